@@ -1,0 +1,1 @@
+//! Writes results as text, JSON, JUnit, SARIF and HTML, and charts as SVG.

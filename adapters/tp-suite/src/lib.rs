@@ -1,0 +1,1 @@
+//! Finds the purposes and test cases of a directory, and validates them.

@@ -1,0 +1,86 @@
+//! The parameters of messages: values, and templates that stand for sets of them.
+
+use std::collections::BTreeMap;
+use std::hash::{Hash, Hasher};
+
+use num_bigint::BigInt;
+
+/// A concrete value.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Value {
+    /// `42`
+    Integer(BigInt),
+    /// `2.5`
+    Decimal(Decimal),
+    /// `"text"`
+    String(String),
+    /// `true`
+    Boolean(bool),
+    /// An enumerated value, such as `busy` or `omit`.
+    Name(String),
+    /// `'0110'B`, as its digits.
+    Bits(String),
+    /// `'A1F'H`, as its digits in upper case.
+    Hex(String),
+    /// `'A1F0'O`, as its digits in upper case.
+    Octets(String),
+    /// `{1, 2}`
+    List(Vec<Value>),
+    /// `{id := 1, ok := true}`. A union value is a record with one field.
+    Record(Vec<(String, Value)>),
+    /// Text that is no value, and is compared as it stands.
+    Text(String),
+}
+
+/// A floating-point number that is compared by its bits, so that values can be keys.
+#[derive(Clone, Copy, Debug)]
+pub struct Decimal(pub f64);
+
+/// A set of values.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Template {
+    /// `_`, `?` or `*`
+    Any,
+    /// Exactly this value.
+    Value(Value),
+    /// `200..299`, with both ends.
+    Range(Value, Value),
+    /// `(1 | 2)`
+    OneOf(Vec<Template>),
+    /// `_ =: id` matches as its template does, and remembers the value.
+    Bind(Box<Template>, String),
+    /// The value that a [`Template::Bind`] remembered.
+    Variable(String),
+    /// A list, item by item.
+    List(Vec<Template>),
+    /// A record, field by field.
+    Record(Vec<(String, Template)>),
+}
+
+/// One parameter of a message: a [`Value`] in a run, a [`Template`] in a chart or a table.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Argument<T> {
+    /// The field's name, as in `id := 3`, where it is known.
+    pub name: Option<String>,
+    /// The value or template.
+    pub value: T,
+}
+
+/// The values of variables, by name.
+pub type Bindings = BTreeMap<String, Value>;
+
+impl PartialEq for Decimal {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.to_bits() == other.0.to_bits()
+    }
+}
+
+impl Eq for Decimal {}
+
+impl Hash for Decimal {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.0.to_bits().hash(state);
+    }
+}

@@ -1,0 +1,3 @@
+//! The `tpv` command.
+
+fn main() {}

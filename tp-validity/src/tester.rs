@@ -1,0 +1,95 @@
+//! What a test case must offer to be validated.
+
+use std::time::Duration;
+
+use msc_semantics::Verdict;
+use msc_syntax::Place;
+use msc_syntax::value::Value;
+
+use crate::Message;
+
+/// A test case that can be run any number of times, also at once.
+pub trait Tester: Sync {
+    /// Starts a run from the beginning, at virtual time zero.
+    fn start(&self) -> Result<Box<dyn Run + '_>, TesterError>;
+
+    /// Names of messages that `port` can carry, for a probe to pick one that the purpose does not
+    /// expect. A test case whose ports carry anything keeps the default.
+    fn foreign_messages(&self, _port: &str) -> Vec<String> {
+        vec!["tpv_unknown".to_owned()]
+    }
+
+    /// A value for a parameter that the purpose leaves open, if the test case knows its type. The
+    /// parameter is the one called `field`, or else the one at `position`, counted from 0.
+    fn sample(
+        &self,
+        _port: &str,
+        _message: &str,
+        _position: usize,
+        _field: Option<&str>,
+    ) -> Option<Value> {
+        None
+    }
+}
+
+/// One run of a test case, in lockstep with the validator.
+///
+/// Each [`Step::Wait`] is answered by one call of `deliver` or `elapse`, or by the end of the run.
+/// Dropping a run must end all that it started.
+pub trait Run {
+    /// Lets the test case go on until it does something that can be seen.
+    fn step(&mut self) -> Result<Step, TesterError>;
+
+    /// Hands a waiting test case a message from the SUT.
+    fn deliver(&mut self, message: &Message) -> Result<(), TesterError>;
+
+    /// Lets virtual time pass for a waiting test case: never more than the timeout that it named,
+    /// and exactly that to make its timer expire.
+    fn elapse(&mut self, duration: Duration) -> Result<(), TesterError>;
+
+    /// Ends the run, at any point, and tells what is known about the last step.
+    fn finish(self: Box<Self>) -> Evidence;
+}
+
+/// What a test case does next.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Step {
+    /// It sends to the SUT.
+    Send(Message),
+    /// It is quiescent: it does nothing until a message comes or its next timer expires.
+    Wait {
+        /// The time until its next timer, if one runs.
+        timeout: Option<Duration>,
+    },
+    /// It ends with a verdict.
+    Verdict(Verdict),
+    /// It has no rule, or ends with no verdict. The text says which, and follows "the test case",
+    /// as in "exits with no verdict".
+    Undefined(String),
+}
+
+/// What a run leaves behind to explain a finding.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Evidence {
+    /// Where in its source the test case took its last step.
+    pub place: Option<Place>,
+    /// How its process ended by itself, as in "exit status 1".
+    pub exit: Option<String>,
+    /// The end of its log.
+    pub log: String,
+}
+
+/// Why a run could not go on. None of these is a verdict on the test case.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum TesterError {
+    /// It cannot be started, breaks the protocol or overruns its time. The text names the cause and
+    /// the mend.
+    #[error("{0}")]
+    Broken(String),
+    /// Its port cannot carry this message. A probe is then left out; in any other run it is an error.
+    #[error("{0}")]
+    Undeliverable(String),
+}
