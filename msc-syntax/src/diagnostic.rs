@@ -148,6 +148,25 @@ impl Diagnostic {
     }
 }
 
+impl Edit {
+    /// Puts `text` in at a byte offset.
+    pub fn insert(offset: u32, text: impl Into<String>) -> Self {
+        let span = Span {
+            start: offset,
+            end: offset,
+        };
+        Self::replace(span, text)
+    }
+
+    /// Puts `text` in the place of `span`.
+    pub fn replace(span: Span, text: impl Into<String>) -> Self {
+        Self {
+            span,
+            text: text.into(),
+        }
+    }
+}
+
 impl fmt::Display for Severity {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {

@@ -1,0 +1,229 @@
+//! Documents, charts and their heads.
+
+use super::{Graph, Message, Name, Names, OrderTarget, Parameters, Statement};
+use crate::Span;
+
+/// `mscdocument NAME; ...`, up to `endmscdocument;` or the end of the file.
+#[derive(Clone, Debug)]
+pub struct Document {
+    /// All of it.
+    pub span: Span,
+    /// Its name.
+    pub name: Name,
+    /// The index in [`Tree::documents`](super::Tree::documents) of the document around it.
+    pub parent: Option<usize>,
+    /// What follows `related to`.
+    pub related_to: Option<Name>,
+    /// What follows `inherits`.
+    pub inherits: Option<Name>,
+    /// The note on its head that says how its children compose.
+    pub composition: Option<Composition>,
+    /// Its declarations.
+    pub declarations: Vec<Declaration>,
+    /// The documents and charts directly inside it, in order.
+    pub children: Vec<Child>,
+}
+
+/// Something directly inside a [`Document`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Child {
+    /// An index in [`Tree::documents`](super::Tree::documents).
+    Document(usize),
+    /// An index in [`Tree::charts`](super::Tree::charts).
+    Chart(usize),
+}
+
+/// A note such as `/* MSC AND */`, as ObjectGeode and Space Creator write on a document's head.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Composition {
+    /// The note.
+    pub span: Span,
+    /// The word after `MSC`.
+    pub kind: CompositionKind,
+}
+
+/// How the children of a document compose.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CompositionKind {
+    /// `AND`: one after the other.
+    And,
+    /// `OR`: one of them.
+    Or,
+    /// `PARALLEL`: side by side.
+    Parallel,
+    /// `REPEAT`: any number of times.
+    Repeat,
+    /// `EXCEPTION`: instead of all that follows.
+    Exception,
+    /// `IS`: the same as its one child.
+    Is,
+    /// `LEAF`: it holds a chart.
+    Leaf,
+}
+
+/// A declaration in the head of a document.
+#[derive(Clone, Debug)]
+pub struct Declaration {
+    /// All of it, with its `;`.
+    pub span: Span,
+    /// What it declares.
+    pub kind: DeclarationKind,
+}
+
+/// What a [`Declaration`] declares.
+#[derive(Clone, Debug)]
+pub enum DeclarationKind {
+    /// `language C;`
+    Language(Span),
+    /// `data 'defs';`
+    Data(Span),
+    /// `using Base;`
+    Using(Span),
+    /// `wildcards ...;`, as raw text.
+    Wildcards(Span),
+    /// `parenthesis ...;`, `nestable ...;` and their like, as raw text.
+    Parenthesis(Span),
+    /// `inst a : process P;`. A list gives one declaration for each instance.
+    Instance(InstanceHead),
+    /// `msg req, ack : (int, bool);`
+    Messages {
+        /// The messages.
+        names: Names,
+        /// The text of each parameter's type.
+        types: Vec<Span>,
+    },
+    /// `timer T [5] : (int);`
+    Timers {
+        /// The timers.
+        names: Names,
+        /// How long they run, unless their start says otherwise.
+        duration: Option<super::TimerDuration>,
+        /// The text of each parameter's type.
+        types: Vec<Span>,
+    },
+    /// `reference Main`: an entry in one of the document's two lists of charts.
+    Chart {
+        /// The chart.
+        name: Name,
+        /// Whether it is listed after `utilities`.
+        is_utility: bool,
+    },
+}
+
+/// `msc NAME; ... endmsc;`
+#[derive(Clone, Debug)]
+pub struct Chart {
+    /// All of it.
+    pub span: Span,
+    /// Its name, which is empty if that is the syntax error.
+    pub name: Name,
+    /// The index in [`Tree::documents`](super::Tree::documents) of the document around it.
+    pub document: Option<usize>,
+    /// The word `virtual`, `redefined` or `finalized`.
+    pub virtuality: Option<Span>,
+    /// Its formal parameters.
+    pub parameters: Option<ChartParameters>,
+    /// What follows `offset`.
+    pub offset: Option<Span>,
+    /// Its `inst` lines, one item for each instance.
+    pub instances: Vec<InstanceHead>,
+    /// Its `gate` lines.
+    pub gates: Vec<Gate>,
+    /// What it does.
+    pub body: Body,
+    /// The word `endmsc`; empty if that is missing.
+    pub end: Span,
+    /// Whether a syntax error was reported in it. Its body may then have gaps, and any further
+    /// error would only follow from the first.
+    pub has_syntax_errors: bool,
+}
+
+/// The body of a [`Chart`].
+#[derive(Clone, Debug)]
+pub enum Body {
+    /// Instances and their events.
+    Basic(Vec<Statement>),
+    /// A graph of nodes.
+    HighLevel(Graph),
+}
+
+/// `(variables n : int; inst p; msg m; timer T)`, after a chart's name.
+#[derive(Clone, Debug)]
+pub struct ChartParameters {
+    /// All of them, as raw text.
+    pub text: Parameters,
+    /// The variables.
+    pub variables: Vec<Variable>,
+    /// The instances.
+    pub instances: Names,
+    /// The messages.
+    pub messages: Names,
+    /// The timers.
+    pub timers: Names,
+}
+
+/// `n : int`
+#[derive(Clone, Copy, Debug)]
+pub struct Variable {
+    /// Its name.
+    pub name: Name,
+    /// The text of its type.
+    pub type_name: Option<Span>,
+}
+
+/// What `inst a : process P`, `instance a : process P` or `a: instance process P` says.
+#[derive(Clone, Debug)]
+pub struct InstanceHead {
+    /// All of it, without the `;`.
+    pub span: Span,
+    /// The instance.
+    pub name: Name,
+    /// The first word of a kind of two, such as `process`.
+    pub denominator: Option<Name>,
+    /// Its kind: the only word, the second of two, or the last of a path.
+    pub kind: Option<Name>,
+    /// What follows `inherits`.
+    pub inherits: Option<Name>,
+    /// `decomposed`, or `decomposed as Inner`.
+    pub decomposition: Option<Decomposition>,
+    /// What follows `variables`.
+    pub variables: Vec<Variable>,
+}
+
+/// `decomposed as Inner`
+#[derive(Clone, Copy, Debug)]
+pub struct Decomposition {
+    /// All of it.
+    pub span: Span,
+    /// The chart that shows the inside of the instance.
+    pub chart: Option<Name>,
+}
+
+/// A `gate` line of a chart, an operand or a reference. It declares, and is no event.
+#[derive(Clone, Debug)]
+pub struct Gate {
+    /// All of it, with its `;`.
+    pub span: Span,
+    /// Its name.
+    pub name: Option<Name>,
+    /// What passes through it.
+    pub kind: GateKind,
+    /// The half after `external`.
+    pub external: Option<GateKind>,
+}
+
+/// What passes through a [`Gate`].
+#[derive(Clone, Debug)]
+pub enum GateKind {
+    /// `out req to a`, `in ack from a`, and the same for calls and replies.
+    Message(Message),
+    /// `create out b` or `create in b`.
+    Create(Name),
+    /// `before e1` or `after e1`; both lists are empty for a gate that has only a name.
+    Order {
+        /// What follows `before`.
+        before: Vec<OrderTarget>,
+        /// What follows `after`.
+        after: Vec<OrderTarget>,
+    },
+}
