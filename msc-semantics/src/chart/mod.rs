@@ -1,0 +1,264 @@
+//! The model of one chart: its instances, and one tree of frames with the messages paired.
+//!
+//! However the text is laid out, the model has each shared frame, reference and condition once.
+//! Nothing is unfolded, and other charts are only named. Pictures and editors read this model.
+//!
+//! A chart with errors has a model too, with whatever could be made of it.
+
+mod event;
+mod graph;
+
+use std::sync::Arc;
+
+pub use msc_syntax::tree::{MessageKind, Operator, TimerKind};
+use msc_syntax::{Place, Source, Span};
+
+pub use self::event::*;
+pub use self::graph::*;
+use crate::Verdict;
+
+/// An index into [`Chart::instances`].
+pub type InstanceId = usize;
+/// An index into [`Chart::events`].
+pub type EventId = usize;
+/// The instances that a frame, a reference or a condition lies across, in ascending order.
+pub type Cover = Arc<[InstanceId]>;
+
+/// One chart. All its spans are in [`Chart::source`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Chart {
+    /// The file.
+    pub source: Arc<Source>,
+    /// Its name.
+    pub name: Name,
+    /// All of it.
+    pub span: Span,
+    /// Its instances, in the order of their declarations.
+    pub instances: Vec<Instance>,
+    /// Every event, in the order of the text.
+    pub events: Vec<Event>,
+    /// Every message that has both its ends in this chart.
+    pub messages: Vec<Message>,
+    /// Every `before` and `after`, and the arrow of every `create`.
+    pub orderings: Vec<Ordering>,
+    /// The items of every event's `time` clause.
+    pub time_constraints: Vec<TimeConstraint>,
+    /// What it does.
+    pub body: Body,
+    pub(crate) parameters: Parameters,
+    /// What keeps it from being a purpose or a part of one.
+    pub(crate) unsupported: Vec<Unsupported>,
+}
+
+/// A name, and where it is written.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Name {
+    /// The name.
+    pub text: String,
+    /// Where it is written.
+    pub span: Span,
+}
+
+/// A vertical axis.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Instance {
+    /// Its name, at its first declaration.
+    pub name: Name,
+    /// Its kind, such as `port` or the `P` of `process P`.
+    pub kind: Option<String>,
+    /// The first word of a kind of two, such as `process`.
+    pub denominator: Option<String>,
+    /// The text from its `instance` line to its end, if it has such a line.
+    pub axis: Option<Span>,
+}
+
+/// What a [`Chart`] does.
+#[derive(Clone, Debug)]
+pub enum Body {
+    /// Instances and their events.
+    ///
+    /// Order in a list of items counts only within an instance: a receive may come before its send.
+    /// A document whose note composes its children is one reference, across no instances.
+    Basic(Vec<Item>),
+    /// A graph of references to other charts.
+    HighLevel(Graph),
+}
+
+/// One step down the axes.
+#[derive(Clone, Debug)]
+pub enum Item {
+    /// An event.
+    Event(EventId),
+    /// Events of one instance that may come in any order.
+    Coregion(Box<Coregion>),
+    /// A state, a verdict or a guard.
+    Condition(Box<Condition>),
+    /// An inline expression.
+    Frame(Box<Frame>),
+    /// A reference to other charts.
+    Reference(Box<Reference>),
+}
+
+/// `concurrent; ... endconcurrent;`
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Coregion {
+    /// The `concurrent;`.
+    pub span: Span,
+    /// Whose it is.
+    pub instance: InstanceId,
+    /// Its events.
+    pub events: Vec<EventId>,
+}
+
+/// A condition. It orders nothing.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Condition {
+    /// Each place at which it is written; at least one.
+    pub copies: Vec<Span>,
+    /// The instances under it; none in a high-level chart, where it is global.
+    pub instances: Cover,
+    /// What it sets or asks.
+    pub kind: ConditionKind,
+}
+
+/// What a [`Condition`] sets or asks.
+#[derive(Clone, Debug)]
+pub enum ConditionKind {
+    /// `Up, Ready`, or a verdict.
+    Set(Vec<Name>),
+    /// `when Up, Ready`
+    When(Vec<Name>),
+    /// `when (n > 0)`, with the text between the brackets.
+    WhenExpression(String),
+    /// `otherwise`
+    Otherwise,
+    /// `for 80%`, with the number.
+    Probability(String),
+}
+
+/// An inline expression.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Frame {
+    /// The head of each copy; at least one.
+    pub copies: Vec<Span>,
+    /// The instances under it.
+    pub instances: Cover,
+    /// Its operator.
+    pub operator: Operator,
+    /// How often a loop runs; none for the other operators.
+    pub bounds: Option<Bounds>,
+    /// The identifier after `begin`.
+    pub name: Option<Name>,
+    /// At least one operand.
+    pub operands: Vec<Operand>,
+}
+
+/// One operand of a [`Frame`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Operand {
+    /// What opens it in the first copy of the frame.
+    pub head: Span,
+    /// What all copies have in it.
+    pub items: Vec<Item>,
+}
+
+/// The names that a reference's arguments replace.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Parameters {
+    pub variables: Vec<String>,
+    pub instances: Vec<String>,
+    pub messages: Vec<String>,
+    pub timers: Vec<String>,
+}
+
+/// A construct that could change the traces, and has no meaning here.
+#[derive(Clone, Debug)]
+pub(crate) struct Unsupported {
+    pub span: Span,
+    pub what: &'static str,
+    pub help: &'static str,
+}
+
+impl Chart {
+    /// The place of a span of this chart.
+    pub fn place(&self, span: Span) -> Place {
+        self.source.place(span)
+    }
+
+    /// Calls `visit` on each condition, those in frames and nodes too.
+    pub fn for_each_condition<'chart>(&'chart self, visit: &mut impl FnMut(&'chart Condition)) {
+        match &self.body {
+            Body::Basic(items) => walk(items, &mut |item| {
+                if let Item::Condition(condition) = item {
+                    visit(condition);
+                }
+            }),
+            Body::HighLevel(graph) => graph.walk(&mut |node| {
+                if let NodeKind::Condition(condition) = &node.kind {
+                    visit(condition);
+                }
+            }),
+        }
+    }
+
+    /// Calls `visit` on each mention of another chart.
+    pub fn for_each_target<'chart>(&'chart self, visit: &mut impl FnMut(&'chart Target)) {
+        match &self.body {
+            Body::Basic(items) => walk(items, &mut |item| {
+                if let Item::Reference(reference) = item {
+                    reference.expression.walk(visit);
+                }
+            }),
+            Body::HighLevel(graph) => graph.walk(&mut |node| {
+                if let NodeKind::Reference(expression) = &node.kind {
+                    expression.walk(visit);
+                }
+            }),
+        }
+    }
+}
+
+impl Condition {
+    /// The worst verdict among the names that it sets.
+    pub fn verdict(&self) -> Option<Verdict> {
+        let ConditionKind::Set(names) = &self.kind else {
+            return None;
+        };
+        let verdicts = names.iter().map(|name| Verdict::from_name(&name.text));
+        verdicts.max().flatten()
+    }
+}
+
+impl std::fmt::Display for ConditionKind {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let list = |names: &[Name]| {
+            let names: Vec<_> = names.iter().map(|name| name.text.as_str()).collect();
+            names.join(", ")
+        };
+        match self {
+            Self::Set(names) => f.write_str(&list(names)),
+            Self::When(names) => write!(f, "when {}", list(names)),
+            Self::WhenExpression(text) => write!(f, "when ({text})"),
+            Self::Otherwise => f.write_str("otherwise"),
+            Self::Probability(number) => write!(f, "for {}%", number.trim_end_matches('%')),
+        }
+    }
+}
+
+/// Calls `visit` on each item, and after a frame on the items inside it.
+pub fn walk<'chart>(items: &'chart [Item], visit: &mut impl FnMut(&'chart Item)) {
+    for item in items {
+        visit(item);
+        if let Item::Frame(frame) = item {
+            for operand in &frame.operands {
+                walk(&operand.items, visit);
+            }
+        }
+    }
+}
