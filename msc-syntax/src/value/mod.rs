@@ -1,11 +1,45 @@
 //! The parameters of messages: values, and templates that stand for sets of them.
+//!
+//! Both are written in TTCN-3 or ASN.1 notation.
+//!
+//! ```
+//! use msc_syntax::value::{Argument, Bindings, match_arguments, parse_arguments, parse_value};
+//!
+//! let wanted = parse_arguments("_ =: id, 200..299");
+//! let came = |status| ["7", status].map(|text| Argument { name: None, value: parse_value(text) });
+//!
+//! let mut bindings = Bindings::new();
+//! assert!(match_arguments(&wanted, &came("204"), &mut bindings).is_ok());
+//! assert_eq!(bindings["id"].to_string(), "7");
+//!
+//! let mismatch = match_arguments(&wanted, &came("404"), &mut bindings).unwrap_err();
+//! assert_eq!(mismatch.to_string(), "parameter 2: wanted 200..299, but 404 came");
+//! ```
+
+mod compare;
+mod display;
+mod duration;
+mod literal;
+mod matching;
+mod overlap;
+mod parse;
+mod sample;
+mod template;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeMap;
 use std::hash::{Hash, Hasher};
 
 use num_bigint::BigInt;
 
-/// A concrete value.
+pub use duration::{parse_duration, show_duration};
+pub use matching::{Mismatch, match_arguments};
+pub use overlap::arguments_overlap;
+pub use parse::{parse_arguments, parse_value};
+pub use sample::sample_of_type;
+
+/// A concrete value. `==` tells notations apart; [`Value::stands_for`] does not.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Value {
@@ -45,7 +79,8 @@ pub enum Template {
     Any,
     /// Exactly this value.
     Value(Value),
-    /// `200..299`, with both ends.
+    /// `200..299`, `0.5..infinity` or `"a".."z"`, with both ends. Between integers there are only
+    /// integers, and between characters only single characters.
     Range(Value, Value),
     /// `(1 | 2)`
     OneOf(Vec<Template>),
@@ -55,7 +90,7 @@ pub enum Template {
     Variable(String),
     /// A list, item by item.
     List(Vec<Template>),
-    /// A record, field by field.
+    /// A record with just these fields, in any order.
     Record(Vec<(String, Template)>),
 }
 
