@@ -4,6 +4,7 @@ pub mod chart;
 mod checked;
 mod neighbours;
 mod options;
+pub mod pomset;
 mod unfolded;
 mod verdict;
 
