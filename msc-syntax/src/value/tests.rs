@@ -217,7 +217,7 @@ fn samples_and_near_misses_vary_one_place() {
         (
             "{(1 | 2) =: y, y}",
             "{1, 1}, {2, 2}",
-            "{0, 1}, {3, 1}, {1, 2}, {1, 0}",
+            "{2, 1}, {0, 1}, {3, 1}, {1, 2}, {1, 0}",
         ),
         (
             "{true|false, a|b}",
@@ -243,7 +243,7 @@ fn samples_and_near_misses_vary_one_place() {
 
 #[test]
 fn lists_binds_and_variables() {
-    let template = &templates("{_ =: a, x, (1 =: b | y)} =: c")[0].value;
+    let template = &templates("{_ =: a, x, ((1 =: b) | y)} =: c")[0].value;
     assert_eq!(template.binds(), ["a", "b", "c"]);
     assert_eq!(template.variables(), ["x", "y"]);
     assert_eq!(template.without_binds().to_string(), "{_, x, (1 | y)}");
