@@ -1,0 +1,128 @@
+//! Conditions, and the `shared` part that they have in common with frames and references.
+
+use super::{Outcome, Parser};
+use crate::lexer::{Keyword as K, Kind};
+use crate::tree::{Condition, ConditionKind, Instances, Name, Names};
+use crate::{Role, suggest};
+
+impl Parser<'_> {
+    /// A condition, without its `;`.
+    pub(super) fn condition(&mut self) -> Outcome<Condition> {
+        let start = self.bump_keyword().start;
+        let kind = self.condition_kind()?;
+        let at_instances = self.current.is_plain_word() || self.at_keyword(K::All);
+        if at_instances && !self.current.starts_line && !self.at_prefix() {
+            self.mend_keyword(&[K::Shared, K::Connect, K::Seq, K::Comment]);
+            let help = "the other instances of a condition follow the word `shared`";
+            return Err(self.missing_word("shared", help));
+        }
+        let shared = self.shared()?;
+        let span = self.since(start);
+        Ok(Condition { span, kind, shared })
+    }
+
+    /// `shared`, `shared all` or `shared a, b`, if it is there.
+    pub(super) fn shared(&mut self) -> Outcome<Option<Instances>> {
+        let start = self.offset();
+        if !self.eat_keyword(K::Shared) {
+            return Ok(None);
+        }
+        let all = !self.at_prefix() && self.eat_keyword(K::All);
+        let mut names = Names::new();
+        if !all && self.at_optional_name() {
+            names = self.list(|it| it.name(Role::Instance))?;
+            if self.current.is_plain_word() && !self.current.starts_line && !self.at_prefix() {
+                self.mend_keyword(&[K::Comment]);
+                return Err(self.missing_symbol(',', "commas separate the instances"));
+            }
+        }
+        let span = self.since(start);
+        Ok(Some(Instances { span, all, names }))
+    }
+
+    fn condition_kind(&mut self) -> Outcome<ConditionKind> {
+        let next = self.peek();
+        if self.at_keyword(K::Shared) && next.keyword != Some(K::Shared) {
+            return Err(self.expected("the name of a condition"));
+        }
+        if self.eat_keyword(K::Otherwise) {
+            return Ok(ConditionKind::Otherwise);
+        }
+        if self.at_keyword(K::For) && self.after(next).is('%') {
+            self.bump_keyword();
+            let number = self.bump(Role::Data);
+            self.expect('%')?;
+            return Ok(ConditionKind::Probability(number));
+        }
+        if next.is('(') {
+            self.mend_keyword(&[K::When]);
+        }
+        if self.at_guard() {
+            self.bump_keyword();
+            return self.guard();
+        }
+        self.condition_names().map(ConditionKind::Set)
+    }
+
+    /// Whether `when` is a keyword here. Space Creator has conditions named `When` and `When Not`.
+    fn at_guard(&self) -> bool {
+        let next = self.peek();
+        let is_name = self.text_of(self.current.span) == "When"
+            && (next.is(';')
+                || next.is(',')
+                || next.is_any(&[K::Shared, K::Comment, K::Connect, K::Seq])
+                || self.text_of(next.span) == "Not");
+        self.at_keyword(K::When) && !is_name
+    }
+
+    fn guard(&mut self) -> Outcome<ConditionKind> {
+        let expression = |it: &mut Self| match it.at('(') {
+            true => Ok(ConditionKind::WhenExpression(
+                it.brackets(Role::Data, 0)?.inner,
+            )),
+            false => Err(super::Failed),
+        };
+        if self.at('(') {
+            return expression(self);
+        }
+        if self.current.kind == Kind::String
+            && let Some(guard) = self.within(self.unquoted(self.current.span), expression)
+        {
+            self.bump(Role::String);
+            return Ok(guard);
+        }
+        if self.at_keyword(K::Shared) {
+            return Err(self.expected("a name, or an expression in brackets"));
+        }
+        let names = self.condition_names()?;
+        if matches!(self.current.kind, Kind::Symbol('<' | '>' | '=' | '!')) {
+            let help = "put an expression in brackets: `condition when (n > 0)`";
+            return Err(self.report(self.unexpected("`;`").with_help(help)));
+        }
+        Ok(ConditionKind::When(names))
+    }
+
+    fn condition_names(&mut self) -> Outcome<Names> {
+        let plain_names = |it: &mut Self| it.list(Self::condition_name);
+        if self.current.kind == Kind::String
+            && !self.peek().is(',')
+            && let Some(names) = self.within(self.unquoted(self.current.span), plain_names)
+        {
+            self.bump(Role::Condition);
+            return Ok(names);
+        }
+        plain_names(self)
+    }
+
+    /// A name may have several words, but a slip after a verdict must not turn it into one.
+    fn condition_name(&mut self) -> Outcome<Name> {
+        let first = self.text_of(self.current.span);
+        let is_verdict = ["pass", "fail", "inconc", "PASS", "FAIL", "INCONC"].contains(&first);
+        let last = self.last_word_of_name(|word| {
+            !is_verdict
+                && !self.scope.instances.contains(word)
+                && suggest(word, ["shared", "connect"]).is_none()
+        });
+        self.name_up_to(last, Role::Condition)
+    }
+}

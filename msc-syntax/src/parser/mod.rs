@@ -1,0 +1,128 @@
+//! Text to tree, with one function for each production.
+//!
+//! A production reports what is wrong and then either reads on as if it were mended, or gives
+//! [`Failed`], on which the loop around it skips to the next statement. A statement gets at most
+//! one error.
+
+mod chart;
+mod condition;
+mod cursor;
+mod document;
+mod event;
+mod frame;
+mod graph;
+mod mistakes;
+mod reference;
+mod statement;
+mod time;
+mod words;
+
+use std::sync::Arc;
+
+use crate::lexer::{Kind, Lexeme};
+use crate::tree::Tree;
+use crate::{Diagnostic, Parsed, Source, Span, Token};
+
+/// Reads a file of charts. It never fails: what cannot be read is in the diagnostics.
+pub fn parse(source: Arc<Source>) -> Parsed {
+    Parser::new(&source, None).run().0
+}
+
+/// Like [`parse`], and gives the tokens too, in order. Notes, and text that was skipped after a
+/// syntax error, are not among them.
+pub fn parse_with_tokens(source: Arc<Source>) -> (Parsed, Vec<Token>) {
+    let (parsed, layout) = parse_with_layout(&source);
+    (parsed, layout.tokens)
+}
+
+pub(crate) fn parse_with_layout(source: &Arc<Source>) -> (Parsed, Layout) {
+    let (parsed, layout) = Parser::new(source, Some(Layout::default())).run();
+    (parsed, layout.unwrap_or_default())
+}
+
+/// What the formatter needs to know of the grammar.
+#[derive(Default)]
+pub(crate) struct Layout {
+    pub tokens: Vec<Token>,
+    /// The offset of each token that starts a line, and how deep it is indented, in order.
+    pub lines: Vec<(u32, usize)>,
+}
+
+/// A production could not go on. The error has been reported.
+struct Failed;
+
+type Outcome<T = ()> = Result<T, Failed>;
+
+struct Parser<'a> {
+    source: &'a Arc<Source>,
+    /// The source's text, cut off where this parser must stop.
+    text: &'a str,
+    current: Lexeme,
+    /// The last lexeme that was consumed.
+    previous: Span,
+    tree: Tree,
+    respelt: Vec<(Span, Box<str>)>,
+    layout: Option<Layout>,
+    diagnostics: Vec<Diagnostic>,
+    /// Whether the current statement has had its error.
+    is_muted: bool,
+    /// Whether the rest of the file is left unread.
+    is_halted: bool,
+    nesting: usize,
+    scope: statement::Scope<'a>,
+}
+
+impl<'a> Parser<'a> {
+    fn new(source: &'a Arc<Source>, layout: Option<Layout>) -> Self {
+        Self {
+            source,
+            text: source.text(),
+            current: Lexeme {
+                kind: Kind::End,
+                keyword: None,
+                span: Span::default(),
+                starts_line: true,
+            },
+            previous: Span::default(),
+            tree: Tree::default(),
+            respelt: Vec::new(),
+            layout,
+            diagnostics: Vec::new(),
+            is_muted: false,
+            is_halted: false,
+            nesting: 0,
+            scope: statement::Scope::default(),
+        }
+    }
+
+    fn run(mut self) -> (Parsed, Option<Layout>) {
+        match crate::decode::check_size(self.source.name(), self.text.len()) {
+            Ok(()) => self.file(),
+            Err(too_large) => self.diagnostics.push(too_large),
+        }
+        self.diagnostics.sort_by_key(|it| it.primary.place.span);
+        self.respelt.sort_by_key(|it| it.0);
+        let parsed = Parsed {
+            source: Arc::clone(self.source),
+            tree: self.tree,
+            diagnostics: self.diagnostics,
+            respelt: self.respelt,
+        };
+        (parsed, self.layout)
+    }
+
+    /// Reads all of `span`, which is inside quotes or brackets, as one production. Reports nothing.
+    fn within<T>(
+        &mut self,
+        span: Span,
+        production: impl FnOnce(&mut Self) -> Outcome<T>,
+    ) -> Option<T> {
+        let mut inner = Box::new(Self::new(self.source, None));
+        inner.text = &self.text[..span.end as usize];
+        inner.nesting = self.nesting;
+        inner.move_to(span.start);
+        let value = production(&mut inner).ok()?;
+        self.respelt.append(&mut inner.respelt);
+        (inner.is_at_end() && inner.diagnostics.is_empty()).then_some(value)
+    }
+}

@@ -1,0 +1,375 @@
+//! The statements of a basic chart, and their prefixes.
+
+use rustc_hash::FxHashSet;
+
+use super::event::EVENT_KEYWORDS;
+use super::frame::{FramePart, Frames, OPERATOR_KEYWORDS};
+use super::{Failed, Outcome, Parser};
+use crate::lexer::{Keyword, Keyword as K, Kind};
+use crate::tree::{Gate, InstanceHead, Instances, Names, Statement, StatementKind};
+use crate::{Edit, Role};
+
+/// The keywords that start something inside a chart, the likeliest first.
+#[rustfmt::skip]
+pub(super) const STATEMENT_KEYWORDS: &[Keyword] = &[
+    K::Out, K::In, K::Instance, K::EndInstance, K::Condition, K::Alt, K::Opt, K::Loop, K::Par,
+    K::Seq, K::Exc, K::EndMsc, K::Label, K::Concurrent, K::EndConcurrent, K::StartTimer,
+    K::StopTimer, K::Timeout, K::Time, K::Reference, K::Action, K::Inst, K::Gate, K::Text,
+    K::Create, K::Stop, K::Set, K::Reset, K::Call, K::Receive, K::ReplyOut, K::ReplyIn, K::Method,
+    K::EndMethod, K::Suspension, K::EndSuspension, K::Top, K::Bottom, K::EndSubMsc, K::Initial,
+    K::EndExpr, K::Msc, K::MscDocument, K::EndMscDocument,
+];
+
+/// What is known of the chart that is being read.
+#[derive(Default)]
+pub(super) struct Scope<'a> {
+    /// Its `inst` lines.
+    pub declared: Vec<InstanceHead>,
+    /// The instances that have been declared or started so far.
+    pub instances: FxHashSet<&'a str>,
+    pub frames: Frames,
+    /// Whether a prefix or an instance head has been read, or may have been skipped.
+    pub has_owner: bool,
+    /// A prefix on an `alt;` or an `alt end;`, which stays in force like any other.
+    pub pending_prefix: Option<Instances>,
+    pub last_statement_failed: bool,
+}
+
+/// The body of a chart or of an operand, as far as it has been read.
+pub(super) struct Block {
+    pub statements: Vec<Statement>,
+    pub gates: Vec<Gate>,
+    level: usize,
+    /// Statements that go on under a prefix in this block are indented below it.
+    has_prefix: bool,
+    /// The level of the `concurrent` that is open.
+    coregion_level: Option<usize>,
+}
+
+impl Block {
+    pub fn new(level: usize) -> Self {
+        Self {
+            statements: Vec::new(),
+            gates: Vec::new(),
+            level,
+            has_prefix: false,
+            coregion_level: None,
+        }
+    }
+
+    /// How deep the formatter indents a statement that starts with `keyword`.
+    fn level_of(&mut self, keyword: Option<Keyword>, has_prefix: bool) -> usize {
+        let is_head = has_prefix || keyword == Some(K::Instance);
+        let is_outdented = is_head || keyword == Some(K::EndInstance);
+        let outside = self.level + usize::from(self.has_prefix && !is_outdented);
+        self.has_prefix = (self.has_prefix || is_head) && keyword != Some(K::EndInstance);
+        let level = match (keyword, self.coregion_level) {
+            (Some(K::EndConcurrent), Some(level)) => level,
+            (_, Some(level)) => level + 1,
+            _ => outside,
+        };
+        match keyword {
+            Some(K::Concurrent) => self.coregion_level = self.coregion_level.or(Some(level)),
+            Some(K::EndConcurrent) => self.coregion_level = None,
+            _ => {}
+        }
+        level
+    }
+}
+
+impl Parser<'_> {
+    /// Reads statements up to the end of the chart, or of the operand.
+    pub(super) fn block(&mut self, block: &mut Block) {
+        while self.statement(block) {}
+        block.statements.shrink_to_fit();
+    }
+
+    /// Reads one statement into `block`. It is false if the block ends here instead.
+    pub(super) fn statement(&mut self, block: &mut Block) -> bool {
+        self.is_muted = false;
+        let start = self.offset();
+        let prefix = self.prefix();
+        self.mend_statement_start(prefix.is_some());
+        if self.at_end_of_chart() {
+            if let Some(prefix) = prefix {
+                let error = self
+                    .error("this prefix has no statement", prefix.span)
+                    .with_help("remove it, or write an event after it");
+                self.report(error);
+            }
+            return false;
+        }
+        let part = self.frame_part(prefix.is_some());
+        if matches!(part, Some(FramePart::Separator(_) | FramePart::End(_))) {
+            if prefix.is_some() {
+                self.scope.frames.prefixed_line = Some(start);
+                self.scope.pending_prefix = prefix;
+            }
+            return !self.ends_operand();
+        }
+        let level = block.level_of(self.current.keyword, prefix.is_some());
+        self.mark_line(start, level);
+        let mut prefix = prefix.or_else(|| self.scope.pending_prefix.take());
+        self.scope.pending_prefix = None;
+        let outcome = match part {
+            Some(_) => self.owned(&prefix).inline(start, level).map(Some),
+            None => self.simple_statement(&mut prefix, block, level),
+        };
+        self.scope.last_statement_failed = outcome.is_err();
+        match outcome {
+            Ok(Some(kind)) => {
+                let span = self.since(start);
+                block.statements.push(Statement { span, prefix, kind });
+            }
+            Ok(None) => {}
+            Err(Failed) => {
+                self.scope.has_owner = true;
+                self.recover(start);
+            }
+        }
+        true
+    }
+
+    pub(super) fn at_end_of_chart(&self) -> bool {
+        let ends = [
+            K::EndMsc,
+            K::EndSubMsc,
+            K::Msc,
+            K::MscDocument,
+            K::EndMscDocument,
+        ];
+        self.is_at_end() || (self.current.is_any(&ends) && !self.at_prefix())
+    }
+
+    /// A statement that holds no others. Declarations give none, and go to their lists.
+    fn simple_statement(
+        &mut self,
+        prefix: &mut Option<Instances>,
+        block: &mut Block,
+        level: usize,
+    ) -> Outcome<Option<StatementKind>> {
+        self.scope.has_owner |= prefix.is_some();
+        let kind = match self.current.keyword {
+            Some(K::Inst) if prefix.is_none() => {
+                let heads = self.instance_declarations()?;
+                self.scope.declared.extend(heads);
+                return Ok(None);
+            }
+            Some(K::Gate) => {
+                block.gates.push(self.gate()?);
+                self.scope.pending_prefix = prefix.take();
+                return Ok(None);
+            }
+            Some(K::Text) => {
+                self.bump_keyword();
+                let text = self.string()?;
+                self.end()?;
+                StatementKind::Text(text)
+            }
+            Some(K::Instance) => self.instance(prefix.as_ref())?,
+            Some(K::Condition) => {
+                let condition = self.owned(prefix).condition()?;
+                self.end_or(&[K::Shared])?;
+                StatementKind::Condition(Box::new(condition))
+            }
+            Some(K::Reference) => self.owned(prefix).reference_statement(level)?,
+            Some(keyword) if let Some(kind) = one_word_statement(keyword) => {
+                self.owned(prefix).bump_keyword();
+                self.end()?;
+                kind
+            }
+            _ if self.at_event() => StatementKind::Event(self.event(prefix)?),
+            _ => return Err(self.not_a_statement(prefix.is_some())),
+        };
+        Ok(Some(kind))
+    }
+
+    /// Checks that the statement at the cursor belongs to some instance.
+    pub(super) fn owned(&mut self, prefix: &Option<Instances>) -> &mut Self {
+        if prefix.is_none() && !self.scope.has_owner {
+            let error = self
+                .error("this statement belongs to no instance", self.current.span)
+                .with_label("whose is this?")
+                .with_help("start an instance with `NAME: instance;`, or put `NAME:` in front");
+            self.report(error);
+        }
+        self.scope.has_owner = true;
+        self
+    }
+
+    fn instance(&mut self, prefix: Option<&Instances>) -> Outcome<StatementKind> {
+        let keyword = self.bump_keyword();
+        self.scope.has_owner = true;
+        let (start, name) = match prefix {
+            None => (keyword.start, self.declared_name(Role::Instance)?),
+            Some(Instances { names, span, .. }) if names.len() == 1 => (span.start, names[0]),
+            Some(prefix) => {
+                let error = self
+                    .error("instances start one at a time", prefix.span)
+                    .with_label("expected one name")
+                    .with_help("write `a: instance; b: instance;`");
+                return Err(self.report(error));
+            }
+        };
+        let head = self.instance_head(start, name)?;
+        Ok(StatementKind::Instance(Box::new(head)))
+    }
+
+    /// Whether `a:` or `a, b:` is at the cursor.
+    pub(super) fn at_prefix(&self) -> bool {
+        let mut name = self.current;
+        while matches!(name.kind, Kind::Word | Kind::String) {
+            let next = self.after(name);
+            if !next.is(',') {
+                return next.is(':');
+            }
+            name = self.after(next);
+        }
+        false
+    }
+
+    pub(super) fn prefix(&mut self) -> Option<Instances> {
+        if !self.at_prefix() && !self.at_broken_prefix() {
+            return None;
+        }
+        let start = self.offset();
+        let all = self.at_keyword(K::All) && !self.peek().is(',');
+        let mut names = Names::new();
+        if all {
+            self.bump_keyword();
+        }
+        while !all && let Ok(name) = self.declared_name(Role::Instance) {
+            names.push(name);
+            if !self.eat(',') {
+                if !self.current.is_plain_word() {
+                    break;
+                }
+                self.missing_symbol(',', "commas separate the instances of a prefix");
+            }
+        }
+        if !self.eat(':') {
+            self.missing_symbol(':', "a statement is written `instance: statement;`");
+        }
+        let span = self.since(start);
+        Some(Instances { span, all, names })
+    }
+
+    /// Whether a prefix that lacks a `,` or its `:` is at the cursor.
+    fn at_broken_prefix(&self) -> bool {
+        let first = self.current;
+        if !first.is_plain_word() && first.keyword != Some(K::All) {
+            return false;
+        }
+        let next = self.peek();
+        let is_instance = self.scope.instances.contains(self.text_of(first.span));
+        let is_statement = next.is_any(STATEMENT_KEYWORDS) && !next.starts_line;
+        // Before an event, a word that is no instance is a label of 1996.
+        let is_label = next.is_any(EVENT_KEYWORDS) && !is_instance;
+        let after = self.after(next);
+        (next.is(',') && self.message_without_keyword().is_none())
+            || (is_statement && !is_label)
+            || (is_instance && next.is_plain_word() && (after.is(':') || after.is(',')))
+    }
+
+    /// Reports a misspelt keyword at the start of a statement, and reads on as if it were right.
+    fn mend_statement_start(&mut self, has_prefix: bool) {
+        if self.at_keyword(K::Inst) && has_prefix {
+            self.replace(
+                self.current.span,
+                "`inst` takes no prefix".into(),
+                "instance",
+            );
+            self.current.keyword = Some(K::Instance);
+        }
+        if self.current.kind != Kind::Word
+            || self.current.is_any(STATEMENT_KEYWORDS)
+            || self.current.is_any(&[K::End, K::Begin, K::External])
+            || self.current.is_any(super::document::DOCUMENT_KEYWORDS)
+            || self.at_event()
+        {
+            return;
+        }
+        let next = self.peek();
+        if next.is_any(&[K::Begin, K::End]) || next.is('<') {
+            self.mend_keyword(OPERATOR_KEYWORDS);
+        } else if !next.is_any(&[K::To, K::From]) {
+            self.mend_keyword(STATEMENT_KEYWORDS);
+        }
+    }
+
+    fn not_a_statement(&mut self, has_prefix: bool) -> Failed {
+        let found = self.current;
+        let word = self.quote(found.span);
+        let error = match found.keyword {
+            Some(K::Time | K::Top | K::Bottom) => self
+                .error(format!("this {word} clause follows nothing that it can constrain"), found.span)
+                .with_help("write it, with no prefix, straight after the `;` of an event, a reference or the end of a frame"),
+            Some(K::Msg | K::Timer | K::Language | K::Data | K::Using) => self
+                .error(format!("a {word} declaration cannot stand inside a chart"), found.span)
+                .with_help("move it before `msc`, after a line `mscdocument NAME;`"),
+            Some(K::Before | K::After | K::Shared | K::Comment) => self
+                .error(format!("{word} cannot start a statement"), found.span)
+                .with_help("it is part of the statement before: remove the `;` between them"),
+            Some(K::Begin) => self
+                .error("`begin` needs an operator before it", found.span)
+                .with_help("write `alt begin`, or the same with `opt`, `loop`, `par`, `seq` or `exc`"),
+            _ if found.is(';') && !has_prefix => self
+                .error("this `;` ends no statement", found.span)
+                .with_help("remove it, or write the statement that is missing")
+                .with_fix("Remove `;`", vec![Edit::replace(found.span, "")]),
+            _ if found.is(':') => self.unexpected("the name of an instance"),
+            _ => match self.message_without_keyword() {
+                Some(keyword) => self
+                    .error(format!("missing `{keyword}` before the message {word}"), found.span)
+                    .with_label(format!("add `{keyword}` before this"))
+                    .with_help("a message is written `out m to b;` and `in m from a;`")
+                    .with_fix(
+                        format!("Insert `{keyword}`"),
+                        vec![Edit::insert(found.span.start, format!("{keyword} "))],
+                    ),
+                None => {
+                    let mut error = self.unexpected("a statement");
+                    error.help.get_or_insert_with(|| {
+                        "a statement starts with a keyword such as `out`, `in`, `condition` or `alt`".into()
+                    });
+                    error
+                }
+            },
+        };
+        self.report(error)
+    }
+
+    /// The missing keyword, if `m to b` or `m from a` is at the cursor.
+    fn message_without_keyword(&self) -> Option<&'static str> {
+        if !self.current.is_plain_word() {
+            return None;
+        }
+        let mut next = self.peek();
+        if next.is(',') {
+            next = self.after(self.after(next));
+        }
+        if next.is('(') {
+            next.span = crate::lexer::balanced(self.text, next.span.start, 0).ok()?;
+            next = self.after(next);
+        }
+        match next.keyword? {
+            K::To => Some("out"),
+            K::From => Some("in"),
+            _ => None,
+        }
+    }
+}
+
+fn one_word_statement(keyword: Keyword) -> Option<StatementKind> {
+    Some(match keyword {
+        K::EndInstance => StatementKind::EndInstance,
+        K::Stop => StatementKind::Stop,
+        K::Concurrent => StatementKind::Concurrent,
+        K::EndConcurrent => StatementKind::EndConcurrent,
+        K::Method => StatementKind::Method,
+        K::EndMethod => StatementKind::EndMethod,
+        K::Suspension => StatementKind::Suspension,
+        K::EndSuspension => StatementKind::EndSuspension,
+        _ => return None,
+    })
+}
