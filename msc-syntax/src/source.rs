@@ -4,11 +4,16 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
+/// Columns are counted from the nearest block, so that they are cheap in a huge line too.
+const BLOCK: usize = 1024;
+
 /// A decoded text and the name under which it is shown.
 pub struct Source {
     name: String,
     text: String,
     line_starts: OnceLock<Vec<u32>>,
+    /// How many characters come before each block of [`BLOCK`] bytes.
+    block_counts: OnceLock<Vec<u32>>,
 }
 
 /// A range of bytes in a [`Source`].
@@ -44,7 +49,7 @@ impl Source {
         Arc::new(Self {
             name: name.into(),
             text: text.into(),
-            line_starts: OnceLock::new(),
+            line_starts: OnceLock::new(), block_counts: OnceLock::new(),
         })
     }
 
@@ -71,11 +76,26 @@ impl Source {
         let offset = self.text.floor_char_boundary(offset as usize);
         let starts = self.line_starts();
         let line = starts.partition_point(|&start| start as usize <= offset);
-        let column = self.text[starts[line - 1] as usize..offset].chars().count() + 1;
+        let start = starts[line - 1] as usize;
+        let column = match offset - start {
+            ..BLOCK => count_characters(&self.text.as_bytes()[start..offset]),
+            _ => self.characters_before(offset) - self.characters_before(start),
+        };
         Position {
             line: line as u32,
-            column: column as u32,
-        }
+            column: column + 1, } }
+
+    fn characters_before(&self, offset: usize) -> u32 {
+        let bytes = self.text.as_bytes();
+        let counts = self.block_counts.get_or_init(|| {
+            let mut total = 0;
+            let later = bytes.chunks(BLOCK).map(|block| {
+                total += count_characters(block);
+                total
+            });
+            std::iter::once(0).chain(later).collect()
+        });
+        counts[offset / BLOCK] + count_characters(&bytes[offset / BLOCK * BLOCK..offset])
     }
 
     /// The offset at which each line starts. A line ends in LF, CRLF or CR.
@@ -89,6 +109,11 @@ impl Source {
             std::iter::once(0).chain(later).collect()
         })
     }
+}
+
+fn count_characters(utf8: &[u8]) -> u32 {
+    let is_continuation = |byte: u8| byte & 0b1100_0000 == 0b1000_0000;
+    utf8.iter().filter(|&&byte| !is_continuation(byte)).count() as u32
 }
 
 impl Span {

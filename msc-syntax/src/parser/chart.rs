@@ -7,7 +7,7 @@ use crate::tree::{
     Body, Chart, ChartParameters, Child, Decomposition, Gate, GateKind, InstanceHead, Name, Names,
     Parameters, Statement, StatementKind, Variable,
 };
-use crate::{Edit, Role};
+use crate::{Edit, Role, Span};
 
 impl Parser<'_> {
     pub(super) fn chart(&mut self, document: Option<usize>, level: usize) {
@@ -74,12 +74,12 @@ impl Parser<'_> {
                 self.tree.comments.push(text);
             }
         }
-        self.tree.comments.sort_unstable();
+        
         chart.gates = block.gates;
         chart.body = Body::HighLevel(self.graph(level));
     }
 
-    fn chart_end(&mut self, chart: &mut Chart, head: crate::Span, level: usize) {
+    fn chart_end(&mut self, chart: &mut Chart, head: Span, level: usize) {
         if self.current.is_any(&[K::EndMsc, K::EndSubMsc]) {
             let start = self.offset();
             self.mark_line(start, level);
@@ -117,14 +117,11 @@ impl Parser<'_> {
         for part in lexer::split(self.text, text.inner, b';') {
             let read = self.within(part, |it| {
                 section = it.parameter_section().unwrap_or(section);
-                let names = match section {
-                    K::Inst => &mut parameters.instances,
-                    K::Msg => &mut parameters.messages,
-                    K::Timer => &mut parameters.timers,
+                let (names, role) = match section { K::Inst => (&mut parameters.instances, Role::Instance), K::Msg => (&mut parameters.messages, Role::Message), K::Timer => (&mut parameters.timers, Role::Timer),
                     _ => return it.variables().map(|all| parameters.variables.extend(all)),
                 };
                 names.extend(it.list::<_, Names>(|it| {
-                    let name = it.declared_name(Role::Data)?;
+                    let name = it.declared_name(role)?;
                     it.data(|it| it.is(','));
                     Ok(name)
                 })?);
@@ -229,7 +226,7 @@ impl Parser<'_> {
     }
 
     fn instance_clauses(&mut self, head: &mut InstanceHead) -> Outcome {
-        while !self.at_prefix() {
+        while !self.at_next_prefix() {
             let start = self.offset();
             if self.eat_keyword(K::Inherits) {
                 self.qualifier()?;

@@ -6,7 +6,7 @@ use crate::tree::{
     Event, EventKind, Instances, Message, MessageKind, Name, OrderTarget, Parameters, Peer,
     Relations, Timer, TimerKind,
 };
-use crate::{Edit, Role};
+use crate::{Edit, Role, Span};
 
 #[rustfmt::skip]
 pub(super) const EVENT_KEYWORDS: &[Keyword] = &[
@@ -94,7 +94,7 @@ impl Parser<'_> {
         Ok(Some(label))
     }
 
-    fn label_without_event(&mut self, clause: crate::Span) -> Failed {
+    fn label_without_event(&mut self, clause: Span) -> Failed {
         let error = self
             .error("this label has no event", clause)
             .with_label("no event of this instance comes next")
@@ -197,7 +197,7 @@ impl Parser<'_> {
     }
 
     /// `to` or `from`. It is false if the message names no peer.
-    fn preposition(&mut self, kind: MessageKind, keyword: crate::Span) -> Outcome<bool> {
+    fn preposition(&mut self, kind: MessageKind, keyword: Span) -> Outcome<bool> {
         let (right, wrong) = match kind.is_send() {
             true => (K::To, K::From),
             false => (K::From, K::To),
@@ -234,7 +234,7 @@ impl Parser<'_> {
         Err(self.report(error.with_help(help)))
     }
 
-    fn wrong_preposition(&mut self, kind: MessageKind, keyword: crate::Span) {
+    fn wrong_preposition(&mut self, kind: MessageKind, keyword: Span) {
         let (word, right) = (kind.keyword(), kind.preposition());
         let (partner, wrong) = (kind.partner().keyword(), kind.partner().preposition());
         let span = self.current.span;

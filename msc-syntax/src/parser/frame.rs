@@ -80,13 +80,12 @@ impl Parser<'_> {
         let next = self.peek();
         let resembles =
             |keyword| next.is_plain_word() && self.resembled(next.span, &[keyword]).is_some();
-        let is_bare = next.is(';') || next.keyword == Some(K::Comment) || next.starts_line;
+        let may_separate = operator.takes_many() && frames.has_open(operator);
+let is_bare = next.is(';') || next.keyword == Some(K::Comment) || next.starts_line;
         Some(
             if next.keyword == Some(K::End) || (!is_bare && resembles(K::End)) {
                 FramePart::End(operator)
-            } else if next.keyword == Some(K::Begin) || next.is('<') || !is_bare {
-                FramePart::Head
-            } else if has_prefix && !(operator.takes_many() && frames.has_open(operator)) {
+            } else if next.keyword == Some(K::Begin) || next.is('<') || !is_bare || (has_prefix && !may_separate) {
                 FramePart::Head
             } else if operator.takes_many() {
                 FramePart::Separator(operator)
@@ -196,12 +195,8 @@ impl Parser<'_> {
             let help = "the bounds of a loop come before `begin`: `loop <1, 3> begin;`";
             return Err(self.report(self.unexpected("`;`").with_help(help)));
         }
-        if self.peek().kind == Kind::Word
-            && self.peek().keyword != Some(K::Shared)
-            && !self.peek().starts_line
-            && !self.at_prefix()
-            && self.current.is_plain_word()
-        {
+        let next = self.peek(); let is_followed = next.kind == Kind::Word && !next.starts_line && !next.is_any(&[K::Shared, K::Comment]);
+ if is_followed && self.current.is_plain_word() {
             self.mend_keyword(&[K::Shared]);
         }
         inline.name = self.optional_name(Role::Label);

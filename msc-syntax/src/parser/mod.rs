@@ -23,16 +23,18 @@ use crate::lexer::{Kind, Lexeme};
 use crate::tree::Tree;
 use crate::{Diagnostic, Parsed, Source, Span, Token};
 
+/// Enough for the arguments of a reference in quotes.
+const MAX_ENCLOSURES: usize = 2;
+
 /// Reads a file of charts. It never fails: what cannot be read is in the diagnostics.
 pub fn parse(source: Arc<Source>) -> Parsed {
     Parser::new(&source, None).run().0
 }
 
 /// Like [`parse`], and gives the tokens too, in order. Notes, and text that was skipped after a
-/// syntax error, are not among them.
+/// syntax error, are not among them. Quotes or brackets around Z.120 give way to its tokens.
 pub fn parse_with_tokens(source: Arc<Source>) -> (Parsed, Vec<Token>) {
-    let (parsed, layout) = parse_with_layout(&source);
-    (parsed, layout.tokens)
+    let (parsed, layout) = parse_with_layout(&source); (parsed, layout.flat_tokens())
 }
 
 pub(crate) fn parse_with_layout(source: &Arc<Source>) -> (Parsed, Layout) {
@@ -44,8 +46,23 @@ pub(crate) fn parse_with_layout(source: &Arc<Source>) -> (Parsed, Layout) {
 #[derive(Default)]
 pub(crate) struct Layout {
     pub tokens: Vec<Token>,
+    /// The tokens inside those strings and brackets that hold Z.120 themselves, in order.
+    inner: Vec<Token>,
     /// The offset of each token that starts a line, and how deep it is indented, in order.
     pub lines: Vec<(u32, usize)>,
+}
+
+impl Layout {
+    fn flat_tokens(self) -> Vec<Token> {
+        let Self { mut tokens, inner, .. } = self;
+        tokens.retain(|outer| {
+            let next = inner.partition_point(|it| it.span.start < outer.span.start);
+            inner.get(next).is_none_or(|it| it.span.start >= outer.span.end)
+        });
+        tokens.extend(inner);
+        tokens.sort_by_key(|token| token.span);
+        tokens
+    }
 }
 
 /// A production could not go on. The error has been reported.
@@ -69,6 +86,8 @@ struct Parser<'a> {
     /// Whether the rest of the file is left unread.
     is_halted: bool,
     nesting: usize,
+    /// How many strings and brackets this parser is [`within`](Self::within).
+    enclosures: usize,
     scope: statement::Scope<'a>,
 }
 
@@ -90,7 +109,7 @@ impl<'a> Parser<'a> {
             diagnostics: Vec::new(),
             is_muted: false,
             is_halted: false,
-            nesting: 0,
+            nesting: 0, enclosures: 0,
             scope: statement::Scope::default(),
         }
     }
@@ -101,7 +120,7 @@ impl<'a> Parser<'a> {
             Err(too_large) => self.diagnostics.push(too_large),
         }
         self.diagnostics.sort_by_key(|it| it.primary.place.span);
-        self.respelt.sort_by_key(|it| it.0);
+        self.respelt.sort_by_key(|it| it.0); self.tree.comments.sort_unstable();
         let parsed = Parsed {
             source: Arc::clone(self.source),
             tree: self.tree,
@@ -117,12 +136,16 @@ impl<'a> Parser<'a> {
         span: Span,
         production: impl FnOnce(&mut Self) -> Outcome<T>,
     ) -> Option<T> {
-        let mut inner = Box::new(Self::new(self.source, None));
+        if self.enclosures == MAX_ENCLOSURES { return None; }
+ let layout = self.layout.as_ref().map(|_| Layout::default());
+ let mut inner = Box::new(Self::new(self.source, layout)); inner.enclosures = self.enclosures + 1;
         inner.text = &self.text[..span.end as usize];
         inner.nesting = self.nesting;
         inner.move_to(span.start);
         let value = production(&mut inner).ok()?;
-        self.respelt.append(&mut inner.respelt);
-        (inner.is_at_end() && inner.diagnostics.is_empty()).then_some(value)
+        if !inner.is_at_end() || !inner.diagnostics.is_empty() { return None; }
+ self.respelt.append(&mut inner.respelt);
+ if let (Some(layout), Some(inner)) = (&mut self.layout, inner.layout) { layout.inner.extend(inner.flat_tokens()); }
+ Some(value)
     }
 }

@@ -148,10 +148,7 @@ impl Parser<'_> {
         });
         for part in lexer::split(self.text, text.inner, b';') {
             let read = self.within(part, |it| {
-                let names = match it.parameter_section() {
-                    Some(K::Inst) => &mut arguments.instances,
-                    Some(K::Msg) => &mut arguments.messages,
-                    Some(K::Timer) => &mut arguments.timers,
+                let (names, role) = match it.parameter_section() { Some(K::Inst) => (&mut arguments.instances, Role::Instance), Some(K::Msg) => (&mut arguments.messages, Role::Message), Some(K::Timer) => (&mut arguments.timers, Role::Timer),
                     _ => {
                         let values = Span {
                             start: it.offset(),
@@ -162,7 +159,7 @@ impl Parser<'_> {
                         return Ok(());
                     }
                 };
-                names.extend(it.list::<_, Vec<_>>(|it| it.declared_name(Role::Data))?);
+                names.extend(it.list::<_, Vec<_>>(|it| it.declared_name(role))?);
                 Ok(())
             });
             if read.is_none() {
@@ -187,7 +184,7 @@ impl Parser<'_> {
         if kind.is_some() {
             self.bump_keyword();
         }
-        let old = self.name(Role::Data)?;
+        let old = self.name(role)?;
         self.expect_keyword(K::By)?;
         let new = self.name(role)?;
         Ok(Substitution { kind, old, new })

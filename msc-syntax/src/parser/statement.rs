@@ -25,7 +25,7 @@ pub(super) const STATEMENT_KEYWORDS: &[Keyword] = &[
 pub(super) struct Scope<'a> {
     /// Its `inst` lines.
     pub declared: Vec<InstanceHead>,
-    /// The instances that have been declared or started so far.
+    /// The instances that have been declared, started or used in a prefix so far.
     pub instances: FxHashSet<&'a str>,
     pub frames: Frames,
     /// Whether a prefix or an instance head has been read, or may have been skipped.
@@ -239,7 +239,7 @@ impl Parser<'_> {
             self.bump_keyword();
         }
         while !all && let Ok(name) = self.declared_name(Role::Instance) {
-            names.push(name);
+            self.scope.instances.insert(self.text_of(name.span)); names.push(name);
             if !self.eat(',') {
                 if !self.current.is_plain_word() {
                     break;

@@ -1,7 +1,7 @@
 //! Time clauses, their intervals, and the durations of timers.
 
 use super::{Outcome, Parser};
-use crate::lexer::{Keyword, Keyword as K, Kind};
+use crate::lexer::{Keyword, Keyword as K, Kind, Lexeme};
 use crate::tree::{
     Edge, FrameTime, Interval, Measurement, TimeBound, TimeConstraint, TimeTarget, TimeValue,
     TimerDuration,
@@ -144,7 +144,8 @@ impl Parser<'_> {
             return Err(self.expected("`]` or `)`"));
         }
         let span = self.since(start);
-        if !has_two_bounds && !(opens_square && closes_square) {
+        let is_square = opens_square && closes_square;
+if !has_two_bounds && !is_square {
             let mended = self
                 .text_of(span)
                 .replacen('(', "[", usize::from(!opens_square));
@@ -208,7 +209,7 @@ impl Parser<'_> {
 
     /// Reports `1 3` where two bounds were meant.
     pub(super) fn check_comma_between_numbers(&mut self) -> Outcome {
-        let is_number = |lexeme: crate::lexer::Lexeme| {
+        let is_number = |lexeme: Lexeme| {
             lexeme.keyword == Some(K::Inf)
                 || self.text_of(lexeme.span).starts_with(char::is_numeric)
         };
