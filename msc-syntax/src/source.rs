@@ -49,7 +49,8 @@ impl Source {
         Arc::new(Self {
             name: name.into(),
             text: text.into(),
-            line_starts: OnceLock::new(), block_counts: OnceLock::new(),
+            line_starts: OnceLock::new(),
+            block_counts: OnceLock::new(),
         })
     }
 
@@ -83,7 +84,9 @@ impl Source {
         };
         Position {
             line: line as u32,
-            column: column + 1, } }
+            column: column + 1,
+        }
+    }
 
     fn characters_before(&self, offset: usize) -> u32 {
         let bytes = self.text.as_bytes();

@@ -74,7 +74,7 @@ impl Parser<'_> {
                 self.tree.comments.push(text);
             }
         }
-        
+
         chart.gates = block.gates;
         chart.body = Body::HighLevel(self.graph(level));
     }
@@ -117,7 +117,10 @@ impl Parser<'_> {
         for part in lexer::split(self.text, text.inner, b';') {
             let read = self.within(part, |it| {
                 section = it.parameter_section().unwrap_or(section);
-                let (names, role) = match section { K::Inst => (&mut parameters.instances, Role::Instance), K::Msg => (&mut parameters.messages, Role::Message), K::Timer => (&mut parameters.timers, Role::Timer),
+                let (names, role) = match section {
+                    K::Inst => (&mut parameters.instances, Role::Instance),
+                    K::Msg => (&mut parameters.messages, Role::Message),
+                    K::Timer => (&mut parameters.timers, Role::Timer),
                     _ => return it.variables().map(|all| parameters.variables.extend(all)),
                 };
                 names.extend(it.list::<_, Names>(|it| {

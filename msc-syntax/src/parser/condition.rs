@@ -54,7 +54,9 @@ impl Parser<'_> {
             self.expect('%')?;
             return Ok(ConditionKind::Probability(number));
         }
-        if next.is('(') {
+        // A guard with a slip in `when` must not pass for a name of two words, as `Then Not` is.
+        let is_then = self.text_of(self.current.span).eq_ignore_ascii_case("then");
+        if next.is('(') || (next.is_plain_word() && !next.starts_line && !is_then) {
             self.mend_keyword(&[K::When]);
         }
         if self.at_guard() {

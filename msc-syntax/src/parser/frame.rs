@@ -81,11 +81,15 @@ impl Parser<'_> {
         let resembles =
             |keyword| next.is_plain_word() && self.resembled(next.span, &[keyword]).is_some();
         let may_separate = operator.takes_many() && frames.has_open(operator);
-let is_bare = next.is(';') || next.keyword == Some(K::Comment) || next.starts_line;
+        let is_bare = next.is(';') || next.keyword == Some(K::Comment) || next.starts_line;
         Some(
             if next.keyword == Some(K::End) || (!is_bare && resembles(K::End)) {
                 FramePart::End(operator)
-            } else if next.keyword == Some(K::Begin) || next.is('<') || !is_bare || (has_prefix && !may_separate) {
+            } else if next.keyword == Some(K::Begin)
+                || next.is('<')
+                || !is_bare
+                || (has_prefix && !may_separate)
+            {
                 FramePart::Head
             } else if operator.takes_many() {
                 FramePart::Separator(operator)
@@ -195,8 +199,10 @@ let is_bare = next.is(';') || next.keyword == Some(K::Comment) || next.starts_li
             let help = "the bounds of a loop come before `begin`: `loop <1, 3> begin;`";
             return Err(self.report(self.unexpected("`;`").with_help(help)));
         }
-        let next = self.peek(); let is_followed = next.kind == Kind::Word && !next.starts_line && !next.is_any(&[K::Shared, K::Comment]);
- if is_followed && self.current.is_plain_word() {
+        let next = self.peek();
+        let is_followed =
+            next.kind == Kind::Word && !next.starts_line && !next.is_any(&[K::Shared, K::Comment]);
+        if is_followed && self.current.is_plain_word() {
             self.mend_keyword(&[K::Shared]);
         }
         inline.name = self.optional_name(Role::Label);

@@ -34,7 +34,8 @@ pub fn parse(source: Arc<Source>) -> Parsed {
 /// Like [`parse`], and gives the tokens too, in order. Notes, and text that was skipped after a
 /// syntax error, are not among them. Quotes or brackets around Z.120 give way to its tokens.
 pub fn parse_with_tokens(source: Arc<Source>) -> (Parsed, Vec<Token>) {
-    let (parsed, layout) = parse_with_layout(&source); (parsed, layout.flat_tokens())
+    let (parsed, layout) = parse_with_layout(&source);
+    (parsed, layout.flat_tokens())
 }
 
 pub(crate) fn parse_with_layout(source: &Arc<Source>) -> (Parsed, Layout) {
@@ -54,10 +55,14 @@ pub(crate) struct Layout {
 
 impl Layout {
     fn flat_tokens(self) -> Vec<Token> {
-        let Self { mut tokens, inner, .. } = self;
+        let Self {
+            mut tokens, inner, ..
+        } = self;
         tokens.retain(|outer| {
             let next = inner.partition_point(|it| it.span.start < outer.span.start);
-            inner.get(next).is_none_or(|it| it.span.start >= outer.span.end)
+            inner
+                .get(next)
+                .is_none_or(|it| it.span.start >= outer.span.end)
         });
         tokens.extend(inner);
         tokens.sort_by_key(|token| token.span);
@@ -109,7 +114,8 @@ impl<'a> Parser<'a> {
             diagnostics: Vec::new(),
             is_muted: false,
             is_halted: false,
-            nesting: 0, enclosures: 0,
+            nesting: 0,
+            enclosures: 0,
             scope: statement::Scope::default(),
         }
     }
@@ -120,7 +126,8 @@ impl<'a> Parser<'a> {
             Err(too_large) => self.diagnostics.push(too_large),
         }
         self.diagnostics.sort_by_key(|it| it.primary.place.span);
-        self.respelt.sort_by_key(|it| it.0); self.tree.comments.sort_unstable();
+        self.respelt.sort_by_key(|it| it.0);
+        self.tree.comments.sort_unstable();
         let parsed = Parsed {
             source: Arc::clone(self.source),
             tree: self.tree,
@@ -136,16 +143,23 @@ impl<'a> Parser<'a> {
         span: Span,
         production: impl FnOnce(&mut Self) -> Outcome<T>,
     ) -> Option<T> {
-        if self.enclosures == MAX_ENCLOSURES { return None; }
- let layout = self.layout.as_ref().map(|_| Layout::default());
- let mut inner = Box::new(Self::new(self.source, layout)); inner.enclosures = self.enclosures + 1;
+        if self.enclosures == MAX_ENCLOSURES {
+            return None;
+        }
+        let layout = self.layout.as_ref().map(|_| Layout::default());
+        let mut inner = Box::new(Self::new(self.source, layout));
+        inner.enclosures = self.enclosures + 1;
         inner.text = &self.text[..span.end as usize];
         inner.nesting = self.nesting;
         inner.move_to(span.start);
         let value = production(&mut inner).ok()?;
-        if !inner.is_at_end() || !inner.diagnostics.is_empty() { return None; }
- self.respelt.append(&mut inner.respelt);
- if let (Some(layout), Some(inner)) = (&mut self.layout, inner.layout) { layout.inner.extend(inner.flat_tokens()); }
- Some(value)
+        if !inner.is_at_end() || !inner.diagnostics.is_empty() {
+            return None;
+        }
+        self.respelt.append(&mut inner.respelt);
+        if let (Some(layout), Some(inner)) = (&mut self.layout, inner.layout) {
+            layout.inner.extend(inner.flat_tokens());
+        }
+        Some(value)
     }
 }

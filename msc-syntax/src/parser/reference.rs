@@ -148,7 +148,10 @@ impl Parser<'_> {
         });
         for part in lexer::split(self.text, text.inner, b';') {
             let read = self.within(part, |it| {
-                let (names, role) = match it.parameter_section() { Some(K::Inst) => (&mut arguments.instances, Role::Instance), Some(K::Msg) => (&mut arguments.messages, Role::Message), Some(K::Timer) => (&mut arguments.timers, Role::Timer),
+                let (names, role) = match it.parameter_section() {
+                    Some(K::Inst) => (&mut arguments.instances, Role::Instance),
+                    Some(K::Msg) => (&mut arguments.messages, Role::Message),
+                    Some(K::Timer) => (&mut arguments.timers, Role::Timer),
                     _ => {
                         let values = Span {
                             start: it.offset(),

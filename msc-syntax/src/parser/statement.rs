@@ -239,7 +239,8 @@ impl Parser<'_> {
             self.bump_keyword();
         }
         while !all && let Ok(name) = self.declared_name(Role::Instance) {
-            self.scope.instances.insert(self.text_of(name.span)); names.push(name);
+            self.scope.instances.insert(self.text_of(name.span));
+            names.push(name);
             if !self.eat(',') {
                 if !self.current.is_plain_word() {
                     break;

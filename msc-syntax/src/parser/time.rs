@@ -145,7 +145,7 @@ impl Parser<'_> {
         }
         let span = self.since(start);
         let is_square = opens_square && closes_square;
-if !has_two_bounds && !is_square {
+        if !has_two_bounds && !is_square {
             let mended = self
                 .text_of(span)
                 .replacen('(', "[", usize::from(!opens_square));

@@ -63,7 +63,9 @@ impl Parser<'_> {
         };
         matches!(word.kind, Kind::Word | Kind::String)
             && !word.is_any(CLAUSE_KEYWORDS)
-            && !starts_statement() && !self.at_next_prefix() }
+            && !starts_statement()
+            && !self.at_next_prefix()
+    }
 
     /// Whether a prefix is here, where a list such as that of `inst a: P, b: Q` might go on too.
     pub(super) fn at_next_prefix(&self) -> bool {
