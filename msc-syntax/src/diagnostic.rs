@@ -142,6 +142,17 @@ impl Diagnostic {
         self
     }
 
+    /// Its trace, notes and help, in that order, each with its heading.
+    pub fn remarks(&self) -> impl Iterator<Item = (&'static str, String)> {
+        let trace = self.trace.iter().map(|actions| match actions[..] {
+            [] => ("trace", "(at the start)".to_owned()),
+            _ => ("trace", actions.join(" ")),
+        });
+        let notes = self.notes.iter().map(|note| ("note", note.clone()));
+        let help = self.help.iter().map(|help| ("help", help.clone()));
+        trace.chain(notes).chain(help)
+    }
+
     /// Whether the severity is [`Severity::Error`].
     pub fn is_error(&self) -> bool {
         self.severity == Severity::Error

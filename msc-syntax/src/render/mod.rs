@@ -33,14 +33,7 @@ pub fn human(diagnostic: &Diagnostic, style: Style) -> String {
         harmless(&diagnostic.message)
     );
     let margin = excerpt::write(&mut text, diagnostic, colour, style);
-    let trace = diagnostic.trace.as_ref().map(|actions| match actions[..] {
-        [] => "(at the start)".to_owned(),
-        _ => actions.join(" "),
-    });
-    let remarks = (trace.iter().map(|it| ("trace", it)))
-        .chain(diagnostic.notes.iter().map(|it| ("note", it)))
-        .chain(diagnostic.help.iter().map(|it| ("help", it)));
-    for (heading, remark) in remarks {
+    for (heading, remark) in diagnostic.remarks() {
         let mut lines = remark.lines().map(harmless);
         let (first, title) = (
             lines.next().unwrap_or_default(),
