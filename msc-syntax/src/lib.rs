@@ -35,7 +35,7 @@ pub use decode::decode;
 pub use diagnostic::{Diagnostic, Edit, Fix, Label, Severity};
 pub use format::{format, format_bytes};
 pub use lexer::is_name;
-pub use limits::{MAX_FILE_BYTES, MAX_NESTING, MAX_SYNTAX_ERRORS};
+pub use limits::{MAX_FILE_BYTES, MAX_ITEMS, MAX_NESTING, MAX_SYNTAX_ERRORS};
 pub use parsed::Parsed;
 pub use parser::{parse, parse_with_tokens};
 pub use source::{Place, Position, Source, Span};

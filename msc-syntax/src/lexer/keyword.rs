@@ -42,7 +42,7 @@ impl Keyword {
     /// The keyword that `word` spells, in any letter case.
     pub fn of(word: &str) -> Option<Self> {
         let mut buffer = [0; "endmscdocument".len()];
-        let lower = buffer.get_mut(..word.len())?;
+        let lower = buffer.get_mut(..word.len()).filter(|it| it.len() > 1)?;
         lower.copy_from_slice(word.as_bytes());
         lower.make_ascii_lowercase();
         Self::from_lower_case(str::from_utf8(lower).ok()?)

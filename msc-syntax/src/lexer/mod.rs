@@ -23,6 +23,8 @@ pub(crate) struct Lexeme {
     pub span: Span,
     /// Whether a line ends between the lexeme before and this one.
     pub starts_line: bool,
+    /// Whether a note lies between the lexeme before and this one.
+    pub follows_note: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,21 +45,35 @@ type Scanned<'a, T = &'a str> = IResult<&'a str, T, ()>;
 /// The first lexeme at or after `offset`. Each note on the way is given to `on_note`.
 pub(crate) fn lexeme_at(text: &str, offset: u32, mut on_note: impl FnMut(Span)) -> Lexeme {
     let offset_of = |rest: &str| text.len() - rest.len();
-    let mut input = text[offset as usize..].trim_start_matches(is_space);
-    while let Ok((rest, _)) = note(input) {
-        on_note(Span::new(offset_of(input), offset_of(rest)));
-        input = rest.trim_start_matches(is_space);
+    let mut input = &text[offset as usize..];
+    let mut starts_line = offset == 0;
+    let mut follows_note = false;
+    loop {
+        let mut characters = input.chars();
+        match characters.next() {
+            Some(space) if is_space(space) => {
+                starts_line |= is_line_end(space);
+                input = characters.as_str();
+            }
+            Some('/') if let Ok((rest, text)) = note(input) => {
+                on_note(Span::new(offset_of(input), offset_of(rest)));
+                starts_line |= text.contains(is_line_end);
+                follows_note = true;
+                input = rest;
+            }
+            _ => break,
+        }
     }
-    let start = offset_of(input);
     let (rest, kind) = lexeme(input).unwrap_or((input, Kind::End));
-    let span = Span::new(start, offset_of(rest));
+    let span = Span::new(offset_of(input), offset_of(rest));
     Lexeme {
         kind,
         keyword: (kind == Kind::Word)
             .then(|| Keyword::of(&text[span.range()]))
             .flatten(),
         span,
-        starts_line: offset == 0 || text[offset as usize..start].contains(is_line_end),
+        starts_line,
+        follows_note,
     }
 }
 
@@ -67,6 +83,7 @@ pub fn is_name(text: &str) -> bool {
 }
 
 /// White space, and the invisible characters that word processors and old systems leave behind.
+#[inline]
 pub(crate) fn is_space(character: char) -> bool {
     character.is_whitespace() || matches!(character, '\u{1a}' | '\u{200b}' | '\u{feff}')
 }
@@ -75,10 +92,13 @@ pub(crate) fn is_line_end(character: char) -> bool {
     matches!(character, '\n' | '\r')
 }
 
+#[inline]
 fn is_name_character(character: char) -> bool {
     match character {
+        'a'..='z' | 'A'..='Z' | '0'..='9' => true,
         '_' | '.' | '`' | '~' | '^' | '\u{200c}' | '\u{200d}' => true,
-        ..='\u{ff}'
+        ..='\u{7f}' => false,
+        '\u{80}'..='\u{ff}'
         | '\u{2000}'..='\u{2bff}'
         | '\u{3000}'..='\u{301f}'
         | '\u{ff00}'..='\u{ff65}'
@@ -89,13 +109,12 @@ fn is_name_character(character: char) -> bool {
 }
 
 fn lexeme(input: &str) -> Scanned<'_, Kind> {
-    alt((
-        word.map(|_| Kind::Word),
-        string,
-        (tag("/*"), nom::combinator::rest).map(|_| Kind::UnclosedNote),
-        anychar.map(Kind::Symbol),
-    ))
-    .parse(input)
+    match anychar(input)? {
+        (_, '\'' | '"') => string(input),
+        (rest, '/') if rest.starts_with('*') => Ok(("", Kind::UnclosedNote)),
+        (_, first) if is_name_character(first) => word.map(|()| Kind::Word).parse(input),
+        (rest, other) => Ok((rest, Kind::Symbol(other))),
+    }
 }
 
 fn note(input: &str) -> Scanned<'_> {
@@ -107,8 +126,12 @@ fn note(input: &str) -> Scanned<'_> {
 }
 
 fn simple_word(input: &str) -> Scanned<'_> {
-    let part = || take_while1(is_name_character);
-    recognize((part(), many0_count((char('-'), part())))).parse(input)
+    let mut part = take_while1(is_name_character);
+    let (mut rest, _) = part.parse(input)?;
+    while let Some(Ok((after, _))) = rest.strip_prefix('-').map(|it| part.parse(it)) {
+        rest = after;
+    }
+    Ok((rest, &input[..input.len() - rest.len()]))
 }
 
 /// A word. As in 1992, an underscore at the end of a line continues it on the next.

@@ -2,7 +2,7 @@
 
 use super::{Failed, Outcome, Parser};
 use crate::lexer::{self, Keyword, Kind, Lexeme};
-use crate::limits::MAX_NESTING;
+use crate::limits::{MAX_ITEMS, MAX_NESTING};
 use crate::{Role, Span, Token};
 
 impl Lexeme {
@@ -35,10 +35,13 @@ impl<'a> Parser<'a> {
 
     /// The lexeme after the current one.
     pub(super) fn peek(&self) -> Lexeme {
-        self.after(self.current)
+        self.next
     }
 
     pub(super) fn after(&self, lexeme: Lexeme) -> Lexeme {
+        if lexeme.span == self.current.span {
+            return self.next;
+        }
         lexer::lexeme_at(self.text, lexeme.span.end, |_| {})
     }
 
@@ -117,8 +120,12 @@ impl<'a> Parser<'a> {
             start: offset,
             end: offset,
         };
-        let notes = &mut self.tree.notes;
-        self.current = lexer::lexeme_at(self.text, offset, |note| notes.push(note));
+        let is_known = offset > 0 && offset == self.current.span.end && !self.next.follows_note;
+        self.current = match is_known {
+            true => self.next,
+            false => lexer::lexeme_at(self.text, offset, |note| self.tree.notes.push(note)),
+        };
+        self.next = lexer::lexeme_at(self.text, self.current.span.end, |_| {});
         match self.current.kind {
             Kind::UnclosedNote => self.unclosed_note(),
             Kind::UnclosedString => {
@@ -167,10 +174,19 @@ impl<'a> Parser<'a> {
     ) -> Outcome<List> {
         let mut list = List::default();
         loop {
+            self.count_item();
             list.extend([item(self)?]);
             if !self.eat(',') {
                 return Ok(list);
             }
+        }
+    }
+
+    /// Keeps the memory of the tree, and of all that is made from it, within bounds.
+    pub(super) fn count_item(&mut self) {
+        self.items += 1;
+        if self.items > MAX_ITEMS {
+            self.too_many_items();
         }
     }
 

@@ -36,6 +36,7 @@ impl Parser<'_> {
         }
         let mut documents = Documents::default();
         while !self.is_at_end() {
+            self.count_item();
             let start = self.offset();
             if self.item(&mut documents).is_err() {
                 self.recover(start);
@@ -348,8 +349,11 @@ impl Parser<'_> {
         if self.current.kind != Kind::Symbol('<') || !self.text[start..].starts_with("<<") {
             return Ok(());
         }
-        let statement = self.text[start..].split(';').next().unwrap_or_default();
-        let Some(length) = statement.find(">>") else {
+        let rest = &self.text[start..];
+        let Some(length) = rest
+            .find([';', '>'])
+            .filter(|&at| rest[at..].starts_with(">>"))
+        else {
             self.bump(Role::Punctuation);
             return Err(self.expected("a qualifier that ends in `>>`"));
         };

@@ -46,6 +46,7 @@ impl Parser<'_> {
         };
         let first = self.offset();
         loop {
+            self.count_item();
             self.is_muted = false;
             let has_label = self.at_prefix();
             if !has_label

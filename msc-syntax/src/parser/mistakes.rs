@@ -3,7 +3,7 @@
 use super::statement::STATEMENT_KEYWORDS;
 use super::{Failed, Outcome, Parser};
 use crate::lexer::{self, Keyword, Kind};
-use crate::limits::{MAX_NESTING, MAX_SYNTAX_ERRORS};
+use crate::limits::{MAX_ITEMS, MAX_NESTING, MAX_SYNTAX_ERRORS};
 use crate::{Diagnostic, Edit, Span, suggest};
 
 /// How much of a word a message quotes.
@@ -212,13 +212,25 @@ impl Parser<'_> {
         self.halt(error);
     }
 
+    pub(super) fn too_many_items(&mut self) {
+        let message = format!("the file has more than {MAX_ITEMS} statements and items of lists");
+        self.exceed(message, "split it into smaller files");
+    }
+
     pub(super) fn too_deep(&mut self) {
         let message = format!("nesting is more than {MAX_NESTING} deep");
+        self.exceed(
+            message,
+            "write the inner parts one after the other, or nest them less deeply",
+        );
+    }
+
+    fn exceed(&mut self, message: String, help: &str) {
         let place = self.source.place(self.current.span);
         self.halt(
             Diagnostic::error("limit-exceeded", message, place)
                 .with_label("the file is not read past this place")
-                .with_help("write the inner parts one after the other, or nest them less deeply"),
+                .with_help(help),
         );
     }
 }

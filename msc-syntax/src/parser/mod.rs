@@ -19,7 +19,7 @@ mod words;
 
 use std::sync::Arc;
 
-use crate::lexer::{Kind, Lexeme};
+use crate::lexer::{self, Lexeme};
 use crate::tree::Tree;
 use crate::{Diagnostic, Parsed, Source, Span, Token};
 
@@ -80,6 +80,8 @@ struct Parser<'a> {
     /// The source's text, cut off where this parser must stop.
     text: &'a str,
     current: Lexeme,
+    /// The lexeme after the current one, which most productions look at.
+    next: Lexeme,
     /// The last lexeme that was consumed.
     previous: Span,
     tree: Tree,
@@ -91,6 +93,8 @@ struct Parser<'a> {
     /// Whether the rest of the file is left unread.
     is_halted: bool,
     nesting: usize,
+    /// How many statements and items of lists have been read.
+    items: usize,
     /// How many strings and brackets this parser is [`within`](Self::within).
     enclosures: usize,
     scope: statement::Scope<'a>,
@@ -98,15 +102,12 @@ struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     fn new(source: &'a Arc<Source>, layout: Option<Layout>) -> Self {
+        let nothing = lexer::lexeme_at("", 0, |_| {});
         Self {
             source,
             text: source.text(),
-            current: Lexeme {
-                kind: Kind::End,
-                keyword: None,
-                span: Span::default(),
-                starts_line: true,
-            },
+            current: nothing,
+            next: nothing,
             previous: Span::default(),
             tree: Tree::default(),
             respelt: Vec::new(),
@@ -115,6 +116,7 @@ impl<'a> Parser<'a> {
             is_muted: false,
             is_halted: false,
             nesting: 0,
+            items: 0,
             enclosures: 0,
             scope: statement::Scope::default(),
         }
@@ -151,12 +153,14 @@ impl<'a> Parser<'a> {
         inner.enclosures = self.enclosures + 1;
         inner.text = &self.text[..span.end as usize];
         inner.nesting = self.nesting;
+        inner.items = self.items;
         inner.move_to(span.start);
         let value = production(&mut inner).ok()?;
         if !inner.is_at_end() || !inner.diagnostics.is_empty() {
             return None;
         }
         self.respelt.append(&mut inner.respelt);
+        self.items = inner.items;
         if let (Some(layout), Some(inner)) = (&mut self.layout, inner.layout) {
             layout.inner.extend(inner.flat_tokens());
         }

@@ -73,6 +73,7 @@ impl Parser<'_> {
     }
 
     fn prefixed_reference(&mut self) -> Outcome<ReferenceExpression> {
+        self.count_item();
         let start = self.offset();
         let prefix =
             operator_of(self.current).filter(|it| !it.takes_many() && !self.peek().is(';'));

@@ -86,6 +86,7 @@ impl Parser<'_> {
 
     /// Reads one statement into `block`. It is false if the block ends here instead.
     pub(super) fn statement(&mut self, block: &mut Block) -> bool {
+        self.count_item();
         self.is_muted = false;
         let start = self.offset();
         let prefix = self.prefix();

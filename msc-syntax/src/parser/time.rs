@@ -121,6 +121,7 @@ impl Parser<'_> {
     }
 
     fn interval(&mut self) -> Outcome<Interval> {
+        self.count_item();
         let start = self.offset();
         let mut is_absolute = self.eat('@');
         let opens_square = self.at('[');

@@ -99,7 +99,7 @@ impl Parser<'_> {
 
     fn name_at(&mut self, span: Span) -> Name {
         let text = self.text_of(span);
-        if text.contains(lexer::is_space) {
+        if !text.bytes().all(|it| it.is_ascii_graphic()) && text.contains(lexer::is_space) {
             let mut joined = String::new();
             for line in text.split(lexer::is_line_end) {
                 let words = line.split(lexer::is_space).filter(|it| !it.is_empty());

@@ -1,6 +1,6 @@
 //! Huge, deep and broken texts get an answer.
 
-use msc_syntax::{MAX_FILE_BYTES, MAX_NESTING, MAX_SYNTAX_ERRORS, decode, render};
+use msc_syntax::{MAX_FILE_BYTES, MAX_ITEMS, MAX_NESTING, MAX_SYNTAX_ERRORS, decode, render};
 
 use crate::{TOUR, chart, parse};
 
@@ -50,6 +50,12 @@ fn a_file_past_the_limit_is_refused() {
     let error = decode("a.msc", &vec![0; MAX_FILE_BYTES + 1]).unwrap_err();
     let expected = "a.msc:1:1: error[limit-exceeded]: the file is larger than 64 MiB";
     assert_eq!(render::short(&error), expected);
+}
+
+#[test]
+fn a_file_of_too_many_items_is_refused() {
+    let body = format!("p: condition {}a;", "a,".repeat(MAX_ITEMS));
+    assert_eq!(codes(&chart(&body)), ["limit-exceeded"]);
 }
 
 #[test]
