@@ -1,0 +1,301 @@
+//! Timers and time constraints, both as bounds on when an event occurs.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::time::Duration;
+
+use msc_syntax::{Diagnostic, Place};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::graph::{Graph, ORIGIN, VertexId};
+use super::{Adjacency, NodeId};
+use crate::unfolded::{Event, EventKind, InstanceId, Step, TimeConstraint, Unfolded, Window};
+
+/// An event occurs within a window after an earlier node, its anchor.
+#[derive(Debug)]
+pub(crate) struct Bound {
+    pub event: NodeId,
+    /// A timer may have been started in any of several operands; the latest start counts.
+    pub anchors: Vec<(NodeId, Window)>,
+    pub place: Place,
+    /// The timer, if the event is its timeout.
+    pub timer: Option<String>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Clocks {
+    /// Sorted by event.
+    pub bounds: Vec<Bound>,
+    /// For each anchor, the events that it bounds. Empty if there are no bounds.
+    dependents: Adjacency,
+    /// The anchors, and the hidden nodes from which a hidden anchor takes its time.
+    is_clocked: Vec<bool>,
+}
+
+impl Clocks {
+    pub(super) fn new(
+        mut bounds: Vec<Bound>,
+        predecessors: &Adjacency,
+        node_count: usize,
+        event_count: u32,
+    ) -> Self {
+        if bounds.is_empty() {
+            return Self::default();
+        }
+        bounds.sort_by_key(|bound| bound.event);
+        let edges = bounds.iter().flat_map(|bound| {
+            bound
+                .anchors
+                .iter()
+                .map(|&(anchor, _)| (anchor, bound.event))
+        });
+        let dependents = Adjacency::new(node_count, edges.clone());
+        let mut is_clocked = vec![false; node_count];
+        let mut work: Vec<NodeId> = edges.map(|(anchor, _)| anchor).collect();
+        while let Some(node) = work.pop() {
+            if !std::mem::replace(&mut is_clocked[node as usize], true) && node >= event_count {
+                work.extend(predecessors.split(node, event_count).1);
+            }
+        }
+        Self {
+            bounds,
+            dependents,
+            is_clocked,
+        }
+    }
+
+    pub fn on(&self, event: NodeId) -> &[Bound] {
+        let from = self.bounds.partition_point(|bound| bound.event < event);
+        &self.bounds[from..self.bounds.partition_point(|bound| bound.event <= event)]
+    }
+
+    pub fn is_clocked(&self, node: NodeId) -> bool {
+        self.is_clocked
+            .get(node as usize)
+            .is_some_and(|&is_clocked| is_clocked)
+    }
+
+    /// The events that `node` bounds. It must be clocked.
+    pub fn dependents(&self, node: NodeId) -> &[NodeId] {
+        self.dependents.of(node)
+    }
+}
+
+/// The bounds of a chart, between vertices.
+pub(super) fn bounds(
+    chart: &Unfolded,
+    graph: &Graph,
+    order: &[u32],
+) -> Result<Vec<Bound>, Vec<Diagnostic>> {
+    let (mut bounds, mut errors) = (Vec::new(), Vec::new());
+    if chart
+        .events
+        .iter()
+        .any(|event| matches!(event.kind, EventKind::Timeout { .. }))
+    {
+        follow_timers(chart, graph, &mut bounds, &mut errors);
+    }
+    if !chart.time_constraints.is_empty() {
+        let port_ends = port_ends(chart, graph);
+        for constraint in &chart.time_constraints {
+            errors.extend(constrain(constraint, graph, order, &port_ends, &mut bounds));
+        }
+    }
+    // The copies of a loop make the same mistake.
+    let mut reported = FxHashSet::default();
+    errors.retain(|error| reported.insert(error.primary.place.span));
+    if errors.is_empty() {
+        Ok(bounds)
+    } else {
+        Err(errors)
+    }
+}
+
+/// For each timer that runs in some branch, its possible starts; `None` if it may not run.
+type Running<'a> = BTreeMap<(InstanceId, &'a str), BTreeSet<Option<VertexId>>>;
+
+fn follow_timers(
+    chart: &Unfolded,
+    graph: &Graph,
+    bounds: &mut Vec<Bound>,
+    errors: &mut Vec<Diagnostic>,
+) {
+    let mut running = Running::new();
+    // For each open choice, the timers at its start and after its operands so far.
+    let mut frames: Vec<Option<(Running, Option<Running>)>> = Vec::new();
+    for (step, &vertex) in chart.steps.iter().zip(&graph.vertex_of_step) {
+        match *step {
+            Step::Alt(_) => frames.push(Some((running.clone(), None))),
+            Step::Par | Step::Coregion => frames.push(None),
+            Step::Operand(_) => {
+                if let Some(Some((entry, exit))) = frames.last_mut() {
+                    *exit = Some(either(
+                        exit.take(),
+                        std::mem::replace(&mut running, entry.clone()),
+                    ));
+                }
+            }
+            Step::End => {
+                if let Some(Some((_, exit))) = frames.pop() {
+                    running = either(exit, running);
+                }
+            }
+            Step::Event(event) => {
+                let event = &chart.events[event as usize];
+                let key = (event.instance, event.name());
+                match event.kind {
+                    _ if !chart.instances[event.instance as usize].is_port => {}
+                    EventKind::StartTimer { .. } => {
+                        drop(running.insert(key, BTreeSet::from([Some(vertex)])))
+                    }
+                    EventKind::StopTimer { .. } => drop(running.remove(&key)),
+                    EventKind::Timeout { .. } => match expire(
+                        chart,
+                        graph,
+                        event,
+                        vertex,
+                        running.remove(&key).unwrap_or_default(),
+                    ) {
+                        Ok(bound) => bounds.push(bound),
+                        Err(error) => errors.push(*error),
+                    },
+                    _ => {}
+                }
+            }
+            Step::Verdict(..) => {}
+        }
+    }
+}
+
+fn either<'a>(one: Option<Running<'a>>, mut other: Running<'a>) -> Running<'a> {
+    let Some(mut one) = one else { return other };
+    for (timer, starts) in &mut one {
+        starts.extend(
+            other
+                .remove(timer)
+                .unwrap_or_else(|| BTreeSet::from([None])),
+        );
+    }
+    for (timer, mut starts) in other {
+        starts.insert(None);
+        one.insert(timer, starts);
+    }
+    one
+}
+
+fn expire(
+    chart: &Unfolded,
+    graph: &Graph,
+    timeout: &Event,
+    vertex: VertexId,
+    starts: BTreeSet<Option<VertexId>>,
+) -> Result<Bound, Box<Diagnostic>> {
+    let timer = timeout.name();
+    let event_of = |start: VertexId| &chart.events[graph.vertex(start).event as usize];
+    let last_start = starts.last().copied().flatten().map(event_of);
+    let Some(start) = last_start.filter(|_| !starts.contains(&None)) else {
+        let port = &chart.instances[timeout.instance as usize].name;
+        let error = Diagnostic::error("timer-not-running", format!("timer `{timer}` of `{port}` expires, but it is not running"), timeout.place.clone())
+            .with_help(format!("write `starttimer {timer} [5];` on `{port}` before this timeout in every branch, and do not stop it in between"));
+        return Err(Box::new(match last_start {
+            Some(start) => error
+                .with_label("not running in every branch")
+                .with_related(
+                    start.place.clone(),
+                    "only some branches come from this start",
+                ),
+            None => error.with_label("never started, or stopped or expired already"),
+        }));
+    };
+    let window = |start: VertexId| match event_of(start).kind {
+        EventKind::StartTimer {
+            duration: Some(window),
+            ..
+        } => window,
+        _ => Window {
+            earliest: Duration::ZERO,
+            latest: None,
+        },
+    };
+    let anchors = starts
+        .iter()
+        .flatten()
+        .map(|&start| (start, window(start)))
+        .collect();
+    Ok(Bound {
+        event: vertex,
+        anchors,
+        place: start.place.clone(),
+        timer: Some(timer.to_owned()),
+    })
+}
+
+/// For the SUT's end of each message to or from a port, the port's end. Messages take no time.
+fn port_ends(chart: &Unfolded, graph: &Graph) -> FxHashMap<VertexId, Vec<VertexId>> {
+    let mut ends: FxHashMap<_, Vec<_>> = FxHashMap::default();
+    for &(earlier, later) in &chart.orderings {
+        let [send, receive] = [earlier, later].map(|step| graph.vertex_of_step[step as usize]);
+        let [sender, receiver] =
+            [send, receive].map(|vertex| &chart.events[graph.vertex(vertex).event as usize]);
+        let (EventKind::Send(sent), EventKind::Receive(received)) = (&sender.kind, &receiver.kind)
+        else {
+            continue;
+        };
+        if sent.name == received.name && sent.peer == Some(receiver.instance) {
+            match (
+                graph.vertex(send).is_observable,
+                graph.vertex(receive).is_observable,
+            ) {
+                (true, false) => ends.entry(receive).or_default().push(send),
+                (false, true) => ends.entry(send).or_default().push(receive),
+                _ => {}
+            }
+        }
+    }
+    ends
+}
+
+fn constrain(
+    constraint: &TimeConstraint,
+    graph: &Graph,
+    order: &[u32],
+    port_ends: &FxHashMap<VertexId, Vec<VertexId>>,
+    bounds: &mut Vec<Bound>,
+) -> Option<Diagnostic> {
+    let seen_as = |vertex: VertexId| {
+        port_ends
+            .get(&vertex)
+            .cloned()
+            .unwrap_or_else(|| vec![vertex])
+    };
+    let from = constraint
+        .from
+        .map_or(ORIGIN, |step| graph.vertex_of_step[step as usize]);
+    for from in seen_as(from) {
+        for to in seen_as(graph.vertex_of_step[constraint.to as usize]) {
+            let (anchor, event) = if order[from as usize] < order[to as usize] {
+                (from, to)
+            } else {
+                (to, from)
+            };
+            if anchor == event || !graph.vertex(event).is_observable {
+                let error = Diagnostic::error(
+                    "unsupported",
+                    "a time constraint that no port can measure",
+                    constraint.place.clone(),
+                )
+                .with_label("it bounds nothing that passes between a port and the SUT")
+                .with_help("put the constraint between two messages that ports send or receive");
+                return Some(error);
+            }
+            if graph.are_compatible(anchor, event) {
+                bounds.push(Bound {
+                    event,
+                    anchors: vec![(anchor, constraint.window)],
+                    place: constraint.place.clone(),
+                    timer: None,
+                });
+            }
+        }
+    }
+    None
+}

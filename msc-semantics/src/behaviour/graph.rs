@@ -1,0 +1,457 @@
+//! The first form of the graph: a node for each event and each end of a frame, in the order of the text.
+
+use std::ops::Range;
+
+use msc_syntax::Diagnostic;
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::{SmallVec, smallvec};
+
+use super::{Choice, ChoiceId, Concurrency, Labels, NONE, ROOT, Scope, ScopeId, Scopes};
+use crate::unfolded::{InstanceId, Step, Unfolded};
+
+/// An index into [`Graph::vertices`].
+pub(super) type VertexId = u32;
+/// The start of the test, which precedes everything.
+pub(super) const ORIGIN: VertexId = 0;
+
+pub(super) struct Graph {
+    pub vertices: Vec<Vertex>,
+    pub scopes: Scopes,
+    /// For each choice, its vertices and the instances that they are on.
+    pub extents: Vec<(Range<VertexId>, Vec<InstanceId>)>,
+    /// For each sequence (the chart, or an operand of any frame), the first vertex after it.
+    pub sequence_ends: Vec<VertexId>,
+    pub vertex_of_step: Vec<VertexId>,
+}
+
+pub(super) struct Vertex {
+    pub instance: InstanceId,
+    pub scope: ScopeId,
+    pub event: u32,
+    pub is_observable: bool,
+    pub concurrency: Concurrency,
+    pub predecessors: SmallVec<[VertexId; 4]>,
+    pub follows: Item,
+}
+
+/// The latest event or frame on an instance that no branch passes without an observable event.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Item {
+    pub start: VertexId,
+    pub end: VertexId,
+    pub sequence: u32,
+}
+
+/// How far an instance has been read.
+#[derive(Clone, Copy, Default)]
+struct Tip {
+    last: VertexId,
+    follows: Item,
+}
+
+/// Where in the frames the builder is.
+#[derive(Clone, Copy, Default)]
+struct Context {
+    scope: ScopeId,
+    sequence: u32,
+    concurrency: Concurrency,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum FrameKind {
+    Choice(ChoiceId),
+    Parallel,
+    Coregion,
+}
+
+struct Frame {
+    kind: FrameKind,
+    start: VertexId,
+    outer: Context,
+    operands: u32,
+    lanes: FxHashMap<InstanceId, FrameLane>,
+    /// The instances that the current operand has events on.
+    touched: Vec<InstanceId>,
+}
+
+/// One instance's share of a frame.
+struct FrameLane {
+    entry: Tip,
+    exits: SmallVec<[VertexId; 4]>,
+    operands_with_event: u32,
+    is_touched: bool,
+}
+
+struct Builder {
+    graph: Graph,
+    tips: Vec<Tip>,
+    frames: Vec<Frame>,
+    context: Context,
+}
+
+impl Graph {
+    pub fn new(chart: &Unfolded, labels: &Labels) -> Self {
+        let mut builder = Builder::new(chart);
+        let real_choices = real_choices(&chart.steps);
+        for (index, &step) in chart.steps.iter().enumerate() {
+            match step {
+                Step::Event(event) => {
+                    let instance = chart.events[event as usize].instance;
+                    builder.graph.vertex_of_step[index] =
+                        builder.event(instance, event, labels.of_event(event) != NONE);
+                }
+                Step::Alt(place) if real_choices.contains(&index) => builder.open_choice(place),
+                Step::Alt(_) | Step::Par => builder.open(FrameKind::Parallel, NONE),
+                Step::Coregion => builder.open(FrameKind::Coregion, NONE),
+                Step::Operand(place) => {
+                    builder.close_operand();
+                    builder.open_operand(place);
+                }
+                Step::End => builder.close(),
+                Step::Verdict(verdict, place) => {
+                    let held =
+                        &mut builder.graph.scopes.scopes[builder.context.scope as usize].verdict;
+                    if held.is_none_or(|(held, _)| held < verdict) {
+                        *held = Some((verdict, place));
+                    }
+                }
+            }
+        }
+        builder.close_sequence();
+        builder.close_scope();
+        let mut graph = builder.graph;
+        for &(earlier, later) in &chart.orderings {
+            let (earlier, later) = (
+                graph.vertex_of_step[earlier as usize],
+                graph.vertex_of_step[later as usize],
+            );
+            if graph.are_compatible(earlier, later) {
+                graph.vertices[later as usize].predecessors.push(earlier);
+            }
+        }
+        graph
+    }
+
+    pub fn vertex(&self, vertex: VertexId) -> &Vertex {
+        &self.vertices[vertex as usize]
+    }
+
+    /// Whether some branch has both vertices.
+    pub fn are_compatible(&self, one: VertexId, other: VertexId) -> bool {
+        self.scopes
+            .conflict(self.vertex(one).scope, self.vertex(other).scope)
+            .is_none()
+    }
+
+    /// The rank of each vertex in an order that puts it after its predecessors.
+    pub fn topological_order(&self, chart: &Unfolded) -> Result<Vec<u32>, Box<Diagnostic>> {
+        const ON_PATH: u32 = NONE - 1;
+        let mut order = vec![NONE; self.vertices.len()];
+        let mut ranked = 0;
+        let mut path: Vec<(VertexId, u32)> = Vec::new();
+        for root in 0..self.vertices.len() {
+            if order[root] == NONE {
+                order[root] = ON_PATH;
+                path.push((root as VertexId, 0));
+            }
+            while let Some((vertex, visited)) = path.last_mut() {
+                let Some(&earlier) = self.vertex(*vertex).predecessors.get(*visited as usize)
+                else {
+                    order[*vertex as usize] = ranked;
+                    ranked += 1;
+                    path.pop();
+                    continue;
+                };
+                *visited += 1;
+                match order[earlier as usize] {
+                    NONE => {
+                        order[earlier as usize] = ON_PATH;
+                        path.push((earlier, 0));
+                    }
+                    ON_PATH => {
+                        let cycle = path
+                            .iter()
+                            .rev()
+                            .map(|&(vertex, _)| vertex)
+                            .take_while(|&vertex| vertex != earlier);
+                        return Err(Box::new(
+                            self.cycle_error(&cycle.chain([earlier]).collect::<Vec<_>>(), chart),
+                        ));
+                    }
+                    _ => {}
+                }
+            }
+        }
+        Ok(order)
+    }
+
+    fn cycle_error(&self, cycle: &[VertexId], chart: &Unfolded) -> Diagnostic {
+        const EVENTS_SHOWN: usize = 8;
+        let mut places = cycle
+            .iter()
+            .filter_map(|&vertex| chart.events.get(self.vertex(vertex).event as usize))
+            .map(|event| &event.place);
+        let first = places.next().unwrap_or(&chart.place).clone();
+        let error = match self
+            .scopes
+            .any_conflict(cycle.iter().map(|&vertex| self.vertex(vertex).scope))
+        {
+            None => Diagnostic::error("causal-cycle", "an event has to occur before itself", first)
+                .with_help(
+                    "move one of these events, or remove a `before` or `after` between them",
+                ),
+            Some(_) => Diagnostic::error(
+                "too-complex",
+                "the operands of a choice order the events around it in opposite ways",
+                first,
+            )
+            .with_help(
+                "move both ends of the messages that pass the choice into each of its operands",
+            ),
+        };
+        places
+            .take(EVENTS_SHOWN)
+            .fold(error.with_label("this event"), |error, place| {
+                error.with_related(place.clone(), "then this")
+            })
+    }
+}
+
+/// The steps that open a choice with more than one operand.
+fn real_choices(steps: &[Step]) -> FxHashSet<usize> {
+    let mut open = Vec::new();
+    let mut real = FxHashSet::default();
+    for (index, step) in steps.iter().enumerate() {
+        match step {
+            Step::Alt(_) | Step::Par | Step::Coregion => open.push(index),
+            Step::Operand(_) => real.extend(open.last().copied()),
+            Step::End => drop(open.pop()),
+            Step::Event(_) | Step::Verdict(..) => {}
+        }
+    }
+    real
+}
+
+impl Builder {
+    fn new(chart: &Unfolded) -> Self {
+        let mut vertices = Vec::with_capacity(chart.steps.len() + 1);
+        vertices.push(Vertex {
+            instance: 0,
+            scope: ROOT,
+            event: NONE,
+            is_observable: false,
+            concurrency: Concurrency::default(),
+            predecessors: SmallVec::new(),
+            follows: Item::default(),
+        });
+        let root = Scope {
+            choice: NONE,
+            place: NONE,
+            ..Scope::default()
+        };
+        let graph = Graph {
+            vertices,
+            scopes: Scopes {
+                scopes: vec![root],
+                choices: Vec::new(),
+            },
+            extents: Vec::new(),
+            sequence_ends: vec![0],
+            vertex_of_step: vec![NONE; chart.steps.len()],
+        };
+        Self {
+            graph,
+            tips: vec![Tip::default(); chart.instances.len()],
+            frames: Vec::new(),
+            context: Context::default(),
+        }
+    }
+
+    fn next_vertex(&self) -> VertexId {
+        self.graph.vertices.len() as VertexId
+    }
+
+    fn event(&mut self, instance: InstanceId, event: u32, is_observable: bool) -> VertexId {
+        let vertex = self.append(instance, event, SmallVec::new());
+        if is_observable {
+            self.graph.vertices[vertex as usize].is_observable = true;
+            self.tips[instance as usize].follows = Item {
+                start: vertex,
+                end: vertex + 1,
+                sequence: self.context.sequence,
+            };
+        }
+        if self
+            .frames
+            .last()
+            .is_some_and(|frame| frame.kind == FrameKind::Coregion)
+        {
+            self.close_operand();
+            self.open_operand(NONE);
+        }
+        vertex
+    }
+
+    fn append(
+        &mut self,
+        instance: InstanceId,
+        event: u32,
+        mut predecessors: SmallVec<[VertexId; 4]>,
+    ) -> VertexId {
+        let vertex = self.next_vertex();
+        let tip = &mut self.tips[instance as usize];
+        if let Some(frame) = self.frames.last_mut() {
+            let untouched = || FrameLane {
+                entry: *tip,
+                exits: smallvec![],
+                operands_with_event: 0,
+                is_touched: false,
+            };
+            if !std::mem::replace(
+                &mut frame
+                    .lanes
+                    .entry(instance)
+                    .or_insert_with(untouched)
+                    .is_touched,
+                true,
+            ) {
+                frame.touched.push(instance);
+            }
+        }
+        predecessors.push(tip.last);
+        let Context {
+            scope, concurrency, ..
+        } = self.context;
+        self.graph.vertices.push(Vertex {
+            instance,
+            scope,
+            event,
+            is_observable: false,
+            concurrency,
+            predecessors,
+            follows: tip.follows,
+        });
+        tip.last = vertex;
+        vertex
+    }
+
+    fn open_choice(&mut self, place: u32) {
+        let choice = self.graph.scopes.choices.len() as ChoiceId;
+        self.graph.scopes.choices.push(Choice::default());
+        self.graph.extents.push(Default::default());
+        self.open(FrameKind::Choice(choice), place);
+    }
+
+    fn open(&mut self, kind: FrameKind, place: u32) {
+        let (start, outer) = (self.next_vertex(), self.context);
+        self.frames.push(Frame {
+            kind,
+            start,
+            outer,
+            operands: 0,
+            lanes: FxHashMap::default(),
+            touched: Vec::new(),
+        });
+        self.open_operand(place);
+    }
+
+    fn open_operand(&mut self, place: u32) {
+        let Some(frame) = self.frames.last_mut() else {
+            return;
+        };
+        frame.operands += 1;
+        self.context = Context {
+            sequence: self.graph.sequence_ends.len() as u32,
+            ..frame.outer
+        };
+        self.graph.sequence_ends.push(0);
+        if let FrameKind::Choice(choice) = frame.kind {
+            let Scopes { scopes, choices } = &mut self.graph.scopes;
+            self.context.scope = scopes.len() as ScopeId;
+            choices[choice as usize].operands.push(self.context.scope);
+            let first_choice = choices.len() as ChoiceId;
+            scopes.push(Scope {
+                choice,
+                parent: frame.outer.scope,
+                place,
+                choices: first_choice..first_choice,
+                ..Scope::default()
+            });
+        } else {
+            self.context.concurrency.strand = self.context.sequence;
+            if self.context.concurrency.region == 0 {
+                self.context.concurrency.region = frame.start;
+            }
+        }
+    }
+
+    fn close_sequence(&mut self) {
+        self.graph.sequence_ends[self.context.sequence as usize] = self.next_vertex();
+    }
+
+    fn close_scope(&mut self) {
+        let Scopes { scopes, choices } = &mut self.graph.scopes;
+        let end = scopes.len() as ScopeId;
+        let scope = &mut scopes[self.context.scope as usize];
+        scope.end = end;
+        scope.choices.end = choices.len() as ChoiceId;
+    }
+
+    fn close_operand(&mut self) {
+        self.close_sequence();
+        self.close_scope();
+        let Some(frame) = self.frames.last_mut() else {
+            return;
+        };
+        for instance in frame.touched.drain(..) {
+            let Some(lane) = frame.lanes.get_mut(&instance) else {
+                continue;
+            };
+            let tip = std::mem::replace(&mut self.tips[instance as usize], lane.entry);
+            lane.is_touched = false;
+            lane.operands_with_event += u32::from(tip.follows.sequence == self.context.sequence);
+            let last = &mut self.graph.vertices[tip.last as usize];
+            if last.event != NONE {
+                lane.exits.push(tip.last);
+                continue;
+            }
+            // Frames that end together share one end, or each step in `loop <0, n>` would pass n ends.
+            let mut inner_exits = std::mem::take(&mut last.predecessors);
+            if inner_exits.len() > lane.exits.len() {
+                std::mem::swap(&mut inner_exits, &mut lane.exits);
+            }
+            lane.exits.extend(inner_exits);
+        }
+    }
+
+    fn close(&mut self) {
+        self.close_operand();
+        let Some(frame) = self.frames.pop() else {
+            return;
+        };
+        self.context = frame.outer;
+        let end = self.next_vertex();
+        let mut lanes: Vec<_> = frame.lanes.into_iter().collect();
+        lanes.sort_unstable_by_key(|&(instance, _)| instance);
+        let mut operands_needed = 1;
+        if let FrameKind::Choice(choice) = frame.kind {
+            operands_needed = frame.operands;
+            self.graph.scopes.choices[choice as usize].end =
+                self.graph.scopes.choices.len() as ChoiceId;
+            self.graph.extents[choice as usize] = (
+                frame.start..end,
+                lanes.iter().map(|&(instance, _)| instance).collect(),
+            );
+        }
+        for (instance, lane) in lanes {
+            self.append(instance, NONE, lane.exits);
+            if lane.operands_with_event >= operands_needed {
+                self.tips[instance as usize].follows = Item {
+                    start: frame.start,
+                    end,
+                    sequence: self.context.sequence,
+                };
+            }
+        }
+    }
+}

@@ -1,0 +1,245 @@
+//! All branches of a chart at once, as one graph that is linear in the size of the chart.
+//!
+//! A node lives in a *scope*: the whole chart, or one operand of a choice. A branch takes one
+//! operand of each choice that it meets. Its pomset has the observable nodes of the scopes that it
+//! takes, ordered by the paths that lead through nodes of those scopes. Hidden nodes remain only
+//! where they join several orders.
+//!
+//! A [`Position`] stands for all branches that agree on the choices made so far. A choice is made
+//! only when an event needs it, so that no search pays for the product of the others.
+
+mod adjacency;
+mod budget;
+mod clocks;
+mod cover;
+mod graph;
+mod labels;
+mod layout;
+mod offers;
+mod position;
+mod precedence;
+mod ranges;
+
+use std::ops::Range;
+
+use msc_syntax::{Diagnostic, Place};
+
+pub(crate) use adjacency::Adjacency;
+pub(crate) use budget::{Budget, Exhausted};
+pub(crate) use clocks::{Bound, Clocks};
+pub(crate) use cover::uncovered;
+pub use labels::{Direction, written_name};
+pub(crate) use labels::{LabelId, Labels, Visibility};
+pub(crate) use offers::{Offer, Takes, all_offers};
+pub(crate) use position::{Memory, Position};
+pub(crate) use ranges::Ranges;
+
+use crate::Verdict;
+use crate::unfolded::{Event, Unfolded};
+
+/// Observable events come first, port by port, so that what is done is a few ranges.
+pub(crate) type NodeId = u32;
+/// Scopes are numbered in the order of the text, so that the scopes within one follow it.
+pub(crate) type ScopeId = u32;
+/// Choices are numbered as scopes are.
+pub(crate) type ChoiceId = u32;
+
+/// Stands for no node, scope, choice or label.
+pub(crate) const NONE: u32 = u32::MAX;
+/// The scope of the whole chart.
+pub(crate) const ROOT: ScopeId = 0;
+
+#[derive(Debug)]
+pub(crate) struct Behaviour {
+    /// The chart, less its steps and orderings.
+    pub chart: Unfolded,
+    pub labels: Labels,
+    pub nodes: Vec<Node>,
+    /// The nodes below this number are the observable events.
+    pub event_count: u32,
+    /// Each port's events, in the order of the text.
+    pub lanes: Vec<Range<NodeId>>,
+    pub predecessors: Adjacency,
+    pub successors: Adjacency,
+    pub scopes: Scopes,
+    pub clocks: Clocks,
+}
+
+#[derive(Debug)]
+pub(crate) struct Node {
+    pub scope: ScopeId,
+    /// The rank in a topological order that stays close to the text.
+    pub order: u32,
+    /// An index into the chart's events, or `NONE` for the end of a frame.
+    pub event: u32,
+    pub concurrency: Concurrency,
+    barrier: Barrier,
+}
+
+/// Says which events of one port the text does not order.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Concurrency {
+    /// The outermost parallel frame or coregion, or 0 outside all.
+    pub region: u32,
+    /// The innermost parallel operand. The text orders a port's events of one strand.
+    pub strand: u32,
+}
+
+/// Earlier events of the same port, one of which must be gone before an event can occur.
+#[derive(Clone, Debug, Default)]
+struct Barrier {
+    events: Range<NodeId>,
+    /// The first later event that need not wait for them.
+    resume: NodeId,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Scopes {
+    scopes: Vec<Scope>,
+    pub choices: Vec<Choice>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Scope {
+    pub choice: ChoiceId,
+    pub parent: ScopeId,
+    /// The first scope that is not within this one.
+    end: ScopeId,
+    choices: Range<ChoiceId>,
+    /// An index into the chart's places.
+    pub place: u32,
+    /// The worst verdict that stands directly in it, and that verdict's place.
+    pub verdict: Option<(Verdict, u32)>,
+    /// Its hidden nodes that wait for nothing else in it.
+    openers: Vec<NodeId>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Choice {
+    pub operands: Vec<ScopeId>,
+    /// The first choice that is not within this one.
+    pub end: ChoiceId,
+    /// The first choice from this one on that makes any difference.
+    next_that_matters: ChoiceId,
+    /// Its nodes, instance by instance.
+    pub nodes: Vec<Range<NodeId>>,
+    /// The hidden nodes outside it that wait for a node in it.
+    exits: Vec<NodeId>,
+    /// The operands that can be passed without an observable event.
+    silent_operands: Vec<ScopeId>,
+    /// The best verdict that any way through it gives.
+    best: Option<Verdict>,
+}
+
+impl Behaviour {
+    /// Fails if the order has a cycle, or if a timer or time constraint has no meaning.
+    pub fn new(mut chart: Unfolded, visibility: Visibility) -> Result<Self, Vec<Diagnostic>> {
+        let labels = Labels::new(&mut chart, visibility);
+        let graph = graph::Graph::new(&chart, &labels);
+        let order = graph
+            .topological_order(&chart)
+            .map_err(|cycle| vec![*cycle])?;
+        let bounds = match visibility {
+            Visibility::Ports => clocks::bounds(&chart, &graph, &order)?,
+            Visibility::Everything => Vec::new(),
+        };
+        chart.steps = Vec::new();
+        chart.orderings = Vec::new();
+        Ok(layout::lay_out(chart, labels, graph, &order, bounds))
+    }
+
+    pub fn node(&self, node: NodeId) -> &Node {
+        &self.nodes[node as usize]
+    }
+
+    pub fn is_event(&self, node: NodeId) -> bool {
+        node < self.event_count
+    }
+
+    /// The event as written. The node must not be the end of a frame.
+    pub fn event(&self, node: NodeId) -> &Event {
+        &self.chart.events[self.node(node).event as usize]
+    }
+
+    pub fn label(&self, event: NodeId) -> LabelId {
+        self.labels.of_event(self.node(event).event)
+    }
+
+    pub fn direction(&self, event: NodeId) -> Direction {
+        self.labels.action(self.label(event)).direction
+    }
+
+    /// The event as it stands in a trace.
+    pub fn show(&self, event: NodeId) -> String {
+        self.labels.show(self.label(event), &self.chart)
+    }
+
+    /// The entry `index` of the chart's places, or the chart's name for `NONE`.
+    pub fn place(&self, index: u32) -> &Place {
+        self.chart
+            .places
+            .get(index as usize)
+            .unwrap_or(&self.chart.place)
+    }
+
+    /// Whether `earlier` is in every branch that has `later`.
+    pub fn is_sure_for(&self, earlier: NodeId, later: NodeId) -> bool {
+        self.scopes
+            .encloses(self.node(earlier).scope, self.node(later).scope)
+    }
+}
+
+impl Scopes {
+    pub fn get(&self, scope: ScopeId) -> &Scope {
+        &self.scopes[scope as usize]
+    }
+
+    pub fn choice(&self, choice: ChoiceId) -> &Choice {
+        &self.choices[choice as usize]
+    }
+
+    /// Whether `inner` is `outer` or lies within it.
+    pub fn encloses(&self, outer: ScopeId, inner: ScopeId) -> bool {
+        (outer..self.get(outer).end).contains(&inner)
+    }
+
+    /// Whether `scope` lies within any operand of `choice`.
+    pub fn is_within(&self, scope: ScopeId, choice: ChoiceId) -> bool {
+        let operands = &self.choice(choice).operands;
+        (operands[0]..self.get(operands[operands.len() - 1]).end).contains(&scope)
+    }
+
+    /// The choice at which the branches with one scope part from all branches with the other.
+    pub fn conflict(&self, one: ScopeId, other: ScopeId) -> Option<ChoiceId> {
+        if self.encloses(other, one) {
+            return None;
+        }
+        let outermost = self
+            .chain(one)
+            .take_while(|&scope| !self.encloses(scope, other))
+            .last()?;
+        Some(self.get(outermost).choice).filter(|&choice| self.is_within(other, choice))
+    }
+
+    /// `scope` and the operands around it, from the inside out.
+    pub fn chain(&self, scope: ScopeId) -> impl Iterator<Item = ScopeId> {
+        std::iter::successors(Some(scope), |&scope| Some(self.get(scope).parent))
+            .take_while(|&scope| scope != ROOT)
+    }
+
+    /// A choice at which some two of `scopes` conflict.
+    pub fn any_conflict(&self, scopes: impl Iterator<Item = ScopeId>) -> Option<ChoiceId> {
+        let mut taken = rustc_hash::FxHashMap::default();
+        for scope in scopes {
+            for operand in self.chain(scope) {
+                let choice = self.get(operand).choice;
+                match taken.insert(choice, operand) {
+                    Some(other) if other != operand => return Some(choice),
+                    Some(_) => break,
+                    None => {}
+                }
+            }
+        }
+        None
+    }
+}

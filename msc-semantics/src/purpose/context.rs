@@ -1,0 +1,237 @@
+//! What a run carries beside its position: the values of variables, and the ages of clocks.
+
+use std::time::Duration;
+
+use msc_syntax::Place;
+use msc_syntax::value::Bindings;
+
+use crate::behaviour::{Behaviour, Bound, Memory, NONE, NodeId, Position};
+use crate::unfolded::{EventKind, Window};
+
+/// When an event may occur, counted from now.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Timing<'a> {
+    /// The time until it may.
+    pub opens_in: Duration,
+    /// The time until it must have, if there is such a bound; zero once that has passed.
+    pub closes_in: Option<Duration>,
+    /// Whether that bound has passed.
+    pub is_overdue: bool,
+    /// The timer or constraint that says so.
+    pub place: Option<&'a Place>,
+}
+
+/// An event occurs within a range of readings of a clock.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ClockBound {
+    /// A name for the clock. It runs from the start of the test until an event restarts it.
+    pub clock: String,
+    /// The least reading.
+    pub earliest: Duration,
+    /// The greatest reading, if there is one.
+    pub latest: Option<Duration>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) struct Context {
+    pub bindings: Bindings,
+    /// Sorted by node. Ages, not times, so that equal situations at different times are equal.
+    stamps: Vec<Stamp>,
+}
+
+/// How long ago a clocked node occurred, or else the latest of its predecessors so far.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+struct Stamp {
+    node: NodeId,
+    age: Duration,
+    has_occurred: bool,
+}
+
+impl Timing<'_> {
+    /// The step by which "just before" and "just after" differ from a bound.
+    pub const TICK: Duration = Window::TICK;
+
+    /// Whether the event may occur now.
+    pub fn is_open(&self) -> bool {
+        self.opens_in.is_zero() && !self.is_overdue
+    }
+
+    /// The least range that holds both.
+    pub(super) fn either(self, other: Self) -> Self {
+        Self {
+            opens_in: self.opens_in.min(other.opens_in),
+            closes_in: self
+                .closes_in
+                .zip(other.closes_in)
+                .map(|(one, other)| one.max(other)),
+            is_overdue: self.is_overdue && other.is_overdue,
+            place: self.place.or(other.place),
+        }
+    }
+}
+
+impl Context {
+    pub fn elapse(&mut self, duration: Duration) {
+        self.stamps
+            .iter_mut()
+            .for_each(|stamp| stamp.age = stamp.age.saturating_add(duration));
+    }
+
+    pub fn forget_unneeded_clocks(&mut self, behaviour: &Behaviour, position: &Position) {
+        self.stamps.retain(|stamp| match stamp.has_occurred {
+            true => position.awaits_any(behaviour.clocks.dependents(stamp.node)),
+            false => !position.gone.contains(stamp.node),
+        });
+    }
+
+    pub fn timing<'a>(&self, behaviour: &'a Behaviour, event: NodeId) -> Timing<'a> {
+        let mut timing = Timing::default();
+        for bound in behaviour.clocks.on(event) {
+            let Some((_, window, age)) = self.anchor(behaviour, bound) else {
+                continue;
+            };
+            let (opens_in, closes_in) = (
+                window.earliest.saturating_sub(age),
+                window.latest.map(|latest| latest.saturating_sub(age)),
+            );
+            let is_overdue = window.latest.is_some_and(|latest| latest < age);
+            if timing.place.is_none() || is_overdue || opens_in > timing.opens_in {
+                timing.place = Some(&bound.place);
+            }
+            timing.opens_in = timing.opens_in.max(opens_in);
+            timing.closes_in = timing.closes_in.into_iter().chain(closes_in).min();
+            timing.is_overdue |= is_overdue;
+        }
+        timing
+    }
+
+    pub fn clock_bounds(&self, behaviour: &Behaviour, event: NodeId) -> Vec<ClockBound> {
+        let anchors = behaviour
+            .clocks
+            .on(event)
+            .iter()
+            .filter_map(|bound| self.anchor(behaviour, bound));
+        anchors
+            .map(|(anchor, Window { earliest, latest }, _)| ClockBound {
+                clock: clock_name(behaviour, anchor),
+                earliest,
+                latest,
+            })
+            .collect()
+    }
+
+    /// The events to come whose clocks already run.
+    pub fn timed_events(
+        &self,
+        behaviour: &Behaviour,
+        position: &Position,
+    ) -> impl Iterator<Item = NodeId> {
+        let running = self.stamps.iter().filter(|stamp| stamp.has_occurred);
+        running.flat_map(|stamp| {
+            position
+                .gone
+                .absent_among(behaviour.clocks.dependents(stamp.node))
+        })
+    }
+
+    /// The anchor of `bound` that occurred last, with its window and its age.
+    fn anchor(&self, behaviour: &Behaviour, bound: &Bound) -> Option<(NodeId, Window, Duration)> {
+        let occurred = bound.anchors.iter().filter_map(|&(anchor, window)| {
+            let stamp = self.stamps[self.find(anchor).ok()?];
+            stamp.has_occurred.then_some((anchor, window, stamp.age))
+        });
+        occurred.max_by_key(|&(anchor, ..)| behaviour.node(anchor).order)
+    }
+
+    fn find(&self, node: NodeId) -> Result<usize, usize> {
+        self.stamps.binary_search_by_key(&node, |stamp| stamp.node)
+    }
+
+    /// Makes the stamp of `node` no older than `age`.
+    fn stamp(&mut self, node: NodeId, age: Duration) -> &mut Stamp {
+        let index = self.find(node).unwrap_or_else(|index| {
+            self.stamps.insert(
+                index,
+                Stamp {
+                    node,
+                    age,
+                    has_occurred: false,
+                },
+            );
+            index
+        });
+        let stamp = &mut self.stamps[index];
+        stamp.age = stamp.age.min(age);
+        stamp
+    }
+}
+
+/// A hidden node counts as having occurred with the last of its predecessors, however much later
+/// its operand turns out to be taken.
+impl Memory for Context {
+    fn occur(&mut self, behaviour: &Behaviour, position: &Position, node: NodeId) {
+        let clocks = &behaviour.clocks;
+        if clocks.bounds.is_empty() || !(behaviour.is_event(node) || clocks.is_clocked(node)) {
+            return;
+        }
+        let age = self
+            .find(node)
+            .map_or(Duration::ZERO, |index| self.stamps[index].age);
+        if clocks.is_clocked(node) {
+            self.stamp(node, age).has_occurred = true;
+        }
+        for later in clocked_successors(behaviour, position, node) {
+            self.stamp(later, age);
+        }
+    }
+}
+
+/// The clocks that may run from `event`.
+pub(super) fn clocks_restarted(
+    behaviour: &Behaviour,
+    position: &Position,
+    event: NodeId,
+) -> Vec<String> {
+    let mut reached = std::collections::BTreeSet::from([event]);
+    let mut work = vec![event];
+    while let Some(node) = work.pop() {
+        work.extend(
+            clocked_successors(behaviour, position, node).filter(|&later| reached.insert(later)),
+        );
+    }
+    let is_anchor = |&node: &NodeId| {
+        behaviour.clocks.is_clocked(node) && position.awaits_any(behaviour.clocks.dependents(node))
+    };
+    reached
+        .into_iter()
+        .filter(is_anchor)
+        .map(|anchor| clock_name(behaviour, anchor))
+        .collect()
+}
+
+fn clocked_successors(
+    behaviour: &Behaviour,
+    position: &Position,
+    node: NodeId,
+) -> impl Iterator<Item = NodeId> {
+    let hidden = behaviour.successors.split(node, behaviour.event_count).1;
+    position
+        .gone
+        .absent_among(hidden)
+        .filter(|&later| behaviour.clocks.is_clocked(later))
+}
+
+fn clock_name(behaviour: &Behaviour, anchor: NodeId) -> String {
+    let written = behaviour.node(anchor).event;
+    if written == NONE {
+        return "start".to_owned();
+    }
+    let event = behaviour.event(anchor);
+    let port = &behaviour.chart.instances[event.instance as usize].name;
+    match &event.kind {
+        EventKind::StartTimer { timer, .. } => format!("{port}.{timer}"),
+        _ => format!("{port}.{}.{written}", event.name()),
+    }
+}

@@ -1,0 +1,211 @@
+//! `contradictory-time`: time constraints that no run of some branch can meet.
+
+use msc_syntax::Diagnostic;
+use msc_syntax::value::show_duration;
+
+use crate::behaviour::{Behaviour, Bound, Budget, Exhausted, NONE, NodeId, ScopeId};
+
+/// Why a node cannot be earlier than it is: it has to be so long after, or before, another.
+#[derive(Clone, Copy)]
+struct Reason<'a> {
+    other: NodeId,
+    bound: Option<&'a Bound>,
+}
+
+pub(super) fn check(
+    behaviour: &Behaviour,
+    budget: &mut Budget,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Result<(), Exhausted> {
+    let bounds = &behaviour.clocks.bounds;
+    for bound in bounds.iter().filter(|bound| bound.timer.is_none()) {
+        let anchor = bound.anchors[0].0;
+        if behaviour.node(anchor).event != NONE
+            && behaviour
+                .without_order(anchor, bound.event, budget)?
+                .is_some()
+        {
+            diagnostics.push(unordered(behaviour, bound, anchor));
+            return Ok(());
+        }
+    }
+    // A timer that expires early only waits for its timeout, so its upper bound contradicts nothing.
+    let can_be_missed =
+        |bound: &&Bound| bound.timer.is_none() && bound.anchors[0].1.latest.is_some();
+    let mut deadlines: Vec<&Bound> = bounds.iter().filter(can_be_missed).collect();
+    if deadlines.is_empty() {
+        return Ok(());
+    }
+    deadlines.sort_by_key(|bound| std::cmp::Reverse(behaviour.node(bound.event).order));
+    let mut nodes: Vec<NodeId> = (0..behaviour.nodes.len() as NodeId).collect();
+    nodes.sort_unstable_by_key(|&node| behaviour.node(node).order);
+
+    // All operands are scheduled together, until a contradiction turns out to need two of one choice.
+    let mut work: Vec<Vec<ScopeId>> = vec![Vec::new()];
+    while let Some(taken) = work.pop() {
+        budget.spend(nodes.len() * taken.len(), deadlines[0].event)?;
+        let is_absent = |node: &crate::behaviour::Node| {
+            let scopes = &behaviour.scopes;
+            taken.iter().any(|&operand| {
+                scopes.is_within(node.scope, scopes.get(operand).choice)
+                    && !scopes.encloses(operand, node.scope)
+            })
+        };
+        let is_absent: Vec<bool> = behaviour.nodes.iter().map(is_absent).collect();
+        let Some(cycle) = schedule(behaviour, &nodes, &deadlines, &is_absent, budget)? else {
+            continue;
+        };
+        let Some(choice) = behaviour.scopes.any_conflict(
+            cycle
+                .iter()
+                .map(|reason| behaviour.node(reason.other).scope),
+        ) else {
+            diagnostics.push(contradiction(behaviour, &cycle));
+            break;
+        };
+        work.extend(
+            behaviour
+                .scopes
+                .choice(choice)
+                .operands
+                .iter()
+                .map(|&operand| [&taken[..], &[operand]].concat()),
+        );
+    }
+    Ok(())
+}
+
+/// Puts each node as early as it can be (Bellman-Ford), or finds reasons that go round in a circle.
+fn schedule<'a>(
+    behaviour: &'a Behaviour,
+    nodes: &[NodeId],
+    deadlines: &[&'a Bound],
+    is_absent: &[bool],
+    budget: &mut Budget,
+) -> Result<Option<Vec<Reason<'a>>>, Exhausted> {
+    let mut times = vec![0_i128; nodes.len()];
+    let mut reasons = vec![
+        Reason {
+            other: NONE,
+            bound: None
+        };
+        nodes.len()
+    ];
+    loop {
+        budget.spend(8 * nodes.len(), deadlines[0].event)?;
+        let mut delay = |node: NodeId, other: NodeId, gap: i128, bound: Option<&'a Bound>| {
+            let time = times[other as usize] + gap;
+            let moves = !is_absent[node as usize]
+                && !is_absent[other as usize]
+                && time > times[node as usize];
+            if moves {
+                times[node as usize] = time;
+                reasons[node as usize] = Reason { other, bound };
+            }
+            moves
+        };
+        for &node in nodes {
+            for &earlier in behaviour.predecessors.of(node) {
+                delay(node, earlier, 0, None);
+            }
+            for bound in behaviour.clocks.on(node) {
+                if let [(anchor, window)] = bound.anchors[..] {
+                    delay(
+                        node,
+                        anchor,
+                        window.earliest.as_nanos() as i128,
+                        Some(bound),
+                    );
+                }
+            }
+        }
+        let mut has_moved = false;
+        for &bound in deadlines {
+            let (anchor, window) = bound.anchors[0];
+            has_moved |= delay(
+                anchor,
+                bound.event,
+                -(window.latest.unwrap_or_default().as_nanos() as i128),
+                Some(bound),
+            );
+        }
+        let cycle = circle(&reasons);
+        if cycle.is_some() || !has_moved {
+            return Ok(cycle);
+        }
+    }
+}
+
+fn circle<'a>(reasons: &[Reason<'a>]) -> Option<Vec<Reason<'a>>> {
+    let mut reached_from = vec![NONE; reasons.len()];
+    for start in 0..reasons.len() as NodeId {
+        let mut node = start;
+        while node != NONE && reached_from[node as usize] == NONE {
+            reached_from[node as usize] = start;
+            node = reasons[node as usize].other;
+        }
+        if node != NONE && reached_from[node as usize] == start {
+            let onwards =
+                |reason: &Reason| (reason.other != node).then(|| reasons[reason.other as usize]);
+            return Some(std::iter::successors(Some(reasons[node as usize]), onwards).collect());
+        }
+    }
+    None
+}
+
+fn contradiction(behaviour: &Behaviour, cycle: &[Reason]) -> Diagnostic {
+    const BOUNDS_SHOWN: usize = 8;
+    let mut labels: Vec<_> = cycle
+        .iter()
+        .filter_map(|reason| {
+            let bound = reason.bound?;
+            let (anchor, window) = bound.anchors[0];
+            Some(match window.latest {
+                Some(latest) if reason.other != anchor => (
+                    false,
+                    bound.place.clone(),
+                    format!("allows at most {}", show_duration(latest)),
+                ),
+                _ => (
+                    true,
+                    bound.place.clone(),
+                    format!("needs at least {}", show_duration(window.earliest)),
+                ),
+            })
+        })
+        .collect();
+    labels.sort_by_key(|(is_lower, place, _)| (*is_lower, place.span));
+    let mut labels = labels
+        .into_iter()
+        .take(BOUNDS_SHOWN)
+        .map(|(_, place, text)| (place, text));
+    let (place, text) = labels
+        .next()
+        .unwrap_or_else(|| (behaviour.chart.place.clone(), String::new()));
+    let error = Diagnostic::error(
+        "contradictory-time",
+        "no run can meet all of these time bounds",
+        place,
+    )
+    .with_label(text)
+    .with_help("widen or remove one of them");
+    labels.fold(error, |error, (place, text)| {
+        error.with_related(place, text)
+    })
+}
+
+fn unordered(behaviour: &Behaviour, bound: &Bound, anchor: NodeId) -> Diagnostic {
+    Diagnostic::error(
+        "unsupported",
+        "a time constraint between events that can occur in either order",
+        bound.place.clone(),
+    )
+    .with_related(behaviour.event(anchor).place.clone(), "this event")
+    .with_related(
+        behaviour.event(bound.event).place.clone(),
+        "need not precede this one",
+    )
+    .with_help(
+        "order the two events with `before`, or measure both from an event that precedes them",
+    )
+}
