@@ -1,1 +1,49 @@
 //! Runs live test cases: programs, TTCN-3 under Eclipse Titan, and SIPp scenarios.
+//!
+//! Each is a [`tp_validity::Tester`] that starts the real thing and keeps it in lockstep with the
+//! validator, in virtual time. This crate knows nothing of charts or of how files are paired.
+//!
+//! ```
+//! use std::path::Path;
+//!
+//! use msc_semantics::Verdict;
+//! use tp_testers::{Program, ProgramSettings};
+//! use tp_validity::{Step, Tester};
+//!
+//! let command = r#"echo '{"type":"verdict","verdict":"pass"}'"#;
+//! let chart = Path::new("ping.msc");
+//! let program = Program::from_command(command, "ping", chart, ProgramSettings::default())?;
+//! let mut run = program.start()?;
+//! assert_eq!(run.step()?, Step::Verdict(Verdict::Pass));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod cache;
+mod places;
+mod process;
+mod program;
+
+use std::time::Duration;
+
+use tp_validity::TesterError;
+
+pub use process::{end_children_on_signals, end_stray_children};
+pub use program::{CommandError, PYTHON_HELPER, Program, ProgramSettings};
+
+/// The real time that one run may take, unless its settings say otherwise.
+pub const DEFAULT_TIMEOUT: Duration = Duration::from_secs(30);
+
+/// The error for a run that takes more real time than it may.
+fn overrun(timeout: Duration, mend: &str) -> TesterError {
+    let seconds = timeout.as_secs_f64();
+    TesterError::Broken(format!(
+        "the test case overruns the timeout of {seconds}s; {mend}, or raise --timeout"
+    ))
+}
+
+/// An exact number of seconds, as JSON, Python and TTCN-3 all write it: `5.0`.
+fn decimal_seconds(duration: Duration) -> String {
+    let fraction = format!("{:09}", duration.subsec_nanos());
+    let digits = fraction.trim_end_matches('0').len().max(1);
+    format!("{}.{}", duration.as_secs(), &fraction[..digits])
+}

@@ -1,0 +1,105 @@
+//! Lines from a descriptor that is read only when it is ready.
+
+use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
+
+use rustix::buffer::spare_capacity;
+use rustix::event::PollFlags;
+use rustix::io::Errno;
+use tp_validity::TesterError;
+
+const LINE_LIMIT: usize = 16 << 20;
+const READ_SIZE: usize = 16 << 10;
+
+/// A descriptor, and what was read from it but not yet taken.
+pub(crate) struct Lines {
+    fd: OwnedFd,
+    buffer: Vec<u8>,
+    /// The bytes before this are taken.
+    start: usize,
+    /// No line ends between `start` and this.
+    searched: usize,
+    ended: bool,
+}
+
+impl Lines {
+    pub fn new(fd: impl Into<OwnedFd>) -> Self {
+        Self {
+            fd: fd.into(),
+            buffer: Vec::new(),
+            start: 0,
+            searched: 0,
+            ended: false,
+        }
+    }
+
+    /// What to give to [`super::wait`] before a call of [`Self::fill`].
+    pub fn readable(&self) -> (BorrowedFd<'_>, PollFlags) {
+        (self.fd.as_fd(), PollFlags::IN)
+    }
+
+    pub fn has_ended(&self) -> bool {
+        self.ended
+    }
+
+    /// Whether no more should be read before a line is taken.
+    pub fn is_full(&self) -> bool {
+        self.pending().len() > LINE_LIMIT
+    }
+
+    pub fn pending(&self) -> &[u8] {
+        &self.buffer[self.start..]
+    }
+
+    /// Reads once.
+    pub fn fill(&mut self) {
+        self.buffer.drain(..self.start);
+        self.searched -= self.start;
+        self.start = 0;
+        self.buffer.reserve(READ_SIZE);
+        match rustix::io::read(&self.fd, spare_capacity(&mut self.buffer)) {
+            Err(Errno::INTR | Errno::AGAIN) => {}
+            Ok(0) | Err(_) => self.ended = true,
+            Ok(_) => {}
+        }
+    }
+
+    pub fn take(&mut self, length: usize) -> &[u8] {
+        self.start += length;
+        self.searched = self.searched.max(self.start);
+        &self.buffer[self.start - length..self.start]
+    }
+
+    /// Takes the next line, if all of it has come. The last one needs no line end.
+    pub fn take_line(&mut self) -> Result<Option<&[u8]>, TesterError> {
+        let unsearched = &self.buffer[self.searched..];
+        let line_end = unsearched.iter().position(|&byte| byte == b'\n');
+        self.searched += line_end.unwrap_or(unsearched.len());
+        let length = self.searched - self.start;
+        if length > LINE_LIMIT {
+            return Err(TesterError::Broken(
+                "the test case writes a protocol line of more than 16 MiB; \
+                 end each line with a newline, and send smaller values"
+                    .to_owned(),
+            ));
+        }
+        Ok(match line_end {
+            Some(_) => Some(&self.take(length + 1)[..length]),
+            None if self.ended && length > 0 => Some(self.take(length)),
+            None => None,
+        })
+    }
+
+    /// Answers the peer of a socket, who must be reading. A peer that has gone is noticed by the
+    /// next read.
+    pub fn answer(&self, line: &str) {
+        let line = format!("{line}\n");
+        let mut rest = line.as_bytes();
+        while !rest.is_empty() {
+            match rustix::io::write(&self.fd, rest) {
+                Ok(length) => rest = &rest[length..],
+                Err(Errno::INTR) => {}
+                Err(_) => return,
+            }
+        }
+    }
+}

@@ -1,0 +1,333 @@
+//! Test cases that are programs, and speak JSON lines on their standard streams.
+
+mod json;
+mod protocol;
+mod session;
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+use std::{env, io};
+
+use tp_validity::{Evidence, Message, Run, Step, Tester, TesterError};
+
+use crate::places::Sources;
+use crate::process::Deadline;
+use crate::{DEFAULT_TIMEOUT, cache};
+use session::{Output, Session};
+
+/// The source of the Python module `tpv`. Each [`Program`] can import it with no set-up.
+pub const PYTHON_HELPER: &str = include_str!("../../glue/tpv.py");
+
+/// How to run a [`Program`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ProgramSettings {
+    /// The real time that one run may take.
+    pub timeout: Duration,
+    /// The program's working directory, if it is not ours. `{file}` is then an absolute path.
+    pub directory: Option<PathBuf>,
+    /// Whether to accept a program's offer to serve another run. The default is to accept.
+    pub reuse: bool,
+}
+
+/// A test case that is a program. Dropping it ends the processes that it keeps for reuse.
+pub struct Program {
+    /// Never empty.
+    words: Vec<OsString>,
+    settings: ProgramSettings,
+    reusable: Mutex<Vec<Session>>,
+    /// Whether it was seen to stay after its verdict, so that waiting for its exit is lost time.
+    lingers: AtomicBool,
+    sources: Sources,
+}
+
+/// Why a command line is none.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum CommandError {
+    /// It has no words.
+    #[error("the command is empty; name a program, as in `python3 {{name}}.py`")]
+    Empty,
+    /// It cannot be split into words.
+    #[error("the command `{0}` has a quote that is not closed")]
+    UnclosedQuote(String),
+    /// It has a word such as `|`, which only a shell understands.
+    #[error("the command has `{0}`, but no shell runs it; write it as `sh -c '...'`")]
+    NeedsShell(String),
+}
+
+impl Program {
+    /// A program given by a command line. It is split into words as a shell would split it, and
+    /// then `{name}` and `{file}` are replaced in each word.
+    pub fn from_command(
+        command: &str,
+        name: &str,
+        file: &Path,
+        settings: ProgramSettings,
+    ) -> Result<Self, CommandError> {
+        let words = shell_words::split(command)
+            .map_err(|_| CommandError::UnclosedQuote(command.to_owned()))?;
+        if words.is_empty() {
+            return Err(CommandError::Empty);
+        }
+        let is_operator = |word: &&String| {
+            ["|", "||", "&&", ">", ">>", "<", "2>&1"].contains(&word.as_str())
+                && command.split_whitespace().any(|bare| bare == *word)
+        };
+        if let Some(operator) = words.iter().find(is_operator) {
+            return Err(CommandError::NeedsShell(operator.clone()));
+        }
+        let file = settings.locate(file);
+        let words = words.iter().map(|word| substitute(word, name, &file));
+        Ok(Self::new(words.collect(), settings))
+    }
+
+    /// A Python script, run with `python3`.
+    pub fn python(script: &Path, settings: ProgramSettings) -> Self {
+        let script = settings.locate(script).into();
+        Self::new(vec!["python3".into(), "--".into(), script], settings)
+    }
+
+    fn new(words: Vec<OsString>, settings: ProgramSettings) -> Self {
+        Self {
+            words,
+            settings,
+            reusable: Mutex::default(),
+            lingers: AtomicBool::new(false),
+            sources: Sources::default(),
+        }
+    }
+
+    fn reusable(&self) -> MutexGuard<'_, Vec<Session>> {
+        self.reusable.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn spawn(&self) -> Result<Session, TesterError> {
+        let mut command = Command::new(&self.words[0]);
+        command.args(&self.words[1..]).env("PYTHONUNBUFFERED", "1");
+        if let Some(path) = &*PYTHON_PATH {
+            command.env("PYTHONPATH", path);
+        }
+        if let Some(directory) = self.settings.working_directory() {
+            command.current_dir(directory);
+        }
+        Session::spawn(command).map_err(|error| {
+            let mend = match error.kind() {
+                io::ErrorKind::NotFound if self.words[0] == "python3" => {
+                    "install the package python3"
+                }
+                io::ErrorKind::NotFound => {
+                    "install it or give its path, as in `./name`, and check a script's `#!` line"
+                }
+                _ => "make it executable, or put its interpreter first in the command",
+            };
+            let program = self.words[0].display();
+            TesterError::Broken(format!("cannot start `{program}`: {error}; {mend}"))
+        })
+    }
+}
+
+impl Tester for Program {
+    fn start(&self) -> Result<Box<dyn Run + '_>, TesterError> {
+        let deadline = Deadline::after(self.settings.timeout);
+        let kept = self.reusable().pop();
+        let (session, stage) = match kept {
+            Some(mut session) => {
+                session.reset(deadline);
+                (session, Stage::Reset)
+            }
+            None => (self.spawn()?, Stage::Started),
+        };
+        Ok(Box::new(ProgramRun {
+            program: self,
+            session,
+            deadline,
+            stage,
+            origin: None,
+        }))
+    }
+}
+
+impl Drop for Program {
+    fn drop(&mut self) {
+        for mut session in self.reusable().drain(..) {
+            session.let_exit();
+            session.end();
+        }
+    }
+}
+
+impl Default for ProgramSettings {
+    fn default() -> Self {
+        Self {
+            timeout: DEFAULT_TIMEOUT,
+            directory: None,
+            reuse: true,
+        }
+    }
+}
+
+impl ProgramSettings {
+    /// The parent of a bare file name is the empty path, which means our own directory.
+    fn working_directory(&self) -> Option<&Path> {
+        self.directory
+            .as_deref()
+            .filter(|directory| !directory.as_os_str().is_empty())
+    }
+
+    /// The path by which the program finds `file`.
+    fn locate(&self, file: &Path) -> PathBuf {
+        self.working_directory()
+            .and_then(|_| std::path::absolute(file).ok())
+            .unwrap_or_else(|| file.to_owned())
+    }
+}
+
+/// The user's own path comes first. Without a cache only `import tpv` fails, so that is no error.
+static PYTHON_PATH: LazyLock<Option<OsString>> = LazyLock::new(|| {
+    let helper = cache::file("python", "tpv.py", PYTHON_HELPER).ok()?;
+    let mut path = env::var_os("PYTHONPATH").unwrap_or_default();
+    if !path.is_empty() {
+        path.push(":");
+    }
+    path.push(helper.parent()?);
+    Some(path)
+});
+
+/// Replaces in one pass, so that a name that contains `{file}` stays as it is.
+fn substitute(word: &str, name: &str, file: &Path) -> OsString {
+    let mut replaced = OsString::new();
+    for (index, part) in word.split("{file}").enumerate() {
+        if index > 0 {
+            replaced.push(file);
+        }
+        replaced.push(part.replace("{name}", name));
+    }
+    replaced
+}
+
+struct ProgramRun<'a> {
+    program: &'a Program,
+    session: Session,
+    deadline: Deadline,
+    stage: Stage,
+    /// The file and the line of the last step.
+    origin: Option<(PathBuf, usize)>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Stage {
+    /// A new process has said nothing yet.
+    Started,
+    /// A reused process has said nothing in this run yet.
+    Reset,
+    Talking,
+    Decided {
+        reusable: bool,
+    },
+}
+
+impl ProgramRun<'_> {
+    fn ended_early(&mut self) -> Result<Step, TesterError> {
+        if self.stage == Stage::Reset {
+            // It withdrew its offer, which says nothing about this run.
+            self.session = self.program.spawn()?;
+            self.stage = Stage::Started;
+            return self.step();
+        }
+        if !self.session.let_exit() {
+            return Ok(Step::Undefined(
+                "closes its output with no verdict".to_owned(),
+            ));
+        }
+        self.session.end();
+        let code = self.session.process.status().and_then(|ended| ended.code());
+        // These are how `sh` and `env` say that they could not start their command.
+        if let (Stage::Started, Some(code @ (126 | 127))) = (self.stage, code) {
+            return Err(TesterError::Broken(format!(
+                "`{}` cannot start its command (exit status {code}); \
+                 check that the command is installed and executable",
+                self.program.words[0].display()
+            )));
+        }
+        Ok(Step::Undefined("exits with no verdict".to_owned()))
+    }
+
+    fn answer(&mut self, line: &str) -> Result<(), TesterError> {
+        if self.session.write(line, self.deadline) {
+            return Ok(());
+        }
+        Err(crate::overrun(
+            self.program.settings.timeout,
+            "read one line of standard input after each `wait`",
+        ))
+    }
+}
+
+impl Run for ProgramRun<'_> {
+    fn step(&mut self) -> Result<Step, TesterError> {
+        self.origin = None;
+        match self.session.read(self.deadline)? {
+            Output::Line(line) => {
+                self.stage = match line.step {
+                    Step::Verdict(_) => Stage::Decided {
+                        reusable: line.reusable,
+                    },
+                    _ => Stage::Talking,
+                };
+                self.origin = line.origin;
+                Ok(line.step)
+            }
+            Output::Ended => self.ended_early(),
+            Output::TimedOut => Err(crate::overrun(
+                self.program.settings.timeout,
+                r#"flush each line, and write {"type":"wait"} before reading or in place of sleeping"#,
+            )),
+        }
+    }
+
+    fn deliver(&mut self, message: &Message) -> Result<(), TesterError> {
+        self.answer(&protocol::receive(message))
+    }
+
+    fn elapse(&mut self, duration: Duration) -> Result<(), TesterError> {
+        self.answer(&protocol::elapse(duration))
+    }
+
+    fn finish(self: Box<Self>) -> Evidence {
+        let Self {
+            program,
+            mut session,
+            stage,
+            origin,
+            ..
+        } = *self;
+        let place = origin.and_then(|(file, line)| {
+            let directory = program.settings.directory.clone().unwrap_or_default();
+            program.sources.line(&directory.join(file), line)
+        });
+        let evidence = |session: &Session| {
+            let mut evidence = session.process.evidence();
+            evidence.place = place;
+            evidence
+        };
+        if stage == (Stage::Decided { reusable: true }) && program.settings.reuse {
+            session.process.catch_up();
+            let evidence = evidence(&session);
+            program.reusable().push(session);
+            return evidence;
+        }
+        if matches!(stage, Stage::Decided { .. })
+            && !program.lingers.load(Ordering::Relaxed)
+            && !session.let_exit()
+        {
+            program.lingers.store(true, Ordering::Relaxed);
+        }
+        session.end();
+        evidence(&session)
+    }
+}

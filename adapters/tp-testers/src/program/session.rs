@@ -1,0 +1,162 @@
+//! One process of a program, and the traffic on its standard streams.
+
+use std::io::{self, PipeWriter, Write};
+use std::os::fd::AsFd;
+use std::process::Command;
+use std::slice;
+
+use rustix::event::PollFlags;
+use tp_validity::TesterError;
+
+use super::protocol::{self, Line};
+use crate::process::{self, Deadline, GRACE, Lines, Process};
+
+const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
+
+pub(super) struct Session {
+    pub process: Process,
+    input: Option<PipeWriter>,
+    output: Lines,
+    /// Whether the next bytes of the output go on with a line of the log.
+    inside_log_line: bool,
+}
+
+/// What a program's output holds next.
+pub(super) enum Output {
+    Line(Line),
+    Ended,
+    TimedOut,
+}
+
+impl Session {
+    pub fn spawn(mut command: Command) -> io::Result<Self> {
+        let (their_input, input) = io::pipe()?;
+        let (output, their_output) = io::pipe()?;
+        rustix::io::ioctl_fionbio(&input, true)?;
+        command.stdin(their_input).stdout(their_output);
+        Ok(Self {
+            process: Process::spawn(command)?,
+            input: Some(input),
+            output: Lines::new(output),
+            inside_log_line: false,
+        })
+    }
+
+    /// Reads up to the next line of the protocol.
+    pub fn read(&mut self, deadline: Deadline) -> Result<Output, TesterError> {
+        // A filter such as `tee` may pass on the last lines after the program has exited, but any
+        // other child that holds the pipe must not keep us waiting.
+        let mut last_call = None;
+        loop {
+            if deadline.has_passed() {
+                return Ok(Output::TimedOut);
+            }
+            if self.skip_log()
+                && let Some(line) = self.output.take_line()?
+            {
+                return protocol::parse(line).map(Output::Line);
+            }
+            if self.output.has_ended() || last_call.is_some_and(Deadline::has_passed) {
+                return Ok(Output::Ended);
+            }
+            if self.process.has_exited() {
+                last_call.get_or_insert(deadline.within(GRACE));
+            }
+            self.pump(last_call.unwrap_or(deadline));
+        }
+    }
+
+    /// Writes a line, and tells whether that was done in time. A program that has closed its input
+    /// counts as having read it: its output shows what it does instead.
+    pub fn write(&mut self, line: &str, deadline: Deadline) -> bool {
+        let line = format!("{line}\n");
+        let mut rest = line.as_bytes();
+        while let Some(input) = &mut self.input
+            && !rest.is_empty()
+            && !self.process.has_exited()
+        {
+            match input.write(rest) {
+                Ok(length) => rest = &rest[length..],
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) if error.kind() != io::ErrorKind::WouldBlock => break,
+                Err(_) if deadline.has_passed() => return false,
+                Err(_) => {
+                    // The program may have to get rid of its output before it reads.
+                    let mut watched = vec![(input.as_fd(), PollFlags::OUT)];
+                    if !self.output.has_ended() && !self.output.is_full() {
+                        watched.push(self.output.readable());
+                    }
+                    let process = slice::from_mut(&mut self.process);
+                    if process::wait(process, &watched, deadline).get(1) == Some(&true) {
+                        self.output.fill();
+                        self.skip_log();
+                    }
+                }
+            }
+        }
+        true
+    }
+
+    /// Takes up the program's offer to serve another run.
+    pub fn reset(&mut self, deadline: Deadline) {
+        self.process.catch_up();
+        self.process.log.clear();
+        self.write(protocol::RESET, deadline);
+    }
+
+    /// Closes the program's input, and tells whether it then exits by itself.
+    pub fn let_exit(&mut self) -> bool {
+        self.input = None;
+        self.log_until_exit()
+    }
+
+    /// Ends the program and all that it started: SIGTERM, a grace period, SIGKILL.
+    pub fn end(&mut self) {
+        self.process.terminate();
+        self.let_exit();
+        self.process.kill();
+    }
+
+    fn log_until_exit(&mut self) -> bool {
+        let deadline = Deadline::after(GRACE);
+        loop {
+            let length = self.output.pending().len();
+            self.process.log.push(self.output.take(length));
+            if self.process.has_exited() || deadline.has_passed() {
+                return self.process.has_exited();
+            }
+            self.pump(deadline);
+        }
+    }
+
+    fn pump(&mut self, deadline: Deadline) {
+        let watched = (!self.output.has_ended()).then(|| self.output.readable());
+        let process = slice::from_mut(&mut self.process);
+        if process::wait(process, watched.as_slice(), deadline) == [true] {
+            self.output.fill();
+        }
+    }
+
+    /// Moves the lines that do not start with `{` to the log, whole or not, and tells whether one
+    /// that does is next.
+    fn skip_log(&mut self) -> bool {
+        loop {
+            let pending = self.output.pending();
+            if !self.inside_log_line {
+                if pending.starts_with(BYTE_ORDER_MARK) {
+                    self.output.take(BYTE_ORDER_MARK.len());
+                    continue;
+                } else if pending.starts_with(b"{") {
+                    return true;
+                }
+            }
+            if pending.is_empty() {
+                return false;
+            }
+            let line_end = pending.iter().position(|&byte| byte == b'\n');
+            self.inside_log_line = line_end.is_none();
+            let length = line_end.map_or(pending.len(), |at| at + 1);
+            self.process.log.push(self.output.take(length));
+        }
+    }
+}
