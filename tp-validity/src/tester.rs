@@ -30,6 +30,24 @@ pub trait Tester: Sync {
     ) -> Option<Value> {
         None
     }
+
+    /// Every value of that parameter, if the test case knows it to be of an enumerated type. A probe
+    /// takes its wrong values from them.
+    fn enumerated_values(
+        &self,
+        _port: &str,
+        _message: &str,
+        _position: usize,
+        _field: Option<&str>,
+    ) -> Vec<Value> {
+        Vec::new()
+    }
+
+    /// The same test case with its parallel parts taking turns in another order, if it has such
+    /// parts. It must be valid too.
+    fn rescheduled(&self) -> Option<Box<dyn Tester + '_>> {
+        None
+    }
 }
 
 /// One run of a test case, in lockstep with the validator.

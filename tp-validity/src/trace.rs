@@ -1,8 +1,12 @@
 //! What happens in a run, as both sides see it.
 
+use std::fmt;
 use std::time::Duration;
 
-use msc_syntax::value::{Argument, Value};
+use msc_semantics::play::written_name;
+use msc_syntax::value::{Argument, Value, show_duration};
+
+use crate::notation::Arguments;
 
 /// One step of a run, seen from the test case.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -25,4 +29,25 @@ pub struct Message {
     pub name: String,
     /// Its parameters. Empty too where the purpose says nothing about them.
     pub arguments: Vec<Argument<Value>>,
+}
+
+impl Message {
+    /// As in a trace, where `sign` is `!` or `?`.
+    pub(crate) fn written(&self, sign: char) -> String {
+        let (port, name) = (written_name(&self.port), written_name(&self.name));
+        match self.arguments[..] {
+            [] => format!("{port}{sign}{name}"),
+            _ => format!("{port}{sign}{name}{}", Arguments(&self.arguments)),
+        }
+    }
+}
+
+impl fmt::Display for Action {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&match self {
+            Self::Send(message) => message.written('!'),
+            Self::Receive(message) => message.written('?'),
+            Self::Elapse(duration) => format!("+{}", show_duration(*duration)),
+        })
+    }
 }

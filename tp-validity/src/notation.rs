@@ -1,0 +1,155 @@
+//! The words that state tables and replays share.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use msc_syntax::Span;
+use msc_syntax::value::Argument;
+
+/// Reads one line from left to right. Each method skips the spaces after what it reads.
+#[derive(Clone, Copy)]
+pub(crate) struct Scanner<'a> {
+    rest: &'a str,
+    /// The offset of the line's end in its source.
+    end: usize,
+    /// The offset just past what was read last.
+    last: usize,
+}
+
+/// A bracket or quote that is not closed in its line, at this span.
+pub(crate) struct Unclosed(pub Span);
+
+/// Shows parameters in their brackets.
+pub(crate) struct Arguments<'a, T>(pub &'a [Argument<T>]);
+
+impl<'a> Scanner<'a> {
+    /// `line` starts at `offset` in its source.
+    pub fn new(line: &'a str, offset: usize) -> Self {
+        Self {
+            rest: line.trim_start(),
+            end: offset + line.len(),
+            last: offset,
+        }
+    }
+
+    pub fn rest(&self) -> &'a str {
+        self.rest
+    }
+
+    pub fn offset(&self) -> usize {
+        self.end - self.rest.len()
+    }
+
+    /// From `start` to the end of what was read last.
+    pub fn since(&self, start: usize) -> Span {
+        Span::new(start, self.last.max(start))
+    }
+
+    /// Whether nothing is left but a comment.
+    pub fn is_done(&self) -> bool {
+        self.rest.is_empty() || self.rest.starts_with('#')
+    }
+
+    /// The next word or character; at the end of the line, the empty span after the last one.
+    pub fn next_span(&self) -> Span {
+        match self.rest.chars().next() {
+            Some(next) if !self.is_done() => {
+                let length = word_length(self.rest).max(next.len_utf8());
+                Span::new(self.offset(), self.offset() + length)
+            }
+            _ => Span::new(self.last, self.last),
+        }
+    }
+
+    pub fn eat(&mut self, symbol: &str) -> bool {
+        let is_next = self.rest.starts_with(symbol);
+        if is_next {
+            self.take(symbol.len());
+        }
+        is_next
+    }
+
+    /// Reads `keyword` in any letter case.
+    pub fn eat_word(&mut self, keyword: &str) -> bool {
+        let is_next = self.rest[..word_length(self.rest)].eq_ignore_ascii_case(keyword);
+        if is_next {
+            self.take(keyword.len());
+        }
+        is_next
+    }
+
+    pub fn word(&mut self) -> Option<&'a str> {
+        let length = word_length(self.rest);
+        (length > 0).then(|| self.take(length))
+    }
+
+    /// A word, or any text in apostrophes, in which an apostrophe is doubled.
+    pub fn name(&mut self) -> Result<Option<Cow<'a, str>>, Unclosed> {
+        if !self.rest.starts_with('\'') {
+            return Ok(self.word().map(Cow::Borrowed));
+        }
+        let mut length = 0;
+        while self.rest[length..].starts_with('\'') {
+            let inside = self.rest[length + 1..].find('\'');
+            length += inside.ok_or_else(|| self.unclosed(0))? + 2;
+        }
+        let quoted = self.take(length);
+        Ok(Some(quoted[1..length - 1].replace("''", "'").into()))
+    }
+
+    /// The text between the round brackets that come next, if they do.
+    pub fn bracketed(&mut self) -> Result<Option<&'a str>, Unclosed> {
+        if !self.rest.starts_with('(') {
+            return Ok(None);
+        }
+        let mut depth = 0_usize;
+        let mut quote = None;
+        let mut bytes = self.rest.bytes().enumerate();
+        while let Some((at, byte)) = bytes.next() {
+            match (quote, byte) {
+                (Some((_, b'"')), b'\\') => drop(bytes.next()),
+                (Some((_, open)), _) if byte == open => quote = None,
+                (Some(_), _) => {}
+                (None, b'"' | b'\'') => quote = Some((at, byte)),
+                (None, b'(') => depth += 1,
+                (None, b')') if depth == 1 => return Ok(Some(&self.take(at + 1)[1..at])),
+                (None, b')') => depth -= 1,
+                _ => {}
+            }
+        }
+        Err(self.unclosed(quote.map_or(0, |(at, _)| at)))
+    }
+
+    fn unclosed(&self, at: usize) -> Unclosed {
+        Unclosed(Span::new(self.offset() + at, self.offset() + at + 1))
+    }
+
+    fn take(&mut self, length: usize) -> &'a str {
+        let (taken, rest) = self.rest.split_at(length);
+        self.last = self.offset() + length;
+        self.rest = rest.trim_start();
+        taken
+    }
+}
+
+fn word_length(text: &str) -> usize {
+    let ends_word = |&(at, letter): &(usize, char)| match letter {
+        '-' => text[at..].starts_with("->"),
+        '_' | '.' => false,
+        _ if letter.is_ascii() => !letter.is_ascii_alphanumeric(),
+        _ => letter.is_whitespace() || letter == '→',
+    };
+    let end = text.char_indices().find(ends_word);
+    end.map_or(text.len(), |(at, _)| at)
+}
+
+impl<T: fmt::Display> fmt::Display for Arguments<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("(")?;
+        for (position, argument) in self.0.iter().enumerate() {
+            let separator = if position == 0 { "" } else { ", " };
+            write!(f, "{separator}{argument}")?;
+        }
+        f.write_str(")")
+    }
+}

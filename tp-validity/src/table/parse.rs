@@ -1,0 +1,288 @@
+//! Reads the lines of a table. A line with a mistake gives one error, and the next is read afresh.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use msc_semantics::Verdict;
+use msc_syntax::value::{Template, parse_arguments, parse_duration};
+use msc_syntax::{Diagnostic, Edit, MAX_SYNTAX_ERRORS, Source, Span, suggest};
+use rustc_hash::FxHashMap;
+
+use super::{Pattern, Trigger};
+use crate::notation::{Scanner, Unclosed};
+
+const FORMS: &str = "a rule is `PORT ! MESSAGE -> STATE`, `PORT ? MESSAGE -> STATE`, \
+                     `after SECONDS -> STATE` or `mark NAME -> STATE`";
+
+/// A table whose names are not yet looked up.
+#[derive(Default)]
+pub(super) struct Written<'a> {
+    pub states: Vec<WrittenState<'a>>,
+    pub rules: Vec<WrittenRule<'a>>,
+    /// Whether any parameter binds a variable.
+    pub has_binds: bool,
+}
+
+pub(super) struct WrittenState<'a> {
+    pub name: Word<'a>,
+    /// The index of its first rule.
+    pub first_rule: usize,
+}
+
+pub(super) struct WrittenRule<'a> {
+    pub trigger: Trigger,
+    pub target: Word<'a>,
+    pub span: Span,
+}
+
+pub(super) struct Word<'a> {
+    pub text: Cow<'a, str>,
+    pub span: Span,
+}
+
+struct Parser<'a> {
+    source: &'a Arc<Source>,
+    line: Scanner<'a>,
+    written: Written<'a>,
+    /// By their text. A large table has few different ones.
+    triggers: FxHashMap<&'a str, Trigger>,
+}
+
+pub(super) fn parse(source: &Arc<Source>) -> (Written<'_>, Vec<Diagnostic>) {
+    let mut parser = Parser {
+        source,
+        line: Scanner::new("", 0),
+        written: Written::default(),
+        triggers: FxHashMap::default(),
+    };
+    let mut errors = Vec::new();
+    let mut offset = 0;
+    for line in source.text().split(['\n', '\r']) {
+        parser.line = Scanner::new(line, offset);
+        offset += line.len() + 1;
+        errors.extend(parser.read_line().err());
+        if errors.len() == MAX_SYNTAX_ERRORS {
+            let note = "the rest of the file was not read; is it a state table?";
+            let last = errors.pop().map(|error| error.with_note(note));
+            errors.extend(last);
+            return (Written::default(), errors);
+        }
+    }
+    if errors.is_empty() && parser.written.states.is_empty() {
+        let error = parser.error("the state table is empty", Span::default());
+        errors.push(error.with_help("start with a state, as in `start: p ! hello -> pass`"));
+    }
+    (parser.written, errors)
+}
+
+impl<'a> Parser<'a> {
+    fn read_line(&mut self) -> Result<(), Diagnostic> {
+        if self.line.is_done() {
+            return Ok(());
+        }
+        let whole = self.line;
+        if let Some(name) = self.name()? {
+            if self.line.eat(":") {
+                self.open_state(name);
+            } else if self.lacks_colon(&name) {
+                let span = name.span;
+                let message = format!("missing `:` after the state `{}`", name.text);
+                self.open_state(name);
+                let error = self.error(message, span);
+                let error = error.with_help("a line that starts a state is `NAME: RULE`");
+                return Err(error.with_fix("Insert `:`", vec![Edit::insert(span.end, ":")]));
+            } else {
+                self.line = whole;
+            }
+        }
+        if self.line.is_done() {
+            return Ok(());
+        }
+        let rule = self.rule()?;
+        if self.written.states.is_empty() {
+            let (text, span) = (Cow::Borrowed(""), rule.span);
+            self.open_state(Word { text, span });
+            let error = self.error("this rule is in no state", span);
+            return Err(error.with_help("name the first state, as in `start: `"));
+        }
+        self.written.rules.push(rule);
+        Ok(())
+    }
+
+    fn open_state(&mut self, name: Word<'a>) {
+        let first_rule = self.written.rules.len();
+        self.written.states.push(WrittenState { name, first_rule });
+    }
+
+    /// Whether a whole rule follows `name`, which is then a state.
+    fn lacks_colon(&mut self, name: &Word) -> bool {
+        if self.line.rest().starts_with(['?', '!']) || name.text.eq_ignore_ascii_case("mark") {
+            return false;
+        }
+        let before = self.line;
+        let is_rule = self.rule().is_ok();
+        self.line = before;
+        is_rule
+    }
+
+    fn rule(&mut self) -> Result<WrittenRule<'a>, Diagnostic> {
+        let start = self.line.offset();
+        let trigger = self.trigger()?;
+        if !self.line.eat("->") {
+            let help = "end the rule with `->` and the next state, or `pass`, `fail` or `inconc`";
+            return Err(self.expected("`->`").with_help(help));
+        }
+        let target = self.name()?.ok_or_else(|| {
+            self.expected("a state or a verdict")
+                .with_help("name the next state, or `pass`, `fail` or `inconc`")
+        })?;
+        if !self.line.is_done() {
+            let help = "write one rule in each line; a comment starts with `#`";
+            return Err(self.expected("the end of the line").with_help(help));
+        }
+        Ok(WrittenRule {
+            trigger,
+            target,
+            span: self.line.since(start),
+        })
+    }
+
+    fn trigger(&mut self) -> Result<Trigger, Diagnostic> {
+        let start = self.line.offset();
+        let first = self.name_or_star()?;
+        let first = first.ok_or_else(|| self.expected("a rule").with_help(FORMS))?;
+        let is_send = self.line.eat("!");
+        if is_send || self.line.eat("?") {
+            return self.message(start, first, is_send);
+        }
+        let first_span = self.line.since(start);
+        let word = first.unwrap_or_default();
+        if word.eq_ignore_ascii_case("after") {
+            return self.timer();
+        }
+        if word.eq_ignore_ascii_case("mark") {
+            return Ok(Trigger::Mark(self.mark()?));
+        }
+        if let Some(verdict) = Verdict::from_name(&word) {
+            let error = self.error("a verdict is not a rule", first_span);
+            return Err(error.with_help(format!(
+                "write `-> {verdict}` in the rules that lead here, and remove this state"
+            )));
+        }
+        Err(match suggest(&word, ["after", "mark"]) {
+            Some(meant) => self
+                .error(format!("unknown keyword `{word}`"), first_span)
+                .with_help(format!("did you mean `{meant}`?")),
+            None => self.expected("`!` or `?`").with_help(FORMS),
+        })
+    }
+
+    fn message(
+        &mut self,
+        start: usize,
+        port: Option<Cow<str>>,
+        is_send: bool,
+    ) -> Result<Trigger, Diagnostic> {
+        let name = self.name_or_star()?;
+        let name = name.ok_or_else(|| self.expected("a message").with_help(FORMS))?;
+        let arguments = self.line.bracketed().map_err(|it| self.unclosed(it))?;
+        let span = self.line.since(start);
+        let text = &self.source.text()[span.range()];
+        if let Some(trigger) = self.triggers.get(text) {
+            return Ok(trigger.clone());
+        }
+        let pattern = Arc::new(Pattern {
+            port: port.map(Cow::into_owned),
+            name: name.map(Cow::into_owned),
+            arguments: arguments.map(parse_arguments),
+        });
+        self.written.has_binds |= pattern.templates().any(|it| !it.binds().is_empty());
+        let trigger = if !is_send {
+            Trigger::Receive(pattern)
+        } else if pattern.port.is_none() || pattern.name.is_none() {
+            let error = self.error("a send cannot have a `*`", span);
+            return Err(error.with_help("name its port and its message, or write `?` to receive"));
+        } else if let Some(open) = pattern.templates().find(|it| !is_one_value(it)) {
+            let error = self.error(format!("`{open}` is not one value"), span);
+            return Err(error.with_help("a test case sends values: write one, or a variable"));
+        } else {
+            Trigger::Send(Arc::clone(&pattern))
+        };
+        self.triggers.insert(text, trigger.clone());
+        Ok(trigger)
+    }
+
+    fn timer(&mut self) -> Result<Trigger, Diagnostic> {
+        let help = "write seconds, as in `after 5`, or add a unit: `ms`, `s` or `min`";
+        let start = self.line.offset();
+        if self.line.word().is_none() {
+            return Err(self.expected("a duration").with_help(help));
+        }
+        let mut ahead = self.line;
+        let unit = ahead.word();
+        if unit.is_some_and(|unit| parse_duration(&format!("1 {unit}")).is_some()) {
+            self.line = ahead;
+        }
+        let span = self.line.since(start);
+        let text = &self.source.text()[span.range()];
+        let duration = parse_duration(text).ok_or_else(|| {
+            self.error(format!("`{text}` is not a duration"), span)
+                .with_help(help)
+        })?;
+        if self.line.eat_word("since") {
+            return Ok(Trigger::AfterMark(duration, self.mark()?));
+        }
+        Ok(Trigger::After(duration))
+    }
+
+    fn mark(&mut self) -> Result<Arc<str>, Diagnostic> {
+        let help = "`mark NAME` notes the time, and `after 5 since NAME` counts from there";
+        let name = self.name()?;
+        let name = name.ok_or_else(|| self.expected("the name of a mark").with_help(help))?;
+        Ok(name.text.into())
+    }
+
+    /// The inner none is a `*`.
+    fn name_or_star(&mut self) -> Result<Option<Option<Cow<'a, str>>>, Diagnostic> {
+        if self.line.eat("*") {
+            return Ok(Some(None));
+        }
+        Ok(self.name()?.map(|name| Some(name.text)))
+    }
+
+    fn name(&mut self) -> Result<Option<Word<'a>>, Diagnostic> {
+        let start = self.line.offset();
+        let text = self.line.name().map_err(|it| self.unclosed(it))?;
+        let span = self.line.since(start);
+        Ok(text.map(|text| Word { text, span }))
+    }
+
+    fn expected(&self, what: &str) -> Diagnostic {
+        let span = self.line.next_span();
+        let message = match &self.source.text()[span.range()] {
+            "" => format!("expected {what}, but the line ends"),
+            found => format!("expected {what}, found `{found}`"),
+        };
+        self.error(message, span)
+    }
+
+    fn unclosed(&self, Unclosed(span): Unclosed) -> Diagnostic {
+        let opener = &self.source.text()[span.range()];
+        self.error(format!("this `{opener}` is not closed"), span)
+            .with_help("close it in the same line")
+    }
+
+    fn error(&self, message: impl Into<String>, span: Span) -> Diagnostic {
+        Diagnostic::error("syntax-error", message, self.source.place(span))
+    }
+}
+
+fn is_one_value(template: &Template) -> bool {
+    match template {
+        Template::Value(_) | Template::Variable(_) => true,
+        Template::Bind(inner, _) => is_one_value(inner),
+        Template::List(items) => items.iter().all(is_one_value),
+        Template::Record(fields) => fields.iter().all(|(_, field)| is_one_value(field)),
+        _ => false,
+    }
+}

@@ -1,0 +1,221 @@
+//! Runs a table.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use msc_syntax::Span;
+use msc_syntax::value::{Argument, Bindings, match_arguments};
+
+use super::liveness::Kind;
+use super::{Pattern, Rule, State, Table, Target, Trigger};
+use crate::{Evidence, Message, Run, Step, Tester, TesterError};
+
+/// All that a table's future depends on.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Cursor {
+    at: Target,
+    /// The time since the state was entered, as long as a timer counts from there.
+    waited: Duration,
+    /// The ages of the marks, sorted by name.
+    marks: Vec<(Arc<str>, Duration)>,
+    bindings: Bindings,
+}
+
+pub(crate) struct TableRun<'a> {
+    table: &'a Table,
+    pub cursor: Cursor,
+    /// The rule or state of the last step.
+    pub span: Span,
+    /// Why the last message could not be taken.
+    refusal: Option<String>,
+}
+
+impl Tester for Table {
+    fn start(&self) -> Result<Box<dyn Run + '_>, TesterError> {
+        Ok(Box::new(TableRun::new(self)))
+    }
+}
+
+impl<'a> TableRun<'a> {
+    pub fn new(table: &'a Table) -> Self {
+        let marks = table.liveness.initial_marks.iter();
+        let cursor = Cursor {
+            at: Target::State(0),
+            waited: Duration::ZERO,
+            marks: marks.map(|it| (Arc::clone(it), Duration::ZERO)).collect(),
+            bindings: Bindings::new(),
+        };
+        Self::resume(table, cursor)
+    }
+
+    pub fn resume(table: &'a Table, cursor: Cursor) -> Self {
+        Self {
+            table,
+            cursor,
+            span: Span::default(),
+            refusal: None,
+        }
+    }
+
+    fn state(&self) -> Option<&'a State> {
+        match self.cursor.at {
+            Target::State(number) => Some(&self.table.states[number]),
+            Target::Verdict(_) => None,
+        }
+    }
+
+    fn follow(&mut self, rule: &Rule) {
+        self.span = rule.span;
+        self.cursor.at = rule.target;
+        self.cursor.waited = Duration::ZERO;
+        let Cursor {
+            marks, bindings, ..
+        } = &mut self.cursor;
+        if let Target::State(state) = rule.target {
+            let liveness = &self.table.liveness;
+            marks.retain(|(mark, _)| liveness.is_needed(state, Kind::Mark, mark));
+            bindings.retain(|name, _| liveness.is_needed(state, Kind::Variable, name));
+        }
+    }
+
+    fn send(&mut self, rule: &Rule, pattern: &Pattern) -> Step {
+        let mut arguments = Vec::new();
+        for Argument { name, value } in pattern.arguments.iter().flatten() {
+            let bindings = &mut self.cursor.bindings;
+            let Some(sent) = value.samples(bindings, None).and_then(|mut it| it.pop()) else {
+                self.span = rule.span;
+                return Step::Undefined(format!("sends `{value}` before it is bound"));
+            };
+            value.matches(&sent, bindings);
+            let (name, value) = (name.clone(), sent);
+            arguments.push(Argument { name, value });
+        }
+        self.follow(rule);
+        Step::Send(Message {
+            port: pattern.port.clone().unwrap_or_default(),
+            name: pattern.name.clone().unwrap_or_default(),
+            arguments,
+        })
+    }
+
+    fn set_mark(&mut self, mark: &Arc<str>) {
+        let marks = &mut self.cursor.marks;
+        match marks.binary_search_by(|(name, _)| name.cmp(mark)) {
+            Ok(at) => marks[at].1 = Duration::ZERO,
+            Err(at) => marks.insert(at, (Arc::clone(mark), Duration::ZERO)),
+        }
+    }
+
+    /// The timer of `state` that expires first, and the time until it does.
+    fn next_timer(&self, state: &'a State) -> Option<(&'a Rule, Duration)> {
+        let timers = state.rules.iter().filter_map(|rule| {
+            let (duration, age) = match &rule.trigger {
+                Trigger::After(duration) => (duration, self.cursor.waited),
+                Trigger::AfterMark(duration, mark) => {
+                    let marks = &self.cursor.marks;
+                    let at = marks.binary_search_by(|(name, _)| name.cmp(mark)).ok()?;
+                    (duration, marks[at].1)
+                }
+                _ => return None,
+            };
+            Some((rule, duration.saturating_sub(age)))
+        });
+        timers.min_by_key(|&(_, left)| left)
+    }
+}
+
+impl Run for TableRun<'_> {
+    fn step(&mut self) -> Result<Step, TesterError> {
+        if let Some(refusal) = self.refusal.take() {
+            return Ok(Step::Undefined(refusal));
+        }
+        // A second visit of a state can differ from the first only if a mark was set in between.
+        let visits = self.cursor.marks.len().min(64) + 2;
+        for _ in 0..=self.table.states.len() * visits {
+            let state = match self.cursor.at {
+                Target::State(number) => &self.table.states[number],
+                Target::Verdict(verdict) => return Ok(Step::Verdict(verdict)),
+            };
+            let Some(first) = state.rules.first() else {
+                self.span = state.span;
+                let name = &state.name;
+                return Ok(Step::Undefined(format!(
+                    "has no rule in the state `{name}`"
+                )));
+            };
+            match &first.trigger {
+                Trigger::Send(pattern) => return Ok(self.send(first, pattern)),
+                Trigger::Mark(mark) => {
+                    self.set_mark(mark);
+                    self.follow(first);
+                }
+                _ => match self.next_timer(state) {
+                    Some((rule, Duration::ZERO)) if !matches!(rule.trigger, Trigger::After(_)) => {
+                        self.follow(rule);
+                    }
+                    timer => {
+                        self.span = state.span;
+                        let timeout = timer.map(|(_, left)| left);
+                        return Ok(Step::Wait { timeout });
+                    }
+                },
+            }
+        }
+        let circles = "goes round in circles, and neither sends nor waits";
+        Ok(Step::Undefined(circles.to_owned()))
+    }
+
+    fn deliver(&mut self, message: &Message) -> Result<(), TesterError> {
+        let Some(state) = self.state() else {
+            return Ok(());
+        };
+        let fits = |wanted: &Option<String>, came| wanted.as_ref().is_none_or(|it| it == came);
+        let mut nearest = None;
+        for rule in &state.rules {
+            if let Trigger::Receive(pattern) = &rule.trigger
+                && fits(&pattern.name, &message.name)
+                && fits(&pattern.port, &message.port)
+            {
+                let outcome = pattern.arguments.as_ref().map_or(Ok(()), |templates| {
+                    match_arguments(templates, &message.arguments, &mut self.cursor.bindings)
+                });
+                match outcome {
+                    Ok(()) => {
+                        self.follow(rule);
+                        return Ok(());
+                    }
+                    Err(mismatch) => nearest = nearest.or(Some((rule.span, mismatch))),
+                }
+            }
+        }
+        let (message, name) = (message.written('?'), &state.name);
+        let mut refusal = format!("has no rule for `{message}` in the state `{name}`");
+        self.span = state.span;
+        if let Some((span, mismatch)) = nearest {
+            self.span = span;
+            refusal += &format!(" ({mismatch})");
+        }
+        self.refusal = Some(refusal);
+        Ok(())
+    }
+
+    fn elapse(&mut self, duration: Duration) -> Result<(), TesterError> {
+        let timer = self.state().and_then(|state| self.next_timer(state));
+        for (_, age) in &mut self.cursor.marks {
+            *age = age.saturating_add(duration);
+        }
+        match timer {
+            Some((rule, left)) if left <= duration => self.follow(rule),
+            Some(_) => self.cursor.waited += duration,
+            None => {}
+        }
+        Ok(())
+    }
+
+    fn finish(self: Box<Self>) -> Evidence {
+        Evidence {
+            place: self.table.source.as_ref().map(|it| it.place(self.span)),
+            ..Evidence::default()
+        }
+    }
+}
