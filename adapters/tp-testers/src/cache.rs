@@ -65,8 +65,12 @@ pub(crate) fn entry(
 }
 
 /// The path of a file with this name and content, alone in its directory.
-pub(crate) fn file(kind: &str, name: &str, content: &str) -> Result<PathBuf, TesterError> {
-    let key = Key::default().with(name).with(content);
+pub(crate) fn file(
+    kind: &str,
+    name: &str,
+    content: impl AsRef<[u8]>,
+) -> Result<PathBuf, TesterError> {
+    let key = Key::default().with(name).with(&content);
     let directory = entry(kind, key, |directory| write(&directory.join(name), content))?;
     Ok(directory.join(name))
 }

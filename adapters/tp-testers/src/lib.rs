@@ -22,6 +22,7 @@ mod cache;
 mod places;
 mod process;
 mod program;
+mod sipp;
 
 use std::time::Duration;
 
@@ -29,6 +30,7 @@ use tp_validity::TesterError;
 
 pub use process::{end_children_on_signals, end_stray_children};
 pub use program::{CommandError, PYTHON_HELPER, Program, ProgramSettings};
+pub use sipp::{SippScenario, SippSettings, is_sipp_scenario};
 
 /// The real time that one run may take, unless its settings say otherwise.
 pub const DEFAULT_TIMEOUT: Duration = Duration::from_secs(30);

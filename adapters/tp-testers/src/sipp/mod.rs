@@ -1,0 +1,88 @@
+//! Test cases that are SIPp scenarios, run by the stock `sipp` as client or server.
+
+mod clock;
+mod dialogue;
+mod events;
+mod launch;
+mod run;
+mod sip;
+mod xml;
+
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+use std::time::Duration;
+
+use msc_syntax::Place;
+use tp_validity::{Run, Tester, TesterError};
+
+use crate::DEFAULT_TIMEOUT;
+use crate::places::Sources;
+pub use xml::is_sipp_scenario;
+
+/// How to run a [`SippScenario`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct SippSettings {
+    /// The real time that one run may take.
+    pub timeout: Duration,
+    /// More arguments for `sipp`, such as `-key` or `-inf`. It runs in the scenario's directory.
+    pub arguments: Vec<String>,
+}
+
+/// A SIPp scenario. Each run is one call.
+///
+/// A message is a method, such as `INVITE`, or a status code, such as `200`. The parameter of a
+/// response is the method that it answers.
+pub struct SippScenario {
+    path: PathBuf,
+    ports: Vec<String>,
+    settings: SippSettings,
+    sources: Sources,
+    step_lines: OnceLock<Vec<usize>>,
+}
+
+impl SippScenario {
+    /// The scenario in a file, for a purpose with these ports. Only one port can work.
+    pub fn new(path: &Path, ports: &[String], settings: SippSettings) -> Self {
+        Self {
+            path: path.to_owned(),
+            ports: ports.to_owned(),
+            settings,
+            sources: Sources::default(),
+            step_lines: OnceLock::new(),
+        }
+    }
+
+    /// The element that SIPp knows by this index.
+    fn place_of_step(&self, index: usize) -> Option<Place> {
+        let lines = self.step_lines.get_or_init(|| xml::step_lines(&self.path));
+        self.sources.line(&self.path, *lines.get(index)?)
+    }
+}
+
+impl Tester for SippScenario {
+    fn start(&self) -> Result<Box<dyn Run + '_>, TesterError> {
+        let [port] = self.ports.as_slice() else {
+            return Err(TesterError::Broken(format!(
+                "a SIPp scenario plays one port, but the purpose has {} ({}); \
+                 write a purpose for each scenario, or choose one port with `--port NAME`",
+                self.ports.len(),
+                self.ports.join(", ")
+            )));
+        };
+        Ok(Box::new(run::SippRun::start(self, port)?))
+    }
+
+    fn foreign_messages(&self, _port: &str) -> Vec<String> {
+        vec!["TPV_UNKNOWN".to_owned()]
+    }
+}
+
+impl Default for SippSettings {
+    fn default() -> Self {
+        Self {
+            timeout: DEFAULT_TIMEOUT,
+            arguments: Vec::new(),
+        }
+    }
+}

@@ -1,0 +1,99 @@
+//! The little that we read of a scenario. SIPp accepts much that is not XML, and so does this.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+const STEPS: [&str; 7] = [
+    "send", "recv", "pause", "timewait", "nop", "sendCmd", "recvCmd",
+];
+
+/// Whether an `.xml` file is meant for SIPp. Only one whose root is another element is not, so
+/// that a damaged scenario is reported and not passed over.
+pub fn is_sipp_scenario(path: &Path) -> bool {
+    let text = read(path, 64 << 10).replace('\0', "");
+    tags(&text)
+        .next()
+        .is_none_or(|(_, name)| name == "scenario" || text.contains("<!DOCTYPE scenario"))
+}
+
+/// The line of each element that SIPp counts as a step of the call.
+pub(super) fn step_lines(path: &Path) -> Vec<usize> {
+    let text = read(path, 16 << 20);
+    let (mut lines, mut line, mut counted) = (Vec::new(), 1, 0);
+    let mut inside_init = false;
+    for (offset, name) in tags(&text) {
+        line += text[counted..offset].matches('\n').count();
+        counted = offset;
+        match name {
+            "init" | "/init" => inside_init = name == "init",
+            _ if STEPS.contains(&name) && !inside_init => lines.push(line),
+            _ => {}
+        }
+    }
+    lines
+}
+
+fn read(path: &Path, limit: u64) -> String {
+    let mut bytes = Vec::new();
+    if path.is_file() {
+        // SIPp reports a file that cannot be read.
+        let _ = File::open(path).and_then(|file| file.take(limit).read_to_end(&mut bytes));
+    }
+    String::from_utf8_lossy(&bytes).into_owned()
+}
+
+/// The offset and the name of each start tag, and of each end tag with its `/`.
+fn tags(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    let mut at = 0;
+    std::iter::from_fn(move || {
+        loop {
+            at += text[at..].find('<')?;
+            let (start, rest) = (at, &text[at + 1..]);
+            if rest.starts_with("!--") {
+                at += rest.find("-->")? + 1;
+            } else if rest.starts_with("![CDATA[") {
+                at += rest.find("]]>")? + 1;
+            } else {
+                let mut quoted = false;
+                let end = rest.bytes().position(|byte| {
+                    quoted ^= byte == b'"';
+                    byte == b'>' && !quoted
+                })?;
+                at += end + 1;
+                if !rest.starts_with(['?', '!']) {
+                    let name = rest[..end].split_whitespace().next().unwrap_or_default();
+                    return Some((start, name.trim_end_matches('/')));
+                }
+            }
+        }
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn file(text: &str) -> tempfile::NamedTempFile {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, text).unwrap();
+        file
+    }
+
+    #[test]
+    fn only_another_root_is_no_scenario() {
+        let check = |text, expected| assert_eq!(is_sipp_scenario(file(text).path()), expected);
+        check("<?xml version=\"1.0\"?><!-- <a> --><scenario>", true);
+        check("<!DOCTYPE scenario SYSTEM \"sipp.dtd\"><senario>", true);
+        check("", true);
+        check("<?xml version=\"1.0\"?><testsuites><scenario/>", false);
+    }
+
+    #[test]
+    fn steps_are_counted_as_sipp_counts_them() {
+        let text = "<scenario>\n<init><nop/></init>\n<!-- <send> -->\n\
+                    <send><![CDATA[ <recv> \" ]]></send>\n<label id=\"1\"/>\n\
+                    <recv response=\"200\"><ereg regexp=\"><nop>\"/></recv>\n<pause/>";
+        assert_eq!(step_lines(file(text).path()), [4, 6, 7]);
+    }
+}
