@@ -18,7 +18,7 @@ import sys
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import Any, Literal, NoReturn
+    from typing import Any, Literal, NoReturn, overload
 
 # Talking to tpv
 
@@ -29,6 +29,14 @@ def send(port: str, message: str, /, *args: object, **fields: object) -> None:
     if fields:
         line["names"] = [None] * len(args) + list(fields)
     _write(line)
+
+
+if TYPE_CHECKING:
+
+    @overload
+    def receive(*, port: str | None = None) -> Message: ...
+    @overload
+    def receive(timeout: float | None, *, port: str | None = None) -> Message | None: ...
 
 
 def receive(timeout: float | None = None, *, port: str | None = None) -> Message | None:
@@ -52,6 +60,11 @@ def sleep(seconds: float) -> None:
 def now() -> float:
     """The virtual seconds since this run began."""
     return _run.nanoseconds / 1e9
+
+
+def until(moment: float) -> float:
+    """The seconds from now to a moment of virtual time, or 0 if that has passed."""
+    return max(round(moment - now(), 9), 0.0)
 
 
 def verdict(result: Literal["pass", "fail", "inconc"]) -> NoReturn:
@@ -163,8 +176,6 @@ def _write(line: dict[str, Any]) -> None:
 def _encode(value: object) -> object:
     if isinstance(value, (bytes, bytearray)):
         return f"'{value.hex().upper()}'O"
-    if isinstance(value, Variable):
-        return value.value
     raise TypeError(f"cannot send {value!r}; send numbers, strings, bytes, lists or dictionaries")
 
 
@@ -200,13 +211,18 @@ class OneOf:
 
 
 class Variable:
-    """Stands for the value that its `bind` took in the last message that matched."""
+    """Stands for the value that was last given to `set`, or taken by `bind` in a match."""
 
     value: Any
 
     def bind(self, template: object = ANY) -> object:
         """What fits `template`; the value is remembered."""
         return _Bind(self, template)
+
+    def set(self, value: object) -> object:
+        """Remember a value, and return it."""
+        self.value = value
+        return value
 
 
 class _Bind:

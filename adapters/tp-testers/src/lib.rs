@@ -22,6 +22,7 @@ mod cache;
 mod places;
 mod process;
 mod program;
+mod python;
 mod sipp;
 
 use std::time::Duration;
@@ -29,7 +30,8 @@ use std::time::Duration;
 use tp_validity::TesterError;
 
 pub use process::{end_children_on_signals, end_stray_children};
-pub use program::{CommandError, PYTHON_HELPER, Program, ProgramSettings};
+pub use program::{CommandError, Program, ProgramSettings};
+pub use python::{PYTHON_HELPER, to_python};
 pub use sipp::{SippScenario, SippSettings, is_sipp_scenario};
 
 /// The real time that one run may take, unless its settings say otherwise.

@@ -17,10 +17,14 @@ pub(super) fn decode(json: &RawValue) -> Result<Value, String> {
 }
 
 /// Writes a value. What JSON has no form for becomes a string in the notation of charts.
-pub(super) fn encode(value: &Value) -> String {
+pub(crate) fn encode(value: &Value) -> String {
     match value {
         Value::Integer(integer) => integer.to_string(),
         Value::Decimal(Decimal(decimal)) if decimal.is_finite() => format!("{decimal:?}"),
+        // JSON has no infinity, but its readers take a number that is too large for one.
+        Value::Decimal(Decimal(decimal)) if decimal.is_infinite() => {
+            format!("{}e999", decimal.signum())
+        }
         Value::Boolean(boolean) => boolean.to_string(),
         Value::Name(name) if name == "omit" => "null".to_owned(),
         Value::String(text) | Value::Name(text) | Value::Text(text) => quote(text),
@@ -37,7 +41,7 @@ pub(super) fn encode(value: &Value) -> String {
     }
 }
 
-pub(super) fn quote(text: &str) -> String {
+pub(crate) fn quote(text: &str) -> String {
     serde_json::Value::from(text).to_string()
 }
 
@@ -125,7 +129,8 @@ mod tests {
 
     #[test]
     fn values_survive_a_round_trip() {
-        let json = r#"[-123456789012345678901234567890,2.5,1e100,"é\n",true,null,{"z":[],"a":{}}]"#;
+        let json =
+            r#"[-123456789012345678901234567890,2.5,1e100,-1e999,"é\n",true,null,{"z":[],"a":{}}]"#;
         assert_eq!(encode(&read(json).unwrap()), json);
     }
 

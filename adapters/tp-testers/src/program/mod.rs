@@ -16,11 +16,9 @@ use tp_validity::{Evidence, Message, Run, Step, Tester, TesterError};
 
 use crate::places::Sources;
 use crate::process::Deadline;
-use crate::{DEFAULT_TIMEOUT, cache};
+use crate::{DEFAULT_TIMEOUT, PYTHON_HELPER, cache};
+pub(crate) use json::{encode, quote};
 use session::{Output, Session};
-
-/// The source of the Python module `tpv`. Each [`Program`] can import it with no set-up.
-pub const PYTHON_HELPER: &str = include_str!("../../glue/tpv.py");
 
 /// How to run a [`Program`].
 #[derive(Clone, Debug)]

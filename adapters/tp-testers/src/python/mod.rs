@@ -1,0 +1,211 @@
+//! The Python helper, and test cases that are written with it.
+
+mod expressions;
+mod names;
+
+use std::collections::VecDeque;
+use std::time::Duration;
+
+use tp_validity::Table;
+use tp_validity::table::{Rule, State, Target, Trigger};
+
+use crate::decimal_seconds;
+use crate::program::quote;
+use names::{Kind, Names};
+
+/// The source of the Python module `tpv`. Each [`crate::Program`] can import it with no set-up.
+pub const PYTHON_HELPER: &str = include_str!("../../glue/tpv.py");
+
+/// A Python program that behaves as `table` does. It includes the helper, so it needs no other
+/// file, and it offers to be reused.
+pub fn to_python(table: &Table, name: &str) -> String {
+    let (_, helper) = PYTHON_HELPER.split_once("\"\"\"\n\n").unwrap_or_default();
+    let (imports, helper) = helper.split_at(helper.find("# Talking to tpv").unwrap_or(0));
+    let mut writer = Writer::new(table.states());
+    let start = writer.method(0);
+    while let Some(state) = writer.pending.pop_front() {
+        writer.write_method(state);
+    }
+    let name = quote(name);
+    let name = &name[1..name.len() - 1];
+    let (attributes, methods) = (writer.names.initialiser(), writer.text);
+    format!(
+        r#""""A live test case for the purpose {name}, written by `tpv synth`.
+
+Each method of `TestCase` acts, and returns the method that comes next. Below the class is a copy
+of the module `tpv`, so that this file needs no other.
+"""
+
+{imports}    State = Callable[[], "State"]
+
+
+class TestCase:
+{attributes}    def run(self) -> None:
+        state: State = self.{start}
+        while True:
+            state = state()
+{methods}
+
+{helper}
+
+if __name__ == "__main__":
+    serve(lambda: TestCase().run())
+"#
+    )
+}
+
+/// Writes a method for each state that cannot simply follow on the lines of the one before it.
+struct Writer<'a> {
+    states: &'a [State],
+    /// How many rules lead to each state.
+    entries: Vec<usize>,
+    has_method: Vec<bool>,
+    pending: VecDeque<usize>,
+    names: Names,
+    text: String,
+}
+
+/// The indentation of a method's body, and of a branch in it.
+const BODY: usize = 2;
+const BRANCH: usize = 3;
+
+impl<'a> Writer<'a> {
+    fn new(states: &'a [State]) -> Self {
+        let mut entries = vec![0; states.len()];
+        entries[0] = 1;
+        for rule in states.iter().flat_map(|state| &state.rules) {
+            if let Target::State(state) = rule.target {
+                entries[state] += 1;
+            }
+        }
+        Self {
+            states,
+            entries,
+            has_method: vec![false; states.len()],
+            pending: VecDeque::new(),
+            names: Names::default(),
+            text: String::new(),
+        }
+    }
+
+    fn line(&mut self, depth: usize, line: &str) {
+        self.text += &format!("{}{line}\n", "    ".repeat(depth));
+    }
+
+    /// The name of a state's method, which will be written.
+    fn method(&mut self, state: usize) -> String {
+        if !std::mem::replace(&mut self.has_method[state], true) {
+            self.pending.push_back(state);
+        }
+        self.names.of(Kind::State, &self.states[state].name)
+    }
+
+    fn write_method(&mut self, state: usize) {
+        let name = self.method(state);
+        self.text.push('\n');
+        self.line(1, &format!("def {name}(self) -> State:"));
+        if let Some(target) = self.write_state(BODY, state) {
+            self.write_target(BODY, target);
+        }
+    }
+
+    fn write_target(&mut self, depth: usize, mut target: Target) {
+        loop {
+            let state = match target {
+                Target::State(state) => state,
+                Target::Verdict(verdict) => {
+                    return self.line(depth, &format!("verdict(\"{verdict}\")"));
+                }
+            };
+            let first = self.states[state].rules.first().map(|rule| &rule.trigger);
+            let is_immediate = matches!(first, Some(Trigger::Send(_) | Trigger::Mark(_)));
+            if self.entries[state] > 1 || depth > BODY && !is_immediate {
+                let method = self.method(state);
+                return self.line(depth, &format!("return self.{method}"));
+            }
+            match self.write_state(depth, state) {
+                Some(next) => target = next,
+                None => return,
+            }
+        }
+    }
+
+    /// Returns what follows on the next line, if anything does.
+    fn write_state(&mut self, depth: usize, state: usize) -> Option<Target> {
+        let rules = &self.states[state].rules;
+        let Some(first) = rules.first() else {
+            self.line(depth, r#"sys.exit("there is no rule to follow")"#);
+            return None;
+        };
+        let line = match &first.trigger {
+            Trigger::Send(pattern) => expressions::send(pattern, &mut self.names),
+            Trigger::Mark(mark) => format!("self.{} = now()", self.names.of(Kind::Mark, mark)),
+            _ => {
+                self.write_timers(rules);
+                return self.write_receives(rules);
+            }
+        };
+        self.line(depth, &line);
+        Some(first.target)
+    }
+
+    fn write_timers(&mut self, rules: &[Rule]) {
+        let (mut timers, mut targets) = (Vec::new(), Vec::new());
+        let (mut has_mark, mut ends_at_once) = (false, false);
+        for rule in rules {
+            timers.push(match &rule.trigger {
+                // No later timer can expire before one of no length.
+                _ if ends_at_once => break,
+                Trigger::After(duration) => {
+                    ends_at_once = *duration == Duration::ZERO;
+                    decimal_seconds(*duration)
+                }
+                Trigger::AfterMark(duration, mark) => {
+                    has_mark = true;
+                    let mark = self.names.of(Kind::Mark, mark);
+                    format!("until(self.{mark} + {})", decimal_seconds(*duration))
+                }
+                _ => continue,
+            });
+            targets.push(rule.target);
+        }
+        // A time since a mark that is up already comes before any message.
+        let receive = match (timers.as_slice(), has_mark) {
+            ([], _) => return self.line(BODY, "message = receive()"),
+            ([timer], false) => format!("receive(timeout={timer})"),
+            ([timer], true) => {
+                self.line(BODY, &format!("left = {timer}"));
+                "receive(timeout=left) if left else None".to_owned()
+            }
+            _ => {
+                self.line(BODY, &format!("timers = [{}]", timers.join(", ")));
+                let running = if ends_at_once { "[:-1]" } else { "" };
+                format!("receive(timeout=min(timers)) if all(timers{running}) else None")
+            }
+        };
+        self.line(BODY, &format!("message = {receive}"));
+        for (index, &target) in targets.iter().enumerate() {
+            if index + 1 == targets.len() {
+                self.line(BODY, "if message is None:");
+            } else {
+                let is_first = format!("timers[{index}] == min(timers)");
+                self.line(BODY, &format!("if message is None and {is_first}:"));
+            }
+            self.write_target(BRANCH, target);
+        }
+    }
+
+    fn write_receives(&mut self, rules: &[Rule]) -> Option<Target> {
+        for rule in rules {
+            if let Trigger::Receive(pattern) = &rule.trigger {
+                let Some(condition) = expressions::condition(pattern, &mut self.names) else {
+                    return Some(rule.target);
+                };
+                self.line(BODY, &format!("if {condition}:"));
+                self.write_target(BRANCH, rule.target);
+            }
+        }
+        self.line(BODY, r#"sys.exit(f"there is no rule for {message}")"#);
+        None
+    }
+}
