@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use msc_syntax::{Diagnostic, Place};
 
+use crate::Purpose;
 use crate::chart::Chart;
 
 /// The charts of a file, and all that is wrong with them.
@@ -34,6 +35,8 @@ pub struct CheckedChart {
     pub message_events: usize,
     /// Its model.
     pub model: Arc<Chart>,
+    /// Its meaning, if it is a well-formed purpose.
+    pub purpose: Option<Purpose>,
 }
 
 /// What a chart is for.

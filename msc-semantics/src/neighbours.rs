@@ -27,9 +27,12 @@ pub struct Directory {
     referenced: BTreeSet<String>,
 }
 
-/// The names of the charts that a file defines.
+/// The names of the charts that a file defines. A document whose note composes charts is one too.
 pub fn defined_charts(file: &Parsed) -> impl Iterator<Item = &str> {
-    file.tree.charts.iter().map(|chart| file.name(chart.name))
+    let documents = crate::build::composed_documents(file).into_iter();
+    let documents = documents.map(|index| file.tree.documents[index].name);
+    let charts = file.tree.charts.iter().map(|chart| chart.name);
+    charts.chain(documents).map(|name| file.name(name))
 }
 
 /// The names of the charts that a file refers to and does not define, each once.

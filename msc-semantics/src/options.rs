@@ -15,3 +15,9 @@ pub struct Options {
     /// Whether to hold a chart to the letter of the paper's definitions.
     pub strict: bool,
 }
+
+impl Options {
+    pub(crate) fn names_ports(&self) -> bool {
+        !self.sut.is_empty() || !self.ports.is_empty()
+    }
+}

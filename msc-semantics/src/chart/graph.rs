@@ -5,7 +5,8 @@ use std::fmt;
 use msc_syntax::Span;
 use msc_syntax::tree::SubstitutionKind;
 
-use super::{Condition, Cover, Name, Operator};
+use super::{Condition, Cover, InstanceId, Name, Operator};
+use crate::digraph::{Components, Digraph};
 
 /// `reference r1: Setup seq Work`
 #[derive(Clone, Debug)]
@@ -20,6 +21,8 @@ pub struct Reference {
     /// What it refers to.
     pub expression: Expression,
     pub(crate) gates: Vec<Gate>,
+    /// The instances that it does not cover, and on whose axes the text gives it no place either.
+    pub(crate) unordered: Vec<InstanceId>,
 }
 
 /// Charts, composed. It displays as a reference would write it.
@@ -58,6 +61,7 @@ pub struct Target {
     pub name: Name,
     /// The chart's index in its file, where its position and not its name says which is meant.
     pub(crate) index: Option<usize>,
+    pub(crate) is_inherited: bool,
     pub(crate) arguments: super::Parameters,
     pub(crate) substitutions: Vec<Substitution>,
 }
@@ -148,6 +152,23 @@ pub(crate) struct Gate {
     pub end: super::MessageEnd,
 }
 
+impl Reference {
+    /// The name by which a message addresses it: its identifier, or else that of its one chart.
+    pub(crate) fn identifier(&self) -> Option<&Name> {
+        self.name
+            .as_ref()
+            .or_else(|| Some(&self.only_target()?.name))
+    }
+
+    /// The chart, if the expression is nothing but its name.
+    pub(crate) fn only_target(&self) -> Option<&Target> {
+        match &self.expression.kind {
+            ExpressionKind::Chart(target) => Some(target),
+            _ => None,
+        }
+    }
+}
+
 impl Expression {
     /// Calls `visit` on each chart that it names.
     pub fn walk<'chart>(&'chart self, visit: &mut impl FnMut(&'chart Target)) {
@@ -162,6 +183,30 @@ impl Expression {
 }
 
 impl Graph {
+    pub(crate) fn digraph(&self) -> Digraph {
+        let edges = self.nodes.iter().enumerate().flat_map(|(from, node)| {
+            let successors = node.successors.iter();
+            successors.map(move |&to| (from as u32, to as u32))
+        });
+        Digraph::new(self.nodes.len(), edges)
+    }
+
+    /// The first node of each reached component that is no end, and that no edge leaves. Every path
+    /// that misses the end gets stuck in one.
+    pub(crate) fn traps(&self, components: &Components, is_reached: &[bool]) -> Vec<usize> {
+        let mut is_left = vec![false; components.is_cyclic.len()];
+        for (node, &component) in self.nodes.iter().zip(&components.of) {
+            let leaves = |&next: &usize| components.of[next] != component;
+            is_left[component as usize] |=
+                matches!(node.kind, NodeKind::Final) || node.successors.iter().any(leaves);
+        }
+        let mut is_trap =
+            |node: usize| !std::mem::replace(&mut is_left[components.of[node] as usize], true);
+        (0..self.nodes.len())
+            .filter(|&node| is_reached[node] && is_trap(node))
+            .collect()
+    }
+
     /// Calls `visit` on each node, and after a frame on the nodes inside it.
     pub fn walk<'chart>(&'chart self, visit: &mut impl FnMut(&'chart Node)) {
         for node in &self.nodes {

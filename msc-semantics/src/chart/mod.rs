@@ -36,7 +36,7 @@ pub struct Chart {
     pub span: Span,
     /// Its instances, in the order of their declarations.
     pub instances: Vec<Instance>,
-    /// Every event, in the order of the text.
+    /// Every event in the order of the text, and then the heads of created instances.
     pub events: Vec<Event>,
     /// Every message that has both its ends in this chart.
     pub messages: Vec<Message>,
@@ -49,6 +49,8 @@ pub struct Chart {
     pub(crate) parameters: Parameters,
     /// What keeps it from being a purpose or a part of one.
     pub(crate) unsupported: Vec<Unsupported>,
+    /// The variables that actions assign, each with the span of its assignment.
+    pub(crate) assignments: Vec<Name>,
 }
 
 /// A name, and where it is written.
@@ -183,6 +185,8 @@ pub(crate) struct Unsupported {
     pub span: Span,
     pub what: &'static str,
     pub help: &'static str,
+    /// The instance on which it is, if it matters only where that is a port.
+    pub only_on_port: Option<InstanceId>,
 }
 
 impl Chart {
@@ -227,7 +231,24 @@ impl Chart {
 impl Condition {
     /// The worst verdict among the names that it sets.
     pub fn verdict(&self) -> Option<Verdict> {
-        let ConditionKind::Set(names) = &self.kind else {
+        self.kind.verdict()
+    }
+}
+
+impl Frame {
+    pub(crate) fn may_be_skipped(&self) -> bool {
+        (self.bounds.as_ref()).is_some_and(|bounds| bounds.lower == Bound::Count(0))
+    }
+
+    pub(crate) fn runs_once(&self) -> bool {
+        let once = Bound::Count(1);
+        (self.bounds.as_ref()).is_some_and(|bounds| bounds.lower == once && bounds.upper == once)
+    }
+}
+
+impl ConditionKind {
+    pub(crate) fn verdict(&self) -> Option<Verdict> {
+        let Self::Set(names) = self else {
             return None;
         };
         let verdicts = names.iter().map(|name| Verdict::from_name(&name.text));

@@ -1,0 +1,255 @@
+//! The instances of a chart, and sets of them.
+
+use msc_syntax::Span;
+use msc_syntax::tree::{self, InstanceHead, Statement, StatementKind};
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use super::Builder;
+use crate::chart::{Cover, Instance, InstanceId};
+use crate::report::{self, did_you_mean, duplicate};
+
+/// A set of instances. Equal sets have equal ids.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct CoverId(usize);
+
+#[derive(Debug, Default)]
+pub(super) struct Instances<'file> {
+    by_name: FxHashMap<&'file str, InstanceId>,
+    /// The names that are reported as unknown already.
+    unknown: FxHashSet<&'file str>,
+    covers: Vec<Cover>,
+    cover_ids: FxHashMap<Cover, CoverId>,
+    all: Option<CoverId>,
+    /// For each instance, what reading the statements has shown so far.
+    pub progress: Vec<Progress>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Progress {
+    /// Its `instance` line, with the `;`.
+    pub head: Option<Span>,
+    /// Its `endinstance`.
+    pub end: Option<Span>,
+    /// Whether it has anything that can be out of order with a frame or a reference.
+    pub is_busy: bool,
+}
+
+impl Instances<'_> {
+    pub fn members(&self, cover: CoverId) -> &Cover {
+        &self.covers[cover.0]
+    }
+
+    pub fn cover(&mut self, members: impl IntoIterator<Item = InstanceId>) -> CoverId {
+        let mut members: SmallVec<[InstanceId; 8]> = members.into_iter().collect();
+        members.sort_unstable();
+        members.dedup();
+        if let Some(&known) = self.cover_ids.get(members.as_slice()) {
+            return known;
+        }
+        let (cover, id) = (Cover::from(members.as_slice()), CoverId(self.covers.len()));
+        self.covers.push(cover.clone());
+        self.cover_ids.insert(cover, id);
+        id
+    }
+}
+
+impl<'file> Builder<'file> {
+    /// Declares every instance before any statement is read, as `all` and a peer may look ahead.
+    pub(super) fn declare_instances(
+        &mut self,
+        listed: &'file [InstanceHead],
+        statements: &'file [Statement],
+    ) {
+        for head in listed {
+            if let Some(&first) = self.instances.by_name.get(self.file.name(head.name)) {
+                self.report_duplicate(head.name, self.chart.instances[first].name.span);
+            }
+            self.declare(head);
+        }
+        let listed = self.chart.instances.len();
+        tree::walk(statements, &mut |statement| {
+            if let StatementKind::Instance(head) = &statement.kind {
+                let instance = self.declare(head);
+                match self.instances.progress[instance].head {
+                    Some(first) => self.report_duplicate(head.name, first),
+                    None => self.instances.progress[instance].head = Some(statement.span),
+                }
+            }
+        });
+        self.check_heads_against_list(listed);
+
+        // A chart that declares no instance at all names them in its prefixes.
+        let is_terse = self.chart.instances.is_empty();
+        tree::walk(statements, &mut |statement| {
+            for &name in statement.prefix.iter().flat_map(|prefix| &prefix.names) {
+                if self.find_instance(name).is_none() {
+                    if !is_terse {
+                        self.report_unknown(name);
+                    }
+                    self.add_instance(name);
+                }
+            }
+        });
+        if self.report.has_errors() {
+            self.report.mute();
+        }
+    }
+
+    /// The instance of this name. An unknown name is reported, the first time.
+    pub(super) fn instance(&mut self, name: tree::Name) -> Option<InstanceId> {
+        let instance = self.find_instance(name);
+        if instance.is_none() {
+            self.report_unknown(name);
+        }
+        instance
+    }
+
+    /// Looks for an instance in the chart, and then in the documents around it.
+    pub(super) fn find_instance(&mut self, name: tree::Name) -> Option<InstanceId> {
+        let text = self.file.name(name);
+        if let Some(&instance) = self.instances.by_name.get(text) {
+            return Some(instance);
+        }
+        self.declarations.instance(self.document, text)?;
+        Some(self.add_instance(name))
+    }
+
+    /// The instances that a prefix or a `shared` part names.
+    pub(super) fn cover_of(&mut self, written: &tree::Instances) -> CoverId {
+        if written.all {
+            let all = self.instances.all;
+            let all = all.unwrap_or_else(|| self.instances.cover(0..self.chart.instances.len()));
+            return *self.instances.all.insert(all);
+        }
+        let names = written.names.iter();
+        let known: SmallVec<[_; 8]> = names.filter_map(|&name| self.instance(name)).collect();
+        self.instances.cover(known)
+    }
+
+    pub(super) fn union(&mut self, one: CoverId, other: CoverId) -> CoverId {
+        let all = self.instances.all;
+        let is_everything = |cover| {
+            Some(cover) == all && self.instances.members(cover).len() == self.chart.instances.len()
+        };
+        if one == other || is_everything(one) {
+            return one;
+        }
+        if is_everything(other) {
+            return other;
+        }
+        let (left, right) = (self.members(one), self.members(other));
+        if !self.afford(left.len() + right.len()) {
+            return one;
+        }
+        self.instances.cover(left.iter().chain(&*right).copied())
+    }
+
+    pub(super) fn members(&self, cover: CoverId) -> Cover {
+        self.instances.members(cover).clone()
+    }
+
+    pub(super) fn instance_name(&self, instance: InstanceId) -> &str {
+        &self.chart.instances[instance].name.text
+    }
+
+    /// Whether the text at `span` lies among the instance's own statements, as it does in a chart
+    /// that is written event by event. Only then does the text order it on that instance.
+    pub(super) fn is_open_at(&self, instance: InstanceId, span: Span) -> bool {
+        let axis = self.chart.instances[instance].axis;
+        axis.is_none_or(|axis| axis.start <= span.start && span.start < axis.end)
+    }
+
+    fn declare(&mut self, head: &InstanceHead) -> InstanceId {
+        let known = self.instances.by_name.get(self.file.name(head.name));
+        let instance = known.copied();
+        let instance = instance.unwrap_or_else(|| self.add_instance(head.name));
+        self.describe(instance, head);
+        instance
+    }
+
+    fn add_instance(&mut self, name: tree::Name) -> InstanceId {
+        let (instance, text) = (self.chart.instances.len(), self.file.name(name));
+        self.instances.by_name.insert(text, instance);
+        self.instances.progress.push(Progress::default());
+        self.chart.instances.push(Instance {
+            name: self.name(name),
+            kind: None,
+            denominator: None,
+            axis: None,
+        });
+        if let Some(head) = self.declarations.instance(self.document, text) {
+            self.describe(instance, head);
+        }
+        instance
+    }
+
+    fn describe(&mut self, instance: InstanceId, head: &InstanceHead) {
+        let text = |name| self.file.name(name).to_owned();
+        if head.kind.is_some() {
+            self.chart.instances[instance].kind = head.kind.map(text);
+            self.chart.instances[instance].denominator = head.denominator.map(text);
+        }
+        if let Some(decomposition) = head.decomposition {
+            self.unsupported(
+                decomposition.span,
+                "a decomposed instance",
+                "remove `decomposed` to test the instance as it is shown here",
+            );
+        }
+    }
+
+    /// An instance that is not listed, beside a listed one with no body, is a slip in one of them.
+    fn check_heads_against_list(&mut self, listed: usize) {
+        for instance in listed..self.chart.instances.len() {
+            let (instances, progress) = (&self.chart.instances, &self.instances.progress);
+            let unused = (0..listed).filter(|&it| progress[it].head.is_none());
+            let unused = unused.map(|it| instances[it].name.text.as_str());
+            let name = &instances[instance].name;
+            if let Some(meant) = self.report.suggest(&name.text, unused) {
+                let message = format!("the instance `{}` is not in the `inst` list", name.text);
+                let declared = instances[self.instances.by_name[meant]].name.span;
+                let error = self
+                    .error("unknown-instance", message, name.span)
+                    .with_related(self.file.place(declared), "this instance has no body");
+                self.report.push(did_you_mean(error, meant));
+            }
+        }
+        self.report.renew_suggestions();
+    }
+
+    fn report_unknown(&mut self, name: tree::Name) {
+        let text = self.file.name(name);
+        if !self.instances.unknown.insert(text) {
+            return;
+        }
+        let names = self.chart.instances.iter().map(|it| it.name.text.as_str());
+        let error = self
+            .error(
+                "unknown-instance",
+                format!("there is no instance `{text}`"),
+                name.span,
+            )
+            .with_label("not declared in this chart");
+        let candidates = names.clone().chain(["env", "lost", "found", "all"]);
+        let error = match self.report.suggest(text, candidates) {
+            Some(meant) => {
+                let mut error = did_you_mean(error, meant);
+                if let Some(&similar) = self.instances.by_name.get(meant) {
+                    let declared = self.file.place(self.chart.instances[similar].name.span);
+                    error = error.with_related(declared, "an instance with a similar name");
+                }
+                error
+            }
+            None => error
+                .with_note(format!("the instances are {}", report::list(names)))
+                .with_help(format!("declare it with `{text}: instance;`")),
+        };
+        self.report.push(error);
+    }
+
+    fn report_duplicate(&mut self, name: tree::Name, first: Span) {
+        let (text, again) = (self.file.name(name), self.file.place(name.span));
+        self.report.push(duplicate("instance", text, again, first));
+    }
+}

@@ -1,0 +1,185 @@
+//! Builds the model of a chart from its syntax tree, and finds the mistakes in its structure.
+//!
+//! The passes are: declare the instances, read the statements into pieces, merge the copies of
+//! shared pieces, resolve the labels, and pair the ends of messages. None looks at another chart.
+
+mod composition;
+mod copies;
+mod declarations;
+mod events;
+mod graph;
+mod instances;
+mod merge;
+mod pairing;
+mod references;
+mod statements;
+mod time;
+mod unmatched;
+mod verdicts;
+
+use std::sync::Arc;
+
+use msc_syntax::{Diagnostic, Parsed, Span, tree};
+use rustc_hash::FxHashSet;
+
+pub(crate) use self::composition::{composed_documents, composition};
+pub(crate) use self::declarations::Declarations;
+use self::events::Site;
+use self::instances::Instances;
+use crate::chart::{Body, Chart, EventId, Name, Parameters, Unsupported};
+use crate::limits;
+use crate::report::Report;
+
+/// A chart's model, and the diagnostics of its structure. A chart with syntax errors gets none.
+pub(crate) fn build(
+    file: &Parsed,
+    declarations: &Declarations,
+    written: &tree::Chart,
+) -> (Chart, Report) {
+    let mut builder = Builder::new(file, declarations, written.name, written.span);
+    builder.document = written.document;
+    if written.has_syntax_errors {
+        builder.report.mute();
+    }
+    builder.read_head(written);
+    builder.chart.body = match &written.body {
+        tree::Body::Basic(statements) => {
+            builder.declare_instances(&written.instances, statements);
+            let pieces = builder.read_body(statements);
+            let mut items = builder.merge(pieces);
+            builder.link_creations(&mut items);
+            builder.resolve_relations();
+            builder.check_gate_owners(&items);
+            builder.check_verdict_spelling(&items);
+            builder.pair_messages(&items);
+            Body::Basic(items)
+        }
+        tree::Body::HighLevel(graph) => {
+            builder.declare_instances(&written.instances, &[]);
+            Body::HighLevel(builder.read_graph(graph))
+        }
+    };
+    (builder.chart, builder.report)
+}
+
+struct Builder<'file> {
+    file: &'file Parsed,
+    declarations: &'file Declarations,
+    document: Option<usize>,
+    chart: Chart,
+    report: Report,
+    instances: Instances<'file>,
+    /// For each event of the text, how it is written.
+    sites: Vec<Site>,
+    /// The events with a label, an order or a time clause.
+    related: Vec<(EventId, &'file tree::Event)>,
+    /// The messages of which an end names an unknown instance, so that the other is left alone.
+    misaddressed: FxHashSet<&'file str>,
+    /// The heads of the `exc` frames for which it is unclear what the rest of the chart is.
+    partial_exceptions: FxHashSet<Span>,
+    /// Whether copies of frames disagree, so that it is unclear which operand an event is in.
+    has_mismatch: bool,
+    has_offset: bool,
+    work: u64,
+}
+
+impl<'file> Builder<'file> {
+    fn new(
+        file: &'file Parsed,
+        declarations: &'file Declarations,
+        name: tree::Name,
+        span: Span,
+    ) -> Self {
+        let chart = Chart {
+            source: Arc::clone(&file.source),
+            name: Name {
+                text: file.name(name).to_owned(),
+                span: name.span,
+            },
+            span,
+            instances: Vec::new(),
+            events: Vec::new(),
+            messages: Vec::new(),
+            orderings: Vec::new(),
+            time_constraints: Vec::new(),
+            body: Body::Basic(Vec::new()),
+            parameters: Parameters::default(),
+            unsupported: Vec::new(),
+            assignments: Vec::new(),
+        };
+        Self {
+            file,
+            declarations,
+            document: None,
+            chart,
+            report: Report::default(),
+            instances: Instances::default(),
+            sites: Vec::new(),
+            related: Vec::new(),
+            misaddressed: FxHashSet::default(),
+            partial_exceptions: FxHashSet::default(),
+            has_mismatch: false,
+            has_offset: false,
+            work: 0,
+        }
+    }
+
+    fn read_head(&mut self, written: &tree::Chart) {
+        self.has_offset = written
+            .offset
+            .is_some_and(|offset| self.file.text(offset).trim() != "0");
+        if let Some(formal) = &written.parameters {
+            self.chart.parameters = Parameters {
+                variables: self.texts(formal.variables.iter().map(|it| &it.name)),
+                instances: self.texts(&formal.instances),
+                messages: self.texts(&formal.messages),
+                timers: self.texts(&formal.timers),
+            };
+        }
+    }
+
+    fn name(&self, name: tree::Name) -> Name {
+        Name {
+            text: self.file.name(name).to_owned(),
+            span: name.span,
+        }
+    }
+
+    fn texts<'a>(&self, names: impl IntoIterator<Item = &'a tree::Name>) -> Vec<String> {
+        let text = |name: &tree::Name| self.file.name(*name).to_owned();
+        names.into_iter().map(text).collect()
+    }
+
+    fn error(&self, code: &'static str, message: impl Into<String>, span: Span) -> Diagnostic {
+        Diagnostic::error(code, message, self.file.place(span))
+    }
+
+    fn unsupported(&mut self, span: Span, what: &'static str, help: &'static str) {
+        self.chart.unsupported.push(Unsupported {
+            span,
+            what,
+            help,
+            only_on_port: None,
+        });
+    }
+
+    /// Accounts for work that the length of the text does not pay for, such as that of `all`.
+    /// Once this is false, the chart is refused and the work is to be left undone.
+    fn afford(&mut self, units: usize) -> bool {
+        self.work += units as u64;
+        let is_affordable = self.work <= limits::SHARINGS;
+        if !is_affordable && !self.has_mismatch {
+            let message = "too many instances share too many frames, references and conditions";
+            let refusal = limits::exceeded(message, self.file.place(self.chart.name.span))
+                .with_note(format!(
+                    "the limit is {} sharings in a chart",
+                    limits::SHARINGS
+                ))
+                .with_help("name only the instances that take part, in place of `all`");
+            self.report.push(refusal);
+            self.report.mute();
+            self.has_mismatch = true;
+        }
+        is_affordable
+    }
+}

@@ -1,0 +1,427 @@
+//! Reads statements into pieces: gives each its instances, and gathers coregions.
+
+use msc_syntax::tree::{self, Statement, StatementKind};
+use msc_syntax::{Diagnostic, Span};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Builder;
+use super::events::Site;
+use super::instances::CoverId;
+use crate::chart::{
+    Bounds, ConditionKind, Coregion, EventId, EventKind, Expression, Gate, InstanceId, Item, Name,
+    Operator,
+};
+use crate::report::{at, replace};
+
+/// A statement that is not yet merged with those of other instances.
+pub(super) enum Piece {
+    /// An event or a coregion.
+    Own(InstanceId, Item),
+    Shared(Box<Copy>),
+}
+
+/// One of the places at which a frame, a reference or a condition is written.
+pub(super) struct Copy {
+    pub span: Span,
+    /// The instances on whose axes this copy stands.
+    pub owners: CoverId,
+    /// The instances of its `shared` part.
+    pub shared: Option<CoverId>,
+    pub name: Option<Name>,
+    pub content: Content,
+}
+
+pub(super) enum Content {
+    Condition(ConditionKind),
+    Reference {
+        expression: Expression,
+        gates: Vec<Gate>,
+    },
+    Frame {
+        operator: Operator,
+        bounds: Option<Bounds>,
+        operands: Vec<(Span, Vec<Piece>)>,
+    },
+}
+
+/// What one statement leaves for the next.
+#[derive(Default)]
+struct Cursor {
+    /// The prefix in force.
+    prefix: Option<Prefix>,
+    /// The instance of the prefix that was written last, if that names one.
+    latest: Option<InstanceId>,
+    depth: usize,
+    coregions: FxHashMap<InstanceId, OpenCoregion>,
+}
+
+#[derive(Clone, Copy)]
+enum Prefix {
+    One(InstanceId),
+    Several(CoverId),
+}
+
+struct OpenCoregion {
+    span: Span,
+    depth: usize,
+    /// Its index among the pieces of its sequence.
+    piece: usize,
+}
+
+impl<'file> Builder<'file> {
+    pub(super) fn read_body(&mut self, statements: &'file [Statement]) -> Vec<Piece> {
+        self.chart.events.reserve(statements.len());
+        let pieces = self.read_sequence(statements, &mut Cursor::default());
+        let chart_end = self.chart.span;
+        for (instance, progress) in self
+            .chart
+            .instances
+            .iter_mut()
+            .zip(&self.instances.progress)
+        {
+            instance.axis = progress.head.map(|head| Span {
+                start: head.start,
+                end: progress.end.unwrap_or(chart_end).end,
+            });
+        }
+        pieces
+    }
+
+    fn read_sequence(&mut self, statements: &'file [Statement], cursor: &mut Cursor) -> Vec<Piece> {
+        let mut pieces = Vec::with_capacity(statements.len());
+        for (index, statement) in statements.iter().enumerate() {
+            self.read_prefix(statement, cursor);
+            let Some(prefix) = cursor.prefix else {
+                continue;
+            };
+            let copy = match &statement.kind {
+                StatementKind::Inline(inline) => self.read_frame(inline, prefix, cursor),
+                StatementKind::Condition(condition) => self.read_condition(condition, prefix),
+                StatementKind::Reference(reference) => self.read_reference(reference, prefix),
+                _ => {
+                    let next = statements.get(index + 1);
+                    let site = Site {
+                        statement: statement.span,
+                        is_nested: cursor.depth > 0,
+                        lends_prefix: next.is_some_and(|next| next.prefix.is_none()),
+                    };
+                    self.read_own(statement, site, cursor, &mut pieces);
+                    continue;
+                }
+            };
+            self.enter_axes(&copy, cursor);
+            pieces.push(Piece::Shared(copy));
+        }
+        if !cursor.coregions.is_empty() {
+            self.close_coregions(&pieces, cursor);
+        }
+        pieces
+    }
+
+    fn read_prefix(&mut self, statement: &Statement, cursor: &mut Cursor) {
+        let prefix = match (&statement.kind, &statement.prefix) {
+            (StatementKind::Instance(head), _) => self.instance(head.name).map(Prefix::One),
+            (_, Some(prefix)) if prefix.names.len() == 1 => {
+                self.instance(prefix.names[0]).map(Prefix::One)
+            }
+            (_, Some(prefix)) => Some(Prefix::Several(self.cover_of(prefix))),
+            (_, None) => return,
+        };
+        cursor.prefix = prefix;
+        cursor.latest = match prefix {
+            Some(Prefix::One(instance)) => Some(instance),
+            _ => None,
+        };
+    }
+
+    /// Reads a statement that belongs to one instance.
+    fn read_own(
+        &mut self,
+        statement: &'file Statement,
+        site: Site,
+        cursor: &mut Cursor,
+        pieces: &mut Vec<Piece>,
+    ) {
+        if matches!(statement.kind, StatementKind::Text(_)) {
+            return;
+        }
+        let Some(instance) = self.single_instance(statement, cursor) else {
+            return;
+        };
+        let span = statement.span;
+        self.check_not_ended(instance, span);
+        match &statement.kind {
+            StatementKind::Event(event) => {
+                let event = self.read_event(event, instance, site);
+                self.place_event(event, cursor, pieces);
+            }
+            StatementKind::Stop => {
+                self.expect_no_coregion(instance, span, cursor);
+                let event = self.add_event(span, instance, EventKind::Stop, site);
+                self.place_event(event, cursor, pieces);
+            }
+            StatementKind::EndInstance => {
+                self.expect_no_coregion(instance, span, cursor);
+                self.instances.progress[instance].end = Some(span);
+            }
+            StatementKind::Concurrent => {
+                self.expect_no_coregion(instance, span, cursor);
+                let (depth, piece) = (cursor.depth, pieces.len());
+                let open = OpenCoregion { span, depth, piece };
+                cursor.coregions.insert(instance, open);
+                let coregion = Coregion {
+                    span,
+                    instance,
+                    events: Vec::new(),
+                };
+                pieces.push(Piece::Own(instance, Item::Coregion(Box::new(coregion))));
+            }
+            StatementKind::EndConcurrent if cursor.coregions.remove(&instance).is_none() => {
+                let name = self.instance_name(instance);
+                let error = self
+                    .error("syntax-error", "this `endconcurrent` closes nothing", span)
+                    .with_label(format!("`{name}` has no open coregion"))
+                    .with_help("write `concurrent;` before the first event of the coregion");
+                self.report_and_mute(error);
+            }
+            // Methods and suspensions only mark stretches of an axis.
+            _ => {}
+        }
+    }
+
+    /// After a frame over several instances, an event goes on with the last prefix inside it.
+    fn single_instance(&mut self, statement: &Statement, cursor: &Cursor) -> Option<InstanceId> {
+        let cover = match cursor.prefix? {
+            Prefix::One(instance) => return Some(instance),
+            Prefix::Several(cover) => self.members(cover),
+        };
+        if let [only] = *cover {
+            return Some(only);
+        }
+        if cursor.latest.is_none() {
+            let example = cover.first().map_or("a", |&it| self.instance_name(it));
+            let message = "this statement belongs to one instance, but its prefix names several";
+            let error = self
+                .error("syntax-error", message, statement.span)
+                .with_note("only conditions, references and inline expressions can be shared")
+                .with_help(format!("give it a prefix of its own, such as `{example}:`"));
+            self.report_and_mute(error);
+        }
+        cursor.latest
+    }
+
+    fn place_event(&mut self, event: EventId, cursor: &mut Cursor, pieces: &mut Vec<Piece>) {
+        let (instance, span) = (
+            self.chart.events[event].instance,
+            self.sites[event].statement,
+        );
+        self.instances.progress[instance].is_busy = true;
+        let open = cursor.coregions.get(&instance);
+        if let Some(open) = open.filter(|open| open.depth == cursor.depth)
+            && let Piece::Own(_, Item::Coregion(coregion)) = &mut pieces[open.piece]
+        {
+            coregion.events.push(event);
+            return;
+        }
+        self.expect_no_coregion(instance, span, cursor);
+        pieces.push(Piece::Own(instance, Item::Event(event)));
+    }
+
+    fn read_frame(
+        &mut self,
+        inline: &'file tree::Inline,
+        prefix: Prefix,
+        cursor: &mut Cursor,
+    ) -> Box<Copy> {
+        cursor.depth += 1;
+        let mut operands = Vec::with_capacity(inline.operands.len());
+        for operand in &inline.operands {
+            self.read_operand_gates(&operand.gates);
+            operands.push((
+                operand.head,
+                self.read_sequence(&operand.statements, cursor),
+            ));
+        }
+        cursor.depth -= 1;
+        cursor.prefix = Some(prefix);
+        self.finish_frame(inline, prefix, operands)
+    }
+
+    fn finish_frame(
+        &mut self,
+        inline: &tree::Inline,
+        prefix: Prefix,
+        operands: Vec<(Span, Vec<Piece>)>,
+    ) -> Box<Copy> {
+        if let Some(external) = inline.external {
+            let help = "remove `external`, and write the whole frame in this chart";
+            self.unsupported(external, "an `external` inline expression", help);
+        }
+        self.read_frame_time(&inline.time);
+        let content = Content::Frame {
+            operator: inline.operator,
+            bounds: self.read_bounds(inline.operator, inline.bounds),
+            operands,
+        };
+        let mut copy = self.copy(inline.head, prefix, inline.shared.as_ref(), content);
+        copy.name = inline.name.map(|name| self.name(name));
+        if let Content::Frame { operands, .. } = &copy.content {
+            let inside = operands.iter().flat_map(|(_, pieces)| pieces);
+            copy.owners = self.with_owners_of(inside, copy.owners);
+        }
+        copy
+    }
+
+    /// A frame stands on the axis of every instance that has a statement inside it.
+    fn with_owners_of<'a>(
+        &mut self,
+        pieces: impl Iterator<Item = &'a Piece>,
+        mut owners: CoverId,
+    ) -> CoverId {
+        let named = self.members(owners);
+        let (mut others, mut covers) = (Vec::new(), FxHashSet::default());
+        for piece in pieces {
+            match piece {
+                Piece::Own(instance, _) if named.binary_search(instance).is_err() => {
+                    others.push(*instance);
+                }
+                Piece::Shared(copy) if copy.owners != owners && covers.insert(copy.owners) => {
+                    let members = self.members(copy.owners);
+                    if self.afford(members.len()) {
+                        others.extend(members.iter().filter(|it| named.binary_search(it).is_err()));
+                    }
+                }
+                _ => {}
+            }
+        }
+        if !others.is_empty() {
+            let others = self.instances.cover(others);
+            owners = self.union(owners, others);
+        }
+        owners
+    }
+
+    fn read_condition(&mut self, condition: &tree::Condition, prefix: Prefix) -> Box<Copy> {
+        let content = Content::Condition(self.read_condition_kind(condition));
+        self.copy(condition.span, prefix, condition.shared.as_ref(), content)
+    }
+
+    pub(super) fn read_condition_kind(&self, condition: &tree::Condition) -> ConditionKind {
+        let names = |names: &tree::Names| names.iter().map(|&name| self.name(name)).collect();
+        let text = |span: &Span| self.file.text(*span).to_owned();
+        match &condition.kind {
+            tree::ConditionKind::Set(set) => ConditionKind::Set(names(set)),
+            tree::ConditionKind::When(asked) => ConditionKind::When(names(asked)),
+            tree::ConditionKind::Otherwise => ConditionKind::Otherwise,
+            tree::ConditionKind::Probability(number) => ConditionKind::Probability(text(number)),
+            tree::ConditionKind::WhenExpression(span) => ConditionKind::WhenExpression(text(span)),
+        }
+    }
+
+    fn read_reference(&mut self, reference: &tree::Reference, prefix: Prefix) -> Box<Copy> {
+        self.read_frame_time(&reference.time);
+        let content = Content::Reference {
+            expression: self.read_expression(&reference.expression),
+            gates: self.read_reference_gates(&reference.gates),
+        };
+        let mut copy = self.copy(reference.span, prefix, reference.shared.as_ref(), content);
+        copy.name = reference.name.map(|name| self.name(name));
+        copy
+    }
+
+    fn copy(
+        &mut self,
+        span: Span,
+        prefix: Prefix,
+        shared: Option<&tree::Instances>,
+        content: Content,
+    ) -> Box<Copy> {
+        let owners = match prefix {
+            Prefix::One(instance) => self.instances.cover([instance]),
+            Prefix::Several(cover) => cover,
+        };
+        if let Some(shared) = shared.filter(|_| !matches!(content, Content::Condition(_))) {
+            let mut names = shared.names.iter();
+            self.has_mismatch |= names.any(|&name| self.find_instance(name).is_none());
+        }
+        Box::new(Copy {
+            span,
+            owners,
+            shared: shared.map(|shared| self.cover_of(shared)),
+            name: None,
+            content,
+        })
+    }
+
+    /// Checks that a shared statement can stand on the axes of its owners.
+    fn enter_axes(&mut self, copy: &Copy, cursor: &mut Cursor) {
+        // A condition orders nothing, so it does no harm in a coregion or after an instance's end.
+        // A verdict does matter, though: it must be clear on which side of an `exc` it is.
+        let owners = self.members(copy.owners);
+        if !self.afford(owners.len()) {
+            return;
+        }
+        for &instance in owners.iter() {
+            if let Content::Condition(kind) = &copy.content {
+                self.instances.progress[instance].is_busy |= kind.verdict().is_some();
+                continue;
+            }
+            self.instances.progress[instance].is_busy = true;
+            self.expect_no_coregion(instance, copy.span, cursor);
+            if owners.len() == 1 {
+                self.check_not_ended(instance, copy.span);
+            }
+        }
+    }
+
+    fn check_not_ended(&mut self, instance: InstanceId, span: Span) {
+        let progress = &mut self.instances.progress[instance];
+        let Some(end) = progress.end.take_if(|end| end.end <= span.start) else {
+            return;
+        };
+        let name = self.instance_name(instance);
+        let message = format!("`{name}` goes on after its `endinstance`");
+        let error = self
+            .error("event-after-end", message, span)
+            .with_label(format!("this belongs to `{name}`"))
+            .with_related(self.file.place(end), "it ends here")
+            .with_help("move this before the end, or give it the prefix of another instance");
+        self.report_and_mute(error);
+    }
+
+    fn expect_no_coregion(&mut self, instance: InstanceId, next: Span, cursor: &mut Cursor) {
+        if cursor.coregions.is_empty() {
+            return;
+        }
+        if let Some(open) = cursor.coregions.remove(&instance) {
+            let mend = format!("{}: endconcurrent; ", self.instance_name(instance));
+            let error = self
+                .unclosed_coregion(open.span)
+                .with_related(self.file.place(next), "a coregion cannot hold this")
+                .with_fix("Close the coregion", vec![replace(at(next.start), mend)]);
+            self.report_and_mute(error);
+        }
+    }
+
+    /// A coregion ends in the sequence in which it starts.
+    fn close_coregions(&mut self, pieces: &[Piece], cursor: &mut Cursor) {
+        for piece in pieces {
+            if let Piece::Own(instance, Item::Coregion(_)) = piece
+                && let Some(open) = cursor.coregions.remove(instance)
+            {
+                self.report_and_mute(self.unclosed_coregion(open.span));
+            }
+        }
+    }
+
+    fn unclosed_coregion(&self, start: Span) -> Diagnostic {
+        self.error("syntax-error", "this coregion is not closed", start)
+            .with_label("it starts here")
+            .with_help("write `endconcurrent;` after its last event")
+    }
+
+    fn report_and_mute(&mut self, error: Diagnostic) {
+        self.report.push(error);
+        self.report.mute();
+    }
+}

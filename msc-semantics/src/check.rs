@@ -1,0 +1,197 @@
+//! Checks a file: the structure of every chart, and the well-formedness of every purpose.
+
+use std::sync::Arc;
+
+use msc_syntax::{Diagnostic, Label, Parsed, Severity};
+use rustc_hash::FxHashSet;
+
+use crate::chart::{Chart, Event, MessageKind};
+use crate::library::{ChartId, Library};
+use crate::unfold::{self, Budget};
+use crate::{Branch, Checked, CheckedChart, Directory, Neighbours, Options, Role, limits, purpose};
+
+/// Checks the charts of a file, whose references may lead into its `neighbours`.
+pub fn check(file: &Parsed, neighbours: &dyn Neighbours, options: &Options) -> Checked {
+    let library = Library::new(file, neighbours, options.chart.as_deref());
+    let mut checker = Checker {
+        library: &library,
+        options,
+        budget: Budget::default(),
+        complex_purposes: 0,
+        diagnostics: Vec::new(),
+    };
+    let charts = (0..library.selected)
+        .map(|chart| checker.check(chart, role(&library, chart, neighbours, options)))
+        .collect();
+    let found = checker.diagnostics;
+    let diagnostics = gather(file, library.into_diagnostics().chain(found));
+    Checked {
+        charts,
+        diagnostics,
+    }
+}
+
+/// Checks the charts of a file that has no neighbours.
+pub fn check_alone(file: &Parsed, options: &Options) -> Checked {
+    check(file, &Directory::default(), options)
+}
+
+/// The branches of a chart that need not be a well-formed purpose. It is the one that the options
+/// name, or else the first that no other in the file refers to.
+///
+/// In a chart with no ports, every message can be seen. The error is what leaves the chart without
+/// a meaning; a file that has no such chart gives no branches.
+pub fn branches(
+    file: &Parsed,
+    neighbours: &dyn Neighbours,
+    options: &Options,
+) -> Result<impl Iterator<Item = Branch> + use<>, Vec<Diagnostic>> {
+    let library = Library::new(file, neighbours, options.chart.as_deref());
+    let main = (0..library.selected).min_by_key(|&chart| library.entries[chart].is_referenced);
+    let Some(chart) = main else {
+        return Ok(None.into_iter().flatten());
+    };
+    let entry = &library.entries[chart];
+    if entry.traits.is_broken {
+        return Err(gather(file, library.into_diagnostics()));
+    }
+    let budget = &mut Budget::default();
+    let unfolded = if entry.traits.has_verdict || options.names_ports() {
+        unfold::purpose(&library, chart, options, budget)
+    } else {
+        unfold::plain(&library, chart, options, budget)
+    };
+    let mut diagnostics = unfolded.diagnostics;
+    match unfolded.chart.map(purpose::plain_branches) {
+        Some(Ok(branches)) => return Ok(Some(branches).into_iter().flatten()),
+        Some(Err(errors)) => diagnostics.extend(errors),
+        None => {}
+    }
+    let diagnostics = diagnostics
+        .into_iter()
+        .map(|it| brought_home(it, &entry.model));
+    Err(gather(file, diagnostics))
+}
+
+struct Checker<'a> {
+    library: &'a Library<'a>,
+    options: &'a Options,
+    budget: Budget,
+    complex_purposes: usize,
+    diagnostics: Vec<Diagnostic>,
+}
+
+impl Checker<'_> {
+    fn check(&mut self, chart: ChartId, role: Role) -> CheckedChart {
+        let entry = &self.library.entries[chart];
+        let model = &entry.model;
+        let ends = model.events.iter().filter_map(Event::message);
+        let ends = ends.filter(|end| matches!(end.kind, MessageKind::Out | MessageKind::In));
+        let mut checked = CheckedChart {
+            name: model.name.text.clone(),
+            place: model.place(model.name.span),
+            ports: Vec::new(),
+            role,
+            well_formed: !entry.traits.is_broken,
+            message_events: ends.count(),
+            model: Arc::clone(model),
+            purpose: None,
+        };
+        match role {
+            Role::Purpose if checked.well_formed => self.check_purpose(chart, &mut checked),
+            Role::Purpose => checked.ports = unfold::own_ports(model, self.options),
+            Role::Plain | Role::Part if checked.well_formed => {
+                self.diagnostics.push(structure_only(&checked));
+            }
+            Role::Plain | Role::Part => {}
+        }
+        checked
+    }
+
+    fn check_purpose(&mut self, chart: ChartId, checked: &mut CheckedChart) {
+        let unfolded = unfold::purpose(self.library, chart, self.options, &mut self.budget);
+        let mut diagnostics = unfolded.diagnostics;
+        checked.ports = unfolded.ports;
+        match unfolded.chart {
+            Some(_) if self.complex_purposes >= limits::COMPLEX_PURPOSES => {
+                let message = format!("`{}` is left unchecked", checked.name);
+                let error = Diagnostic::error("too-complex", message, checked.place.clone())
+                    .with_note("the purposes before it have used up the work budget of this file")
+                    .with_help("mend those first");
+                diagnostics.push(error);
+            }
+            Some(chart) => {
+                let (purpose, found) = purpose::analyse(chart, self.options);
+                self.complex_purposes +=
+                    usize::from(found.iter().any(|it| it.code == "too-complex"));
+                checked.purpose = purpose;
+                diagnostics.extend(found);
+            }
+            None => {}
+        }
+        checked.well_formed = checked.purpose.is_some();
+        let diagnostics = diagnostics.into_iter();
+        (self.diagnostics).extend(diagnostics.map(|it| brought_home(it, &checked.model)));
+    }
+}
+
+fn role(library: &Library, chart: ChartId, neighbours: &dyn Neighbours, options: &Options) -> Role {
+    let entry = &library.entries[chart];
+    let is_part = || entry.is_referenced || neighbours.is_referenced(&entry.model.name.text);
+    if options.chart.is_none() && is_part() {
+        Role::Part
+    } else if entry.traits.has_verdict || options.names_ports() {
+        Role::Purpose
+    } else {
+        Role::Plain
+    }
+}
+
+fn structure_only(chart: &CheckedChart) -> Diagnostic {
+    let name = &chart.name;
+    let (reason, help) = match chart.role {
+        Role::Part => (
+            "is a part of another chart",
+            format!("to take it as a test purpose of its own, pass `--chart {name}`"),
+        ),
+        _ => (
+            "has no verdict",
+            "to make it a test purpose, end each branch in `condition pass`, `fail` or `inconc`, \
+             or pass `--sut NAME`"
+                .to_owned(),
+        ),
+    };
+    let message = format!("`{name}` {reason}, so only its structure is checked");
+    Diagnostic::new(Severity::Note, "plain-chart", message, chart.place.clone()).with_help(help)
+}
+
+/// Moves a diagnostic that lies in another file to the purpose that brings it about.
+fn brought_home(mut diagnostic: Diagnostic, purpose: &Chart) -> Diagnostic {
+    if !Arc::ptr_eq(&diagnostic.primary.place.source, &purpose.source) {
+        let home = Label {
+            place: purpose.place(purpose.name.span),
+            text: "in a chart that this one refers to".to_owned(),
+        };
+        let mut away = std::mem::replace(&mut diagnostic.primary, home);
+        if away.text.is_empty() {
+            away.text = "here".to_owned();
+        }
+        diagnostic.related.insert(0, away);
+        diagnostic.fixes.clear();
+    }
+    diagnostic
+}
+
+/// Adds the syntax errors, and sorts. A mistake in a part that several purposes share is told once.
+fn gather(file: &Parsed, found: impl Iterator<Item = Diagnostic>) -> Vec<Diagnostic> {
+    let mut all: Vec<_> = file.diagnostics.iter().cloned().chain(found).collect();
+    if all.len() > 1 {
+        let mut seen = FxHashSet::default();
+        all.retain(|it| {
+            let related = it.related.first().map(|label| label.place.span);
+            seen.insert((it.primary.place.span, related, it.message.clone()))
+        });
+        all.sort_by_key(|diagnostic| diagnostic.primary.place.span.start);
+    }
+    all
+}

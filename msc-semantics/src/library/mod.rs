@@ -1,0 +1,127 @@
+//! The charts of a file and all that they refer to, each built once and linked by name.
+
+mod file;
+mod resolve;
+mod spread;
+
+use std::sync::Arc;
+
+use msc_syntax::{Diagnostic, Parsed, Span};
+
+use self::file::File;
+pub(crate) use self::spread::Traits;
+use crate::Neighbours;
+use crate::build::{self, Declarations};
+use crate::chart::Chart;
+use crate::report::{Report, duplicate};
+
+/// An index into [`Library::entries`].
+pub(crate) type ChartId = usize;
+type FileId = usize;
+/// The file that is checked.
+const MAIN: FileId = 0;
+
+pub(crate) struct Library<'a> {
+    neighbours: &'a dyn Neighbours,
+    files: Vec<File<'a>>,
+    /// The charts that were asked for come first, in the order of the text.
+    pub entries: Vec<Entry>,
+    /// How many were asked for.
+    pub selected: usize,
+    /// Each suggestion looks at all charts of the directory, so a file gets only a few.
+    suggestions: usize,
+}
+
+pub(crate) struct Entry {
+    pub model: Arc<Chart>,
+    pub report: Report,
+    /// What holds for it or for a chart that it refers to.
+    pub traits: Traits,
+    /// Whether another of the library's charts refers to it.
+    pub is_referenced: bool,
+    file: FileId,
+    document: Option<usize>,
+    /// The chart that each name stands for, sorted by the name's span.
+    links: Vec<(Span, ChartId)>,
+}
+
+impl<'a> Library<'a> {
+    /// Loads the charts of `parsed`, or only the one that is `wanted`.
+    pub fn new(parsed: &'a Parsed, neighbours: &'a dyn Neighbours, wanted: Option<&str>) -> Self {
+        let mut library = Self {
+            neighbours,
+            files: vec![File::borrowed(parsed)],
+            entries: Vec::new(),
+            selected: 0,
+            suggestions: 0,
+        };
+        for index in library.files[MAIN].selection(wanted) {
+            library.load(MAIN, index);
+        }
+        library.selected = library.entries.len();
+        let mut linked = 0;
+        while linked < library.entries.len() {
+            library.link(linked);
+            linked += 1;
+        }
+        library.spread_traits();
+        library
+    }
+
+    /// The chart for which the name at `span` in `chart` stands.
+    pub fn target(&self, chart: ChartId, span: Span) -> Option<ChartId> {
+        let links = &self.entries[chart].links;
+        let index = links.binary_search_by_key(&span, |link| link.0).ok()?;
+        Some(links[index].1)
+    }
+
+    /// The types that a `msg` declaration around `chart` gives a message's parameters.
+    pub fn message_types(&self, chart: ChartId, message: &str) -> Option<&[String]> {
+        let Entry { file, document, .. } = self.entries[chart];
+        self.declarations(file).message_types(document, message)
+    }
+
+    /// The structural diagnostics of the charts in the file that is checked.
+    pub fn into_diagnostics(self) -> impl Iterator<Item = Diagnostic> {
+        let own = self.entries.into_iter().filter(|entry| entry.file == MAIN);
+        own.flat_map(|entry| entry.report.finish())
+    }
+
+    fn declarations(&self, file: FileId) -> &Declarations {
+        &self.files[file].declarations
+    }
+
+    /// `index` counts the file's charts, and then its composed documents.
+    fn load(&mut self, file_id: FileId, index: usize) -> ChartId {
+        let file = &self.files[file_id];
+        if let Some(known) = file.loaded[index] {
+            return known;
+        }
+        let (parsed, declarations) = (file.parsed(), &file.declarations);
+        let written = parsed.tree.charts.get(index);
+        let (model, mut report) = match written {
+            Some(written) => build::build(parsed, declarations, written),
+            None => build::composition(parsed, declarations, file.composed_document(index)),
+        };
+        if let Some(first) = file.earlier_namesake(index) {
+            let again = model.place(model.name.span);
+            report.push(duplicate("chart", &model.name.text, again, first));
+        }
+        let is_unread = file.has_stray_errors || written.is_some_and(|it| it.has_syntax_errors);
+        if !is_unread && !report.has_errors() {
+            crate::order::check(&model, &mut report);
+        }
+        let chart = self.entries.len();
+        self.entries.push(Entry {
+            traits: Traits::of(&model, is_unread),
+            model: Arc::new(model),
+            report,
+            is_referenced: false,
+            file: file_id,
+            document: file.document_of(index),
+            links: Vec::new(),
+        });
+        self.files[file_id].loaded[index] = Some(chart);
+        chart
+    }
+}

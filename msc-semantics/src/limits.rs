@@ -1,0 +1,21 @@
+//! The sizes past which a file is refused, so that no input exhausts memory or time.
+
+use msc_syntax::{Diagnostic, Place};
+
+/// The unfolded events of all purposes of one file.
+pub(crate) const EVENTS: u64 = 10_000_000;
+/// Their unfolded size, in which frames, operands and orders count too. An event counts 2.
+pub(crate) const WEIGHT: u64 = 32_000_000;
+/// The units of work that expanding them may cost. A unit is some ten bytes or nanoseconds.
+pub(crate) const WORK: u64 = 60_000_000;
+/// The pairs of an instance and a frame, reference or condition over it, in one chart.
+pub(crate) const SHARINGS: u64 = 20_000_000;
+/// How deep frames and references may nest, through all the charts of a purpose.
+pub(crate) const NESTING: usize = msc_syntax::MAX_NESTING;
+/// How many purposes of one file may each use up a work budget.
+pub(crate) const COMPLEX_PURPOSES: usize = 3;
+
+/// The refusal of a chart that is past a limit.
+pub(crate) fn exceeded(message: impl Into<String>, place: Place) -> Diagnostic {
+    Diagnostic::error("limit-exceeded", message, place)
+}

@@ -1,0 +1,76 @@
+//! What the purposes of one file may cost together.
+
+use msc_syntax::{Diagnostic, Place};
+
+use crate::limits;
+
+/// An error after which unfolding cannot go on.
+pub(super) type Refusal = Box<Diagnostic>;
+
+/// What has been used so far.
+#[derive(Debug, Default)]
+pub(crate) struct Budget {
+    work: u64,
+    size: Size,
+}
+
+/// How large something is once it is unfolded.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Size {
+    pub events: u64,
+    /// In the units of [`limits::WEIGHT`].
+    pub weight: u64,
+}
+
+impl Size {
+    pub const EVENT: Self = Self {
+        events: 1,
+        weight: 2,
+    };
+
+    pub fn weighing(weight: u64) -> Self {
+        Self { events: 0, weight }
+    }
+
+    pub fn plus(self, other: Self) -> Self {
+        Self {
+            events: self.events.saturating_add(other.events),
+            weight: self.weight.saturating_add(other.weight),
+        }
+    }
+
+    pub fn times(self, count: u64) -> Self {
+        Self {
+            events: self.events.saturating_mul(count),
+            weight: self.weight.saturating_mul(count),
+        }
+    }
+}
+
+impl Budget {
+    /// Counts work. The next [`Budget::check`] refuses if it was too much.
+    pub(super) fn charge(&mut self, units: usize) {
+        self.work += units as u64;
+    }
+
+    /// Counts what has been unfolded.
+    pub(super) fn occupy(&mut self, size: Size) {
+        self.size = self.size.plus(size);
+    }
+
+    /// Refuses what is at `place` if there is no room for `size` more, or no work left.
+    pub(super) fn check(&self, size: Size, place: impl FnOnce() -> Place) -> Result<(), Refusal> {
+        let total = self.size.plus(size);
+        let message = if total.events > limits::EVENTS {
+            "this unfolds to more than 10 million events"
+        } else if total.weight > limits::WEIGHT || self.work > limits::WORK {
+            "this unfolds to more frames, operands and orders than would fit 10 million events"
+        } else {
+            return Ok(());
+        };
+        let error = limits::exceeded(message, place())
+            .with_note("the limit holds for all purposes of a file together")
+            .with_help("lower the bounds of the loops, or split the purpose");
+        Err(Box::new(error))
+    }
+}

@@ -1,0 +1,339 @@
+//! Writes terms out as steps. It keeps a stack of its own, as loops and `exc` nest without limit.
+//!
+//! An operand whose guard is false is taken back. Where a guard depends on an earlier choice, the
+//! writing starts again with that choice *split*: what follows it goes into each of its operands.
+
+use msc_syntax::{Diagnostic, Place};
+use rustc_hash::FxHashSet;
+
+use super::budget::{Refusal, Size};
+use super::links::{Links, Occurrences};
+use super::state::{Answer, Effect, State};
+use super::terms::{Kind, OPERAND_WEIGHT, TermId, Terms};
+use crate::unfolded::{Step, StepId, Unfolded};
+
+pub(super) fn emit(
+    terms: &mut Terms,
+    root: TermId,
+    links: &Links,
+    chart: &mut Unfolded,
+) -> Result<(), Refusal> {
+    let mut split = FxHashSet::default();
+    loop {
+        let mut emitter = Emitter {
+            terms,
+            occurrences: Occurrences::new(links, chart.events.len()),
+            chart,
+            split: &split,
+            tasks: vec![Task::Start(root)],
+            choices: Vec::new(),
+            state: State::default(),
+            size: Size::default(),
+            work: 0,
+        };
+        let ending = emitter.run();
+        let (size, work) = (emitter.size, emitter.work);
+        terms.budget.charge(work);
+        match ending {
+            Ok(()) => {
+                terms.budget.occupy(size);
+                return Ok(());
+            }
+            Err(Interruption::Split(choice)) => {
+                terms
+                    .budget
+                    .charge(size.weight as usize + chart.events.len());
+                split.insert(choice);
+                Checkpoint::default().truncate(chart);
+            }
+            Err(Interruption::Refused(refusal)) => {
+                terms.budget.charge(size.weight as usize / 2);
+                return Err(refusal);
+            }
+        }
+    }
+}
+
+enum Interruption {
+    Split(TermId),
+    Refused(Refusal),
+}
+
+struct Emitter<'a> {
+    terms: &'a Terms<'a>,
+    chart: &'a mut Unfolded,
+    occurrences: Occurrences<'a>,
+    split: &'a FxHashSet<TermId>,
+    tasks: Vec<Task>,
+    /// One for each [`Task::CloseOperand`].
+    choices: Vec<OpenChoice>,
+    state: State,
+    size: Size,
+    work: usize,
+}
+
+#[derive(Clone, Copy)]
+enum Task {
+    Start(TermId),
+    /// Goes on with this part of a sequence.
+    Continue(TermId, u32),
+    /// Goes on with this operand of a coregion or a parallel frame.
+    Beside(TermId, u32),
+    CloseOperand,
+}
+
+struct OpenChoice {
+    term: TermId,
+    /// The operand that is being written.
+    index: usize,
+    checkpoint: Checkpoint,
+    /// What follows a split choice.
+    rest: Vec<Task>,
+    entry: State,
+    /// The state after the operands that were kept, if any was.
+    exit: Option<State>,
+    needs_fallback: bool,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Checkpoint {
+    steps: usize,
+    orderings: usize,
+    time_constraints: usize,
+    occurrences: usize,
+}
+
+impl Checkpoint {
+    fn truncate(self, chart: &mut Unfolded) {
+        chart.steps.truncate(self.steps);
+        chart.orderings.truncate(self.orderings);
+        chart.time_constraints.truncate(self.time_constraints);
+    }
+}
+
+impl Emitter<'_> {
+    fn run(&mut self) -> Result<(), Interruption> {
+        while let Some(task) = self.tasks.pop() {
+            match task {
+                Task::Start(term) => self.start(term)?,
+                Task::Continue(term, index) => self.go_on(term, index),
+                Task::Beside(term, index) => self.go_beside(term, index),
+                Task::CloseOperand => {
+                    self.keep_operand();
+                    self.next_operand();
+                }
+            }
+            let size = self.size.plus(Size::weighing(self.work as u64 / 2));
+            let place = || self.chart.place.clone();
+            (self.terms.budget.check(size, place)).map_err(Interruption::Refused)?;
+        }
+        Ok(())
+    }
+
+    fn start(&mut self, term: TermId) -> Result<(), Interruption> {
+        let step = self.chart.steps.len() as StepId;
+        self.size.weight += 1;
+        match &self.terms.get(term).kind {
+            &Kind::Event(event) => {
+                self.check_running(event)?;
+                self.chart.steps.push(Step::Event(event));
+                self.size.events += 1;
+                self.size.weight += 1 + self.occurrences.occur(event, step, self.chart);
+            }
+            &Kind::Verdict(verdict, place) => self.chart.steps.push(Step::Verdict(verdict, place)),
+            &Kind::Mark(marker) => self.occurrences.start_run(marker, step),
+            Kind::Effect(effect) => self.apply(effect)?,
+            Kind::Sequence(_) => self.go_on(term, 0),
+            Kind::Coregion(_) | Kind::Parallel(_) => self.go_beside(term, 0),
+            Kind::Choice { .. } => self.open_choice(term),
+            Kind::Exit | Kind::Loop(_) => unreachable!("a whole chart has no exits left"),
+        }
+        Ok(())
+    }
+
+    fn go_on(&mut self, term: TermId, index: u32) {
+        if let Kind::Sequence(parts) = &self.terms.get(term).kind
+            && let Some(&part) = parts.get(index as usize)
+        {
+            if parts.len() > index as usize + 1 {
+                self.tasks.push(Task::Continue(term, index + 1));
+            }
+            self.tasks.push(Task::Start(part));
+        }
+    }
+
+    fn go_beside(&mut self, term: TermId, index: u32) {
+        let (parts, opener) = match &self.terms.get(term).kind {
+            Kind::Coregion(parts) => (parts, (index == 0).then_some(Step::Coregion)),
+            Kind::Parallel(parts) if index == 0 => (parts, Some(Step::Par)),
+            Kind::Parallel(parts) => (parts, Some(Step::Operand(u32::MAX))),
+            _ => return,
+        };
+        // Where one operand sets a state, no other can know it, nor can what follows them.
+        if self.terms.get(term).sets {
+            self.work += parts.len();
+            let terms = parts.iter().map(|&part| self.terms.get(part));
+            if terms.filter(|it| it.sets || it.asks).count() > 1 {
+                self.state.forget_settings();
+            }
+        }
+        match parts.get(index as usize) {
+            Some(&part) => {
+                self.chart.steps.extend(opener);
+                self.tasks
+                    .extend([Task::Beside(term, index + 1), Task::Start(part)]);
+            }
+            None => self.chart.steps.push(Step::End),
+        }
+    }
+
+    fn open_choice(&mut self, term: TermId) {
+        let mut rest = Vec::new();
+        if self.split.contains(&term) {
+            let is_frame = |task: &Task| matches!(task, Task::Beside(..) | Task::CloseOperand);
+            let frame = self.tasks.iter().rposition(is_frame);
+            rest = self.tasks.split_off(frame.map_or(0, |it| it + 1));
+        }
+        self.choices.push(OpenChoice {
+            term,
+            index: 0,
+            checkpoint: Checkpoint::default(),
+            rest,
+            entry: std::mem::take(&mut self.state),
+            exit: None,
+            needs_fallback: true,
+        });
+        self.next_operand();
+    }
+
+    /// Opens the innermost choice's next operand, or else closes it. False if it has kept none.
+    fn next_operand(&mut self) -> bool {
+        let Some(choice) = self.choices.last_mut() else {
+            return false;
+        };
+        let Kind::Choice { operands, .. } = &self.terms.get(choice.term).kind else {
+            return false;
+        };
+        self.work += choice.entry.cost() + choice.rest.len();
+        let next = operands.get(choice.index);
+        if let Some(operand) = next.filter(|it| !it.is_fallback || choice.needs_fallback) {
+            choice.checkpoint = Checkpoint {
+                steps: self.chart.steps.len(),
+                orderings: self.chart.orderings.len(),
+                time_constraints: self.chart.time_constraints.len(),
+                occurrences: self.occurrences.checkpoint(),
+            };
+            self.chart.steps.push(match choice.exit {
+                None => Step::Alt(operand.place),
+                Some(_) => Step::Operand(operand.place),
+            });
+            self.size.weight += OPERAND_WEIGHT;
+            self.state = choice.entry.clone();
+            self.tasks.push(Task::CloseOperand);
+            self.tasks.extend(&choice.rest);
+            self.tasks.push(Task::Start(operand.term));
+            return true;
+        }
+        let Some(OpenChoice {
+            term,
+            entry,
+            exit: Some(exit),
+            ..
+        }) = self.choices.pop()
+        else {
+            return false;
+        };
+        self.state = exit;
+        self.state.leave(term, &entry);
+        self.chart.steps.push(Step::End);
+        true
+    }
+
+    fn keep_operand(&mut self) {
+        let Some(choice) = self.choices.last_mut() else {
+            return;
+        };
+        let Kind::Choice { operands, is_final } = &self.terms.get(choice.term).kind else {
+            return;
+        };
+        choice.needs_fallback &= operands[choice.index].is_fallback;
+        choice.index += 1;
+        if *is_final && choice.rest.is_empty() {
+            self.occurrences.roll_back(choice.checkpoint.occurrences);
+        } else if self.split.contains(&choice.term) {
+            self.work += self.occurrences.resume_runs(choice.checkpoint.occurrences);
+        }
+        let state = std::mem::take(&mut self.state);
+        match &mut choice.exit {
+            Some(exit) => {
+                self.work += exit.cost();
+                exit.join(state);
+            }
+            None => choice.exit = Some(state),
+        }
+    }
+
+    /// Takes back the operand that a false guard stands in, and any choice that has no other.
+    fn drop_operand(&mut self, guard: &Place) -> Result<(), Interruption> {
+        while let Some(choice) = self.choices.last_mut() {
+            while !matches!(self.tasks.pop(), Some(Task::CloseOperand) | None) {}
+            choice.checkpoint.truncate(self.chart);
+            self.occurrences.roll_back(choice.checkpoint.occurrences);
+            choice.index += 1;
+            if self.next_operand() {
+                return Ok(());
+            }
+        }
+        let message = format!("guards rule out every branch of `{}`", self.chart.name);
+        let error = Diagnostic::error("false-guard", message, guard.clone())
+            .with_label("this is false here")
+            .with_help("mend the guard, or add an operand with `condition otherwise;`");
+        Err(Interruption::Refused(Box::new(error)))
+    }
+
+    fn apply(&mut self, effect: &Effect) -> Result<(), Interruption> {
+        match effect {
+            Effect::Set { subject, names } => self.state.set(subject, names),
+            Effect::Never(place) => self.drop_operand(place)?,
+            Effect::Stop(instance, place) => {
+                drop(self.state.stopped.insert(*instance, place.clone()))
+            }
+            Effect::Create(instance) => drop(self.state.stopped.remove(instance)),
+            Effect::Ask {
+                subject,
+                names,
+                place,
+            } => match self.state.ask(subject, names) {
+                Answer::Sure(true) => {}
+                Answer::Sure(false) => self.drop_operand(place)?,
+                Answer::DependsOn(choice) if !self.split.contains(&choice) => {
+                    return Err(Interruption::Split(choice));
+                }
+                Answer::DependsOn(_) | Answer::Unknown => {
+                    let error = super::expand::unsupported(
+                        "a guard on a state that is not known",
+                        place.clone(),
+                        "set the state before the guard in every branch, outside any `par`, \
+                         with a condition across the same instances",
+                    );
+                    return Err(Interruption::Refused(Box::new(error)));
+                }
+            },
+        }
+        Ok(())
+    }
+
+    fn check_running(&self, event: u32) -> Result<(), Interruption> {
+        let event = &self.chart.events[event as usize];
+        let Some(stop) = self.state.stopped.get(&event.instance) else {
+            return Ok(());
+        };
+        let name = &self.chart.instances[event.instance as usize].name;
+        let message = format!("`{name}` goes on after its `stop`");
+        let error = Diagnostic::error("event-after-end", message, event.place.clone())
+            .with_label(format!("this belongs to `{name}`"))
+            .with_related(stop.clone(), "in some branch it has stopped here")
+            .with_help("move this event into the branches that do not stop");
+        Err(Interruption::Refused(Box::new(error)))
+    }
+}

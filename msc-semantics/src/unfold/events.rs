@@ -1,0 +1,227 @@
+//! Enters the instances and events of one use of a chart into the purpose.
+
+use msc_syntax::value::parse_arguments;
+use rustc_hash::FxHashMap;
+
+use super::budget::Refusal;
+use super::expand::{Expander, Use, unsupported};
+use super::links::Time;
+use super::renaming::words;
+use super::state::Effect;
+use super::terms::{Kind, TermId};
+use crate::chart::{self, EventId, Peer, TimerKind};
+use crate::report::at;
+use crate::unfolded::{Event, EventKind, Instance, InstanceId, MessageEnd};
+
+/// The work that an event costs, besides its text.
+const EVENT_COST: usize = 16;
+
+impl Expander<'_> {
+    pub fn declare(&mut self, within: &mut Use) -> Result<(), Refusal> {
+        let model = within.model;
+        let listed = model.unsupported.len() + model.assignments.len() + model.instances.len();
+        self.spend(EVENT_COST + 4 * listed, model, model.name.span)?;
+        for instance in &model.instances {
+            let id = self.instance(within.renaming.instances.get(&instance.name.text));
+            self.evidence.note_kind(id, instance);
+            within.instances.push(id);
+        }
+        for it in &model.unsupported {
+            let error = || unsupported(it.what, model.place(it.span), it.help);
+            match it.only_on_port {
+                Some(instance) => self.evidence.if_port(within.instances[instance], error),
+                None => self.report_once(within, error()),
+            }
+        }
+        let formals = model.parameters.variables.iter();
+        let unset = formals.filter(|it| !within.renaming.has_value(it));
+        let unset = unset.map(|it| (it.as_str(), model.name.span));
+        let assigned = model
+            .assignments
+            .iter()
+            .map(|it| (it.text.as_str(), it.span));
+        for (variable, span) in unset.chain(assigned) {
+            self.evidence.note_variable(variable, model.place(span));
+        }
+        self.chart.events.reserve(model.events.len());
+        for event in &model.events {
+            let kind = self.kind_of(event, within)?;
+            self.chart.events.push(Event {
+                instance: within.instances[event.instance],
+                kind,
+                place: model.place(event.span),
+                label: event.label.as_ref().map(|label| label.text.clone()),
+                label_slot: at(event.span.start),
+                before_slot: (!event.has_before).then_some(at(event.span.end)),
+            });
+            within.acting.insert(within.instances[event.instance]);
+        }
+        Ok(())
+    }
+
+    pub fn event(&mut self, id: EventId, within: &mut Use) -> TermId {
+        within.sites[id] = within.here;
+        let (event, model) = (&within.model.events[id], within.model);
+        let term = self.terms.add(Kind::Event(within.first_event + id as u32));
+        let instance = within.instances[event.instance];
+        match event.kind {
+            chart::EventKind::Stop => {
+                let stop = self
+                    .terms
+                    .effect(Effect::Stop(instance, model.place(event.span)));
+                self.terms.sequence(vec![term, stop])
+            }
+            chart::EventKind::Created => {
+                let create = self.terms.effect(Effect::Create(instance));
+                self.terms.sequence(vec![create, term])
+            }
+            chart::EventKind::Create(_) if within.here.marker != within.top.marker => {
+                let help =
+                    "move the loop's body into a chart of its own, and repeat a reference to it";
+                self.unsupported(within, event.span, "a `create` in a loop", help);
+                term
+            }
+            _ => term,
+        }
+    }
+
+    pub fn link_events(&mut self, within: &Use) {
+        let (model, links) = (within.model, &mut self.links);
+        let global = |&event: &EventId| within.first_event + event as u32;
+        let mut link = |earlier: &[EventId], later: &[EventId], time| {
+            let marker = |event: EventId| within.sites[event].marker;
+            let around = links.around(
+                marker(*earlier.first().unwrap_or(&later[0])),
+                marker(later[0]),
+            );
+            links.add(
+                earlier.iter().map(global),
+                later.iter().map(global),
+                around,
+                time,
+            );
+        };
+        for message in &model.messages {
+            link(&message.sends, &message.receives, None);
+        }
+        for ordering in &model.orderings {
+            link(&[ordering.earlier], &[ordering.later], None);
+        }
+        for constraint in &model.time_constraints {
+            let time = Time {
+                window: constraint.window,
+                place: model.place(constraint.span),
+                is_absolute: constraint.target.is_none(),
+            };
+            link(
+                constraint.target.as_slice(),
+                &[constraint.event],
+                Some(time),
+            );
+        }
+        (self.terms.budget).charge(4 * model.orderings.len() + 10 * model.time_constraints.len());
+    }
+
+    /// The variables without a known value that each event on a port uses.
+    pub fn check_variables(&mut self) {
+        let variables: FxHashMap<_, _> = std::mem::take(&mut self.evidence.variables);
+        if variables.is_empty() {
+            return;
+        }
+        let mut reported = rustc_hash::FxHashSet::default();
+        for event in &self.chart.events {
+            if !self.chart.instances[event.instance as usize].is_port {
+                continue;
+            }
+            for template in event.templates() {
+                let text = template.to_string();
+                let used = words(&text).find_map(|(_, word)| variables.get_key_value(word));
+                if let Some((name, origin)) = used.filter(|(name, _)| reported.insert(*name)) {
+                    let what = format!("a message with the computed value `{name}`");
+                    let help = format!("write the value itself, or bind it with `_ =: {name}`");
+                    let error = unsupported(&what, event.place.clone(), &help)
+                        .with_related(origin.clone(), "it comes from here");
+                    self.report.push(error);
+                }
+            }
+        }
+    }
+
+    fn instance(&mut self, name: &str) -> InstanceId {
+        if let Some(&known) = self.instance_ids.get(name) {
+            return known;
+        }
+        let id = self.chart.instances.len() as InstanceId;
+        self.instance_ids.insert(name.to_owned(), id);
+        self.chart.instances.push(Instance {
+            name: name.to_owned(),
+            is_port: false,
+        });
+        self.terms.instances += 1;
+        id
+    }
+
+    fn kind_of(&mut self, event: &chart::Event, within: &Use) -> Result<EventKind, Refusal> {
+        let label = event.label.as_ref().map_or(0, |label| label.text.len());
+        let length = event.span.range().len() + label;
+        self.spend(EVENT_COST + length / 8, within.model, event.span)?;
+        Ok(match &event.kind {
+            chart::EventKind::Message(end) if end.kind.is_send() => {
+                EventKind::Send(self.message_end(end, within)?)
+            }
+            chart::EventKind::Message(end) => EventKind::Receive(self.message_end(end, within)?),
+            chart::EventKind::Timer(written) => {
+                let (name, comma) = (&written.name, written.name.find(','));
+                let (name, instance_name) = name.split_at(comma.unwrap_or(name.len()));
+                let timer = [within.renaming.timers.get(name), instance_name].concat();
+                self.terms.budget.charge(timer.len() / 8);
+                let duration = written.window;
+                match written.kind {
+                    TimerKind::Start => EventKind::StartTimer { timer, duration },
+                    TimerKind::Stop => EventKind::StopTimer { timer },
+                    TimerKind::Timeout => EventKind::Timeout { timer },
+                }
+            }
+            _ => EventKind::Silent,
+        })
+    }
+
+    fn message_end(
+        &mut self,
+        end: &chart::MessageEnd,
+        within: &Use,
+    ) -> Result<MessageEnd, Refusal> {
+        let name = within.renaming.messages.get(&end.name.text);
+        self.terms.budget.charge(name.len() / 8);
+        let mut arguments = None;
+        if let Some(span) = end.arguments {
+            let text = within
+                .renaming
+                .values_in(&within.model.source.text()[span.range()]);
+            // Each two letters may be a parameter, which takes some hundred bytes.
+            let commas = text.bytes().filter(|&letter| letter == b',').count();
+            self.spend(text.len() + 10 * commas, within.model, span)?;
+            arguments = Some(parse_arguments(&text));
+        }
+        let types = (self.library.message_types(self.root, name))
+            .or_else(|| self.library.message_types(within.id, &end.name.text));
+        if let Some(types) = types.filter(|_| !self.typed_messages.contains(name)) {
+            self.terms
+                .budget
+                .charge(types.iter().map(|it| 4 + it.len()).sum());
+            self.typed_messages.insert(name.to_owned());
+            self.chart
+                .message_types
+                .push((name.to_owned(), types.to_vec()));
+        }
+        let peer = match end.peer {
+            Peer::Instance(peer) => Some(within.instances[peer]),
+            _ => None,
+        };
+        Ok(MessageEnd {
+            name: name.to_owned(),
+            peer,
+            arguments,
+        })
+    }
+}

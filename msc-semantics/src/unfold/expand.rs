@@ -1,0 +1,391 @@
+//! Expands the body of a chart into a term.
+
+use std::rc::Rc;
+
+use msc_syntax::{Diagnostic, Place, Span};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::budget::{Budget, Refusal, Size};
+use super::gates::{Border, OpenEnd};
+use super::links::{Links, Marker};
+use super::ports::Evidence;
+use super::renaming::Renaming;
+use super::terms::{EMPTY, EXIT, Kind, Loop, Opening, TermId, Terms};
+use crate::chart::{Body, Bound, Bounds, Chart, Item, Operator};
+use crate::library::{ChartId, Library, Traits};
+use crate::report::Report;
+use crate::unfolded::{InstanceId, Unfolded};
+use crate::{Options, limits};
+
+pub(super) struct Expander<'a> {
+    pub library: &'a Library<'a>,
+    pub options: &'a Options,
+    pub root: ChartId,
+    pub traits: Traits,
+    /// All but its steps, orderings and time constraints.
+    pub chart: Unfolded,
+    pub terms: Terms<'a>,
+    pub links: Links,
+    pub report: Report,
+    pub instance_ids: FxHashMap<String, InstanceId>,
+    pub evidence: Evidence,
+    pub typed_messages: FxHashSet<String>,
+    pub expansions: FxHashMap<(ChartId, Renaming), Rc<Expansion>>,
+    reported: FxHashSet<(ChartId, Span)>,
+    depth: usize,
+    scopes: u32,
+}
+
+/// A chart as one reference uses it.
+pub(super) struct Expansion {
+    pub term: TermId,
+    /// The instances that have events in it.
+    pub acting: FxHashSet<InstanceId>,
+    pub open_ends: Vec<OpenEnd>,
+}
+
+/// What is known while one chart is expanded.
+pub(super) struct Use<'a> {
+    pub id: ChartId,
+    pub model: &'a Chart,
+    pub renaming: &'a Renaming,
+    /// For each of the model's instances, the purpose's.
+    pub instances: Vec<InstanceId>,
+    /// The number of the model's first event among the purpose's.
+    pub first_event: u32,
+    /// For each of the model's events, where it is.
+    pub sites: Vec<Site>,
+    pub here: Site,
+    /// The site of all that occurs exactly once.
+    pub top: Site,
+    pub acting: FxHashSet<InstanceId>,
+    pub borders: Vec<Border<'a>>,
+}
+
+/// Events at equal sites occur equally often in every branch.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Site {
+    pub marker: Marker,
+    scope: u32,
+}
+
+/// The head of a frame, of a node or of an operation on references.
+pub(super) struct Head<'a> {
+    pub operator: Operator,
+    pub bounds: Option<&'a Bounds>,
+    pub span: Span,
+}
+
+pub(super) fn unsupported(what: &str, place: Place, help: &str) -> Diagnostic {
+    let message = format!("{what} is not supported in a test purpose");
+    Diagnostic::error("unsupported", message, place)
+        .with_label("this could change the traces, so it is not passed over")
+        .with_help(help)
+}
+
+impl<'a> Expander<'a> {
+    pub fn new(
+        library: &'a Library,
+        root: ChartId,
+        options: &'a Options,
+        budget: &'a mut Budget,
+    ) -> Self {
+        let entry = &library.entries[root];
+        let chart = Unfolded {
+            name: entry.model.name.text.clone(),
+            place: entry.model.place(entry.model.name.span),
+            instances: Vec::new(),
+            events: Vec::new(),
+            places: Vec::new(),
+            steps: Vec::new(),
+            orderings: Vec::new(),
+            time_constraints: Vec::new(),
+            message_types: Vec::new(),
+            loop_bound: None,
+        };
+        Self {
+            library,
+            options,
+            root,
+            traits: entry.traits,
+            chart,
+            terms: Terms::new(budget),
+            links: Links::default(),
+            report: Report::default(),
+            instance_ids: FxHashMap::default(),
+            evidence: Evidence::default(),
+            typed_messages: FxHashSet::default(),
+            expansions: FxHashMap::default(),
+            reported: FxHashSet::default(),
+            depth: 0,
+            scopes: 0,
+        }
+    }
+
+    pub fn expand(&mut self, chart: ChartId) -> Result<TermId, Refusal> {
+        Ok(self.expand_chart(chart, &Renaming::default())?.term)
+    }
+
+    pub fn expand_chart(&mut self, id: ChartId, renaming: &Renaming) -> Result<Expansion, Refusal> {
+        let model = &*self.library.entries[id].model;
+        let place = model.place(model.name.span);
+        let marker = self.links.marker(None);
+        let top = Site { marker, scope: 0 };
+        let mut within = Use {
+            id,
+            model,
+            renaming,
+            instances: Vec::new(),
+            first_event: self.chart.events.len() as u32,
+            sites: vec![top; model.events.len()],
+            here: top,
+            top,
+            acting: FxHashSet::default(),
+            borders: Vec::new(),
+        };
+        self.declare(&mut within)?;
+        let body = match &model.body {
+            Body::Basic(items) => self.items(items, &mut within)?,
+            Body::HighLevel(graph) => self.graph(graph, &mut within)?,
+        };
+        if self.terms.get(body).exit_depth as usize > 4 * limits::NESTING {
+            return Err(too_deep(place));
+        }
+        self.link_events(&within);
+        let open_ends = self.connect_gates(&mut within)?;
+        let opening = match self.terms.get(body).opening {
+            Opening::Otherwise => Opening::Otherwise,
+            _ => Opening::Unguarded,
+        };
+        let body = self.terms.then(body, EMPTY, &place)?;
+        let term = self.marked(marker, body);
+        (self.terms.budget).check(self.terms.get(term).size, || place)?;
+        Ok(Expansion {
+            term: self.terms.opened(term, opening),
+            acting: within.acting,
+            open_ends,
+        })
+    }
+
+    fn items<'u>(&mut self, items: &'u [Item], within: &mut Use<'u>) -> Result<TermId, Refusal> {
+        let mut parts = Vec::with_capacity(items.len());
+        for item in items {
+            parts.push(match item {
+                Item::Event(event) => self.event(*event, within),
+                Item::Coregion(coregion) if coregion.events.is_empty() => EMPTY,
+                Item::Coregion(coregion) => {
+                    let events = coregion.events.iter().map(|&it| self.event(it, within));
+                    let events = events.collect();
+                    self.terms.add(Kind::Coregion(events))
+                }
+                Item::Condition(condition) => self.condition(condition, within)?,
+                Item::Reference(reference) => self.reference(reference, within)?,
+                Item::Frame(frame) => {
+                    let head = Head {
+                        operator: frame.operator,
+                        bounds: frame.bounds.as_ref(),
+                        span: frame.copies[0],
+                    };
+                    self.compose(&head, &frame.operands, within, |this, operand, within| {
+                        Ok((this.items(&operand.items, within)?, operand.head))
+                    })?
+                }
+            });
+        }
+        Ok(self.terms.sequence(parts))
+    }
+
+    /// Applies an operator. `expand` gives an operand's term and the span to point at for it.
+    pub fn compose<'u, T>(
+        &mut self,
+        head: &Head,
+        operands: &'u [T],
+        within: &mut Use<'u>,
+        expand: impl Fn(&mut Self, &'u T, &mut Use<'u>) -> Result<(TermId, Span), Refusal>,
+    ) -> Result<TermId, Refusal> {
+        let runs = head
+            .bounds
+            .map(|bounds| self.runs(bounds, head.span, within));
+        let (outer, mut marker) = (within.here, None);
+        if runs.is_some_and(|(_, most)| most > 1) {
+            within.here.marker = *marker.insert(self.links.marker(Some(outer.marker)));
+        }
+        let is_sure =
+            matches!(head.operator, Operator::Seq | Operator::Par) || runs == Some((1, 1));
+        let mut parts = Vec::with_capacity(operands.len());
+        self.descend(within.model, head.span)?;
+        for operand in operands {
+            if !is_sure {
+                within.here.scope = self.fresh_scope();
+            }
+            parts.push(expand(self, operand, within)?);
+        }
+        self.ascend();
+        within.here = outer;
+        let term = match runs {
+            Some(runs) => self.repeat(parts[0].0, runs, marker, within.model.place(head.span))?,
+            None => self.combine(head, &parts, within),
+        };
+        if self.terms.exits(term) {
+            within.here.scope = self.fresh_scope();
+        }
+        Ok(term)
+    }
+
+    fn combine(&mut self, head: &Head, parts: &[(TermId, Span)], within: &Use) -> TermId {
+        let terms = parts.iter().map(|part| part.0);
+        match head.operator {
+            Operator::Seq | Operator::Loop => self.terms.sequence(terms.collect()),
+            Operator::Par => {
+                if terms.clone().any(|term| self.terms.exits(term)) {
+                    let help = "move the `exc` out of the `par`, or write it as an `alt`";
+                    self.unsupported(within, head.span, "an `exc` inside a `par`", help);
+                }
+                self.terms.add(Kind::Parallel(terms.collect()))
+            }
+            Operator::Alt => {
+                let operands = parts.iter().map(|&(term, span)| {
+                    let place = self.place(within.model.place(span));
+                    self.terms.operand(term, place)
+                });
+                let operands = operands.collect();
+                self.terms.choice(operands)
+            }
+            Operator::Opt | Operator::Exc => {
+                let (body, place) = (parts[0].0, self.place(within.model.place(head.span)));
+                let (mut taken, mut passed) = (
+                    self.terms.operand(body, place),
+                    self.terms.bypass(body, place),
+                );
+                if head.operator == Operator::Exc {
+                    taken.term = self.terms.sequence(vec![body, EXIT]);
+                    passed.is_fallback = false;
+                }
+                self.terms.choice(vec![taken, passed])
+            }
+        }
+    }
+
+    fn repeat(
+        &mut self,
+        body: TermId,
+        (least, most): (u64, u64),
+        marker: Option<Marker>,
+        head: Place,
+    ) -> Result<TermId, Refusal> {
+        if body == EMPTY {
+            return Ok(EMPTY);
+        }
+        let repeated = Loop {
+            body: marker.map_or(body, |marker| self.marked(marker, body)),
+            least,
+            most,
+            place: self.place(head.clone()),
+            head,
+        };
+        let term = self.terms.repeat(repeated)?;
+        Ok(self.terms.opened(term, Opening::Unguarded))
+    }
+
+    /// The least and the most runs of a loop. After an error it runs once.
+    fn runs(&mut self, bounds: &Bounds, span: Span, within: &Use) -> (u64, u64) {
+        let count = |bound: &Bound| match bound {
+            Bound::Count(count) => Some(Some(*count)),
+            Bound::Infinite => Some(None),
+            Bound::Expression(text) => within.renaming.values_in(text).parse().ok().map(Some),
+        };
+        match (count(&bounds.lower), count(&bounds.upper)) {
+            (Some(least), Some(Some(most))) => (least.unwrap_or(most.saturating_add(1)), most),
+            (Some(least), Some(None)) => {
+                let Some(bound) = self.loop_bound(within, span, "loop") else {
+                    return (1, 1);
+                };
+                let least = least.unwrap_or(bound);
+                (least, least.max(bound))
+            }
+            _ => {
+                let help = "write a number, or a parameter of the chart that is given one";
+                self.unsupported(within, span, "a loop whose bound is not a number", help);
+                (1, 1)
+            }
+        }
+    }
+
+    /// The bound for an unbounded `loop` or `cycle`. Without one, that is reported.
+    pub fn loop_bound(&mut self, within: &Use, span: Span, noun: &str) -> Option<u64> {
+        self.chart.loop_bound = self.options.loop_bound;
+        if self.options.loop_bound.is_none() {
+            let message = format!("this {noun} has no upper bound");
+            let error = Diagnostic::error("unbounded-loop", message, within.model.place(span))
+                .with_note("a test has to end, so a purpose has finitely many branches")
+                .with_help(match noun {
+                    "loop" => {
+                        "give it bounds, as in `loop <0, 3>`, or cut it with `--loop-bound N`"
+                    }
+                    _ => "write it as a bounded `loop`, or cut it with `--loop-bound N`",
+                });
+            self.report_once(within, error);
+        }
+        self.options.loop_bound.map(u64::from)
+    }
+
+    fn marked(&mut self, marker: Marker, body: TermId) -> TermId {
+        if body == EMPTY {
+            return EMPTY;
+        }
+        let mark = self.terms.add(Kind::Mark(marker));
+        self.terms.sequence(vec![mark, body])
+    }
+
+    /// A site in the same loop that only some branches pass.
+    pub fn elsewhere(&mut self, site: Site) -> Site {
+        let scope = self.fresh_scope();
+        Site { scope, ..site }
+    }
+
+    fn fresh_scope(&mut self) -> u32 {
+        self.scopes += 1;
+        self.scopes
+    }
+
+    pub fn descend(&mut self, model: &Chart, span: Span) -> Result<(), Refusal> {
+        self.depth += 1;
+        if self.depth > limits::NESTING {
+            return Err(too_deep(model.place(span)));
+        }
+        self.spend(1, model, span)
+    }
+
+    pub fn ascend(&mut self) {
+        self.depth -= 1;
+    }
+
+    pub fn spend(&mut self, units: usize, model: &Chart, span: Span) -> Result<(), Refusal> {
+        self.terms.budget.charge(units);
+        (self.terms.budget).check(Size::default(), || model.place(span))
+    }
+
+    pub fn place(&mut self, place: Place) -> u32 {
+        self.chart.places.push(place);
+        self.chart.places.len() as u32 - 1
+    }
+
+    pub fn unsupported(&mut self, within: &Use, span: Span, what: &str, help: &str) {
+        self.report_once(within, unsupported(what, within.model.place(span), help));
+    }
+
+    /// A chart that is used several times has its mistakes once.
+    pub fn report_once(&mut self, within: &Use, error: Diagnostic) {
+        if self.reported.insert((within.id, error.primary.place.span)) {
+            self.report.push(error);
+        }
+    }
+}
+
+fn too_deep(place: Place) -> Refusal {
+    let message = format!(
+        "frames and references nest more than {} deep",
+        limits::NESTING
+    );
+    Box::new(limits::exceeded(message, place).with_help("write the parts one after the other"))
+}

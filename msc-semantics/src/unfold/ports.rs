@@ -1,0 +1,216 @@
+//! Decides which instances are the tester's ports.
+
+use msc_syntax::{Diagnostic, Place, Severity};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::expand::Expander;
+use crate::Options;
+use crate::chart::{self, Chart};
+use crate::report::list;
+use crate::unfolded::{EventKind, InstanceId};
+
+const HOW_TO_NAME: &str = "write `NAME: instance sut;` for the system under test, or `NAME: instance port;` \
+                           for each port; or pass `--sut NAME` or `--port NAME`";
+const MOST_PENDING_ERRORS: usize = 1000;
+
+/// What the charts of a purpose say about its instances, and what waits for the decision.
+#[derive(Default)]
+pub(super) struct Evidence {
+    /// Whether an instance is of the kind `port` or `sut`. The outermost chart that says so counts.
+    kinds: FxHashMap<InstanceId, Side>,
+    under_verdict: FxHashSet<InstanceId>,
+    first_verdict: Option<Place>,
+    errors_on_ports: Vec<(InstanceId, Diagnostic)>,
+    /// The variables whose values are not followed, and where each gets one.
+    pub variables: FxHashMap<String, Place>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Side {
+    Port,
+    Sut,
+}
+
+/// The rule that decides, from the first that is tried to the last.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Rule {
+    Options,
+    KindPort,
+    KindSut,
+    Verdicts,
+}
+
+/// The ports of a chart that cannot be unfolded, as far as its own text tells.
+pub(crate) fn own_ports(model: &Chart, options: &Options) -> Vec<String> {
+    let mut evidence = Evidence::default();
+    for (id, instance) in model.instances.iter().enumerate() {
+        evidence.note_kind(id as InstanceId, instance);
+    }
+    model.for_each_condition(&mut |condition| {
+        if condition.verdict().is_some() {
+            (evidence.under_verdict).extend(condition.instances.iter().map(|&it| it as InstanceId));
+        }
+    });
+    let rule = evidence.rule(options);
+    let names = (0..).zip(model.instances.iter().map(|it| &it.name.text));
+    let ports = names.filter(|(id, name)| evidence.is_port(*id, name, rule, options));
+    ports.map(|(_, name)| name.clone()).collect()
+}
+
+impl Evidence {
+    pub fn note_kind(&mut self, id: InstanceId, instance: &chart::Instance) {
+        for word in [&instance.denominator, &instance.kind]
+            .into_iter()
+            .flatten()
+        {
+            if word.eq_ignore_ascii_case("port") {
+                self.kinds.entry(id).or_insert(Side::Port);
+            } else if word.eq_ignore_ascii_case("sut") {
+                self.kinds.entry(id).or_insert(Side::Sut);
+            }
+        }
+    }
+
+    pub fn note_verdict(&mut self, instances: impl Iterator<Item = InstanceId>, place: &Place) {
+        self.under_verdict.extend(instances);
+        self.first_verdict.get_or_insert_with(|| place.clone());
+    }
+
+    pub fn note_variable(&mut self, name: &str, place: Place) {
+        self.variables.entry(name.to_owned()).or_insert(place);
+    }
+
+    pub fn if_port(&mut self, instance: InstanceId, error: impl FnOnce() -> Diagnostic) {
+        // One for each instance is enough to refuse the purpose.
+        let pending = &mut self.errors_on_ports;
+        if pending.len() < MOST_PENDING_ERRORS || pending.last().is_none_or(|it| it.0 != instance) {
+            pending.push((instance, error()));
+        }
+    }
+
+    fn rule(&self, options: &Options) -> Rule {
+        if options.names_ports() {
+            Rule::Options
+        } else if self.kinds.values().any(|&side| side == Side::Port) {
+            Rule::KindPort
+        } else if !self.kinds.is_empty() {
+            Rule::KindSut
+        } else {
+            Rule::Verdicts
+        }
+    }
+
+    fn is_port(&self, id: InstanceId, name: &String, rule: Rule, options: &Options) -> bool {
+        match rule {
+            Rule::Options => {
+                !options.sut.contains(name)
+                    && (options.ports.is_empty() || options.ports.contains(name))
+            }
+            Rule::KindPort => self.kinds.get(&id) == Some(&Side::Port),
+            Rule::KindSut => !self.kinds.contains_key(&id),
+            // A verdict in a high-level chart lies across all instances.
+            Rule::Verdicts => {
+                (self.under_verdict.is_empty() || self.under_verdict.contains(&id))
+                    && !name.eq_ignore_ascii_case("sut")
+                    && !name.eq_ignore_ascii_case("iut")
+            }
+        }
+    }
+}
+
+impl Expander<'_> {
+    pub fn choose_ports(&mut self) {
+        let rule = self.evidence.rule(self.options);
+        for (id, instance) in (0..).zip(&mut self.chart.instances) {
+            instance.is_port = self
+                .evidence
+                .is_port(id, &instance.name, rule, self.options);
+        }
+        let is_named_right = self.check_named(&self.options.sut, "--sut")
+            & self.check_named(&self.options.ports, "--port");
+        if !is_named_right {
+            return;
+        }
+        let is_port = |instance: InstanceId| self.chart.instances[instance as usize].is_port;
+        let crosses = self.chart.events.iter().any(|event| match &event.kind {
+            EventKind::Send(end) | EventKind::Receive(end) => {
+                is_port(event.instance) && !end.peer.is_some_and(is_port)
+            }
+            _ => false,
+        });
+        for (instance, error) in std::mem::take(&mut self.evidence.errors_on_ports) {
+            if is_port(instance) {
+                self.report.push(error);
+            }
+        }
+        if !crosses && !self.report.has_errors() {
+            self.report.push(self.no_ports(rule));
+        }
+        self.check_variables();
+    }
+
+    /// One list may serve charts with different instances, so it is enough that one name fits.
+    fn check_named(&mut self, names: &[String], flag: &str) -> bool {
+        let is_known = |name: &&String| *name == "env" || self.instance_ids.contains_key(*name);
+        let is_usable = names.is_empty() || names.iter().any(|name| is_known(&name));
+        let instances = self.chart.instances.iter().map(|it| it.name.as_str());
+        for name in names.iter().filter(|name| !is_known(name)) {
+            let unnamed = instances
+                .clone()
+                .filter(|it| !names.iter().any(|name| name == it));
+            let meant = self.report.suggest(name, unnamed);
+            if is_usable && meant.is_none() {
+                continue;
+            }
+            let severity = if is_usable {
+                Severity::Warning
+            } else {
+                Severity::Error
+            };
+            let message = format!(
+                "`{}` has no instance `{name}`, which `{flag}` names",
+                self.chart.name
+            );
+            let diagnostic = Diagnostic::new(
+                severity,
+                "unknown-instance",
+                message,
+                self.chart.place.clone(),
+            )
+            .with_note(format!("the instances are {}", list(instances.clone())))
+            .with_help(match meant {
+                Some(meant) => format!("did you mean `{meant}`?"),
+                None => "name one of them, on the command line or in `tpv.toml`".to_owned(),
+            });
+            self.report.push(diagnostic);
+        }
+        is_usable
+    }
+
+    fn no_ports(&self, rule: Rule) -> Diagnostic {
+        let ports = self.chart.instances.iter().filter(|it| it.is_port);
+        let ports: Vec<_> = ports.map(|it| it.name.as_str()).collect();
+        let reason = match rule {
+            Rule::Options => "by `--sut` or `--port`",
+            Rule::KindPort => "the instances of kind `port`",
+            Rule::KindSut => "all instances but those of kind `sut`",
+            Rule::Verdicts => "the instances under a verdict",
+        };
+        let message = format!(
+            "no message of `{}` passes between a port and the SUT",
+            self.chart.name
+        );
+        let error = Diagnostic::error("no-ports", message, self.chart.place.clone())
+            .with_note(format!(
+                "the ports are {} ({reason})",
+                list(ports.into_iter())
+            ))
+            .with_help(HOW_TO_NAME);
+        match self.evidence.first_verdict.clone() {
+            Some(verdict) if rule == Rule::Verdicts => {
+                error.with_related(verdict, "the instances under this are taken to be ports")
+            }
+            _ => error,
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! Expands references and their expressions.
+
+use std::rc::Rc;
+
+use msc_syntax::Diagnostic;
+
+use super::budget::Refusal;
+use super::expand::{Expander, Expansion, Head, Use};
+use super::gates::Border;
+use super::terms::{EMPTY, TermId};
+use crate::chart::{Expression, ExpressionKind, Reference, Target};
+
+impl Expander<'_> {
+    pub fn reference<'u>(
+        &mut self,
+        reference: &'u Reference,
+        within: &mut Use<'u>,
+    ) -> Result<TermId, Refusal> {
+        let (outside, first) = (std::mem::take(&mut within.acting), within.borders.len());
+        let term = self.expression(&reference.expression, within)?;
+        let inside = std::mem::replace(&mut within.acting, outside);
+        let mut unordered = reference.unordered.iter();
+        if let Some(&missed) = unordered.find(|&&it| inside.contains(&within.instances[it])) {
+            let (model, span) = (within.model, reference.copies[0]);
+            let name = &model.instances[missed].name;
+            let message = format!(
+                "`{}` takes part in this reference, but has no copy of it",
+                name.text
+            );
+            let error = Diagnostic::error("frame-mismatch", message, model.place(span))
+                .with_related(
+                    model.place(name.span),
+                    "nothing says where on this axis it comes",
+                )
+                .with_help(format!(
+                    "repeat the reference on `{}`, with `shared`",
+                    name.text
+                ));
+            self.report_once(within, error);
+        }
+        self.spend(reference.unordered.len(), within.model, reference.copies[0])?;
+        within.acting.extend(inside);
+        if self.traits.has_gates {
+            let ends = within
+                .borders
+                .drain(first..)
+                .flat_map(|it| it.ends)
+                .collect();
+            let reference = Some(reference);
+            within.borders.push(Border { reference, ends });
+        }
+        Ok(term)
+    }
+
+    pub fn expression<'u>(
+        &mut self,
+        expression: &'u Expression,
+        within: &mut Use<'u>,
+    ) -> Result<TermId, Refusal> {
+        match &expression.kind {
+            ExpressionKind::Empty => Ok(EMPTY),
+            ExpressionKind::Chart(target) => self.target(target, within),
+            ExpressionKind::Operation {
+                operator,
+                bounds,
+                operands,
+            } => {
+                let head = Head {
+                    operator: *operator,
+                    bounds: bounds.as_ref(),
+                    span: expression.span,
+                };
+                self.compose(&head, operands, within, |this, operand, within| {
+                    Ok((this.expression(operand, within)?, operand.span))
+                })
+            }
+        }
+    }
+
+    fn target(&mut self, target: &Target, within: &mut Use) -> Result<TermId, Refusal> {
+        let (model, span) = (within.model, target.name.span);
+        let substitute = within.renaming.chart(&target.name.text);
+        // Only an inherited chart is not found, and that is reported as unsupported.
+        let Some(chart) = substitute.or_else(|| self.library.target(within.id, span)) else {
+            return Ok(EMPTY);
+        };
+        let formal = &self.library.entries[chart].model.parameters;
+        let renaming =
+            (within.renaming).inside(target, formal, |new| self.library.target(within.id, new));
+        self.spend(renaming.cost(), model, span)?;
+        let key = (chart, renaming);
+        let expansion = match self.expansions.get(&key) {
+            Some(known) => Rc::clone(known),
+            None => {
+                self.descend(model, span)?;
+                let expansion = Rc::new(self.expand_chart(chart, &key.1)?);
+                self.ascend();
+                // Gates give the events of each use their own peers.
+                if !self.traits.has_gates {
+                    self.expansions.insert(key, Rc::clone(&expansion));
+                }
+                expansion
+            }
+        };
+        let Expansion {
+            term,
+            acting,
+            open_ends,
+        } = &*expansion;
+        self.spend(acting.len() + 4 * open_ends.len(), model, span)?;
+        within.acting.extend(acting);
+        if !open_ends.is_empty() {
+            within.borders.push(Border {
+                reference: None,
+                ends: open_ends
+                    .iter()
+                    .map(|end| end.seen_from(within.here))
+                    .collect(),
+            });
+        }
+        Ok(*term)
+    }
+}

@@ -1,0 +1,149 @@
+//! What the arguments and substitutions of references make of the names in a chart.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+
+use msc_syntax::Span;
+use msc_syntax::tree::SubstitutionKind;
+
+use crate::chart::{Parameters, Target};
+use crate::library::ChartId;
+
+/// A text grows no further once it is this long. That is far more than the work budget allows for.
+const LONGEST_TEXT: usize = 2 * crate::limits::WORK as usize;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) struct Renaming {
+    pub instances: Names,
+    pub messages: Names,
+    pub timers: Names,
+    /// The text of each variable's value. Unlike the others, they hold in one chart only.
+    values: Names,
+    charts: BTreeMap<String, ChartId>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) struct Names(BTreeMap<String, String>);
+
+impl Names {
+    pub fn get<'a>(&'a self, name: &'a str) -> &'a str {
+        self.0.get(name).map_or(name, String::as_str)
+    }
+
+    fn inside<'a>(&self, pairs: impl Iterator<Item = (&'a String, &'a String)>) -> Self {
+        let mut inner = self.clone();
+        let pairs = pairs.map(|(old, new)| (old.clone(), self.get(new).to_owned()));
+        inner.0.extend(pairs);
+        inner
+    }
+}
+
+impl Renaming {
+    /// The renaming within the chart that `target` names, which has the parameters `formal`.
+    pub fn inside(
+        &self,
+        target: &Target,
+        formal: &Parameters,
+        chart_at: impl Fn(Span) -> Option<ChartId>,
+    ) -> Self {
+        let actual = &target.arguments;
+        let names = |outer: &Names, formal: &[String], actual: &[String], kind| {
+            let substitutions = target.substitutions.iter();
+            let substitutions = substitutions.filter(|it| it.kind.is_none_or(|it| it == kind));
+            let substitutions = substitutions.map(|it| (&it.old.text, &it.new.text));
+            outer.inside(formal.iter().zip(actual).chain(substitutions))
+        };
+        let mut charts = self.charts.clone();
+        for it in &target.substitutions {
+            let new = chart_at(it.new.span).map(|new| self.chart(&it.new.text).unwrap_or(new));
+            charts.extend(new.map(|new| (it.old.text.clone(), new)));
+        }
+        let mut room = LONGEST_TEXT;
+        let values = formal
+            .variables
+            .iter()
+            .zip(&actual.variables)
+            .map_while(|(name, value)| {
+                room = room.checked_sub(1)?;
+                let value = self.values_in(value).into_owned();
+                room = room.saturating_sub(value.len());
+                Some((name.clone(), value))
+            });
+        use SubstitutionKind::{Instance, Message, Timer};
+        Self {
+            instances: names(
+                &self.instances,
+                &formal.instances,
+                &actual.instances,
+                Instance,
+            ),
+            messages: names(&self.messages, &formal.messages, &actual.messages, Message),
+            timers: names(&self.timers, &formal.timers, &actual.timers, Timer),
+            values: Names(values.collect()),
+            charts,
+        }
+    }
+
+    pub fn chart(&self, name: &str) -> Option<ChartId> {
+        self.charts.get(name).copied()
+    }
+
+    pub fn has_value(&self, variable: &str) -> bool {
+        self.values.0.contains_key(variable)
+    }
+
+    /// `text`, with each variable's value in its place.
+    pub fn values_in<'a>(&self, text: &'a str) -> Cow<'a, str> {
+        if self.values.0.is_empty() {
+            return Cow::Borrowed(text);
+        }
+        let (mut result, mut copied) = (String::new(), 0);
+        for (start, word) in words(text) {
+            if let Some(value) = self
+                .values
+                .0
+                .get(word)
+                .filter(|_| result.len() < LONGEST_TEXT)
+            {
+                result.extend([&text[copied..start], value]);
+                copied = start + word.len();
+            }
+        }
+        Cow::Owned(result + &text[copied..])
+    }
+
+    /// The work that it takes to make and to keep.
+    pub fn cost(&self) -> usize {
+        let lists = [&self.instances, &self.messages, &self.timers, &self.values];
+        let pairs = lists.into_iter().flat_map(|names| &names.0);
+        let names: usize = pairs.map(|(old, new)| 10 + old.len() + new.len()).sum();
+        names + self.charts.keys().map(|old| 10 + old.len()).sum::<usize>()
+    }
+}
+
+/// The words of data that may be variables, with their offsets: not strings, nor fields' names.
+pub(super) fn words(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    let is_letter = |letter: char| letter.is_alphanumeric() || letter == '_';
+    let mut offset = 0;
+    std::iter::from_fn(move || {
+        loop {
+            let (start, rest) = (offset, &text[offset..]);
+            let first = rest.chars().next()?;
+            let end_of_word = |from: usize| {
+                rest[from..]
+                    .find(|it| !is_letter(it))
+                    .map_or(rest.len(), |it| from + it)
+            };
+            offset += match first {
+                // The letter after a string, as in `'0F'H`, belongs to it.
+                '"' | '\'' => rest[1..]
+                    .find(first)
+                    .map_or(rest.len(), |it| end_of_word(it + 2)),
+                _ => end_of_word(0).max(first.len_utf8()),
+            };
+            if is_letter(first) && !text[offset..].trim_start().starts_with(":=") {
+                return Some((start, &text[start..offset]));
+            }
+        }
+    })
+}

@@ -1,0 +1,129 @@
+//! What is known at a point of a chart: the states that conditions set, and who has stopped.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
+
+use msc_syntax::Place;
+
+use super::terms::TermId;
+use crate::unfolded::InstanceId;
+
+/// The instances whose common state it is, ascending. None at all stand for the global state.
+pub(super) type Holders = Rc<[InstanceId]>;
+type Names = Rc<[String]>;
+
+pub(super) enum Effect {
+    Set {
+        subject: Subject,
+        names: Names,
+    },
+    /// A guard on a state.
+    Ask {
+        subject: Subject,
+        names: Names,
+        place: Place,
+    },
+    /// A guard that is false whatever has happened.
+    Never(Place),
+    Stop(InstanceId, Place),
+    Create(InstanceId),
+}
+
+pub(super) struct Subject {
+    pub holders: Holders,
+    /// Whether the condition lies across the whole of its chart.
+    pub is_global: bool,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct State {
+    settings: BTreeMap<Holders, Setting>,
+    /// The instances that have stopped in some branch, and where.
+    pub stopped: BTreeMap<InstanceId, Place>,
+}
+
+#[derive(Clone)]
+struct Setting {
+    /// The names of the last condition, in the branches that lead here; none where that is unknown.
+    possible: BTreeSet<Option<Names>>,
+    /// The outermost choice that makes them differ.
+    choice: Option<TermId>,
+}
+
+pub(super) enum Answer {
+    Sure(bool),
+    /// It differs between the operands of this earlier choice.
+    DependsOn(TermId),
+    Unknown,
+}
+
+impl Setting {
+    fn of(names: Option<Names>) -> Self {
+        Self {
+            possible: BTreeSet::from([names]),
+            choice: None,
+        }
+    }
+}
+
+impl State {
+    /// What it costs to copy.
+    pub fn cost(&self) -> usize {
+        let settings = self.settings.values();
+        let settings: usize = settings.map(|it| 16 + it.possible.len()).sum();
+        settings + 4 * self.stopped.len()
+    }
+
+    pub fn set(&mut self, subject: &Subject, names: &Names) {
+        let setting = Setting::of(Some(Rc::clone(names)));
+        if subject.holders.is_empty() {
+            self.settings.clear();
+        } else if subject.is_global {
+            self.settings.insert(Holders::default(), setting.clone());
+        }
+        self.settings.insert(Rc::clone(&subject.holders), setting);
+    }
+
+    pub fn ask(&self, subject: &Subject, names: &Names) -> Answer {
+        let global = || self.settings.get(&[][..]).filter(|_| subject.is_global);
+        let Some(setting) = self.settings.get(&subject.holders).or_else(global) else {
+            return Answer::Unknown;
+        };
+        let holds = |set: &Names| set.iter().any(|name| names.binary_search(name).is_ok());
+        let mut answers = setting.possible.iter().map(|it| it.as_ref().map(holds));
+        let first = answers.next().flatten();
+        if answers.all(|answer| answer == first) {
+            first.map_or(Answer::Unknown, Answer::Sure)
+        } else {
+            setting.choice.map_or(Answer::Unknown, Answer::DependsOn)
+        }
+    }
+
+    pub fn forget_settings(&mut self) {
+        self.settings.clear();
+    }
+
+    /// Adds the branches of another operand.
+    pub fn join(&mut self, mut other: Self) {
+        for (holders, setting) in &mut self.settings {
+            let theirs = other.settings.remove(holders);
+            (setting.possible).extend(theirs.unwrap_or_else(|| Setting::of(None)).possible);
+        }
+        for (holders, mut setting) in other.settings {
+            setting.possible.insert(None);
+            self.settings.insert(holders, setting);
+        }
+        self.stopped.extend(other.stopped);
+    }
+
+    /// Blames `choice` for each difference that was not there on its `entry`.
+    pub fn leave(&mut self, choice: TermId, entry: &Self) {
+        for (holders, setting) in &mut self.settings {
+            let before = entry.settings.get(holders);
+            setting.choice = match before.filter(|it| it.possible == setting.possible) {
+                Some(before) => before.choice,
+                None => Some(choice),
+            };
+        }
+    }
+}
