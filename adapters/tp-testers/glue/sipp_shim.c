@@ -90,6 +90,7 @@ __attribute__((constructor)) static void attach(void) {
     peer.sin_port = htons(atoi(port));
     epoch = time(NULL);
     unsetenv("TPV_SIP_PORT");
+    unsetenv("LD_PRELOAD");
     channel = fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 3);
     close(STDIN_FILENO);
     open("/dev/null", O_RDONLY);

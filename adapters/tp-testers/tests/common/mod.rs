@@ -2,6 +2,7 @@
 #![allow(dead_code, reason = "each test file uses a part of this")]
 
 use std::fmt::Write;
+use std::process::Command;
 
 use msc_syntax::value::{Argument, parse_arguments, parse_duration};
 use tp_validity::{Evidence, Message, Step, Tester};
@@ -68,4 +69,10 @@ pub fn place(evidence: &Evidence) -> &str {
 #[track_caller]
 pub fn assert_contains(text: &str, part: &str) {
     assert!(text.contains(part), "`{part}` is not in `{text}`");
+}
+
+/// What `sipp -sd` prints.
+pub fn stock_scenario(name: &str) -> String {
+    let output = Command::new("sipp").args(["-sd", name]).output().unwrap();
+    String::from_utf8(output.stdout).unwrap()
 }

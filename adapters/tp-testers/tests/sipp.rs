@@ -1,0 +1,326 @@
+//! Scenarios under the real SIPp, driven by hand.
+
+mod common;
+
+use std::net::UdpSocket;
+use std::process::Command;
+use std::time::Duration;
+use std::{env, fs, thread};
+
+use common::{assert_contains, place, play, stock_scenario};
+use tempfile::TempDir;
+use tp_testers::{SippScenario, SippSettings};
+use tp_validity::Evidence;
+
+fn play_with(settings: SippSettings, text: &str, answers: &[&str]) -> (String, Evidence) {
+    let directory = TempDir::new().unwrap();
+    let path = directory.path().join("-a scenario.xml");
+    fs::write(&path, text).unwrap();
+    fs::write(directory.path().join("tone.raw"), [0; 1600]).unwrap();
+    play(
+        &SippScenario::new(&path, &["p".to_owned()], settings),
+        answers,
+    )
+}
+
+fn play_steps(steps: &str, answers: &[&str]) -> (String, Evidence) {
+    play_with(SippSettings::default(), &scenario(steps), answers)
+}
+
+#[track_caller]
+fn check(steps: &str, answers: &[&str], expected: &str) {
+    let (story, evidence) = play_steps(steps, answers);
+    assert_eq!(story, expected, "{}", evidence.log);
+}
+
+/// A line `!NAME` stands for a `<send>`. Headers may follow, each after a `|`.
+fn scenario(steps: &str) -> String {
+    let step = |line: &str| {
+        let Some(message) = line.trim().strip_prefix('!') else {
+            return format!("{line}\n");
+        };
+        let (name, headers) = message
+            .split_once('|')
+            .unwrap_or((message, "Subject: test"));
+        let head = if name.parse::<u16>().is_ok() {
+            format!("SIP/2.0 {name} X|[last_Via:]|[last_From:]|[last_To:]|[last_CSeq:]")
+        } else {
+            format!(
+                "{name} sip:b@[remote_ip] SIP/2.0|Via: SIP/2.0/UDP [local_ip];branch=[branch]|\
+                 From: <sip:a@a>;tag=1|To: <sip:b@b>[peer_tag_param]|CSeq: [cseq] {name}"
+            )
+        };
+        let text = format!("{head}|Call-ID: [call_id]|{headers}||").replace('|', "\n");
+        format!("<send retrans=\"500\"><!-- {name} --><![CDATA[\n{text}]]></send>\n")
+    };
+    let steps: String = steps.lines().map(step).collect();
+    format!("<?xml version=\"1.0\"?>\n<scenario name=\"test\">\n{steps}</scenario>\n")
+}
+
+#[test]
+#[ignore = "needs sipp"]
+fn pauses_and_timeouts_are_exact_and_virtual() {
+    let steps = r#"<pause milliseconds="3600000"/>
+        !OPTIONS
+        <recv response="200" timeout="5000" ontimeout="late"/>
+        <pause milliseconds="2" next="end"/>
+        <label id="late"/>
+        !INFO
+        <recv response="200" timeout="250"/>
+        <label id="end"/>"#;
+    let start = "wait(3600s) p!OPTIONS wait(5s)";
+    let in_time = ["+3600s", "+4.999999s", "p?200", "+2ms"];
+    check(
+        steps,
+        &in_time,
+        &format!("{start} wait(1µs) wait(2ms) pass"),
+    );
+    let silent = ["+3600s", "+5s", "+250ms"];
+    check(steps, &silent, &format!("{start} p!INFO wait(250ms) fail"));
+    let (_, evidence) = play_steps(steps, &silent);
+    assert_eq!(place(&evidence), r#"<recv response="200" timeout="250"/>"#);
+}
+
+#[test]
+#[ignore = "needs sipp"]
+fn no_number_of_silent_steps_is_taken_for_quiescence() {
+    check(
+        r#"!OPTIONS
+        <label id="again"/>
+        <nop><action><add assign_to="n" value="1"/>
+          <test assign_to="more" variable="n" compare="less_than" value="20000"/></action></nop>
+        <nop test="more" next="again"/>
+        !INFO
+        <recv response="200"/>"#,
+        &["p?200(INFO)"],
+        "p!OPTIONS p!INFO wait pass",
+    );
+}
+
+#[test]
+#[ignore = "needs sipp"]
+fn an_unexpected_message_fails_the_call_and_nothing_is_added() {
+    let steps = "!INVITE\n<recv response=\"200\"/>\n!ACK\n<pause milliseconds=\"9\"/>";
+    check(steps, &["p?486"], "p!INVITE wait fail");
+    check(
+        steps,
+        &["p?200", "p?BYE"],
+        "p!INVITE wait p!ACK wait(9ms) fail",
+    );
+    let (_, evidence) = play_steps(steps, &["p?486"]);
+    assert_eq!(place(&evidence), r#"<recv response="200"/>"#);
+    assert_eq!(
+        evidence.log,
+        "Aborting call on unexpected message: while expecting '200' (index 1), \
+         received 'SIP/2.0 486 Busy Here ...'"
+    );
+}
+
+#[test]
+#[ignore = "needs sipp"]
+fn a_run_that_is_cut_short_points_at_its_step() {
+    let steps = "<init><nop/></init>\n!OPTIONS\n<nop/>\n<recv response=\"200\"/>";
+    let (story, evidence) = play_steps(steps, &[]);
+    assert_eq!(story, "p!OPTIONS wait");
+    assert_eq!(place(&evidence), r#"<recv response="200"/>"#);
+    assert_eq!((evidence.exit, evidence.log), (None, String::new()));
+}
+
+#[test]
+#[ignore = "needs sipp"]
+fn regular_expressions_see_the_headers_of_the_chart() {
+    let steps = r#"!REGISTER
+        <recv response="200"><action>
+          <ereg regexp="^ *60$" search_in="hdr" header="Expires:" check_it="true" assign_to="e"/>
+        </action></recv>
+        <Reference variables="e"/>"#;
+    check(steps, &["p?200(Expires := 60)"], "p!REGISTER wait pass");
+    check(steps, &["p?200"], "p!REGISTER wait fail");
+}
+
+#[test]
+#[ignore = "needs sipp"]
+fn a_challenge_can_be_answered() {
+    for code in [401, 407] {
+        let steps = format!(
+            "!INVITE\n<recv response=\"{code}\" auth=\"true\"/>\n!ACK
+            !INVITE|[authentication username=a password=b]\n<recv response=\"200\"/>"
+        );
+        let answers = [&format!("p?{code}"), "p?200"];
+        check(&steps, &answers, "p!INVITE wait p!ACK p!INVITE wait pass");
+    }
+}
+
+#[test]
+#[ignore = "needs sipp"]
+fn a_server_may_begin_with_a_nop_and_place_requests_of_its_own() {
+    check(
+        "<nop/>\n<recv request=\"SUBSCRIBE\"/>\n!200\n!NOTIFY\n<recv response=\"200\"/>",
+        &["+10s", "p?SUBSCRIBE", "p?200"],
+        "wait wait p!200(SUBSCRIBE) p!NOTIFY wait pass",
+    );
+}
+
+#[test]
+#[ignore = "needs sipp"]
+fn a_handler_of_unexpected_messages_can_end_the_call_as_inconclusive() {
+    let steps = r#"!INVITE
+        <recv response="200" next="end"/>
+        <label id="_unexp.main"/>
+        <nop><action><exec int_cmd="stop_now"/></action></nop>
+        <label id="end"/>"#;
+    check(steps, &["p?200"], "p!INVITE wait pass");
+    check(steps, &["p?486"], "p!INVITE wait inconc");
+}
+
+#[test]
+#[ignore = "needs sipp"]
+fn commands_and_media_do_not_disturb_the_call() {
+    check(
+        r#"!INVITE|Content-Length: [len]||m=audio [rtpstream_audio_port] RTP/AVP 0
+        <recv response="200"><action>
+          <exec command="sleep 600"/><exec rtp_stream="tone.raw,-1,0"/>
+        </action></recv>
+        !ACK
+        <pause milliseconds="8000"/>"#,
+        &["p?200", "+8s"],
+        "p!INVITE wait p!ACK wait(8s) pass",
+    );
+}
+
+#[test]
+#[ignore = "needs sipp"]
+fn a_scenario_cannot_send_past_the_validator() {
+    let other = UdpSocket::bind("127.0.0.1:0").unwrap();
+    other.set_nonblocking(true).unwrap();
+    let port = other.local_addr().unwrap().port();
+    let steps = format!(
+        r#"<nop><action><setdest host="127.0.0.1" port="{port}" protocol="udp"/></action></nop>
+        !OPTIONS
+        <recv response="200"/>"#
+    );
+    check(&steps, &["p?200"], "p!OPTIONS wait pass");
+    assert!(other.recv(&mut [0; 8]).is_err());
+}
+
+#[test]
+#[ignore = "needs sipp"]
+fn the_stock_scenarios_run() {
+    let story = |name, answers| play_with(Default::default(), &stock_scenario(name), answers).0;
+    assert_eq!(
+        story("uac", &["p?100", "p?180", "p?200", "p?200"]),
+        "p!INVITE wait wait wait p!ACK p!BYE wait pass"
+    );
+    assert_eq!(
+        story("uas", &["p?INVITE", "p?ACK", "p?BYE", "+4s"]),
+        "wait p!180(INVITE) p!200(INVITE) wait wait p!200(BYE) wait(4s) pass"
+    );
+    assert_eq!(
+        story("branchc", &["p?200", "p?403", "p?200", "+4s"]),
+        "p!REGISTER wait p!INVITE wait p!BYE wait wait(4s) pass"
+    );
+    assert_eq!(
+        story("branchs", &["p?REGISTER", "p?INVITE", "p?BYE", "+4s"]),
+        "wait p!200(REGISTER) wait p!180(INVITE) p!403(INVITE) wait p!200(BYE) wait(4s) pass"
+    );
+    assert_eq!(
+        story("regexp", &["p?200", "+1s", "p?200"]),
+        "p!INVITE wait p!ACK wait(1s) p!BYE wait pass"
+    );
+    let captures = stock_scenario("uac_pcap").replace("\"pcap/", "\"/usr/share/sip-tester/");
+    let answers = ["p?200", "+8s", "+1s", "p?200"];
+    assert_eq!(
+        play_with(Default::default(), &captures, &answers).0,
+        "p!INVITE wait p!ACK wait(8s) wait(1s) p!BYE wait pass"
+    );
+}
+
+#[test]
+#[ignore = "needs sipp"]
+fn what_sipp_cannot_load_is_an_error_and_no_verdict() {
+    for (text, cause) in [
+        (scenario("<paus/>"), "Unknown element 'paus'"),
+        (scenario("!INFO|[nokey]"), "Unsupported keyword 'nokey'"),
+        (scenario(r#"<recv request="A" next="x"/>"#), "label 'x'"),
+        (String::new(), "Unable to load or parse"),
+    ] {
+        let (story, _) = play_with(SippSettings::default(), &text, &[]);
+        assert!(story.starts_with("error: SIPp cannot load `"), "{story}");
+        assert_contains(&story, cause);
+    }
+    let (story, _) = play_steps("!INFO|[authentication]", &[]);
+    assert_contains(&story, "undefined: stops SIPp with no verdict: Authentic");
+}
+
+#[test]
+#[ignore = "needs sipp"]
+fn arguments_add_to_ours_but_cannot_undo_them() {
+    let mut settings = SippSettings::default();
+    let arguments = "-key who me -recv_timeout 700 -m 5 -r 1 -t t1 -p 5060 -nd";
+    settings.arguments = arguments.split(' ').map(str::to_owned).collect();
+    let text = scenario("!INFO|Subject: [who]\n<recv response=\"200\"/>");
+    let story = |answer| play_with(settings.clone(), &text, &[answer]).0;
+    assert_eq!(story("p?200"), "p!INFO wait(700ms) pass");
+    assert_eq!(story("p?486"), "p!INFO wait(700ms) fail");
+}
+
+#[test]
+#[ignore = "needs sipp"]
+fn an_endless_loop_overruns_the_timeout() {
+    let mut settings = SippSettings::default();
+    settings.timeout = Duration::from_millis(500);
+    let text = scenario("!INFO\n<label id=\"1\"/><nop next=\"1\"/>");
+    assert_contains(&play_with(settings, &text, &[]).0, "overruns the timeout");
+}
+
+#[test]
+#[ignore = "needs sipp"]
+fn many_servers_run_at_once() {
+    let steps = "<recv request=\"INFO\"/>\n!200";
+    thread::scope(|scope| {
+        for _ in 0..64 {
+            scope.spawn(|| check(steps, &["p?INFO"], "wait p!200(INFO) pass"));
+        }
+    });
+}
+
+/// Runs one test of this file in a process with another environment.
+fn run_again(test: &str, variable: &str, value: &std::path::Path) {
+    let mut again = Command::new(env::current_exe().unwrap());
+    again.args(["--include-ignored", "--exact", test]);
+    let output = again
+        .env(variable, value)
+        .env("TPV_TEST_AGAIN", "1")
+        .output();
+    assert_contains(
+        &String::from_utf8_lossy(&output.unwrap().stdout),
+        "ok. 1 passed",
+    );
+}
+
+#[test]
+#[ignore = "needs sipp"]
+fn the_cache_may_have_any_name() {
+    let cache = TempDir::with_prefix("a b:c").unwrap();
+    run_again("a_challenge_can_be_answered", "TPV_CACHE_DIR", cache.path());
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_missing_sipp_names_its_package() {
+    if env::var_os("TPV_TEST_AGAIN").is_none() {
+        let empty = TempDir::new().unwrap();
+        return run_again("a_missing_sipp_names_its_package", "PATH", empty.path());
+    }
+    assert_contains(
+        &play_steps("!INFO", &[]).0,
+        "install the package sip-tester",
+    );
+}
+
+#[test]
+fn a_scenario_plays_one_port() {
+    let ports = ["a", "b"].map(str::to_owned);
+    let tester = SippScenario::new("a.xml".as_ref(), &ports, SippSettings::default());
+    assert_contains(&play(&tester, &[]).0, "the purpose has 2 (a, b)");
+}
