@@ -9,7 +9,7 @@ use crate::sipp::sip::{Sip, is_token};
 const CHALLENGE: &str = r#"Digest realm="tpv.invalid", nonce="747076", algorithm=MD5"#;
 const METHODS: &str = "INVITE, ACK, CANCEL, BYE, OPTIONS";
 
-/// The name of a header, or `body`, with its values. It has none if it is to be left out.
+/// The name of a header, `body` or `uri`, with its values. It has none if it is to be left out.
 pub(super) type Override = (String, Vec<String>);
 
 pub(super) fn complete_response(response: &mut Sip, code: u16, request: &Sip, own: SocketAddr) {
@@ -98,7 +98,10 @@ pub(super) fn overrides(arguments: &[Argument<Value>]) -> Result<Vec<Override>, 
 
 pub(super) fn apply(overrides: Vec<Override>, message: &mut Sip) {
     for (name, values) in overrides {
-        if name != "body" {
+        if name == "uri" && !message.is_response() {
+            message.start_line = format!("{} {} SIP/2.0", message.name(), values.concat());
+            continue;
+        } else if name != "body" {
             message.remove(&name);
             for value in values {
                 message.add(&name, value);

@@ -103,16 +103,26 @@ impl Dialogue {
         };
         content::apply(overrides, &mut sip);
         if code.is_none() && !matches!(name, "ACK" | "CANCEL") {
-            self.outgoing.push(Outgoing {
-                request: sip.clone(),
-                last_response: None,
-            });
+            self.note_own_request(sip.clone());
         }
         let text = sip.to_string();
         if text.len() > DATAGRAM_LIMIT {
             Err("it is too long for a UDP datagram")?;
         }
         Ok(text)
+    }
+
+    /// A chart may have named the parties or the call in the request that starts a dialogue.
+    fn note_own_request(&mut self, request: Sip) {
+        for (name, own) in [("From", &mut self.local), ("Call-ID", &mut self.call_id)] {
+            if let (false, Some(value)) = (self.is_confirmed, request.get(name)) {
+                *own = value.to_owned();
+            }
+        }
+        self.outgoing.push(Outgoing {
+            request,
+            last_response: None,
+        });
     }
 
     fn note_request(&mut self, request: Sip) {

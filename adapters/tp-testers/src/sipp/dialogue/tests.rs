@@ -116,6 +116,18 @@ fn named_parameters_are_headers() {
 }
 
 #[test]
+fn the_parties_that_a_chart_names_hold_for_the_dialogue() {
+    let dialogue = &mut dialogue();
+    let arguments = r#"uri := "tel:112", From := "<sip:me@a>;tag=1", Call_ID := mine"#;
+    let invite = write(dialogue, "INVITE", arguments).unwrap();
+    assert_eq!(invite.start_line, "INVITE tel:112 SIP/2.0");
+    read_response(dialogue, 200, &invite);
+    let bye = write(dialogue, "BYE", "").unwrap();
+    assert_eq!(bye.get("From"), Some("<sip:me@a>;tag=1"));
+    assert_eq!(bye.get("Call-ID"), Some("mine"));
+}
+
+#[test]
 fn what_is_no_sip_is_refused() {
     let refusal = |name, arguments| write(&mut dialogue(), name, arguments).unwrap_err();
     assert!(refusal("99", "").contains("from 100 to 699"));
