@@ -1,12 +1,25 @@
 //! Decides whether a test case is valid for a test purpose.
+//!
+//! [`validate`] plays the system under test against any [`Tester`], along every branch of the
+//! purpose. A [`Table`] is a tester that shows its state, which [`validate_table`] makes use of, and
+//! [`synthesise`] writes one. The crate does no I/O.
 
 mod notation;
+mod options;
 mod outcome;
+mod referee;
+mod replay;
+mod search;
+mod synthesis;
 pub mod table;
 mod tester;
 mod trace;
 
+pub use options::Options;
 pub use outcome::{Coverage, Deviation, DeviationKind, Finding, Status, Validation};
+pub use replay::{Replay, ReplayError, replay};
+pub use search::{validate, validate_table};
+pub use synthesis::{SynthesisError, synthesise};
 pub use table::Table;
 pub use tester::{Evidence, Run, Step, Tester, TesterError};
 pub use trace::{Action, Message};

@@ -5,6 +5,7 @@ use std::fmt;
 use msc_syntax::{Label, Severity};
 use num_bigint::BigUint;
 
+use crate::referee::TESTER_ERROR;
 use crate::{Action, Evidence};
 
 /// What was found out about a test case.
@@ -51,7 +52,7 @@ pub enum Status {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Coverage {
-    /// The runs that a full search needs, or a lower bound on them.
+    /// The runs that a full search needs at least, if the test case goes on as it has so far.
     pub runs_needed: BigUint,
     /// How many of the purpose's events occurred in a run.
     pub events_covered: u64,
@@ -119,6 +120,50 @@ pub enum DeviationKind {
     WrongValue,
 }
 
+impl Validation {
+    /// The result for a pair of which no run was made.
+    pub fn untested(status: Status) -> Self {
+        Self {
+            status,
+            runs: 0,
+            findings: Vec::new(),
+            coverage: None,
+            sampled_values: false,
+            sampled_times: false,
+        }
+    }
+
+    /// The result for a test case that cannot be started. `message` names the cause and the mend.
+    pub fn broken(message: String, evidence: Evidence) -> Self {
+        let mut finding = Finding::new(TESTER_ERROR, message);
+        finding.evidence = evidence;
+        Self {
+            findings: vec![finding],
+            ..Self::untested(Status::Error)
+        }
+    }
+}
+
+impl Finding {
+    /// An error with nothing but its message.
+    pub(crate) fn new(code: &'static str, message: impl Into<String>) -> Self {
+        Self {
+            code,
+            severity: Severity::Error,
+            message: message.into(),
+            trace: Vec::new(),
+            faulty_action: None,
+            wanted: String::new(),
+            wanted_at: Vec::new(),
+            did: String::new(),
+            evidence: Evidence::default(),
+            deviation: None,
+            help: String::new(),
+            replay: String::new(),
+        }
+    }
+}
+
 impl Status {
     /// The name in reports, such as `valid`.
     pub fn name(self) -> &'static str {
@@ -135,6 +180,14 @@ impl Status {
 }
 
 impl DeviationKind {
+    pub(crate) const ALL: [Self; 5] = [
+        Self::Silence,
+        Self::Unknown,
+        Self::Early,
+        Self::Duplicate,
+        Self::WrongValue,
+    ];
+
     /// The name in reports and in replays, such as `wrong-value`.
     pub fn name(self) -> &'static str {
         match self {

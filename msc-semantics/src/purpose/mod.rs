@@ -24,7 +24,7 @@ pub use traces::Trace;
 
 use crate::Options;
 use crate::behaviour::{Behaviour, Budget, Exhausted, Visibility};
-use crate::unfolded::Unfolded;
+use crate::unfolded::{EventKind, Unfolded};
 use variables::Uses;
 
 /// A well-formed test purpose: a pre-closed set of pomsets with a verdict assignment.
@@ -79,6 +79,15 @@ impl Purpose {
             .iter()
             .find(|(name, _)| name == message)?;
         types.get(position).map(String::as_str)
+    }
+
+    /// Whether `port` receives a message of this name in any branch.
+    pub fn receives(&self, port: &str, message: &str) -> bool {
+        let chart = &self.behaviour.chart;
+        chart.events.iter().any(|event| {
+            matches!(&event.kind, EventKind::Receive(end) if end.name == message)
+                && chart.instances[event.instance as usize].name == port
+        })
     }
 
     /// Each complete trace, once. An error is the last item.

@@ -1,0 +1,153 @@
+//! What is written down about a run, to tell its story and to make it again.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::time::Duration;
+
+use msc_semantics::Verdict;
+use msc_semantics::play::{Direction, Expectation, Outlook};
+use msc_syntax::{Label, Place};
+
+use super::{Played, Turn, offered, story};
+use crate::{Action, Deviation, Evidence, Finding, Step};
+
+/// A replay with more words than this leaves the sends out, which only help to read it.
+const MOST_WORDS: usize = 200;
+
+#[derive(Default)]
+pub(crate) struct Record {
+    pub trace: Vec<Action>,
+    /// What the test case has done. Before the run, what it is expected to do first.
+    pub observed: Vec<Observation>,
+    /// How many of `observed` have occurred.
+    pub position: usize,
+    /// The purpose's events that have occurred.
+    pub events: Vec<u32>,
+    /// The virtual time since the start.
+    pub now: Duration,
+    pub deviation: Option<Deviation>,
+    /// The words of the replay, each with whether it is a send.
+    script: Vec<(String, bool)>,
+    last_event: Option<Place>,
+}
+
+/// A step of the test case, without its values and its timers: a test case may draw those by lot.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Observation {
+    /// A digest of the port and the name.
+    Send(u32),
+    Wait,
+    Verdict(Verdict),
+    Undefined,
+}
+
+impl Record {
+    /// Adds the run so far to `finding`.
+    pub fn complete(&self, mut finding: Finding, evidence: Evidence) -> Finding {
+        let is_short = self.script.len() <= MOST_WORDS;
+        let words = self
+            .script
+            .iter()
+            .filter(|(_, is_send)| is_short || !is_send);
+        let words: Vec<_> = words.map(|(word, _)| word.as_str()).collect();
+        finding.replay = words.join(" ");
+        finding.trace.clone_from(&self.trace);
+        finding.deviation.clone_from(&self.deviation);
+        finding.evidence = evidence;
+        if let (Some(place), Some(Action::Receive(_))) = (&self.last_event, self.trace.last())
+            && self.deviation.is_none()
+            && matches!(finding.code, "undefined" | "wrong-verdict")
+        {
+            let (place, text) = (place.clone(), "the SUT may send this".to_owned());
+            finding.wanted_at.insert(0, Label { place, text });
+        }
+        finding
+    }
+
+    pub(super) fn observe(&mut self, now: Observation, outlook: &Outlook) -> Played {
+        self.position += 1;
+        match self.observed.get(self.position - 1) {
+            Some(&before) if before != now => {
+                let [before, now] = [before, now].map(|it| it.describe(outlook));
+                Err(story::nondeterministic(outlook, &before, &now).into())
+            }
+            Some(_) => Ok(()),
+            None => {
+                self.observed.push(now);
+                Ok(())
+            }
+        }
+    }
+
+    pub(super) fn note(&mut self, action: Action) {
+        if let Action::Elapse(more) = action {
+            self.now = self.now.saturating_add(more);
+        }
+        match (&action, self.trace.last_mut()) {
+            (Action::Elapse(more), _) if more.is_zero() => {}
+            (Action::Elapse(more), Some(Action::Elapse(time))) => {
+                *time = time.saturating_add(*more)
+            }
+            _ => {
+                if matches!(action, Action::Send(_)) && self.deviation.is_none() {
+                    self.script.push((action.to_string(), true));
+                }
+                self.trace.push(action);
+            }
+        }
+    }
+
+    pub(super) fn note_event(&mut self, expectation: &Expectation) {
+        self.events.extend(expectation.events());
+        self.last_event = Some(expectation.place().clone());
+    }
+
+    pub(super) fn note_turn(&mut self, turn: &Turn) {
+        let word = match turn {
+            Turn::Deliver(delivery) if delivery.delay.is_zero() => delivery.message.written('?'),
+            Turn::Deliver(delivery) => {
+                let delay = Action::Elapse(delivery.delay);
+                format!("{delay} {}", delivery.message.written('?'))
+            }
+            Turn::Silence => "silence".to_owned(),
+            Turn::Probe(probe) => {
+                let (kind, at) = (probe.kind, self.trace.len());
+                self.deviation = Some(Deviation { kind, at });
+                let message = probe.message.iter().map(|it| it.written('?'));
+                let message: String = message.map(|it| format!(":{it}")).collect();
+                format!("~{}{message}", kind.name())
+            }
+        };
+        self.script.push((word, false));
+    }
+}
+
+impl Observation {
+    pub(super) fn of(step: &Step) -> Self {
+        match step {
+            Step::Send(message) => Self::send(&message.port, &message.name),
+            Step::Wait { .. } => Self::Wait,
+            Step::Verdict(verdict) => Self::Verdict(*verdict),
+            Step::Undefined(_) => Self::Undefined,
+        }
+    }
+
+    fn send(port: &str, name: &str) -> Self {
+        let mut hasher = DefaultHasher::new();
+        (port, name).hash(&mut hasher);
+        Self::Send(hasher.finish() as u32)
+    }
+
+    /// Follows "the test case".
+    fn describe(self, outlook: &Outlook) -> String {
+        match self {
+            Self::Send(_) => offered(outlook, Direction::Send)
+                .find(|send| Self::send(send.port(), send.name()) == self)
+                .map_or("sends another message".to_owned(), |it| {
+                    format!("sends `{it}`")
+                }),
+            Self::Wait => "waits".to_owned(),
+            Self::Verdict(verdict) => format!("gives the verdict `{verdict}`"),
+            Self::Undefined => "stops with no verdict".to_owned(),
+        }
+    }
+}

@@ -1,0 +1,168 @@
+//! Lets virtual time pass: until a message comes, or for as long as the SUT stays silent.
+
+use std::time::Duration;
+
+use msc_semantics::play::{Direction, Expectation, Progress, Timing};
+
+use super::judge::{Wake, expire, is_due};
+use super::wait::earliest;
+use super::{Delivery, Game, Played, Wait, offered, story};
+use crate::{Action, TesterError};
+
+/// A test case that wakes this often with no end in sight only ever sleeps.
+pub(super) const MOST_SLEEPS: usize = 10_000;
+/// It may wake this often within a time that the purpose bounds.
+const MOST_WAKES: usize = 1_000_000;
+
+impl Game<'_> {
+    /// Delivers after the delay, unless the test case takes another branch in the meantime.
+    pub(super) fn deliver_late(&mut self, wait: &Wait, delivery: &Delivery) -> Played {
+        // A timer of the test case may expire at the very moment of the message. Whichever is
+        // first, a right test case could lose the race, so the tie goes its way: it may stop to
+        // refuse the message just as the window opens, and give up just as it closes.
+        let timer_goes_first = wait.receive(delivery.label).is_some_and(|receive| {
+            let timing = receive.timing();
+            delivery.delay == timing.opens_in && timing.closes_in != Some(timing.opens_in)
+        });
+        let mut left = delivery.delay;
+        let mut wakes = Wakes::default();
+        while !left.is_zero() {
+            let timeout = self.situation.timeout;
+            if timeout == Some(left) && !timer_goes_first {
+                left = left.saturating_sub(Timing::TICK);
+            }
+            let step = timeout.map_or(left, |timeout| timeout.min(left));
+            left -= step;
+            if step.is_zero() && timeout != Some(step) {
+                break;
+            }
+            wakes.count(wait, !step.is_zero())?;
+            if self.pass(step, Wake::Timed)? {
+                let now = Wait::new(self.pair, &self.situation)?;
+                let is_possible = now.receive(delivery.label).is_some_and(|receive| {
+                    earliest(&receive.timing()) <= left
+                        && now.first_expiry.is_none_or(|expiry| left < expiry)
+                        && now.slack.is_none_or(|slack| left <= slack)
+                });
+                if !is_possible {
+                    return Ok(());
+                }
+            }
+        }
+        let progress = self.situation.progress.clone();
+        self.hand_over(&self.pair.purpose.outlook(&progress)?, delivery)
+    }
+
+    /// Sends nothing until the test case acts, a timer of the purpose expires, or the SUT must send.
+    pub(super) fn stay_silent(&mut self) -> Played {
+        let mut wakes = Wakes::default();
+        // The timeouts that the test case may have noticed.
+        let mut noticed = Vec::new();
+        let mut is_woken = false;
+        loop {
+            let situation = self.situation.clone();
+            let wait = Wait::new(self.pair, &situation)?;
+            let timers = offered(&wait.outlook, Direction::Timeout);
+            let timeout = situation.timeout;
+            let is_about_to_wake = timeout.is_some_and(|timeout| timeout < Timing::TICK);
+            for timer in timers.clone().filter(|timer| is_due(&timer.timing())) {
+                let timing = timer.timing();
+                noticed.extend(is_woken.then_some(timer.label()));
+                let is_over = match timing.closes_in {
+                    Some(closes_in) => closes_in.is_zero() && !is_about_to_wake,
+                    None => timeout.is_none() && wait.first_expiry.is_none(),
+                };
+                if is_over || (is_woken && !is_about_to_wake) {
+                    let next = expire(&timer);
+                    let is_noticed = noticed.contains(&timer.label());
+                    if !self.is_overdue(&wait, &next, is_noticed)? {
+                        self.take_timeout(&timer, next);
+                        return Ok(());
+                    } else if is_over {
+                        let outlook = self.pair.purpose.outlook(&next)?;
+                        return Err(story::timer_too_long(&timer, &outlook, timeout).into());
+                    }
+                }
+            }
+            if !wait.allows_silence() {
+                return Ok(());
+            }
+            let limit = wait.first_expiry.into_iter().chain(wait.slack).min();
+            let limit = limit.filter(|_| !is_about_to_wake);
+            let opening = timers.clone().map(|timer| timer.timing().opens_in).min();
+            let Some(step) = timeout.into_iter().chain(limit).min().or(opening) else {
+                return Err(story::waits_forever(&wait.outlook).into());
+            };
+            if step.is_zero() && timeout != Some(step) {
+                return Ok(());
+            }
+            let has_end = limit.is_some() || opening.is_some_and(|it| !it.is_zero());
+            wakes.count(&wait, has_end && !step.is_zero())?;
+            is_woken = timeout == Some(step);
+            let wake = opening.map_or(Wake::Idle, |_| Wake::Timed);
+            if self.pass(step, wake)? {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Whether the test case should have acted by now, if a timeout leaves `next`.
+    fn is_overdue(&self, wait: &Wait, next: &Progress, is_noticed: bool) -> Played<bool> {
+        let outlook = self.pair.purpose.outlook(next)?;
+        let sends = offered(&outlook, Direction::Send);
+        // A send with a time of its own is judged by that.
+        let is_at_once = |send: &Expectation| send.timing().place.is_none();
+        let is_new = |send: &Expectation| wait.outlook.find(send.label()).is_none();
+        if !is_noticed && sends.clone().any(|send| is_at_once(&send) && is_new(&send)) {
+            return Ok(true);
+        }
+        Ok(sends.clone().all(|send| is_at_once(&send)) && outlook.sut_may_be_idle()?)
+    }
+
+    fn take_timeout(&mut self, timer: &Expectation, next: Progress) {
+        self.situation.progress = next;
+        if let Some(record) = &mut self.record {
+            record.note_event(timer);
+        }
+    }
+
+    /// Tells whether the test case has sent anything. `wake` applies if its timer expires.
+    fn pass(&mut self, duration: Duration, wake: Wake) -> Played<bool> {
+        let is_woken = self.situation.timeout == Some(duration);
+        self.elapse(duration)?;
+        self.settle(if is_woken { wake } else { Wake::None })
+    }
+
+    pub(super) fn elapse(&mut self, duration: Duration) -> Result<(), TesterError> {
+        self.situation.progress.elapse(duration);
+        if let Some(record) = &mut self.record {
+            record.note(Action::Elapse(duration));
+        }
+        self.run.elapse(duration)
+    }
+}
+
+#[derive(Default)]
+struct Wakes {
+    bounded: usize,
+    endless: usize,
+}
+
+impl Wakes {
+    /// `nears_end` says that this sleep brings a deadline closer.
+    fn count(&mut self, wait: &Wait, nears_end: bool) -> Played {
+        self.bounded += usize::from(nears_end);
+        self.endless += usize::from(!nears_end);
+        if self.endless > MOST_SLEEPS {
+            return Err(story::only_sleeps(&wait.outlook).into());
+        }
+        if self.bounded > MOST_WAKES {
+            return Err(TesterError::Broken(format!(
+                "the test case wakes more than {MOST_WAKES} times in one wait; \
+                 let it wait for the whole time at once"
+            ))
+            .into());
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,270 @@
+//! What the SUT can do while the test case waits.
+
+use std::time::Duration;
+
+use msc_semantics::play::{Direction, Expectation, Outlook, Timing};
+use msc_syntax::Severity;
+
+use super::judge::is_due;
+use super::{Pair, Played, Probe, Situation, event_of, offered, story};
+use crate::{Finding, Message};
+
+/// Of more moves than this, only the first are ranked by their verdicts.
+const MOST_RANKED: usize = 64;
+
+/// The SUT's side of a [`Situation`].
+pub(crate) struct Wait<'a> {
+    pub(super) pair: Pair<'a>,
+    pub(super) situation: &'a Situation,
+    pub outlook: Outlook<'a>,
+    /// The labels of the messages that can come next.
+    deliverable: Vec<u32>,
+    /// Whether, in some branch, nothing happens until the test case acts.
+    pub(super) is_idle: bool,
+    /// The time until a timer of the purpose must have expired.
+    pub(super) first_expiry: Option<Duration>,
+    /// The time until just before one can.
+    before_timers: Option<Duration>,
+    /// The time until the SUT must have sent something.
+    pub(super) slack: Option<Duration>,
+}
+
+/// A name for a [`Turn`] that is the same in every run with the same history.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Move {
+    /// The message with this label, as early as it may come, with its first sample.
+    Deliver(u32),
+    /// The same with another of its samples.
+    Value(u32, u32),
+    /// The same as late as it may come.
+    Late(u32),
+    Silence,
+    /// An index into [`Wait::probes`].
+    Probe(u32),
+}
+
+/// What the SUT does at a wait.
+#[derive(Clone, Debug)]
+pub(crate) enum Turn {
+    Deliver(Delivery),
+    /// It sends nothing, as the purpose allows, until a timer expires or the test case acts.
+    Silence,
+    Probe(Probe),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Delivery {
+    pub label: u32,
+    pub message: Message,
+    pub delay: Duration,
+}
+
+/// Where the moves stand for more behaviours than were tried.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Sampled {
+    pub values: bool,
+    pub times: bool,
+}
+
+impl<'a> Wait<'a> {
+    pub fn new(pair: Pair<'a>, situation: &'a Situation) -> Played<Self> {
+        let outlook = pair.purpose.outlook(&situation.progress)?;
+        let timers = || offered(&outlook, Direction::Timeout).map(|timer| timer.timing());
+        let first_expiry = timers().filter_map(|it| it.closes_in).min();
+        let has_duration = |it: &Timing| it.closes_in.is_some() || !it.opens_in.is_zero();
+        let first_chance = timers()
+            .filter(has_duration)
+            .map(|it| it.opens_in)
+            .min();
+        let slack = outlook.slack();
+        let is_in_time = |receive: &Expectation| {
+            let timing = receive.timing();
+            !timing.is_overdue
+                && first_expiry.is_none_or(|expiry| earliest(&timing) < expiry)
+                && slack.is_none_or(|slack| earliest(&timing) <= slack)
+        };
+        let receives = || offered(&outlook, Direction::Receive);
+        let labels = receives().filter(is_in_time).map(|it| it.label());
+        let mut deliverable: Vec<_> = labels.collect();
+        // To drop the run here would leave the rest of the test case untried.
+        if deliverable.is_empty() && timers().count() == 0 {
+            deliverable.extend(receives().map(|it| it.label()));
+        }
+        Ok(Self {
+            pair,
+            situation,
+            is_idle: outlook.sut_may_be_idle()?,
+            first_expiry,
+            before_timers: first_chance.map(|it| it.saturating_sub(Timing::TICK)),
+            slack: slack.filter(|_| !deliverable.is_empty()),
+            deliverable,
+            outlook,
+        })
+    }
+
+    /// Whether the test case may wait here. What it returns does not end the run.
+    pub fn examine(&self) -> Played<Option<Finding>> {
+        if self.is_idle && self.situation.timeout.is_none() {
+            return Err(story::waits_forever(&self.outlook).into());
+        }
+        if self.is_idle || self.deliverable.is_empty() || self.sleeps_before_send() {
+            return Ok(None);
+        }
+        let mut finding = self.unreached_order()?;
+        if let Some(finding) = finding.as_mut().filter(|_| self.pair.options.strict) {
+            finding.severity = Severity::Error;
+        }
+        Ok(finding)
+    }
+
+    /// The moves that lead to different traces, each with its event. There is at least one.
+    pub fn moves(&self) -> impl Iterator<Item = (Move, Option<u32>)> {
+        let deliveries = self.receives();
+        let deliveries = deliveries.map(|it| (Move::Deliver(it.label()), Some(event_of(&it))));
+        let timer = || offered(&self.outlook, Direction::Timeout).next();
+        let silence = self.allows_silence().then(timer);
+        deliveries.chain(silence.map(|timer| (Move::Silence, timer.as_ref().map(event_of))))
+    }
+
+    /// The moves that differ from a delivery in one value, or in its time; each with its event.
+    pub fn variants(&self, sampled: &mut Sampled) -> Played<Vec<(Move, Option<u32>)>> {
+        let mut variants = Vec::new();
+        for receive in self.receives() {
+            let (label, event) = (receive.label(), Some(event_of(&receive)));
+            if self.pair.sampler().is_open(&receive) {
+                sampled.values = true;
+                let count = self.pair.sampler().samples(&receive)?.len() as u32;
+                variants.extend((1..count).map(|sample| (Move::Value(label, sample), event)));
+            }
+            let window = self.window(&receive);
+            variants.extend((window.0 < window.1).then_some((Move::Late(label), event)));
+            sampled.times |= window.0 < window.1 || receive.timing().place.is_some();
+        }
+        Ok(variants)
+    }
+
+    /// The first move that can lead to the best verdict.
+    pub fn most_promising(&self) -> Move {
+        let promise = |&(choice, _): &(Move, _)| match choice {
+            Move::Deliver(label) => self.outlook.find(label).and_then(|it| it.best_verdict()),
+            _ => offered(&self.outlook, Direction::Timeout)
+                .map(|timer| timer.best_verdict())
+                .min()
+                .unwrap_or(Some(msc_semantics::Verdict::Fail)),
+        };
+        let moves: Vec<_> = self.moves().take(MOST_RANKED).collect();
+        match moves[..] {
+            [(only, _)] => only,
+            _ => moves
+                .into_iter()
+                .min_by_key(promise)
+                .map_or(Move::Silence, |it| it.0),
+        }
+    }
+
+    /// None if `choice` is no move of this wait.
+    pub fn turn(&self, choice: Move) -> Played<Option<Turn>> {
+        let (label, sample) = match choice {
+            Move::Deliver(label) | Move::Late(label) => (label, 0),
+            Move::Value(label, sample) => (label, sample as usize),
+            Move::Silence => return Ok(self.allows_silence().then_some(Turn::Silence)),
+            Move::Probe(index) => {
+                let probe = self.probes()?.into_iter().nth(index as usize);
+                return Ok(probe.map(Turn::Probe));
+            }
+        };
+        let Some(receive) = self.receive(label) else {
+            return Ok(None);
+        };
+        let delay = match choice {
+            Move::Late(_) => self.window(&receive).1,
+            _ => earliest(&receive.timing()),
+        };
+        let message = self.pair.sampler().message(&receive, sample)?;
+        Ok(message.map(|message| {
+            Turn::Deliver(Delivery {
+                label,
+                message,
+                delay,
+            })
+        }))
+    }
+
+    /// The messages that can come next.
+    pub fn receives(&self) -> impl Iterator<Item = Expectation<'_>> + Clone {
+        let labels = self.deliverable.iter();
+        labels.filter_map(|&label| self.outlook.find(label))
+    }
+
+    pub(super) fn receive(&self, label: u32) -> Option<Expectation<'_>> {
+        self.deliverable.binary_search(&label).ok()?;
+        self.outlook.find(label)
+    }
+
+    /// The least and the greatest delay with which the SUT sends `receive`. Where nothing bounds
+    /// the delay, both are the least.
+    pub fn window(&self, receive: &Expectation) -> (Duration, Duration) {
+        let timing = receive.timing();
+        let latest = timing.closes_in.into_iter().chain(self.before_timers).min();
+        let latest = latest.map(|latest| latest.min(self.slack.unwrap_or(latest)));
+        let earliest = earliest(&timing);
+        (earliest, latest.unwrap_or_default().max(earliest))
+    }
+
+    /// Whether the purpose lets time pass with no message.
+    pub fn allows_silence(&self) -> bool {
+        let may_expire = |timer: Expectation| {
+            let timing = timer.timing();
+            self.slack.is_none_or(|slack| match slack {
+                Duration::ZERO => timing.closes_in == Some(slack),
+                _ => timing.opens_in <= slack,
+            })
+        };
+        let may_sleep = self
+            .slack
+            .is_none_or(|slack| !slack.is_zero() || self.situation.timeout == Some(Duration::ZERO));
+        (may_sleep && (self.is_idle || self.sleeps_before_send()))
+            || offered(&self.outlook, Direction::Timeout).any(may_expire)
+            || self.deliverable.is_empty()
+    }
+
+    /// Whether the test case's timer expires just when a send with a time constraint is due.
+    fn sleeps_before_send(&self) -> bool {
+        let Some(timeout) = self.situation.timeout else {
+            return false;
+        };
+        offered(&self.outlook, Direction::Send).any(|send| {
+            let timing = send.timing();
+            let latest = timing.closes_in.unwrap_or(timing.opens_in);
+            timing.place.is_some() && (timing.opens_in..=latest).contains(&timeout)
+        })
+    }
+
+    /// Sends rule out no branch and do not disable each other, so one order of them shows all.
+    fn unreached_order(&self) -> Played<Option<Finding>> {
+        let is_open = |send: &Expectation| is_due(&send.timing());
+        let Some(first) = offered(&self.outlook, Direction::Send).find(is_open) else {
+            return Ok(None);
+        };
+        let mut progress = first.after_any();
+        loop {
+            let outlook = self.pair.purpose.outlook(&progress)?;
+            let is_new = |receive: &Expectation| self.outlook.find(receive.label()).is_none();
+            if let Some(receive) = offered(&outlook, Direction::Receive).find(is_new) {
+                return Ok(Some(story::unreached_order(self, &first, &receive)));
+            }
+            let next = offered(&outlook, Direction::Send).find(is_open);
+            match next.map(|send| send.after_any()) {
+                Some(next) => progress = next,
+                None => return Ok(None),
+            }
+        }
+    }
+}
+
+/// Constraints that contradict each other in this run give way to the upper bound.
+pub(super) fn earliest(timing: &Timing) -> Duration {
+    timing
+        .opens_in
+        .min(timing.closes_in.unwrap_or(Duration::MAX))
+}

@@ -1,0 +1,241 @@
+//! Makes one given run again.
+
+mod script;
+
+use std::time::Duration;
+
+use msc_semantics::Purpose;
+use msc_semantics::play::{Expectation, Timing};
+use msc_syntax::value::{Argument, Template};
+
+use crate::referee::{
+    Delivery, End, Game, Move, Pair, Played, Probe, Record, Sampled, Turn, Wait, goes_on_with,
+};
+use crate::search::Findings;
+use crate::{DeviationKind, Evidence, Message, Options, Status, Tester, Validation};
+pub use script::{Replay, ReplayError};
+use script::{Wanted, Word};
+
+/// Makes the run that `replay` names. Where that ends early, the SUT goes on towards the best verdict.
+///
+/// One run shows a fault, but not that there is none: with no finding the status is
+/// [`Status::Undecided`], unless there is no other run.
+pub fn replay(
+    purpose: &Purpose,
+    tester: &dyn Tester,
+    replay: &Replay,
+    options: &Options,
+) -> Result<Validation, ReplayError> {
+    let run = |tester: &dyn Tester| {
+        let pair = Pair {
+            purpose,
+            tester,
+            options,
+        };
+        Player::new(pair, replay).run()
+    };
+    let first = run(tester);
+    let is_faulty = |it: &Validation| !matches!(it.status, Status::Valid | Status::Undecided);
+    if !first.as_ref().is_ok_and(is_faulty)
+        && let Some(other) = tester.rescheduled()
+        && let Ok(second) = run(&*other)
+        && (is_faulty(&second) || first.is_err())
+    {
+        return Ok(second);
+    }
+    first
+}
+
+struct Player<'a> {
+    pair: Pair<'a>,
+    words: &'a [(String, Word)],
+    /// The index of the next word.
+    next: usize,
+    /// The time that the words want to pass before the next message.
+    delay: Duration,
+    findings: Findings,
+    sampled: Sampled,
+    has_other_runs: bool,
+    /// What the purpose allows where the next word does not fit.
+    misfit: Option<String>,
+}
+
+impl<'a> Player<'a> {
+    fn new(pair: Pair<'a>, replay: &'a Replay) -> Self {
+        Self {
+            pair,
+            words: &replay.words,
+            next: 0,
+            delay: Duration::ZERO,
+            findings: Findings::default(),
+            sampled: Sampled::default(),
+            has_other_runs: pair.options.probe,
+            misfit: None,
+        }
+    }
+
+    fn run(mut self) -> Result<Validation, ReplayError> {
+        let finding = self.pair.run(&mut Record::default(), |game| {
+            loop {
+                self.make_move(game)?;
+            }
+        });
+        let is_move = |word: &Word| matches!(word, Word::Deviation(..)) || is_message(word);
+        let mut left = self.words.iter().enumerate().skip(self.next);
+        match (finding, left.find(|(_, (_, word))| is_move(word))) {
+            (Some(finding), _) => self.findings.add(finding),
+            (None, Some((index, (text, _)))) => {
+                let purpose = self.misfit.unwrap_or_else(|| "has ended".to_owned());
+                return Err(ReplayError(format!(
+                    "step {} of the replay, `{text}`, does not fit: there the purpose {purpose}",
+                    index + 1
+                )));
+            }
+            (None, None) => {}
+        }
+        Ok(self
+            .findings
+            .conclude(1, !self.has_other_runs, self.sampled))
+    }
+
+    fn make_move(&mut self, game: &mut Game) -> Played {
+        let situation = game.situation.clone();
+        let wait = Wait::new(self.pair, &situation)?;
+        if let (Some(remark), Some(record)) = (wait.examine()?, &game.record) {
+            self.findings
+                .add(record.complete(remark, Evidence::default()));
+        }
+        self.has_other_runs |= wait.moves().count() + wait.variants(&mut self.sampled)?.len() > 1;
+        let Some(turn) = self.next_turn(&wait)? else {
+            self.misfit = Some(goes_on_with(&wait.outlook));
+            return Err(End::Finished);
+        };
+        let now = |game: &Game| game.record.as_ref().map_or(Duration::ZERO, |it| it.now);
+        let before = now(game);
+        game.play(&wait, &turn)?;
+        self.delay = match turn {
+            Turn::Silence => self.delay.saturating_sub(now(game) - before),
+            _ => Duration::ZERO,
+        };
+        Ok(())
+    }
+
+    /// None if the next word does not fit.
+    fn next_turn(&mut self, wait: &Wait) -> Played<Option<Turn>> {
+        let silence = wait.turn(Move::Silence)?;
+        while let Some((_, word)) = self.words.get(self.next) {
+            let turn = match word {
+                Word::Elapse(more) => {
+                    self.delay = self.delay.saturating_add(*more);
+                    None
+                }
+                // In a trace, time that ends in a send is a silence.
+                Word::Send if !self.delay.is_zero() && silence.is_some() => return Ok(silence),
+                Word::Send => None,
+                Word::Silence => silence.clone(),
+                Word::Receive(wanted) => match self.delivery(wait, wanted)? {
+                    Some(delivery) => Some(Turn::Deliver(delivery)),
+                    None if is_message(word) => return Ok(silence),
+                    None => silence.clone(),
+                },
+                Word::Deviation(kind, wanted) => match probe(wait, *kind, wanted.as_ref())? {
+                    Some(probe) => Some(Turn::Probe(probe)),
+                    None => return Ok(None),
+                },
+            };
+            self.next += 1;
+            if turn.is_some() {
+                return Ok(turn);
+            }
+        }
+        match silence.filter(|_| !self.delay.is_zero()) {
+            Some(silence) => Ok(Some(silence)),
+            None => wait.turn(wait.most_promising()),
+        }
+    }
+
+    fn delivery(&self, wait: &Wait, wanted: &Wanted) -> Played<Option<Delivery>> {
+        for receive in wait.receives().filter(|it| wanted.names(it)) {
+            let (earliest, latest) = wait.window(&receive);
+            let delay = if self.delay.is_zero() {
+                earliest
+            } else {
+                self.delay
+            };
+            if !(earliest.saturating_sub(Timing::TICK)..=latest).contains(&delay) {
+                continue;
+            }
+            let label = receive.label();
+            let given = wanted
+                .message()
+                .filter(|it| receive.after(&it.arguments).is_ok());
+            let is_template = wanted.arguments.is_none() || wanted.is_written_as(&receive);
+            let message = match (given, wait.turn(Move::Deliver(label))) {
+                (Some(message), _) => message,
+                (None, Ok(Some(Turn::Deliver(first)))) if is_template => first.message,
+                (None, outcome) => {
+                    outcome?;
+                    continue;
+                }
+            };
+            return Ok(Some(Delivery {
+                label,
+                message,
+                delay,
+            }));
+        }
+        Ok(None)
+    }
+}
+
+/// Of two probes with one message's name, the one with its values; those may differ between runs.
+fn probe(wait: &Wait, kind: DeviationKind, wanted: Option<&Wanted>) -> Played<Option<Probe>> {
+    let has_name = |probe: &Probe| match (&probe.message, wanted) {
+        (Some(message), Some(wanted)) => {
+            (&message.port, &message.name) == (&wanted.port, &wanted.name)
+        }
+        (message, wanted) => message.is_none() && wanted.is_none(),
+    };
+    let given = wanted.and_then(Wanted::message);
+    let probes = wait.probes()?.into_iter();
+    let probes = probes.filter(|probe| probe.kind == kind && has_name(probe));
+    Ok(probes.min_by_key(|probe| probe.message != given))
+}
+
+/// Whether `word` is a receive, and not a timeout as `tpv traces` writes it.
+fn is_message(word: &Word) -> bool {
+    matches!(word, Word::Receive(wanted) if wanted.name != "timeout")
+}
+
+impl Wanted {
+    fn names(&self, expectation: &Expectation) -> bool {
+        expectation.port() == self.port && expectation.name() == self.name
+    }
+
+    /// None if it has no brackets, or templates in them.
+    fn message(&self) -> Option<Message> {
+        let arguments = self
+            .arguments
+            .as_ref()?
+            .iter()
+            .map(|Argument { name, value }| {
+                let (name, value) = (name.clone(), value.to_value()?);
+                Some(Argument { name, value })
+            });
+        Some(Message {
+            port: self.port.clone(),
+            name: self.name.clone(),
+            arguments: arguments.collect::<Option<_>>()?,
+        })
+    }
+
+    fn is_written_as(&self, receive: &Expectation) -> bool {
+        let shown = |arguments: Option<&[Argument<Template>]>| -> Vec<String> {
+            let arguments = arguments.into_iter().flatten();
+            arguments
+                .map(|it| it.value.without_binds().to_string())
+                .collect()
+        };
+        shown(self.arguments.as_deref()) == shown(receive.arguments())
+    }
+}

@@ -1,0 +1,117 @@
+//! The text that names one run.
+
+use std::str::FromStr;
+use std::time::Duration;
+
+use msc_syntax::suggest;
+use msc_syntax::value::{Argument, Template, parse_arguments, parse_duration};
+
+use crate::DeviationKind;
+use crate::notation::Scanner;
+
+/// One run, as [`crate::Finding::replay`] or a trace writes it.
+///
+/// | Word | The SUT |
+/// |---|---|
+/// | `p?b(1)` | sends this message |
+/// | `+5s` | lets this time pass first |
+/// | `silence` or `p?timeout(T)` | sends nothing until a timer expires |
+/// | `~early:p?b`, `~silence` | deviates, as a probe does |
+/// | `p!a` | does nothing: the test case makes its own sends |
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Replay {
+    pub(super) words: Vec<(String, Word)>,
+}
+
+/// A text is no replay, or does not fit the purpose.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct ReplayError(pub(super) String);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Word {
+    Send,
+    Receive(Wanted),
+    Elapse(Duration),
+    Silence,
+    Deviation(DeviationKind, Option<Wanted>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Wanted {
+    pub port: String,
+    pub name: String,
+    pub arguments: Option<Vec<Argument<Template>>>,
+}
+
+impl FromStr for Replay {
+    type Err = ReplayError;
+
+    fn from_str(text: &str) -> Result<Self, ReplayError> {
+        let mut scanner = Scanner::new(text, 0);
+        let mut words = Vec::new();
+        while !scanner.rest().is_empty() && !scanner.eat("=>") {
+            let (start, rest) = (scanner.offset(), scanner.rest());
+            let word = word(&mut scanner).map_err(|mend| {
+                let found = rest.split_whitespace().next().unwrap_or_default();
+                let number = words.len() + 1;
+                ReplayError(format!(
+                    "cannot read step {number} of the replay, `{found}`: {mend}"
+                ))
+            })?;
+            words.push((text[scanner.since(start).range()].to_owned(), word));
+        }
+        Ok(Self { words })
+    }
+}
+
+fn word(scanner: &mut Scanner) -> Result<Word, String> {
+    if scanner.eat("+") {
+        let duration = scanner.word().and_then(parse_duration);
+        return duration
+            .map(Word::Elapse)
+            .ok_or("write a time as in `+5s`".to_owned());
+    }
+    if scanner.eat("~") {
+        let name = scanner.word().unwrap_or_default();
+        let names = DeviationKind::ALL.map(DeviationKind::name);
+        let kind = DeviationKind::ALL
+            .into_iter()
+            .find(|kind| kind.name() == name);
+        return match kind.ok_or_else(|| suggest(name, names)) {
+            Err(Some(meant)) => Err(format!("did you mean `~{meant}`?")),
+            Err(None) => Err(format!("a deviation is one of {}", names.join(", "))),
+            Ok(kind @ DeviationKind::Silence) => Ok(Word::Deviation(kind, None)),
+            Ok(kind) => match scanner.eat(":").then(|| message(scanner)).transpose()? {
+                Some(Word::Receive(wanted)) => Ok(Word::Deviation(kind, Some(wanted))),
+                _ => Err(format!("name its message, as in `~{name}:p?b`")),
+            },
+        };
+    }
+    let mut ahead = *scanner;
+    if ahead.eat_word("silence") && !ahead.rest().starts_with(['!', '?']) {
+        *scanner = ahead;
+        return Ok(Word::Silence);
+    }
+    message(scanner)
+}
+
+fn message(scanner: &mut Scanner) -> Result<Word, String> {
+    const FORMS: &str = "a step is `PORT!MESSAGE`, `PORT?MESSAGE`, `+5s` or `silence`";
+    let unclosed = |_| "a bracket or a quote is not closed".to_owned();
+    let port = scanner.name().map_err(unclosed)?.ok_or(FORMS)?.into_owned();
+    let is_send = scanner.eat("!");
+    if !is_send && !scanner.eat("?") {
+        return Err(FORMS.to_owned());
+    }
+    let name = scanner.name().map_err(unclosed)?.ok_or(FORMS)?.into_owned();
+    let arguments = scanner.bracketed().map_err(unclosed)?.map(parse_arguments);
+    Ok(match is_send {
+        true => Word::Send,
+        false => Word::Receive(Wanted {
+            port,
+            name,
+            arguments,
+        }),
+    })
+}

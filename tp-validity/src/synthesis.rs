@@ -1,0 +1,270 @@
+//! Theorem 1: every well-formed purpose has a valid test case.
+//!
+//! It is the one that sends as soon as it may, and otherwise takes whatever the purpose allows. It
+//! fails any other message, and an SUT that stays silent for too long.
+
+use std::collections::{BTreeSet, VecDeque};
+use std::sync::Arc;
+use std::time::Duration;
+
+use msc_semantics::play::{ClockBound, Direction, Expectation, Outlook, Progress, Timing};
+use msc_semantics::{Purpose, TooComplex, Verdict};
+use msc_syntax::Span;
+use msc_syntax::value::{Argument, Template};
+use rustc_hash::FxHashMap;
+
+use crate::referee::{Sampler, offered};
+use crate::table::{Pattern, Rule, START_MARK, State, Target, Trigger};
+use crate::{Options, Status, Table, validate_table};
+
+/// The most rules of a table, and machine words of the states behind them.
+const MOST_RULES: usize = 1_000_000;
+const MOST_WORDS: usize = 20_000_000;
+/// How long the test case waits beyond all that the purpose says.
+const GUARD: Duration = Duration::from_secs(30);
+
+/// Why there is no table for a purpose. The text names the cause and the mend.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct SynthesisError(String);
+
+/// Writes a test case that is valid for `purpose`. Of the options, only the samples count.
+pub fn synthesise(purpose: &Purpose, options: &Options) -> Result<Table, SynthesisError> {
+    let options = &Options {
+        samples: options.samples.clone(),
+        ..Options::default()
+    };
+    let mut builder = Builder {
+        sampler: Sampler {
+            purpose,
+            tester: None,
+            options,
+        },
+        states: Vec::new(),
+        targets: FxHashMap::default(),
+        queue: VecDeque::new(),
+        rules: 0,
+        words: 0,
+    };
+    builder.target((purpose.start(), Passed::new()))?;
+    while let Some((number, (progress, passed))) = builder.queue.pop_front() {
+        let rules = builder.rules(&purpose.outlook(&progress)?, &progress, &passed)?;
+        builder.rules += rules.len();
+        builder.states[number].rules = rules;
+        if builder.rules > MOST_RULES || builder.words > MOST_WORDS {
+            return Err(SynthesisError(format!(
+                "a state table for `{}` needs more than {MOST_RULES} rules or too many states; \
+                 split the purpose, or order some of its concurrent events",
+                purpose.name()
+            )));
+        }
+    }
+    let table = Table::new(builder.states, None);
+    let validation = validate_table(purpose, &table, options);
+    match validation.findings.first() {
+        Some(finding) if validation.status == Status::Invalid => Err(SynthesisError(format!(
+            "the times or variables of `{}` cannot be put into a state table ({}); \
+             write its test case by hand",
+            purpose.name(),
+            finding.message
+        ))),
+        _ => Ok(table),
+    }
+}
+
+/// The readings that clocks are known to have reached.
+type Passed = BTreeSet<(String, Duration)>;
+
+struct Builder<'a> {
+    sampler: Sampler<'a>,
+    states: Vec<State>,
+    targets: FxHashMap<(Progress, Passed), Target>,
+    queue: VecDeque<(usize, (Progress, Passed))>,
+    rules: usize,
+    words: usize,
+}
+
+impl Builder<'_> {
+    fn rules(
+        &mut self,
+        outlook: &Outlook,
+        progress: &Progress,
+        passed: &Passed,
+    ) -> Result<Vec<Rule>, TooComplex> {
+        let is_open = |it: &Expectation| openings(it).all(|opening| passed.contains(&opening));
+        if let Some(send) = offered(outlook, Direction::Send).find(is_open) {
+            let pattern = pattern(&send, self.sampler.one_of_each(&send));
+            return Ok(vec![rule(
+                Trigger::Send(pattern),
+                self.after(&send, passed)?,
+            )]);
+        }
+        let mut rules = Vec::new();
+        for receive in offered(outlook, Direction::Receive).filter(is_open) {
+            let pattern = pattern(&receive, receive.arguments().map(<[_]>::to_vec));
+            rules.push(rule(
+                Trigger::Receive(pattern),
+                self.after(&receive, passed)?,
+            ));
+        }
+        let anything = Arc::new(Pattern {
+            port: None,
+            name: None,
+            arguments: None,
+        });
+        rules.push(rule(
+            Trigger::Receive(anything),
+            Target::Verdict(Verdict::Fail),
+        ));
+
+        let others = rules.len();
+        let messages = outlook.expectations();
+        let messages = messages.filter(|it| it.direction() != Direction::Timeout);
+        for opening in &messages.flat_map(|it| openings(&it)).collect::<Passed>() - passed {
+            let trigger = Trigger::AfterMark(opening.1, opening.0.as_str().into());
+            let mut passed = passed.clone();
+            passed.insert(opening);
+            rules.push(rule(trigger, self.target((progress.clone(), passed))?));
+        }
+        let mut has_guard = false;
+        for timer in offered(outlook, Direction::Timeout) {
+            let trigger = timer.clock_bounds().into_iter().find_map(expiry);
+            if trigger.is_some() || !std::mem::replace(&mut has_guard, true) {
+                let trigger = trigger.unwrap_or_else(|| generous_guard(outlook));
+                rules.push(rule(trigger, self.after(&timer, passed)?));
+            }
+        }
+        if rules.len() == others {
+            rules.push(rule(guard(outlook), Target::Verdict(Verdict::Fail)));
+        }
+        Ok(rules)
+    }
+
+    /// Where the table goes once `action` has occurred.
+    fn after(&mut self, action: &Expectation, passed: &Passed) -> Result<Target, TooComplex> {
+        let restarted = action.clocks_restarted();
+        let mut passed = passed.clone();
+        passed.retain(|(clock, _)| !restarted.contains(clock));
+        let marks = restarted.iter().filter(|clock| *clock != START_MARK);
+        let first_mark = self.states.len();
+        let progress = action.after_any();
+        if self.sampler.purpose.outlook(&progress)?.verdict().is_none() {
+            for mark in marks {
+                let next = Target::State(self.states.len() + 1);
+                self.add_state(vec![rule(Trigger::Mark(mark.as_str().into()), next)]);
+            }
+        }
+        let last_mark = (first_mark..self.states.len()).last();
+        let target = self.target((progress, passed))?;
+        Ok(last_mark.map_or(target, |last| {
+            self.states[last].rules[0].target = target;
+            Target::State(first_mark)
+        }))
+    }
+
+    fn target(&mut self, (progress, mut passed): (Progress, Passed)) -> Result<Target, TooComplex> {
+        if !passed.is_empty() {
+            let outlook = self.sampler.purpose.outlook(&progress)?;
+            passed = &passed
+                & &outlook
+                    .expectations()
+                    .flat_map(|it| openings(&it))
+                    .collect();
+        }
+        let key = (progress, passed);
+        if let Some(&target) = self.targets.get(&key) {
+            return Ok(target);
+        }
+        let verdict = self.sampler.purpose.outlook(&key.0)?.verdict();
+        let target = match verdict.filter(|_| !self.states.is_empty()) {
+            Some((verdict, _)) => Target::Verdict(verdict),
+            None => {
+                self.queue.push_back((self.states.len(), key.clone()));
+                self.add_state(Vec::new())
+            }
+        };
+        self.words += 64 + key.0.size();
+        self.targets.insert(key, target);
+        Ok(target)
+    }
+
+    fn add_state(&mut self, rules: Vec<Rule>) -> Target {
+        let name = match self.states.len() {
+            0 => "start".to_owned(),
+            number => format!("s{number}"),
+        };
+        let span = Span::default();
+        self.states.push(State { name, rules, span });
+        Target::State(self.states.len() - 1)
+    }
+}
+
+/// The readings that clocks must reach before `message` may be passed.
+fn openings(message: &Expectation) -> impl Iterator<Item = (String, Duration)> + use<> {
+    let is_receive = message.direction() == Direction::Receive;
+    let bounds = message.clock_bounds().into_iter();
+    bounds
+        .filter(|it| !it.earliest.is_zero())
+        .map(move |bound| {
+            // A message that is due at one moment must not race with the timer for that moment.
+            let is_a_race = is_receive && bound.latest == Some(bound.earliest);
+            let margin = if is_a_race {
+                Timing::TICK
+            } else {
+                Duration::ZERO
+            };
+            (bound.clock, bound.earliest.saturating_sub(margin))
+        })
+}
+
+fn expiry(bound: ClockBound) -> Option<Trigger> {
+    let duration = Some(bound.earliest)
+        .filter(|it| !it.is_zero())
+        .or(bound.latest)?;
+    Some(Trigger::AfterMark(duration, bound.clock.into()))
+}
+
+/// The timer after which no receive of `outlook` is in time.
+fn guard(outlook: &Outlook) -> Trigger {
+    let deadline = |receive: Expectation| {
+        let mut bounds = receive.clock_bounds().into_iter();
+        bounds.find_map(|bound| Some((bound.latest.filter(|it| !it.is_zero())?, bound.clock)))
+    };
+    let deadlines: Option<Vec<_>> = offered(outlook, Direction::Receive).map(deadline).collect();
+    let deadlines = deadlines.unwrap_or_default();
+    match deadlines.iter().max() {
+        Some((latest, clock)) if deadlines.iter().all(|other| other.1 == *clock) => {
+            Trigger::AfterMark(*latest, clock.as_str().into())
+        }
+        _ => generous_guard(outlook),
+    }
+}
+
+fn generous_guard(outlook: &Outlook) -> Trigger {
+    let bounds = outlook.expectations().flat_map(|it| it.clock_bounds());
+    let longest = bounds.map(|it| it.latest.unwrap_or(it.earliest)).max();
+    Trigger::After(longest.unwrap_or_default() + GUARD)
+}
+
+fn pattern(message: &Expectation, arguments: Option<Vec<Argument<Template>>>) -> Arc<Pattern> {
+    Arc::new(Pattern {
+        port: Some(message.port().to_owned()),
+        name: Some(message.name().to_owned()),
+        arguments,
+    })
+}
+
+fn rule(trigger: Trigger, target: Target) -> Rule {
+    let span = Span::default();
+    Rule {
+        trigger,
+        target,
+        span,
+    }
+}
+
+impl From<TooComplex> for SynthesisError {
+    fn from(error: TooComplex) -> Self {
+        Self(error.to_string())
+    }
+}
