@@ -1,1 +1,39 @@
-//! A language server for Message Sequence Charts.
+//! A language server for Message Sequence Charts and state tables.
+//!
+//! It shows the diagnostics of `tpv check` while a chart is typed, with their quick fixes, and
+//! offers navigation, completion, renaming, an outline, hover, colours and formatting. It checks
+//! nothing itself: it only translates between the protocol and the other crates.
+//!
+//! ```no_run
+//! msc_lsp::serve_stdio()?;
+//! # Ok::<(), std::io::Error>(())
+//! ```
+
+mod document;
+mod features;
+mod names;
+mod positions;
+mod server;
+mod surroundings;
+mod uri;
+
+use std::io;
+
+use lsp_server::Connection;
+
+/// Serves one editor on standard input and output, until it says `exit`.
+///
+/// It is an error if the editor breaks the protocol, or leaves without a `shutdown`.
+pub fn serve_stdio() -> io::Result<()> {
+    let (connection, threads) = Connection::stdio();
+    let served = serve(&connection);
+    drop(connection);
+    // After an error the reader may wait for input for ever, so it is not joined.
+    served?;
+    threads.join()
+}
+
+/// Like [`serve_stdio`], on any connection.
+pub fn serve(connection: &Connection) -> io::Result<()> {
+    server::run(connection)
+}

@@ -1,0 +1,182 @@
+//! Completion: the names and keywords that may follow the words before the cursor.
+
+use std::collections::BTreeSet;
+
+use lsp_types::{CompletionItem, CompletionItemKind as Kind, CompletionResponse};
+use msc_syntax::{Role, Span, Token};
+
+use crate::document::Document;
+use crate::names::{EVERYWHERE, Names};
+
+#[rustfmt::skip]
+const STATEMENTS: &[&str] = &[
+    "out", "in", "condition", "alt", "opt", "loop", "par", "seq", "exc", "label", "concurrent",
+    "endconcurrent", "starttimer", "stoptimer", "timeout", "time", "reference", "action", "create",
+    "stop", "instance", "endinstance", "inst", "connect", "initial", "final", "endmsc",
+];
+const OUTSIDE_CHARTS: &[&str] = &[
+    "msc",
+    "mscdocument",
+    "endmscdocument",
+    "msg",
+    "timer",
+    "inst",
+];
+
+pub(crate) fn complete(document: &Document, offset: u32) -> Option<CompletionResponse> {
+    let names = document.names();
+    let is_inside = |span: Span| span.start < offset && offset < span.end;
+    let is_text =
+        |it: Token| matches!(it.role, Role::String | Role::Parameters) && is_inside(it.span);
+    let is_in_note = |&note: &Span| {
+        is_inside(note) || (note.end == offset && names.file.text(note).starts_with("//"))
+    };
+    if names.file.tree.notes.iter().any(is_in_note) || names.token_at(offset).is_some_and(is_text) {
+        return None;
+    }
+    let is_typed = |it: char| it.is_alphanumeric() || it == '_' || it == '.';
+    let word_start = document.text()[..offset as usize]
+        .trim_end_matches(is_typed)
+        .len() as u32;
+    let chart = names.chart_span(offset);
+    let before = &names.tokens[..names.tokens.partition_point(|it| it.span.end <= word_start)];
+    let (role, keywords) = expected_after(names, before, chart != EVERYWHERE);
+    let mut items = Vec::new();
+    if let Some(role) = role {
+        let is_local = matches!(role, Role::Label | Role::Instance);
+        let tokens = names
+            .tokens_in(if is_local { chart } else { EVERYWHERE })
+            .iter();
+        let others = tokens.filter(|it| it.role == role && it.span.start != word_start);
+        let mut known: BTreeSet<_> = others
+            .map(|it| names.file.text(it.span).to_owned())
+            .collect();
+        if role == Role::Chart {
+            known.extend(document.neighbouring_charts());
+        }
+        known.retain(|name| !keywords.contains(&name.as_str()));
+        items.extend(
+            known
+                .into_iter()
+                .map(|name| item(name, kind_of(role), None)),
+        );
+    }
+    let keyword = |&word: &&str| item(word.into(), Kind::KEYWORD, describe_keyword(word));
+    items.extend(keywords.iter().map(keyword));
+    Some(items.into())
+}
+
+/// The sort of name, and the keywords, that may follow the tokens `before`.
+fn expected_after(
+    names: &Names,
+    before: &[Token],
+    is_in_chart: bool,
+) -> (Option<Role>, &'static [&'static str]) {
+    let text = |token: &Token| names.file.text(token.span).to_lowercase();
+    let statement = before
+        .rsplit(|it| names.file.text(it.span) == ";")
+        .next()
+        .unwrap_or_default();
+    let Some(last) = statement.last() else {
+        return match is_in_chart {
+            true => (Some(Role::Instance), STATEMENTS),
+            false => (None, OUTSIDE_CHARTS),
+        };
+    };
+    let keywords = statement.iter().filter(|it| it.role == Role::Keyword);
+    let keyword = keywords.map(text).next_back().unwrap_or_default();
+    let is_reference = statement
+        .iter()
+        .any(|it| it.role == Role::Keyword && text(it) == "reference");
+    let wants_name = matches!(last.role, Role::Keyword | Role::Punctuation);
+    match (keyword.as_str(), wants_name) {
+        ("", true) if text(last) == ":" => (None, STATEMENTS),
+        ("", _) => (Some(Role::Instance), &[]),
+        ("to", true) => (Some(Role::Instance), &["env", "lost"]),
+        ("from", true) => (Some(Role::Instance), &["env", "found"]),
+        ("shared", true) => (Some(Role::Instance), &["all"]),
+        ("create" | "lost" | "found", true) => (Some(Role::Instance), &[]),
+        ("out" | "in" | "call" | "receive" | "replyout" | "replyin", true)
+            if last.role == Role::Keyword =>
+        {
+            (Some(Role::Message), &[])
+        }
+        ("out" | "call" | "replyout", false) => (None, &["to"]),
+        ("in" | "receive" | "replyin", false) => (None, &["from"]),
+        ("to" | "from" | "env", _) => (None, &["before", "after", "comment"]),
+        ("before" | "after" | "connect" | "time" | "top" | "bottom", true) => {
+            (Some(Role::Label), &[])
+        }
+        ("starttimer" | "stoptimer" | "timeout" | "set" | "reset", true) => {
+            (Some(Role::Timer), &[])
+        }
+        ("condition", true) => (
+            Some(Role::Condition),
+            &["pass", "fail", "inconc", "when", "otherwise"],
+        ),
+        ("when", true) => (Some(Role::Condition), &[]),
+        ("condition" | "when" | "begin", _) => (None, &["shared"]),
+        ("via", true) => (Some(Role::Gate), &[]),
+        ("instance" | "inst", _) => (None, &["port", "sut"]),
+        (_, true) if is_reference => (Some(Role::Chart), &["empty", "loop", "opt"]),
+        (_, false) if is_reference => (None, &["seq", "alt", "par", "shared", "connect"]),
+        ("alt" | "opt" | "loop" | "par" | "seq" | "exc", _) => (None, &["begin", "end"]),
+        _ => (None, &[]),
+    }
+}
+
+fn kind_of(role: Role) -> Kind {
+    match role {
+        Role::Chart => Kind::CLASS,
+        Role::Instance => Kind::VARIABLE,
+        Role::Message => Kind::FUNCTION,
+        Role::Timer => Kind::EVENT,
+        Role::Condition => Kind::ENUM_MEMBER,
+        _ => Kind::REFERENCE,
+    }
+}
+
+fn item(label: String, kind: Kind, detail: Option<&str>) -> CompletionItem {
+    CompletionItem {
+        label,
+        kind: Some(kind),
+        detail: detail.map(String::from),
+        ..CompletionItem::default()
+    }
+}
+
+/// What a keyword does, in a sentence.
+pub(super) fn describe_keyword(keyword: &str) -> Option<&'static str> {
+    Some(match keyword {
+        "msc" => "Starts a chart: `msc NAME; ... endmsc;`",
+        "instance" => "Starts an instance: `p: instance port;`",
+        "out" => "Sends a message: `p: out m to q;`",
+        "in" => "Receives a message: `q: in m from p;`",
+        "env" => "The chart's surroundings, which count as the system under test.",
+        "lost" => "The message is sent, and never received.",
+        "found" => "The message is received, and its send is not shown.",
+        "condition" => "Sets a state or a verdict (`pass`, `fail`, `inconc`). It orders no events.",
+        "when" => {
+            "A guard: this operand is possible only in that state, or if that expression holds."
+        }
+        "otherwise" => "A guard that holds when those of all other operands do not.",
+        "shared" => "The other instances that this lies across. Each of them repeats it.",
+        "alt" => "Exactly one of the operands happens. The choice waits until they differ.",
+        "opt" => "The operand happens, or nothing does.",
+        "loop" => "The operand repeats: `loop <1, 3> begin;`. With no bounds, at least once.",
+        "par" => "All operands happen, with no order between them.",
+        "seq" => "The operands happen in turn, on each instance separately.",
+        "exc" => "Either the operand happens and ends the chart, or the rest of the chart does.",
+        "concurrent" => "The events up to `endconcurrent` may come in any order.",
+        "label" => "Names the next event, for `before`, `after` and `time`.",
+        "before" => "Orders this event before the labelled one, which may be on another instance.",
+        "after" => "Orders this event after the labelled one, which may be on another instance.",
+        "starttimer" | "set" => "Starts a timer: `starttimer T [5];`",
+        "stoptimer" | "reset" => "Stops a timer.",
+        "timeout" => "A timer runs out. On a port, the system under test has stayed silent.",
+        "time" => "Bounds the time between the event before and a labelled one: `time e [1, 5];`",
+        "reference" => "Runs another chart, from this file or one beside it.",
+        "connect" => "The nodes that may come next.",
+        _ => return None,
+    })
+}

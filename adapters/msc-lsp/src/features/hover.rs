@@ -1,0 +1,134 @@
+//! What the thing under the cursor is, and what it means for the test.
+
+use lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind};
+use msc_semantics::{CheckedChart, Verdict};
+use msc_syntax::{Role, Span};
+
+use super::completion::describe_keyword;
+use super::navigation::{declaration, event_at, other_ends};
+use crate::document::Document;
+
+pub(crate) fn hover(document: &Document, offset: u32) -> Option<Hover> {
+    let names = document.names();
+    let token = names.token_at(offset)?;
+    let name = names.name(token);
+    let value = match token.role {
+        Role::Keyword => describe_keyword(&name.to_lowercase())?.to_owned(),
+        Role::Chart => chart(document, name)?,
+        Role::Instance => instance(document.chart_at(offset)?, name)?,
+        Role::Message | Role::InstanceName | Role::Parameters => message(document, offset)?,
+        Role::Condition if Verdict::from_name(name).is_some() => {
+            format!(
+                "The verdict {} of this branch. Of several, the worst counts.",
+                code(name)
+            )
+        }
+        Role::Condition => format!("The condition {}. It orders no events.", code(name)),
+        _ => {
+            let (_, symbol) = names.symbol_at(offset)?;
+            let declared = declaration(names, symbol, offset)?.span;
+            let line = line_of(document, declared);
+            let text = names.file.text(document.positions.line(line - 1)).trim();
+            format!("Line {line}: {}", code(text))
+        }
+    };
+    Some(Hover {
+        contents: HoverContents::Markup(MarkupContent {
+            kind: MarkupKind::Markdown,
+            value,
+        }),
+        range: Some(document.positions.range(token.span)),
+    })
+}
+
+fn chart(document: &Document, name: &str) -> Option<String> {
+    let Some(chart) = document.checked().charts.iter().find(|it| it.name == name) else {
+        let file = document.neighbours_defining(name).into_iter().next()?;
+        return Some(format!(
+            "The chart {}, in {}.",
+            code(name),
+            code(file.source.name())
+        ));
+    };
+    let role = match chart.role {
+        msc_semantics::Role::Purpose => {
+            let ports: Vec<_> = chart.ports.iter().map(|it| code(it)).collect();
+            format!("a test purpose. Ports: {}", ports.join(", "))
+        }
+        msc_semantics::Role::Plain => "a plain chart: it has no verdict".into(),
+        msc_semantics::Role::Part => "a part of another chart".into(),
+    };
+    let health = if chart.well_formed {
+        "no errors"
+    } else {
+        "errors"
+    };
+    let events = chart.message_events;
+    Some(format!(
+        "{} is {role}.\n\nMessage events: {events}. It has {health}.",
+        code(name)
+    ))
+}
+
+fn instance(chart: &CheckedChart, name: &str) -> Option<String> {
+    let instance = chart
+        .model
+        .instances
+        .iter()
+        .find(|it| it.name.text == name)?;
+    let kind = instance
+        .kind
+        .as_deref()
+        .map(|it| format!(", of kind {}", code(it)));
+    let side = match &chart.ports[..] {
+        [] => "",
+        ports if ports.iter().any(|it| it == name) => " It is a port of the tester.",
+        _ => " It is part of the system under test.",
+    };
+    Some(format!(
+        "The instance {}{}.{side}",
+        code(name),
+        kind.unwrap_or_default()
+    ))
+}
+
+fn message(document: &Document, offset: u32) -> Option<String> {
+    let chart = document.chart_at(offset)?;
+    let model = &chart.model;
+    let id = event_at(model, offset)?;
+    let (event, end) = (&model.events[id], model.events[id].message()?);
+    let owner = &model.instances[event.instance].name.text;
+    let (verb, mark, other_verb) = match end.kind.is_send() {
+        true => ("sends", '!', "receives"),
+        false => ("receives", '?', "sends"),
+    };
+    let mut text = format!("{} {verb} {}.", code(owner), code(&end.name.text));
+    let mut is_between_ports = false;
+    for other in other_ends(model, id) {
+        let peer = &model.instances[other.instance].name.text;
+        is_between_ports |= chart.ports.contains(peer);
+        let line = line_of(document, other.span);
+        text += &format!(" {} {other_verb} it on line {line}.", code(peer));
+    }
+    if chart.ports.contains(owner) && is_between_ports {
+        text += "\n\nBoth ends are ports, so it only orders events.";
+    } else if chart.ports.contains(owner) {
+        let action = format!("{owner}{mark}{}", end.name.text);
+        text += &format!("\n\nIn a trace it is {}.", code(&action));
+    }
+    Some(text)
+}
+
+fn line_of(document: &Document, span: Span) -> u32 {
+    document.positions.position(span.start).line + 1
+}
+
+/// A Markdown code span, in which the user's text stays text.
+fn code(text: &str) -> String {
+    const LONGEST: usize = 200;
+    let text = msc_syntax::render::harmless(&text[..text.floor_char_boundary(LONGEST)]);
+    match text.matches('`').count() {
+        0 => format!("`{text}`"),
+        backticks => format!("{0} {text} {0}", "`".repeat(backticks + 1)),
+    }
+}

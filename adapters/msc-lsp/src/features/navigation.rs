@@ -1,0 +1,158 @@
+//! From a name to what it names, from a send to its receive, and to every mention of a name.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::rc::Rc;
+
+use lsp_types::{DocumentHighlight, GotoDefinitionResponse, Location, Uri};
+use msc_semantics::chart::{Chart, Event, EventId};
+use msc_syntax::{Role, Token};
+
+use crate::document::{Document, touches};
+use crate::names::{Names, Symbol};
+use crate::positions::Positions;
+use crate::uri;
+
+pub(crate) fn definition(document: &Document, offset: u32) -> Option<GotoDefinitionResponse> {
+    let names = document.names();
+    let token = names.token_at(offset)?;
+    let mut locations = Vec::new();
+    if matches!(
+        token.role,
+        Role::Keyword | Role::Message | Role::InstanceName | Role::Parameters
+    ) && let Some(chart) = document.chart_at(offset)
+        && let Some(event) = event_at(&chart.model, offset)
+    {
+        let ends = other_ends(&chart.model, event);
+        locations.extend(ends.map(|end| document.location(end.span)));
+    }
+    if locations.is_empty() {
+        let (_, symbol) = names.symbol_at(offset)?;
+        locations = match symbol.role {
+            Role::Chart => chart_definitions(document, symbol.name),
+            _ => vec![document.location(declaration(names, symbol, offset)?.span)],
+        };
+    }
+    Some(locations.into())
+}
+
+pub(crate) fn highlights(document: &Document, offset: u32) -> Option<Vec<DocumentHighlight>> {
+    let names = document.names();
+    let (_, symbol) = names.symbol_at(offset)?;
+    let highlight = |token: Token| DocumentHighlight {
+        range: document.positions.range(token.span),
+        kind: None,
+    };
+    Some(names.mentions(symbol).into_iter().map(highlight).collect())
+}
+
+pub(crate) fn references(
+    document: &Document,
+    offset: u32,
+    open: &BTreeMap<String, Document>,
+) -> Option<Vec<Location>> {
+    let (_, symbol) = document.names().symbol_at(offset)?;
+    let mut locations = Vec::new();
+    for (uri, names) in files_that_share(document, symbol, open) {
+        let positions = Positions::new(&names.file.source);
+        let locate = |token: Token| Location::new(uri.clone(), positions.range(token.span));
+        locations.extend(names.mentions(symbol).into_iter().map(locate));
+    }
+    Some(locations)
+}
+
+/// The files in which the name of `symbol` means the same as in `document`, which comes first.
+/// A file that is open counts as it is in the editor.
+pub(super) fn files_that_share(
+    document: &Document,
+    symbol: Symbol<'_>,
+    open: &BTreeMap<String, Document>,
+) -> Vec<(Uri, Rc<Names>)> {
+    let mut files = vec![(document.uri.clone(), Rc::clone(document.names()))];
+    if symbol.role != Role::Chart {
+        return files;
+    }
+    let charts = document.neighbouring_charts();
+    let neighbours = charts
+        .iter()
+        .flat_map(|chart| document.neighbours_defining(chart));
+    let neighbours: BTreeMap<_, _> = neighbours
+        .map(|it| (it.source.name().to_owned(), it))
+        .collect();
+    let is_defined_here = defines(document.names(), symbol.name);
+    for (name, file) in neighbours {
+        let path = Path::new(&name);
+        let shared = match open.values().find(|it| it.path.as_deref() == Some(path)) {
+            Some(open) => Some((open.uri.clone(), Rc::clone(open.names()))),
+            None if !file.source.text().contains(symbol.name) => None,
+            None => uri::from_path(path).map(|uri| (uri, Rc::new(Names::of(&file.source)))),
+        };
+        // Within a file, its own chart hides any other of that name.
+        files.extend(shared.filter(|(_, names)| !(is_defined_here && defines(names, symbol.name))));
+    }
+    files
+}
+
+pub(super) fn event_at(chart: &Chart, offset: u32) -> Option<EventId> {
+    let is_here = |event: &Event| event.message().is_some() && touches(event.span, offset);
+    chart.events.iter().position(is_here)
+}
+
+/// The receives of a send, or the sends of a receive.
+pub(super) fn other_ends(chart: &Chart, event: EventId) -> impl Iterator<Item = &Event> {
+    let ends = chart.messages.iter().flat_map(move |message| {
+        if message.sends.contains(&event) {
+            &message.receives[..]
+        } else if message.receives.contains(&event) {
+            &message.sends[..]
+        } else {
+            &[]
+        }
+    });
+    ends.map(|&end| &chart.events[end])
+}
+
+fn defines(names: &Names, chart: &str) -> bool {
+    msc_semantics::defined_charts(&names.file).any(|name| name == chart)
+}
+
+fn chart_definitions(document: &Document, name: &str) -> Vec<Location> {
+    let definitions = |file: &msc_syntax::Parsed| -> Vec<_> {
+        let charts = file
+            .tree
+            .charts
+            .iter()
+            .filter(|it| file.name(it.name) == name);
+        charts
+            .filter_map(|it| document.locate(&file.place(it.name.span)))
+            .collect()
+    };
+    let own = definitions(&document.names().file);
+    if !own.is_empty() {
+        return own;
+    }
+    let neighbours = document.neighbours_defining(name);
+    neighbours
+        .iter()
+        .flat_map(|file| definitions(file))
+        .collect()
+}
+
+/// The mention that declares a symbol, or else its first; one in the chart at `offset` is best.
+pub(super) fn declaration(names: &Names, symbol: Symbol<'_>, offset: u32) -> Option<Token> {
+    let chart = names.chart_span(offset);
+    names.mentions(symbol).into_iter().min_by_key(|&token| {
+        let (before, after) = names.around(token);
+        let declares = match symbol.role {
+            Role::Label => {
+                let is_bare = before == ";" || before == ":";
+                before == "label" || before == "begin" || after == ":" || is_bare
+            }
+            Role::Message => before == "msg",
+            Role::Timer => ["timer", "starttimer", "set"].contains(&before.as_str()),
+            Role::Gate => before == "gate",
+            _ => false,
+        };
+        (!declares, !touches(chart, token.span.start))
+    })
+}

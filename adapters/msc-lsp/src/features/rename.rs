@@ -1,0 +1,90 @@
+//! Renaming, which is refused wherever it could change a meaning.
+
+use std::collections::BTreeMap;
+
+use lsp_types::{PrepareRenameResponse, TextEdit, WorkspaceEdit};
+use msc_syntax::{Role, Source, Token};
+
+use super::navigation::files_that_share;
+use super::workspace_edit;
+use crate::document::Document;
+use crate::names::{Names, Symbol};
+use crate::positions::Positions;
+
+pub(crate) fn prepare(document: &Document, offset: u32) -> Option<PrepareRenameResponse> {
+    let (token, _) = renamable(document, offset)?;
+    Some(PrepareRenameResponse::Range(
+        document.positions.range(token.span),
+    ))
+}
+
+pub(crate) fn rename(
+    document: &Document,
+    offset: u32,
+    new_name: &str,
+    open: &BTreeMap<String, Document>,
+) -> Result<WorkspaceEdit, String> {
+    let (_, symbol) = renamable(document, offset).ok_or("there is no name to change here")?;
+    if !msc_syntax::is_name(new_name) {
+        return Err(format!(
+            "`{new_name}` is no name: use letters, digits, `_`, `.` and `-`"
+        ));
+    }
+    let is_new = new_name != symbol.name;
+    if is_new && symbol.role == Role::Chart && !document.neighbours_defining(new_name).is_empty() {
+        return Err(format!("another file has a chart `{new_name}`"));
+    }
+    let mut changes = Vec::new();
+    for (uri, names) in files_that_share(document, symbol, open) {
+        let mentions = names.mentions(symbol);
+        if mentions.is_empty() {
+            continue;
+        }
+        let file = names.file.source.name();
+        if !names.file.diagnostics.is_empty() {
+            return Err(format!(
+                "mend the syntax errors in {file} first: they may hide a mention"
+            ));
+        }
+        let clash = Symbol {
+            name: new_name,
+            ..symbol
+        };
+        if is_new && !names.mentions(clash).is_empty() {
+            return Err(format!("`{new_name}` is already in use in {file}"));
+        }
+        if !reads_the_same(&names, &mentions, new_name) {
+            return Err(format!("`{new_name}` would be read as a keyword"));
+        }
+        let positions = Positions::new(&names.file.source);
+        let edit = |token: &Token| TextEdit::new(positions.range(token.span), new_name.into());
+        changes.push((uri, mentions.iter().map(edit).collect()));
+    }
+    Ok(workspace_edit(changes))
+}
+
+/// A variable is not: it is used inside parameters too, which are not cut into tokens.
+fn renamable(document: &Document, offset: u32) -> Option<(Token, Symbol<'_>)> {
+    let found = document.names().symbol_at(offset);
+    found.filter(|(token, _)| token.role != Role::Variable)
+}
+
+/// Whether each token keeps its role when `mentions` become `new_name`.
+fn reads_the_same(names: &Names, mentions: &[Token], new_name: &str) -> bool {
+    let old = names.file.source.text();
+    let mut text = String::with_capacity(old.len());
+    let mut copied = 0;
+    for mention in mentions {
+        text.extend([&old[copied..mention.span.start as usize], new_name]);
+        copied = mention.span.end as usize;
+    }
+    text.push_str(&old[copied..]);
+    let renamed = Names::of(&Source::new("", text));
+    let role = |token: &Token| token.role;
+    renamed.file.diagnostics.is_empty()
+        && renamed
+            .tokens
+            .iter()
+            .map(role)
+            .eq(names.tokens.iter().map(role))
+}

@@ -1,0 +1,110 @@
+//! The tokens of a file, and which of them name the same thing.
+//!
+//! This needs only the parser, so it works in a chart that is half typed.
+
+use std::sync::Arc;
+
+use msc_syntax::tree::Name;
+use msc_syntax::{Parsed, Role, Source, Span, Token};
+
+use crate::document::touches;
+
+pub(crate) struct Names {
+    pub file: Parsed,
+    pub tokens: Vec<Token>,
+}
+
+/// Something that has a name.
+#[derive(Clone, Copy)]
+pub(crate) struct Symbol<'a> {
+    pub role: Role,
+    pub name: &'a str,
+    /// The text in which that name means this thing.
+    pub scope: Span,
+}
+
+/// All of any file.
+pub(crate) const EVERYWHERE: Span = Span {
+    start: 0,
+    end: u32::MAX,
+};
+
+impl Names {
+    pub fn of(source: &Arc<Source>) -> Self {
+        let (file, tokens) = msc_syntax::parse_with_tokens(Arc::clone(source));
+        Self { file, tokens }
+    }
+
+    /// The token under the cursor, or the word that ends there.
+    pub fn token_at(&self, offset: u32) -> Option<Token> {
+        let first = self.tokens.partition_point(|it| it.span.end < offset);
+        let near = self.tokens[first..].iter().take(2);
+        near.filter(|it| touches(it.span, offset) && it.role != Role::Punctuation)
+            .min_by_key(|it| !is_name(it.role))
+            .copied()
+    }
+
+    pub fn symbol_at(&self, offset: u32) -> Option<(Token, Symbol<'_>)> {
+        let token = self.token_at(offset).filter(|it| is_name(it.role))?;
+        // Charts that refer to one another share their instances, messages, timers and states.
+        let is_local = matches!(token.role, Role::Label | Role::InstanceName);
+        let symbol = Symbol {
+            role: token.role,
+            name: self.name(token),
+            scope: if is_local {
+                self.chart_span(offset)
+            } else {
+                EVERYWHERE
+            },
+        };
+        Some((token, symbol))
+    }
+
+    /// The text of the chart around `offset`, or else everything.
+    pub fn chart_span(&self, offset: u32) -> Span {
+        let charts = &self.file.tree.charts;
+        let started = &charts[..charts.partition_point(|it| it.span.start <= offset)];
+        let is_open = |end: Span| end.start == end.end;
+        match started.last() {
+            Some(chart) if offset <= chart.span.end || is_open(chart.end) => chart.span,
+            _ => EVERYWHERE,
+        }
+    }
+
+    /// The text of a token, without the quotes that a name may have.
+    pub fn name(&self, token: Token) -> &str {
+        let text = self.file.name(Name { span: token.span });
+        let unquoted = |quote| text.strip_prefix(quote)?.strip_suffix(quote);
+        unquoted('\'').or_else(|| unquoted('"')).unwrap_or(text)
+    }
+
+    pub fn tokens_in(&self, span: Span) -> &[Token] {
+        let start = self.tokens.partition_point(|it| it.span.start < span.start);
+        let end = self.tokens.partition_point(|it| it.span.start < span.end);
+        &self.tokens[start..end.max(start)]
+    }
+
+    pub fn mentions(&self, symbol: Symbol<'_>) -> Vec<Token> {
+        let tokens = self.tokens_in(symbol.scope).iter().copied();
+        tokens
+            .filter(|&it| it.role == symbol.role && self.name(it) == symbol.name)
+            .collect()
+    }
+
+    /// The tokens just before and after one, in lower case.
+    pub fn around(&self, token: Token) -> (String, String) {
+        let index = self.tokens.partition_point(|it| it.span < token.span);
+        let text = |index: Option<usize>| {
+            let token = index.and_then(|index| self.tokens.get(index));
+            token.map_or_else(String::new, |it| self.file.text(it.span).to_lowercase())
+        };
+        (text(index.checked_sub(1)), text(Some(index + 1)))
+    }
+}
+
+fn is_name(role: Role) -> bool {
+    !matches!(
+        role,
+        Role::Keyword | Role::Punctuation | Role::String | Role::Parameters | Role::Data
+    )
+}

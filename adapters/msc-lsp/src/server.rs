@@ -1,0 +1,295 @@
+//! The conversation with the editor.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::io;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
+use lsp_types::notification::{self, Notification as _};
+use lsp_types::request::{self, Request as _};
+use lsp_types::{
+    MessageType, PublishDiagnosticsParams, ShowMessageParams, TextDocumentIdentifier,
+    TextDocumentPositionParams,
+};
+use serde_json::{Value, json};
+
+use crate::document::Document;
+use crate::features::{
+    colours, completion, diagnostics, formatting, hover, navigation, outline, rename,
+};
+
+pub(crate) fn run(connection: &Connection) -> io::Result<()> {
+    let (id, client) = connection.initialize_start().map_err(io::Error::other)?;
+    let server_info = json!({"name": "tpv", "version": env!("CARGO_PKG_VERSION")});
+    let result = json!({"capabilities": capabilities(), "serverInfo": server_info});
+    connection
+        .initialize_finish(id, result)
+        .map_err(io::Error::other)?;
+    let mut server = Server {
+        connection,
+        documents: BTreeMap::new(),
+        unpublished: BTreeSet::new(),
+        is_shut_down: false,
+    };
+    server.watch_files(&client)?;
+    while let Some(message) = server.next_message()? {
+        match message {
+            Message::Request(request) => server.answer(request)?,
+            Message::Notification(it) if it.method == notification::Exit::METHOD => break,
+            Message::Notification(notification) => server.take_note(notification)?,
+            Message::Response(_) => {}
+        }
+    }
+    match server.is_shut_down {
+        true => Ok(()),
+        false => Err(io::Error::other("the editor left without a `shutdown`")),
+    }
+}
+
+fn capabilities() -> Value {
+    json!({
+        "positionEncoding": "utf-16",
+        "textDocumentSync": {
+            "openClose": true,
+            "change": lsp_types::TextDocumentSyncKind::INCREMENTAL,
+            "save": {"includeText": false},
+        },
+        "codeActionProvider": {"codeActionKinds": ["quickfix"]},
+        "completionProvider": {},
+        "definitionProvider": true,
+        "documentFormattingProvider": true,
+        "documentHighlightProvider": true,
+        "documentSymbolProvider": true,
+        "hoverProvider": true,
+        "referencesProvider": true,
+        "renameProvider": {"prepareProvider": true},
+        "semanticTokensProvider": {"legend": colours::legend(), "full": true},
+    })
+}
+
+struct Server<'a> {
+    connection: &'a Connection,
+    /// By URI.
+    documents: BTreeMap<String, Document>,
+    /// The documents whose diagnostics are out of date in the editor.
+    unpublished: BTreeSet<String>,
+    is_shut_down: bool,
+}
+
+/// Why a request has no answer.
+struct Refusal(ErrorCode, String);
+
+impl Server<'_> {
+    /// Asks to be told of files that change outside the editor, if it can tell.
+    fn watch_files(&self, client: &Value) -> io::Result<()> {
+        let can_watch = "/capabilities/workspace/didChangeWatchedFiles/dynamicRegistration";
+        if client.pointer(can_watch) != Some(&Value::Bool(true)) {
+            return Ok(());
+        }
+        let patterns = ["**/*.{msc,mpr,MSC,MPR}", "**/tpv.toml"];
+        let registration = json!({
+            "id": "files",
+            "method": notification::DidChangeWatchedFiles::METHOD,
+            "registerOptions": {"watchers": patterns.map(|it| json!({"globPattern": it}))},
+        });
+        let method = request::RegisterCapability::METHOD.to_owned();
+        self.send(Request::new(
+            0.into(),
+            method,
+            json!({"registrations": [registration]}),
+        ))
+    }
+
+    /// Checks only while no message waits, so that a burst of edits costs one check.
+    fn next_message(&mut self) -> io::Result<Option<Message>> {
+        loop {
+            if let Ok(message) = self.connection.receiver.try_recv() {
+                return Ok(Some(message));
+            }
+            match self.unpublished.pop_first() {
+                Some(uri) => self.publish(&uri)?,
+                None => return Ok(self.connection.receiver.recv().ok()),
+            }
+        }
+    }
+
+    fn publish(&self, uri: &str) -> io::Result<()> {
+        let Some(document) = self.documents.get(uri) else {
+            return Ok(());
+        };
+        match guarded(|| Ok(diagnostics::all(document))) {
+            Ok(all) => self.notify::<notification::PublishDiagnostics>(
+                PublishDiagnosticsParams::new(document.uri.clone(), all, Some(document.version)),
+            ),
+            Err(Refusal(_, message)) => {
+                self.notify::<notification::ShowMessage>(ShowMessageParams {
+                    typ: MessageType::ERROR,
+                    message,
+                })
+            }
+        }
+    }
+
+    fn take_note(&mut self, note: Notification) -> io::Result<()> {
+        if let Some(opened) = parameters::<notification::DidOpenTextDocument>(&note) {
+            let uri = opened.text_document.uri.to_string();
+            self.documents
+                .insert(uri.clone(), Document::open(opened.text_document));
+            self.unpublished.insert(uri);
+        } else if let Some(changed) = parameters::<notification::DidChangeTextDocument>(&note) {
+            let uri = changed.text_document.uri.to_string();
+            if let Some(document) = self.documents.get_mut(&uri) {
+                document.version = changed.text_document.version;
+                for change in changed.content_changes {
+                    document.edit(change);
+                }
+                self.unpublished.insert(uri);
+            }
+        } else if let Some(closed) = parameters::<notification::DidCloseTextDocument>(&note) {
+            let uri = closed.text_document.uri;
+            self.documents.remove(uri.as_str());
+            let cleared = PublishDiagnosticsParams::new(uri, Vec::new(), None);
+            self.notify::<notification::PublishDiagnostics>(cleared)?;
+        } else if let notification::DidSaveTextDocument::METHOD
+        | notification::DidChangeWatchedFiles::METHOD = note.method.as_str()
+        {
+            self.documents
+                .values_mut()
+                .for_each(Document::forget_surroundings);
+            self.unpublished.extend(self.documents.keys().cloned());
+        }
+        Ok(())
+    }
+
+    fn answer(&mut self, request: Request) -> io::Result<()> {
+        let Request { id, method, params } = request;
+        let result = if self.is_shut_down {
+            Err(Refusal(
+                ErrorCode::InvalidRequest,
+                "the server is shut down".into(),
+            ))
+        } else if method == request::Shutdown::METHOD {
+            self.is_shut_down = true;
+            self.unpublished.clear();
+            Ok(Value::Null)
+        } else {
+            guarded(|| self.result_of(&method, params))
+        };
+        self.send(match result {
+            Ok(result) => Response::new_ok(id, result),
+            Err(Refusal(code, message)) => Response::new_err(id, code as i32, message),
+        })
+    }
+
+    fn result_of(&self, method: &str, params: Value) -> Result<Value, Refusal> {
+        let refused = |message| Refusal(ErrorCode::RequestFailed, message);
+        match method {
+            request::CodeActionRequest::METHOD => {
+                handle::<request::CodeActionRequest>(params, |it| {
+                    let document = self.documents.get(it.text_document.uri.as_str());
+                    Ok(document.map(|document| diagnostics::fixes(document, it.range)))
+                })
+            }
+            request::Completion::METHOD => handle::<request::Completion>(params, |it| {
+                Ok(self.at(&it.text_document_position, completion::complete))
+            }),
+            request::GotoDefinition::METHOD => handle::<request::GotoDefinition>(params, |it| {
+                Ok(self.at(&it.text_document_position_params, navigation::definition))
+            }),
+            request::References::METHOD => handle::<request::References>(params, |it| {
+                Ok(self.at(&it.text_document_position, |document, offset| {
+                    navigation::references(document, offset, &self.documents)
+                }))
+            }),
+            request::DocumentHighlightRequest::METHOD => {
+                handle::<request::DocumentHighlightRequest>(params, |it| {
+                    Ok(self.at(&it.text_document_position_params, navigation::highlights))
+                })
+            }
+            request::HoverRequest::METHOD => handle::<request::HoverRequest>(params, |it| {
+                Ok(self.at(&it.text_document_position_params, hover::hover))
+            }),
+            request::PrepareRenameRequest::METHOD => {
+                handle::<request::PrepareRenameRequest>(params, |it| {
+                    Ok(self.at(&it, rename::prepare))
+                })
+            }
+            request::Rename::METHOD => handle::<request::Rename>(params, |it| {
+                let renamed = self.at(&it.text_document_position, |document, offset| {
+                    Some(rename::rename(
+                        document,
+                        offset,
+                        &it.new_name,
+                        &self.documents,
+                    ))
+                });
+                renamed.transpose().map_err(refused)
+            }),
+            request::DocumentSymbolRequest::METHOD => {
+                handle::<request::DocumentSymbolRequest>(params, |it| {
+                    Ok(self.chart(&it.text_document).map(outline::outline))
+                })
+            }
+            request::SemanticTokensFullRequest::METHOD => {
+                handle::<request::SemanticTokensFullRequest>(params, |it| {
+                    Ok(self.chart(&it.text_document).map(colours::colours))
+                })
+            }
+            request::Formatting::METHOD => handle::<request::Formatting>(params, |it| {
+                Ok(self.chart(&it.text_document).and_then(formatting::edits))
+            }),
+            _ => Err(Refusal(
+                ErrorCode::MethodNotFound,
+                format!("unknown method `{method}`"),
+            )),
+        }
+    }
+
+    fn chart(&self, document: &TextDocumentIdentifier) -> Option<&Document> {
+        let document = self.documents.get(document.uri.as_str());
+        document.filter(|it| it.is_chart())
+    }
+
+    /// Runs a feature at a place in a chart.
+    fn at<T>(
+        &self,
+        place: &TextDocumentPositionParams,
+        feature: impl FnOnce(&Document, u32) -> Option<T>,
+    ) -> Option<T> {
+        let document = self.chart(&place.text_document)?;
+        feature(document, document.positions.offset(place.position))
+    }
+
+    fn notify<N: notification::Notification>(&self, params: N::Params) -> io::Result<()> {
+        self.send(Notification::new(N::METHOD.to_owned(), params))
+    }
+
+    fn send(&self, message: impl Into<Message>) -> io::Result<()> {
+        let sent = self.connection.sender.send(message.into());
+        sent.map_err(|_| io::Error::new(io::ErrorKind::BrokenPipe, "the editor has left"))
+    }
+}
+
+/// The parameters of `note`, if it is a sound `N`.
+fn parameters<N: notification::Notification>(note: &Notification) -> Option<N::Params> {
+    (note.method == N::METHOD)
+        .then(|| serde_json::from_value(note.params.clone()).ok())
+        .flatten()
+}
+
+fn handle<R: request::Request>(
+    params: Value,
+    handler: impl FnOnce(R::Params) -> Result<R::Result, Refusal>,
+) -> Result<Value, Refusal> {
+    let invalid = |error: serde_json::Error| Refusal(ErrorCode::InvalidParams, error.to_string());
+    let result = handler(serde_json::from_value(params).map_err(invalid)?)?;
+    serde_json::to_value(result).map_err(invalid)
+}
+
+/// A fault of ours on one text must not take the help on all others away.
+fn guarded<T>(work: impl FnOnce() -> Result<T, Refusal>) -> Result<T, Refusal> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| {
+        let message = "tpv has a fault on this text; the server's log says where";
+        Err(Refusal(ErrorCode::InternalError, message.into()))
+    })
+}
