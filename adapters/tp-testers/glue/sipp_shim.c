@@ -21,6 +21,7 @@
 #include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <signal.h>
 #include <stddef.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -58,6 +59,8 @@ static int channel = -1;
 static struct sockaddr_in peer;
 static time_t epoch;
 static _Atomic unsigned long long now_ms;
+/* What is left of SIPp's `-timeout`, or 0. */
+static unsigned long long alarm_ms;
 
 static void *symbol(const char *name, const char *older_name) {
     void *found = dlsym(RTLD_DEFAULT, name);
@@ -109,6 +112,13 @@ static void *find_call_task(struct node *list) {
     return NULL;
 }
 
+static void elapse(unsigned long long ms) {
+    now_ms += ms;
+    if (!alarm_ms) return;
+    alarm_ms -= ms < alarm_ms ? ms : alarm_ms;
+    if (!alarm_ms) raise(SIGALRM);
+}
+
 /* Reads a command, lets the time in it pass, and returns its letter. */
 static char obey(void) {
     char line[48] = "";
@@ -117,7 +127,7 @@ static char obey(void) {
         if (got > 0) length += got;
         else if (got == 0 || errno != EINTR) _exit(2);
     }
-    if (line[0] == 't') now_ms += strtoull(line + 1, NULL, 10);
+    if (line[0] == 't') elapse(strtoull(line + 1, NULL, 10));
     if (line[0] == 'w') {
         void *task = find_call_task(sipp.all_tasks);
         if (task) sipp.dump(call_of(task));
@@ -147,7 +157,8 @@ int epoll_wait(int poller, struct epoll_event *events, int capacity, int timeout
     if (!was_quiet++) return 0;
 
     was_quiet = 0;
-    report("idle", wake ? wake - *sipp.clock_tick : 0);
+    unsigned long left = wake ? wake - *sipp.clock_tick : 0;
+    report("idle", alarm_ms && (!left || alarm_ms < left) ? alarm_ms : left);
     if (obey() != 'm') return 0;
     int count;
     do count = real(poller, events, capacity, -1);
@@ -181,6 +192,12 @@ int socket(int domain, int type, int protocol) {
     if (channel >= 0 && domain == AF_INET && type == SOCK_RAW)
         return REAL(socket)(domain, SOCK_DGRAM, 0);
     return REAL(socket)(domain, type, protocol);
+}
+
+unsigned alarm(unsigned seconds) {
+    if (channel < 0) return REAL(alarm)(seconds);
+    alarm_ms = seconds * 1000ULL;
+    return 0;
 }
 
 int clock_gettime(clockid_t clock, struct timespec *time) {

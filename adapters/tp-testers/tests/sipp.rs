@@ -266,6 +266,24 @@ fn arguments_add_to_ours_but_cannot_undo_them() {
 
 #[test]
 #[ignore = "needs sipp"]
+fn the_global_timeout_is_virtual_too() {
+    let text = scenario("<recv request=\"INFO\"/>\n<recv request=\"BYE\" timeout=\"9000\"/>");
+    let story = |arguments: &str, answers| {
+        let mut settings = SippSettings::default();
+        settings.arguments = arguments.split(' ').map(str::to_owned).collect();
+        play_with(settings, &text, answers).0
+    };
+    let strict = "-timeout 60 -timeout_error";
+    assert_eq!(story(strict, &["+60s"]), "wait(60s) fail");
+    assert_eq!(
+        story(strict, &["+55s", "p?INFO", "+5s"]),
+        "wait(60s) wait(5s) wait(5s) fail"
+    );
+    assert_eq!(story("-timeout 60", &["+60s"]), "wait(60s) inconc");
+}
+
+#[test]
+#[ignore = "needs sipp"]
 fn an_endless_loop_overruns_the_timeout() {
     let mut settings = SippSettings::default();
     settings.timeout = Duration::from_millis(500);

@@ -18,6 +18,8 @@ use crate::process::{self, Deadline, GRACE, excerpt};
 
 /// SIPp's exit status after `<exec int_cmd="stop_now"/>`: the call neither passed nor failed.
 const STOPPED: i32 = 97;
+/// That after a fatal error, and after `-timeout` with `-timeout_error`.
+const FATAL: i32 = 255;
 
 pub(super) struct SippRun<'a> {
     scenario: &'a SippScenario,
@@ -95,6 +97,7 @@ impl<'a> SippRun<'a> {
             Some(0) => Step::Verdict(Verdict::Pass),
             Some(1) => Step::Verdict(Verdict::Fail),
             Some(STOPPED) => Step::Verdict(Verdict::Inconc),
+            Some(FATAL) if cause.contains(" timed out after ") => Step::Verdict(Verdict::Fail),
             _ => Step::Undefined(format!("stops SIPp with no verdict: {cause}")),
         })
     }

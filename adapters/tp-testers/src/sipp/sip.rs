@@ -172,11 +172,13 @@ pub(super) fn reason_phrase(code: u16) -> &'static str {
         504 => "Server Time-out",
         600 => "Busy Everywhere",
         603 => "Decline",
-        ..200 => "Progress",
-        ..300 => "OK",
-        ..400 => "Redirection",
-        ..500 => "Request Failure",
-        ..600 => "Server Failure",
-        _ => "Global Failure",
+        _ => match code / 100 {
+            1 => "Progress",
+            2 => "OK",
+            3 => "Redirection",
+            4 => "Request Failure",
+            5 => "Server Failure",
+            _ => "Global Failure",
+        },
     }
 }

@@ -2,8 +2,11 @@
 #![allow(dead_code, reason = "each test file uses a part of this")]
 
 use std::fmt::Write;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use msc_semantics::CheckedChart;
+use msc_syntax::Source;
 use msc_syntax::value::{Argument, parse_arguments, parse_duration};
 use tp_validity::{Evidence, Message, Step, Tester};
 
@@ -75,4 +78,19 @@ pub fn assert_contains(text: &str, part: &str) {
 pub fn stock_scenario(name: &str) -> String {
     let output = Command::new("sipp").args(["-sd", name]).output().unwrap();
     String::from_utf8(output.stdout).unwrap()
+}
+
+/// A path from the root of the repository.
+pub fn repository(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("../..")
+        .join(path)
+}
+
+/// The one chart of a text, which must have no errors.
+pub fn chart(text: &str) -> CheckedChart {
+    let parsed = msc_syntax::parse(Source::new("test.msc", text));
+    let mut checked = msc_semantics::check_alone(&parsed, &Default::default());
+    assert!(!checked.has_errors(), "{:#?}", checked.diagnostics);
+    checked.charts.remove(0)
 }
