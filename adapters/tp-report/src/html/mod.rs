@@ -1,0 +1,200 @@
+//! One page that needs no other file and no network.
+
+use std::io::{self, Write};
+
+use minijinja::value::Serde;
+use minijinja::{AutoEscape, Environment};
+use msc_syntax::{Diagnostic, Label};
+use serde::Serialize;
+use tp_suite::{PairResult, Settings, SuiteReport};
+use tp_validity::{Finding, Status};
+
+use crate::human::{Style, diagnostic_text};
+use crate::markup::visible;
+use crate::{story, svg};
+
+/// The details of this many results are part of the page from the start. The others are built when
+/// they are opened, which keeps a page with thousands of faults quick.
+const EAGER_RESULTS: usize = 50;
+/// This many results are open when the page loads.
+const OPEN_RESULTS: usize = 5;
+/// A chart with more events is no help as a picture.
+const MOST_EVENTS_DRAWN: usize = 2000;
+/// Once the pictures add up to this, the later findings have none.
+const PICTURE_BYTES: usize = 48 << 20;
+
+/// Writes the results of `validate`, faults first, with a picture of each.
+pub fn write_validation(out: &mut dyn Write, report: &SuiteReport) -> io::Result<()> {
+    let mut results: Vec<_> = report.results.iter().collect();
+    results.sort_by_key(|result| {
+        let rank = story::STATUSES
+            .iter()
+            .position(|&it| it == result.validation.status);
+        (rank, result.validation.findings.is_empty())
+    });
+    let mut views = Views {
+        flags: &report.flags,
+        picture_bytes: 0,
+    };
+    let counts = story::STATUSES.map(|status| (status.name(), report.count(status)));
+    let page = Page {
+        style: [include_str!("page.css"), svg::STYLE].concat(),
+        script: include_str!("page.js"),
+        version: env!("CARGO_PKG_VERSION"),
+        summary: story::summary(report),
+        counts: counts.into_iter().filter(|&(_, count)| count > 0).collect(),
+        results: results.into_iter().map(|it| views.result(it)).collect(),
+        unpaired: report
+            .unpaired_test_cases
+            .iter()
+            .map(|it| visible(it))
+            .collect(),
+        warnings: report.warnings.iter().map(plain).collect(),
+        eager_results: EAGER_RESULTS,
+        open_results: OPEN_RESULTS,
+    };
+
+    let mut environment = Environment::new();
+    environment.set_auto_escape_callback(|_| AutoEscape::Html);
+    let text = environment.render_str(include_str!("page.html"), Serde(&page));
+    out.write_all(text.map_err(io::Error::other)?.as_bytes())
+}
+
+#[derive(Serialize)]
+struct Page {
+    style: String,
+    script: &'static str,
+    version: &'static str,
+    summary: String,
+    counts: Vec<(&'static str, usize)>,
+    results: Vec<ResultView>,
+    unpaired: Vec<String>,
+    warnings: Vec<String>,
+    eager_results: usize,
+    open_results: usize,
+}
+
+#[derive(Serialize)]
+struct ResultView {
+    status: &'static str,
+    purpose: String,
+    path: String,
+    test_case: Option<String>,
+    headline: String,
+    remarks: String,
+    advice: Vec<String>,
+    diagnostics: Vec<String>,
+    /// Of a malformed purpose.
+    picture: Option<String>,
+    findings: Vec<FindingView>,
+}
+
+#[derive(Serialize)]
+struct FindingView {
+    code: &'static str,
+    severity: String,
+    message: String,
+    /// Headings, each with its text.
+    facts: Vec<(&'static str, String)>,
+    trace: Option<String>,
+    purpose: Option<String>,
+    run: Option<String>,
+    log: String,
+    replay: Option<String>,
+}
+
+struct Views<'a> {
+    flags: &'a Settings,
+    picture_bytes: usize,
+}
+
+impl Views<'_> {
+    fn result(&mut self, result: &PairResult) -> ResultView {
+        let validation = &result.validation;
+        let runs = (validation.runs > 0).then(|| story::counted(validation.runs, "run"));
+        let remarks: Vec<_> = runs.into_iter().chain(story::caveats(result)).collect();
+        let errors = result.diagnostics.iter().filter(|it| it.is_error());
+        let labels: Vec<_> = errors
+            .flat_map(|it| it.related.iter().chain([&it.primary]))
+            .collect();
+        let is_malformed = validation.status == Status::Malformed;
+        ResultView {
+            status: validation.status.name(),
+            purpose: visible(&result.purpose),
+            path: visible(&result.path),
+            test_case: result.test_case.as_deref().map(visible),
+            headline: visible(&story::headline(result)),
+            remarks: remarks.join(", "),
+            advice: story::advice(result).iter().map(|it| visible(it)).collect(),
+            diagnostics: result.diagnostics.iter().map(plain).collect(),
+            picture: is_malformed
+                .then(|| self.purpose(result, &labels))
+                .flatten(),
+            findings: validation
+                .findings
+                .iter()
+                .map(|it| self.finding(result, it))
+                .collect(),
+        }
+    }
+
+    fn finding(&mut self, result: &PairResult, finding: &Finding) -> FindingView {
+        let evidence = &finding.evidence;
+        let located = |text: &str, place: Option<&msc_syntax::Place>| match place {
+            Some(place) => format!("{text} ({place})").trim_start().to_owned(),
+            None => text.to_owned(),
+        };
+        let facts = [
+            ("Deviation", story::deviation(finding).unwrap_or_default()),
+            (
+                "The purpose",
+                located(
+                    &finding.wanted,
+                    finding.wanted_at.first().map(|it| &it.place),
+                ),
+            ),
+            (
+                "The test case",
+                located(&finding.did, evidence.place.as_ref()),
+            ),
+            ("Its process", evidence.exit.clone().unwrap_or_default()),
+            ("To mend it", finding.help.clone()),
+        ];
+        let facts = facts.into_iter().filter(|(_, text)| !text.is_empty());
+        let has_run = story::has_run(finding);
+        let labels: Vec<_> = finding.wanted_at.iter().collect();
+        FindingView {
+            code: finding.code,
+            severity: finding.severity.to_string(),
+            message: visible(&finding.message),
+            facts: facts
+                .map(|(heading, text)| (heading, visible(&text)))
+                .collect(),
+            trace: has_run.then(|| visible(&story::abridged_trace(&finding.trace).join(" "))),
+            purpose: has_run.then(|| self.purpose(result, &labels)).flatten(),
+            run: has_run
+                .then(|| self.picture(|| svg::run(&result.ports, finding)))
+                .flatten(),
+            log: visible(evidence.log.trim_end()),
+            replay: story::replay_command(self.flags, result, finding),
+        }
+    }
+
+    fn purpose(&mut self, result: &PairResult, labels: &[&Label]) -> Option<String> {
+        let chart = result
+            .chart
+            .as_ref()
+            .filter(|it| it.events.len() <= MOST_EVENTS_DRAWN)?;
+        self.picture(|| svg::purpose(chart, &result.ports, labels))
+    }
+
+    fn picture(&mut self, draw: impl FnOnce() -> String) -> Option<String> {
+        let picture = (self.picture_bytes < PICTURE_BYTES).then(draw)?;
+        self.picture_bytes += picture.len();
+        Some(picture)
+    }
+}
+
+fn plain(diagnostic: &Diagnostic) -> String {
+    visible(&diagnostic_text(diagnostic, Style::Plain))
+}

@@ -1,0 +1,104 @@
+//! Text for people at a terminal.
+
+mod validation;
+
+use std::io::{self, Write};
+
+use msc_semantics::Role;
+pub use msc_syntax::render::Style;
+use msc_syntax::render::{self, harmless};
+use msc_syntax::{Diagnostic, Severity};
+use tp_suite::FileReport;
+
+use crate::story::{abridged_trace, counted};
+pub(crate) use validation::result_details;
+pub use validation::write_validation;
+
+/// Writes each diagnostic of `check` in full, and then a summary.
+pub fn write_check(out: &mut dyn Write, files: &[FileReport], style: Style) -> io::Result<()> {
+    for file in files {
+        write_diagnostics(out, &file.diagnostics, style)?;
+        for note in loop_bound_notes(file) {
+            writeln!(out, "{}", harmless(&note))?;
+        }
+    }
+    let charts = || files.iter().flat_map(|file| &file.charts);
+    let purposes = charts().filter(|chart| chart.role == Role::Purpose).count();
+    let count = |severity| {
+        let diagnostics = files.iter().flat_map(|file| &file.diagnostics);
+        diagnostics.filter(|it| it.severity == severity).count()
+    };
+    let (errors, warnings) = (count(Severity::Error), count(Severity::Warning));
+    let mut found = match errors {
+        0 => Colour::Green.paint("no errors", style),
+        _ => Colour::Red.paint(&counted(errors, "error"), style),
+    };
+    if warnings > 0 {
+        found += &format!(
+            ", {}",
+            Colour::Yellow.paint(&counted(warnings, "warning"), style)
+        );
+    }
+    writeln!(
+        out,
+        "checked {} with {} ({}): {found}",
+        counted(files.len(), "file"),
+        counted(charts().count(), "chart"),
+        counted(purposes, "test purpose"),
+    )
+}
+
+/// Writes each diagnostic of `check` in one line, and nothing else.
+pub fn write_check_short(out: &mut dyn Write, files: &[FileReport]) -> io::Result<()> {
+    for file in files {
+        for diagnostic in &file.diagnostics {
+            writeln!(out, "{}", render::short(diagnostic))?;
+        }
+        for note in loop_bound_notes(file) {
+            writeln!(out, "{}", harmless(&note))?;
+        }
+    }
+    Ok(())
+}
+
+/// Writes diagnostics in full, each with an empty line after it.
+pub fn write_diagnostics(
+    out: &mut dyn Write,
+    diagnostics: &[Diagnostic],
+    style: Style,
+) -> io::Result<()> {
+    let mut texts = diagnostics.iter().map(|it| diagnostic_text(it, style));
+    texts.try_for_each(|text| writeln!(out, "{text}"))
+}
+
+pub(crate) fn diagnostic_text(diagnostic: &Diagnostic, style: Style) -> String {
+    let mut shown = diagnostic.clone();
+    shown.trace = diagnostic.trace.as_deref().map(abridged_trace);
+    render::human(&shown, style)
+}
+
+pub(crate) fn loop_bound_notes(file: &FileReport) -> impl Iterator<Item = String> {
+    file.charts.iter().filter_map(|chart| {
+        let (path, name, bound) = (&file.path, &chart.name, chart.loop_bound?);
+        Some(format!(
+            "{path}: note: `{name}` is checked up to the loop bound {bound}"
+        ))
+    })
+}
+
+/// The value is the colour's escape code.
+#[derive(Clone, Copy)]
+enum Colour {
+    Red = 31,
+    Green = 32,
+    Yellow = 33,
+}
+
+impl Colour {
+    fn paint(self, text: &str, style: Style) -> String {
+        match style {
+            Style::Plain => text.to_owned(),
+            Style::Coloured => format!("\x1b[1;{}m{text}\x1b[0m", self as u8),
+        }
+    }
+}

@@ -1,0 +1,176 @@
+//! The results of `validate`: a line for each pair, the story of each fault, and a summary.
+
+use std::collections::HashSet;
+use std::io::{self, Write};
+
+use msc_syntax::render::{self, Style, harmless};
+use msc_syntax::{Diagnostic, Label, Severity, Source, Span};
+use tp_suite::{PairResult, Settings, SuiteReport};
+use tp_validity::{Finding, Status};
+use unicode_width::UnicodeWidthStr;
+
+use super::{Colour, diagnostic_text, write_diagnostics};
+use crate::story::{self, counted};
+
+/// A longer name is not allowed to push every line's test case to the right.
+const WIDEST_PURPOSE: usize = 32;
+
+/// Writes a line for each pair, then the story of each fault, then a summary.
+pub fn write_validation(out: &mut dyn Write, report: &SuiteReport, style: Style) -> io::Result<()> {
+    let widths = report.results.iter().map(|it| it.purpose.width());
+    let width = widths.filter(|&it| it <= WIDEST_PURPOSE).max().unwrap_or(0);
+    for result in &report.results {
+        write_line(out, result, width, style)?;
+    }
+    for test_case in &report.unpaired_test_cases {
+        writeln!(
+            out,
+            "{:9}  {} has no purpose",
+            "unpaired",
+            harmless(test_case)
+        )?;
+    }
+    writeln!(out)?;
+
+    // A chart with several test cases has its errors told once.
+    let mut told = HashSet::new();
+    for result in &report.results {
+        let status = result.validation.status;
+        let is_news = status != Status::Malformed || told.insert((&result.path, &result.purpose));
+        if is_news && (status != Status::Valid || !result.validation.findings.is_empty()) {
+            let subject = match (&result.test_case, status) {
+                (None, _) | (_, Status::Malformed) => &result.path,
+                (Some(test_case), _) => test_case,
+            };
+            let status = colour(status).paint(status.name(), style);
+            let (purpose, subject) = (harmless(&result.purpose), harmless(subject));
+            writeln!(out, "── {status}: {purpose}, {subject}\n")?;
+            writeln!(out, "{}", result_details(&report.flags, result, style))?;
+        }
+    }
+    write_diagnostics(out, &report.warnings, style)?;
+    write_chart_warnings(out, report)?;
+    let worst = story::STATUSES.into_iter().find(|&it| report.count(it) > 0);
+    let colour = colour(worst.unwrap_or(Status::Valid));
+    writeln!(out, "{}", colour.paint(&story::summary(report), style))
+}
+
+/// All that is to be said about one result, in paragraphs.
+pub(crate) fn result_details(flags: &Settings, result: &PairResult, style: Style) -> String {
+    let errors = result.diagnostics.iter().filter(|it| it.is_error());
+    let mut paragraphs: Vec<_> = errors.map(|it| diagnostic_text(it, style)).collect();
+    let findings = result.validation.findings.iter();
+    paragraphs.extend(findings.map(|it| render::human(&told(flags, result, it), style)));
+    let advice = story::advice(result);
+    if !advice.is_empty() {
+        let advice = advice
+            .iter()
+            .map(|line| format!("   = {}\n", harmless(line)));
+        let advice: String = advice.collect();
+        paragraphs.push(format!("{}\n{advice}", harmless(&story::headline(result))));
+    }
+    paragraphs.join("\n")
+}
+
+fn write_line(
+    out: &mut dyn Write,
+    result: &PairResult,
+    width: usize,
+    style: Style,
+) -> io::Result<()> {
+    let validation = &result.validation;
+    let status = colour(validation.status).paint(&format!("{:9}", validation.status), style);
+    let padding = width.saturating_sub(result.purpose.width());
+    let subject = harmless(result.test_case.as_ref().unwrap_or(&result.path));
+    write!(
+        out,
+        "{status}  {}{:padding$}  {subject}",
+        harmless(&result.purpose),
+        ""
+    )?;
+
+    let runs = (validation.runs > 0).then(|| counted(validation.runs, "run"));
+    let remarks: Vec<_> = runs.into_iter().chain(story::caveats(result)).collect();
+    if !remarks.is_empty() {
+        write!(out, "  ({})", remarks.join(", "))?;
+    }
+    writeln!(out)
+}
+
+/// A finding as a diagnostic that points into the chart and into the test case.
+fn told(flags: &Settings, result: &PairResult, finding: &Finding) -> Diagnostic {
+    let evidence = &finding.evidence;
+    let in_test_case = evidence.place.clone().map(|place| Label {
+        place,
+        text: match finding.did.as_str() {
+            "" => String::new(),
+            did => format!("the test case {did}"),
+        },
+    });
+    let mut labels = finding.wanted_at.iter().cloned().chain(in_test_case);
+    let primary = labels.next().unwrap_or_else(|| match &result.chart {
+        Some(chart) => Label {
+            place: chart.place(chart.name.span),
+            text: "for this purpose".to_owned(),
+        },
+        None => Label {
+            place: Source::new(&result.path, "").place(Span::default()),
+            text: String::new(),
+        },
+    });
+    let mut told = Diagnostic::new(
+        finding.severity,
+        finding.code,
+        &finding.message,
+        primary.place,
+    )
+    .with_label(primary.text);
+    told.related.extend(labels);
+    told.trace = story::has_run(finding).then(|| story::abridged_trace(&finding.trace));
+
+    let sentence =
+        |subject: &str, rest: &str| (!rest.is_empty()).then(|| format!("{subject}{rest}"));
+    let notes = [
+        story::deviation(finding),
+        sentence("the purpose ", &finding.wanted),
+        sentence("the test case ", &finding.did),
+        sentence(
+            "its process ended with ",
+            evidence.exit.as_deref().unwrap_or(""),
+        ),
+        sentence("its log ends with:\n", evidence.log.trim_end()),
+    ];
+    told.notes.extend(notes.into_iter().flatten());
+    let replay = story::replay_command(flags, result, finding);
+    let help = [
+        sentence("", &finding.help),
+        replay.map(|command| format!("repeat this run with: {command}")),
+    ];
+    let help: Vec<_> = help.into_iter().flatten().collect();
+    told.help = (!help.is_empty()).then(|| help.join("\n"));
+    told
+}
+
+/// Warnings are the business of `check`; here each gets one line.
+fn write_chart_warnings(out: &mut dyn Write, report: &SuiteReport) -> io::Result<()> {
+    let diagnostics = report.results.iter().flat_map(|it| &it.diagnostics);
+    let warnings = diagnostics.filter(|it| it.severity == Severity::Warning);
+    let mut told = HashSet::new();
+    for line in warnings.map(render::short) {
+        if told.insert(line.clone()) {
+            writeln!(out, "{line}")?;
+        }
+    }
+    if !told.is_empty() {
+        writeln!(out)?;
+    }
+    Ok(())
+}
+
+fn colour(status: Status) -> Colour {
+    match status {
+        Status::Valid => Colour::Green,
+        Status::Undecided => Colour::Yellow,
+        _ => Colour::Red,
+    }
+}

@@ -1,0 +1,304 @@
+//! JSON, version 1. Fields may be added to it, but none is renamed or removed.
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+
+use msc_semantics::Role;
+use msc_syntax::{Diagnostic, Label, Place};
+use serde::{Serialize, Serializer};
+use serde_json::{Value, json};
+use tp_suite::{ChartSummary, FileReport, PairResult, Settings, SuiteReport};
+use tp_validity::{Coverage, Finding};
+
+use crate::story;
+
+pub(crate) const VERSION: u32 = 1;
+
+/// Writes the results of `check`.
+pub fn write_check(out: &mut dyn Write, files: &[FileReport]) -> io::Result<()> {
+    #[derive(Serialize)]
+    struct Document<T> {
+        version: u32,
+        files: T,
+    }
+    let files = Each(files, FileJson::new);
+    write(
+        out,
+        &Document {
+            version: VERSION,
+            files,
+        },
+    )
+}
+
+/// Writes the results of `validate`.
+pub fn write_validation(out: &mut dyn Write, report: &SuiteReport) -> io::Result<()> {
+    #[derive(Serialize)]
+    struct Document<'a, T> {
+        version: u32,
+        results: T,
+        unpaired_test_cases: &'a [String],
+        diagnostics: Vec<DiagnosticJson<'a>>,
+        shard: Option<String>,
+        replay: bool,
+        summary: BTreeMap<&'static str, usize>,
+    }
+    let count = |status: tp_validity::Status| (status.name(), report.count(status));
+    let document = Document {
+        version: VERSION,
+        results: Each(&report.results, |result| {
+            ResultJson::new(&report.flags, result)
+        }),
+        unpaired_test_cases: &report.unpaired_test_cases,
+        diagnostics: report.warnings.iter().map(DiagnosticJson::new).collect(),
+        shard: report.shard.map(|shard| shard.to_string()),
+        replay: report.is_replay,
+        summary: story::STATUSES.map(count).into(),
+    };
+    write(out, &document)
+}
+
+pub(crate) fn write(out: &mut dyn Write, document: &impl Serialize) -> io::Result<()> {
+    // serde writes a few bytes at a time, which is slow through a trait object.
+    let mut out = io::BufWriter::new(out);
+    serde_json::to_writer_pretty(&mut out, document)?;
+    writeln!(out)?;
+    out.flush()
+}
+
+/// A list whose items are converted one at a time, as they are written.
+struct Each<'a, T, F>(&'a [T], F);
+
+impl<'a, T, U: Serialize, F: Fn(&'a T) -> U> Serialize for Each<'a, T, F> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.0.iter().map(&self.1))
+    }
+}
+
+#[derive(Serialize)]
+struct FileJson<'a> {
+    path: &'a str,
+    charts: Vec<ChartJson<'a>>,
+    diagnostics: Vec<DiagnosticJson<'a>>,
+}
+
+#[derive(Serialize)]
+struct ChartJson<'a> {
+    name: &'a str,
+    ports: &'a [String],
+    well_formed: bool,
+    message_events: usize,
+    role: &'static str,
+    loop_bound: Option<u32>,
+}
+
+#[derive(Serialize)]
+struct DiagnosticJson<'a> {
+    code: &'a str,
+    severity: String,
+    message: &'a str,
+    #[serde(flatten)]
+    place: PlaceJson<'a>,
+    trace: &'a [String],
+    label: &'a str,
+    related: Vec<LabelJson<'a>>,
+    notes: &'a [String],
+    help: Option<&'a str>,
+    fixes: Vec<Value>,
+}
+
+#[derive(Serialize)]
+struct PlaceJson<'a> {
+    path: &'a str,
+    line: u32,
+    column: u32,
+    end_line: u32,
+    end_column: u32,
+}
+
+#[derive(Serialize)]
+struct LabelJson<'a> {
+    #[serde(flatten)]
+    place: PlaceJson<'a>,
+    label: &'a str,
+}
+
+#[derive(Serialize)]
+struct ResultJson<'a> {
+    purpose: &'a str,
+    path: &'a str,
+    test_case: Option<&'a str>,
+    status: &'static str,
+    runs: u64,
+    findings: Vec<FindingJson<'a>>,
+    diagnostics: Vec<DiagnosticJson<'a>>,
+    #[serde(flatten)]
+    coverage: Option<CoverageJson>,
+    loop_bound: Option<u32>,
+    sampled_values: bool,
+    sampled_times: bool,
+}
+
+#[derive(Serialize)]
+struct CoverageJson {
+    /// A number as long as a double holds it exactly, and its digits in a string after that.
+    runs_needed: Value,
+    coverage: Value,
+}
+
+#[derive(Serialize)]
+struct FindingJson<'a> {
+    code: &'a str,
+    severity: String,
+    message: &'a str,
+    trace: Vec<String>,
+    faulty_action: Option<String>,
+    wanted: &'a str,
+    wanted_at: Vec<LabelJson<'a>>,
+    did: &'a str,
+    did_at: Option<PlaceJson<'a>>,
+    exit: Option<&'a str>,
+    log: &'a str,
+    deviation: Option<Value>,
+    help: &'a str,
+    replay: &'a str,
+    replay_command: Option<String>,
+}
+
+impl<'a> FileJson<'a> {
+    fn new(file: &'a FileReport) -> Self {
+        Self {
+            path: &file.path,
+            charts: file.charts.iter().map(ChartJson::new).collect(),
+            diagnostics: file.diagnostics.iter().map(DiagnosticJson::new).collect(),
+        }
+    }
+}
+
+impl<'a> ChartJson<'a> {
+    fn new(chart: &'a ChartSummary) -> Self {
+        Self {
+            name: &chart.name,
+            ports: &chart.ports,
+            well_formed: chart.well_formed,
+            message_events: chart.message_events,
+            role: match chart.role {
+                Role::Purpose => "purpose",
+                Role::Plain => "plain",
+                Role::Part => "part",
+            },
+            loop_bound: chart.loop_bound,
+        }
+    }
+}
+
+impl<'a> DiagnosticJson<'a> {
+    fn new(diagnostic: &'a Diagnostic) -> Self {
+        let place = &diagnostic.primary.place;
+        let fix = |fix: &msc_syntax::Fix| {
+            let edits = fix.edits.iter().map(|edit| {
+                let mut edit_json = json!(PlaceJson::new(&place.source.place(edit.span)));
+                edit_json["text"] = json!(edit.text);
+                edit_json
+            });
+            json!({"title": fix.title, "edits": edits.collect::<Vec<_>>()})
+        };
+        Self {
+            code: diagnostic.code,
+            severity: diagnostic.severity.to_string(),
+            message: &diagnostic.message,
+            place: PlaceJson::new(place),
+            trace: diagnostic.trace.as_deref().unwrap_or_default(),
+            label: &diagnostic.primary.text,
+            related: diagnostic.related.iter().map(LabelJson::new).collect(),
+            notes: &diagnostic.notes,
+            help: diagnostic.help.as_deref(),
+            fixes: diagnostic.fixes.iter().map(fix).collect(),
+        }
+    }
+}
+
+impl<'a> PlaceJson<'a> {
+    fn new(place: &'a Place) -> Self {
+        let (start, end) = (place.position(), place.source.position(place.span.end));
+        Self {
+            path: place.source.name(),
+            line: start.line,
+            column: start.column,
+            end_line: end.line,
+            end_column: end.column,
+        }
+    }
+}
+
+impl<'a> LabelJson<'a> {
+    fn new(label: &'a Label) -> Self {
+        Self {
+            place: PlaceJson::new(&label.place),
+            label: &label.text,
+        }
+    }
+}
+
+impl<'a> ResultJson<'a> {
+    fn new(flags: &Settings, result: &'a PairResult) -> Self {
+        let validation = &result.validation;
+        let findings = validation.findings.iter();
+        Self {
+            purpose: &result.purpose,
+            path: &result.path,
+            test_case: result.test_case.as_deref(),
+            status: validation.status.name(),
+            runs: validation.runs,
+            findings: findings
+                .map(|it| FindingJson::new(flags, result, it))
+                .collect(),
+            diagnostics: result.diagnostics.iter().map(DiagnosticJson::new).collect(),
+            coverage: validation.coverage.as_ref().map(CoverageJson::new),
+            loop_bound: result.loop_bound,
+            sampled_values: validation.sampled_values,
+            sampled_times: validation.sampled_times,
+        }
+    }
+}
+
+impl CoverageJson {
+    fn new(coverage: &Coverage) -> Self {
+        let needed = &coverage.runs_needed;
+        let exact = u64::try_from(needed)
+            .ok()
+            .filter(|&it| it < 1 << f64::MANTISSA_DIGITS);
+        Self {
+            runs_needed: exact.map_or_else(|| json!(needed.to_string()), |it| json!(it)),
+            coverage: json!({
+                "events": coverage.events,
+                "events_covered": coverage.events_covered,
+                "orders": coverage.orders,
+                "orders_covered": coverage.orders_covered,
+            }),
+        }
+    }
+}
+
+impl<'a> FindingJson<'a> {
+    fn new(flags: &Settings, result: &PairResult, finding: &'a Finding) -> Self {
+        let deviation = finding.deviation.as_ref();
+        Self {
+            code: finding.code,
+            severity: finding.severity.to_string(),
+            message: &finding.message,
+            trace: finding.trace.iter().map(ToString::to_string).collect(),
+            faulty_action: finding.faulty_action.as_ref().map(ToString::to_string),
+            wanted: &finding.wanted,
+            wanted_at: finding.wanted_at.iter().map(LabelJson::new).collect(),
+            did: &finding.did,
+            did_at: finding.evidence.place.as_ref().map(PlaceJson::new),
+            exit: finding.evidence.exit.as_deref(),
+            log: &finding.evidence.log,
+            deviation: deviation.map(|it| json!({"kind": it.kind.name(), "at": it.at})),
+            help: &finding.help,
+            replay: &finding.replay,
+            replay_command: story::replay_command(flags, result, finding),
+        }
+    }
+}

@@ -1,0 +1,128 @@
+//! SARIF 2.1.0, from which code hosts annotate pull requests.
+
+use std::collections::BTreeSet;
+use std::fmt::Write as _;
+use std::io::{self, Write};
+
+use msc_syntax::{Diagnostic, Fix, Label, Place};
+use serde_json::{Value, json};
+use tp_suite::FileReport;
+use tp_validity::explain;
+
+use crate::human::loop_bound_notes;
+use crate::story::abridged_trace;
+
+const SCHEMA: &str = "https://json.schemastore.org/sarif-2.1.0.json";
+
+/// Writes the results of `check`.
+pub fn write_check(out: &mut dyn Write, files: &[FileReport]) -> io::Result<()> {
+    let diagnostics = || files.iter().flat_map(|file| &file.diagnostics);
+    let codes: BTreeSet<_> = diagnostics().map(|it| it.code).collect();
+    let codes: Vec<_> = codes.into_iter().collect();
+    let results = diagnostics().map(|it| result(it, codes.partition_point(|&code| code < it.code)));
+    let notes = files.iter().flat_map(loop_bound_notes);
+    let notes = notes.map(|note| json!({"level": "note", "message": message(&note)}));
+    let log = json!({
+        "$schema": SCHEMA,
+        "version": "2.1.0",
+        "runs": [{
+            "tool": {"driver": {
+                "name": "tpv",
+                "version": env!("CARGO_PKG_VERSION"),
+                "rules": codes.iter().map(|code| rule(code)).collect::<Vec<_>>(),
+            }},
+            "invocations": [{
+                "executionSuccessful": true,
+                "toolExecutionNotifications": notes.collect::<Vec<_>>(),
+            }],
+            "columnKind": "unicodeCodePoints",
+            "results": results.collect::<Vec<_>>(),
+        }],
+    });
+    crate::json::write(out, &log)
+}
+
+fn rule(code: &str) -> Value {
+    let Some(explanation) = explain::find(code) else {
+        return json!({"id": code});
+    };
+    let mut paragraphs = explanation.text.split("\n\n");
+    let summary = paragraphs.find(|it| !it.starts_with('#')).unwrap_or(code);
+    json!({
+        "id": code,
+        "shortDescription": {"text": summary.replace('\n', " ")},
+        "help": {"text": explanation.text, "markdown": explanation.text},
+        "defaultConfiguration": {"level": explanation.severity.to_string()},
+    })
+}
+
+fn result(diagnostic: &Diagnostic, rule_index: usize) -> Value {
+    let trace = diagnostic.trace.as_deref().filter(|it| !it.is_empty());
+    let trace = trace.map(|trace| format!("trace: {}", abridged_trace(trace).join(" ")));
+    let notes = diagnostic.notes.iter().map(|note| format!("note: {note}"));
+    let help = diagnostic.help.iter().map(|help| format!("help: {help}"));
+    let lines = [diagnostic.message.clone()]
+        .into_iter()
+        .chain(trace)
+        .chain(notes)
+        .chain(help);
+    let related = |(id, label): (usize, &Label)| json!({"id": id, "physicalLocation": location(&label.place), "message": message(&label.text)});
+    let place = &diagnostic.primary.place;
+    json!({
+        "ruleId": diagnostic.code,
+        "ruleIndex": rule_index,
+        "level": diagnostic.severity.to_string(),
+        "message": message(&lines.collect::<Vec<_>>().join("\n")),
+        "locations": [{"physicalLocation": location(place)}],
+        "relatedLocations": diagnostic.related.iter().enumerate().map(related).collect::<Vec<_>>(),
+        "fixes": diagnostic.fixes.iter().map(|it| fix(it, place)).collect::<Vec<_>>(),
+    })
+}
+
+fn fix(fix: &Fix, place: &Place) -> Value {
+    let replacements = fix.edits.iter().map(|edit| {
+        json!({
+            "deletedRegion": region(&place.source.place(edit.span)),
+            "insertedContent": {"text": edit.text},
+        })
+    });
+    json!({
+        "description": message(&fix.title),
+        "artifactChanges": [{
+            "artifactLocation": {"uri": uri(place.source.name())},
+            "replacements": replacements.collect::<Vec<_>>(),
+        }],
+    })
+}
+
+/// In SARIF's plain text, `[text](target)` is a link. A space keeps users' text from forming one.
+fn message(text: &str) -> Value {
+    json!({"text": text.replace("](", "] (")})
+}
+
+fn location(place: &Place) -> Value {
+    json!({"artifactLocation": {"uri": uri(place.source.name())}, "region": region(place)})
+}
+
+fn region(place: &Place) -> Value {
+    let (start, end) = (place.position(), place.source.position(place.span.end));
+    json!({
+        "startLine": start.line,
+        "startColumn": start.column,
+        "endLine": end.line,
+        "endColumn": end.column,
+    })
+}
+
+/// A relative reference for a relative path, and a `file:` URI for an absolute one.
+fn uri(path: &str) -> String {
+    let mut uri = String::from(if path.starts_with('/') { "file://" } else { "" });
+    for byte in path.strip_prefix("./").unwrap_or(path).bytes() {
+        if byte.is_ascii_alphanumeric() || b"-._~/".contains(&byte) {
+            uri.push(char::from(byte));
+        } else {
+            let _ = write!(uri, "%{byte:02X}");
+        }
+    }
+    uri
+}

@@ -1,0 +1,174 @@
+//! Where the axes stand.
+//!
+//! From an axis outwards come the boxes that sit on it, the lanes in which links run down, and then
+//! the labels. So a link that keeps to its lane crosses no label.
+
+use std::collections::HashMap;
+
+use super::canvas::{Text, tab_size};
+use super::lanes;
+use super::sequence::{Axis, AxisId, Link, RowKind, Sequence, Side};
+
+/// Between a frame and what it holds.
+pub(super) const FRAME_PADDING: i64 = 10;
+/// What the sign of a timer, or the end of a lost message, adds to its label.
+pub(super) const SYMBOL_WIDTH: i64 = 34;
+/// How far a box across several axes reaches past the outer ones.
+pub(super) const OVERHANG: i64 = 26;
+
+const LANE_WIDTH: i64 = 7;
+/// More links than this share lanes, or the picture of a wide coregion would be all lanes.
+const MOST_LANES: usize = 8;
+const NARROWEST_GAP: i64 = 96;
+
+pub(super) struct Columns {
+    /// Of each axis.
+    pub x: Vec<i64>,
+    /// Of each link, how far from the axis at which it ends it runs down.
+    pub lane_offsets: Vec<i64>,
+    /// Half the width of the widest box that sits on each axis.
+    core: Vec<i64>,
+    /// Where the labels start, on the sides that have lanes.
+    lanes_end: HashMap<(AxisId, Side), i64>,
+}
+
+impl Columns {
+    pub fn of(sequence: &Sequence) -> Self {
+        let mut columns = Self {
+            x: Vec::new(),
+            lane_offsets: vec![0; sequence.links.len()],
+            core: vec![8; sequence.axes.len()],
+            lanes_end: HashMap::new(),
+        };
+        for row in &sequence.rows {
+            let (axis, half) = match &row.kind {
+                RowKind::Across { axes, text, .. } if !spreads(axes) => (axes[0], half_box(text)),
+                RowKind::Head { axis, .. } => (*axis, half_head(&sequence.axes[*axis])),
+                _ => continue,
+            };
+            columns.core[axis] = columns.core[axis].max(half);
+        }
+        columns.lay_lanes(&sequence.links);
+        let gaps = columns.gaps(sequence);
+        columns.x.push(0);
+        for gap in &gaps[1..sequence.axes.len()] {
+            columns.x.push(columns.x[columns.x.len() - 1] + gap);
+        }
+        columns
+    }
+
+    /// How far from an axis its labels start.
+    pub fn clearance(&self, axis: AxisId, side: Side) -> i64 {
+        self.lanes_end.get(&(axis, side)).copied().unwrap_or(10)
+    }
+
+    /// The middle of the room for labels between an axis and its neighbour.
+    pub fn label_centre(&self, axis: AxisId, side: Side) -> i64 {
+        let left = gap_at(axis, side) - 1;
+        let start = self.x[left] + self.clearance(left, Side::Right);
+        (start + self.x[left + 1] - self.clearance(left + 1, Side::Left)) / 2
+    }
+
+    fn lay_lanes(&mut self, links: &[Link]) {
+        let mut by_side = HashMap::<_, Vec<_>>::new();
+        for (index, link) in links.iter().enumerate() {
+            let side = Side::towards(link.to.axis, link.from.axis);
+            by_side.entry((link.to.axis, side)).or_default().push(index);
+        }
+        for ((axis, side), indices) in by_side {
+            let rows = indices
+                .iter()
+                .map(|&it| lanes::stretch(links[it].from.row, links[it].to.row));
+            let mut end = 0;
+            for (&index, lane) in indices.iter().zip(lanes::assign(&rows.collect::<Vec<_>>())) {
+                let offset = self.core[axis] + 10 + (lane % MOST_LANES) as i64 * LANE_WIDTH;
+                self.lane_offsets[index] = offset;
+                end = end.max(offset + LANE_WIDTH);
+            }
+            self.lanes_end.insert((axis, side), end);
+        }
+    }
+
+    /// The gap on the left of each axis, and one on the right of the last.
+    fn gaps(&self, sequence: &Sequence) -> Vec<i64> {
+        let axes = &sequence.axes;
+        let mut gaps = vec![NARROWEST_GAP; axes.len() + 1];
+        for (left, pair) in axes.windows(2).enumerate() {
+            let heads = half_head(&pair[0]) + half_head(&pair[1]) + 16;
+            gaps[left + 1] = heads.max(NARROWEST_GAP);
+        }
+        let mut depth = 0;
+        for row in &sequence.rows {
+            depth += i64::from(matches!(row.kind, RowKind::Open { .. }));
+            // `reach` counts from the axis. The frames around the row need room beyond it.
+            let mut keep_free = |axis: AxisId, side: Side, reach: i64| {
+                let facing = match side {
+                    Side::Left => axis
+                        .checked_sub(1)
+                        .map(|it| self.clearance(it, Side::Right)),
+                    Side::Right => Some(self.clearance(axis + 1, Side::Left)),
+                };
+                let gap = &mut gaps[gap_at(axis, side)];
+                *gap = (*gap).max(reach + depth * FRAME_PADDING + facing.unwrap_or(0) + 8);
+            };
+            match &row.kind {
+                RowKind::Message {
+                    from, to, label, ..
+                } => {
+                    let side = Side::towards(*from, *to);
+                    keep_free(*from, side, self.clearance(*from, side) + label.width + 8);
+                }
+                RowKind::Beside {
+                    axis, side, label, ..
+                } => {
+                    keep_free(
+                        *axis,
+                        *side,
+                        self.clearance(*axis, *side) + label.width + SYMBOL_WIDTH,
+                    );
+                }
+                RowKind::Across { axes, text, .. } if spreads(axes) => {
+                    // The text may need the whole box, of which the first gap is a sure part.
+                    keep_free(axes[0], Side::Right, 2 * (half_box(text) - OVERHANG));
+                    keep_free(axes[0], Side::Left, OVERHANG);
+                    keep_free(axes[axes.len() - 1], Side::Right, OVERHANG);
+                }
+                RowKind::Across { axes, text, .. } => {
+                    keep_free(axes[0], Side::Left, half_box(text));
+                    keep_free(axes[0], Side::Right, half_box(text));
+                    keep_free(axes[axes.len() - 1], Side::Right, OVERHANG);
+                }
+                RowKind::Head { axis, .. } => {
+                    keep_free(*axis, Side::Left, half_head(&axes[*axis]));
+                    keep_free(*axis, Side::Right, half_head(&axes[*axis]));
+                }
+                RowKind::Open { first, last, title } => {
+                    keep_free(*first, Side::Left, tab_size(title).0);
+                    keep_free(*last, Side::Right, OVERHANG);
+                }
+                RowKind::Close => depth -= 1,
+                RowKind::Point(_) | RowKind::Stop(_) | RowKind::NextOperand => {}
+            }
+        }
+        gaps
+    }
+}
+
+/// Whether a box has its text in the middle of several axes. If it covers one, or if an axis that
+/// it does not cover runs through it, the text sits on its first axis.
+pub(super) fn spreads(axes: &[AxisId]) -> bool {
+    axes.len() > 1 && axes[axes.len() - 1] - axes[0] + 1 == axes.len()
+}
+
+pub(super) fn half_box(text: &Text) -> i64 {
+    (text.width / 2 + 14).max(OVERHANG)
+}
+
+pub(super) fn half_head(axis: &Axis) -> i64 {
+    let name = axis.name.as_ref().map_or(0, |name| name.width);
+    (name.max(axis.kind.width) / 2 + 10).max(30)
+}
+
+fn gap_at(axis: AxisId, side: Side) -> usize {
+    axis + usize::from(side == Side::Right)
+}

@@ -1,0 +1,342 @@
+//! Turns the model of a basic chart into rows.
+
+use std::collections::{HashMap, HashSet};
+
+use msc_semantics::chart::{
+    self, Chart, Cover, EventId, EventKind, Frame, Item, MessageEnd, MessageKind, Peer, TimerKind,
+};
+use msc_syntax::Span;
+
+use super::canvas::Text;
+use super::schedule::{Relations, Step, ends, schedule};
+use super::sequence::{
+    Anchor, Axis, AxisId, Coregion, Link, LinkKind, RowKind, Sequence, Shape, Side, Symbol,
+};
+use super::{condition_class, frame_title, is_marked};
+
+struct Builder<'a> {
+    chart: &'a Chart,
+    marked: &'a [Span],
+    relations: Relations,
+    /// The message ends whose other end is in this chart.
+    paired: HashSet<EventId>,
+    /// The time constraints, by the event that they are written on.
+    intervals: HashMap<EventId, Vec<Span>>,
+    rows_of_events: Vec<Option<usize>>,
+    sequence: Sequence,
+}
+
+pub(super) fn sequence(
+    chart: &Chart,
+    items: &[Item],
+    ports: &[String],
+    marked: &[Span],
+) -> Sequence {
+    let ports: HashSet<_> = ports.iter().collect();
+    let axis = |instance: &chart::Instance| {
+        let kind = [instance.denominator.as_deref(), instance.kind.as_deref()];
+        Axis {
+            name: Some(Text::new(&instance.name.text)),
+            kind: Text::new(&kind.into_iter().flatten().collect::<Vec<_>>().join(" ")),
+            is_port: ports.contains(&instance.name.text),
+        }
+    };
+    let mut axes: Vec<_> = chart.instances.iter().map(axis).collect();
+    axes.resize_with(axes.len().max(1), Axis::default);
+    let mut intervals = HashMap::<_, Vec<_>>::new();
+    for constraint in &chart.time_constraints {
+        intervals
+            .entry(constraint.event)
+            .or_default()
+            .push(constraint.interval);
+    }
+    let message_ends = chart
+        .messages
+        .iter()
+        .flat_map(|it| it.sends.iter().chain(&it.receives));
+    let mut builder = Builder {
+        chart,
+        marked,
+        relations: Relations::of(chart),
+        paired: message_ends.copied().collect(),
+        intervals,
+        rows_of_events: vec![None; chart.events.len()],
+        sequence: Sequence {
+            title: format!("msc {}", chart.name.text),
+            axes,
+            ..Sequence::default()
+        },
+    };
+    builder.add_items(items);
+    builder.add_coregions(items);
+    builder.add_links();
+    builder.sequence
+}
+
+impl Builder<'_> {
+    fn add_items(&mut self, items: &[Item]) {
+        for step in schedule(self.chart, &self.relations, items) {
+            match step {
+                Step::Event(event) => self.add_events(self.event_row(event), &[event]),
+                Step::Level(from, to) => self.add_events(self.level_row(from, to), &[from, to]),
+                Step::Item(Item::Condition(it)) => {
+                    let shape = Shape::Condition(condition_class(it));
+                    self.add_across(&it.instances, shape, &it.kind.to_string(), &it.copies);
+                }
+                Step::Item(Item::Reference(it)) => {
+                    let text = it.expression.to_string();
+                    self.add_across(&it.instances, Shape::Reference, &text, &it.copies);
+                }
+                Step::Item(Item::Frame(frame)) => self.add_frame(frame),
+                Step::Item(Item::Event(_) | Item::Coregion(_)) => {}
+            }
+        }
+    }
+
+    fn add_events(&mut self, kind: RowKind, events: &[EventId]) {
+        let spans: Vec<_> = events
+            .iter()
+            .map(|&it| self.chart.events[it].span)
+            .collect();
+        let row = self.sequence.push(kind, self.mark(&spans));
+        for event in events {
+            self.rows_of_events[*event] = Some(row);
+            for interval in self.intervals.remove(event).unwrap_or_default() {
+                let text = format!("time {}", self.text(interval));
+                let remark =
+                    self.outside(self.chart.events[*event].instance, Symbol::Remark, &text);
+                self.sequence.push(remark, self.mark(&[interval]));
+            }
+        }
+    }
+
+    fn add_across(&mut self, cover: &Cover, shape: Shape, text: &str, copies: &[Span]) {
+        let (axes, text) = (self.axes(cover), Text::new(text));
+        self.sequence
+            .push(RowKind::Across { axes, shape, text }, self.mark(copies));
+    }
+
+    fn add_frame(&mut self, frame: &Frame) {
+        let axes = self.axes(&frame.instances);
+        let (first, last) = (axes[0], axes[axes.len() - 1]);
+        let title = frame_title(frame.operator, frame.bounds.as_ref());
+        self.sequence
+            .push(RowKind::Open { first, last, title }, None);
+        for (index, operand) in frame.operands.iter().enumerate() {
+            if index > 0 {
+                self.sequence.push(RowKind::NextOperand, None);
+            }
+            self.add_items(&operand.items);
+        }
+        self.sequence.push(RowKind::Close, None);
+    }
+
+    fn add_coregions(&mut self, items: &[Item]) {
+        chart::walk(items, &mut |item| {
+            let Item::Coregion(coregion) = item else {
+                return;
+            };
+            let rows = || {
+                coregion
+                    .events
+                    .iter()
+                    .filter_map(|&it| self.rows_of_events[it])
+            };
+            if let Some((first_row, last_row)) = rows().min().zip(rows().max()) {
+                let axis = coregion.instance;
+                self.sequence.coregions.push(Coregion {
+                    axis,
+                    first_row,
+                    last_row,
+                });
+            }
+        });
+    }
+
+    fn add_links(&mut self) {
+        let chart = self.chart;
+        for (send, receive) in chart.messages.iter().flat_map(ends) {
+            let is_reply = chart.events[send].message().is_some_and(is_reply);
+            self.add_link(
+                send,
+                receive,
+                if is_reply {
+                    LinkKind::Reply
+                } else {
+                    LinkKind::Message
+                },
+            );
+        }
+        for ordering in &chart.orderings {
+            self.add_link(ordering.earlier, ordering.later, LinkKind::Ordering);
+        }
+        for constraint in &chart.time_constraints {
+            if let Some(target) = constraint.target {
+                self.add_link(constraint.event, target, LinkKind::Time);
+            }
+        }
+    }
+
+    /// Events on one row have their arrow already.
+    fn add_link(&mut self, from: EventId, to: EventId, kind: LinkKind) {
+        let anchor = |event: EventId| {
+            let axis = self.chart.events[event].instance;
+            self.rows_of_events[event].map(|row| Anchor { row, axis })
+        };
+        if let Some((from, to)) = anchor(from)
+            .zip(anchor(to))
+            .filter(|it| it.0.row != it.1.row)
+        {
+            self.sequence.links.push(Link { from, to, kind });
+        }
+    }
+
+    fn level_row(&self, from: EventId, to: EventId) -> RowKind {
+        let (from, to) = (&self.chart.events[from], &self.chart.events[to]);
+        let (Some(send), Some(receive)) = (from.message(), to.message()) else {
+            return RowKind::Head {
+                axis: to.instance,
+                creator: Some(from.instance),
+            };
+        };
+        // Where the two ends have different parameters, those of a port are the ones that count.
+        let is_received_by_port = self.sequence.axes[to.instance].is_port;
+        let shows_receive =
+            receive.arguments.is_some() && (is_received_by_port || send.arguments.is_none());
+        RowKind::Message {
+            from: from.instance,
+            to: to.instance,
+            label: Text::new(&self.label(if shows_receive { receive } else { send })),
+            is_reply: is_reply(send),
+        }
+    }
+
+    fn event_row(&self, event: EventId) -> RowKind {
+        let axis = self.chart.events[event].instance;
+        match &self.chart.events[event].kind {
+            EventKind::Message(end) if self.paired.contains(&event) => self.paired_row(axis, end),
+            EventKind::Message(end) => self.lone_row(axis, end),
+            EventKind::Timer(timer) => {
+                let symbol = match timer.kind {
+                    TimerKind::Start => Symbol::StartTimer,
+                    TimerKind::Stop => Symbol::StopTimer,
+                    TimerKind::Timeout => Symbol::Timeout,
+                };
+                let duration = timer.duration.map_or("", |span| self.text(span));
+                self.outside(axis, symbol, &format!("{} {duration}", timer.name))
+            }
+            EventKind::Action(text) => RowKind::Across {
+                axes: vec![axis],
+                shape: Shape::Action,
+                text: Text::new(text),
+            },
+            EventKind::Create(_) => self.outside(axis, Symbol::Remark, "create"),
+            EventKind::Created => RowKind::Head {
+                axis,
+                creator: None,
+            },
+            EventKind::Stop => RowKind::Stop(axis),
+        }
+    }
+
+    fn paired_row(&self, axis: AxisId, end: &MessageEnd) -> RowKind {
+        if !end.kind.is_send() {
+            return RowKind::Point(axis);
+        }
+        let side = match end.peer {
+            Peer::Instance(peer) => Side::towards(axis, peer),
+            _ => Side::Right,
+        };
+        let label = Text::new(&self.label(end));
+        RowKind::Beside {
+            axis,
+            side,
+            symbol: Symbol::Departure,
+            label,
+        }
+    }
+
+    /// A message end whose other end is no event of this chart.
+    fn lone_row(&self, axis: AxisId, end: &MessageEnd) -> RowKind {
+        let is_send = end.kind.is_send();
+        let mut label = self.label(end);
+        let symbol = match (&end.peer, is_send) {
+            (Peer::Environment, true) => Symbol::ToEnvironment,
+            (Peer::Environment, false) => Symbol::FromEnvironment,
+            (Peer::LostOrFound(_), true) => Symbol::Lost,
+            (Peer::LostOrFound(_), false) => Symbol::Found,
+            (_, true) => Symbol::Outgoing,
+            (_, false) => Symbol::Incoming,
+        };
+        let peer = self.text(end.peer_span);
+        if matches!(symbol, Symbol::Outgoing | Symbol::Incoming) && !peer.is_empty() {
+            label += &format!(" {} {peer}", if is_send { "to" } else { "from" });
+        }
+        if let Some(gate) = &end.via {
+            label += &format!(" via {}", gate.text);
+        }
+        let side = match end.peer {
+            Peer::Instance(peer) | Peer::LostOrFound(Some(peer)) => Side::towards(axis, peer),
+            _ => self.sequence.outer_side(axis),
+        };
+        RowKind::Beside {
+            axis,
+            side,
+            symbol,
+            label: Text::new(&label),
+        }
+    }
+
+    fn outside(&self, axis: AxisId, symbol: Symbol, label: &str) -> RowKind {
+        let (side, label) = (self.sequence.outer_side(axis), Text::new(label));
+        RowKind::Beside {
+            axis,
+            side,
+            symbol,
+            label,
+        }
+    }
+
+    fn label(&self, end: &MessageEnd) -> String {
+        let call = if matches!(end.kind, MessageKind::Call | MessageKind::Receive) {
+            "call "
+        } else {
+            ""
+        };
+        let name = match &end.instance_name {
+            Some(instance) if end.name.text.is_empty() => format!(",{}", instance.text),
+            _ => end.name.text.clone(),
+        };
+        match end.arguments {
+            Some(arguments) => format!("{call}{name}({})", self.text(arguments).trim()),
+            None => format!("{call}{name}"),
+        }
+    }
+
+    /// A cover of no instances is drawn across all.
+    fn axes(&self, cover: &Cover) -> Vec<AxisId> {
+        match **cover {
+            [] => (0..self.sequence.axes.len()).collect(),
+            _ => cover.to_vec(),
+        }
+    }
+
+    fn text(&self, span: Span) -> &str {
+        self.chart
+            .source
+            .text()
+            .get(span.range())
+            .unwrap_or_default()
+    }
+
+    fn mark(&self, spans: &[Span]) -> Option<&'static str> {
+        spans
+            .iter()
+            .any(|&span| is_marked(self.marked, span))
+            .then_some("wanted")
+    }
+}
+
+fn is_reply(end: &MessageEnd) -> bool {
+    matches!(end.kind, MessageKind::ReplyOut | MessageKind::ReplyIn)
+}

@@ -1,0 +1,145 @@
+//! Turns the run of a finding into rows: its ports, and one axis for the SUT.
+
+use msc_syntax::value::show_duration;
+use tp_validity::{Action, DeviationKind, Finding, Message};
+
+use super::canvas::Text;
+use super::sequence::{Axis, AxisId, RowKind, Sequence, Shape, Side, Symbol};
+
+/// Of a long run, this many steps at its start, at its end and around a deviation are drawn.
+const KEPT_STEPS: usize = 12;
+
+pub(super) fn sequence(ports: &[String], finding: &Finding) -> Sequence {
+    let deviation = finding.deviation.as_ref();
+    let is_kept = |&(index, _): &(usize, &Action)| {
+        let near = |place: usize| index.abs_diff(place) <= KEPT_STEPS;
+        near(0) || near(finding.trace.len()) || deviation.is_some_and(|it| near(it.at))
+    };
+    let kept: Vec<_> = finding.trace.iter().enumerate().filter(is_kept).collect();
+    let actions = kept.iter().map(|it| it.1).chain(&finding.faulty_action);
+    let mut run = Run::new(ports, actions.filter_map(message));
+
+    let is_silence = deviation.is_some_and(|it| it.kind == DeviationKind::Silence);
+    let mut pending = deviation.map(|it| it.at);
+    let mut next = 0;
+    for (index, action) in kept {
+        if index > next {
+            run.remark(&format!("... {} more steps ...", index - next), None);
+        }
+        next = index + 1;
+        let deviates = is_silence || matches!(action, Action::Receive(_));
+        let deviates = pending.take_if(|at| deviates && index >= *at).is_some();
+        if deviates && is_silence {
+            run.remark("falls silent", Some("deviation"));
+        }
+        run.add(action, (deviates && !is_silence).then_some("deviation"));
+    }
+    if is_silence && pending.is_some() {
+        run.remark("falls silent", Some("deviation"));
+    }
+    match &finding.faulty_action {
+        Some(action) => run.add(action, Some("fault")),
+        None => run.end_with(if finding.did.is_empty() {
+            finding.code
+        } else {
+            &finding.did
+        }),
+    }
+    run.sequence
+}
+
+struct Run<'a> {
+    ports: Vec<&'a str>,
+    sequence: Sequence,
+}
+
+impl<'a> Run<'a> {
+    fn new(declared: &'a [String], messages: impl Iterator<Item = &'a Message>) -> Self {
+        const MOST_IDLE_PORTS: usize = 8;
+        let declared = declared.iter().take(MOST_IDLE_PORTS);
+        let mut ports: Vec<_> = declared.map(String::as_str).collect();
+        for message in messages {
+            if !ports.contains(&message.port.as_str()) {
+                ports.push(&message.port);
+            }
+        }
+        let axis = |name: &str, is_port| Axis {
+            name: Some(Text::new(name)),
+            kind: Text::default(),
+            is_port,
+        };
+        let axes = ports
+            .iter()
+            .map(|port| axis(port, true))
+            .chain([axis("SUT", false)]);
+        let sequence = Sequence {
+            title: "run".to_owned(),
+            axes: axes.collect(),
+            ..Sequence::default()
+        };
+        Self { ports, sequence }
+    }
+
+    fn sut(&self) -> AxisId {
+        self.ports.len()
+    }
+
+    fn add(&mut self, action: &Action, mark: Option<&'static str>) {
+        let Some(message) = message(action) else {
+            return match action {
+                Action::Elapse(time) => {
+                    self.remark(&format!("{} pass", show_duration(*time)), mark)
+                }
+                _ => self.remark(&action.to_string(), mark),
+            };
+        };
+        let port = self
+            .ports
+            .iter()
+            .position(|&it| it == message.port)
+            .unwrap_or(0);
+        let (from, to) = match action {
+            Action::Send(_) => (port, self.sut()),
+            _ => (self.sut(), port),
+        };
+        let arguments: Vec<_> = message.arguments.iter().map(ToString::to_string).collect();
+        let label = match arguments[..] {
+            [] => Text::new(&message.name),
+            _ => Text::new(&format!("{}({})", message.name, arguments.join(", "))),
+        };
+        self.sequence.push(
+            RowKind::Message {
+                from,
+                to,
+                label,
+                is_reply: false,
+            },
+            mark,
+        );
+    }
+
+    fn remark(&mut self, text: &str, mark: Option<&'static str>) {
+        let (axis, label) = (self.sut(), Text::new(text));
+        let remark = RowKind::Beside {
+            axis,
+            side: Side::Right,
+            symbol: Symbol::Remark,
+            label,
+        };
+        self.sequence.push(remark, mark);
+    }
+
+    fn end_with(&mut self, what: &str) {
+        let axes = (0..self.sut().max(1)).collect();
+        let (shape, text) = (Shape::Action, Text::new(what));
+        self.sequence
+            .push(RowKind::Across { axes, shape, text }, Some("fault"));
+    }
+}
+
+fn message(action: &Action) -> Option<&Message> {
+    match action {
+        Action::Send(message) | Action::Receive(message) => Some(message),
+        _ => None,
+    }
+}

@@ -1,0 +1,257 @@
+//! Draws a high-level chart in layers from top to bottom.
+//!
+//! A line to the next layer runs straight. Any other goes round all nodes: down on the right, or
+//! back up on the left.
+
+use msc_semantics::chart::{Graph, Node, NodeKind};
+use msc_syntax::Span;
+
+use super::canvas::{Area, Canvas, Layer, Text, tab_size};
+use super::{condition_class, frame_title, is_marked, lanes};
+
+const NODE_SPACING: i64 = 28;
+const LAYER_SPACING: i64 = 30;
+const LANE_WIDTH: i64 = 8;
+
+/// The start symbol is vertex 0, and node `n` is vertex `n + 1`.
+struct Layout {
+    successors: Vec<Vec<usize>>,
+    layer_of: Vec<usize>,
+    layers: Vec<Vec<usize>>,
+}
+
+pub(super) fn draw(graph: &Graph, marked: &[Span]) -> Canvas {
+    let layout = Layout::of(graph);
+    let nodes = graph.nodes.iter().map(|node| symbol(node, marked));
+    let symbols: Vec<_> = [triangle(-1)].into_iter().chain(nodes).collect();
+    let edges = layout.successors.iter().enumerate();
+    let edges = edges.flat_map(|(from, all)| all.iter().map(move |&to| (from, to)));
+    let (straight, detours): (Vec<_>, Vec<_>) =
+        edges.partition(|&(from, to)| layout.layer_of[to] == layout.layer_of[from] + 1);
+
+    // Each detour has a track of its own below the layer that it leaves, and above the one it enters.
+    let mut leaving = vec![0; layout.layers.len()];
+    let mut entering = vec![0; layout.layers.len()];
+    let next_track = |tracks: &mut [i64], vertex: usize| {
+        tracks[layout.layer_of[vertex]] += LANE_WIDTH;
+        tracks[layout.layer_of[vertex]]
+    };
+    let tracks: Vec<_> = (detours.iter())
+        .map(|&(from, to)| {
+            (
+                next_track(&mut leaving, from),
+                next_track(&mut entering, to),
+            )
+        })
+        .collect();
+    let (areas, bands) = layout.place(&symbols, &leaving, &entering);
+
+    let mut canvas = Canvas::default();
+    for (symbol, area) in symbols.into_iter().zip(&areas) {
+        canvas.place(symbol, (area.left, area.top));
+    }
+    let bottom_of = |vertex: usize| (areas[vertex].centre().0, areas[vertex].bottom);
+    let top_of = |vertex: usize| (areas[vertex].centre().0, areas[vertex].top);
+    for (from, to) in straight {
+        let (start, end) = (bottom_of(from), top_of(to));
+        let (above, below) = (layout.layer_of[from], layout.layer_of[to]);
+        let leave = (start.0, bands[above].bottom + leaving[above] + 4);
+        canvas.arrow(
+            "",
+            &[start, leave, (end.0, end.1 - entering[below] - 10), end],
+        );
+    }
+    let all = canvas.bounds();
+    let spanned =
+        |&(from, to): &(usize, usize)| lanes::stretch(layout.layer_of[from], layout.layer_of[to]);
+    let lanes = lanes::assign(&detours.iter().map(spanned).collect::<Vec<_>>());
+    for (((from, to), (leave, enter)), lane) in detours.into_iter().zip(tracks).zip(lanes) {
+        let (start, end) = (bottom_of(from), top_of(to));
+        let (leave, enter) = (
+            bands[layout.layer_of[from]].bottom + leave,
+            end.1 - enter - 6,
+        );
+        let offset = 16 + lane as i64 * LANE_WIDTH;
+        let x = if enter > leave {
+            all.right + offset
+        } else {
+            all.left - offset
+        };
+        canvas.arrow(
+            "",
+            &[
+                start,
+                (start.0, leave),
+                (x, leave),
+                (x, enter),
+                (end.0, enter),
+                end,
+            ],
+        );
+    }
+    canvas
+}
+
+impl Layout {
+    fn of(graph: &Graph) -> Self {
+        let lists = [&graph.first]
+            .into_iter()
+            .chain(graph.nodes.iter().map(|it| &it.successors));
+        let successors: Vec<Vec<_>> = lists
+            .map(|it| it.iter().map(|node| node + 1).collect())
+            .collect();
+        let order = forward_order(&successors);
+        let mut rank = vec![0; order.len()];
+        order
+            .iter()
+            .enumerate()
+            .for_each(|(place, &vertex)| rank[vertex] = place);
+
+        let mut layer_of = vec![0; order.len()];
+        let mut layers: Vec<Vec<usize>> = Vec::new();
+        for &vertex in &order {
+            for &next in successors[vertex]
+                .iter()
+                .filter(|&&it| rank[it] > rank[vertex])
+            {
+                layer_of[next] = layer_of[next].max(layer_of[vertex] + 1);
+            }
+            layers.resize_with(layers.len().max(layer_of[vertex] + 1), Vec::new);
+            layers[layer_of[vertex]].push(vertex);
+        }
+        Self {
+            successors,
+            layer_of,
+            layers,
+        }
+    }
+
+    /// The area of each vertex, and of each layer.
+    fn place(
+        &self,
+        symbols: &[Canvas],
+        leaving: &[i64],
+        entering: &[i64],
+    ) -> (Vec<Area>, Vec<Area>) {
+        let mut areas = vec![Area::new(0, 0, 0, 0); symbols.len()];
+        let mut bands = Vec::new();
+        // The sum and the number of the places of the vertices that lead to each.
+        let mut pull = vec![(0, 0); symbols.len()];
+        let mut top = 0;
+        for (index, layer) in self.layers.iter().enumerate() {
+            top += entering[index];
+            let wish = |vertex: usize| pull[vertex].0 / i64::max(pull[vertex].1, 1);
+            let mut layer = layer.clone();
+            layer.sort_by_key(|&vertex| wish(vertex));
+            // Each goes as near its wish as those on its left allow; then all shift to even that out.
+            let (mut free, mut drift) = (i64::MIN, 0);
+            for &vertex in &layer {
+                let size = symbols[vertex].bounds();
+                let left = free.max(wish(vertex) - size.width() / 2);
+                areas[vertex] = Area::new(left, top, left + size.width(), top + size.height());
+                free = areas[vertex].right + NODE_SPACING;
+                drift += left + size.width() / 2 - wish(vertex);
+            }
+            let mut band = Area::new(0, top, 0, top);
+            for &vertex in &layer {
+                areas[vertex].left -= drift / layer.len() as i64;
+                areas[vertex].right -= drift / layer.len() as i64;
+                band = band.union(areas[vertex]);
+                for &next in &self.successors[vertex] {
+                    pull[next] = (pull[next].0 + areas[vertex].centre().0, pull[next].1 + 1);
+                }
+            }
+            top = band.bottom + leaving[index] + LAYER_SPACING + band.width().min(1200) / 40;
+            bands.push(band);
+        }
+        (areas, bands)
+    }
+}
+
+/// The vertices in an order in which only the edges that close a cycle lead back.
+fn forward_order(successors: &[Vec<usize>]) -> Vec<usize> {
+    let mut is_seen = vec![false; successors.len()];
+    let mut finished = Vec::new();
+    for root in 0..successors.len() {
+        let mut path = Vec::new();
+        if !std::mem::replace(&mut is_seen[root], true) {
+            path.push((root, successors[root].iter().rev()));
+        }
+        while let Some((vertex, untried)) = path.last_mut() {
+            match untried.find(|&&next| !std::mem::replace(&mut is_seen[next], true)) {
+                Some(&next) => path.push((next, successors[next].iter().rev())),
+                None => {
+                    finished.push(*vertex);
+                    path.pop();
+                }
+            }
+        }
+    }
+    finished.reverse();
+    finished
+}
+
+fn symbol(node: &Node, marked: &[Span]) -> Canvas {
+    let mut canvas = Canvas::default();
+    let mut label = |class, text: &str| {
+        let area = canvas.text(class, &Text::new(text), (0, 0));
+        Area::around((0, 0), area.right.max(20) + 16, area.bottom + 6)
+    };
+    match &node.kind {
+        NodeKind::Reference(expression) => {
+            let area = label("", &expression.to_string());
+            canvas.rectangle(Layer::Shapes, "box", area, 9);
+        }
+        NodeKind::Condition(condition) => {
+            let area = label("", &condition.kind.to_string());
+            canvas.hexagon(condition_class(condition), area);
+        }
+        NodeKind::Text(text) => {
+            let area = label("faint", text);
+            canvas.rectangle(Layer::Shapes, "tab", area, 0);
+        }
+        NodeKind::Connect => canvas.circle("box", (0, 0), 5),
+        NodeKind::Final => return triangle(1),
+        NodeKind::Frame {
+            operator,
+            bounds,
+            operands,
+        } => {
+            return frame(&frame_title(*operator, bounds.as_ref()), operands, marked);
+        }
+    }
+    if is_marked(marked, node.span) {
+        canvas.rectangle(Layer::Marks, "wanted", canvas.bounds().grown(5), 5);
+    }
+    canvas
+}
+
+/// The start symbol points down (`base` is -1), and the end symbol up.
+fn triangle(base: i64) -> Canvas {
+    let mut canvas = Canvas::default();
+    canvas.polygon(
+        Layer::Shapes,
+        "box",
+        &[(0, 0), (-12, 18 * base), (12, 18 * base)],
+    );
+    canvas
+}
+
+fn frame(title: &Text, operands: &[Graph], marked: &[Span]) -> Canvas {
+    let mut canvas = Canvas::default();
+    let (tab_width, tab_height) = tab_size(title);
+    let mut right = 0;
+    let mut separators = Vec::new();
+    for operand in operands {
+        canvas.place(draw(operand, marked), (right + 16, tab_height + 8));
+        right = canvas.bounds().right + 16;
+        separators.push(right);
+    }
+    separators.pop();
+    let bottom = canvas.bounds().bottom.max(tab_height) + 12;
+    for x in separators {
+        canvas.line(Layer::Axes, "frame dashed", &[(x, 0), (x, bottom)]);
+    }
+    canvas.frame(Area::new(0, 0, right.max(tab_width + 16), bottom), title);
+    canvas
+}

@@ -1,0 +1,167 @@
+//! A basic chart or a run as rows from top to bottom, before anything is measured.
+
+use super::canvas::Text;
+
+/// An index into [`Sequence::axes`].
+pub(super) type AxisId = usize;
+
+#[derive(Default)]
+pub(super) struct Sequence {
+    pub title: String,
+    /// At least one.
+    pub axes: Vec<Axis>,
+    pub rows: Vec<Row>,
+    pub links: Vec<Link>,
+    pub coregions: Vec<Coregion>,
+}
+
+#[derive(Default)]
+pub(super) struct Axis {
+    /// None for the axis that only holds the middle of a chart without instances.
+    pub name: Option<Text>,
+    pub kind: Text,
+    pub is_port: bool,
+}
+
+pub(super) struct Row {
+    pub kind: RowKind,
+    /// The class of the band that draws the eye to it.
+    pub mark: Option<&'static str>,
+}
+
+pub(super) enum RowKind {
+    /// A level arrow between two axes.
+    Message {
+        from: AxisId,
+        to: AxisId,
+        label: Text,
+        is_reply: bool,
+    },
+    /// A symbol and a label on one side of an axis.
+    Beside {
+        axis: AxisId,
+        side: Side,
+        symbol: Symbol,
+        label: Text,
+    },
+    /// A place on an axis at which a link ends.
+    Point(AxisId),
+    /// The head of an instance that is created here; with its creator, if that is on this row.
+    Head {
+        axis: AxisId,
+        creator: Option<AxisId>,
+    },
+    Stop(AxisId),
+    /// A box across some axes, which are in ascending order.
+    Across {
+        axes: Vec<AxisId>,
+        shape: Shape,
+        text: Text,
+    },
+    Open {
+        first: AxisId,
+        last: AxisId,
+        title: Text,
+    },
+    NextOperand,
+    Close,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Side {
+    Left,
+    Right,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Symbol {
+    /// The start of a message that a link takes further.
+    Departure,
+    ToEnvironment,
+    FromEnvironment,
+    Lost,
+    Found,
+    /// An arrow whose other end is a gate, or is not in the chart.
+    Outgoing,
+    Incoming,
+    StartTimer,
+    StopTimer,
+    Timeout,
+    Remark,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Shape {
+    Action,
+    /// With the class that colours it.
+    Condition(&'static str),
+    Reference,
+}
+
+/// A line between events on different rows.
+pub(super) struct Link {
+    pub from: Anchor,
+    pub to: Anchor,
+    pub kind: LinkKind,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum LinkKind {
+    Message,
+    Reply,
+    Ordering,
+    Time,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Anchor {
+    pub row: usize,
+    pub axis: AxisId,
+}
+
+pub(super) struct Coregion {
+    pub axis: AxisId,
+    pub first_row: usize,
+    pub last_row: usize,
+}
+
+impl Sequence {
+    /// Adds a row, and returns its number.
+    pub fn push(&mut self, kind: RowKind, mark: Option<&'static str>) -> usize {
+        self.rows.push(Row { kind, mark });
+        self.rows.len() - 1
+    }
+
+    /// The side of an axis on which the chart's frame is nearer.
+    pub fn outer_side(&self, axis: AxisId) -> Side {
+        if axis * 2 < self.axes.len() {
+            Side::Left
+        } else {
+            Side::Right
+        }
+    }
+}
+
+impl Side {
+    /// The side of `from` on which `to` is. A line from an axis to itself runs on its right.
+    pub fn towards(from: AxisId, to: AxisId) -> Self {
+        if to < from { Self::Left } else { Self::Right }
+    }
+
+    pub fn sign(self) -> i64 {
+        match self {
+            Self::Left => -1,
+            Self::Right => 1,
+        }
+    }
+}
+
+impl Symbol {
+    /// Whether the label stands above a line, and not beside a sign.
+    pub fn is_arrow(self) -> bool {
+        !matches!(
+            self,
+            Self::StartTimer | Self::StopTimer | Self::Timeout | Self::Remark
+        )
+    }
+}

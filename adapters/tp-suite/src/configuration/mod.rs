@@ -1,0 +1,230 @@
+//! `tpv.toml`: commands, options and name mappings for the directory that holds it and all below.
+
+mod nearest;
+mod reader;
+
+use std::collections::{BTreeMap, HashMap};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use msc_syntax::value::parse_value;
+use msc_syntax::{Diagnostic, Place, Span};
+use toml::de::DeTable;
+use tp_testers::SippSettings;
+
+use crate::files::{directory_of, on_disk, read_source};
+use crate::{Command, Settings, parse_timeout, warning_code};
+pub(crate) use nearest::Configurations;
+use reader::{CODE, Entry, Reader, entries};
+
+/// The name of the file.
+pub const CONFIGURATION_FILE: &str = "tpv.toml";
+
+const SETTING_KEYS: [&str; 12] = [
+    "sut",
+    "ports",
+    "loop-bound",
+    "strict",
+    "allow",
+    "deny",
+    "probe",
+    "max-runs",
+    "timeout",
+    "reuse",
+    "tester",
+    "samples",
+];
+
+#[derive(Default)]
+pub(crate) struct Configuration {
+    /// Where the file is. Its paths and commands start there.
+    pub directory: PathBuf,
+    pub settings: Settings,
+    /// By the name of a chart, or of its file without the extension.
+    pub purposes: HashMap<String, PurposeSection>,
+    /// The command that runs a test case, by its extension in lower case.
+    pub commands: BTreeMap<String, Command>,
+    pub sipp: SippSettings,
+}
+
+/// A `[purpose.NAME]` table.
+pub(crate) struct PurposeSection {
+    pub settings: Settings,
+    pub test_cases: Vec<PathBuf>,
+    place: Place,
+    used: AtomicBool,
+}
+
+impl Configuration {
+    pub fn read(path: &Path) -> Result<Self, Vec<Diagnostic>> {
+        let source = read_source(path).map_err(|error| vec![error])?;
+        let text = blanks_as_spaces(source.text());
+        let table = DeTable::parse(&text).map_err(|error| {
+            let span = error.span().unwrap_or_default();
+            let place = source.place(Span::new(span.start, span.end));
+            vec![Diagnostic::error(CODE, error.message(), place)]
+        })?;
+
+        let mut reader = Reader::new(&source);
+        let mut configuration = Self {
+            directory: directory_of(path).to_owned(),
+            ..Self::default()
+        };
+        for entry in entries(table.get_ref()) {
+            configuration.read_entry(&mut reader, entry);
+        }
+        let mut errors = reader.errors;
+        errors.sort_by_key(|error| error.primary.place.span);
+        if errors.is_empty() {
+            Ok(configuration)
+        } else {
+            Err(errors)
+        }
+    }
+
+    pub fn section(&self, name: &str) -> Option<&PurposeSection> {
+        let section = self.purposes.get(name)?;
+        section.used.store(true, Ordering::Relaxed);
+        Some(section)
+    }
+
+    /// A warning for each `[purpose.NAME]` that no chart has asked for.
+    pub fn unused_sections(&self) -> Vec<Diagnostic> {
+        let unused = self.purposes.iter();
+        let unused = unused.filter(|(_, section)| !section.used.load(Ordering::Relaxed));
+        let mut warnings: Vec<_> = unused
+            .map(|(name, section)| {
+                let message = format!("no chart or chart file is called `{name}`");
+                Diagnostic::warning(CODE, message, section.place.clone())
+                    .with_help("correct the name, or remove the table")
+            })
+            .collect();
+        warnings.sort_by_key(|warning| warning.primary.place.span);
+        warnings
+    }
+
+    fn read_entry(&mut self, reader: &mut Reader, entry: Entry) {
+        let directory = &self.directory;
+        match entry.key {
+            "purpose" => {
+                for purpose in reader.table(entry) {
+                    let section = read_purpose(reader, purpose, directory);
+                    self.purposes.insert(purpose.key.to_owned(), section);
+                }
+            }
+            "commands" => {
+                let commands = reader.map(entry, |reader, it| command(reader, it, directory));
+                let normal = |key: String| key.trim_start_matches('.').to_ascii_lowercase();
+                self.commands = commands.into_iter().map(|(k, v)| (normal(k), v)).collect();
+            }
+            "sipp" => self.sipp = read_sipp(reader, entry),
+            _ => {
+                let others = ["purpose", "commands", "sipp"];
+                read_setting(reader, entry, directory, &mut self.settings, &others);
+            }
+        }
+    }
+}
+
+fn read_purpose(reader: &mut Reader, purpose: Entry, directory: &Path) -> PurposeSection {
+    let mut settings = Settings::default();
+    let mut test_cases = Vec::new();
+    for entry in reader.table(purpose) {
+        match entry.key {
+            "test-cases" => test_cases = paths(reader, entry, directory),
+            _ => read_setting(reader, entry, directory, &mut settings, &["test-cases"]),
+        }
+    }
+    PurposeSection {
+        settings,
+        test_cases,
+        place: reader.key_place(purpose),
+        used: AtomicBool::new(false),
+    }
+}
+
+fn read_setting(
+    reader: &mut Reader,
+    entry: Entry,
+    directory: &Path,
+    settings: &mut Settings,
+    other_keys: &[&str],
+) {
+    match entry.key {
+        "sut" => settings.sut = reader.list(entry, Reader::text),
+        "ports" => settings.ports = reader.list(entry, Reader::text),
+        "loop-bound" => settings.loop_bound = reader.whole_number(entry, 0),
+        "strict" => settings.strict = reader.boolean(entry),
+        "allow" => settings.levels.allow = reader.list(entry, code),
+        "deny" => settings.levels.deny = reader.list(entry, code),
+        "probe" => settings.probe = reader.boolean(entry),
+        "max-runs" => settings.max_runs = reader.whole_number(entry, 1),
+        "timeout" => {
+            let wanted = "seconds above 0, or a duration such as \"500ms\"";
+            let text = reader.scalar(entry);
+            settings.timeout = text
+                .and_then(|text| parse_timeout(&text).or_else(|| reader.expected(entry, wanted)));
+        }
+        "reuse" => settings.reuse = reader.boolean(entry),
+        "tester" => settings.tester = command(reader, entry, directory),
+        "samples" => {
+            let value = |reader: &mut Reader, it: Entry| Some(parse_value(&reader.scalar(it)?));
+            settings.samples = reader.map(entry, value);
+        }
+        _ => reader.unknown_key(entry, &[&SETTING_KEYS, other_keys].concat()),
+    }
+}
+
+fn read_sipp(reader: &mut Reader, table: Entry) -> SippSettings {
+    let mut sipp = SippSettings::default();
+    for entry in reader.table(table) {
+        match entry.key {
+            "arguments" => sipp.arguments = reader.list(entry, Reader::scalar),
+            _ => reader.unknown_key(entry, &["arguments"]),
+        }
+    }
+    sipp
+}
+
+fn paths(reader: &mut Reader, entry: Entry, directory: &Path) -> Vec<PathBuf> {
+    let paths = reader.list(entry, Reader::text).into_iter();
+    paths.map(|path| directory.join(path)).collect()
+}
+
+fn code(reader: &mut Reader, entry: Entry) -> Option<String> {
+    let text = reader.text(entry)?;
+    warning_code(&text).map_or_else(|error| reader.refuse(entry, error.to_string()), Some)
+}
+
+fn command(reader: &mut Reader, entry: Entry, directory: &Path) -> Option<Command> {
+    match Command::new(&reader.text(entry)?) {
+        Ok(command) => Some(Command {
+            directory: Some(on_disk(directory).to_owned()),
+            ..command
+        }),
+        Err(error) => reader.refuse(entry, error.to_string()),
+    }
+}
+
+/// Pasted text often has no-break spaces, which TOML refuses. Each becomes as many spaces as it has
+/// bytes, so that offsets hold. Strings keep theirs.
+fn blanks_as_spaces(text: &str) -> String {
+    let mut plain = String::with_capacity(text.len());
+    let mut open_quote = None;
+    let mut escaped = false;
+    for character in text.chars() {
+        match (open_quote, character) {
+            (_, '\n') => open_quote = None,
+            (None, '"' | '\'') => open_quote = Some(character),
+            (Some(quote), _) if character == quote && !escaped => open_quote = None,
+            _ => {}
+        }
+        escaped = open_quote == Some('"') && character == '\\' && !escaped;
+        if open_quote.is_none() && !character.is_ascii() && character.is_whitespace() {
+            plain.extend(std::iter::repeat_n(' ', character.len_utf8()));
+        } else {
+            plain.push(character);
+        }
+    }
+    plain
+}

@@ -1,0 +1,95 @@
+//! Allowing and denying warnings.
+
+use msc_syntax::{Diagnostic, Severity};
+use tp_validity::{Status, Validation, explain};
+
+use crate::error::listed;
+
+/// The code that stands for every warning.
+const ALL: &str = "warnings";
+
+/// What becomes of warnings, by code. The code `warnings` stands for all that are not named.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Levels {
+    /// These are dropped.
+    pub allow: Vec<String>,
+    /// These are errors, even if they are allowed too.
+    pub deny: Vec<String>,
+}
+
+/// The text is not the code of a warning.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct UnknownWarning(String);
+
+/// Accepts `code` if it can be allowed or denied.
+pub fn warning_code(code: &str) -> Result<String, UnknownWarning> {
+    let adjustable = explain::all().filter(|it| it.severity != Severity::Error);
+    let codes: Vec<_> = [ALL]
+        .into_iter()
+        .chain(adjustable.map(|it| it.code))
+        .collect();
+    if codes.contains(&code) {
+        return Ok(code.to_owned());
+    }
+    let meant = msc_syntax::suggest(code, codes.iter().copied());
+    Err(UnknownWarning(match meant {
+        _ if explain::find(code).is_some() => {
+            format!("`{code}` is an error, and only warnings can be allowed or denied")
+        }
+        Some(meant) => format!("no warning is called `{code}`; did you mean `{meant}`?"),
+        None => format!("no warning is called `{code}`; there are {}", listed(codes)),
+    }))
+}
+
+impl Levels {
+    pub(crate) fn overridden_by(&self, upper: &Self) -> Self {
+        let kept = |codes: &[String], added: &[String]| {
+            let kept = codes
+                .iter()
+                .filter(|code| !upper.names(code) && !upper.names(ALL));
+            kept.chain(added).cloned().collect()
+        };
+        Self {
+            allow: kept(&self.allow, &upper.allow),
+            deny: kept(&self.deny, &upper.deny),
+        }
+    }
+
+    pub(crate) fn apply(&self, diagnostics: &mut Vec<Diagnostic>) {
+        diagnostics.retain_mut(|it| self.adjust(it.code, &mut it.severity));
+    }
+
+    pub(crate) fn apply_to_findings(&self, validation: &mut Validation) {
+        let errors = |validation: &Validation| {
+            let findings = validation.findings.iter();
+            findings.filter(|it| it.severity == Severity::Error).count()
+        };
+        let before = errors(validation);
+        let findings = &mut validation.findings;
+        findings.retain_mut(|it| self.adjust(it.code, &mut it.severity));
+        if errors(validation) > before && validation.status != Status::Error {
+            validation.status = Status::Invalid;
+        }
+    }
+
+    fn names(&self, code: &str) -> bool {
+        self.allow.iter().chain(&self.deny).any(|it| it == code)
+    }
+
+    /// Returns whether to keep the diagnostic.
+    fn adjust(&self, code: &str, severity: &mut Severity) -> bool {
+        let key = match *severity {
+            Severity::Error => return true,
+            _ if self.names(code) => code,
+            Severity::Warning if self.names(ALL) => ALL,
+            _ => return true,
+        };
+        let is_denied = self.deny.iter().any(|it| it == key);
+        if is_denied {
+            *severity = Severity::Error;
+        }
+        is_denied
+    }
+}

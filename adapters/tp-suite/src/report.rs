@@ -1,0 +1,74 @@
+//! What validating a suite gives.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use msc_semantics::chart::Chart;
+use msc_syntax::Diagnostic;
+use tp_validity::{Status, Validation};
+
+use crate::{Settings, Shard};
+
+/// The results of a suite.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct SuiteReport {
+    /// One for each pair, sorted by path. They are the same for any number of threads.
+    pub results: Vec<PairResult>,
+    /// The test cases that have no purpose, named as in [`PairResult::test_case`].
+    pub unpaired_test_cases: Vec<String>,
+    /// Warnings that belong to no pair.
+    pub warnings: Vec<Diagnostic>,
+    /// The settings that were given as flags, and that a replay needs again.
+    pub flags: Settings,
+    /// The part of the suite that was run, if not all.
+    pub shard: Option<Shard>,
+    /// Whether each result is of one replayed run, which says nothing about the others.
+    pub is_replay: bool,
+}
+
+/// The result for one purpose and one test case.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct PairResult {
+    /// The chart's name, or its file's if no chart could be read.
+    pub purpose: String,
+    /// The chart's file.
+    pub path: String,
+    /// A file, `FILE:NAME` for a TTCN-3 test case, or a command. None if there is no test case.
+    pub test_case: Option<String>,
+    /// The status and the findings.
+    pub validation: Validation,
+    /// The errors and warnings of the chart, and those of a state table.
+    pub diagnostics: Vec<Diagnostic>,
+    /// The bound at which a loop of the purpose was cut, if one was.
+    pub loop_bound: Option<u32>,
+    /// The chart. It is kept only where there is a fault to draw.
+    pub chart: Option<Arc<Chart>>,
+    /// The purpose's ports. They are kept with the chart.
+    pub ports: Vec<String>,
+    /// The arguments of `tpv validate` that select this pair alone. They are kept with the chart.
+    pub selector: Vec<String>,
+    /// The real time that it took.
+    pub duration: Duration,
+}
+
+/// How far a suite has got.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress<'a> {
+    /// The pairs that are finished.
+    pub done: usize,
+    /// An estimate of all pairs, which counts one for each file that is not yet read.
+    pub total: usize,
+    /// The pair that has just finished; none at the start.
+    pub latest: Option<&'a PairResult>,
+}
+
+impl SuiteReport {
+    /// How many results have this status.
+    pub fn count(&self, status: Status) -> usize {
+        let results = self.results.iter();
+        results.filter(|it| it.validation.status == status).count()
+    }
+}

@@ -1,0 +1,253 @@
+//! Validates all pairs that some paths stand for.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+
+use msc_syntax::Diagnostic;
+use rayon::prelude::*;
+use tp_validity::Replay;
+
+use crate::check::Checker;
+use crate::discovery::{Group, Request, no_such_chart};
+use crate::pairing::{Pair, Pairing, TestCase, TestCaseIndex, discover_pairs};
+use crate::run::Runner;
+use crate::{Error, PairResult, Progress, Settings, Shard, SuiteReport};
+
+/// Which pairs and runs of a suite to make. The default is all.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Selection {
+    /// Only the pairs that have this text in the name of the purpose or of the test case, or in the
+    /// chart's path below the directory that was given.
+    pub filter: Option<String>,
+    /// Only this part of the pairs.
+    pub shard: Option<Shard>,
+    /// Only this run of each pair.
+    pub replay: Option<Replay>,
+}
+
+/// Validates the pairs that `paths` stand for, in parallel on the current rayon pool.
+///
+/// A path is a directory, a chart, a test case, or `-` for a chart on standard input. One broken
+/// pair does not stop the rest. It is an error if there is no pair, unless all are in other shards.
+pub fn validate(
+    paths: &[PathBuf],
+    flags: &Settings,
+    selection: &Selection,
+    on_progress: &(dyn Fn(Progress) + Sync),
+) -> Result<SuiteReport, Error> {
+    let groups = discover_pairs(paths)?;
+    let requests = || groups.iter().flat_map(|group| group.files.values());
+    if flags.tester.is_some() && requests().any(|it| !it.test_cases.is_empty()) {
+        return Err(Error::selection(
+            "`--tester` takes the place of test case files, but one is given too",
+            "give the chart and `--tester`, or the test case alone",
+        ));
+    }
+    let suite = Suite {
+        flags,
+        selection,
+        on_progress,
+        done: AtomicUsize::new(0),
+        total: AtomicUsize::new(requests().count()),
+        has_chart: AtomicBool::new(false),
+        has_pair: AtomicBool::new(false),
+        has_match: AtomicBool::new(false),
+    };
+    suite.tell_progress(None);
+    let (results, unpaired): (Vec<_>, Vec<_>) =
+        groups.par_iter().map(|it| suite.validate_group(it)).unzip();
+    if !suite.has_match.load(Relaxed) {
+        return Err(suite.why_nothing_ran(&groups));
+    }
+    let is_whole = flags.chart.is_none();
+    Ok(SuiteReport {
+        results: results.into_iter().flatten().collect(),
+        unpaired_test_cases: unpaired.concat(),
+        warnings: if is_whole {
+            unused_sections(&groups)
+        } else {
+            Vec::new()
+        },
+        flags: flags.clone(),
+        shard: selection.shard,
+        is_replay: selection.replay.is_some(),
+    })
+}
+
+struct Suite<'a> {
+    flags: &'a Settings,
+    selection: &'a Selection,
+    on_progress: &'a (dyn Fn(Progress) + Sync),
+    done: AtomicUsize,
+    total: AtomicUsize,
+    // How far the search got, to say why nothing ran.
+    has_chart: AtomicBool,
+    has_pair: AtomicBool,
+    has_match: AtomicBool,
+}
+
+/// The names by which `--filter` and `--shard` know a pair. None depends on where the suite is.
+struct Names {
+    chart_file: String,
+    purpose: String,
+    test_case: String,
+}
+
+impl Suite<'_> {
+    /// The results, and the test cases that have no purpose.
+    fn validate_group(&self, group: &Group) -> (Vec<PairResult>, Vec<String>) {
+        let named = group.files.iter().filter(|(_, request)| request.is_named);
+        let named = named.map(|(path, _)| path.as_path());
+        let ((), index) = rayon::join(
+            || group.prepare(),
+            || TestCaseIndex::new(&group.directory, named),
+        );
+        let checker = Checker::new(&group.directory, self.flags);
+        let files: Vec<_> = group.files.iter().collect();
+        let results = files
+            .into_par_iter()
+            .with_max_len(1)
+            .flat_map_iter(|(path, request)| {
+                self.validate_file(group, &checker, &index, path, request)
+            })
+            .collect();
+        (results, self.unpaired(group, &index))
+    }
+
+    fn validate_file(
+        &self,
+        group: &Group,
+        checker: &Checker,
+        index: &TestCaseIndex,
+        path: &Path,
+        request: &Request,
+    ) -> Vec<PairResult> {
+        let Some(file) = checker.read_and_check(path) else {
+            self.total.fetch_sub(1, Relaxed);
+            return Vec::new();
+        };
+        let pairing = Pairing {
+            path,
+            request,
+            file: &file,
+            checker,
+            index,
+        };
+        let mut pairs = pairing.pairs();
+        self.has_chart.store(true, Relaxed);
+        self.has_pair.fetch_or(!pairs.is_empty(), Relaxed);
+        pairs.retain(|pair| self.selects(|| Names::of_pair(group, path, pair)));
+        self.total.fetch_add(pairs.len(), Relaxed);
+        self.total.fetch_sub(1, Relaxed);
+
+        let runner = Runner::new(&pairing, self.selection.replay.as_ref());
+        let run = |pair: &Pair| {
+            let result = runner.run(pair);
+            self.done.fetch_add(1, Relaxed);
+            self.tell_progress(Some(&result));
+            result
+        };
+        pairs.par_iter().with_max_len(1).map(run).collect()
+    }
+
+    fn selects(&self, names: impl FnOnce() -> Names) -> bool {
+        if self.selection.filter.is_none() && self.selection.shard.is_none() {
+            self.has_match.store(true, Relaxed);
+            return true;
+        }
+        let names = names();
+        let matches = names.match_filter(self.selection);
+        self.has_match.fetch_or(matches, Relaxed);
+        matches && names.are_in_shard(self.selection)
+    }
+
+    fn unpaired(&self, group: &Group, index: &TestCaseIndex) -> Vec<String> {
+        // Only where every chart has had its pick is the rest known to have no purpose.
+        if group.walked_as.is_none() || self.flags.chart.is_some() || self.flags.tester.is_some() {
+            return Vec::new();
+        }
+        let sections = group.directory.configuration.purposes.values();
+        let listed = sections.flat_map(|section| &section.test_cases);
+        let mut unclaimed = index.unclaimed();
+        if !unclaimed.is_empty() {
+            let listed: HashSet<_> = listed.filter_map(|it| it.canonicalize().ok()).collect();
+            let is_listed = |path: &Path| path.canonicalize().is_ok_and(|it| listed.contains(&it));
+            unclaimed.retain(|it| listed.is_empty() || !it.path().is_some_and(is_listed));
+        }
+        unclaimed.retain(|test_case| {
+            let names = Names::new(String::new(), "", Some(test_case));
+            names.match_filter(self.selection) && names.are_in_shard(self.selection)
+        });
+        unclaimed.iter().map(TestCase::name).collect()
+    }
+
+    fn tell_progress(&self, latest: Option<&PairResult>) {
+        (self.on_progress)(Progress {
+            done: self.done.load(Relaxed),
+            total: self.total.load(Relaxed),
+            latest,
+        });
+    }
+
+    fn why_nothing_ran(&self, groups: &[Group]) -> Error {
+        match (&self.flags.chart, &self.selection.filter) {
+            (Some(name), _) if !self.has_chart.load(Relaxed) => no_such_chart(name, groups),
+            (_, Some(filter)) if self.has_pair.load(Relaxed) => Error::selection(
+                format!("no pair matches the filter `{filter}`"),
+                "it is looked for in the names of the purpose, its file and the test case",
+            ),
+            _ => Error::selection(
+                "nothing to validate: no chart is a test purpose with a test case",
+                "end each branch in `condition pass`, `fail` or `inconc`, or name the SUT with `--sut NAME`",
+            ),
+        }
+    }
+}
+
+impl Names {
+    fn of_pair(group: &Group, path: &Path, pair: &Pair) -> Self {
+        let directories = group
+            .walked_as
+            .iter()
+            .flat_map(|below_root| below_root.iter());
+        let parts = directories
+            .chain(path.file_name())
+            .map(|it| it.to_string_lossy());
+        let purpose = pair.chart.map_or("", |chart| &chart.name);
+        let chart_file = parts.collect::<Vec<_>>().join("/");
+        Self::new(chart_file, purpose, pair.test_case.as_ref())
+    }
+
+    fn new(chart_file: String, purpose: &str, test_case: Option<&TestCase>) -> Self {
+        let file_name = test_case.and_then(TestCase::path).and_then(Path::file_name);
+        Self {
+            chart_file,
+            purpose: purpose.to_owned(),
+            test_case: file_name.unwrap_or_default().to_string_lossy().into_owned(),
+        }
+    }
+
+    fn all(&self) -> [&str; 3] {
+        [&self.chart_file, &self.purpose, &self.test_case]
+    }
+
+    fn match_filter(&self, selection: &Selection) -> bool {
+        let filter = selection.filter.as_deref();
+        filter.is_none_or(|text| self.all().iter().any(|name| name.contains(text)))
+    }
+
+    fn are_in_shard(&self, selection: &Selection) -> bool {
+        selection.shard.is_none_or(|shard| shard.holds(&self.all()))
+    }
+}
+
+/// The `[purpose.NAME]` tables that name nothing, in each `tpv.toml` whose directory was walked.
+fn unused_sections(groups: &[Group]) -> Vec<Diagnostic> {
+    let walked = groups.iter().filter(|group| group.walked_as.is_some());
+    let owners = walked.filter(|group| group.directory.has_configuration());
+    let configurations = owners.map(|group| Arc::clone(&group.directory.configuration));
+    configurations.flat_map(|it| it.unused_sections()).collect()
+}

@@ -1,0 +1,121 @@
+//! The commands that turn one chart into something else.
+
+use msc_semantics::{Purpose, TooComplex};
+use msc_syntax::{Diagnostic, Severity};
+use tp_suite::OpenFile;
+
+use crate::arguments::{ChartFile, PomsetFormat, Pomsets, Render, Synth, TestCaseForm, Traces};
+use crate::exit::Exit;
+use crate::failure::Failure;
+use crate::terminal;
+
+pub fn traces(arguments: &Traces) -> Result<Exit, Failure> {
+    let file = open(&arguments.input)?;
+    let purpose = purpose(&file)?;
+    if arguments.count {
+        let count = purpose
+            .count_traces()
+            .map_err(|it| too_complex(purpose, &it))?;
+        terminal::print(|out| writeln!(out, "{count}"))?;
+        return Ok(Exit::Success);
+    }
+    let mut refusal = None;
+    terminal::print(|out| {
+        let traces = purpose.traces();
+        let mut traces = traces.map_while(|it| it.map_err(|error| refusal = Some(error)).ok());
+        traces.try_for_each(|it| writeln!(out, "{}", msc_syntax::render::harmless(&it.to_string())))
+    })?;
+    refusal.map_or(Ok(Exit::Success), |it| Err(too_complex(purpose, &it)))
+}
+
+pub fn pomsets(arguments: &Pomsets) -> Result<Exit, Failure> {
+    let file = open(&arguments.input)?;
+    let chart = file.main_chart()?;
+    let loop_bound = match &chart.purpose {
+        Some(purpose) => purpose.loop_bound(),
+        None => file.settings()?.loop_bound,
+    };
+    let pomsets = tp_report::pomsets::Pomsets {
+        chart: &chart.name,
+        loop_bound,
+        branches: file.branches()?,
+    };
+    mention_errors(&file);
+    mention_loop_bound(loop_bound);
+    terminal::print(|out| match arguments.format {
+        PomsetFormat::Human => pomsets.write_text(out),
+        PomsetFormat::Json => pomsets.write_json(out),
+        PomsetFormat::Dot => pomsets.write_dot(out),
+    })?;
+    Ok(Exit::Success)
+}
+
+pub fn synth(arguments: &Synth) -> Result<Exit, Failure> {
+    let file = open(&arguments.input)?;
+    let purpose = purpose(&file)?;
+    let name = purpose.name();
+    let refused = |cause: &dyn std::fmt::Display| {
+        Failure::new(format!("cannot write a test case for `{name}`: {cause}"))
+    };
+    let options = file.settings()?.validity_options();
+    let table = tp_validity::synthesise(purpose, &options).map_err(|it| refused(&it))?;
+    let text = match arguments.to {
+        TestCaseForm::Tc => table.to_string(),
+        TestCaseForm::Python => tp_testers::to_python(&table, name),
+    };
+    terminal::print(|out| out.write_all(text.as_bytes()))?;
+    Ok(Exit::Success)
+}
+
+pub fn render(arguments: &Render) -> Result<Exit, Failure> {
+    let file = open(&arguments.input)?;
+    if file.charts().is_empty() {
+        file.main_chart()?;
+    }
+    let picture = tp_report::svg::render(file.charts());
+    mention_errors(&file);
+    match arguments
+        .output
+        .as_deref()
+        .filter(|path| path.as_os_str() != "-")
+    {
+        None => terminal::print(|out| out.write_all(picture.as_bytes()))?,
+        Some(path) => tp_suite::write_atomically(path, |out| out.write_all(picture.as_bytes()))
+            .map_err(|error| Failure::cannot_write(path, &error))?,
+    }
+    Ok(Exit::Success)
+}
+
+fn open(input: &ChartFile) -> Result<OpenFile, Failure> {
+    Ok(OpenFile::open(&input.file, &input.chart.settings())?)
+}
+
+fn purpose(file: &OpenFile) -> Result<&Purpose, Failure> {
+    let purpose = file.purpose()?;
+    mention_loop_bound(purpose.loop_bound());
+    Ok(purpose)
+}
+
+/// Pictures and pomsets help to understand an error, so it does not stop them.
+fn mention_errors(file: &OpenFile) {
+    let errors = file
+        .diagnostics()
+        .iter()
+        .filter(|it| it.severity == Severity::Error);
+    errors.for_each(|it| terminal::remark("note", &msc_syntax::render::short(it)));
+}
+
+fn mention_loop_bound(bound: Option<u32>) {
+    bound.inspect(|bound| {
+        terminal::remark("note", &format!("loops are cut at the loop bound {bound}"))
+    });
+}
+
+fn too_complex(purpose: &Purpose, error: &TooComplex) -> Failure {
+    let place = purpose.place().clone();
+    Failure::in_chart(vec![Diagnostic::error(
+        "too-complex",
+        error.to_string(),
+        place,
+    )])
+}

@@ -1,0 +1,71 @@
+//! `tpv check`
+
+use std::io::{self, IsTerminal};
+use std::time::{Duration, Instant};
+
+use tp_report::{human, json, sarif};
+use tp_suite::Fingerprint;
+
+use crate::arguments::{Check, CheckFormat};
+use crate::exit::Exit;
+use crate::failure::Failure;
+use crate::terminal;
+
+/// Files are polled, which also works on network drives and in containers.
+const SHORTEST_PAUSE: Duration = Duration::from_millis(150);
+
+const CLEAR_SCREEN: &[u8] = b"\x1b[2J\x1b[H";
+
+pub fn run(arguments: &Check) -> Result<Exit, Failure> {
+    if arguments.watch {
+        watch(arguments)
+    } else {
+        check(arguments)
+    }
+}
+
+fn check(arguments: &Check) -> Result<Exit, Failure> {
+    let files = tp_suite::check(&arguments.paths, &arguments.chart.settings())?;
+    terminal::print(|out| match arguments.format {
+        CheckFormat::Human => human::write_check(out, &files, terminal::output_style()),
+        CheckFormat::Short => human::write_check_short(out, &files),
+        CheckFormat::Json => json::write_check(out, &files),
+        CheckFormat::Sarif => sarif::write_check(out, &files),
+    })?;
+    Ok(Exit::worst(
+        files
+            .iter()
+            .map(|file| Exit::of_diagnostics(&file.diagnostics)),
+    ))
+}
+
+fn watch(arguments: &Check) -> Result<Exit, Failure> {
+    let paths = &arguments.paths;
+    if paths.iter().any(|path| path.as_os_str() == "-") {
+        return Err(Failure::new("standard input cannot be watched").with_help("give a file"));
+    }
+    let mut seen = None;
+    while !terminal::is_output_closed() {
+        let started = Instant::now();
+        let current = Some(Fingerprint::of(paths));
+        // However large the suite, looking takes a small share of the time.
+        let pause = SHORTEST_PAUSE.max(started.elapsed() * 5);
+        if current != seen {
+            if arguments.format == CheckFormat::Human && io::stdout().is_terminal() {
+                terminal::print(|out| out.write_all(CLEAR_SCREEN))?;
+            }
+            match check(arguments) {
+                Ok(_) => {}
+                Err(failure) if seen.is_none() && paths.iter().any(|it| !it.exists()) => {
+                    return Err(failure);
+                }
+                // An editor that saves by renaming makes a file vanish for a moment.
+                Err(failure) => _ = failure.report(),
+            }
+            terminal::remark("watching", "press Ctrl-C to stop");
+            seen = current;
+        }
+        std::thread::sleep(pause);
+    }
+    Ok(Exit::Success)
+}

@@ -1,0 +1,26 @@
+//! `tpv explain`
+
+use tp_validity::explain;
+
+use crate::exit::Exit;
+use crate::failure::Failure;
+use crate::terminal;
+
+pub fn run(code: Option<&str>) -> Result<Exit, Failure> {
+    let Some(code) = code else {
+        let mut all = explain::all();
+        terminal::print(|out| {
+            all.try_for_each(|it| writeln!(out, "{:8} {}", it.severity.to_string(), it.code))
+        })?;
+        return Ok(Exit::Success);
+    };
+    let explanation = explain::find(code).ok_or_else(|| {
+        let help = match msc_syntax::suggest(code, explain::all().map(|it| it.code)) {
+            Some(meant) => format!("did you mean `{meant}`?"),
+            None => "`tpv explain` lists the codes".to_owned(),
+        };
+        Failure::new(format!("there is no code `{code}`")).with_help(help)
+    })?;
+    terminal::print(|out| writeln!(out, "{}", explanation.text.trim_end()))?;
+    Ok(Exit::Success)
+}

@@ -1,0 +1,51 @@
+//! `tpv init`
+
+use std::fs::{self, File};
+use std::io::Write;
+use std::path::Path;
+
+use crate::exit::Exit;
+use crate::failure::Failure;
+use crate::terminal;
+
+const STARTER: [(&str, &str); 3] = [
+    ("login.msc", include_str!("../../starter/login.msc")),
+    ("login.tc", include_str!("../../starter/login.tc")),
+    (
+        tp_suite::CONFIGURATION_FILE,
+        include_str!("../../starter/tpv.toml"),
+    ),
+];
+
+pub fn run(directory: &Path) -> Result<Exit, Failure> {
+    let here = directory == Path::new(".");
+    let files = STARTER.map(|(name, text)| {
+        (
+            if here {
+                name.into()
+            } else {
+                directory.join(name)
+            },
+            text,
+        )
+    });
+    if let Some((taken, _)) = files
+        .iter()
+        .find(|(path, _)| path.symlink_metadata().is_ok())
+    {
+        let message = format!(
+            "`{}` exists already, so nothing was written",
+            taken.display()
+        );
+        return Err(Failure::new(message).with_help("give a new directory: tpv init DIRECTORY"));
+    }
+    fs::create_dir_all(directory).map_err(|error| Failure::cannot_write(directory, &error))?;
+    for (path, text) in &files {
+        File::create_new(path)
+            .and_then(|mut file| file.write_all(text.as_bytes()))
+            .map_err(|error| Failure::cannot_write(path, &error))?;
+        terminal::print(|out| writeln!(out, "wrote {}", path.display()))?;
+    }
+    terminal::print(|out| writeln!(out, "next: tpv validate {}", directory.display()))?;
+    Ok(Exit::Success)
+}

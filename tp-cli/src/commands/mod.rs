@@ -1,0 +1,45 @@
+//! One function for each command.
+
+mod chart;
+mod check;
+mod explain;
+mod fmt;
+mod init;
+mod validate;
+
+use clap::CommandFactory;
+
+use crate::arguments::{Arguments, Command};
+use crate::exit::Exit;
+use crate::failure::Failure;
+use crate::terminal;
+
+pub fn run(command: Command) -> Result<Exit, Failure> {
+    match command {
+        Command::Check(arguments) => check::run(&arguments),
+        Command::Validate(arguments) => validate::run(&arguments),
+        Command::Traces(arguments) => chart::traces(&arguments),
+        Command::Pomsets(arguments) => chart::pomsets(&arguments),
+        Command::Synth(arguments) => chart::synth(&arguments),
+        Command::Render(arguments) => chart::render(&arguments),
+        Command::Fmt(arguments) => fmt::run(&arguments),
+        Command::Lsp { .. } => lsp(),
+        Command::Explain { code } => explain::run(code.as_deref()),
+        Command::Init { directory } => init::run(&directory),
+        Command::Completions { shell } => completions(shell),
+    }
+}
+
+fn lsp() -> Result<Exit, Failure> {
+    msc_lsp::serve_stdio()
+        .map_err(|error| Failure::new(format!("the language server stopped: {error}")))?;
+    Ok(Exit::Success)
+}
+
+fn completions(shell: clap_complete::Shell) -> Result<Exit, Failure> {
+    // The generator panics if it cannot write, so it writes to memory.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "tpv", &mut script);
+    terminal::print(|out| out.write_all(&script))?;
+    Ok(Exit::Success)
+}
