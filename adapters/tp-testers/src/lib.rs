@@ -24,6 +24,7 @@ mod process;
 mod program;
 mod python;
 mod sipp;
+mod titan;
 
 use std::time::Duration;
 
@@ -33,6 +34,9 @@ pub use process::{end_children_on_signals, end_stray_children};
 pub use program::{CommandError, Program, ProgramSettings};
 pub use python::{PYTHON_HELPER, to_python};
 pub use sipp::{SippScenario, SippSettings, is_sipp_scenario};
+pub use titan::{
+    TitanSettings, TitanSuite, TitanTestCase, TitanTester, Ttcn3Error, is_ttcn3_module, to_ttcn3,
+};
 
 /// The real time that one run may take, unless its settings say otherwise.
 pub const DEFAULT_TIMEOUT: Duration = Duration::from_secs(30);

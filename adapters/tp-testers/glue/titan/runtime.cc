@@ -1,0 +1,298 @@
+// Keeps a Titan executable in lockstep with tpv, in virtual time.
+//
+// The linker's --wrap puts each WRAP below between Titan's runtime and its callers. The list of
+// symbols is read from this file. It is compiled with -fno-access-control.
+#include <math.h>
+#include <stdlib.h>
+#include <sys/epoll.h>
+#include <sys/time.h>
+
+#include <algorithm>
+#include <map>
+#include <typeindex>
+
+#include "channel.hh"
+#include "tpv_port.hh"
+
+#define WRAP(symbol, result, name, ...)                   \
+  result real_##name(__VA_ARGS__) asm("__real_" #symbol); \
+  result wrap_##name(__VA_ARGS__) asm("__wrap_" #symbol); \
+  result wrap_##name(__VA_ARGS__)
+
+namespace tpv {
+
+// A loop that asks this often whether something has happened, and neither sends nor blocks, waits.
+static const int POLL_LIMIT = 10000;
+// Asking about another component takes a round trip to the main controller.
+static const int REMOTE_POLL_COST = 200;
+// Later deadlines do not fit the clock, and are never reached.
+static const double LAST_SECOND = 9e9;
+
+static unsigned long long nanoseconds;
+static int epoll_descriptor = -1, closing_socket = -1;
+static int polls;
+static bool is_injecting, is_skipping, reads_timer_state;
+
+// These are filled by static constructors, in any order.
+static std::map<std::type_index, std::string>& names() {
+  static auto& table = *new std::map<std::type_index, std::string>;
+  return table;
+}
+static std::map<std::pair<std::type_index, std::string>, Injector*>& inlets() {
+  static auto& table = *new std::map<std::pair<std::type_index, std::string>, Injector*>;
+  return table;
+}
+static std::vector<PORT*> ports;
+
+__attribute__((constructor(101))) static void set_up() {
+  open_channel();
+  atexit([] { say({"exit"}); });
+}
+
+static std::string file() {
+  const TTCN_Location* location = TTCN_Location::innermost_location;
+  return location ? location->file_name : "";
+}
+
+static std::string line() {
+  const TTCN_Location* location = TTCN_Location::innermost_location;
+  return location ? std::to_string(location->line_number) : "";
+}
+
+static std::string number(PORT& port) {
+  size_t index = std::find(ports.begin(), ports.end(), &port) - ports.begin();
+  if (index == ports.size()) ports.push_back(&port);
+  return std::to_string(index);
+}
+
+// Deadlines are sums of doubles, and tpv's clock is whole nanoseconds. All that rounds to the
+// present nanosecond lies before this.
+static double end_of_the_present() { return (nanoseconds + 0.51) * 1e-9 * (1 + 1e-15); }
+
+static std::string next_deadline() {
+  double deadline;
+  if (!TIMER::get_min_expiration(deadline) || deadline > LAST_SECOND) return "";
+  return std::to_string(llround(deadline * 1e9));
+}
+
+static std::vector<std::string> await_turn() {
+  std::vector<std::string> answer = hear();
+  nanoseconds = std::stoull(answer[1]);
+  return answer;
+}
+
+static void inject(PORT& port, const std::string& type, const char* value, const char* address) {
+  is_injecting = true;
+  try {
+    inlets().at({typeid(port), type})(port, value, address);
+  } catch (const TTCN_Error& error) {
+    if (!is_injecting) throw;
+    is_injecting = false;
+    say({"refused", error.get_message()});
+  }
+}
+
+// Gives up the turn where TTCN-3 code waits.
+static void rest(const char* manner) {
+  polls = 0;
+  say({manner, next_deadline(), file(), line()}, epoll_descriptor);
+  std::vector<std::string> answer = await_turn();
+  if (answer[0] == "deliver") {
+    inject(*ports.at(std::stoul(answer[2])), answer[3], answer[4].c_str(), answer[5].c_str());
+  }
+}
+
+// Gives up the turn where the runtime waits for another process.
+static void rest_until_readable(int descriptor) {
+  while (!is_readable(descriptor)) {
+    say({"blocked", "", "", ""}, descriptor);
+    await_turn();
+  }
+}
+
+Name::Name(const std::type_info& type, const char* name) { names()[type] = name; }
+
+Inlet::Inlet(const std::type_info& port, const char* message_type, Injector* injector) {
+  inlets()[{port, message_type}] = injector;
+}
+
+void mapped(PORT& port, const char* system_port) {
+  const char* component = TTCN_Runtime::is_ptc() ? TTCN_Runtime::get_component_name() : "mtc";
+  say({"map", number(port), system_port, names()[typeid(port)], component ? component : ""});
+}
+
+void unmapped(PORT& port, const char* system_port) { say({"unmap", number(port), system_port}); }
+
+void sent(PORT& port, const std::type_info& type, const char* value, const char* address) {
+  polls = 0;
+  say({"send", number(port), names()[type], value, address, file(), line()});
+}
+
+void accepted() {
+  is_injecting = false;
+  say({"accepted"});
+}
+
+void refuse_procedure(PORT& port) {
+  say({"procedure", port.get_name(), file(), line()});
+  leave();
+}
+
+void refuse_function(const char* name) {
+  say({"external", name, file(), line()});
+  leave();
+}
+
+// Time.
+
+WRAP(gettimeofday, int, gettimeofday, timeval* time, void*) {
+  time->tv_sec = 1000000000 + nanoseconds / 1000000000;
+  time->tv_usec = nanoseconds % 1000000000 / 1000;
+  return 0;
+}
+
+WRAP(_ZN13TTCN_Snapshot8time_nowEv, double, time_now) {
+  // The snapshot's own calls are not wrapped. They count from the first one, which is this.
+  real_time_now();
+  return reads_timer_state ? end_of_the_present() : nanoseconds / 1e9;
+}
+
+// Waiting.
+
+static void take_snapshot(bool has_rested);
+
+WRAP(_ZN13TTCN_Snapshot8take_newEb, void, take_new, bool nothing_matched) {
+  if (nothing_matched) rest("idle");
+  take_snapshot(nothing_matched);
+}
+
+static void take_snapshot(bool has_rested) {
+  real_take_new(has_rested && is_readable(epoll_descriptor));
+  TTCN_Snapshot::alt_begin = end_of_the_present();
+  if (testcase_timer.is_started && testcase_timer.t_expires < TTCN_Snapshot::alt_begin) {
+    testcase_timer.stop();
+    TTCN_error("Guard timer has expired. Execution of current test case will be interrupted.");
+  }
+}
+
+static void count_poll(int cost) {
+  polls += cost;
+  if (polls >= POLL_LIMIT) {
+    rest("polling");
+    take_snapshot(true);
+  }
+}
+
+template <class Question>
+static bool ask_timer(Question question) {
+  count_poll(1);
+  reads_timer_state = true;
+  bool answer = question();
+  reads_timer_state = false;
+  return answer;
+}
+
+WRAP(_ZN13TTCN_Snapshot19else_branch_reachedEv, void, else_branch_reached) {
+  real_else_branch_reached();
+  count_poll(1);
+}
+
+WRAP(_ZNK5TIMER7runningEP14Index_Redirect, bool, running, const TIMER* timer, void* redirect) {
+  return ask_timer([=] { return real_running(timer, redirect); });
+}
+
+WRAP(_ZN5TIMER11any_runningEv, bool, any_running) { return ask_timer(real_any_running); }
+
+// Components.
+
+WRAP(_ZN12TTCN_Runtime17component_runningEi, bool, component_running, int component) {
+  count_poll(REMOTE_POLL_COST);
+  return real_component_running(component);
+}
+
+WRAP(_ZN12TTCN_Runtime15component_aliveEi, bool, component_alive, int component) {
+  count_poll(REMOTE_POLL_COST);
+  return real_component_alive(component);
+}
+
+WRAP(epoll_create, int, epoll_create, int size) {
+  return epoll_descriptor = real_epoll_create(size);
+}
+
+// This blocks when a connection to another component is full.
+WRAP(epoll_wait, int, epoll_wait, int descriptor, epoll_event* events, int capacity, int timeout) {
+  if (timeout != 0) rest_until_readable(descriptor);
+  return real_epoll_wait(descriptor, events, capacity, 0);
+}
+
+// A component that takes its leave of the main controller reads until that closes the connection.
+WRAP(shutdown, int, shutdown, int socket, int how) {
+  closing_socket = socket;
+  return real_shutdown(socket, how);
+}
+
+WRAP(recv, ssize_t, recv, int socket, void* buffer, size_t length, int flags) {
+  if (socket == closing_socket) rest_until_readable(socket);
+  return real_recv(socket, buffer, length, flags);
+}
+
+WRAP(fork, pid_t, fork) {
+  if (!TTCN_Runtime::is_hc()) return real_fork();
+  int ends[2];
+  if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) != 0) return -1;
+  pid_t child = real_fork();
+  if (child == 0) {
+    close(channel);
+    close(ends[0]);
+    channel = ends[1];
+    await_turn();
+  } else {
+    if (child > 0) say({"fork"}, ends[0]);
+    close(ends[0]);
+    close(ends[1]);
+  }
+  return child;
+}
+
+// The test case. A control part runs up to the wanted execution, as if all before it had passed.
+
+WRAP(_ZN12TTCN_Runtime14begin_testcaseEPKcS1_S1_S1_S1_S1_bd, void, begin_testcase,
+     const char* module, const char* name, const char* mtc_module, const char* mtc_type,
+     const char* system_module, const char* system_type, bool has_guard, double guard) {
+  static int executions_to_skip = atoi(getenv("TPV_EXECUTION"));
+  is_skipping =
+      std::string(module) + "." + name != getenv("TPV_TEST_CASE") || executions_to_skip-- > 0;
+  if (is_skipping) throw TC_End();
+  say({"begin"});
+  real_begin_testcase(module, name, mtc_module, mtc_type, system_module, system_type, has_guard,
+                      guard);
+}
+
+WRAP(_ZN12TTCN_Runtime12end_testcaseEv, verdicttype, end_testcase) {
+  if (is_skipping) return PASS;
+  say({"verdict", verdict_name[real_end_testcase()]});
+  hear();
+  leave();
+}
+
+WRAP(_ZN12TTCN_Runtime10setverdictE11verdicttypePKc, void, setverdict, verdicttype verdict,
+     const char* reason) {
+  real_setverdict(verdict, reason);
+  say({"setverdict", verdict_name[verdict], file(), line()});
+}
+
+WRAP(_ZN12TTCN_Runtime10setverdictERK11VERDICTTYPEPKc, void, setverdict_to_value,
+     const VERDICTTYPE& verdict, const char* reason) {
+  real_setverdict_to_value(verdict, reason);
+  say({"setverdict", verdict_name[static_cast<verdicttype>(verdict)], file(), line()});
+}
+
+// Each event for the console is first offered to the main controller, in single mode too.
+WRAP(_ZN18TTCN_Communication8send_logElljmPKc, bool, send_log, long, long, unsigned severity,
+     size_t length, const char* text) {
+  bool is_error = severity == TTCN_Logger::ERROR_UNQUALIFIED;
+  say({is_error ? "error" : "log", std::string(text, length), file(), line()});
+  return true;
+}
+
+}  // namespace tpv

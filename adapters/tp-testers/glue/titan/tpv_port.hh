@@ -1,0 +1,97 @@
+// What the generated test ports are made of.
+#ifndef TPV_PORT_HH
+#define TPV_PORT_HH
+
+#include <TTCN3.hh>
+#include <typeinfo>
+
+namespace tpv {
+
+typedef void Injector(PORT& port, const char* value, const char* address);
+
+// Tells tpv's name for a message type or a port class.
+struct Name {
+  Name(const std::type_info& type, const char* name);
+};
+
+// Tells how a message of one type gets into a port of one class.
+struct Inlet {
+  Inlet(const std::type_info& port, const char* message_type, Injector* injector);
+};
+
+void mapped(PORT& port, const char* system_port);
+void unmapped(PORT& port, const char* system_port);
+void sent(PORT& port, const std::type_info& type, const char* value, const char* address);
+void accepted();
+[[noreturn]] void refuse_procedure(PORT& port);
+[[noreturn]] void refuse_function(const char* name);
+
+template <class T>
+T value(const char* text) {
+  T parsed;
+  TTCN_TryBlock errors_leave_the_verdict_alone;
+  string_to_ttcn(CHARSTRING(text), parsed);
+  return parsed;
+}
+
+template <class Base>
+class TestPort : public Base {
+ public:
+  explicit TestPort(const char* name) : Base(name) {}
+
+ protected:
+  void user_map(const char* system_port, Map_Params&) { mapped(*this, system_port); }
+  void user_unmap(const char* system_port, Map_Params&) { unmapped(*this, system_port); }
+
+  // A real-time port passes one more argument, for a timestamp.
+  template <class T>
+  void report(const T& message, FLOAT* = NULL) {
+    check(message);
+    sent(*this, typeid(T), ttcn_to_string(message), "");
+  }
+
+  template <class T, class Address>
+  void report(const T& message, const Address* address, FLOAT* = NULL) {
+    check(message);
+    sent(*this, typeid(T), ttcn_to_string(message),
+         address ? ttcn_to_string(*address) : CHARSTRING(""));
+  }
+
+ private:
+  // No real test port could encode such a value.
+  template <class T>
+  void check(const T& message) {
+    if (!message.is_value()) {
+      TTCN_error("Sending a value with unbound parts on port %s: %s", this->get_name(),
+                 static_cast<const char*>(ttcn_to_string(message)));
+    }
+  }
+};
+
+// The base of a port with the extension "provider". It is defined before the message types are.
+class Provider : public TestPort<PORT> {
+ public:
+  explicit Provider(const char* name) : TestPort<PORT>(name) {}
+
+ protected:
+  template <class... Arguments>
+  void outgoing_send(const Arguments&... arguments) {
+    report(arguments...);
+  }
+  template <class... Arguments>
+  void outgoing_call(const Arguments&...) {
+    refuse_procedure(*this);
+  }
+  template <class... Arguments>
+  void outgoing_reply(const Arguments&...) {
+    refuse_procedure(*this);
+  }
+  template <class... Arguments>
+  void outgoing_raise(const Arguments&...) {
+    refuse_procedure(*this);
+  }
+};
+
+}  // namespace tpv
+
+#endif

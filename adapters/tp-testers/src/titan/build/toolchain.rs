@@ -1,0 +1,130 @@
+//! Finds Titan and g++, and runs them.
+
+use std::env;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::sync::LazyLock;
+
+use tp_validity::TesterError;
+
+use crate::cache::Key;
+use crate::process::{Deadline, Process, describe_exit};
+
+pub(in crate::titan) struct Toolchain {
+    compiler: PathBuf,
+    cxx: PathBuf,
+    /// Only parallel components need it.
+    controller: Option<PathBuf>,
+    /// The directory with `etc/CaseFolding.txt`, which patterns need.
+    pub home: PathBuf,
+    pub include: PathBuf,
+    pub libraries: PathBuf,
+    /// It changes when any of the programs does.
+    pub key: Key,
+}
+
+impl Toolchain {
+    pub fn get() -> Result<&'static Self, TesterError> {
+        static FOUND: LazyLock<Result<Toolchain, TesterError>> = LazyLock::new(Toolchain::find);
+        FOUND.as_ref().map_err(Clone::clone)
+    }
+
+    pub fn compiler(&self) -> Command {
+        let mut command = Command::new(&self.compiler);
+        command.env("TTCN3_DIR", &self.home);
+        command
+    }
+
+    pub fn cxx(&self) -> Command {
+        let mut command = Command::new(&self.cxx);
+        // With no temporary files, an interrupted build leaves nothing outside the cache.
+        command.arg("-pipe").env("LC_ALL", "C");
+        command
+    }
+
+    pub fn controller(&self) -> Result<Command, TesterError> {
+        let found = self.controller.as_ref().map(Command::new);
+        found.ok_or_else(|| missing(&[("Titan's `mctr_cli`", "eclipse-titan")]))
+    }
+
+    fn find() -> Result<Self, TesterError> {
+        let chosen = env::var_os("TTCN3_DIR").map(PathBuf::from);
+        let path = env::var_os("PATH").unwrap_or_default();
+        let mut directories: Vec<_> = chosen.iter().map(|it| it.join("bin")).collect();
+        directories.extend(env::split_paths(&path));
+        let program = |name| {
+            let is_program = |path: &PathBuf| {
+                (path.metadata()).is_ok_and(|it| it.is_file() && it.mode() & 0o111 != 0)
+            };
+            let found = directories.iter().map(|it| it.join(name)).find(is_program);
+            std::path::absolute(found?).ok()
+        };
+        let titan = ("Titan's `compiler`", "eclipse-titan");
+        let compiler = program("compiler").or_else(|| program("ttcn3_compiler"));
+        let (compiler, cxx) = match (compiler, program("g++")) {
+            (Some(compiler), Some(cxx)) => (compiler, cxx),
+            (None, Some(_)) => return Err(missing(&[titan])),
+            (Some(_), None) => return Err(missing(&[("`g++`", "g++")])),
+            (None, None) => return Err(missing(&[titan, ("`g++`", "g++")])),
+        };
+
+        let real = compiler.canonicalize().unwrap_or_default();
+        let beside = real.ancestors().nth(2).map(Path::to_owned);
+        let prefixes = [beside, chosen, Some("/usr".into())];
+        let directory = |places: &[&str], file: &str| {
+            let prefixes = prefixes.iter().flatten();
+            let mut all = prefixes.flat_map(|prefix| places.iter().map(|it| prefix.join(it)));
+            all.find(|directory| directory.join(file).exists())
+        };
+        let include = directory(&["include/titan", "include"], "TTCN3.hh");
+        let libraries = directory(&["lib/titan", "lib64/titan", "lib"], "libttcn3.a");
+        let (Some(include), Some(libraries)) = (include, libraries) else {
+            return Err(TesterError::Broken(format!(
+                "cannot find Titan's TTCN3.hh and libttcn3.a near {}; install the package \
+                 eclipse-titan, or set TTCN3_DIR to Titan's directory",
+                compiler.display()
+            )));
+        };
+        let home = directory(&["share/titan", ""], "etc/CaseFolding.txt");
+        let parts = [&compiler, &cxx, &libraries.join("libttcn3.a")];
+        let stamps = parts.map(|it| it.metadata().map(|it| (it.len(), it.mtime())).ok());
+        Ok(Self {
+            key: Key::default().with(format!("{stamps:?}")),
+            controller: program("mctr_cli"),
+            home: home.unwrap_or_else(|| libraries.clone()),
+            compiler,
+            cxx,
+            include,
+            libraries,
+        })
+    }
+}
+
+/// Runs a tool in `directory`. If it fails, the error is what it wrote.
+pub(super) fn run(mut command: Command, directory: &Path) -> Result<(), String> {
+    let program = command.get_program().display().to_string();
+    command.current_dir(directory).env("TMPDIR", directory);
+    command.stdin(Stdio::null());
+    let mut process = Process::spawn_logging_all(command)
+        .map_err(|error| format!("cannot start {program}: {error}"))?;
+    process.wait_for_exit(Deadline::NEVER);
+    process.kill();
+    match process.status() {
+        Some(status) if status.success() => Ok(()),
+        Some(status) if status.code().is_none() => {
+            let (log, end) = (process.log.text(), describe_exit(status));
+            Err(format!("{log}{program} ended with {end}"))
+        }
+        _ => Err(process.log.text()),
+    }
+}
+
+fn missing(programs: &[(&str, &str)]) -> TesterError {
+    let (names, packages): (Vec<_>, Vec<_>) = programs.iter().copied().unzip();
+    TesterError::Broken(format!(
+        "TTCN-3 test cases need {}, not found in PATH; on Debian and Ubuntu: apt install {}",
+        names.join(" and "),
+        packages.join(" ")
+    ))
+}

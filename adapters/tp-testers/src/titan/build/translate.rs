@@ -1,0 +1,112 @@
+//! Has Titan's compiler turn modules into C++.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::Path;
+
+use tp_validity::TesterError;
+
+use super::toolchain::{self, Toolchain};
+use crate::cache;
+use crate::places::shown;
+use crate::process::excerpt;
+use crate::titan::source::{SourceFile, extension, files_in};
+
+/// The options that a suite may need, tried in this order: Titan's default runtime; the one with
+/// type compatibility; real-time features; `omit` in value lists and the older rules for
+/// encodings; classes. Some of them reserve words, so none can be given always.
+const DIALECTS: [&[&str]; 6] = [
+    &[],
+    &["-R"],
+    &["-R", "-I"],
+    &["-R", "-M"],
+    &["-R", "-M", "-e"],
+    &["-R", "-k"],
+];
+const DIALECT_FILE: &str = "options";
+const SHOWN_LINES: usize = 20;
+
+/// The C++ for a set of modules.
+pub(super) struct Translation {
+    /// The text of each `.hh` and `.cc` file, by its name.
+    pub files: BTreeMap<String, String>,
+    /// Whether it is for Titan's "function test runtime".
+    pub is_runtime_2: bool,
+}
+
+pub(super) fn translate(
+    toolchain: &Toolchain,
+    sources: &[&SourceFile],
+) -> Result<Translation, TesterError> {
+    let mut key = toolchain.key.clone().with(format!("{DIALECTS:?}"));
+    for source in sources {
+        key = key.with(&source.build_name).with(&source.bytes);
+    }
+    let directory = cache::entry("titan-code", key, |it| compile(toolchain, sources, it))?;
+    let mut files = BTreeMap::new();
+    for path in files_in(&directory) {
+        if matches!(extension(&path).as_str(), "hh" | "cc") {
+            let name = path.file_name().unwrap_or_default().display().to_string();
+            files.insert(name, read(&path)?);
+        }
+    }
+    let is_runtime_2 = read(&directory.join(DIALECT_FILE))?.contains("-R");
+    Ok(Translation {
+        files,
+        is_runtime_2,
+    })
+}
+
+pub(super) fn read(path: &Path) -> Result<String, TesterError> {
+    let bytes = fs::read(path)
+        .map_err(|error| TesterError::Broken(format!("cannot read {}: {error}", shown(path))))?;
+    Ok(String::from_utf8_lossy(&bytes).into_owned())
+}
+
+/// The first lines of a tool's output, fit to be shown.
+pub(super) fn first_lines(lines: impl IntoIterator<Item: AsRef<str>>) -> String {
+    let lines = lines.into_iter().take(SHOWN_LINES);
+    let lines: Vec<_> = lines.map(|line| excerpt(line.as_ref(), 400)).collect();
+    lines.join("\n")
+}
+
+fn compile(
+    toolchain: &Toolchain,
+    sources: &[&SourceFile],
+    directory: &Path,
+) -> Result<(), TesterError> {
+    for source in sources {
+        cache::write(&directory.join(&source.build_name), &source.bytes)?;
+    }
+    let mut complaints = Vec::new();
+    for options in DIALECTS {
+        let mut command = toolchain.compiler();
+        // Lines at run time, no dates, messages as gcc's with no context or warnings, few errors.
+        command.args(["-L", "-D", "-g", "-S", "-w", "-Q", "10"]);
+        command.args(options);
+        command.args(sources.iter().map(|it| &it.build_name));
+        match toolchain::run(command, directory) {
+            Ok(()) => return cache::write(&directory.join(DIALECT_FILE), options.join(" ")),
+            Err(output) => complaints.push(output),
+        }
+    }
+    Err(TesterError::Broken(explain(&complaints[0], sources)))
+}
+
+fn explain(output: &str, sources: &[&SourceFile]) -> String {
+    let with_path = |line: &str| {
+        let placed = sources.iter().find_map(|source| {
+            let rest = line.strip_prefix(&source.build_name)?.strip_prefix(':')?;
+            Some(format!("{}:{rest}", shown(&source.path)))
+        });
+        placed.unwrap_or_else(|| line.to_owned())
+    };
+    let lines = output.lines().map(str::trim);
+    let lines = lines.filter(|line| !line.starts_with("Notify:") && !line.is_empty());
+    let mut message = "Titan cannot compile the test case:\n".to_owned();
+    message += &first_lines(lines.map(with_path));
+    if output.contains("There is no module with") {
+        message += "\nadd the module's file or directory to `sources` under [titan] in tpv.toml";
+    }
+    message
+}

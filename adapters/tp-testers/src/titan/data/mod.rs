@@ -1,0 +1,8 @@
+//! TTCN-3's types and values, and how they meet the messages of a chart.
+
+mod naming;
+pub(super) mod notation;
+mod types;
+
+pub(super) use naming::{Carried, Naming};
+pub(super) use types::{Basic, Field, Type, Types, basic, ttcn3_name};

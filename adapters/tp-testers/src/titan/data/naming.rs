@@ -1,0 +1,344 @@
+//! Which TTCN-3 value a chart's message is, and back.
+
+use std::collections::BTreeMap;
+
+use msc_syntax::suggest;
+use msc_syntax::value::{Argument, Value, parse_arguments, parse_value};
+
+use super::notation::{self, list};
+use super::types::{Basic, Field, Type, Types, ttcn3_name};
+
+/// A type that a port carries in one direction.
+#[derive(Clone, Debug)]
+pub(in crate::titan) struct Carried {
+    /// Of no alias.
+    pub key: String,
+    /// As the port type spells it.
+    pub name: String,
+}
+
+pub(in crate::titan) struct Naming<'a> {
+    pub types: &'a Types,
+    /// What the settings say that a chart's name stands for.
+    pub messages: &'a BTreeMap<String, String>,
+}
+
+/// The values of one type that bear one name.
+struct Shape {
+    /// The union alternatives around the body, from the outside in.
+    path: Vec<String>,
+    body: Body,
+}
+
+enum Body {
+    /// Just this value, so there are no parameters.
+    Constant(Value),
+    /// A record with these fields fixed. The others are the parameters.
+    Fields(Vec<Field>, Vec<(String, Value)>),
+    /// Any value of this type. It is the only parameter.
+    Whole(Field),
+}
+
+impl Naming<'_> {
+    /// The name and the parameters of a value that the test case sends.
+    pub fn message(&self, carried: &Carried, text: &str) -> (String, Vec<Argument<Value>>) {
+        let value = notation::read(self.types, &carried.key, text);
+        let mapped = self.messages.keys().filter_map(|name| {
+            let shape = self.shape(carried, name)?;
+            Some((name.clone(), shape.arguments(&value)?))
+                .map(|message| (shape.narrowness(), message))
+        });
+        if let Some((_, message)) = mapped.rev().max_by_key(|it| it.0) {
+            return message;
+        }
+        let name = match (self.types.get(&carried.key), &value) {
+            (Type::Enumerated(_), _) => return (self.types.label(text).to_owned(), Vec::new()),
+            (Type::Basic(_), Value::String(text)) => return (text.clone(), Vec::new()),
+            (Type::Union(_) | Type::Any(_), Value::Record(chosen)) => &chosen[0].0,
+            _ => &carried.name,
+        };
+        let shape = self.shape_of(carried, name);
+        let arguments = shape.and_then(|shape| shape.arguments(&value));
+        let whole = || vec![unnamed(value.clone())];
+        (name.clone(), arguments.unwrap_or_else(whole))
+    }
+
+    /// The type and the text of the value for a message, or why the port has none.
+    pub fn value<'c>(
+        &self,
+        incoming: &'c [Carried],
+        name: &str,
+        arguments: &[Argument<Value>],
+    ) -> Result<(&'c Carried, String), String> {
+        let mut cause = None;
+        for (carried, shape) in self.shapes(incoming, name) {
+            let value = shape.value(self.types, arguments);
+            match value.and_then(|value| notation::write(self.types, &carried.key, &value)) {
+                Ok(text) => return Ok((carried, text)),
+                Err(error) => cause = cause.or(Some(error)),
+            }
+        }
+        Err(cause.unwrap_or_else(|| self.unknown(incoming, name)))
+    }
+
+    /// The names of the messages that can come in. No two stand for the same value.
+    pub fn names(&self, incoming: &[Carried]) -> Vec<String> {
+        let mut names = Vec::new();
+        for carried in incoming {
+            let mapped = self.messages.keys();
+            let mapped = mapped.filter_map(|name| Some((name, self.shape(carried, name)?)));
+            let mapped: Vec<_> = mapped.collect();
+            let own = match self.types.get(&carried.key) {
+                Type::Enumerated(values) => values.iter().map(|it| self.label(it)).collect(),
+                Type::Union(alternatives) | Type::Any(alternatives) => {
+                    alternatives.iter().map(|it| self.label(&it.name)).collect()
+                }
+                _ if self.is_text(carried) => vec!["tpv_unknown".to_owned()],
+                _ => vec![carried.name.clone()],
+            };
+            let is_free = |name: &String| {
+                let shape = self.shape_of(carried, name);
+                shape.is_some_and(|own| !mapped.iter().any(|(_, it)| it.overlaps(&own)))
+                    && !self.messages.contains_key(name)
+            };
+            names.extend(own.into_iter().filter(is_free));
+            if !self.is_text(carried) {
+                names.extend(mapped.iter().map(|(name, _)| (*name).clone()));
+            }
+        }
+        names
+    }
+
+    /// The type of a message's parameter: the one called `field`, or else the one at `position`.
+    pub fn parameter(
+        &self,
+        incoming: &[Carried],
+        name: &str,
+        position: usize,
+        field: Option<&str>,
+    ) -> Option<String> {
+        self.shapes(incoming, name).find_map(|(_, shape)| {
+            let parameters = shape.parameters();
+            Some(
+                parameters[shape.position(position, field).ok()?]
+                    .key
+                    .clone(),
+            )
+        })
+    }
+
+    /// A string bears any name, so it comes last.
+    fn shapes<'c>(
+        &self,
+        incoming: &'c [Carried],
+        name: &str,
+    ) -> impl Iterator<Item = (&'c Carried, Shape)> {
+        let shapes = incoming.iter();
+        let shapes = shapes.filter_map(|carried| Some((carried, self.shape(carried, name)?)));
+        let (texts, others): (Vec<_>, Vec<_>) = shapes.partition(|it| self.is_text(it.0));
+        if others.is_empty() { texts } else { others }.into_iter()
+    }
+
+    fn label(&self, identifier: &str) -> String {
+        self.types.label(identifier).to_owned()
+    }
+
+    fn is_text(&self, carried: &Carried) -> bool {
+        matches!(
+            self.types.get(&carried.key),
+            Type::Basic(Basic::Charstring | Basic::UniversalCharstring)
+        )
+    }
+
+    fn shape(&self, carried: &Carried, name: &str) -> Option<Shape> {
+        self.shape_of(carried, self.messages.get(name).map_or(name, |it| it))
+    }
+
+    /// `target` is a value, or a path such as `Type.alternative`, maybe with `(field := value)`.
+    fn shape_of(&self, carried: &Carried, target: &str) -> Option<Shape> {
+        let constant = |value| Shape {
+            path: Vec::new(),
+            body: Body::Constant(value),
+        };
+        if self.is_text(carried) {
+            return Some(constant(Value::String(target.to_owned())));
+        }
+        // A label may have dots and brackets.
+        let steps: &[_] = if target == carried.name {
+            &[]
+        } else {
+            &[target]
+        };
+        if let Some(shape) = self.follow(&carried.key, steps, &[]) {
+            return Some(shape);
+        }
+        let (path, fixed) = match target.strip_suffix(')').and_then(|it| it.split_once('(')) {
+            Some((path, fixed)) => (path, parse_arguments(fixed)),
+            None => (target, Vec::new()),
+        };
+        let fixed = fixed.into_iter().map(|it| it.name.zip(it.value.to_value()));
+        let fixed = fixed.collect::<Option<Vec<_>>>()?;
+        let steps: Vec<_> = path.split('.').map(str::trim).collect();
+        let is_typed = steps[0] == carried.name || steps[0] == ttcn3_name(&carried.key);
+        let from_type = || is_typed.then(|| self.follow(&carried.key, &steps[1..], &fixed))?;
+        let literal = || {
+            let value = parse_value(target);
+            let is_basic = matches!(self.types.get(&carried.key), Type::Basic(_));
+            let fits = is_basic && notation::write(self.types, &carried.key, &value).is_ok();
+            fits.then(|| constant(value))
+        };
+        (self.follow(&carried.key, &steps, &fixed))
+            .or_else(from_type)
+            .or_else(literal)
+    }
+
+    fn follow(&self, key: &str, steps: &[&str], fixed: &[(String, Value)]) -> Option<Shape> {
+        let body = match (self.types.get(key), steps) {
+            (Type::Union(alternatives) | Type::Any(alternatives), [step, rest @ ..]) => {
+                let chosen = (alternatives.iter()).find(|it| self.label(&it.name) == *step)?;
+                let mut shape = self.follow(&chosen.key, rest, fixed)?;
+                shape.path.insert(0, (*step).to_owned());
+                return Some(shape);
+            }
+            (Type::Record(fields), []) => {
+                let mut free = fields.clone();
+                free.iter_mut()
+                    .for_each(|it| it.name = self.label(&it.name));
+                free.retain(|field| fixed.iter().all(|it| it.0 != field.name));
+                (free.len() + fixed.len() == fields.len())
+                    .then(|| Body::Fields(free, fixed.to_vec()))?
+            }
+            _ if !fixed.is_empty() => return None,
+            (Type::Enumerated(values), [step])
+                if values.iter().any(|it| self.label(it) == *step) =>
+            {
+                Body::Constant(match parse_value(step) {
+                    truth @ Value::Boolean(_) => truth,
+                    _ => Value::Name((*step).to_owned()),
+                })
+            }
+            (Type::Basic(Basic::Null), []) => Body::Constant(parse_value("NULL")),
+            (_, []) => Body::Whole(Field {
+                name: String::new(),
+                key: key.to_owned(),
+                is_optional: false,
+            }),
+            _ => return None,
+        };
+        let path = Vec::new();
+        Some(Shape { path, body })
+    }
+
+    fn unknown(&self, incoming: &[Carried], name: &str) -> String {
+        let names = self.names(incoming);
+        if let Some(target) = self.messages.get(name) {
+            let names = list(&names);
+            return format!(
+                "[titan.messages] maps it to `{target}`, but the port receives {names}"
+            );
+        }
+        let mend = match suggest(name, names.iter().map(String::as_str)) {
+            Some(near) => format!("did you mean `{near}`? Or map"),
+            None => "rename it, or map".to_owned(),
+        };
+        format!(
+            "the port receives {}; {mend} it under [titan.messages] in tpv.toml",
+            list(&names)
+        )
+    }
+}
+
+impl Shape {
+    fn parameters(&self) -> &[Field] {
+        match &self.body {
+            Body::Constant(_) => &[],
+            Body::Fields(free, _) => free,
+            Body::Whole(whole) => std::slice::from_ref(whole),
+        }
+    }
+
+    /// Of two shapes that hold a value, the narrower one names it.
+    fn narrowness(&self) -> (usize, usize) {
+        let fixed = match &self.body {
+            Body::Constant(_) => usize::MAX,
+            Body::Fields(_, fixed) => fixed.len(),
+            Body::Whole(_) => 0,
+        };
+        (self.path.len(), fixed)
+    }
+
+    /// Errs towards yes.
+    fn overlaps(&self, other: &Self) -> bool {
+        match (&self.body, &other.body) {
+            (Body::Constant(a), Body::Constant(b)) if a != b => false,
+            _ => self.path.iter().zip(&other.path).all(|(a, b)| a == b),
+        }
+    }
+
+    /// None if the value has another shape.
+    fn arguments(&self, mut value: &Value) -> Option<Vec<Argument<Value>>> {
+        for step in &self.path {
+            value = match value {
+                Value::Record(chosen) if chosen[0].0 == *step => &chosen[0].1,
+                _ => return None,
+            };
+        }
+        match (&self.body, value) {
+            (Body::Constant(constant), _) => constant.stands_for(value).then(Vec::new),
+            (Body::Whole(_), _) => Some(vec![unnamed(value.clone())]),
+            (Body::Fields(_, fixed), Value::Record(fields)) => {
+                let mut arguments = Vec::new();
+                for (name, value) in fields {
+                    match fixed.iter().find(|it| it.0 == *name) {
+                        Some((_, wanted)) if wanted.stands_for(value) => {}
+                        Some(_) => return None,
+                        None => arguments.push(Argument {
+                            name: Some(name.clone()),
+                            value: value.clone(),
+                        }),
+                    }
+                }
+                Some(arguments)
+            }
+            (Body::Fields(..), _) => Some(Vec::new()),
+        }
+    }
+
+    fn position(&self, position: usize, name: Option<&str>) -> Result<usize, String> {
+        let parameters = self.parameters();
+        let names = || list(parameters.iter().map(|it| &it.name));
+        match (&self.body, name) {
+            _ if parameters.is_empty() => Err("it has no parameters in TTCN-3".to_owned()),
+            (Body::Fields(..), Some(name)) => (parameters.iter().position(|it| it.name == name))
+                .ok_or_else(|| format!("it has no field `{name}`, but {}", names())),
+            _ if position < parameters.len() => Ok(position),
+            (Body::Fields(..), None) => Err(format!("it has only the fields {}", names())),
+            _ => Err("it has only one parameter in TTCN-3".to_owned()),
+        }
+    }
+
+    fn value(&self, types: &Types, arguments: &[Argument<Value>]) -> Result<Value, String> {
+        let mut given = Vec::new();
+        for (position, argument) in arguments.iter().enumerate() {
+            let position = self.position(position, argument.name.as_deref())?;
+            let name = &self.parameters()[position].name;
+            if given.iter().any(|(other, _)| other == name) {
+                return Err(format!("two of its parameters are the field `{name}`"));
+            }
+            given.push((name.clone(), argument.value.clone()));
+        }
+        let body = match &self.body {
+            Body::Constant(constant) => constant.clone(),
+            Body::Fields(_, fixed) => Value::Record([given, fixed.clone()].concat()),
+            Body::Whole(whole) => (given.pop().map(|it| it.1))
+                .or_else(|| types.filler(whole))
+                .ok_or("it needs a parameter")?,
+        };
+        let wrap = |inner, step: &String| Value::Record(vec![(step.clone(), inner)]);
+        Ok(self.path.iter().rev().fold(body, wrap))
+    }
+}
+
+fn unnamed(value: Value) -> Argument<Value> {
+    Argument { name: None, value }
+}

@@ -1,0 +1,278 @@
+//! Values in the notation that Titan's runtime reads and writes.
+
+use std::fmt::Write;
+
+use msc_syntax::value::{Decimal, Value, parse_value};
+
+use super::types::{Basic, Field, Type, Types, omit, ttcn3_name};
+
+/// What is nested deeper stays text.
+const MAX_DEPTH: usize = 64;
+
+/// Reads what `ttcn2string` writes. A part that charts have no notation for stays text by itself.
+pub(in crate::titan) fn read(types: &Types, key: &str, text: &str) -> Value {
+    let value = read_inside(text, 0);
+    match types.get(key) {
+        // The alternative names the message.
+        Type::Any(alternatives) => label_fields(types, alternatives, value),
+        _ => as_in_charts(types, key, value),
+    }
+}
+
+/// Writes `value` as one of the type `key`, or tells why it is none.
+pub(in crate::titan) fn write(types: &Types, key: &str, value: &Value) -> Result<String, String> {
+    let wrong = || format!("{value} is no value of the type `{}`", ttcn3_name(key));
+    match (types.get(key), value) {
+        (Type::Basic(basic), _) => write_basic(*basic, value).ok_or_else(wrong),
+        (Type::Enumerated(values), _) => {
+            let is_meant = |it: &&String| {
+                Value::Name(types.label(it).to_owned()).stands_for(value)
+                    || parse_value(it) == *value
+            };
+            let listed = || format!("{}, which has {}", wrong(), list(values));
+            values.iter().find(is_meant).cloned().ok_or_else(listed)
+        }
+        (Type::Record(fields), Value::List(items)) if items.len() == fields.len() => {
+            write_fields(types, fields.iter().zip(items))
+        }
+        (Type::Record(fields), Value::Record(given)) => {
+            for (name, _) in given {
+                field(types, fields, name, key)?;
+            }
+            let values = fields.iter().map(|field| {
+                let given = given
+                    .iter()
+                    .find(|(name, _)| name == types.label(&field.name));
+                let value = given.map(|it| it.1.clone()).or_else(|| types.filler(field));
+                value.ok_or_else(|| format!("the field `{}` needs a value", field.name))
+            });
+            let values = values.collect::<Result<Vec<_>, _>>()?;
+            write_fields(types, fields.iter().zip(&values))
+        }
+        (Type::Union(alternatives), Value::Record(given)) if given.len() == 1 => {
+            let (name, value) = &given[0];
+            write_fields(types, [(field(types, alternatives, name, key)?, value)])
+        }
+        (Type::Any(alternatives), _) => {
+            if let Value::Record(given) = value
+                && let [(name, value)] = &given[..]
+                && let Ok(chosen) = field(types, alternatives, name, key)
+            {
+                return write_fields(types, [(chosen, value)]);
+            }
+            let fitting = alternatives.iter().filter_map(|alternative| {
+                let text = write(types, &alternative.key, value).ok()?;
+                Some((alternative, text))
+            });
+            // A type that takes the value as it is comes before one that converts it.
+            let best = fitting.min_by_key(|(_, text)| read_inside(text, 0) != *value);
+            let (chosen, text) = best.ok_or_else(wrong)?;
+            Ok(format!("{{ {} := {text} }}", chosen.name))
+        }
+        (Type::List(element, length), Value::List(items))
+            if length.is_none_or(|length| length == items.len()) =>
+        {
+            let items = items.iter().map(|item| write(types, element, item));
+            Ok(braces(items.collect::<Result<_, _>>()?))
+        }
+        (Type::Other, _) => Ok(value.to_string()),
+        _ => Err(wrong()),
+    }
+}
+
+/// A string literal, in pieces where it has what cannot stand between quotes.
+pub(in crate::titan) fn quote(text: &str) -> String {
+    let is_plain = |character: char| matches!(character, ' '..='~' | '\n' | '\r' | '\t');
+    let mut literal = String::from('"');
+    for character in text.chars() {
+        match character {
+            '"' | '\\' | '\n' | '\r' | '\t' => literal.extend(character.escape_default()),
+            _ if is_plain(character) => literal.push(character),
+            _ => {
+                let [group, plane, row, cell] = u32::from(character).to_be_bytes();
+                let _ = write!(literal, "\" & char({group}, {plane}, {row}, {cell}) & \"");
+            }
+        }
+    }
+    literal + "\""
+}
+
+/// "`a`, `b` and `c`", cut short if it is long.
+pub(in crate::titan) fn list(names: impl IntoIterator<Item: AsRef<str>>) -> String {
+    const SHOWN: usize = 12;
+    let names = names.into_iter().map(|it| format!("`{}`", it.as_ref()));
+    let mut names: Vec<_> = names.collect();
+    if names.len() > SHOWN + 1 {
+        let more = names.split_off(SHOWN).len();
+        names.push(format!("{more} more"));
+    }
+    match names.split_last() {
+        None => "none".to_owned(),
+        Some((only, [])) => only.clone(),
+        Some((last, others)) => format!("{} and {last}", others.join(", ")),
+    }
+}
+
+fn as_in_charts(types: &Types, key: &str, value: Value) -> Value {
+    match (types.get(key), value) {
+        (Type::Record(fields) | Type::Union(fields), value) => label_fields(types, fields, value),
+        (Type::Any(alternatives), value) => match label_fields(types, alternatives, value) {
+            Value::Record(mut chosen) => chosen.remove(0).1,
+            omitted => omitted,
+        },
+        (Type::List(element, _), Value::List(items)) => {
+            let items = items.into_iter().map(|it| as_in_charts(types, element, it));
+            Value::List(items.collect())
+        }
+        (Type::Enumerated(_), Value::Name(name)) => Value::Name(types.label(&name).to_owned()),
+        (_, value) => value,
+    }
+}
+
+fn label_fields(types: &Types, fields: &[Field], value: Value) -> Value {
+    let Value::Record(values) = value else {
+        return value;
+    };
+    let values = values.into_iter().map(|(name, value)| {
+        let field = fields.iter().find(|it| it.name == name);
+        let value = as_in_charts(types, field.map_or("", |it| &it.key), value);
+        (types.label(&name).to_owned(), value)
+    });
+    Value::Record(values.collect())
+}
+
+fn read_inside(text: &str, depth: usize) -> Value {
+    let text = text.trim();
+    let inside = text.strip_prefix('{').and_then(|it| it.strip_suffix('}'));
+    let Some(inside) = inside.filter(|_| depth < MAX_DEPTH) else {
+        return parse_value(text);
+    };
+    let items = split(inside);
+    let fields = items.iter().map(|item| {
+        let (name, value) = item.split_once(" := ")?;
+        let is_name = !name.contains(['{', '"']);
+        is_name.then(|| (name.trim().to_owned(), read_inside(value, depth + 1)))
+    });
+    match fields.collect::<Option<Vec<_>>>() {
+        Some(fields) if !fields.is_empty() => Value::Record(fields),
+        _ => Value::List(items.iter().map(|it| read_inside(it, depth + 1)).collect()),
+    }
+}
+
+/// Cuts at each comma outside brackets and quotes.
+fn split(text: &str) -> Vec<&str> {
+    let (mut depth, mut is_quoted, mut is_escaped) = (0, false, false);
+    let is_separator = |character| {
+        match character {
+            _ if is_escaped => is_escaped = false,
+            '\\' => is_escaped = true,
+            '"' => is_quoted = !is_quoted,
+            _ if is_quoted => {}
+            '{' | '(' => depth += 1,
+            '}' | ')' => depth -= 1,
+            ',' => return depth == 0,
+            _ => {}
+        }
+        false
+    };
+    let items = text.split(is_separator);
+    items.filter(|item| !item.trim().is_empty()).collect()
+}
+
+fn field<'a>(
+    types: &Types,
+    fields: &'a [Field],
+    name: &str,
+    key: &str,
+) -> Result<&'a Field, String> {
+    let found = fields.iter().find(|it| types.label(&it.name) == name);
+    found.ok_or_else(|| {
+        let names = list(fields.iter().map(|it| types.label(&it.name)));
+        format!("`{}` has no field `{name}`, but {names}", ttcn3_name(key))
+    })
+}
+
+fn write_fields<'a>(
+    types: &Types,
+    fields: impl IntoIterator<Item = (&'a Field, &'a Value)>,
+) -> Result<String, String> {
+    let fields = fields.into_iter().map(|(field, value)| {
+        let name = &field.name;
+        let text = match (*value == omit(), field.is_optional) {
+            (true, true) => Ok("omit".to_owned()),
+            (true, false) => Err("it is not optional".to_owned()),
+            (false, _) => write(types, &field.key, value),
+        };
+        let text = text.map_err(|cause| format!("in `{name}`, {cause}"))?;
+        Ok(format!("{name} := {text}"))
+    });
+    Ok(braces(fields.collect::<Result<_, String>>()?))
+}
+
+fn braces(items: Vec<String>) -> String {
+    format!("{{ {} }}", items.join(", "))
+}
+
+fn write_basic(basic: Basic, value: &Value) -> Option<String> {
+    let text = match value {
+        Value::String(text) | Value::Name(text) | Value::Text(text) => Some(text.as_str()),
+        _ => None,
+    };
+    Some(match (basic, value) {
+        (Basic::Integer, Value::Integer(_))
+        | (Basic::Float, Value::Decimal(_))
+        | (Basic::Boolean, Value::Boolean(_))
+        | (Basic::Bitstring, Value::Bits(_))
+        | (Basic::Hexstring, Value::Hex(_))
+        | (Basic::Octetstring, Value::Octets(_)) => value.to_string(),
+        (Basic::Integer, Value::Decimal(Decimal(number))) if number.fract() == 0.0 => {
+            format!("{number:.0}")
+        }
+        (Basic::Float, Value::Integer(integer)) => format!("{integer}.0"),
+        // This is how ASN.1 writes an octet string.
+        (Basic::Octetstring, Value::Hex(digits)) if digits.len() % 2 == 0 => format!("'{digits}'O"),
+        (Basic::Bitstring | Basic::Hexstring | Basic::Octetstring, Value::String(text)) => {
+            let spelt = parse_value(text);
+            return (!matches!(spelt, Value::String(_))).then(|| write_basic(basic, &spelt))?;
+        }
+        (Basic::Charstring, _) => quote(text.filter(|it| it.is_ascii())?),
+        (Basic::UniversalCharstring, _) => quote(text?),
+        (Basic::Verdict, _) => one_of(text?, &["none", "pass", "inconc", "fail", "error"])?,
+        (Basic::Null, _) => one_of(text?, &["NULL"])?,
+        (Basic::Component, _) => one_of(text?, &["null", "mtc", "system"])?,
+        (Basic::Objid, _) => {
+            let arcs = text?
+                .trim_start_matches("objid")
+                .trim_matches([' ', '{', '}']);
+            let is_numbers = arcs.chars().all(|it| it.is_ascii_digit() || it == ' ');
+            is_numbers.then(|| format!("objid {{ {arcs} }}"))?
+        }
+        _ => return None,
+    })
+}
+
+fn one_of(text: &str, allowed: &[&str]) -> Option<String> {
+    allowed.contains(&text).then(|| text.to_owned())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_part_with_no_notation_spoils_no_other() {
+        let value = read_inside(
+            r#"{ o := objid { 1 2 }, s := "a\", b := }", l := { { x := 1 }, { } } }"#,
+            0,
+        );
+        assert_eq!(
+            value.to_string(),
+            r#"{o := "objid { 1 2 }", s := "a\", b := }", l := {{x := 1}, {}}}"#
+        );
+    }
+
+    #[test]
+    fn a_string_cannot_leave_its_quotes() {
+        assert_eq!(quote("a\"\\\né"), r#""a\"\\\n" & char(0, 0, 0, 233) & """#);
+    }
+}

@@ -1,0 +1,182 @@
+//! The types of a compiled suite, and a sample of each.
+
+use std::collections::HashMap;
+
+use msc_syntax::value::{Value, sample_of_type};
+
+/// Each type by its key: its name in C++, with its namespace.
+#[derive(Default)]
+pub(in crate::titan) struct Types {
+    definitions: HashMap<String, Type>,
+    /// The identifiers that charts call something else.
+    pub labels: HashMap<String, String>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(in crate::titan) enum Type {
+    Basic(Basic),
+    Enumerated(Vec<String>),
+    /// A set too.
+    Record(Vec<Field>),
+    Union(Vec<Field>),
+    /// Inside a message, charts write its values without the alternative.
+    Any(Vec<Field>),
+    /// A `record of` or `set of`, or an array of this length.
+    List(String, Option<usize>),
+    Alias(String),
+    /// One whose values are passed on as text.
+    Other,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(in crate::titan) struct Field {
+    pub name: String,
+    pub key: String,
+    pub is_optional: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::titan) enum Basic {
+    Integer,
+    Float,
+    Boolean,
+    Verdict,
+    Charstring,
+    UniversalCharstring,
+    Bitstring,
+    Hexstring,
+    Octetstring,
+    Objid,
+    Null,
+    Component,
+}
+
+/// Each basic type, with its names in C++ and in TTCN-3.
+const BASICS: [(Basic, &str, &str); 12] = [
+    (Basic::Integer, "INTEGER", "integer"),
+    (Basic::Float, "FLOAT", "float"),
+    (Basic::Boolean, "BOOLEAN", "boolean"),
+    (Basic::Verdict, "VERDICTTYPE", "verdicttype"),
+    (Basic::Charstring, "CHARSTRING", "charstring"),
+    (
+        Basic::UniversalCharstring,
+        "UNIVERSAL_CHARSTRING",
+        "universal charstring",
+    ),
+    (Basic::Bitstring, "BITSTRING", "bitstring"),
+    (Basic::Hexstring, "HEXSTRING", "hexstring"),
+    (Basic::Octetstring, "OCTETSTRING", "octetstring"),
+    (Basic::Objid, "OBJID", "objid"),
+    (Basic::Null, "ASN_NULL", "NULL"),
+    (Basic::Component, "COMPONENT", "component"),
+];
+
+pub(in crate::titan) fn basic(key: &str) -> Option<Basic> {
+    BASICS.iter().find(|it| it.1 == key).map(|it| it.0)
+}
+
+/// The TTCN-3 name for a name in C++. Titan doubles each underscore, and adds one to a keyword.
+pub(in crate::titan) fn ttcn3_name(key: &str) -> String {
+    let name = key.rsplit("::").next().unwrap_or(key);
+    if let Some((.., name)) = BASICS.iter().find(|it| it.1 == name) {
+        return (*name).to_owned();
+    } else if name == "ADDRESS" {
+        return "address".to_owned();
+    }
+    let parts: Vec<_> = name.split("__").collect();
+    let name = parts.join("_");
+    match parts.last() {
+        Some(last) if last.ends_with('_') => name[..name.len() - 1].to_owned(),
+        _ => name,
+    }
+}
+
+pub(in crate::titan) fn omit() -> Value {
+    Value::Name("omit".to_owned())
+}
+
+impl Types {
+    pub fn insert(&mut self, key: String, definition: Type) {
+        self.definitions.insert(key, definition);
+    }
+
+    /// What charts call an identifier.
+    pub fn label<'a>(&'a self, identifier: &'a str) -> &'a str {
+        self.labels.get(identifier).map_or(identifier, |it| it)
+    }
+
+    /// The key of the type that `key` names in the end.
+    pub fn resolve<'a>(&'a self, mut key: &'a str) -> &'a str {
+        while let Some(Type::Alias(other)) = self.definitions.get(key) {
+            key = other;
+        }
+        key
+    }
+
+    /// Never an alias.
+    pub fn get(&self, key: &str) -> &Type {
+        self.definitions
+            .get(self.resolve(key))
+            .unwrap_or(&Type::Other)
+    }
+
+    /// The first of `names` that is a TTCN-3 name of this type.
+    pub fn name_among<'a>(&self, key: &str, names: &'a [String]) -> Option<&'a str> {
+        let aliases = self.definitions.keys().filter(|it| self.resolve(it) == key);
+        let aliases: Vec<_> = aliases.map(|it| ttcn3_name(it)).collect();
+        let found = names.iter().find(|name| aliases.contains(name));
+        found.map(String::as_str)
+    }
+
+    /// A value of the type, with no optional field.
+    pub fn sample(&self, key: &str) -> Option<Value> {
+        self.sample_inside(key, &mut Vec::new())
+    }
+
+    /// What to put where the purpose says nothing.
+    pub fn filler(&self, field: &Field) -> Option<Value> {
+        if field.is_optional {
+            return Some(omit());
+        }
+        self.sample(&field.key)
+    }
+
+    /// None if each value of the type holds one of the `outer` types.
+    fn sample_inside<'a>(&'a self, key: &'a str, outer: &mut Vec<&'a str>) -> Option<Value> {
+        let key = self.resolve(key);
+        if outer.contains(&key) {
+            return None;
+        }
+        outer.push(key);
+        let mut part = |field: &'a Field| {
+            let value = match field.is_optional {
+                true => omit(),
+                false => self.sample_inside(&field.key, outer)?,
+            };
+            Some((self.label(&field.name).to_owned(), value))
+        };
+        let sample = match self.get(key) {
+            Type::Basic(Basic::Null) => Some(Value::Name("NULL".to_owned())),
+            Type::Basic(Basic::Component) => Some(Value::Name("null".to_owned())),
+            Type::Basic(Basic::Objid) => Some(Value::Text("objid { 1 2 }".to_owned())),
+            Type::Basic(_) => sample_of_type(&ttcn3_name(key)),
+            Type::Enumerated(values) => values.first().cloned().map(Value::Name),
+            Type::Record(fields) => {
+                let fields: Option<_> = fields.iter().map(part).collect();
+                fields.map(Value::Record)
+            }
+            Type::Union(alternatives) => {
+                let chosen = alternatives.iter().find_map(&mut part);
+                chosen.map(|it| Value::Record(vec![it]))
+            }
+            Type::Any(alternatives) => alternatives.iter().find_map(&mut part).map(|it| it.1),
+            Type::List(element, length) => match (self.sample_inside(element, outer), length) {
+                (item, None) => Some(Value::List(item.into_iter().collect())),
+                (item, Some(length)) => item.map(|item| Value::List(vec![item; *length])),
+            },
+            Type::Alias(_) | Type::Other => None,
+        };
+        outer.pop();
+        sample
+    }
+}

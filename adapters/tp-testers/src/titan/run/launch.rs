@@ -1,0 +1,133 @@
+//! How a test case is started: its configuration file and its commands.
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+use std::path::PathBuf;
+use std::process::Command;
+
+use msc_syntax::value::{Value, parse_value};
+use tp_validity::TesterError;
+
+use crate::cache;
+use crate::titan::build::{Build, PRELOAD};
+use crate::titan::data::{Basic, Type, notation};
+use crate::titan::source::Library;
+
+/// Console events come to us, and are the run's log. The main controller stays on loopback.
+const CONFIGURATION: &str = "\
+[LOGGING]
+LogFile := \"/dev/null\"
+FileMask := LOG_NOTHING
+ConsoleMask := ERROR | USER | ACTION | MATCHING_MMUNSUCC | MATCHING_PROBLEM | VERDICTOP_SETVERDICT
+MatchingHints := Compact
+[MAIN_CONTROLLER]
+LocalAddress := 127.0.0.1
+TCPPort := 0
+NumHCs := 1
+UnixSocketsEnabled := yes
+";
+
+/// All that is needed to start one test case.
+pub(in crate::titan) struct Launch {
+    pub executable: PathBuf,
+    /// The directory of the main controller's library, if the test case has parallel components.
+    pub controller_library: Option<PathBuf>,
+    /// The directory in which the test system runs.
+    pub directory: PathBuf,
+    /// `Module.name`
+    pub test_case: String,
+    /// How many of its executions a control part passes over.
+    pub execution: usize,
+}
+
+/// What Titan is told to execute: the test case, or a control part that leads to it.
+pub(in crate::titan) struct Entry {
+    name: String,
+    configuration: PathBuf,
+}
+
+impl Entry {
+    pub fn new(name: String, parameters: &str) -> Result<Self, TesterError> {
+        let text = format!("{CONFIGURATION}[EXECUTE]\n{name}\n[MODULE_PARAMETERS]\n{parameters}");
+        let configuration = cache::file("titan-configuration", "tpv.cfg", &text)?;
+        Ok(Self {
+            name,
+            configuration,
+        })
+    }
+}
+
+impl Launch {
+    pub fn single(&self, build: &Build, entry: &Entry) -> Command {
+        let mut command = self.test_system(build);
+        command.arg(&entry.configuration).arg(&entry.name);
+        command
+    }
+
+    /// None in single mode.
+    pub fn main_controller(
+        &self,
+        build: &Build,
+        entry: &Entry,
+    ) -> Result<Option<Command>, TesterError> {
+        let Some(directory) = &self.controller_library else {
+            return Ok(None);
+        };
+        let mut command = build.toolchain.controller()?;
+        // The path is relative because the loader cannot take one with spaces.
+        command.current_dir(directory).env("LD_PRELOAD", PRELOAD);
+        command.arg(&entry.configuration);
+        Ok(Some(command))
+    }
+
+    pub fn host_controller(&self, build: &Build, port: &str) -> Command {
+        let mut command = self.test_system(build);
+        command.args(["-s", "127.0.0.1", "127.0.0.1", port]);
+        command
+    }
+
+    fn test_system(&self, build: &Build) -> Command {
+        let mut command = Command::new(&self.executable);
+        command.current_dir(&self.directory);
+        command.env("TTCN3_DIR", &build.toolchain.home);
+        command.env("TPV_TEST_CASE", &self.test_case);
+        command.env("TPV_EXECUTION", self.execution.to_string());
+        command
+    }
+}
+
+/// The assignments for those of `settings` that the build has.
+pub(in crate::titan) fn module_parameters(
+    settings: &BTreeMap<String, String>,
+    library: &Library,
+    build: &Build,
+) -> Result<String, TesterError> {
+    let types = &build.declarations.types;
+    let mut assignments = String::new();
+    for (setting, text) in settings {
+        let refuse = |cause: &str| {
+            TesterError::Broken(format!("[titan.parameters] sets `{setting}`, but {cause}"))
+        };
+        let (module, name) = setting.split_once('.').unwrap_or(("*", setting));
+        let outlines = library.modules.iter().map(|it| &it.outline);
+        let outlines = outlines.filter(|it| module == "*" || it.name == module);
+        let owners = outlines.filter(|it| it.parameter_words.contains(name));
+        let owners: Vec<_> = owners.map(|it| &it.name).collect();
+        if owners.is_empty() {
+            return Err(refuse("no module has that `modulepar`"));
+        }
+        let constants = build.declarations.constants.iter();
+        for constant in constants.filter(|it| it.name == name && owners.contains(&&it.module)) {
+            let value = match (types.get(&constant.key), parse_value(text)) {
+                (_, quoted @ Value::String(_)) => quoted,
+                (Type::Basic(Basic::Charstring | Basic::UniversalCharstring), _) => {
+                    Value::String(text.clone())
+                }
+                (_, value) => value,
+            };
+            let value = notation::write(types, &constant.key, &value).map_err(|it| refuse(&it))?;
+            let _ = writeln!(assignments, "{}.{name} := {value};", constant.module);
+        }
+    }
+    Ok(assignments)
+}

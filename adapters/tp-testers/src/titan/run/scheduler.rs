@@ -1,0 +1,302 @@
+//! Lets the processes of a test system run one at a time.
+//!
+//! Each process gives up its turn where it would block, and hands us the descriptor that it waits
+//! for. They talk through Unix sockets, where what was written is readable at once. So when all
+//! rest and no such descriptor is readable, the test system is quiescent: nothing is in flight.
+
+use std::os::fd::{AsFd, OwnedFd};
+use std::process::Command;
+use std::time::Duration;
+
+use rustix::event::PollFlags;
+use tp_validity::TesterError;
+
+use super::channel::Channel;
+use crate::process::{self, Deadline, GRACE, Process};
+
+/// Which test component runs when several could.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::titan) enum Order {
+    /// The main test component, and then the others from the newest to the oldest.
+    MainFirst,
+    /// The reverse.
+    MainLast,
+}
+
+pub(super) struct Scheduler {
+    /// The leaders of the process groups.
+    pub processes: Vec<Process>,
+    /// Titan's controllers, if any, then the main test component, then the others as created.
+    members: Vec<Member>,
+    /// The index of the main test component.
+    main: usize,
+    order: Order,
+    /// Who has the turn.
+    running: Option<usize>,
+    /// Whether something has happened that a member in a polling loop has not seen.
+    has_news: bool,
+    /// Virtual time.
+    now: Duration,
+    timeout: Duration,
+    deadline: Deadline,
+}
+
+struct Member {
+    /// None once it has ended.
+    channel: Option<Channel>,
+    awaited: Option<OwnedFd>,
+    timer: Option<Duration>,
+    manner: Manner,
+    has_polled: bool,
+    has_said_exit: bool,
+}
+
+/// How a member rests.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Manner {
+    /// It can go on at once.
+    Ready,
+    /// In an `alt`, or until the main controller answers.
+    Idle,
+    /// In a loop that asks again and again whether something has happened.
+    Polling,
+    /// Inside Titan's runtime, where neither timers nor messages reach it.
+    Blocked,
+}
+
+/// What the test system does next.
+pub(super) enum Event {
+    /// A member has said this.
+    Line(usize, String),
+    /// The main test component or a controller has ended, or another component has crashed.
+    Ended,
+    Quiescent,
+}
+
+impl Scheduler {
+    /// `controllers` is the number of processes that come before the main test component.
+    pub fn new(controllers: usize, order: Order, timeout: Duration) -> Self {
+        Self {
+            processes: Vec::new(),
+            members: Vec::new(),
+            main: controllers,
+            order,
+            running: None,
+            has_news: false,
+            now: Duration::ZERO,
+            timeout,
+            deadline: Deadline::after(timeout),
+        }
+    }
+
+    /// Starts a process, which has the turn. Nobody else may have it.
+    pub fn spawn(&mut self, mut command: Command) -> Result<(), TesterError> {
+        let program = command.get_program().display().to_string();
+        let failed = |error| TesterError::Broken(format!("cannot start {program}: {error}"));
+        let (channel, theirs) = Channel::pair().map_err(failed)?;
+        command.stdin(theirs);
+        (self.processes).push(Process::spawn_logging_all(command).map_err(failed)?);
+        self.running = Some(self.members.len());
+        self.members.push(Member::new(channel));
+        Ok(())
+    }
+
+    pub fn next(&mut self) -> Result<Event, TesterError> {
+        loop {
+            let Some(index) = self.running else {
+                match self.choose(Deadline::now()) {
+                    Some(index) => self.resume(index, "go", &[]),
+                    None if self.wake_pollers() => {}
+                    None => return Ok(Event::Quiescent),
+                }
+                continue;
+            };
+            let Some(line) = self.read(index)? else {
+                self.running = None;
+                self.members[index].channel = None;
+                if index <= self.main || !self.members[index].has_said_exit {
+                    return Ok(Event::Ended);
+                }
+                continue;
+            };
+            if self.note(index, &line)? {
+                return Ok(Event::Line(index, line));
+            }
+        }
+    }
+
+    /// Waits in real time. The main controller starts the test case from a thread of its own.
+    pub fn await_controller(&mut self) -> Result<(), TesterError> {
+        self.check_deadline()?;
+        if let Some(index) = self.choose(self.deadline) {
+            self.resume(index, "go", &[]);
+        }
+        Ok(())
+    }
+
+    /// The time until the next timer expires.
+    pub fn timeout(&self) -> Option<Duration> {
+        let timers = self.members.iter().filter_map(|it| it.timer);
+        timers.min().map(|it| it.saturating_sub(self.now))
+    }
+
+    pub fn elapse(&mut self, duration: Duration) {
+        self.now = self.now.saturating_add(duration);
+        self.has_news = true;
+    }
+
+    /// Gives a resting member the turn, with a command.
+    pub fn resume(&mut self, index: usize, command: &str, details: &[&str]) {
+        let member = &mut self.members[index];
+        (member.awaited, member.timer) = (None, None);
+        self.has_news |= index >= self.main && !member.has_polled || !details.is_empty();
+        self.running = Some(index);
+        let now = u64::try_from(self.now.as_nanos()).unwrap_or(u64::MAX);
+        if let Some(channel) = &member.channel {
+            channel.answer(&[&[command, &now.to_string()], details].concat());
+        }
+    }
+
+    /// Whether a member that has ended can have left a port mapped.
+    pub fn has_ended(&self, index: usize) -> bool {
+        self.members[index].channel.is_none()
+    }
+
+    /// Ends all processes.
+    pub fn end(&mut self) {
+        let is_at_rest = self.running.is_none();
+        self.members.clear();
+        // With the channels closed, the host controller reaps its components and exits.
+        if let [_, host] = &mut self.processes[..] {
+            let patience = if is_at_rest { GRACE } else { GRACE / 10 };
+            host.wait_for_exit(Deadline::after(patience));
+        }
+        self.processes.iter_mut().for_each(Process::kill);
+    }
+
+    /// Takes in a line about scheduling, and tells whether the run needs to see it.
+    fn note(&mut self, index: usize, line: &str) -> Result<bool, TesterError> {
+        let member = &mut self.members[index];
+        let mut fields = line.split('\t');
+        let manner = match fields.next() {
+            Some("idle") => Manner::Idle,
+            Some("polling") => Manner::Polling,
+            Some("blocked") => Manner::Blocked,
+            Some("exit") => {
+                member.has_said_exit = true;
+                return Ok(false);
+            }
+            Some("fork") => {
+                let child = Member::new(Channel::new(member.take_descriptor()?));
+                self.members.push(child);
+                return Ok(false);
+            }
+            _ => return Ok(true),
+        };
+        member.awaited = Some(member.take_descriptor()?);
+        member.timer = (fields.next().and_then(|it| it.parse().ok())).map(Duration::from_nanos);
+        member.manner = manner;
+        member.has_polled |= manner == Manner::Polling;
+        self.running = None;
+        Ok(manner != Manner::Blocked)
+    }
+
+    /// The next line of the member that has the turn. None if it has ended.
+    fn read(&mut self, index: usize) -> Result<Option<String>, TesterError> {
+        loop {
+            self.check_deadline()?;
+            let Some(channel) = &mut self.members[index].channel else {
+                return Ok(None);
+            };
+            if let Some(line) = channel.take_line() {
+                return Ok(Some(line));
+            } else if channel.has_ended() {
+                return Ok(None);
+            }
+            let watched = [(channel.socket(), PollFlags::IN)];
+            if process::wait(&mut self.processes, &watched, self.deadline)[0] {
+                channel.fill()?;
+            }
+        }
+    }
+
+    /// The first in the order who can go on, by `deadline`.
+    fn choose(&mut self, deadline: Deadline) -> Option<usize> {
+        let mut watched = Vec::new();
+        let mut owners = Vec::new();
+        for (index, member) in self.members.iter().enumerate() {
+            // The channel of a member at rest becomes readable only when it dies.
+            let channel = member.channel.as_ref().map(Channel::socket);
+            for descriptor in channel
+                .into_iter()
+                .chain(member.awaited.iter().map(AsFd::as_fd))
+            {
+                watched.push((descriptor, PollFlags::IN));
+                owners.push(index);
+            }
+        }
+        let readable = process::wait(&mut self.processes, &watched, deadline);
+        let readable = owners.into_iter().zip(readable).filter(|it| it.1);
+        let is_due = |index: &usize| {
+            let member = &self.members[*index];
+            let has_expired = member.timer.is_some_and(|timer| timer <= self.now);
+            member.channel.is_some() && (member.manner == Manner::Ready || has_expired)
+        };
+        let ready = (0..self.members.len()).filter(is_due);
+        let ready = ready.chain(readable.map(|it| it.0));
+        ready.min_by_key(|&index| match self.order {
+            _ if index < self.main => (0, index),
+            Order::MainFirst if index == self.main => (1, 0),
+            Order::MainFirst => (2, usize::MAX - index),
+            Order::MainLast if index == self.main => (2, 0),
+            Order::MainLast => (1, index),
+        })
+    }
+
+    fn wake_pollers(&mut self) -> bool {
+        let mut is_any_woken = false;
+        if std::mem::take(&mut self.has_news) {
+            for member in &mut self.members {
+                if member.manner == Manner::Polling && member.channel.is_some() {
+                    (member.manner, is_any_woken) = (Manner::Ready, true);
+                }
+            }
+        }
+        is_any_woken
+    }
+
+    fn check_deadline(&self) -> Result<(), TesterError> {
+        if self.deadline.has_passed() {
+            let mend = "time stands still unless it waits, so look for an endless loop";
+            return Err(crate::overrun(self.timeout, mend));
+        }
+        Ok(())
+    }
+}
+
+impl Drop for Scheduler {
+    fn drop(&mut self) {
+        self.end();
+    }
+}
+
+impl Member {
+    fn new(channel: Channel) -> Self {
+        Self {
+            channel: Some(channel),
+            awaited: None,
+            timer: None,
+            manner: Manner::Ready,
+            has_polled: false,
+            has_said_exit: false,
+        }
+    }
+
+    fn take_descriptor(&mut self) -> Result<OwnedFd, TesterError> {
+        let descriptor = self.channel.as_mut().and_then(Channel::take_descriptor);
+        descriptor.ok_or_else(|| {
+            let message = "too many files are open; raise `ulimit -n`, or lower --jobs";
+            TesterError::Broken(message.to_owned())
+        })
+    }
+}

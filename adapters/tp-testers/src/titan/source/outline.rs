@@ -1,0 +1,224 @@
+//! What must be known of a module before Titan has compiled it.
+//!
+//! This looks for a few phrases and is no parser, so a module with mistakes still shows its test
+//! cases, and Titan gets to explain the mistakes.
+
+use std::collections::{HashMap, HashSet};
+
+use msc_syntax::value::{Value, parse_value};
+
+use super::tokens::{Language, is_word, tokens};
+
+/// The names that a module defines and uses.
+#[derive(Default)]
+pub(in crate::titan) struct Outline {
+    pub name: String,
+    pub imports: Vec<String>,
+    pub test_cases: Vec<Heading>,
+    /// The test case of each `execute` in the control part.
+    pub executions: Vec<String>,
+    pub external_functions: Vec<String>,
+    pub port_types: HashMap<String, PortLists>,
+    /// The words in and after each function, altstep and test case, up to the next one.
+    pub behaviours: HashMap<String, HashSet<String>>,
+    /// The words that follow `modulepar`, up to the next behaviour. Its parameters are among them.
+    pub parameter_words: HashSet<String>,
+    /// What charts call an identifier, from the comments `// tpv: IDENTIFIER is "NAME"`.
+    pub labels: HashMap<String, String>,
+}
+
+/// The start of a test case's definition.
+pub(in crate::titan) struct Heading {
+    pub name: String,
+    pub has_parameters: bool,
+    /// The component type that holds the system ports.
+    pub system: Option<String>,
+}
+
+/// The words in the message lists of a port type.
+#[derive(Default)]
+pub(in crate::titan) struct PortLists {
+    pub incoming: Vec<String>,
+    pub outgoing: Vec<String>,
+}
+
+/// The outline of each module in a text, and why that may not be all.
+pub(super) fn outlines(text: &str, language: Language) -> (Vec<Outline>, Option<String>) {
+    let found = tokens(text, language);
+    let mut outlines: Vec<_> = match language {
+        Language::Asn1 => asn1(&found.tokens).into_iter().collect(),
+        Language::Ttcn3 => (found.tokens.chunk_by(|_, next| *next != "module"))
+            .filter_map(ttcn3)
+            .collect(),
+    };
+    for outline in &mut outlines {
+        outline.labels = text.lines().filter_map(label).collect();
+    }
+    let flaw = match found.unclosed {
+        Some(what) => Some(format!("{what} in it is not closed")),
+        None if outlines.is_empty() => Some("it has no `module NAME { ... }`".to_owned()),
+        None => None,
+    };
+    (outlines, flaw)
+}
+
+fn label(line: &str) -> Option<(String, String)> {
+    let (identifier, name) = line.trim().strip_prefix("// tpv:")?.split_once(" is ")?;
+    match parse_value(name) {
+        Value::String(name) => Some((identifier.trim().to_owned(), name)),
+        _ => None,
+    }
+}
+
+fn asn1(tokens: &[&str]) -> Option<Outline> {
+    let imports = tokens.iter().skip_while(|it| **it != "IMPORTS");
+    let imports: Vec<_> = imports.take_while(|it| **it != ";").collect();
+    let imports = imports.windows(2).filter(|pair| *pair[0] == "FROM");
+    Some(Outline {
+        name: tokens.first().filter(|it| is_word(it))?.replace('-', "_"),
+        imports: imports.map(|pair| pair[1].replace('-', "_")).collect(),
+        ..Outline::default()
+    })
+}
+
+fn ttcn3(tokens: &[&str]) -> Option<Outline> {
+    let mut outline = match tokens {
+        ["module", name, ..] if is_word(name) => Outline {
+            name: (*name).to_owned(),
+            ..Outline::default()
+        },
+        _ => return None,
+    };
+    let mut words = &mut HashSet::new();
+    let mut follows_parameters = false;
+    for at in 1..tokens.len() {
+        match (tokens[at - 1], &tokens[at..]) {
+            ("import", ["from", name, ..]) => outline.imports.push((*name).to_owned()),
+            ("type", ["port", name, rest @ ..]) => {
+                outline.port_types.insert((*name).to_owned(), lists(rest));
+            }
+            ("execute", ["(", _, ".", name, "(", ..] | ["(", name, "(", ..]) => {
+                outline.executions.push((*name).to_owned());
+            }
+            ("modulepar", _) => follows_parameters = true,
+            ("type", _) => {}
+            (before, [kind @ ("function" | "altstep" | "testcase"), rest @ ..]) => {
+                if let [name, "(", rest @ ..] = without_modifiers(rest)
+                    && is_word(name)
+                {
+                    if before == "external" {
+                        outline.external_functions.push((*name).to_owned());
+                    } else if *kind == "testcase" {
+                        outline.test_cases.push(heading(name, rest));
+                    }
+                    words = outline.behaviours.entry((*name).to_owned()).or_default();
+                    follows_parameters = false;
+                }
+            }
+            _ => {}
+        }
+        let token = tokens[at];
+        if is_word(token) && !words.contains(token) {
+            words.insert(token.to_owned());
+        }
+        if is_word(token) && follows_parameters {
+            outline.parameter_words.insert(token.to_owned());
+        }
+    }
+    Some(outline)
+}
+
+fn without_modifiers<'a>(mut tokens: &'a [&'a str]) -> &'a [&'a str] {
+    while let ["@", _, rest @ ..] = tokens {
+        tokens = rest;
+    }
+    tokens
+}
+
+/// `tokens` follow the opening bracket of the parameters.
+fn heading(name: &str, tokens: &[&str]) -> Heading {
+    let clauses = tokens.iter().copied().skip_while(|it| *it != "runs");
+    Heading {
+        name: name.to_owned(),
+        has_parameters: tokens.first() != Some(&")"),
+        system: (clauses.take_while(|it| *it != "{").last()).map(str::to_owned),
+    }
+}
+
+fn lists(tokens: &[&str]) -> PortLists {
+    let mut lists = PortLists::default();
+    let (mut is_incoming, mut is_outgoing) = (false, false);
+    for &token in tokens.iter().take_while(|it| **it != "}") {
+        match token {
+            "in" | "out" | "inout" | "map" | "unmap" | "address" | "var" | "const" => {
+                is_incoming = matches!(token, "in" | "inout");
+                is_outgoing = matches!(token, "out" | "inout");
+            }
+            _ if is_word(token) => {
+                lists.incoming.extend(is_incoming.then(|| token.to_owned()));
+                lists.outgoing.extend(is_outgoing.then(|| token.to_owned()));
+            }
+            _ => {}
+        }
+    }
+    lists
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn outline(text: &str) -> Outline {
+        outlines(text, Language::Ttcn3).0.remove(0)
+    }
+
+    #[test]
+    fn finds_only_the_definitions_of_test_cases() {
+        let outline = outline(
+            r#"// module Old { testcase gone() }
+            module M { import from Lib { testcase theirs }
+              type testcase Shape() runs on C;
+              /* testcase hidden() */ const charstring c := "testcase \" quoted()";
+              group g { private testcase first() runs on C system Lib.S { testcase.stop("x") } }
+              testcase second
+                (integer n) runs on C { }
+              control { execute(second(1)); execute(M.second(2), 5.0) } }"#,
+        );
+        let headings = outline.test_cases.iter();
+        let headings: Vec<_> = headings
+            .map(|it| (&*it.name, it.has_parameters, it.system.as_deref()))
+            .collect();
+        assert_eq!(
+            headings,
+            [("first", false, Some("S")), ("second", true, Some("C"))]
+        );
+        assert_eq!(outline.name, "M");
+        assert_eq!(outline.imports, ["Lib"]);
+        assert_eq!(outline.executions, ["second", "second"]);
+    }
+
+    #[test]
+    fn reads_the_lists_of_a_port_type() {
+        let outline = outline("module M { type port P message { in A, B out C; inout D } }");
+        assert_eq!(outline.port_types["P"].incoming, ["A", "B", "D"]);
+        assert_eq!(outline.port_types["P"].outgoing, ["C", "D"]);
+    }
+
+    #[test]
+    fn reads_the_imports_of_asn1() {
+        let text = "-- note -- My-Pdus DEFINITIONS ::= BEGIN IMPORTS A FROM Their-Types; END";
+        let (outlines, flaw) = outlines(text, Language::Asn1);
+        assert_eq!((&*outlines[0].name, flaw), ("My_Pdus", None));
+        assert_eq!(outlines[0].imports, ["Their_Types"]);
+    }
+
+    #[test]
+    fn tells_when_a_test_case_may_be_hidden() {
+        let flaw = |text| outlines(text, Language::Ttcn3).1;
+        assert_eq!(
+            flaw("module M { /* ").unwrap(),
+            "a comment in it is not closed"
+        );
+        assert_eq!(flaw("").unwrap(), "it has no `module NAME { ... }`");
+    }
+}

@@ -1,0 +1,74 @@
+//! Cuts TTCN-3 and ASN.1 into words, strings and single signs.
+
+/// The tokens of a text, without its comments.
+pub(super) struct Tokens<'a> {
+    pub tokens: Vec<&'a str>,
+    /// What runs to the end of the text, as in "a comment".
+    pub unclosed: Option<&'static str>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::titan) enum Language {
+    Ttcn3,
+    Asn1,
+}
+
+pub(super) fn tokens(text: &str, language: Language) -> Tokens<'_> {
+    let mut tokens = Vec::new();
+    let mut rest = text;
+    while let Some(first) = rest.chars().next() {
+        let line_length = || rest.find('\n').unwrap_or(rest.len());
+        let (length, is_token) = if rest.starts_with("/*") {
+            (rest[2..].find("*/").map(|end| end + 4), false)
+        } else if language == Language::Ttcn3 && rest.starts_with("//") {
+            (Some(line_length()), false)
+        } else if language == Language::Asn1 && rest.starts_with("--") {
+            let line = &rest[2..line_length()];
+            (
+                Some(line.find("--").map_or(line.len(), |at| at + 2) + 2),
+                false,
+            )
+        } else if first == '"' {
+            (string_length(rest, language), true)
+        } else if first.is_ascii_alphanumeric() {
+            (Some(word_length(rest, language)), true)
+        } else {
+            (Some(first.len_utf8()), first.is_ascii_graphic())
+        };
+        let Some(length) = length else {
+            let unclosed = Some(if is_token { "a string" } else { "a comment" });
+            return Tokens { tokens, unclosed };
+        };
+        if is_token {
+            tokens.push(&rest[..length]);
+        }
+        rest = &rest[length..];
+    }
+    let unclosed = None;
+    Tokens { tokens, unclosed }
+}
+
+pub(super) fn is_word(token: &str) -> bool {
+    token.starts_with(|first: char| first.is_ascii_alphabetic())
+}
+
+fn word_length(text: &str, language: Language) -> usize {
+    let bytes = text.as_bytes();
+    let is_inside = |at: usize| match bytes[at] {
+        b'-' => language == Language::Asn1 && bytes.get(at + 1) != Some(&b'-'),
+        byte => byte.is_ascii_alphanumeric() || byte == b'_',
+    };
+    (0..bytes.len()).take_while(|&at| is_inside(at)).count()
+}
+
+fn string_length(text: &str, language: Language) -> Option<usize> {
+    let mut bytes = text.bytes().enumerate().skip(1);
+    while let Some((at, byte)) = bytes.next() {
+        match byte {
+            b'"' => return Some(at + 1),
+            b'\\' if language == Language::Ttcn3 => drop(bytes.next()),
+            _ => {}
+        }
+    }
+    None
+}

@@ -1,0 +1,286 @@
+//! Writes a table's states as the statements of a test case.
+//!
+//! A state that only one rule leads to follows that rule in the text. Any other gets a label.
+
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::time::Duration;
+
+use tp_validity::table::{Pattern, Rule, State, Target, Trigger};
+
+use super::names::Role;
+use super::templates::{Data, Written};
+use crate::decimal_seconds;
+
+pub(super) struct Behaviour<'a, 'b> {
+    data: &'b mut Data<'a>,
+    states: &'a [State],
+    /// How many rules lead to each state.
+    entries: Vec<usize>,
+    has_label: Vec<bool>,
+    pending: VecDeque<usize>,
+    /// For each mark, the durations that count from it. Each has a timer of its own.
+    marks: BTreeMap<&'a str, BTreeSet<Duration>>,
+    /// The timers and variables that the statements use.
+    pub declarations: BTreeSet<String>,
+    pub lines: Vec<String>,
+}
+
+impl<'a, 'b> Behaviour<'a, 'b> {
+    pub fn write(data: &'b mut Data<'a>, states: &'a [State]) -> Result<Self, String> {
+        let mut behaviour = Self {
+            data,
+            states,
+            entries: vec![0; states.len()],
+            has_label: vec![false; states.len()],
+            pending: VecDeque::from([0]),
+            marks: BTreeMap::new(),
+            declarations: BTreeSet::new(),
+            lines: Vec::new(),
+        };
+        for rule in states.iter().flat_map(|state| &state.rules) {
+            if let Target::State(state) = rule.target {
+                behaviour.entries[state] += 1;
+            }
+            if let Trigger::AfterMark(duration, mark) = &rule.trigger {
+                behaviour.marks.entry(mark).or_default().insert(*duration);
+            }
+        }
+        behaviour.has_label[0] = true;
+        // A mark that is not set yet stands for the start of the run.
+        for mark in behaviour.marks.clone().into_keys() {
+            let statements = behaviour.set_mark(mark);
+            behaviour.lines.extend(statements);
+        }
+        while let Some(state) = behaviour.pending.pop_front() {
+            behaviour.write_block(state)?;
+        }
+        Ok(behaviour)
+    }
+
+    fn write_block(&mut self, mut state: usize) -> Result<(), String> {
+        if self.entries[state] > 0 {
+            let label = self.label(state);
+            self.lines
+                .extend([String::new(), format!("label {label};")]);
+        }
+        loop {
+            let rules = &self.states[state].rules[..];
+            let next = match rules {
+                [] => None,
+                [only] if is_immediate(only) => {
+                    let statements = self.act(only)?;
+                    self.lines.extend(statements);
+                    Some(only.target)
+                }
+                _ => self.write_alt(rules)?,
+            };
+            match (next, next.and_then(|it| self.follower(it))) {
+                (_, Some(follower)) => state = follower,
+                (Some(target), None) => {
+                    let statements = self.leave(target)?;
+                    self.lines.extend(statements);
+                    return Ok(());
+                }
+                (None, None) => {
+                    self.lines
+                        .extend(rules.is_empty().then(|| "stop;".to_owned()));
+                    return Ok(());
+                }
+            }
+        }
+    }
+
+    /// Gives the target of the one branch that goes on below the `alt`, if any does.
+    fn write_alt(&mut self, rules: &'a [Rule]) -> Result<Option<Target>, String> {
+        let guards = rules.iter().filter_map(|rule| match rule.trigger {
+            Trigger::After(duration) => Some(duration),
+            _ => None,
+        });
+        let guard = guards.min();
+        let main = rules.iter().position(|rule| {
+            let is_written_once = matches!(rule.trigger, Trigger::Receive(_))
+                || guard.is_some_and(|it| rule.trigger == Trigger::After(it));
+            is_written_once && self.follower(rule.target).is_some()
+        });
+        let guard_timer = guard.map(|_| self.timer("t_guard"));
+        let mut branches = Vec::new();
+        for (index, rule) in rules.iter().enumerate() {
+            let mut body = Vec::new();
+            let event = match &rule.trigger {
+                Trigger::Receive(pattern) => self.receive(pattern, &mut branches, &mut body)?,
+                Trigger::After(duration) if Some(*duration) == guard => {
+                    format!("[] {}.timeout", self.timer("t_guard"))
+                }
+                Trigger::AfterMark(duration, mark) => {
+                    let timer = self.mark_timer(mark, *duration);
+                    // The same statements stand twice, so they may hold no state's own text.
+                    if let Target::State(state) = rule.target {
+                        self.entries[state] += 1;
+                    }
+                    let statements = self.leave(rule.target)?.join(" ");
+                    (self.lines).push(format!("if (not {timer}.running) {{ {statements} }}"));
+                    format!("[] {timer}.timeout")
+                }
+                _ => continue,
+            };
+            if let (Some(timer), Target::State(_)) = (&guard_timer, rule.target)
+                && !matches!(rule.trigger, Trigger::After(_))
+            {
+                body.insert(0, format!("{timer}.stop;"));
+            }
+            if Some(index) != main {
+                body.extend(self.leave(rule.target)?);
+            }
+            branches.extend(branch(&event, &body));
+        }
+        if let (Some(timer), Some(duration)) = (guard_timer, guard) {
+            // A timer of no length would leave the SUT no moment to answer in.
+            let seconds = decimal_seconds(duration.max(Duration::from_nanos(1)));
+            self.lines.push(format!("{timer}.start({seconds});"));
+        }
+        self.lines.push("alt {".to_owned());
+        (self.lines).extend(branches.iter().map(|line| format!("  {line}")));
+        self.lines.push("}".to_owned());
+        Ok(main.map(|index| rules[index].target))
+    }
+
+    /// Gives the start of the branch. Its first statements go to `body`.
+    fn receive(
+        &mut self,
+        pattern: &Pattern,
+        branches: &mut Vec<String>,
+        body: &mut Vec<String>,
+    ) -> Result<String, String> {
+        let port = match &pattern.port {
+            Some(port) => self.data.names.of(Role::Port, port),
+            None if pattern.name.is_none() => "any port".to_owned(),
+            None => return Err("TTCN-3 cannot wait for one message on any port".to_owned()),
+        };
+        let Some(index) = self.data.messages.incoming(pattern) else {
+            return Ok(format!("[] {port}.receive"));
+        };
+        let written = self.data.message(index, pattern, false)?;
+        let text = &written.text;
+        if written.binds.is_empty() {
+            return Ok(format!("[] {port}.receive({text})"));
+        }
+        let holder = self.holder(index);
+        if !written.uses_own_binds {
+            body.extend(assignments(&written, &holder));
+            return Ok(format!("[] {port}.receive({text}) -> value {holder}"));
+        }
+        // One parameter must equal another, so the message is looked at before it is matched.
+        let seen = self.data.names.fresh("v_seen");
+        self.declarations.insert(format!("var boolean {seen};"));
+        self.lines.push(format!("{seen} := false;"));
+        let loose = self.data.message(index, pattern, true)?.text;
+        let mut look = assignments(&written, &holder);
+        look.extend([format!("{seen} := true;"), "repeat;".to_owned()]);
+        let event = format!("[not {seen}] {port}.check(receive({loose}) -> value {holder})");
+        branches.extend(branch(&event, &look));
+        Ok(format!("[{seen}] {port}.receive({text})"))
+    }
+
+    /// The statements for a send or a mark.
+    fn act(&mut self, rule: &Rule) -> Result<Vec<String>, String> {
+        let pattern = match &rule.trigger {
+            Trigger::Send(pattern) => pattern,
+            Trigger::Mark(mark) => return Ok(self.set_mark(mark)),
+            _ => return Ok(Vec::new()),
+        };
+        let port = (self.data.names).of(Role::Port, pattern.port.as_deref().unwrap_or_default());
+        let index = self.data.messages.outgoing(pattern).unwrap_or_default();
+        let written = self.data.message(index, pattern, false)?;
+        let mut statements = Vec::new();
+        for (variable, value) in &written.bound_values {
+            statements.push(format!("{variable} := {value};"));
+        }
+        statements.push(format!("{port}.send({});", written.text));
+        Ok(statements)
+    }
+
+    /// The statements that lead to `target` from inside a branch, or from the end of a block.
+    fn leave(&mut self, mut target: Target) -> Result<Vec<String>, String> {
+        let mut statements = Vec::new();
+        while let Some(state) = self.follower(target)
+            && let [only] = &self.states[state].rules[..]
+            && is_immediate(only)
+        {
+            statements.extend(self.act(only)?);
+            target = only.target;
+        }
+        statements.push(match target {
+            Target::Verdict(verdict) => format!("setverdict({verdict}); stop;"),
+            Target::State(state) => {
+                if !std::mem::replace(&mut self.has_label[state], true) {
+                    self.pending.push_back(state);
+                }
+                format!("goto {};", self.label(state))
+            }
+        });
+        Ok(statements)
+    }
+
+    /// The state, if its text can stand where the one rule that leads to it does.
+    fn follower(&self, target: Target) -> Option<usize> {
+        match target {
+            Target::State(state) if self.entries[state] == 1 && !self.has_label[state] => {
+                Some(state)
+            }
+            _ => None,
+        }
+    }
+
+    fn set_mark(&mut self, mark: &str) -> Vec<String> {
+        let durations = self.marks.get(mark).cloned().unwrap_or_default();
+        let start = |duration| {
+            let timer = self.mark_timer(mark, duration);
+            format!("{timer}.start({});", decimal_seconds(duration))
+        };
+        durations.into_iter().map(start).collect()
+    }
+
+    fn mark_timer(&mut self, mark: &str, duration: Duration) -> String {
+        self.timer(&format!("t_{} since {mark}", decimal_seconds(duration)))
+    }
+
+    fn timer(&mut self, name: &str) -> String {
+        let name = self.data.names.of(Role::Own, name);
+        self.declarations.insert(format!("timer {name};"));
+        name
+    }
+
+    /// The variable for a received message of a type.
+    fn holder(&mut self, index: usize) -> String {
+        let message = self.data.message_name(index);
+        let name = self.data.names.of(Role::Own, &format!("v_{message}"));
+        self.declarations.insert(format!("var {message} {name};"));
+        name
+    }
+
+    fn label(&mut self, state: usize) -> String {
+        self.data.names.of(Role::State, &self.states[state].name)
+    }
+}
+
+fn is_immediate(rule: &Rule) -> bool {
+    matches!(rule.trigger, Trigger::Send(_) | Trigger::Mark(_))
+}
+
+fn assignments(written: &Written, holder: &str) -> Vec<String> {
+    let binds = written.binds.iter();
+    let assignments = binds.map(|(variable, path)| format!("{variable} := {holder}{path};"));
+    assignments.collect()
+}
+
+fn branch(event: &str, body: &[String]) -> Vec<String> {
+    match body {
+        [] => vec![format!("{event} {{}}")],
+        [only] => vec![format!("{event} {{ {only} }}")],
+        _ => {
+            let body = body.iter().map(|statement| format!("  {statement}"));
+            let opening = std::iter::once(format!("{event} {{"));
+            opening.chain(body).chain(["}".to_owned()]).collect()
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! The record types for a table's messages.
+
+use msc_syntax::value::{Argument, Template};
+use tp_validity::Table;
+use tp_validity::table::{Pattern, Trigger};
+
+use super::inference::{Inference, Kind, Slot};
+
+/// A message has one type for all of its receives, and one for each list of parameters that it is
+/// sent with, since a send must have exactly those of the purpose.
+pub(super) struct MessageType {
+    pub name: String,
+    pub fields: Vec<MessageField>,
+    pub is_incoming: bool,
+    pub is_outgoing: bool,
+}
+
+pub(super) struct MessageField {
+    /// None if it is only ever given by position.
+    pub name: Option<String>,
+    pub slot: Slot,
+    /// Whether some receive does without it.
+    pub is_optional: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Messages {
+    pub types: Vec<MessageType>,
+    pub ports: Vec<String>,
+    pub inference: Inference,
+}
+
+impl Messages {
+    pub fn new(table: &Table) -> Result<Self, String> {
+        let mut messages = Self::default();
+        let (mut receives, mut sends) = (Vec::new(), Vec::new());
+        for rule in table.states().iter().flat_map(|state| &state.rules) {
+            let (list, pattern) = match &rule.trigger {
+                Trigger::Receive(pattern) => (&mut receives, &**pattern),
+                Trigger::Send(pattern) => (&mut sends, &**pattern),
+                _ => continue,
+            };
+            list.push(pattern);
+            let port = pattern.port.iter().find(|it| !messages.ports.contains(it));
+            messages.ports.extend(port.cloned());
+        }
+        for pattern in &receives {
+            messages.add_incoming(pattern)?;
+        }
+        for pattern in &receives {
+            if let Some(index) = messages.incoming(pattern) {
+                messages.hold(index, pattern)?;
+            }
+        }
+        for pattern in sends {
+            let index = messages.outgoing(pattern);
+            let index = index.unwrap_or_else(|| messages.add(pattern, arguments(pattern)));
+            messages.types[index].is_outgoing = true;
+            messages.hold(index, pattern)?;
+        }
+        Ok(messages)
+    }
+
+    /// The type for a receive that names its message.
+    pub fn incoming(&self, pattern: &Pattern) -> Option<usize> {
+        let mut types = self.types.iter();
+        types.position(|it| it.is_incoming && Some(&it.name) == pattern.name.as_ref())
+    }
+
+    pub fn outgoing(&self, pattern: &Pattern) -> Option<usize> {
+        let names = || arguments(pattern).iter().map(|it| &it.name);
+        self.types.iter().position(|it| {
+            Some(&it.name) == pattern.name.as_ref()
+                && it.fields.iter().map(|it| &it.name).eq(names())
+        })
+    }
+
+    fn add(&mut self, pattern: &Pattern, arguments: &[Argument<Template>]) -> usize {
+        let fields = arguments.iter().map(|it| self.field(it)).collect();
+        self.types.push(MessageType {
+            name: pattern.name.clone().unwrap_or_default(),
+            fields,
+            is_incoming: false,
+            is_outgoing: false,
+        });
+        self.types.len() - 1
+    }
+
+    fn field(&mut self, argument: &Argument<Template>) -> MessageField {
+        MessageField {
+            name: argument.name.clone(),
+            slot: self.inference.slot(Kind::Open),
+            is_optional: false,
+        }
+    }
+
+    fn add_incoming(&mut self, pattern: &Pattern) -> Result<(), String> {
+        if pattern.name.is_none() {
+            let refusal = "a rule for any message has parameters, which TTCN-3 cannot match";
+            return (pattern.arguments.is_none().then_some(())).ok_or(refusal.to_owned());
+        }
+        let index = self.incoming(pattern);
+        let index = index.unwrap_or_else(|| self.add(pattern, &[]));
+        self.types[index].is_incoming = true;
+        for (position, argument) in arguments(pattern).iter().enumerate() {
+            if self.types[index].position(position, argument).is_none() {
+                let field = self.field(argument);
+                self.types[index].fields.push(field);
+            }
+        }
+        Ok(())
+    }
+
+    fn hold(&mut self, index: usize, pattern: &Pattern) -> Result<(), String> {
+        let message = &mut self.types[index];
+        let templates = message.templates(pattern)?;
+        for (number, (field, template)) in (1..).zip(message.fields.iter_mut().zip(templates)) {
+            field.is_optional |= template.is_none() && pattern.arguments.is_some();
+            let held = template.map_or(Ok(()), |it| self.inference.hold(field.slot, it));
+            held.map_err(|cause| format!("parameter {number} of `{}`: {cause}", message.name))?;
+        }
+        Ok(())
+    }
+}
+
+impl MessageType {
+    /// For each field, what the pattern says of it.
+    pub fn templates<'a>(&self, pattern: &'a Pattern) -> Result<Vec<Option<&'a Template>>, String> {
+        let mut templates = vec![None; self.fields.len()];
+        for (position, argument) in arguments(pattern).iter().enumerate() {
+            match self
+                .position(position, argument)
+                .map(|it| &mut templates[it])
+            {
+                Some(free @ None) => *free = Some(&argument.value),
+                _ => {
+                    return Err(format!(
+                        "`{}` has its parameters by name and by position in orders that conflict; \
+                         write them in one way",
+                        self.name
+                    ));
+                }
+            }
+        }
+        Ok(templates)
+    }
+
+    fn position(&self, position: usize, argument: &Argument<Template>) -> Option<usize> {
+        match argument.name {
+            Some(_) => self.fields.iter().position(|it| it.name == argument.name),
+            None => (position < self.fields.len()).then_some(position),
+        }
+    }
+}
+
+fn arguments(pattern: &Pattern) -> &[Argument<Template>] {
+    pattern.arguments.as_deref().unwrap_or_default()
+}
