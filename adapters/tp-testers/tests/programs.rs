@@ -87,6 +87,21 @@ fn an_exit_with_no_verdict_leaves_its_status_and_log() {
 }
 
 #[test]
+fn a_run_that_is_cut_short_at_a_send_leaves_the_same_evidence_each_time() {
+    let send = r#"echo '{"type":"send","port":"p","message":"a"}'"#;
+    for (rest, exit) in [("pass; pass", Some("exit status 0")), ("wait_", None)] {
+        let tester = script(&format!("{send}; {send}; echo later; {rest}"));
+        let mut run = tester.start().unwrap();
+        run.step().unwrap();
+        let evidence = run.finish();
+        assert_eq!(
+            (evidence.log.as_str(), evidence.exit.as_deref()),
+            ("later", exit)
+        );
+    }
+}
+
+#[test]
 fn a_breach_of_the_protocol_names_the_line_and_the_mend() {
     for (line, mend) in [
         ("{oops", "must be one JSON object"),

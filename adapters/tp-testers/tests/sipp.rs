@@ -243,6 +243,7 @@ fn what_sipp_cannot_load_is_an_error_and_no_verdict() {
         (scenario("!INFO|[nokey]"), "Unsupported keyword 'nokey'"),
         (scenario(r#"<recv request="A" next="x"/>"#), "label 'x'"),
         (String::new(), "Unable to load or parse"),
+        (format!("\u{feff}{}", scenario("!INFO")), "byte-order mark"),
     ] {
         let (story, _) = play_with(SippSettings::default(), &text, &[]);
         assert!(story.starts_with("error: SIPp cannot load `"), "{story}");
@@ -334,6 +335,12 @@ fn a_missing_sipp_names_its_package() {
         &play_steps("!INFO", &[]).0,
         "install the package sip-tester",
     );
+}
+
+#[test]
+fn third_party_call_control_is_refused() {
+    let (story, _) = play_steps("<recv request=\"INVITE\"/>\n<recvCmd/>", &[]);
+    assert_contains(&story, "scenario.xml:4: this step talks to another SIPp");
 }
 
 #[test]

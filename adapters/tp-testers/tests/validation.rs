@@ -249,11 +249,3 @@ fn the_shell_example_of_the_manual_is_valid() {
 fn the_python_examples_of_the_manual_are_valid() {
     check_ping_examples("python", "a.py");
 }
-
-#[test]
-#[ignore = "needs sipp"]
-fn the_sipp_example_of_the_manual_is_valid() {
-    let [purpose, scenario] = ["msc", "xml"].map(|it| examples("docs/sipp.md", it).remove(0));
-    let validation = validate_text(&chart(&purpose), "a.xml", &scenario, &probing());
-    assert_eq!(summary(&validation), "valid");
-}

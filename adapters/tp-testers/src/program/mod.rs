@@ -223,6 +223,8 @@ enum Stage {
     Started,
     /// A reused process has said nothing in this run yet.
     Reset,
+    /// Its last step was a send, so it may be running on.
+    Sent,
     Talking,
     Decided {
         reusable: bool,
@@ -269,12 +271,16 @@ impl ProgramRun<'_> {
 impl Run for ProgramRun<'_> {
     fn step(&mut self) -> Result<Step, TesterError> {
         self.origin = None;
+        if self.stage == Stage::Sent {
+            self.stage = Stage::Talking;
+        }
         match self.session.read(self.deadline)? {
             Output::Line(line) => {
                 self.stage = match line.step {
                     Step::Verdict(_) => Stage::Decided {
                         reusable: line.reusable,
                     },
+                    Step::Send(_) => Stage::Sent,
                     _ => Stage::Talking,
                 };
                 self.origin = line.origin;
@@ -283,7 +289,8 @@ impl Run for ProgramRun<'_> {
             Output::Ended => self.ended_early(),
             Output::TimedOut => Err(crate::overrun(
                 self.program.settings.timeout,
-                r#"flush each line, and write {"type":"wait"} before reading or in place of sleeping"#,
+                "flush each line, and write a `wait` before reading or in place of sleeping \
+                 (in Python, use `tpv.sleep`)",
             )),
         }
     }
@@ -319,10 +326,11 @@ impl Run for ProgramRun<'_> {
             program.reusable().push(session);
             return evidence;
         }
-        if matches!(stage, Stage::Decided { .. })
-            && !program.lingers.load(Ordering::Relaxed)
-            && !session.let_exit()
-        {
+        let is_ending = match stage {
+            Stage::Sent => session.ends_before_it_waits(),
+            _ => matches!(stage, Stage::Decided { .. }),
+        };
+        if is_ending && !program.lingers.load(Ordering::Relaxed) && !session.let_exit() {
             program.lingers.store(true, Ordering::Relaxed);
         }
         session.end();

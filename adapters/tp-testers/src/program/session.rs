@@ -6,19 +6,28 @@ use std::process::Command;
 use std::slice;
 
 use rustix::event::PollFlags;
-use tp_validity::TesterError;
+use tp_validity::{Step, TesterError};
 
 use super::protocol::{self, Line};
 use crate::process::{self, Deadline, GRACE, Lines, Process};
 
+const MOST_UNWANTED_SENDS: usize = 100;
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
 pub(super) struct Session {
     pub process: Process,
     input: Option<PipeWriter>,
     output: Lines,
-    /// Whether the next bytes of the output go on with a line of the log.
-    inside_log_line: bool,
+    /// What the next bytes of the output go on with.
+    line: Inside,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Inside {
+    Nothing,
+    Log,
+    /// A line of the protocol that comes after the end of the run.
+    Unwanted,
 }
 
 /// What a program's output holds next.
@@ -38,7 +47,7 @@ impl Session {
             process: Process::spawn(command)?,
             input: Some(input),
             output: Lines::new(output),
-            inside_log_line: false,
+            line: Inside::Nothing,
         })
     }
 
@@ -104,6 +113,20 @@ impl Session {
         self.write(protocol::RESET, deadline);
     }
 
+    /// Lets a program that has just sent go on until it waits, and tells whether it ended instead.
+    /// Its log and its exit status then do not depend on how far it happened to be ahead of us.
+    pub fn ends_before_it_waits(&mut self) -> bool {
+        let deadline = Deadline::after(GRACE);
+        for _ in 0..MOST_UNWANTED_SENDS {
+            match self.read(deadline) {
+                Ok(Output::Line(line)) if matches!(line.step, Step::Send(_)) => {}
+                Ok(Output::Line(line)) => return matches!(line.step, Step::Verdict(_)),
+                other => return matches!(other, Ok(Output::Ended)),
+            }
+        }
+        false
+    }
+
     /// Closes the program's input, and tells whether it then exits by itself.
     pub fn let_exit(&mut self) -> bool {
         self.input = None;
@@ -120,8 +143,9 @@ impl Session {
     fn log_until_exit(&mut self) -> bool {
         let deadline = Deadline::after(GRACE);
         loop {
-            let length = self.output.pending().len();
-            self.process.log.push(self.output.take(length));
+            while self.skip_log() {
+                self.line = Inside::Unwanted;
+            }
             if self.process.has_exited() || deadline.has_passed() {
                 return self.process.has_exited();
             }
@@ -142,7 +166,7 @@ impl Session {
     fn skip_log(&mut self) -> bool {
         loop {
             let pending = self.output.pending();
-            if !self.inside_log_line {
+            if self.line == Inside::Nothing {
                 if pending.starts_with(BYTE_ORDER_MARK) {
                     self.output.take(BYTE_ORDER_MARK.len());
                     continue;
@@ -154,9 +178,15 @@ impl Session {
                 return false;
             }
             let line_end = pending.iter().position(|&byte| byte == b'\n');
-            self.inside_log_line = line_end.is_none();
             let length = line_end.map_or(pending.len(), |at| at + 1);
-            self.process.log.push(self.output.take(length));
+            let taken = self.output.take(length);
+            if self.line != Inside::Unwanted {
+                self.process.log.push(taken);
+                self.line = Inside::Log;
+            }
+            if line_end.is_some() {
+                self.line = Inside::Nothing;
+            }
         }
     }
 }

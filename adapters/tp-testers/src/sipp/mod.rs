@@ -16,7 +16,8 @@ use msc_syntax::Place;
 use tp_validity::{Run, Tester, TesterError};
 
 use crate::DEFAULT_TIMEOUT;
-use crate::places::Sources;
+use crate::places::{Sources, shown};
+use xml::Outline;
 pub use xml::is_sipp_scenario;
 
 /// How to run a [`SippScenario`].
@@ -38,7 +39,7 @@ pub struct SippScenario {
     ports: Vec<String>,
     settings: SippSettings,
     sources: Sources,
-    step_lines: OnceLock<Vec<usize>>,
+    outline: OnceLock<Outline>,
 }
 
 impl SippScenario {
@@ -49,14 +50,18 @@ impl SippScenario {
             ports: ports.to_owned(),
             settings,
             sources: Sources::default(),
-            step_lines: OnceLock::new(),
+            outline: OnceLock::new(),
         }
     }
 
     /// The element that SIPp knows by this index.
     fn place_of_step(&self, index: usize) -> Option<Place> {
-        let lines = self.step_lines.get_or_init(|| xml::step_lines(&self.path));
-        self.sources.line(&self.path, *lines.get(index)?)
+        let line = self.outline().step_lines.get(index)?;
+        self.sources.line(&self.path, *line)
+    }
+
+    fn outline(&self) -> &Outline {
+        self.outline.get_or_init(|| xml::outline(&self.path))
     }
 }
 
@@ -70,6 +75,13 @@ impl Tester for SippScenario {
                 self.ports.join(", ")
             )));
         };
+        if let Some(line) = self.outline().twin_command {
+            return Err(TesterError::Broken(format!(
+                "{}:{line}: this step talks to another SIPp, which tpv cannot play; \
+                 a scenario for third-party call control cannot be validated",
+                shown(&self.path)
+            )));
+        }
         Ok(Box::new(run::SippRun::start(self, port)?))
     }
 

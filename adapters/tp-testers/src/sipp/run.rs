@@ -89,8 +89,13 @@ impl<'a> SippRun<'a> {
         let cause = excerpt(Events::new(&self.sipp.process.log.text()).last(), 300);
         if self.dialogue.is_none() {
             let path = crate::places::shown(&self.scenario.path);
+            let mend = if self.scenario.outline().has_declaration {
+                ""
+            } else {
+                r#"; begin the file with `<?xml version="1.0"?>`, and no byte-order mark"#
+            };
             return Err(TesterError::Broken(format!(
-                "SIPp cannot load `{path}`: {cause}"
+                "SIPp cannot load `{path}`: {cause}{mend}"
             )));
         }
         Ok(match status.and_then(|status| status.code()) {

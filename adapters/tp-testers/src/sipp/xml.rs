@@ -4,9 +4,16 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-const STEPS: [&str; 7] = [
-    "send", "recv", "pause", "timewait", "nop", "sendCmd", "recvCmd",
-];
+/// What we need to know of a scenario.
+#[derive(Default)]
+pub(super) struct Outline {
+    /// The line of each element that SIPp counts as a step of the call.
+    pub step_lines: Vec<usize>,
+    /// The line of the first step that talks to another SIPp.
+    pub twin_command: Option<usize>,
+    /// Whether the file begins as SIPp demands.
+    pub has_declaration: bool,
+}
 
 /// Whether an `.xml` file is meant for SIPp. Only one whose root is another element is not, so
 /// that a damaged scenario is reported and not passed over.
@@ -17,21 +24,27 @@ pub fn is_sipp_scenario(path: &Path) -> bool {
         .is_none_or(|(_, name)| name == "scenario" || text.contains("<!DOCTYPE scenario"))
 }
 
-/// The line of each element that SIPp counts as a step of the call.
-pub(super) fn step_lines(path: &Path) -> Vec<usize> {
+pub(super) fn outline(path: &Path) -> Outline {
     let text = read(path, 16 << 20);
-    let (mut lines, mut line, mut counted) = (Vec::new(), 1, 0);
+    let mut outline = Outline {
+        has_declaration: text.starts_with("<?xml"),
+        ..Outline::default()
+    };
+    let (mut line, mut counted) = (1, 0);
     let mut inside_init = false;
     for (offset, name) in tags(&text) {
         line += text[counted..offset].matches('\n').count();
         counted = offset;
         match name {
             "init" | "/init" => inside_init = name == "init",
-            _ if STEPS.contains(&name) && !inside_init => lines.push(line),
+            "send" | "recv" | "pause" | "timewait" | "nop" if !inside_init => {
+                outline.step_lines.push(line);
+            }
+            "sendCmd" | "recvCmd" => outline.twin_command = outline.twin_command.or(Some(line)),
             _ => {}
         }
     }
-    lines
+    outline
 }
 
 fn read(path: &Path, limit: u64) -> String {
@@ -94,6 +107,6 @@ mod tests {
         let text = "<scenario>\n<init><nop/></init>\n<!-- <send> -->\n\
                     <send><![CDATA[ <recv> \" ]]></send>\n<label id=\"1\"/>\n\
                     <recv response=\"200\"><ereg regexp=\"><nop>\"/></recv>\n<pause/>";
-        assert_eq!(step_lines(file(text).path()), [4, 6, 7]);
+        assert_eq!(outline(file(text).path()).step_lines, [4, 6, 7]);
     }
 }
