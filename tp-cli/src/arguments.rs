@@ -288,6 +288,7 @@ pub enum PomsetFormat {
 pub enum TestCaseForm {
     Tc,
     Python,
+    Ttcn3,
 }
 
 impl Command {

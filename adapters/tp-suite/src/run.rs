@@ -76,7 +76,7 @@ impl<'a> Runner<'a> {
         let purpose = purpose.filter(|_| !diagnostics.iter().any(Diagnostic::is_error));
         let validation = match (pair.chart.zip(purpose), &pair.test_case) {
             (None, _) => Validation::untested(Status::Malformed),
-            (Some(_), None) => Validation::untested(Status::Missing),
+            (Some(_), None) => self.without_test_case(),
             (Some((chart, purpose)), Some(test_case)) => {
                 let settings = &self.pairing.checker.settings(path, Some(&chart.name));
                 let job = Job {
@@ -133,6 +133,16 @@ impl<'a> Runner<'a> {
         diagnostics
     }
 
+    fn without_test_case(&self) -> Validation {
+        match self.pairing.index.unreadable_modules().first() {
+            Some((module, cause)) => broken(format!(
+                "cannot look for the test case in `{}`: {cause}",
+                shown(module)
+            )),
+            None => Validation::untested(Status::Missing),
+        }
+    }
+
     fn selector(&self, chart: &CheckedChart, pair: &Pair) -> Vec<String> {
         let chart_file = self.pairing.path;
         let test_case = pair.test_case.as_ref().and_then(TestCase::path);
@@ -177,6 +187,7 @@ impl Job<'_> {
     fn validate(&self, test_case: &TestCase, diagnostics: &mut Vec<Diagnostic>) -> Validation {
         match test_case {
             TestCase::Command(command) => self.run_command(command, self.runner.pairing.path),
+            TestCase::Ttcn3(suite, test_case) => self.run(&suite.tester(test_case)),
             TestCase::File(path) => self.run_file(path, diagnostics),
         }
     }

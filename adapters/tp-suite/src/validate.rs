@@ -103,7 +103,7 @@ impl Suite<'_> {
         let named = named.map(|(path, _)| path.as_path());
         let ((), index) = rayon::join(
             || group.prepare(),
-            || TestCaseIndex::new(&group.directory, named),
+            || TestCaseIndex::new(&group.directory, named, self.flags),
         );
         let checker = Checker::new(&group.directory, self.flags);
         let files: Vec<_> = group.files.iter().collect();

@@ -62,6 +62,7 @@ pub fn synth(arguments: &Synth) -> Result<Exit, Failure> {
     let text = match arguments.to {
         TestCaseForm::Tc => table.to_string(),
         TestCaseForm::Python => tp_testers::to_python(&table, name),
+        TestCaseForm::Ttcn3 => tp_testers::to_ttcn3(&table, name).map_err(|it| refused(&it))?,
     };
     terminal::print(|out| out.write_all(text.as_bytes()))?;
     Ok(Exit::Success)

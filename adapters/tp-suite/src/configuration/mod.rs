@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use msc_syntax::value::parse_value;
 use msc_syntax::{Diagnostic, Place, Span};
 use toml::de::DeTable;
-use tp_testers::SippSettings;
+use tp_testers::{SippSettings, TitanSettings};
 
 use crate::files::{directory_of, on_disk, read_source};
 use crate::{Command, Settings, parse_timeout, warning_code};
@@ -44,6 +44,7 @@ pub(crate) struct Configuration {
     pub purposes: HashMap<String, PurposeSection>,
     /// The command that runs a test case, by its extension in lower case.
     pub commands: BTreeMap<String, Command>,
+    pub titan: TitanSettings,
     pub sipp: SippSettings,
 }
 
@@ -117,9 +118,10 @@ impl Configuration {
                 let normal = |key: String| key.trim_start_matches('.').to_ascii_lowercase();
                 self.commands = commands.into_iter().map(|(k, v)| (normal(k), v)).collect();
             }
+            "titan" => self.titan = read_titan(reader, entry, directory),
             "sipp" => self.sipp = read_sipp(reader, entry),
             _ => {
-                let others = ["purpose", "commands", "sipp"];
+                let others = ["purpose", "commands", "titan", "sipp"];
                 read_setting(reader, entry, directory, &mut self.settings, &others);
             }
         }
@@ -173,6 +175,20 @@ fn read_setting(
         }
         _ => reader.unknown_key(entry, &[&SETTING_KEYS, other_keys].concat()),
     }
+}
+
+fn read_titan(reader: &mut Reader, table: Entry, directory: &Path) -> TitanSettings {
+    let mut titan = TitanSettings::default();
+    for entry in reader.table(table) {
+        match entry.key {
+            "sources" => titan.sources = paths(reader, entry, directory),
+            "ports" => titan.ports = reader.map(entry, Reader::text),
+            "messages" => titan.messages = reader.map(entry, Reader::text),
+            "parameters" => titan.parameters = reader.map(entry, Reader::scalar),
+            _ => reader.unknown_key(entry, &["sources", "ports", "messages", "parameters"]),
+        }
+    }
+    titan
 }
 
 fn read_sipp(reader: &mut Reader, table: Entry) -> SippSettings {

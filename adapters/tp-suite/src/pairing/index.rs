@@ -4,9 +4,10 @@ use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use tp_testers::is_sipp_scenario;
+use tp_testers::{TitanSuite, is_sipp_scenario, is_ttcn3_module};
 
 use super::TestCase;
+use crate::Settings;
 use crate::configuration::Configuration;
 use crate::directory::{Directory, has_extension};
 use crate::files::read_bytes;
@@ -23,6 +24,7 @@ pub(crate) struct TestCaseIndex {
     by_stem: HashMap<String, Vec<usize>>,
     /// The other files, by each start of their name: a chart inside some file may be called so.
     by_chart_name: HashMap<String, Vec<usize>>,
+    titan: Option<Titan>,
 }
 
 struct Candidate {
@@ -30,9 +32,15 @@ struct Candidate {
     is_claimed: AtomicBool,
 }
 
+struct Titan {
+    suite: TitanSuite,
+    by_name: HashMap<String, Vec<usize>>,
+    is_claimed: Vec<AtomicBool>,
+}
+
 /// Whether a file of this name is a test case, or a TTCN-3 module with some.
 pub(crate) fn is_test_case(path: &Path, configuration: &Configuration) -> bool {
-    is_one_test_case(path, configuration)
+    is_one_test_case(path, configuration) || is_ttcn3_module(path)
 }
 
 fn is_one_test_case(path: &Path, configuration: &Configuration) -> bool {
@@ -55,6 +63,7 @@ impl TestCaseIndex {
     pub fn new<'a>(
         directory: &'a Directory,
         named_charts: impl Iterator<Item = &'a Path>,
+        flags: &Settings,
     ) -> Self {
         let charts = directory.charts.iter().map(|file| Path::new(&file.name));
         let stems: HashSet<_> = charts.chain(named_charts).map(stem).collect();
@@ -62,11 +71,21 @@ impl TestCaseIndex {
             files: Vec::new(),
             by_stem: HashMap::new(),
             by_chart_name: HashMap::new(),
+            titan: None,
         };
+        let mut modules = Vec::new();
         for name in directory.other_files.iter().map(Path::new) {
             if is_one_test_case(name, &directory.configuration) {
                 index.add(directory.path.join(name), &stems);
+            } else if is_ttcn3_module(name) {
+                modules.push(directory.path.join(name));
             }
+        }
+        let mut settings = directory.configuration.titan.clone();
+        if !stems.is_empty() && (!modules.is_empty() || !settings.sources.is_empty()) {
+            let timeout = flags.timeout.or(directory.configuration.settings.timeout);
+            settings.timeout = timeout.unwrap_or(settings.timeout);
+            index.titan = Some(Titan::new(TitanSuite::new(&modules, settings)));
         }
         index
     }
@@ -78,7 +97,25 @@ impl TestCaseIndex {
 
     /// The files and the TTCN-3 test cases that are named after this chart.
     pub fn claim_by_chart(&self, name: &str) -> impl Iterator<Item = TestCase<'_>> {
-        self.claim(self.by_chart_name.get(name)).map(TestCase::File)
+        let files = self.claim(self.by_chart_name.get(name)).map(TestCase::File);
+        files.chain(self.claim_ttcn3(name))
+    }
+
+    pub fn claim_ttcn3(&self, name: &str) -> Vec<TestCase<'_>> {
+        let Some(titan) = &self.titan else {
+            return Vec::new();
+        };
+        let found = titan.by_name.get(name).into_iter().flatten();
+        let claim = |&index: &usize| {
+            titan.is_claimed[index].store(true, Ordering::Relaxed);
+            TestCase::Ttcn3(&titan.suite, &titan.suite.test_cases()[index])
+        };
+        found.map(claim).collect()
+    }
+
+    /// The modules that could not be read, and so may hide a test case, each with the cause.
+    pub fn unreadable_modules(&self) -> &[(PathBuf, String)] {
+        self.titan.as_ref().map_or(&[], |it| it.suite.unreadable())
     }
 
     /// The test cases that no chart has claimed.
@@ -86,7 +123,13 @@ impl TestCaseIndex {
         let is_free = |claim: &AtomicBool| !claim.load(Ordering::Relaxed);
         let files = self.files.iter().filter(|it| is_free(&it.is_claimed));
         let files = files.filter(|it| looks_like_test_case(&it.path));
-        files.map(|it| TestCase::File(&it.path)).collect()
+        let mut unclaimed: Vec<_> = files.map(|it| TestCase::File(&it.path)).collect();
+        if let Some(titan) = &self.titan {
+            let test_cases = titan.suite.test_cases().iter().zip(&titan.is_claimed);
+            let free = test_cases.filter(|(_, claim)| is_free(claim));
+            unclaimed.extend(free.map(|(it, _)| TestCase::Ttcn3(&titan.suite, it)));
+        }
+        unclaimed
     }
 
     fn add(&mut self, path: PathBuf, stems: &HashSet<std::borrow::Cow<str>>) {
@@ -116,6 +159,23 @@ impl TestCaseIndex {
             let is_other_xml = has_extension(path, "xml") && !is_sipp_scenario(path);
             (!is_other_xml).then_some(path.as_path())
         })
+    }
+}
+
+impl Titan {
+    fn new(suite: TitanSuite) -> Self {
+        let mut by_name = HashMap::<_, Vec<_>>::new();
+        for (index, test_case) in suite.test_cases().iter().enumerate() {
+            by_name
+                .entry(test_case.name.clone())
+                .or_default()
+                .push(index);
+        }
+        Self {
+            is_claimed: suite.test_cases().iter().map(|_| false.into()).collect(),
+            by_name,
+            suite,
+        }
     }
 }
 

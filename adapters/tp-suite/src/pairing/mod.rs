@@ -7,6 +7,7 @@ use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use msc_semantics::{CheckedChart, Role, defined_charts};
+use tp_testers::{TitanSuite, TitanTestCase, is_ttcn3_module};
 
 use crate::Command;
 use crate::check::{CheckedFile, Checker};
@@ -18,6 +19,7 @@ pub(crate) use named::discover_pairs;
 #[derive(Clone)]
 pub(crate) enum TestCase<'a> {
     File(&'a Path),
+    Ttcn3(&'a TitanSuite, &'a TitanTestCase),
     Command(Command),
 }
 
@@ -40,6 +42,10 @@ impl TestCase<'_> {
     pub fn name(&self) -> String {
         match self {
             Self::File(path) => shown(path),
+            Self::Ttcn3(_, it) => match it.execution {
+                0 => format!("{}:{}", shown(&it.path), it.name),
+                earlier => format!("{}:{}#{}", shown(&it.path), it.name, earlier + 1),
+            },
             Self::Command(command) => command.line.clone(),
         }
     }
@@ -47,6 +53,7 @@ impl TestCase<'_> {
     pub fn path(&self) -> Option<&Path> {
         match self {
             Self::File(path) => Some(path),
+            Self::Ttcn3(_, test_case) => Some(&test_case.path),
             Self::Command(_) => None,
         }
     }
@@ -74,8 +81,10 @@ impl<'a> Pairing<'a> {
         let wants_all = request.test_cases.is_empty() || (request.is_named && charts.len() == 1);
         let mut pairs = Vec::new();
         for (chart, mut test_cases) in charts.iter().zip(test_cases) {
-            test_cases.sort_by(|a, b| a.path().cmp(&b.path()));
-            test_cases.dedup_by(|a, b| a.name() == b.name());
+            if test_cases.len() > 1 {
+                test_cases.sort_by_cached_key(TestCase::name);
+                test_cases.dedup_by_key(|it| it.name());
+            }
             // An error may be all that keeps a plain chart from being a purpose.
             let needs_result = match chart.role {
                 Role::Purpose => true,
@@ -122,6 +131,9 @@ impl<'a> Pairing<'a> {
         for chart in charts {
             let by_name = self.index.claim_by_chart(&chart.name);
             own.push(by_name.chain(listed(&chart.name)).collect::<Vec<_>>());
+        }
+        if !charts.iter().any(|chart| chart.name == stem) {
+            general.extend(self.index.claim_ttcn3(&stem));
         }
 
         // `--chart` hides the other charts from `checked`, but their test cases stay theirs.
@@ -194,7 +206,7 @@ impl<'a> Pairing<'a> {
             .flatten()
             .filter_map(TestCase::path)
             .collect();
-        let strays = named().filter(|path| !paired.contains(path));
+        let strays = named().filter(|path| !paired.contains(path) && !is_ttcn3_module(path));
         let strays: Vec<_> = strays.map(TestCase::File).collect();
         for index in self.takers(test_cases) {
             test_cases[index].extend(strays.iter().cloned());

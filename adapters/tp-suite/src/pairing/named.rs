@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use tp_testers::is_ttcn3_module;
+
 use super::index::{is_test_case, starts, stem};
 use crate::Error;
 use crate::directory::is_chart;
@@ -29,6 +31,9 @@ pub(crate) fn discover_pairs(paths: &[PathBuf]) -> Result<Vec<Group>, Error> {
         {
             owners = vec![chart.to_path_buf()];
         }
+        if let Some(chart) = lone_chart.filter(|_| is_ttcn3_module(&test_case)) {
+            owners = vec![chart.to_path_buf()];
+        }
         if owners.is_empty() && charts.is_empty() {
             return Err(no_purpose(&test_case));
         }
@@ -47,6 +52,12 @@ fn owners(test_case: &Path, group: &Group) -> Vec<PathBuf> {
     let directory = &group.directory;
     let path_of = |name| directory.path.join(name);
     let charts = &directory.charts;
+    if is_ttcn3_module(test_case) {
+        return charts
+            .iter()
+            .map(|it| path_of(it.name.as_os_str()))
+            .collect();
+    }
     let with_stem = |start: &str| -> Vec<_> {
         // The files are sorted, so those whose names begin with `START.` stand together.
         let opening = format!("{start}.");
