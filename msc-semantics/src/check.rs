@@ -2,13 +2,15 @@
 
 use std::sync::Arc;
 
-use msc_syntax::{Diagnostic, Label, Parsed, Severity};
+use msc_syntax::{Diagnostic, Label, Parsed, Severity, Source, Span};
 use rustc_hash::FxHashSet;
 
 use crate::chart::{Chart, Event, MessageKind};
 use crate::library::{ChartId, Library};
 use crate::unfold::{self, Budget};
-use crate::{Branch, Checked, CheckedChart, Directory, Neighbours, Options, Role, limits, purpose};
+use crate::{
+    Branch, Checked, CheckedChart, Directory, Neighbours, Options, Role, limits, order, purpose,
+};
 
 /// Checks the charts of a file, whose references may lead into its `neighbours`.
 pub fn check(file: &Parsed, neighbours: &dyn Neighbours, options: &Options) -> Checked {
@@ -17,6 +19,8 @@ pub fn check(file: &Parsed, neighbours: &dyn Neighbours, options: &Options) -> C
         library: &library,
         options,
         budget: Budget::default(),
+        outline_budget: Budget::for_outlines(),
+        told: None,
         complex_purposes: 0,
         diagnostics: Vec::new(),
     };
@@ -73,10 +77,16 @@ pub fn branches(
     Err(gather(file, diagnostics))
 }
 
+/// What a diagnostic is about: its code, its file and its span.
+type Subject = (&'static str, *const Source, Span);
+
 struct Checker<'a> {
     library: &'a Library<'a>,
     options: &'a Options,
     budget: Budget,
+    outline_budget: Budget,
+    /// What the charts were told as they are written, once an outline needs to know.
+    told: Option<FxHashSet<Subject>>,
     complex_purposes: usize,
     diagnostics: Vec<Diagnostic>,
 }
@@ -97,6 +107,9 @@ impl Checker<'_> {
             model: Arc::clone(model),
             purpose: None,
         };
+        if checked.well_formed && role != Role::Part && entry.traits.has_seams {
+            self.check_outline(chart, &mut checked);
+        }
         match role {
             Role::Purpose if checked.well_formed => self.check_purpose(chart, &mut checked),
             Role::Purpose => checked.ports = unfold::own_ports(model, self.options),
@@ -106,6 +119,19 @@ impl Checker<'_> {
             Role::Plain | Role::Part => {}
         }
         checked
+    }
+
+    fn check_outline(&mut self, chart: ChartId, checked: &mut CheckedChart) {
+        let outline = unfold::outline(self.library, chart, &mut self.outline_budget);
+        for found in outline.iter().flat_map(order::check_outline) {
+            checked.well_formed &= !found.is_error();
+            let told = self
+                .told
+                .get_or_insert_with(|| self.library.diagnostics().map(subject).collect());
+            if found.is_error() || told.insert(subject(&found)) {
+                self.diagnostics.push(brought_home(found, &checked.model));
+            }
+        }
     }
 
     fn check_purpose(&mut self, chart: ChartId, checked: &mut CheckedChart) {
@@ -133,6 +159,11 @@ impl Checker<'_> {
         let diagnostics = diagnostics.into_iter();
         (self.diagnostics).extend(diagnostics.map(|it| brought_home(it, &checked.model)));
     }
+}
+
+fn subject(diagnostic: &Diagnostic) -> Subject {
+    let place = &diagnostic.primary.place;
+    (diagnostic.code, Arc::as_ptr(&place.source), place.span)
 }
 
 fn role(library: &Library, chart: ChartId, neighbours: &dyn Neighbours, options: &Options) -> Role {
@@ -182,10 +213,13 @@ fn brought_home(mut diagnostic: Diagnostic, purpose: &Chart) -> Diagnostic {
     diagnostic
 }
 
-/// Adds the syntax errors, and sorts. A mistake in a part that several purposes share is told once.
+/// Adds the syntax errors, and sorts. A mistake in a part that several purposes share is told once,
+/// and a warning that is an error in a purpose only as that.
 fn gather(file: &Parsed, found: impl Iterator<Item = Diagnostic>) -> Vec<Diagnostic> {
     let mut all: Vec<_> = file.diagnostics.iter().cloned().chain(found).collect();
     if all.len() > 1 {
+        let errors: FxHashSet<_> = all.iter().filter(|it| it.is_error()).map(subject).collect();
+        all.retain(|it| it.is_error() || !errors.contains(&subject(it)));
         let mut seen = FxHashSet::default();
         all.retain(|it| {
             let related = it.related.first().map(|label| label.place.span);

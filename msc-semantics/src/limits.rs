@@ -4,11 +4,13 @@ use msc_syntax::{Diagnostic, Place};
 
 /// The unfolded events of all purposes of one file.
 pub(crate) const EVENTS: u64 = 10_000_000;
-/// Their unfolded size, in which frames, operands and orders count too. An event counts 2.
-pub(crate) const WEIGHT: u64 = 32_000_000;
+/// Their unfolded size, in which frames, operands and orders count too. A unit is some 8 bytes.
+pub(crate) const WEIGHT: u64 = 205_000_000;
 /// The units of work that expanding them may cost. A unit is some ten bytes or nanoseconds.
 pub(crate) const WORK: u64 = 60_000_000;
-/// The pairs of an instance and a frame, reference or condition over it, in one chart.
+/// The outlines of one file get one in this many units of weight and of work.
+pub(crate) const OUTLINE_SHARE: u64 = 50;
+/// The pairs of an instance and a frame, reference or condition over it, in one file.
 pub(crate) const SHARINGS: u64 = 20_000_000;
 /// How deep frames and references may nest, through all the charts of a purpose.
 pub(crate) const NESTING: usize = msc_syntax::MAX_NESTING;

@@ -37,6 +37,10 @@ impl Report {
         self.first_error().is_some()
     }
 
+    pub fn iter(&self) -> impl Iterator<Item = &Diagnostic> {
+        self.diagnostics.iter()
+    }
+
     pub fn first_error(&self) -> Option<&Diagnostic> {
         self.diagnostics.iter().find(|it| it.is_error())
     }
@@ -77,12 +81,10 @@ pub(crate) fn did_you_mean(diagnostic: Diagnostic, name: &str) -> Diagnostic {
     let span = diagnostic.primary.place.span;
     diagnostic
         .with_help(format!("did you mean `{name}`?"))
-        .with_fix(format!("Change to `{name}`"), vec![replace(span, name)])
-}
-
-pub(crate) fn replace(span: Span, text: impl Into<String>) -> Edit {
-    let text = text.into();
-    Edit { span, text }
+        .with_fix(
+            format!("Change to `{name}`"),
+            vec![Edit::replace(span, name)],
+        )
 }
 
 /// The empty span at an offset.

@@ -33,7 +33,7 @@ impl<'file> Builder<'file> {
             tree::EventKind::Message(message) => {
                 EventKind::Message(self.read_message(message, written.span))
             }
-            tree::EventKind::Timer(timer) => EventKind::Timer(self.read_timer(timer, instance)),
+            tree::EventKind::Timer(timer) => EventKind::Timer(self.read_timer(timer)),
             tree::EventKind::InformalAction(string) => {
                 let text = self.file.text(*string);
                 let inner = text.get(1..text.len().saturating_sub(1)).unwrap_or(text);

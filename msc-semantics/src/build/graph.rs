@@ -86,6 +86,11 @@ impl<'file> Builder<'file> {
         match &node.kind {
             tree::NodeKind::Reference(reference) => {
                 self.read_frame_time(&reference.time);
+                for gate in &reference.gates {
+                    let help =
+                        "connect the charts in a basic chart, with references that have gates";
+                    self.unsupported(gate.span, "a gate of a node", help);
+                }
                 NodeKind::Reference(self.read_expression(&reference.expression))
             }
             tree::NodeKind::Condition(condition) => NodeKind::Condition(Condition {
@@ -124,12 +129,16 @@ impl<'file> Builder<'file> {
                 let first = written.nodes.first();
                 let label = first.map_or("n1", |node| self.file.name(node.name));
                 let span = first.map_or(written.span, |node| node.name.span);
-                self.error("syntax-error", "this high-level chart has no start", span)
-                    .with_help(format!("write `initial connect {label};` before its nodes"))
+                self.error(
+                    "unreachable-node",
+                    "this high-level chart has no start",
+                    span,
+                )
+                .with_help(format!("write `initial connect {label};` before its nodes"))
             }
             [first, second, ..] => self
                 .error(
-                    "syntax-error",
+                    "duplicate-name",
                     "this high-level chart starts twice",
                     second.span,
                 )

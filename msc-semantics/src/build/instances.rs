@@ -16,8 +16,8 @@ pub(super) struct CoverId(usize);
 #[derive(Debug, Default)]
 pub(super) struct Instances<'file> {
     by_name: FxHashMap<&'file str, InstanceId>,
-    /// The names that are reported as unknown already.
-    unknown: FxHashSet<&'file str>,
+    /// The names that are reported already, as unknown or as defined twice.
+    reported: FxHashSet<&'file str>,
     covers: Vec<Cover>,
     cover_ids: FxHashMap<Cover, CoverId>,
     all: Option<CoverId>,
@@ -31,6 +31,8 @@ pub(super) struct Progress {
     pub head: Option<Span>,
     /// Its `endinstance`.
     pub end: Option<Span>,
+    /// Its `stop`, if that is outside all frames and no `endinstance` has followed.
+    pub stop: Option<Span>,
     /// Whether it has anything that can be out of order with a frame or a reference.
     pub is_busy: bool,
 }
@@ -220,7 +222,7 @@ impl<'file> Builder<'file> {
 
     fn report_unknown(&mut self, name: tree::Name) {
         let text = self.file.name(name);
-        if !self.instances.unknown.insert(text) {
+        if !self.instances.reported.insert(text) {
             return;
         }
         let names = self.chart.instances.iter().map(|it| it.name.text.as_str());
@@ -242,7 +244,7 @@ impl<'file> Builder<'file> {
                 error
             }
             None => error
-                .with_note(format!("the instances are {}", report::list(names)))
+                .with_note(format!("the chart has {}", report::list(names)))
                 .with_help(format!("declare it with `{text}: instance;`")),
         };
         self.report.push(error);
@@ -250,6 +252,8 @@ impl<'file> Builder<'file> {
 
     fn report_duplicate(&mut self, name: tree::Name, first: Span) {
         let (text, again) = (self.file.name(name), self.file.place(name.span));
-        self.report.push(duplicate("instance", text, again, first));
+        if self.instances.reported.insert(text) {
+            self.report.push(duplicate("instance", text, again, first));
+        }
     }
 }

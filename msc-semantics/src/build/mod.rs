@@ -26,18 +26,23 @@ pub(crate) use self::composition::{composed_documents, composition};
 pub(crate) use self::declarations::Declarations;
 use self::events::Site;
 use self::instances::Instances;
+pub(crate) use self::time::{WRITE_A_NUMBER, window};
 use crate::chart::{Body, Chart, EventId, Name, Parameters, Unsupported};
 use crate::limits;
 use crate::report::Report;
 
 /// A chart's model, and the diagnostics of its structure. A chart with syntax errors gets none.
+///
+/// `sharings` counts those of the whole file against their limit.
 pub(crate) fn build(
     file: &Parsed,
     declarations: &Declarations,
     written: &tree::Chart,
+    sharings: &mut u64,
 ) -> (Chart, Report) {
     let mut builder = Builder::new(file, declarations, written.name, written.span);
     builder.document = written.document;
+    builder.sharings = *sharings;
     if written.has_syntax_errors {
         builder.report.mute();
     }
@@ -59,6 +64,7 @@ pub(crate) fn build(
             Body::HighLevel(builder.read_graph(graph))
         }
     };
+    *sharings = builder.sharings;
     (builder.chart, builder.report)
 }
 
@@ -80,7 +86,7 @@ struct Builder<'file> {
     /// Whether copies of frames disagree, so that it is unclear which operand an event is in.
     has_mismatch: bool,
     has_offset: bool,
-    work: u64,
+    sharings: u64,
 }
 
 impl<'file> Builder<'file> {
@@ -120,7 +126,7 @@ impl<'file> Builder<'file> {
             partial_exceptions: FxHashSet::default(),
             has_mismatch: false,
             has_offset: false,
-            work: 0,
+            sharings: 0,
         }
     }
 
@@ -155,24 +161,21 @@ impl<'file> Builder<'file> {
     }
 
     fn unsupported(&mut self, span: Span, what: &'static str, help: &'static str) {
-        self.chart.unsupported.push(Unsupported {
-            span,
-            what,
-            help,
-            only_on_port: None,
-        });
+        self.chart
+            .unsupported
+            .push(Unsupported { span, what, help });
     }
 
     /// Accounts for work that the length of the text does not pay for, such as that of `all`.
     /// Once this is false, the chart is refused and the work is to be left undone.
     fn afford(&mut self, units: usize) -> bool {
-        self.work += units as u64;
-        let is_affordable = self.work <= limits::SHARINGS;
+        self.sharings += units as u64;
+        let is_affordable = self.sharings <= limits::SHARINGS;
         if !is_affordable && !self.has_mismatch {
             let message = "too many instances share too many frames, references and conditions";
             let refusal = limits::exceeded(message, self.file.place(self.chart.name.span))
                 .with_note(format!(
-                    "the limit is {} sharings in a chart",
+                    "the limit is {} sharings in a file",
                     limits::SHARINGS
                 ))
                 .with_help("name only the instances that take part, in place of `all`");

@@ -1,7 +1,7 @@
 //! Reads statements into pieces: gives each its instances, and gathers coregions.
 
 use msc_syntax::tree::{self, Statement, StatementKind};
-use msc_syntax::{Diagnostic, Span};
+use msc_syntax::{Diagnostic, Edit, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Builder;
@@ -11,7 +11,6 @@ use crate::chart::{
     Bounds, ConditionKind, Coregion, EventId, EventKind, Expression, Gate, InstanceId, Item, Name,
     Operator,
 };
-use crate::report::{at, replace};
 
 /// A statement that is not yet merged with those of other instances.
 pub(super) enum Piece {
@@ -81,7 +80,7 @@ impl<'file> Builder<'file> {
         {
             instance.axis = progress.head.map(|head| Span {
                 start: head.start,
-                end: progress.end.unwrap_or(chart_end).end,
+                end: progress.end.or(progress.stop).unwrap_or(chart_end).end,
             });
         }
         pieces
@@ -149,6 +148,9 @@ impl<'file> Builder<'file> {
             return;
         };
         let span = statement.span;
+        if matches!(statement.kind, StatementKind::EndInstance) {
+            self.instances.progress[instance].stop = None;
+        }
         self.check_not_ended(instance, span);
         match &statement.kind {
             StatementKind::Event(event) => {
@@ -159,6 +161,7 @@ impl<'file> Builder<'file> {
                 self.expect_no_coregion(instance, span, cursor);
                 let event = self.add_event(span, instance, EventKind::Stop, site);
                 self.place_event(event, cursor, pieces);
+                self.instances.progress[instance].stop = (cursor.depth == 0).then_some(span);
             }
             StatementKind::EndInstance => {
                 self.expect_no_coregion(instance, span, cursor);
@@ -376,11 +379,17 @@ impl<'file> Builder<'file> {
 
     fn check_not_ended(&mut self, instance: InstanceId, span: Span) {
         let progress = &mut self.instances.progress[instance];
-        let Some(end) = progress.end.take_if(|end| end.end <= span.start) else {
-            return;
+        let is_passed = |end: &mut Span| end.end <= span.start;
+        let (end, keyword) = match (
+            progress.end.take_if(is_passed),
+            progress.stop.take_if(is_passed),
+        ) {
+            (Some(end), _) => (end, "endinstance"),
+            (None, Some(stop)) => (stop, "stop"),
+            (None, None) => return,
         };
         let name = self.instance_name(instance);
-        let message = format!("`{name}` goes on after its `endinstance`");
+        let message = format!("`{name}` goes on after its `{keyword}`");
         let error = self
             .error("event-after-end", message, span)
             .with_label(format!("this belongs to `{name}`"))
@@ -398,7 +407,7 @@ impl<'file> Builder<'file> {
             let error = self
                 .unclosed_coregion(open.span)
                 .with_related(self.file.place(next), "a coregion cannot hold this")
-                .with_fix("Close the coregion", vec![replace(at(next.start), mend)]);
+                .with_fix("Close the coregion", vec![Edit::insert(next.start, mend)]);
             self.report_and_mute(error);
         }
     }

@@ -1,5 +1,6 @@
 //! Reads the durations of timers, and time constraints.
 
+use std::borrow::Cow;
 use std::time::Duration;
 
 use msc_syntax::Span;
@@ -7,18 +8,19 @@ use msc_syntax::tree::{self, FrameTime, Interval, TimeValue, TimerDuration};
 use msc_syntax::value::parse_duration;
 
 use super::Builder;
-use crate::chart::{EventId, InstanceId, TimeConstraint, Timer, TimerKind, Unsupported};
+use crate::chart::{EventId, TimeConstraint, Timer, TimerKind};
 use crate::unfolded::Window;
 
-const WRITE_A_NUMBER: &str = "write a number of seconds, or one with `ms`, `s` or `min`";
+pub(crate) const WRITE_A_NUMBER: &str = "write a number of seconds, or one with `ms`, `s` or `min`";
 const LABEL_THE_EVENTS: &str =
     "label the later event, and write `time LABEL [1, 5];` after the earlier one";
 
 impl Builder<'_> {
-    pub(super) fn read_timer(&mut self, timer: &tree::Timer, instance: InstanceId) -> Timer {
+    pub(super) fn read_timer(&self, timer: &tree::Timer) -> Timer {
         let mut name = self.file.name(timer.name).to_owned();
         let duration = self.duration_of(timer);
-        let window = duration.and_then(|duration| self.timer_window(duration, instance));
+        let is_given =
+            |it: &TimerDuration| it.lower != TimeValue::Omitted || it.upper != TimeValue::Omitted;
         if let Some(instance_name) = timer.instance_name {
             name = format!("{name},{}", self.file.name(instance_name));
         }
@@ -26,7 +28,7 @@ impl Builder<'_> {
             kind: timer.kind,
             name,
             duration: duration.map(|duration| duration.span),
-            window,
+            bounds: duration.filter(is_given),
         }
     }
 
@@ -47,23 +49,6 @@ impl Builder<'_> {
                 upper: value,
             })
         })
-    }
-
-    fn timer_window(&mut self, duration: TimerDuration, instance: InstanceId) -> Option<Window> {
-        if duration.lower == TimeValue::Omitted && duration.upper == TimeValue::Omitted {
-            return None;
-        }
-        let window = self.window(duration.lower, duration.upper);
-        if window.is_none() {
-            // The tester cannot see the SUT's timers, so their durations may be anything.
-            self.chart.unsupported.push(Unsupported {
-                span: duration.span,
-                what: "a timer whose duration is not a number",
-                help: WRITE_A_NUMBER,
-                only_on_port: Some(instance),
-            });
-        }
-        window
     }
 
     /// A bare measurement constrains nothing. A bound that names its variable is unsupported.
@@ -119,7 +104,7 @@ impl Builder<'_> {
     }
 
     fn interval_window(&self, Interval { lower, upper, .. }: Interval) -> Option<Window> {
-        let mut window = self.window(lower.value, upper.value)?;
+        let mut window = window(lower.value, upper.value, |span| self.file.text(span).into())?;
         if !lower.is_inclusive && matches!(lower.value, TimeValue::Expression(_)) {
             window.earliest += Window::TICK;
         }
@@ -132,19 +117,24 @@ impl Builder<'_> {
         }
         Some(window)
     }
+}
 
-    fn window(&self, lower: TimeValue, upper: TimeValue) -> Option<Window> {
-        let duration = |span: Span| parse_duration(self.file.text(span).trim());
-        let earliest = match lower {
-            TimeValue::Omitted | TimeValue::NegativeInfinite => Duration::ZERO,
-            TimeValue::Infinite => return None,
-            TimeValue::Expression(span) => duration(span)?,
-        };
-        let latest = match upper {
-            TimeValue::Omitted | TimeValue::Infinite => None,
-            TimeValue::NegativeInfinite => return None,
-            TimeValue::Expression(span) => Some(duration(span)?),
-        };
-        Some(Window { earliest, latest })
-    }
+/// None if a bound is no duration.
+pub(crate) fn window<'a>(
+    lower: TimeValue,
+    upper: TimeValue,
+    mut text: impl FnMut(Span) -> Cow<'a, str>,
+) -> Option<Window> {
+    let mut duration = |span: Span| parse_duration(text(span).trim());
+    let earliest = match lower {
+        TimeValue::Omitted | TimeValue::NegativeInfinite => Duration::ZERO,
+        TimeValue::Infinite => return None,
+        TimeValue::Expression(span) => duration(span)?,
+    };
+    let latest = match upper {
+        TimeValue::Omitted | TimeValue::Infinite => None,
+        TimeValue::NegativeInfinite => return None,
+        TimeValue::Expression(span) => Some(duration(span)?),
+    };
+    Some(Window { earliest, latest })
 }

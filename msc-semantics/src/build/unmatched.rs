@@ -3,13 +3,14 @@
 
 use std::collections::VecDeque;
 
-use msc_syntax::{Diagnostic, Edit};
+use msc_syntax::{Diagnostic, Edit, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Builder;
 use super::pairing::{End, Identity, identity};
-use crate::chart::{Event, EventId, InstanceId, MessageEnd, Operator};
-use crate::report::{Report, at, replace};
+use crate::behaviour::written_name;
+use crate::chart::{Event, EventId, InstanceId, MessageEnd, Operator, Peer};
+use crate::report::Report;
 
 const CODE: &str = "unmatched-message";
 
@@ -173,7 +174,7 @@ impl Builder<'_> {
             Slip::Spelling | Slip::Name => "the name differs",
         };
         let mended = self.other_end(right, wrong.message);
-        let edit = replace(wrong.event.span, &mended);
+        let edit = Edit::replace(wrong.event.span, &mended);
         self.one_ended(wrong)
             .with_related(
                 self.file.place(right.event.span),
@@ -197,12 +198,40 @@ impl Builder<'_> {
         let mut error = self.one_ended(stray).with_help(format!(
             "write `{missing};` on `{name}`, or `{nobody}` here if the message has no other end"
         ));
-        if report.may_suggest()
-            && let Some(edit) = self.insertion(stray, &missing)
-        {
+        if !report.may_suggest() {
+            return error;
+        }
+        if let Some(lost) = self.lost_partner(stray) {
+            let word = self.file.text(lost);
+            let instance = written_name(self.instance_name(stray.event.instance));
+            let help = format!("remove this end, or write `{instance}` in place of `{word}`");
+            return error
+                .with_related(
+                    self.file.place(lost),
+                    format!("a message that is `{word}` has only this end"),
+                )
+                .with_help(help);
+        }
+        if let Some(edit) = self.insertion(stray, &missing) {
             error = error.with_fix(format!("Add `{missing};` to `{name}`"), vec![edit]);
         }
         error
+    }
+
+    /// The word `lost` or `found` on an event that would otherwise be the partner.
+    fn lost_partner(&self, stray: &Stray) -> Option<Span> {
+        let on_peer = self
+            .chart
+            .events
+            .iter()
+            .filter(|it| it.instance == stray.peer());
+        let mut ends = on_peer.filter_map(Event::message);
+        let partner = ends.find(|end| {
+            end.kind == stray.message.kind.partner()
+                && end.name.text == stray.identity.name
+                && end.peer == Peer::LostOrFound(Some(stray.event.instance))
+        });
+        partner.map(|end| end.peer_span)
     }
 
     fn one_ended(&self, stray: &Stray) -> Diagnostic {
@@ -224,14 +253,14 @@ impl Builder<'_> {
     /// The text of the end that would fit `stray`, with the parameters of `like`.
     fn other_end(&self, stray: &Stray, like: &MessageEnd) -> String {
         let kind = stray.message.kind.partner();
-        let mut text = format!("{} {}", kind.keyword(), quoted(stray.identity.name));
+        let mut text = format!("{} {}", kind.keyword(), written_name(stray.identity.name));
         if let Some(instance_name) = stray.identity.instance_name {
-            text += &format!(",{}", quoted(instance_name));
+            text += &format!(",{}", written_name(instance_name));
         }
         if let Some(arguments) = like.arguments {
             text += &format!("({})", self.file.text(arguments));
         }
-        let instance = quoted(self.instance_name(stray.event.instance));
+        let instance = written_name(self.instance_name(stray.event.instance));
         format!("{text} {} {instance}", kind.preposition())
     }
 
@@ -239,9 +268,12 @@ impl Builder<'_> {
     fn insertion(&self, stray: &Stray, missing: &str) -> Option<Edit> {
         let (site, peer) = (self.sites[stray.id], stray.peer());
         if self.is_open_at(peer, site.statement) {
-            let mut text = format!("{}: {missing};", quoted(self.instance_name(peer)));
+            let mut text = format!("{}: {missing};", written_name(self.instance_name(peer)));
             if site.lends_prefix {
-                text += &format!(" {}:", quoted(self.instance_name(stray.event.instance)));
+                text += &format!(
+                    " {}:",
+                    written_name(self.instance_name(stray.event.instance))
+                );
             }
             return Some(self.line_after(site.statement, &text));
         }
@@ -268,11 +300,11 @@ impl Builder<'_> {
         (!site.is_nested).then(|| self.line_after(anchor, &format!("{missing};")))
     }
 
-    fn line_after(&self, statement: msc_syntax::Span, text: &str) -> Edit {
+    fn line_after(&self, statement: Span, text: &str) -> Edit {
         let before = &self.file.source.text()[..statement.start as usize];
         let line = before.rsplit(['\n', '\r']).next().unwrap_or_default();
         let indent = &line[..line.len() - line.trim_start().len()];
-        replace(at(statement.end), format!("\n{indent}{text}"))
+        Edit::insert(statement.end, format!("\n{indent}{text}"))
     }
 }
 
@@ -315,15 +347,5 @@ impl<'chart> Stray<'chart> {
             Slip::Name => self.end.frame == other.end.frame,
             Slip::InstanceName | Slip::Sender | Slip::Receiver => true,
         }
-    }
-}
-
-/// A name as it has to be written.
-fn quoted(name: &str) -> String {
-    let is_plain = |letter: char| letter.is_alphanumeric() || "_.-".contains(letter);
-    if name.chars().all(is_plain) {
-        name.to_owned()
-    } else {
-        format!("'{}'", name.replace('\'', "''"))
     }
 }

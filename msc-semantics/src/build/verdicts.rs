@@ -1,11 +1,11 @@
 //! Finds conditions that were meant to be verdicts.
 
-use msc_syntax::{Diagnostic, Severity};
+use msc_syntax::{Diagnostic, Edit, Severity};
 
 use super::Builder;
 use crate::Verdict;
 use crate::chart::{Condition, ConditionKind, Graph, Item, NodeKind};
-use crate::report::{did_you_mean, replace};
+use crate::report::did_you_mean;
 
 impl Builder<'_> {
     pub(super) fn check_verdict_spelling(&mut self, items: &[Item]) {
@@ -80,7 +80,7 @@ impl Builder<'_> {
                 let span = msc_syntax::Span::new(start, start + name.text.len());
                 diagnostic.fixes[0]
                     .edits
-                    .push(replace(span, verdict.name()));
+                    .push(Edit::replace(span, verdict.name()));
             }
         }
         self.report.push(diagnostic);

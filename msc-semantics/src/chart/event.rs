@@ -1,6 +1,7 @@
 //! Events, and the arrows between them.
 
 use msc_syntax::Span;
+use msc_syntax::tree::TimerDuration;
 use smallvec::SmallVec;
 
 use super::{EventId, InstanceId, MessageKind, Name, TimerKind};
@@ -86,7 +87,7 @@ pub struct Timer {
     pub name: String,
     /// Its duration as it is written, with the brackets.
     pub duration: Option<Span>,
-    pub(crate) window: Option<Window>,
+    pub(crate) bounds: Option<TimerDuration>,
 }
 
 /// An arrow from a send to its receive.

@@ -185,8 +185,6 @@ pub(crate) struct Unsupported {
     pub span: Span,
     pub what: &'static str,
     pub help: &'static str,
-    /// The instance on which it is, if it matters only where that is a port.
-    pub only_on_port: Option<InstanceId>,
 }
 
 impl Chart {
@@ -237,7 +235,8 @@ impl Condition {
 
 impl Frame {
     pub(crate) fn may_be_skipped(&self) -> bool {
-        (self.bounds.as_ref()).is_some_and(|bounds| bounds.lower == Bound::Count(0))
+        self.operator == Operator::Opt
+            || (self.bounds.as_ref()).is_some_and(|bounds| bounds.lower == Bound::Count(0))
     }
 
     pub(crate) fn runs_once(&self) -> bool {

@@ -7,6 +7,7 @@ mod spread;
 use std::sync::Arc;
 
 use msc_syntax::{Diagnostic, Parsed, Span};
+use rustc_hash::FxHashMap;
 
 use self::file::File;
 pub(crate) use self::spread::Traits;
@@ -24,12 +25,15 @@ const MAIN: FileId = 0;
 pub(crate) struct Library<'a> {
     neighbours: &'a dyn Neighbours,
     files: Vec<File<'a>>,
+    /// All but the file that is checked, by their names.
+    file_ids: FxHashMap<String, FileId>,
     /// The charts that were asked for come first, in the order of the text.
     pub entries: Vec<Entry>,
     /// How many were asked for.
     pub selected: usize,
     /// Each suggestion looks at all charts of the directory, so a file gets only a few.
     suggestions: usize,
+    sharings: u64,
 }
 
 pub(crate) struct Entry {
@@ -51,9 +55,11 @@ impl<'a> Library<'a> {
         let mut library = Self {
             neighbours,
             files: vec![File::borrowed(parsed)],
+            file_ids: FxHashMap::default(),
             entries: Vec::new(),
             selected: 0,
             suggestions: 0,
+            sharings: 0,
         };
         for index in library.files[MAIN].selection(wanted) {
             library.load(MAIN, index);
@@ -87,6 +93,11 @@ impl<'a> Library<'a> {
         own.flat_map(|entry| entry.report.finish())
     }
 
+    /// What the charts of all files have been told already.
+    pub fn diagnostics(&self) -> impl Iterator<Item = &Diagnostic> {
+        self.entries.iter().flat_map(|entry| entry.report.iter())
+    }
+
     fn declarations(&self, file: FileId) -> &Declarations {
         &self.files[file].declarations
     }
@@ -100,7 +111,7 @@ impl<'a> Library<'a> {
         let (parsed, declarations) = (file.parsed(), &file.declarations);
         let written = parsed.tree.charts.get(index);
         let (model, mut report) = match written {
-            Some(written) => build::build(parsed, declarations, written),
+            Some(written) => build::build(parsed, declarations, written, &mut self.sharings),
             None => build::composition(parsed, declarations, file.composed_document(index)),
         };
         if let Some(first) = file.earlier_namesake(index) {
@@ -109,7 +120,8 @@ impl<'a> Library<'a> {
         }
         let is_unread = file.has_stray_errors || written.is_some_and(|it| it.has_syntax_errors);
         if !is_unread && !report.has_errors() {
-            crate::order::check(&model, &mut report);
+            let found = crate::order::check_written(&model);
+            found.into_iter().for_each(|it| report.push(it));
         }
         let chart = self.entries.len();
         self.entries.push(Entry {

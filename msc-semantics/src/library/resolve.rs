@@ -91,8 +91,11 @@ impl Library<'_> {
     }
 
     fn open(&mut self, parsed: Arc<Parsed>) -> FileId {
-        let is_same = |file: &File| file.parsed().source.name() == parsed.source.name();
-        self.files.iter().position(is_same).unwrap_or_else(|| {
+        let name = parsed.source.name();
+        if name == self.files[MAIN].parsed().source.name() {
+            return MAIN;
+        }
+        *self.file_ids.entry(name.to_owned()).or_insert_with(|| {
             self.files.push(File::shared(parsed));
             self.files.len() - 1
         })

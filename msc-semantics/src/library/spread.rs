@@ -19,6 +19,8 @@ pub(crate) struct Traits {
     pub has_guards: bool,
     /// Whether a message passes the border of a reference.
     pub has_gates: bool,
+    /// Whether it has a reference or a loop, across which events follow each other.
+    pub has_seams: bool,
 }
 
 impl Traits {
@@ -33,10 +35,16 @@ impl Traits {
             traits.has_verdict |= condition.verdict().is_some();
             traits.has_guards |= matches!(condition.kind, ConditionKind::When(_));
         });
-        if let Body::Basic(items) = &model.body {
-            chart::walk(items, &mut |item| {
-                traits.has_gates |= matches!(item, Item::Reference(it) if !it.gates.is_empty());
-            });
+        match &model.body {
+            Body::Basic(items) => chart::walk(items, &mut |item| match item {
+                Item::Reference(reference) => {
+                    traits.has_seams = true;
+                    traits.has_gates |= !reference.gates.is_empty();
+                }
+                Item::Frame(frame) => traits.has_seams |= frame.bounds.is_some(),
+                _ => {}
+            }),
+            Body::HighLevel(_) => traits.has_seams = true,
         }
         traits
     }
@@ -46,6 +54,7 @@ impl Traits {
         self.has_verdict |= other.has_verdict;
         self.has_guards |= other.has_guards;
         self.has_gates |= other.has_gates;
+        self.has_seams |= other.has_seams;
     }
 }
 

@@ -4,37 +4,28 @@ use std::collections::VecDeque;
 
 use msc_syntax::Diagnostic;
 
-use super::causality::{Causality, NONE, NodeId, NodeKind};
-use crate::chart::{Chart, EventId, EventKind};
-use crate::report::Report;
+use super::causality::{Causality, EventKind, NONE, NodeId, NodeKind};
 
 const MOST_CYCLES: usize = 20;
 const EVENTS_SHOWN: usize = 10;
 
-/// Reports one cycle of each knot of them.
-pub(super) fn check(causality: &Causality, report: &mut Report) {
+/// Gives one cycle of each knot of them.
+pub(super) fn check(causality: &Causality) -> Vec<Diagnostic> {
     let mut is_open = causality.components.is_cyclic.clone();
     let mut later = vec![NONE; causality.nodes.len()];
-    // A `before` is the likeliest mistake, so a cycle through one is shown where there is one.
-    let ordered = causality.chart.orderings.iter();
-    let ordered = ordered
-        .filter(|it| causality.rank(it.earlier as NodeId) == causality.rank(it.later as NodeId));
+    // A `before` is the likeliest mistake, so the search starts at one where it can.
+    let ordered = causality.orderings.iter();
+    let ordered = ordered.filter(|it| causality.rank(it.0) == causality.rank(it.1));
     let starts = ordered
-        .map(|it| it.earlier)
-        .chain(0..causality.chart.events.len());
-    let starts = starts.map(|event| event as NodeId);
+        .map(|it| it.0)
+        .chain(0..causality.events.len() as NodeId);
     let starts = starts.filter(|&it| std::mem::take(&mut is_open[causality.rank(it) as usize]));
-    for start in starts.take(MOST_CYCLES) {
-        let cycle = shortest_cycle(causality, start, &mut later);
-        // No branch has a cycle that runs through two operands of one choice.
-        if causality.are_compatible(&cycle) {
-            let events = cycle
-                .into_iter()
-                .filter(|&it| causality.node(it).kind == NodeKind::Event);
-            let events: Vec<_> = events.map(|node| node as EventId).collect();
-            report.push(error(causality.chart, &events));
-        }
-    }
+    let cycles = starts
+        .take(MOST_CYCLES)
+        .map(|start| shortest_cycle(causality, start, &mut later));
+    // No branch has a cycle that runs through two operands of one choice.
+    let cycles = cycles.filter(|cycle| causality.are_compatible(cycle));
+    cycles.map(|cycle| error(causality, cycle)).collect()
 }
 
 /// The nodes from `start` on, each before the next and the last before `start`.
@@ -52,8 +43,9 @@ fn shortest_cycle(causality: &Causality, start: NodeId, later: &mut [NodeId]) ->
     std::iter::successors(Some(start), next).collect()
 }
 
-fn error(chart: &Chart, cycle: &[EventId]) -> Diagnostic {
-    let instance = |index: usize| chart.events[cycle[index % cycle.len()]].instance;
+fn error(causality: &Causality, mut cycle: Vec<NodeId>) -> Diagnostic {
+    cycle.retain(|&node| causality.node(node).kind == NodeKind::Event);
+    let instance = |index: usize| causality.event(cycle[index % cycle.len()]).instance;
     // What lies between the first and the last event of a stretch of one axis adds nothing.
     let is_corner = |&index: &usize| {
         index <= 1
@@ -64,10 +56,11 @@ fn error(chart: &Chart, cycle: &[EventId]) -> Diagnostic {
         .filter(is_corner)
         .map(|it| cycle[it])
         .collect();
-    let first = describe(chart, corners[0]);
-    let message = format!("{first} has to occur before itself");
-    let place = |event: EventId| chart.place(chart.events[event].span);
-    let mut error = Diagnostic::error("causal-cycle", message, place(corners[0]))
+    let message = format!(
+        "{} has to occur before itself",
+        describe(causality, corners[0])
+    );
+    let mut error = Diagnostic::error("causal-cycle", message, causality.place(corners[0]))
         .with_label(if corners.len() > 1 {
             "1. this comes before 2"
         } else {
@@ -76,7 +69,10 @@ fn error(chart: &Chart, cycle: &[EventId]) -> Diagnostic {
         .with_help("move one of these events, or remove a `before` or `after` between them");
     for (index, &event) in corners.iter().enumerate().take(EVENTS_SHOWN).skip(1) {
         let (number, next) = (index + 1, (index + 1) % corners.len() + 1);
-        error = error.with_related(place(event), format!("{number}. this comes before {next}"));
+        error = error.with_related(
+            causality.place(event),
+            format!("{number}. this comes before {next}"),
+        );
     }
     if corners.len() > EVENTS_SHOWN {
         let more = corners.len() - EVENTS_SHOWN;
@@ -85,18 +81,11 @@ fn error(chart: &Chart, cycle: &[EventId]) -> Diagnostic {
     error
 }
 
-fn describe(chart: &Chart, event: EventId) -> String {
-    let event = &chart.events[event];
-    let instance = &chart.instances[event.instance].name.text;
-    match &event.kind {
-        EventKind::Message(end) => {
-            let noun = if end.kind.is_send() {
-                "send"
-            } else {
-                "receive"
-            };
-            format!("the {noun} of `{}` on `{instance}`", end.name.text)
-        }
-        _ => format!("an event of `{instance}`"),
+fn describe(causality: &Causality, event: NodeId) -> String {
+    let (name, instance) = (causality.event(event).name, causality.instance_name(event));
+    match causality.event(event).kind {
+        EventKind::Send => format!("the send of `{name}` on `{instance}`"),
+        EventKind::Receive(_) => format!("the receive of `{name}` on `{instance}`"),
+        EventKind::Outside | EventKind::Other => format!("an event of `{instance}`"),
     }
 }

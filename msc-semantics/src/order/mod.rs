@@ -1,26 +1,38 @@
-//! The checks on the order of one chart's events, which plain charts get too.
+//! The checks on the order of events, which plain charts get too.
 //!
-//! They see the chart as it is written: a loop runs once, and a reference is opaque.
+//! Each chart is checked as it is written, where a loop runs once and a reference is opaque. One
+//! that has either is checked again as an outline, unfolded just far enough to show what crosses.
 
+mod builder;
 mod causality;
 mod cycle;
+mod outline;
 mod race;
+mod written;
+
+use msc_syntax::Diagnostic;
 
 use self::causality::Causality;
 use crate::chart::{Body, Chart};
-use crate::report::Report;
+use crate::unfolded::Unfolded;
 
-pub(crate) fn check(chart: &Chart, report: &mut Report) {
-    let Body::Basic(items) = &chart.body else {
-        return;
-    };
-    if chart.messages.is_empty() && chart.orderings.is_empty() {
-        return;
+pub(crate) fn check_written(chart: &Chart) -> Vec<Diagnostic> {
+    match &chart.body {
+        Body::Basic(items) if !chart.messages.is_empty() || !chart.orderings.is_empty() => {
+            check(&written::causality(chart, items))
+        }
+        _ => Vec::new(),
     }
-    let causality = Causality::new(chart, items);
+}
+
+pub(crate) fn check_outline(chart: &Unfolded) -> Vec<Diagnostic> {
+    check(&outline::causality(chart))
+}
+
+fn check(causality: &Causality) -> Vec<Diagnostic> {
     if causality.components.is_cyclic.contains(&true) {
-        cycle::check(&causality, report);
+        cycle::check(causality)
     } else {
-        race::check(&causality, report);
+        race::check(causality)
     }
 }

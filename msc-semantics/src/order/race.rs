@@ -5,11 +5,9 @@
 //! Every search is cut short, which keeps the check linear; in doubt there is no warning.
 
 use msc_syntax::Diagnostic;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::causality::{Causality, NONE, NodeId, NodeKind};
-use crate::chart::{Event, EventKind, MessageEnd, Peer, TimerKind};
-use crate::report::Report;
+use super::causality::{Causality, EventKind, NodeId, NodeKind};
 
 const STEPS_PER_SEARCH: usize = 256;
 const STEPS_UP_THE_AXIS: usize = 16;
@@ -17,48 +15,52 @@ const MOST_WARNINGS: usize = 50;
 
 struct Races<'a> {
     causality: &'a Causality<'a>,
-    /// For each receive of a message with one send, that send.
-    sends: Vec<NodeId>,
     /// For each node, the last search that reached it.
     seen: Vec<u32>,
     searches: u32,
     pending: Vec<NodeId>,
 }
 
-pub(super) fn check(causality: &Causality, report: &mut Report) {
-    let chart = causality.chart;
+pub(super) fn check(causality: &Causality) -> Vec<Diagnostic> {
     let mut races = Races {
         causality,
-        sends: vec![NONE; chart.events.len()],
         seen: vec![0; causality.nodes.len()],
         searches: 0,
         pending: Vec::new(),
     };
-    let mut receives = Vec::with_capacity(chart.messages.len());
-    for message in chart.messages.iter().filter(|it| it.sends.len() == 1) {
-        for &receive in &message.receives {
-            races.sends[receive] = message.sends[0] as NodeId;
-            receives.push(receive as NodeId);
-        }
-    }
+    let mut receives: Vec<_> = (0..causality.events.len() as NodeId)
+        .filter(|&it| races.send(it).is_some())
+        .collect();
     receives.sort_unstable_by_key(|&receive| causality.node(receive).position);
-    let (mut latest, mut above) = (FxHashMap::default(), Vec::new());
-    let warnings = receives.into_iter().filter_map(|receive| {
-        let previous = latest.insert(races.channel(receive), receive);
+    let (mut latest, mut above, mut reported) =
+        (FxHashMap::default(), Vec::new(), FxHashSet::default());
+    let mut warnings = Vec::new();
+    for receive in receives {
+        let event = causality.event(receive);
+        let previous = latest.insert((event.kind, event.instance), receive);
+        // The copies of a loop make the same mistake.
+        let written = (std::sync::Arc::as_ptr(event.source), event.span);
+        if warnings.len() == MOST_WARNINGS || reported.contains(&written) {
+            continue;
+        }
         let overtaking = previous.and_then(|previous| races.overtaking(previous, receive));
-        overtaking.or_else(|| {
+        let warning = overtaking.or_else(|| {
             races.messages_above(receive, &mut above);
             above
                 .iter()
                 .find_map(|&earlier| races.race(earlier, receive))
-        })
-    });
-    warnings.take(MOST_WARNINGS).for_each(|it| report.push(it));
+        });
+        if let Some(warning) = warning {
+            reported.insert(written);
+            warnings.push(warning);
+        }
+    }
+    warnings
 }
 
 impl<'a> Races<'a> {
     fn overtaking(&mut self, first: NodeId, second: NodeId) -> Option<Diagnostic> {
-        let (sent_late, sent_early) = (self.send(first), self.send(second));
+        let (sent_late, sent_early) = (self.send(first)?, self.send(second)?);
         let position = |node| self.causality.node(node).position;
         let is_crossed = position(sent_early) < position(sent_late)
             && self.is_above(sent_early, sent_late)
@@ -70,30 +72,35 @@ impl<'a> Races<'a> {
         let (fast, slow) = (self.name(first), self.name(second));
         let message = format!(
             "`{fast}` overtakes `{slow}` on the way to `{}`",
-            self.instance(first)
+            self.causality.instance_name(first)
         );
-        let warning = Diagnostic::warning("message-overtaking", message, self.place(first))
-            .with_label("received first")
-            .with_related(self.place(sent_early), format!("`{slow}` is sent first"))
-            .with_related(self.place(second), format!("`{slow}` is received later"))
-            .with_note("a channel that keeps its order (FIFO) cannot do this")
-            .with_help("swap the receives, or put them into a coregion if either order may occur");
+        let warning =
+            Diagnostic::warning("message-overtaking", message, self.causality.place(first))
+                .with_label("received first")
+                .with_related(
+                    self.causality.place(sent_early),
+                    format!("`{slow}` is sent first"),
+                )
+                .with_related(
+                    self.causality.place(second),
+                    format!("`{slow}` is received later"),
+                )
+                .with_note("a channel that keeps its order (FIFO) cannot do this")
+                .with_help(
+                    "swap the receives, or put them into a coregion if either order may occur",
+                );
         Some(warning)
     }
 
     fn race(&mut self, earlier: NodeId, receive: NodeId) -> Option<Diagnostic> {
-        let send = self.send(receive);
-        let is_same_channel = self.message(earlier).is_some_and(|end| {
-            !end.kind.is_send() && end.peer == Peer::Instance(self.event(send).instance)
-        });
-        if is_same_channel {
-            let other = self.send(earlier);
-            let is_concurrent = |node| self.causality.node(node).is_concurrent;
-            let is_ordered = other == NONE
-                || !(is_concurrent(other) && is_concurrent(send))
+        let send = self.send(receive)?;
+        let kind = self.causality.event(earlier).kind;
+        if kind == self.causality.event(receive).kind {
+            let other = self.send(earlier)?;
+            if !self.are_concurrent(other, send)
                 || self.may_precede(other, send)
-                || self.may_precede(send, other);
-            if is_ordered {
+                || self.may_precede(send, other)
+            {
                 return None;
             }
         }
@@ -105,16 +112,20 @@ impl<'a> Races<'a> {
             return None;
         }
         let (name, other) = (self.name(receive), self.name(earlier));
-        let (instance, is_send) = (
-            self.instance(receive),
-            self.message(earlier)?.kind.is_send(),
-        );
-        let verb = if is_send { "sent" } else { "received" };
+        let instance = self.causality.instance_name(receive);
+        let verb = if kind == EventKind::Send {
+            "sent"
+        } else {
+            "received"
+        };
         let message = format!("`{name}` may reach `{instance}` before it has {verb} `{other}`");
-        let warning = Diagnostic::warning("race", message, self.place(receive))
+        let warning = Diagnostic::warning("race", message, self.causality.place(receive))
             .with_label("nothing makes this come second")
-            .with_related(self.place(earlier), "this is drawn first")
-            .with_related(self.place(send), "but this send does not wait for it")
+            .with_related(self.causality.place(earlier), "this is drawn first")
+            .with_related(
+                self.causality.place(send),
+                "but this send does not wait for it",
+            )
             .with_help(
                 "put both events into a coregion (`concurrent; ... endconcurrent;`), \
                  or make the sender wait for a message",
@@ -138,12 +149,10 @@ impl<'a> Races<'a> {
                     let earlier = self.causality.predecessors.targets(id).iter();
                     self.pending.extend(earlier.take(STEPS_UP_THE_AXIS));
                 }
-                NodeKind::Event => match &self.event(id).kind {
-                    // What the environment does in between is not shown.
-                    EventKind::Message(end) if end.peer == Peer::Environment => {}
-                    EventKind::Message(_) => found.push(id),
-                    EventKind::Timer(timer) if timer.kind == TimerKind::Timeout => {}
-                    _ => self.pending.push(node.above),
+                NodeKind::Event => match self.causality.event(id).kind {
+                    EventKind::Send | EventKind::Receive(_) => found.push(id),
+                    EventKind::Outside => {}
+                    EventKind::Other => self.pending.push(node.above),
                 },
             }
         }
@@ -151,13 +160,17 @@ impl<'a> Races<'a> {
 
     /// False only if there surely is no path.
     fn may_precede(&mut self, earlier: NodeId, later: NodeId) -> bool {
-        self.search(earlier, later).unwrap_or(true)
+        earlier == later || self.search(earlier, later).unwrap_or(true)
     }
 
     /// For two events of one axis, of which `upper` is written first.
     fn is_above(&mut self, upper: NodeId, lower: NodeId) -> bool {
-        let is_concurrent = |node| self.causality.node(node).is_concurrent;
-        !(is_concurrent(upper) && is_concurrent(lower)) || self.search(upper, lower) == Some(true)
+        !self.are_concurrent(upper, lower) || self.search(upper, lower) == Some(true)
+    }
+
+    /// False if their axis surely orders two events.
+    fn are_concurrent(&self, one: NodeId, other: NodeId) -> bool {
+        self.causality.node(one).is_concurrent && self.causality.node(other).is_concurrent
     }
 
     /// Whether a path leads from `earlier` to `later`, if a short search can tell.
@@ -193,36 +206,13 @@ impl<'a> Races<'a> {
         nodes.iter().all(is_shallow) && self.causality.are_compatible(nodes)
     }
 
-    fn channel(&self, receive: NodeId) -> (usize, usize) {
-        (
-            self.event(self.send(receive)).instance,
-            self.event(receive).instance,
-        )
-    }
-
-    fn send(&self, receive: NodeId) -> NodeId {
-        self.sends[receive as usize]
-    }
-
-    fn event(&self, event: NodeId) -> &'a Event {
-        &self.causality.chart.events[event as usize]
-    }
-
-    fn message(&self, event: NodeId) -> Option<&'a MessageEnd> {
-        self.event(event).message()
+    /// The send of a receive that has only one.
+    fn send(&self, receive: NodeId) -> Option<NodeId> {
+        let send = self.causality.node(receive).send;
+        send.filter(|&send| self.causality.node(send).kind == NodeKind::Event)
     }
 
     fn name(&self, event: NodeId) -> &'a str {
-        self.message(event).map_or("", |end| &end.name.text)
-    }
-
-    fn instance(&self, event: NodeId) -> &'a str {
-        &self.causality.chart.instances[self.event(event).instance]
-            .name
-            .text
-    }
-
-    fn place(&self, event: NodeId) -> msc_syntax::Place {
-        self.causality.chart.place(self.event(event).span)
+        self.causality.event(event).name
     }
 }

@@ -7,6 +7,17 @@ use crate::limits;
 /// An error after which unfolding cannot go on.
 pub(super) type Refusal = Box<Diagnostic>;
 
+/// What an event weighs, in the units of [`limits::WEIGHT`].
+pub(super) const EVENT_WEIGHT: u64 = 16;
+/// What an operand weighs besides its content.
+pub(super) const OPERAND_WEIGHT: u64 = 32;
+/// What a verdict or the start of a run weighs.
+pub(super) const MARK_WEIGHT: u64 = 2;
+/// What an order between two occurrences weighs.
+pub(super) const ORDER_WEIGHT: u64 = 4;
+/// What a time constraint between two occurrences weighs.
+pub(super) const TIME_WEIGHT: u64 = 48;
+
 /// What has been used so far.
 #[derive(Debug, Default)]
 pub(crate) struct Budget {
@@ -23,11 +34,6 @@ pub(super) struct Size {
 }
 
 impl Size {
-    pub const EVENT: Self = Self {
-        events: 1,
-        weight: 2,
-    };
-
     pub fn weighing(weight: u64) -> Self {
         Self { events: 0, weight }
     }
@@ -48,6 +54,14 @@ impl Size {
 }
 
 impl Budget {
+    /// Outlines only serve extra checks, so they get a small share of the limits.
+    pub(crate) fn for_outlines() -> Self {
+        Self {
+            work: limits::WORK - limits::WORK / limits::OUTLINE_SHARE,
+            size: Size::weighing(limits::WEIGHT - limits::WEIGHT / limits::OUTLINE_SHARE),
+        }
+    }
+
     /// Counts work. The next [`Budget::check`] refuses if it was too much.
     pub(super) fn charge(&mut self, units: usize) {
         self.work += units as u64;

@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use super::budget::{Refusal, Size};
 use super::links::{Links, Occurrences};
 use super::state::{Answer, Effect, State};
-use super::terms::{Kind, OPERAND_WEIGHT, TermId, Terms};
+use super::terms::{Kind, TermId, Terms};
 use crate::unfolded::{Step, StepId, Unfolded};
 
 pub(super) fn emit(
@@ -42,12 +42,12 @@ pub(super) fn emit(
             Err(Interruption::Split(choice)) => {
                 terms
                     .budget
-                    .charge(size.weight as usize + chart.events.len());
+                    .charge(size.weight as usize / 4 + chart.events.len());
                 split.insert(choice);
                 Checkpoint::default().truncate(chart);
             }
             Err(Interruption::Refused(refusal)) => {
-                terms.budget.charge(size.weight as usize / 2);
+                terms.budget.charge(size.weight as usize / 8);
                 return Err(refusal);
             }
         }
@@ -123,7 +123,7 @@ impl Emitter<'_> {
                     self.next_operand();
                 }
             }
-            let size = self.size.plus(Size::weighing(self.work as u64 / 2));
+            let size = self.size.plus(Size::weighing(2 * self.work as u64));
             let place = || self.chart.place.clone();
             (self.terms.budget.check(size, place)).map_err(Interruption::Refused)?;
         }
@@ -132,13 +132,13 @@ impl Emitter<'_> {
 
     fn start(&mut self, term: TermId) -> Result<(), Interruption> {
         let step = self.chart.steps.len() as StepId;
-        self.size.weight += 1;
-        match &self.terms.get(term).kind {
+        let written = self.terms.get(term);
+        self.size = self.size.plus(written.own_size());
+        match &written.kind {
             &Kind::Event(event) => {
                 self.check_running(event)?;
                 self.chart.steps.push(Step::Event(event));
-                self.size.events += 1;
-                self.size.weight += 1 + self.occurrences.occur(event, step, self.chart);
+                self.size.weight += self.occurrences.occur(event, step, self.chart);
             }
             &Kind::Verdict(verdict, place) => self.chart.steps.push(Step::Verdict(verdict, place)),
             &Kind::Mark(marker) => self.occurrences.start_run(marker, step),
@@ -227,7 +227,7 @@ impl Emitter<'_> {
                 None => Step::Alt(operand.place),
                 Some(_) => Step::Operand(operand.place),
             });
-            self.size.weight += OPERAND_WEIGHT;
+
             self.state = choice.entry.clone();
             self.tasks.push(Task::CloseOperand);
             self.tasks.extend(&choice.rest);
@@ -286,7 +286,7 @@ impl Emitter<'_> {
         }
         let message = format!("guards rule out every branch of `{}`", self.chart.name);
         let error = Diagnostic::error("false-guard", message, guard.clone())
-            .with_label("this is false here")
+            .with_label("the last branch gets no further than this")
             .with_help("mend the guard, or add an operand with `condition otherwise;`");
         Err(Interruption::Refused(Box::new(error)))
     }
@@ -295,6 +295,13 @@ impl Emitter<'_> {
         match effect {
             Effect::Set { subject, names } => self.state.set(subject, names),
             Effect::Never(place) => self.drop_operand(place)?,
+            Effect::Cut(place) => {
+                for choice in &mut self.choices {
+                    choice.needs_fallback = false;
+                }
+                self.work += self.choices.len();
+                self.drop_operand(place)?;
+            }
             Effect::Stop(instance, place) => {
                 drop(self.state.stopped.insert(*instance, place.clone()))
             }
@@ -309,7 +316,13 @@ impl Emitter<'_> {
                 Answer::DependsOn(choice) if !self.split.contains(&choice) => {
                     return Err(Interruption::Split(choice));
                 }
-                Answer::DependsOn(_) | Answer::Unknown => {
+                // Outside all choices it selects nothing: it says in which state the test starts.
+                Answer::Unset if self.choices.is_empty() => {
+                    if names.len() == 1 {
+                        self.state.set(subject, names);
+                    }
+                }
+                Answer::DependsOn(_) | Answer::Unset | Answer::Unknown => {
                     let error = super::expand::unsupported(
                         "a guard on a state that is not known",
                         place.clone(),

@@ -1,7 +1,8 @@
 //! Enters the instances and events of one use of a chart into the purpose.
 
+use msc_syntax::tree::TimerDuration;
 use msc_syntax::value::parse_arguments;
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 
 use super::budget::Refusal;
 use super::expand::{Expander, Use, unsupported};
@@ -9,9 +10,10 @@ use super::links::Time;
 use super::renaming::words;
 use super::state::Effect;
 use super::terms::{Kind, TermId};
+use crate::build::{WRITE_A_NUMBER, window};
 use crate::chart::{self, EventId, Peer, TimerKind};
 use crate::report::at;
-use crate::unfolded::{Event, EventKind, Instance, InstanceId, MessageEnd};
+use crate::unfolded::{Event, EventKind, Instance, InstanceId, MessageEnd, Window};
 
 /// The work that an event costs, besides its text.
 const EVENT_COST: usize = 16;
@@ -27,11 +29,7 @@ impl Expander<'_> {
             within.instances.push(id);
         }
         for it in &model.unsupported {
-            let error = || unsupported(it.what, model.place(it.span), it.help);
-            match it.only_on_port {
-                Some(instance) => self.evidence.if_port(within.instances[instance], error),
-                None => self.report_once(within, error()),
-            }
+            self.unsupported(within, it.span, it.what, it.help);
         }
         let formals = model.parameters.variables.iter();
         let unset = formals.filter(|it| !within.renaming.has_value(it));
@@ -122,13 +120,13 @@ impl Expander<'_> {
         (self.terms.budget).charge(4 * model.orderings.len() + 10 * model.time_constraints.len());
     }
 
-    /// The variables without a known value that each event on a port uses.
+    /// Refuses a message of a port that uses a variable whose value is not followed.
     pub fn check_variables(&mut self) {
-        let variables: FxHashMap<_, _> = std::mem::take(&mut self.evidence.variables);
+        let variables = std::mem::take(&mut self.evidence.variables);
         if variables.is_empty() {
             return;
         }
-        let mut reported = rustc_hash::FxHashSet::default();
+        let mut reported = FxHashSet::default();
         for event in &self.chart.events {
             if !self.chart.instances[event.instance as usize].is_port {
                 continue;
@@ -175,7 +173,9 @@ impl Expander<'_> {
                 let (name, instance_name) = name.split_at(comma.unwrap_or(name.len()));
                 let timer = [within.renaming.timers.get(name), instance_name].concat();
                 self.terms.budget.charge(timer.len() / 8);
-                let duration = written.window;
+                let duration = written
+                    .bounds
+                    .and_then(|it| self.duration(it, event, within));
                 match written.kind {
                     TimerKind::Start => EventKind::StartTimer { timer, duration },
                     TimerKind::Stop => EventKind::StopTimer { timer },
@@ -184,6 +184,30 @@ impl Expander<'_> {
             }
             _ => EventKind::Silent,
         })
+    }
+
+    fn duration(
+        &mut self,
+        bounds: TimerDuration,
+        event: &chart::Event,
+        within: &Use,
+    ) -> Option<Window> {
+        let model = within.model;
+        let window = window(bounds.lower, bounds.upper, |span| {
+            let text = within
+                .renaming
+                .values_in(&model.source.text()[span.range()]);
+            self.terms.budget.charge(text.len());
+            text
+        });
+        // The tester cannot see the SUT's timers, so their durations may be anything.
+        if window.is_none() {
+            let what = "a timer whose duration is not a number";
+            let error = || unsupported(what, model.place(bounds.span), WRITE_A_NUMBER);
+            self.evidence
+                .if_port(within.instances[event.instance], error);
+        }
+        window
     }
 
     fn message_end(

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use msc_syntax::{Diagnostic, Place, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::OUTLINE_RUNS;
 use super::budget::{Budget, Refusal, Size};
 use super::gates::{Border, OpenEnd};
 use super::links::{Links, Marker};
@@ -22,6 +23,8 @@ pub(super) struct Expander<'a> {
     pub options: &'a Options,
     pub root: ChartId,
     pub traits: Traits,
+    /// Whether only an outline is wanted, for which errors do not count.
+    pub is_outline: bool,
     /// All but its steps, orderings and time constraints.
     pub chart: Unfolded,
     pub terms: Terms<'a>,
@@ -77,7 +80,7 @@ pub(super) struct Head<'a> {
 }
 
 pub(super) fn unsupported(what: &str, place: Place, help: &str) -> Diagnostic {
-    let message = format!("{what} is not supported in a test purpose");
+    let message = format!("a test purpose cannot have {what}");
     Diagnostic::error("unsupported", message, place)
         .with_label("this could change the traces, so it is not passed over")
         .with_help(help)
@@ -108,6 +111,7 @@ impl<'a> Expander<'a> {
             options,
             root,
             traits: entry.traits,
+            is_outline: false,
             chart,
             terms: Terms::new(budget),
             links: Links::default(),
@@ -276,10 +280,15 @@ impl<'a> Expander<'a> {
         if body == EMPTY {
             return Ok(EMPTY);
         }
+        let cap = if self.is_outline && least <= most {
+            OUTLINE_RUNS.into()
+        } else {
+            u64::MAX
+        };
         let repeated = Loop {
             body: marker.map_or(body, |marker| self.marked(marker, body)),
-            least,
-            most,
+            least: least.min(cap),
+            most: most.min(cap),
             place: self.place(head.clone()),
             head,
         };

@@ -8,21 +8,24 @@ use rustc_hash::FxHashMap;
 
 use super::budget::Refusal;
 use super::expand::{Expander, Head, Use};
-use super::terms::{EMPTY, TermId};
+use super::state::Effect;
+use super::terms::{EMPTY, Opening, Operand, TermId};
 use crate::chart::{Graph, NodeKind};
 use crate::digraph::{Components, Digraph};
 
 /// A node, and how often the path to it has passed each node of its cycles, sorted by node.
 type Visit = (usize, Vec<(u32, u32)>);
 
-/// The graph without cycles. Its first two vertices stand for no node.
+/// The graph without cycles. Its first three vertices stand for no node.
 struct Unrolled {
     nodes: Vec<usize>,
     edges: Digraph,
 }
 
 const END: u32 = 0;
-const START: u32 = 1;
+/// Where the loop bound ends a path.
+const CUT: u32 = 1;
+const START: u32 = 2;
 
 /// A vertex from which a path leads to the end.
 #[derive(Clone, Copy)]
@@ -63,7 +66,8 @@ impl Expander<'_> {
                 }
             };
         }
-        if let Some(&trap) = graph.traps(&components, &is_reached).first() {
+        let trap = graph.traps(&components, &is_reached).first().copied();
+        if let Some(trap) = trap.filter(|_| !self.is_outline) {
             let name = &graph.nodes[trap].name;
             let message = format!("a branch that reaches the node `{}` never ends", name.text);
             let error = Diagnostic::error("dead-end", message, within.model.place(name.span))
@@ -86,7 +90,20 @@ impl Expander<'_> {
             }
         }
         let unrolled = self.unroll(graph, &components, &acts, bound, within)?;
-        self.structure(graph, &unrolled, &terms, within)
+        // A path that is cut is left out. But an outline has no other of a cycle with no way out, and
+        // an `otherwise` has to know that the path was open.
+        let cut = if trap.is_some() {
+            Some(EMPTY)
+        } else {
+            let has_otherwise = terms
+                .iter()
+                .any(|&it| self.terms.get(it).opening == Opening::Otherwise);
+            has_otherwise.then(|| {
+                self.terms
+                    .effect(Effect::Cut(within.model.place(graph.span)))
+            })
+        };
+        self.structure(graph, &unrolled, &terms, cut, within)
     }
 
     /// A path passes a node that acts at most `bound` times, and another once between two such.
@@ -98,7 +115,7 @@ impl Expander<'_> {
         bound: u64,
         within: &Use,
     ) -> Result<Unrolled, Refusal> {
-        let mut visits: Vec<Visit> = vec![(usize::MAX, Vec::new()); 2];
+        let mut visits: Vec<Visit> = vec![(usize::MAX, Vec::new()); 3];
         let mut known: FxHashMap<Visit, u32> = FxHashMap::default();
         let mut edges = Vec::new();
         let mut from = START;
@@ -123,6 +140,7 @@ impl Expander<'_> {
                     }
                     passed[index].1 += 1;
                     if u64::from(passed[index].1) > if acts[next] { bound } else { 1 } {
+                        edges.push((from, CUT));
                         continue;
                     }
                 }
@@ -145,6 +163,7 @@ impl Expander<'_> {
         graph: &Graph,
         unrolled: &Unrolled,
         terms: &[TermId],
+        cut: Option<TermId>,
         within: &Use,
     ) -> Result<TermId, Refusal> {
         let ranks = unrolled.edges.components().of;
@@ -155,6 +174,11 @@ impl Expander<'_> {
             meeting: END,
             distance: 0,
             term: EMPTY,
+        });
+        stretches.0[CUT as usize] = cut.map(|term| Stretch {
+            meeting: END,
+            distance: 1,
+            term,
         });
         for vertex in vertices {
             let mut next = unrolled.edges.targets(vertex).to_vec();
@@ -171,14 +195,16 @@ impl Expander<'_> {
             if next.len() > 1 {
                 let mut operands = Vec::with_capacity(next.len());
                 for first in next {
-                    let span = graph.nodes[unrolled.nodes[first as usize]].name.span;
+                    let node = graph.nodes.get(unrolled.nodes[first as usize]);
+                    let span = node.map_or(graph.span, |node| node.name.span);
                     let path = stretches.path(first, meeting);
                     self.spend(1 + 2 * path.len(), within.model, span)?;
-                    let (term, place) = (
-                        self.terms.sequence(path),
-                        self.place(within.model.place(span)),
-                    );
-                    operands.push(self.terms.operand(term, place));
+                    let opener = path.iter().copied().find(|&term| term != EMPTY);
+                    let place = self.place(within.model.place(span));
+                    operands.push(Operand {
+                        term: self.terms.sequence(path),
+                        ..self.terms.operand(opener.unwrap_or(EMPTY), place)
+                    });
                 }
                 parts.push(self.terms.choice(operands));
             }

@@ -2,6 +2,7 @@
 
 use msc_syntax::Place;
 
+use super::budget::{MARK_WEIGHT, ORDER_WEIGHT, TIME_WEIGHT};
 use crate::digraph::Digraph;
 use crate::unfolded::{StepId, TimeConstraint, Unfolded, Window};
 
@@ -93,16 +94,17 @@ impl<'a> Occurrences<'a> {
         self.record(self.slot_of(marker), step);
     }
 
-    /// Joins an occurrence to those of its partners, and gives the weight of that beyond the usual.
+    /// Joins an occurrence to those of its partners, and gives the weight of that beyond
+    /// the one message that an event's own weight allows for.
     pub fn occur(&mut self, event: u32, step: StepId, chart: &mut Unfolded) -> u64 {
         let sides = self.sides.targets(event).len();
-        let mut weight = sides;
+        let mut weight = MARK_WEIGHT * sides as u64;
         for index in 0..sides {
             let side = self.sides.targets(event)[index];
             let link = &self.links.links[side as usize / 2];
             let mut join = |from, to| match &link.time {
                 Some(time) => {
-                    weight += 16;
+                    weight += TIME_WEIGHT;
                     chart.time_constraints.push(TimeConstraint {
                         from,
                         to,
@@ -111,7 +113,7 @@ impl<'a> Occurrences<'a> {
                     });
                 }
                 None => {
-                    weight += 1;
+                    weight += ORDER_WEIGHT;
                     chart.orderings.extend(from.map(|from| (from, to)));
                 }
             };
@@ -129,7 +131,7 @@ impl<'a> Occurrences<'a> {
             }
             self.record(side, step);
         }
-        weight.saturating_sub(2) as u64
+        weight.saturating_sub(MARK_WEIGHT + ORDER_WEIGHT)
     }
 
     pub fn checkpoint(&self) -> usize {

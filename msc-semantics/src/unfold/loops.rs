@@ -2,8 +2,8 @@
 
 use msc_syntax::Place;
 
-use super::budget::{Refusal, Size};
-use super::terms::{EMPTY, Kind, Loop, OPERAND_WEIGHT, Operand, TermId, Terms};
+use super::budget::{OPERAND_WEIGHT, Refusal, Size};
+use super::terms::{EMPTY, Kind, Loop, Operand, TermId, Terms};
 
 impl Terms<'_> {
     pub fn repeat(&mut self, repeated: Loop) -> Result<TermId, Refusal> {

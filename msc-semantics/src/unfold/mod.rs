@@ -30,6 +30,8 @@ use crate::library::{ChartId, Library};
 use crate::unfolded::{Step, Unfolded};
 use crate::{Options, Verdict};
 
+const OUTLINE_RUNS: u32 = 2;
+
 pub(crate) struct Outcome {
     /// There is one exactly if no diagnostic is an error.
     pub chart: Option<Unfolded>,
@@ -72,19 +74,34 @@ pub(crate) fn plain(
     expander.finish(root)
 }
 
+/// Unfolds a chart just far enough to show which events can follow each other: no loop or cycle
+/// runs more than twice. There is no outline of a chart that is too large, or has no meaning.
+pub(crate) fn outline(library: &Library, chart: ChartId, budget: &mut Budget) -> Option<Unfolded> {
+    let options = Options {
+        loop_bound: Some(OUTLINE_RUNS),
+        ..Options::default()
+    };
+    let mut expander = Expander::new(library, chart, &options, budget);
+    expander.is_outline = true;
+    expander.report.mute();
+    let root = expander.expand(chart);
+    expander.finish(root).chart
+}
+
 impl Expander<'_> {
     fn finish(mut self, root: Result<TermId, Refusal>) -> Outcome {
         let emitted = root.and_then(|root| match self.report.has_errors() {
             true => Ok(()),
             false => emit::emit(&mut self.terms, root, &self.links, &mut self.chart),
         });
+        let is_whole = emitted.is_ok() && !self.report.has_errors();
         if let Err(refusal) = emitted {
             self.report.push(*refusal);
         }
         let ports = self.chart.instances.iter().filter(|it| it.is_port);
         Outcome {
             ports: ports.map(|port| port.name.clone()).collect(),
-            chart: (!self.report.has_errors()).then_some(self.chart),
+            chart: is_whole.then_some(self.chart),
             diagnostics: self.report.finish(),
         }
     }

@@ -1,5 +1,7 @@
 //! Decides which instances are the tester's ports.
 
+use std::collections::BTreeMap;
+
 use msc_syntax::{Diagnostic, Place, Severity};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -11,7 +13,6 @@ use crate::unfolded::{EventKind, InstanceId};
 
 const HOW_TO_NAME: &str = "write `NAME: instance sut;` for the system under test, or `NAME: instance port;` \
                            for each port; or pass `--sut NAME` or `--port NAME`";
-const MOST_PENDING_ERRORS: usize = 1000;
 
 /// What the charts of a purpose say about its instances, and what waits for the decision.
 #[derive(Default)]
@@ -20,7 +21,8 @@ pub(super) struct Evidence {
     kinds: FxHashMap<InstanceId, Side>,
     under_verdict: FxHashSet<InstanceId>,
     first_verdict: Option<Place>,
-    errors_on_ports: Vec<(InstanceId, Diagnostic)>,
+    /// The first error of each instance that counts only if that is a port.
+    errors_on_ports: BTreeMap<InstanceId, Diagnostic>,
     /// The variables whose values are not followed, and where each gets one.
     pub variables: FxHashMap<String, Place>,
 }
@@ -81,11 +83,7 @@ impl Evidence {
     }
 
     pub fn if_port(&mut self, instance: InstanceId, error: impl FnOnce() -> Diagnostic) {
-        // One for each instance is enough to refuse the purpose.
-        let pending = &mut self.errors_on_ports;
-        if pending.len() < MOST_PENDING_ERRORS || pending.last().is_none_or(|it| it.0 != instance) {
-            pending.push((instance, error()));
-        }
+        self.errors_on_ports.entry(instance).or_insert_with(error);
     }
 
     fn rule(&self, options: &Options) -> Rule {

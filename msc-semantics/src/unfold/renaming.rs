@@ -9,8 +9,8 @@ use msc_syntax::tree::SubstitutionKind;
 use crate::chart::{Parameters, Target};
 use crate::library::ChartId;
 
-/// A text grows no further once it is this long. That is far more than the work budget allows for.
-const LONGEST_TEXT: usize = 2 * crate::limits::WORK as usize;
+/// A text grows no further once it is this long. It is refused then, as the work budget is less.
+const LONGEST_TEXT: usize = crate::limits::WORK as usize + 1;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct Renaming {
@@ -58,17 +58,14 @@ impl Renaming {
             let new = chart_at(it.new.span).map(|new| self.chart(&it.new.text).unwrap_or(new));
             charts.extend(new.map(|new| (it.old.text.clone(), new)));
         }
-        let mut room = LONGEST_TEXT;
-        let values = formal
-            .variables
-            .iter()
-            .zip(&actual.variables)
-            .map_while(|(name, value)| {
-                room = room.checked_sub(1)?;
-                let value = self.values_in(value).into_owned();
-                room = room.saturating_sub(value.len());
-                Some((name.clone(), value))
-            });
+        let mut length = 0;
+        let values = formal.variables.iter().zip(&actual.variables);
+        let values = values.map(|(name, value)| (name.clone(), self.values_in(value).into_owned()));
+        let values = values.take_while(|(_, value)| {
+            let has_room = length < LONGEST_TEXT;
+            length += value.len();
+            has_room
+        });
         use SubstitutionKind::{Instance, Message, Timer};
         Self {
             instances: names(

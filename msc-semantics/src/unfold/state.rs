@@ -25,6 +25,8 @@ pub(super) enum Effect {
     },
     /// A guard that is false whatever has happened.
     Never(Place),
+    /// The loop bound cuts the path here. Unlike a false guard, it leaves `otherwise` false.
+    Cut(Place),
     Stop(InstanceId, Place),
     Create(InstanceId),
 }
@@ -38,6 +40,7 @@ pub(super) struct Subject {
 #[derive(Clone, Default)]
 pub(super) struct State {
     settings: BTreeMap<Holders, Setting>,
+    has_forgotten: bool,
     /// The instances that have stopped in some branch, and where.
     pub stopped: BTreeMap<InstanceId, Place>,
 }
@@ -54,6 +57,8 @@ pub(super) enum Answer {
     Sure(bool),
     /// It differs between the operands of this earlier choice.
     DependsOn(TermId),
+    /// Nothing has set the state.
+    Unset,
     Unknown,
 }
 
@@ -87,7 +92,11 @@ impl State {
     pub fn ask(&self, subject: &Subject, names: &Names) -> Answer {
         let global = || self.settings.get(&[][..]).filter(|_| subject.is_global);
         let Some(setting) = self.settings.get(&subject.holders).or_else(global) else {
-            return Answer::Unknown;
+            return if self.has_forgotten {
+                Answer::Unknown
+            } else {
+                Answer::Unset
+            };
         };
         let holds = |set: &Names| set.iter().any(|name| names.binary_search(name).is_ok());
         let mut answers = setting.possible.iter().map(|it| it.as_ref().map(holds));
@@ -100,6 +109,7 @@ impl State {
     }
 
     pub fn forget_settings(&mut self) {
+        self.has_forgotten = true;
         self.settings.clear();
     }
 
@@ -114,6 +124,7 @@ impl State {
             self.settings.insert(holders, setting);
         }
         self.stopped.extend(other.stopped);
+        self.has_forgotten |= other.has_forgotten;
     }
 
     /// Blames `choice` for each difference that was not there on its `entry`.

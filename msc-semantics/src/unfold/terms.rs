@@ -2,7 +2,7 @@
 
 use msc_syntax::Place;
 
-use super::budget::{Budget, Size};
+use super::budget::{Budget, EVENT_WEIGHT, MARK_WEIGHT, OPERAND_WEIGHT, Size};
 use super::links::Marker;
 use super::state::Effect;
 use crate::Verdict;
@@ -12,9 +12,6 @@ pub(super) type TermId = u32;
 pub(super) const EMPTY: TermId = 0;
 /// Ends the chart that it is in.
 pub(super) const EXIT: TermId = 1;
-
-/// What an operand weighs, besides its content. The later passes keep much for each.
-pub(super) const OPERAND_WEIGHT: u64 = 8;
 
 pub(super) struct Terms<'a> {
     terms: Vec<Term>,
@@ -26,6 +23,8 @@ pub(super) struct Terms<'a> {
 pub(super) struct Term {
     pub kind: Kind,
     pub size: Size,
+    /// Its weight without that of its parts.
+    own_weight: u64,
     /// How deep in it the deepest [`EXIT`] lies; 0 if it has none.
     pub exit_depth: u32,
     pub opening: Opening,
@@ -83,6 +82,15 @@ pub(super) struct Loop {
     pub head: Place,
 }
 
+impl Term {
+    pub fn own_size(&self) -> Size {
+        Size {
+            events: u64::from(matches!(self.kind, Kind::Event(_))),
+            weight: self.own_weight,
+        }
+    }
+}
+
 impl<'a> Terms<'a> {
     pub fn new(budget: &'a mut Budget) -> Self {
         let mut terms = Self {
@@ -106,7 +114,8 @@ impl<'a> Terms<'a> {
     pub fn add(&mut self, kind: Kind) -> TermId {
         let mut term = Term {
             kind: Kind::Exit,
-            size: Size::weighing(1),
+            size: Size::default(),
+            own_weight: 1,
             exit_depth: 0,
             opening: Opening::Unguarded,
             sets: false,
@@ -124,8 +133,8 @@ impl<'a> Terms<'a> {
             term.asks |= part.asks;
         };
         match &kind {
-            Kind::Event(_) => term.size = Size::EVENT,
-            Kind::Verdict(..) | Kind::Mark(_) => {}
+            Kind::Event(_) => (term.size.events, term.own_weight) = (1, EVENT_WEIGHT),
+            Kind::Verdict(..) | Kind::Mark(_) => term.own_weight = MARK_WEIGHT,
             Kind::Effect(effect) => {
                 term.sets = matches!(**effect, Effect::Set { .. });
                 term.asks = matches!(**effect, Effect::Ask { .. });
@@ -146,11 +155,11 @@ impl<'a> Terms<'a> {
             }
             Kind::Parallel(_) | Kind::Choice { .. } => {
                 let ends = term.size.events.min(self.instances);
-                let own = OPERAND_WEIGHT * parts as u64 + Size::EVENT.weight * ends;
-                term.size = term.size.plus(Size::weighing(own));
+                term.own_weight = OPERAND_WEIGHT * parts as u64 + EVENT_WEIGHT * ends;
             }
             _ => {}
         }
+        term.size = term.size.plus(Size::weighing(term.own_weight));
         self.budget.charge(5 + parts);
         self.terms.push(Term { kind, ..term });
         self.terms.len() as TermId - 1

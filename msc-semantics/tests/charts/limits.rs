@@ -1,0 +1,110 @@
+//! Large and deep charts are checked or refused, on a thread's small stack.
+
+use std::fmt::Write;
+
+use msc_semantics::{Options, check_alone};
+use msc_syntax::MAX_NESTING;
+use num_bigint::BigUint;
+
+use crate::{check, check_with, file, options, shown};
+
+fn count(input: &str) -> BigUint {
+    let checked = check_alone(&file(input), &Options::default());
+    let purpose = checked.charts[0].purpose.as_ref();
+    let purpose = purpose.unwrap_or_else(|| panic!("{}", shown(&checked)));
+    purpose.count_traces().unwrap()
+}
+
+/// Charts of which each refers to the next as `expression` says, with `@` for its name.
+fn chain(length: usize, expression: &str) -> String {
+    let mut text = String::new();
+    for index in 0..length {
+        let next = expression.replace('@', &format!("c{}", index + 1));
+        writeln!(text, "msc c{index}; p: reference {next}; endmsc;").unwrap();
+    }
+    text + &format!("msc c{length}; p: out a to env; condition pass; endmsc;")
+}
+
+#[test]
+fn too_many_events() {
+    for bounds in ["<10000001>", "<0,99999999999999999999>"] {
+        check(
+            &format!("loop {bounds} begin; out a to env; loop end; condition pass;"),
+            &["limit-exceeded"],
+        );
+    }
+    check(&chain(100, "@ seq @"), &["limit-exceeded"]);
+}
+
+#[test]
+fn an_empty_loop_costs_nothing() {
+    check(
+        "loop <99999999999> begin; condition Idle; loop end; out a to env; condition pass;",
+        &["p!a => pass"],
+    );
+}
+
+#[test]
+fn references_nest_as_deep_as_frames() {
+    check(&chain(MAX_NESTING, "@"), &["p!a => pass"]);
+    check(&chain(MAX_NESTING + 1, "@"), &["limit-exceeded"]);
+    check(&chain(5000, "@"), &["limit-exceeded"]);
+}
+
+#[test]
+fn the_deepest_frames() {
+    let depth = MAX_NESTING - 1;
+    let open = "in a from env; opt begin;".repeat(depth);
+    let inside = "in a from env; exc begin; in x from env; exc end;";
+    let chart = format!(
+        "condition pass; {open} {inside} {} in z from env;",
+        "opt end;".repeat(depth)
+    );
+    assert_eq!(count(&chart), BigUint::from(depth + 2));
+}
+
+#[test]
+fn long_loops_and_rows_of_exceptions_need_no_stack() {
+    let looped = "loop <0,3000> begin; in a from env; loop end; in z from env; condition pass;";
+    assert_eq!(count(looped), BigUint::from(3001u32));
+    let exceptions = "exc begin; in x from env; exc end; in a from env;".repeat(3000);
+    assert_eq!(
+        count(&format!("condition pass; {exceptions}")),
+        BigUint::from(3001u32)
+    );
+}
+
+#[test]
+fn forks_of_a_high_level_chart_do_not_multiply() {
+    let mut text = "msc m; initial connect n0;".to_owned();
+    for index in 0..200 {
+        let next = index + 1;
+        write!(text, "n{index}: connect a{index}, b{index};").unwrap();
+        write!(
+            text,
+            "a{index}: reference A connect n{next}; b{index}: reference B connect n{next};"
+        )
+        .unwrap();
+    }
+    text += "n200: condition pass connect e; e: final; endmsc;
+             msc A; p: in a from env; endmsc; msc B; p: in b from env; endmsc;";
+    assert_eq!(count(&text), BigUint::from(2u32).pow(200));
+}
+
+#[test]
+fn a_huge_loop_bound_is_refused() {
+    check_with(
+        &options(|it| it.loop_bound = Some(u32::MAX)),
+        "loop begin; in a from env; loop end; condition pass;",
+        &["limit-exceeded"],
+    );
+}
+
+#[test]
+fn a_substitution_that_recurses_is_refused() {
+    check(
+        "msc m; p: reference a subst msc b by a; condition pass; endmsc;
+         msc a; p: reference b; endmsc; msc b; endmsc;",
+        &["limit-exceeded"],
+    );
+}
