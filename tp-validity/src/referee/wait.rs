@@ -72,10 +72,7 @@ impl<'a> Wait<'a> {
         let timers = || offered(&outlook, Direction::Timeout).map(|timer| timer.timing());
         let first_expiry = timers().filter_map(|it| it.closes_in).min();
         let has_duration = |it: &Timing| it.closes_in.is_some() || !it.opens_in.is_zero();
-        let first_chance = timers()
-            .filter(has_duration)
-            .map(|it| it.opens_in)
-            .min();
+        let first_chance = timers().filter(has_duration).map(|it| it.opens_in).min();
         let slack = outlook.slack();
         let is_in_time = |receive: &Expectation| {
             let timing = receive.timing();

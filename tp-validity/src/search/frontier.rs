@@ -1,14 +1,17 @@
 //! The runs that are left to make, and which of them is next.
 //!
-//! Every history with first samples and least delays gets its run. Other values and delays, and
-//! probes, are tried once from each state of the purpose, so they add runs and do not multiply them.
+//! Every history with first samples and least delays gets its run. At each of its waits, so does
+//! each other value, each other delay and each probe. Behind another value or delay, runs branch
+//! only for as long as the purpose remembers it, so that these add runs and do not multiply them.
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::coverage::{Choice, Gain};
-use super::worker::{Job, Knowledge, Opening, Path, Point, Report};
+use super::worker::{Job, Knowledge, Path, Point, Report};
 use crate::referee::Move;
 
 #[derive(Default)]
@@ -19,10 +22,13 @@ pub(super) struct Frontier {
     ranked: BinaryHeap<(Gain, Reverse<usize>, Reverse<usize>)>,
     /// The number of moves in `forks`.
     pub waiting: u64,
-    /// Waits behind another value or delay, each with the digest of its state. They count only if
-    /// that leads to a state of the purpose that no other run is at.
-    after_variants: VecDeque<(u64, Fork)>,
-    probes: VecDeque<Fork>,
+    /// Digests of the purpose's states at which runs with no other value or delay have branched.
+    plain_states: FxHashSet<u64>,
+    /// Waits behind another value or delay, each with the digest of its state. They count if, once
+    /// all the plain states are known, it is none of them.
+    after_variants: Vec<(u64, Fork)>,
+    /// First those at the first history of each state, then the others.
+    probes: [VecDeque<Fork>; 2],
     jobs: u64,
 }
 
@@ -39,38 +45,27 @@ impl Frontier {
         self.known.covered.add(&report.events, &report.orders);
         let path = Arc::new(report.path);
         for opening in report.openings {
-            let Opening {
-                point,
-                state,
-                rivals,
-                moves: mut untried,
-                variants,
-                probes: (situation, probes),
-            } = opening;
             let fork = |rivals, untried| Fork {
                 path: Arc::clone(&path),
-                point,
+                point: opening.point,
                 rivals,
                 untried,
             };
+            let has_moves = !opening.moves.is_empty();
             if report.is_varied {
-                if !untried.is_empty() && !self.known.expanded.contains(&state) {
-                    self.after_variants
-                        .push_back((state, fork(rivals, untried)));
+                if has_moves && !self.plain_states.contains(&opening.state) {
+                    let fork = fork(opening.rivals, opening.moves);
+                    self.after_variants.push((opening.state, fork));
                 }
                 continue;
             }
-            if probes > 0 && self.known.probed.insert(situation) {
-                let moves = (0..probes).rev().map(|index| (Move::Probe(index), None));
-                self.probes.push_back(fork(Vec::new(), moves.collect()));
+            let is_noted = !self.known.is_saturated && (has_moves || opening.probes > 0);
+            let is_new = is_noted && self.plain_states.insert(opening.state);
+            if opening.probes > 0 {
+                let moves = (0..opening.probes).rev().map(|it| (Move::Probe(it), None));
+                self.probes[usize::from(!is_new)].push_back(fork(Vec::new(), moves.collect()));
             }
-            if !self.known.is_saturated && !untried.is_empty() {
-                self.known.expanded.insert(state);
-            }
-            if !variants.is_empty() && self.known.varied.insert(state) {
-                untried.extend(variants);
-            }
-            self.rank(fork(rivals, untried));
+            self.rank(fork(opening.rivals, opening.moves));
         }
     }
 
@@ -78,7 +73,7 @@ impl Frontier {
     pub fn next_runs(&mut self, count: usize) -> Vec<Job> {
         if self.waiting == 0 {
             for (state, fork) in std::mem::take(&mut self.after_variants) {
-                if self.known.expanded.insert(state) {
+                if !self.plain_states.contains(&state) {
                     self.rank(fork);
                 }
             }
@@ -88,10 +83,11 @@ impl Frontier {
 
     pub fn next_probes(&mut self, count: usize) -> Vec<Job> {
         let next = || {
-            let fork = self.probes.front_mut()?;
+            let queue = self.probes.iter_mut().find(|queue| !queue.is_empty())?;
+            let fork = queue.front_mut()?;
             let job = fork.untried.pop().map(|(turn, _)| fork.job(turn, 0));
             if fork.untried.is_empty() {
-                self.probes.pop_front();
+                queue.pop_front();
             }
             job
         };
@@ -99,7 +95,11 @@ impl Frontier {
     }
 
     pub fn waiting_probes(&self) -> u64 {
-        self.probes.iter().map(|it| it.untried.len() as u64).sum()
+        self.probes
+            .iter()
+            .flatten()
+            .map(|it| it.untried.len() as u64)
+            .sum()
     }
 
     fn rank(&mut self, fork: Fork) {

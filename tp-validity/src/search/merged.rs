@@ -80,7 +80,7 @@ impl Search<'_> {
         self.arrive(None, outcome, run, None);
         self.drain()?;
 
-        // One place varies at a time: behind a variant, nothing more is postponed.
+        // One place varies at a time: what is postponed behind a variant is never tried.
         let postponed = std::mem::take(&mut self.postponed);
         for (number, state) in &postponed {
             self.try_moves(*number, state, |search, wait| {

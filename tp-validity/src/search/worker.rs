@@ -5,7 +5,6 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
 use msc_semantics::play::Direction;
-use rustc_hash::FxHashSet;
 
 use super::coverage::{Choice, Covered, MOST_RIVALS};
 use crate::referee::{
@@ -17,12 +16,6 @@ use crate::{Evidence, Finding};
 #[derive(Default)]
 pub(super) struct Knowledge {
     pub covered: Covered,
-    /// Digests of the purpose's states from which a run has tried, or will try, every move.
-    pub expanded: FxHashSet<u64>,
-    /// Those from which other values and delays are tried.
-    pub varied: FxHashSet<u64>,
-    /// Those from which probes are, each with the message that came last.
-    pub probed: FxHashSet<u64>,
     /// More runs are waiting than will be made, so only those that cover something new are added.
     pub is_saturated: bool,
 }
@@ -54,12 +47,11 @@ pub(super) struct Job {
 /// What is left to try at a wait.
 pub(super) struct Opening {
     pub point: Point,
+    /// A digest of the purpose's state.
     pub state: u64,
     pub rivals: Vec<u32>,
     pub moves: Vec<Choice>,
-    pub variants: Vec<Choice>,
-    /// A digest of the situation, and the number of probes.
-    pub probes: (u64, u32),
+    pub probes: u32,
 }
 
 #[derive(Default)]
@@ -137,8 +129,7 @@ impl Worker<'_> {
             state: digest(&situation.progress),
             rivals: rivals(&wait),
             moves: wait.moves().collect(),
-            variants: Vec::new(),
-            probes: (0, 0),
+            probes: 0,
         };
         let gain = |&choice: &Choice| self.known.covered.gain(choice, &opening.rivals);
         let choice = if self.report.is_varied {
@@ -153,22 +144,22 @@ impl Worker<'_> {
             best.map_or(Move::Silence, |choice| choice.0)
         };
         opening.moves.retain(|other| other.0 != choice);
+        if !self.report.is_varied {
+            opening
+                .moves
+                .extend(wait.variants(&mut self.report.sampled)?);
+        }
         if self.known.is_saturated {
             let count = opening.moves.len();
             opening.moves.retain(|choice| gain(choice).is_some());
             opening.moves.shrink_to_fit();
             self.report.has_dropped |= opening.moves.len() < count;
         }
-        if !self.report.is_varied && !self.known.varied.contains(&opening.state) {
-            opening.variants = wait.variants(&mut self.report.sampled)?;
+        if self.pair.options.probe && self.known.is_saturated {
+            self.report.has_dropped = true;
+        } else if self.pair.options.probe && !self.report.is_varied {
+            opening.probes = wait.probes()?.len() as u32;
         }
-        if !self.report.is_varied && self.pair.options.probe && !self.known.is_saturated {
-            let key = digest(&(opening.state, &situation.last_received));
-            if !self.known.probed.contains(&key) {
-                opening.probes = (key, wait.probes()?.len() as u32);
-            }
-        }
-        self.report.has_dropped |= self.pair.options.probe && self.known.is_saturated;
         self.report.openings.push(opening);
         self.make(game, &wait, choice)
     }
