@@ -27,6 +27,8 @@ pub struct Explanation {
     pub code: &'static str,
     /// Its mildest severity, unless an option changes it.
     pub severity: Severity,
+    /// The heading under which the reference page lists it.
+    pub topic: &'static str,
     /// Markdown: a heading, a paragraph on what it finds, why that matters, and examples.
     pub text: &'static str,
 }
@@ -43,7 +45,8 @@ pub fn find(code: &str) -> Option<Explanation> {
 
 fn entries(topic: &'static str) -> impl Iterator<Item = Explanation> {
     const OPENING: &str = "\n### `";
-    topic.match_indices(OPENING).filter_map(|(at, _)| {
+    let heading = topic.lines().next().unwrap_or_default();
+    topic.match_indices(OPENING).filter_map(move |(at, _)| {
         let rest = &topic[at + 1..];
         let text = rest.split(OPENING).next()?.trim_end();
         let (code, severity) = text.lines().next()?[OPENING.len() - 1..].split_once("` ")?;
@@ -56,6 +59,7 @@ fn entries(topic: &'static str) -> impl Iterator<Item = Explanation> {
         Some(Explanation {
             code,
             severity,
+            topic: heading.trim_start_matches("## "),
             text,
         })
     })

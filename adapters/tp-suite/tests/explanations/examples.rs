@@ -1,0 +1,100 @@
+//! Runs the examples of each explanation.
+//!
+//! The blocks before the paragraph "Mended" are the bad example, and those after it replace them.
+//! A block is the file that a comment in its first line names, or else `example.msc`, `example.tc`
+//! or `tpv.toml`. A shell block with no name is run in the example's directory.
+
+use std::collections::BTreeMap;
+use std::process::Command;
+
+use msc_syntax::Severity;
+use tp_suite::{Selection, Settings};
+use tp_validity::{Status, explain};
+
+const SETUP: &str = "setup";
+
+#[test]
+fn each_bad_example_gives_its_code_and_each_mended_one_is_clean() {
+    let mut faults = Vec::new();
+    for explanation in explain::all() {
+        let code = explanation.code;
+        let (bad, _) = explanation.text.split_once("\n\nMended").expect(code);
+        let bad = run(bad);
+        if !bad
+            .iter()
+            .any(|it| it.0 == code && it.1 == explanation.severity)
+        {
+            faults.push(format!("the bad example of {code} gives {bad:?}"));
+        }
+        let mended = run(explanation.text);
+        // The parts that a purpose refers to each have this note.
+        let is_part =
+            |it: &Remark| it.0 == "plain-chart" && code != "plain-chart" && it.2.contains("part");
+        if !mended.iter().all(is_part) {
+            faults.push(format!("the mended example of {code} gives {mended:?}"));
+        }
+    }
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
+
+/// A code, a severity and a message.
+type Remark = (&'static str, Severity, String);
+
+/// All that is said about an example: by `validate` if it has a test case, and else by `check`.
+fn run(markdown: &str) -> Vec<Remark> {
+    let files = files(markdown);
+    let directory = tempfile::tempdir().unwrap();
+    for (name, text) in &files {
+        std::fs::write(directory.path().join(name), text).unwrap();
+    }
+    if files.contains_key(SETUP) {
+        let status = Command::new("sh")
+            .arg(SETUP)
+            .current_dir(&directory)
+            .status();
+        assert!(status.unwrap().success());
+    }
+    let has = |name| files.contains_key(name);
+    let remark = |it: msc_syntax::Diagnostic| (it.code, it.severity, it.message);
+    if !(has("example.msc") && (has("example.tc") || has("example.sh"))) {
+        let only_table = if has("example.tc") { "example.tc" } else { "" };
+        let paths = [directory.path().join(only_table)];
+        let reports = tp_suite::check(&paths, &Settings::default()).unwrap();
+        return reports
+            .into_iter()
+            .flat_map(|it| it.diagnostics)
+            .map(remark)
+            .collect();
+    }
+    let paths = [directory.path().to_owned()];
+    let report = tp_suite::validate(&paths, &Settings::default(), &Selection::default(), &|_| {});
+    let mut report = report.unwrap();
+    let result = report.results.remove(0);
+    let diagnostics = report.warnings.into_iter().chain(result.diagnostics);
+    let findings = result.validation.findings.into_iter();
+    let findings = findings.map(|it| (it.code, it.severity, it.message));
+    let remarks: Vec<_> = diagnostics.map(remark).chain(findings).collect();
+    assert!(
+        !remarks.is_empty() || result.validation.status == Status::Valid,
+        "{markdown}"
+    );
+    remarks
+}
+
+fn files(markdown: &str) -> BTreeMap<&str, &str> {
+    let blocks = markdown.split("```").skip(1).step_by(2);
+    let files = blocks.map(|block| {
+        let (language, text) = block.split_once('\n').unwrap();
+        let is_named = text.starts_with("/* ") || text.starts_with("# ");
+        let name = match language {
+            _ if is_named => text.split_whitespace().nth(1).unwrap(),
+            "msc" => "example.msc",
+            "tc" => "example.tc",
+            "toml" => "tpv.toml",
+            "sh" => SETUP,
+            _ => panic!("no example can be in {language}"),
+        };
+        (name, text)
+    });
+    files.collect()
+}
