@@ -64,23 +64,11 @@ impl Parser<'_> {
             let outcome = self.graph_item(&mut graph, level);
             self.scope.last_statement_failed = outcome.is_err();
             if outcome.is_err() {
-                self.recover_from_node(start);
+                self.recover_with_clauses(start, &[K::Time, K::Top, K::Bottom, K::Connect, K::Seq]);
             }
         }
         graph.span = self.since(first);
         graph
-    }
-
-    /// Skips the rest of a node, which may have several `;`.
-    fn recover_from_node(&mut self, start: u32) {
-        self.recover(start);
-        while self
-            .current
-            .is_any(&[K::Time, K::Top, K::Bottom, K::Connect, K::Seq])
-            && !self.at_prefix()
-        {
-            self.recover(self.offset());
-        }
     }
 
     fn graph_item(&mut self, graph: &mut Graph, level: usize) -> Outcome {

@@ -177,6 +177,14 @@ impl Parser<'_> {
         }
     }
 
+    /// Like [`Self::recover`], and also skips the `clauses` that follow the statement's `;`.
+    pub(super) fn recover_with_clauses(&mut self, start: u32, clauses: &[Keyword]) {
+        self.recover(start);
+        while self.current.is_any(clauses) && !self.at_prefix() {
+            self.recover(self.offset());
+        }
+    }
+
     pub(super) fn unclosed_bracket(&mut self, at: u32) -> Failed {
         let span = Span::new(at as usize, at as usize + 1);
         let partner = match self.text_of(span) {

@@ -125,7 +125,7 @@ impl Parser<'_> {
             Ok(None) => {}
             Err(Failed) => {
                 self.scope.has_owner = true;
-                self.recover(start);
+                self.recover_with_clauses(start, &[K::Time, K::Top, K::Bottom]);
             }
         }
         true

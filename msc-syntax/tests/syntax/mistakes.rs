@@ -73,6 +73,14 @@ fn words() {
 }
 
 #[test]
+fn a_broken_event_takes_its_time_clause_with_it() {
+    for event in ["in m(1 from q", "in m q", "in m _ =: x) from q"] {
+        let text = chart(&format!("p: {event}; time e [3, 5];"));
+        assert_eq!(parse(&text).diagnostics.len(), 1, "{text}");
+    }
+}
+
+#[test]
 fn time() {
     check(
         "time",
