@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use crate::surroundings::Surroundings;
 use lsp_types::{Location, TextDocumentContentChangeEvent, TextDocumentItem, Uri};
 use msc_semantics::{Checked, CheckedChart};
 use msc_syntax::{Diagnostic, Parsed, Place, Source, Span};
+use tp_suite::Surroundings;
 
 use crate::names::Names;
 use crate::positions::Positions;

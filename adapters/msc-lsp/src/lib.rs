@@ -14,7 +14,7 @@ mod features;
 mod names;
 mod positions;
 mod server;
-mod surroundings;
+mod sharing;
 mod uri;
 
 use std::io;

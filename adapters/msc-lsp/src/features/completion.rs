@@ -43,11 +43,14 @@ pub(crate) fn complete(document: &Document, offset: u32) -> Option<CompletionRes
     let (role, keywords) = expected_after(names, before, chart != EVERYWHERE);
     let mut items = Vec::new();
     if let Some(role) = role {
+        // Until its `;` is typed, a statement takes words of the next line for names.
+        let rest = document.text()[word_start as usize..].find(';');
+        let unfinished = word_start..rest.map_or(u32::MAX, |it| word_start + it as u32);
         let is_local = matches!(role, Role::Label | Role::Instance);
         let tokens = names
             .tokens_in(if is_local { chart } else { EVERYWHERE })
             .iter();
-        let others = tokens.filter(|it| it.role == role && it.span.start != word_start);
+        let others = tokens.filter(|it| it.role == role && !unfinished.contains(&it.span.start));
         let mut known: BTreeSet<_> = others
             .map(|it| names.file.text(it.span).to_owned())
             .collect();

@@ -1,17 +1,15 @@
 //! From a name to what it names, from a send to its receive, and to every mention of a name.
 
 use std::collections::BTreeMap;
-use std::path::Path;
-use std::rc::Rc;
 
-use lsp_types::{DocumentHighlight, GotoDefinitionResponse, Location, Uri};
+use lsp_types::{DocumentHighlight, GotoDefinitionResponse, Location};
 use msc_semantics::chart::{Chart, Event, EventId};
 use msc_syntax::{Role, Token};
 
 use crate::document::{Document, touches};
 use crate::names::{Names, Symbol};
 use crate::positions::Positions;
-use crate::uri;
+use crate::sharing::files_that_share;
 
 pub(crate) fn definition(document: &Document, offset: u32) -> Option<GotoDefinitionResponse> {
     let names = document.names();
@@ -61,38 +59,6 @@ pub(crate) fn references(
     Some(locations)
 }
 
-/// The files in which the name of `symbol` means the same as in `document`, which comes first.
-/// A file that is open counts as it is in the editor.
-pub(super) fn files_that_share(
-    document: &Document,
-    symbol: Symbol<'_>,
-    open: &BTreeMap<String, Document>,
-) -> Vec<(Uri, Rc<Names>)> {
-    let mut files = vec![(document.uri.clone(), Rc::clone(document.names()))];
-    if symbol.role != Role::Chart {
-        return files;
-    }
-    let charts = document.neighbouring_charts();
-    let neighbours = charts
-        .iter()
-        .flat_map(|chart| document.neighbours_defining(chart));
-    let neighbours: BTreeMap<_, _> = neighbours
-        .map(|it| (it.source.name().to_owned(), it))
-        .collect();
-    let is_defined_here = defines(document.names(), symbol.name);
-    for (name, file) in neighbours {
-        let path = Path::new(&name);
-        let shared = match open.values().find(|it| it.path.as_deref() == Some(path)) {
-            Some(open) => Some((open.uri.clone(), Rc::clone(open.names()))),
-            None if !file.source.text().contains(symbol.name) => None,
-            None => uri::from_path(path).map(|uri| (uri, Rc::new(Names::of(&file.source)))),
-        };
-        // Within a file, its own chart hides any other of that name.
-        files.extend(shared.filter(|(_, names)| !(is_defined_here && defines(names, symbol.name))));
-    }
-    files
-}
-
 pub(super) fn event_at(chart: &Chart, offset: u32) -> Option<EventId> {
     let is_here = |event: &Event| event.message().is_some() && touches(event.span, offset);
     chart.events.iter().position(is_here)
@@ -110,10 +76,6 @@ pub(super) fn other_ends(chart: &Chart, event: EventId) -> impl Iterator<Item = 
         }
     });
     ends.map(|&end| &chart.events[end])
-}
-
-fn defines(names: &Names, chart: &str) -> bool {
-    msc_semantics::defined_charts(&names.file).any(|name| name == chart)
 }
 
 fn chart_definitions(document: &Document, name: &str) -> Vec<Location> {

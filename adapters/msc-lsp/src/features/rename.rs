@@ -3,13 +3,14 @@
 use std::collections::BTreeMap;
 
 use lsp_types::{PrepareRenameResponse, TextEdit, WorkspaceEdit};
+use msc_semantics::Verdict;
 use msc_syntax::{Role, Source, Token};
 
-use super::navigation::files_that_share;
 use super::workspace_edit;
 use crate::document::Document;
 use crate::names::{Names, Symbol};
 use crate::positions::Positions;
+use crate::sharing::files_that_share;
 
 pub(crate) fn prepare(document: &Document, offset: u32) -> Option<PrepareRenameResponse> {
     let (token, _) = renamable(document, offset)?;
@@ -30,21 +31,24 @@ pub(crate) fn rename(
             "`{new_name}` is no name: use letters, digits, `_`, `.` and `-`"
         ));
     }
+    if is_verdict(symbol.role, new_name) {
+        return Err(format!("`{new_name}` would be read as a verdict"));
+    }
     let is_new = new_name != symbol.name;
     if is_new && symbol.role == Role::Chart && !document.neighbours_defining(new_name).is_empty() {
         return Err(format!("another file has a chart `{new_name}`"));
     }
     let mut changes = Vec::new();
     for (uri, names) in files_that_share(document, symbol, open) {
-        let mentions = names.mentions(symbol);
-        if mentions.is_empty() {
-            continue;
-        }
         let file = names.file.source.name();
         if !names.file.diagnostics.is_empty() {
             return Err(format!(
                 "mend the syntax errors in {file} first: they may hide a mention"
             ));
+        }
+        let mentions = names.mentions(symbol);
+        if mentions.is_empty() {
+            continue;
         }
         let clash = Symbol {
             name: new_name,
@@ -63,10 +67,17 @@ pub(crate) fn rename(
     Ok(workspace_edit(changes))
 }
 
-/// A variable is not: it is used inside parameters too, which are not cut into tokens.
+/// A variable is not: it is used inside parameters too, which are not cut into tokens. Nor are
+/// verdicts and kinds, whose names are their meaning.
 fn renamable(document: &Document, offset: u32) -> Option<(Token, Symbol<'_>)> {
     let found = document.names().symbol_at(offset);
-    found.filter(|(token, _)| token.role != Role::Variable)
+    found.filter(|(_, it)| {
+        !matches!(it.role, Role::Variable | Role::Kind) && !is_verdict(it.role, it.name)
+    })
+}
+
+fn is_verdict(role: Role, name: &str) -> bool {
+    role == Role::Condition && Verdict::from_name(name).is_some()
 }
 
 /// Whether each token keeps its role when `mentions` become `new_name`.
