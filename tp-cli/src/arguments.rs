@@ -1,10 +1,9 @@
 //! The command line. The comments in here are the text of `--help`.
 
-use std::num::NonZero;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
+use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint, value_parser};
 use tp_suite::{Selection, Settings, Shard, warning_code};
 use tp_validity::Replay;
 
@@ -150,12 +149,12 @@ pub struct Validate {
     #[arg(long, value_name = "COMMAND", value_parser = tp_suite::Command::new)]
     tester: Option<tp_suite::Command>,
     /// How many runs to make at once [default: the number of cores]
-    #[arg(long, short, value_name = "N")]
-    jobs: Option<NonZero<u16>>,
+    #[arg(long, short, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
+    jobs: Option<u16>,
     /// Stop after this many runs of one test case, as undecided [default: 10000 for a program]
-    #[arg(long, value_name = "N")]
-    max_runs: Option<NonZero<u64>>,
-    /// The real time that one run of a program may take
+    #[arg(long, value_name = "N", value_parser = runs)]
+    max_runs: Option<u64>,
+    /// The real time that one run of a program may take [default: 30]
     #[arg(long, value_name = "SECONDS", value_parser = timeout)]
     timeout: Option<Duration>,
     /// Start a program afresh for each run, even if it offers to be reset
@@ -295,7 +294,7 @@ impl Command {
     /// The number of workers; 0 for one on each core.
     pub fn jobs(&self) -> usize {
         match self {
-            Self::Validate(validate) => validate.jobs.map_or(0, |jobs| jobs.get().into()),
+            Self::Validate(validate) => validate.jobs.map_or(0, usize::from),
             Self::Check(_) | Self::Fmt(_) => 0,
             _ => 1,
         }
@@ -321,7 +320,7 @@ impl Validate {
         let mut settings = self.chart.settings();
         settings.probe = self.probe.then_some(true);
         settings.tester.clone_from(&self.tester);
-        settings.max_runs = self.max_runs.map(NonZero::get);
+        settings.max_runs = self.max_runs;
         settings.timeout = self.timeout;
         settings.reuse = self.no_reuse.then_some(false);
         settings
@@ -334,6 +333,11 @@ impl Validate {
         selection.replay.clone_from(&self.replay);
         selection
     }
+}
+
+fn runs(text: &str) -> Result<u64, &'static str> {
+    let runs = text.parse().ok().filter(|&runs| runs > 0);
+    runs.ok_or("expected a whole number from 1 up")
 }
 
 fn timeout(text: &str) -> Result<Duration, &'static str> {

@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use tp_suite::{ChartSummary, FileReport, PairResult, Settings, SuiteReport};
 use tp_validity::{Coverage, Finding};
 
-use crate::story;
+use crate::{shell, story};
 
 pub(crate) const VERSION: u32 = 1;
 
@@ -146,7 +146,7 @@ struct CoverageJson {
     coverage: Value,
 }
 
-#[derive(Serialize)]
+#[derive(Default, Serialize)]
 struct FindingJson<'a> {
     code: &'a str,
     severity: String,
@@ -243,16 +243,16 @@ impl<'a> LabelJson<'a> {
 impl<'a> ResultJson<'a> {
     fn new(flags: &Settings, result: &'a PairResult) -> Self {
         let validation = &result.validation;
+        let errors = result.diagnostics.iter().filter(|it| it.is_error());
         let findings = validation.findings.iter();
+        let findings = findings.map(|it| FindingJson::new(flags, result, it));
         Self {
             purpose: &result.purpose,
             path: &result.path,
             test_case: result.test_case.as_deref(),
             status: validation.status.name(),
             runs: validation.runs,
-            findings: findings
-                .map(|it| FindingJson::new(flags, result, it))
-                .collect(),
+            findings: errors.map(FindingJson::of_error).chain(findings).collect(),
             diagnostics: result.diagnostics.iter().map(DiagnosticJson::new).collect(),
             coverage: validation.coverage.as_ref().map(CoverageJson::new),
             loop_bound: result.loop_bound,
@@ -281,6 +281,18 @@ impl CoverageJson {
 }
 
 impl<'a> FindingJson<'a> {
+    /// An error in a chart or a table, so that `findings` alone says why a pair did not run.
+    fn of_error(error: &'a Diagnostic) -> Self {
+        Self {
+            code: error.code,
+            severity: error.severity.to_string(),
+            message: &error.message,
+            trace: error.trace.clone().unwrap_or_default(),
+            help: error.help.as_deref().unwrap_or_default(),
+            ..Self::default()
+        }
+    }
+
     fn new(flags: &Settings, result: &PairResult, finding: &'a Finding) -> Self {
         let deviation = finding.deviation.as_ref();
         Self {
@@ -298,7 +310,7 @@ impl<'a> FindingJson<'a> {
             deviation: deviation.map(|it| json!({"kind": it.kind.name(), "at": it.at})),
             help: &finding.help,
             replay: &finding.replay,
-            replay_command: story::replay_command(flags, result, finding),
+            replay_command: shell::replay_command(flags, result, finding),
         }
     }
 }

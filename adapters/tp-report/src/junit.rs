@@ -43,12 +43,12 @@ fn test_case(flags: &Settings, result: &PairResult) -> TestCase {
     test.set_classname(visible(&result.path))
         .set_time(result.duration);
 
-    let mut remarks = vec![story::counted(validation.runs, "run")];
-    remarks.extend(story::caveats(result));
-    let mut output = remarks.join(", ");
+    let mut output = story::remarks(result);
     if validation.status == Status::Valid && !details.is_empty() {
         output += &format!("\n\n{details}");
     }
-    test.set_system_out(output);
+    if !output.is_empty() {
+        test.set_system_out(output);
+    }
     test
 }

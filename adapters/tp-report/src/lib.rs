@@ -21,5 +21,6 @@ pub mod junit;
 mod markup;
 pub mod pomsets;
 pub mod sarif;
+mod shell;
 mod story;
 pub mod svg;

@@ -10,7 +10,7 @@ use tp_suite::FileReport;
 use tp_validity::explain;
 
 use crate::human::loop_bound_notes;
-use crate::story::abridged_trace;
+use crate::story::{abridged_trace, gist};
 
 const SCHEMA: &str = "https://json.schemastore.org/sarif-2.1.0.json";
 
@@ -46,11 +46,9 @@ fn rule(code: &str) -> Value {
     let Some(explanation) = explain::find(code) else {
         return json!({"id": code});
     };
-    let mut paragraphs = explanation.text.split("\n\n");
-    let summary = paragraphs.find(|it| !it.starts_with('#')).unwrap_or(code);
     json!({
         "id": code,
-        "shortDescription": {"text": summary.replace('\n', " ")},
+        "shortDescription": {"text": gist(&explanation)},
         "help": {"text": explanation.text, "markdown": explanation.text},
         "defaultConfiguration": {"level": explanation.severity.to_string()},
     })
@@ -66,7 +64,10 @@ fn result(diagnostic: &Diagnostic, rule_index: usize) -> Value {
         .chain(trace)
         .chain(notes)
         .chain(help);
-    let related = |(id, label): (usize, &Label)| json!({"id": id, "physicalLocation": location(&label.place), "message": message(&label.text)});
+    let related = |(id, label): (usize, &Label)| {
+        let (location, message) = (location(&label.place), message(&label.text));
+        json!({"id": id, "physicalLocation": location, "message": message})
+    };
     let place = &diagnostic.primary.place;
     json!({
         "ruleId": diagnostic.code,

@@ -1,12 +1,12 @@
 //! The sentences that every format uses to tell what happened to a pair.
 
-use std::borrow::Cow;
 use std::path::Path;
 
-use msc_syntax::render::harmless;
-use msc_syntax::value::show_duration;
-use tp_suite::{PairResult, Settings, SuiteReport};
+use tp_suite::{PairResult, STANDARD_INPUT_NAME, SuiteReport};
+use tp_validity::explain::Explanation;
 use tp_validity::{Action, DeviationKind, Finding, Status};
+
+use crate::shell::command_line;
 
 /// Every status, those that most need attention first.
 pub(crate) const STATUSES: [Status; 7] = [
@@ -24,6 +24,14 @@ pub(crate) fn counted(count: impl ToString, noun: &str) -> String {
     let count = count.to_string();
     let ending = if count == "1" { "" } else { "s" };
     format!("{count} {noun}{ending}")
+}
+
+/// The first sentence of an explanation.
+pub(crate) fn gist(explanation: &Explanation) -> String {
+    let paragraph = explanation.text.split("\n\n").nth(1).unwrap_or_default();
+    let paragraph = paragraph.replace('\n', " ");
+    let sentence = paragraph.split_inclusive(". ").next().unwrap_or_default();
+    sentence.trim_end().to_owned()
 }
 
 /// `12 pairs: 11 valid, 1 invalid`
@@ -68,6 +76,9 @@ pub(crate) fn headline(result: &PairResult) -> String {
 /// What to do about a status that no finding or diagnostic explains.
 pub(crate) fn advice(result: &PairResult) -> Vec<String> {
     match (result.validation.status, &result.validation.coverage) {
+        (Status::Missing, _) if result.path == STANDARD_INPUT_NAME => {
+            vec!["name one after the `-`, or give a `--tester`".to_owned()]
+        }
         (Status::Missing, _) => {
             let stem = Path::new(&result.path).file_stem().unwrap_or_default();
             let stem = stem.to_string_lossy();
@@ -76,27 +87,30 @@ pub(crate) fn advice(result: &PairResult) -> Vec<String> {
                     "put `{stem}.tc`, `{stem}.py`, `{stem}.xml` or a TTCN-3 `testcase {}` beside the chart",
                     result.purpose
                 ),
-                format!("`tpv synth {}` writes one", quoted(&result.path)),
+                format!("`tpv synth {}` writes one", command_line(&result.selector)),
             ]
         }
-        (Status::Undecided, Some(coverage)) => vec![
-            format!(
-                "{} made, and at least {} needed",
-                counted(result.validation.runs, "run"),
-                abridged_number(&coverage.runs_needed.to_string()),
-            ),
-            format!(
-                "covered: {} of {} events, and {} of {} orders of two concurrent receives",
-                coverage.events_covered, coverage.events, coverage.orders_covered, coverage.orders
-            ),
-            "raise `--max-runs`, or split the purpose".to_owned(),
-        ],
+        (Status::Undecided, Some(coverage)) => {
+            let made = counted(result.validation.runs, "run");
+            let needed = abridged_number(&coverage.runs_needed.to_string());
+            let mut covered = format!("{} of {} events", coverage.events_covered, coverage.events);
+            if coverage.orders > 0 {
+                let (tried, all) = (coverage.orders_covered, coverage.orders);
+                covered += &format!(", and {tried} of {all} orders of two concurrent receives");
+            }
+            vec![
+                format!("{made} made, and at least {needed} needed"),
+                format!("covered: {covered}"),
+                "raise `--max-runs`, or split the purpose".to_owned(),
+            ]
+        }
+        (Status::Undecided, None) => vec!["without `--replay`, all runs are made".to_owned()],
         _ => Vec::new(),
     }
 }
 
-/// The limits of what the status promises.
-pub(crate) fn caveats(result: &PairResult) -> Vec<String> {
+/// The runs that were made, and the limits of what the status promises.
+pub(crate) fn remarks(result: &PairResult) -> String {
     let validation = &result.validation;
     let sampled = match (validation.sampled_values, validation.sampled_times) {
         (true, true) => Some("values and times sampled"),
@@ -105,11 +119,9 @@ pub(crate) fn caveats(result: &PairResult) -> Vec<String> {
         (false, false) => None,
     };
     let bound = result.loop_bound.map(|bound| format!("loop bound {bound}"));
-    sampled
-        .map(str::to_owned)
-        .into_iter()
-        .chain(bound)
-        .collect()
+    let runs = (validation.runs > 0).then(|| counted(validation.runs, "run"));
+    let remarks = [runs, sampled.map(str::to_owned), bound];
+    remarks.into_iter().flatten().collect::<Vec<_>>().join(", ")
 }
 
 /// How the SUT deviated in a probe.
@@ -164,83 +176,6 @@ pub(crate) fn has_run(finding: &Finding) -> bool {
     !finding.wanted.is_empty() || !finding.trace.is_empty() || !finding.replay.is_empty()
 }
 
-/// The shell command that repeats the run of a finding, from the directory of the first one.
-pub(crate) fn replay_command(
-    flags: &Settings,
-    result: &PairResult,
-    finding: &Finding,
-) -> Option<String> {
-    if !has_run(finding) {
-        return None;
-    }
-    let mut words = vec!["tpv".to_owned(), "validate".to_owned()];
-    words.extend(result.selector.iter().cloned());
-    let mut add = |flag: &str, value: String| words.extend([flag.to_owned(), value]);
-    flags.sut.iter().for_each(|name| add("--sut", name.clone()));
-    flags
-        .ports
-        .iter()
-        .for_each(|name| add("--port", name.clone()));
-    flags
-        .loop_bound
-        .iter()
-        .for_each(|bound| add("--loop-bound", bound.to_string()));
-    flags
-        .levels
-        .allow
-        .iter()
-        .for_each(|code| add("--allow", code.clone()));
-    flags
-        .levels
-        .deny
-        .iter()
-        .for_each(|code| add("--deny", code.clone()));
-    flags
-        .timeout
-        .iter()
-        .for_each(|&time| add("--timeout", show_duration(time)));
-    flags
-        .tester
-        .iter()
-        .for_each(|command| add("--tester", command.line().to_owned()));
-    let switches = [("--strict", flags.strict), ("--probe", flags.probe)];
-    let switches = switches
-        .into_iter()
-        .filter(|(_, value)| *value == Some(true));
-    words.extend(switches.map(|(flag, _)| flag.to_owned()));
-    words.extend(["--replay".to_owned(), finding.replay.clone()]);
-    Some(
-        words
-            .iter()
-            .map(|word| quoted(word))
-            .collect::<Vec<_>>()
-            .join(" "),
-    )
-}
-
-/// One word for a POSIX shell.
-fn quoted(word: &str) -> Cow<'_, str> {
-    let is_plain = |it: char| it.is_ascii_alphanumeric() || "_-./:,+@%".contains(it);
-    if !word.is_empty() && word.chars().all(is_plain) {
-        return word.into();
-    }
-    // What a report may not show as it is must survive being copied from there.
-    let is_shown = |it: char| harmless(it.encode_utf8(&mut [0; 4])).starts_with(it);
-    let mut text = String::from("'");
-    for character in word.chars() {
-        match character {
-            '\'' => text += r"'\''",
-            _ if is_shown(character) => text.push(character),
-            _ => {
-                let bytes = character.to_string().into_bytes().into_iter();
-                let octal: String = bytes.map(|byte| format!("\\{byte:03o}")).collect();
-                text += &format!("'$'{octal}''");
-            }
-        }
-    }
-    (text + "'").into()
-}
-
 /// A number as it is, or its order of magnitude if it would fill a line.
 fn abridged_number(digits: &str) -> String {
     match digits.len() {
@@ -252,15 +187,6 @@ fn abridged_number(digits: &str) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn a_word_reaches_the_shell_as_it_is() {
-        assert_eq!(quoted("suite/a.msc"), "suite/a.msc");
-        assert_eq!(quoted(""), "''");
-        assert_eq!(quoted("p!a p?b $(x)"), "'p!a p?b $(x)'");
-        assert_eq!(quoted("it's"), r"'it'\''s'");
-        assert_eq!(quoted("a\x1bb"), r"'a'$'\033''b'");
-    }
 
     #[test]
     fn a_long_trace_loses_its_middle() {

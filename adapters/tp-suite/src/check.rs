@@ -12,7 +12,7 @@ use crate::configuration::PurposeSection;
 use crate::directory::{Directory, has_extension};
 use crate::discovery::{Discovery, Group, no_such_chart};
 use crate::files::{read_source, shown};
-use crate::{Error, Settings};
+use crate::{Command, Error, Settings};
 
 /// What is wrong with one file.
 #[derive(Clone, Debug)]
@@ -48,7 +48,7 @@ pub struct ChartSummary {
 ///
 /// A path is a directory, a chart, a state table, or `-` for standard input.
 pub fn check(paths: &[PathBuf], flags: &Settings) -> Result<Vec<FileReport>, Error> {
-    let groups = Discovery::default().of_charts(paths)?;
+    let groups = Discovery::default().of_charts_and_tables(paths)?;
     let reports: Vec<_> = groups
         .par_iter()
         .flat_map(|group| check_group(group, flags))
@@ -163,6 +163,16 @@ impl<'a> Checker<'a> {
         let all = self.directory.configuration.settings.clone();
         let own = sections.fold(all, |lower, upper| lower.overridden_by(&upper.settings));
         Cow::Owned(own.overridden_by(self.flags))
+    }
+
+    /// The command in place of the chart's test cases. A list of them beats a more general command.
+    pub fn tester(&self, path: &Path, chart: &str) -> Option<&Command> {
+        let mut tester = self.directory.configuration.settings.tester.as_ref();
+        for section in self.sections(path, Some(chart)) {
+            let inherited = tester.filter(|_| section.test_cases.is_empty());
+            tester = section.settings.tester.as_ref().or(inherited);
+        }
+        self.flags.tester.as_ref().or(tester)
     }
 
     fn sections(&self, path: &Path, chart: Option<&str>) -> impl Iterator<Item = &PurposeSection> {

@@ -10,12 +10,16 @@ use msc_semantics::Neighbours;
 
 use crate::Error;
 use crate::configuration::{CONFIGURATION_FILE, Configuration, Configurations};
-use crate::directory::{Directory, Listing};
+use crate::directory::{Directory, Listing, has_extension};
 use crate::files::{directory_of, is_standard_input, on_disk};
+use crate::pairing::is_built_in_test_case;
 
 /// The state of all files on which checking some paths depends. It differs once one has changed.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Fingerprint(Result<Vec<(PathBuf, Option<(SystemTime, u64)>)>, String>);
+pub struct Fingerprint(Result<Vec<(PathBuf, Stamp)>, String>);
+
+/// When a file was last changed, and its size; none if it is not there.
+type Stamp = Option<(SystemTime, u64)>;
 
 /// The directories that the paths lead into, each once however many paths lead there.
 #[derive(Default)]
@@ -73,7 +77,7 @@ impl Fingerprint {
             });
             stamped.collect::<Vec<_>>()
         };
-        let groups = Discovery::default().of_charts(paths);
+        let groups = Discovery::default().of_charts_and_tables(paths);
         let groups = groups.map_err(|error| format!("{error:?}"));
         Self(groups.map(|groups| groups.into_iter().flat_map(stamps).collect()))
     }
@@ -87,12 +91,40 @@ impl Discovery {
         }
     }
 
-    /// Takes every file among `paths` for a chart.
-    pub fn of_charts(mut self, paths: &[PathBuf]) -> Result<Vec<Group>, Error> {
-        for path in self.walk_directories(paths)? {
+    /// Takes every file among `paths` for a chart, unless its extension is a test case's.
+    pub fn of_charts(self, paths: &[PathBuf]) -> Result<Vec<Group>, Error> {
+        self.of_all_but(paths, is_built_in_test_case)
+    }
+
+    /// The same, but keeps state tables.
+    pub fn of_charts_and_tables(self, paths: &[PathBuf]) -> Result<Vec<Group>, Error> {
+        self.of_all_but(paths, |it| {
+            is_built_in_test_case(it) && !has_extension(it, "tc")
+        })
+    }
+
+    /// A shell's `*` brings test cases along, so they are an error only where there is nothing else.
+    fn of_all_but(
+        mut self,
+        paths: &[PathBuf],
+        is_test_case: fn(&Path) -> bool,
+    ) -> Result<Vec<Group>, Error> {
+        let files = self.walk_directories(paths)?.into_iter();
+        let (test_cases, charts): (Vec<_>, Vec<_>) = files.partition(|it| is_test_case(it));
+        for path in charts {
             self.request(path)?.is_named = true;
         }
         self.finish(paths)
+            .map_err(|error| match test_cases.first() {
+                Some(path) => Error::selection(
+                    format!(
+                        "`{}` is a test case, and this command takes charts",
+                        path.display()
+                    ),
+                    "give its chart; `tpv validate` takes test cases",
+                ),
+                None => error,
+            })
     }
 
     /// Adds the directories among `paths`, and returns the files.

@@ -35,7 +35,8 @@ pub struct PairResult {
     pub purpose: String,
     /// The chart's file.
     pub path: String,
-    /// A file, `FILE:NAME` for a TTCN-3 test case, or a command. None if there is no test case.
+    /// A file, a command, or `FILE:NAME` for a TTCN-3 test case, with `#2` and so on for its later
+    /// executions. None if there is no test case.
     pub test_case: Option<String>,
     /// The status and the findings.
     pub validation: Validation,
@@ -47,7 +48,8 @@ pub struct PairResult {
     pub chart: Option<Arc<Chart>>,
     /// The purpose's ports. They are kept with the chart.
     pub ports: Vec<String>,
-    /// The arguments of `tpv validate` that select this pair alone. They are kept with the chart.
+    /// The arguments of `tpv validate` that select this pair alone, where it has a fault or no test
+    /// case.
     pub selector: Vec<String>,
     /// The real time that it took.
     pub duration: Duration,

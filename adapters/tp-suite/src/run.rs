@@ -103,7 +103,8 @@ impl<'a> Runner<'a> {
             loop_bound: purpose.and_then(Purpose::loop_bound),
             chart: kept.map(|chart| Arc::clone(&chart.model)),
             ports: kept.map(|chart| chart.ports.clone()).unwrap_or_default(),
-            selector: kept
+            selector: (pair.chart)
+                .filter(|_| has_fault || pair.test_case.is_none())
                 .map(|chart| self.selector(chart, pair))
                 .unwrap_or_default(),
             duration: started.elapsed(),

@@ -37,6 +37,8 @@ pub struct Settings {
     pub tester: Option<Command>,
     /// Values for the parameters that a purpose leaves open.
     pub samples: BTreeMap<String, Value>,
+    /// What a chart's TTCN-3 test case is called, with `{name}` for the chart's name.
+    pub ttcn3_name: Option<String>,
 }
 
 /// A command line with placeholders, and where to run it.
@@ -83,6 +85,7 @@ impl Settings {
             reuse: upper.reuse.or(self.reuse),
             tester: upper.tester.clone().or_else(|| self.tester.clone()),
             samples: samples.map(|(k, v)| (k.clone(), v.clone())).collect(),
+            ttcn3_name: upper.ttcn3_name.clone().or_else(|| self.ttcn3_name.clone()),
         }
     }
 

@@ -81,8 +81,11 @@ pub fn render(arguments: &Render) -> Result<Exit, Failure> {
         .filter(|path| path.as_os_str() != "-")
     {
         None => terminal::print(|out| out.write_all(picture.as_bytes()))?,
-        Some(path) => tp_suite::write_atomically(path, |out| out.write_all(picture.as_bytes()))
-            .map_err(|error| Failure::cannot_write(path, &error))?,
+        Some(path) => {
+            tp_suite::check_output(path, std::slice::from_ref(&arguments.input.file))?;
+            tp_suite::write_atomically(path, |out| out.write_all(picture.as_bytes()))
+                .map_err(|error| Failure::cannot_write(path, &error))?;
+        }
     }
     Ok(Exit::Success)
 }

@@ -8,10 +8,7 @@ use crate::terminal;
 
 pub fn run(code: Option<&str>) -> Result<Exit, Failure> {
     let Some(code) = code else {
-        let mut all = explain::all();
-        terminal::print(|out| {
-            all.try_for_each(|it| writeln!(out, "{:8} {}", it.severity.to_string(), it.code))
-        })?;
+        terminal::print(tp_report::human::write_codes)?;
         return Ok(Exit::Success);
     };
     let explanation = explain::find(code).ok_or_else(|| {

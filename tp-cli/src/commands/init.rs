@@ -19,16 +19,8 @@ const STARTER: [(&str, &str); 3] = [
 
 pub fn run(directory: &Path) -> Result<Exit, Failure> {
     let here = directory == Path::new(".");
-    let files = STARTER.map(|(name, text)| {
-        (
-            if here {
-                name.into()
-            } else {
-                directory.join(name)
-            },
-            text,
-        )
-    });
+    let prefix = if here { Path::new("") } else { directory };
+    let files = STARTER.map(|(name, text)| (prefix.join(name), text));
     if let Some((taken, _)) = files
         .iter()
         .find(|(path, _)| path.symlink_metadata().is_ok())
@@ -46,6 +38,7 @@ pub fn run(directory: &Path) -> Result<Exit, Failure> {
             .map_err(|error| Failure::cannot_write(path, &error))?;
         terminal::print(|out| writeln!(out, "wrote {}", path.display()))?;
     }
-    terminal::print(|out| writeln!(out, "next: tpv validate {}", directory.display()))?;
+    let name = directory.to_string_lossy();
+    terminal::print(|out| writeln!(out, "next: tpv validate {}", shell_words::quote(&name)))?;
     Ok(Exit::Success)
 }

@@ -18,6 +18,9 @@ use crate::terminal;
 type Writer = fn(&mut dyn Write, &SuiteReport) -> io::Result<()>;
 
 pub fn run(arguments: &Validate) -> Result<Exit, Failure> {
+    for output in [&arguments.junit, &arguments.html].into_iter().flatten() {
+        tp_suite::check_output(output, &arguments.paths)?;
+    }
     tp_testers::end_children_on_signals()
         .map_err(|error| Failure::new(format!("cannot handle signals: {error}")))?;
     let report = validate_with_progress(arguments);
@@ -49,7 +52,7 @@ fn save(path: &Path, write: Writer, report: &SuiteReport) -> Result<(), Failure>
 
 fn validate_with_progress(arguments: &Validate) -> Result<SuiteReport, tp_suite::Error> {
     // It hides itself unless standard error is a terminal.
-    let bar = ProgressBar::new(0).with_finish(ProgressFinish::AndClear);
+    let bar = ProgressBar::new(1).with_finish(ProgressFinish::AndClear);
     let template = "validating [{bar:30}] {pos}/{len} pairs, {elapsed}{msg}";
     if let Ok(style) = ProgressStyle::with_template(template) {
         bar.set_style(style.progress_chars("=> "));

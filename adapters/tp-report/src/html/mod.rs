@@ -1,27 +1,26 @@
 //! One page that needs no other file and no network.
 
+mod pictures;
+
 use std::io::{self, Write};
 
 use minijinja::value::Serde;
-use minijinja::{AutoEscape, Environment};
-use msc_syntax::{Diagnostic, Label};
+use minijinja::{AutoEscape, Environment, Value};
+use msc_syntax::Diagnostic;
 use serde::Serialize;
 use tp_suite::{PairResult, Settings, SuiteReport};
 use tp_validity::{Finding, Status};
 
 use crate::human::{Style, diagnostic_text};
-use crate::markup::visible;
-use crate::{story, svg};
+use crate::markup::{Escaped, visible};
+use crate::{shell, story, svg};
+use pictures::Pictures;
 
 /// The details of this many results are part of the page from the start. The others are built when
 /// they are opened, which keeps a page with thousands of faults quick.
 const EAGER_RESULTS: usize = 50;
 /// This many results are open when the page loads.
 const OPEN_RESULTS: usize = 5;
-/// A chart with more events is no help as a picture.
-const MOST_EVENTS_DRAWN: usize = 2000;
-/// Once the pictures add up to this, the later findings have none.
-const PICTURE_BYTES: usize = 48 << 20;
 
 /// Writes the results of `validate`, faults first, with a picture of each.
 pub fn write_validation(out: &mut dyn Write, report: &SuiteReport) -> io::Result<()> {
@@ -34,7 +33,7 @@ pub fn write_validation(out: &mut dyn Write, report: &SuiteReport) -> io::Result
     });
     let mut views = Views {
         flags: &report.flags,
-        picture_bytes: 0,
+        pictures: Pictures::default(),
     };
     let counts = story::STATUSES.map(|status| (status.name(), report.count(status)));
     let page = Page {
@@ -56,6 +55,7 @@ pub fn write_validation(out: &mut dyn Write, report: &SuiteReport) -> io::Result
 
     let mut environment = Environment::new();
     environment.set_auto_escape_callback(|_| AutoEscape::Html);
+    environment.add_filter("prose", prose);
     let text = environment.render_str(include_str!("page.html"), Serde(&page));
     out.write_all(text.map_err(io::Error::other)?.as_bytes())
 }
@@ -105,14 +105,12 @@ struct FindingView {
 
 struct Views<'a> {
     flags: &'a Settings,
-    picture_bytes: usize,
+    pictures: Pictures,
 }
 
 impl Views<'_> {
     fn result(&mut self, result: &PairResult) -> ResultView {
         let validation = &result.validation;
-        let runs = (validation.runs > 0).then(|| story::counted(validation.runs, "run"));
-        let remarks: Vec<_> = runs.into_iter().chain(story::caveats(result)).collect();
         let errors = result.diagnostics.iter().filter(|it| it.is_error());
         let labels: Vec<_> = errors
             .flat_map(|it| it.related.iter().chain([&it.primary]))
@@ -124,11 +122,11 @@ impl Views<'_> {
             path: visible(&result.path),
             test_case: result.test_case.as_deref().map(visible),
             headline: visible(&story::headline(result)),
-            remarks: remarks.join(", "),
+            remarks: story::remarks(result),
             advice: story::advice(result).iter().map(|it| visible(it)).collect(),
             diagnostics: result.diagnostics.iter().map(plain).collect(),
             picture: is_malformed
-                .then(|| self.purpose(result, &labels))
+                .then(|| self.pictures.purpose(result, &labels))
                 .flatten(),
             findings: validation
                 .findings
@@ -171,28 +169,29 @@ impl Views<'_> {
                 .map(|(heading, text)| (heading, visible(&text)))
                 .collect(),
             trace: has_run.then(|| visible(&story::abridged_trace(&finding.trace).join(" "))),
-            purpose: has_run.then(|| self.purpose(result, &labels)).flatten(),
+            purpose: has_run
+                .then(|| self.pictures.purpose(result, &labels))
+                .flatten(),
             run: has_run
-                .then(|| self.picture(|| svg::run(&result.ports, finding)))
+                .then(|| self.pictures.run(result, finding))
                 .flatten(),
             log: visible(evidence.log.trim_end()),
-            replay: story::replay_command(self.flags, result, finding),
+            replay: shell::replay_command(self.flags, result, finding),
         }
     }
+}
 
-    fn purpose(&mut self, result: &PairResult, labels: &[&Label]) -> Option<String> {
-        let chart = result
-            .chart
-            .as_ref()
-            .filter(|it| it.events.len() <= MOST_EVENTS_DRAWN)?;
-        self.picture(|| svg::purpose(chart, &result.ports, labels))
+/// A sentence, with what stands between backquotes set as code.
+fn prose(text: &str) -> Value {
+    if text.matches('`').count() % 2 == 1 {
+        return Value::from(text);
     }
-
-    fn picture(&mut self, draw: impl FnOnce() -> String) -> Option<String> {
-        let picture = (self.picture_bytes < PICTURE_BYTES).then(draw)?;
-        self.picture_bytes += picture.len();
-        Some(picture)
-    }
+    let parts = text.split('`').zip([false, true].into_iter().cycle());
+    let parts = parts.map(|(part, is_code)| match is_code {
+        true => format!("<code>{}</code>", Escaped(part)),
+        false => Escaped(part).to_string(),
+    });
+    Value::from_safe_string(parts.collect::<String>())
 }
 
 fn plain(diagnostic: &Diagnostic) -> String {

@@ -9,8 +9,9 @@ pub use msc_syntax::render::Style;
 use msc_syntax::render::{self, harmless};
 use msc_syntax::{Diagnostic, Severity};
 use tp_suite::FileReport;
+use tp_validity::explain;
 
-use crate::story::{abridged_trace, counted};
+use crate::story::{abridged_trace, counted, gist};
 pub(crate) use validation::result_details;
 pub use validation::write_validation;
 
@@ -69,6 +70,21 @@ pub fn write_diagnostics(
 ) -> io::Result<()> {
     let mut texts = diagnostics.iter().map(|it| diagnostic_text(it, style));
     texts.try_for_each(|text| writeln!(out, "{text}"))
+}
+
+/// Writes a line for each code of a diagnostic or a finding, topic by topic.
+pub fn write_codes(out: &mut dyn Write) -> io::Result<()> {
+    let all: Vec<_> = explain::all().collect();
+    let width = all.iter().map(|it| it.code.len()).max().unwrap_or(0);
+    for topic in all.chunk_by(|a, b| a.topic == b.topic) {
+        writeln!(out, "{}", topic[0].topic)?;
+        for it in topic {
+            let severity = it.severity.to_string();
+            writeln!(out, "  {:width$}  {severity:7}  {}", it.code, gist(it))?;
+        }
+        writeln!(out)?;
+    }
+    writeln!(out, "`tpv explain CODE` says more, with examples")
 }
 
 pub(crate) fn diagnostic_text(diagnostic: &Diagnostic, style: Style) -> String {

@@ -1,6 +1,6 @@
 //! The results of `validate`: a line for each pair, the story of each fault, and a summary.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::io::{self, Write};
 
 use msc_syntax::render::{self, Style, harmless};
@@ -10,7 +10,7 @@ use tp_validity::{Finding, Status};
 use unicode_width::UnicodeWidthStr;
 
 use super::{Colour, diagnostic_text, write_diagnostics};
-use crate::story::{self, counted};
+use crate::{shell, story};
 
 /// A longer name is not allowed to push every line's test case to the right.
 const WIDEST_PURPOSE: usize = 32;
@@ -30,24 +30,11 @@ pub fn write_validation(out: &mut dyn Write, report: &SuiteReport, style: Style)
             harmless(test_case)
         )?;
     }
-    writeln!(out)?;
-
-    // A chart with several test cases has its errors told once.
-    let mut told = HashSet::new();
-    for result in &report.results {
-        let status = result.validation.status;
-        let is_news = status != Status::Malformed || told.insert((&result.path, &result.purpose));
-        if is_news && (status != Status::Valid || !result.validation.findings.is_empty()) {
-            let subject = match (&result.test_case, status) {
-                (None, _) | (_, Status::Malformed) => &result.path,
-                (Some(test_case), _) => test_case,
-            };
-            let status = colour(status).paint(status.name(), style);
-            let (purpose, subject) = (harmless(&result.purpose), harmless(subject));
-            writeln!(out, "── {status}: {purpose}, {subject}\n")?;
-            writeln!(out, "{}", result_details(&report.flags, result, style))?;
-        }
+    if !report.results.is_empty() || !report.unpaired_test_cases.is_empty() {
+        writeln!(out)?;
     }
+
+    write_faults(out, report, style)?;
     write_diagnostics(out, &report.warnings, style)?;
     write_chart_warnings(out, report)?;
     let worst = story::STATUSES.into_iter().find(|&it| report.count(it) > 0);
@@ -72,6 +59,53 @@ pub(crate) fn result_details(flags: &Settings, result: &PairResult, style: Style
     paragraphs.join("\n")
 }
 
+/// What several results may have in common, and is then told once.
+#[derive(PartialEq, Eq, Hash)]
+enum Cause<'a> {
+    /// The errors of a chart, by its file and name.
+    Chart(&'a str, &'a str),
+    /// A test system that cannot be started, by the message and the log.
+    TestSystem(&'a str, &'a str),
+}
+
+impl<'a> Cause<'a> {
+    fn of(result: &'a PairResult) -> Option<Self> {
+        match (result.validation.status, &result.validation.findings[..]) {
+            (Status::Malformed, _) => Some(Self::Chart(&result.path, &result.purpose)),
+            (Status::Error, [only]) if only.code == "tester-error" && !story::has_run(only) => {
+                Some(Self::TestSystem(&only.message, &only.evidence.log))
+            }
+            _ => None,
+        }
+    }
+}
+
+fn write_faults(out: &mut dyn Write, report: &SuiteReport, style: Style) -> io::Result<()> {
+    let mut untold = HashMap::<_, usize>::new();
+    for cause in report.results.iter().filter_map(Cause::of) {
+        *untold.entry(cause).or_default() += 1;
+    }
+    for result in &report.results {
+        let status = result.validation.status;
+        if status == Status::Valid && result.validation.findings.is_empty() {
+            continue;
+        }
+        let Some(pairs) = Cause::of(result).map_or(Some(1), |it| untold.remove(&it)) else {
+            continue;
+        };
+        let subject = match (&result.test_case, status) {
+            (None, _) | (_, Status::Malformed) => result.path.clone(),
+            (Some(it), _) if pairs == 1 => it.clone(),
+            (Some(it), _) => format!("{it}, and {}", story::counted(pairs - 1, "more pair")),
+        };
+        let status = colour(status).paint(status.name(), style);
+        let (purpose, subject) = (harmless(&result.purpose), harmless(&subject));
+        writeln!(out, "── {status}: {purpose}, {subject}\n")?;
+        writeln!(out, "{}", result_details(&report.flags, result, style))?;
+    }
+    Ok(())
+}
+
 fn write_line(
     out: &mut dyn Write,
     result: &PairResult,
@@ -89,10 +123,9 @@ fn write_line(
         ""
     )?;
 
-    let runs = (validation.runs > 0).then(|| counted(validation.runs, "run"));
-    let remarks: Vec<_> = runs.into_iter().chain(story::caveats(result)).collect();
+    let remarks = story::remarks(result);
     if !remarks.is_empty() {
-        write!(out, "  ({})", remarks.join(", "))?;
+        write!(out, "  ({remarks})")?;
     }
     writeln!(out)
 }
@@ -133,7 +166,7 @@ fn told(flags: &Settings, result: &PairResult, finding: &Finding) -> Diagnostic 
     let notes = [
         story::deviation(finding),
         sentence("the purpose ", &finding.wanted),
-        sentence("the test case ", &finding.did),
+        sentence("the test case ", &finding.did).filter(|_| evidence.place.is_none()),
         sentence(
             "its process ended with ",
             evidence.exit.as_deref().unwrap_or(""),
@@ -141,7 +174,7 @@ fn told(flags: &Settings, result: &PairResult, finding: &Finding) -> Diagnostic 
         sentence("its log ends with:\n", evidence.log.trim_end()),
     ];
     told.notes.extend(notes.into_iter().flatten());
-    let replay = story::replay_command(flags, result, finding);
+    let replay = shell::replay_command(flags, result, finding);
     let help = [
         sentence("", &finding.help),
         replay.map(|command| format!("repeat this run with: {command}")),

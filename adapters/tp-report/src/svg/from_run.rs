@@ -88,7 +88,7 @@ impl<'a> Run<'a> {
         let Some(message) = message(action) else {
             return match action {
                 Action::Elapse(time) => {
-                    self.remark(&format!("{} pass", show_duration(*time)), mark)
+                    self.remark(&format!("{} later", show_duration(*time)), mark)
                 }
                 _ => self.remark(&action.to_string(), mark),
             };
@@ -131,7 +131,7 @@ impl<'a> Run<'a> {
 
     fn end_with(&mut self, what: &str) {
         let axes = (0..self.sut().max(1)).collect();
-        let (shape, text) = (Shape::Action, Text::new(what));
+        let (shape, text) = (Shape::Action, Text::new(&what.replace('`', "")));
         self.sequence
             .push(RowKind::Across { axes, shape, text }, Some("fault"));
     }

@@ -14,6 +14,8 @@ mod links;
 mod schedule;
 mod sequence;
 
+use std::sync::Arc;
+
 use msc_semantics::CheckedChart;
 use msc_semantics::chart::{Body, Bounds, Chart, Condition, Operator};
 use msc_syntax::{Label, Span};
@@ -26,28 +28,39 @@ pub(crate) const STYLE: &str = include_str!("style.css");
 
 /// Draws charts, one below the other, as an SVG document that needs no other file.
 pub fn render(charts: &[CheckedChart]) -> String {
-    let mut canvas = Canvas::default();
-    let mut top = 0;
-    for chart in charts {
-        canvas.place(draw_chart(&chart.model, &chart.ports, &[]), (0, top));
-        top = canvas.bounds().bottom + 24;
-    }
+    let canvas = stack(
+        charts
+            .iter()
+            .map(|it| draw_chart(&it.model, &it.ports, &[])),
+    );
     let names: Vec<_> = charts.iter().map(|chart| chart.name.as_str()).collect();
     let title = format!("msc {}", names.join(", "));
     canvas.finish(&title, &format!("<style>\n{STYLE}</style>\n"))
 }
 
-/// A chart without [`STYLE`], with what `labels` point at marked.
-pub(crate) fn purpose(chart: &Chart, ports: &[String], labels: &[&Label]) -> String {
-    let places = labels.iter().map(|label| &label.place);
-    let here = places.filter(|place| place.source.name() == chart.source.name());
-    let marked: Vec<_> = here.map(|place| place.span).collect();
-    draw_chart(chart, ports, &marked).finish(&format!("the purpose {}", chart.name.text), "")
+/// A purpose and some of its parts without [`STYLE`], with what `labels` point at marked.
+pub(crate) fn purpose(charts: &[Arc<Chart>], ports: &[String], labels: &[&Label]) -> String {
+    let draw = |chart: &Arc<Chart>| {
+        let places = labels.iter().map(|label| &label.place);
+        let here = places.filter(|place| place.source.name() == chart.source.name());
+        draw_chart(chart, ports, &here.map(|it| it.span).collect::<Vec<_>>())
+    };
+    stack(charts.iter().map(draw)).finish("the purpose", "")
 }
 
 /// The run of a finding without [`STYLE`], with the step marked at which it leaves the purpose.
 pub(crate) fn run(ports: &[String], finding: &Finding) -> String {
     draw::draw(&from_run::sequence(ports, finding)).finish("the failing run", "")
+}
+
+fn stack(drawings: impl Iterator<Item = Canvas>) -> Canvas {
+    let mut canvas = Canvas::default();
+    let mut top = 0;
+    for drawing in drawings {
+        canvas.place(drawing, (0, top));
+        top = canvas.bounds().bottom + 24;
+    }
+    canvas
 }
 
 fn draw_chart(chart: &Chart, ports: &[String], marked: &[Span]) -> Canvas {

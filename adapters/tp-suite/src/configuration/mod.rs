@@ -20,7 +20,7 @@ use reader::{CODE, Entry, Reader, entries};
 /// The name of the file.
 pub const CONFIGURATION_FILE: &str = "tpv.toml";
 
-const SETTING_KEYS: [&str; 12] = [
+const SETTING_KEYS: [&str; 13] = [
     "sut",
     "ports",
     "loop-bound",
@@ -33,6 +33,7 @@ const SETTING_KEYS: [&str; 12] = [
     "reuse",
     "tester",
     "samples",
+    "ttcn3-name",
 ];
 
 #[derive(Default)]
@@ -137,6 +138,12 @@ fn read_purpose(reader: &mut Reader, purpose: Entry, directory: &Path) -> Purpos
             _ => read_setting(reader, entry, directory, &mut settings, &["test-cases"]),
         }
     }
+    if settings.tester.is_some() && !test_cases.is_empty() {
+        let message = "a purpose has either a `tester` or `test-cases`";
+        let help = "list files under `test-cases`, and say under `[commands]` what runs them";
+        let error = Diagnostic::error(CODE, message, reader.key_place(purpose));
+        reader.errors.push(error.with_help(help));
+    }
     PurposeSection {
         settings,
         test_cases,
@@ -169,6 +176,7 @@ fn read_setting(
         }
         "reuse" => settings.reuse = reader.boolean(entry),
         "tester" => settings.tester = command(reader, entry, directory),
+        "ttcn3-name" => settings.ttcn3_name = reader.text(entry),
         "samples" => {
             let value = |reader: &mut Reader, it: Entry| Some(parse_value(&reader.scalar(it)?));
             settings.samples = reader.map(entry, value);

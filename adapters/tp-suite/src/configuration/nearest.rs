@@ -30,11 +30,12 @@ impl Configurations {
             }
             asked.push(directory);
             let file = directory.join(CONFIGURATION_FILE);
-            if if directory == real {
+            let is_there = if directory == real {
                 has_own
             } else {
                 file.is_file()
-            } {
+            };
+            if is_there {
                 found = Arc::new(Configuration::read(&from_here(&file))?);
                 break;
             }

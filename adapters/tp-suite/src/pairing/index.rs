@@ -43,6 +43,11 @@ pub(crate) fn is_test_case(path: &Path, configuration: &Configuration) -> bool {
     is_one_test_case(path, configuration) || is_ttcn3_module(path)
 }
 
+/// The same, for the forms that need no `tpv.toml`.
+pub(crate) fn is_built_in_test_case(path: &Path) -> bool {
+    EXTENSIONS.iter().any(|it| has_extension(path, it)) || is_ttcn3_module(path)
+}
+
 fn is_one_test_case(path: &Path, configuration: &Configuration) -> bool {
     let configured = configuration.commands.keys().map(String::as_str);
     let mut extensions = configured.chain(EXTENSIONS);
@@ -95,10 +100,9 @@ impl TestCaseIndex {
         self.claim(self.by_stem.get(stem))
     }
 
-    /// The files and the TTCN-3 test cases that are named after this chart.
-    pub fn claim_by_chart(&self, name: &str) -> impl Iterator<Item = TestCase<'_>> {
-        let files = self.claim(self.by_chart_name.get(name)).map(TestCase::File);
-        files.chain(self.claim_ttcn3(name))
+    /// The files that are named after this chart, and after no chart file.
+    pub fn claim_by_chart(&self, name: &str) -> impl Iterator<Item = &Path> {
+        self.claim(self.by_chart_name.get(name))
     }
 
     pub fn claim_ttcn3(&self, name: &str) -> Vec<TestCase<'_>> {
@@ -180,7 +184,7 @@ impl Titan {
 }
 
 /// Tells a test case that has no purpose from a library or a report with the same extension.
-fn looks_like_test_case(path: &Path) -> bool {
+pub(crate) fn looks_like_test_case(path: &Path) -> bool {
     if has_extension(path, "tc") {
         true
     } else if has_extension(path, "xml") {

@@ -13,7 +13,7 @@ use crate::Command;
 use crate::check::{CheckedFile, Checker};
 use crate::discovery::Request;
 use crate::files::shown;
-pub(crate) use index::{TestCaseIndex, stem};
+pub(crate) use index::{TestCaseIndex, is_built_in_test_case, stem};
 pub(crate) use named::discover_pairs;
 
 #[derive(Clone)]
@@ -129,8 +129,14 @@ impl<'a> Pairing<'a> {
         let mut general: Vec<_> = listed(&stem).collect();
         let mut own = Vec::new();
         for chart in charts {
-            let by_name = self.index.claim_by_chart(&chart.name);
-            own.push(by_name.chain(listed(&chart.name)).collect::<Vec<_>>());
+            let name = &chart.name;
+            let files = self.index.claim_by_chart(name).map(TestCase::File);
+            let mut found: Vec<_> = files.chain(listed(name)).collect();
+            found.extend(self.index.claim_ttcn3(name));
+            if let Some(pattern) = &self.checker.settings(self.path, Some(name)).ttcn3_name {
+                found.extend(self.index.claim_ttcn3(&pattern.replace("{name}", name)));
+            }
+            own.push(found);
         }
         if !charts.iter().any(|chart| chart.name == stem) {
             general.extend(self.index.claim_ttcn3(&stem));
@@ -187,8 +193,7 @@ impl<'a> Pairing<'a> {
                 Role::Plain => is_meant_for_plain,
                 Role::Part => false,
             };
-            let settings = self.checker.settings(self.path, Some(&chart.name));
-            if let Some(command) = settings.tester.as_ref().filter(|_| takes_command) {
+            if takes_command && let Some(command) = self.checker.tester(self.path, &chart.name) {
                 *test_cases = vec![TestCase::Command(command.clone())];
             }
         }

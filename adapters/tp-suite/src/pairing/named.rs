@@ -4,12 +4,13 @@ use std::path::{Path, PathBuf};
 
 use tp_testers::is_ttcn3_module;
 
-use super::index::{is_test_case, starts, stem};
+use super::index::{is_test_case, looks_like_test_case, starts, stem};
 use crate::Error;
 use crate::directory::is_chart;
 use crate::discovery::{Discovery, Group};
 
-/// The groups for `paths`, of which each is a directory, a chart or a test case.
+/// The groups for `paths`, of which each is a directory, a chart or a test case. Where one
+/// chart is given, all test cases that are given are for it.
 pub(crate) fn discover_pairs(paths: &[PathBuf]) -> Result<Vec<Group>, Error> {
     let mut discovery = Discovery::default();
     let mut charts = Vec::new();
@@ -25,16 +26,12 @@ pub(crate) fn discover_pairs(paths: &[PathBuf]) -> Result<Vec<Group>, Error> {
     }
     let lone_chart = charts.first().filter(|_| charts.len() == 1);
     for test_case in test_cases {
-        let mut owners = owners(&test_case, discovery.group_around(&test_case)?);
-        if let Some(chart) = lone_chart
-            && (owners.is_empty() || is_listed(&test_case, discovery.group_around(chart)?))
-        {
-            owners = vec![chart.to_path_buf()];
-        }
-        if let Some(chart) = lone_chart.filter(|_| is_ttcn3_module(&test_case)) {
-            owners = vec![chart.to_path_buf()];
-        }
-        if owners.is_empty() && charts.is_empty() {
+        let owners = match lone_chart {
+            Some(chart) => vec![chart.to_path_buf()],
+            None => owners(&test_case, discovery.group_around(&test_case)?),
+        };
+        // A shell's `*` also brings along libraries and reports.
+        if owners.is_empty() && (charts.is_empty() || looks_like_test_case(&test_case)) {
             return Err(no_purpose(&test_case));
         }
         for chart in owners {
@@ -74,12 +71,6 @@ fn owners(test_case: &Path, group: &Group) -> Vec<PathBuf> {
         .map(with_stem)
         .chain(starts(&name).map(with_chart));
     found.find(|files| !files.is_empty()).unwrap_or_default()
-}
-
-fn is_listed(test_case: &Path, group: &Group) -> bool {
-    let sections = group.directory.configuration.purposes.values();
-    let mut listed = sections.flat_map(|section| &section.test_cases);
-    listed.any(|listed| listed == test_case)
 }
 
 fn no_purpose(test_case: &Path) -> Error {

@@ -1,0 +1,85 @@
+//! Commands that can be pasted into a POSIX shell.
+
+use std::borrow::Cow;
+
+use msc_syntax::render::harmless;
+use msc_syntax::value::show_duration;
+use tp_suite::{PairResult, Settings};
+use tp_validity::Finding;
+
+use crate::story::has_run;
+
+/// The command that repeats the run of a finding, from the directory of the first one.
+pub(crate) fn replay_command(
+    flags: &Settings,
+    result: &PairResult,
+    finding: &Finding,
+) -> Option<String> {
+    if !has_run(finding) {
+        return None;
+    }
+    let bound = flags.loop_bound.map(|bound| bound.to_string());
+    let timeout = flags.timeout.map(show_duration);
+    let tester = flags.tester.as_ref().map(|it| it.line().to_owned());
+    let options: [(&str, &[String]); 7] = [
+        ("--sut", &flags.sut),
+        ("--port", &flags.ports),
+        ("--loop-bound", bound.as_slice()),
+        ("--allow", &flags.levels.allow),
+        ("--deny", &flags.levels.deny),
+        ("--timeout", timeout.as_slice()),
+        ("--tester", tester.as_slice()),
+    ];
+    let switches = [("--strict", flags.strict), ("--probe", flags.probe)];
+
+    let mut words = vec!["tpv", "validate"];
+    words.extend(result.selector.iter().map(String::as_str));
+    for (flag, values) in options {
+        words.extend(values.iter().flat_map(|value| [flag, value]));
+    }
+    let given = switches.iter().filter(|(_, value)| *value == Some(true));
+    words.extend(given.map(|(flag, _)| flag));
+    words.extend(["--replay", &finding.replay]);
+    Some(command_line(&words))
+}
+
+pub(crate) fn command_line(words: &[impl AsRef<str>]) -> String {
+    let words: Vec<_> = words.iter().map(|word| quoted(word.as_ref())).collect();
+    words.join(" ")
+}
+
+fn quoted(word: &str) -> Cow<'_, str> {
+    let is_plain = |it: char| it.is_ascii_alphanumeric() || "_-./:,+@%".contains(it);
+    if !word.is_empty() && word.chars().all(is_plain) {
+        return word.into();
+    }
+    // What a report may not show as it is must survive being copied from there.
+    let is_shown = |it: char| harmless(it.encode_utf8(&mut [0; 4])).starts_with(it);
+    let mut text = String::from("'");
+    for character in word.chars() {
+        match character {
+            '\'' => text += r"'\''",
+            _ if is_shown(character) => text.push(character),
+            _ => {
+                let bytes = character.to_string().into_bytes().into_iter();
+                let octal: String = bytes.map(|byte| format!("\\{byte:03o}")).collect();
+                text += &format!("'$'{octal}''");
+            }
+        }
+    }
+    (text + "'").into()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_word_reaches_the_shell_as_it_is() {
+        assert_eq!(quoted("suite/a.msc"), "suite/a.msc");
+        assert_eq!(quoted(""), "''");
+        assert_eq!(quoted("p!a p?b $(x)"), "'p!a p?b $(x)'");
+        assert_eq!(quoted("it's"), r"'it'\''s'");
+        assert_eq!(quoted("a\x1bb"), r"'a'$'\033''b'");
+    }
+}
