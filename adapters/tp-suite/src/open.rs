@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 use msc_semantics::{Branch, Checked, CheckedChart, Purpose, Role};
 use msc_syntax::{Diagnostic, Parsed};
 
+use crate::blame::not_a_purpose;
 use crate::check::Checker;
 use crate::directory::Directory;
 use crate::discovery::{Discovery, is_directory, no_such_chart};
 use crate::error::listed;
 use crate::files::shown;
-use crate::run::not_a_purpose;
 use crate::{Error, Settings};
 
 /// A file of charts that has no syntax errors, checked under its `tpv.toml`.

@@ -1,16 +1,15 @@
 //! Runs one pair, and keeps what reports need of it.
 
-use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Instant;
 
-use msc_semantics::{CheckedChart, Purpose, Role};
-use msc_syntax::{Diagnostic, Severity, Span};
+use msc_semantics::{CheckedChart, Purpose};
+use msc_syntax::Diagnostic;
 use tp_testers::{Program, ProgramSettings, SippScenario};
 use tp_validity::{Evidence, Replay, Status, Table, Tester, Validation};
 
-use crate::check::is_within;
+use crate::blame::Blame;
 use crate::directory::has_extension;
 use crate::files::{cause, directory_of, is_standard_input, on_disk, read_source, shown};
 use crate::pairing::{Pair, Pairing, TestCase, stem};
@@ -20,10 +19,7 @@ use crate::{Command, PairResult, Settings};
 pub(crate) struct Runner<'a> {
     pairing: &'a Pairing<'a>,
     replay: Option<&'a Replay>,
-    /// The errors and warnings inside each chart that no other refers to, by the chart's span.
-    own_diagnostics: HashMap<Span, Vec<&'a Diagnostic>>,
-    /// Those in parts and between charts, which may bear on any purpose.
-    shared_diagnostics: Vec<&'a Diagnostic>,
+    blame: Blame<'a>,
 }
 
 /// A well-formed purpose, and all that says how to validate against it.
@@ -36,42 +32,20 @@ struct Job<'a> {
 
 impl<'a> Runner<'a> {
     pub fn new(pairing: &'a Pairing<'a>, replay: Option<&'a Replay>) -> Self {
-        let checked = &pairing.file.checked;
-        let mut own_diagnostics = HashMap::<_, Vec<_>>::new();
-        let mut shared_diagnostics = Vec::new();
-        for diagnostic in checked
-            .diagnostics
-            .iter()
-            .filter(|it| it.severity > Severity::Note)
-        {
-            let start = diagnostic.primary.place.span.start;
-            let after = checked
-                .charts
-                .partition_point(|it| it.model.span.start <= start);
-            match checked.charts[..after].last() {
-                Some(chart)
-                    if chart.role != Role::Part && is_within(diagnostic, chart.model.span) =>
-                {
-                    own_diagnostics
-                        .entry(chart.model.span)
-                        .or_default()
-                        .push(diagnostic);
-                }
-                _ => shared_diagnostics.push(diagnostic),
-            }
-        }
         Self {
             pairing,
             replay,
-            own_diagnostics,
-            shared_diagnostics,
+            blame: Blame::new(&pairing.file.checked),
         }
     }
 
     pub fn run(&self, pair: &Pair) -> PairResult {
         let started = Instant::now();
         let path = self.pairing.path;
-        let mut diagnostics = self.diagnostics(pair.chart);
+        let mut diagnostics = match pair.chart {
+            Some(chart) => self.blame.diagnostics(chart),
+            None => self.pairing.file.checked.diagnostics.clone(),
+        };
         let purpose = pair.chart.and_then(|chart| chart.purpose.as_ref());
         let purpose = purpose.filter(|_| !diagnostics.iter().any(Diagnostic::is_error));
         let validation = match (pair.chart.zip(purpose), &pair.test_case) {
@@ -111,29 +85,6 @@ impl<'a> Runner<'a> {
         }
     }
 
-    /// What bears on this chart. If it is no well-formed purpose, an error among them says why.
-    fn diagnostics(&self, chart: Option<&CheckedChart>) -> Vec<Diagnostic> {
-        let all = &self.pairing.file.checked.diagnostics;
-        let Some(chart) = chart else {
-            return all.clone();
-        };
-        let own = self
-            .own_diagnostics
-            .get(&chart.model.span)
-            .into_iter()
-            .flatten();
-        let bearing = own.chain(&self.shared_diagnostics);
-        let mut diagnostics: Vec<_> = bearing.map(|&it| it.clone()).collect();
-        if chart.purpose.is_none() && !diagnostics.iter().any(Diagnostic::is_error) {
-            match not_a_purpose(chart) {
-                Some(error) => diagnostics.push(error),
-                None => diagnostics.clone_from(all),
-            }
-        }
-        diagnostics.sort_by_key(|diagnostic| diagnostic.primary.place.span.start);
-        diagnostics
-    }
-
     fn without_test_case(&self) -> Validation {
         match self.pairing.index.unreadable_modules().first() {
             Some((module, cause)) => broken(format!(
@@ -164,24 +115,6 @@ impl<'a> Runner<'a> {
         }
         words
     }
-}
-
-/// Why a chart without errors cannot be validated against; none for a purpose.
-pub(crate) fn not_a_purpose(chart: &CheckedChart) -> Option<Diagnostic> {
-    let name = &chart.name;
-    let (reason, help) = match chart.role {
-        Role::Purpose => return None,
-        Role::Plain => (
-            "it has no verdict",
-            "end each branch in `condition pass`, `fail` or `inconc`, or name the SUT with `--sut NAME`".to_owned(),
-        ),
-        Role::Part => (
-            "another chart refers to it",
-            format!("use the chart that refers to it, or take this one alone with `--chart {name}`"),
-        ),
-    };
-    let message = format!("`{name}` is not a test purpose: {reason}");
-    Some(Diagnostic::error("not-a-purpose", message, chart.place.clone()).with_help(help))
 }
 
 impl Job<'_> {

@@ -9,6 +9,7 @@ use msc_syntax::Diagnostic;
 use rayon::prelude::*;
 use tp_validity::Replay;
 
+use crate::blame::MAKE_A_PURPOSE;
 use crate::check::Checker;
 use crate::discovery::{Group, Request, no_such_chart};
 use crate::pairing::{Pair, Pairing, TestCase, TestCaseIndex, discover_pairs};
@@ -201,7 +202,7 @@ impl Suite<'_> {
             ),
             _ => Error::selection(
                 "nothing to validate: no chart is a test purpose with a test case",
-                "end each branch in `condition pass`, `fail` or `inconc`, or name the SUT with `--sut NAME`",
+                MAKE_A_PURPOSE,
             ),
         }
     }

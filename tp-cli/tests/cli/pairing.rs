@@ -108,6 +108,24 @@ fn a_broken_file_is_never_passed_over_and_stops_no_other() {
 }
 
 #[test]
+fn an_error_in_a_part_spoils_only_the_purposes_that_use_it() {
+    let charts = "msc user; p: reference outer; p: condition pass; endmsc;
+        msc outer; p: reference inner; endmsc;
+        msc inner; p: out ask to q; q: out other to env; endmsc;";
+    let sandbox = Sandbox::new(&[
+        ("all.msc", &(purpose("bystander") + charts)),
+        ("bystander.tc", VALID),
+    ]);
+    assert_eq!(
+        results(&sandbox, "."),
+        [
+            "valid bystander bystander.tc",
+            "malformed user unmatched-message"
+        ]
+    );
+}
+
+#[test]
 fn a_command_takes_the_place_of_files_and_no_shell_sees_its_words() {
     let sandbox = Sandbox::new(&[
         ("it's $(x).msc", &purpose("a")),

@@ -1,0 +1,149 @@
+//! Says which of a file's diagnostics bear on which of its charts.
+
+use std::collections::{HashMap, HashSet};
+
+use msc_semantics::{Checked, CheckedChart, Role};
+use msc_syntax::{Diagnostic, Severity};
+
+use crate::check::is_within;
+
+/// The most diagnostics that a result takes from outside its chart. Without a limit, a file of many
+/// purposes and many errors would need memory for each combination.
+const MOST_BORROWED: usize = 20;
+
+pub(crate) struct Blame<'a> {
+    checked: &'a Checked,
+    /// The errors and warnings inside each chart.
+    inside: Vec<Vec<&'a Diagnostic>>,
+    /// For each chart, those of this file to which it refers and that lead to a diagnostic.
+    suspects: Vec<Vec<usize>>,
+    /// Those between charts, and in parts that only other files use. They may bear on any chart.
+    general: Vec<&'a Diagnostic>,
+}
+
+impl<'a> Blame<'a> {
+    pub fn new(checked: &'a Checked) -> Self {
+        let charts = &checked.charts;
+        let mut blame = Self {
+            checked,
+            inside: vec![Vec::new(); charts.len()],
+            suspects: vec![Vec::new(); charts.len()],
+            general: Vec::new(),
+        };
+        let mut diagnostics = checked.diagnostics.iter().collect::<Vec<_>>();
+        diagnostics.retain(|it| it.severity > Severity::Note);
+        if diagnostics.is_empty() {
+            return blame;
+        }
+        // Errors come first, so that no limit keeps a warning in the place of one.
+        diagnostics.sort_by_key(|it| !it.is_error());
+        for diagnostic in diagnostics {
+            let last = blame.last_chart_up_to(diagnostic.primary.place.span.start);
+            match last.filter(|&it| is_within(diagnostic, charts[it].model.span)) {
+                Some(chart) => blame.inside[chart].push(diagnostic),
+                None => blame.general.push(diagnostic),
+            }
+        }
+        blame.link();
+        let wholes = (0..charts.len()).filter(|&it| charts[it].role != Role::Part);
+        let used = reachable(&blame.suspects, wholes);
+        let unused = (0..charts.len()).filter(|it| !used.contains(it));
+        blame
+            .general
+            .extend(unused.flat_map(|it| &blame.inside[it]));
+        blame.general = first_few(blame.general);
+        blame
+    }
+
+    /// What bears on this chart, in the order of the text. If it is no well-formed purpose, an error
+    /// among them says why.
+    pub fn diagnostics(&self, chart: &CheckedChart) -> Vec<Diagnostic> {
+        let charts = &self.checked.charts;
+        let index = charts.element_offset(chart).unwrap_or_default();
+        let mut parts = Vec::from_iter(reachable(&self.suspects, [index]));
+        parts.retain(|&part| part != index);
+        parts.sort_unstable();
+        let borrowed = parts
+            .iter()
+            .flat_map(|&it| self.inside[it].iter().take(MOST_BORROWED));
+        let mut found = first_few(borrowed.chain(&self.general).copied().collect());
+        found.retain(|it| !self.inside[index].contains(it));
+        found.extend(&self.inside[index]);
+
+        let mut found: Vec<_> = found.into_iter().cloned().collect();
+        if chart.purpose.is_none() && !found.iter().any(Diagnostic::is_error) {
+            match not_a_purpose(chart) {
+                Some(error) => found.push(error),
+                None => {
+                    let errors = self.checked.diagnostics.iter().filter(|it| it.is_error());
+                    found.extend(errors.take(MOST_BORROWED).cloned());
+                }
+            }
+        }
+        found.sort_by_key(|diagnostic| diagnostic.primary.place.span.start);
+        found.dedup();
+        found
+    }
+
+    fn last_chart_up_to(&self, offset: u32) -> Option<usize> {
+        let charts = &self.checked.charts;
+        charts
+            .partition_point(|it| it.model.span.start <= offset)
+            .checked_sub(1)
+    }
+
+    fn link(&mut self) {
+        let charts = &self.checked.charts;
+        let mut by_name = HashMap::new();
+        for (index, chart) in charts.iter().enumerate() {
+            by_name.entry(chart.name.as_str()).or_insert(index);
+        }
+        let mut users = vec![Vec::new(); charts.len()];
+        for (index, chart) in charts.iter().enumerate() {
+            chart.model.for_each_target(&mut |target| {
+                if let Some(&part) = by_name.get(target.name.text.as_str()) {
+                    users[part].push(index);
+                }
+            });
+        }
+        let faulty = (0..charts.len()).filter(|&it| !self.inside[it].is_empty());
+        for part in reachable(&users, faulty) {
+            users[part]
+                .iter()
+                .for_each(|&it| self.suspects[it].push(part));
+        }
+    }
+}
+
+/// Why a chart without errors cannot be validated against; none for a purpose.
+pub(crate) fn not_a_purpose(chart: &CheckedChart) -> Option<Diagnostic> {
+    let name = &chart.name;
+    let (reason, help) = match chart.role {
+        Role::Purpose => return None,
+        Role::Plain => ("it has no verdict", MAKE_A_PURPOSE.to_owned()),
+        Role::Part => (
+            "another chart refers to it",
+            format!("use that chart, or take this one alone with `--chart {name}`"),
+        ),
+    };
+    let message = format!("`{name}` is not a test purpose: {reason}");
+    Some(Diagnostic::error("not-a-purpose", message, chart.place.clone()).with_help(help))
+}
+
+pub(crate) const MAKE_A_PURPOSE: &str =
+    "end each branch in `condition pass`, `fail` or `inconc`, or name the SUT with `--sut NAME`";
+
+fn first_few(mut diagnostics: Vec<&Diagnostic>) -> Vec<&Diagnostic> {
+    diagnostics.sort_by_key(|it| !it.is_error());
+    diagnostics.truncate(MOST_BORROWED);
+    diagnostics
+}
+
+fn reachable(edges: &[Vec<usize>], starts: impl IntoIterator<Item = usize>) -> HashSet<usize> {
+    let mut pending = Vec::from_iter(starts);
+    let mut seen: HashSet<_> = pending.iter().copied().collect();
+    while let Some(vertex) = pending.pop() {
+        pending.extend(edges[vertex].iter().filter(|&&next| seen.insert(next)));
+    }
+    seen
+}
