@@ -4,7 +4,6 @@ use std::collections::{BTreeMap, HashMap, VecDeque};
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::SystemTime;
 
 use msc_semantics::Neighbours;
 
@@ -13,13 +12,6 @@ use crate::configuration::{CONFIGURATION_FILE, Configuration, Configurations};
 use crate::directory::{Directory, Listing, has_extension};
 use crate::files::{directory_of, is_standard_input, on_disk};
 use crate::pairing::is_built_in_test_case;
-
-/// The state of all files on which checking some paths depends. It differs once one has changed.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Fingerprint(Result<Vec<(PathBuf, Stamp)>, String>);
-
-/// When a file was last changed, and its size; none if it is not there.
-type Stamp = Option<(SystemTime, u64)>;
 
 /// The directories that the paths lead into, each once however many paths lead there.
 #[derive(Default)]
@@ -53,34 +45,6 @@ pub(crate) struct Request {
 struct Subdirectory {
     name: std::ffi::OsString,
     is_link: bool,
-}
-
-impl Fingerprint {
-    /// Takes the state of the charts that `paths` stand for, of their neighbours and of `tpv.toml`.
-    pub fn of(paths: &[PathBuf]) -> Self {
-        let stamps = |group: Group| {
-            let directory = group.directory;
-            let neighbours = directory
-                .charts
-                .iter()
-                .map(|it| directory.path.join(&it.name));
-            let configuration = directory.configuration.directory.join(CONFIGURATION_FILE);
-            let files = group
-                .files
-                .into_keys()
-                .chain(neighbours)
-                .chain([configuration]);
-            let stamped = files.map(|file| {
-                let metadata = fs::metadata(&file).ok();
-                let stamp = metadata.and_then(|it| Some((it.modified().ok()?, it.len())));
-                (file, stamp)
-            });
-            stamped.collect::<Vec<_>>()
-        };
-        let groups = Discovery::default().of_charts_and_tables(paths);
-        let groups = groups.map_err(|error| format!("{error:?}"));
-        Self(groups.map(|groups| groups.into_iter().flat_map(stamps).collect()))
-    }
 }
 
 impl Discovery {

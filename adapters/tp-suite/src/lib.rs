@@ -26,6 +26,7 @@ mod directory;
 mod discovery;
 mod error;
 mod files;
+mod fingerprint;
 mod format;
 mod levels;
 mod open;
@@ -40,9 +41,9 @@ mod validate;
 
 pub use check::{ChartSummary, FileReport, check};
 pub use configuration::CONFIGURATION_FILE;
-pub use discovery::Fingerprint;
 pub use error::Error;
 pub use files::{STANDARD_INPUT_NAME, UNREADABLE_FILE, cause};
+pub use fingerprint::Fingerprint;
 pub use format::{FormattedFile, Formatting, format};
 pub use levels::{Levels, UnknownWarning, warning_code};
 pub use open::OpenFile;
