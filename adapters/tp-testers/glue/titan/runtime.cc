@@ -31,7 +31,7 @@ static const double LAST_SECOND = 9e9;
 static unsigned long long nanoseconds;
 static int epoll_descriptor = -1, closing_socket = -1;
 static int polls;
-static bool is_injecting, is_skipping, reads_timer_state;
+static bool is_injecting, is_skipping, reads_timer_state, asks_controller;
 
 // These are filled by static constructors, in any order.
 static std::map<std::type_index, std::string>& names() {
@@ -94,7 +94,7 @@ static void inject(PORT& port, const std::string& type, const char* value, const
 
 // Gives up the turn where TTCN-3 code waits.
 static void rest(const char* manner) {
-  polls = 0;
+  if (!asks_controller) polls = 0;
   say({manner, next_deadline(), file(), line()}, epoll_descriptor);
   std::vector<std::string> answer = await_turn();
   if (answer[0] == "deliver") {
@@ -205,14 +205,21 @@ WRAP(_ZN5TIMER11any_runningEv, bool, any_running) { return ask_timer(real_any_ru
 
 // Components.
 
-WRAP(_ZN12TTCN_Runtime17component_runningEi, bool, component_running, int component) {
+static bool ask_controller(bool (*question)(int), int component) {
   count_poll(REMOTE_POLL_COST);
-  return real_component_running(component);
+  asks_controller = true;
+  struct Answered {
+    ~Answered() { asks_controller = false; }
+  } also_if_this_component_is_stopped;
+  return question(component);
+}
+
+WRAP(_ZN12TTCN_Runtime17component_runningEi, bool, component_running, int component) {
+  return ask_controller(real_component_running, component);
 }
 
 WRAP(_ZN12TTCN_Runtime15component_aliveEi, bool, component_alive, int component) {
-  count_poll(REMOTE_POLL_COST);
-  return real_component_alive(component);
+  return ask_controller(real_component_alive, component);
 }
 
 WRAP(epoll_create, int, epoll_create, int size) {

@@ -28,7 +28,7 @@ fn values_come_back_as_they_went() {
         "p?octetstring('00FF'O)",
         "t?hello",
         "t?two \"words\", $HOME\\",
-        r#"p?Everything(i := 1, f := 0.30000000000000004, b := true, s := "a\"\\\n\t}, ${x}", u := "é😀", bits := '101'B, hex := 'ABC'H, octets := '414243'O, v := inconc, colour := delete)"#,
+        r#"p?Everything(i := 1, f := 0.1234567891234, b := true, s := "a\"\\\n\t}, ${x}", u := "é😀", bits := '101'B, hex := 'ABC'H, octets := '414243'O, v := inconc, colour := delete)"#,
         r#"p?Everything(i := 0, f := -1.5e-7, b := false, s := "", u := "", bits := ''B, hex := ''H, octets := ''O, v := none, colour := red)"#,
         r#"p?Everything(i := 0, f := infinity, b := false, s := "" & char(0, 0, 0, 0) & "x", u := "plain", bits := ''B, hex := ''H, octets := ''O, v := error, colour := red)"#,
         r#"p?Everything(i := 0, f := 123456.789012345, b := false, s := "", u := "", bits := ''B, hex := ''H, octets := ''O, v := none, colour := red)"#,

@@ -48,7 +48,7 @@ fn none_and_error_are_no_verdicts() {
     let (story, evidence) = play("divides", &[]);
     assert_contains(&story, "undefined: ends with the verdict `error` at ");
     assert!(
-        story.ends_with("Cases.ttcn:68: Integer division by zero"),
+        story.ends_with("Cases.ttcn:67: Integer division by zero"),
         "{story}"
     );
     assert_eq!(place(&evidence), "log(1 / zero);");

@@ -19,6 +19,7 @@ const CONFIGURATION: &str = "\
 LogFile := \"/dev/null\"
 FileMask := LOG_NOTHING
 ConsoleMask := ERROR | USER | ACTION | MATCHING_MMUNSUCC | MATCHING_PROBLEM | VERDICTOP_SETVERDICT
+SourceInfoFormat := None
 MatchingHints := Compact
 [MAIN_CONTROLLER]
 LocalAddress := 127.0.0.1
