@@ -121,7 +121,10 @@ impl Job<'_> {
     fn validate(&self, test_case: &TestCase, diagnostics: &mut Vec<Diagnostic>) -> Validation {
         match test_case {
             TestCase::Command(command) => self.run_command(command, self.runner.pairing.path),
-            TestCase::Ttcn3(suite, test_case) => self.run(&suite.tester(test_case)),
+            TestCase::Ttcn3(suite, test_case) => {
+                let timeout = self.settings.timeout.unwrap_or(tp_testers::DEFAULT_TIMEOUT);
+                self.run(&suite.tester(test_case, timeout))
+            }
             TestCase::File(path) => self.run_file(path, diagnostics),
         }
     }

@@ -104,7 +104,7 @@ impl Suite<'_> {
         let named = named.map(|(path, _)| path.as_path());
         let ((), index) = rayon::join(
             || group.prepare(),
-            || TestCaseIndex::new(&group.directory, named, self.flags),
+            || TestCaseIndex::new(&group.directory, named),
         );
         let checker = Checker::new(&group.directory, self.flags);
         let files: Vec<_> = group.files.iter().collect();

@@ -7,7 +7,6 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use tp_testers::{TitanSuite, is_sipp_scenario, is_ttcn3_module};
 
 use super::TestCase;
-use crate::Settings;
 use crate::configuration::Configuration;
 use crate::directory::{Directory, has_extension};
 use crate::files::read_bytes;
@@ -65,11 +64,7 @@ pub(crate) fn stem(path: &Path) -> std::borrow::Cow<'_, str> {
 }
 
 impl TestCaseIndex {
-    pub fn new<'a>(
-        directory: &'a Directory,
-        named_charts: impl Iterator<Item = &'a Path>,
-        flags: &Settings,
-    ) -> Self {
+    pub fn new<'a>(directory: &'a Directory, named_charts: impl Iterator<Item = &'a Path>) -> Self {
         let charts = directory.charts.iter().map(|file| Path::new(&file.name));
         let stems: HashSet<_> = charts.chain(named_charts).map(stem).collect();
         let mut index = Self {
@@ -86,10 +81,8 @@ impl TestCaseIndex {
                 modules.push(directory.path.join(name));
             }
         }
-        let mut settings = directory.configuration.titan.clone();
+        let settings = directory.configuration.titan.clone();
         if !stems.is_empty() && (!modules.is_empty() || !settings.sources.is_empty()) {
-            let timeout = flags.timeout.or(directory.configuration.settings.timeout);
-            settings.timeout = timeout.unwrap_or(settings.timeout);
             index.titan = Some(Titan::new(TitanSuite::new(&modules, settings)));
         }
         index

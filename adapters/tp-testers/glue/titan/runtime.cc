@@ -116,12 +116,19 @@ Inlet::Inlet(const std::type_info& port, const char* message_type, Injector* inj
   inlets()[{port, message_type}] = injector;
 }
 
+// Behind a translation port stands a port of the system's own. It is told the name of the former.
+static bool is_of_system(PORT& port) { return PORT::lookup_by_name(port.get_name(), true) == &port; }
+
 void mapped(PORT& port, const char* system_port) {
   const char* component = TTCN_Runtime::is_ptc() ? TTCN_Runtime::get_component_name() : "mtc";
-  say({"map", number(port), system_port, names()[typeid(port)], component ? component : ""});
+  say({is_of_system(port) ? "provide" : "map", number(port),
+       is_of_system(port) ? port.get_name() : system_port, names()[typeid(port)],
+       component ? component : ""});
 }
 
-void unmapped(PORT& port, const char* system_port) { say({"unmap", number(port), system_port}); }
+void unmapped(PORT& port, const char* system_port) {
+  say({"unmap", number(port), is_of_system(port) ? port.get_name() : system_port});
+}
 
 void sent(PORT& port, const std::type_info& type, const char* value, const char* address) {
   polls = 0;

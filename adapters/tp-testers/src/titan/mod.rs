@@ -18,7 +18,6 @@ use std::time::Duration;
 
 use tp_validity::TesterError;
 
-use crate::DEFAULT_TIMEOUT;
 use crate::places::Sources;
 use build::Build;
 use source::{Language, Library};
@@ -26,11 +25,9 @@ pub use synth::{Ttcn3Error, to_ttcn3};
 pub use tester::TitanTester;
 
 /// How to build and run a [`TitanSuite`].
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct TitanSettings {
-    /// The real time that one run may take. The build is no part of it.
-    pub timeout: Duration,
     /// More files of TTCN-3, ASN.1, C or C++, and directories of them.
     pub sources: Vec<PathBuf>,
     /// For a port of a chart, the system port: `p`, `p[0]`, or `COMPONENT.p`.
@@ -100,26 +97,19 @@ impl TitanSuite {
         &self.library.unreadable
     }
 
-    /// The tester for one of [`Self::test_cases`].
-    pub fn tester<'a>(&'a self, test_case: &'a TitanTestCase) -> TitanTester<'a> {
-        TitanTester::new(self, test_case)
+    /// The tester for one of [`Self::test_cases`]. Each run may take `timeout` of real time, of
+    /// which the build is no part.
+    pub fn tester<'a>(
+        &'a self,
+        test_case: &'a TitanTestCase,
+        timeout: Duration,
+    ) -> TitanTester<'a> {
+        TitanTester::new(self, test_case, timeout)
     }
 
     fn build(&self, module: usize) -> Result<&Build, TesterError> {
         let build = self.builds[module].get_or_init(|| Build::new(&self.library, module));
         build.as_ref().map_err(Clone::clone)
-    }
-}
-
-impl Default for TitanSettings {
-    fn default() -> Self {
-        Self {
-            timeout: DEFAULT_TIMEOUT,
-            sources: Vec::new(),
-            ports: BTreeMap::new(),
-            messages: BTreeMap::new(),
-            parameters: BTreeMap::new(),
-        }
     }
 }
 

@@ -2,28 +2,29 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
+use std::time::Duration;
 
 use msc_syntax::Place;
 use msc_syntax::value::Value;
 use tp_validity::{Run, Tester, TesterError};
 
 use super::build::{Build, PortType};
-use super::data::{Naming, Type};
+use super::data::{Field, Naming, Type, Types};
 use super::run::{Entry, Launch, Order, Start, TitanRun, module_parameters};
-use super::{TitanSettings, TitanSuite, TitanTestCase};
+use super::{TitanSuite, TitanTestCase};
 use crate::places::shown;
 
 /// A TTCN-3 test case under Eclipse Titan. Its first run builds it.
 pub struct TitanTester<'a> {
     suite: &'a TitanSuite,
     test_case: &'a TitanTestCase,
+    timeout: Duration,
     order: Order,
     prepared: Arc<OnceLock<Result<Prepared<'a>, TesterError>>>,
 }
 
 /// What all runs of a test case share.
 pub(super) struct Prepared<'a> {
-    pub settings: &'a TitanSettings,
     pub build: &'a Build,
     pub launch: Launch,
     suite: &'a TitanSuite,
@@ -39,10 +40,15 @@ pub(super) struct Location {
 }
 
 impl<'a> TitanTester<'a> {
-    pub(super) fn new(suite: &'a TitanSuite, test_case: &'a TitanTestCase) -> Self {
+    pub(super) fn new(
+        suite: &'a TitanSuite,
+        test_case: &'a TitanTestCase,
+        timeout: Duration,
+    ) -> Self {
         Self {
             suite,
             test_case,
+            timeout,
             order: Order::MainLast,
             prepared: Arc::default(),
         }
@@ -54,18 +60,17 @@ impl<'a> TitanTester<'a> {
         prepared.as_ref().map_err(Clone::clone)
     }
 
-    /// The key of a parameter's type.
     fn parameter(
         &self,
         port: &str,
         message: &str,
         position: usize,
         field: Option<&str>,
-    ) -> Option<(Naming<'_>, String)> {
+    ) -> Option<(&Types, Field)> {
         let prepared = self.prepared().ok()?;
         let (naming, incoming) = (prepared.naming(), &prepared.system_port(port)?.incoming);
-        let key = naming.parameter(incoming, message, position, field)?;
-        Some((naming, key))
+        let parameter = naming.parameter(incoming, message, position, field)?;
+        Some((naming.types, parameter))
     }
 }
 
@@ -74,7 +79,7 @@ impl Tester for TitanTester<'_> {
         let prepared = self.prepared()?;
         let mut log = String::new();
         for entry in &prepared.entries {
-            match TitanRun::start(prepared, entry, self.order)? {
+            match TitanRun::start(prepared, entry, self.order, self.timeout)? {
                 Start::Begun(run) => return Ok(run),
                 Start::Ended(output) => log = output,
             }
@@ -116,8 +121,8 @@ impl Tester for TitanTester<'_> {
         position: usize,
         field: Option<&str>,
     ) -> Option<Value> {
-        let (naming, key) = self.parameter(port, message, position, field)?;
-        naming.types.sample(&key)
+        let (types, parameter) = self.parameter(port, message, position, field)?;
+        types.field_sample(&parameter)
     }
 
     fn enumerated_values(
@@ -127,12 +132,12 @@ impl Tester for TitanTester<'_> {
         position: usize,
         field: Option<&str>,
     ) -> Vec<Value> {
-        let Some((naming, key)) = self.parameter(port, message, position, field) else {
+        let Some((types, parameter)) = self.parameter(port, message, position, field) else {
             return Vec::new();
         };
-        match naming.types.get(&key) {
+        match types.get(&parameter.key) {
             Type::Enumerated(values) => {
-                let names = values.iter().map(|it| naming.types.label(it).to_owned());
+                let names = values.iter().map(|it| types.label(it).to_owned());
                 names.map(Value::Name).collect()
             }
             _ => Vec::new(),
@@ -167,7 +172,6 @@ impl<'a> Prepared<'a> {
                 execution: test_case.execution,
             },
             entries: entries.collect::<Result<_, _>>()?,
-            settings,
             build,
             suite,
             test_case,
@@ -177,7 +181,7 @@ impl<'a> Prepared<'a> {
     pub fn naming(&self) -> Naming<'_> {
         Naming {
             types: &self.build.declarations.types,
-            messages: &self.settings.messages,
+            messages: &self.suite.settings.messages,
         }
     }
 
@@ -187,7 +191,7 @@ impl<'a> Prepared<'a> {
 
     /// The chart's name for a system port, as one component uses it.
     pub fn chart_port(&self, component: &str, system_port: &str) -> String {
-        let mapped = |target: &str| self.settings.ports.iter().find(|it| it.1 == target);
+        let mapped = |target: &str| self.suite.settings.ports.iter().find(|it| it.1 == target);
         let found = mapped(&format!("{component}.{system_port}")).or_else(|| mapped(system_port));
         let label = self.build.declarations.types.label(system_port);
         found.map_or(label, |it| it.0).to_owned()
@@ -195,7 +199,7 @@ impl<'a> Prepared<'a> {
 
     /// The type of the system port that a chart's port stands for, if there is such a port.
     pub fn system_port(&self, port: &str) -> Option<&PortType> {
-        let target = self.settings.ports.get(port).map_or(port, |it| it);
+        let target = self.suite.settings.ports.get(port).map_or(port, |it| it);
         let name = target.rsplit('.').next()?.split('[').next()?;
         let namesakes = self.build.declarations.ports.iter();
         let label = |name| self.build.declarations.types.label(name);

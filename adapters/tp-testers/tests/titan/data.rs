@@ -110,8 +110,7 @@ fn settings_map_ports_and_messages() {
     }
     // A probe must not pick a second name for a message that the purpose expects.
     let foreign = tester(&suite, "echo").foreign_messages("wire").join(" ");
-    let expected =
-        "Everything Nested Answer Ping request count ping PUT red delete GREEN RED Paging ACK";
+    let expected = "Restricted Everything Nested Answer Ping request count ping PUT red delete GREEN RED Paging ACK";
     assert_eq!(foreign, expected);
 }
 
@@ -126,5 +125,12 @@ fn types_give_samples_and_wrong_values() {
     assert_eq!(sample(0, Some("octets")).unwrap(), "'A5'O");
     assert_eq!(sample(10, None), None);
     assert_eq!(echo.enumerated_values("p", "Tagged", 0, None).len(), 3);
+    let restricted = (0..7).map(|it| {
+        echo.sample("p", "Restricted", it, None)
+            .unwrap()
+            .to_string()
+    });
+    let expected = r#"200 'A5A5A5'O "tcp" {1, 1} "00" 1 -2.5"#;
+    assert_eq!(restricted.collect::<Vec<_>>().join(" "), expected);
     assert_eq!(echo.foreign_messages("t"), ["tpv_unknown"]);
 }

@@ -5,13 +5,15 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod builds;
 mod components;
 mod data;
 mod runs;
+mod synthesis;
 
 use std::path::{Path, PathBuf};
 
-use tp_testers::{TitanSettings, TitanSuite, TitanTester};
+use tp_testers::{DEFAULT_TIMEOUT, TitanSettings, TitanSuite, TitanTester};
 use tp_validity::Evidence;
 
 fn modules() -> PathBuf {
@@ -27,7 +29,10 @@ fn suite(configure: impl FnOnce(&mut TitanSettings)) -> TitanSuite {
 
 fn tester<'a>(suite: &'a TitanSuite, name: &str) -> TitanTester<'a> {
     let mut test_cases = suite.test_cases().iter();
-    suite.tester(test_cases.find(|it| it.name == name).unwrap())
+    suite.tester(
+        test_cases.find(|it| it.name == name).unwrap(),
+        DEFAULT_TIMEOUT,
+    )
 }
 
 fn play(name: &str, answers: &[&str]) -> (String, Evidence) {

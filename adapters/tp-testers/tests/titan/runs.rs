@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use tp_testers::DEFAULT_TIMEOUT;
+
 use crate::common::{self, assert_contains, place};
 use crate::{check, map, play, suite, tester};
 
@@ -25,8 +27,10 @@ fn a_polling_loop_is_a_wait() {
 #[test]
 #[ignore = "needs Titan"]
 fn an_endless_loop_overruns() {
-    let suite = suite(|settings| settings.timeout = Duration::from_millis(300));
-    let story = common::play(&tester(&suite, "endless"), &[]).0;
+    let suite = suite(|_| {});
+    let endless = suite.test_cases().iter().find(|it| it.name == "endless");
+    let endless = suite.tester(endless.unwrap(), Duration::from_millis(300));
+    let story = common::play(&endless, &[]).0;
     assert_contains(&story, "overruns the timeout of 0.3s");
 }
 
@@ -125,8 +129,9 @@ fn the_control_part_gives_parameters_and_guards() {
         .test_cases()
         .iter()
         .filter(|it| it.name == "with_word");
-    let stories: Vec<_> =
-        (executions.map(|it| common::play(&suite.tester(it), &["+4"]).0)).collect();
+    let stories: Vec<_> = (executions
+        .map(|it| common::play(&suite.tester(it, DEFAULT_TIMEOUT), &["+4"]).0))
+    .collect();
     assert_contains(
         &stories[0],
         "t!one wait(4s) undefined: ends with the verdict `error`",

@@ -171,6 +171,7 @@ impl Declarations {
                 name: ttcn3_name(name),
                 key: self.key(namespace, inner.unwrap_or(written)),
                 is_optional: inner.is_some(),
+                sample: None,
             }
         };
         members.map(field).collect()

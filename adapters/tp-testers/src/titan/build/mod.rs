@@ -55,6 +55,11 @@ impl Build {
                 .find(|it| it.name == name)
         };
         declarations.name_messages(|module, name| outline(module)?.port_types.get(name));
+        declarations.types.restrict(|module, name| {
+            let outlines = modules.iter().map(|it| &it.outline);
+            let mut outlines = outline(module).into_iter().chain(outlines);
+            outlines.find_map(|it| it.subtypes.get(name))
+        });
         let completed: BTreeMap<_, _> = (headers.iter())
             .map(|(name, text)| (name.as_str(), ports::complete_header(&declarations, text)))
             .collect();

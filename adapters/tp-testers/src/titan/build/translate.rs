@@ -102,7 +102,8 @@ fn explain(output: &str, sources: &[&SourceFile]) -> String {
         placed.unwrap_or_else(|| line.to_owned())
     };
     let lines = output.lines().map(str::trim);
-    let lines = lines.filter(|line| !(line.is_empty() || line.starts_with("Notify:") || *line == "Q: 10"));
+    let lines =
+        lines.filter(|line| !(line.is_empty() || line.starts_with("Notify:") || *line == "Q: 10"));
     let mut message = "Titan cannot compile the test case:\n".to_owned();
     message += &first_lines(lines.map(with_path));
     if output.contains("There is no module with") {

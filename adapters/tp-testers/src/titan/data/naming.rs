@@ -109,21 +109,17 @@ impl Naming<'_> {
         names
     }
 
-    /// The type of a message's parameter: the one called `field`, or else the one at `position`.
+    /// A message's parameter: the one called `field`, or else the one at `position`.
     pub fn parameter(
         &self,
         incoming: &[Carried],
         name: &str,
         position: usize,
         field: Option<&str>,
-    ) -> Option<String> {
+    ) -> Option<Field> {
         self.shapes(incoming, name).find_map(|(_, shape)| {
             let parameters = shape.parameters();
-            Some(
-                parameters[shape.position(position, field).ok()?]
-                    .key
-                    .clone(),
-            )
+            Some(parameters[shape.position(position, field).ok()?].clone())
         })
     }
 
@@ -197,6 +193,9 @@ impl Naming<'_> {
             (Type::Union(alternatives) | Type::Any(alternatives), [step, rest @ ..]) => {
                 let chosen = (alternatives.iter()).find(|it| self.label(&it.name) == *step)?;
                 let mut shape = self.follow(&chosen.key, rest, fixed)?;
+                if let (Body::Whole(whole), []) = (&mut shape.body, rest) {
+                    whole.sample.clone_from(&chosen.sample);
+                }
                 shape.path.insert(0, (*step).to_owned());
                 return Some(shape);
             }
@@ -222,6 +221,7 @@ impl Naming<'_> {
                 name: String::new(),
                 key: key.to_owned(),
                 is_optional: false,
+                sample: None,
             }),
             _ => return None,
         };

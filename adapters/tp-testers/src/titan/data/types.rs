@@ -1,8 +1,15 @@
 //! The types of a compiled suite, and a sample of each.
 
 use std::collections::HashMap;
+use std::iter::successors;
 
-use msc_syntax::value::{Value, sample_of_type};
+use msc_syntax::value::{Bindings, Value, sample_of_type};
+
+use super::notation::write;
+use crate::titan::source::Subtype;
+
+/// Types of one name in several modules could seem to be aliases of each other.
+const MAX_ALIASES: usize = 16;
 
 /// Each type by its key: its name in C++, with its namespace.
 #[derive(Default)]
@@ -33,6 +40,8 @@ pub(in crate::titan) struct Field {
     pub name: String,
     pub key: String,
     pub is_optional: bool,
+    /// A value within the subtype that the field has, if that matters.
+    pub sample: Option<Value>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -138,7 +147,77 @@ impl Types {
         if field.is_optional {
             return Some(omit());
         }
-        self.sample(&field.key)
+        self.field_sample(field)
+    }
+
+    pub fn field_sample(&self, field: &Field) -> Option<Value> {
+        field.sample.clone().or_else(|| self.sample(&field.key))
+    }
+
+    /// Gives each field a sample within its subtype. `find` looks up a type or a `Type.field`.
+    pub fn restrict<'a>(&mut self, find: impl Fn(&str, &str) -> Option<&'a Subtype>) {
+        let mut samples = Vec::new();
+        for (key, definition) in &self.definitions {
+            let (Type::Record(fields) | Type::Union(fields)) = definition else {
+                continue;
+            };
+            let module = ttcn3_name(key.split("::").next().unwrap_or_default());
+            for (index, field) in fields.iter().enumerate() {
+                let own = find(&module, &format!("{}.{}", ttcn3_name(key), field.name));
+                let mut chain = successors(own, |it| find(&module, &it.base)).take(MAX_ALIASES);
+                let sample = chain.find_map(|it| self.within(&field.key, it));
+                samples.extend(sample.map(|it| (key.clone(), index, it)));
+            }
+        }
+        for (key, index, sample) in samples {
+            if let Some(Type::Record(fields) | Type::Union(fields)) = self.definitions.get_mut(&key)
+            {
+                fields[index].sample = Some(sample);
+            }
+        }
+    }
+
+    /// None if the subtype restricts nothing, or needs constants to be understood.
+    fn within(&self, key: &str, subtype: &Subtype) -> Option<Value> {
+        let usual = self.sample(key)?;
+        let mut sample = usual.clone();
+        if let Some(allowed) = &subtype.values {
+            let nothing = Bindings::new();
+            if !allowed.admits(&usual, &nothing) {
+                sample = allowed.samples(&nothing, None)?.into_iter().next()?;
+            }
+            // A name is a constant, unless the type is enumerated.
+            let is_constant = matches!(sample, Value::Name(_)) && !matches!(usual, Value::Name(_));
+            if is_constant || matches!(sample, Value::Text(_)) || write(self, key, &sample).is_err()
+            {
+                return None;
+            }
+        }
+        let Some((least, most)) = subtype.length else {
+            return subtype.values.as_ref().map(|_| sample);
+        };
+        let length = |now: usize| now.clamp(least, most.max(least));
+        let fit = |text: &str, unit: usize| -> String {
+            let characters = text.chars().cycle();
+            characters
+                .take(unit * length(text.chars().count() / unit))
+                .collect()
+        };
+        Some(match sample {
+            Value::String(text) => Value::String(fit(&text, 1)),
+            Value::Bits(digits) => Value::Bits(fit(&digits, 1)),
+            Value::Hex(digits) => Value::Hex(fit(&digits, 1)),
+            Value::Octets(digits) => Value::Octets(fit(&digits, 2)),
+            Value::List(items) => Value::List(
+                items
+                    .iter()
+                    .cycle()
+                    .take(length(items.len()))
+                    .cloned()
+                    .collect(),
+            ),
+            other => other,
+        })
     }
 
     /// None if each value of the type holds one of the `outer` types.
@@ -149,9 +228,10 @@ impl Types {
         }
         outer.push(key);
         let mut part = |field: &'a Field| {
-            let value = match field.is_optional {
-                true => omit(),
-                false => self.sample_inside(&field.key, outer)?,
+            let value = match &field.sample {
+                _ if field.is_optional => omit(),
+                Some(sample) => sample.clone(),
+                None => self.sample_inside(&field.key, outer)?,
             };
             Some((self.label(&field.name).to_owned(), value))
         };

@@ -45,6 +45,8 @@ struct Mapping {
     port_type: String,
     /// Where it last sent to, so where the answers come from.
     address: Option<String>,
+    /// Whether it stands behind a translation port, and takes the messages for that.
+    is_provider: bool,
 }
 
 /// How an attempt to start the test case has ended.
@@ -60,11 +62,12 @@ impl<'a> TitanRun<'a> {
         prepared: &'a Prepared<'a>,
         entry: &Entry,
         order: Order,
+        timeout: Duration,
     ) -> Result<Start<'a>, TesterError> {
         let (launch, build) = (&prepared.launch, prepared.build);
         let controller = launch.main_controller(build, entry)?;
         let controllers = if controller.is_some() { 2 } else { 0 };
-        let mut scheduler = Scheduler::new(controllers, order, prepared.settings.timeout);
+        let mut scheduler = Scheduler::new(controllers, order, timeout);
         scheduler.spawn(controller.unwrap_or_else(|| launch.single(build, entry)))?;
         let mut log = Log::default();
         let (mut port, mut has_socket) = (None, false);
@@ -78,7 +81,7 @@ impl<'a> TitanRun<'a> {
                         has_socket = true;
                     }
                     ["log" | "error", text, ..] => log.push(format!("{text}\n").as_bytes()),
-                    ref other => drop(prepared.refusal(other).map_or(Ok(()), Err)?),
+                    ref other => prepared.refusal(other).map_or(Ok(()), Err)?,
                 },
                 Event::Quiescent => match (port.take(), scheduler.timeout()) {
                     (Some(_), _) if !has_socket => {
@@ -116,13 +119,14 @@ impl<'a> TitanRun<'a> {
     /// Takes in a line of a member, and gives the step that it shows, if any.
     fn hear(&mut self, member: usize, line: &str) -> Result<Option<Step>, TesterError> {
         match line.split('\t').collect::<Vec<_>>()[..] {
-            ["map", number, system_port, port_type, component] => self.mappings.push(Mapping {
+            [kind @ ("map" | "provide"), number, system_port, port_type, component] => self.mappings.push(Mapping {
                 member,
                 number: number.to_owned(),
                 system_port: system_port.to_owned(),
                 port: self.prepared.chart_port(component, system_port),
                 port_type: port_type.to_owned(),
                 address: None,
+                is_provider: kind == "provide",
             }),
             ["unmap", number, system_port] => self.mappings.retain(|it| {
                 (it.member, &*it.number, &*it.system_port) != (member, number, system_port)
@@ -144,6 +148,7 @@ impl<'a> TitanRun<'a> {
             }
             [kind @ ("log" | "error"), text, file, line] => {
                 let location = Location::new(file, line);
+                let text = text.trim_start_matches(&format!("{file}:{line}: "));
                 let entry = format!("{}: {text}\n", self.prepared.describe(&location));
                 self.log.push(entry.as_bytes());
                 if kind == "error" && self.error.is_none() {
@@ -217,7 +222,11 @@ impl<'a> TitanRun<'a> {
     fn receiver(&self, port: &str) -> Result<Option<&Mapping>, TesterError> {
         let is_live = |it: &&Mapping| !self.scheduler.has_ended(it.member);
         let live = || self.mappings.iter().filter(is_live);
-        match live().filter(|it| it.port == port).collect::<Vec<_>>()[..] {
+        let mut receivers: Vec<_> = live().filter(|it| it.port == port).collect();
+        let providers = receivers.iter().filter(|it| it.is_provider);
+        let translating: Vec<_> = providers.map(|it| it.member).collect();
+        receivers.retain(|it| it.is_provider || !translating.contains(&it.member));
+        match receivers[..] {
             [only] => Ok(Some(only)),
             [] if self.prepared.system_port(port).is_some() => Ok(None),
             [] => Err(TesterError::Undeliverable(format!(

@@ -157,7 +157,6 @@ impl Scheduler {
         }
     }
 
-    /// Whether a member that has ended can have left a port mapped.
     pub fn has_ended(&self, index: usize) -> bool {
         self.members[index].channel.is_none()
     }

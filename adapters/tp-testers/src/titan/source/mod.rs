@@ -1,6 +1,7 @@
 //! The source files of a suite, and which of them a test case needs.
 
 mod outline;
+mod subtypes;
 mod tokens;
 
 use std::collections::{BTreeSet, HashSet};
@@ -13,6 +14,7 @@ use tp_validity::TesterError;
 
 use crate::places::shown;
 pub(super) use outline::{Outline, PortLists};
+pub(super) use subtypes::Subtype;
 pub(super) use tokens::Language;
 
 /// A TTCN-3 or ASN.1 module.

@@ -7,6 +7,7 @@ use std::collections::{HashMap, HashSet};
 
 use msc_syntax::value::{Value, parse_value};
 
+use super::subtypes::{self, Subtype};
 use super::tokens::{Language, is_word, tokens};
 
 /// The names that a module defines and uses.
@@ -19,6 +20,8 @@ pub(in crate::titan) struct Outline {
     pub executions: Vec<String>,
     pub external_functions: Vec<String>,
     pub port_types: HashMap<String, PortLists>,
+    /// By the name of a type, or of a field, as in `Type.field`.
+    pub subtypes: HashMap<String, Subtype>,
     /// The words in and after each function, altstep and test case, up to the next one.
     pub behaviours: HashMap<String, HashSet<String>>,
     /// The words that follow `modulepar`, up to the next behaviour. Its parameters are among them.
@@ -101,7 +104,7 @@ fn ttcn3(tokens: &[&str]) -> Option<Outline> {
                 outline.executions.push((*name).to_owned());
             }
             ("modulepar", _) => follows_parameters = true,
-            ("type", _) => {}
+            ("type", definition) => subtypes::read(definition, &mut outline.subtypes),
             (before, [kind @ ("function" | "altstep" | "testcase"), rest @ ..]) => {
                 if let [name, "(", rest @ ..] = without_modifiers(rest)
                     && is_word(name)

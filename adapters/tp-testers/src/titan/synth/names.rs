@@ -44,7 +44,10 @@ impl Names {
         if let Some(identifier) = self.given.get(&key) {
             return identifier.clone();
         }
-        let identifier = self.fresh(name);
+        let identifier = match role {
+            Role::Variable => self.fresh(&format!("v_{name}")),
+            _ => self.fresh(name),
+        };
         if identifier != name && !matches!(role, Role::State | Role::Variable | Role::Own) {
             let name = Value::String(name.to_owned());
             self.labels.push(format!("// tpv: {identifier} is {name}"));

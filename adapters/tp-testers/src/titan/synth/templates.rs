@@ -201,7 +201,13 @@ impl<'a> Data<'a> {
                     ""
                 };
                 let (low, high) = (literal(low, kind), literal(high, kind));
-                (own, format!("({low} .. {high}){length}"))
+                let range = format!("({low} .. {high}){length}");
+                match kind {
+                    Kind::Basic(name) if low == "-infinity" || high == "infinity" => {
+                        (own, self.named_range(name, &range))
+                    }
+                    _ => (own, range),
+                }
             }
             (Template::List(items), _) => {
                 let (element, path) = match kind {
@@ -233,6 +239,13 @@ impl<'a> Data<'a> {
             (Kind::Mixed, _) => format!("{{ {alternative} := {text} }}"),
             _ => text,
         })
+    }
+
+    /// Titan's compiler crashes on a range with an open end inside an inline template.
+    fn named_range(&mut self, type_name: &str, range: &str) -> String {
+        let name = self.names.fresh("open_range");
+        (self.definitions).push(format!("template {type_name} {name} := {range};"));
+        name
     }
 
     fn one_of(

@@ -1,0 +1,114 @@
+//! Tables written as TTCN-3 behave as the tables do.
+
+use std::fs;
+
+use msc_syntax::Source;
+use tempfile::TempDir;
+use tp_testers::{TitanSuite, to_ttcn3};
+use tp_validity::{Options, Status, Table};
+
+use crate::common::{assert_contains, chart, play, repository};
+use crate::tester;
+
+fn table(text: &str) -> Table {
+    let (table, diagnostics) = Table::parse(Source::new("test.tc", text));
+    table.unwrap_or_else(|| panic!("{diagnostics:#?}"))
+}
+
+fn compiled(table: &Table, name: &str) -> (TempDir, TitanSuite) {
+    let directory = TempDir::new().unwrap();
+    let path = directory.path().join("written.ttcn");
+    fs::write(&path, to_ttcn3(table, name).unwrap()).unwrap();
+    (directory, TitanSuite::new(&[path], Default::default()))
+}
+
+#[test]
+fn a_module_reads_as_one_would_write_it() {
+    let table = table(
+        "start: p ! REQ(7) -> sent
+         sent:  p ? RSP(_ =: id, 200..299) -> confirm
+                p ? BUSY -> inconc
+                * ? * -> fail
+                after 5 -> fail
+         confirm: p ! ACK(id := id) -> pass",
+    );
+    let expected = include_str!("synthesised.ttcn");
+    assert_eq!(to_ttcn3(&table, "request").unwrap(), expected);
+}
+
+#[test]
+fn what_has_no_type_is_refused() {
+    let table = table("a: p ? M({x := 1, y := 2}) -> pass\n p ? M(3) -> fail");
+    let refusal = to_ttcn3(&table, "m").unwrap_err().to_string();
+    assert_contains(&refusal, "parameter 1 of `M`: its values are records");
+}
+
+#[test]
+#[ignore = "needs Titan"]
+fn names_stay_text_and_values_keep_their_meaning() {
+    let table = table(
+        r#"start: port ! send(value := "a\"}; é", id := 1 =: id) -> wait
+        wait:  port ? 200(_ =: x, x) -> same
+               port ? 200(_, _) -> inconc
+               port ? EOF((omit | 1..3), {kind := (a | b), list := {1, "x"} =: items}) -> list
+               port ? a.b(({left := 1} | {right := '0A'O}), 0.5..infinity, "a".."c") -> marked
+               système ? i(n := (2 | "two" | {2.0})) -> marked
+               système ? i(m := 1) -> inconc
+               * ? * -> fail
+        same:  système ! send(x, id) -> pass
+        list:  port ! port(items, omit, NULL) -> pass
+        marked: mark m -> early
+        early: port ? a.b -> late
+               after 1 -> late
+        late:  port ? EOF -> wait
+               after 3 since m -> inconc
+               after 5 -> fail"#,
+    );
+    let name = "testcase \"*/\n";
+    let (_directory, suite) = compiled(&table, name);
+    let titan = tester(&suite, name);
+    let first = r#"port!send(value := "a\"}; é", id := 1) wait "#;
+    let inconc = "wait(1s) wait(2s) inconc";
+    for (answers, rest) in [
+        (
+            &["port?200(\"x\", \"x\")"][..],
+            "système!send(parameter1 := \"x\", parameter2 := 1) pass",
+        ),
+        (&["port?200(1, 2)"], "inconc"),
+        (
+            &["port?EOF(omit, {kind := b, list := {1, \"x\"}})"],
+            "port!port(parameter1 := {1, \"x\"}, parameter2 := omit, parameter3 := \"NULL\") pass",
+        ),
+        (&["port?EOF(4, {kind := b, list := {1, \"x\"}})"], "fail"),
+        (&["port?a.b({right := '0A'O}, 1, b)", "+1", "+2"], inconc),
+        (&["port?a.b({left := 1}, 1, bb)"], "fail"),
+        (&["système?i(n := {2.0})", "+1", "+2"], inconc),
+        (
+            &["système?i(n := two)", "port?a.b", "port?EOF", "port?other"],
+            "wait(1s) wait(3s) wait(3s) fail",
+        ),
+        (&["système?i(m := 1)"], "inconc"),
+    ] {
+        assert_eq!(
+            play(&titan, answers).0,
+            format!("{first}{rest}"),
+            "{answers:?}"
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs Titan"]
+fn synthesised_test_cases_are_valid() {
+    let mut options = Options::default();
+    options.probe = true;
+    for path in ["paper/m3", "suite/dhcp_lease", "suite/dhcp_retransmission"] {
+        let chart =
+            chart(&fs::read_to_string(repository(&format!("fixtures/{path}.msc"))).unwrap());
+        let purpose = chart.purpose.as_ref().unwrap();
+        let table = tp_validity::synthesise(purpose, &options).unwrap();
+        let (_directory, suite) = compiled(&table, &chart.name);
+        let validation = tp_validity::validate(purpose, &tester(&suite, &chart.name), &options);
+        assert_eq!(validation.status, Status::Valid, "{path}: {validation:#?}");
+    }
+}
