@@ -108,6 +108,9 @@ fn explain(output: &str, sources: &[&SourceFile]) -> String {
     message += &first_lines(lines.map(with_path));
     if output.contains("There is no module with") {
         message += "\nadd the module's file or directory to `sources` under [titan] in tpv.toml";
+    } else if output.contains("ended with signal") {
+        message += "\nthat is a fault of Titan's; one known cause is a range with `infinity` in an \
+                    inline template, which a named template avoids";
     }
     message
 }

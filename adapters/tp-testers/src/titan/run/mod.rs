@@ -119,7 +119,13 @@ impl<'a> TitanRun<'a> {
     /// Takes in a line of a member, and gives the step that it shows, if any.
     fn hear(&mut self, member: usize, line: &str) -> Result<Option<Step>, TesterError> {
         match line.split('\t').collect::<Vec<_>>()[..] {
-            [kind @ ("map" | "provide"), number, system_port, port_type, component] => self.mappings.push(Mapping {
+            [
+                kind @ ("map" | "provide"),
+                number,
+                system_port,
+                port_type,
+                component,
+            ] => self.mappings.push(Mapping {
                 member,
                 number: number.to_owned(),
                 system_port: system_port.to_owned(),

@@ -2,7 +2,7 @@
 //!
 //! A state that only one rule leads to follows that rule in the text. Any other gets a label.
 
-use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, HashSet, VecDeque};
 use std::time::Duration;
 
 use tp_validity::table::{Pattern, Rule, State, Target, Trigger};
@@ -48,8 +48,10 @@ impl<'a, 'b> Behaviour<'a, 'b> {
         behaviour.has_label[0] = true;
         // A mark that is not set yet stands for the start of the run.
         for mark in behaviour.marks.clone().into_keys() {
-            let statements = behaviour.set_mark(mark);
-            behaviour.lines.extend(statements);
+            if is_read_before_set(states, mark) {
+                let statements = behaviour.set_mark(mark);
+                behaviour.lines.extend(statements);
+            }
         }
         while let Some(state) = behaviour.pending.pop_front() {
             behaviour.write_block(state)?;
@@ -60,6 +62,7 @@ impl<'a, 'b> Behaviour<'a, 'b> {
     fn write_block(&mut self, mut state: usize) -> Result<(), String> {
         if self.entries[state] > 0 {
             let label = self.label(state);
+            self.lines.pop_if(|last| *last == format!("goto {label};"));
             self.lines
                 .extend([String::new(), format!("label {label};")]);
         }
@@ -241,7 +244,10 @@ impl<'a, 'b> Behaviour<'a, 'b> {
     }
 
     fn mark_timer(&mut self, mark: &str, duration: Duration) -> String {
-        self.timer(&format!("t_{} since {mark}", decimal_seconds(duration)))
+        match self.marks.get(mark).map(BTreeSet::len) {
+            Some(1) => self.timer(&format!("t_since_{mark}")),
+            _ => self.timer(&format!("t_{duration:?}_since_{mark}")),
+        }
     }
 
     fn timer(&mut self, name: &str) -> String {
@@ -261,6 +267,22 @@ impl<'a, 'b> Behaviour<'a, 'b> {
     fn label(&mut self, state: usize) -> String {
         self.data.names.of(Role::State, &self.states[state].name)
     }
+}
+
+fn is_read_before_set(states: &[State], mark: &str) -> bool {
+    let mut seen = HashSet::from([0]);
+    let mut pending = vec![0];
+    while let Some(state) = pending.pop() {
+        for rule in &states[state].rules {
+            match (&rule.trigger, rule.target) {
+                (Trigger::AfterMark(_, read), _) if **read == *mark => return true,
+                (Trigger::Mark(set), _) if **set == *mark => {}
+                (_, Target::State(next)) if seen.insert(next) => pending.push(next),
+                _ => {}
+            }
+        }
+    }
+    false
 }
 
 fn is_immediate(rule: &Rule) -> bool {
