@@ -18,7 +18,7 @@ pub fn check(file: &Parsed, neighbours: &dyn Neighbours, options: &Options) -> C
     let mut checker = Checker {
         library: &library,
         options,
-        budget: Budget::default(),
+        budget: Budget::for_purposes(&library),
         outline_budget: Budget::for_outlines(),
         told: None,
         complex_purposes: 0,
@@ -59,7 +59,7 @@ pub fn branches(
     if entry.traits.is_broken {
         return Err(gather(file, library.into_diagnostics()));
     }
-    let budget = &mut Budget::default();
+    let budget = &mut Budget::for_purposes(&library);
     let unfolded = if entry.traits.has_verdict || options.names_ports() {
         unfold::purpose(&library, chart, options, budget)
     } else {

@@ -2,6 +2,7 @@
 
 use msc_syntax::{Diagnostic, Place};
 
+use crate::library::Library;
 use crate::limits;
 
 /// An error after which unfolding cannot go on.
@@ -18,11 +19,16 @@ pub(super) const ORDER_WEIGHT: u64 = 4;
 /// What a time constraint between two occurrences weighs.
 pub(super) const TIME_WEIGHT: u64 = 48;
 
-/// What has been used so far.
-#[derive(Debug, Default)]
+/// What a written event or chart weighs: its syntax tree and its model are in memory too.
+const WRITTEN_WEIGHT: u64 = 45;
+
+#[derive(Debug)]
 pub(crate) struct Budget {
+    /// What has been used so far.
     work: u64,
     size: Size,
+    /// The limits are divided by this.
+    share: u64,
 }
 
 /// How large something is once it is unfolded.
@@ -54,11 +60,24 @@ impl Size {
 }
 
 impl Budget {
+    pub(crate) fn for_purposes(library: &Library) -> Self {
+        let written = library
+            .entries
+            .iter()
+            .map(|entry| 4 + entry.model.events.len() as u64);
+        Self {
+            work: 0,
+            size: Size::weighing(WRITTEN_WEIGHT * written.sum::<u64>()),
+            share: 1,
+        }
+    }
+
     /// Outlines only serve extra checks, so they get a small share of the limits.
     pub(crate) fn for_outlines() -> Self {
         Self {
-            work: limits::WORK - limits::WORK / limits::OUTLINE_SHARE,
-            size: Size::weighing(limits::WEIGHT - limits::WEIGHT / limits::OUTLINE_SHARE),
+            work: 0,
+            size: Size::default(),
+            share: limits::OUTLINE_SHARE,
         }
     }
 
@@ -74,11 +93,14 @@ impl Budget {
 
     /// Refuses what is at `place` if there is no room for `size` more, or no work left.
     pub(super) fn check(&self, size: Size, place: impl FnOnce() -> Place) -> Result<(), Refusal> {
-        let total = self.size.plus(size);
+        // What expanding has made stays in memory, so the work weighs too.
+        let total = self.size.plus(size).plus(Size::weighing(self.work));
         let message = if total.events > limits::EVENTS {
             "this unfolds to more than 10 million events"
-        } else if total.weight > limits::WEIGHT || self.work > limits::WORK {
-            "this unfolds to more frames, operands and orders than would fit 10 million events"
+        } else if total.weight > limits::WEIGHT / self.share
+            || self.work > limits::WORK / self.share
+        {
+            "this unfolds to too much: its frames, operands and orders take the room of more than 10 million events"
         } else {
             return Ok(());
         };

@@ -8,6 +8,7 @@ mod meaning;
 mod mistakes;
 mod order;
 mod ports;
+mod unfolding;
 mod well_formedness;
 
 use msc_semantics::{Checked, Options, check_alone};
