@@ -87,22 +87,29 @@ pub(super) fn bounds(
     order: &[u32],
 ) -> Result<Vec<Bound>, Vec<Diagnostic>> {
     let (mut bounds, mut errors) = (Vec::new(), Vec::new());
+    // The copies of a loop make the same mistake.
+    let mut reported = FxHashSet::default();
+    let mut report = |error: Diagnostic| {
+        if reported.insert(error.primary.place.span) {
+            errors.push(error);
+        }
+    };
     if chart
         .events
         .iter()
         .any(|event| matches!(event.kind, EventKind::Timeout { .. }))
     {
-        follow_timers(chart, graph, &mut bounds, &mut errors);
+        follow_timers(chart, graph, &mut bounds, &mut report);
     }
     if !chart.time_constraints.is_empty() {
         let port_ends = port_ends(chart, graph);
         for constraint in &chart.time_constraints {
-            errors.extend(constrain(constraint, graph, order, &port_ends, &mut bounds));
+            if let Some(error) = constrain(constraint, graph, order, &port_ends, &mut bounds) {
+                report(error);
+            }
         }
     }
-    // The copies of a loop make the same mistake.
-    let mut reported = FxHashSet::default();
-    errors.retain(|error| reported.insert(error.primary.place.span));
+
     if errors.is_empty() {
         Ok(bounds)
     } else {
@@ -117,7 +124,7 @@ fn follow_timers(
     chart: &Unfolded,
     graph: &Graph,
     bounds: &mut Vec<Bound>,
-    errors: &mut Vec<Diagnostic>,
+    report: &mut impl FnMut(Diagnostic),
 ) {
     let mut running = Running::new();
     // For each open choice, the timers at its start and after its operands so far.
@@ -156,7 +163,7 @@ fn follow_timers(
                         running.remove(&key).unwrap_or_default(),
                     ) {
                         Ok(bound) => bounds.push(bound),
-                        Err(error) => errors.push(*error),
+                        Err(error) => report(*error),
                     },
                     _ => {}
                 }

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::Builder;
 use crate::chart::{Cover, Instance, InstanceId};
-use crate::report::{self, did_you_mean, duplicate};
+use crate::report::duplicate;
 
 /// A set of instances. Equal sets have equal ids.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -15,9 +15,9 @@ pub(super) struct CoverId(usize);
 
 #[derive(Debug, Default)]
 pub(super) struct Instances<'file> {
-    by_name: FxHashMap<&'file str, InstanceId>,
+    pub by_name: FxHashMap<&'file str, InstanceId>,
     /// The names that are reported already, as unknown or as defined twice.
-    reported: FxHashSet<&'file str>,
+    pub reported: FxHashSet<&'file str>,
     covers: Vec<Cover>,
     cover_ids: FxHashMap<Cover, CoverId>,
     all: Option<CoverId>,
@@ -63,6 +63,7 @@ impl<'file> Builder<'file> {
         listed: &'file [InstanceHead],
         statements: &'file [Statement],
     ) {
+        self.statements = statements;
         for head in listed {
             if let Some(&first) = self.instances.by_name.get(self.file.name(head.name)) {
                 self.report_duplicate(head.name, self.chart.instances[first].name.span);
@@ -199,55 +200,6 @@ impl<'file> Builder<'file> {
                 "remove `decomposed` to test the instance as it is shown here",
             );
         }
-    }
-
-    /// An instance that is not listed, beside a listed one with no body, is a slip in one of them.
-    fn check_heads_against_list(&mut self, listed: usize) {
-        for instance in listed..self.chart.instances.len() {
-            let (instances, progress) = (&self.chart.instances, &self.instances.progress);
-            let unused = (0..listed).filter(|&it| progress[it].head.is_none());
-            let unused = unused.map(|it| instances[it].name.text.as_str());
-            let name = &instances[instance].name;
-            if let Some(meant) = self.report.suggest(&name.text, unused) {
-                let message = format!("the instance `{}` is not in the `inst` list", name.text);
-                let declared = instances[self.instances.by_name[meant]].name.span;
-                let error = self
-                    .error("unknown-instance", message, name.span)
-                    .with_related(self.file.place(declared), "this instance has no body");
-                self.report.push(did_you_mean(error, meant));
-            }
-        }
-        self.report.renew_suggestions();
-    }
-
-    fn report_unknown(&mut self, name: tree::Name) {
-        let text = self.file.name(name);
-        if !self.instances.reported.insert(text) {
-            return;
-        }
-        let names = self.chart.instances.iter().map(|it| it.name.text.as_str());
-        let error = self
-            .error(
-                "unknown-instance",
-                format!("there is no instance `{text}`"),
-                name.span,
-            )
-            .with_label("not declared in this chart");
-        let candidates = names.clone().chain(["env", "lost", "found", "all"]);
-        let error = match self.report.suggest(text, candidates) {
-            Some(meant) => {
-                let mut error = did_you_mean(error, meant);
-                if let Some(&similar) = self.instances.by_name.get(meant) {
-                    let declared = self.file.place(self.chart.instances[similar].name.span);
-                    error = error.with_related(declared, "an instance with a similar name");
-                }
-                error
-            }
-            None => error
-                .with_note(format!("the chart has {}", report::list(names)))
-                .with_help(format!("declare it with `{text}: instance;`")),
-        };
-        self.report.push(error);
     }
 
     fn report_duplicate(&mut self, name: tree::Name, first: Span) {

@@ -3,6 +3,7 @@
 //! The passes are: declare the instances, read the statements into pieces, merge the copies of
 //! shared pieces, resolve the labels, and pair the ends of messages. None looks at another chart.
 
+mod axes;
 mod composition;
 mod copies;
 mod declarations;
@@ -10,6 +11,7 @@ mod events;
 mod graph;
 mod instances;
 mod merge;
+mod misnamed;
 mod pairing;
 mod references;
 mod statements;
@@ -72,6 +74,7 @@ struct Builder<'file> {
     file: &'file Parsed,
     declarations: &'file Declarations,
     document: Option<usize>,
+    statements: &'file [tree::Statement],
     chart: Chart,
     report: Report,
     instances: Instances<'file>,
@@ -117,6 +120,7 @@ impl<'file> Builder<'file> {
             file,
             declarations,
             document: None,
+            statements: &[],
             chart,
             report: Report::default(),
             instances: Instances::default(),

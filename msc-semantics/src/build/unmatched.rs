@@ -17,6 +17,7 @@ const CODE: &str = "unmatched-message";
 /// The one thing in which two ends differ, from the likeliest slip to the least likely.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Slip {
+    Comma,
     InstanceName,
     Sender,
     Receiver,
@@ -31,17 +32,33 @@ struct Stray<'chart> {
     event: &'chart Event,
     message: &'chart MessageEnd,
     identity: Identity<'chart>,
+    /// Whether a message with both its ends has this name too.
+    is_known: bool,
 }
 
 impl Builder<'_> {
     pub(super) fn report_strays(&mut self, ends: Vec<End>) {
         let mut report = std::mem::take(&mut self.report);
-        let strays = ends.into_iter().filter_map(|end| self.stray(end));
+        let paired = self
+            .chart
+            .messages
+            .iter()
+            .filter_map(|it| self.chart.events[it.sends[0]].message());
+        let known = paired.map(|end| end.name.text.as_str()).collect();
+        let strays = ends.into_iter().filter_map(|end| self.stray(end, &known));
         let mut strays: Vec<_> = strays.collect();
         strays.sort_by_key(|stray| stray.id);
         self.report_separated(&mut strays, &mut report);
         use Slip::*;
-        for slip in [InstanceName, Sender, Receiver, Keyword, Spelling, Name] {
+        for slip in [
+            Comma,
+            InstanceName,
+            Sender,
+            Receiver,
+            Keyword,
+            Spelling,
+            Name,
+        ] {
             self.report_slips(slip, &mut strays, &mut report);
         }
         for stray in &strays {
@@ -51,7 +68,7 @@ impl Builder<'_> {
         self.report = report;
     }
 
-    fn stray(&self, end: End) -> Option<Stray<'_>> {
+    fn stray(&self, end: End, known: &FxHashSet<&str>) -> Option<Stray<'_>> {
         let id = *end.events.iter().min()?;
         let event = &self.chart.events[id];
         let (message, identity) = (event.message()?, identity(event)?);
@@ -61,6 +78,7 @@ impl Builder<'_> {
             event,
             message,
             identity,
+            is_known: known.contains(identity.name),
         })
     }
 
@@ -160,7 +178,11 @@ impl Builder<'_> {
         let is_earlier_wrong = match slip {
             Slip::Sender => later.end.is_send,
             Slip::Receiver => !later.end.is_send,
-            _ => false,
+            Slip::Comma | Slip::InstanceName => earlier.identity.instance_name.is_none(),
+            Slip::Spelling | Slip::Name => {
+                earlier.identity.name.is_empty() || (later.is_known && !earlier.is_known)
+            }
+            Slip::Keyword => false,
         };
         let (wrong, right) = if is_earlier_wrong {
             (earlier, later)
@@ -168,6 +190,7 @@ impl Builder<'_> {
             (later, earlier)
         };
         let difference = match slip {
+            Slip::Comma => "it has a comma in its name",
             Slip::InstanceName => "the name after the comma differs",
             Slip::Sender | Slip::Receiver => "it is on another instance",
             Slip::Keyword => "the keywords do not fit",
@@ -325,6 +348,7 @@ impl<'chart> Stray<'chart> {
     fn blurred(&self, slip: Slip) -> Identity<'chart> {
         let mut identity = self.identity;
         match slip {
+            Slip::Comma => (identity.name, identity.instance_name) = ("", None),
             Slip::InstanceName => identity.instance_name = None,
             Slip::Sender => identity.sender = InstanceId::MAX,
             Slip::Receiver => identity.receiver = InstanceId::MAX,
@@ -340,6 +364,15 @@ impl<'chart> Stray<'chart> {
 
     fn may_be_partner(&self, other: &Self, slip: Slip) -> bool {
         match slip {
+            Slip::Comma => {
+                let joined = |it: &Self| {
+                    it.identity
+                        .name
+                        .chars()
+                        .chain(it.identity.instance_name.unwrap_or_default().chars())
+                };
+                joined(self).eq(joined(other))
+            }
             Slip::Keyword => self.event.instance == other.peer(),
             Slip::Spelling => {
                 msc_syntax::suggest(self.identity.name, [other.identity.name]).is_some()

@@ -100,7 +100,7 @@ impl Budget {
         } else if total.weight > limits::WEIGHT / self.share
             || self.work > limits::WORK / self.share
         {
-            "this unfolds to too much: its frames, operands and orders take the room of more than 10 million events"
+            "unfolded with its frames and orders, this takes the room of over 10 million events"
         } else {
             return Ok(());
         };

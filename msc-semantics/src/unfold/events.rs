@@ -60,7 +60,11 @@ impl Expander<'_> {
     pub fn event(&mut self, id: EventId, within: &mut Use) -> TermId {
         within.sites[id] = within.here;
         let (event, model) = (&within.model.events[id], within.model);
-        let term = self.terms.add(Kind::Event(within.first_event + id as u32));
+        let global = within.first_event + id as u32;
+        let term = match self.chart.events[global as usize].kind {
+            EventKind::Timeout { .. } => self.terms.timeout(global),
+            _ => self.terms.add(Kind::Event(global)),
+        };
         let instance = within.instances[event.instance];
         match event.kind {
             chart::EventKind::Stop => {

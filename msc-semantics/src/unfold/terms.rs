@@ -2,7 +2,7 @@
 
 use msc_syntax::Place;
 
-use super::budget::{Budget, EVENT_WEIGHT, MARK_WEIGHT, OPERAND_WEIGHT, Size};
+use super::budget::{Budget, EVENT_WEIGHT, MARK_WEIGHT, OPERAND_WEIGHT, Size, TIME_WEIGHT};
 use super::links::Marker;
 use super::state::Effect;
 use crate::Verdict;
@@ -153,6 +153,7 @@ impl<'a> Terms<'a> {
                 let openings = all.iter().map(|&part| self.get(part).opening);
                 term.opening = openings.max().unwrap_or_default();
             }
+            Kind::Coregion(_) => term.own_weight = EVENT_WEIGHT / 2 * (parts as u64 + 2),
             Kind::Parallel(_) | Kind::Choice { .. } => {
                 let ends = term.size.events.min(self.instances);
                 term.own_weight = OPERAND_WEIGHT * parts as u64 + EVENT_WEIGHT * ends;
@@ -163,6 +164,15 @@ impl<'a> Terms<'a> {
         self.budget.charge(5 + parts);
         self.terms.push(Term { kind, ..term });
         self.terms.len() as TermId - 1
+    }
+
+    /// A timeout, which has a time constraint to the start of its timer.
+    pub fn timeout(&mut self, event: u32) -> TermId {
+        let id = self.add(Kind::Event(event));
+        let term = &mut self.terms[id as usize];
+        term.own_weight += TIME_WEIGHT;
+        term.size.weight += TIME_WEIGHT;
+        id
     }
 
     pub fn effect(&mut self, effect: Effect) -> TermId {
