@@ -16,14 +16,15 @@ impl Value {
     ///
     /// A name, a text, and a bit, hex or octet string equal the string that spells them. An integer
     /// equals a decimal of the same value. The fields of a record have no order, and a list may
-    /// stand for a record, as `{1, 2}` does in TTCN-3.
+    /// stand for a record, as `{1, 2}` does in TTCN-3. A record that came may have further fields
+    /// that are `omit`.
     pub fn stands_for(&self, came: &Value) -> bool {
         match (self, came) {
             (Self::List(wanted), Self::List(came)) => {
                 wanted.len() == came.len() && wanted.iter().zip(came).all(|(a, b)| a.stands_for(b))
             }
             (Self::List(wanted), Self::Record(came)) => {
-                wanted.len() == came.len()
+                has_fields(came, wanted.len())
                     && wanted.iter().zip(came).all(|(a, (_, b))| a.stands_for(b))
             }
             (Self::Record(wanted), Self::List(came)) => wanted.is_empty() && came.is_empty(),
@@ -56,6 +57,10 @@ impl Value {
         };
         let mut characters = text.chars();
         characters.next().filter(|_| characters.next().is_none())
+    }
+
+    pub(super) fn is_omit(&self) -> bool {
+        matches!(self, Self::Name(name) if name == "omit")
     }
 
     pub(super) fn is_infinite(&self) -> bool {
@@ -106,22 +111,33 @@ pub(super) fn is_integer_range(low: &Value, high: &Value) -> bool {
     }
 }
 
-/// The fields of two records side by side, in the order of the first. None if their names differ.
-pub(super) fn pair_fields<'a, 'b, A, B>(
-    first: &'a [(String, A)],
-    second: &'b [(String, B)],
-) -> Option<Vec<(&'a str, &'a A, &'b B)>> {
-    if first.len() != second.len() {
-        return None;
-    }
-    let mut by_name: HashMap<&str, &B> = second
+/// The fields of two records side by side, in the order of the first. None if their names differ,
+/// but for fields of `came` that are `omit`.
+pub(super) fn pair_fields<'a, 'b, A>(
+    wanted: &'a [(String, A)],
+    came: &'b [(String, Value)],
+) -> Option<Vec<(&'a str, &'a A, &'b Value)>> {
+    let mut by_name: HashMap<_, _> = came
         .iter()
         .map(|(name, field)| (name.as_str(), field))
         .collect();
-    first
+    if by_name.len() < came.len() {
+        return None;
+    }
+    let pairs = wanted
         .iter()
         .map(|(name, field)| Some((name.as_str(), field, by_name.remove(name.as_str())?)))
-        .collect()
+        .collect::<Option<Vec<_>>>()?;
+    // Without this, `{ok := omit, error := omit}` would match both `ok:_` and `error:_`.
+    let is_blank = !pairs.is_empty() && pairs.iter().all(|(_, _, field)| field.is_omit());
+    let may_drop = |field: &Value| field.is_omit() && !is_blank;
+    by_name.into_values().all(may_drop).then_some(pairs)
+}
+
+/// Whether a record has `count` fields, and after them only `omit`s.
+pub(super) fn has_fields(came: &[(String, Value)], count: usize) -> bool {
+    let surplus = came.get(count..);
+    surplus.is_some_and(|it| it.iter().all(|(_, field)| field.is_omit()))
 }
 
 fn whole(number: f64) -> Option<BigInt> {

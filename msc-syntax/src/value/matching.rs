@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::fmt;
 
-use super::compare::{in_range, pair_fields};
+use super::compare::{has_fields, in_range, pair_fields};
 use super::{Argument, Bindings, Template, Value};
 
 /// Why a message's parameters do not match.
@@ -22,19 +22,23 @@ pub struct Mismatch {
 ///
 /// A named template meets the value of that name if the values all have names. Any other meets the
 /// value at its position. If the templates all have names, further values are free; otherwise the
-/// counts must agree.
+/// counts must agree, but for `omit`s at the end of the values.
 pub fn match_arguments(
     templates: &[Argument<Template>],
     values: &[Argument<Value>],
     bindings: &mut Bindings,
 ) -> Result<(), Mismatch> {
-    if !all_named(templates) && templates.len() != values.len() {
-        return Err(Mismatch {
-            field: String::new(),
-            wanted: describe(templates),
-            came: describe(values),
-        });
-    }
+    let values = match values.split_at_checked(templates.len()) {
+        _ if all_named(templates) => values,
+        Some((values, surplus)) if surplus.iter().all(|it| it.value.is_omit()) => values,
+        _ => {
+            return Err(Mismatch {
+                field: String::new(),
+                wanted: describe(templates),
+                came: describe(values),
+            });
+        }
+    };
     let mut by_name = all_named(values).then(|| free_values(templates, values));
     let mut scope = Scope::new(bindings);
     for (position, template) in templates.iter().enumerate() {
@@ -158,7 +162,7 @@ impl<'a> Scope<'a> {
                 }
                 true
             }
-            (Template::List(items), Value::Record(fields)) if items.len() == fields.len() => {
+            (Template::List(items), Value::Record(fields)) if has_fields(fields, items.len()) => {
                 for (item, (name, value)) in items.iter().zip(fields) {
                     self.check_part(Part::Field(name), item, value)?;
                 }

@@ -5,14 +5,16 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::compare::{at_most, in_range, pair_fields};
+use super::compare::{at_most, in_range};
 use super::matching::all_named;
-use super::{Argument, Template};
+use super::{Argument, Template, Value};
 
 /// Whether some parameters could match both lists, under [`match_arguments`](super::match_arguments).
 /// A variable could have any value.
 pub fn arguments_overlap(a: &[Argument<Template>], b: &[Argument<Template>]) -> bool {
-    let has_room = |list: &[_], other: &[_]| all_named(list) || other.len() <= list.len();
+    let has_room = |list: &[_], other: &[Argument<Template>]| {
+        all_named(list) || required(other.iter().map(|it| &it.value)) <= list.len()
+    };
     has_room(a, b) && has_room(b, a) && (overlap_by_position(a, b) || overlap_by_name(a, b))
 }
 
@@ -39,20 +41,42 @@ impl Template {
                 at_most(a_low, b_high) && at_most(b_low, a_high)
             }
             (Self::List(a), Self::List(b)) => {
-                a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a.overlaps(b))
+                let mut surplus = a.iter().skip(b.len()).chain(b.iter().skip(a.len()));
+                surplus.all(may_be_omit) && a.iter().zip(b).all(|(a, b)| a.overlaps(b))
             }
-            (Self::Record(a), Self::Record(b)) => {
-                pair_fields(a, b).is_some_and(|pairs| pairs.iter().all(|(_, a, b)| a.overlaps(b)))
-            }
+            (Self::Record(a), Self::Record(b)) => records_overlap(a, b),
             // The fields of the record may come in any order.
             (Self::List(items), Self::Record(fields))
             | (Self::Record(fields), Self::List(items)) => {
                 let has_partner = |field: &Template| items.iter().any(|item| item.overlaps(field));
-                items.len() == fields.len() && fields.iter().all(|(_, field)| has_partner(field))
+                let mut fields = fields.iter().map(|(_, field)| field);
+                required(items.iter()) <= fields.len()
+                    && required(fields.clone()) <= items.len()
+                    && fields.all(|field| may_be_omit(field) || has_partner(field))
             }
             _ => false,
         }
     }
+}
+
+/// Whether a template could meet a surplus `omit`, which the other template need not mention.
+fn may_be_omit(template: &Template) -> bool {
+    template.overlaps(&Template::Value(Value::Name("omit".to_owned())))
+}
+
+/// How many of `templates` need a value other than `omit`.
+fn required<'a>(templates: impl Iterator<Item = &'a Template>) -> usize {
+    templates.filter(|it| !may_be_omit(it)).count()
+}
+
+fn records_overlap(a: &[(String, Template)], b: &[(String, Template)]) -> bool {
+    let mut by_name: HashMap<_, _> = b.iter().map(|(name, field)| (name, field)).collect();
+    let fit = a.iter().all(|(name, field)| match by_name.remove(name) {
+        Some(partner) => field.overlaps(partner),
+        None => may_be_omit(field),
+    });
+    let share_no_field = by_name.len() == b.len() && !a.is_empty() && !b.is_empty();
+    fit && !share_no_field && by_name.into_values().all(may_be_omit)
 }
 
 /// For values that lack names.
@@ -78,7 +102,9 @@ fn names_fit(list: &[Argument<Template>], other: &[Argument<Template>]) -> bool 
             Some(partner) => value.overlaps(partner),
             None => {
                 let mut unnamed = other.iter().filter(|partner| partner.name.is_none());
-                others_are_free || unnamed.any(|partner| value.overlaps(&partner.value))
+                others_are_free
+                    || may_be_omit(value)
+                    || unnamed.any(|partner| value.overlaps(&partner.value))
             }
         })
     })

@@ -122,6 +122,10 @@ fn accepts_what_matches() {
         ("b := 2", "2, 3"),
         ("1, c := 3, b := 2", "a := 1, b := 2, c := 3"),
         ("{a 1, b _}, {1, 2}", "{b 5, a 1}, {a 1, b 2}"),
+        ("1", "id := 1, note := omit"),
+        ("", "omit"),
+        ("{id 1}, {id _}", "{note omit, id 1}, {note omit, id 2}"),
+        ("{1}, {_}", "{id 1, note omit}, {id 2, note omit}"),
         ("x, _ =: x, x", "7, 8, 8"),
         ("({1 =: x, 2} | {_, x})", "{1, 7}"),
         (r#""a".."f""#, r#""c""#),
@@ -155,6 +159,16 @@ fn a_mismatch_names_the_field_and_binds_nothing() {
             "h := {a {1, 2}}",
             "{a {1, 3}}",
             "field `h.a[1]`: wanted 2, but 3 came",
+        ),
+        (
+            "1",
+            "omit, 1",
+            "wanted 1 parameter (1), but 2 parameters (omit, 1) came",
+        ),
+        (
+            "{a _}",
+            "{a 1, b 2}",
+            "parameter 1: wanted {a := _}, but {a := 1, b := 2} came",
         ),
         ("{a 1}", "{a 2}", "`a` of parameter 1: wanted 1, but 2 came"),
         (
@@ -190,6 +204,9 @@ fn disjoint_templates_are_told_apart() {
         ("x, 1", "2, 1", true),
         ("x, 1", "2, 2", false),
         ("1", "1, 2", false),
+        ("1", "1, _", true),
+        ("{a 1}", "{a 1, b omit}", true),
+        ("{a 1}", "{a 1, b 2}", false),
         ("ok:_", "error:_", false),
         ("a := 1", "b := 2", true),
         ("a := 1", "a := 2", false),
@@ -290,10 +307,11 @@ fn any_value() -> impl Strategy<Value = Value> {
     })
 }
 
-const SMALL_VALUES: &str = r#"1, 2, 2.0, 1.5, a, "a", {1, 2}, {a 1, b 2}, {b 2, a 1}, {b 1, a 2}"#;
+const SMALL_VALUES: &str = r#"1, 2, 2.0, 1.5, a, "a", {1, 2}, {a 1, b 2}, {b 2, a 1}, {b 1, a 2},
+    {a 1}, {1}, {}, {a 1, b omit}, {b omit, a 1}, {a omit, b 1}, {a omit, b omit}, {a omit}"#;
 
 fn small_template() -> impl Strategy<Value = Template> {
-    let others = "_, 1..2, 1.0..1.5, (1 | a), (2 | \"a\"), {_, 2}, {a _, b 1}, 2 =: y, x";
+    let others = "_, 1..2, 1.0..1.5, (1 | a), (2 | \"a\"), {_, 2}, {a _, b 1}, {a _}, {b _}, {_}, {a _, b _}, 2 =: y, x";
     let all = templates(&format!("{SMALL_VALUES}, {others}"));
     prop::sample::select(all).prop_map(|argument| argument.value)
 }
@@ -322,9 +340,12 @@ fn small_arguments<T: Clone + std::fmt::Debug>(choices: &[T]) -> Vec<Vec<Argumen
 
 #[test]
 fn lists_that_match_the_same_parameters_overlap() {
-    let choices: Vec<_> = templates("1, 2, _").into_iter().map(|t| t.value).collect();
+    let choices: Vec<_> = templates("1, 2, _, omit")
+        .into_iter()
+        .map(|t| t.value)
+        .collect();
     let lists = small_arguments(&choices);
-    for came in small_arguments(&[parse_value("1"), parse_value("2")]) {
+    for came in small_arguments(&["1", "2", "omit"].map(parse_value)) {
         let is_match = |list: &&Vec<_>| match_arguments(list, &came, &mut x_is_7()).is_ok();
         let matching: Vec<_> = lists.iter().filter(is_match).collect();
         assert!(!matching.is_empty());
