@@ -63,10 +63,6 @@ impl Process {
         Self::spawn_with_log(command, reader, writer)
     }
 
-    pub fn id(&self) -> u32 {
-        self.child.id()
-    }
-
     /// Whether a call of [`wait`] has seen the process exit.
     pub fn has_exited(&self) -> bool {
         self.exited
