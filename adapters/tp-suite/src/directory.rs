@@ -44,6 +44,7 @@ pub(crate) struct ChartFile {
     pub name: OsString,
     kept: Mutex<Option<Arc<Source>>>,
     references: OnceLock<Vec<String>>,
+    defines: OnceLock<Vec<String>>,
     /// Only for a file in which another finds a chart.
     parsed: OnceLock<Option<Arc<Parsed>>>,
 }
@@ -101,6 +102,7 @@ impl Directory {
             name,
             kept: Mutex::default(),
             references: OnceLock::new(),
+            defines: OnceLock::new(),
             parsed: OnceLock::new(),
         };
         Self {
@@ -118,11 +120,13 @@ impl Directory {
         self.other_files.iter().any(|it| it == CONFIGURATION_FILE)
     }
 
-    /// Does in parallel what the first question about references would do alone.
+    /// Does in parallel what the first questions about references would do alone.
     pub fn find_references(&self) {
-        self.charts.par_iter().for_each(|file| {
-            self.references(file);
-        });
+        let files = || self.charts.par_iter();
+        let referring = files().filter(|file| !self.references(file).is_empty());
+        if referring.count() > 0 {
+            files().for_each(|file| _ = self.defines(file));
+        }
     }
 
     /// Reads a file of this directory to check it, which happens once.
@@ -161,8 +165,18 @@ impl Directory {
         file.references.get_or_init(|| {
             let source = self.source(file).filter(|it| may_reference(it.text()));
             let parsed = source.map(msc_syntax::parse);
+            if let Some(parsed) = &parsed {
+                file.defines.get_or_init(|| defined_names(parsed));
+            }
             let names = parsed.iter().flat_map(foreign_references);
             names.map(str::to_owned).collect()
+        })
+    }
+
+    fn defines<'a>(&self, file: &'a ChartFile) -> &'a [String] {
+        file.defines.get_or_init(|| {
+            let parsed = self.source(file).map(msc_syntax::parse);
+            parsed.as_ref().map(defined_names).unwrap_or_default()
         })
     }
 
@@ -170,9 +184,8 @@ impl Directory {
         self.defining.get_or_init(|| {
             let mut defining = HashMap::<_, Vec<_>>::new();
             for (index, file) in self.charts.iter().enumerate() {
-                let parsed = self.source(file).map(msc_syntax::parse);
-                for name in parsed.iter().flat_map(defined_charts) {
-                    let files = defining.entry(name.to_owned()).or_default();
+                for name in self.defines(file) {
+                    let files = defining.entry(name.clone()).or_default();
                     if files.last() != Some(&index) {
                         files.push(index);
                     }
@@ -181,6 +194,10 @@ impl Directory {
             defining
         })
     }
+}
+
+fn defined_names(file: &Parsed) -> Vec<String> {
+    defined_charts(file).map(str::to_owned).collect()
 }
 
 impl ChartFile {
