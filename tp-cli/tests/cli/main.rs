@@ -9,6 +9,7 @@ mod pairing;
 mod process;
 mod reports;
 mod sandbox;
+mod titan;
 
 use sandbox::Sandbox;
 

@@ -293,7 +293,11 @@ pub(super) fn no_value(receive: &Expectation) -> Finding {
 }
 
 pub(super) fn broken(error: &TesterError) -> Finding {
-    Finding::new(TESTER_ERROR, error.to_string())
+    let text = error.to_string();
+    let (message, log) = text.split_once('\n').unwrap_or((&text, ""));
+    let mut finding = Finding::new(TESTER_ERROR, message);
+    finding.evidence.log = log.to_owned();
+    finding
 }
 
 pub(super) fn too_complex(error: &TooComplex) -> Finding {

@@ -91,7 +91,7 @@ impl Tester for TitanTester<'_> {
                  add `execute({name}(...))` to one, or give them default values\n{log}"
             )
         } else {
-            format!("Titan ends before `{name}` begins:\n{log}")
+            format!("Titan ends before `{name}` begins\n{log}")
         }))
     }
 

@@ -10,7 +10,7 @@ use std::{fs, panic, thread};
 use tp_validity::TesterError;
 
 use super::toolchain::{self, Toolchain};
-use super::translate::first_lines;
+use super::translate::report;
 use crate::cache;
 
 const PORT_HEADER: &str = include_str!("../../../glue/titan/tpv_port.hh");
@@ -166,9 +166,13 @@ fn wrapped_symbols() -> impl Iterator<Item = &'static str> {
 }
 
 fn failure(action: &str, output: &str) -> TesterError {
-    let mut message = format!("g++ cannot {action}:\n{}", first_lines(output.lines()));
-    if output.contains("cannot find -l") || output.contains("openssl/") {
-        message += "\non Debian and Ubuntu: apt install libssl-dev libxml2-dev";
-    }
-    TesterError::Broken(message)
+    let mend = match output.contains("cannot find -l") || output.contains("openssl/") {
+        true => "on Debian and Ubuntu: apt install libssl-dev libxml2-dev",
+        false => "",
+    };
+    TesterError::Broken(report(
+        &format!("g++ cannot {action}"),
+        output.lines(),
+        mend,
+    ))
 }

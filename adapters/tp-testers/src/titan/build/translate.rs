@@ -63,11 +63,20 @@ pub(super) fn read(path: &Path) -> Result<String, TesterError> {
     Ok(String::from_utf8_lossy(&bytes).into_owned())
 }
 
-/// The first lines of a tool's output, fit to be shown.
-pub(super) fn first_lines(lines: impl IntoIterator<Item: AsRef<str>>) -> String {
-    let lines = lines.into_iter().take(SHOWN_LINES);
-    let lines: Vec<_> = lines.map(|line| excerpt(line.as_ref(), 400)).collect();
-    lines.join("\n")
+/// A tool's failure: its first complaint in one line, and below that the start of all that it wrote.
+pub(super) fn report(failure: &str, output: impl Iterator<Item: AsRef<str>>, mend: &str) -> String {
+    let lines = output.take(SHOWN_LINES).map(|it| excerpt(it.as_ref(), 400));
+    let lines: Vec<_> = lines.collect();
+    let is_complaint = |line: &&String| line.contains("error") || line.contains("undefined");
+    let first = lines.iter().find(is_complaint).or(lines.first());
+    let mut report = format!("{failure}: {}", first.map_or("", |it| it));
+    if !mend.is_empty() {
+        report += &format!("; {mend}");
+    }
+    if lines.len() > 1 {
+        report += &format!("\n{}", lines.join("\n"));
+    }
+    report
 }
 
 fn compile(
@@ -84,7 +93,15 @@ fn compile(
         // Lines at run time, no dates, messages as gcc's with no context or warnings, few errors.
         command.args(["-L", "-D", "-g", "-S", "-w", "-Q", "10"]);
         command.args(options);
-        command.args(sources.iter().map(|it| &it.build_name));
+        for SourceFile { build_name, .. } in sources {
+            // Left to guess the language, Titan does not tell where a module's first lines are wrong.
+            let language = if build_name.ends_with(".asn") {
+                "-A"
+            } else {
+                "-T"
+            };
+            command.args([language, build_name]);
+        }
         match toolchain::run(command, directory) {
             Ok(()) => return cache::write(&directory.join(DIALECT_FILE), options.join(" ")),
             Err(output) => complaints.push(output),
@@ -104,13 +121,16 @@ fn explain(output: &str, sources: &[&SourceFile]) -> String {
     let lines = output.lines().map(str::trim);
     let lines =
         lines.filter(|line| !(line.is_empty() || line.starts_with("Notify:") || *line == "Q: 10"));
-    let mut message = "Titan cannot compile the test case:\n".to_owned();
-    message += &first_lines(lines.map(with_path));
-    if output.contains("There is no module with") {
-        message += "\nadd the module's file or directory to `sources` under [titan] in tpv.toml";
+    let mend = if output.contains("There is no module with") {
+        "add the module's file or directory to `sources` under [titan] in tpv.toml"
     } else if output.contains("ended with signal") {
-        message += "\nthat is a fault of Titan's; one known cause is a range with `infinity` in an \
-                    inline template, which a named template avoids";
-    }
-    message
+        "one known cause is a range with `infinity` in an inline template, so name that template"
+    } else {
+        ""
+    };
+    report(
+        "Titan cannot compile the test case",
+        lines.map(with_path),
+        mend,
+    )
 }

@@ -176,7 +176,10 @@ impl Library {
             return Err("it is not a plain file of at most 64 MiB".to_owned());
         }
         let mut bytes = fs::read(path).map_err(|error| error.to_string())?;
-        // Titan reads no UTF-16.
+        // Titan reads neither a byte-order mark nor UTF-16.
+        if let Some(text) = bytes.strip_prefix("\u{feff}".as_bytes()) {
+            bytes = text.to_vec();
+        }
         if matches!(bytes[..], [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..])
             && let Ok(decoded) = msc_syntax::decode("", &bytes)
         {

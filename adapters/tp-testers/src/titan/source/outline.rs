@@ -50,9 +50,11 @@ pub(super) fn outlines(text: &str, language: Language) -> (Vec<Outline>, Option<
     let found = tokens(text, language);
     let mut outlines: Vec<_> = match language {
         Language::Asn1 => asn1(&found.tokens).into_iter().collect(),
-        Language::Ttcn3 => (found.tokens.chunk_by(|_, next| *next != "module"))
-            .filter_map(ttcn3)
-            .collect(),
+        Language::Ttcn3 => (found
+            .tokens
+            .chunk_by(|last, next| *next != "module" || *last == "friend"))
+        .filter_map(ttcn3)
+        .collect(),
     };
     for outline in &mut outlines {
         outline.labels = text.lines().filter_map(label).collect();
@@ -179,7 +181,7 @@ mod tests {
     fn finds_only_the_definitions_of_test_cases() {
         let outline = outline(
             r#"// module Old { testcase gone() }
-            module M { import from Lib { testcase theirs }
+            module M { import from Lib { testcase theirs } friend module Other;
               type testcase Shape() runs on C;
               /* testcase hidden() */ const charstring c := "testcase \" quoted()";
               group g { private testcase first() runs on C system Lib.S { testcase.stop("x") } }
