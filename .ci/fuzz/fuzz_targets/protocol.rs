@@ -5,13 +5,13 @@
 #![no_main]
 #![allow(dead_code)]
 
-#[path = "../../adapters/tp-testers/src/program/json.rs"]
+#[path = "../../../adapters/tp-testers/src/program/json.rs"]
 mod json;
-#[path = "../../adapters/tp-testers/src/process/log.rs"]
+#[path = "../../../adapters/tp-testers/src/process/log.rs"]
 mod process;
-#[path = "../../adapters/tp-testers/src/program/protocol.rs"]
+#[path = "../../../adapters/tp-testers/src/program/protocol.rs"]
 mod protocol;
-#[path = "../../adapters/tp-testers/src/sipp/sip.rs"]
+#[path = "../../../adapters/tp-testers/src/sipp/sip.rs"]
 mod sip;
 
 /// The protocol needs this only to write `elapse`, which is not fuzzed.
