@@ -12,6 +12,7 @@
 //! | `msc`, `tc` | `tpv check` finds no error in it. |
 //! | `msc error=CODE`, `tc error=CODE` | `tpv check` reports this code. |
 //! | `msc fragment`, `tc fragment` | It is no whole file, and is not checked. |
+//! | `toml configuration` | It is a `tpv.toml` with no mistake. |
 //!
 //! `TPV_PAGE=TEXT` picks the pages with this text in their names. `TPV_BLESS=1` puts the real output
 //! into the pages where it differs.
@@ -164,6 +165,10 @@ impl<'a> Page<'a> {
             (_, Some("console")) => self.run_commands(block),
             (_, Some(language @ ("msc" | "tc"))) if !block.words.contains(&"fragment") => {
                 self.check(block, &format!("unnamed-example.{language}"), &text);
+            }
+            (_, Some("toml")) if block.words.contains(&"configuration") => {
+                self.sandbox.write("unnamed-example/tpv.toml", text);
+                self.check(block, "unnamed-example/chart.msc", "msc chart; endmsc;");
             }
             _ => {}
         }
