@@ -1,5 +1,7 @@
 //! The command line. The comments in here are the text of `--help`.
 
+use std::error::Error;
+use std::io;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -166,8 +168,8 @@ pub struct Validate {
     /// Only part K of N, to spread a suite over machines
     #[arg(long, value_name = "K/N")]
     shard: Option<Shard>,
-    /// Only this one run, as a finding gives it
-    #[arg(long, value_name = "TRACE", allow_hyphen_values = true)]
+    /// Only this one run, as a finding gives it; `-` reads it from standard input
+    #[arg(long, value_name = "TRACE", allow_hyphen_values = true, value_parser = replay)]
     replay: Option<Replay>,
     /// How to write the results to standard output
     #[arg(long, default_value = "human", help_heading = "Reports")]
@@ -332,6 +334,13 @@ impl Validate {
         selection.shard = self.shard;
         selection.replay.clone_from(&self.replay);
         selection
+    }
+}
+
+fn replay(text: &str) -> Result<Replay, Box<dyn Error + Send + Sync>> {
+    match text {
+        "-" => Ok(io::read_to_string(io::stdin())?.parse()?),
+        _ => Ok(text.parse()?),
     }
 }
 

@@ -9,6 +9,9 @@ use tp_validity::Finding;
 
 use crate::story::has_run;
 
+/// Linux starts no program with an argument of 128 KiB.
+const LONGEST_ARGUMENT: usize = 100_000;
+
 /// The command that repeats the run of a finding, from the directory of the first one.
 pub(crate) fn replay_command(
     flags: &Settings,
@@ -39,6 +42,11 @@ pub(crate) fn replay_command(
     }
     let given = switches.iter().filter(|(_, value)| *value == Some(true));
     words.extend(given.map(|(flag, _)| flag));
+    if finding.replay.len() > LONGEST_ARGUMENT {
+        // `printf` is part of the shell, so the limit does not hold for it.
+        let (trace, command) = (quoted(&finding.replay), command_line(&words));
+        return Some(format!("printf %s {trace} | {command} --replay -"));
+    }
     words.extend(["--replay", &finding.replay]);
     Some(command_line(&words))
 }

@@ -154,6 +154,22 @@ fn the_replay_command_can_be_pasted_whatever_the_names() {
 }
 
 #[test]
+fn a_replay_that_is_too_long_for_an_argument_can_be_pasted_too() {
+    let name = "m".repeat(1000);
+    let chart = format!(
+        "msc a; p: loop <200, 200> begin; in {name} from env; loop end; p: condition pass; endmsc;"
+    );
+    let sandbox = Sandbox::new(&[("a.msc", &chart), ("a.tc", "a: * ? * -> a")]);
+    let report = sandbox.tpv("validate . --format json").exits(1).json();
+    let command = &report["results"][0]["findings"][0]["replay_command"];
+    sandbox.write("pasted.sh", command.as_str().unwrap());
+    sandbox
+        .sh("sh pasted.sh")
+        .exits(1)
+        .says("replayed: 1 invalid");
+}
+
+#[test]
 fn shards_are_disjoint_complete_and_stable() {
     let sandbox = Sandbox::new(&[]);
     let add = |number: u32| {
