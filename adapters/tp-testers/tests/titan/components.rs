@@ -85,7 +85,11 @@ fn repeats_beside_a_load_give_the_same_answer() {
     let is_done = AtomicBool::new(false);
     let stories = thread::scope(|scope| {
         for _ in 0..thread::available_parallelism().unwrap().get() {
-            scope.spawn(|| while !is_done.load(Ordering::Relaxed) {});
+            scope.spawn(|| {
+                while !is_done.load(Ordering::Relaxed) {
+                    std::hint::spin_loop()
+                }
+            });
         }
         let repeats = scope.spawn(|| {
             cases.map(|(name, answers, _)| {

@@ -47,7 +47,7 @@ pub(super) struct Library {
 
 pub(super) fn language(path: &Path) -> Option<Language> {
     match extension(path).as_str() {
-        "ttcn" | "ttcn3" => Some(Language::Ttcn3),
+        "ttcn" | "ttcn3" | "ttcnpp" => Some(Language::Ttcn3),
         "asn" | "asn1" => Some(Language::Asn1),
         _ => None,
     }
@@ -171,6 +171,9 @@ impl Library {
     }
 
     fn add_modules(&mut self, path: &Path, language: Language) -> Result<(), String> {
+        if extension(path) == "ttcnpp" {
+            return Err("tpv runs no preprocessor; preprocess it into a .ttcn file".to_owned());
+        }
         let found = fs::metadata(path).map_err(|error| error.to_string())?;
         if !found.is_file() || found.len() > MAX_FILE_BYTES as u64 {
             return Err("it is not a plain file of at most 64 MiB".to_owned());

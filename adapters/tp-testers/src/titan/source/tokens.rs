@@ -18,8 +18,8 @@ pub(super) fn tokens(text: &str, language: Language) -> Tokens<'_> {
     let mut rest = text;
     while let Some(first) = rest.chars().next() {
         let line_length = || rest.find('\n').unwrap_or(rest.len());
-        let (length, is_token) = if rest.starts_with("/*") {
-            (rest[2..].find("*/").map(|end| end + 4), false)
+        let (length, is_token) = if let Some(comment) = rest.strip_prefix("/*") {
+            (comment.find("*/").map(|end| end + 4), false)
         } else if language == Language::Ttcn3 && rest.starts_with("//") {
             (Some(line_length()), false)
         } else if language == Language::Asn1 && rest.starts_with("--") {
