@@ -26,7 +26,7 @@ impl<'a> Scanner<'a> {
     /// `line` starts at `offset` in its source.
     pub fn new(line: &'a str, offset: usize) -> Self {
         Self {
-            rest: line.trim_start(),
+            rest: without_spaces(line),
             end: offset + line.len(),
             last: offset,
         }
@@ -127,20 +127,33 @@ impl<'a> Scanner<'a> {
     fn take(&mut self, length: usize) -> &'a str {
         let (taken, rest) = self.rest.split_at(length);
         self.last = self.offset() + length;
-        self.rest = rest.trim_start();
+        self.rest = without_spaces(rest);
         taken
     }
 }
 
 fn word_length(text: &str) -> usize {
-    let ends_word = |&(at, letter): &(usize, char)| match letter {
-        '-' => text[at..].starts_with("->"),
-        '_' | '.' => false,
-        _ if letter.is_ascii() => !letter.is_ascii_alphanumeric(),
-        _ => letter.is_whitespace() || letter == '→',
-    };
-    let end = text.char_indices().find(ends_word);
-    end.map_or(text.len(), |(at, _)| at)
+    let bytes = text.as_bytes();
+    let mut length = 0;
+    loop {
+        length += match bytes.get(length) {
+            Some(b'a'..=b'z' | b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'.') => 1,
+            Some(b'-') if bytes.get(length + 1) != Some(&b'>') => 1,
+            Some(0x80..) => match text[length..].chars().next() {
+                Some(letter) if !letter.is_whitespace() && letter != '→' => letter.len_utf8(),
+                _ => return length,
+            },
+            _ => return length,
+        };
+    }
+}
+
+fn without_spaces(text: &str) -> &str {
+    let text = text.trim_ascii_start();
+    match text.as_bytes().first() {
+        Some(0x80..) => text.trim_start(),
+        _ => text,
+    }
 }
 
 impl<T: fmt::Display> fmt::Display for Arguments<'_, T> {

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::fmt::Write;
+use std::mem::{Discriminant, discriminant};
 
 use msc_syntax::value::{Argument, Template, Value, arguments_overlap};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -46,7 +47,8 @@ pub(crate) struct Action {
     pub family: u32,
     /// The first event with this label.
     event: u32,
-    /// Whether it has nothing but integers and names, in a row. Two such labels never overlap.
+    /// Whether it has only simple values, of the same fields and types as the first such label of
+    /// its family. Two plain labels never overlap.
     pub is_plain: bool,
 }
 
@@ -65,6 +67,7 @@ impl Labels {
         resolve_variables(&mut chart.events);
         let mut families = FxHashMap::default();
         let mut known = FxHashMap::default();
+        let mut plain_shapes = FxHashMap::default();
         let mut labels = Self {
             of_event: Vec::with_capacity(chart.events.len()),
             actions: Vec::new(),
@@ -84,13 +87,8 @@ impl Labels {
                 };
                 arguments.iter().map(unbound).collect()
             });
-            let is_plain = arguments.as_ref().is_some_and(|arguments| {
-                arguments.iter().all(|argument| {
-                    matches!(
-                        argument,
-                        (None, Template::Value(Value::Integer(_) | Value::Name(_)))
-                    )
-                })
+            let is_plain = arguments.as_deref().and_then(shape).is_some_and(|shape| {
+                *plain_shapes.entry(family).or_insert_with(|| shape.clone()) == shape
             });
             let label = *known.entry((family, arguments)).or_insert_with(|| {
                 labels.actions.push(Action {
@@ -174,6 +172,23 @@ impl Event {
             .iter()
             .map(|argument| &argument.value)
     }
+}
+
+/// The names and types of parameters that are all values which only equal values stand for.
+fn shape(
+    arguments: &[(Option<String>, Template)],
+) -> Option<Vec<(Option<String>, Discriminant<Value>)>> {
+    let shapes = arguments.iter().map(|(name, template)| match template {
+        Template::Value(
+            value @ (Value::Integer(_)
+            | Value::Name(_)
+            | Value::String(_)
+            | Value::Boolean(_)
+            | Value::Octets(_)),
+        ) => Some((name.clone(), discriminant(value))),
+        _ => None,
+    });
+    shapes.collect()
 }
 
 fn observed(event: &Event, chart: &Unfolded, visibility: Visibility) -> Option<Direction> {

@@ -41,8 +41,19 @@ impl Ranges {
         }
         let first = self.borders.partition_point(|&border| border < range.start);
         let past = self.borders_up_to(range.end);
-        self.borders.drain(first..past);
-        if past % 2 == 0 {
+        // It extends one range at one end.
+        if past == first + 1 {
+            self.borders[first] = if first % 2 == 0 {
+                range.start
+            } else {
+                range.end
+            };
+            return;
+        }
+        if first < past {
+            self.borders.drain(first..past);
+        }
+        if past.is_multiple_of(2) {
             self.borders.insert(first, range.end);
         }
         if first % 2 == 0 {

@@ -16,7 +16,7 @@ use crate::behaviour::{
 };
 
 /// All that is left of a purpose after a trace. Traces with the same future give equal values.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Debug, PartialEq, Eq, Hash)]
 pub struct Progress {
     /// More than one while a choice is delayed.
     threads: SmallVec<[Thread; 1]>,
@@ -80,6 +80,17 @@ impl Purpose {
     }
 }
 
+// The derived one is several times slower for the usual single thread.
+impl Clone for Progress {
+    fn clone(&self) -> Self {
+        let threads = match &self.threads[..] {
+            [thread] => SmallVec::from_buf([thread.clone()]),
+            _ => self.threads.clone(),
+        };
+        Self { threads }
+    }
+}
+
 impl Progress {
     /// Lets virtual time pass.
     pub fn elapse(&mut self, duration: Duration) {
@@ -109,6 +120,23 @@ impl Progress {
         next
     }
 
+    /// The same events are left, whatever verdict was set on the way.
+    pub(super) fn without_verdict(mut self) -> Self {
+        for thread in &mut self.threads {
+            thread.position.verdict = None;
+        }
+        self.merge_threads();
+        self
+    }
+
+    fn merge_threads(&mut self) {
+        if self.threads.len() > 1 {
+            let threads = &mut self.threads;
+            threads.sort_by(|one, other| one.position.identity().cmp(&other.position.identity()));
+            threads.dedup();
+        }
+    }
+
     pub(super) fn positions(&self) -> impl Iterator<Item = &Position> {
         self.threads.iter().map(|thread| &thread.position)
     }
@@ -125,7 +153,7 @@ impl<'a> Outlook<'a> {
     /// The action with this [`Expectation::label`], if it is allowed.
     pub fn find(&self, label: u32) -> Option<Expectation<'_>> {
         let offers = &self.offers[self.offers.partition_point(|offer| offer.label < label)..];
-        let offers = &offers[..offers.partition_point(|offer| offer.label == label)];
+        let offers = &offers[..offers.iter().take_while(|it| it.label == label).count()];
         (!offers.is_empty()).then(|| self.expectation(offers))
     }
 
@@ -248,6 +276,9 @@ impl<'a> Expectation<'a> {
 
     /// When it may occur.
     pub fn timing(&self) -> Timing<'a> {
+        if self.behaviour().clocks.bounds.is_empty() {
+            return Timing::default();
+        }
         self.offers
             .iter()
             .map(|offer| self.timing_of(offer))
@@ -321,26 +352,28 @@ impl<'a> Expectation<'a> {
 
     fn advance(&self, mut admits: impl FnMut(&Offer, &mut Bindings) -> bool) -> Progress {
         let behaviour = self.behaviour();
-        let mut threads = SmallVec::<[Thread; 1]>::new();
-        for offer in self.offers {
-            let Thread {
-                mut position,
-                mut context,
-            } = self.progress.threads[offer.from as usize].clone();
-            if admits(offer, &mut context.bindings) {
-                position.advance(behaviour, &offer.takes, offer.event, &mut context);
-                context.forget_unneeded_clocks(behaviour, &position);
-                context
-                    .bindings
-                    .retain(|variable, _| self.purpose.uses.is_needed(variable, &position));
-                threads.push(Thread { position, context });
+        let origin = |offer: &Offer| self.progress.threads[offer.from as usize].clone();
+        let mut next = Progress {
+            threads: match self.offers {
+                [offer] => SmallVec::from_buf([origin(offer)]),
+                offers => offers.iter().map(origin).collect(),
+            },
+        };
+        let mut offers = self.offers.iter();
+        next.threads.retain(|Thread { position, context }| {
+            let Some(offer) = offers.next().filter(|it| admits(it, &mut context.bindings)) else {
+                return false;
+            };
+            position.advance(behaviour, &offer.takes, offer.event, context);
+            context.forget_unneeded_clocks(behaviour, position);
+            if !context.bindings.is_empty() {
+                let is_needed = |variable: &str| self.purpose.uses.is_needed(variable, position);
+                context.bindings.retain(|variable, _| is_needed(variable));
             }
-        }
-        if threads.len() > 1 {
-            threads.sort_by(|one, other| one.position.identity().cmp(&other.position.identity()));
-            threads.dedup();
-        }
-        Progress { threads }
+            true
+        });
+        next.merge_threads();
+        next
     }
 
     fn timing_of(&self, offer: &Offer) -> Timing<'a> {

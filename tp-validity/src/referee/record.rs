@@ -57,7 +57,10 @@ impl Record {
             && self.deviation.is_none()
             && matches!(finding.code, "undefined" | "wrong-verdict")
         {
-            let (place, text) = (place.clone(), "the SUT may send this".to_owned());
+            let (place, text) = (
+                place.clone(),
+                "the SUT has just sent this, as it may".to_owned(),
+            );
             finding.wanted_at.insert(0, Label { place, text });
         }
         finding

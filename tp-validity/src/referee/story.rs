@@ -36,7 +36,7 @@ pub(super) fn refused(outlook: &Outlook, step: Step, refusal: Refusal) -> Findin
     let finding = match (&step, refusal) {
         (_, Refusal::Mismatch(label, mismatch)) if let Some(send) = send(label) => Finding::new(
             "unexpected-send",
-            format!("the test case {did}: {mismatch}"),
+            format!("the test case {did} with a wrong value ({mismatch})"),
         )
         .wanting(
             format!("wants `{send}`"),

@@ -17,8 +17,10 @@ pub(crate) struct Wait<'a> {
     pub(super) pair: Pair<'a>,
     pub(super) situation: &'a Situation,
     pub outlook: Outlook<'a>,
-    /// The labels of the messages that can come next.
-    deliverable: Vec<u32>,
+    /// The messages that can come next, by ascending label.
+    deliverable: Vec<Arrival>,
+    /// Whether the purpose allows nothing but receives.
+    has_only_receives: bool,
     /// Whether, in some branch, nothing happens until the test case acts.
     pub(super) is_idle: bool,
     /// The time until a timer of the purpose must have expired.
@@ -27,6 +29,13 @@ pub(crate) struct Wait<'a> {
     before_timers: Option<Duration>,
     /// The time until the SUT must have sent something.
     pub(super) slack: Option<Duration>,
+}
+
+struct Arrival {
+    label: u32,
+    event: u32,
+    /// Whether it has neither parameters nor a time.
+    is_bare: bool,
 }
 
 /// A name for a [`Turn`] that is the same in every run with the same history.
@@ -69,24 +78,44 @@ pub(crate) struct Sampled {
 impl<'a> Wait<'a> {
     pub fn new(pair: Pair<'a>, situation: &'a Situation) -> Played<Self> {
         let outlook = pair.purpose.outlook(&situation.progress)?;
-        let timers = || offered(&outlook, Direction::Timeout).map(|timer| timer.timing());
-        let first_expiry = timers().filter_map(|it| it.closes_in).min();
-        let has_duration = |it: &Timing| it.closes_in.is_some() || !it.opens_in.is_zero();
-        let first_chance = timers().filter(has_duration).map(|it| it.opens_in).min();
+        let others = outlook.expectations();
+        let others: Vec<_> = others
+            .filter(|it| it.direction() != Direction::Receive)
+            .collect();
+        let timers = others
+            .iter()
+            .filter(|it| it.direction() == Direction::Timeout);
+        let timers: Vec<_> = timers.map(Expectation::timing).collect();
+        let first_expiry = timers.iter().filter_map(|it| it.closes_in).min();
+        let has_duration = |it: &&Timing| it.closes_in.is_some() || !it.opens_in.is_zero();
+        let first_chance = timers
+            .iter()
+            .filter(has_duration)
+            .map(|it| it.opens_in)
+            .min();
         let slack = outlook.slack();
-        let is_in_time = |receive: &Expectation| {
-            let timing = receive.timing();
+        let is_in_time = |timing: &Timing| {
             !timing.is_overdue
-                && first_expiry.is_none_or(|expiry| earliest(&timing) < expiry)
-                && slack.is_none_or(|slack| earliest(&timing) <= slack)
+                && first_expiry.is_none_or(|expiry| earliest(timing) < expiry)
+                && slack.is_none_or(|slack| earliest(timing) <= slack)
         };
-        let receives = || offered(&outlook, Direction::Receive);
-        let labels = receives().filter(is_in_time).map(|it| it.label());
-        let mut deliverable: Vec<_> = labels.collect();
+        let arrivals = |is_taken: &dyn Fn(&Timing) -> bool| {
+            let receives = offered(&outlook, Direction::Receive);
+            Vec::from_iter(receives.filter_map(|receive| {
+                let timing = receive.timing();
+                is_taken(&timing).then(|| Arrival {
+                    label: receive.label(),
+                    event: event_of(&receive),
+                    is_bare: receive.arguments().is_none() && timing.place.is_none(),
+                })
+            }))
+        };
+        let mut deliverable = arrivals(&is_in_time);
         // To drop the run here would leave the rest of the test case untried.
-        if deliverable.is_empty() && timers().count() == 0 {
-            deliverable.extend(receives().map(|it| it.label()));
+        if deliverable.is_empty() && timers.is_empty() {
+            deliverable = arrivals(&|_| true);
         }
+        let has_only_receives = others.is_empty();
         Ok(Self {
             pair,
             situation,
@@ -95,6 +124,7 @@ impl<'a> Wait<'a> {
             before_timers: first_chance.map(|it| it.saturating_sub(Timing::TICK)),
             slack: slack.filter(|_| !deliverable.is_empty()),
             deliverable,
+            has_only_receives,
             outlook,
         })
     }
@@ -104,7 +134,8 @@ impl<'a> Wait<'a> {
         if self.is_idle && self.situation.timeout.is_none() {
             return Err(story::waits_forever(&self.outlook).into());
         }
-        if self.is_idle || self.deliverable.is_empty() || self.sleeps_before_send() {
+        let loses_no_order = self.has_only_receives || self.deliverable.is_empty();
+        if loses_no_order || self.is_idle || self.sleeps_before_send() {
             return Ok(None);
         }
         let mut finding = self.unreached_order()?;
@@ -116,8 +147,8 @@ impl<'a> Wait<'a> {
 
     /// The moves that lead to different traces, each with its event. There is at least one.
     pub fn moves(&self) -> impl Iterator<Item = (Move, Option<u32>)> {
-        let deliveries = self.receives();
-        let deliveries = deliveries.map(|it| (Move::Deliver(it.label()), Some(event_of(&it))));
+        let deliveries = self.deliverable.iter();
+        let deliveries = deliveries.map(|it| (Move::Deliver(it.label), Some(it.event)));
         let timer = || offered(&self.outlook, Direction::Timeout).next();
         let silence = self.allows_silence().then(timer);
         deliveries.chain(silence.map(|timer| (Move::Silence, timer.as_ref().map(event_of))))
@@ -126,7 +157,9 @@ impl<'a> Wait<'a> {
     /// The moves that differ from a delivery in one value, or in its time; each with its event.
     pub fn variants(&self, sampled: &mut Sampled) -> Played<Vec<(Move, Option<u32>)>> {
         let mut variants = Vec::new();
-        for receive in self.receives() {
+        let arrivals = self.deliverable.iter();
+        let arrivals = arrivals.filter(|it| !it.is_bare || self.before_timers.is_some());
+        for receive in arrivals.filter_map(|it| self.outlook.find(it.label)) {
             let (label, event) = (receive.label(), Some(event_of(&receive)));
             if self.pair.sampler().is_open(&receive) {
                 sampled.values = true;
@@ -189,13 +222,22 @@ impl<'a> Wait<'a> {
 
     /// The messages that can come next.
     pub fn receives(&self) -> impl Iterator<Item = Expectation<'_>> + Clone {
-        let labels = self.deliverable.iter();
-        labels.filter_map(|&label| self.outlook.find(label))
+        let arrivals = self.deliverable.iter();
+        arrivals.filter_map(|it| self.outlook.find(it.label))
     }
 
     pub(super) fn receive(&self, label: u32) -> Option<Expectation<'_>> {
-        self.deliverable.binary_search(&label).ok()?;
-        self.outlook.find(label)
+        self.outlook.find(self.arrival(label)?.label)
+    }
+
+    /// Whether `choice` is the same turn at every wait at which this holds.
+    pub fn is_constant(&self, choice: Move) -> bool {
+        matches!(choice, Move::Deliver(label) if self.arrival(label).is_some_and(|it| it.is_bare))
+    }
+
+    fn arrival(&self, label: u32) -> Option<&Arrival> {
+        let at = self.deliverable.binary_search_by_key(&label, |it| it.label);
+        Some(&self.deliverable[at.ok()?])
     }
 
     /// The least and the greatest delay with which the SUT sends `receive`. Where nothing bounds
@@ -210,6 +252,9 @@ impl<'a> Wait<'a> {
 
     /// Whether the purpose lets time pass with no message.
     pub fn allows_silence(&self) -> bool {
+        if self.has_only_receives && !self.is_idle {
+            return self.deliverable.is_empty();
+        }
         let may_expire = |timer: Expectation| {
             let timing = timer.timing();
             self.slack.is_none_or(|slack| match slack {

@@ -56,8 +56,8 @@ struct Player<'a> {
     findings: Findings,
     sampled: Sampled,
     has_other_runs: bool,
-    /// What the purpose allows where the next word does not fit.
-    misfit: Option<String>,
+    /// A word that did not fit at once, and what the purpose allowed there.
+    misfit: Option<(usize, String)>,
 }
 
 impl<'a> Player<'a> {
@@ -85,7 +85,8 @@ impl<'a> Player<'a> {
         match (finding, left.find(|(_, (_, word))| is_move(word))) {
             (Some(finding), _) => self.findings.add(finding),
             (None, Some((index, (text, _)))) => {
-                let purpose = self.misfit.unwrap_or_else(|| "has ended".to_owned());
+                let misfit = self.misfit.filter(|(word, _)| *word == index);
+                let purpose = misfit.map_or("has ended".to_owned(), |(_, allowed)| allowed);
                 return Err(ReplayError(format!(
                     "step {} of the replay, `{text}`, does not fit: there the purpose {purpose}",
                     index + 1
@@ -106,10 +107,8 @@ impl<'a> Player<'a> {
                 .add(record.complete(remark, Evidence::default()));
         }
         self.has_other_runs |= wait.moves().count() + wait.variants(&mut self.sampled)?.len() > 1;
-        let Some(turn) = self.next_turn(&wait)? else {
-            self.misfit = Some(goes_on_with(&wait.outlook));
-            return Err(End::Finished);
-        };
+        let turn = self.next_turn(&wait)?;
+        let turn = turn.ok_or(End::Finished)?;
         let now = |game: &Game| game.record.as_ref().map_or(Duration::ZERO, |it| it.now);
         let before = now(game);
         game.play(&wait, &turn)?;
@@ -135,12 +134,13 @@ impl<'a> Player<'a> {
                 Word::Silence => silence.clone(),
                 Word::Receive(wanted) => match self.delivery(wait, wanted)? {
                     Some(delivery) => Some(Turn::Deliver(delivery)),
-                    None if is_message(word) => return Ok(silence),
+                    // It may fit once a timer has expired.
+                    None if is_message(word) => return Ok(self.misfits(wait, silence)),
                     None => silence.clone(),
                 },
                 Word::Deviation(kind, wanted) => match probe(wait, *kind, wanted.as_ref())? {
                     Some(probe) => Some(Turn::Probe(probe)),
-                    None => return Ok(None),
+                    None => return Ok(self.misfits(wait, None)),
                 },
             };
             self.next += 1;
@@ -152,6 +152,17 @@ impl<'a> Player<'a> {
             Some(silence) => Ok(Some(silence)),
             None => wait.turn(wait.most_promising()),
         }
+    }
+
+    fn misfits(&mut self, wait: &Wait, instead: Option<Turn>) -> Option<Turn> {
+        if self
+            .misfit
+            .as_ref()
+            .is_none_or(|(word, _)| *word != self.next)
+        {
+            self.misfit = Some((self.next, goes_on_with(&wait.outlook)));
+        }
+        instead
     }
 
     fn delivery(&self, wait: &Wait, wanted: &Wanted) -> Played<Option<Delivery>> {

@@ -6,9 +6,10 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 
 use msc_syntax::{Severity, Span};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Findings;
+use super::coverage::Choice;
 use crate::referee::{End, Game, Move, Pair, Played, Record, Sampled, Situation, Turn, Wait};
 use crate::table::{Cursor, TableRun};
 use crate::{DeviationKind, Finding, Table, Validation};
@@ -21,6 +22,7 @@ const WORDS_OF_A_STATE: usize = 48;
 const MOST_RETOLD: usize = 200;
 
 type State = (Situation, Cursor);
+type Turns = Vec<(Move, Rc<Turn>)>;
 
 /// The wait that a move was made at, as an index into [`Search::origins`]; none at the start.
 type Origin = Option<(u32, Move)>;
@@ -34,6 +36,8 @@ struct Search<'a> {
     queue: VecDeque<(u32, Rc<State>)>,
     /// The states at which other values, other delays or probes are still to be tried.
     postponed: Vec<(u32, Rc<State>)>,
+    /// The turns that are the same wherever they are made.
+    constant_turns: FxHashMap<Move, Rc<Turn>>,
     words: usize,
     runs: u64,
     sampled: Sampled,
@@ -55,6 +59,7 @@ pub(super) fn search(pair: Pair, table: &Table) -> Option<Validation> {
         origins: Vec::new(),
         queue: VecDeque::new(),
         postponed: Vec::new(),
+        constant_turns: FxHashMap::default(),
         words: 0,
         runs: 0,
         sampled: Sampled::default(),
@@ -85,7 +90,7 @@ impl Search<'_> {
         for (number, state) in &postponed {
             self.try_moves(*number, state, |search, wait| {
                 let variants = wait.variants(&mut search.sampled)?;
-                turns(wait, variants.into_iter())
+                search.turns(wait, variants.into_iter())
             })?;
         }
         self.drain()?;
@@ -95,7 +100,7 @@ impl Search<'_> {
                 self.try_moves(*number, state, |_, wait| {
                     let probes = wait.probes()?.into_iter().zip(0..);
                     Ok(probes
-                        .map(|(it, index)| (Move::Probe(index), Turn::Probe(it)))
+                        .map(|(it, index)| (Move::Probe(index), Turn::Probe(it).into()))
                         .collect())
                 })?;
             }
@@ -117,17 +122,32 @@ impl Search<'_> {
                 if search.pair.options.probe || !wait.variants(&mut search.sampled)?.is_empty() {
                     search.postponed.push((number, Rc::clone(&state)));
                 }
-                turns(wait, wait.moves())
+                search.turns(wait, wait.moves())
             })?;
         }
         Ok(())
+    }
+
+    fn turns(&mut self, wait: &Wait, moves: impl Iterator<Item = Choice>) -> Played<Turns> {
+        let mut turns = Vec::with_capacity(moves.size_hint().0);
+        for (choice, _) in moves {
+            let is_constant = wait.is_constant(choice);
+            if let Some(turn) = self.constant_turns.get(&choice).filter(|_| is_constant) {
+                turns.push((choice, Rc::clone(turn)));
+            } else if let Some(turn) = wait.turn(choice)?.map(Rc::new) {
+                self.constant_turns
+                    .extend(is_constant.then(|| (choice, Rc::clone(&turn))));
+                turns.push((choice, turn));
+            }
+        }
+        Ok(turns)
     }
 
     fn try_moves(
         &mut self,
         number: u32,
         (situation, cursor): &State,
-        list: impl FnOnce(&mut Self, &Wait) -> Played<Vec<(Move, Turn)>>,
+        list: impl FnOnce(&mut Self, &Wait) -> Played<Turns>,
     ) -> Result<(), Cut> {
         let wait = Wait::new(self.pair, situation);
         let (turns, wait) = match wait.and_then(|wait| Ok((list(self, &wait)?, wait))) {
@@ -144,7 +164,7 @@ impl Search<'_> {
             let mut run = TableRun::resume(self.table, cursor.clone());
             let mut game = Game::new(self.pair, &mut run, situation.clone());
             let outcome = game.play(&wait, &turn).map(|()| game.situation);
-            let kind = match turn {
+            let kind = match &*turn {
                 Turn::Probe(probe) => Some(probe.kind),
                 _ => None,
             };
@@ -218,15 +238,4 @@ impl Search<'_> {
             .then_some(())
             .ok_or(Cut)
     }
-}
-
-fn turns(
-    wait: &Wait,
-    moves: impl Iterator<Item = (Move, Option<u32>)>,
-) -> Played<Vec<(Move, Turn)>> {
-    let mut turns = Vec::with_capacity(moves.size_hint().1.unwrap_or_default());
-    for (choice, _) in moves {
-        turns.extend(wait.turn(choice)?.map(|turn| (choice, turn)));
-    }
-    Ok(turns)
 }

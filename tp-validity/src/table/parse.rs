@@ -56,9 +56,9 @@ pub(super) fn parse(source: &Arc<Source>) -> (Written<'_>, Vec<Diagnostic>) {
         triggers: FxHashMap::default(),
     };
     let mut errors = Vec::new();
-    let mut offset = 0;
-    for line in source.text().split(['\n', '\r']) {
-        parser.line = Scanner::new(line, offset);
+    let (text, mut offset) = (source.text(), 0);
+    for line in text.as_bytes().split(|byte| matches!(byte, b'\n' | b'\r')) {
+        parser.line = Scanner::new(&text[offset..offset + line.len()], offset);
         offset += line.len() + 1;
         errors.extend(parser.read_line().err());
         if errors.len() == MAX_SYNTAX_ERRORS {

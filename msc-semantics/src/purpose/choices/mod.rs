@@ -166,6 +166,7 @@ impl Search<'_> {
         choosing: Role,
     ) -> Result<(), Exhausted> {
         self.check_overlaps(state, groups)?;
+        let mut chosen = FxHashSet::default();
         for &group in groups {
             let other = self.left_out(state, group)?;
             if let Some((from, takes)) = &other
@@ -199,7 +200,11 @@ impl Search<'_> {
                     Role::Common
                 },
             )?;
-            self.queue.push_back(next);
+            // The same branches have all the events that make the same choices, so any one of those
+            // leads to where these branches part.
+            if !matches!(group, [offer] if !chosen.insert((offer.from, &offer.takes))) {
+                self.queue.push_back(next);
+            }
         }
         Ok(())
     }

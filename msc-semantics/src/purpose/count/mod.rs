@@ -1,5 +1,7 @@
 //! Counts traces without listing them: each state is visited once, with the number of ways to it.
 
+mod shuffle;
+
 use std::collections::BTreeMap;
 
 use num_bigint::BigUint;
@@ -7,12 +9,22 @@ use rustc_hash::FxHashMap;
 
 use super::{Expectation, Progress, Purpose, TooComplex};
 use crate::behaviour::{Behaviour, Budget, Direction, Exhausted, NodeId};
+use shuffle::Shuffle;
 
 /// When the tester makes a send that it may make.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Sends {
     AtAnyTime,
     AtOnce,
+}
+
+impl Sends {
+    fn first_at_once<'a>(
+        self,
+        mut allowed: impl Iterator<Item = Expectation<'a>>,
+    ) -> Option<Expectation<'a>> {
+        allowed.find(|next| self == Self::AtOnce && next.direction() == Direction::Send)
+    }
 }
 
 pub(super) fn count(purpose: &Purpose, sends: Sends) -> Result<BigUint, TooComplex> {
@@ -23,9 +35,15 @@ pub(super) fn count(purpose: &Purpose, sends: Sends) -> Result<BigUint, TooCompl
 fn sweep(purpose: &Purpose, sends: Sends, budget: &mut Budget) -> Result<BigUint, Exhausted> {
     let behaviour = &*purpose.behaviour;
     let mut total = BigUint::ZERO;
+    // Looking for independent parts has a budget of its own, and ends when that does.
+    let mut shuffle = Some(Shuffle {
+        purpose,
+        sends,
+        budget: Budget::new(behaviour),
+    });
     // Every action adds to the events that are gone, so a state's ways are all in when its turn comes.
     let mut layers = BTreeMap::from([(
-        0,
+        0_u32,
         FxHashMap::from_iter([(purpose.start(), BigUint::from(1_u8))]),
     )]);
     while let Some((_, layer)) = layers.pop_first() {
@@ -35,13 +53,26 @@ fn sweep(purpose: &Purpose, sends: Sends, budget: &mut Budget) -> Result<BigUint
                 total += ways;
                 continue;
             }
-            let first_send = outlook
-                .expectations()
-                .find(|next| sends == Sends::AtOnce && next.direction() == Direction::Send);
-            let classes = match first_send {
+            let classes = match sends.first_at_once(outlook.expectations()) {
                 Some(send) => vec![vec![send]],
                 None => interchangeable(behaviour, &progress, outlook.expectations()),
             };
+            let mut arrive = |next: Progress, ways: BigUint| {
+                let layer = layers.entry(gone_events(behaviour, &next)).or_default();
+                *layer.entry(next.without_verdict()).or_default() += ways;
+            };
+            match shuffle
+                .as_mut()
+                .filter(|_| classes.len() > 1)
+                .map(|it| it.skip(&progress))
+            {
+                Some(Ok(Some((next, orders)))) => {
+                    arrive(next, ways * orders);
+                    continue;
+                }
+                Some(Err(_)) => shuffle = None,
+                _ => {}
+            }
             for class in &classes {
                 let (next, orders) = match class.len() {
                     2.. if classes.len() == 1 => (
@@ -55,12 +86,7 @@ fn sweep(purpose: &Purpose, sends: Sends, budget: &mut Budget) -> Result<BigUint
                     2 * next.size() + ways.bits() as usize / 512,
                     class[0].offers[0].event,
                 )?;
-                let gone = next
-                    .positions()
-                    .map(|position| position.gone_events(behaviour))
-                    .min()
-                    .unwrap_or_default();
-                *layers.entry(gone).or_default().entry(next).or_default() += &ways * orders;
+                arrive(next, &ways * orders);
             }
         }
     }
@@ -91,6 +117,11 @@ fn interchangeable<'a>(
         classes[index].push(expectation);
     }
     classes
+}
+
+fn gone_events(behaviour: &Behaviour, progress: &Progress) -> u32 {
+    let gone = progress.positions().map(|it| it.gone_events(behaviour));
+    gone.min().unwrap_or_default()
 }
 
 fn factorial(number: usize) -> BigUint {
