@@ -54,7 +54,8 @@ impl<'a> Scanner<'a> {
     pub fn next_span(&self) -> Span {
         match self.rest.chars().next() {
             Some(next) if !self.is_done() => {
-                let length = word_length(self.rest).max(next.len_utf8());
+                let arrow = ["->", "=>"].into_iter().find(|it| self.rest.starts_with(it));
+                let length = word_length(self.rest).max(arrow.map_or(next.len_utf8(), str::len));
                 Span::new(self.offset(), self.offset() + length)
             }
             _ => Span::new(self.last, self.last),

@@ -59,6 +59,7 @@ pub fn synthesise(purpose: &Purpose, options: &Options) -> Result<Table, Synthes
             )));
         }
     }
+    rename_unset_marks(&mut builder.states);
     let table = Table::new(builder.states, None);
     let validation = validate_table(purpose, &table, options);
     match validation.findings.first() {
@@ -196,6 +197,23 @@ impl Builder<'_> {
         let span = Span::default();
         self.states.push(State { name, rules, span });
         Target::State(self.states.len() - 1)
+    }
+}
+
+/// A clock that no action restarts has run since the start.
+fn rename_unset_marks(states: &mut [State]) {
+    let rules = states.iter().flat_map(|state| &state.rules);
+    let marks = rules.filter_map(|rule| match &rule.trigger {
+        Trigger::Mark(mark) => Some(Arc::clone(mark)),
+        _ => None,
+    });
+    let marks: BTreeSet<_> = marks.collect();
+    for rule in states.iter_mut().flat_map(|state| &mut state.rules) {
+        if let Trigger::AfterMark(_, mark) = &mut rule.trigger
+            && !marks.contains(mark)
+        {
+            *mark = START_MARK.into();
+        }
     }
 }
 

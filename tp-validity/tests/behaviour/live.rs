@@ -1,0 +1,123 @@
+//! Test cases that no table can stand for.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Duration;
+
+use tp_validity::{
+    Evidence, Message, Options, Run, Step, Table, Tester, TesterError, validate, validate_table,
+};
+
+use crate::{options, purpose, summary, table};
+
+const CHOICE: &str = "p: out a to env; q: out b to env;
+    p: alt begin; in x from env; alt; in y from env; alt end; condition pass;";
+
+/// Its runs are those of each table in turn.
+struct Moody(Vec<Table>, AtomicUsize);
+
+impl Tester for Moody {
+    fn start(&self) -> Result<Box<dyn Run + '_>, TesterError> {
+        self.0[self.1.fetch_add(1, Ordering::Relaxed) % self.0.len()].start()
+    }
+}
+
+/// The first table, and under another schedule the second.
+struct Parallel(Table, Table);
+
+impl Tester for Parallel {
+    fn start(&self) -> Result<Box<dyn Run + '_>, TesterError> {
+        self.0.start()
+    }
+
+    fn rescheduled(&self) -> Option<Box<dyn Tester + '_>> {
+        Some(Box::new(self.1.clone()))
+    }
+}
+
+struct Broken;
+
+impl Tester for Broken {
+    fn start(&self) -> Result<Box<dyn Run + '_>, TesterError> {
+        Ok(Box::new(Self))
+    }
+}
+
+impl Run for Broken {
+    fn step(&mut self) -> Result<Step, TesterError> {
+        Ok(Step::Wait { timeout: None })
+    }
+
+    fn deliver(&mut self, _: &Message) -> Result<(), TesterError> {
+        Err(TesterError::Broken("it is stuck".to_owned()))
+    }
+
+    fn elapse(&mut self, _: Duration) -> Result<(), TesterError> {
+        Ok(())
+    }
+
+    fn finish(self: Box<Self>) -> Evidence {
+        Evidence::default()
+    }
+}
+
+fn moody(starts: [&str; 2]) -> String {
+    let tables = starts.map(|start| table(&format!("{start}; w: p?x -> pass; p?y -> pass")));
+    let tester = Moody(tables.into(), AtomicUsize::new(0));
+    summary(&validate(&purpose(CHOICE), &tester, &Options::default()))
+}
+
+#[test]
+fn two_answers_to_one_trace_are_a_fault_even_if_both_are_allowed() {
+    let first = "s: p!a -> t; t: q!b -> w";
+    assert_eq!(
+        moody([first, "s: q!b -> t; t: p!a -> w"]),
+        "invalid nondeterministic:"
+    );
+    assert_eq!(
+        moody([first, "s: p!a -> w"]),
+        "invalid nondeterministic: p!a"
+    );
+}
+
+#[test]
+fn fresh_values_are_not() {
+    let starts = ["s: p!a(1) -> t; t: q!b -> w", "s: p!a(2) -> t; t: q!b -> w"];
+    assert_eq!(moody(starts), "valid");
+}
+
+#[test]
+fn each_schedule_must_be_valid() {
+    let chart = purpose("p: out a to env; out b to env; condition pass;");
+    let tester = Parallel(
+        table("s: p!a -> t; t: p!b -> pass"),
+        table("s: p!b -> t; t: p!a -> pass"),
+    );
+    let validation = validate(&chart, &tester, &Options::default());
+    assert_eq!(summary(&validation), "invalid unexpected-send:");
+}
+
+#[test]
+fn a_broken_test_case_is_not_run_again() {
+    let chart = purpose("p: in x from env; q: in y from env; condition pass;");
+    let validation = validate(&chart, &Broken, &Options::default());
+    assert_eq!(
+        (&*summary(&validation), validation.runs),
+        ("error tester-error: p?x", 1)
+    );
+}
+
+#[test]
+fn a_search_that_is_cut_short_says_what_it_covered() {
+    let receives: String = (0..6).map(|n| format!("in m{n} from env;")).collect();
+    let chart = purpose(&format!(
+        "p: concurrent; {receives} endconcurrent; condition pass;"
+    ));
+    let states = (0..5).map(|n| format!("s{n}: *?* -> s{};", n + 1));
+    let table = table(&(states.collect::<String>() + "s5: *?* -> pass"));
+    let validation = validate_table(&chart, &table, &options(|it| it.max_runs = Some(20)));
+    assert_eq!((&*summary(&validation), validation.runs), ("undecided", 20));
+    let coverage = validation.coverage.unwrap();
+    assert_eq!(coverage.runs_needed, 720_u32.into());
+    assert_eq!((coverage.events_covered, coverage.events), (6, 6));
+    assert_eq!((coverage.orders_covered, coverage.orders), (30, 30));
+}

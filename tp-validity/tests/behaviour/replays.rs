@@ -1,0 +1,65 @@
+use tp_validity::{Options, Replay, replay};
+
+use crate::{purpose, summary, table};
+
+#[track_caller]
+fn check(text: &str, expected: &str) {
+    let chart = purpose(
+        "p: out a to env; starttimer T [5];
+         alt begin; in b(1..9) from env; condition pass;
+         alt; timeout T; out a to env; in c from env; condition inconc; alt end;",
+    );
+    let table =
+        table("s: p!a -> w; w: p?b(1..8) -> pass; after 5 -> r; r: p!a -> x; x: p?c -> fail");
+    let run = |it: Replay| replay(&chart, &table, &it, &Options::default());
+    let outcome = text.parse().and_then(run);
+    assert_eq!(
+        outcome.map_or_else(|it| it.to_string(), |it| summary(&it)),
+        expected
+    );
+}
+
+#[test]
+fn one_good_run_decides_nothing() {
+    check("", "undecided");
+    check("p!a p?b(1..9) => pass", "undecided");
+}
+
+#[test]
+fn any_allowed_value_and_delay_can_be_given() {
+    check("+2s p?b(9)", "invalid undefined: p!a +2s p?b(9)");
+}
+
+#[test]
+fn a_silence_can_be_written_in_each_way() {
+    for text in [
+        "silence",
+        "p!a p?timeout(T) p!a p?c",
+        "p!a +5s p!a p?c",
+        "p?c",
+    ] {
+        check(text, "invalid wrong-verdict: p!a +5s p!a p?c");
+    }
+}
+
+#[test]
+fn a_step_that_does_not_fit_is_named() {
+    let misfit = |step, text, purpose| {
+        format!("step {step} of the replay, `{text}`, does not fit: there the purpose {purpose}")
+    };
+    let allowed = "goes on with `p?b(1..9)` or `p?timeout(T)`";
+    check("p!a p?b(10)", &misfit(2, "p?b(10)", allowed));
+    check("~silence", &misfit(1, "~silence", allowed));
+    check("p?b p?b", &misfit(2, "p?b", "has ended"));
+}
+
+#[test]
+fn a_text_that_is_no_replay_says_how_to_write_one() {
+    let unreadable = |text, mend| format!("cannot read step 1 of the replay, `{text}`: {mend}");
+    check("+soon", &unreadable("+soon", "write a time as in `+5s`"));
+    check("~erly", &unreadable("~erly", "did you mean `~early`?"));
+    check(
+        "p?b(",
+        &unreadable("p?b(", "a bracket or a quote is not closed"),
+    );
+}

@@ -1,0 +1,165 @@
+use crate::check;
+
+fn guarded(duration: &str) -> String {
+    format!(
+        "p: out a to env; starttimer T {duration};
+         alt begin; in b from env; condition pass; alt; timeout T; condition fail; alt end;"
+    )
+}
+
+fn guard(seconds: &str) -> String {
+    format!("s: p!a -> w; w: p?b -> pass; after {seconds} -> fail")
+}
+
+#[test]
+fn a_timer_must_lie_in_its_window() {
+    let chart = guarded("[4, 6]");
+    for seconds in ["4", "5", "6"] {
+        check(&chart, &guard(seconds), "valid");
+    }
+    check(&chart, &guard("3.9"), "invalid timer-too-short: p!a +3.9s");
+    check(&chart, &guard("6.1"), "invalid timer-too-long: p!a +6s");
+    let none = "s: p!a -> w; w: p?b -> pass";
+    check(&chart, none, "invalid timer-too-long: p!a +6s");
+}
+
+#[test]
+fn a_timer_without_a_duration_may_have_any_but_must_exist() {
+    let chart = guarded("");
+    check(&chart, &guard("1ms"), "valid");
+    check(&chart, &guard("60min"), "valid");
+    check(
+        &chart,
+        "s: p!a -> w; w: p?b -> pass",
+        "invalid waits-forever: p!a",
+    );
+    check(&chart, "s: p!a -> fail", "invalid wrong-verdict: p!a");
+}
+
+#[test]
+fn one_expiry_stands_for_one_timeout_only() {
+    let chart = "p: out a to env; starttimer T;
+        alt begin; in b from env; condition pass;
+        alt; timeout T; out a to env; starttimer T;
+          alt begin; in b from env; condition pass; alt; timeout T; condition fail; alt end;
+        alt end;";
+    let first = "s: p!a -> w; w: p?b -> pass; after 1 -> r;";
+    let right = format!("{first} r: p!a -> x; x: p?b -> pass; after 1 -> fail");
+    check(chart, &right, "valid");
+    let hasty = format!("{first} r: p!a -> fail");
+    check(chart, &hasty, "invalid wrong-verdict: p!a +1s p!a");
+}
+
+#[test]
+fn a_timeout_must_give_the_verdict_of_its_branch() {
+    let lenient = "s: p!a -> w; w: p?b -> pass; after 5 -> pass";
+    check(&guarded("[5]"), lenient, "invalid wrong-verdict: p!a +5s");
+}
+
+#[test]
+fn a_test_case_that_quietly_stops_listening_is_caught_by_the_late_message() {
+    let deaf = "s: p!a -> w; w: p?b -> pass; after 3 -> x; x: p?b -> fail; after 2 -> fail";
+    check(
+        &guarded("[5]"),
+        deaf,
+        "invalid wrong-verdict: p!a +4.999999s p?b",
+    );
+}
+
+#[test]
+fn a_test_case_may_poll() {
+    let polling =
+        "s: p!a -> m; m: mark t -> w; w: p?b -> pass; after 5 since t -> fail; after 1 -> w";
+    check(&guarded("[4, 6]"), polling, "valid");
+}
+
+#[test]
+fn a_pause_must_be_kept() {
+    let chart = "p: out a to env; starttimer T [2]; timeout T; out b to env; condition pass;";
+    check(
+        chart,
+        "s: p!a -> w; w: after 2 -> t; t: p!b -> pass",
+        "valid",
+    );
+    check(
+        chart,
+        "s: p!a -> t; t: p!b -> pass",
+        "invalid timer-too-short: p!a",
+    );
+    let slow = "s: p!a -> w; w: after 3 -> t; t: p!b -> pass";
+    check(chart, slow, "invalid timer-too-long: p!a +2s");
+}
+
+#[test]
+fn timers_in_a_row_count_from_the_test_cases_own_expiry() {
+    let chart = "p: out a to env; starttimer T [4, 6]; timeout T; starttimer U [5];
+        alt begin; in b from env; condition pass; alt; timeout U; condition fail; alt end;";
+    for first in [4, 6] {
+        let table = format!("s: p!a -> w; w: after {first} -> x; x: p?b -> pass; after 5 -> fail");
+        check(chart, &table, "valid");
+    }
+}
+
+#[test]
+fn timers_on_two_ports_run_side_by_side() {
+    let chart = "p: out a to env; starttimer T [2]; timeout T; out b to env;
+        q: starttimer U [3]; timeout U; out c to env; condition pass;";
+    let table = |second| {
+        format!("s: p!a -> w; w: after 2 -> t; t: p!b -> x; x: after {second} -> u; u: q!c -> pass")
+    };
+    check(chart, &table(1), "valid");
+    check(chart, &table(3), "invalid timer-too-long: p!a +2s p!b +1s");
+}
+
+#[test]
+fn both_ends_of_the_suts_delay_are_tried() {
+    let chart = "p: out a to env; time b [1, 3]; label b; in b from env; condition pass;";
+    check(chart, &guard("3"), "valid");
+    check(chart, &guard("2"), "invalid timer-too-short: p!a +2s");
+    let refusing = |seconds| {
+        format!(
+            "s: p!a -> e; e: *?* -> fail; after {seconds} -> w; w: p?b -> pass; after 9 -> fail"
+        )
+    };
+    check(chart, &refusing("1"), "valid");
+    check(
+        chart,
+        &refusing("1.5"),
+        "invalid wrong-verdict: p!a +1s p?b",
+    );
+}
+
+#[test]
+fn a_message_may_be_due_at_one_moment() {
+    let chart = "p: out a to env; time b [2, 2]; label b; in b from env; condition pass;";
+    check(chart, &guard("2"), "valid");
+}
+
+#[test]
+fn the_testers_delay_is_checked() {
+    let chart = "p: in a from env; time b [1, 3]; label b; out b to env; condition pass;";
+    let table = |seconds| format!("s: p?a -> w; w: after {seconds} -> t; t: p!b -> pass");
+    check(chart, &table("1"), "valid");
+    check(chart, &table("3"), "valid");
+    check(chart, &table("0.5"), "invalid send-too-early: p?a +0.5s");
+    check(chart, &table("4"), "invalid send-too-late: p?a +4s");
+}
+
+#[test]
+fn a_timed_send_may_overtake_a_concurrent_receive() {
+    let chart = "p: out a to env; time b [1, 1]; label b; out b to env; in c from env;
+        q: in x from env; condition pass;";
+    let table = "s: p!a -> w; w: q?x -> w2; after 1 -> t; w2: after 1 -> t2; t2: p!b -> c;
+        t: p!b -> both; both: q?x -> c; p?c -> fail; c: p?c -> pass";
+    check(chart, table, "invalid wrong-verdict: p!a +1s p!b p?c");
+}
+
+#[test]
+fn where_the_purpose_has_no_time_a_test_case_may_sleep_but_not_for_ever() {
+    let chart = "p: out a to env; in b from env; condition pass;";
+    let calm = "s: after 9 -> t; t: p!a -> w; w: p?b -> e; after 0 -> fail; e: after 9 -> pass";
+    check(chart, calm, "valid");
+    check(chart, "s: after 1 -> s", "invalid waits-forever: +10000s");
+    check(chart, "s: after 0 -> s", "invalid waits-forever:");
+    check(chart, "s: mark m -> s", "invalid undefined:");
+}
