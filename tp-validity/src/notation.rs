@@ -54,7 +54,9 @@ impl<'a> Scanner<'a> {
     pub fn next_span(&self) -> Span {
         match self.rest.chars().next() {
             Some(next) if !self.is_done() => {
-                let arrow = ["->", "=>"].into_iter().find(|it| self.rest.starts_with(it));
+                let arrow = ["->", "=>"]
+                    .into_iter()
+                    .find(|it| self.rest.starts_with(it));
                 let length = word_length(self.rest).max(arrow.map_or(next.len_utf8(), str::len));
                 Span::new(self.offset(), self.offset() + length)
             }

@@ -26,6 +26,10 @@ impl Budget {
         }
     }
 
+    pub fn left(&self) -> usize {
+        self.left
+    }
+
     pub fn spend(&mut self, steps: usize, at: NodeId) -> Result<(), Exhausted> {
         self.left = self.left.checked_sub(steps).ok_or(Exhausted(at))?;
         Ok(())

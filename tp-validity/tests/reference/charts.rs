@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, HashSet};
 use msc_semantics::Options;
 use msc_semantics::pomset::Pomset;
 use msc_syntax::Diagnostic;
+use tp_validity::{synthesise, validate};
 
 use crate::engine::{check, purpose, with};
 use crate::harness::{Case, Charts, Outcome, for_all, require};
@@ -125,6 +126,20 @@ fn traces_and_branches_are_those_of_the_definitions() {
             "{count} for {expected:#?}"
         );
 
+        let eager = synthesise(&purpose, &Default::default()).unwrap();
+        let runs = validate(
+            &purpose,
+            &eager,
+            &with(|it: &mut tp_validity::Options| it.max_runs = Some(u64::MAX)),
+        )
+        .runs;
+        let count = purpose.count_runs().unwrap();
+        require!(
+            case.has_data() || count == runs.into(),
+            "the count of runs agrees",
+            "{count} for {runs}"
+        );
+
         let expected = case.language().branches.iter();
         let expected: HashSet<_> = expected.map(|it| (pomset(it), it.verdict)).collect();
         let found: Vec<_> = purpose
@@ -144,6 +159,30 @@ fn traces_and_branches_are_those_of_the_definitions() {
         );
         Ok(())
     });
+}
+
+#[test]
+fn dialogues_are_counted_apart_only_if_they_are_independent() {
+    let count = |body: &str| {
+        let text = format!("msc m; {body} p0: condition pass; endmsc;");
+        let ports = (0..20)
+            .map(|n| format!("p{n}: instance port;"))
+            .collect::<String>();
+        let text = text.replacen(';', &format!("; {ports}"), 1);
+        purpose(&text).count_traces().unwrap().to_string()
+    };
+    let dialogue =
+        |n| format!("p{n}: out a to env; alt begin; in b from env; alt; in c from env; alt end;");
+    // 40! / 2^20 orders, times 2^20 answers.
+    assert_eq!(
+        count(&(0..20).map(dialogue).collect::<String>()),
+        "815915283247897734345611269596115894272000000000"
+    );
+    // Either port can settle the choice, and `z` needs both and neither to have done so: 6 + 2.
+    let entangled = "p0: in a from env before z; p1: in b from env before z;
+        p0, p1, p2: alt begin; p0: in x from env; p1: in y from env;
+        alt; p2: label z; in z from env; alt end;";
+    assert_eq!(count(entangled), "8");
 }
 
 fn pomset(branch: &Branch) -> Pomset<String> {

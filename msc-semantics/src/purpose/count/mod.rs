@@ -35,12 +35,7 @@ pub(super) fn count(purpose: &Purpose, sends: Sends) -> Result<BigUint, TooCompl
 fn sweep(purpose: &Purpose, sends: Sends, budget: &mut Budget) -> Result<BigUint, Exhausted> {
     let behaviour = &*purpose.behaviour;
     let mut total = BigUint::ZERO;
-    // Looking for independent parts has a budget of its own, and ends when that does.
-    let mut shuffle = Some(Shuffle {
-        purpose,
-        sends,
-        budget: Budget::new(behaviour),
-    });
+    let mut shuffle = Shuffle::new(purpose, sends);
     // Every action adds to the events that are gone, so a state's ways are all in when its turn comes.
     let mut layers = BTreeMap::from([(
         0_u32,
@@ -61,17 +56,11 @@ fn sweep(purpose: &Purpose, sends: Sends, budget: &mut Budget) -> Result<BigUint
                 let layer = layers.entry(gone_events(behaviour, &next)).or_default();
                 *layer.entry(next.without_verdict()).or_default() += ways;
             };
-            match shuffle
-                .as_mut()
-                .filter(|_| classes.len() > 1)
-                .map(|it| it.skip(&progress))
+            if classes.len() > 1
+                && let Some((next, orders)) = shuffle.skip(&progress)
             {
-                Some(Ok(Some((next, orders)))) => {
-                    arrive(next, ways * orders);
-                    continue;
-                }
-                Some(Err(_)) => shuffle = None,
-                _ => {}
+                arrive(next, ways * orders);
+                continue;
             }
             for class in &classes {
                 let (next, orders) = match class.len() {

@@ -1,9 +1,9 @@
 //! Counts the traces of independent parts one by one, and shuffles them by arithmetic.
 //!
 //! A part starts with some of the allowed actions, and has all that those enable while the others
-//! stay allowed. Parts are independent if each ends in one state, and has the same states and traces
-//! before the others have begun and after they have ended. Progress never disables an event that it
-//! does not choose against, so the same then holds at every point in between.
+//! stay allowed. Parts are independent if no two make the same choice, and each ends in one state,
+//! with the same states and traces before the others have begun and after they have ended. The
+//! others' progress then only ever enables more, so the same holds at every point in between.
 
 use std::collections::BTreeMap;
 
@@ -11,22 +11,29 @@ use num_bigint::BigUint;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Sends, gone_events};
-use crate::behaviour::{Budget, Exhausted, LabelId};
+use crate::behaviour::{Budget, ChoiceId, Exhausted, LabelId};
 use crate::purpose::{Progress, Purpose};
 
 /// The number of traces for each length.
 type Lengths = BTreeMap<usize, BigUint>;
 
+/// The steps, beside some for each event, that may go into looking for parts where there are none.
+const STEPS_IN_VAIN: usize = 4_000_000;
+
 pub(super) struct Shuffle<'a> {
-    pub purpose: &'a Purpose,
-    pub sends: Sends,
-    pub budget: Budget,
+    purpose: &'a Purpose,
+    sends: Sends,
+    /// Its own, so that a chart without parts is counted as if there were no search for them.
+    budget: Budget,
+    steps_in_vain: usize,
 }
 
 struct Part {
     lengths: Lengths,
     states: usize,
     labels: FxHashSet<LabelId>,
+    /// The choices that it makes on any of its ways.
+    choices: FxHashSet<ChoiceId>,
     /// One way to its end.
     trace: Vec<LabelId>,
 }
@@ -38,15 +45,44 @@ enum Outcome {
     Entangled,
 }
 
-impl Shuffle<'_> {
+impl<'a> Shuffle<'a> {
+    pub fn new(purpose: &'a Purpose, sends: Sends) -> Self {
+        Self {
+            purpose,
+            sends,
+            budget: Budget::new(&purpose.behaviour),
+            steps_in_vain: 0,
+        }
+    }
+
     /// If `progress` has independent parts: the state after all of them, and the ways to it.
-    pub fn skip(&mut self, progress: &Progress) -> Result<Option<(Progress, BigUint)>, Exhausted> {
+    pub fn skip(&mut self, progress: &Progress) -> Option<(Progress, BigUint)> {
+        let has_given_up = self.steps_in_vain > STEPS_IN_VAIN + 200 * self.purpose.event_count();
+        if has_given_up || progress.positions().count() > 1 {
+            return None;
+        }
+        let before = self.budget.left();
+        let skipped = self.try_to_skip(progress).ok().flatten();
+        if skipped.is_none() {
+            self.steps_in_vain += before - self.budget.left();
+        }
+        skipped
+    }
+
+    fn try_to_skip(
+        &mut self,
+        progress: &Progress,
+    ) -> Result<Option<(Progress, BigUint)>, Exhausted> {
         let Some(parts) = self.parts(progress)?.filter(|parts| parts.len() > 1) else {
             return Ok(None);
         };
         let mut labels = FxHashSet::default();
-        let mut all = parts.iter().flat_map(|part| &part.labels);
-        if !all.all(|&label| labels.insert(label)) || !self.are_independent(progress, &parts)? {
+        let mut choices = FxHashSet::default();
+        let is_apart = |part: &Part| {
+            part.labels.iter().all(|&label| labels.insert(label))
+                && part.choices.iter().all(|&choice| choices.insert(choice))
+        };
+        if !parts.iter().all(is_apart) || !self.are_independent(progress, &parts)? {
             return Ok(None);
         }
         let mut lengths = Lengths::from([(0, BigUint::from(1_u8))]);
@@ -136,6 +172,7 @@ impl Shuffle<'_> {
         let first = (0, Lengths::from([(0, BigUint::from(1_u8))]));
         let mut layers = BTreeMap::from([(0, FxHashMap::from_iter([(start.clone(), first)]))]);
         let mut labels = FxHashSet::default();
+        let mut choices = FxHashSet::default();
         let mut end = None;
         while let Some((_, layer)) = layers.pop_first() {
             for (progress, (index, lengths)) in layer {
@@ -161,6 +198,8 @@ impl Shuffle<'_> {
                         return Ok(Outcome::Entangled);
                     }
                     labels.insert(label);
+                    let operands = action.offers.iter().flat_map(|offer| &offer.takes);
+                    choices.extend(operands.map(|&it| behaviour.scopes.get(it).choice));
                     let next = action.after_any().without_verdict();
                     let words = lengths.values().map(|it| 8 + it.bits() as usize / 64);
                     let event = action.offers[0].event;
@@ -190,6 +229,7 @@ impl Shuffle<'_> {
             lengths,
             states: steps.len(),
             labels,
+            choices,
             trace,
         }))
     }
