@@ -124,4 +124,8 @@ pub(crate) struct Window {
 impl Window {
     /// The step by which "just before" and "just after" differ from a bound.
     pub const TICK: Duration = Duration::from_micros(1);
+    pub const ANY_TIME: Self = Self {
+        earliest: Duration::ZERO,
+        latest: None,
+    };
 }

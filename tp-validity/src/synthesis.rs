@@ -260,7 +260,9 @@ fn guard(outlook: &Outlook) -> Trigger {
 
 fn generous_guard(outlook: &Outlook) -> Trigger {
     let bounds = outlook.expectations().flat_map(|it| it.clock_bounds());
-    let longest = bounds.map(|it| it.latest.unwrap_or(it.earliest)).max();
+    let bounds = bounds.map(|it| it.latest.unwrap_or(it.earliest));
+    let patience = outlook.expectations().filter_map(|it| it.timing().patience);
+    let longest = bounds.chain(patience).max();
     Trigger::After(longest.unwrap_or_default() + GUARD)
 }
 

@@ -1,14 +1,13 @@
 //! Timers and time constraints, both as bounds on when an event occurs.
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 use msc_syntax::{Diagnostic, Place};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::graph::{Graph, ORIGIN, VertexId};
-use super::{Adjacency, NodeId};
-use crate::unfolded::{Event, EventKind, InstanceId, Step, TimeConstraint, Unfolded, Window};
+use super::{Adjacency, NodeId, timers};
+use crate::unfolded::{EventKind, TimeConstraint, Unfolded, Window};
 
 /// An event occurs within a window after an earlier node, its anchor.
 #[derive(Debug)]
@@ -17,8 +16,10 @@ pub(crate) struct Bound {
     /// A timer may have been started in any of several operands; the latest start counts.
     pub anchors: Vec<(NodeId, Window)>,
     pub place: Place,
-    /// The timer, if the event is its timeout.
+    /// The timer, if the event is its timeout, or a receive that it watches over.
     pub timer: Option<String>,
+    /// For such a receive, the least duration of the timer. Its windows then rule nothing out.
+    pub patience: Option<Duration>,
 }
 
 #[derive(Debug, Default)]
@@ -94,12 +95,13 @@ pub(super) fn bounds(
             errors.push(error);
         }
     };
-    if chart
-        .events
-        .iter()
-        .any(|event| matches!(event.kind, EventKind::Timeout { .. }))
-    {
-        follow_timers(chart, graph, &mut bounds, &mut report);
+    if chart.events.iter().any(|event| {
+        matches!(
+            event.kind,
+            EventKind::Timeout { .. } | EventKind::StopTimer { .. }
+        )
+    }) {
+        timers::follow(chart, graph, &mut bounds, &mut report);
     }
     if !chart.time_constraints.is_empty() {
         let port_ends = port_ends(chart, graph);
@@ -115,125 +117,6 @@ pub(super) fn bounds(
     } else {
         Err(errors)
     }
-}
-
-/// For each timer that runs in some branch, its possible starts; `None` if it may not run.
-type Running<'a> = BTreeMap<(InstanceId, &'a str), BTreeSet<Option<VertexId>>>;
-
-fn follow_timers(
-    chart: &Unfolded,
-    graph: &Graph,
-    bounds: &mut Vec<Bound>,
-    report: &mut impl FnMut(Diagnostic),
-) {
-    let mut running = Running::new();
-    // For each open choice, the timers at its start and after its operands so far.
-    let mut frames: Vec<Option<(Running, Option<Running>)>> = Vec::new();
-    for (step, &vertex) in chart.steps.iter().zip(&graph.vertex_of_step) {
-        match *step {
-            Step::Alt(_) => frames.push(Some((running.clone(), None))),
-            Step::Par | Step::Coregion => frames.push(None),
-            Step::Operand(_) => {
-                if let Some(Some((entry, exit))) = frames.last_mut() {
-                    *exit = Some(either(
-                        exit.take(),
-                        std::mem::replace(&mut running, entry.clone()),
-                    ));
-                }
-            }
-            Step::End => {
-                if let Some(Some((_, exit))) = frames.pop() {
-                    running = either(exit, running);
-                }
-            }
-            Step::Event(event) => {
-                let event = &chart.events[event as usize];
-                let key = (event.instance, event.name());
-                match event.kind {
-                    _ if !chart.instances[event.instance as usize].is_port => {}
-                    EventKind::StartTimer { .. } => {
-                        drop(running.insert(key, BTreeSet::from([Some(vertex)])))
-                    }
-                    EventKind::StopTimer { .. } => drop(running.remove(&key)),
-                    EventKind::Timeout { .. } => match expire(
-                        chart,
-                        graph,
-                        event,
-                        vertex,
-                        running.remove(&key).unwrap_or_default(),
-                    ) {
-                        Ok(bound) => bounds.push(bound),
-                        Err(error) => report(*error),
-                    },
-                    _ => {}
-                }
-            }
-            Step::Verdict(..) => {}
-        }
-    }
-}
-
-fn either<'a>(one: Option<Running<'a>>, mut other: Running<'a>) -> Running<'a> {
-    let Some(mut one) = one else { return other };
-    for (timer, starts) in &mut one {
-        starts.extend(
-            other
-                .remove(timer)
-                .unwrap_or_else(|| BTreeSet::from([None])),
-        );
-    }
-    for (timer, mut starts) in other {
-        starts.insert(None);
-        one.insert(timer, starts);
-    }
-    one
-}
-
-fn expire(
-    chart: &Unfolded,
-    graph: &Graph,
-    timeout: &Event,
-    vertex: VertexId,
-    starts: BTreeSet<Option<VertexId>>,
-) -> Result<Bound, Box<Diagnostic>> {
-    let timer = timeout.name();
-    let event_of = |start: VertexId| &chart.events[graph.vertex(start).event as usize];
-    let last_start = starts.last().copied().flatten().map(event_of);
-    let Some(start) = last_start.filter(|_| !starts.contains(&None)) else {
-        let port = &chart.instances[timeout.instance as usize].name;
-        let error = Diagnostic::error("timer-not-running", format!("timer `{timer}` of `{port}` expires, but it is not running"), timeout.place.clone())
-            .with_help(format!("write `starttimer {timer} [5];` on `{port}` before this timeout in every branch, and do not stop it in between"));
-        return Err(Box::new(match last_start {
-            Some(start) => error
-                .with_label("not running in every branch")
-                .with_related(
-                    start.place.clone(),
-                    "only some branches come from this start",
-                ),
-            None => error.with_label("never started, or stopped or expired already"),
-        }));
-    };
-    let window = |start: VertexId| match event_of(start).kind {
-        EventKind::StartTimer {
-            duration: Some(window),
-            ..
-        } => window,
-        _ => Window {
-            earliest: Duration::ZERO,
-            latest: None,
-        },
-    };
-    let anchors = starts
-        .iter()
-        .flatten()
-        .map(|&start| (start, window(start)))
-        .collect();
-    Ok(Bound {
-        event: vertex,
-        anchors,
-        place: start.place.clone(),
-        timer: Some(timer.to_owned()),
-    })
 }
 
 /// For the SUT's end of each message to or from a port, the port's end. Messages take no time.
@@ -300,6 +183,7 @@ fn constrain(
                     anchors: vec![(anchor, constraint.window)],
                     place: constraint.place.clone(),
                     timer: None,
+                    patience: None,
                 });
             }
         }

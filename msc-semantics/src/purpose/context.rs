@@ -18,6 +18,9 @@ pub struct Timing<'a> {
     pub closes_in: Option<Duration>,
     /// Whether that bound has passed.
     pub is_overdue: bool,
+    /// For a receive that ends a timer, alone or with the receives after it: the time until that
+    /// timer may expire.
+    pub patience: Option<Duration>,
     /// The timer or constraint that says so.
     pub place: Option<&'a Place>,
 }
@@ -67,6 +70,7 @@ impl Timing<'_> {
                 .zip(other.closes_in)
                 .map(|(one, other)| one.max(other)),
             is_overdue: self.is_overdue && other.is_overdue,
+            patience: self.patience.max(other.patience),
             place: self.place.or(other.place),
         }
     }
@@ -103,6 +107,8 @@ impl Context {
             timing.opens_in = timing.opens_in.max(opens_in);
             timing.closes_in = timing.closes_in.into_iter().chain(closes_in).min();
             timing.is_overdue |= is_overdue;
+            let patience = bound.patience.map(|it| it.saturating_sub(age));
+            timing.patience = timing.patience.into_iter().chain(patience).min();
         }
         timing
     }

@@ -2,7 +2,7 @@
 
 use msc_semantics::Purpose;
 use msc_semantics::play::Expectation;
-use msc_syntax::value::{Argument, Bindings, Template, Value, sample_of_type};
+use msc_syntax::value::{Argument, Bindings, Template, Value, match_arguments, sample_of_type};
 
 use super::{Played, story};
 use crate::{Message, Options, Tester};
@@ -53,7 +53,17 @@ impl Sampler<'_> {
     pub fn samples(self, receive: &Expectation) -> Played<Vec<Value>> {
         let filled = Template::List(self.fill_all(receive, Gaps::Refuse)?);
         let samples = filled.samples(receive.bindings(), None);
-        Ok(samples.ok_or_else(|| story::no_value(receive))?)
+        let mut samples = samples.unwrap_or_default();
+        // A template may stand for no value at all, as an empty range does.
+        let templates = receive.arguments().unwrap_or_default();
+        samples.retain(|list| {
+            let values = message(receive, list.clone()).arguments;
+            match_arguments(templates, &values, &mut receive.bindings().clone()).is_ok()
+        });
+        if samples.is_empty() {
+            return Err(story::no_value(receive).into());
+        }
+        Ok(samples)
     }
 
     /// The message with one of its [`Self::samples`], if there are that many.

@@ -99,7 +99,13 @@ pub(super) fn timer_too_short(outlook: &Outlook, step: Step) -> Finding {
     let finding = Finding::new("timer-too-short", message).instead_of(outlook);
     // What the purpose still waits for longest, of its timers the first to expire.
     let timer = offered(outlook, Direction::Timeout).min_by_key(|it| it.timing().opens_in);
-    let left = |it: &Expectation| it.timing().closes_in.unwrap_or(it.timing().opens_in);
+    let left = |receive: &Expectation| {
+        let timing = receive.timing();
+        timing
+            .closes_in
+            .or(timing.patience)
+            .unwrap_or(timing.opens_in)
+    };
     let receive = offered(outlook, Direction::Receive).max_by_key(left);
     let (awaited, left) = match (timer, receive) {
         (Some(timer), _) if !timer.timing().opens_in.is_zero() => (timer, timer.timing().opens_in),

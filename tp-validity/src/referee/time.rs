@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use msc_semantics::play::{Direction, Expectation, Progress, Timing};
 
-use super::judge::{Wake, expire, is_due};
+use super::judge::{Wake, expire};
 use super::wait::earliest;
 use super::{Delivery, Game, Played, Wait, offered, story};
 use crate::{Action, TesterError};
@@ -65,7 +65,8 @@ impl Game<'_> {
             let timers = offered(&wait.outlook, Direction::Timeout);
             let timeout = situation.timeout;
             let is_about_to_wake = timeout.is_some_and(|timeout| timeout < Timing::TICK);
-            for timer in timers.clone().filter(|timer| is_due(&timer.timing())) {
+            let is_up = |timer: &Expectation| earliest(&timer.timing()) < Timing::TICK;
+            for timer in timers.clone().filter(is_up) {
                 let timing = timer.timing();
                 noticed.extend(is_woken.then_some(timer.label()));
                 let is_over = match timing.closes_in {

@@ -244,7 +244,9 @@ impl<'a> Wait<'a> {
     /// the delay, both are the least.
     pub fn window(&self, receive: &Expectation) -> (Duration, Duration) {
         let timing = receive.timing();
-        let latest = timing.closes_in.into_iter().chain(self.before_timers).min();
+        let patience = timing.patience.map(|it| it.saturating_sub(Timing::TICK));
+        let latest = timing.closes_in.or(patience);
+        let latest = latest.into_iter().chain(self.before_timers).min();
         let latest = latest.map(|latest| latest.min(self.slack.unwrap_or(latest)));
         let earliest = earliest(&timing);
         (earliest, latest.unwrap_or_default().max(earliest))

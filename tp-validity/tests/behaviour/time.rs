@@ -67,6 +67,32 @@ fn a_test_case_that_quietly_stops_listening_is_caught_by_the_late_message() {
 }
 
 #[test]
+fn each_receive_that_a_timer_waits_for_may_take_its_whole_time() {
+    let stopped = "p: out a to env; starttimer T [50]; in b from env; stoptimer T; condition pass;";
+    check(stopped, &guard("50"), "valid");
+    check(stopped, &guard("2"), "invalid timer-too-short: p!a +2s");
+
+    let second = "p: out a to env; starttimer T [5]; in b from env;
+        alt begin; in c from env; condition pass; alt; timeout T; condition fail; alt end;";
+    let table = |first, second| {
+        format!(
+            "s: p!a -> w; w: p?b -> x; after {first} -> fail; x: p?c -> pass; after {second} -> fail"
+        )
+    };
+    check(second, &table("5", "5 since start"), "valid");
+    check(
+        second,
+        &table("2", "5 since start"),
+        "invalid timer-too-short: p!a +2s",
+    );
+    check(
+        second,
+        &table("5", "5"),
+        "invalid timer-too-long: p!a +4.999999s p?b +0.000001s",
+    );
+}
+
+#[test]
 fn a_test_case_may_poll() {
     let polling =
         "s: p!a -> m; m: mark t -> w; w: p?b -> pass; after 5 since t -> fail; after 1 -> w";

@@ -1,0 +1,182 @@
+//! Follows the ports' timers through a chart, from each start to its timeouts and stops.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use msc_syntax::Diagnostic;
+use rustc_hash::FxHashMap;
+
+use super::Bound;
+use super::graph::{Graph, VertexId};
+use crate::unfolded::{Event, EventKind, InstanceId, Step, Unfolded, Window};
+
+/// A timer that may have been started in more places than this watches over no receive.
+const MOST_STARTS: usize = 8;
+
+/// For each timer that runs in some branch, its possible starts; `None` if it may not run.
+type Running<'a> = BTreeMap<(InstanceId, &'a str), BTreeSet<Option<VertexId>>>;
+
+pub(super) fn follow(
+    chart: &Unfolded,
+    graph: &Graph,
+    bounds: &mut Vec<Bound>,
+    report: &mut impl FnMut(Diagnostic),
+) {
+    let mut running = Running::new();
+    // For each open choice, the timers at its start and after its operands so far.
+    let mut frames: Vec<Option<(Running, Option<Running>)>> = Vec::new();
+    // For each port, the receives since it last did anything else.
+    let mut awaited: FxHashMap<InstanceId, Vec<VertexId>> = FxHashMap::default();
+    for (step, &vertex) in chart.steps.iter().zip(&graph.vertex_of_step) {
+        match *step {
+            Step::Alt(_) => frames.push(Some((running.clone(), None))),
+            Step::Par | Step::Coregion => frames.push(None),
+            Step::Operand(_) => {
+                if let Some(Some((entry, exit))) = frames.last_mut() {
+                    *exit = Some(either(
+                        exit.take(),
+                        std::mem::replace(&mut running, entry.clone()),
+                    ));
+                }
+            }
+            Step::End => {
+                if let Some(Some((_, exit))) = frames.pop() {
+                    running = either(exit, running);
+                }
+            }
+            Step::Event(event) => {
+                let event = &chart.events[event as usize];
+                let key = (event.instance, event.name());
+                if !chart.instances[event.instance as usize].is_port {
+                    continue;
+                }
+                let receives = awaited.entry(event.instance).or_default();
+                match event.kind {
+                    EventKind::Receive(_) if graph.vertex(vertex).is_observable => {
+                        receives.push(vertex)
+                    }
+                    EventKind::StopTimer { .. } | EventKind::Timeout { .. } => {
+                        if let Some(starts) = running.get(&key) {
+                            watch(chart, graph, starts, receives, bounds);
+                        }
+                        receives.clear();
+                    }
+                    EventKind::Silent => {}
+                    _ => receives.clear(),
+                }
+                match event.kind {
+                    EventKind::StartTimer { .. } => {
+                        drop(running.insert(key, BTreeSet::from([Some(vertex)])))
+                    }
+                    EventKind::StopTimer { .. } => drop(running.remove(&key)),
+                    EventKind::Timeout { .. } => match expire(
+                        chart,
+                        graph,
+                        event,
+                        vertex,
+                        running.remove(&key).unwrap_or_default(),
+                    ) {
+                        Ok(bound) => bounds.push(bound),
+                        Err(error) => report(*error),
+                    },
+                    _ => {}
+                }
+            }
+            Step::Verdict(..) => {}
+        }
+    }
+}
+
+/// Notes that the SUT may take a timer's whole duration for the `receives` that it ends with.
+fn watch(
+    chart: &Unfolded,
+    graph: &Graph,
+    starts: &BTreeSet<Option<VertexId>>,
+    receives: &[VertexId],
+    bounds: &mut Vec<Bound>,
+) {
+    let event_of = |start: VertexId| &chart.events[graph.vertex(start).event as usize];
+    let duration = |start: &Option<VertexId>| match event_of((*start)?).kind {
+        EventKind::StartTimer { duration, .. } => Some(duration?.earliest),
+        _ => None,
+    };
+    let (..=MOST_STARTS, Some(&Some(last))) = (starts.len(), starts.last()) else {
+        return;
+    };
+    let Some(patience) = starts.iter().map(duration).min().flatten() else {
+        return;
+    };
+    bounds.extend(receives.iter().map(|&event| {
+        Bound {
+            event,
+            anchors: starts
+                .iter()
+                .flatten()
+                .map(|&it| (it, Window::ANY_TIME))
+                .collect(),
+            place: event_of(last).place.clone(),
+            timer: Some(event_of(last).name().to_owned()),
+            patience: Some(patience),
+        }
+    }));
+}
+
+fn either<'a>(one: Option<Running<'a>>, mut other: Running<'a>) -> Running<'a> {
+    let Some(mut one) = one else { return other };
+    for (timer, starts) in &mut one {
+        starts.extend(
+            other
+                .remove(timer)
+                .unwrap_or_else(|| BTreeSet::from([None])),
+        );
+    }
+    for (timer, mut starts) in other {
+        starts.insert(None);
+        one.insert(timer, starts);
+    }
+    one
+}
+
+fn expire(
+    chart: &Unfolded,
+    graph: &Graph,
+    timeout: &Event,
+    vertex: VertexId,
+    starts: BTreeSet<Option<VertexId>>,
+) -> Result<Bound, Box<Diagnostic>> {
+    let timer = timeout.name();
+    let event_of = |start: VertexId| &chart.events[graph.vertex(start).event as usize];
+    let last_start = starts.last().copied().flatten().map(event_of);
+    let Some(start) = last_start.filter(|_| !starts.contains(&None)) else {
+        let port = &chart.instances[timeout.instance as usize].name;
+        let error = Diagnostic::error("timer-not-running", format!("timer `{timer}` of `{port}` expires, but it is not running"), timeout.place.clone())
+            .with_help(format!("write `starttimer {timer} [5];` on `{port}` before this timeout in every branch, and do not stop it in between"));
+        return Err(Box::new(match last_start {
+            Some(start) => error
+                .with_label("not running in every branch")
+                .with_related(
+                    start.place.clone(),
+                    "only some branches come from this start",
+                ),
+            None => error.with_label("never started, or stopped or expired already"),
+        }));
+    };
+    let window = |start: VertexId| match event_of(start).kind {
+        EventKind::StartTimer {
+            duration: Some(window),
+            ..
+        } => window,
+        _ => Window::ANY_TIME,
+    };
+    let anchors = starts
+        .iter()
+        .flatten()
+        .map(|&start| (start, window(start)))
+        .collect();
+    Ok(Bound {
+        event: vertex,
+        anchors,
+        place: start.place.clone(),
+        timer: Some(timer.to_owned()),
+        patience: None,
+    })
+}
