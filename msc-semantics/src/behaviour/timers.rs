@@ -148,8 +148,15 @@ fn expire(
     let last_start = starts.last().copied().flatten().map(event_of);
     let Some(start) = last_start.filter(|_| !starts.contains(&None)) else {
         let port = &chart.instances[timeout.instance as usize].name;
-        let error = Diagnostic::error("timer-not-running", format!("timer `{timer}` of `{port}` expires, but it is not running"), timeout.place.clone())
-            .with_help(format!("write `starttimer {timer} [5];` on `{port}` before this timeout in every branch, and do not stop it in between"));
+        let error = Diagnostic::error(
+            "timer-not-running",
+            format!("timer `{timer}` of `{port}` expires, but it is not running"),
+            timeout.place.clone(),
+        )
+        .with_help(format!(
+            "write `starttimer {timer} [5];` on `{port}` before this timeout in every \
+                 branch, and do not stop it in between"
+        ));
         return Err(Box::new(match last_start {
             Some(start) => error
                 .with_label("not running in every branch")

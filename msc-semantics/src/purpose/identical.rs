@@ -93,10 +93,20 @@ fn error(behaviour: &Behaviour, earlier: NodeId, later: NodeId) -> Diagnostic {
     } else {
         format!("one message can be both `{first}` and `{second}`, which occur in no order")
     };
-    let error = Diagnostic::error("concurrent-identical-actions", message, behaviour.event(later).place.clone())
-        .with_label("this event")
-        .with_related(behaviour.event(earlier).place.clone(), "cannot be told from this one")
-        .with_note("a test case sees only the port, the message and its parameters, not the instance at the other end");
+    let error = Diagnostic::error(
+        "concurrent-identical-actions",
+        message,
+        behaviour.event(later).place.clone(),
+    )
+    .with_label("this event")
+    .with_related(
+        behaviour.event(earlier).place.clone(),
+        "cannot be told from this one",
+    )
+    .with_note(
+        "a test case sees only the port, the message and its parameters, not the \
+             instance at the other end",
+    );
     suggest_order(
         error,
         behaviour,

@@ -5,6 +5,7 @@ mod choices;
 mod context;
 mod contradictions;
 mod count;
+mod expectation;
 mod identical;
 mod ordering_hint;
 mod progress;
@@ -19,7 +20,8 @@ use num_bigint::BigUint;
 
 pub use branches::Branch;
 pub use context::{ClockBound, Timing};
-pub use progress::{Expectation, Outlook, Progress};
+pub use expectation::Expectation;
+pub use progress::{Outlook, Progress};
 pub use traces::Trace;
 
 use crate::Options;

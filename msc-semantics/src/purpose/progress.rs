@@ -1,15 +1,12 @@
 //! Playing a purpose, one observable action at a time.
 
-use std::borrow::Cow;
-use std::fmt;
 use std::time::Duration;
 
 use msc_syntax::Place;
-use msc_syntax::value::{Argument, Bindings, Mismatch, Template, Value, match_arguments};
 use smallvec::{SmallVec, smallvec};
 
-use super::context::{self, ClockBound, Context, Timing};
-use super::{Purpose, TooComplex};
+use super::context::Context;
+use super::{Expectation, Purpose, TooComplex};
 use crate::Verdict;
 use crate::behaviour::{
     Behaviour, Budget, Direction, Exhausted, NodeId, Offer, Position, all_offers, uncovered,
@@ -19,13 +16,13 @@ use crate::behaviour::{
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub struct Progress {
     /// More than one while a choice is delayed.
-    threads: SmallVec<[Thread; 1]>,
+    pub(super) threads: SmallVec<[Thread; 1]>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-struct Thread {
-    position: Position,
-    context: Context,
+pub(super) struct Thread {
+    pub position: Position,
+    pub context: Context,
 }
 
 /// What a purpose allows next.
@@ -34,14 +31,6 @@ pub struct Outlook<'a> {
     purpose: &'a Purpose,
     progress: &'a Progress,
     pub(super) offers: Vec<Offer>,
-}
-
-/// One action that a purpose allows next. No message fits two of one [`Outlook`].
-#[derive(Clone, Copy, Debug)]
-pub struct Expectation<'a> {
-    purpose: &'a Purpose,
-    progress: &'a Progress,
-    pub(super) offers: &'a [Offer],
 }
 
 /// The branches that may be open at once, beyond one for each event.
@@ -129,7 +118,7 @@ impl Progress {
         self
     }
 
-    fn merge_threads(&mut self) {
+    pub(super) fn merge_threads(&mut self) {
         if self.threads.len() > 1 {
             let threads = &mut self.threads;
             threads.sort_by(|one, other| one.position.identity().cmp(&other.position.identity()));
@@ -226,183 +215,5 @@ impl<'a> Outlook<'a> {
             progress: self.progress,
             offers,
         }
-    }
-}
-
-impl<'a> Expectation<'a> {
-    /// A number that the purpose's events with this port, direction, name and templates share.
-    pub fn label(&self) -> u32 {
-        self.offers[0].label
-    }
-
-    /// The number of its event, below [`Purpose::event_count`]; several while a choice is delayed.
-    pub fn events(&self) -> impl Iterator<Item = u32> + use<'a> {
-        self.offers.iter().map(|offer| offer.event)
-    }
-
-    /// Who acts.
-    pub fn direction(&self) -> Direction {
-        self.behaviour().labels.action(self.label()).direction
-    }
-
-    /// The port's name.
-    pub fn port(&self) -> &'a str {
-        &self.behaviour().chart.instances
-            [self.behaviour().labels.action(self.label()).port as usize]
-            .name
-    }
-
-    /// The name of the message or timer.
-    pub fn name(&self) -> &'a str {
-        self.behaviour().event(self.offers[0].event).name()
-    }
-
-    /// What its parameters must match. None if the chart says nothing about them.
-    pub fn arguments(&self) -> Option<&'a [Argument<Template>]> {
-        self.behaviour().event(self.offers[0].event).arguments()
-    }
-
-    /// The values of the variables that are still needed.
-    pub fn bindings(&self) -> &'a Bindings {
-        &self.progress.threads[self.offers[0].from as usize]
-            .context
-            .bindings
-    }
-
-    /// Where it stands in the chart.
-    pub fn place(&self) -> &'a Place {
-        &self.behaviour().event(self.offers[0].event).place
-    }
-
-    /// When it may occur.
-    pub fn timing(&self) -> Timing<'a> {
-        if self.behaviour().clocks.bounds.is_empty() {
-            return Timing::default();
-        }
-        self.offers
-            .iter()
-            .map(|offer| self.timing_of(offer))
-            .reduce(Timing::either)
-            .unwrap_or_default()
-    }
-
-    /// The same as [`Self::timing`], in terms of clocks, for a test case to keep.
-    pub fn clock_bounds(&self) -> Vec<ClockBound> {
-        self.thread_for(&self.offers[0])
-            .context
-            .clock_bounds(self.behaviour(), self.offers[0].event)
-    }
-
-    /// The clocks that it sets to zero.
-    pub fn clocks_restarted(&self) -> Vec<String> {
-        let restarted = |offer: &Offer| {
-            context::clocks_restarted(
-                self.behaviour(),
-                &self.thread_for(offer).position,
-                offer.event,
-            )
-        };
-        let mut clocks: Vec<_> = self.offers.iter().flat_map(restarted).collect();
-        clocks.sort();
-        clocks.dedup();
-        clocks
-    }
-
-    /// The best verdict that can follow it, as far as the next few dozen choices tell.
-    pub fn best_verdict(&self) -> Option<Verdict> {
-        self.offers
-            .iter()
-            .map(|offer| {
-                self.thread_for(offer)
-                    .position
-                    .best_verdict(self.behaviour())
-            })
-            .min()
-            .flatten()
-    }
-
-    /// What is left once it occurs now, with these parameters.
-    pub fn after(&self, values: &[Argument<Value>]) -> Result<Progress, Mismatch> {
-        let is_in_time = |offer: &Offer| {
-            let timing = self.timing_of(offer);
-            timing.opens_in <= Timing::TICK && !timing.is_overdue
-        };
-        // Time tells delayed branches apart too, but whether any is in time is for the caller to judge.
-        let heeds_time = self.offers.len() > 1 && self.offers.iter().any(is_in_time);
-        let mut mismatch = None;
-        let progress = self.advance(|offer, bindings| {
-            let templates = self.behaviour().event(offer.event).arguments();
-            (!heeds_time || is_in_time(offer))
-                && templates.is_none_or(|templates| {
-                    match_arguments(templates, values, bindings)
-                        .map_err(|error| mismatch = Some(error))
-                        .is_ok()
-                })
-        });
-        match mismatch {
-            Some(mismatch) if progress.threads.is_empty() => Err(mismatch),
-            _ => Ok(progress),
-        }
-    }
-
-    /// What is left once it occurs, whatever its time and its parameters. It binds nothing.
-    pub fn after_any(&self) -> Progress {
-        self.advance(|_, _| true)
-    }
-
-    fn advance(&self, mut admits: impl FnMut(&Offer, &mut Bindings) -> bool) -> Progress {
-        let behaviour = self.behaviour();
-        let origin = |offer: &Offer| self.progress.threads[offer.from as usize].clone();
-        let mut next = Progress {
-            threads: match self.offers {
-                [offer] => SmallVec::from_buf([origin(offer)]),
-                offers => offers.iter().map(origin).collect(),
-            },
-        };
-        let mut offers = self.offers.iter();
-        next.threads.retain(|Thread { position, context }| {
-            let Some(offer) = offers.next().filter(|it| admits(it, &mut context.bindings)) else {
-                return false;
-            };
-            position.advance(behaviour, &offer.takes, offer.event, context);
-            context.forget_unneeded_clocks(behaviour, position);
-            if !context.bindings.is_empty() {
-                let is_needed = |variable: &str| self.purpose.uses.is_needed(variable, position);
-                context.bindings.retain(|variable, _| is_needed(variable));
-            }
-            true
-        });
-        next.merge_threads();
-        next
-    }
-
-    fn timing_of(&self, offer: &Offer) -> Timing<'a> {
-        if self.behaviour().clocks.on(offer.event).is_empty() {
-            return Timing::default();
-        }
-        self.thread_for(offer)
-            .context
-            .timing(self.behaviour(), offer.event)
-    }
-
-    /// The thread of `offer`, with its operands taken.
-    fn thread_for(&self, offer: &Offer) -> Cow<'a, Thread> {
-        let mut thread = Cow::Borrowed(&self.progress.threads[offer.from as usize]);
-        for &operand in &offer.takes {
-            let Thread { position, context } = thread.to_mut();
-            position.take(self.behaviour(), operand, context);
-        }
-        thread
-    }
-
-    fn behaviour(&self) -> &'a Behaviour {
-        &self.purpose.behaviour
-    }
-}
-
-/// As in a trace: `p!a`, `p?b(200..299)` or `p?timeout(T)`.
-impl fmt::Display for Expectation<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.behaviour().show(self.offers[0].event))
     }
 }

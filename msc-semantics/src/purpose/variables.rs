@@ -87,9 +87,16 @@ fn needed_by(event: &Event) -> Vec<&str> {
 }
 
 fn error(behaviour: &Behaviour, variable: &str, event: NodeId, binders: &[NodeId]) -> Diagnostic {
-    let error = Diagnostic::error("unbound-variable", format!("`{variable}` is used before it is bound"), behaviour.event(event).place.clone())
-        .with_label(format!("`{variable}` may have no value here"))
-        .with_help(format!("bind it with `_ =: {variable}` on a port, in a message that precedes this one in every branch"));
+    let error = Diagnostic::error(
+        "unbound-variable",
+        format!("`{variable}` is used before it is bound"),
+        behaviour.event(event).place.clone(),
+    )
+    .with_label(format!("`{variable}` may have no value here"))
+    .with_help(format!(
+        "bind it with `_ =: {variable}` on a port, in a message that precedes this \
+             one in every branch"
+    ));
     match binders.first() {
         Some(&binder) => error.with_related(
             behaviour.event(binder).place.clone(),

@@ -79,10 +79,25 @@ impl<'a> Faults<'a> {
         };
         let error = match rivals.iter().filter(own).min_by_key(distance) {
             Some(receive) => {
-                let error = error.with_related(self.at(receive.event), "nothing makes the send wait for this");
-                suggest_order(error, behaviour, receive.event, send, &format!("if `{shown}` is to follow `{}`, say so", behaviour.show(receive.event)))
+                let error = error.with_related(
+                    self.at(receive.event),
+                    "nothing makes the send wait for this",
+                );
+                suggest_order(
+                    error,
+                    behaviour,
+                    receive.event,
+                    send,
+                    &format!(
+                        "if `{shown}` is to follow `{}`, say so",
+                        behaviour.show(receive.event)
+                    ),
+                )
             }
-            None => error.with_help("start each operand with a receive, move the send in front of the choice, or write one purpose for each way"),
+            None => error.with_help(
+                "start each operand with a receive, move the send in front of the choice, \
+                 or write one purpose for each way",
+            ),
         };
         self.report(error, route, other);
     }
@@ -110,11 +125,22 @@ impl<'a> Faults<'a> {
             .with_note(
                 "every branch allows the send, so the purpose can be tested; `--strict` forbids it",
             );
-        self.diagnostics.push(if behaviour.node(send).order < behaviour.node(receive).order {
-            suggest_order(diagnostic, behaviour, send, receive, "if the send is to come first, say so for each operand")
-        } else {
-            diagnostic.with_help("if the send is to follow the choice, put an event of each operand `before` it; for independent dialogues, allow this warning")
-        });
+        self.diagnostics.push(
+            if behaviour.node(send).order < behaviour.node(receive).order {
+                suggest_order(
+                    diagnostic,
+                    behaviour,
+                    send,
+                    receive,
+                    "if the send is to come first, say so for each operand",
+                )
+            } else {
+                diagnostic.with_help(
+                    "if the send is to follow the choice, put an event of each operand \
+                 `before` it; for independent dialogues, allow this warning",
+                )
+            },
+        );
     }
 
     /// Both routes end with the same label, but it follows different events in each.
@@ -185,12 +211,25 @@ impl<'a> Faults<'a> {
         endings.sort_by_key(|&(_, _, place)| self.behaviour.place(place).span);
         let [(one, first, first_place), (other, second, second_place)] = endings;
         let message = format!("one trace earns both `{first}` and `{second}`");
-        let error = Diagnostic::error("indistinguishable-branches", message, self.behaviour.place(second_place).clone())
-            .with_label(format!("this branch gives `{second}`"))
-            .with_related(self.behaviour.place(first_place).clone(), format!("this one looks the same at the ports, and gives `{first}`"))
-            .with_trace(self.whole_trace(one))
-            .with_note("ports do not see the order in which the SUT sends to different ports, nor what happens inside it")
-            .with_help("let the branches differ in a receive, order their receives differently with `before`, or give them one verdict");
+        let error = Diagnostic::error(
+            "indistinguishable-branches",
+            message,
+            self.behaviour.place(second_place).clone(),
+        )
+        .with_label(format!("this branch gives `{second}`"))
+        .with_related(
+            self.behaviour.place(first_place).clone(),
+            format!("this one looks the same at the ports, and gives `{first}`"),
+        )
+        .with_trace(self.whole_trace(one))
+        .with_note(
+            "ports do not see the order in which the SUT sends to different ports, \
+                 nor what happens inside it",
+        )
+        .with_help(
+            "let the branches differ in a receive, order their receives differently \
+                 with `before`, or give them one verdict",
+        );
         self.report(error, one, other);
     }
 
@@ -223,7 +262,8 @@ impl<'a> Faults<'a> {
         let help = match self.behaviour.direction(next) {
             Direction::Send => "let a receive decide between the branches",
             _ => {
-                "end the shorter branch with a receive of its own, or start a timer and end it with `timeout`"
+                "end the shorter branch with a receive of its own, or start a timer \
+                     and end it with `timeout`"
             }
         };
         self.report(error.with_help(help), ended, going_on);
@@ -251,7 +291,10 @@ impl<'a> Faults<'a> {
         let error = Diagnostic::error("missing-verdict", "a branch ends with no verdict", place)
             .with_label("the branch through here")
             .with_trace(self.whole_trace(route))
-            .with_help("end it with `condition pass;`, `condition fail;` or `condition inconc;` on the ports");
+            .with_help(
+                "end it with `condition pass;`, `condition fail;` or `condition inconc;` \
+                 on the ports",
+            );
         self.report(error, route, route);
     }
 
