@@ -49,15 +49,7 @@ pub fn synthesise(purpose: &Purpose, options: &Options) -> Result<Table, Synthes
     builder.target((purpose.start(), Passed::new()))?;
     while let Some((number, (progress, passed))) = builder.queue.pop_front() {
         let rules = builder.rules(&purpose.outlook(&progress)?, &progress, &passed)?;
-        builder.rules += rules.len();
         builder.states[number].rules = rules;
-        if builder.rules > MOST_RULES || builder.words > MOST_WORDS {
-            return Err(SynthesisError(format!(
-                "a state table for `{}` needs more than {MOST_RULES} rules or too many states; \
-                 split the purpose, or order some of its concurrent events",
-                purpose.name()
-            )));
-        }
     }
     rename_unset_marks(&mut builder.states);
     let table = Table::new(builder.states, None);
@@ -91,7 +83,7 @@ impl Builder<'_> {
         outlook: &Outlook,
         progress: &Progress,
         passed: &Passed,
-    ) -> Result<Vec<Rule>, TooComplex> {
+    ) -> Result<Vec<Rule>, SynthesisError> {
         let is_open = |it: &Expectation| openings(it).all(|opening| passed.contains(&opening));
         if let Some(send) = offered(outlook, Direction::Send).find(is_open) {
             let pattern = pattern(&send, self.sampler.one_of_each(&send));
@@ -142,14 +134,14 @@ impl Builder<'_> {
     }
 
     /// Where the table goes once `action` has occurred.
-    fn after(&mut self, action: &Expectation, passed: &Passed) -> Result<Target, TooComplex> {
+    fn after(&mut self, action: &Expectation, passed: &Passed) -> Result<Target, SynthesisError> {
         let restarted = action.clocks_restarted();
         let mut passed = passed.clone();
         passed.retain(|(clock, _)| !restarted.contains(clock));
         let marks = restarted.iter().filter(|clock| *clock != START_MARK);
         let first_mark = self.states.len();
         let progress = action.after_any();
-        if self.sampler.purpose.outlook(&progress)?.verdict().is_none() {
+        if !restarted.is_empty() && self.sampler.purpose.outlook(&progress)?.verdict().is_none() {
             for mark in marks {
                 let next = Target::State(self.states.len() + 1);
                 self.add_state(vec![rule(Trigger::Mark(mark.as_str().into()), next)]);
@@ -163,7 +155,10 @@ impl Builder<'_> {
         }))
     }
 
-    fn target(&mut self, (progress, mut passed): (Progress, Passed)) -> Result<Target, TooComplex> {
+    fn target(
+        &mut self,
+        (progress, mut passed): (Progress, Passed),
+    ) -> Result<Target, SynthesisError> {
         if !passed.is_empty() {
             let outlook = self.sampler.purpose.outlook(&progress)?;
             passed = &passed
@@ -176,15 +171,23 @@ impl Builder<'_> {
         if let Some(&target) = self.targets.get(&key) {
             return Ok(target);
         }
-        let verdict = self.sampler.purpose.outlook(&key.0)?.verdict();
-        let target = match verdict.filter(|_| !self.states.is_empty()) {
+        let outlook = self.sampler.purpose.outlook(&key.0)?;
+        self.rules += outlook.expectations().count();
+        self.words += 64 + key.0.size();
+        if self.rules > MOST_RULES || self.words > MOST_WORDS {
+            return Err(SynthesisError(
+                "its state table would be too large; split the purpose, or order some of its \
+                 concurrent events"
+                    .to_owned(),
+            ));
+        }
+        let target = match outlook.verdict().filter(|_| !self.states.is_empty()) {
             Some((verdict, _)) => Target::Verdict(verdict),
             None => {
                 self.queue.push_back((self.states.len(), key.clone()));
                 self.add_state(Vec::new())
             }
         };
-        self.words += 64 + key.0.size();
         self.targets.insert(key, target);
         Ok(target)
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use msc_syntax::Span;
-use msc_syntax::value::{Argument, Bindings, match_arguments};
+use msc_syntax::value::{Argument, Bindings, Template, match_arguments};
 
 use super::liveness::Kind;
 use super::{Pattern, Rule, State, Table, Target, Trigger};
@@ -176,7 +176,11 @@ impl Run for TableRun<'_> {
                 && fits(&pattern.name, &message.name)
                 && fits(&pattern.port, &message.port)
             {
-                let outcome = pattern.arguments.as_ref().map_or(Ok(()), |templates| {
+                let templates = pattern.arguments.as_deref();
+                if nearest.is_some() && templates.is_some_and(|it| plainly_differs(it, message)) {
+                    continue;
+                }
+                let outcome = templates.map_or(Ok(()), |templates| {
                     match_arguments(templates, &message.arguments, &mut self.cursor.bindings)
                 });
                 match outcome {
@@ -218,4 +222,17 @@ impl Run for TableRun<'_> {
             ..Evidence::default()
         }
     }
+}
+
+/// A quick look that spares a state with many rules the wording of each mismatch.
+fn plainly_differs(templates: &[Argument<Template>], message: &Message) -> bool {
+    templates
+        .iter()
+        .zip(&message.arguments)
+        .any(|(wanted, came)| {
+            let Template::Value(value) = &wanted.value else {
+                return false;
+            };
+            (wanted.name.is_none() || wanted.name == came.name) && !value.stands_for(&came.value)
+        })
 }
