@@ -21,7 +21,7 @@ pub(crate) fn composed_documents(file: &Parsed) -> Vec<usize> {
         charts[index] += document.children.iter().filter(is_chart).count();
         repeats[index] |= matches!(
             kind_of(document),
-            Some(CompositionKind::Repeat | CompositionKind::Exception)
+            Some(CompositionKind::Repeat | CompositionKind::Exception | CompositionKind::Unknown)
         );
         if let Some(parent) = document.parent {
             charts[parent] += charts[index];
@@ -97,6 +97,11 @@ impl Builder<'_> {
             Some(CompositionKind::Parallel) => operation(Operator::Par, children),
             Some(CompositionKind::Repeat) => around(Operator::Loop, children),
             Some(CompositionKind::Exception) => around(Operator::Exc, children),
+            Some(CompositionKind::Unknown) => {
+                let help = "write `AND`, `OR`, `PARALLEL`, `REPEAT` or `EXCEPTION`, and no more";
+                self.unsupported(span, "this kind of composition", help);
+                operation(Operator::Seq, children)
+            }
             Some(CompositionKind::Is | CompositionKind::Leaf) | None => {
                 if children.len() > 1 {
                     self.unsupported(

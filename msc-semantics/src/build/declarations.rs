@@ -2,7 +2,7 @@
 
 use msc_syntax::Parsed;
 use msc_syntax::tree::{DeclarationKind, InstanceHead, TimerDuration};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Debug, Default)]
 pub(crate) struct Declarations {
@@ -15,6 +15,7 @@ struct Document {
     instances: FxHashMap<String, InstanceHead>,
     timers: FxHashMap<String, TimerDuration>,
     messages: FxHashMap<String, usize>,
+    wildcards: FxHashSet<String>,
     /// The types of the parameters, for each `msg` line.
     signatures: Vec<Vec<String>>,
 }
@@ -50,6 +51,11 @@ impl Declarations {
         around.find_map(|it| Some(it.signatures[*it.messages.get(name)?].as_slice()))
     }
 
+    pub fn wildcards(&self, document: Option<usize>) -> Vec<&FxHashSet<String>> {
+        let sets = self.around(document).map(|it| &it.wildcards);
+        sets.filter(|set| !set.is_empty()).collect()
+    }
+
     /// A document and those around it, from the inside out.
     fn around(&self, document: Option<usize>) -> impl Iterator<Item = &Document> {
         let get = |index: Option<usize>| self.documents.get(index?);
@@ -78,6 +84,9 @@ impl Document {
                 self.signatures.push(types.collect());
                 let messages = names.iter().map(|&name| (text(name), signature));
                 self.messages.extend(messages);
+            }
+            DeclarationKind::Wildcards(wildcards) => {
+                (self.wildcards).extend(wildcards.iter().map(|it| text(it.name)));
             }
             _ => {}
         }

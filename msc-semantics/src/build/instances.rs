@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::Builder;
-use crate::chart::{Cover, Instance, InstanceId};
+use crate::chart::{Cover, Instance, InstanceId, Side};
 use crate::report::duplicate;
 
 /// A set of instances. Equal sets have equal ids.
@@ -21,6 +21,8 @@ pub(super) struct Instances<'file> {
     covers: Vec<Cover>,
     cover_ids: FxHashMap<Cover, CoverId>,
     all: Option<CoverId>,
+    /// Whether the chart declares its instances, so that any other name is a mistake.
+    pub are_declared: bool,
     /// For each instance, what reading the statements has shown so far.
     pub progress: Vec<Progress>,
 }
@@ -84,6 +86,7 @@ impl<'file> Builder<'file> {
 
         // A chart that declares no instance at all names them in its prefixes.
         let is_terse = self.chart.instances.is_empty();
+        self.instances.are_declared = !is_terse && !statements.is_empty();
         tree::walk(statements, &mut |statement| {
             for &name in statement.prefix.iter().flat_map(|prefix| &prefix.names) {
                 if self.find_instance(name).is_none() {
@@ -164,10 +167,23 @@ impl<'file> Builder<'file> {
     }
 
     fn declare(&mut self, head: &InstanceHead) -> InstanceId {
-        let known = self.instances.by_name.get(self.file.name(head.name));
-        let instance = known.copied();
-        let instance = instance.unwrap_or_else(|| self.add_instance(head.name));
+        let known = self
+            .instances
+            .by_name
+            .get(self.file.name(head.name))
+            .copied();
+        let instance = known.unwrap_or_else(|| self.add_instance(head.name));
+        let before = known.and_then(|it| self.chart.instances[it].side());
         self.describe(instance, head);
+        if before.is_some() && before != self.chart.instances[instance].side() {
+            let name = &self.chart.instances[instance].name;
+            let message = format!("`{}` is declared as both `port` and `sut`", name.text);
+            let error = self
+                .error("duplicate-name", message, head.span)
+                .with_related(self.file.place(name.span), "the other declaration")
+                .with_help("give it the same kind in both places");
+            self.report.push(error);
+        }
         instance
     }
 
@@ -189,9 +205,17 @@ impl<'file> Builder<'file> {
 
     fn describe(&mut self, instance: InstanceId, head: &InstanceHead) {
         let text = |name| self.file.name(name).to_owned();
-        if head.kind.is_some() {
-            self.chart.instances[instance].kind = head.kind.map(text);
-            self.chart.instances[instance].denominator = head.denominator.map(text);
+        let (kind, denominator) = (head.kind.map(text), head.denominator.map(text));
+        let described = &mut self.chart.instances[instance];
+        // A kind that says on which side the instance is outweighs one that does not.
+        let says_side = Side::of(&denominator, &kind).is_some();
+        if kind.is_some() && (says_side || described.side().is_none()) {
+            (described.kind, described.denominator) = (kind, denominator);
+        }
+        if self.afford(head.variables.len()) {
+            for variable in &head.variables {
+                self.chart.variables.push(self.name(variable.name));
+            }
         }
         if let Some(decomposition) = head.decomposition {
             self.unsupported(

@@ -115,6 +115,7 @@ impl<'file> Builder<'file> {
             parameters: Parameters::default(),
             unsupported: Vec::new(),
             assignments: Vec::new(),
+            variables: Vec::new(),
         };
         Self {
             file,

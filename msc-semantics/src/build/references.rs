@@ -96,11 +96,33 @@ impl Builder<'_> {
         }
     }
 
+    /// A misspelt port would become one more instance of the SUT, and its events would vanish.
+    fn check_passed_instances(&mut self, written: &tree::ChartReference) {
+        if !self.instances.are_declared {
+            return;
+        }
+        let arguments = written.arguments.iter().flat_map(|it| &it.instances);
+        let substitutes = (written.substitutions.iter())
+            .filter(|it| it.kind == Some(tree::SubstitutionKind::Instance))
+            .map(|it| &it.new);
+        for &name in arguments.chain(substitutes) {
+            if self.find_instance(name).is_none()
+                && self.afford(self.chart.parameters.instances.len())
+            {
+                let mut formals = self.chart.parameters.instances.iter();
+                if !formals.any(|it| it == self.file.name(name)) {
+                    self.report_unknown(name);
+                }
+            }
+        }
+    }
+
     fn read_target(&mut self, written: &tree::ChartReference) -> Box<Target> {
         if written.is_inherited {
             let help = "give the inherited chart a name of its own, and refer to that";
             self.unsupported(written.name.span, "a reference to an inherited chart", help);
         }
+        self.check_passed_instances(written);
         let arguments = written.arguments.as_ref().map(|actual| Parameters {
             variables: (actual.values.iter())
                 .map(|&value| self.file.text(value).trim().to_owned())

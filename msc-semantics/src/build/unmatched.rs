@@ -86,11 +86,15 @@ impl Builder<'_> {
     fn report_separated(&self, strays: &mut Vec<Stray>, report: &mut Report) {
         let mut firsts = FxHashMap::default();
         let mut reported = FxHashSet::default();
+        // Two frames that fail to fit each other part many messages, and are one mistake.
+        let mut misfits = FxHashSet::default();
         for stray in strays.iter() {
             let End { key, is_send, .. } = stray.end;
             firsts.entry((key, is_send)).or_insert(stray);
             if let Some(&other) = firsts.get(&(key, !is_send))
                 && reported.insert(key)
+                && (stray.end.frame.zip(other.end.frame))
+                    .is_none_or(|((one, _), (other, _))| misfits.insert((one, other)))
             {
                 report.push(match stray.end.frame {
                     Some(_) => self.separated(stray, other),
@@ -132,15 +136,15 @@ impl Builder<'_> {
                 "put both ends into the same frame, shared by both instances",
             ),
         };
-        let mut error = error.with_related(self.file.place(head), why);
+        let error = error.with_related(self.file.place(head), why);
         if other
             .end
             .frame
             .is_some_and(|(other_head, _)| other_head != head)
         {
-            error = error.with_note(
-                "the ends are in different frames; copies on two instances are one frame only if they say `shared`",
-            );
+            return error
+                .with_note("the ends are in different frames")
+                .with_help("if these are copies of one frame, write `shared` and the other instances after each `begin`");
         }
         error.with_help(help)
     }

@@ -51,6 +51,8 @@ pub struct Chart {
     pub(crate) unsupported: Vec<Unsupported>,
     /// The variables that actions assign, each with the span of its assignment.
     pub(crate) assignments: Vec<Name>,
+    /// The variables that its instances declare.
+    pub(crate) variables: Vec<Name>,
 }
 
 /// A name, and where it is written.
@@ -185,6 +187,28 @@ pub(crate) struct Unsupported {
     pub span: Span,
     pub what: &'static str,
     pub help: &'static str,
+}
+
+/// What an instance's kind may say that it is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Side {
+    Port,
+    Sut,
+}
+
+impl Side {
+    pub fn of(denominator: &Option<String>, kind: &Option<String>) -> Option<Self> {
+        denominator.iter().chain(kind).find_map(|word| {
+            let mut sides = [("port", Self::Port), ("sut", Self::Sut)].into_iter();
+            sides.find_map(|(name, side)| word.eq_ignore_ascii_case(name).then_some(side))
+        })
+    }
+}
+
+impl Instance {
+    pub(crate) fn side(&self) -> Option<Side> {
+        Side::of(&self.denominator, &self.kind)
+    }
 }
 
 impl Chart {

@@ -7,7 +7,7 @@ mod spread;
 use std::sync::Arc;
 
 use msc_syntax::{Diagnostic, Parsed, Span};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::file::File;
 pub(crate) use self::spread::Traits;
@@ -88,6 +88,26 @@ impl<'a> Library<'a> {
     }
 
     /// The structural diagnostics of the charts in the file that is checked.
+    /// The names that the documents around a chart declare as wildcards.
+    pub fn wildcards(&self, chart: ChartId) -> Vec<&FxHashSet<String>> {
+        let entry = &self.entries[chart];
+        self.declarations(entry.file).wildcards(entry.document)
+    }
+
+    /// Whether the document of `root` inherits from another, and has its own version of `chart`.
+    pub fn is_redefined(&self, chart: ChartId, root: ChartId) -> bool {
+        let (entry, root) = (&self.entries[chart], &self.entries[root]);
+        let file = &self.files[root.file];
+        let documents = &file.parsed().tree.documents;
+        root.document
+            .is_some_and(|it| documents[it].inherits.is_some())
+            && (entry.file, entry.document) != (root.file, root.document)
+            && (file
+                .candidates(&entry.model.name.text, root.document)
+                .first())
+            .is_some_and(|&it| file.document_of(it) == root.document)
+    }
+
     pub fn into_diagnostics(self) -> impl Iterator<Item = Diagnostic> {
         let own = self.entries.into_iter().filter(|entry| entry.file == MAIN);
         own.flat_map(|entry| entry.report.finish())

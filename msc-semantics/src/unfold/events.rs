@@ -2,14 +2,13 @@
 
 use msc_syntax::tree::TimerDuration;
 use msc_syntax::value::parse_arguments;
-use rustc_hash::FxHashSet;
 
 use super::budget::Refusal;
 use super::expand::{Expander, Use, unsupported};
 use super::links::Time;
-use super::renaming::words;
 use super::state::Effect;
 use super::terms::{Kind, TermId};
+use super::variables::replace_words;
 use crate::build::{WRITE_A_NUMBER, window};
 use crate::chart::{self, EventId, Peer, TimerKind};
 use crate::report::at;
@@ -21,12 +20,20 @@ const EVENT_COST: usize = 16;
 impl Expander<'_> {
     pub fn declare(&mut self, within: &mut Use) -> Result<(), Refusal> {
         let model = within.model;
-        let listed = model.unsupported.len() + model.assignments.len() + model.instances.len();
+        let listed = model.unsupported.len()
+            + model.assignments.len()
+            + model.instances.len()
+            + model.variables.len();
         self.spend(EVENT_COST + 4 * listed, model, model.name.span)?;
         for instance in &model.instances {
             let id = self.instance(within.renaming.instances.get(&instance.name.text));
             self.evidence.note_kind(id, instance);
             within.instances.push(id);
+        }
+        within.first_stranger = self.chart.instances.len() as InstanceId;
+        for it in &model.variables {
+            let declared = self.evidence.declared.entry(it.text.clone());
+            declared.or_insert_with(|| model.place(it.span));
         }
         for it in &model.unsupported {
             self.unsupported(within, it.span, it.what, it.help);
@@ -124,31 +131,6 @@ impl Expander<'_> {
         (self.terms.budget).charge(4 * model.orderings.len() + 10 * model.time_constraints.len());
     }
 
-    /// Refuses a message of a port that uses a variable whose value is not followed.
-    pub fn check_variables(&mut self) {
-        let variables = std::mem::take(&mut self.evidence.variables);
-        if variables.is_empty() {
-            return;
-        }
-        let mut reported = FxHashSet::default();
-        for event in &self.chart.events {
-            if !self.chart.instances[event.instance as usize].is_port {
-                continue;
-            }
-            for template in event.templates() {
-                let text = template.to_string();
-                let used = words(&text).find_map(|(_, word)| variables.get_key_value(word));
-                if let Some((name, origin)) = used.filter(|(name, _)| reported.insert(*name)) {
-                    let what = format!("a message with the computed value `{name}`");
-                    let help = format!("write the value itself, or bind it with `_ =: {name}`");
-                    let error = unsupported(&what, event.place.clone(), &help)
-                        .with_related(origin.clone(), "it comes from here");
-                    self.report.push(error);
-                }
-            }
-        }
-    }
-
     fn instance(&mut self, name: &str) -> InstanceId {
         if let Some(&known) = self.instance_ids.get(name) {
             return known;
@@ -226,10 +208,15 @@ impl Expander<'_> {
             let text = within
                 .renaming
                 .values_in(&within.model.source.text()[span.range()]);
-            // Each two letters may be a parameter, which takes some hundred bytes.
-            let commas = text.bytes().filter(|&letter| letter == b',').count();
-            self.spend(text.len() + 10 * commas, within.model, span)?;
-            arguments = Some(parse_arguments(&text));
+            // Each two letters may be a part of a template, which takes some hundred bytes.
+            let parts = text.bytes().filter(|it| b",|:{".contains(it)).count();
+            self.spend(text.len() + 10 * parts, within.model, span)?;
+            let wildcards = self.library.wildcards(within.id);
+            let any = |word: &str| wildcards.iter().any(|it| it.contains(word)).then_some("_");
+            arguments = Some(match wildcards.is_empty() {
+                true => parse_arguments(&text),
+                false => parse_arguments(&replace_words(&text, any)),
+            });
         }
         let types = (self.library.message_types(self.root, name))
             .or_else(|| self.library.message_types(within.id, &end.name.text));

@@ -54,6 +54,8 @@ pub(super) struct Use<'a> {
     pub renaming: &'a Renaming,
     /// For each of the model's instances, the purpose's.
     pub instances: Vec<InstanceId>,
+    /// The purpose's instances from this one on are first met in charts further down.
+    pub first_stranger: InstanceId,
     /// The number of the model's first event among the purpose's.
     pub first_event: u32,
     /// For each of the model's events, where it is.
@@ -140,6 +142,7 @@ impl<'a> Expander<'a> {
             model,
             renaming,
             instances: Vec::new(),
+            first_stranger: 0,
             first_event: self.chart.events.len() as u32,
             sites: vec![top; model.events.len()],
             here: top,

@@ -18,6 +18,7 @@ mod references;
 mod renaming;
 mod state;
 mod terms;
+mod variables;
 
 use msc_syntax::Diagnostic;
 

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::expand::Expander;
 use crate::Options;
-use crate::chart::{self, Chart};
+use crate::chart::{self, Chart, Side};
 use crate::report::list;
 use crate::unfolded::{EventKind, InstanceId};
 
@@ -25,12 +25,8 @@ pub(super) struct Evidence {
     errors_on_ports: BTreeMap<InstanceId, Diagnostic>,
     /// The variables whose values are not followed, and where each gets one.
     pub variables: FxHashMap<String, Place>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Side {
-    Port,
-    Sut,
+    /// The variables that instances declare, and where.
+    pub declared: FxHashMap<String, Place>,
 }
 
 /// The rule that decides, from the first that is tried to the last.
@@ -61,15 +57,8 @@ pub(crate) fn own_ports(model: &Chart, options: &Options) -> Vec<String> {
 
 impl Evidence {
     pub fn note_kind(&mut self, id: InstanceId, instance: &chart::Instance) {
-        for word in [&instance.denominator, &instance.kind]
-            .into_iter()
-            .flatten()
-        {
-            if word.eq_ignore_ascii_case("port") {
-                self.kinds.entry(id).or_insert(Side::Port);
-            } else if word.eq_ignore_ascii_case("sut") {
-                self.kinds.entry(id).or_insert(Side::Sut);
-            }
+        if let Some(side) = instance.side() {
+            self.kinds.entry(id).or_insert(side);
         }
     }
 
@@ -119,6 +108,7 @@ impl Evidence {
 impl Expander<'_> {
     pub fn choose_ports(&mut self) {
         let rule = self.evidence.rule(self.options);
+        self.report.renew_suggestions();
         for (id, instance) in (0..).zip(&mut self.chart.instances) {
             instance.is_port = self
                 .evidence

@@ -3,12 +3,14 @@
 use std::rc::Rc;
 
 use msc_syntax::Diagnostic;
+use rustc_hash::FxHashSet;
 
 use super::budget::Refusal;
 use super::expand::{Expander, Expansion, Head, Use};
 use super::gates::Border;
 use super::terms::{EMPTY, TermId};
 use crate::chart::{Expression, ExpressionKind, Reference, Target};
+use crate::unfolded::InstanceId;
 
 impl Expander<'_> {
     pub fn reference<'u>(
@@ -39,6 +41,7 @@ impl Expander<'_> {
             self.report_once(within, error);
         }
         self.spend(reference.unordered.len(), within.model, reference.copies[0])?;
+        self.check_strangers(reference, &inside, within);
         within.acting.extend(inside);
         if self.traits.has_gates {
             let ends = within
@@ -50,6 +53,33 @@ impl Expander<'_> {
             within.borders.push(Border { reference, ends });
         }
         Ok(term)
+    }
+
+    /// Warns if an instance under the reference does nothing in it, while a new one of nearly the
+    /// same name does.
+    fn check_strangers(
+        &mut self,
+        reference: &Reference,
+        inside: &FxHashSet<InstanceId>,
+        within: &Use,
+    ) {
+        let strangers = inside.iter().filter(|&&it| it >= within.first_stranger);
+        let mut strangers: Vec<_> = strangers.copied().collect();
+        strangers.sort_unstable();
+        let name = |instance: InstanceId| self.chart.instances[instance as usize].name.as_str();
+        let covered = reference.instances.iter().map(|&it| within.instances[it]);
+        let idle = covered.filter(|it| !inside.contains(it)).map(name);
+        for stranger in strangers.into_iter().map(name) {
+            if let Some(meant) = self.report.suggest(stranger, idle.clone()) {
+                let message =
+                    format!("the chart that is referred to has `{stranger}`, not `{meant}`");
+                let place = within.model.place(reference.copies[0]);
+                let warning = Diagnostic::warning("unknown-instance", message, place)
+                    .with_label(format!("`{meant}` does nothing in this"))
+                    .with_help("if they are one instance, give it the same name in both charts");
+                self.report.push(warning);
+            }
+        }
     }
 
     pub fn expression<'u>(
@@ -84,6 +114,15 @@ impl Expander<'_> {
         let Some(chart) = substitute.or_else(|| self.library.target(within.id, span)) else {
             return Ok(EMPTY);
         };
+        if self.library.is_redefined(chart, self.root) {
+            let help = "copy the chart that has this reference into the inheriting document";
+            self.unsupported(
+                within,
+                span,
+                "an inherited reference to a redefined chart",
+                help,
+            );
+        }
         let formal = &self.library.entries[chart].model.parameters;
         let renaming =
             (within.renaming).inside(target, formal, |new| self.library.target(within.id, new));

@@ -6,11 +6,9 @@ use std::collections::BTreeMap;
 use msc_syntax::Span;
 use msc_syntax::tree::SubstitutionKind;
 
+use super::variables::{LONGEST_TEXT, replace_words};
 use crate::chart::{Parameters, Target};
 use crate::library::ChartId;
-
-/// A text grows no further once it is this long. It is refused then, as the work budget is less.
-const LONGEST_TEXT: usize = crate::limits::WORK as usize + 1;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct Renaming {
@@ -94,19 +92,9 @@ impl Renaming {
         if self.values.0.is_empty() {
             return Cow::Borrowed(text);
         }
-        let (mut result, mut copied) = (String::new(), 0);
-        for (start, word) in words(text) {
-            if let Some(value) = self
-                .values
-                .0
-                .get(word)
-                .filter(|_| result.len() < LONGEST_TEXT)
-            {
-                result.extend([&text[copied..start], value]);
-                copied = start + word.len();
-            }
-        }
-        Cow::Owned(result + &text[copied..])
+        Cow::Owned(replace_words(text, |word| {
+            self.values.0.get(word).map(String::as_str)
+        }))
     }
 
     /// The work that it takes to make and to keep.
@@ -116,31 +104,4 @@ impl Renaming {
         let names: usize = pairs.map(|(old, new)| 10 + old.len() + new.len()).sum();
         names + self.charts.keys().map(|old| 10 + old.len()).sum::<usize>()
     }
-}
-
-/// The words of data that may be variables, with their offsets: not strings, nor fields' names.
-pub(super) fn words(text: &str) -> impl Iterator<Item = (usize, &str)> {
-    let is_letter = |letter: char| letter.is_alphanumeric() || letter == '_';
-    let mut offset = 0;
-    std::iter::from_fn(move || {
-        loop {
-            let (start, rest) = (offset, &text[offset..]);
-            let first = rest.chars().next()?;
-            let end_of_word = |from: usize| {
-                rest[from..]
-                    .find(|it| !is_letter(it))
-                    .map_or(rest.len(), |it| from + it)
-            };
-            offset += match first {
-                // The letter after a string, as in `'0F'H`, belongs to it.
-                '"' | '\'' => rest[1..]
-                    .find(first)
-                    .map_or(rest.len(), |it| end_of_word(it + 2)),
-                _ => end_of_word(0).max(first.len_utf8()),
-            };
-            if is_letter(first) && !text[offset..].trim_start().starts_with(":=") {
-                return Some((start, &text[start..offset]));
-            }
-        }
-    })
 }

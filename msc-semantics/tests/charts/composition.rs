@@ -262,3 +262,46 @@ fn notes_compose_documents() {
         &["p?a p?z => pass", "p?z => pass"],
     );
 }
+
+#[test]
+fn no_note_that_composes_is_passed_over() {
+    let chart =
+        |name| format!("msc {name}; p: instance port; in {name} from env; condition pass; endmsc;");
+    let (a, b) = (chart("a"), chart("b"));
+    check(
+        &format!("mscdocument d;\n/* MSC AND */ {a} {b}"),
+        &["p?a p?b => pass"],
+    );
+    for note in ["MSC OPTION", "MSC REPEAT 3"] {
+        check(
+            &format!("mscdocument d /* {note} */; {a}"),
+            &["unsupported"],
+        );
+    }
+    for note in ["MSC GOAL SEARCH;", "MSC document", "MSC is fun"] {
+        check(
+            &format!("mscdocument d /* {note} */; {a}"),
+            &["p?a => pass"],
+        );
+    }
+}
+
+#[test]
+fn a_redefinition_is_not_passed_over() {
+    check(
+        "mscdocument base; msc run; p: reference step; endmsc;
+           virtual msc step; p: in a from env; endmsc; endmscdocument;
+         mscdocument heir inherits base; redefined msc step; p: in b from env; endmsc;
+           msc m; p: instance port; reference run; condition pass; endmsc; endmscdocument;",
+        &["unsupported"],
+    );
+}
+
+#[test]
+fn copies_of_a_frame_that_lack_shared_are_one_mistake() {
+    check(
+        "alt begin; in a from s; alt; in b from s; alt end; endinstance;
+         s: instance; alt begin; out a to p; alt; out b to p; alt end; endinstance;",
+        &["unmatched-message"],
+    );
+}

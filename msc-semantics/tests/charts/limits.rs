@@ -108,3 +108,12 @@ fn a_substitution_that_recurses_is_refused() {
         &["limit-exceeded"],
     );
 }
+
+#[test]
+fn a_template_of_millions_of_alternatives_is_refused() {
+    let body = format!(
+        "in a({}1) from env; condition pass;",
+        "1|".repeat(6_000_000)
+    );
+    crate::check(&body, &["limit-exceeded"]);
+}

@@ -9,6 +9,7 @@ mod mistakes;
 mod order;
 mod ports;
 mod unfolding;
+mod variables;
 mod well_formedness;
 
 use msc_semantics::{Checked, Options, check_alone};

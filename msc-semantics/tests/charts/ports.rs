@@ -106,3 +106,32 @@ fn the_branches_of_a_plain_chart_show_every_message() {
         (1, 2, None)
     );
 }
+
+#[test]
+fn two_declarations_of_an_instance_keep_its_side() {
+    let chart = |kind| {
+        format!(
+            "msc m; inst p: port; p: instance {kind}; s: instance;
+             p: out a to s; s: in a from p; all: condition pass; endmsc;"
+        )
+    };
+    check(&chart("process Tester"), &["p!a => pass"]);
+    check(&chart("sut"), &["duplicate-name"]);
+}
+
+#[test]
+fn a_port_that_is_misspelt_across_a_reference_is_reported() {
+    let file = |reference| {
+        format!(
+            "msc m; tester: instance port; reference {reference}; in b from env; condition pass; endmsc;
+             msc part(inst testr); testr: in a from env; endmsc;"
+        )
+    };
+    check(&file("part(inst tester)"), &["tester?a tester?b => pass"]);
+    check(&file("part(inst tster)"), &["unknown-instance"]);
+    check(
+        &file("part subst inst testr by tster"),
+        &["unknown-instance"],
+    );
+    check(&file("part"), &["unknown-instance", "tester?b => pass"]);
+}

@@ -1,8 +1,9 @@
 //! A chart, its head, and the heads of its instances.
 
-use super::statement::{Block, Scope};
+use super::graph::NODE_KEYWORDS;
+use super::statement::{Block, STATEMENT_KEYWORDS, Scope};
 use super::{Outcome, Parser};
-use crate::lexer::{self, Keyword as K, Kind};
+use crate::lexer::{Keyword as K, Kind};
 use crate::tree::{
     Body, Chart, ChartParameters, Child, Decomposition, Gate, GateKind, InstanceHead, Name, Names,
     Parameters, Statement, StatementKind, Variable,
@@ -114,7 +115,7 @@ impl Parser<'_> {
             timers: Names::new(),
         };
         let mut section = K::Variables;
-        for part in lexer::split(self.text, text.inner, b';') {
+        for part in self.split(text.inner, b';') {
             let read = self.within(part, |it| {
                 section = it.parameter_section().unwrap_or(section);
                 let (names, role) = match section {
@@ -171,7 +172,7 @@ impl Parser<'_> {
     /// `inst a : process P, b;`
     pub(super) fn instance_declarations(&mut self) -> Outcome<Vec<InstanceHead>> {
         self.bump_keyword();
-        let heads = self.list(|it| {
+        let mut heads: Vec<_> = self.list(|it| {
             let name = it.declared_name(Role::Instance)?;
             let mut head = it.bare_instance_head(name.span.start, name);
             if it.eat(':') {
@@ -186,7 +187,27 @@ impl Parser<'_> {
             return Err(self.missing_symbol(',', help));
         }
         self.end()?;
+        if let Some(last) = heads.last_mut().filter(|it| !it.variables.is_empty()) {
+            self.further_variables(&mut last.variables)?;
+        }
         Ok(heads)
+    }
+
+    /// Each `name : type;` that goes on with a list of variables after its `;`.
+    pub(super) fn further_variables(&mut self, variables: &mut Vec<Variable>) -> Outcome {
+        while self.at_prefix() {
+            let mut colon = self.peek();
+            while !colon.is(':') {
+                colon = self.after(colon);
+            }
+            let first = self.after(colon);
+            if first.is_any(STATEMENT_KEYWORDS) || first.is_any(NODE_KEYWORDS) {
+                break;
+            }
+            variables.extend(self.variables()?);
+            self.end()?;
+        }
+        Ok(())
     }
 
     /// What follows `a: instance` or `instance a`.
@@ -196,6 +217,7 @@ impl Parser<'_> {
             self.instance_kind(&mut head)?;
         }
         self.instance_clauses(&mut head)?;
+        self.parameters()?;
         self.end_or(&[K::Decomposed])?;
         Ok(head)
     }

@@ -8,7 +8,9 @@ use crate::{Role, suggest};
 impl Parser<'_> {
     /// A condition, without its `;`.
     pub(super) fn condition(&mut self) -> Outcome<Condition> {
-        let start = self.bump_keyword().start;
+        let start = self.offset();
+        let leading = self.shared()?;
+        self.expect_keyword(K::Condition)?;
         let kind = self.condition_kind()?;
         let at_instances = self.current.is_plain_word() || self.at_keyword(K::All);
         if at_instances && !self.current.starts_line && !self.at_prefix() {
@@ -16,9 +18,21 @@ impl Parser<'_> {
             let help = "the other instances of a condition follow the word `shared`";
             return Err(self.missing_word("shared", help));
         }
-        let shared = self.shared()?;
+        let shared = self.shared()?.or(leading);
         let span = self.since(start);
         Ok(Condition { span, kind, shared })
+    }
+
+    /// Whether a condition starts here, perhaps with a `shared` part before its keyword.
+    pub(super) fn at_condition(&self) -> bool {
+        let mut word = self.current;
+        if self.at_keyword(K::Shared) {
+            word = self.peek();
+            while word.is_plain_word() || word.is(',') || word.keyword == Some(K::All) {
+                word = self.after(word);
+            }
+        }
+        word.keyword == Some(K::Condition)
     }
 
     /// `shared`, `shared all` or `shared a, b`, if it is there.
@@ -121,9 +135,12 @@ impl Parser<'_> {
         let first = self.text_of(self.current.span);
         let is_verdict = ["pass", "fail", "inconc", "PASS", "FAIL", "INCONC"].contains(&first);
         let last = self.last_word_of_name(|word| {
-            !is_verdict
-                && !self.scope.instances.contains(word)
-                && suggest(word, ["shared", "connect"]).is_none()
+            let text = self.text_of(word.span);
+            let is_slip = match suggest(text, ["shared", "connect"]) {
+                Some("connect") => self.after(word).is_plain_word(),
+                meant => meant.is_some(),
+            };
+            !is_verdict && !is_slip && !self.scope.instances.contains(text)
         });
         self.name_up_to(last, Role::Condition)
     }

@@ -4,9 +4,7 @@ use super::statement::STATEMENT_KEYWORDS;
 use super::{Outcome, Parser};
 use crate::lexer::{self, Keyword, Keyword as K, Kind};
 use crate::limits::MAX_NESTING;
-use crate::tree::{
-    Child, Composition, CompositionKind, Declaration, DeclarationKind, Document, Name,
-};
+use crate::tree::{Child, Declaration, DeclarationKind, Document, Name};
 use crate::{Role, Span};
 
 /// The keywords that start something outside a chart.
@@ -200,23 +198,6 @@ impl Parser<'_> {
         self.name_up_to(if ends_head { last } else { self.current }, role)
     }
 
-    /// The composition note in the head that starts at `start`, or after it on the same line.
-    fn composition(&self, start: u32) -> Option<Composition> {
-        let head_end = self.previous.end as usize;
-        let has_semicolon = self.text_of(self.previous) == ";";
-        let gap = &self.text[head_end..self.offset() as usize];
-        let line_end = gap.find(lexer::is_line_end).filter(|_| has_semicolon);
-        let end = head_end + line_end.unwrap_or(gap.len());
-        let notes = &self.tree.notes;
-        notes[notes.partition_point(|note| note.start < start)..]
-            .iter()
-            .take_while(|note| (note.start as usize) < end)
-            .find_map(|&span| {
-                let kind = composition_kind(self.text_of(span))?;
-                Some(Composition { span, kind })
-            })
-    }
-
     fn close_document(&mut self, documents: &mut Documents) -> Outcome {
         let keyword = self.bump_keyword();
         let closed = documents.open.pop();
@@ -263,13 +244,7 @@ impl Parser<'_> {
         let kinds = if self.current.is_any(VIRTUALITY) || self.at_keyword(K::Reference) {
             vec![self.listed_chart(documents.after_utilities)?]
         } else if self.at_keyword(K::Inst) {
-            let mut heads = self.instance_declarations()?;
-            if let Some(last) = heads.last_mut().filter(|it| !it.variables.is_empty()) {
-                while self.at_further_variables() {
-                    last.variables.extend(self.variables()?);
-                    self.end()?;
-                }
-            }
+            let heads = self.instance_declarations()?;
             heads.into_iter().map(DeclarationKind::Instance).collect()
         } else {
             vec![self.simple_declaration()?]
@@ -279,11 +254,6 @@ impl Parser<'_> {
         let document = &mut self.tree.documents[document];
         document.declarations.extend(declarations);
         Ok(())
-    }
-
-    /// Whether `name : type` goes on with a list of variables after a `;`.
-    fn at_further_variables(&self) -> bool {
-        self.at_prefix() && !self.after(self.peek()).is_any(STATEMENT_KEYWORDS)
     }
 
     fn listed_chart(&mut self, is_utility: bool) -> Outcome<DeclarationKind> {
@@ -300,9 +270,9 @@ impl Parser<'_> {
     fn simple_declaration(&mut self) -> Outcome<DeclarationKind> {
         let keyword = self.current.keyword;
         self.bump_keyword();
-        let kind = match keyword {
+        let mut kind = match keyword {
             Some(K::Msg) => DeclarationKind::Messages {
-                names: self.list(|it| it.declared_name(Role::Message))?,
+                names: self.list(Self::declared_message)?,
                 types: self.parameter_types()?,
             },
             Some(K::Timer) => DeclarationKind::Timers {
@@ -315,15 +285,26 @@ impl Parser<'_> {
             Some(K::Language) => DeclarationKind::Language(self.declared_text()?),
             Some(K::Data) => DeclarationKind::Data(self.declared_text()?),
             Some(K::Using) => DeclarationKind::Using(self.declared_text()?),
-            Some(K::Wildcards) => DeclarationKind::Wildcards(self.declared_text()?),
+            Some(K::Wildcards) if matches!(self.current.kind, Kind::Symbol(_)) => {
+                self.declared_text()?;
+                DeclarationKind::Wildcards(Vec::new())
+            }
+            Some(K::Wildcards) => DeclarationKind::Wildcards(self.variables()?),
             _ => DeclarationKind::Parenthesis(self.declared_text()?),
         };
         self.end()?;
-        while keyword == Some(K::Wildcards) && self.at_further_variables() {
-            self.variables()?;
-            self.end()?;
+        if let DeclarationKind::Wildcards(wildcards) = &mut kind {
+            self.further_variables(wildcards)?;
         }
         Ok(kind)
+    }
+
+    fn declared_message(&mut self) -> Outcome<Name> {
+        let last = self.last_word_of_name(|_| true);
+        match last.span == self.current.span {
+            true => self.declared_name(Role::Message),
+            false => self.name_up_to(last, Role::Message),
+        }
     }
 
     fn declared_text(&mut self) -> Outcome<Span> {
@@ -340,7 +321,7 @@ impl Parser<'_> {
             return Err(self.expected("types in brackets, like `(int, bool)`"));
         }
         let types = self.brackets(Role::Data, 0)?;
-        Ok(lexer::split(self.text, types.inner, b','))
+        Ok(self.split(types.inner, b','))
     }
 
     /// `<<system S / block B>>`, if it is there. It says where an SDL name is defined.
@@ -360,24 +341,4 @@ impl Parser<'_> {
         self.take(Span::new(start, start + length + 2), Role::Data);
         Ok(())
     }
-}
-
-fn composition_kind(note: &str) -> Option<CompositionKind> {
-    let inner = note.strip_prefix("/*")?.strip_suffix("*/")?;
-    let words = inner.split(|it| lexer::is_space(it) || it == ';');
-    let mut words = words.filter(|it| !it.is_empty());
-    let (first, kind) = (words.next()?, words.next()?);
-    if !first.eq_ignore_ascii_case("MSC") || words.next().is_some() {
-        return None;
-    }
-    Some(match kind.to_ascii_uppercase().as_str() {
-        "AND" => CompositionKind::And,
-        "OR" => CompositionKind::Or,
-        "PARALLEL" => CompositionKind::Parallel,
-        "REPEAT" => CompositionKind::Repeat,
-        "EXCEPTION" => CompositionKind::Exception,
-        "IS" => CompositionKind::Is,
-        "LEAF" => CompositionKind::Leaf,
-        _ => return None,
-    })
 }

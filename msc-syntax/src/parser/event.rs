@@ -1,7 +1,7 @@
 //! Messages, timer events, actions and `create`, with their labels and orderings.
 
 use super::{Failed, Outcome, Parser};
-use crate::lexer::{self, Keyword, Keyword as K, Kind};
+use crate::lexer::{Keyword, Keyword as K, Kind};
 use crate::tree::{
     Event, EventKind, Instances, Message, MessageKind, Name, OrderTarget, Parameters, Peer,
     Relations, Timer, TimerKind,
@@ -125,18 +125,22 @@ impl Parser<'_> {
         };
         let keyword = self.bump_keyword();
         let (name, instance_name, parameters) = self.message_identification()?;
-        let peer = if self.preposition(kind, keyword)? {
-            self.peer(kind)?
-        } else {
-            Peer::Omitted
+        // Old files may have the gate before the peer, or in its place.
+        let early_via = self.via()?;
+        let has_peer = self.preposition(kind, keyword)?
+            && !(self.at_keyword(K::Via) && self.peek().is_plain_word());
+        let peer = match has_peer {
+            true => self.peer(kind)?,
+            false => Peer::Omitted,
         };
+        let via = early_via.map_or_else(|| self.via(), |gate| Ok(Some(gate)))?;
         Ok(Message {
             kind,
             name,
             instance_name,
             parameters,
             peer,
-            via: self.via()?,
+            via,
         })
     }
 
@@ -176,8 +180,9 @@ impl Parser<'_> {
             return Err(self.expected("the name of a message"));
         }
         let mut last = self.current;
-        if last.is_plain_word() && next.is_plain_word() {
-            let words = self.last_word_of_name(|word| !word.starts_with(char::is_numeric));
+        if self.is_word_of_name(last) && self.is_word_of_name(next) {
+            let words = self
+                .last_word_of_name(|word| !self.text_of(word.span).starts_with(char::is_numeric));
             let after = self.after(words);
             if after.is_any(PREPOSITIONS) || after.is('(') || after.is(',') {
                 last = words;
@@ -270,7 +275,12 @@ impl Parser<'_> {
         }
         if self.at_keyword(right) {
             let keyword = self.bump_keyword();
-            let intended = self.optional_name(Role::Instance);
+            let is_for_gate = self.current.is_any(&[K::Reference, K::Inline])
+                && self.after(self.peek()).keyword == Some(K::Via);
+            let intended = match is_for_gate {
+                true => self.gate_owner().map(|_| None)?,
+                false => self.optional_name(Role::Instance),
+            };
             return Ok(Peer::LostOrFound { keyword, intended });
         }
         if self.current.is_any(&[K::Before, K::After]) && self.peek().is_plain_word() {
@@ -360,7 +370,7 @@ impl Parser<'_> {
             return self.string().map(EventKind::InformalAction);
         }
         match self.data(|it| it.is_any(ENDS)) {
-            Some(text) => Ok(EventKind::Action(lexer::split(self.text, text, b','))),
+            Some(text) => Ok(EventKind::Action(self.split(text, b','))),
             None => Err(self.expected("a text in quotes, or `variable := value`")),
         }
     }

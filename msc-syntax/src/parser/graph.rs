@@ -9,7 +9,8 @@ use crate::tree::{
 };
 use crate::{Role, Span};
 
-const NODE_KEYWORDS: &[Keyword] = &[K::Reference, K::Condition, K::Connect, K::Final, K::End];
+pub(super) const NODE_KEYWORDS: &[Keyword] =
+    &[K::Reference, K::Condition, K::Connect, K::Final, K::End];
 
 impl Parser<'_> {
     /// Looks ahead for the first thing that only one of the two sorts of chart can hold.
@@ -19,6 +20,12 @@ impl Parser<'_> {
         while lexeme.kind != Kind::End {
             let next = self.after(lexeme);
             let after_label = previous == Kind::Symbol(':');
+            if lexeme.keyword == Some(K::Connect) && next.is_plain_word() {
+                let after = self.after(next);
+                if after.is(';') || after.is(',') {
+                    return true;
+                }
+            }
             let is_first = after_label || previous == Kind::Symbol(';') || lexeme.starts_line;
             if is_first && !next.is(':') && !next.is(',') {
                 if lexeme.is_any(&[K::Initial, K::Expr])

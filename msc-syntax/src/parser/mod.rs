@@ -5,6 +5,7 @@
 //! one error.
 
 mod chart;
+mod composition;
 mod condition;
 mod cursor;
 mod document;
@@ -155,7 +156,11 @@ impl<'a> Parser<'a> {
         inner.nesting = self.nesting;
         inner.items = self.items;
         inner.move_to(span.start);
-        let value = production(&mut inner).ok()?;
+        let value = production(&mut inner);
+        if inner.items > crate::limits::MAX_ITEMS {
+            self.too_many_items();
+        }
+        let value = value.ok()?;
         if !inner.is_at_end() || !inner.diagnostics.is_empty() {
             return None;
         }

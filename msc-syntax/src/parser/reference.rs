@@ -2,7 +2,7 @@
 
 use super::frame::operator_of;
 use super::{Outcome, Parser};
-use crate::lexer::{self, Keyword as K, Kind};
+use crate::lexer::{Keyword as K, Kind};
 use crate::tree::{
     ChartArguments, ChartReference, Operator, Parameters, Reference, ReferenceExpression,
     ReferenceKind, StatementKind, Substitution, SubstitutionKind,
@@ -147,7 +147,7 @@ impl Parser<'_> {
             messages: Vec::new(),
             timers: Vec::new(),
         });
-        for part in lexer::split(self.text, text.inner, b';') {
+        for part in self.split(text.inner, b';') {
             let read = self.within(part, |it| {
                 let (names, role) = match it.parameter_section() {
                     Some(K::Inst) => (&mut arguments.instances, Role::Instance),
@@ -158,7 +158,7 @@ impl Parser<'_> {
                             start: it.offset(),
                             end: part.end,
                         };
-                        arguments.values.extend(lexer::split(it.text, values, b','));
+                        arguments.values.extend(it.split(values, b','));
                         it.move_to(part.end);
                         return Ok(());
                     }

@@ -168,7 +168,7 @@ impl Parser<'_> {
                 StatementKind::Text(text)
             }
             Some(K::Instance) => self.instance(prefix.as_ref())?,
-            Some(K::Condition) => {
+            _ if self.at_condition() => {
                 let condition = self.owned(prefix).condition()?;
                 self.end_or(&[K::Shared])?;
                 StatementKind::Condition(Box::new(condition))
@@ -202,7 +202,10 @@ impl Parser<'_> {
         let keyword = self.bump_keyword();
         self.scope.has_owner = true;
         let (start, name) = match prefix {
-            None => (keyword.start, self.declared_name(Role::Instance)?),
+            None => {
+                self.eat(':');
+                (keyword.start, self.declared_name(Role::Instance)?)
+            }
             Some(Instances { names, span, .. }) if names.len() == 1 => (span.start, names[0]),
             Some(prefix) => {
                 let error = self
@@ -230,7 +233,12 @@ impl Parser<'_> {
     }
 
     pub(super) fn prefix(&mut self) -> Option<Instances> {
-        if !self.at_prefix() && !self.at_broken_prefix() {
+        // Space Creator reads `instance : a;` as the head of `a`.
+        let is_head = self.at_keyword(K::Instance) && self.peek().is(':') && {
+            let name = self.after(self.peek());
+            name.is_plain_word() && self.after(name).is(';')
+        };
+        if is_head || (!self.at_prefix() && !self.at_broken_prefix()) {
             return None;
         }
         let start = self.offset();

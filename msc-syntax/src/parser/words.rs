@@ -20,6 +20,9 @@ const CLAUSE_KEYWORDS: &[Keyword] = &[
     K::Via,
 ];
 
+/// Further keywords that end a name of several words, in any letter case.
+const AFTER_A_NAME: &[Keyword] = &[K::To, K::From, K::Seq, K::Related, K::Offset];
+
 /// How far a chart's parameters may hold a `;`. It bounds the search for a missing bracket.
 const CHART_PARAMETERS_REACH: u32 = 1 << 16;
 
@@ -72,15 +75,27 @@ impl Parser<'_> {
         (self.current.starts_line || self.peek().is(':')) && self.at_prefix()
     }
 
-    /// The last of the plain words that follow the current one on its line, as long as `accept`
-    /// holds. Old files have names of several words.
-    pub(super) fn last_word_of_name(&self, accept: impl Fn(&str) -> bool) -> Lexeme {
+    /// Whether a name of several words may have this one. A keyword in mixed case, as in
+    /// `Set Up`, is none to the tools that write such names.
+    pub(super) fn is_word_of_name(&self, word: Lexeme) -> bool {
+        let text = self.text_of(word.span);
+        word.is_plain_word()
+            || word.keyword == Some(K::For)
+            || (word.keyword.is_some()
+                && text.contains(char::is_lowercase)
+                && text.contains(char::is_uppercase))
+    }
+
+    /// The last of the words that follow the current one on its line, as long as `accept` holds.
+    /// Old files have names of several words.
+    pub(super) fn last_word_of_name(&self, accept: impl Fn(Lexeme) -> bool) -> Lexeme {
         let mut last = self.current;
         while last.kind == Kind::Word {
             let next = self.after(last);
             let gap = &self.text[last.span.end as usize..next.span.start as usize];
             let is_adjacent = !next.starts_line && gap.chars().all(lexer::is_space);
-            if !(next.is_plain_word() && is_adjacent && accept(self.text_of(next.span))) {
+            let ends_name = next.is_any(CLAUSE_KEYWORDS) || next.is_any(AFTER_A_NAME);
+            if ends_name || !(self.is_word_of_name(next) && is_adjacent && accept(next)) {
                 break;
             }
             last = next;
@@ -159,6 +174,13 @@ impl Parser<'_> {
             Err(Unbalanced::Bracket(at)) => Err(self.unclosed_bracket(at)),
             Err(Unbalanced::String(at)) => Err(self.unclosed_string(at)),
         }
+    }
+
+    /// The parts of raw text between each `separator`. They count as items of the file.
+    pub(super) fn split(&mut self, text: Span, separator: u8) -> Vec<Span> {
+        let parts = lexer::split(self.text, text, separator);
+        parts.iter().for_each(|_| self.count_item());
+        if self.is_halted { Vec::new() } else { parts }
     }
 
     /// Text in the data language, up to the end of the statement or a lexeme outside brackets for

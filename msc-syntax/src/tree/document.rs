@@ -59,6 +59,8 @@ pub enum CompositionKind {
     Is,
     /// `LEAF`: it holds a chart.
     Leaf,
+    /// Another word, or one of these with more after it.
+    Unknown,
 }
 
 /// A declaration in the head of a document.
@@ -79,8 +81,8 @@ pub enum DeclarationKind {
     Data(Span),
     /// `using Base;`
     Using(Span),
-    /// `wildcards ...;`, as raw text.
-    Wildcards(Span),
+    /// `wildcards any : int;`. One that is a symbol, such as `*`, is not listed.
+    Wildcards(Vec<Variable>),
     /// `parenthesis ...;`, `nestable ...;` and their like, as raw text.
     Parenthesis(Span),
     /// `inst a : process P;`. A list gives one declaration for each instance.

@@ -277,3 +277,21 @@ fn tokens_reach_into_quotes_and_arguments() {
     assert_eq!(with_role(Role::Chart), ["a", "A", "B"]);
     assert_eq!(with_role(Role::Instance), ["p", "p"]);
 }
+
+#[test]
+fn rare_spellings_are_read_and_survive_formatting() {
+    for text in [
+        "msc h; a: reference W connect b; b: condition Up connect a; endmsc;",
+        "msc m; a: instance; shared b, c condition Up shared b; shared condition Down; endmsc;",
+        "msc m; inst a variables x: int; y, z: int; a, b: condition Up; endmsc;",
+        "msc m; instance : a; endinstance; instance b (1, 2); endinstance; endmsc;",
+        "msc m; instance a; out x via g to env; in y from via g; in z via g; endmsc;",
+        "msc m; instance a; out x to lost reference r via g; endmsc;",
+        "mscdocument d; wildcards * : int; msg Connect Request : (T); msc Set Up; endmsc;",
+        "msc m; instance a; out Set Value(1) to env; in Time Out from env; endmsc;",
+        "msc m; instance a; condition Not Connected; condition Wait for Data shared all; endmsc;",
+        "Msc m; Instance a; Out x To env; In y From env Comment 'c'; EndInstance; EndMsc;",
+    ] {
+        sound(&msc_syntax::format(&sound(text).source).unwrap());
+    }
+}

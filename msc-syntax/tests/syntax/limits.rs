@@ -54,8 +54,10 @@ fn a_file_past_the_limit_is_refused() {
 
 #[test]
 fn a_file_of_too_many_items_is_refused() {
-    let body = format!("p: condition {}a;", "a,".repeat(MAX_ITEMS));
-    assert_eq!(codes(&chart(&body)), ["limit-exceeded"]);
+    for (start, end) in [("condition ", ""), ("action ", ""), ("reference A(", ")")] {
+        let body = format!("p: {start}{}a{end};", "a,".repeat(MAX_ITEMS));
+        assert_eq!(codes(&chart(&body)), ["limit-exceeded"], "{start}");
+    }
 }
 
 #[test]
