@@ -4,6 +4,7 @@
 //! purpose. A [`Table`] is a tester that shows its state, which [`validate_table`] makes use of, and
 //! [`synthesise`] writes one. The crate does no I/O.
 
+mod clockless;
 pub mod explain;
 mod notation;
 mod options;

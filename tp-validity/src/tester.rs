@@ -31,6 +31,19 @@ pub trait Tester: Sync {
         None
     }
 
+    /// Whether that parameter is known to be of a type that has `value`. If so, a sample that the
+    /// purpose remembers can differ from the others.
+    fn admits(
+        &self,
+        _port: &str,
+        _message: &str,
+        _position: usize,
+        _field: Option<&str>,
+        _value: &Value,
+    ) -> bool {
+        false
+    }
+
     /// Every value of that parameter, if the test case knows it to be of an enumerated type. A probe
     /// takes its wrong values from them.
     fn enumerated_values(

@@ -77,6 +77,14 @@ fn messages_and_time_cross_in_both_directions() {
 }
 
 #[test]
+fn a_timeout_that_is_rounded_down_elapses_whole() {
+    let wait = r#"echo '{"type":"wait","timeout":8.8e-16}'; read -r line; echo "$line" >&2; pass"#;
+    let (story, evidence) = play(&script(wait), &["+0s"]);
+    assert_eq!(story, "wait(0ns) pass");
+    assert_eq!(evidence.log, r#"{"type":"elapse","seconds":8.8e-16}"#);
+}
+
+#[test]
 fn an_exit_with_no_verdict_leaves_its_status_and_log() {
     let (story, evidence) = play(&script("echo oh >&2; exit 3"), &[]);
     assert_eq!(story, "undefined: exits with no verdict");

@@ -1,10 +1,12 @@
 //! Picks the values that the SUT sends for a template.
 
 use msc_semantics::Purpose;
-use msc_semantics::play::Expectation;
-use msc_syntax::value::{Argument, Bindings, Template, Value, match_arguments, sample_of_type};
+use msc_semantics::play::{Direction, Expectation};
+use msc_syntax::value::{
+    Argument, Bindings, Decimal, Template, Value, match_arguments, sample_of_type,
+};
 
-use super::{Played, story};
+use super::{Played, event_of, story};
 use crate::{Message, Options, Tester};
 
 /// Knows the sample for each `_`.
@@ -197,16 +199,45 @@ impl Sampler<'_> {
         let declared = self.purpose.parameter_type(name, slot.position);
         let given = |key: &str| self.options.samples.get(key).cloned();
         let inside = |whole: Option<Value>| part_of(whole?, &slot.path);
+        let of_tester = || {
+            let tester = self.tester?;
+            let usual = inside(tester.sample(port, name, slot.position, slot.field))?;
+            let is_admitted = |it: &Value| tester.admits(port, name, slot.position, slot.field, it);
+            Some(slot.own_value(&usual).filter(is_admitted).unwrap_or(usual))
+        };
+        let of_declaration = || {
+            let usual = inside(sample_of_type(declared?))?;
+            Some(slot.own_value(&usual).unwrap_or(usual))
+        };
         given(&slot.key())
             .or_else(|| given(&slot.key_by_position()))
             .or_else(|| given(slot.variable?))
             .or_else(|| inside(given(declared?)))
-            .or_else(|| inside(self.tester?.sample(port, name, slot.position, slot.field)))
-            .or_else(|| inside(sample_of_type(declared?)))
+            .or_else(of_tester)
+            .or_else(of_declaration)
     }
 }
 
 impl Slot<'_> {
+    /// A value of the type of `usual` for this place alone, if the purpose remembers it. With one
+    /// sample for all, a test case could answer with a constant or with the wrong variable.
+    fn own_value(&self, usual: &Value) -> Option<Value> {
+        let is_received = self.expectation.direction() == Direction::Receive;
+        if !is_received || self.variable.is_none() || !self.path.is_empty() {
+            return None;
+        }
+        // It stays below 128, to fit the smallest integer types.
+        let number = 10 * (1 + event_of(self.expectation) % 11) + 1 + (self.position % 10) as u32;
+        Some(match usual {
+            Value::Integer(_) => Value::Integer(number.into()),
+            Value::Decimal(_) => Value::Decimal(Decimal(f64::from(number) + 0.5)),
+            // One character may be all that the type holds.
+            Value::String(text) if text.len() > 1 => Value::String(format!("{text}{number}")),
+            Value::Octets(_) => Value::Octets(format!("{number:02X}")),
+            _ => return None,
+        })
+    }
+
     fn key(&self) -> String {
         self.field
             .map_or_else(|| self.key_by_position(), |field| self.key_with(field))

@@ -94,6 +94,18 @@ pub(super) fn refused(outlook: &Outlook, step: Step, refusal: Refusal) -> Findin
     finding.by(step)
 }
 
+/// The test case sleeps for `sleep`, and a later event is due in `left`.
+pub(super) fn oversleeps(outlook: &Outlook, sleep: Duration, left: Duration) -> Finding {
+    let (sleep, left) = (show_duration(sleep), show_duration(left));
+    let message = "the test case sleeps until a time constraint can no longer be met";
+    let sends = listed(outlook.expectations());
+    let wanted = format!("wants {sends} within {left}, for what follows to be in time");
+    Finding::new("send-too-late", message)
+        .wanting(wanted, labels(outlook.expectations()))
+        .doing(format!("sleeps for {sleep}"))
+        .helped("shorten the time that the test case waits before it sends")
+}
+
 pub(super) fn timer_too_short(outlook: &Outlook, step: Step) -> Finding {
     let message = format!("the test case stops waiting too soon, and {}", done(&step));
     let finding = Finding::new("timer-too-short", message).instead_of(outlook);
@@ -104,6 +116,7 @@ pub(super) fn timer_too_short(outlook: &Outlook, step: Step) -> Finding {
         timing
             .closes_in
             .or(timing.patience)
+            .or_else(|| outlook.slack())
             .unwrap_or(timing.opens_in)
     };
     let receive = offered(outlook, Direction::Receive).max_by_key(left);

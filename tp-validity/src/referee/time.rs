@@ -59,9 +59,11 @@ impl Game<'_> {
         // The timeouts that the test case may have noticed.
         let mut noticed = Vec::new();
         let mut is_woken = false;
+        let mut time_to_send = None;
         loop {
             let situation = self.situation.clone();
             let wait = Wait::new(self.pair, &situation)?;
+            time_to_send = time_to_send.or_else(|| wait.time_to_send());
             let timers = offered(&wait.outlook, Direction::Timeout);
             let timeout = situation.timeout;
             let is_about_to_wake = timeout.is_some_and(|timeout| timeout < Timing::TICK);
@@ -96,6 +98,12 @@ impl Game<'_> {
             };
             if step.is_zero() && timeout != Some(step) {
                 return Ok(());
+            }
+            if let Some(left) = time_to_send {
+                let Some(left) = left.checked_sub(step) else {
+                    return Err(story::oversleeps(&wait.outlook, step, left).into());
+                };
+                time_to_send = Some(left);
             }
             let has_end = limit.is_some() || opening.is_some_and(|it| !it.is_zero());
             wakes.count(&wait, has_end && !step.is_zero())?;

@@ -11,6 +11,8 @@ use crate::{Finding, Message};
 
 /// Of more moves than this, only the first are ranked by their verdicts.
 const MOST_RANKED: usize = 64;
+/// A deadline is looked for this many actions behind a receive.
+const MOST_AHEAD: usize = 32;
 
 /// The SUT's side of a [`Situation`].
 pub(crate) struct Wait<'a> {
@@ -158,7 +160,8 @@ impl<'a> Wait<'a> {
     pub fn variants(&self, sampled: &mut Sampled) -> Played<Vec<(Move, Option<u32>)>> {
         let mut variants = Vec::new();
         let arrivals = self.deliverable.iter();
-        let arrivals = arrivals.filter(|it| !it.is_bare || self.before_timers.is_some());
+        let is_timed = self.before_timers.is_some() || self.slack.is_some();
+        let arrivals = arrivals.filter(|it| !it.is_bare || is_timed);
         for receive in arrivals.filter_map(|it| self.outlook.find(it.label)) {
             let (label, event) = (receive.label(), Some(event_of(&receive)));
             if self.pair.sampler().is_open(&receive) {
@@ -246,10 +249,33 @@ impl<'a> Wait<'a> {
         let timing = receive.timing();
         let patience = timing.patience.map(|it| it.saturating_sub(Timing::TICK));
         let latest = timing.closes_in.or(patience);
+        let latest = latest.or_else(|| self.deadline_behind(receive));
         let latest = latest.into_iter().chain(self.before_timers).min();
         let latest = latest.map(|latest| latest.min(self.slack.unwrap_or(latest)));
         let earliest = earliest(&timing);
         (earliest, latest.unwrap_or_default().max(earliest))
+    }
+
+    /// The time until a later receive is due, if only `receive` and other untimed steps lead to it.
+    /// The SUT may then spend all of that time here.
+    fn deadline_behind(&self, receive: &Expectation) -> Option<Duration> {
+        let slack = self.slack?;
+        let mut progress = receive.after_any();
+        for _ in 0..MOST_AHEAD {
+            let outlook = self.pair.purpose.outlook(&progress).ok()?;
+            let expectations = outlook.expectations();
+            let new = expectations.filter(|it| self.outlook.find(it.label()).is_none());
+            let [next] = Vec::from_iter(new.take(2))[..] else {
+                return None;
+            };
+            let timing = next.timing();
+            if timing.place.is_some() {
+                let is_due_then = timing.opens_in.is_zero() && timing.closes_in == Some(slack);
+                return (is_due_then && next.direction() == Direction::Receive).then_some(slack);
+            }
+            progress = next.after_any();
+        }
+        None
     }
 
     /// Whether the purpose lets time pass with no message.
@@ -270,6 +296,15 @@ impl<'a> Wait<'a> {
         (may_sleep && (self.is_idle || self.sleeps_before_send()))
             || offered(&self.outlook, Direction::Timeout).any(may_expire)
             || self.deliverable.is_empty()
+    }
+
+    /// The time within which the test case has to send for a later event to be in time, if nothing
+    /// but its own sleep holds the run up.
+    pub(super) fn time_to_send(&self) -> Option<Duration> {
+        let is_free =
+            |it: Expectation| it.direction() == Direction::Send && it.timing().place.is_none();
+        let slack = self.outlook.slack().filter(|it| *it > Timing::TICK);
+        slack.filter(|_| self.outlook.expectations().all(is_free))
     }
 
     /// Whether the test case's timer expires just when a send with a time constraint is due.

@@ -12,7 +12,7 @@ use crate::referee::{
     Delivery, End, Game, Move, Pair, Played, Probe, Record, Sampled, Turn, Wait, goes_on_with,
 };
 use crate::search::Findings;
-use crate::{DeviationKind, Evidence, Message, Options, Status, Tester, Validation};
+use crate::{DeviationKind, Evidence, Message, Options, Status, Tester, Validation, clockless};
 pub use script::{Replay, ReplayError};
 use script::{Wanted, Word};
 
@@ -21,6 +21,17 @@ use script::{Wanted, Word};
 /// One run shows a fault, but not that there is none: with no finding the status is
 /// [`Status::Undecided`], unless there is no other run.
 pub fn replay(
+    purpose: &Purpose,
+    tester: &dyn Tester,
+    replay: &Replay,
+    options: &Options,
+) -> Result<Validation, ReplayError> {
+    clockless::allowing_for(tester, |tester| {
+        replay_schedules(purpose, tester, replay, options)
+    })
+}
+
+fn replay_schedules(
     purpose: &Purpose,
     tester: &dyn Tester,
     replay: &Replay,

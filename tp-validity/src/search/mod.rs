@@ -10,7 +10,7 @@ mod worker;
 use msc_semantics::Purpose;
 
 use crate::referee::Pair;
-use crate::{Options, Status, Table, Tester, Validation};
+use crate::{Options, Status, Table, Tester, Validation, clockless};
 pub(crate) use findings::Findings;
 
 /// The runs that a live test case gets, unless the options say otherwise.
@@ -19,6 +19,10 @@ const DEFAULT_MAX_RUNS: u64 = 10_000;
 /// Decides whether `tester` is valid for `purpose`, with one run for each leaf of the tree of its
 /// traces. The runs are spread over the current rayon pool; the result does not depend on its size.
 pub fn validate(purpose: &Purpose, tester: &dyn Tester, options: &Options) -> Validation {
+    clockless::allowing_for(tester, |tester| search_schedules(purpose, tester, options))
+}
+
+fn search_schedules(purpose: &Purpose, tester: &dyn Tester, options: &Options) -> Validation {
     let max_runs = options.max_runs.unwrap_or(DEFAULT_MAX_RUNS);
     let search = |tester: &dyn Tester, max_runs| {
         let pair = Pair {

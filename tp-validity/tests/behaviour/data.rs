@@ -1,7 +1,7 @@
 use msc_syntax::value::parse_value;
-use tp_validity::{Options, validate};
+use tp_validity::{Options, Status, validate};
 
-use crate::{check, check_with, options, purpose, table};
+use crate::{check, check_with, declaring, options, purpose, table};
 
 #[test]
 fn each_listed_value_and_both_ends_of_a_range_are_tried() {
@@ -82,4 +82,23 @@ fn a_variable_that_is_not_bound_cannot_be_sent() {
         "s: p!a(v) -> w; w: p?b(_ =: v) -> pass",
         "invalid undefined:",
     );
+}
+
+#[test]
+fn each_remembered_sample_is_a_value_of_its_own() {
+    let chart = declaring(
+        "msg a : (integer, integer);",
+        "p: in a(_ =: x, _ =: y) from env; in a(_ =: z, _) from env;
+         out b(x, y, z) to env; condition pass;",
+    );
+    let status = |answer| {
+        let table = table(&format!(
+            "s: p?a(_ =: x, _ =: y) -> t; t: p?a(_ =: z, _) -> u; u: p!b({answer}) -> pass"
+        ));
+        validate(&chart, &table, &Options::default()).status
+    };
+    assert_eq!(status("x, y, z"), Status::Valid);
+    for wrong in ["y, x, z", "x, y, x", "1, y, z"] {
+        assert_eq!(status(wrong), Status::Invalid, "{wrong}");
+    }
 }

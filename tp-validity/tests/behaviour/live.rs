@@ -4,7 +4,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
 use tp_validity::{
-    Evidence, Message, Options, Run, Step, Table, Tester, TesterError, validate, validate_table,
+    Evidence, Message, Options, Run, Step, Table, Tester, TesterError, replay, validate,
+    validate_table,
 };
 
 use crate::{options, purpose, summary, table};
@@ -31,6 +32,33 @@ impl Tester for Parallel {
 
     fn rescheduled(&self) -> Option<Box<dyn Tester + '_>> {
         Some(Box::new(self.1.clone()))
+    }
+}
+
+/// A table that takes any time that passes for the expiry of its timer.
+struct Clockless<T>(T);
+
+impl Tester for Clockless<Table> {
+    fn start(&self) -> Result<Box<dyn Run + '_>, TesterError> {
+        Ok(Box::new(Clockless(self.0.start()?)))
+    }
+}
+
+impl Run for Clockless<Box<dyn Run + '_>> {
+    fn step(&mut self) -> Result<Step, TesterError> {
+        self.0.step()
+    }
+
+    fn deliver(&mut self, message: &Message) -> Result<(), TesterError> {
+        self.0.deliver(message)
+    }
+
+    fn elapse(&mut self, _: Duration) -> Result<(), TesterError> {
+        self.0.elapse(Duration::MAX)
+    }
+
+    fn finish(self: Box<Self>) -> Evidence {
+        self.0.finish()
     }
 }
 
@@ -120,4 +148,26 @@ fn a_search_that_is_cut_short_says_what_it_covered() {
     assert_eq!(coverage.runs_needed, 720_u32.into());
     assert_eq!((coverage.events_covered, coverage.events), (6, 6));
     assert_eq!((coverage.orders_covered, coverage.orders), (30, 30));
+}
+
+#[test]
+fn a_test_case_with_no_clock_is_judged_by_its_timeouts() {
+    let chart = purpose(
+        "p: starttimer T [5];
+         alt begin; in b from env; condition pass; alt; timeout T; condition fail; alt end;",
+    );
+    let options = Options::default();
+    for (seconds, expected) in [
+        (5, "valid"),
+        (4, "invalid timer-too-short: +4s"),
+        (6, "invalid timer-too-long: +5s"),
+    ] {
+        let tester = Clockless(table(&format!("s: p?b -> pass; after {seconds} -> fail")));
+        let validation = validate(&chart, &tester, &options);
+        assert_eq!(summary(&validation), expected);
+        for finding in &validation.findings {
+            let again = replay(&chart, &tester, &finding.replay.parse().unwrap(), &options);
+            assert_eq!(summary(&again.unwrap()), expected);
+        }
+    }
 }

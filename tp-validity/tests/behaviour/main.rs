@@ -13,7 +13,13 @@ use tp_validity::{Options, Table, Validation, replay, synthesise, validate, vali
 
 /// `body` has the events of the ports `p` and `q`.
 fn purpose(body: &str) -> Purpose {
-    let text = format!("msc m;\np: instance port; q: instance port;\n{body}\nendmsc;");
+    declaring("", body)
+}
+
+/// `head` has the declarations of the chart's document.
+fn declaring(head: &str, body: &str) -> Purpose {
+    let ports = "p: instance port; q: instance port;";
+    let text = format!("mscdocument d; {head} msc m;\n{ports}\n{body}\nendmsc;");
     let checked = check_alone(&parse(Source::new("m.msc", text)), &Default::default());
     let errors: Vec<_> = checked.diagnostics.iter().map(render::short).collect();
     let purpose = checked.charts[0].purpose.clone();

@@ -189,3 +189,27 @@ fn where_the_purpose_has_no_time_a_test_case_may_sleep_but_not_for_ever() {
     check(chart, "s: after 0 -> s", "invalid waits-forever:");
     check(chart, "s: mark m -> s", "invalid undefined:");
 }
+
+#[test]
+fn a_constraint_over_several_steps_binds_both_sides() {
+    let chart = "p: label a; out a to env; in b from env; out c to env;
+        in d from env; time a [0, 10]; condition pass;";
+    let table = |guard, then| {
+        format!(
+            "s: p!a -> w; w: p?b -> {then}; after {guard} -> fail; x: after 20 -> t;
+             t: p!c -> y; y: p?d -> pass; after 10 -> fail"
+        )
+    };
+    check(chart, &table(10, "t"), "valid");
+    check(chart, &table(1, "t"), "invalid timer-too-short: p!a +1s");
+    check(chart, &table(10, "x"), "invalid send-too-late: p!a p?b");
+}
+
+#[test]
+fn a_deadline_on_one_port_delays_nothing_on_another() {
+    let chart = "p: label a; out a to env; in b from env; time a [0, 10];
+        q: in x from env; condition pass;";
+    let table = "s: p!a -> w; w: p?b -> x; q?x -> b; after 1 -> l; l: p?b -> x; q?x -> fail;
+        b: p?b -> pass; x: q?x -> pass";
+    check(chart, table, "valid");
+}

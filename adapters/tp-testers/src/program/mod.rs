@@ -146,6 +146,7 @@ impl Tester for Program {
             deadline,
             stage,
             origin: None,
+            timeout: None,
         }))
     }
 }
@@ -215,6 +216,8 @@ struct ProgramRun<'a> {
     stage: Stage,
     /// The file and the line of the last step.
     origin: Option<(PathBuf, usize)>,
+    /// That of the last wait, in the program's own seconds.
+    timeout: Option<f64>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -283,7 +286,7 @@ impl Run for ProgramRun<'_> {
                     Step::Send(_) => Stage::Sent,
                     _ => Stage::Talking,
                 };
-                self.origin = line.origin;
+                (self.origin, self.timeout) = (line.origin, line.seconds);
                 Ok(line.step)
             }
             Output::Ended => self.ended_early(),
@@ -300,7 +303,7 @@ impl Run for ProgramRun<'_> {
     }
 
     fn elapse(&mut self, duration: Duration) -> Result<(), TesterError> {
-        self.answer(&protocol::elapse(duration))
+        self.answer(&protocol::elapse(duration, self.timeout))
     }
 
     fn finish(self: Box<Self>) -> Evidence {

@@ -17,6 +17,8 @@ pub(super) const RESET: &str = r#"{"type":"reset"}"#;
 /// A line from a program.
 pub(super) struct Line {
     pub step: Step,
+    /// The timeout of a wait before it is rounded.
+    pub seconds: Option<f64>,
     /// Whether the program offers to serve another run.
     pub reusable: bool,
     /// The file and the line of its source that took this step.
@@ -52,8 +54,13 @@ pub(super) fn receive(message: &Message) -> String {
     line + "}"
 }
 
-pub(super) fn elapse(duration: Duration) -> String {
-    let seconds = crate::decimal_seconds(duration);
+/// A `timeout` that expires is repeated as it was given. A program that counts its time down would
+/// never come to zero if it got less than it asked for.
+pub(super) fn elapse(time: Duration, timeout: Option<f64>) -> String {
+    let seconds = match timeout.filter(|&it| it > time.as_secs_f64() && duration(it) == Ok(time)) {
+        Some(timeout) => format!("{timeout:?}"),
+        None => crate::decimal_seconds(time),
+    };
     format!(r#"{{"type":"elapse","seconds":{seconds}}}"#)
 }
 
@@ -79,6 +86,7 @@ struct Fields<'a> {
 impl Fields<'_> {
     fn into_line(mut self) -> Result<Line, String> {
         let reusable = self.reusable == Some(true);
+        let seconds = self.timeout;
         let origin = self.file.take().zip(self.line);
         let step = match self.kind.as_deref() {
             Some("send") => Step::Send(self.into_message()?),
@@ -93,6 +101,7 @@ impl Fields<'_> {
         };
         Ok(Line {
             step,
+            seconds,
             reusable,
             origin,
         })

@@ -125,6 +125,18 @@ impl Tester for TitanTester<'_> {
         types.field_sample(&parameter)
     }
 
+    fn admits(
+        &self,
+        port: &str,
+        message: &str,
+        position: usize,
+        field: Option<&str>,
+        value: &Value,
+    ) -> bool {
+        let parameter = self.parameter(port, message, position, field);
+        parameter.is_some_and(|(_, parameter)| parameter.admits(value))
+    }
+
     fn enumerated_values(
         &self,
         port: &str,

@@ -1,5 +1,6 @@
 //! Messages and their parameters, through a test case that sends back what it receives.
 
+use msc_syntax::value::Value;
 use tp_testers::TitanSuite;
 use tp_validity::Tester;
 
@@ -132,5 +133,10 @@ fn types_give_samples_and_wrong_values() {
     });
     let expected = r#"200 'A5A5A5'O "tcp" {1, 1} "00" 1 -2.5"#;
     assert_eq!(restricted.collect::<Vec<_>>().join(" "), expected);
+    let admits = |message, at, number: i32| {
+        echo.admits("p", message, at, None, &Value::Integer(number.into()))
+    };
+    assert!(admits("Everything", 0, 11) && admits("Restricted", 0, 201));
+    assert!(!admits("Restricted", 0, 11));
     assert_eq!(echo.foreign_messages("t"), ["tpv_unknown"]);
 }

@@ -172,6 +172,7 @@ impl Declarations {
                 key: self.key(namespace, inner.unwrap_or(written)),
                 is_optional: inner.is_some(),
                 sample: None,
+                limits: None,
             }
         };
         members.map(field).collect()

@@ -222,6 +222,7 @@ impl Naming<'_> {
                 key: key.to_owned(),
                 is_optional: false,
                 sample: None,
+                limits: None,
             }),
             _ => return None,
         };

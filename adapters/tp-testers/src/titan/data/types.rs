@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::iter::successors;
 
-use msc_syntax::value::{Bindings, Value, sample_of_type};
+use msc_syntax::value::{Bindings, Template, Value, sample_of_type};
 
 use super::notation::write;
 use crate::titan::source::Subtype;
@@ -42,6 +42,16 @@ pub(in crate::titan) struct Field {
     pub is_optional: bool,
     /// A value within the subtype that the field has, if that matters.
     pub sample: Option<Value>,
+    /// The templates that each of its values matches, if they say all about a basic type.
+    pub limits: Option<Vec<Template>>,
+}
+
+impl Field {
+    /// Whether `value`, which is of the field's basic type, is known to be in its subtype.
+    pub fn admits(&self, value: &Value) -> bool {
+        let limits = self.limits.as_ref();
+        limits.is_some_and(|all| all.iter().all(|it| it.admits(value, &Bindings::new())))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -164,15 +174,16 @@ impl Types {
             let module = ttcn3_name(key.split("::").next().unwrap_or_default());
             for (index, field) in fields.iter().enumerate() {
                 let own = find(&module, &format!("{}.{}", ttcn3_name(key), field.name));
-                let mut chain = successors(own, |it| find(&module, &it.base)).take(MAX_ALIASES);
-                let sample = chain.find_map(|it| self.within(&field.key, it));
-                samples.extend(sample.map(|it| (key.clone(), index, it)));
+                let chain = successors(own, |it| find(&module, &it.base));
+                let chain: Vec<_> = chain.take(MAX_ALIASES).collect();
+                let sample = chain.iter().find_map(|it| self.within(&field.key, it));
+                samples.push((key.clone(), index, sample, limits(&chain)));
             }
         }
-        for (key, index, sample) in samples {
+        for (key, index, sample, limits) in samples {
             if let Some(Type::Record(fields) | Type::Union(fields)) = self.definitions.get_mut(&key)
             {
-                fields[index].sample = Some(sample);
+                (fields[index].sample, fields[index].limits) = (sample, limits);
             }
         }
     }
@@ -259,4 +270,12 @@ impl Types {
         outer.pop();
         sample
     }
+}
+
+/// `chain` leads from a field's declaration towards its basic type.
+fn limits(chain: &[&Subtype]) -> Option<Vec<Template>> {
+    let is_basic =
+        ["integer", "float", "charstring", "octetstring"].contains(&&*chain.last()?.base);
+    let is_all = is_basic && chain.iter().all(|it| it.length.is_none());
+    is_all.then(|| chain.iter().filter_map(|it| it.values.clone()).collect())
 }

@@ -1,0 +1,115 @@
+//! Test cases that keep no clock: they take any time that passes for the expiry of their timer.
+//!
+//! Such a test case is right if it is told only of whole timeouts. It gives itself away by acting
+//! before the timer that it named.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use msc_syntax::value::Value;
+
+use crate::{Evidence, Message, Run, Step, Tester, TesterError};
+
+/// What `judge` says of `tester`; or, if that proves to keep no clock, of it with whole timeouts.
+pub(crate) fn allowing_for<T>(tester: &dyn Tester, judge: impl Fn(&dyn Tester) -> T) -> T {
+    let mut watched = Watched {
+        tester,
+        withholds_time: false,
+        acts_too_soon: AtomicBool::new(false),
+    };
+    let outcome = judge(&watched);
+    if !*watched.acts_too_soon.get_mut() {
+        return outcome;
+    }
+    watched.withholds_time = true;
+    judge(&watched)
+}
+
+struct Watched<'a> {
+    tester: &'a dyn Tester,
+    /// Whether the test case hears nothing of time that is less than its timeout.
+    withholds_time: bool,
+    acts_too_soon: AtomicBool,
+}
+
+struct WatchedRun<'a> {
+    watched: &'a Watched<'a>,
+    run: Box<dyn Run + 'a>,
+    /// That of the test case's last wait.
+    timeout: Option<Duration>,
+    /// The time that has passed in that wait, unless the wait is over.
+    waited: Option<Duration>,
+}
+
+impl Tester for Watched<'_> {
+    fn start(&self) -> Result<Box<dyn Run + '_>, TesterError> {
+        Ok(Box::new(WatchedRun {
+            watched: self,
+            run: self.tester.start()?,
+            timeout: None,
+            waited: None,
+        }))
+    }
+
+    fn foreign_messages(&self, port: &str) -> Vec<String> {
+        self.tester.foreign_messages(port)
+    }
+
+    fn sample(&self, port: &str, message: &str, at: usize, field: Option<&str>) -> Option<Value> {
+        self.tester.sample(port, message, at, field)
+    }
+
+    fn admits(&self, port: &str, name: &str, at: usize, field: Option<&str>, it: &Value) -> bool {
+        self.tester.admits(port, name, at, field, it)
+    }
+
+    fn enumerated_values(
+        &self,
+        port: &str,
+        message: &str,
+        at: usize,
+        field: Option<&str>,
+    ) -> Vec<Value> {
+        self.tester.enumerated_values(port, message, at, field)
+    }
+
+    fn rescheduled(&self) -> Option<Box<dyn Tester + '_>> {
+        self.tester.rescheduled()
+    }
+}
+
+impl Run for WatchedRun<'_> {
+    fn step(&mut self) -> Result<Step, TesterError> {
+        if let Some(waited) = self.waited.filter(|_| self.watched.withholds_time) {
+            let timeout = self.timeout.map(|it| it - waited);
+            return Ok(Step::Wait { timeout });
+        }
+        let was_waiting = self.waited.take().is_some();
+        let step = self.run.step()?;
+        match step {
+            Step::Wait { timeout } => self.timeout = timeout,
+            _ if was_waiting => self.watched.acts_too_soon.store(true, Ordering::Relaxed),
+            _ => {}
+        }
+        Ok(step)
+    }
+
+    fn deliver(&mut self, message: &Message) -> Result<(), TesterError> {
+        self.waited = None;
+        self.run.deliver(message)
+    }
+
+    fn elapse(&mut self, duration: Duration) -> Result<(), TesterError> {
+        let waited = self.waited.unwrap_or_default().saturating_add(duration);
+        let is_over = self.timeout.is_some_and(|timeout| timeout <= waited);
+        self.waited = (!is_over).then_some(waited);
+        if is_over || !self.watched.withholds_time {
+            self.run.elapse(waited)?;
+        }
+        Ok(())
+    }
+
+    fn finish(self: Box<Self>) -> Evidence {
+        self.run.finish()
+    }
+}
