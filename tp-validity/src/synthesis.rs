@@ -265,7 +265,7 @@ fn generous_guard(outlook: &Outlook) -> Trigger {
     let bounds = outlook.expectations().flat_map(|it| it.clock_bounds());
     let bounds = bounds.map(|it| it.latest.unwrap_or(it.earliest));
     let patience = outlook.expectations().filter_map(|it| it.timing().patience);
-    let longest = bounds.chain(patience).max();
+    let longest = bounds.chain(patience).chain(outlook.slack()).max();
     Trigger::After(longest.unwrap_or_default() + GUARD)
 }
 

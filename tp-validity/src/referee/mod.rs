@@ -57,6 +57,8 @@ pub(crate) struct Situation {
 pub(crate) enum End {
     /// It is over, and nothing is wrong.
     Finished,
+    /// The same, but the test case has outlived a probe that the SUT can recover from.
+    Outlived,
     /// The finding still lacks what the [`Record`] and the run's evidence add.
     Fault(Box<Finding>),
 }
@@ -81,6 +83,10 @@ impl<'a> Pair<'a> {
         let evidence = run.finish();
         match played {
             Err(End::Fault(finding)) => Some(record.complete(*finding, evidence)),
+            Err(End::Outlived) => {
+                record.has_outlived_probe = true;
+                None
+            }
             Ok(()) | Err(End::Finished) => None,
         }
     }

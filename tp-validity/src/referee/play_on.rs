@@ -20,24 +20,42 @@ struct Faulty {
     ahead: Vec<(Direction, Message)>,
     /// The label of what the SUT does next, if it can.
     next: Option<u32>,
+    /// Whether the test case has waited again since the deviation.
+    is_outlived: bool,
 }
 
 impl Game<'_> {
     pub(super) fn deviate(&mut self, wait: &Wait, probe: &Probe) -> End {
-        match self.play_on(wait, probe) {
+        let leads_on = probe.recovers || probe.kind == DeviationKind::Early;
+        let mut sut = Faulty {
+            is_silent: probe.kind == DeviationKind::Silence && !probe.recovers,
+            ahead: Vec::new(),
+            next: probe.label.filter(|_| leads_on),
+            is_outlived: false,
+        };
+        match self.play_on(wait, probe, &mut sut) {
             Ok(Ending::Passes) => story::passes_on_deviation(wait, probe).into(),
+            // The plain form has shown that it gives up in the end.
+            Ok(_) if probe.recovers => End::Finished,
             Ok(Ending::Hangs) => story::hangs_on_silence(wait, self.situation.timeout).into(),
+            Ok(Ending::Notices) if sut.is_outlived && wait.can_recover(probe) => End::Outlived,
             Ok(Ending::Notices) => End::Finished,
             Err(end) => end,
         }
     }
 
-    fn play_on(&mut self, wait: &Wait, probe: &Probe) -> Played<Ending> {
-        let mut sut = Faulty {
-            is_silent: probe.kind == DeviationKind::Silence,
-            ahead: Vec::new(),
-            next: probe.label.filter(|_| probe.kind == DeviationKind::Early),
-        };
+    fn play_on(&mut self, wait: &Wait, probe: &Probe, sut: &mut Faulty) -> Played<Ending> {
+        if probe.kind == DeviationKind::Silence && probe.recovers {
+            let (Some(timeout), Some(progress)) = (self.situation.timeout, wait.after_losses()?)
+            else {
+                return Ok(Ending::Notices);
+            };
+            self.situation.progress = progress;
+            self.elapse(timeout)?;
+            if let Some(ending) = self.let_act(sut)? {
+                return Ok(ending);
+            }
+        }
         let spoilt = probe
             .label
             .filter(|_| probe.kind == DeviationKind::WrongValue);
@@ -51,26 +69,28 @@ impl Game<'_> {
                 let step = self.situation.timeout.map_or(left, |it| it.min(left));
                 left -= step;
                 self.elapse(step)?;
-                if self.let_act(&mut sut)?.is_some() {
+                if self.let_act(sut)?.is_some() {
                     return Ok(Ending::Notices);
                 }
             }
             let right = self.pair.sampler().likeness(&receive);
+            let right = right.filter(|_| !probe.recovers);
             sut.ahead.extend(right.map(|it| (Direction::Receive, it)));
         }
         if let Some(message) = &probe.message {
-            if probe.kind == DeviationKind::Early {
+            if probe.kind == DeviationKind::Early && !probe.recovers {
                 sut.ahead.push((Direction::Receive, message.clone()));
             }
+            sut.is_outlived = false;
             if !self.force(message)? {
                 return Ok(Ending::Notices);
             }
-            if let Some(ending) = self.let_act(&mut sut)? {
+            if let Some(ending) = self.let_act(sut)? {
                 return Ok(ending);
             }
         }
         for _ in 0..MOST_SLEEPS + 2 * self.pair.purpose.event_count() {
-            if let Some(ending) = self.go_on(&mut sut)? {
+            if let Some(ending) = self.go_on(sut)? {
                 return Ok(ending);
             }
         }
@@ -164,6 +184,7 @@ impl Game<'_> {
             match self.run.step()? {
                 Step::Wait { timeout } => {
                     self.situation.timeout = timeout;
+                    sut.is_outlived = true;
                     return Ok(None);
                 }
                 Step::Verdict(Verdict::Pass) => return Ok(Some(Ending::Passes)),

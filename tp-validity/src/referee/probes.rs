@@ -19,6 +19,9 @@ pub(crate) struct Probe {
     /// The label of the receive that a wrong value spoils, or of the action that leads to the
     /// turn of an early message.
     pub label: Option<u32>,
+    /// Whether the SUT recovers: it speaks again after its silence, or sends the right message
+    /// after the wrong or early one. This is tried if the test case outlives the plain form.
+    pub recovers: bool,
 }
 
 impl Wait<'_> {
@@ -37,6 +40,7 @@ impl Wait<'_> {
             kind: DeviationKind::Silence,
             message: None,
             label: None,
+            recovers: false,
         });
         let mut probes = Vec::from_iter(silence);
         let mut seen = rustc_hash::FxHashSet::default();
@@ -46,10 +50,38 @@ impl Wait<'_> {
                     kind,
                     message: Some(message),
                     label,
+                    recovers: false,
                 });
             }
         }
         Ok(probes)
+    }
+
+    /// Whether the SUT can recover from `probe` in a way that is another run.
+    pub fn can_recover(&self, probe: &Probe) -> bool {
+        match probe.kind {
+            // Otherwise what the test case does next may be allowed after all.
+            DeviationKind::Silence => self.has_only_receives,
+            kind => matches!(kind, DeviationKind::Early | DeviationKind::WrongValue),
+        }
+    }
+
+    /// What is left once messages are lost, until none that could come next could also come now.
+    pub(super) fn after_losses(&self) -> Played<Option<Progress>> {
+        let mut progress = self.situation.progress.clone();
+        for _ in 0..MOST_AHEAD * MOST_NEXT {
+            let outlook = self.pair.purpose.outlook(&progress)?;
+            let may_come_now = |later: &Expectation| {
+                offered(&self.outlook, Direction::Receive)
+                    .any(|it| (it.port(), it.name()) == (later.port(), later.name()))
+            };
+            let lost = offered(&outlook, Direction::Receive).filter(may_come_now);
+            match lost.take(MOST_NEXT).min_by_key(Expectation::best_verdict) {
+                Some(lost) => progress = self.after_sample(&lost),
+                None => return Ok(Some(progress)),
+            }
+        }
+        Ok(None)
     }
 
     /// One for each port that a message can come on.

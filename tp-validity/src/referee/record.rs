@@ -25,6 +25,8 @@ pub(crate) struct Record {
     /// The virtual time since the start.
     pub now: Duration,
     pub deviation: Option<Deviation>,
+    /// Whether the run has ended in [`super::End::Outlived`].
+    pub has_outlived_probe: bool,
     /// The words of the replay, each with whether it is a send.
     script: Vec<(String, bool)>,
     last_event: Option<Place>,
@@ -117,7 +119,8 @@ impl Record {
                 self.deviation = Some(Deviation { kind, at });
                 let message = probe.message.iter().map(|it| it.written('?'));
                 let message: String = message.map(|it| format!(":{it}")).collect();
-                format!("~{}{message}", kind.name())
+                let sign = if probe.recovers { "~~" } else { "~" };
+                format!("{sign}{}{message}", kind.name())
             }
         };
         self.script.push((word, false));

@@ -238,6 +238,14 @@ pub(super) fn passes_on_deviation(wait: &Wait, probe: &Probe) -> Finding {
         .map(|it| it.written('?'))
         .unwrap_or_default();
     let (deviation, help) = match probe.kind {
+        DeviationKind::Silence if probe.recovers => (
+            "leaves a message out".to_owned(),
+            "let the expiry of its guard timer fail the test, and not go on with it",
+        ),
+        DeviationKind::WrongValue if probe.recovers => (
+            format!("first sends the wrong values `{sent}`"),
+            "fail on a message with wrong values, and do not wait for another",
+        ),
         DeviationKind::Silence => (
             "falls silent".to_owned(),
             "let the expiry of its guard timer fail the test",

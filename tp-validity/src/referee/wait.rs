@@ -22,7 +22,7 @@ pub(crate) struct Wait<'a> {
     /// The messages that can come next, by ascending label.
     deliverable: Vec<Arrival>,
     /// Whether the purpose allows nothing but receives.
-    has_only_receives: bool,
+    pub(super) has_only_receives: bool,
     /// Whether, in some branch, nothing happens until the test case acts.
     pub(super) is_idle: bool,
     /// The time until a timer of the purpose must have expired.
@@ -52,6 +52,8 @@ pub(crate) enum Move {
     Silence,
     /// An index into [`Wait::probes`].
     Probe(u32),
+    /// The same, but the SUT [recovers](Probe::recovers).
+    Recovery(u32),
 }
 
 /// What the SUT does at a wait.
@@ -201,9 +203,10 @@ impl<'a> Wait<'a> {
             Move::Deliver(label) | Move::Late(label) => (label, 0),
             Move::Value(label, sample) => (label, sample as usize),
             Move::Silence => return Ok(self.allows_silence().then_some(Turn::Silence)),
-            Move::Probe(index) => {
+            Move::Probe(index) | Move::Recovery(index) => {
                 let probe = self.probes()?.into_iter().nth(index as usize);
-                return Ok(probe.map(Turn::Probe));
+                let recovers = choice == Move::Recovery(index);
+                return Ok(probe.map(|it| Turn::Probe(Probe { recovers, ..it })));
             }
         };
         let Some(receive) = self.receive(label) else {
@@ -256,8 +259,8 @@ impl<'a> Wait<'a> {
         (earliest, latest.unwrap_or_default().max(earliest))
     }
 
-    /// The time until a later receive is due, if only `receive` and other untimed steps lead to it.
-    /// The SUT may then spend all of that time here.
+    /// The time until just before a later receive is due, if only `receive` and other untimed steps
+    /// lead to it. The SUT may then spend all of that time here.
     fn deadline_behind(&self, receive: &Expectation) -> Option<Duration> {
         let slack = self.slack?;
         let mut progress = receive.after_any();
@@ -271,7 +274,8 @@ impl<'a> Wait<'a> {
             let timing = next.timing();
             if timing.place.is_some() {
                 let is_due_then = timing.opens_in.is_zero() && timing.closes_in == Some(slack);
-                return (is_due_then && next.direction() == Direction::Receive).then_some(slack);
+                let is_receive = next.direction() == Direction::Receive;
+                return (is_due_then && is_receive).then(|| slack.saturating_sub(Timing::TICK));
             }
             progress = next.after_any();
         }

@@ -91,7 +91,7 @@ impl<'a> Player<'a> {
                 self.make_move(game)?;
             }
         });
-        let is_move = |word: &Word| matches!(word, Word::Deviation(..)) || is_message(word);
+        let is_move = |word: &Word| matches!(word, Word::Deviation { .. }) || is_message(word);
         let mut left = self.words.iter().enumerate().skip(self.next);
         match (finding, left.find(|(_, (_, word))| is_move(word))) {
             (Some(finding), _) => self.findings.add(finding),
@@ -149,9 +149,15 @@ impl<'a> Player<'a> {
                     None if is_message(word) => return Ok(self.misfits(wait, silence)),
                     None => silence.clone(),
                 },
-                Word::Deviation(kind, wanted) => match probe(wait, *kind, wanted.as_ref())? {
-                    Some(probe) => Some(Turn::Probe(probe)),
-                    None => return Ok(self.misfits(wait, None)),
+                &Word::Deviation {
+                    kind,
+                    ref wanted,
+                    recovers,
+                } => match probe(wait, kind, wanted.as_ref())? {
+                    Some(probe) if !recovers || wait.can_recover(&probe) => {
+                        Some(Turn::Probe(Probe { recovers, ..probe }))
+                    }
+                    _ => return Ok(self.misfits(wait, None)),
                 },
             };
             self.next += 1;

@@ -17,6 +17,7 @@ use crate::notation::Scanner;
 /// | `+5s` | lets this time pass first |
 /// | `silence` or `p?timeout(T)` | sends nothing until a timer expires |
 /// | `~early:p?b`, `~silence` | deviates, as a probe does |
+/// | `~~early:p?b`, `~~silence` | deviates, and recovers |
 /// | `p!a` | does nothing: the test case makes its own sends |
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Replay {
@@ -34,7 +35,11 @@ pub(super) enum Word {
     Receive(Wanted),
     Elapse(Duration),
     Silence,
-    Deviation(DeviationKind, Option<Wanted>),
+    Deviation {
+        kind: DeviationKind,
+        wanted: Option<Wanted>,
+        recovers: bool,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -73,6 +78,12 @@ fn word(scanner: &mut Scanner) -> Result<Word, String> {
             .ok_or("write a time as in `+5s`".to_owned());
     }
     if scanner.eat("~") {
+        let recovers = scanner.eat("~");
+        let deviation = |kind, wanted| Word::Deviation {
+            kind,
+            wanted,
+            recovers,
+        };
         let name = scanner.word().unwrap_or_default();
         let names = DeviationKind::ALL.map(DeviationKind::name);
         let kind = DeviationKind::ALL
@@ -81,9 +92,9 @@ fn word(scanner: &mut Scanner) -> Result<Word, String> {
         return match kind.ok_or_else(|| suggest(name, names)) {
             Err(Some(meant)) => Err(format!("did you mean `~{meant}`?")),
             Err(None) => Err(format!("a deviation is one of {}", names.join(", "))),
-            Ok(kind @ DeviationKind::Silence) => Ok(Word::Deviation(kind, None)),
+            Ok(kind @ DeviationKind::Silence) => Ok(deviation(kind, None)),
             Ok(kind) => match scanner.eat(":").then(|| message(scanner)).transpose()? {
-                Some(Word::Receive(wanted)) => Ok(Word::Deviation(kind, Some(wanted))),
+                Some(Word::Receive(wanted)) => Ok(deviation(kind, Some(wanted))),
                 _ => Err(format!("name its message, as in `~{name}:p?b`")),
             },
         };

@@ -44,6 +44,12 @@ impl Frontier {
     pub fn add(&mut self, report: Report) {
         self.known.covered.add(&report.events, &report.orders);
         let path = Arc::new(report.path);
+        self.probes[1].extend(report.recovery.map(|(point, turn)| Fork {
+            path: Arc::clone(&path),
+            point,
+            rivals: Vec::new(),
+            untried: vec![(turn, None)],
+        }));
         for opening in report.openings {
             let fork = |rivals, untried| Fork {
                 path: Arc::clone(&path),

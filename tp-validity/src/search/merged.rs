@@ -159,7 +159,8 @@ impl Search<'_> {
                 return Ok(());
             }
         };
-        for (choice, turn) in turns {
+        let mut turns = VecDeque::from(turns);
+        while let Some((choice, turn)) = turns.pop_front() {
             self.check_limits()?;
             let mut run = TableRun::resume(self.table, cursor.clone());
             let mut game = Game::new(self.pair, &mut run, situation.clone());
@@ -168,7 +169,13 @@ impl Search<'_> {
                 Turn::Probe(probe) => Some(probe.kind),
                 _ => None,
             };
+            let is_outlived = matches!(outcome, Err(End::Outlived));
             self.arrive(Some((number, choice)), outcome, run, kind);
+            if let (true, Move::Probe(index), Turn::Probe(probe)) = (is_outlived, choice, &*turn) {
+                let mut probe = probe.clone();
+                probe.recovers = true;
+                turns.push_back((Move::Recovery(index), Turn::Probe(probe).into()));
+            }
         }
         Ok(())
     }
@@ -189,7 +196,7 @@ impl Search<'_> {
                 self.origins.push(origin);
                 return;
             }
-            Ok(_) | Err(End::Finished) => {}
+            Ok(_) | Err(End::Finished | End::Outlived) => {}
             Err(End::Fault(finding)) => self.retell(origin, &finding, run.span, deviation),
         }
         self.runs += 1;

@@ -64,6 +64,8 @@ pub(super) struct Report {
     pub events: Vec<u32>,
     pub orders: Vec<(u32, u32)>,
     pub sampled: Sampled,
+    /// The move to try where this run made a probe that the test case outlived.
+    pub recovery: Option<(Point, Move)>,
     /// Whether moves were left out of the openings.
     pub has_dropped: bool,
     /// Whether time played a part, or the test case waited though it could send.
@@ -103,6 +105,9 @@ pub(super) fn run(pair: Pair, known: &Knowledge, job: &Job) -> Report {
     });
     let mut report = worker.report;
     report.findings.extend(finding);
+    if let (Some(Move::Probe(index)), true) = (job.turn, record.has_outlived_probe) {
+        report.recovery = Some((job.point, Move::Recovery(index)));
+    }
     report.is_irregular |= !record.now.is_zero();
     report.path.observed = record.observed;
     report.events = record.events;

@@ -64,3 +64,33 @@ fn silence_that_the_purpose_allows_is_no_probe() {
         "lax passes-on-deviation: p!a p?tpv_unknown +5s",
     );
 }
+
+#[test]
+fn a_test_case_that_overlooks_a_deviation_passes_once_the_sut_recovers() {
+    let lax = |trace| format!("lax passes-on-deviation: p!a {trace}");
+    check("p?b(6) -> b", "", &lax("p?b(6) p?b(1) p?c"));
+    check("p?c -> b", "", &lax("p?c p?b(1) p?c"));
+    check("after 1 -> c", "", &lax("+1s p?c"));
+}
+
+#[test]
+fn to_wake_or_to_try_again_is_not_to_go_on() {
+    let probing = options(|it| it.probe = true);
+    let chart = "p: out a to env; opt begin; in x from env; opt end; in b from env;
+        out c to env; in d from env; condition pass;";
+    let table = |on_timer| {
+        format!(
+            "s: p!a -> w; w: p?x -> v; p?b -> t; after 1 -> {on_timer}; again: p!a -> u;
+             u: p?x -> v; p?b -> t; after 1 -> fail; v: p?b -> t; after 1 -> fail;
+             t: p!c -> z; z: p?d -> pass; after 1 -> fail"
+        )
+    };
+    check_with(&probing, chart, &table("u"), "valid");
+    check_with(&probing, chart, &table("again"), "valid");
+    check_with(
+        &probing,
+        chart,
+        &table("t"),
+        "lax passes-on-deviation: p!a +1s p!c p?d",
+    );
+}

@@ -193,16 +193,16 @@ fn where_the_purpose_has_no_time_a_test_case_may_sleep_but_not_for_ever() {
 #[test]
 fn a_constraint_over_several_steps_binds_both_sides() {
     let chart = "p: label a; out a to env; in b from env; out c to env;
-        in d from env; time a [0, 10]; condition pass;";
+        in d from env; time a [0, 100]; condition pass;";
     let table = |guard, then| {
         format!(
-            "s: p!a -> w; w: p?b -> {then}; after {guard} -> fail; x: after 20 -> t;
-             t: p!c -> y; y: p?d -> pass; after 10 -> fail"
+            "s: p!a -> w; w: p?b -> {then}; after {guard} -> fail; x: after 200 -> t;
+             t: p!c -> y; y: p?d -> pass; after 100 -> fail"
         )
     };
-    check(chart, &table(10, "t"), "valid");
+    check(chart, &table(100, "t"), "valid");
     check(chart, &table(1, "t"), "invalid timer-too-short: p!a +1s");
-    check(chart, &table(10, "x"), "invalid send-too-late: p!a p?b");
+    check(chart, &table(100, "x"), "invalid send-too-late: p!a p?b");
 }
 
 #[test]
