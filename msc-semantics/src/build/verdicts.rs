@@ -92,15 +92,14 @@ fn near_verdict(condition: &Condition) -> Option<(&crate::chart::Name, Verdict, 
     let ConditionKind::Set(names) = &condition.kind else {
         return None;
     };
-    let [name] = &names[..] else { return None };
     if condition.verdict().is_some() {
         return None;
     }
     let long_forms = ["passed", "inconclusive", "failed"];
-    Verdict::ALL
-        .into_iter()
-        .zip(long_forms)
-        .find_map(|(verdict, long_form)| {
+    let verdicts = Verdict::ALL.into_iter().zip(long_forms);
+    (names.iter())
+        .flat_map(|name| verdicts.clone().map(move |it| (name, it)))
+        .find_map(|(name, (verdict, long_form))| {
             let is_slip = is_one_slip(name.text.as_bytes(), verdict.name().as_bytes());
             let is_near = is_slip || name.text.eq_ignore_ascii_case(long_form);
             is_near.then_some((name, verdict, is_slip))

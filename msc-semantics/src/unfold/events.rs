@@ -1,5 +1,6 @@
 //! Enters the instances and events of one use of a chart into the purpose.
 
+use msc_syntax::Diagnostic;
 use msc_syntax::tree::TimerDuration;
 use msc_syntax::value::parse_arguments;
 
@@ -190,6 +191,15 @@ impl Expander<'_> {
         if window.is_none() {
             let what = "a timer whose duration is not a number";
             let error = || unsupported(what, model.place(bounds.span), WRITE_A_NUMBER);
+            self.evidence
+                .if_port(within.instances[event.instance], error);
+        }
+        if window.is_some_and(|it| it.latest.is_some_and(|latest| latest < it.earliest)) {
+            let message = "this timer's least duration is above its greatest";
+            let error = || {
+                Diagnostic::error("contradictory-time", message, model.place(bounds.span))
+                    .with_help("write the smaller bound first")
+            };
             self.evidence
                 .if_port(within.instances[event.instance], error);
         }

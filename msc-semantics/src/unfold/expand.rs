@@ -9,6 +9,7 @@ use super::OUTLINE_RUNS;
 use super::budget::{Budget, Refusal, Size};
 use super::gates::{Border, OpenEnd};
 use super::links::{Links, Marker};
+use super::misspelt::States;
 use super::ports::Evidence;
 use super::renaming::Renaming;
 use super::terms::{EMPTY, EXIT, Kind, Loop, Opening, TermId, Terms};
@@ -32,6 +33,7 @@ pub(super) struct Expander<'a> {
     pub report: Report,
     pub instance_ids: FxHashMap<String, InstanceId>,
     pub evidence: Evidence,
+    pub states: States,
     pub typed_messages: FxHashSet<String>,
     pub expansions: FxHashMap<(ChartId, Renaming), Rc<Expansion>>,
     reported: FxHashSet<(ChartId, Span)>,
@@ -120,6 +122,7 @@ impl<'a> Expander<'a> {
             report: Report::default(),
             instance_ids: FxHashMap::default(),
             evidence: Evidence::default(),
+            states: States::default(),
             typed_messages: FxHashSet::default(),
             expansions: FxHashMap::default(),
             reported: FxHashSet::default(),

@@ -20,6 +20,9 @@ impl Expander<'_> {
             model,
             span,
         )?;
+        if self.traits.has_guards {
+            self.states.note(&condition.kind, model);
+        }
         let (term, opening) = match &condition.kind {
             ConditionKind::Set(names) => {
                 let mut parts = Vec::new();

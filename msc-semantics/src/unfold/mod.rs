@@ -13,6 +13,7 @@ mod graph;
 mod guards;
 mod links;
 mod loops;
+mod misspelt;
 mod ports;
 mod references;
 mod renaming;
@@ -51,6 +52,10 @@ pub(crate) fn purpose(
     let root = expander.expand(chart);
     if root.is_ok() {
         expander.choose_ports();
+        expander.check_states();
+        if !options.names_ports() {
+            expander.check_kinds();
+        }
     }
     let mut outcome = expander.finish(root);
     if let Some(unfolded) = &mut outcome.chart

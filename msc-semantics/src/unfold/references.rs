@@ -3,14 +3,12 @@
 use std::rc::Rc;
 
 use msc_syntax::Diagnostic;
-use rustc_hash::FxHashSet;
 
 use super::budget::Refusal;
 use super::expand::{Expander, Expansion, Head, Use};
 use super::gates::Border;
 use super::terms::{EMPTY, TermId};
 use crate::chart::{Expression, ExpressionKind, Reference, Target};
-use crate::unfolded::InstanceId;
 
 impl Expander<'_> {
     pub fn reference<'u>(
@@ -53,33 +51,6 @@ impl Expander<'_> {
             within.borders.push(Border { reference, ends });
         }
         Ok(term)
-    }
-
-    /// Warns if an instance under the reference does nothing in it, while a new one of nearly the
-    /// same name does.
-    fn check_strangers(
-        &mut self,
-        reference: &Reference,
-        inside: &FxHashSet<InstanceId>,
-        within: &Use,
-    ) {
-        let strangers = inside.iter().filter(|&&it| it >= within.first_stranger);
-        let mut strangers: Vec<_> = strangers.copied().collect();
-        strangers.sort_unstable();
-        let name = |instance: InstanceId| self.chart.instances[instance as usize].name.as_str();
-        let covered = reference.instances.iter().map(|&it| within.instances[it]);
-        let idle = covered.filter(|it| !inside.contains(it)).map(name);
-        for stranger in strangers.into_iter().map(name) {
-            if let Some(meant) = self.report.suggest(stranger, idle.clone()) {
-                let message =
-                    format!("the chart that is referred to has `{stranger}`, not `{meant}`");
-                let place = within.model.place(reference.copies[0]);
-                let warning = Diagnostic::warning("unknown-instance", message, place)
-                    .with_label(format!("`{meant}` does nothing in this"))
-                    .with_help("if they are one instance, give it the same name in both charts");
-                self.report.push(warning);
-            }
-        }
     }
 
     pub fn expression<'u>(
@@ -131,6 +102,7 @@ impl Expander<'_> {
         let expansion = match self.expansions.get(&key) {
             Some(known) => Rc::clone(known),
             None => {
+                self.check_substitutions(target, chart, within)?;
                 self.descend(model, span)?;
                 let expansion = Rc::new(self.expand_chart(chart, &key.1)?);
                 self.ascend();

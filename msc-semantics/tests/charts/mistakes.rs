@@ -125,3 +125,36 @@ fn purposes() {
     ]);
     assert_snapshot!(shown);
 }
+
+#[test]
+fn a_legal_slip_that_changes_the_traces_is_reported() {
+    use crate::check;
+    check(
+        "in a from env; condition pass; q: instance prot; in b from env;",
+        &["misspelt-name", "p?a => pass"],
+    );
+    let guarded = |set, asked| {
+        format!(
+            "condition {set}; opt begin; condition when {asked}; in a from env; opt end;
+             in b from env; condition pass;"
+        )
+    };
+    check(
+        &guarded("Opened", "Opend"),
+        &["misspelt-name", "p?b => pass"],
+    );
+    check(&guarded("State1", "State2"), &["p?b => pass"]);
+    check(
+        "msc m; p: instance port; reference A subst msg helo by b; condition pass; endmsc;
+         msc A; p: in hello from env; endmsc;",
+        &["misspelt-name", "p?hello => pass"],
+    );
+    check(
+        "in a from env; condition Done, fial;",
+        &["misspelt-verdict"],
+    );
+    check(
+        "out a to env; starttimer T [6, 4]; timeout T; condition pass;",
+        &["contradictory-time"],
+    );
+}

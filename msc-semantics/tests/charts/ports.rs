@@ -133,5 +133,5 @@ fn a_port_that_is_misspelt_across_a_reference_is_reported() {
         &file("part subst inst testr by tster"),
         &["unknown-instance"],
     );
-    check(&file("part"), &["unknown-instance", "tester?b => pass"]);
+    check(&file("part"), &["misspelt-name", "tester?b => pass"]);
 }

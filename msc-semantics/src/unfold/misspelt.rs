@@ -1,0 +1,146 @@
+//! `misspelt-name`: a name that is legal as it stands, but does nothing, and is close to one that
+//! would change the traces.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use msc_syntax::tree::SubstitutionKind;
+use msc_syntax::{Diagnostic, Place, suggest};
+use rustc_hash::FxHashSet;
+
+use super::budget::Refusal;
+use super::expand::{Expander, Use};
+use crate::chart::{self, Chart, ConditionKind, Reference, Target};
+use crate::library::ChartId;
+use crate::report::did_you_mean;
+use crate::unfolded::InstanceId;
+
+const CODE: &str = "misspelt-name";
+
+/// The names that the conditions of a purpose set, and those that its guards ask for.
+#[derive(Default)]
+pub(super) struct States {
+    set: BTreeSet<String>,
+    asked: BTreeMap<String, Place>,
+}
+
+impl States {
+    pub fn note(&mut self, kind: &ConditionKind, model: &Chart) {
+        match kind {
+            ConditionKind::Set(names) => self.set.extend(names.iter().map(|it| it.text.clone())),
+            ConditionKind::When(names) => {
+                for name in names {
+                    let asked = self.asked.entry(name.text.clone());
+                    asked.or_insert_with(|| model.place(name.span));
+                }
+            }
+            _ => {}
+        }
+    }
+}
+
+impl Expander<'_> {
+    /// Warns if an instance under the reference does nothing in it, while a new one of nearly the
+    /// same name does.
+    pub fn check_strangers(
+        &mut self,
+        reference: &Reference,
+        inside: &FxHashSet<InstanceId>,
+        within: &Use,
+    ) {
+        let strangers = inside.iter().filter(|&&it| it >= within.first_stranger);
+        let mut strangers: Vec<_> = strangers.copied().collect();
+        strangers.sort_unstable();
+        let name = |instance: InstanceId| self.chart.instances[instance as usize].name.as_str();
+        let covered = reference.instances.iter().map(|&it| within.instances[it]);
+        let idle = covered.filter(|it| !inside.contains(it)).map(name);
+        for stranger in strangers.into_iter().map(name) {
+            if let Some(meant) = self.report.suggest(stranger, idle.clone()) {
+                let message =
+                    format!("the chart that is referred to has `{stranger}`, not `{meant}`");
+                let place = within.model.place(reference.copies[0]);
+                let warning = Diagnostic::warning(CODE, message, place)
+                    .with_label(format!("`{meant}` does nothing in this"))
+                    .with_help("if they are one instance, give it the same name in both charts");
+                self.report.push(warning);
+            }
+        }
+    }
+
+    /// Warns of a `subst` that renames nothing, beside a name that it may have meant.
+    pub fn check_substitutions(
+        &mut self,
+        target: &Target,
+        chart: ChartId,
+        within: &Use,
+    ) -> Result<(), Refusal> {
+        let part = &*self.library.entries[chart].model;
+        for substitution in &target.substitutions {
+            let old = &substitution.old;
+            self.spend(
+                part.events.len() + part.instances.len(),
+                within.model,
+                old.span,
+            )?;
+            let messages = part.events.iter().filter_map(chart::Event::message);
+            let names: Vec<_> = match substitution.kind {
+                Some(SubstitutionKind::Message) => messages.map(|it| &it.name).collect(),
+                Some(SubstitutionKind::Instance) => {
+                    part.instances.iter().map(|it| &it.name).collect()
+                }
+                _ => continue,
+            };
+            let mut names = names.iter().map(|it| it.text.as_str());
+            if names.clone().all(|it| it != old.text)
+                && let Some(meant) = self.report.suggest(&old.text, &mut names)
+                && !are_siblings(&old.text, meant)
+            {
+                let message = format!("`{}` has no `{}` to rename", part.name.text, old.text);
+                let warning = Diagnostic::warning(CODE, message, within.model.place(old.span));
+                self.report.push(did_you_mean(warning, meant));
+            }
+        }
+        Ok(())
+    }
+
+    /// Warns of a guard on a state that nothing sets, beside one that it may have meant.
+    pub fn check_states(&mut self) {
+        let States { set, asked } = std::mem::take(&mut self.states);
+        for (name, place) in asked.into_iter().filter(|it| !set.contains(&it.0)) {
+            let others = set.iter().map(String::as_str);
+            let others = others.filter(|it| !are_siblings(&name, it));
+            if let Some(meant) = self.report.suggest(&name, others) {
+                let message = format!("no condition sets the state `{name}`");
+                let warning = Diagnostic::warning(CODE, message, place);
+                self.report.push(did_you_mean(warning, meant));
+            }
+        }
+    }
+
+    /// Warns of an instance that belongs to the SUT only because its kind is not quite `port`.
+    pub fn check_kinds(&mut self) {
+        let model = &*self.library.entries[self.root].model;
+        for instance in model.instances.iter().filter(|it| it.side().is_none()) {
+            let kind = instance.kind.as_deref().unwrap_or_default();
+            let name = &instance.name;
+            let is_port = |&id: &InstanceId| self.chart.instances[id as usize].is_port;
+            if suggest(kind, ["port"]).is_some()
+                && !self.instance_ids.get(&name.text).is_some_and(is_port)
+            {
+                let message = format!("`{}` is of kind `{kind}`, and so no port", name.text);
+                let warning = Diagnostic::warning(CODE, message, model.place(name.span))
+                    .with_label("its messages are not seen")
+                    .with_help("did you mean the kind `port`?");
+                self.report.push(warning);
+            }
+        }
+    }
+}
+
+/// Whether two names differ as `T1` and `T2` or `StateA` and `StateB` do, which is no slip.
+fn are_siblings(one: &str, other: &str) -> bool {
+    let is_counter = |letter: char| letter.is_numeric() || letter.is_uppercase();
+    let stems = one
+        .strip_suffix(is_counter)
+        .zip(other.strip_suffix(is_counter));
+    stems.is_some_and(|(one, other)| one == other)
+}
