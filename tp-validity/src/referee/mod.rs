@@ -4,6 +4,7 @@
 //! makes one [`Move`]. Which moves to try is for a search to say.
 
 mod judge;
+mod lateness;
 mod play_on;
 mod probes;
 mod record;

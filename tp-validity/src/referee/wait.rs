@@ -11,8 +11,6 @@ use crate::{Finding, Message};
 
 /// Of more moves than this, only the first are ranked by their verdicts.
 const MOST_RANKED: usize = 64;
-/// A deadline is looked for this many actions behind a receive.
-const MOST_AHEAD: usize = 32;
 
 /// The SUT's side of a [`Situation`].
 pub(crate) struct Wait<'a> {
@@ -28,7 +26,7 @@ pub(crate) struct Wait<'a> {
     /// The time until a timer of the purpose must have expired.
     pub(super) first_expiry: Option<Duration>,
     /// The time until just before one can.
-    before_timers: Option<Duration>,
+    pub(super) before_timers: Option<Duration>,
     /// The time until the SUT must have sent something.
     pub(super) slack: Option<Duration>,
 }
@@ -244,42 +242,6 @@ impl<'a> Wait<'a> {
     fn arrival(&self, label: u32) -> Option<&Arrival> {
         let at = self.deliverable.binary_search_by_key(&label, |it| it.label);
         Some(&self.deliverable[at.ok()?])
-    }
-
-    /// The least and the greatest delay with which the SUT sends `receive`. Where nothing bounds
-    /// the delay, both are the least.
-    pub fn window(&self, receive: &Expectation) -> (Duration, Duration) {
-        let timing = receive.timing();
-        let patience = timing.patience.map(|it| it.saturating_sub(Timing::TICK));
-        let latest = timing.closes_in.or(patience);
-        let latest = latest.or_else(|| self.deadline_behind(receive));
-        let latest = latest.into_iter().chain(self.before_timers).min();
-        let latest = latest.map(|latest| latest.min(self.slack.unwrap_or(latest)));
-        let earliest = earliest(&timing);
-        (earliest, latest.unwrap_or_default().max(earliest))
-    }
-
-    /// The time until just before a later receive is due, if only `receive` and other untimed steps
-    /// lead to it. The SUT may then spend all of that time here.
-    fn deadline_behind(&self, receive: &Expectation) -> Option<Duration> {
-        let slack = self.slack?;
-        let mut progress = receive.after_any();
-        for _ in 0..MOST_AHEAD {
-            let outlook = self.pair.purpose.outlook(&progress).ok()?;
-            let expectations = outlook.expectations();
-            let new = expectations.filter(|it| self.outlook.find(it.label()).is_none());
-            let [next] = Vec::from_iter(new.take(2))[..] else {
-                return None;
-            };
-            let timing = next.timing();
-            if timing.place.is_some() {
-                let is_due_then = timing.opens_in.is_zero() && timing.closes_in == Some(slack);
-                let is_receive = next.direction() == Direction::Receive;
-                return (is_due_then && is_receive).then(|| slack.saturating_sub(Timing::TICK));
-            }
-            progress = next.after_any();
-        }
-        None
     }
 
     /// Whether the purpose lets time pass with no message.

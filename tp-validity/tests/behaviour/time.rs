@@ -213,3 +213,33 @@ fn a_deadline_on_one_port_delays_nothing_on_another() {
         b: p?b -> pass; x: q?x -> pass";
     check(chart, table, "valid");
 }
+
+#[test]
+fn a_late_message_leaves_time_for_what_follows() {
+    let start = "p: label a; out a to env; starttimer T [20];
+        alt begin; timeout T; condition fail; alt; in b from env; stoptimer T;";
+    let table = |rest| format!("s: p!a -> w; w: p?b -> x; after 20 -> fail; x: {rest}");
+    let end = "time a [0, 5]; condition pass; alt end;";
+    let awaits = "p?c -> pass; after 5 since start -> fail";
+    check(
+        &format!("{start} in c from env; {end}"),
+        &table(awaits),
+        "valid",
+    );
+    check(
+        &format!("{start} out c to env; {end}"),
+        &table("p!c -> pass"),
+        "valid",
+    );
+
+    let paused = format!("{start} starttimer U [2]; timeout U; in c from env; {end}");
+    let (right, hasty) = [5, 4]
+        .map(|it| format!("after 2 -> y; y: p?c -> pass; after {it} since start -> fail"))
+        .into();
+    check(&paused, &table(&right), "valid");
+    check(
+        &paused,
+        &table(&hasty),
+        "invalid timer-too-short: p!a p?b +4s",
+    );
+}
