@@ -63,7 +63,7 @@ impl Record {
                 place.clone(),
                 "the SUT has just sent this, as it may".to_owned(),
             );
-            finding.wanted_at.insert(0, Label { place, text });
+            finding.wanted_at.push(Label { place, text });
         }
         finding
     }

@@ -67,6 +67,8 @@ struct Player<'a> {
     findings: Findings,
     sampled: Sampled,
     has_other_runs: bool,
+    /// Whether the SUT has made a move that the words do not name.
+    is_past_words: bool,
     /// A word that did not fit at once, and what the purpose allowed there.
     misfit: Option<(usize, String)>,
 }
@@ -81,6 +83,7 @@ impl<'a> Player<'a> {
             findings: Findings::default(),
             sampled: Sampled::default(),
             has_other_runs: pair.options.probe,
+            is_past_words: false,
             misfit: None,
         }
     }
@@ -113,10 +116,17 @@ impl<'a> Player<'a> {
     fn make_move(&mut self, game: &mut Game) -> Played {
         let situation = game.situation.clone();
         let wait = Wait::new(self.pair, &situation)?;
+        let mut left = self.words[self.next..].iter();
+        let has_no_moves = left.all(|(_, word)| *word == Word::Send);
         if let (Some(remark), Some(record)) = (wait.examine()?, &game.record) {
+            // The remark that a replay was printed for is the one at which its moves end.
+            if has_no_moves && !self.is_past_words {
+                self.findings = Findings::default();
+            }
             self.findings
                 .add(record.complete(remark, Evidence::default()));
         }
+        self.is_past_words = has_no_moves;
         self.has_other_runs |= wait.moves().count() + wait.variants(&mut self.sampled)?.len() > 1;
         let turn = self.next_turn(&wait)?;
         let turn = turn.ok_or(End::Finished)?;

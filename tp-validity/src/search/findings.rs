@@ -114,7 +114,7 @@ fn fault(finding: &Finding) -> (&str, Option<DeviationKind>, Option<Span>, Optio
         .map(|it| it.kind)
         .filter(|_| passes);
     let in_test_case = finding.evidence.place.as_ref().map(|it| it.span);
-    let in_chart = finding.wanted_at.first().map(|it| it.place.span);
+    let in_chart = finding.wanted_at.last().map(|it| it.place.span);
     let is_enough = finding.code == "hangs-on-silence" && in_test_case.is_some();
     let in_chart = in_chart.filter(|_| !is_enough);
     (

@@ -43,6 +43,15 @@ fn a_silence_can_be_written_in_each_way() {
 }
 
 #[test]
+fn a_warning_is_repeated_where_the_replay_ends_though_an_earlier_wait_has_it_too() {
+    let chart =
+        purpose("p: in a from env; in b from env; q: out c to env; in d from env; condition pass;");
+    let table = table("s: p?a -> t; t: p?b -> u; u: q!c -> v; v: q?d -> pass");
+    let again = replay(&chart, &table, &"p?a".parse().unwrap(), &Options::default());
+    assert_eq!(summary(&again.unwrap()), "valid unreached-order: p?a");
+}
+
+#[test]
 fn a_step_that_does_not_fit_is_named() {
     let misfit = |step, text, purpose| {
         format!("step {step} of the replay, `{text}`, does not fit: there the purpose {purpose}")

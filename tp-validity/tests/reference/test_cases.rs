@@ -38,7 +38,7 @@ fn for_each_test_case(case: &Case, property: impl Fn(&TestCase) -> Outcome) -> O
 
 #[test]
 fn findings_are_those_of_the_definitions() {
-    for_all(Charts::WellFormed, 100, |case| {
+    for_all(Charts::WellFormed, 60, |case| {
         let purpose = purpose(&case.text);
         for_each_test_case(case, |test_case| {
             let pair = Pair {

@@ -178,7 +178,12 @@ impl Builder<'_> {
 /// The text of a `.tc` file.
 impl fmt::Display for TestCase {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for (number, state) in self.states.iter().enumerate().rev() {
+        // The first state of the text starts. No later one can be reached.
+        let count = match self.start {
+            Next::State(start) => start + 1,
+            Next::Verdict(_) => 0,
+        };
+        for (number, state) in self.states[..count].iter().enumerate().rev() {
             write!(f, "s{number}:")?;
             for (label, next) in state {
                 match next {
