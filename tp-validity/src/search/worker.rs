@@ -79,6 +79,8 @@ struct Worker<'a> {
     report: Report,
     /// The event that came last, and those that could have come instead.
     last: Option<(u32, Vec<u32>)>,
+    /// Whether a message has been late.
+    is_slow: bool,
 }
 
 pub(super) fn run(pair: Pair, known: &Knowledge, job: &Job) -> Report {
@@ -88,6 +90,7 @@ pub(super) fn run(pair: Pair, known: &Knowledge, job: &Job) -> Report {
         seed: job.seed,
         report: Report::default(),
         last: None,
+        is_slow: false,
     };
     let mut record = Record::default();
     record
@@ -166,6 +169,11 @@ impl Worker<'_> {
             opening.probes = wait.probes()?.len() as u32;
         }
         self.report.openings.push(opening);
+        // A timer that the test case fails to restart shows only if the next message is late too.
+        let choice = match choice {
+            Move::Deliver(label) if self.is_slow => Move::Late(label),
+            _ => choice,
+        };
         self.make(game, &wait, choice)
     }
 
@@ -180,6 +188,7 @@ impl Worker<'_> {
         let event = wait.moves().take(MOST_RIVALS).find(|it| it.0 == choice);
         self.last = event.and_then(|it| Some((it.1.filter(|it| now.contains(it))?, now)));
         self.report.is_varied |= matches!(choice, Move::Value(..) | Move::Late(_));
+        self.is_slow |= matches!(choice, Move::Late(_));
         self.report.path.moves.push(choice);
         match wait.turn(choice)? {
             Some(turn) => game.play(wait, &turn),

@@ -93,6 +93,23 @@ fn each_receive_that_a_timer_waits_for_may_take_its_whole_time() {
 }
 
 #[test]
+fn one_deadline_does_not_stand_for_two_timers() {
+    let step = |message: &str, rest: &str| {
+        format!(
+            "starttimer T [5]; alt begin; timeout T; condition fail;
+             alt; in {message} from env; stoptimer T; {rest} alt end;"
+        )
+    };
+    let chart = format!("p: {}", step("a", &step("b", "condition pass;")));
+    let table = "s: p?a -> w; after 5 -> fail; w: p?b -> pass; after 5 since start -> fail";
+    check(
+        &chart,
+        table,
+        "invalid timer-too-short: +4.999999s p?a +0.000001s",
+    );
+}
+
+#[test]
 fn a_test_case_may_poll() {
     let polling =
         "s: p!a -> m; m: mark t -> w; w: p?b -> pass; after 5 since t -> fail; after 1 -> w";
