@@ -11,9 +11,21 @@ use crate::unfolded::{Event, EventKind, InstanceId, Step, Unfolded, Window};
 
 /// A timer that may have been started in more places than this watches over no receive.
 const MOST_STARTS: usize = 8;
+/// Of a port's running timers, this many watch over its receives.
+const MOST_WATCHING: usize = 8;
+/// A timer watches over this many receives that other events separate from its end.
+const MOST_SEPARATED: usize = 64;
 
 /// For each timer that runs in some branch, its possible starts; `None` if it may not run.
 type Running<'a> = BTreeMap<(InstanceId, &'a str), BTreeSet<Option<VertexId>>>;
+
+/// Receives that occur while a timer runs, each with the timer's possible starts.
+#[derive(Default)]
+struct Awaited {
+    /// Those since the port last did anything else.
+    latest: Vec<(VertexId, BTreeSet<Option<VertexId>>)>,
+    separated: Vec<(VertexId, BTreeSet<Option<VertexId>>)>,
+}
 
 pub(super) fn follow(
     chart: &Unfolded,
@@ -24,8 +36,7 @@ pub(super) fn follow(
     let mut running = Running::new();
     // For each open choice, the timers at its start and after its operands so far.
     let mut frames: Vec<Option<(Running, Option<Running>)>> = Vec::new();
-    // For each port, the receives since it last did anything else.
-    let mut awaited: FxHashMap<InstanceId, Vec<VertexId>> = FxHashMap::default();
+    let mut awaited: FxHashMap<(InstanceId, &str), Awaited> = FxHashMap::default();
     for (step, &vertex) in chart.steps.iter().zip(&graph.vertex_of_step) {
         match *step {
             Step::Alt(_) => frames.push(Some((running.clone(), None))),
@@ -49,19 +60,38 @@ pub(super) fn follow(
                 if !chart.instances[event.instance as usize].is_port {
                     continue;
                 }
-                let receives = awaited.entry(event.instance).or_default();
-                match event.kind {
-                    EventKind::Receive(_) if graph.vertex(vertex).is_observable => {
-                        receives.push(vertex)
+                let is_start = matches!(event.kind, EventKind::StartTimer { .. });
+                let is_end = matches!(
+                    event.kind,
+                    EventKind::StopTimer { .. } | EventKind::Timeout { .. }
+                );
+                if is_start || is_end {
+                    let Awaited {
+                        latest,
+                        mut separated,
+                    } = awaited.remove(&key).unwrap_or_default();
+                    // Charts often leave a `stoptimer` out, so a timer that still runs proves little.
+                    separated
+                        .retain(|&(receive, _)| is_end && graph.are_compatible(receive, vertex));
+                    for (receive, starts) in separated.iter().chain(&latest) {
+                        bounds.extend(watch(chart, graph, starts, *receive));
                     }
-                    EventKind::StopTimer { .. } | EventKind::Timeout { .. } => {
-                        if let Some(starts) = running.get(&key) {
-                            watch(chart, graph, starts, receives, bounds);
+                }
+                let timers = running.range((event.instance, "")..(event.instance + 1, ""));
+                for (&timer, starts) in timers.take(MOST_WATCHING) {
+                    let Awaited { latest, separated } = awaited.entry(timer).or_default();
+                    match event.kind {
+                        EventKind::Receive(_) if graph.vertex(vertex).is_observable => {
+                            latest.extend(
+                                (starts.len() <= MOST_STARTS).then(|| (vertex, starts.clone())),
+                            );
                         }
-                        receives.clear();
+                        EventKind::Silent => {}
+                        _ => {
+                            separated.append(latest);
+                            separated.truncate(MOST_SEPARATED);
+                        }
                     }
-                    EventKind::Silent => {}
-                    _ => receives.clear(),
                 }
                 match event.kind {
                     EventKind::StartTimer { .. } => {
@@ -86,38 +116,30 @@ pub(super) fn follow(
     }
 }
 
-/// Notes that the SUT may take a timer's whole duration for the `receives` that it ends with.
+/// Says that the SUT may take a timer's whole duration for a `receive` that the timer waits for.
 fn watch(
     chart: &Unfolded,
     graph: &Graph,
     starts: &BTreeSet<Option<VertexId>>,
-    receives: &[VertexId],
-    bounds: &mut Vec<Bound>,
-) {
+    receive: VertexId,
+) -> Option<Bound> {
     let event_of = |start: VertexId| &chart.events[graph.vertex(start).event as usize];
     let duration = |start: &Option<VertexId>| match event_of((*start)?).kind {
         EventKind::StartTimer { duration, .. } => Some(duration?.earliest),
         _ => None,
     };
-    let (..=MOST_STARTS, Some(&Some(last))) = (starts.len(), starts.last()) else {
-        return;
-    };
-    let Some(patience) = starts.iter().map(duration).min().flatten() else {
-        return;
-    };
-    bounds.extend(receives.iter().map(|&event| {
-        Bound {
-            event,
-            anchors: starts
-                .iter()
-                .flatten()
-                .map(|&it| (it, Window::ANY_TIME))
-                .collect(),
-            place: event_of(last).place.clone(),
-            timer: Some(event_of(last).name().to_owned()),
-            patience: Some(patience),
-        }
-    }));
+    let last = event_of((*starts.last()?)?);
+    Some(Bound {
+        event: receive,
+        anchors: starts
+            .iter()
+            .flatten()
+            .map(|&it| (it, Window::ANY_TIME))
+            .collect(),
+        place: last.place.clone(),
+        timer: Some(last.name().to_owned()),
+        patience: Some(starts.iter().map(duration).min()??),
+    })
 }
 
 fn either<'a>(one: Option<Running<'a>>, mut other: Running<'a>) -> Running<'a> {

@@ -260,3 +260,41 @@ fn a_late_message_leaves_time_for_what_follows() {
         "invalid timer-too-short: p!a p?b +4s",
     );
 }
+
+#[test]
+fn a_timer_that_is_stopped_waits_for_nothing() {
+    let chart = "p: starttimer T [5]; alt begin; in b from env; stoptimer T; in c from env;
+        condition pass; alt; timeout T; condition fail; alt end;";
+    let table = "s: p?b -> w; after 5 -> fail; w: p?c -> pass; after 2 -> fail";
+    check(chart, table, "valid");
+}
+
+#[test]
+fn a_timer_may_span_a_dialogue() {
+    let chart = "p: starttimer T [10]; in b from env; out c to env;
+        alt begin; in d from env; condition pass; alt; timeout T; condition fail; alt end;";
+    let table = |first, second| {
+        format!(
+            "s: p?b -> t; after {first} -> fail; t: p!c -> w; w: p?d -> pass; after {second} -> fail"
+        )
+    };
+    check(chart, &table("10", "10 since start"), "valid");
+    check(
+        chart,
+        &table("1", "10 since start"),
+        "invalid timer-too-short: +1s",
+    );
+    let restarted = "invalid timer-too-long: +9.999999s p?b p!c +0.000001s";
+    check(chart, &table("10", "10"), restarted);
+}
+
+#[test]
+fn a_timer_that_the_purpose_restarts_must_be_restarted() {
+    let chart = "p: starttimer T [5]; in x from env; starttimer T [5];
+        alt begin; in b from env; condition pass; alt; timeout T; condition fail; alt end;";
+    let table =
+        |second| format!("s: p?x -> w; after 5 -> fail; w: p?b -> pass; after {second} -> fail");
+    check(chart, &table("5"), "valid");
+    let expected = "invalid timer-too-short: +4.999999s p?x +0.000001s";
+    check(chart, &table("5 since start"), expected);
+}
