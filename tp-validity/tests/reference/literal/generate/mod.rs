@@ -339,10 +339,10 @@ impl Generator<'_> {
     fn par(&mut self, context: Context, are_independent: bool) -> Block {
         let (ports, port) = (self.ports.clone(), self.port);
         let mut operands = Vec::new();
-        for index in 0..2 {
+        for own in [ports.first(), ports.get(1)] {
             self.port = port;
             if are_independent {
-                self.port = ports[index];
+                self.port = *own.expect("independent dialogues have a port each");
                 self.ports = vec![self.port];
                 let is_send = self.random.chance(70);
                 operands.push([self.observable(is_send), self.alt(context, &[])].concat());
