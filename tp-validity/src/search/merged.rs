@@ -4,12 +4,14 @@
 
 use std::collections::VecDeque;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use msc_syntax::{Severity, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Findings;
 use super::coverage::Choice;
+use super::survey::survey;
 use crate::referee::{End, Game, Move, Pair, Played, Record, Sampled, Situation, Turn, Wait};
 use crate::table::{Cursor, TableRun};
 use crate::{DeviationKind, Finding, Table, Validation};
@@ -17,11 +19,13 @@ use crate::{DeviationKind, Finding, Table, Validation};
 /// About the most machine words that the visited states may take.
 const MOST_WORDS: usize = 100_000_000;
 /// About what a state takes beside its branches.
-const WORDS_OF_A_STATE: usize = 48;
+pub(super) const WORDS_OF_A_STATE: usize = 48;
+/// From this many waiting states on, it pays to spread them over threads.
+const WIDE: usize = 256;
 /// The most findings of a severity whose runs are made again.
 const MOST_RETOLD: usize = 200;
 
-type State = (Situation, Cursor);
+pub(super) type State = (Situation, Cursor);
 type Turns = Vec<(Move, Rc<Turn>)>;
 
 /// The wait that a move was made at, as an index into [`Search::origins`]; none at the start.
@@ -30,12 +34,12 @@ type Origin = Option<(u32, Move)>;
 struct Search<'a> {
     pair: Pair<'a>,
     table: &'a Table,
-    visited: FxHashSet<Rc<State>>,
+    visited: FxHashSet<Arc<State>>,
     /// How each visited state was first reached.
     origins: Vec<Origin>,
-    queue: VecDeque<(u32, Rc<State>)>,
+    queue: VecDeque<(u32, Arc<State>)>,
     /// The states at which other values, other delays or probes are still to be tried.
-    postponed: Vec<(u32, Rc<State>)>,
+    postponed: Vec<(u32, Arc<State>)>,
     /// The turns that are the same wherever they are made.
     constant_turns: FxHashMap<Move, Rc<Turn>>,
     words: usize,
@@ -109,7 +113,15 @@ impl Search<'_> {
     }
 
     fn drain(&mut self) -> Result<(), Cut> {
-        while let Some((number, state)) = self.queue.pop_front() {
+        // A survey cannot stop at a given run.
+        let mut may_survey = self.pair.options.max_runs.is_none();
+        loop {
+            while may_survey && self.queue.len() >= WIDE {
+                may_survey = self.survey_queue()?;
+            }
+            let Some((number, state)) = self.queue.pop_front() else {
+                return Ok(());
+            };
             self.try_moves(number, &state, |search, wait| {
                 if let Some(remark) = wait.examine()? {
                     search.retell(
@@ -120,12 +132,43 @@ impl Search<'_> {
                     );
                 }
                 if search.pair.options.probe || !wait.variants(&mut search.sampled)?.is_empty() {
-                    search.postponed.push((number, Rc::clone(&state)));
+                    search.postponed.push((number, Arc::clone(&state)));
                 }
                 search.turns(wait, wait.moves())
             })?;
         }
-        Ok(())
+    }
+
+    /// False if the queue has to be taken state by state; it is then as it was.
+    fn survey_queue(&mut self) -> Result<bool, Cut> {
+        self.check_limits()?;
+        let states = self.queue.make_contiguous();
+        let Some(surveys) = survey(self.pair, self.table, &self.visited, states) else {
+            return Ok(false);
+        };
+        let states = std::mem::take(&mut self.queue);
+        if self.pair.options.probe {
+            self.postponed.extend(states);
+        }
+        for survey in surveys {
+            self.runs += survey.runs;
+            self.sampled.values |= survey.sampled.values;
+            self.sampled.times |= survey.sampled.times;
+            for (origin, state) in survey.new_states {
+                self.visit(Some(origin), state);
+            }
+        }
+        Ok(true)
+    }
+
+    fn visit(&mut self, origin: Origin, state: Arc<State>) {
+        if !self.visited.insert(Arc::clone(&state)) {
+            self.runs += 1;
+            return;
+        }
+        self.words += WORDS_OF_A_STATE + state.0.progress.size();
+        self.queue.push_back((self.origins.len() as u32, state));
+        self.origins.push(origin);
     }
 
     fn turns(&mut self, wait: &Wait, moves: impl Iterator<Item = Choice>) -> Played<Turns> {
@@ -188,14 +231,7 @@ impl Search<'_> {
         deviation: Option<DeviationKind>,
     ) {
         match outcome.map(|situation| (situation, run.cursor)) {
-            Ok(state) if !self.visited.contains(&state) => {
-                self.words += WORDS_OF_A_STATE + state.0.progress.size();
-                let state = Rc::new(state);
-                self.visited.insert(Rc::clone(&state));
-                self.queue.push_back((self.origins.len() as u32, state));
-                self.origins.push(origin);
-                return;
-            }
+            Ok(state) if !self.visited.contains(&state) => return self.visit(origin, state.into()),
             Ok(_) | Err(End::Finished | End::Outlived) => {}
             Err(End::Fault(finding)) => self.retell(origin, &finding, run.span, deviation),
         }

@@ -5,6 +5,7 @@ mod findings;
 mod frontier;
 mod live;
 mod merged;
+mod survey;
 mod worker;
 
 use msc_semantics::Purpose;

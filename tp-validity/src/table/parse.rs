@@ -81,6 +81,10 @@ impl<'a> Parser<'a> {
             return Ok(());
         }
         let whole = self.line;
+        if let Some(trigger) = self.known_trigger() {
+            let rule = self.rest_of_rule(whole.offset(), trigger)?;
+            return self.add(rule);
+        }
         if let Some(name) = self.name()? {
             if self.line.eat(":") {
                 self.open_state(name);
@@ -99,6 +103,10 @@ impl<'a> Parser<'a> {
             return Ok(());
         }
         let rule = self.rule()?;
+        self.add(rule)
+    }
+
+    fn add(&mut self, rule: WrittenRule<'a>) -> Result<(), Diagnostic> {
         if self.written.states.is_empty() {
             let (text, span) = (Cow::Borrowed(""), rule.span);
             self.open_state(Word { text, span });
@@ -128,6 +136,26 @@ impl<'a> Parser<'a> {
     fn rule(&mut self) -> Result<WrittenRule<'a>, Diagnostic> {
         let start = self.line.offset();
         let trigger = self.trigger()?;
+        self.rest_of_rule(start, trigger)
+    }
+
+    /// Reads up to the arrow, if an earlier rule has the same text there.
+    fn known_trigger(&mut self) -> Option<Trigger> {
+        let rest = self.line.rest();
+        let arrow = rest.bytes().position(|byte| byte == b'-')?;
+        let text = rest[..arrow].trim_ascii_end();
+        let trigger = self
+            .triggers
+            .get(text)
+            .filter(|_| rest[arrow..].starts_with("->"))?;
+        self.line.eat(text).then(|| trigger.clone())
+    }
+
+    fn rest_of_rule(
+        &mut self,
+        start: usize,
+        trigger: Trigger,
+    ) -> Result<WrittenRule<'a>, Diagnostic> {
         if !self.line.eat("->") {
             let help = "end the rule with `->` and the next state, or `pass`, `fail` or `inconc`";
             return Err(self.expected("`->`").with_help(help));

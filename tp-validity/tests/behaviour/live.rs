@@ -135,6 +135,35 @@ fn a_broken_test_case_is_not_run_again() {
 }
 
 #[test]
+fn a_wide_search_on_threads_gives_what_it_gives_state_by_state() {
+    const ALL: usize = (1 << 11) - 1;
+    let receives: String = (0..11).map(|n| format!("in m{n} from env;")).collect();
+    let chart = purpose(&format!(
+        "p: concurrent; {receives} endconcurrent; condition pass;"
+    ));
+    let rule = |seen: usize, n: usize| match seen | 1 << n {
+        ALL => format!("p?m{n} -> pass;"),
+        next => format!("p?m{n} -> s{next};"),
+    };
+    let state = |seen: usize| {
+        let rules = (0..11)
+            .filter(|n| seen >> n & 1 == 0)
+            .map(|n| rule(seen, n));
+        format!("s{seen}: {}", rules.collect::<String>())
+    };
+    let right: String = (0..ALL).map(state).collect();
+    let wrong = right.replace("s1984: p?m0 -> s1985", "s1984: p?m0 -> fail");
+    let slip = "invalid wrong-verdict: p?m6 p?m7 p?m8 p?m9 p?m10 p?m0";
+    for (text, expected) in [(right, "valid"), (wrong, slip)] {
+        let table = table(&text);
+        let on_threads = validate_table(&chart, &table, &Options::default());
+        let counted = options(|it| it.max_runs = Some(u64::MAX));
+        assert_eq!(summary(&on_threads), expected);
+        assert_eq!(on_threads, validate_table(&chart, &table, &counted));
+    }
+}
+
+#[test]
 fn a_search_that_is_cut_short_says_what_it_covered() {
     let receives: String = (0..6).map(|n| format!("in m{n} from env;")).collect();
     let chart = purpose(&format!(

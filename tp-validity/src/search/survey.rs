@@ -1,0 +1,88 @@
+//! Takes many states of a table's search one move further at once, on all threads.
+//!
+//! It gives up at anything that needs telling or postponing, and leaves those states to the search.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::merged::{State, WORDS_OF_A_STATE};
+use crate::Table;
+use crate::referee::{End, Game, Move, Pair, Sampled, Wait};
+use crate::table::TableRun;
+
+/// About the most machine words that one thread's new states may take.
+const MOST_WORDS: usize = 4_000_000;
+
+/// What lies behind some states, in the order in which the search would have come upon it.
+#[derive(Default)]
+pub(super) struct Survey {
+    /// Each with the number of the state before it, and the move.
+    pub new_states: Vec<((u32, Move), Arc<State>)>,
+    /// The paths that have ended, or joined another.
+    pub runs: u64,
+    pub sampled: Sampled,
+}
+
+pub(super) fn survey(
+    pair: Pair,
+    table: &Table,
+    visited: &FxHashSet<Arc<State>>,
+    states: &[(u32, Arc<State>)],
+) -> Option<Vec<Survey>> {
+    let share = states.len().div_ceil(rayon::current_num_threads());
+    let shares = states.par_chunks(share);
+    shares
+        .map(|states| survey_share(pair, table, visited, states))
+        .collect()
+}
+
+fn survey_share(
+    pair: Pair,
+    table: &Table,
+    visited: &FxHashSet<Arc<State>>,
+    states: &[(u32, Arc<State>)],
+) -> Option<Survey> {
+    let mut survey = Survey::default();
+    let mut found: FxHashSet<Arc<State>> = FxHashSet::default();
+    let mut constant_turns = FxHashMap::default();
+    let mut words = 0;
+    for (number, state) in states {
+        let (situation, cursor) = &**state;
+        let wait = Wait::new(pair, situation).ok()?;
+        let has_variants = !wait.variants(&mut survey.sampled).ok()?.is_empty();
+        if has_variants || wait.examine().ok()?.is_some() || words > MOST_WORDS {
+            return None;
+        }
+        for (choice, _) in wait.moves() {
+            let own;
+            let turn = if wait.is_constant(choice) {
+                let turn = constant_turns.entry(choice);
+                &*turn.or_insert_with(|| wait.turn(choice))
+            } else {
+                own = wait.turn(choice);
+                &own
+            };
+            let turn = turn.as_ref().ok()?.as_ref()?;
+            let mut run = TableRun::resume(table, cursor.clone());
+            let mut game = Game::new(pair, &mut run, situation.clone());
+            match game.play(&wait, turn) {
+                Ok(()) => {
+                    let next = (game.situation, run.cursor);
+                    if !found.contains(&next) && !visited.contains(&next) {
+                        words += WORDS_OF_A_STATE + next.0.progress.size();
+                        let next = Arc::new(next);
+                        found.insert(Arc::clone(&next));
+                        survey.new_states.push(((*number, choice), next));
+                        continue;
+                    }
+                }
+                Err(End::Finished) => {}
+                Err(_) => return None,
+            }
+            survey.runs += 1;
+        }
+    }
+    Some(survey)
+}
