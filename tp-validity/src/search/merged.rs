@@ -7,11 +7,12 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use msc_syntax::{Severity, Span};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::Findings;
 use super::coverage::Choice;
 use super::survey::survey;
+use super::turns::KnownTurns;
 use crate::referee::{End, Game, Move, Pair, Played, Record, Sampled, Situation, Turn, Wait};
 use crate::table::{Cursor, TableRun};
 use crate::{DeviationKind, Finding, Table, Validation};
@@ -40,8 +41,7 @@ struct Search<'a> {
     queue: VecDeque<(u32, Arc<State>)>,
     /// The states at which other values, other delays or probes are still to be tried.
     postponed: Vec<(u32, Arc<State>)>,
-    /// The turns that are the same wherever they are made.
-    constant_turns: FxHashMap<Move, Rc<Turn>>,
+    known_turns: KnownTurns,
     words: usize,
     runs: u64,
     sampled: Sampled,
@@ -63,7 +63,7 @@ pub(super) fn search(pair: Pair, table: &Table) -> Option<Validation> {
         origins: Vec::new(),
         queue: VecDeque::new(),
         postponed: Vec::new(),
-        constant_turns: FxHashMap::default(),
+        known_turns: KnownTurns::default(),
         words: 0,
         runs: 0,
         sampled: Sampled::default(),
@@ -174,14 +174,8 @@ impl Search<'_> {
     fn turns(&mut self, wait: &Wait, moves: impl Iterator<Item = Choice>) -> Played<Turns> {
         let mut turns = Vec::with_capacity(moves.size_hint().0);
         for (choice, _) in moves {
-            let is_constant = wait.is_constant(choice);
-            if let Some(turn) = self.constant_turns.get(&choice).filter(|_| is_constant) {
-                turns.push((choice, Rc::clone(turn)));
-            } else if let Some(turn) = wait.turn(choice)?.map(Rc::new) {
-                self.constant_turns
-                    .extend(is_constant.then(|| (choice, Rc::clone(&turn))));
-                turns.push((choice, turn));
-            }
+            let turn = self.known_turns.turn(wait, choice)?;
+            turns.extend(turn.map(|turn| (choice, turn)));
         }
         Ok(turns)
     }

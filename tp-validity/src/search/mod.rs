@@ -6,6 +6,7 @@ mod frontier;
 mod live;
 mod merged;
 mod survey;
+mod turns;
 mod worker;
 
 use msc_semantics::Purpose;

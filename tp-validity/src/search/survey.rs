@@ -5,9 +5,10 @@
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::merged::{State, WORDS_OF_A_STATE};
+use super::turns::KnownTurns;
 use crate::Table;
 use crate::referee::{End, Game, Move, Pair, Sampled, Wait};
 use crate::table::TableRun;
@@ -46,7 +47,7 @@ fn survey_share(
 ) -> Option<Survey> {
     let mut survey = Survey::default();
     let mut found: FxHashSet<Arc<State>> = FxHashSet::default();
-    let mut constant_turns = FxHashMap::default();
+    let mut known_turns = KnownTurns::default();
     let mut words = 0;
     for (number, state) in states {
         let (situation, cursor) = &**state;
@@ -56,18 +57,10 @@ fn survey_share(
             return None;
         }
         for (choice, _) in wait.moves() {
-            let own;
-            let turn = if wait.is_constant(choice) {
-                let turn = constant_turns.entry(choice);
-                &*turn.or_insert_with(|| wait.turn(choice))
-            } else {
-                own = wait.turn(choice);
-                &own
-            };
-            let turn = turn.as_ref().ok()?.as_ref()?;
+            let turn = known_turns.turn(&wait, choice).ok()??;
             let mut run = TableRun::resume(table, cursor.clone());
             let mut game = Game::new(pair, &mut run, situation.clone());
-            match game.play(&wait, turn) {
+            match game.play(&wait, &turn) {
                 Ok(()) => {
                     let next = (game.situation, run.cursor);
                     if !found.contains(&next) && !visited.contains(&next) {
