@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use msc_syntax::value::Value;
 
-use crate::{Evidence, Message, Run, Step, Tester, TesterError};
+use crate::{DeviationKind, Evidence, Message, Run, Step, Tester, TesterError};
 
 /// What `judge` says of `tester`; or, if that proves to keep no clock, of it with whole timeouts.
 pub(crate) fn allowing_for<T>(tester: &dyn Tester, judge: impl Fn(&dyn Tester) -> T) -> T {
@@ -76,6 +76,20 @@ impl Tester for Watched<'_> {
     fn rescheduled(&self) -> Option<Box<dyn Tester + '_>> {
         self.tester.rescheduled()
     }
+
+    fn optional_variants(
+        &self,
+        port: &str,
+        message: &str,
+        at: usize,
+        field: Option<&str>,
+    ) -> Vec<Value> {
+        self.tester.optional_variants(port, message, at, field)
+    }
+
+    fn takes_quick_answers(&self) -> bool {
+        self.tester.takes_quick_answers()
+    }
 }
 
 impl Run for WatchedRun<'_> {
@@ -97,6 +111,14 @@ impl Run for WatchedRun<'_> {
     fn deliver(&mut self, message: &Message) -> Result<(), TesterError> {
         self.waited = None;
         self.run.deliver(message)
+    }
+
+    fn deliver_at_once(&mut self, message: &Message) -> Result<(), TesterError> {
+        self.run.deliver_at_once(message)
+    }
+
+    fn must_tolerate(&self, kind: DeviationKind, message: Option<&Message>) -> bool {
+        self.run.must_tolerate(kind, message)
     }
 
     fn elapse(&mut self, duration: Duration) -> Result<(), TesterError> {

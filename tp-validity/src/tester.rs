@@ -6,7 +6,7 @@ use msc_semantics::Verdict;
 use msc_syntax::Place;
 use msc_syntax::value::Value;
 
-use crate::Message;
+use crate::{DeviationKind, Message};
 
 /// A test case that can be run any number of times, also at once.
 pub trait Tester: Sync {
@@ -29,6 +29,19 @@ pub trait Tester: Sync {
         _field: Option<&str>,
     ) -> Option<Value> {
         None
+    }
+
+    /// Further values of that parameter, each of which differs from its [sample](Self::sample) in
+    /// one optional field: `omit` if the parameter itself is optional, and the sample with one of
+    /// the optional fields inside it left out or put in.
+    fn optional_variants(
+        &self,
+        _port: &str,
+        _message: &str,
+        _position: usize,
+        _field: Option<&str>,
+    ) -> Vec<Value> {
+        Vec::new()
     }
 
     /// Whether that parameter is known to be of a type that has `value`. If so, a sample that the
@@ -61,6 +74,12 @@ pub trait Tester: Sync {
     fn rescheduled(&self) -> Option<Box<dyn Tester + '_>> {
         None
     }
+
+    /// Whether a message can reach the test case before it waits, as on a real port or socket. If
+    /// so, its runs must implement [`Run::deliver_at_once`].
+    fn takes_quick_answers(&self) -> bool {
+        false
+    }
 }
 
 /// One run of a test case, in lockstep with the validator.
@@ -73,6 +92,18 @@ pub trait Run {
 
     /// Hands a waiting test case a message from the SUT.
     fn deliver(&mut self, message: &Message) -> Result<(), TesterError>;
+
+    /// Hands over a message before the test case takes another step: right after `step` has
+    /// reported a send, or right after `deliver`. Called only if [`Tester::takes_quick_answers`].
+    fn deliver_at_once(&mut self, message: &Message) -> Result<(), TesterError> {
+        self.deliver(message)
+    }
+
+    /// Whether the protocol obliges the waiting test case to put up with this deviation, as SIP does
+    /// with a repeated response. No probe makes it then. `message` is none for a silence.
+    fn must_tolerate(&self, _kind: DeviationKind, _message: Option<&Message>) -> bool {
+        false
+    }
 
     /// Lets virtual time pass for a waiting test case: never more than the timeout that it named,
     /// and exactly that to make its timer expire.
