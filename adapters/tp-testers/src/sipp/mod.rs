@@ -61,7 +61,7 @@ impl SippScenario {
     }
 
     fn outline(&self) -> &Outline {
-        self.outline.get_or_init(|| xml::outline(&self.path))
+        self.outline.get_or_init(|| Outline::read(&self.path))
     }
 }
 

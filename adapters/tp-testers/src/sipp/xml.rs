@@ -18,33 +18,42 @@ pub(super) struct Outline {
 /// Whether an `.xml` file is meant for SIPp. Only one whose root is another element is not, so
 /// that a damaged scenario is reported and not passed over.
 pub fn is_sipp_scenario(path: &Path) -> bool {
-    let text = read(path, 64 << 10).replace('\0', "");
+    is_scenario(&read(path, 64 << 10))
+}
+
+pub(super) fn is_scenario(text: &str) -> bool {
+    let text = text.replace('\0', "");
     tags(&text)
         .next()
         .is_none_or(|(_, name)| name == "scenario" || text.contains("<!DOCTYPE scenario"))
 }
 
-pub(super) fn outline(path: &Path) -> Outline {
-    let text = read(path, 16 << 20);
-    let mut outline = Outline {
-        has_declaration: text.starts_with("<?xml"),
-        ..Outline::default()
-    };
-    let (mut line, mut counted) = (1, 0);
-    let mut inside_init = false;
-    for (offset, name) in tags(&text) {
-        line += text[counted..offset].matches('\n').count();
-        counted = offset;
-        match name {
-            "init" | "/init" => inside_init = name == "init",
-            "send" | "recv" | "pause" | "timewait" | "nop" if !inside_init => {
-                outline.step_lines.push(line);
-            }
-            "sendCmd" | "recvCmd" => outline.twin_command = outline.twin_command.or(Some(line)),
-            _ => {}
-        }
+impl Outline {
+    pub fn read(path: &Path) -> Self {
+        Self::of(&read(path, 16 << 20))
     }
-    outline
+
+    pub fn of(text: &str) -> Self {
+        let mut outline = Self {
+            has_declaration: text.starts_with("<?xml"),
+            ..Self::default()
+        };
+        let (mut line, mut counted) = (1, 0);
+        let mut inside_init = false;
+        for (offset, name) in tags(text) {
+            line += text[counted..offset].matches('\n').count();
+            counted = offset;
+            match name {
+                "init" | "/init" => inside_init = name == "init",
+                "send" | "recv" | "pause" | "timewait" | "nop" if !inside_init => {
+                    outline.step_lines.push(line);
+                }
+                "sendCmd" | "recvCmd" => outline.twin_command = outline.twin_command.or(Some(line)),
+                _ => {}
+            }
+        }
+        outline
+    }
 }
 
 fn read(path: &Path, limit: u64) -> String {
@@ -107,6 +116,6 @@ mod tests {
         let text = "<scenario>\n<init><nop/></init>\n<!-- <send> -->\n\
                     <send><![CDATA[ <recv> \" ]]></send>\n<label id=\"1\"/>\n\
                     <recv response=\"200\"><ereg regexp=\"><nop>\"/></recv>\n<pause/>";
-        assert_eq!(outline(file(text).path()).step_lines, [4, 6, 7]);
+        assert_eq!(Outline::of(text).step_lines, [4, 6, 7]);
     }
 }
