@@ -1,10 +1,11 @@
-//! Child processes that cannot block us, fill our memory or outlive their run.
+//! Child processes that cannot block us, fill our memory or outlive their run, or us.
 //!
 //! Nothing here starts a thread or sleeps: one `poll` watches a child's pipes and its exit.
 
 mod lines;
 mod log;
 mod registry;
+mod watcher;
 
 use std::io::{self, PipeReader, Read};
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
@@ -194,6 +195,11 @@ impl Deadline {
     /// This deadline, or the moment `duration` from now if that is earlier.
     pub fn within(self, duration: Duration) -> Self {
         Self(self.0.into_iter().chain(Self::after(duration).0).min())
+    }
+
+    /// This deadline, put off by `duration`.
+    pub fn later_by(self, duration: Duration) -> Self {
+        Self(self.0.and_then(|end| end.checked_add(duration)))
     }
 
     pub fn has_passed(self) -> bool {

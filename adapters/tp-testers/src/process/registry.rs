@@ -1,4 +1,4 @@
-//! The list of running process groups, so that a signal can end them all.
+//! The list of running process groups, so that a signal or our own end can end them all.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -12,6 +12,7 @@ use rustix::process::{Pid, Signal, WaitOptions};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
 use signal_hook::iterator::Signals;
 
+use super::watcher::Watcher;
 use super::{Deadline, GRACE};
 
 /// Each child gets this variable. It finds those of its descendants that leave its group.
@@ -26,6 +27,9 @@ static SPAWNED: AtomicU64 = AtomicU64::new(0);
 
 /// Each group by its leader, with the files to remove when it is killed.
 static GROUPS: Mutex<BTreeMap<i32, Vec<PathBuf>>> = Mutex::new(BTreeMap::new());
+
+/// It is started with the first child. Whoever locks [`GROUPS`] too locks that first.
+static WATCHER: Mutex<Option<Watcher>> = Mutex::new(None);
 
 /// Held for reading from before a child starts until it is in [`GROUPS`].
 static SPAWNING: RwLock<()> = RwLock::new(());
@@ -44,7 +48,7 @@ pub fn end_children_on_signals() -> io::Result<()> {
             let _no_more = SPAWNING.write();
             let groups = groups();
             end_groups(&groups);
-            end_stray_children();
+            end_strays_and_watcher();
             let _ = signal_hook::low_level::emulate_default_handler(signal);
             // The first process of a container is not ended by a signal's default action.
             std::process::exit(128 + signal);
@@ -56,9 +60,8 @@ pub fn end_children_on_signals() -> io::Result<()> {
 /// Ends the daemons that test cases have left: descendants with neither the process group nor the
 /// standard error of their run. Call it when all runs are over. It finds them on Linux only.
 pub fn end_stray_children() {
-    if SPAWNED.load(Ordering::Relaxed) > 0 {
-        kill_marked(&OWN_MARK);
-    }
+    let _no_more = SPAWNING.write();
+    end_strays_and_watcher();
 }
 
 /// Starts a command that leads a group, and returns it with its mark.
@@ -66,8 +69,15 @@ pub(super) fn spawn(command: &mut Command) -> io::Result<(Child, String)> {
     let mark = format!("{}{}.", *OWN_MARK, SPAWNED.fetch_add(1, Ordering::Relaxed));
     command.env(MARK_VARIABLE, &mark);
     let _spawning = SPAWNING.read();
+    if let none @ None = &mut *watcher() {
+        *none = Watcher::start(&format!("{MARK_VARIABLE}={}", *OWN_MARK))?;
+    }
     let child = command.spawn()?;
-    groups().insert(Pid::from_child(&child).as_raw_pid(), Vec::new());
+    let leader = Pid::from_child(&child).as_raw_pid();
+    if let Some(watcher) = &mut *watcher() {
+        watcher.add(leader);
+    }
+    groups().insert(leader, Vec::new());
     Ok((child, mark))
 }
 
@@ -88,6 +98,9 @@ pub(super) fn kill_and_forget(leader: Pid) {
     kill_group(leader, &litter);
     // The leader itself may have moved to another group.
     let _ = rustix::process::kill_process(leader, Signal::KILL);
+    if let Some(watcher) = &mut *watcher() {
+        watcher.remove(leader.as_raw_pid());
+    }
 }
 
 /// Kills each process whose mark starts with `mark`.
@@ -108,6 +121,19 @@ pub(super) fn kill_marked(mark: &str) {
 
 fn groups() -> MutexGuard<'static, BTreeMap<i32, Vec<PathBuf>>> {
     GROUPS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn watcher() -> MutexGuard<'static, Option<Watcher>> {
+    WATCHER.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn end_strays_and_watcher() {
+    if SPAWNED.load(Ordering::Relaxed) > 0 {
+        kill_marked(&OWN_MARK);
+    }
+    if let Some(watcher) = watcher().take() {
+        watcher.dismiss();
+    }
 }
 
 fn kill_group(leader: Pid, litter: &[PathBuf]) {
