@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::fmt;
 
 use msc_syntax::Span;
-use msc_syntax::value::Argument;
+use msc_syntax::value::{Argument, Value, parse_value};
 
 /// Reads one line from left to right. Each method skips the spaces after what it reads.
 #[derive(Clone, Copy)]
@@ -86,8 +86,11 @@ impl<'a> Scanner<'a> {
         (length > 0).then(|| self.take(length))
     }
 
-    /// A word, or any text in apostrophes, in which an apostrophe is doubled.
+    /// A word, a string, or any text in apostrophes, in which an apostrophe is doubled.
     pub fn name(&mut self) -> Result<Option<Cow<'a, str>>, Unclosed> {
+        if self.rest.starts_with('"') {
+            return Ok(self.string()?.map(Cow::Owned));
+        }
         if !self.rest.starts_with('\'') {
             return Ok(self.word().map(Cow::Borrowed));
         }
@@ -121,6 +124,27 @@ impl<'a> Scanner<'a> {
             }
         }
         Err(self.unclosed(quote.map_or(0, |(at, _)| at)))
+    }
+
+    /// A string as it is written in a parameter: `"a\n" & char(0, 0, 0, 27) & "b"`.
+    fn string(&mut self) -> Result<Option<String>, Unclosed> {
+        let mut is_inside = false;
+        let mut bytes = self.rest.bytes().enumerate();
+        while let Some((at, byte)) = bytes.next() {
+            match byte {
+                b'\\' if is_inside => drop(bytes.next()),
+                b'"' if is_inside && !self.rest[at + 1..].trim_start().starts_with('&') => {
+                    let Value::String(text) = parse_value(&self.rest[..=at]) else {
+                        return Ok(None);
+                    };
+                    self.take(at + 1);
+                    return Ok(Some(text));
+                }
+                b'"' => is_inside = !is_inside,
+                _ => {}
+            }
+        }
+        Err(self.unclosed(0))
     }
 
     fn unclosed(&self, at: usize) -> Unclosed {

@@ -154,7 +154,7 @@ def _wait(deadline: int | None) -> bool:
     text = sys.stdin.buffer.readline()
     if not text:
         sys.exit("the input has ended; run this test case with `tpv validate`")
-    answer = json.loads(text)
+    answer = json.loads(text.decode())
     if answer["type"] == "receive":
         _run.queue.append(Message(answer))
         return True
@@ -169,7 +169,7 @@ def _write(line: dict[str, Any]) -> None:
     while frame.f_back and frame.f_code in (receive.__code__, sleep.__code__):
         frame = frame.f_back
     line.update(file=frame.f_code.co_filename, line=frame.f_lineno)
-    _output.write(json.dumps(line, default=_encode, allow_nan=False) + "\n")
+    _output.write(_encoder.encode(line) + "\n")
     _output.flush()
 
 
@@ -178,6 +178,8 @@ def _encode(value: object) -> object:
         return f"'{value.hex().upper()}'O"
     raise TypeError(f"cannot send {value!r}; send numbers, strings, bytes, lists or dictionaries")
 
+
+_encoder = json.JSONEncoder(default=_encode, allow_nan=False)
 
 # Templates, for `Message.matches`
 

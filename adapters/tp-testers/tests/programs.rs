@@ -2,13 +2,14 @@
 
 mod common;
 
+use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 use std::{env, fs, thread};
 
 use common::{assert_contains, play};
-use rustix::process::{Pid, Signal, kill_process};
+use rustix::process::{Pid, Signal, kill_process, kill_process_group};
 use tp_testers::{CommandError, Program, ProgramSettings};
 use tp_validity::Tester;
 
@@ -198,6 +199,87 @@ fn an_interrupt_ends_all_runs() {
     kill_process(Pid::from_child(&validator), Signal::INT).unwrap();
     assert!(!validator.wait().unwrap().success());
     assert_all_end(&numbers());
+}
+
+/// The test starts itself again, as a user of the library that handles no signal.
+#[test]
+#[cfg(target_os = "linux")]
+fn nothing_outlives_a_validator_that_is_killed() {
+    const RECORD: &str = "TPV_TEST_RECORD";
+    if env::var_os(RECORD).is_some() {
+        let tester = script(&format!(
+            r#"trap '' TERM HUP
+            sleep 600 & child=$!
+            env -i sleep 600 & unmarked=$!
+            setsid sh -c 'echo $0 $$ >"${RECORD}"; exec sleep 600' "$$ $child $unmarked" &
+            wait"#
+        ));
+        // The thread that starts the first child ends long before the process does.
+        thread::spawn(|| play(&script("pass"), &[])).join().unwrap();
+        tester.start().unwrap().step().unwrap();
+        return;
+    }
+    for kill in [kill_process, kill_process_group] {
+        let record = tempfile::NamedTempFile::new().unwrap();
+        let mut validator = Command::new(env::current_exe().unwrap())
+            .args(["--exact", "nothing_outlives_a_validator_that_is_killed"])
+            .env(RECORD, record.path())
+            .stdout(Stdio::null())
+            .process_group(0)
+            .spawn()
+            .unwrap();
+        let numbers = || fs::read_to_string(&record).unwrap();
+        eventually("the run must start", || numbers().ends_with('\n'));
+        kill(Pid::from_child(&validator), Signal::KILL).unwrap();
+        validator.wait().unwrap();
+        assert_all_end(&numbers());
+    }
+}
+
+#[test]
+fn a_wake_gives_real_time_back_only_if_virtual_time_has_passed() {
+    let polls = |timeout: &str, pause: &str| {
+        let wait = format!(r#"echo '{{"type":"wait","timeout":{timeout}}}'; read -r line"#);
+        let mut settings = ProgramSettings::default();
+        settings.timeout = Duration::from_secs(2);
+        let tester = script_with(settings, &format!("while :; do {wait}; {pause}; done"));
+        let mut run = tester.start().unwrap();
+        let step = msc_syntax::value::parse_duration(timeout).unwrap();
+        let started = Instant::now();
+        (0_u64..)
+            .take_while(|_| started.elapsed() < Duration::from_secs(3))
+            .try_for_each(|_| run.step().and_then(|_| run.elapse(step)))
+    };
+    thread::scope(|scope| {
+        scope.spawn(|| assert_eq!(polls("0.001", ":"), Ok(())));
+        scope.spawn(|| assert!(polls("0", ":").is_err()));
+        scope.spawn(|| assert!(polls("0.001", "sleep 0.5").is_err()));
+    });
+}
+
+#[test]
+fn a_fault_of_the_machine_is_an_error_and_no_finding() {
+    let complains = |text: &str| format!("echo '{text}' >&2");
+    let full = complains("cat: write error: No space left on device");
+    for (body, end) in [
+        (format!("wait_; {full}; exit 1"), "make room"),
+        (format!("{full}; echo bye >&2; exit 1"), "make room"),
+        ("wait_; kill -KILL $$".into(), "killed from outside"),
+        ("sh -c 'kill -KILL $$'; exit $?".into(), "from outside"),
+        ("wait_; ./no-such-program".into(), "status 127"),
+        ("ulimit -n 3; exec 3</dev/null".into(), "ulimit -n"),
+        // The program only quotes it, and then fails for a reason of its own.
+        (format!("wait_; {full}; echo oh >&2; exit 1"), "undefined"),
+        (format!("{full}; exit 0"), "undefined"),
+    ] {
+        let (story, _) = play(&script(&body), &["p?a"]);
+        assert_contains(&story, end);
+        assert_eq!(story.contains("error: "), end != "undefined", "{story}");
+    }
+    let mut settings = ProgramSettings::default();
+    settings.directory = Some("/dev/null/gone".into());
+    let (story, _) = play(&script_with(settings, "pass"), &[]);
+    assert_contains(&story, "error: cannot start `sh` in /dev/null/gone");
 }
 
 const REUSABLE: &str = r#"echo '{"type":"verdict","verdict":"pass","reusable":true}'"#;

@@ -58,6 +58,10 @@ pub fn written_name(name: &str) -> Cow<'_, str> {
     if !name.is_empty() && name.chars().all(is_word) {
         return Cow::Borrowed(name);
     }
+    // Apostrophes have no escapes, so such a name is written as a string is.
+    if name.contains(msc_syntax::render::is_unprintable) {
+        return Cow::Owned(msc_syntax::value::Value::String(name.to_owned()).to_string());
+    }
     Cow::Owned(format!("'{}'", name.replace('\'', "''")))
 }
 

@@ -68,6 +68,11 @@ pub fn harmless(text: &str) -> Cow<'_, str> {
     Cow::Owned(text.chars().map(visible).collect())
 }
 
+/// Whether a character could steer a terminal, or end or reorder a line.
+pub fn is_unprintable(character: char) -> bool {
+    visible(character) != character
+}
+
 fn visible(character: char) -> char {
     const CONTROL_PICTURES: u32 = 0x2400;
     match character {

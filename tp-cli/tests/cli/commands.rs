@@ -187,3 +187,37 @@ fn the_manual_names_every_flag() {
         }
     }
 }
+
+/// What `synth` writes has no raw control character, and is valid.
+fn check_synthesis_with_control_characters(form: &str, file: &str) {
+    for odd in [
+        "\n",
+        "\r",
+        "\x1b[2J",
+        "\t\\\"\"\"\x7f",
+        "\u{9b}\u{2028}\u{202e}",
+    ] {
+        let chart = "msc 'c@'; 'p@': out 'm@'(7 =: x, 'v@', {\"f\\n\" := 1}) to env;
+            starttimer 'T@' [5]; in '@' from env;
+            alt begin; in 'n@'(x, 'v@', \"k\\a\" := 1..2) from env; condition pass;
+            alt; timeout 'T@'; condition fail; alt end; endmsc;";
+        let chart = chart.replace('@', odd);
+        let sandbox = Sandbox::new(&[("a.msc", &chart)]);
+        let done = sandbox.sh(&format!("tpv synth a.msc --to {form}")).exits(0);
+        let is_raw = |it| it != '\n' && msc_syntax::render::is_unprintable(it);
+        assert!(!done.output.contains(is_raw), "{:?}", done.output);
+        sandbox.write(file, &done.output);
+        sandbox.sh("tpv validate a.msc").exits(0);
+    }
+}
+
+#[test]
+fn control_characters_stay_text_in_a_written_table() {
+    check_synthesis_with_control_characters("tc", "a.tc");
+}
+
+#[test]
+#[ignore = "needs python3"]
+fn control_characters_stay_text_in_written_python() {
+    check_synthesis_with_control_characters("python", "a.py");
+}

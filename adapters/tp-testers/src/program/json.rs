@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use msc_syntax::render::is_unprintable;
 use msc_syntax::value::{Decimal, Value};
 use serde::de::{Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
@@ -41,8 +42,17 @@ pub(crate) fn encode(value: &Value) -> String {
     }
 }
 
+/// A string as JSON and Python both read it, with nothing in it that could steer a terminal.
 pub(crate) fn quote(text: &str) -> String {
-    serde_json::Value::from(text).to_string()
+    let json = serde_json::Value::from(text).to_string();
+    if !json.contains(is_unprintable) {
+        return json;
+    }
+    let escape = |character| match is_unprintable(character) {
+        true => format!("\\u{:04x}", u32::from(character)),
+        false => character.to_string(),
+    };
+    json.chars().map(escape).collect()
 }
 
 /// `json` is known to be one JSON value with no space around it.

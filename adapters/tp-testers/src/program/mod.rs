@@ -3,28 +3,34 @@
 mod json;
 mod protocol;
 mod session;
+mod surroundings;
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
-use std::{env, io};
 
 use tp_validity::{Evidence, Message, Run, Step, Tester, TesterError};
 
+use crate::DEFAULT_TIMEOUT;
 use crate::places::Sources;
 use crate::process::Deadline;
-use crate::{DEFAULT_TIMEOUT, PYTHON_HELPER, cache};
 pub(crate) use json::{encode, quote};
 use session::{Output, Session};
+use surroundings::{EarlyEnd, PYTHON_PATH};
+
+/// The real time that a run gets back whenever virtual time passes. A program that polls a long
+/// timer wakes very often, and is not stuck; one that really sleeps at each wake still overruns.
+const TIME_FOR_A_WAKE: Duration = Duration::from_millis(20);
 
 /// How to run a [`Program`].
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ProgramSettings {
-    /// The real time that one run may take.
+    /// The real time that one run may take. Each wait in which virtual time passes gives up to
+    /// 20 ms of it back.
     pub timeout: Duration,
     /// The program's working directory, if it is not ours. `{file}` is then an absolute path.
     pub directory: Option<PathBuf>,
@@ -107,24 +113,19 @@ impl Program {
     fn spawn(&self) -> Result<Session, TesterError> {
         let mut command = Command::new(&self.words[0]);
         command.args(&self.words[1..]).env("PYTHONUNBUFFERED", "1");
-        if let Some(path) = &*PYTHON_PATH {
+        if let Ok(path) = &*PYTHON_PATH {
             command.env("PYTHONPATH", path);
         }
         if let Some(directory) = self.settings.working_directory() {
             command.current_dir(directory);
         }
         Session::spawn(command).map_err(|error| {
-            let mend = match error.kind() {
-                io::ErrorKind::NotFound if self.words[0] == "python3" => {
-                    "install the package python3"
-                }
-                io::ErrorKind::NotFound => {
-                    "install it or give its path, as in `./name`, and check a script's `#!` line"
-                }
-                _ => "make it executable, or put its interpreter first in the command",
-            };
-            let program = self.words[0].display();
-            TesterError::Broken(format!("cannot start `{program}`: {error}; {mend}"))
+            let directory = self.settings.working_directory();
+            TesterError::Broken(surroundings::cannot_start(
+                &self.words[0],
+                directory,
+                &error,
+            ))
         })
     }
 }
@@ -186,17 +187,6 @@ impl ProgramSettings {
     }
 }
 
-/// The user's own path comes first. Without a cache only `import tpv` fails, so that is no error.
-static PYTHON_PATH: LazyLock<Option<OsString>> = LazyLock::new(|| {
-    let helper = cache::file("python", "tpv.py", PYTHON_HELPER).ok()?;
-    let mut path = env::var_os("PYTHONPATH").unwrap_or_default();
-    if !path.is_empty() {
-        path.push(":");
-    }
-    path.push(helper.parent()?);
-    Some(path)
-});
-
 /// Replaces in one pass, so that a name that contains `{file}` stays as it is.
 fn substitute(word: &str, name: &str, file: &Path) -> OsString {
     let mut replaced = OsString::new();
@@ -248,16 +238,19 @@ impl ProgramRun<'_> {
             ));
         }
         self.session.end();
-        let code = self.session.process.status().and_then(|ended| ended.code());
-        // These are how `sh` and `env` say that they could not start their command.
-        if let (Stage::Started, Some(code @ (126 | 127))) = (self.stage, code) {
-            return Err(TesterError::Broken(format!(
-                "`{}` cannot start its command (exit status {code}); \
-                 check that the command is installed and executable",
-                self.program.words[0].display()
-            )));
+        let excuse = self.session.process.status().and_then(|status| {
+            let end = EarlyEnd {
+                program: &self.program.words[0],
+                status,
+                log: &self.session.process.log.tail(),
+                has_spoken: self.stage != Stage::Started,
+            };
+            end.excuse()
+        });
+        match excuse {
+            Some(excuse) => Err(TesterError::Broken(excuse)),
+            None => Ok(Step::Undefined("exits with no verdict".to_owned())),
         }
-        Ok(Step::Undefined("exits with no verdict".to_owned()))
     }
 
     fn answer(&mut self, line: &str) -> Result<(), TesterError> {
@@ -303,6 +296,10 @@ impl Run for ProgramRun<'_> {
     }
 
     fn elapse(&mut self, duration: Duration) -> Result<(), TesterError> {
+        if !duration.is_zero() {
+            let later = self.deadline.later_by(TIME_FOR_A_WAKE);
+            self.deadline = later.within(self.program.settings.timeout);
+        }
         self.answer(&protocol::elapse(duration, self.timeout))
     }
 

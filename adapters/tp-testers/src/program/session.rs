@@ -11,6 +11,8 @@ use tp_validity::{Step, TesterError};
 use super::protocol::{self, Line};
 use crate::process::{self, Deadline, GRACE, Lines, Process};
 
+/// How many more sends are read from a program whose run is over. The run has been judged by then,
+/// so this decides only whether the evidence shows an exit status.
 const MOST_UNWANTED_SENDS: usize = 100;
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 

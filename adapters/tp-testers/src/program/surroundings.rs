@@ -1,0 +1,141 @@
+//! Tells a fault of the machine from a fault of the program, so that the former is no finding.
+
+use std::ffi::{OsStr, OsString};
+use std::os::unix::process::ExitStatusExt;
+use std::path::Path;
+use std::process::ExitStatus;
+use std::sync::LazyLock;
+use std::{env, fs, io};
+
+use rustix::io::Errno;
+use signal_hook::consts::{SIGKILL, SIGXCPU, SIGXFSZ};
+
+use crate::process::{describe_exit, excerpt};
+use crate::{PYTHON_HELPER, cache};
+
+const MORE_FILES: &str = "raise `ulimit -n`, or lower --jobs";
+const MORE_PROCESSES: &str = "raise `ulimit -u`, or lower --jobs";
+const MORE_MEMORY: &str = "give it more memory, or lower --jobs";
+const MORE_SPACE: &str = "make room on the disk";
+
+/// How the C library, shells and Python word what a machine lacks, and the mend.
+const SHORTAGES: [(&str, &str); 9] = [
+    ("Too many open files", MORE_FILES),
+    ("Cannot fork", MORE_PROCESSES),
+    ("fork: Resource temporarily unavailable", MORE_PROCESSES),
+    ("can't start new thread", MORE_PROCESSES),
+    ("Cannot allocate memory", MORE_MEMORY),
+    ("No space left on device", MORE_SPACE),
+    ("Disk quota exceeded", MORE_SPACE),
+    ("Read-only file system", "let it write somewhere else"),
+    (
+        "No usable temporary directory",
+        "set TMPDIR to a directory that can be written",
+    ),
+];
+
+/// How Python words that it cannot get as far as running a script, and the mend.
+const FAILED_STARTS: [(&str, &str); 4] = [
+    ("Fatal Python error: init", "mend the Python installation"),
+    ("can't open file", "check the path and its permissions"),
+    (
+        "ModuleNotFoundError: ",
+        "install the module, or put it on PYTHONPATH",
+    ),
+    ("MemoryError", MORE_MEMORY),
+];
+
+/// The user's own path, and then the directory of the module `tpv`; or why there is no such
+/// directory. That is an error only for a program that turns out to need it.
+pub(super) static PYTHON_PATH: LazyLock<Result<OsString, String>> = LazyLock::new(|| {
+    let helper = cache::file("python", "tpv.py", PYTHON_HELPER).map_err(|it| it.to_string())?;
+    let directory = helper.parent().unwrap_or(&helper);
+    let unusable = |why: &str| format!("the cache entry {} {why}", directory.display());
+    if !fs::read(&helper).is_ok_and(|found| found == PYTHON_HELPER.as_bytes()) {
+        return Err(unusable("is damaged or cannot be read; delete it"));
+    }
+    let directory = env::join_paths([directory])
+        .map_err(|_| unusable("has a `:` in its path; set TPV_CACHE_DIR to a path without one"))?;
+    let mut path = env::var_os("PYTHONPATH").unwrap_or_default();
+    if !path.is_empty() {
+        path.push(":");
+    }
+    path.push(directory);
+    Ok(path)
+});
+
+/// A program that has ended with no verdict.
+pub(super) struct EarlyEnd<'a> {
+    pub program: &'a OsStr,
+    pub status: ExitStatus,
+    /// The last lines of its log.
+    pub log: &'a str,
+    /// Whether it has written a line of the protocol.
+    pub has_spoken: bool,
+}
+
+impl EarlyEnd<'_> {
+    /// The cause and the mend, if the program is not to blame.
+    pub fn excuse(&self) -> Option<String> {
+        let (program, exit) = (self.program.display(), describe_exit(self.status));
+        // These are how `sh` and `env` say that they could not start their command.
+        if matches!(self.status.code(), Some(126 | 127)) {
+            return Some(format!(
+                "`{program}` cannot start its command ({exit}); \
+                 check that the command is installed and executable"
+            ));
+        }
+        // A shell passes on the signal that ended its command as an exit status.
+        let signal = (self.status.signal()).or(self.status.code().map(|code| code - 128));
+        if matches!(signal, Some(SIGKILL | SIGXCPU | SIGXFSZ)) {
+            return Some(format!(
+                "`{program}` was killed from outside ({exit}); \
+                 check that it has enough memory, and the limits of `ulimit -a`"
+            ));
+        }
+        if self.status.success() {
+            return None;
+        }
+        let lacks_helper = self.log.contains("No module named 'tpv'");
+        match &*PYTHON_PATH {
+            Err(cause) if lacks_helper || !self.has_spoken && self.log.is_empty() => {
+                return Some(format!("the Python module `tpv` is not there: {cause}"));
+            }
+            _ => {}
+        }
+        // Once the test is under way, an earlier line may well quote a message of the SUT.
+        let (lines, failed_starts) = match self.has_spoken {
+            true => (1, &[][..]),
+            false => (usize::MAX, &FAILED_STARTS[..]),
+        };
+        self.log.lines().rev().take(lines).find_map(|line| {
+            let mut known = SHORTAGES.iter().chain(failed_starts);
+            let (_, mend) = known.find(|(words, _)| line.contains(words))?;
+            let line = excerpt(line, 200);
+            Some(format!("`{program}` cannot run here: {line}; {mend}"))
+        })
+    }
+}
+
+/// The cause and the mend for a process that could not be started.
+pub(super) fn cannot_start(program: &OsStr, directory: Option<&Path>, error: &io::Error) -> String {
+    let name = program.display();
+    let mend = match Errno::from_io_error(error) {
+        Some(Errno::MFILE | Errno::NFILE) => MORE_FILES,
+        Some(Errno::AGAIN) => MORE_PROCESSES,
+        Some(Errno::NOMEM) => MORE_MEMORY,
+        _ if let Some(directory) = directory.filter(|it| !it.join(".").is_dir()) => {
+            let directory = directory.display();
+            return format!(
+                "cannot start `{name}` in {directory}: {error}; \
+                 check that this directory exists and can be entered"
+            );
+        }
+        Some(Errno::NOENT) if program == "python3" => "install the package python3",
+        Some(Errno::NOENT) => {
+            "install it or give its path, as in `./name`, and check a script's `#!` line"
+        }
+        _ => "make it executable, or put its interpreter first in the command",
+    };
+    format!("cannot start `{name}`: {error}; {mend}")
+}
