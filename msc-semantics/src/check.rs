@@ -21,6 +21,7 @@ pub fn check(file: &Parsed, neighbours: &dyn Neighbours, options: &Options) -> C
         budget: Budget::for_purposes(&library),
         outline_budget: Budget::for_outlines(),
         told: None,
+        lacks_outline: false,
         complex_purposes: 0,
         diagnostics: Vec::new(),
     };
@@ -87,6 +88,8 @@ struct Checker<'a> {
     outline_budget: Budget,
     /// What the charts were told as they are written, once an outline needs to know.
     told: Option<FxHashSet<Subject>>,
+    /// Whether a chart was too large for an outline, which is said once in a file.
+    lacks_outline: bool,
     complex_purposes: usize,
     diagnostics: Vec<Diagnostic>,
 }
@@ -123,7 +126,10 @@ impl Checker<'_> {
 
     fn check_outline(&mut self, chart: ChartId, checked: &mut CheckedChart) {
         let outline = unfold::outline(self.library, chart, &mut self.outline_budget);
-        for found in outline.iter().flat_map(order::check_outline) {
+        if outline.is_err() && !std::mem::replace(&mut self.lacks_outline, true) {
+            self.diagnostics.push(no_outline(checked));
+        }
+        for found in outline.iter().flatten().flat_map(order::check_outline) {
             checked.well_formed &= !found.is_error();
             let told = self
                 .told
@@ -194,6 +200,21 @@ fn structure_only(chart: &CheckedChart) -> Diagnostic {
     };
     let message = format!("`{name}` {reason}, so only its structure is checked");
     Diagnostic::new(Severity::Note, "plain-chart", message, chart.place.clone()).with_help(help)
+}
+
+fn no_outline(chart: &CheckedChart) -> Diagnostic {
+    let message = format!(
+        "from `{}` on, this file is too large to look for races and cycles across references and \
+         the runs of loops",
+        chart.name
+    );
+    Diagnostic::new(
+        Severity::Note,
+        "limit-exceeded",
+        message,
+        chart.place.clone(),
+    )
+    .with_note("a cycle in a purpose is found all the same")
 }
 
 /// Moves a diagnostic that lies in another file to the purpose that brings it about.

@@ -2,8 +2,10 @@
 
 use msc_syntax::{Diagnostic, Edit, Span};
 
+/// The last of them says how many are left out.
 const MOST_DIAGNOSTICS: usize = 1000;
 /// Each suggestion looks at every candidate, so their number must not grow with the chart.
+/// Past it an error comes without its likely mend.
 const MOST_SUGGESTIONS: usize = 50;
 
 #[derive(Debug, Default)]

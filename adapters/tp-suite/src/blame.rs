@@ -8,7 +8,8 @@ use msc_syntax::{Diagnostic, Severity};
 use crate::check::is_within;
 
 /// The most diagnostics that a result takes from outside its chart. Without a limit, a file of many
-/// purposes and many errors would need memory for each combination.
+/// purposes and many errors would need memory for each combination. Errors are kept first, so no
+/// status changes, and `tpv check` shows them all.
 const MOST_BORROWED: usize = 20;
 
 pub(crate) struct Blame<'a> {

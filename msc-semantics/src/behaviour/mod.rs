@@ -127,7 +127,7 @@ pub(crate) struct Choice {
     /// The hidden nodes outside it that wait for a node in it.
     exits: Vec<NodeId>,
     /// The operands that can be passed without an observable event.
-    silent_operands: Vec<ScopeId>,
+    pub silent_operands: Vec<ScopeId>,
     /// The best verdict that any way through it gives.
     best: Option<Verdict>,
 }

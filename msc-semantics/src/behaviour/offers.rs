@@ -26,7 +26,7 @@ enum Readiness {
 }
 
 /// After this many predecessors in open choices, it is cheaper to make a choice than to look for
-/// one that blocks in any case.
+/// one that blocks in any case. The event is looked at again in each operand, so no offer is lost.
 const OPEN_PREDECESSORS_SEARCHED: usize = 64;
 
 /// The offers of all `positions`, those with one label together.

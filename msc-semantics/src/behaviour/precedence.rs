@@ -20,6 +20,7 @@ enum Presence {
 }
 
 /// After this many choices, a search first looks for a source that precedes in any case.
+/// That changes only how soon it finds its answer.
 const CHOICES_MADE_EAGERLY: usize = 32;
 
 impl Behaviour {

@@ -161,7 +161,8 @@ impl Builder<'_> {
             };
             let partner = wanted.into_iter().find_map(|direction| {
                 let candidates = waiting.get_mut(&(key, direction))?;
-                // Only a few are tried, so that the search stays linear.
+                // Only a few are tried, so that the search stays linear. An end that gets no
+                // partner here has an error of its own.
                 let mut first_few = candidates.iter().take(8);
                 let index = first_few.position(|other| stray.may_be_partner(other, slip))?;
                 candidates.remove(index)

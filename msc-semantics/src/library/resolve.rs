@@ -12,7 +12,9 @@ use crate::chart::{Name, Target};
 use crate::defined_charts;
 use crate::report::{counted, did_you_mean};
 
+/// Past this many, an unknown chart is reported without a "did you mean".
 const MOST_SUGGESTIONS: usize = 20;
+/// Two definitions make a name ambiguous already, so more could only lengthen that error.
 const DEFINITIONS_SHOWN: usize = 4;
 
 impl Library<'_> {

@@ -139,6 +139,9 @@ impl Library<'_> {
             let to = place(link).text().to_owned();
             error = error.with_related(place(link), format!("`{}` refers to `{to}`", name(link.0)));
         }
+        if let more @ 1.. = (cycle.len() - 1).saturating_sub(REFERENCES_SHOWN) {
+            error = error.with_note(format!("{more} more references lead back to it"));
+        }
         self.entries[chart].report.push(error);
         self.entries[chart].traits.is_broken = true;
     }

@@ -6,6 +6,7 @@ use msc_syntax::Diagnostic;
 
 use super::causality::{Causality, EventKind, NONE, NodeId, NodeKind};
 
+/// The last of them says so if there are more.
 const MOST_CYCLES: usize = 20;
 const EVENTS_SHOWN: usize = 10;
 
@@ -20,12 +21,16 @@ pub(super) fn check(causality: &Causality) -> Vec<Diagnostic> {
         .map(|it| it.0)
         .chain(0..causality.events.len() as NodeId);
     let starts = starts.filter(|&it| std::mem::take(&mut is_open[causality.rank(it) as usize]));
-    let cycles = starts
-        .take(MOST_CYCLES)
-        .map(|start| shortest_cycle(causality, start, &mut later));
+    let cycles = starts.map(|start| shortest_cycle(causality, start, &mut later));
     // No branch has a cycle that runs through two operands of one choice.
-    let cycles = cycles.filter(|cycle| causality.are_compatible(cycle));
-    cycles.map(|cycle| error(causality, cycle)).collect()
+    let mut cycles = cycles.filter(|cycle| causality.are_compatible(cycle));
+    let shown = cycles.by_ref().take(MOST_CYCLES);
+    let mut errors: Vec<_> = shown.map(|cycle| error(causality, cycle)).collect();
+    if let (Some(last), Some(_)) = (errors.last_mut(), cycles.next()) {
+        let note = format!("there are more than {MOST_CYCLES} cycles; the rest are left out");
+        last.notes.push(note);
+    }
+    errors
 }
 
 /// The nodes from `start` on, each before the next and the last before `start`.

@@ -2,15 +2,16 @@
 //!
 //! An instance decides when it sends, but not when a message arrives. So a receive surely follows
 //! the event above it only if that event causes its send, or if both came down one FIFO channel.
-//! Every search is cut short, which keeps the check linear; in doubt there is no warning.
+//! The searches share a budget that keeps the check linear. A note says where it has run out.
 
-use msc_syntax::Diagnostic;
+use msc_syntax::{Diagnostic, Severity};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::causality::{Causality, EventKind, NodeId, NodeKind};
 
-const STEPS_PER_SEARCH: usize = 256;
-const STEPS_UP_THE_AXIS: usize = 16;
+const BASE_STEPS: usize = 2_000_000;
+const STEPS_PER_RECEIVE: usize = 256;
+/// The last of them says so if there are more.
 const MOST_WARNINGS: usize = 50;
 
 struct Races<'a> {
@@ -19,6 +20,8 @@ struct Races<'a> {
     seen: Vec<u32>,
     searches: u32,
     pending: Vec<NodeId>,
+    /// None once the budget has run out. No search is sure of anything then.
+    steps_left: Option<usize>,
 }
 
 pub(super) fn check(causality: &Causality) -> Vec<Diagnostic> {
@@ -27,20 +30,22 @@ pub(super) fn check(causality: &Causality) -> Vec<Diagnostic> {
         seen: vec![0; causality.nodes.len()],
         searches: 0,
         pending: Vec::new(),
+        steps_left: None,
     };
     let mut receives: Vec<_> = (0..causality.events.len() as NodeId)
         .filter(|&it| races.send(it).is_some())
         .collect();
     receives.sort_unstable_by_key(|&receive| causality.node(receive).position);
+    races.steps_left = Some(BASE_STEPS + STEPS_PER_RECEIVE * receives.len());
     let (mut latest, mut above, mut reported) =
         (FxHashMap::default(), Vec::new(), FxHashSet::default());
-    let mut warnings = Vec::new();
+    let mut warnings: Vec<Diagnostic> = Vec::new();
     for receive in receives {
         let event = causality.event(receive);
         let previous = latest.insert((event.kind, event.instance), receive);
         // The copies of a loop make the same mistake.
         let written = (std::sync::Arc::as_ptr(event.source), event.span);
-        if warnings.len() == MOST_WARNINGS || reported.contains(&written) {
+        if reported.contains(&written) {
             continue;
         }
         let overtaking = previous.and_then(|previous| races.overtaking(previous, receive));
@@ -50,7 +55,25 @@ pub(super) fn check(causality: &Causality) -> Vec<Diagnostic> {
                 .iter()
                 .find_map(|&earlier| races.race(earlier, receive))
         });
+        if races.steps_left.is_none() {
+            let message = "the search for races ends here, as it has used up its work budget";
+            let place = causality.place(receive);
+            warnings.push(Diagnostic::new(
+                Severity::Note,
+                "limit-exceeded",
+                message,
+                place,
+            ));
+            break;
+        }
         if let Some(warning) = warning {
+            if let Some(last) = warnings.get_mut(MOST_WARNINGS - 1) {
+                let note = format!(
+                    "there are more than {MOST_WARNINGS} such warnings; the rest are left out"
+                );
+                last.notes.push(note);
+                break;
+            }
             reported.insert(written);
             warnings.push(warning);
         }
@@ -138,16 +161,20 @@ impl<'a> Races<'a> {
         found.clear();
         self.pending.clear();
         self.pending.push(self.causality.node(receive).above);
-        for _ in 0..STEPS_UP_THE_AXIS {
-            let Some(id) = self.pending.pop() else { break };
+        self.searches += 1;
+        while let Some(id) = self.pending.pop()
+            && self.spend(1).is_some()
+        {
             let Some(node) = self.causality.nodes.get(id as usize) else {
                 continue;
             };
+            if std::mem::replace(&mut self.seen[id as usize], self.searches) == self.searches {
+                continue;
+            }
             match node.kind {
                 NodeKind::Reference => {}
                 NodeKind::Join => {
-                    let earlier = self.causality.predecessors.targets(id).iter();
-                    self.pending.extend(earlier.take(STEPS_UP_THE_AXIS));
+                    self.pending.extend(self.causality.predecessors.targets(id));
                 }
                 NodeKind::Event => match self.causality.event(id).kind {
                     EventKind::Send | EventKind::Receive(_) => found.push(id),
@@ -173,17 +200,17 @@ impl<'a> Races<'a> {
         self.causality.node(one).is_concurrent && self.causality.node(other).is_concurrent
     }
 
-    /// Whether a path leads from `earlier` to `later`, if a short search can tell.
+    /// Whether a path leads from `earlier` to `later`, unless a reference or the budget is in the way.
     fn search(&mut self, earlier: NodeId, later: NodeId) -> Option<bool> {
         let causality = self.causality;
-        let (mut steps, mut next) = (STEPS_PER_SEARCH, 0);
+        let mut next = 0;
         self.searches += 1;
         self.pending.clear();
         self.pending.push(later);
         while let Some(&node) = self.pending.get(next) {
             next += 1;
             for &before in causality.predecessors.targets(node) {
-                steps = steps.checked_sub(1)?;
+                self.spend(1)?;
                 if before == earlier {
                     return Some(true);
                 }
@@ -201,9 +228,14 @@ impl<'a> Races<'a> {
         Some(false)
     }
 
-    fn are_compatible(&self, nodes: &[NodeId]) -> bool {
-        let is_shallow = |&node: &NodeId| self.causality.depth(node) <= STEPS_PER_SEARCH;
-        nodes.iter().all(is_shallow) && self.causality.are_compatible(nodes)
+    fn are_compatible(&mut self, nodes: &[NodeId]) -> bool {
+        let depths = nodes.iter().map(|&node| self.causality.depth(node));
+        self.spend(depths.sum()).is_some() && self.causality.are_compatible(nodes)
+    }
+
+    fn spend(&mut self, steps: usize) -> Option<usize> {
+        self.steps_left = self.steps_left?.checked_sub(steps);
+        self.steps_left
     }
 
     /// The send of a receive that has only one.

@@ -33,7 +33,7 @@ pub struct Outlook<'a> {
     pub(super) offers: Vec<Offer>,
 }
 
-/// The branches that may be open at once, beyond one for each event.
+/// The branches that may be open at once, beyond one for each event. More are `too-complex`.
 const OPEN_BRANCHES: usize = 100_000;
 
 impl Purpose {

@@ -2,7 +2,7 @@
 
 use msc_syntax::Diagnostic;
 use msc_syntax::tree::TimerDuration;
-use msc_syntax::value::parse_arguments;
+use msc_syntax::value::{parse_arguments, warn_if_unread};
 
 use super::budget::Refusal;
 use super::expand::{Expander, Use, unsupported};
@@ -223,10 +223,14 @@ impl Expander<'_> {
             self.spend(text.len() + 10 * parts, within.model, span)?;
             let wildcards = self.library.wildcards(within.id);
             let any = |word: &str| wildcards.iter().any(|it| it.contains(word)).then_some("_");
-            arguments = Some(match wildcards.is_empty() {
+            let read = match wildcards.is_empty() {
                 true => parse_arguments(&text),
                 false => parse_arguments(&replace_words(&text, any)),
-            });
+            };
+            if let Some(warning) = warn_if_unread(&read, || within.model.place(span)) {
+                self.report.push(warning);
+            }
+            arguments = Some(read);
         }
         let types = (self.library.message_types(self.root, name))
             .or_else(|| self.library.message_types(within.id, &end.name.text));

@@ -32,6 +32,7 @@ use crate::library::{ChartId, Library};
 use crate::unfolded::{Step, Unfolded};
 use crate::{Options, Verdict};
 
+/// The second run of a loop shows what follows the end of a run.
 const OUTLINE_RUNS: u32 = 2;
 
 pub(crate) struct Outcome {
@@ -40,6 +41,9 @@ pub(crate) struct Outcome {
     pub ports: Vec<String>,
     pub diagnostics: Vec<Diagnostic>,
 }
+
+/// An outline is past a limit.
+pub(crate) struct TooLarge;
 
 /// Unfolds a chart that has no structural errors, as a test purpose.
 pub(crate) fn purpose(
@@ -81,8 +85,12 @@ pub(crate) fn plain(
 }
 
 /// Unfolds a chart just far enough to show which events can follow each other: no loop or cycle
-/// runs more than twice. There is no outline of a chart that is too large, or has no meaning.
-pub(crate) fn outline(library: &Library, chart: ChartId, budget: &mut Budget) -> Option<Unfolded> {
+/// runs more than twice. There is no outline of a chart that has no meaning.
+pub(crate) fn outline(
+    library: &Library,
+    chart: ChartId,
+    budget: &mut Budget,
+) -> Result<Option<Unfolded>, TooLarge> {
     let options = Options {
         loop_bound: Some(OUTLINE_RUNS),
         ..Options::default()
@@ -91,7 +99,19 @@ pub(crate) fn outline(library: &Library, chart: ChartId, budget: &mut Budget) ->
     expander.is_outline = true;
     expander.report.mute();
     let root = expander.expand(chart);
-    expander.finish(root).chart
+    let emitted = root.and_then(|root| {
+        emit::emit(
+            &mut expander.terms,
+            root,
+            &expander.links,
+            &mut expander.chart,
+        )
+    });
+    match emitted {
+        Ok(()) => Ok(Some(expander.chart)),
+        Err(refusal) if refusal.code == "limit-exceeded" => Err(TooLarge),
+        Err(_) => Ok(None),
+    }
 }
 
 impl Expander<'_> {

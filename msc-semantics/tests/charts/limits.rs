@@ -117,3 +117,46 @@ fn a_template_of_millions_of_alternatives_is_refused() {
     );
     crate::check(&body, &["limit-exceeded"]);
 }
+
+#[test]
+fn a_parameter_that_is_too_large_to_read_says_so() {
+    let nested = |open: &str, close: &str, depth| open.repeat(depth) + "_" + &close.repeat(depth);
+    for (parameter, is_unread) in [
+        (nested("{", "}", 64), false),
+        (nested("{", "}", 65), true),
+        (nested("a : ", "", 64), false),
+        (nested("a : ", "", 65), true),
+        ("7".repeat(5000), false),
+        ("7".repeat(5001), true),
+    ] {
+        let input = format!("p: in a({parameter}) from env; condition pass;");
+        let checked = msc_semantics::check_alone(&crate::file(&input), &Default::default());
+        let codes: Vec<_> = checked.diagnostics.iter().map(|it| it.code).collect();
+        assert_eq!(codes, ["limit-exceeded"][..usize::from(is_unread)]);
+        assert!(!checked.has_errors());
+    }
+}
+
+#[test]
+fn no_search_for_races_ends_in_silence() {
+    let remarks = |body: String| {
+        let body = format!("q: instance; r: instance; {body}");
+        let checked = msc_semantics::check_alone(&crate::file(&body), &Default::default());
+        let mut found = checked.diagnostics;
+        found.retain(|it| it.code != "plain-chart");
+        found
+    };
+    let message =
+        |name: &str, from: &str| format!("{from}: out {name} to p; p: in {name} from {from};");
+    let (first, last) = (message("a", "q"), message("b", "r"));
+    let pause = |instance: &str| format!("{instance}: action 'wait';").repeat(400);
+    let far = remarks(format!("{first} {} {} {last}", pause("p"), pause("r")));
+    assert_eq!(far.iter().map(|it| it.code).collect::<Vec<_>>(), ["race"]);
+
+    let many = remarks(format!("{first} {last}").repeat(40));
+    assert_eq!(many.len(), 50);
+    assert!(many[49].notes.concat().contains("more than 50"));
+
+    let optional = remarks(format!("p, q: opt begin; {first} opt end;").repeat(3000));
+    assert!(optional[0].message.contains("search for races ends here"));
+}

@@ -8,6 +8,7 @@ mod meaning;
 mod mistakes;
 mod order;
 mod ports;
+mod timers;
 mod unfolding;
 mod variables;
 mod well_formedness;

@@ -8,7 +8,7 @@ use crate::{Diagnostic, Edit, Role, Span};
 
 pub(super) const OPERATOR_KEYWORDS: &[Keyword] = &[K::Alt, K::Opt, K::Loop, K::Par, K::Seq, K::Exc];
 
-/// How far back the start of a line is looked for.
+/// How far back the start of a line is looked for. It only helps to place an error.
 const LONGEST_INDENTATION: usize = 1024;
 
 /// The frames of the chart that is being read.

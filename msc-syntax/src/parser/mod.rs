@@ -24,7 +24,7 @@ use crate::lexer::{self, Lexeme};
 use crate::tree::Tree;
 use crate::{Diagnostic, Parsed, Source, Span, Token};
 
-/// Enough for the arguments of a reference in quotes.
+/// Enough for the arguments of a reference in quotes. The grammar nests them no deeper.
 const MAX_ENCLOSURES: usize = 2;
 
 /// Reads a file of charts. It never fails: what cannot be read is in the diagnostics.

@@ -23,7 +23,8 @@ const CLAUSE_KEYWORDS: &[Keyword] = &[
 /// Further keywords that end a name of several words, in any letter case.
 const AFTER_A_NAME: &[Keyword] = &[K::To, K::From, K::Seq, K::Related, K::Offset];
 
-/// How far a chart's parameters may hold a `;`. It bounds the search for a missing bracket.
+/// How far a chart's parameters may hold a `;`. It bounds the search for a missing bracket,
+/// and a later `;` is a syntax error.
 const CHART_PARAMETERS_REACH: u32 = 1 << 16;
 
 impl Parser<'_> {

@@ -9,12 +9,10 @@ use nom::sequence::{delimited, preceded, terminated};
 use nom::{IResult, Parser};
 use num_bigint::BigInt;
 
+use super::limits::MAX_DIGITS;
 use super::{Decimal, Value};
 
 pub(super) type Parsed<'a, T> = IResult<&'a str, T, ()>;
-
-/// Converting digits takes quadratic time, so a longer number stays text.
-const MAX_DIGITS: usize = 5_000;
 
 pub(super) fn literal(input: &str) -> Parsed<'_, Value> {
     alt((number, strings, name.map(word))).parse(input)

@@ -19,6 +19,7 @@
 mod compare;
 mod display;
 mod duration;
+mod limits;
 mod literal;
 mod matching;
 mod overlap;
@@ -34,6 +35,7 @@ use std::hash::{Hash, Hasher};
 use num_bigint::BigInt;
 
 pub use duration::{parse_duration, show_duration};
+pub use limits::warn_if_unread;
 pub use matching::{Mismatch, match_arguments};
 pub use overlap::arguments_overlap;
 pub use parse::{parse_arguments, parse_value};

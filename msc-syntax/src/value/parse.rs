@@ -13,11 +13,9 @@ use nom::multi::separated_list1;
 use nom::sequence::{preceded, terminated};
 
 use super::compare::at_most;
+use super::limits::MAX_DEPTH;
 use super::literal::{Parsed, literal, name, strings, symbol, word};
 use super::{Argument, Decimal, Template, Value};
-
-/// What is nested deeper stays text, so that no walk over a template can overflow the stack.
-const MAX_DEPTH: usize = 64;
 
 /// Reads the text between a message's brackets. A parameter that is neither a value nor a template
 /// becomes a [`Value::Text`], without its comments and with single spaces.

@@ -1,13 +1,12 @@
-//! Warns of the parts of a table that no run can use.
+//! Warns of the parts of a table that no run can use, and of parameters that are too large to read.
 
 use std::sync::Arc;
 
+use msc_syntax::value::warn_if_unread;
 use msc_syntax::{Diagnostic, MAX_SYNTAX_ERRORS, Source};
+use rustc_hash::FxHashMap;
 
 use super::{Pattern, Rule, State, Target, Trigger};
-
-/// A rule is held against this many earlier ones, which keeps a huge state linear.
-const EARLIER_RULES: usize = 32;
 
 pub(super) fn lint(states: &[State], source: &Arc<Source>, warnings: &mut Vec<Diagnostic>) {
     let unreachable = unreachable_states(states).map(|state| {
@@ -25,7 +24,18 @@ pub(super) fn lint(states: &[State], source: &Arc<Source>, warnings: &mut Vec<Di
             .with_related(source.place(by.span), comes_first)
             .with_help(help)
     });
-    warnings.extend(unreachable.chain(shadowed).take(MAX_SYNTAX_ERRORS));
+    let rules = states.iter().flat_map(|state| &state.rules);
+    let unread = rules.filter_map(|rule| {
+        let arguments = rule.trigger.pattern()?.arguments.as_deref()?;
+        warn_if_unread(arguments, || source.place(rule.span))
+    });
+    let mut all = unreachable.chain(shadowed).chain(unread);
+    warnings.extend(all.by_ref().take(MAX_SYNTAX_ERRORS));
+    if let (Some(last), Some(_)) = (warnings.last_mut(), all.next()) {
+        last.notes.push(format!(
+            "there are more than {MAX_SYNTAX_ERRORS} warnings; the rest are left out"
+        ));
+    }
 }
 
 /// The first state of each part that is cut off.
@@ -48,15 +58,37 @@ fn unreachable_states(states: &[State]) -> impl Iterator<Item = &State> {
     })
 }
 
+/// Each rule that can never apply, with the earlier one that is the reason.
 fn shadowed_rules(state: &State) -> impl Iterator<Item = (&Rule, &Rule)> {
-    state.rules.iter().enumerate().filter_map(|(at, rule)| {
-        let mut earlier = state.rules[at.saturating_sub(EARLIER_RULES)..at].iter();
-        let by = earlier.find(|earlier| match (&earlier.trigger, &rule.trigger) {
-            (Trigger::Receive(first), Trigger::Receive(second)) => covers(first, second),
-            (Trigger::After(first), Trigger::After(second)) => first <= second,
-            _ => false,
-        });
-        Some((rule, by?))
+    let mut shortest = None;
+    // The first receive for each port, message and parameters, where none stands for any.
+    let mut receives = FxHashMap::default();
+    // Hashing pays only in a long state.
+    let is_short = state.rules.len() <= 32;
+    state.rules.iter().enumerate().filter_map(move |(at, rule)| {
+        let by = match &rule.trigger {
+            Trigger::After(duration) => match shortest {
+                Some((least, by)) if least <= duration => Some(by),
+                _ => {
+                    shortest = Some((duration, at));
+                    None
+                }
+            },
+            Trigger::Receive(pattern) if is_short => state.rules[..at].iter().position(|earlier| {
+                matches!(&earlier.trigger, Trigger::Receive(first) if covers(first, pattern))
+            }),
+            Trigger::Receive(pattern) => {
+                let own = (pattern.port.as_deref(), pattern.name.as_deref(), pattern.arguments.as_deref());
+                let wider = (0..8).map(|any: u8| {
+                    (own.0.filter(|_| any & 1 == 0), own.1.filter(|_| any & 2 == 0), own.2.filter(|_| any & 4 == 0))
+                });
+                let by = wider.filter_map(|it| receives.get(&it).copied()).min();
+                receives.entry(own).or_insert(at);
+                by
+            }
+            _ => None,
+        };
+        Some((rule, &state.rules[by?]))
     })
 }
 

@@ -8,7 +8,8 @@ use msc_syntax::value::Template;
 
 use super::{Rule, State, Target, Trigger};
 
-/// Past this many pairs of a state and a name, nothing is forgotten.
+/// Past this many pairs of a state and a name, nothing is forgotten. The table behaves the same
+/// then; only fewer of its runs are seen to meet.
 const MOST_PAIRS: usize = 5_000_000;
 
 #[derive(Clone, Debug, Default)]

@@ -66,3 +66,16 @@ fn a_file_that_is_no_table_gives_a_bounded_number_of_errors() {
     assert!(table.is_none());
     assert_eq!(errors.len(), msc_syntax::MAX_SYNTAX_ERRORS);
 }
+
+#[test]
+fn a_rule_is_shadowed_by_one_that_stands_far_above_it() {
+    let between: String = (0..100).map(|it| format!("p ? m{it} -> pass\n")).collect();
+    let text =
+        format!("s: * ? a -> pass\nafter 1 -> fail\n{between}p ? a(1) -> fail\nafter 2 -> pass");
+    let (_, diagnostics) = Table::parse(Source::new("m.tc", text));
+    let rules: Vec<_> = diagnostics
+        .iter()
+        .map(|it| it.primary.place.text())
+        .collect();
+    assert_eq!(rules, ["p ? a(1) -> fail", "after 2 -> pass"]);
+}

@@ -121,6 +121,10 @@ impl Graph {
                 "move both ends of the messages that pass the choice into each of its operands",
             ),
         };
+        let error = match places.clone().count().saturating_sub(EVENTS_SHOWN) {
+            0 => error,
+            more => error.with_note(format!("{more} more events lead back to the first")),
+        };
         places
             .take(EVENTS_SHOWN)
             .fold(error.with_label("this event"), |error, place| {

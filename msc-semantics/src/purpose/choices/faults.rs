@@ -9,7 +9,8 @@ use crate::Verdict;
 use crate::behaviour::{Behaviour, Direction, NodeId, Offer, ScopeId};
 use crate::purpose::ordering_hint::suggest_order;
 
-/// Each fault costs the length of its trace to explain, and a loop repeats its faults.
+/// Each fault costs the length of its trace to explain, and a loop repeats its faults. The chart
+/// has an error by then, which says that the search has ended.
 const FAULTS_EXAMINED: usize = 50;
 
 pub(super) struct Faults<'a> {
@@ -312,6 +313,14 @@ impl<'a> Faults<'a> {
             self.diagnostics.push(error);
         }
         self.blamed.extend(culprits);
+        if self.examined == FAULTS_EXAMINED
+            && let Some(last) = self.diagnostics.last_mut()
+        {
+            last.notes.push(format!(
+                "the search has ended after {FAULTS_EXAMINED} traces with a fault; \
+                 mending them may show more"
+            ));
+        }
     }
 
     fn with_operands(&self, error: Diagnostic, one: &Route, other: &Route) -> Diagnostic {

@@ -16,6 +16,7 @@ use crate::behaviour::{Behaviour, Budget, Exhausted, LabelId, NodeId, Offer, Ran
 type Variants = u128;
 
 /// Beyond this many nodes in which variants differ, the proof costs more than it is likely to save.
+/// Without the proof the search follows each variant, which gives the same answer or `too-complex`.
 const DIFFERENCES_EXAMINED: usize = 4096;
 
 #[derive(Clone, Copy, Default)]

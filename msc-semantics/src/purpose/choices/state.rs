@@ -55,6 +55,7 @@ struct Recorder<'a> {
     event: (u32, Past),
 }
 
+/// How often a state is tidied. That changes its size, and not what it stands for.
 const ATOMS_BETWEEN_COMPACTIONS: usize = 16;
 
 impl State {

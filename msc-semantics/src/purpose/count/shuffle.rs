@@ -18,6 +18,7 @@ use crate::purpose::{Progress, Purpose};
 type Lengths = BTreeMap<usize, BigUint>;
 
 /// The steps, beside some for each event, that may go into looking for parts where there are none.
+/// Without parts the count is the same, or is refused as `too-complex`.
 const STEPS_IN_VAIN: usize = 4_000_000;
 
 pub(super) struct Shuffle<'a> {

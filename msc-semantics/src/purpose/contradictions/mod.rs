@@ -1,4 +1,8 @@
-//! `contradictory-time`: time constraints that no run of some branch can meet.
+//! `contradictory-time`: time constraints that no run of some branch can meet, and timers that
+//! make a branch impossible.
+
+mod lead;
+mod timers;
 
 use msc_syntax::Diagnostic;
 use msc_syntax::value::show_duration;
@@ -13,6 +17,19 @@ struct Reason<'a> {
 }
 
 pub(super) fn check(
+    behaviour: &Behaviour,
+    budget: &mut Budget,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Result<(), Exhausted> {
+    let so_far = diagnostics.len();
+    check_constraints(behaviour, budget, diagnostics)?;
+    if diagnostics.len() == so_far {
+        timers::check(behaviour, diagnostics);
+    }
+    Ok(())
+}
+
+fn check_constraints(
     behaviour: &Behaviour,
     budget: &mut Budget,
     diagnostics: &mut Vec<Diagnostic>,
@@ -37,8 +54,7 @@ pub(super) fn check(
         return Ok(());
     }
     deadlines.sort_by_key(|bound| std::cmp::Reverse(behaviour.node(bound.event).order));
-    let mut nodes: Vec<NodeId> = (0..behaviour.nodes.len() as NodeId).collect();
-    nodes.sort_unstable_by_key(|&node| behaviour.node(node).order);
+    let nodes = in_order(behaviour);
 
     // All operands are scheduled together, until a contradiction turns out to need two of one choice.
     let mut work: Vec<Vec<ScopeId>> = vec![Vec::new()];
@@ -73,6 +89,13 @@ pub(super) fn check(
         );
     }
     Ok(())
+}
+
+/// All nodes, each after its predecessors.
+fn in_order(behaviour: &Behaviour) -> Vec<NodeId> {
+    let mut nodes: Vec<NodeId> = (0..behaviour.nodes.len() as NodeId).collect();
+    nodes.sort_unstable_by_key(|&node| behaviour.node(node).order);
+    nodes
 }
 
 /// Puts each node as early as it can be (Bellman-Ford), or finds reasons that go round in a circle.
@@ -154,7 +177,6 @@ fn circle<'a>(reasons: &[Reason<'a>]) -> Option<Vec<Reason<'a>>> {
 }
 
 fn contradiction(behaviour: &Behaviour, cycle: &[Reason]) -> Diagnostic {
-    const BOUNDS_SHOWN: usize = 8;
     let mut labels: Vec<_> = cycle
         .iter()
         .filter_map(|reason| {
@@ -175,10 +197,9 @@ fn contradiction(behaviour: &Behaviour, cycle: &[Reason]) -> Diagnostic {
         })
         .collect();
     labels.sort_by_key(|(is_lower, place, _)| (*is_lower, place.span));
-    let mut labels = labels
-        .into_iter()
-        .take(BOUNDS_SHOWN)
-        .map(|(_, place, text)| (place, text));
+    // The copies of a loop share their places.
+    labels.dedup();
+    let mut labels = labels.into_iter().map(|(_, place, text)| (place, text));
     let (place, text) = labels
         .next()
         .unwrap_or_else(|| (behaviour.chart.place.clone(), String::new()));
