@@ -44,6 +44,40 @@ fn what_has_no_type_is_refused() {
 }
 
 #[test]
+fn of_two_messages_in_a_burst_the_older_is_taken_first() {
+    let table = table(
+        "start: q ? Stop(1) -> inconc
+                q ? Stop(2) -> stopped
+                p ? Data -> more
+                * ? * -> fail
+         more:  p ? Data -> last
+         last:  q ? Stop(1) -> pass
+         stopped: p ? Data -> pass",
+    );
+    let module = to_ttcn3(&table, "m").unwrap();
+    let place = |text| module.find(text).expect(&module);
+    assert!(place("p.receive(Data") < place("q.receive(Stop:{ 1 }"));
+    assert!(place("q.receive(Stop:{ 2 }") < place("p.receive(Data"));
+    assert!(place("q.receive(Stop:{ 1 }") < place("any port.receive"));
+}
+
+#[test]
+fn no_control_character_gets_into_a_module() {
+    let odd = "a\u{1b}[2J\u{b}\u{c}\u{85}\u{2028}\0";
+    let table = table(&format!(
+        "'{odd}': mark '{odd}' -> next
+         next: '{odd}p' ! '{odd}m'(\"{odd}\") -> last
+         last: after 1 since '{odd}' -> '{odd}'"
+    ));
+    let module = to_ttcn3(&table, &format!("{odd}\r\nmodule")).unwrap();
+    assert!(
+        module.chars().all(|it| matches!(it, ' '..='~' | '\n')),
+        "{module:?}"
+    );
+    assert_eq!(module.matches("\nmodule").count(), 1);
+}
+
+#[test]
 #[ignore = "needs Titan"]
 fn names_stay_text_and_values_keep_their_meaning() {
     let table = table(
@@ -64,7 +98,7 @@ fn names_stay_text_and_values_keep_their_meaning() {
                after 3 since m -> inconc
                after 5 -> fail"#,
     );
-    let name = "testcase \"*/\n";
+    let name = "testcase \"*/\n\r\u{1b}[0m";
     let (_directory, suite) = compiled(&table, name);
     let titan = tester(&suite, name);
     let first = r#"port!send(value := "a\"}; é", id := 1) wait "#;

@@ -8,12 +8,14 @@ use std::time::Duration;
 use tp_validity::table::{Pattern, Rule, State, Target, Trigger};
 
 use super::names::Role;
+use super::order::BranchOrder;
 use super::templates::{Data, Written};
 use crate::decimal_seconds;
 
 pub(super) struct Behaviour<'a, 'b> {
     data: &'b mut Data<'a>,
     states: &'a [State],
+    order: BranchOrder<'a>,
     /// How many rules lead to each state.
     entries: Vec<usize>,
     has_label: Vec<bool>,
@@ -30,6 +32,7 @@ impl<'a, 'b> Behaviour<'a, 'b> {
         let mut behaviour = Self {
             data,
             states,
+            order: BranchOrder::new(states),
             entries: vec![0; states.len()],
             has_label: vec![false; states.len()],
             pending: VecDeque::from([0]),
@@ -95,6 +98,7 @@ impl<'a, 'b> Behaviour<'a, 'b> {
 
     /// Gives the target of the one branch that goes on below the `alt`, if any does.
     fn write_alt(&mut self, rules: &'a [Rule]) -> Result<Option<Target>, String> {
+        let rules = self.order.arrange(rules);
         let guards = rules.iter().filter_map(|rule| match rule.trigger {
             Trigger::After(duration) => Some(duration),
             _ => None,

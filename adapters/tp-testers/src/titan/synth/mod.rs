@@ -4,6 +4,7 @@ mod behaviour;
 mod inference;
 mod messages;
 mod names;
+mod order;
 mod templates;
 
 use msc_syntax::value::Value;
