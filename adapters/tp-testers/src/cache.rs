@@ -1,6 +1,6 @@
 //! Build products, kept by their content outside the user's sources.
 
-use std::fmt::Write;
+use std::fmt::{Display, Write};
 use std::fs::{self, DirBuilder, File};
 use std::os::unix::fs::{DirBuilderExt, MetadataExt};
 use std::path::{Path, PathBuf};
@@ -79,7 +79,7 @@ pub(crate) fn write(path: &Path, content: impl AsRef<[u8]>) -> Result<(), Tester
     fs::write(path, content).map_err(|error| cannot_write(path, &error))
 }
 
-fn cannot_write(path: &Path, error: &io::Error) -> TesterError {
+pub(crate) fn cannot_write(path: &Path, error: &dyn Display) -> TesterError {
     TesterError::Broken(format!(
         "cannot write {}: {error}; set TPV_CACHE_DIR to a directory that can be written",
         path.display()
@@ -109,10 +109,7 @@ fn find_root() -> Result<PathBuf, TesterError> {
     let is_own = |found: fs::Metadata| found.uid() == user && found.mode() & 0o022 == 0;
     match prepare(&temporary) {
         Ok(root) if fs::symlink_metadata(&temporary).is_ok_and(is_own) => Ok(root),
-        Ok(_) => Err(cannot_write(
-            &temporary,
-            &io::Error::other("it is not ours alone"),
-        )),
+        Ok(_) => Err(cannot_write(&temporary, &"it is not ours alone")),
         Err(error) => Err(cannot_write(&temporary, &error)),
     }
 }

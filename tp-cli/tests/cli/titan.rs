@@ -42,3 +42,21 @@ fn a_compile_error_shows_the_message_of_titan() {
     let done = done.says("Titan cannot compile the test case: m.ttcn:2:");
     done.says("with name `two'");
 }
+
+#[test]
+#[ignore = "needs Titan"]
+fn a_fault_of_the_cache_or_the_compiler_is_an_error() {
+    let module = "module M { type component C {} testcase ask() runs on C {} }";
+    let sandbox = Sandbox::new(&[("ask.msc", &crate::purpose("ask")), ("m.ttcn", module)]);
+    let done = sandbox.sh("TPV_CACHE_DIR=m.ttcn/cache tpv validate ask.msc");
+    done.exits(2).says("set TPV_CACHE_DIR");
+    for (script, cause) in [
+        ("kill -KILL $$", "compiler was ended from outside"),
+        ("echo 'namespace M {' > M.cc", "as on a full disk"),
+    ] {
+        sandbox.write("titan/bin/compiler", format!("#!/bin/sh\n{script}\n"));
+        let command = "chmod +x titan/bin/compiler
+                       TTCN3_DIR=titan TPV_CACHE_DIR=cache tpv validate ask.msc";
+        sandbox.sh(command).exits(2).says(cause);
+    }
+}

@@ -2,6 +2,7 @@
 //
 // A line is a word and its fields, separated by tabs. Only one process runs at a time: it writes
 // `idle` where it would block, with the descriptor that it waits for, and goes on when it is answered.
+// A component also waits for an answer after each of its sends.
 #ifndef TPV_CHANNEL_HH
 #define TPV_CHANNEL_HH
 

@@ -25,13 +25,22 @@ namespace tpv {
 static const int POLL_LIMIT = 10000;
 // Asking about another component takes a round trip to the main controller.
 static const int REMOTE_POLL_COST = 200;
-// Later deadlines do not fit the clock, and are never reached.
+// A loop that reads a clock is woken again and again, so it rests sooner from the second time on.
+static const int POLLS_AFTER_READING = 100;
+// Later deadlines, after 285 years, do not fit the clock. The validator's does not reach them.
 static const double LAST_SECOND = 9e9;
+// The time of day at which each run starts.
+static const time_t FIRST_SECOND = 1000000000;
 
 static unsigned long long nanoseconds;
 static int epoll_descriptor = -1, closing_socket = -1;
 static int polls;
-static bool is_injecting, is_skipping, reads_timer_state, asks_controller;
+// When a reading that a polling loop has taken of a clock will have changed.
+static double next_reading = INFINITY;
+// Of the components in the order of their creation. The host controller has 0.
+static int process_number;
+static bool is_injecting, is_skipping, is_seeding, is_woken_by_timer;
+static bool reads_timer_state, asks_controller;
 
 // These are filled by static constructors, in any order.
 static std::map<std::type_index, std::string>& names() {
@@ -69,16 +78,9 @@ static std::string number(PORT& port) {
 // present nanosecond lies before this.
 static double end_of_the_present() { return (nanoseconds + 0.51) * 1e-9 * (1 + 1e-15); }
 
-static std::string next_deadline() {
+static double next_timer() {
   double deadline;
-  if (!TIMER::get_min_expiration(deadline) || deadline > LAST_SECOND) return "";
-  return std::to_string(llround(deadline * 1e9));
-}
-
-static std::vector<std::string> await_turn() {
-  std::vector<std::string> answer = hear();
-  nanoseconds = std::stoull(answer[1]);
-  return answer;
+  return TIMER::get_min_expiration(deadline) ? deadline : INFINITY;
 }
 
 static void inject(PORT& port, const std::string& type, const char* value, const char* address) {
@@ -92,14 +94,34 @@ static void inject(PORT& port, const std::string& type, const char* value, const
   }
 }
 
-// Gives up the turn where TTCN-3 code waits.
-static void rest(const char* manner) {
-  if (!asks_controller) polls = 0;
-  say({manner, next_deadline(), file(), line()}, epoll_descriptor);
-  std::vector<std::string> answer = await_turn();
-  if (answer[0] == "deliver") {
-    inject(*ports.at(std::stoul(answer[2])), answer[3], answer[4].c_str(), answer[5].c_str());
+// Carries out commands until this process has the turn again.
+static void await_turn() {
+  for (;;) {
+    std::vector<std::string> command = hear();
+    unsigned long long now = std::stoull(command[1]);
+    if (now != nanoseconds) is_woken_by_timer = false;
+    nanoseconds = now;
+    if (command[0] == "deliver") {
+      is_woken_by_timer = false;
+      inject(*ports.at(std::stoul(command[2])), command[3], command[4].c_str(), command[5].c_str());
+      say({"delivered"});
+    } else if (command[0] == "reap") {
+      int status = 0;
+      waitpid(std::stoi(command[2]), &status, 0);
+      say({"status", std::to_string(status)});
+    } else {
+      return;
+    }
   }
+}
+
+// Gives up the turn where TTCN-3 code waits.
+static void rest(const char* manner, double deadline) {
+  if (!asks_controller) polls = 0, next_reading = INFINITY;
+  std::string moment = deadline > LAST_SECOND ? "" : std::to_string(llround(deadline * 1e9));
+  say({manner, moment, file(), line()}, epoll_descriptor);
+  await_turn();
+  is_woken_by_timer |= deadline < end_of_the_present();
 }
 
 // Gives up the turn where the runtime waits for another process.
@@ -130,9 +152,11 @@ void unmapped(PORT& port, const char* system_port) {
   say({"unmap", number(port), is_of_system(port) ? port.get_name() : system_port});
 }
 
+// An answer may come before this returns, as with a test port that reads in its `outgoing_send`.
 void sent(PORT& port, const std::type_info& type, const char* value, const char* address) {
-  polls = 0;
+  polls = 0, next_reading = INFINITY;
   say({"send", number(port), names()[type], value, address, file(), line()});
+  await_turn();
 }
 
 void accepted() {
@@ -153,7 +177,7 @@ void refuse_function(const char* name) {
 // Time.
 
 WRAP(gettimeofday, int, gettimeofday, timeval* time, void*) {
-  time->tv_sec = 1000000000 + nanoseconds / 1000000000;
+  time->tv_sec = FIRST_SECOND + nanoseconds / 1000000000;
   time->tv_usec = nanoseconds % 1000000000 / 1000;
   return 0;
 }
@@ -161,7 +185,17 @@ WRAP(gettimeofday, int, gettimeofday, timeval* time, void*) {
 WRAP(_ZN13TTCN_Snapshot8time_nowEv, double, time_now) {
   // The snapshot's own calls are not wrapped. They count from the first one, which is this.
   real_time_now();
+  // No two real components ask at the same microsecond, so each draws numbers of its own.
+  if (is_seeding) return nanoseconds / 1e9 + (process_number + 1) * M_PI / 1000;
   return reads_timer_state ? end_of_the_present() : nanoseconds / 1e9;
+}
+
+// The first call in a process takes its seed from the clock.
+WRAP(_Z3rndv, double, rnd) {
+  is_seeding = true;
+  double number = real_rnd();
+  is_seeding = false;
+  return number;
 }
 
 // Waiting.
@@ -169,7 +203,7 @@ WRAP(_ZN13TTCN_Snapshot8time_nowEv, double, time_now) {
 static void take_snapshot(bool has_rested);
 
 WRAP(_ZN13TTCN_Snapshot8take_newEb, void, take_new, bool nothing_matched) {
-  if (nothing_matched) rest("idle");
+  if (nothing_matched) rest("idle", next_timer());
   take_snapshot(nothing_matched);
 }
 
@@ -185,9 +219,35 @@ static void take_snapshot(bool has_rested) {
 static void count_poll(int cost) {
   polls += cost;
   if (polls >= POLL_LIMIT) {
-    rest("polling");
+    bool has_read = next_reading != INFINITY;
+    rest("polling", std::min(next_timer(), next_reading));
+    if (has_read) polls = POLL_LIMIT - POLLS_AFTER_READING;
     take_snapshot(true);
   }
+}
+
+// The seconds since `start`. Nothing tells which reading a loop waits for, so it gets to see each
+// one that has three digits, in milliseconds at the finest.
+static double read_clock(double start) {
+  long long elapsed = nanoseconds - llround(start * 1e9), step = 1000000;
+  while (elapsed / step >= 1000) step *= 10;
+  next_reading = std::min(next_reading, (nanoseconds + (step - elapsed % step)) / 1e9);
+  // A real clock has moved since it was started, and a real timer expires a little late.
+  return elapsed / 1e9 + (elapsed == 0 || is_woken_by_timer ? 1e-10 : 0);
+}
+
+WRAP(_ZNK5TIMER4readEv, double, read_timer, const TIMER* timer) {
+  count_poll(1);
+  bool runs = timer->is_started && end_of_the_present() < timer->t_expires;
+  return runs ? read_clock(timer->t_started) : 0;
+}
+
+WRAP(_ZN12TTCN_Runtime3nowEv, FLOAT, now) {
+  count_poll(1);
+  // This is an error outside a test case.
+  real_now();
+  const timeval& start = TTCN_Runtime::start_time;
+  return read_clock(start.tv_sec - FIRST_SECOND + start.tv_usec / 1e6);
 }
 
 template <class Question>
@@ -229,6 +289,16 @@ WRAP(_ZN12TTCN_Runtime15component_aliveEi, bool, component_alive, int component)
   return ask_controller(real_component_alive, component);
 }
 
+// The receiver may run before the sender goes on.
+WRAP(_ZN4PORT9send_dataER8Text_BufRK9COMPONENT, void, send_data, PORT* port, Text_Buf& data,
+     const COMPONENT& receiver) {
+  real_send_data(port, data, receiver);
+  if (receiver != self) {
+    say({"passed", std::to_string(component(self)), std::to_string(component(receiver))});
+    await_turn();
+  }
+}
+
 WRAP(epoll_create, int, epoll_create, int size) {
   return epoll_descriptor = real_epoll_create(size);
 }
@@ -254,14 +324,17 @@ WRAP(fork, pid_t, fork) {
   if (!TTCN_Runtime::is_hc()) return real_fork();
   int ends[2];
   if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) != 0) return -1;
+  static int children;
+  children++;
   pid_t child = real_fork();
   if (child == 0) {
+    process_number = children;
     close(channel);
     close(ends[0]);
     channel = ends[1];
     await_turn();
   } else {
-    if (child > 0) say({"fork"}, ends[0]);
+    if (child > 0) say({"fork", std::to_string(child)}, ends[0]);
     close(ends[0]);
     close(ends[1]);
   }

@@ -106,6 +106,10 @@ impl Tester for TitanTester<'_> {
         })
     }
 
+    fn takes_quick_answers(&self) -> bool {
+        true
+    }
+
     fn foreign_messages(&self, port: &str) -> Vec<String> {
         let names = self.prepared().ok().and_then(|prepared| {
             let incoming = &prepared.system_port(port)?.incoming;
@@ -123,6 +127,17 @@ impl Tester for TitanTester<'_> {
     ) -> Option<Value> {
         let (types, parameter) = self.parameter(port, message, position, field)?;
         types.field_sample(&parameter)
+    }
+
+    fn optional_variants(
+        &self,
+        port: &str,
+        message: &str,
+        position: usize,
+        field: Option<&str>,
+    ) -> Vec<Value> {
+        let parameter = self.parameter(port, message, position, field);
+        parameter.map_or_else(Vec::new, |(types, it)| types.optional_variants(&it))
     }
 
     fn admits(

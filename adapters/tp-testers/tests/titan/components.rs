@@ -44,6 +44,17 @@ fn asking_whether_a_component_runs_is_a_wait() {
 
 #[test]
 #[ignore = "needs Titan"]
+fn each_component_draws_its_own_numbers_and_the_same_in_each_run() {
+    let story = play("draws", &[]).0;
+    let [first, second, "pass"] = story.split(' ').collect::<Vec<_>>()[..] else {
+        panic!("{story}");
+    };
+    assert_ne!(first, second);
+    check("draws", &[], &story);
+}
+
+#[test]
+#[ignore = "needs Titan"]
 fn a_component_can_fail_or_crash() {
     assert_contains(
         &play("relayed", &["left?divide"]).0,

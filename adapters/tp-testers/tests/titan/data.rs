@@ -111,7 +111,7 @@ fn settings_map_ports_and_messages() {
     }
     // A probe must not pick a second name for a message that the purpose expects.
     let foreign = tester(&suite, "echo").foreign_messages("wire").join(" ");
-    let expected = "Restricted Everything Nested Answer Ping request count ping PUT red delete GREEN RED Paging ACK";
+    let expected = "Restricted Bulk Everything Nested Answer Ping request count ping PUT red delete GREEN RED Paging ACK";
     assert_eq!(foreign, expected);
 }
 
@@ -139,4 +139,38 @@ fn types_give_samples_and_wrong_values() {
     assert!(admits("Everything", 0, 11) && admits("Restricted", 0, 201));
     assert!(!admits("Restricted", 0, 11));
     assert_eq!(echo.foreign_messages("t"), ["tpv_unknown"]);
+}
+
+#[test]
+#[ignore = "needs Titan"]
+fn each_optional_field_is_offered_present_and_omitted() {
+    let suite = suite(|_| {});
+    let tester = tester(&suite, "echo");
+    let variants = |message, field| {
+        let variants = tester.optional_variants("p", message, 0, Some(field));
+        variants.iter().map(Value::to_string).collect::<Vec<_>>()
+    };
+    assert_eq!(variants("Answer", "first"), [""; 0]);
+    assert_eq!(variants("Answer", "second"), ["omit"]);
+    assert_eq!(
+        variants("Nested", "header"),
+        [r#"{id := 1, note := "sample"}"#]
+    );
+    assert_eq!(
+        variants("method", ""),
+        ["{get := {first := 1, second := 1}}"]
+    );
+    assert_eq!(
+        echo(&suite, "p?Answer(1, omit)"),
+        "p?Answer(first := 1, second := omit)"
+    );
+}
+
+#[test]
+#[ignore = "needs Titan"]
+fn a_sample_that_would_be_too_long_is_refused() {
+    assert_contains(
+        &echo(&suite(|_| {}), "p?Bulk"),
+        "the type needs a length of 70000",
+    );
 }

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use tp_testers::DEFAULT_TIMEOUT;
+use tp_validity::Status;
 
 use crate::common::{self, assert_contains, place};
 use crate::{check, map, play, suite, tester};
@@ -22,6 +23,39 @@ fn defaults_and_timers_run_in_virtual_time() {
 #[ignore = "needs Titan"]
 fn a_polling_loop_is_a_wait() {
     check("spins", &["+3600", "t?go"], "wait(3600s) wait pass");
+    assert_contains(&play("spins", &[]).1.log, "takes this loop for a wait");
+}
+
+#[test]
+#[ignore = "needs Titan"]
+fn a_guard_can_be_polled_for_two_minutes() {
+    let chart = common::chart(
+        "msc m; t: out query to env; starttimer T [120];
+         alt begin; in result from env; stoptimer T; condition pass;
+         alt; timeout T; condition inconc; alt end; endmsc;",
+    );
+    let (purpose, suite) = (chart.purpose.as_ref().unwrap(), suite(|_| {}));
+    let ways = suite.test_cases().iter();
+    let statuses = ways.filter(|it| it.name == "asks_the_guard").map(|way| {
+        let tester = suite.tester(way, DEFAULT_TIMEOUT);
+        let validation = tp_validity::validate(purpose, &tester, &Default::default());
+        let findings = validation.findings.into_iter().map(|it| it.message);
+        (validation.status, findings.collect::<Vec<_>>())
+    });
+    assert_eq!(
+        statuses.collect::<Vec<_>>(),
+        vec![(Status::Valid, vec![]); 3]
+    );
+}
+
+#[test]
+#[ignore = "needs Titan"]
+fn a_timer_reads_as_a_real_one_does() {
+    check(
+        "reads_the_clock",
+        &["+0.1", "+0.2"],
+        "wait(100ms) wait(200ms) pass",
+    );
 }
 
 #[test]
@@ -52,7 +86,7 @@ fn none_and_error_are_no_verdicts() {
     let (story, evidence) = play("divides", &[]);
     assert_contains(&story, "undefined: ends with the verdict `error` at ");
     assert!(
-        story.ends_with("Cases.ttcn:67: Integer division by zero"),
+        story.ends_with("Cases.ttcn:69: Integer division by zero"),
         "{story}"
     );
     assert_eq!(place(&evidence), "log(1 / zero);");

@@ -173,6 +173,7 @@ impl Declarations {
                 is_optional: inner.is_some(),
                 sample: None,
                 limits: None,
+                too_long: None,
             }
         };
         members.map(field).collect()

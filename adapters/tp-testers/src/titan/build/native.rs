@@ -7,6 +7,7 @@ use std::sync::Mutex;
 use std::sync::PoisonError;
 use std::{fs, panic, thread};
 
+use rustix::fs::Access;
 use tp_validity::TesterError;
 
 use super::toolchain::{self, Toolchain};
@@ -84,7 +85,7 @@ impl Unit {
                 command.args(["-x", "c"]);
             }
             command.arg(Path::new(".").join(&self.name)).args(options);
-            toolchain::run(command, directory)
+            toolchain::run(command, directory)?
                 .map_err(|output| failure(&format!("compile {}", self.name), &output))?;
             for name in self.files.keys() {
                 let _ = fs::remove_file(directory.join(name));
@@ -141,9 +142,16 @@ impl Objects {
             command.arg(toolchain.libraries.join(&library));
             command.args(["-lcrypto", "-lxml2", "-ldl", "-lpthread"]);
             command.args(wrapped_symbols().map(|symbol| format!("-Wl,--wrap={symbol}")));
-            toolchain::run(command, directory).map_err(|it| failure("link the test system", &it))
+            toolchain::run(command, directory)?.map_err(|it| failure("link the test system", &it))
         })?;
-        Ok(directory.join(EXECUTABLE))
+        let executable = directory.join(EXECUTABLE);
+        rustix::fs::access(&executable, Access::EXEC_OK).map_err(|error| {
+            TesterError::Broken(format!(
+                "cannot execute {}: {error}; set TPV_CACHE_DIR to a directory whose programs can run",
+                executable.display()
+            ))
+        })?;
+        Ok(executable)
     }
 }
 
@@ -168,6 +176,7 @@ fn wrapped_symbols() -> impl Iterator<Item = &'static str> {
 fn failure(action: &str, output: &str) -> TesterError {
     let mend = match output.contains("cannot find -l") || output.contains("openssl/") {
         true => "on Debian and Ubuntu: apt install libssl-dev libxml2-dev",
+        false if output.contains("Killed") => "if memory is short, lower --jobs",
         false => "",
     };
     TesterError::Broken(report(

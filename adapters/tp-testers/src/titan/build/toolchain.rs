@@ -8,8 +8,11 @@ use std::sync::LazyLock;
 
 use tp_validity::TesterError;
 
-use crate::cache::Key;
-use crate::process::{Deadline, Process, describe_exit};
+use crate::cache::{self, Key};
+use crate::process::{Deadline, Process, describe_exit, excerpt};
+use crate::titan::run::check_signal;
+
+const DISK_FULL: [&str; 2] = ["No space left on device", "Disk quota exceeded"];
 
 pub(in crate::titan) struct Toolchain {
     compiler: PathBuf,
@@ -101,23 +104,34 @@ impl Toolchain {
     }
 }
 
-/// Runs a tool in `directory`. If it fails, the error is what it wrote.
-pub(super) fn run(mut command: Command, directory: &Path) -> Result<(), String> {
+/// Runs a tool in `directory`. If it rejects its input, the inner error is what it wrote.
+pub(super) fn run(
+    mut command: Command,
+    directory: &Path,
+) -> Result<Result<(), String>, TesterError> {
     let program = command.get_program().display().to_string();
     command.current_dir(directory).env("TMPDIR", directory);
     command.stdin(Stdio::null());
     let mut process = Process::spawn_logging_all(command)
-        .map_err(|error| format!("cannot start {program}: {error}"))?;
+        .map_err(|error| TesterError::Broken(format!("cannot start {program}: {error}")))?;
     process.wait_for_exit(Deadline::NEVER);
     process.kill();
-    match process.status() {
-        Some(status) if status.success() => Ok(()),
-        Some(status) if status.code().is_none() => {
-            let (log, end) = (process.log.text(), describe_exit(status));
-            Err(format!("{log}{program} ended with {end}"))
-        }
-        _ => Err(process.log.text()),
+    check_signal(&program, process.status())?;
+    let log = process.log.text();
+    if let Some(line) = log
+        .lines()
+        .find(|line| DISK_FULL.iter().any(|it| line.contains(it)))
+    {
+        return Err(cache::cannot_write(directory, &excerpt(line, 400)));
     }
+    Ok(match process.status() {
+        Some(status) if status.success() => Ok(()),
+        Some(status) if status.code().is_none() => Err(format!(
+            "{log}{program} ended with {}",
+            describe_exit(status)
+        )),
+        _ => Err(log),
+    })
 }
 
 fn missing(programs: &[(&str, &str)]) -> TesterError {

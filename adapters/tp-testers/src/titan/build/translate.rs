@@ -102,12 +102,33 @@ fn compile(
             };
             command.args([language, build_name]);
         }
-        match toolchain::run(command, directory) {
-            Ok(()) => return cache::write(&directory.join(DIALECT_FILE), options.join(" ")),
+        match toolchain::run(command, directory)? {
+            Ok(()) => {
+                check_complete(directory)?;
+                return cache::write(&directory.join(DIALECT_FILE), options.join(" "));
+            }
             Err(output) => complaints.push(output),
         }
     }
     Err(TesterError::Broken(explain(&complaints[0], sources)))
+}
+
+/// Titan does not notice that the disk is full, and what it leaves then must not be kept.
+fn check_complete(directory: &Path) -> Result<(), TesterError> {
+    for path in files_in(directory) {
+        let end = match extension(&path).as_str() {
+            "hh" => "#endif",
+            "cc" => "/* end of namespace */",
+            _ => continue,
+        };
+        if !read(&path)?.trim_end().ends_with(end) {
+            return Err(cache::cannot_write(
+                &path,
+                &"it is cut short, as on a full disk",
+            ));
+        }
+    }
+    Ok(())
 }
 
 fn explain(output: &str, sources: &[&SourceFile]) -> String {

@@ -223,6 +223,7 @@ impl Naming<'_> {
                 is_optional: false,
                 sample: None,
                 limits: None,
+                too_long: None,
             }),
             _ => return None,
         };

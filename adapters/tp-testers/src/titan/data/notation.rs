@@ -6,12 +6,22 @@ use msc_syntax::value::{Decimal, Value, parse_value};
 
 use super::types::{Basic, Field, Type, Types, omit, ttcn3_name};
 
-/// What is nested deeper stays text.
-const MAX_DEPTH: usize = 64;
+/// Values are walked by recursion, so a deeper one could overflow the stack.
+const MAX_DEPTH: usize = 128;
+
+/// Tells why a value that the test case sends cannot be [read], if so.
+pub(in crate::titan) fn check_depth(text: &str) -> Result<(), String> {
+    if depths(text).any(|(depth, _)| depth > MAX_DEPTH) {
+        return Err(format!(
+            "the test case sends a value that is nested more than {MAX_DEPTH} deep"
+        ));
+    }
+    Ok(())
+}
 
 /// Reads what `ttcn2string` writes. A part that charts have no notation for stays text by itself.
 pub(in crate::titan) fn read(types: &Types, key: &str, text: &str) -> Value {
-    let value = read_inside(text, 0);
+    let value = read_inside(text);
     match types.get(key) {
         // The alternative names the message.
         Type::Any(alternatives) => label_fields(types, alternatives, value),
@@ -65,7 +75,7 @@ pub(in crate::titan) fn write(types: &Types, key: &str, value: &Value) -> Result
                 Some((alternative, text))
             });
             // A type that takes the value as it is comes before one that converts it.
-            let best = fitting.min_by_key(|(_, text)| read_inside(text, 0) != *value);
+            let best = fitting.min_by_key(|(_, text)| read_inside(text) != *value);
             let (chosen, text) = best.ok_or_else(wrong)?;
             Ok(format!("{{ {} := {text} }}", chosen.name))
         }
@@ -141,42 +151,48 @@ fn label_fields(types: &Types, fields: &[Field], value: Value) -> Value {
     Value::Record(values.collect())
 }
 
-fn read_inside(text: &str, depth: usize) -> Value {
+fn read_inside(text: &str) -> Value {
     let text = text.trim();
     let inside = text.strip_prefix('{').and_then(|it| it.strip_suffix('}'));
-    let Some(inside) = inside.filter(|_| depth < MAX_DEPTH) else {
+    let Some(inside) = inside else {
         return parse_value(text);
     };
     let items = split(inside);
     let fields = items.iter().map(|item| {
         let (name, value) = item.split_once(" := ")?;
         let is_name = !name.contains(['{', '"']);
-        is_name.then(|| (name.trim().to_owned(), read_inside(value, depth + 1)))
+        is_name.then(|| (name.trim().to_owned(), read_inside(value)))
     });
     match fields.collect::<Option<Vec<_>>>() {
         Some(fields) if !fields.is_empty() => Value::Record(fields),
-        _ => Value::List(items.iter().map(|it| read_inside(it, depth + 1)).collect()),
+        _ => Value::List(items.iter().map(|it| read_inside(it)).collect()),
     }
 }
 
 /// Cuts at each comma outside brackets and quotes.
 fn split(text: &str) -> Vec<&str> {
-    let (mut depth, mut is_quoted, mut is_escaped) = (0, false, false);
-    let is_separator = |character| {
+    let commas = depths(text).filter(|&(depth, at)| depth == 0 && text[at..].starts_with(','));
+    let mut start = 0;
+    let ends = commas.map(|(_, at)| at).chain([text.len()]);
+    let items = ends.map(|end| &text[std::mem::replace(&mut start, end + 1)..end]);
+    items.filter(|item| !item.trim().is_empty()).collect()
+}
+
+/// For each character outside quotes, how many brackets are open after it, and its offset.
+fn depths(text: &str) -> impl Iterator<Item = (usize, usize)> {
+    let (mut depth, mut is_quoted, mut is_escaped) = (0_usize, false, false);
+    text.char_indices().filter_map(move |(at, character)| {
         match character {
             _ if is_escaped => is_escaped = false,
             '\\' => is_escaped = true,
             '"' => is_quoted = !is_quoted,
             _ if is_quoted => {}
             '{' | '(' => depth += 1,
-            '}' | ')' => depth -= 1,
-            ',' => return depth == 0,
+            '}' | ')' => depth = depth.saturating_sub(1),
             _ => {}
         }
-        false
-    };
-    let items = text.split(is_separator);
-    items.filter(|item| !item.trim().is_empty()).collect()
+        (!is_quoted).then_some((depth, at))
+    })
 }
 
 fn field<'a>(
@@ -201,12 +217,28 @@ fn write_fields<'a>(
         let text = match (*value == omit(), field.is_optional) {
             (true, true) => Ok("omit".to_owned()),
             (true, false) => Err("it is not optional".to_owned()),
+            (false, _) if field.too_long.is_some_and(|least| length(value) < least) => {
+                Err(format!(
+                    "the type needs a length of {}, and tpv makes no sample that long; write the \
+                 value in the chart",
+                    field.too_long.unwrap_or_default()
+                ))
+            }
             (false, _) => write(types, &field.key, value),
         };
         let text = text.map_err(|cause| format!("in `{name}`, {cause}"))?;
         Ok(format!("{name} := {text}"))
     });
     Ok(braces(fields.collect::<Result<_, String>>()?))
+}
+
+fn length(value: &Value) -> usize {
+    match value {
+        Value::String(text) | Value::Bits(text) | Value::Hex(text) => text.chars().count(),
+        Value::Octets(digits) => digits.len() / 2,
+        Value::List(items) => items.len(),
+        _ => 0,
+    }
 }
 
 fn braces(items: Vec<String>) -> String {
@@ -261,14 +293,21 @@ mod tests {
 
     #[test]
     fn a_part_with_no_notation_spoils_no_other() {
-        let value = read_inside(
-            r#"{ o := objid { 1 2 }, s := "a\", b := }", l := { { x := 1 }, { } } }"#,
-            0,
-        );
+        let value =
+            read_inside(r#"{ o := objid { 1 2 }, s := "a\", b := }", l := { { x := 1 }, { } } }"#);
         assert_eq!(
             value.to_string(),
             r#"{o := "objid { 1 2 }", s := "a\", b := }", l := {{x := 1}, {}}}"#
         );
+    }
+
+    #[test]
+    fn a_value_is_read_to_its_end_or_refused() {
+        let nested = |depth| format!("{}\"{{\"{}", "{".repeat(depth), "}".repeat(depth));
+        let deepest = nested(MAX_DEPTH);
+        assert_eq!(check_depth(&deepest), Ok(()));
+        assert_eq!(read_inside(&deepest).to_string(), deepest);
+        assert!(check_depth(&nested(MAX_DEPTH + 1)).is_err());
     }
 
     #[test]

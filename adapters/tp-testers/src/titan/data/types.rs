@@ -1,6 +1,6 @@
 //! The types of a compiled suite, and a sample of each.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::iter::successors;
 
 use msc_syntax::value::{Bindings, Template, Value, sample_of_type};
@@ -8,8 +8,8 @@ use msc_syntax::value::{Bindings, Template, Value, sample_of_type};
 use super::notation::write;
 use crate::titan::source::Subtype;
 
-/// Types of one name in several modules could seem to be aliases of each other.
-const MAX_ALIASES: usize = 16;
+/// The samples of all types are made at once, so longer ones could fill the memory.
+const MAX_SAMPLE_LENGTH: usize = 1 << 16;
 
 /// Each type by its key: its name in C++, with its namespace.
 #[derive(Default)]
@@ -44,6 +44,8 @@ pub(in crate::titan) struct Field {
     pub sample: Option<Value>,
     /// The templates that each of its values matches, if they say all about a basic type.
     pub limits: Option<Vec<Template>>,
+    /// The least length of its values, if that is too much for a sample.
+    pub too_long: Option<usize>,
 }
 
 impl Field {
@@ -164,6 +166,45 @@ impl Types {
         field.sample.clone().or_else(|| self.sample(&field.key))
     }
 
+    /// The values that differ from the field's sample in whether one optional field is there.
+    pub fn optional_variants(&self, field: &Field) -> Vec<Value> {
+        let sample = self.field_sample(field);
+        sample.map_or_else(Vec::new, |sample| self.field_variants(field, &sample))
+    }
+
+    fn field_variants(&self, field: &Field, value: &Value) -> Vec<Value> {
+        if field.is_optional && *value == omit() {
+            return self.field_sample(field).into_iter().collect();
+        }
+        let mut variants = self.variants(&field.key, value);
+        variants.splice(..0, field.is_optional.then(omit));
+        variants
+    }
+
+    fn variants(&self, key: &str, value: &Value) -> Vec<Value> {
+        let mut variants = Vec::new();
+        match (self.get(key), value) {
+            (Type::Record(fields) | Type::Union(fields), Value::Record(parts)) => {
+                for (index, (name, part)) in parts.iter().enumerate() {
+                    let field = fields.iter().find(|it| self.label(&it.name) == name);
+                    for other in field.map_or_else(Vec::new, |it| self.field_variants(it, part)) {
+                        let mut parts = parts.clone();
+                        parts[index].1 = other;
+                        variants.push(Value::Record(parts));
+                    }
+                }
+            }
+            // The items of a sample are all alike.
+            (Type::List(element, _), Value::List(items)) if !items.is_empty() => {
+                for other in self.variants(element, &items[0]) {
+                    variants.push(Value::List([&[other], &items[1..]].concat()));
+                }
+            }
+            _ => {}
+        }
+        variants
+    }
+
     /// Gives each field a sample within its subtype. `find` looks up a type or a `Type.field`.
     pub fn restrict<'a>(&mut self, find: impl Fn(&str, &str) -> Option<&'a Subtype>) {
         let mut samples = Vec::new();
@@ -175,15 +216,24 @@ impl Types {
             for (index, field) in fields.iter().enumerate() {
                 let own = find(&module, &format!("{}.{}", ttcn3_name(key), field.name));
                 let chain = successors(own, |it| find(&module, &it.base));
-                let chain: Vec<_> = chain.take(MAX_ALIASES).collect();
-                let sample = chain.iter().find_map(|it| self.within(&field.key, it));
-                samples.push((key.clone(), index, sample, limits(&chain)));
+                // Types of one name in several modules could seem to be aliases of each other.
+                let mut seen = HashSet::new();
+                let chain = chain.take_while(|it| seen.insert(std::ptr::from_ref(*it)));
+                let chain: Vec<_> = chain.collect();
+                let least = chain.iter().filter_map(|it| Some(it.length?.0)).max();
+                let restricted = Field {
+                    sample: chain.iter().find_map(|it| self.within(&field.key, it)),
+                    limits: limits(&chain),
+                    too_long: least.filter(|it| *it > MAX_SAMPLE_LENGTH),
+                    ..field.clone()
+                };
+                samples.push((key.clone(), index, restricted));
             }
         }
-        for (key, index, sample, limits) in samples {
+        for (key, index, restricted) in samples {
             if let Some(Type::Record(fields) | Type::Union(fields)) = self.definitions.get_mut(&key)
             {
-                (fields[index].sample, fields[index].limits) = (sample, limits);
+                fields[index] = restricted;
             }
         }
     }
@@ -207,7 +257,7 @@ impl Types {
         let Some((least, most)) = subtype.length else {
             return subtype.values.as_ref().map(|_| sample);
         };
-        let length = |now: usize| now.clamp(least, most.max(least));
+        let length = |now: usize| now.clamp(least, most.max(least)).min(MAX_SAMPLE_LENGTH);
         let fit = |text: &str, unit: usize| -> String {
             let characters = text.chars().cycle();
             characters

@@ -1,22 +1,28 @@
 //! One run of a TTCN-3 test case.
 
 mod channel;
+mod delivery;
+mod ending;
 mod launch;
 mod scheduler;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, VecDeque};
+use std::process::ExitStatus;
 use std::time::Duration;
 
-use msc_semantics::Verdict;
 use tp_validity::{Evidence, Message, Run, Step, TesterError};
 
-use super::data::notation::{self, list};
-use super::data::ttcn3_name;
+use super::data::notation;
 use super::tester::{Location, Prepared};
-use crate::process::{Deadline, GRACE, Log, describe_exit};
+use crate::process::{Log, describe_exit};
+pub(super) use ending::check_signal;
 pub(super) use launch::{Entry, Launch, module_parameters};
 pub(super) use scheduler::Order;
 use scheduler::{Event, Scheduler};
+
+/// What the log says of a loop that polls, since tpv cannot know that it would go on for ever.
+const POLLING: &str = "tpv takes this loop for a wait, since it has polled 10,000 times (50 for a \
+                       component); a clock that it reads moves on by three digits at a time";
 
 pub(super) struct TitanRun<'a> {
     prepared: &'a Prepared<'a>,
@@ -29,9 +35,14 @@ pub(super) struct TitanRun<'a> {
     verdicts: HashMap<String, Location>,
     /// Titan's first dynamic error.
     error: Option<(String, Location)>,
-    /// What the last delivery has shown, for the next step to tell.
-    pending: Option<Step>,
+    /// What deliveries have shown, for the next steps to tell.
+    pending: VecDeque<Step>,
+    /// The member that has sent last, and its number for the port, until the test case waits.
+    last_sender: Option<(usize, String)>,
+    has_polled: bool,
     has_crashed: bool,
+    /// How the process that has crashed has ended.
+    status: Option<ExitStatus>,
 }
 
 /// A port of a component that is mapped to the system.
@@ -94,7 +105,8 @@ impl<'a> TitanRun<'a> {
                     (None, Some(timeout)) => scheduler.elapse(timeout),
                     (None, None) => scheduler.await_controller()?,
                 },
-                Event::Ended => {
+                Event::Ended(member) => {
+                    check_signal("the test system", scheduler.status(member)?)?;
                     scheduler.end();
                     for process in &scheduler.processes {
                         log.push(process.log.text().as_bytes());
@@ -111,8 +123,11 @@ impl<'a> TitanRun<'a> {
             location: None,
             verdicts: HashMap::new(),
             error: None,
-            pending: None,
+            pending: VecDeque::new(),
+            last_sender: None,
+            has_polled: false,
             has_crashed: false,
+            status: None,
         })))
     }
 
@@ -141,7 +156,11 @@ impl<'a> TitanRun<'a> {
                 self.location = Some(Location::new(file, line));
                 return self.sent(member, number, key, value, address).map(Some);
             }
-            ["idle" | "polling", _, file, line] if !file.is_empty() => {
+            [manner @ ("idle" | "polling"), _, file, line] if !file.is_empty() => {
+                if manner == "polling" && !std::mem::replace(&mut self.has_polled, true) {
+                    let place = self.prepared.describe(&Location::new(file, line));
+                    self.log.push(format!("{place}: {POLLING}\n").as_bytes());
+                }
                 // Of several components that wait, one that faces the system says most.
                 let faces_system = |it: &Mapping| it.member == member;
                 if self.mappings.is_empty() || self.mappings.iter().any(faces_system) {
@@ -157,8 +176,9 @@ impl<'a> TitanRun<'a> {
                 let text = text.trim_start_matches(&format!("{file}:{line}: "));
                 let entry = format!("{}: {text}\n", self.prepared.describe(&location));
                 self.log.push(entry.as_bytes());
-                if kind == "error" && self.error.is_none() {
-                    self.error = Some((text.to_owned(), location));
+                if kind == "error" {
+                    ending::check_error(text)?;
+                    self.error.get_or_insert((text.to_owned(), location));
                 }
             }
             ["verdict", verdict] => return Ok(Some(self.ended_with(verdict))),
@@ -188,6 +208,8 @@ impl<'a> TitanRun<'a> {
         if !address.is_empty() {
             mapping.address = Some(address.to_owned());
         }
+        notation::check_depth(value).map_err(TesterError::Broken)?;
+        self.last_sender = Some((member, number.to_owned()));
         let (name, arguments) = self.prepared.naming().message(carried, value);
         Ok(Step::Send(Message {
             port: mapping.port.clone(),
@@ -195,64 +217,11 @@ impl<'a> TitanRun<'a> {
             arguments,
         }))
     }
-
-    fn ended_with(&mut self, verdict: &str) -> Step {
-        if let Some(location) = self.verdicts.remove(verdict) {
-            self.location = Some(location);
-        }
-        Step::Undefined(match (verdict, self.error.take()) {
-            ("pass", _) => return Step::Verdict(Verdict::Pass),
-            ("inconc", _) => return Step::Verdict(Verdict::Inconc),
-            ("fail", _) => return Step::Verdict(Verdict::Fail),
-            ("error", Some((text, location))) => {
-                let reason = text.trim_start_matches("Dynamic test case error: ");
-                let reason = crate::process::excerpt(reason.trim_end_matches('.'), 400);
-                let place = self.prepared.describe(&location);
-                self.location = Some(location);
-                format!("ends with the verdict `error` at {place}: {reason}")
-            }
-            ("none", _) => "ends with the verdict `none`: no `setverdict` was reached".to_owned(),
-            _ => format!("ends with the verdict `{verdict}`"),
-        })
-    }
-
-    fn crashed(&mut self) -> Step {
-        self.has_crashed = true;
-        if let [only] = &mut self.scheduler.processes[..] {
-            only.wait_for_exit(Deadline::after(GRACE));
-        }
-        Step::Undefined("crashes with no verdict".to_owned())
-    }
-
-    /// The one mapping that leads to the chart's port. None if the port is not mapped now.
-    fn receiver(&self, port: &str) -> Result<Option<&Mapping>, TesterError> {
-        let is_live = |it: &&Mapping| !self.scheduler.has_ended(it.member);
-        let live = || self.mappings.iter().filter(is_live);
-        let mut receivers: Vec<_> = live().filter(|it| it.port == port).collect();
-        let providers = receivers.iter().filter(|it| it.is_provider);
-        let translating: Vec<_> = providers.map(|it| it.member).collect();
-        receivers.retain(|it| it.is_provider || !translating.contains(&it.member));
-        match receivers[..] {
-            [only] => Ok(Some(only)),
-            [] if self.prepared.system_port(port).is_some() => Ok(None),
-            [] => Err(TesterError::Undeliverable(format!(
-                "the test case has no system port `{port}`, but maps {}; rename the instance, or \
-                 map it under [titan.ports] in tpv.toml",
-                list(live().map(|it| &it.port))
-            ))),
-            [first, ..] => Err(TesterError::Broken(format!(
-                "several ports are mapped to the system port `{0}`, so a message has no one \
-                 receiver; give each an instance in the chart, and map that under [titan.ports] \
-                 in tpv.toml to \"NAME.{0}\", with the NAME given to `create`",
-                first.system_port
-            ))),
-        }
-    }
 }
 
 impl Run for TitanRun<'_> {
     fn step(&mut self) -> Result<Step, TesterError> {
-        if let Some(step) = self.pending.take() {
+        if let Some(step) = self.pending.pop_front() {
             return Ok(step);
         }
         loop {
@@ -263,55 +232,22 @@ impl Run for TitanRun<'_> {
                     }
                 }
                 Event::Quiescent => {
+                    self.last_sender = None;
                     let timeout = self.scheduler.timeout();
                     return Ok(Step::Wait { timeout });
                 }
-                Event::Ended => return Ok(self.crashed()),
+                Event::Ended(member) => return self.crashed(member),
             }
         }
     }
 
     fn deliver(&mut self, message: &Message) -> Result<(), TesterError> {
-        let Message { port, name, .. } = message;
-        let Some(mapping) = self.receiver(port)? else {
-            let loss = format!("loses `{name}`, since no port is mapped to `{port}` then");
-            self.pending = Some(Step::Undefined(loss));
-            return Ok(());
-        };
-        let refuse = |cause: &str| {
-            TesterError::Undeliverable(format!("cannot deliver `{name}` on `{port}`: {cause}"))
-        };
-        let port_type = self.prepared.port_type(&mapping.port_type);
-        let port_type = port_type.ok_or_else(|| refuse("its port type is not known"))?;
-        if port_type.is_procedural && port_type.incoming.is_empty() {
-            return Err(refuse(&format!(
-                "`{}` is a procedure port, and tpv drives only message ports",
-                ttcn3_name(&mapping.port_type)
-            )));
-        }
-        let naming = self.prepared.naming();
-        let value = naming.value(&port_type.incoming, name, &message.arguments);
-        let (carried, value) = value.map_err(|cause| refuse(&cause))?;
-        let sample =
-            |key: &String| notation::write(naming.types, key, &naming.types.sample(key)?).ok();
-        let address = (mapping.address.clone()).or_else(|| sample(port_type.address.as_ref()?));
-        let (member, number) = (mapping.member, mapping.number.clone());
-        let details = [&*number, &carried.key, &value, &address.unwrap_or_default()];
-        self.scheduler.resume(member, "deliver", &details);
-        loop {
-            match self.scheduler.next()? {
-                Event::Line(_, line) if line == "accepted" => return Ok(()),
-                Event::Line(member, line) => match line.strip_prefix("refused\t") {
-                    Some(cause) => return Err(refuse(&format!("Titan refuses {value}: {cause}"))),
-                    None => self.pending = self.hear(member, &line)?,
-                },
-                Event::Quiescent => return Err(refuse("its component is stuck in a send")),
-                Event::Ended => {
-                    self.pending = Some(self.crashed());
-                    return Ok(());
-                }
-            }
-        }
+        self.put_into_port(message)
+    }
+
+    fn deliver_at_once(&mut self, message: &Message) -> Result<(), TesterError> {
+        // A component takes no step after a send or a delivery until the next `step`.
+        self.put_into_port(message)
     }
 
     fn elapse(&mut self, duration: Duration) -> Result<(), TesterError> {
@@ -325,8 +261,7 @@ impl Run for TitanRun<'_> {
         // The main controller's output is its banner and its progress.
         if let Some(test_system) = self.scheduler.processes.last().filter(|_| self.has_crashed) {
             self.log.push(test_system.log.text().as_bytes());
-            let status = test_system.status().filter(|it| !it.success());
-            evidence.exit = status.map(describe_exit);
+            evidence.exit = self.status.filter(|it| !it.success()).map(describe_exit);
         }
         evidence.place = self.location.and_then(|it| self.prepared.place(&it));
         evidence.log = self.log.tail();

@@ -5,7 +5,8 @@
 //! rest and no such descriptor is readable, the test system is quiescent: nothing is in flight.
 
 use std::os::fd::{AsFd, OwnedFd};
-use std::process::Command;
+use std::os::unix::process::ExitStatusExt;
+use std::process::{Command, ExitStatus};
 use std::time::Duration;
 
 use rustix::event::PollFlags;
@@ -17,9 +18,10 @@ use crate::process::{self, Deadline, GRACE, Process};
 /// Which test component runs when several could.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::titan) enum Order {
-    /// The main test component, and then the others from the newest to the oldest.
+    /// The main test component, and then the others from the newest to the oldest. Each runs until
+    /// it waits, so a message between components is as slow as it can be.
     MainFirst,
-    /// The reverse.
+    /// The reverse. Who sends to another component is held, so a message is as quick as it can be.
     MainLast,
 }
 
@@ -33,6 +35,10 @@ pub(super) struct Scheduler {
     order: Order,
     /// Who has the turn.
     running: Option<usize>,
+    /// Who is inside a send to the SUT, and goes on next.
+    sender: Option<usize>,
+    /// Who goes on only when all others rest, the last one first.
+    held: Vec<usize>,
     /// Whether something has happened that a member in a polling loop has not seen.
     has_news: bool,
     /// Virtual time.
@@ -44,6 +50,10 @@ pub(super) struct Scheduler {
 struct Member {
     /// None once it has ended.
     channel: Option<Channel>,
+    /// Its process id, if the host controller has started it.
+    id: Option<String>,
+    /// Its component reference, once it has sent to another component.
+    reference: Option<String>,
     awaited: Option<OwnedFd>,
     timer: Option<Duration>,
     manner: Manner,
@@ -56,11 +66,15 @@ struct Member {
 enum Manner {
     /// It can go on at once.
     Ready,
+    /// It has a message from the SUT, and goes on before all others.
+    Answered,
+    /// Right after a send.
+    Sending,
     /// In an `alt`, or until the main controller answers.
     Idle,
     /// In a loop that asks again and again whether something has happened.
     Polling,
-    /// Inside Titan's runtime, where neither timers nor messages reach it.
+    /// Inside Titan's runtime, where no timer reaches it.
     Blocked,
 }
 
@@ -69,7 +83,7 @@ pub(super) enum Event {
     /// A member has said this.
     Line(usize, String),
     /// The main test component or a controller has ended, or another component has crashed.
-    Ended,
+    Ended(usize),
     Quiescent,
 }
 
@@ -82,6 +96,8 @@ impl Scheduler {
             main: controllers,
             order,
             running: None,
+            sender: None,
+            held: Vec::new(),
             has_news: false,
             now: Duration::ZERO,
             timeout,
@@ -97,17 +113,20 @@ impl Scheduler {
         command.stdin(theirs);
         (self.processes).push(Process::spawn_logging_all(command).map_err(failed)?);
         self.running = Some(self.members.len());
-        self.members.push(Member::new(channel));
+        self.members.push(Member::new(channel, None));
         Ok(())
     }
 
     pub fn next(&mut self) -> Result<Event, TesterError> {
         loop {
             let Some(index) = self.running else {
-                match self.choose(Deadline::now()) {
+                match self.sender.take().or_else(|| self.choose(Deadline::now())) {
                     Some(index) => self.resume(index, "go", &[]),
                     None if self.wake_pollers() => {}
-                    None => return Ok(Event::Quiescent),
+                    None => match self.held.last() {
+                        Some(&index) => self.resume(index, "go", &[]),
+                        None => return Ok(Event::Quiescent),
+                    },
                 }
                 continue;
             };
@@ -115,7 +134,7 @@ impl Scheduler {
                 self.running = None;
                 self.members[index].channel = None;
                 if index <= self.main || !self.members[index].has_said_exit {
-                    return Ok(Event::Ended);
+                    return Ok(Event::Ended(index));
                 }
                 continue;
             };
@@ -145,8 +164,42 @@ impl Scheduler {
         self.has_news = true;
     }
 
+    /// Has a member put a message into one of its ports. If another one is inside a send, that is
+    /// held: on a real machine the receiver may well be the quicker of the two.
+    pub fn deliver(&mut self, index: usize, details: &[&str]) {
+        self.held
+            .extend(self.sender.take().filter(|it| *it != index));
+        self.resume(index, "deliver", details);
+    }
+
+    /// Whether a member has the turn.
+    pub fn is_busy(&self) -> bool {
+        self.running.is_some()
+    }
+
+    pub fn is_controller(&self, index: usize) -> bool {
+        index < self.main
+    }
+
+    /// How a member whose channel has closed has ended, if that can be told.
+    pub fn status(&mut self, index: usize) -> Result<Option<ExitStatus>, TesterError> {
+        let Some(id) = self.members[index].id.clone() else {
+            let process = &mut self.processes[index];
+            process.wait_for_exit(self.deadline);
+            process.kill();
+            return Ok(process.status());
+        };
+        let host = self.main - 1;
+        self.resume(host, "reap", &[&id]);
+        let line = self.read(host)?;
+        self.running = None;
+        let status = line.and_then(|it| it.strip_prefix("status\t")?.parse().ok());
+        Ok(status.map(ExitStatus::from_raw))
+    }
+
     /// Gives a resting member the turn, with a command.
-    pub fn resume(&mut self, index: usize, command: &str, details: &[&str]) {
+    fn resume(&mut self, index: usize, command: &str, details: &[&str]) {
+        self.held.retain(|it| *it != index);
         let member = &mut self.members[index];
         (member.awaited, member.timer) = (None, None);
         self.has_news |= index >= self.main && !member.has_polled || !details.is_empty();
@@ -181,13 +234,26 @@ impl Scheduler {
             Some("idle") => Manner::Idle,
             Some("polling") => Manner::Polling,
             Some("blocked") => Manner::Blocked,
+            Some(word @ ("send" | "passed" | "delivered")) => {
+                (member.manner, self.running) = (Manner::Sending, None);
+                match word {
+                    "delivered" => member.manner = Manner::Answered,
+                    "passed" if self.order == Order::MainLast => {
+                        member.reference = fields.next().map(str::to_owned);
+                        self.hold_for(index, fields.next());
+                    }
+                    _ => self.sender = Some(index),
+                }
+                return Ok(word != "passed");
+            }
             Some("exit") => {
                 member.has_said_exit = true;
                 return Ok(false);
             }
             Some("fork") => {
-                let child = Member::new(Channel::new(member.take_descriptor()?));
-                self.members.push(child);
+                let channel = Channel::new(member.take_descriptor()?);
+                let id = fields.next().map(str::to_owned);
+                self.members.push(Member::new(channel, id));
                 return Ok(false);
             }
             _ => return Ok(true),
@@ -198,6 +264,14 @@ impl Scheduler {
         member.has_polled |= manner == Manner::Polling;
         self.running = None;
         Ok(manner != Manner::Blocked)
+    }
+
+    /// Holds a sender until its receiver has had the message, also if that is itself held.
+    fn hold_for(&mut self, sender: usize, receiver: Option<&str>) {
+        let is_receiver = |it: &usize| self.members[*it].reference.as_deref() == receiver;
+        let place = self.held.iter().position(is_receiver);
+        let receiver = place.map(|it| self.held.remove(it));
+        self.held.extend([sender].into_iter().chain(receiver));
     }
 
     /// The next line of the member that has the turn. None if it has ended.
@@ -224,32 +298,37 @@ impl Scheduler {
         let mut watched = Vec::new();
         let mut owners = Vec::new();
         for (index, member) in self.members.iter().enumerate() {
-            // The channel of a member at rest becomes readable only when it dies.
-            let channel = member.channel.as_ref().map(Channel::socket);
-            for descriptor in channel
-                .into_iter()
-                .chain(member.awaited.iter().map(AsFd::as_fd))
-            {
+            let channel = member.channel.as_ref().map(|it| (it.socket(), true));
+            let awaited = member.awaited.as_ref().map(|it| (it.as_fd(), false));
+            for (descriptor, is_channel) in channel.into_iter().chain(awaited) {
                 watched.push((descriptor, PollFlags::IN));
-                owners.push(index);
+                owners.push((index, is_channel));
             }
         }
         let readable = process::wait(&mut self.processes, &watched, deadline);
         let readable = owners.into_iter().zip(readable).filter(|it| it.1);
+        let readable = readable.map(|it| it.0);
+        // The channel of a member at rest becomes readable only when it dies. That must be seen
+        // before Titan makes a verdict of it.
+        if let Some((dead, _)) = readable.clone().find(|it| it.1) {
+            return Some(dead);
+        }
         let is_due = |index: &usize| {
             let member = &self.members[*index];
             let has_expired = member.timer.is_some_and(|timer| timer <= self.now);
-            member.channel.is_some() && (member.manner == Manner::Ready || has_expired)
+            let is_ready = matches!(member.manner, Manner::Ready | Manner::Answered);
+            member.channel.is_some() && (is_ready || has_expired)
         };
         let ready = (0..self.members.len()).filter(is_due);
         let ready = ready.chain(readable.map(|it| it.0));
-        ready.min_by_key(|&index| match self.order {
+        let place = |index: usize| match self.order {
             _ if index < self.main => (0, index),
             Order::MainFirst if index == self.main => (1, 0),
             Order::MainFirst => (2, usize::MAX - index),
             Order::MainLast if index == self.main => (2, 0),
             Order::MainLast => (1, index),
-        })
+        };
+        ready.min_by_key(|&index| (self.members[index].manner != Manner::Answered, place(index)))
     }
 
     fn wake_pollers(&mut self) -> bool {
@@ -280,9 +359,11 @@ impl Drop for Scheduler {
 }
 
 impl Member {
-    fn new(channel: Channel) -> Self {
+    fn new(channel: Channel, id: Option<String>) -> Self {
         Self {
             channel: Some(channel),
+            id,
+            reference: None,
             awaited: None,
             timer: None,
             manner: Manner::Ready,

@@ -6,9 +6,6 @@ use msc_syntax::value::{Template, parse_arguments};
 
 use super::tokens::is_word;
 
-/// A longer sample would only slow the runs down.
-const MAX_LENGTH: usize = 1 << 16;
-
 /// What a type's definition or a field's declaration says.
 #[derive(Default)]
 pub(in crate::titan) struct Subtype {
@@ -69,11 +66,7 @@ fn simple_declaration<'a>(tokens: &[&'a str]) -> Option<(&'a str, Subtype)> {
 }
 
 fn length(tokens: &[&str]) -> Option<(usize, usize)> {
-    let least = tokens
-        .first()?
-        .parse()
-        .ok()
-        .filter(|it| *it <= MAX_LENGTH)?;
+    let least = tokens.first()?.parse().ok()?;
     Some((least, tokens.last()?.parse().unwrap_or(usize::MAX)))
 }
 
