@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use crate::decode::decode_with_encoding;
+use crate::decode::{decode, decode_with_encoding};
 use crate::lexer::{self, is_line_end};
 use crate::parser::{Layout, parse_with_layout};
 use crate::{Diagnostic, Role, Source, Span, Token};
@@ -50,7 +50,13 @@ pub fn format_bytes(name: &str, bytes: &[u8]) -> Result<Vec<u8>, Vec<Diagnostic>
         let message = "the file has bytes that mean nothing in its encoding, and would lose them";
         return Err(refusal(&source, message));
     }
-    Ok(encoding.encode(&formatted))
+    let saved = encoding.encode(&formatted);
+    // An encoding is told from the bytes, and the only telling ones may have been white space.
+    if !decode(name, &saved).is_ok_and(|read| read.text() == formatted) {
+        let message = "the formatted file would be read in another encoding; save it as UTF-8";
+        return Err(refusal(&source, message));
+    }
+    Ok(saved)
 }
 
 fn refusal(source: &Arc<Source>, message: &str) -> Vec<Diagnostic> {

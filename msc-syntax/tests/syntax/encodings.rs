@@ -48,6 +48,13 @@ fn bytes_that_would_be_lost_stop_the_formatter() {
 }
 
 #[test]
+fn a_file_that_would_seem_to_change_its_encoding_stops_the_formatter() {
+    // Only the no-break space shows that this is not UTF-8.
+    let errors = format_bytes("a.msc", b"msc \xc3\x83;\xa0endmsc;").unwrap_err();
+    assert!(errors[0].message.contains("another encoding"));
+}
+
+#[test]
 fn a_binary_file_is_named() {
     let message = |bytes: &[u8]| decode("a.msc", bytes).unwrap_err().message;
     let mut tau = [&[b'-'; 24][..], b"SDT2\0\x01\0\0\x07"].concat();
