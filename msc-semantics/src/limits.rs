@@ -14,6 +14,8 @@ pub(crate) const OUTLINE_SHARE: u64 = 50;
 pub(crate) const SHARINGS: u64 = 20_000_000;
 /// How deep frames and references may nest, through all the charts of a purpose.
 pub(crate) const NESTING: usize = msc_syntax::MAX_NESTING;
+/// The bytes that one branch may take as a pomset, together with the text of its file.
+pub(crate) const POMSET_BYTES: usize = 1 << 30;
 /// How many purposes of one file may each use up a work budget.
 pub(crate) const COMPLEX_PURPOSES: usize = 3;
 

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use msc_semantics::Branch;
 use msc_syntax::render::harmless;
+use serde::Serialize;
 use serde_json::json;
 
 use crate::json::VERSION;
@@ -18,20 +19,28 @@ pub struct Pomsets<'a> {
     pub branches: Box<dyn Iterator<Item = Branch> + 'a>,
 }
 
+#[derive(Serialize)]
+struct JsonBranch<'a> {
+    events: &'a [String],
+    order: Vec<(usize, usize)>,
+    verdict: Option<&'a str>,
+}
+
 impl Pomsets<'_> {
     /// Lists each branch's events, each with those just before it.
     pub fn write_text(self, out: &mut dyn Write) -> io::Result<()> {
         for (index, branch) in self.branches.enumerate() {
             writeln!(out, "{}", title(index, &branch))?;
             let labels = branch.pomset.labels();
-            let mut predecessors = vec![Vec::new(); labels.len()];
-            for (earlier, later) in branch.pomset.covering_edges() {
-                predecessors[later].push((earlier + 1).to_string());
-            }
-            for (event, (label, predecessors)) in labels.iter().zip(predecessors).enumerate() {
+            let mut edges: Vec<_> = branch.pomset.covering_edges().collect();
+            edges.sort_unstable_by_key(|&(earlier, later)| (later, earlier));
+            let mut edges = edges.into_iter().peekable();
+            for (event, label) in labels.iter().enumerate() {
                 write!(out, "{:>4}  {}", event + 1, harmless(label))?;
-                if !predecessors.is_empty() {
-                    write!(out, "  after {}", predecessors.join(", "))?;
+                let mut separator = "  after ";
+                while let Some((earlier, _)) = edges.next_if(|&(_, later)| later == event) {
+                    write!(out, "{separator}{}", earlier + 1)?;
+                    separator = ", ";
                 }
                 writeln!(out)?;
             }
@@ -47,12 +56,13 @@ impl Pomsets<'_> {
             r#"{{"version": {VERSION}, "chart": {chart}, "loop_bound": {bound}, "branches": ["#
         )?;
         for (index, branch) in self.branches.enumerate() {
-            let branch = json!({
-                "events": branch.pomset.labels(),
-                "order": branch.pomset.covering_edges().collect::<Vec<_>>(),
-                "verdict": branch.verdict.map(|verdict| verdict.name()),
-            });
-            write!(out, "{}\n  {branch}", if index == 0 { "" } else { "," })?;
+            let branch = JsonBranch {
+                events: branch.pomset.labels(),
+                order: branch.pomset.covering_edges().collect(),
+                verdict: branch.verdict.map(|verdict| verdict.name()),
+            };
+            write!(out, "{}\n  ", if index == 0 { "" } else { "," })?;
+            serde_json::to_writer(&mut *out, &branch)?;
         }
         writeln!(out, "\n]}}")
     }

@@ -96,6 +96,9 @@ impl OpenFile {
     pub fn branches(&self) -> Result<Box<dyn Iterator<Item = Branch> + '_>, Error> {
         let chart = self.main_chart()?;
         if let Some(purpose) = &chart.purpose {
+            purpose
+                .check_branch_size()
+                .map_err(|error| Error::Chart(vec![*error]))?;
             return Ok(Box::new(purpose.branches()));
         }
         let mut options = self.settings()?.chart_options();

@@ -153,6 +153,13 @@ impl Behaviour {
         &self.nodes[node as usize]
     }
 
+    /// All nodes, each after its predecessors.
+    pub fn nodes_in_order(&self) -> Vec<NodeId> {
+        let mut nodes: Vec<NodeId> = (0..self.nodes.len() as NodeId).collect();
+        nodes.sort_unstable_by_key(|&node| self.node(node).order);
+        nodes
+    }
+
     pub fn is_event(&self, node: NodeId) -> bool {
         node < self.event_count
     }

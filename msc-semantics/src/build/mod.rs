@@ -67,6 +67,9 @@ pub(crate) fn build(
         }
     };
     *sharings = builder.sharings;
+    // A file may have a million small charts.
+    builder.chart.events.shrink_to_fit();
+    builder.chart.instances.shrink_to_fit();
     (builder.chart, builder.report)
 }
 

@@ -1,12 +1,14 @@
 //! The maximal pomsets of a chart, one at a time.
 
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
+use msc_syntax::Diagnostic;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::Verdict;
 use crate::behaviour::{Behaviour, LabelId, Memory, NodeId, Position, ScopeId};
 use crate::pomset::Pomset;
+use crate::{Verdict, limits};
 
 /// A maximal pomset of observable actions, and its verdict.
 #[derive(Clone, Debug)]
@@ -20,8 +22,9 @@ pub struct Branch {
 
 /// An event, by its label and the number of earlier events with that label.
 type EventName = (LabelId, u32);
-/// Tells branches apart: the verdict, the events and the covering edges.
-type Shape = (Option<Verdict>, Vec<EventName>, Vec<(EventName, EventName)>);
+/// Tells branches apart: 128 bits of a hash of the verdict, the events and the covering edges. It is
+/// all that is kept of a branch, however long the listing goes on.
+type Shape = [u64; 2];
 
 pub(super) struct Branches {
     behaviour: Arc<Behaviour>,
@@ -30,6 +33,42 @@ pub(super) struct Branches {
     /// For each choice that the next branch meets, the index of its operand. None at the end.
     turns: Option<Vec<usize>>,
     seen: FxHashSet<Shape>,
+}
+
+/// Refuses a chart whose branches may be too large to hold. It counts all operands together.
+pub(super) fn check_size(behaviour: &Behaviour) -> Result<(), Box<Diagnostic>> {
+    const BYTES_PER_EVENT: usize = 200;
+    const BYTES_PER_EDGE: usize = 64;
+    /// The syntax tree and the model are in memory too.
+    const BYTES_PER_WRITTEN_EVENT: usize = 400;
+    let strand = |event| {
+        let instance = behaviour.event(event).instance;
+        (instance, behaviour.node(event).concurrency.strand)
+    };
+    let strands = FxHashSet::from_iter((0..behaviour.event_count).map(strand)).len();
+    let mut lengths = FxHashMap::default();
+    // For each node, how many events it stands for in the edges of its successors.
+    let mut widths = vec![1_u32; behaviour.nodes.len()];
+    let mut bytes = BYTES_PER_WRITTEN_EVENT * behaviour.chart.events.len();
+    for node in behaviour.nodes_in_order() {
+        let earlier = behaviour.predecessors.of(node).iter();
+        let edges: usize = earlier.map(|&it| widths[it as usize] as usize).sum();
+        bytes += BYTES_PER_EDGE * edges.min(strands);
+        if behaviour.is_event(node) {
+            let length = lengths.entry(behaviour.label(node));
+            bytes += BYTES_PER_EVENT + *length.or_insert_with(|| behaviour.show(node).len());
+        } else {
+            widths[node as usize] = edges.min(strands) as u32;
+        }
+        if bytes > limits::POMSET_BYTES {
+            let name = &behaviour.chart.name;
+            let message = format!("a branch of `{name}` may take more than 1 GiB as a pomset");
+            let error = limits::exceeded(message, behaviour.chart.place.clone());
+            let help = "lower the bounds of the loops, or split the chart";
+            return Err(Box::new(error.with_help(help)));
+        }
+    }
+    Ok(())
 }
 
 /// The operands that a position has taken.
@@ -45,11 +84,9 @@ impl Memory for Taken {
 
 impl Branches {
     pub fn new(behaviour: Arc<Behaviour>) -> Self {
-        let mut nodes: Vec<NodeId> = (0..behaviour.nodes.len() as NodeId).collect();
-        nodes.sort_unstable_by_key(|&node| behaviour.node(node).order);
         Self {
+            nodes: behaviour.nodes_in_order(),
             behaviour,
-            nodes,
             turns: Some(Vec::new()),
             seen: FxHashSet::default(),
         }
@@ -139,7 +176,11 @@ impl Branches {
             .collect();
         names.sort_unstable();
         edges.sort_unstable();
-        (branch.verdict, names, edges)
+        [0_u8, 1].map(|half| {
+            let mut hasher = DefaultHasher::new();
+            (half, branch.verdict, &names, &edges).hash(&mut hasher);
+            hasher.finish()
+        })
     }
 }
 

@@ -107,6 +107,11 @@ impl Purpose {
         count::count(self, count::Sends::AtOnce)
     }
 
+    /// The error `limit-exceeded`, if one of its [branches](Self::branches) may not fit in memory.
+    pub fn check_branch_size(&self) -> Result<(), Box<Diagnostic>> {
+        branches::check_size(&self.behaviour)
+    }
+
     /// Each maximal pomset, once.
     pub fn branches(&self) -> impl Iterator<Item = Branch> + use<> {
         branches::Branches::new(Arc::clone(&self.behaviour))
@@ -138,9 +143,9 @@ pub(crate) fn analyse(chart: Unfolded, options: &Options) -> (Option<Purpose>, V
         Ok(behaviour) => behaviour,
         Err(errors) => return (None, errors),
     };
-    let uses = Uses::new(&behaviour);
+    let mut uses = Uses::default();
     let mut diagnostics = Vec::new();
-    if let Err(exhausted) = run_checks(&behaviour, &uses, options, &mut diagnostics)
+    if let Err(exhausted) = run_checks(&behaviour, &mut uses, options, &mut diagnostics)
         && !diagnostics.iter().any(Diagnostic::is_error)
     {
         diagnostics.push(exhausted.diagnostic(&behaviour));
@@ -168,17 +173,18 @@ pub(crate) fn plain_branches(
             Visibility::Everything
         },
     )?;
+    branches::check_size(&behaviour).map_err(|error| vec![*error])?;
     Ok(branches::Branches::new(Arc::new(behaviour)))
 }
 
 fn run_checks(
     behaviour: &Behaviour,
-    uses: &Uses,
+    uses: &mut Uses,
     options: &Options,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Result<(), Exhausted> {
     let budget = &mut Budget::new(behaviour);
-    uses.check(behaviour, budget, diagnostics)?;
+    *uses = Uses::check(behaviour, budget, diagnostics)?;
     contradictions::check(behaviour, budget, diagnostics)?;
     let so_far = diagnostics.len();
     identical::check(behaviour, budget, diagnostics)?;

@@ -2,71 +2,123 @@
 
 use std::collections::BTreeMap;
 
+use fixedbitset::FixedBitSet;
 use msc_syntax::Diagnostic;
 use msc_syntax::value::Template;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::behaviour::{Behaviour, Budget, Exhausted, NodeId, Position};
+use crate::behaviour::{Adjacency, Behaviour, Budget, Exhausted, NodeId, Position};
 use crate::unfolded::Event;
 
-/// For each variable, the observable events that need its value, ascending.
-#[derive(Debug)]
-pub(super) struct Uses(BTreeMap<String, Vec<NodeId>>);
+/// What it costs to list one event for a variable, in steps of a budget. It bounds the memory.
+const STEPS_PER_USE: usize = 16;
+
+/// For each variable, the observable events that need its value.
+#[derive(Debug, Default)]
+pub(super) struct Uses {
+    /// An index into `events`. Variables that the same events need share an entry.
+    of_variable: BTreeMap<String, usize>,
+    /// Each ascending.
+    events: Vec<Vec<NodeId>>,
+}
+
+/// For each variable, indices into the chart's events as written.
+type Written<'a> = BTreeMap<&'a str, Vec<u32>>;
 
 impl Uses {
-    pub fn new(behaviour: &Behaviour) -> Self {
-        let mut uses: BTreeMap<String, Vec<NodeId>> = BTreeMap::new();
-        for event in 0..behaviour.event_count {
-            for variable in needed_by(behaviour.event(event)) {
-                uses.entry(variable.to_owned()).or_default().push(event);
+    /// Lists the uses, and reports those that lack a value in some branch.
+    pub fn check(
+        behaviour: &Behaviour,
+        budget: &mut Budget,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Result<Self, Exhausted> {
+        let mut uses = Self::default();
+        let users = written(behaviour, needed_by);
+        if users.is_empty() {
+            return Ok(uses);
+        }
+        let binders = written(behaviour, |it| {
+            it.templates().flat_map(Template::binds).collect()
+        });
+        let events = (0..behaviour.event_count).map(|event| (behaviour.node(event).event, event));
+        let copies = Adjacency::new(behaviour.chart.events.len(), events);
+        let all_copies = |written: &[u32], budget: &mut Budget| {
+            let mut events = Vec::new();
+            for copies in written.iter().map(|&it| copies.of(it)) {
+                budget.spend(STEPS_PER_USE * copies.len(), *copies.first().unwrap_or(&0))?;
+                events.extend(copies);
+            }
+            events.sort_unstable();
+            Ok(events)
+        };
+        let (mut entries, mut sound) = (FxHashMap::default(), FxHashSet::default());
+        let mut has_value = FixedBitSet::with_capacity(behaviour.nodes.len());
+        for (&variable, users) in &users {
+            let entry = *entries.entry(users).or_insert(uses.events.len());
+            if entry == uses.events.len() {
+                uses.events.push(all_copies(users, budget)?);
+            }
+            uses.of_variable.insert(variable.to_owned(), entry);
+            let binders = binders.get(variable).map_or(&[][..], Vec::as_slice);
+            if sound.contains(&(entry, binders)) {
+                continue;
+            }
+            let (events, sources) = (&uses.events[entry], all_copies(binders, budget)?);
+            match first_unbound(behaviour, events, &sources, &mut has_value, budget)? {
+                Some((event, trace)) => {
+                    diagnostics.push(error(behaviour, variable, event, &sources).with_trace(trace));
+                }
+                None => drop(sound.insert((entry, binders))),
             }
         }
-        Self(uses)
+        Ok(uses)
     }
 
     /// Whether an event that is still to come needs `variable`.
     pub fn is_needed(&self, variable: &str, position: &Position) -> bool {
-        self.0
-            .get(variable)
-            .is_some_and(|events| position.awaits_any(events))
+        let entry = self.of_variable.get(variable);
+        entry.is_some_and(|&entry| position.awaits_any(&self.events[entry]))
     }
+}
 
-    pub fn check(
-        &self,
-        behaviour: &Behaviour,
-        budget: &mut Budget,
-        diagnostics: &mut Vec<Diagnostic>,
-    ) -> Result<(), Exhausted> {
-        if self.0.is_empty() {
-            return Ok(());
+fn written<'a>(
+    behaviour: &'a Behaviour,
+    variables_of: impl Fn(&'a Event) -> Vec<&'a str>,
+) -> Written<'a> {
+    let mut written = Written::new();
+    for (index, event) in (0..).zip(&behaviour.chart.events) {
+        for variable in variables_of(event) {
+            written.entry(variable).or_default().push(index);
         }
-        let mut binders: FxHashMap<&str, Vec<NodeId>> = FxHashMap::default();
-        for event in 0..behaviour.event_count {
-            for variable in behaviour.event(event).templates().flat_map(Template::binds) {
-                binders.entry(variable).or_default().push(event);
-            }
-        }
-        for (variable, uses) in &self.0 {
-            let binders = binders
-                .get(variable.as_str())
-                .map_or(&[][..], Vec::as_slice);
-            let mut uses = uses.clone();
-            uses.sort_unstable_by_key(|&event| behaviour.node(event).order);
-            // A use that is sound stands in for the binder behind it, which keeps each search short.
-            let mut has_value: FxHashSet<NodeId> = binders.iter().copied().collect();
-            for event in uses {
-                if let Some(branches) =
-                    behaviour.without_source(event, &|node| has_value.contains(&node), budget)?
-                {
-                    let trace = behaviour.trace_to(&branches, &[event]);
-                    diagnostics.push(error(behaviour, variable, event, binders).with_trace(trace));
-                    break;
-                }
-                has_value.insert(event);
-            }
-        }
-        Ok(())
     }
+    written
+}
+
+/// The first of `uses` that no binder precedes in some branch, with a trace to it. `has_value` is
+/// room to work in, and is empty before and after.
+fn first_unbound(
+    behaviour: &Behaviour,
+    uses: &[NodeId],
+    binders: &[NodeId],
+    has_value: &mut FixedBitSet,
+    budget: &mut Budget,
+) -> Result<Option<(NodeId, Vec<String>)>, Exhausted> {
+    let mut uses = uses.to_vec();
+    uses.sort_unstable_by_key(|&event| behaviour.node(event).order);
+    has_value.extend(binders.iter().map(|&it| it as usize));
+    let mut found = None;
+    for &event in &uses {
+        let is_source = |node: NodeId| has_value.contains(node as usize);
+        if let Some(branches) = behaviour.without_source(event, &is_source, budget)? {
+            found = Some((event, behaviour.trace_to(&branches, &[event])));
+            break;
+        }
+        // A use that is sound stands in for the binder behind it, which keeps each search short.
+        has_value.insert(event as usize);
+    }
+    let marked = uses.iter().chain(binders);
+    marked.for_each(|&event| has_value.remove(event as usize));
+    Ok(found)
 }
 
 /// The variables that `event` uses before it binds them itself.

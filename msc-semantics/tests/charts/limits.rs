@@ -160,3 +160,28 @@ fn no_search_for_races_ends_in_silence() {
     let optional = remarks(format!("p, q: opt begin; {first} opt end;").repeat(3000));
     assert!(optional[0].message.contains("search for races ends here"));
 }
+
+#[test]
+fn a_pomset_that_is_far_larger_than_its_chart_is_refused() {
+    let coregion = |name: &str, width: usize| {
+        let receives = (0..width).map(|it| format!("in {name}{it} from env;"));
+        format!(
+            "concurrent; {} endconcurrent;",
+            receives.collect::<String>()
+        )
+    };
+    let long = "a".repeat(20_000);
+    for (body, fits) in [
+        (coregion("a", 50) + &coregion("b", 50), true),
+        (coregion("a", 5000) + &coregion("b", 5000), false),
+        (
+            format!("loop <60000> begin; in {long} from env; loop end;"),
+            false,
+        ),
+    ] {
+        let input = format!("p: {body} condition pass;");
+        let checked = check_alone(&file(&input), &Options::default());
+        let purpose = checked.charts[0].purpose.as_ref().unwrap();
+        assert_eq!(purpose.check_branch_size().is_ok(), fits);
+    }
+}

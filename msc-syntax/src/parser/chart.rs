@@ -64,6 +64,8 @@ impl Parser<'_> {
         if !self.is_high_level() {
             self.block(&mut block);
             chart.gates = block.gates;
+            // A file may have a million small charts.
+            block.statements.shrink_to_fit();
             chart.body = Body::Basic(block.statements);
             return;
         }

@@ -73,6 +73,7 @@ pub fn render(arguments: &Render) -> Result<Exit, Failure> {
     if file.charts().is_empty() {
         file.main_chart()?;
     }
+    tp_report::svg::check_size(file.charts()).map_err(|it| Failure::in_chart(vec![*it]))?;
     let picture = tp_report::svg::render(file.charts());
     mention_errors(&file);
     match arguments

@@ -17,14 +17,40 @@ mod sequence;
 use std::sync::Arc;
 
 use msc_semantics::CheckedChart;
-use msc_semantics::chart::{Body, Bounds, Chart, Condition, Operator};
-use msc_syntax::{Label, Span};
+use msc_semantics::chart::{Body, Bounds, Chart, Condition, Item, Operator};
+use msc_syntax::{Diagnostic, Label, Span};
 use tp_validity::Finding;
 
 use canvas::{Area, Canvas, Layer, Text};
 
 /// The rules for every picture. A page that holds several has them once.
 pub(crate) const STYLE: &str = include_str!("style.css");
+
+/// The error `limit-exceeded`, if the picture of these charts may not fit in memory.
+pub fn check_size(charts: &[CheckedChart]) -> Result<(), Box<Diagnostic>> {
+    const MOST_SYMBOLS: usize = 500_000;
+    const MOST_BYTES: usize = 24 << 20;
+    let (mut symbols, mut bytes) = (0, 0);
+    for chart in charts {
+        let model = &chart.model;
+        bytes += model.span.range().len();
+        symbols += 1 + model.instances.len() + model.events.len();
+        symbols += match &model.body {
+            Body::Basic(items) => count_boxes(items),
+            Body::HighLevel(graph) => graph.nodes.len(),
+        };
+        if symbols > MOST_SYMBOLS || bytes > MOST_BYTES {
+            let message = format!(
+                "a picture can have {MOST_SYMBOLS} symbols, from {} MiB of text, at most",
+                MOST_BYTES >> 20
+            );
+            let error = Diagnostic::error("limit-exceeded", message, chart.place.clone());
+            let help = "draw one chart with `--chart NAME`, or split this one with references";
+            return Err(Box::new(error.with_help(help)));
+        }
+    }
+    Ok(())
+}
 
 /// Draws charts, one below the other, as an SVG document that needs no other file.
 pub fn render(charts: &[CheckedChart]) -> String {
@@ -51,6 +77,20 @@ pub(crate) fn purpose(charts: &[Arc<Chart>], ports: &[String], labels: &[&Label]
 /// The run of a finding without [`STYLE`], with the step marked at which it leaves the purpose.
 pub(crate) fn run(ports: &[String], finding: &Finding) -> String {
     draw::draw(&from_run::sequence(ports, finding)).finish("the failing run", "")
+}
+
+/// The coregions, conditions, references and operands.
+fn count_boxes(items: &[Item]) -> usize {
+    let count = |item: &Item| match item {
+        Item::Event(_) => 0,
+        Item::Frame(frame) => frame
+            .operands
+            .iter()
+            .map(|it| 1 + count_boxes(&it.items))
+            .sum(),
+        _ => 1,
+    };
+    items.iter().map(count).sum()
 }
 
 fn stack(drawings: impl Iterator<Item = Canvas>) -> Canvas {

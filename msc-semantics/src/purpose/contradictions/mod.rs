@@ -54,7 +54,7 @@ fn check_constraints(
         return Ok(());
     }
     deadlines.sort_by_key(|bound| std::cmp::Reverse(behaviour.node(bound.event).order));
-    let nodes = in_order(behaviour);
+    let nodes = behaviour.nodes_in_order();
 
     // All operands are scheduled together, until a contradiction turns out to need two of one choice.
     let mut work: Vec<Vec<ScopeId>> = vec![Vec::new()];
@@ -89,13 +89,6 @@ fn check_constraints(
         );
     }
     Ok(())
-}
-
-/// All nodes, each after its predecessors.
-fn in_order(behaviour: &Behaviour) -> Vec<NodeId> {
-    let mut nodes: Vec<NodeId> = (0..behaviour.nodes.len() as NodeId).collect();
-    nodes.sort_unstable_by_key(|&node| behaviour.node(node).order);
-    nodes
 }
 
 /// Puts each node as early as it can be (Bellman-Ford), or finds reasons that go round in a circle.

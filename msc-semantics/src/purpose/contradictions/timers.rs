@@ -62,7 +62,7 @@ impl<'a> Search<'a> {
         };
         // For each node, the innermost operand around it in which an event surely precedes it.
         let mut entered = vec![ROOT; count];
-        for node in super::in_order(behaviour) {
+        for node in behaviour.nodes_in_order() {
             let at = node as usize;
             for (earlier, gap) in lead::least_gaps(behaviour, node) {
                 let time = search.earliest[earlier as usize].saturating_add(gap);
