@@ -46,24 +46,25 @@ class TestPort : public Base {
   // A real-time port passes one more argument, for a timestamp.
   template <class T>
   void report(const T& message, FLOAT* = NULL) {
-    check(message);
+    check(message, "a value");
     sent(*this, typeid(T), ttcn_to_string(message), "");
   }
 
   template <class T, class Address>
   void report(const T& message, const Address* address, FLOAT* = NULL) {
-    check(message);
+    check(message, "a value");
+    if (address) check(*address, "to an address");
     sent(*this, typeid(T), ttcn_to_string(message),
          address ? ttcn_to_string(*address) : CHARSTRING(""));
   }
 
  private:
-  // No real test port could encode such a value.
+  // TTCN-3 forbids this, and a real test port ends with an error when it comes to such a part.
   template <class T>
-  void check(const T& message) {
-    if (!message.is_value()) {
-      TTCN_error("Sending a value with unbound parts on port %s: %s", this->get_name(),
-                 static_cast<const char*>(ttcn_to_string(message)));
+  void check(const T& value, const char* what) {
+    if (!value.is_value()) {
+      TTCN_error("Sending %s with unbound parts, shown as -, on port %s: %s", what,
+                 this->get_name(), static_cast<const char*>(ttcn_to_string(value)));
     }
   }
 };

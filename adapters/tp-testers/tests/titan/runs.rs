@@ -117,6 +117,14 @@ fn ports_of_all_kinds() {
 
 #[test]
 #[ignore = "needs Titan"]
+fn addresses_are_complete() {
+    let story = play("addressed_first", &["a?Ping"]).0;
+    assert_contains(&story, "wait a!Ping undefined: ");
+    assert_contains(&story, "to an address with unbound parts");
+}
+
+#[test]
+#[ignore = "needs Titan"]
 fn external_functions_are_linked_or_named() {
     let story = play("native", &[]).0;
     assert_contains(&story, "p!Answer(first := 2, second := omit) error: ");

@@ -154,6 +154,15 @@ impl Types {
         self.sample_inside(key, &mut Vec::new())
     }
 
+    /// A sample in which the type's own optional fields are there.
+    pub fn full_sample(&self, key: &str) -> Option<Value> {
+        let Type::Record(fields) = self.get(key) else {
+            return self.sample(key);
+        };
+        let part = |it: &Field| Some((self.label(&it.name).to_owned(), self.field_sample(it)?));
+        Some(Value::Record(fields.iter().filter_map(part).collect()))
+    }
+
     /// What to put where the purpose says nothing.
     pub fn filler(&self, field: &Field) -> Option<Value> {
         if field.is_optional {

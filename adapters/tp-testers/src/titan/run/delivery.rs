@@ -34,8 +34,9 @@ impl TitanRun<'_> {
         let naming = self.prepared.naming();
         let value = naming.value(&port_type.incoming, name, &message.arguments);
         let (carried, value) = value.map_err(|cause| refuse(&cause))?;
+        // A real test port tells all that it knows of the sender.
         let sample =
-            |key: &String| notation::write(naming.types, key, &naming.types.sample(key)?).ok();
+            |key: &String| notation::write(naming.types, key, &naming.types.full_sample(key)?).ok();
         let address = (mapping.address.clone()).or_else(|| sample(port_type.address.as_ref()?));
         let (member, number) = (mapping.member, mapping.number.clone());
         let details = [&*number, &carried.key, &value, &address.unwrap_or_default()];
