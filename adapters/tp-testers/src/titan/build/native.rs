@@ -114,11 +114,13 @@ impl Objects {
         };
         let cores = thread::available_parallelism().map_or(1, NonZero::get);
         let built: BTreeMap<_, _> = thread::scope(|scope| {
-            let workers = (0..cores.min(units.len())).map(|_| scope.spawn(work));
-            let workers: Vec<_> = workers.collect();
+            // This thread works too, so it does no harm if the system refuses us more.
+            let spawn = |_| thread::Builder::new().spawn_scoped(scope, work).ok();
+            let workers: Vec<_> = (1..cores.min(units.len())).filter_map(spawn).collect();
+            let own = work();
             let results = workers.into_iter().map(|worker| worker.join());
             let results = results.flat_map(|it| it.unwrap_or_else(|it| panic::resume_unwind(it)));
-            results.collect()
+            results.chain(own).collect()
         });
         let paths = built.into_values().map(|it| Ok(it?.join(OBJECT)));
         Ok(Self {
