@@ -10,5 +10,7 @@ mod engine;
 mod fixtures;
 mod harness;
 mod literal;
+mod mutants;
 mod test_cases;
 mod time;
+mod timed;
