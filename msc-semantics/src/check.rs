@@ -9,7 +9,8 @@ use crate::chart::{Chart, Event, MessageKind};
 use crate::library::{ChartId, Library};
 use crate::unfold::{self, Budget};
 use crate::{
-    Branch, Checked, CheckedChart, Directory, Neighbours, Options, Role, limits, order, purpose,
+    Branch, Checked, CheckedChart, Directory, Neighbours, Options, Purpose, Role, limits, order,
+    purpose,
 };
 
 /// Checks the charts of a file, whose references may lead into its `neighbours`.
@@ -20,6 +21,7 @@ pub fn check(file: &Parsed, neighbours: &dyn Neighbours, options: &Options) -> C
         options,
         budget: Budget::for_purposes(&library),
         outline_budget: Budget::for_outlines(),
+        horizon_budget: Budget::for_horizons(),
         told: None,
         lacks_outline: false,
         complex_purposes: 0,
@@ -86,6 +88,7 @@ struct Checker<'a> {
     options: &'a Options,
     budget: Budget,
     outline_budget: Budget,
+    horizon_budget: Budget,
     /// What the charts were told as they are written, once an outline needs to know.
     told: Option<FxHashSet<Subject>>,
     /// Whether a chart was too large for an outline, which is said once in a file.
@@ -161,9 +164,45 @@ impl Checker<'_> {
             }
             None => {}
         }
+        if let Some(purpose) = &mut checked.purpose
+            && purpose.loop_bound().is_some()
+        {
+            diagnostics.extend(self.add_horizon(chart, purpose).err().map(|it| *it));
+        }
         checked.well_formed = checked.purpose.is_some();
         let diagnostics = diagnostics.into_iter();
         (self.diagnostics).extend(diagnostics.map(|it| brought_home(it, &checked.model)));
+    }
+
+    /// Lets `purpose` know what only its loop bound forbids. The error is a warning.
+    fn add_horizon(
+        &mut self,
+        chart: ChartId,
+        purpose: &mut Purpose,
+    ) -> Result<(), Box<Diagnostic>> {
+        let budget = &mut self.horizon_budget;
+        let unfolded = unfold::purpose_past_bound(self.library, chart, self.options, budget);
+        let mut diagnostics = unfolded.diagnostics;
+        if let Some(unfolded) = unfolded.chart {
+            let (longer, found) = purpose::analyse(unfolded, &Options::default());
+            if let Some(longer) = longer {
+                purpose.set_horizon(longer);
+                return Ok(());
+            }
+            diagnostics.extend(found);
+        }
+        let name = purpose.name();
+        let message = format!("a test case for `{name}` has to stop at the loop bound");
+        let mut warning =
+            Diagnostic::warning("binding-loop-bound", message, purpose.place().clone())
+                .with_label("with one more run of its loops, this is no test purpose")
+                .with_help(
+                    "write the bounds into the chart, or raise `--loop-bound` to see the error",
+                );
+        if let Some(error) = diagnostics.into_iter().find(Diagnostic::is_error) {
+            warning = warning.with_related(error.primary.place, error.message);
+        }
+        Err(Box::new(warning))
     }
 }
 

@@ -50,5 +50,5 @@ pub use verdict::Verdict;
 /// Playing a [`Purpose`] one action at a time, which is how a test case is validated.
 pub mod play {
     pub use crate::behaviour::{Direction, written_name};
-    pub use crate::purpose::{ClockBound, Expectation, Outlook, Progress, Timing};
+    pub use crate::purpose::{ClockBound, Expectation, MessageTemplate, Outlook, Progress, Timing};
 }

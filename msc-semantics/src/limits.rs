@@ -10,6 +10,8 @@ pub(crate) const WEIGHT: u64 = 205_000_000;
 pub(crate) const WORK: u64 = 60_000_000;
 /// The outlines of one file get one in this many units of weight and of work.
 pub(crate) const OUTLINE_SHARE: u64 = 50;
+/// The same for purposes that are unfolded past their loop bound.
+pub(crate) const HORIZON_SHARE: u64 = 8;
 /// The pairs of an instance and a frame, reference or condition over it, in one file.
 pub(crate) const SHARINGS: u64 = 20_000_000;
 /// How deep frames and references may nest, through all the charts of a purpose.

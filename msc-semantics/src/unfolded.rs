@@ -101,6 +101,8 @@ pub(crate) struct MessageEnd {
     pub peer: Option<InstanceId>,
     /// None if written without parameters. Names are still [`Template::Value`]s, not variables.
     pub arguments: Option<Vec<Argument<Template>>>,
+    /// Which of its wildcards, counted from 0, are written `?`.
+    pub present_wildcards: Box<[u32]>,
 }
 
 /// Bounds the time between two events. Which of them is the earlier follows from their order.

@@ -8,6 +8,7 @@ use std::time::Duration;
 
 use msc_syntax::value::Value;
 
+use crate::table::Cursor;
 use crate::{DeviationKind, Evidence, Message, Run, Step, Tester, TesterError};
 
 /// What `judge` says of `tester`; or, if that proves to keep no clock, of it with whole timeouts.
@@ -129,6 +130,10 @@ impl Run for WatchedRun<'_> {
             self.run.elapse(waited)?;
         }
         Ok(())
+    }
+
+    fn cursor(&self) -> Option<&Cursor> {
+        self.run.cursor()
     }
 
     fn finish(self: Box<Self>) -> Evidence {

@@ -114,10 +114,14 @@ pub enum DeviationKind {
     Unknown,
     /// It sends a message before its turn.
     Early,
-    /// It sends its last message again.
+    /// It sends a message again.
     Duplicate,
     /// It sends the right message with a wrong value.
     WrongValue,
+    /// It sends the right message after its deadline.
+    Late,
+    /// It sends a message of a branch that is ruled out.
+    RuledOut,
 }
 
 impl Validation {
@@ -180,13 +184,20 @@ impl Status {
 }
 
 impl DeviationKind {
-    pub(crate) const ALL: [Self; 5] = [
+    pub(crate) const ALL: [Self; 7] = [
         Self::Silence,
         Self::Unknown,
         Self::Early,
         Self::Duplicate,
         Self::WrongValue,
+        Self::Late,
+        Self::RuledOut,
     ];
+
+    /// Whether such a message, by itself, takes the place of none that the purpose has.
+    pub(crate) fn is_extra(self) -> bool {
+        matches!(self, Self::Unknown | Self::Duplicate | Self::RuledOut)
+    }
 
     /// The name in reports and in replays, such as `wrong-value`.
     pub fn name(self) -> &'static str {
@@ -196,6 +207,8 @@ impl DeviationKind {
             Self::Early => "early",
             Self::Duplicate => "duplicate",
             Self::WrongValue => "wrong-value",
+            Self::Late => "late",
+            Self::RuledOut => "ruled-out",
         }
     }
 }

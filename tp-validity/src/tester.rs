@@ -6,6 +6,7 @@ use msc_semantics::Verdict;
 use msc_syntax::Place;
 use msc_syntax::value::Value;
 
+use crate::table::Cursor;
 use crate::{DeviationKind, Message};
 
 /// A test case that can be run any number of times, also at once.
@@ -108,6 +109,12 @@ pub trait Run {
     /// Lets virtual time pass for a waiting test case: never more than the timeout that it named,
     /// and exactly that to make its timer expire.
     fn elapse(&mut self, duration: Duration) -> Result<(), TesterError>;
+
+    /// The state of a table. No other test case shows it.
+    #[doc(hidden)]
+    fn cursor(&self) -> Option<&Cursor> {
+        None
+    }
 
     /// Ends the run, at any point, and tells what is known about the last step.
     fn finish(self: Box<Self>) -> Evidence;

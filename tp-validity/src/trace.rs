@@ -4,7 +4,7 @@ use std::fmt;
 use std::time::Duration;
 
 use msc_semantics::play::written_name;
-use msc_syntax::value::{Argument, Value, show_duration};
+use msc_syntax::value::{Argument, Template, Value, show_duration};
 
 use crate::notation::Arguments;
 
@@ -32,6 +32,31 @@ pub struct Message {
 }
 
 impl Message {
+    /// `list` has a value for each of `templates`, whose names the parameters take.
+    pub(crate) fn new(
+        port: &str,
+        name: &str,
+        templates: &[Argument<Template>],
+        list: Value,
+    ) -> Self {
+        let values = match list {
+            Value::List(values) => values,
+            _ => Vec::new(),
+        };
+        let arguments = templates
+            .iter()
+            .zip(values)
+            .map(|(template, value)| Argument {
+                name: template.name.clone(),
+                value,
+            });
+        Self {
+            port: port.to_owned(),
+            name: name.to_owned(),
+            arguments: arguments.collect(),
+        }
+    }
+
     /// As in a trace, where `sign` is `!` or `?`.
     pub(crate) fn written(&self, sign: char) -> String {
         let (port, name) = (written_name(&self.port), written_name(&self.name));

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use msc_syntax::Severity;
 use tp_suite::{PairResult, STANDARD_INPUT_NAME, SuiteReport};
 use tp_validity::explain::Explanation;
 use tp_validity::{Action, DeviationKind, Finding, Status};
@@ -90,6 +91,8 @@ pub(crate) fn advice(result: &PairResult) -> Vec<String> {
                 format!("`tpv synth {}` writes one", command_line(&result.selector)),
             ]
         }
+        // A note among the findings names the limit, and says what to do about it.
+        (Status::Undecided, _) if has_note(result) => Vec::new(),
         (Status::Undecided, Some(coverage)) => {
             let made = counted(result.validation.runs, "run");
             let needed = abridged_number(&coverage.runs_needed.to_string());
@@ -107,6 +110,11 @@ pub(crate) fn advice(result: &PairResult) -> Vec<String> {
         (Status::Undecided, None) => vec!["without `--replay`, all runs are made".to_owned()],
         _ => Vec::new(),
     }
+}
+
+fn has_note(result: &PairResult) -> bool {
+    let mut findings = result.validation.findings.iter();
+    findings.any(|it| it.severity == Severity::Note)
 }
 
 /// The runs that were made, and the limits of what the status promises.
@@ -144,7 +152,9 @@ pub(crate) fn deviation(finding: &Finding) -> Option<String> {
         DeviationKind::Silence => "falls silent".to_owned(),
         DeviationKind::Unknown => format!("sends a message that the purpose does not have{step}"),
         DeviationKind::Early => format!("sends a message before its turn{step}"),
-        DeviationKind::Duplicate => format!("repeats its last message{step}"),
+        DeviationKind::Duplicate => format!("repeats a message{step}"),
+        DeviationKind::Late => format!("sends a message after its deadline{step}"),
+        DeviationKind::RuledOut => format!("sends a message of a branch that is ruled out{step}"),
         DeviationKind::WrongValue => format!("sends a wrong value{step}"),
         _ => "deviates".to_owned(),
     };

@@ -28,6 +28,8 @@ pub(crate) struct Clocks {
     pub bounds: Vec<Bound>,
     /// For each anchor, the events that it bounds. Empty if there are no bounds.
     dependents: Adjacency,
+    /// The same for the upper bounds of time constraints alone.
+    deadlines: Adjacency,
     /// The anchors, and the hidden nodes from which a hidden anchor takes its time.
     is_clocked: Vec<bool>,
 }
@@ -50,6 +52,12 @@ impl Clocks {
                 .map(|&(anchor, _)| (anchor, bound.event))
         });
         let dependents = Adjacency::new(node_count, edges.clone());
+        let constraints = bounds.iter().filter(|bound| bound.timer.is_none());
+        let deadlines = constraints.flat_map(|bound| {
+            let anchors = bound.anchors.iter().filter(|it| it.1.latest.is_some());
+            anchors.map(|&(anchor, _)| (anchor, bound.event))
+        });
+        let deadlines = Adjacency::new(node_count, deadlines);
         let mut is_clocked = vec![false; node_count];
         let mut work: Vec<NodeId> = edges.map(|(anchor, _)| anchor).collect();
         while let Some(node) = work.pop() {
@@ -60,6 +68,7 @@ impl Clocks {
         Self {
             bounds,
             dependents,
+            deadlines,
             is_clocked,
         }
     }
@@ -79,14 +88,19 @@ impl Clocks {
     pub fn dependents(&self, node: NodeId) -> &[NodeId] {
         self.dependents.of(node)
     }
+
+    /// The messages that are due some time after `node`. It must be clocked.
+    pub fn deadlines(&self, node: NodeId) -> &[NodeId] {
+        self.deadlines.of(node)
+    }
 }
 
-/// The bounds of a chart, between vertices.
+/// The bounds of a chart, between vertices, and whether every timer was tracked.
 pub(super) fn bounds(
     chart: &Unfolded,
     graph: &Graph,
     order: &[u32],
-) -> Result<Vec<Bound>, Vec<Diagnostic>> {
+) -> Result<(Vec<Bound>, bool), Vec<Diagnostic>> {
     let (mut bounds, mut errors) = (Vec::new(), Vec::new());
     // The copies of a loop make the same mistake.
     let mut reported = FxHashSet::default();
@@ -95,13 +109,14 @@ pub(super) fn bounds(
             errors.push(error);
         }
     };
+    let mut are_tracked = true;
     if chart.events.iter().any(|event| {
         matches!(
             event.kind,
             EventKind::Timeout { .. } | EventKind::StopTimer { .. }
         )
     }) {
-        timers::follow(chart, graph, &mut bounds, &mut report);
+        are_tracked = timers::follow(chart, graph, &mut bounds, &mut report);
     }
     if !chart.time_constraints.is_empty() {
         let port_ends = port_ends(chart, graph);
@@ -113,7 +128,7 @@ pub(super) fn bounds(
     }
 
     if errors.is_empty() {
-        Ok(bounds)
+        Ok((bounds, are_tracked))
     } else {
         Err(errors)
     }

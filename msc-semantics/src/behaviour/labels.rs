@@ -114,6 +114,10 @@ impl Labels {
         self.of_event.get(event as usize).copied().unwrap_or(NONE)
     }
 
+    pub fn count(&self) -> u32 {
+        self.actions.len() as u32
+    }
+
     pub fn action(&self, label: LabelId) -> &Action {
         &self.actions[label as usize]
     }

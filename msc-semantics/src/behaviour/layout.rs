@@ -108,6 +108,7 @@ pub(super) fn lay_out(
         successors,
         scopes,
         clocks,
+        has_untracked_timers: false,
     };
     list_hidden_nodes(&mut behaviour);
     summarise_choices(&mut behaviour);
@@ -297,11 +298,7 @@ fn summarise_choices(behaviour: &mut Behaviour) {
             .clone()
             .filter(|&operand| is_silent[operand as usize])
             .collect();
-        choice.best = operands
-            .clone()
-            .map(|operand| best[operand as usize])
-            .min()
-            .flatten();
+        let best_operand = operands.clone().map(|it| best[it as usize]).min().flatten();
         let gives_verdict = operands
             .clone()
             .any(|operand| has_verdict[operand as usize]);
@@ -310,7 +307,10 @@ fn summarise_choices(behaviour: &mut Behaviour) {
         }
         choice.next_that_matters = next_that_matters;
         is_silent[parent] &= !choice.silent_operands.is_empty();
-        best[parent] = best[parent].max(choice.best);
+        best[parent] = best[parent].max(best_operand);
         has_verdict[parent] |= gives_verdict;
+    }
+    for (scope, best) in scopes.scopes.iter_mut().zip(best) {
+        scope.best = best;
     }
 }

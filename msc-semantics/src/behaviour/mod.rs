@@ -64,6 +64,8 @@ pub(crate) struct Behaviour {
     pub successors: Adjacency,
     pub scopes: Scopes,
     pub clocks: Clocks,
+    /// Whether some receives may lack the bounds of the timers that wait for them.
+    pub has_untracked_timers: bool,
 }
 
 #[derive(Debug)]
@@ -111,6 +113,8 @@ pub(crate) struct Scope {
     pub place: u32,
     /// The worst verdict that stands directly in it, and that verdict's place.
     pub verdict: Option<(Verdict, u32)>,
+    /// The best verdict that any way through it gives.
+    pub best: Option<Verdict>,
     /// Its hidden nodes that wait for nothing else in it.
     openers: Vec<NodeId>,
 }
@@ -128,8 +132,6 @@ pub(crate) struct Choice {
     exits: Vec<NodeId>,
     /// The operands that can be passed without an observable event.
     pub silent_operands: Vec<ScopeId>,
-    /// The best verdict that any way through it gives.
-    best: Option<Verdict>,
 }
 
 impl Behaviour {
@@ -140,13 +142,16 @@ impl Behaviour {
         let order = graph
             .topological_order(&chart)
             .map_err(|cycle| vec![*cycle])?;
-        let bounds = match visibility {
+        let (bounds, are_tracked) = match visibility {
             Visibility::Ports => clocks::bounds(&chart, &graph, &order)?,
-            Visibility::Everything => Vec::new(),
+            Visibility::Everything => (Vec::new(), true),
         };
         chart.steps = Vec::new();
         chart.orderings = Vec::new();
-        Ok(layout::lay_out(chart, labels, graph, &order, bounds))
+        Ok(Self {
+            has_untracked_timers: !are_tracked,
+            ..layout::lay_out(chart, labels, graph, &order, bounds)
+        })
     }
 
     pub fn node(&self, node: NodeId) -> &Node {
@@ -188,6 +193,33 @@ impl Behaviour {
             .places
             .get(index as usize)
             .unwrap_or(&self.chart.place)
+    }
+
+    /// Whether the event `earlier` comes before the event `later` in some branch.
+    pub fn may_precede(&self, earlier: NodeId, later: NodeId) -> bool {
+        let (from, to) = (self.node(earlier), self.node(later));
+        if from.order >= to.order || self.scopes.conflict(from.scope, to.scope).is_some() {
+            return false;
+        }
+        let (one, other) = (from.concurrency, to.concurrency);
+        if self.event(earlier).instance == self.event(later).instance
+            && (one.region == 0 || one.region != other.region || one.strand == other.strand)
+        {
+            return true;
+        }
+        let mut seen = rustc_hash::FxHashSet::default();
+        let mut work = vec![earlier];
+        while let Some(node) = work.pop() {
+            for &next in self.successors.of(node) {
+                if next == later {
+                    return true;
+                }
+                work.extend(
+                    (self.node(next).order < to.order && seen.insert(next)).then_some(next),
+                );
+            }
+        }
+        false
     }
 
     /// Whether `earlier` is in every branch that has `later`.

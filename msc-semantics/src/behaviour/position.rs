@@ -24,6 +24,8 @@ pub(crate) struct Position {
     pub verdict: Option<Verdict>,
     /// Where the verdict stands. This is no part of the position's identity.
     pub verdict_place: u32,
+    /// The best verdict that a branch from here has. It follows from the rest.
+    pub best_verdict: Option<Verdict>,
 }
 
 /// What a search keeps about the way to a position.
@@ -45,6 +47,7 @@ impl Position {
             resolved: Ranges::default(),
             verdict: None,
             verdict_place: NONE,
+            best_verdict: None,
         };
         position.resolve(behaviour, 0..0);
         position.enter(behaviour, ROOT, &[], memory);
@@ -107,23 +110,6 @@ impl Position {
             .ranges()
             .map(|range| range.end.min(events) - range.start.min(events))
             .sum()
-    }
-
-    /// The best verdict that a branch from here has.
-    pub fn best_verdict(&self, behaviour: &Behaviour) -> Option<Verdict> {
-        // Looking further ahead would make each step of a long run cost the length of the chart.
-        const CHOICES_CONSIDERED: usize = 64;
-        let open = |from: ChoiceId| {
-            behaviour
-                .scopes
-                .choices
-                .get(self.resolved.next_absent(from) as usize)
-        };
-        let outermost = std::iter::successors(open(0), |choice| open(choice.end));
-        outermost
-            .take(CHOICES_CONSIDERED)
-            .map(|choice| choice.best)
-            .fold(self.verdict, Option::max)
     }
 
     /// The branches that end here, one for each verdict, with the operands that each still takes.
@@ -201,6 +187,7 @@ impl Position {
         memory: &mut impl Memory,
     ) {
         let scope = behaviour.scopes.get(scope);
+        self.best_verdict = self.best_verdict.max(scope.best);
         if let Some((verdict, place)) = scope
             .verdict
             .filter(|&(verdict, _)| Some(verdict) > self.verdict)

@@ -9,12 +9,10 @@ use super::Bound;
 use super::graph::{Graph, VertexId};
 use crate::unfolded::{Event, EventKind, InstanceId, Step, Unfolded, Window};
 
-/// A timer that may have been started in more places than this watches over no receive.
-const MOST_STARTS: usize = 8;
-/// Of a port's running timers, this many watch over its receives.
-const MOST_WATCHING: usize = 8;
-/// A timer watches over this many receives that other events separate from its end.
-const MOST_SEPARATED: usize = 64;
+/// Telling which timers wait for which receives may take this many steps, and as many more for each
+/// step of the chart. Past that, validation says that it cannot decide.
+const STEPS: usize = 2_000_000;
+const STEPS_PER_STEP: usize = 8;
 
 /// For each timer that runs in some branch, its possible starts; `None` if it may not run.
 type Running<'a> = BTreeMap<(InstanceId, &'a str), BTreeSet<Option<VertexId>>>;
@@ -27,12 +25,14 @@ struct Awaited {
     separated: Vec<(VertexId, BTreeSet<Option<VertexId>>)>,
 }
 
+/// False if it gave up telling which timers wait for which receives.
 pub(super) fn follow(
     chart: &Unfolded,
     graph: &Graph,
     bounds: &mut Vec<Bound>,
     report: &mut impl FnMut(Diagnostic),
-) {
+) -> bool {
+    let mut steps_left = STEPS + STEPS_PER_STEP * chart.steps.len();
     let mut running = Running::new();
     // For each open choice, the timers at its start and after its operands so far.
     let mut frames: Vec<Option<(Running, Option<Running>)>> = Vec::new();
@@ -78,19 +78,19 @@ pub(super) fn follow(
                     }
                 }
                 let timers = running.range((event.instance, "")..(event.instance + 1, ""));
-                for (&timer, starts) in timers.take(MOST_WATCHING) {
+                for (&timer, starts) in timers {
+                    if steps_left == 0 {
+                        break;
+                    }
+                    steps_left -= 1;
                     let Awaited { latest, separated } = awaited.entry(timer).or_default();
                     match event.kind {
                         EventKind::Receive(_) if graph.vertex(vertex).is_observable => {
-                            latest.extend(
-                                (starts.len() <= MOST_STARTS).then(|| (vertex, starts.clone())),
-                            );
+                            steps_left = steps_left.saturating_sub(starts.len());
+                            latest.push((vertex, starts.clone()));
                         }
                         EventKind::Silent => {}
-                        _ => {
-                            separated.append(latest);
-                            separated.truncate(MOST_SEPARATED);
-                        }
+                        _ => separated.append(latest),
                     }
                 }
                 match event.kind {
@@ -114,6 +114,7 @@ pub(super) fn follow(
             Step::Verdict(..) => {}
         }
     }
+    steps_left > 0
 }
 
 /// Says that the SUT may take a timer's whole duration for a `receive` that the timer waits for.

@@ -18,8 +18,7 @@ pub struct Timing<'a> {
     pub closes_in: Option<Duration>,
     /// Whether that bound has passed.
     pub is_overdue: bool,
-    /// For a receive that ends a timer, alone or with the receives after it: the time until that
-    /// timer may expire.
+    /// For a receive that a timer waits for: the time until that timer may expire.
     pub patience: Option<Duration>,
     /// The timer or constraint that says so.
     pub place: Option<&'a Place>,
@@ -83,6 +82,17 @@ impl Context {
             .for_each(|stamp| stamp.age = stamp.age.saturating_add(duration));
     }
 
+    /// About the number of machine words that it holds.
+    pub fn size(&self) -> usize {
+        let values = self.bindings.len();
+        // A map takes room for a dozen entries at a time.
+        values.min(1) * 64 + 24 * values + 3 * self.stamps.len()
+    }
+
+    pub fn oldest_clock(&self) -> Option<Duration> {
+        self.stamps.iter().map(|stamp| stamp.age).max()
+    }
+
     pub fn forget_unneeded_clocks(&mut self, behaviour: &Behaviour, position: &Position) {
         self.stamps.retain(|stamp| match stamp.has_occurred {
             true => position.awaits_any(behaviour.clocks.dependents(stamp.node)),
@@ -128,8 +138,8 @@ impl Context {
             .collect()
     }
 
-    /// The events to come whose clocks already run.
-    pub fn timed_events(
+    /// The messages to come for which the clock of a deadline already runs.
+    pub fn events_with_deadline(
         &self,
         behaviour: &Behaviour,
         position: &Position,
@@ -138,7 +148,7 @@ impl Context {
         running.flat_map(|stamp| {
             position
                 .gone
-                .absent_among(behaviour.clocks.dependents(stamp.node))
+                .absent_among(behaviour.clocks.deadlines(stamp.node))
         })
     }
 

@@ -2,14 +2,15 @@
 
 use std::borrow::Cow;
 use std::fmt;
+use std::time::Duration;
 
 use msc_syntax::Place;
 use msc_syntax::value::{Argument, Bindings, Mismatch, Template, Value, match_arguments};
 use smallvec::SmallVec;
 
-use super::Purpose;
 use super::context::{self, ClockBound, Timing};
 use super::progress::{Progress, Thread};
+use super::{MessageTemplate, Purpose};
 use crate::Verdict;
 use crate::behaviour::{Behaviour, Direction, Offer};
 
@@ -100,17 +101,46 @@ impl<'a> Expectation<'a> {
         clocks
     }
 
-    /// The best verdict that can follow it, as far as the next few dozen choices tell.
+    /// The best verdict that can follow it.
     pub fn best_verdict(&self) -> Option<Verdict> {
-        self.offers
-            .iter()
-            .map(|offer| {
-                self.thread_for(offer)
-                    .position
-                    .best_verdict(self.behaviour())
-            })
-            .min()
-            .flatten()
+        let scopes = &self.behaviour().scopes;
+        let best = self.offers.iter().map(|offer| {
+            let position = &self.progress.threads[offer.from as usize].position;
+            let operands = offer.takes.iter().map(|&it| scopes.get(it).best);
+            operands.fold(position.best_verdict, Option::max)
+        });
+        best.min().flatten()
+    }
+
+    /// Whether it can occur now in every branch, so that it rules none out.
+    pub fn is_certain(&self) -> bool {
+        let certain = self.offers.iter().filter(|offer| offer.takes.is_empty());
+        certain.count() == self.progress.threads.len()
+    }
+
+    /// The time until the first later receive is due that has to wait for this action.
+    pub fn deadline_behind(&self) -> Option<Duration> {
+        let behaviour = self.behaviour();
+        if behaviour.clocks.bounds.is_empty() {
+            return None;
+        }
+        let deadlines = self.offers.iter().filter_map(|offer| {
+            let thread = self.thread_for(offer);
+            let Thread { position, context } = &*thread;
+            let events = context.events_with_deadline(behaviour, position);
+            let behind = events.filter(|&event| {
+                behaviour.direction(event) == Direction::Receive
+                    && behaviour.may_precede(offer.event, event)
+            });
+            let deadlines = behind.filter_map(|event| context.timing(behaviour, event).closes_in);
+            deadlines.min()
+        });
+        deadlines.min()
+    }
+
+    /// Its message as the chart writes it.
+    pub fn template(&self) -> MessageTemplate<'a> {
+        MessageTemplate::new(self.behaviour(), self.offers[0].event)
     }
 
     /// What is left once it occurs now, with these parameters.
@@ -150,6 +180,7 @@ impl<'a> Expectation<'a> {
                 [offer] => SmallVec::from_buf([origin(offer)]),
                 offers => offers.iter().map(origin).collect(),
             },
+            within_bound: self.purpose.within_bound_after(self.progress, self.label()),
         };
         let mut offers = self.offers.iter();
         next.threads.retain(|Thread { position, context }| {

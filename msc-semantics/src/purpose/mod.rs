@@ -6,14 +6,16 @@ mod context;
 mod contradictions;
 mod count;
 mod expectation;
+mod horizon;
 mod identical;
+mod messages;
 mod ordering_hint;
 mod progress;
 mod traces;
 mod variables;
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use msc_syntax::{Diagnostic, Place};
 use num_bigint::BigUint;
@@ -21,12 +23,14 @@ use num_bigint::BigUint;
 pub use branches::Branch;
 pub use context::{ClockBound, Timing};
 pub use expectation::Expectation;
+pub use messages::MessageTemplate;
 pub use progress::{Outlook, Progress};
 pub use traces::Trace;
 
 use crate::Options;
-use crate::behaviour::{Behaviour, Budget, Exhausted, Visibility};
+use crate::behaviour::{Adjacency, Behaviour, Budget, Exhausted, Visibility};
 use crate::unfolded::{EventKind, Unfolded};
+use horizon::Horizon;
 use variables::Uses;
 
 /// A well-formed test purpose: a pre-closed set of pomsets with a verdict assignment.
@@ -37,6 +41,9 @@ use variables::Uses;
 pub struct Purpose {
     behaviour: Arc<Behaviour>,
     uses: Arc<Uses>,
+    /// For each label its events, once somebody has asked.
+    events_by_label: Arc<OnceLock<Adjacency>>,
+    horizon: Option<Arc<Horizon>>,
 }
 
 /// A question about a purpose would take more than the work budget.
@@ -81,6 +88,12 @@ impl Purpose {
             .iter()
             .find(|(name, _)| name == message)?;
         types.get(position).map(String::as_str)
+    }
+
+    /// Whether its timers and receives are too many to tell, for each receive, which timers wait
+    /// for it. Some receives then lack their [`Timing::patience`].
+    pub fn has_untracked_timers(&self) -> bool {
+        self.behaviour.has_untracked_timers
     }
 
     /// Whether `port` receives a message of this name in any branch.
@@ -155,6 +168,8 @@ pub(crate) fn analyse(chart: Unfolded, options: &Options) -> (Option<Purpose>, V
         is_well_formed.then(|| Purpose {
             behaviour: Arc::new(behaviour),
             uses: Arc::new(uses),
+            events_by_label: Arc::default(),
+            horizon: None,
         }),
         diagnostics,
     )

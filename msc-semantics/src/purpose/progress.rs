@@ -17,6 +17,8 @@ use crate::behaviour::{
 pub struct Progress {
     /// More than one while a choice is delayed.
     pub(super) threads: SmallVec<[Thread; 1]>,
+    /// In a purpose that goes past its loop bound, what is left of the one that is cut there.
+    pub(super) within_bound: Option<Box<Progress>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -43,6 +45,7 @@ impl Purpose {
         let position = Position::start(&self.behaviour, &mut context);
         Progress {
             threads: smallvec![Thread { position, context }],
+            within_bound: self.cut().map(|cut| Box::new(cut.start())),
         }
     }
 
@@ -76,7 +79,10 @@ impl Clone for Progress {
             [thread] => SmallVec::from_buf([thread.clone()]),
             _ => self.threads.clone(),
         };
-        Self { threads }
+        Self {
+            threads,
+            within_bound: self.within_bound.clone(),
+        }
     }
 }
 
@@ -90,7 +96,29 @@ impl Progress {
 
     /// About the number of machine words that it holds.
     pub fn size(&self) -> usize {
-        self.positions().map(Position::size).sum()
+        let threads = self.threads.iter();
+        let own: usize = threads
+            .map(|it| it.position.size() + it.context.size())
+            .sum();
+        own + self.within_bound.as_ref().map_or(0, |it| it.size())
+    }
+
+    /// The reading of the clock that has run longest, if any still matters.
+    pub fn oldest_clock(&self) -> Option<Duration> {
+        let contexts = self.threads.iter().map(|thread| &thread.context);
+        contexts.filter_map(Context::oldest_clock).max()
+    }
+
+    /// The same events are left, whatever the values of variables and the readings of clocks.
+    pub fn without_values_and_times(&self) -> Self {
+        let threads = self.positions().map(|position| Thread {
+            position: position.clone(),
+            context: Context::default(),
+        });
+        Self {
+            threads: threads.collect(),
+            within_bound: None,
+        }
     }
 
     /// What is left once `events` occur, each of which is enabled in every branch.
@@ -200,7 +228,7 @@ impl<'a> Outlook<'a> {
                     Direction::Timeout => false,
                 };
                 let certain = context
-                    .timed_events(behaviour, position)
+                    .events_with_deadline(behaviour, position)
                     .filter(|&event| position.has_taken(behaviour, behaviour.node(event).scope));
                 certain
                     .filter(depends_on_sut)

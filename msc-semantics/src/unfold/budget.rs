@@ -81,6 +81,14 @@ impl Budget {
         }
     }
 
+    /// A purpose that is unfolded past its loop bound is held beside the purpose itself.
+    pub(crate) fn for_horizons() -> Self {
+        Self {
+            share: limits::HORIZON_SHARE,
+            ..Self::for_outlines()
+        }
+    }
+
     /// Counts work. The next [`Budget::check`] refuses if it was too much.
     pub(super) fn charge(&mut self, units: usize) {
         self.work += units as u64;

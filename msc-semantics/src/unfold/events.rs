@@ -2,7 +2,7 @@
 
 use msc_syntax::Diagnostic;
 use msc_syntax::tree::TimerDuration;
-use msc_syntax::value::{parse_arguments, warn_if_unread};
+use msc_syntax::value::{Template, parse_arguments, warn_if_unread};
 
 use super::budget::Refusal;
 use super::expand::{Expander, Use, unsupported};
@@ -213,7 +213,7 @@ impl Expander<'_> {
     ) -> Result<MessageEnd, Refusal> {
         let name = within.renaming.messages.get(&end.name.text);
         self.terms.budget.charge(name.len() / 8);
-        let mut arguments = None;
+        let (mut arguments, mut present_wildcards) = (None, Box::default());
         if let Some(span) = end.arguments {
             let text = within
                 .renaming
@@ -223,14 +223,24 @@ impl Expander<'_> {
             self.spend(text.len() + 10 * parts, within.model, span)?;
             let wildcards = self.library.wildcards(within.id);
             let any = |word: &str| wildcards.iter().any(|it| it.contains(word)).then_some("_");
-            let read = match wildcards.is_empty() {
-                true => parse_arguments(&text),
-                false => parse_arguments(&replace_words(&text, any)),
+            let parse = |text: &str| match wildcards.is_empty() {
+                true => parse_arguments(text),
+                false => parse_arguments(&replace_words(text, any)),
             };
-            if let Some(warning) = warn_if_unread(&read, || within.model.place(span)) {
+            let parsed = arguments.insert(parse(&text));
+            if let Some(warning) = warn_if_unread(parsed, || within.model.place(span)) {
                 self.report.push(warning);
             }
-            arguments = Some(read);
+            if text.contains('?') {
+                // A template does not keep its spelling, so this shows where the `?`s were.
+                let others = parse(&text.replace('?', "0"));
+                let mut stays = Vec::new();
+                for (one, other) in parsed.iter().zip(&others) {
+                    compare_wildcards(&one.value, &other.value, &mut stays);
+                }
+                let numbers = (0..).zip(stays).filter(|&(_, stays)| !stays);
+                present_wildcards = numbers.map(|(number, _)| number).collect();
+            }
         }
         let types = (self.library.message_types(self.root, name))
             .or_else(|| self.library.message_types(within.id, &end.name.text));
@@ -251,6 +261,16 @@ impl Expander<'_> {
             name: name.to_owned(),
             peer,
             arguments,
+            present_wildcards,
         })
+    }
+}
+
+/// Adds, for each wildcard of `template` from left to right, whether `other` has one there too.
+fn compare_wildcards(template: &Template, other: &Template, stays: &mut Vec<bool>) {
+    stays.extend((*template == Template::Any).then_some(*other == Template::Any));
+    let others = other.parts();
+    for (index, part) in template.parts().into_iter().enumerate() {
+        compare_wildcards(part, others.get(index).unwrap_or(&other), stays);
     }
 }

@@ -26,6 +26,8 @@ pub(super) struct Expander<'a> {
     pub traits: Traits,
     /// Whether only an outline is wanted, for which errors do not count.
     pub is_outline: bool,
+    /// The runs that each unbounded loop or cycle gets beyond the loop bound.
+    pub extra_runs: u64,
     /// All but its steps, orderings and time constraints.
     pub chart: Unfolded,
     pub terms: Terms<'a>,
@@ -116,6 +118,7 @@ impl<'a> Expander<'a> {
             root,
             traits: entry.traits,
             is_outline: false,
+            extra_runs: 0,
             chart,
             terms: Terms::new(budget),
             links: Links::default(),
@@ -316,7 +319,7 @@ impl<'a> Expander<'a> {
                     return (1, 1);
                 };
                 let least = least.unwrap_or(bound);
-                (least, least.max(bound))
+                (least, least.max(bound) + self.extra_runs)
             }
             _ => {
                 let help = "write a number, or a parameter of the chart that is given one";

@@ -83,7 +83,7 @@ impl Expander<'_> {
         for (index, node) in graph.nodes.iter().enumerate() {
             if acts[index] && components.is_on_cycle(index as u32) {
                 match self.loop_bound(within, node.name.span, "cycle") {
-                    Some(given) => bound = given,
+                    Some(given) => bound = given + self.extra_runs,
                     None => return Ok(EMPTY),
                 }
                 break;

@@ -52,7 +52,23 @@ pub(crate) fn purpose(
     options: &Options,
     budget: &mut Budget,
 ) -> Outcome {
+    as_purpose(Expander::new(library, chart, options, budget))
+}
+
+/// The same as [`purpose`], but each loop that the loop bound cuts runs once more.
+pub(crate) fn purpose_past_bound(
+    library: &Library,
+    chart: ChartId,
+    options: &Options,
+    budget: &mut Budget,
+) -> Outcome {
     let mut expander = Expander::new(library, chart, options, budget);
+    expander.extra_runs = 1;
+    as_purpose(expander)
+}
+
+fn as_purpose(mut expander: Expander) -> Outcome {
+    let (library, chart, options) = (expander.library, expander.root, expander.options);
     let root = expander.expand(chart);
     if root.is_ok() {
         expander.choose_ports();

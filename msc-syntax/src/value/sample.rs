@@ -158,8 +158,8 @@ fn neighbours(value: &Value) -> Vec<Value> {
         Value::Boolean(boolean) => vec![Value::Boolean(!boolean)],
         // Nothing tells the type of a field that is left out.
         Value::Name(name) if name == "omit" => Vec::new(),
-        Value::Name(name) => vec![Value::Name(format!("not_{name}"))],
-        Value::String(text) | Value::Text(text) => vec![Value::String(format!("{text}x"))],
+        Value::Name(name) => vec![Value::Name(other_text(name))],
+        Value::String(text) | Value::Text(text) => vec![Value::String(other_text(text))],
         Value::Bits(digits) => vec![Value::Bits(other_digits(digits, "0"))],
         Value::Hex(digits) => vec![Value::Hex(other_digits(digits, "0"))],
         Value::Octets(digits) => vec![Value::Octets(other_digits(digits, "00"))],
@@ -181,6 +181,24 @@ fn step(value: &Value, direction: i32) -> Option<Value> {
             let code = u32::from(value.character()?).checked_add_signed(direction)?;
             Some(Value::String(char::from_u32(code)?.into()))
         }
+    }
+}
+
+/// A text of the same length and form, in which each letter and digit is the next one. Neither
+/// contains the other, in any letter case, so a test case that matches loosely still tells them apart.
+fn other_text(text: &str) -> String {
+    let next = |letter: char| match letter {
+        'z' => 'a',
+        'Z' => 'A',
+        '9' => '0',
+        _ if letter.is_ascii_alphanumeric() => char::from(letter as u8 + 1),
+        _ if letter.is_alphanumeric() => 'x',
+        _ => letter,
+    };
+    let other: String = text.chars().map(next).collect();
+    match other == text {
+        true => "x".repeat(text.chars().count().max(1)),
+        false => other,
     }
 }
 

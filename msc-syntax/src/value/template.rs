@@ -62,7 +62,7 @@ impl Template {
     }
 
     /// For a list or record value, the template that has its parts as templates.
-    pub(super) fn opened(&self) -> Option<Template> {
+    pub fn opened(&self) -> Option<Template> {
         match self {
             Self::Value(Value::List(items)) => {
                 Some(Self::List(items.iter().cloned().map(Self::Value).collect()))
@@ -76,7 +76,8 @@ impl Template {
         }
     }
 
-    pub(super) fn parts(&self) -> Vec<&Template> {
+    /// The templates that stand directly in this one, from left to right.
+    pub fn parts(&self) -> Vec<&Template> {
         match self {
             Self::Any | Self::Value(_) | Self::Range(..) | Self::Variable(_) => Vec::new(),
             Self::Bind(template, _) => vec![template],
@@ -86,7 +87,7 @@ impl Template {
     }
 
     /// A copy in which each of [`Template::parts`] is replaced, from left to right.
-    pub(super) fn map_parts(&self, mut map: impl FnMut(&Template) -> Template) -> Template {
+    pub fn map_parts(&self, mut map: impl FnMut(&Template) -> Template) -> Template {
         match self {
             Self::Any | Self::Value(_) | Self::Range(..) | Self::Variable(_) => self.clone(),
             Self::Bind(template, name) => Self::Bind(Box::new(map(template)), name.clone()),

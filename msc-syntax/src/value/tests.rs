@@ -239,9 +239,12 @@ fn samples_and_near_misses_vary_one_place() {
         (
             "{true|false, a|b}",
             "{true, a}, {false, a}, {true, b}",
-            "{true, not_a}, {true, not_b}",
+            "{true, c}",
         ),
-        ("{a \"s\"}", "{a := \"s\"}", "{a := \"sx\"}"),
+        ("{a \"s\"}", "{a := \"s\"}", "{a := \"t\"}"),
+        ("gold", "gold", "hpme"),
+        ("\"Z9.1\"", "\"Z9.1\"", "\"A0.2\""),
+        ("\"..\"", "\"..\"", "\"xx\""),
         ("'A0'O", "'A0'O", "'A1'O"),
     ] {
         let template = &templates(text)[0].value;

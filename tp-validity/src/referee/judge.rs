@@ -9,11 +9,8 @@ use std::time::Duration;
 use msc_semantics::play::{Direction, Expectation, Outlook, Progress, Timing};
 use msc_syntax::value::Mismatch;
 
-use super::{End, Game, Observation, Played, event_of, namesakes, offered, story};
-use crate::{Action, Step};
-
-/// The most sets of expired timers that are tried for one action.
-const MOST_EXPIRIES: usize = 4096;
+use super::{End, Game, Observation, Played, event_of, limits, namesakes, offered, story};
+use crate::Step;
 
 /// Whether the test case goes on because its own timer has expired.
 #[derive(Clone, Copy, PartialEq)]
@@ -45,6 +42,9 @@ impl Game<'_> {
             let step = self.run.step()?;
             if let Step::Wait { timeout } = step {
                 self.situation.timeout = timeout;
+                if wake != Wake::None {
+                    self.wakes.note(self.run.cursor());
+                }
                 return Ok(has_sent);
             }
             let progress = self.situation.progress.clone();
@@ -67,12 +67,15 @@ impl Game<'_> {
         let (Some((label, progress)), Step::Send(message)) = (fit, step) else {
             return Err(End::Finished);
         };
-        self.situation.progress = progress;
+        self.advance(progress)?;
+        self.wakes.first_send.get_or_insert(self.wakes.now);
+        let Some(send) = outlook.find(label) else {
+            return Ok(());
+        };
         if let Some(record) = &mut self.record {
-            record.note(Action::Send(message));
-            outlook.find(label).inspect(|it| record.note_event(it));
+            record.note_message(&send, message);
         }
-        Ok(())
+        self.be_quick(outlook, &send)
     }
 
     /// `running` has the timeouts that the purpose allowed when the test case woke.
@@ -81,12 +84,21 @@ impl Game<'_> {
         let mut work = VecDeque::from([self.situation.progress.clone()]);
         let mut seen = rustc_hash::FxHashSet::default();
         let mut blamed = None;
-        while let Some(progress) = work.pop_front() {
+        // A send needs the fewest timeouts that allow it, and a verdict all of them.
+        let take = match step {
+            Step::Send(_) => VecDeque::pop_front,
+            _ => VecDeque::pop_back,
+        };
+        while let Some(progress) = take(&mut work) {
             let outlook = purpose.outlook(&progress)?;
             let refusal = match fit(&outlook, &step) {
                 Ok(fit) => return self.accept(&outlook, fit, step),
+                Err(_) if purpose.is_past_horizon(&progress) => return Err(End::Finished),
                 Err(refusal) => refusal,
             };
+            if seen.len() > limits::STATES_AHEAD + purpose.event_count() {
+                return Err(limits::expiries().into());
+            }
             let sut_may_send = offered(&outlook, Direction::Receive).next().is_some();
             for timer in offered(&outlook, Direction::Timeout) {
                 // A timer that may expire at once does so only once the SUT has had its chance.
@@ -94,7 +106,7 @@ impl Game<'_> {
                     || running.contains(&event_of(&timer))
                     || timer.timing().closes_in == Some(Duration::ZERO)
                     || timer.clock_bounds().iter().any(|it| !it.earliest.is_zero());
-                if is_due(&timer.timing()) && had_its_chance && seen.len() < MOST_EXPIRIES {
+                if is_due(&timer.timing()) && had_its_chance {
                     let next = expire(&timer);
                     work.extend(seen.insert(next.clone()).then_some(next));
                 }

@@ -1,54 +1,27 @@
 //! How late the SUT may be with a message.
 
-use std::collections::VecDeque;
 use std::time::Duration;
 
 use msc_semantics::play::{Direction, Expectation, Outlook, Progress, Timing};
+use rustc_hash::FxHashSet;
 
 use super::wait::earliest;
-use super::{Wait, offered};
-
-/// A deadline is looked for this many actions behind a receive.
-const MOST_AHEAD: usize = 32;
-/// What a delay does to later deadlines is followed through this many states.
-const MOST_STATES: usize = 64;
+use super::{Played, Wait, limits, offered};
 
 impl Wait<'_> {
     /// The least and the greatest delay with which the SUT sends `receive`. Where nothing bounds
     /// the delay, both are the least.
-    pub fn window(&self, receive: &Expectation) -> (Duration, Duration) {
+    pub fn window(&self, receive: &Expectation) -> Played<(Duration, Duration)> {
         let timing = receive.timing();
-        let patience = timing.patience.map(|it| it.saturating_sub(Timing::TICK));
-        let latest = timing.closes_in.or(patience);
-        let latest = latest.or_else(|| self.deadline_behind(receive));
-        let latest = latest.into_iter().chain(self.before_timers).min();
+        let just_before = |end: Duration| end.saturating_sub(Timing::TICK);
+        // The SUT may spend here all the time that it has for a later message.
+        let ends = [timing.patience, receive.deadline_behind()].into_iter();
+        let ends = ends.flatten().map(just_before).chain(timing.closes_in);
+        let latest = ends.chain(self.before_timers).min();
         let latest = latest.map(|latest| latest.min(self.slack.unwrap_or(latest)));
         let earliest = earliest(&timing);
         let latest = latest.unwrap_or_default().max(earliest);
-        (earliest, self.latest_in_time(receive, earliest, latest))
-    }
-
-    /// The time until just before a later receive is due, if only `receive` and other untimed steps
-    /// lead to it. The SUT may then spend all of that time here.
-    fn deadline_behind(&self, receive: &Expectation) -> Option<Duration> {
-        let slack = self.slack?;
-        let mut progress = receive.after_any();
-        for _ in 0..MOST_AHEAD {
-            let outlook = self.pair.purpose.outlook(&progress).ok()?;
-            let expectations = outlook.expectations();
-            let new = expectations.filter(|it| self.outlook.find(it.label()).is_none());
-            let [next] = Vec::from_iter(new.take(2))[..] else {
-                return None;
-            };
-            let timing = next.timing();
-            if timing.place.is_some() {
-                let is_due_then = timing.opens_in.is_zero() && timing.closes_in == Some(slack);
-                let is_receive = next.direction() == Direction::Receive;
-                return (is_due_then && is_receive).then(|| slack.saturating_sub(Timing::TICK));
-            }
-            progress = next.after_any();
-        }
-        None
+        Ok((earliest, self.latest_in_time(receive, earliest, latest)?))
     }
 
     /// The greatest delay up to `latest` that leaves time for what follows. With a greater one the
@@ -58,60 +31,69 @@ impl Wait<'_> {
         receive: &Expectation,
         earliest: Duration,
         latest: Duration,
-    ) -> Duration {
-        let after = |delay| self.after_delay(&self.situation.progress, receive.label(), delay);
-        let leaves_time = |delay| after(delay).is_none_or(|it| self.stays_in_time(it));
-        let is_forgotten = || after(earliest) == after(latest);
-        if earliest == latest || is_forgotten() || leaves_time(latest) || !leaves_time(earliest) {
-            return latest;
+    ) -> Played<Duration> {
+        if earliest == latest {
+            return Ok(latest);
+        }
+        let leaves_time = |delay| {
+            let after = self.after_delay(&self.situation.progress, receive.label(), delay)?;
+            after.map_or(Ok(true), |progress| self.stays_in_time(progress))
+        };
+        if leaves_time(latest)? || !leaves_time(earliest)? {
+            return Ok(latest);
         }
         let (mut good, mut bad) = (earliest, latest);
         while bad - good > Timing::TICK {
             let ticks = (bad - good).as_micros().div_ceil(2);
             let middle = good + Duration::from_micros(ticks.try_into().unwrap_or(u64::MAX));
-            *(if leaves_time(middle) {
-                &mut good
-            } else {
-                &mut bad
-            }) = middle;
+            match leaves_time(middle)? {
+                true => good = middle,
+                false => bad = middle,
+            }
         }
-        good
+        Ok(good)
     }
 
-    /// Whether no branch gets stuck on a deadline, if all else occurs as early as it may.
-    fn stays_in_time(&self, progress: Progress) -> bool {
-        let mut work = VecDeque::from([progress]);
-        for _ in 0..MOST_STATES {
-            let Some(progress) = work.pop_front() else {
-                break;
-            };
-            let Ok(outlook) = self.pair.purpose.outlook(&progress) else {
+    /// Whether no branch gets stuck on a clock that runs already, if all occurs as early as it may.
+    fn stays_in_time(&self, progress: Progress) -> Played<bool> {
+        let mut work = vec![(progress, Duration::ZERO)];
+        let mut seen = FxHashSet::default();
+        while let Some((progress, passed)) = work.pop() {
+            let has_older_clock = progress.oldest_clock().is_some_and(|age| age > passed);
+            if !has_older_clock || !seen.insert(progress.clone()) {
                 continue;
-            };
+            }
+            if seen.len() > limits::STATES_AHEAD + self.pair.purpose.event_count() {
+                return Err(limits::look_ahead().into());
+            }
+            let outlook = self.pair.purpose.outlook(&progress)?;
             let steps = timely_steps(&outlook);
             if steps.is_empty() && outlook.expectations().next().is_some() {
-                return false;
+                return Ok(false);
             }
-            let next = steps
-                .into_iter()
-                .take(MOST_STATES.saturating_sub(work.len()));
-            work.extend(
-                next.filter_map(|(label, delay)| self.after_delay(&progress, label, delay)),
-            );
+            for (label, delay) in steps {
+                let next = self.after_delay(&progress, label, delay)?;
+                work.extend(next.map(|next| (next, passed.saturating_add(delay))));
+            }
         }
-        true
+        Ok(true)
     }
 
-    fn after_delay(&self, progress: &Progress, label: u32, delay: Duration) -> Option<Progress> {
+    fn after_delay(
+        &self,
+        progress: &Progress,
+        label: u32,
+        delay: Duration,
+    ) -> Played<Option<Progress>> {
         let mut later = progress.clone();
         later.elapse(delay);
-        let outlook = self.pair.purpose.outlook(&later).ok()?;
-        outlook.find(label).map(|it| it.after_any())
+        let outlook = self.pair.purpose.outlook(&later)?;
+        Ok(outlook.find(label).map(|it| it.after_any()))
     }
 }
 
-/// The label and the least delay of each action that can be next and in time. A send that is due
-/// stands for them all.
+/// The label and the least delay of each action that can be next and in time. A message that is due
+/// and rules nothing out stands for them all.
 fn timely_steps(outlook: &Outlook) -> Vec<(u32, Duration)> {
     let expiries = offered(outlook, Direction::Timeout).filter_map(|it| it.timing().closes_in);
     let limit = expiries.chain(outlook.slack()).min();
@@ -125,7 +107,12 @@ fn timely_steps(outlook: &Outlook) -> Vec<(u32, Duration)> {
         if timing.is_overdue || is_beaten || ends.chain(limit).any(|end| end < timing.opens_in) {
             continue;
         }
-        if action.direction() == Direction::Send && timing.opens_in.is_zero() {
+        let rules_nothing_out = match action.direction() {
+            Direction::Send => true,
+            Direction::Receive => action.is_certain(),
+            _ => false,
+        };
+        if rules_nothing_out && timing.opens_in.is_zero() {
             return vec![(action.label(), timing.opens_in)];
         }
         steps.push((action.label(), timing.opens_in));

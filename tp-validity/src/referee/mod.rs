@@ -3,14 +3,20 @@
 //! A run alternates between the test case, which goes on until it waits, and the SUT, which then
 //! makes one [`Move`]. Which moves to try is for a search to say.
 
+mod catalogue;
+mod deviation;
 mod judge;
 mod lateness;
+pub(crate) mod limits;
 mod play_on;
 mod probes;
+mod quick;
 mod record;
 mod samples;
+mod sleeps;
 mod story;
 mod time;
+pub(crate) mod values;
 mod wait;
 
 use std::time::Duration;
@@ -18,18 +24,25 @@ use std::time::Duration;
 use msc_semantics::play::{Direction, Expectation, Outlook, Progress};
 use msc_semantics::{Purpose, TooComplex};
 
-use crate::{Action, Finding, Message, Options, Run, Tester, TesterError};
+use crate::{Finding, Message, Options, Run, Tester, TesterError};
+pub(crate) use catalogue::Catalogue;
+pub(crate) use deviation::{Probe, Sequel, may_fit};
 use judge::Wake;
-pub(crate) use probes::Probe;
+pub(crate) use probes::{Recipe, Recipes};
+pub(crate) use quick::Quick;
 pub(crate) use record::{Observation, Record};
-pub(crate) use samples::Sampler;
+pub(crate) use samples::{Sampler, allowed_messages};
+pub(crate) use sleeps::Wakes;
 pub(crate) use story::{TESTER_ERROR, goes_on_with, is_obstacle, nondeterministic};
 pub(crate) use wait::{Delivery, Move, Sampled, Turn, Wait};
 
 /// A purpose, a test case, and how to hold one against the other.
 #[derive(Clone, Copy)]
 pub(crate) struct Pair<'a> {
+    /// It goes past its loop bound, if it has one.
     pub purpose: &'a Purpose,
+    /// Empty unless probes are made.
+    pub catalogue: &'a Catalogue<'a>,
     pub tester: &'a dyn Tester,
     pub options: &'a Options,
 }
@@ -41,6 +54,9 @@ pub(crate) struct Game<'a> {
     pub situation: Situation,
     /// None where speed matters, and a run with a finding can be made again.
     pub record: Option<&'a mut Record>,
+    pub quick: Quick<'a>,
+    /// Those of the last turn.
+    pub wakes: Wakes,
 }
 
 /// What the referee knows while the test case waits.
@@ -49,8 +65,6 @@ pub(crate) struct Situation {
     pub progress: Progress,
     /// The time until the test case's next timer.
     pub timeout: Option<Duration>,
-    /// Kept only for probes, which repeat it.
-    pub last_received: Option<Box<Message>>,
 }
 
 /// Why a run does not go on.
@@ -58,7 +72,7 @@ pub(crate) struct Situation {
 pub(crate) enum End {
     /// It is over, and nothing is wrong.
     Finished,
-    /// The same, but the test case has outlived a probe that the SUT can recover from.
+    /// The same, but the test case has outlived a probe, so other sequels are worth trying.
     Outlived,
     /// The finding still lacks what the [`Record`] and the run's evidence add.
     Fault(Box<Finding>),
@@ -68,7 +82,7 @@ pub(crate) enum End {
 pub(crate) type Played<T = ()> = Result<T, End>;
 
 impl<'a> Pair<'a> {
-    /// Makes one recorded run. `play` takes over at the first wait.
+    /// Makes one recorded run. `play` has to [begin](Game::begin) it.
     pub fn run(
         self,
         record: &mut Record,
@@ -80,15 +94,12 @@ impl<'a> Pair<'a> {
         };
         let mut game = Game::new(self, &mut *run, self.start());
         game.record = Some(record);
-        let played = game.begin().and_then(|()| play(&mut game));
+        let played = play(&mut game);
+        drop(game);
         let evidence = run.finish();
         match played {
             Err(End::Fault(finding)) => Some(record.complete(*finding, evidence)),
-            Err(End::Outlived) => {
-                record.has_outlived_probe = true;
-                None
-            }
-            Ok(()) | Err(End::Finished) => None,
+            Ok(()) | Err(End::Finished | End::Outlived) => None,
         }
     }
 
@@ -96,11 +107,10 @@ impl<'a> Pair<'a> {
         Situation {
             progress: self.purpose.start(),
             timeout: None,
-            last_received: None,
         }
     }
 
-    fn sampler(self) -> Sampler<'a> {
+    pub fn sampler(self) -> Sampler<'a> {
         Sampler {
             purpose: self.purpose,
             tester: Some(self.tester),
@@ -116,7 +126,13 @@ impl<'a> Game<'a> {
             run,
             situation,
             record: None,
+            quick: Quick::Never,
+            wakes: Wakes::default(),
         }
+    }
+
+    pub fn into_situation(self) -> Situation {
+        self.situation
     }
 
     /// Lets the test case go on to its first wait.
@@ -130,35 +146,50 @@ impl<'a> Game<'a> {
             record.observe(Observation::Wait, &wait.outlook)?;
             record.note_turn(turn);
         }
+        self.wakes = Wakes::default();
         match turn {
             Turn::Deliver(delivery) if delivery.delay.is_zero() => {
                 self.hand_over(&wait.outlook, delivery)
             }
             Turn::Deliver(delivery) => self.deliver_late(wait, delivery),
-            Turn::Silence => self.stay_silent(),
-            Turn::Probe(probe) => Err(self.deviate(wait, probe)),
+            Turn::Silence => self.stay_silent().inspect(|()| self.wakes.end_turn()),
+            Turn::Probe(probe) => self.deviate(wait, probe),
         }
     }
 
     /// Delivers now, unless what the test case did in the meantime has ruled the message out.
     fn hand_over(&mut self, outlook: &Outlook, delivery: &Delivery) -> Played {
         let message = &delivery.message;
-        let Some(expectation) = outlook.find(delivery.label) else {
+        let Some(receive) = outlook.find(delivery.label) else {
             return Ok(());
         };
-        let Ok(progress) = expectation.after(&message.arguments) else {
-            return Ok(());
-        };
-        self.situation.progress = progress;
-        if self.pair.options.probe {
-            self.situation.last_received = Some(Box::new(message.clone()));
+        if self.take_receive(&receive, message)? {
+            self.run.deliver(message)?;
+            self.be_quick(outlook, &receive)?;
+            self.settle(Wake::None)?;
         }
+        Ok(())
+    }
+
+    /// Lets the purpose go on with `message`. False if that does not match `receive`.
+    fn take_receive(&mut self, receive: &Expectation, message: &Message) -> Played<bool> {
+        let Ok(progress) = receive.after(&message.arguments) else {
+            return Ok(false);
+        };
+        self.advance(progress)?;
         if let Some(record) = &mut self.record {
-            record.note(Action::Receive(message.clone()));
-            record.note_event(&expectation);
+            record.note_message(receive, message.clone());
         }
-        self.run.deliver(message)?;
-        self.settle(Wake::None).map(drop)
+        Ok(true)
+    }
+
+    /// A run that crosses the loop bound ends there, with no finding.
+    fn advance(&mut self, progress: Progress) -> Played {
+        if self.pair.purpose.is_past_horizon(&progress) {
+            return Err(End::Finished);
+        }
+        self.situation.progress = progress;
+        Ok(())
     }
 }
 

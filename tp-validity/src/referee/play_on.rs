@@ -1,4 +1,4 @@
-//! The rest of a run once the SUT has deviated.
+//! Makes a probe, and plays the rest of the run once the SUT has deviated.
 //!
 //! The purpose no longer judges: it only tells the SUT how to go on so that the test case has the
 //! best chance to pass. All that counts is whether it does, or hangs.
@@ -6,207 +6,351 @@
 use std::time::Duration;
 
 use msc_semantics::Verdict;
-use msc_semantics::play::{Direction, Progress};
+use msc_semantics::play::{Direction, Expectation, Outlook, Progress, Timing};
+use msc_syntax::value::Bindings;
 
-use super::probes::most_promising;
-use super::time::MOST_SLEEPS;
+use super::deviation::{bind_regardless, has_come};
+use super::sleeps::{Hang, Sleeps};
 use super::wait::earliest;
-use super::{End, Game, Played, Probe, Wait, namesakes, story};
+use super::{End, Game, Played, Probe, Sequel, Wait, limits, namesakes, offered, story};
 use crate::{Action, DeviationKind, Message, Step, TesterError};
 
+/// The SUT once it has deviated.
+#[derive(Default)]
 struct Faulty {
     is_silent: bool,
-    /// Messages that were passed before the purpose came to them.
-    ahead: Vec<(Direction, Message)>,
-    /// The label of what the SUT does next, if it can.
-    next: Option<u32>,
+    /// What it has really sent and got, which is what it echoes.
+    bindings: Bindings,
+    /// The label of a message that it has sent before its turn.
+    moved: Option<u32>,
+    /// What the test case has sent before the purpose came to it.
+    ahead: Vec<Message>,
     /// Whether the test case has waited again since the deviation.
     is_outlived: bool,
+    sleeps: Sleeps,
+}
+
+enum Ending {
+    Passes,
+    Hangs(Hang),
+    /// It ends in any other way.
+    Notices,
 }
 
 impl Game<'_> {
-    pub(super) fn deviate(&mut self, wait: &Wait, probe: &Probe) -> End {
-        let leads_on = probe.recovers || probe.kind == DeviationKind::Early;
-        let mut sut = Faulty {
-            is_silent: probe.kind == DeviationKind::Silence && !probe.recovers,
-            ahead: Vec::new(),
-            next: probe.label.filter(|_| leads_on),
-            is_outlived: false,
+    /// Whether the protocol obliges the test case to put up with `probe`.
+    pub fn is_tolerable(&self, wait: &Wait, probe: &Probe) -> bool {
+        let (kind, message) = (self.name(wait, probe).0, probe.message.as_ref());
+        let is_repeated = || message.is_some_and(|it| has_come(it, self.trace()));
+        self.run.must_tolerate(kind, message)
+            || (self.run.must_tolerate(DeviationKind::Duplicate, message) && is_repeated())
+    }
+
+    pub(super) fn deviate(&mut self, wait: &Wait, probe: &Probe) -> Played {
+        let (kind, sequel) = self.name(wait, probe);
+        if let Some(message) = &probe.message {
+            if wait.allows(message, probe.delay)? {
+                return Err(End::Finished);
+            }
+            self.await_moment(wait, message, probe.delay)?;
+        }
+        if self.is_tolerable(wait, probe) {
+            return Err(End::Finished);
+        }
+        let mut sut = Faulty::default();
+        if let Some(record) = &mut self.record {
+            record.note_deviation(wait, probe, kind, sequel);
+            sut.bindings.clone_from(&record.bindings);
+        } else if let Some(cursor) = self.run.cursor() {
+            // What the purpose has forgotten, a table may still know by the same name.
+            sut.bindings.clone_from(cursor.bindings());
+        }
+        sut.bindings.extend(wait.bindings().clone());
+        let mut ending = self.start_sequel(wait, probe, sequel, &mut sut)?;
+        while ending.is_none() {
+            ending = self.go_on(&mut sut)?;
+        }
+        Err(match ending {
+            Some(Ending::Passes) => story::passes_on_deviation(wait, probe, kind, sequel).into(),
+            // The first sequel has shown that it gives up in the end.
+            _ if probe.sequel.is_some() => End::Finished,
+            Some(Ending::Hangs(hang)) => story::hangs_on_silence(wait, hang).into(),
+            _ if sut.is_outlived => End::Outlived,
+            _ => End::Finished,
+        })
+    }
+
+    fn name(&self, wait: &Wait, probe: &Probe) -> (DeviationKind, Sequel) {
+        let sequel = (probe.sequel).unwrap_or_else(|| wait.sequels(probe.message.as_ref())[0]);
+        (wait.kind_of(probe, sequel, self.trace()), sequel)
+    }
+
+    fn trace(&self) -> &[Action] {
+        self.record.as_ref().map_or(&[], |record| &record.trace)
+    }
+
+    /// Lets `delay` pass. If the test case acts in the meantime, the wait is over with no probe.
+    fn await_moment(&mut self, wait: &Wait, message: &Message, delay: Duration) -> Played {
+        // As with an SUT that behaves, a race with a timer of the test case goes its way.
+        let timer_goes_first = !wait.is_about_to_allow(message, delay);
+        let (mut left, mut sleeps) = (delay, Sleeps::default());
+        while !left.is_zero() {
+            if self.situation.timeout == Some(left) && !timer_goes_first {
+                left = left.saturating_sub(Timing::TICK);
+            }
+            let step = self.situation.timeout.map_or(left, |it| it.min(left));
+            if left.is_zero() {
+                break;
+            }
+            left -= step;
+            let hang = sleeps.towards_end(step, self.run.cursor())?;
+            self.elapse(step)?;
+            match self.run.step()? {
+                Step::Wait { timeout } if hang.is_none() => self.situation.timeout = timeout,
+                _ => return Err(End::Finished),
+            }
+        }
+        Ok(())
+    }
+
+    fn start_sequel(
+        &mut self,
+        wait: &Wait,
+        probe: &Probe,
+        sequel: Sequel,
+        sut: &mut Faulty,
+    ) -> Played<Option<Ending>> {
+        let Some(message) = &probe.message else {
+            sut.is_silent = sequel == Sequel::Silent;
+            return match sut.is_silent {
+                true => Ok(None),
+                false => self.leave_out(wait, probe.delay, sut),
+            };
         };
-        match self.play_on(wait, probe, &mut sut) {
-            Ok(Ending::Passes) => story::passes_on_deviation(wait, probe).into(),
-            // The plain form has shown that it gives up in the end.
-            Ok(_) if probe.recovers => End::Finished,
-            Ok(Ending::Hangs) => story::hangs_on_silence(wait, self.situation.timeout).into(),
-            Ok(Ending::Notices) if sut.is_outlived && wait.can_recover(probe) => End::Outlived,
-            Ok(Ending::Notices) => End::Finished,
-            Err(end) => end,
+        let (progress, catalogue) = (self.situation.progress.clone(), self.pair.catalogue);
+        let outlook = self.pair.purpose.outlook(&progress)?;
+        if let Sequel::Spoils(label) | Sequel::Moved(label) | Sequel::Jumps(label) = sequel {
+            let templates = catalogue.find(label).and_then(|it| it.arguments);
+            bind_regardless(templates, &message.arguments, &mut sut.bindings);
+        }
+        let next = match sequel {
+            Sequel::Spoils(label) => outlook.find(label).map(|it| it.after_any()),
+            Sequel::InPlaceOf(label) => outlook.find(label).map(|it| {
+                self.right_message(&it, sut);
+                it.after_any()
+            }),
+            Sequel::Jumps(label) => self.behind(label)?,
+            Sequel::Moved(label) => {
+                sut.moved = Some(label);
+                None
+            }
+            _ => None,
+        };
+        self.situation.progress = next.unwrap_or_else(|| progress.clone());
+        self.force(message, sut)
+    }
+
+    /// Stays silent for `length`, and loses messages until none that could come next could also
+    /// have come before.
+    fn leave_out(
+        &mut self,
+        wait: &Wait,
+        length: Duration,
+        sut: &mut Faulty,
+    ) -> Played<Option<Ending>> {
+        loop {
+            let progress = self.situation.progress.clone();
+            let outlook = self.pair.purpose.outlook(&progress)?;
+            let could_have_come = |later: &Expectation| {
+                offered(&wait.outlook, Direction::Receive)
+                    .any(|it| (it.port(), it.name()) == (later.port(), later.name()))
+            };
+            let lost = offered(&outlook, Direction::Receive).filter(could_have_come);
+            let Some(lost) = lost.min_by_key(Expectation::best_verdict) else {
+                break;
+            };
+            self.right_message(&lost, sut);
+            self.situation.progress = lost.after_any();
+        }
+        loop {
+            let ending = self.sleep(sut)?;
+            if ending.is_some() || self.wakes.now >= length {
+                return Ok(ending);
+            }
         }
     }
 
-    fn play_on(&mut self, wait: &Wait, probe: &Probe, sut: &mut Faulty) -> Played<Ending> {
-        if probe.kind == DeviationKind::Silence && probe.recovers {
-            let (Some(timeout), Some(progress)) = (self.situation.timeout, wait.after_losses()?)
-            else {
-                return Ok(Ending::Notices);
-            };
-            self.situation.progress = progress;
-            self.elapse(timeout)?;
-            if let Some(ending) = self.let_act(sut)? {
-                return Ok(ending);
+    /// What is left after the receive with this label, on the way there with the best verdict.
+    fn behind(&self, label: u32) -> Played<Option<Progress>> {
+        let purpose = self.pair.purpose;
+        let mut progress = match purpose.awaits(&self.situation.progress, label) {
+            true => self.situation.progress.clone(),
+            false => purpose.start(),
+        };
+        loop {
+            let outlook = purpose.outlook(&progress)?;
+            if let Some(receive) = outlook.find(label) {
+                return Ok(Some(receive.after_any()));
+            }
+            let mut steps: Vec<_> = outlook.expectations().collect();
+            steps.sort_by_cached_key(Expectation::best_verdict);
+            let mut later = steps.iter().map(Expectation::after_any);
+            match later.find(|it| purpose.awaits(it, label)) {
+                Some(next) => progress = next,
+                None => return Ok(None),
             }
         }
-        let spoilt = probe
-            .label
-            .filter(|_| probe.kind == DeviationKind::WrongValue);
-        if let Some(receive) = spoilt.and_then(|label| wait.outlook.find(label)) {
-            // On time, so that the value is all that is wrong.
-            let mut left = earliest(&receive.timing());
-            for _ in 0..MOST_SLEEPS {
-                if left.is_zero() {
-                    break;
-                }
-                let step = self.situation.timeout.map_or(left, |it| it.min(left));
-                left -= step;
-                self.elapse(step)?;
-                if self.let_act(sut)?.is_some() {
-                    return Ok(Ending::Notices);
-                }
-            }
-            let right = self.pair.sampler().likeness(&receive);
-            let right = right.filter(|_| !probe.recovers);
-            sut.ahead.extend(right.map(|it| (Direction::Receive, it)));
-        }
-        if let Some(message) = &probe.message {
-            if probe.kind == DeviationKind::Early && !probe.recovers {
-                sut.ahead.push((Direction::Receive, message.clone()));
-            }
-            sut.is_outlived = false;
-            if !self.force(message)? {
-                return Ok(Ending::Notices);
-            }
-            if let Some(ending) = self.let_act(sut)? {
-                return Ok(ending);
-            }
-        }
-        for _ in 0..MOST_SLEEPS + 2 * self.pair.purpose.event_count() {
-            if let Some(ending) = self.go_on(sut)? {
-                return Ok(ending);
-            }
-        }
-        Ok(Ending::Hangs)
     }
 
     /// One step of the SUT, and what the test case does then.
     fn go_on(&mut self, sut: &mut Faulty) -> Played<Option<Ending>> {
+        if sut.is_silent {
+            return self.sleep(sut);
+        }
         while let Some(progress) = self.catch_up(sut)? {
             self.situation.progress = progress;
+            sut.sleeps = Sleeps::default();
         }
         let progress = self.situation.progress.clone();
         let outlook = self.pair.purpose.outlook(&progress)?;
-        let planned = sut.next.and_then(|label| outlook.find(label));
-        let planned = planned.filter(|it| it.direction() != Direction::Send);
-        let next = planned.or_else(|| most_promising(&outlook));
-        let timeout = self.situation.timeout;
-        let Some(next) = next.filter(|_| !sut.is_silent) else {
-            let Some(timeout) = timeout else {
-                return Ok(Some(Ending::Hangs));
-            };
-            self.elapse(timeout)?;
-            return self.let_act(sut);
+        let Some(next) = self.most_promising(&outlook, sut.moved) else {
+            return self.sleep(sut);
         };
-        let timing = next.timing();
+        let (timing, timeout) = (next.timing(), self.situation.timeout);
         let mut delay = earliest(&timing);
-        if next.direction() == Direction::Timeout {
+        let is_timer = next.direction() == Direction::Timeout;
+        if is_timer {
             let is_its_own = |it: &Duration| timing.closes_in.is_none_or(|latest| *it <= latest);
             delay = timeout.filter(is_its_own).unwrap_or_default().max(delay);
+        } else if delay.is_zero() {
+            sut.sleeps = Sleeps::default();
+            self.situation.progress = next.after_any();
+            return match self.right_message(&next, sut) {
+                Some(message) => self.force(&message, sut),
+                None => Ok(Some(Ending::Notices)),
+            };
         }
         let step = timeout.map_or(delay, |timeout| timeout.min(delay));
-        if next.direction() == Direction::Timeout && step == delay {
-            sut.next = None;
-            self.situation.progress.elapse(step);
+        let expires = is_timer && step == delay;
+        if !expires && let Some(hang) = sut.sleeps.towards_end(step, self.run.cursor())? {
+            return Ok(Some(Ending::Hangs(hang)));
+        }
+        self.elapse(step)?;
+        if expires {
             let later = self.situation.progress.clone();
             let outlook = self.pair.purpose.outlook(&later)?;
-            let expired = outlook.find(next.label()).map(|timer| timer.after_any());
-            self.elapse(step)?;
-            self.situation.progress = expired.unwrap_or(later.clone());
-        } else if !delay.is_zero() {
-            self.elapse(step)?;
-        } else {
-            sut.next = None;
-            let Some(message) = self.pair.sampler().likeness(&next) else {
-                return Ok(Some(Ending::Notices));
-            };
-            let after = next.after(&message.arguments);
-            self.situation.progress = after.unwrap_or_else(|_| next.after_any());
-            if !self.force(&message)? {
-                return Ok(Some(Ending::Notices));
-            }
+            let timer = outlook.find(next.label()).unwrap_or(next);
+            self.situation.progress = timer.after_any();
         }
         self.let_act(sut)
+    }
+
+    /// The receive or timeout that leads to the turn of `moved`, and soonest to the best verdict.
+    fn most_promising<'o>(
+        &self,
+        outlook: &'o Outlook,
+        moved: Option<u32>,
+    ) -> Option<Expectation<'o>> {
+        let purpose = self.pair.purpose;
+        let by_sut = outlook.expectations();
+        let mut by_sut: Vec<_> = by_sut
+            .filter(|it| it.direction() != Direction::Send)
+            .collect();
+        by_sut.sort_by_cached_key(|it| (it.best_verdict(), earliest(&it.timing())));
+        let leads_on = |it: &&Expectation| {
+            let next = it.after_any();
+            moved.is_none_or(|label| purpose.awaits(&next, label))
+                && !purpose.is_past_horizon(&next)
+        };
+        by_sut.iter().find(leads_on).or(by_sut.first()).copied()
+    }
+
+    /// Lets the test case's next timer expire, since the SUT has nothing to send.
+    fn sleep(&mut self, sut: &mut Faulty) -> Played<Option<Ending>> {
+        let Some(timeout) = self.situation.timeout else {
+            return Ok(Some(Ending::Hangs(Hang("waits with no timer".to_owned()))));
+        };
+        if let Some(hang) = sut.sleeps.with_no_end(timeout, self.run.cursor())? {
+            return Ok(Some(Ending::Hangs(hang)));
+        }
+        self.elapse(timeout)?;
+        let ending = self.let_act(sut)?;
+        if ending.is_none() {
+            self.wakes.note(self.run.cursor());
+        }
+        Ok(ending)
     }
 
     /// What is left after a message that was passed already, if the purpose has come to one.
     fn catch_up(&self, sut: &mut Faulty) -> Played<Option<Progress>> {
         let outlook = self.pair.purpose.outlook(&self.situation.progress)?;
-        let found = sut
-            .ahead
-            .iter()
-            .enumerate()
-            .find_map(|(at, (direction, message))| {
-                let mut candidates = namesakes(&outlook, *direction, message).peekable();
-                let first = *candidates.peek()?;
-                let fitting = candidates.find_map(|it| it.after(&message.arguments).ok());
-                // A send may echo a wrong value. A receive with other values is another message.
-                let is_send = *direction == Direction::Send;
-                Some((at, fitting.or_else(|| is_send.then(|| first.after_any()))?))
-            });
-        Ok(found.map(|(at, progress)| {
-            sut.ahead.remove(at);
-            progress
-        }))
+        if let Some(receive) = sut.moved.and_then(|label| outlook.find(label)) {
+            sut.moved = None;
+            return Ok(Some(receive.after_any()));
+        }
+        for (at, message) in sut.ahead.iter().enumerate() {
+            let sends = namesakes(&outlook, Direction::Send, message);
+            // It may echo a wrong value, or have made one of its own from it.
+            let send = sends.min_by_key(|it| it.after(&message.arguments).is_err());
+            if let Some(send) = send {
+                bind_regardless(send.arguments(), &message.arguments, &mut sut.bindings);
+                sut.ahead.remove(at);
+                return Ok(Some(send.after_any()));
+            }
+        }
+        Ok(None)
     }
 
-    /// False if the port cannot carry the message.
-    fn force(&mut self, message: &Message) -> Played<bool> {
+    /// The SUT's message for `receive`, whose values it then remembers.
+    fn right_message(&self, receive: &Expectation, sut: &mut Faulty) -> Option<Message> {
+        let message = (self.pair.sampler()).likeness(receive.template(), &sut.bindings)?;
+        bind_regardless(receive.arguments(), &message.arguments, &mut sut.bindings);
+        Some(message)
+    }
+
+    fn force(&mut self, message: &Message, sut: &mut Faulty) -> Played<Option<Ending>> {
         if let Some(record) = &mut self.record {
             record.note(Action::Receive(message.clone()));
         }
         match self.run.deliver(message) {
-            Err(TesterError::Undeliverable(_)) => Ok(false),
-            outcome => Ok(outcome.map(|()| true)?),
+            Err(TesterError::Undeliverable(_)) => return Ok(Some(Ending::Notices)),
+            outcome => outcome?,
         }
+        self.let_act(sut)
     }
 
     /// None if the test case waits again.
     fn let_act(&mut self, sut: &mut Faulty) -> Played<Option<Ending>> {
-        for _ in 0..MOST_SLEEPS + self.pair.purpose.event_count() {
-            match self.run.step()? {
+        let mut circle = Sleeps::default();
+        for _ in 0..limits::SENDS + self.pair.purpose.event_count() {
+            let message = match self.run.step()? {
                 Step::Wait { timeout } => {
                     self.situation.timeout = timeout;
                     sut.is_outlived = true;
                     return Ok(None);
                 }
                 Step::Verdict(Verdict::Pass) => return Ok(Some(Ending::Passes)),
-                Step::Verdict(_) | Step::Undefined(_) => break,
-                Step::Send(message) => {
-                    if let Some(record) = &mut self.record {
-                        record.note(Action::Send(message.clone()));
-                    }
-                    // What it repeats for ever, the SUT need not remember.
-                    let is_room = sut.ahead.len() < 64 + self.pair.purpose.event_count();
-                    sut.ahead
-                        .extend((is_room && !sut.is_silent).then_some((Direction::Send, message)));
-                }
+                Step::Verdict(_) | Step::Undefined(_) => return Ok(Some(Ending::Notices)),
+                Step::Send(message) => message,
+            };
+            self.wakes.first_send.get_or_insert(self.wakes.now);
+            // A table that sends in a circle gives no verdict, but does not wait for the SUT either.
+            if let cursor @ Some(_) = self.run.cursor()
+                && circle.with_no_end(Duration::ZERO, cursor)?.is_some()
+            {
+                return Ok(Some(Ending::Notices));
+            }
+            if let Some(record) = &mut self.record {
+                record.note(Action::Send(message.clone()));
+            }
+            // The purpose cannot catch up with more messages of one name than it has events.
+            let is_namesake =
+                |it: &&Message| (&it.port, &it.name) == (&message.port, &message.name);
+            let most = self.pair.purpose.event_count();
+            if !sut.is_silent && sut.ahead.iter().filter(is_namesake).nth(most).is_none() {
+                sut.ahead.push(message);
             }
         }
-        Ok(Some(Ending::Notices))
+        Err(limits::sends().into())
     }
-}
-
-enum Ending {
-    Passes,
-    Hangs,
-    /// It ends in any other way.
-    Notices,
 }

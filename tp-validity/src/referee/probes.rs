@@ -1,185 +1,136 @@
-//! The ways in which the SUT can deviate at a wait. None of them is allowed by any branch.
+//! Which probes to make at a wait, and when, if the test case does not show its rules.
 
-use msc_semantics::play::{Direction, Expectation, Outlook, Progress};
+use std::time::Duration;
 
-use super::judge::{expire, is_due};
-use super::{Played, Wait, namesakes, offered};
-use crate::{DeviationKind, Message};
+use msc_semantics::play::{Direction, Expectation, Timing};
+use rustc_hash::FxHashSet;
 
-/// Early messages are looked for behind this many of the next actions,
-const MOST_NEXT: usize = 32;
-/// and this many actions deep behind the most promising of them.
-const MOST_AHEAD: usize = 16;
+use super::wait::earliest;
+use super::{Played, Record, Wait, namesakes};
+use crate::Message;
 
-#[derive(Clone, Debug)]
-pub(crate) struct Probe {
-    pub kind: DeviationKind,
-    /// None for silence.
-    pub message: Option<Message>,
-    /// The label of the receive that a wrong value spoils, or of the action that leads to the
-    /// turn of an early message.
-    pub label: Option<u32>,
-    /// Whether the SUT recovers: it speaks again after its silence, or sends the right message
-    /// after the wrong or early one. This is tried if the test case outlives the plain form.
-    pub recovers: bool,
+/// Names a deviation in every run with the same history, whatever values the test case has drawn.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Recipe {
+    Silence,
+    /// A message that the purpose does not have, on the port of this label.
+    Unknown(u32),
+    /// The message with this label.
+    Right(u32),
+    /// The one with this label that came last.
+    Repeated(u32),
+    /// The message with this label, with the near miss of this number.
+    Wrong(u32, u32),
 }
+
+/// The deviations of a wait, each with its message.
+pub(crate) type Recipes = Vec<(Recipe, Message)>;
 
 impl Wait<'_> {
-    pub fn probes(&self) -> Played<Vec<Probe>> {
-        let mut candidates = self.unknown_messages();
-        self.add_early_messages(&mut candidates)?;
-        let repeated = self.situation.last_received.as_deref().cloned();
-        candidates.extend(repeated.map(|it| (DeviationKind::Duplicate, it, None)));
+    /// The moments at which to probe that the purpose tells: the start of the wait, and just before
+    /// its end if it has one.
+    pub fn start_and_end(&self) -> Played<Vec<Duration>> {
+        let mut end = self.before_timers.filter(|_| self.allows_silence());
+        for receive in self.receives() {
+            let latest = self.window(&receive)?.1;
+            let is_last_moment = receive.timing().closes_in == Some(latest);
+            let before = latest.saturating_sub(Timing::TICK * u32::from(is_last_moment));
+            end = end.max(Some(before));
+        }
+        let end = end.map(|it| it.min(self.silence_left.unwrap_or(it)));
+        let end = end.filter(|it| !it.is_zero());
+        Ok([Duration::ZERO].into_iter().chain(end).collect())
+    }
+
+    /// The moments just outside the window of `receive`.
+    pub fn just_outside(&self, receive: &Expectation) -> impl Iterator<Item = Duration> + use<> {
+        let timing = receive.timing();
+        let early = earliest(&timing).checked_sub(Timing::TICK);
+        let late = timing.closes_in.map(|it| it.saturating_add(Timing::TICK));
+        // Once a timer of the purpose has expired, it is another wait.
+        let expiry = self.first_expiry;
+        let moments = early.into_iter().chain(late);
+        moments.filter(move |&moment| expiry.is_none_or(|it| moment < it))
+    }
+
+    /// Whether a timer of the purpose must have expired after a `delay` that is not zero.
+    pub fn ends_within(&self, delay: Duration) -> bool {
+        !delay.is_zero() && self.first_expiry.is_some_and(|expiry| expiry <= delay)
+    }
+
+    /// Whether `message` after `delay` is a deviation, and the only one. Once the SUT has missed a
+    /// deadline, that holds only for the message that is late.
+    pub fn is_one_deviation(&self, message: &Message, delay: Duration) -> Played<bool> {
+        let is_over = |it: Expectation| it.timing().closes_in.is_some_and(|end| end < delay);
+        let is_overdue = self.slack.is_some_and(|slack| slack < delay)
+            || (self.has_only_receives && !self.is_idle && self.receives().all(is_over));
+        let mut namesakes = namesakes(&self.outlook, Direction::Receive, message);
+        let is_one = !is_overdue || namesakes.any(|it| it.after(&message.arguments).is_ok());
+        Ok(is_one && !self.allows(message, delay)?)
+    }
+
+    /// The deviations that are close to what the purpose has next.
+    pub fn near_recipes(&self, record: &Record) -> Recipes {
+        let mut ports = FxHashSet::default();
+        let by_sut = self.outlook.expectations();
+        let by_sut = by_sut.filter(|it| it.direction() != Direction::Send);
+        let unknown = by_sut.filter(|it| ports.insert(it.port()));
+        let mut recipes: Vec<_> = unknown.map(|it| Recipe::Unknown(it.label())).collect();
+        recipes.extend(record.last_received.map(Recipe::Repeated));
+        recipes.extend(self.receives().map(|it| Recipe::Right(it.label())));
+        let mut recipes = self.with_messages(recipes, record);
         for receive in self.receives() {
             let misses = self.pair.sampler().near_misses(&receive).into_iter();
-            let label = Some(receive.label());
-            candidates.extend(misses.map(|it| (DeviationKind::WrongValue, it, label)));
+            let misses = (0..).zip(misses);
+            recipes.extend(misses.map(|(at, it)| (Recipe::Wrong(receive.label(), at), it)));
         }
+        recipes
+    }
 
-        let silence = (!self.allows_silence()).then_some(Probe {
-            kind: DeviationKind::Silence,
-            message: None,
-            label: None,
-            recovers: false,
-        });
-        let mut probes = Vec::from_iter(silence);
-        let mut seen = rustc_hash::FxHashSet::default();
-        for (kind, message, label) in candidates {
-            if seen.insert((kind, message.clone())) && !self.allows_now(&message)? {
-                probes.push(Probe {
-                    kind,
-                    message: Some(message),
-                    label,
-                    recovers: false,
-                });
+    /// The purpose's other messages: those to come, those ruled out, and the past ones.
+    pub fn far_recipes(&self, record: &Record) -> Recipes {
+        let (purpose, progress) = (self.pair.purpose, &self.situation.progress);
+        let labels = self.pair.catalogue.all().iter().map(|it| it.label);
+        let others = labels.clone().filter(|&it| self.receive(it).is_none());
+        let has_come = |label: &u32| record.received.contains_key(label);
+        let later = others.clone().filter(|&it| purpose.awaits(progress, it));
+        let ruled_out = others.filter(|it| !purpose.awaits(progress, *it) && !has_come(it));
+        let past = labels.filter(|it| has_come(it) && record.last_received != Some(*it));
+        let recipes = later.chain(ruled_out).map(Recipe::Right);
+        let recipes = recipes.chain(past.map(Recipe::Repeated));
+        self.with_messages(recipes.collect(), record)
+    }
+
+    /// The message that `recipe` names in the run of `record`. None for silence.
+    pub fn message_of(&self, recipe: Recipe, record: &Record) -> Option<Message> {
+        let sampler = self.pair.sampler();
+        match recipe {
+            Recipe::Silence => None,
+            Recipe::Unknown(label) => self.unknown_message(self.outlook.find(label)?.port()),
+            Recipe::Right(label) => match self.outlook.find(label) {
+                Some(receive) => sampler.likeness(receive.template(), receive.bindings()),
+                None => sampler.likeness(self.pair.catalogue.find(label)?, &record.bindings),
+            },
+            Recipe::Repeated(label) => record.last_with(label).cloned(),
+            Recipe::Wrong(label, number) => {
+                let misses = sampler.near_misses(&self.outlook.find(label)?);
+                misses.into_iter().nth(number as usize)
             }
         }
-        Ok(probes)
     }
 
-    /// Whether the SUT can recover from `probe` in a way that is another run.
-    pub fn can_recover(&self, probe: &Probe) -> bool {
-        match probe.kind {
-            // Otherwise what the test case does next may be allowed after all.
-            DeviationKind::Silence => self.has_only_receives,
-            kind => matches!(kind, DeviationKind::Early | DeviationKind::WrongValue),
-        }
+    /// A message that `port` can carry, and that the purpose does not have there.
+    pub fn unknown_message(&self, port: &str) -> Option<Message> {
+        let mut names = self.pair.tester.foreign_messages(port).into_iter();
+        Some(Message {
+            port: port.to_owned(),
+            name: names.find(|name| self.pair.catalogue.named(port, name).is_empty())?,
+            arguments: Vec::new(),
+        })
     }
 
-    /// What is left once messages are lost, until none that could come next could also come now.
-    pub(super) fn after_losses(&self) -> Played<Option<Progress>> {
-        let mut progress = self.situation.progress.clone();
-        for _ in 0..MOST_AHEAD * MOST_NEXT {
-            let outlook = self.pair.purpose.outlook(&progress)?;
-            let may_come_now = |later: &Expectation| {
-                offered(&self.outlook, Direction::Receive)
-                    .any(|it| (it.port(), it.name()) == (later.port(), later.name()))
-            };
-            let lost = offered(&outlook, Direction::Receive).filter(may_come_now);
-            match lost.take(MOST_NEXT).min_by_key(Expectation::best_verdict) {
-                Some(lost) => progress = self.after_sample(&lost),
-                None => return Ok(Some(progress)),
-            }
-        }
-        Ok(None)
+    fn with_messages(&self, recipes: Vec<Recipe>, record: &Record) -> Recipes {
+        let with_message = |recipe| Some((recipe, self.message_of(recipe, record)?));
+        recipes.into_iter().filter_map(with_message).collect()
     }
-
-    /// One for each port that a message can come on.
-    fn unknown_messages(&self) -> Vec<Candidate> {
-        let (purpose, tester) = (self.pair.purpose, self.pair.tester);
-        let next = self.outlook.expectations().take(MOST_NEXT);
-        let next = next.filter(|it| it.direction() != Direction::Send);
-        let mut ports: Vec<_> = next.map(|it| it.port()).collect();
-        ports.sort_unstable();
-        ports.dedup();
-        let unknown = ports.into_iter().filter_map(|port| {
-            let mut names = tester.foreign_messages(port).into_iter();
-            let message = Message {
-                port: port.to_owned(),
-                name: names.find(|name| !purpose.receives(port, name))?,
-                arguments: Vec::new(),
-            };
-            Some((DeviationKind::Unknown, message, None))
-        });
-        unknown.collect()
-    }
-
-    fn add_early_messages(&self, candidates: &mut Vec<Candidate>) -> Played {
-        let mut add = |outlook: &Outlook, label| {
-            let receives = offered(outlook, Direction::Receive).take(MOST_NEXT);
-            let messages = receives.filter_map(|it| self.pair.sampler().likeness(&it));
-            candidates.extend(messages.map(|it| (DeviationKind::Early, it, label)));
-        };
-        // Those that are not due yet.
-        add(&self.outlook, None);
-        let favourite = most_promising(&self.outlook).map(|it| it.label());
-        for first in self.outlook.expectations().take(MOST_NEXT) {
-            let mut progress = self.after_sample(&first);
-            let mut depth = if favourite == Some(first.label()) {
-                MOST_AHEAD
-            } else {
-                1
-            };
-            for _ in 0..MOST_AHEAD * MOST_NEXT {
-                let outlook = self.pair.purpose.outlook(&progress)?;
-                let send = offered(&outlook, Direction::Send).next();
-                if send.is_none() {
-                    add(&outlook, Some(first.label()));
-                    depth -= 1;
-                }
-                match send
-                    .or_else(|| most_promising(&outlook))
-                    .filter(|_| depth > 0)
-                {
-                    Some(next) => progress = self.after_sample(&next),
-                    None => break,
-                }
-            }
-        }
-        Ok(())
-    }
-
-    fn after_sample(&self, expectation: &Expectation) -> Progress {
-        let message = self.pair.sampler().likeness(expectation);
-        let progress = message.and_then(|it| expectation.after(&it.arguments).ok());
-        progress.unwrap_or_else(|| expectation.after_any())
-    }
-
-    /// Whether some branch lets `message` come now, if need be after timers that can expire now.
-    fn allows_now(&self, message: &Message) -> Played<bool> {
-        let fits = |outlook: &Outlook| {
-            namesakes(outlook, Direction::Receive, message)
-                .any(|it| is_due(&it.timing()) && it.after(&message.arguments).is_ok())
-        };
-        let expiries = |outlook: &Outlook| -> Vec<Progress> {
-            let timers = offered(outlook, Direction::Timeout);
-            let due = timers.filter(|timer| is_due(&timer.timing()));
-            due.map(|timer| expire(&timer)).collect()
-        };
-        if fits(&self.outlook) {
-            return Ok(true);
-        }
-        let mut work = expiries(&self.outlook);
-        for _ in 0..MOST_AHEAD * MOST_NEXT {
-            let Some(progress) = work.pop() else {
-                return Ok(false);
-            };
-            let outlook = self.pair.purpose.outlook(&progress)?;
-            if fits(&outlook) {
-                return Ok(true);
-            }
-            work.extend(expiries(&outlook));
-        }
-        // In doubt it is no probe.
-        Ok(true)
-    }
-}
-
-type Candidate = (DeviationKind, Message, Option<u32>);
-
-/// The first receive or timeout that can lead to the best verdict.
-pub(super) fn most_promising<'a>(outlook: &'a Outlook) -> Option<Expectation<'a>> {
-    let by_sut = outlook.expectations();
-    let by_sut = by_sut.filter(|it| it.direction() != Direction::Send);
-    by_sut.take(MOST_NEXT).min_by_key(Expectation::best_verdict)
 }

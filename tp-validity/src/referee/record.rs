@@ -5,10 +5,13 @@ use std::time::Duration;
 
 use msc_semantics::Verdict;
 use msc_semantics::play::{Direction, Expectation, Outlook};
+use msc_syntax::value::Bindings;
 use msc_syntax::{Label, Place};
+use rustc_hash::FxHashMap;
 
-use super::{Played, Turn, offered, story};
-use crate::{Action, Deviation, Evidence, Finding, Step};
+use super::deviation::bind_regardless;
+use super::{Played, Probe, Sequel, Turn, Wait, offered, story};
+use crate::{Action, Deviation, DeviationKind, Evidence, Finding, Message, Step};
 
 /// A replay with more words than this leaves the sends out, which only help to read it.
 const MOST_WORDS: usize = 200;
@@ -25,8 +28,13 @@ pub(crate) struct Record {
     /// The virtual time since the start.
     pub now: Duration,
     pub deviation: Option<Deviation>,
-    /// Whether the run has ended in [`super::End::Outlived`].
-    pub has_outlived_probe: bool,
+    /// The value of each variable, also once the purpose no longer needs it.
+    pub bindings: Bindings,
+    /// For each label, where in the trace its last message is; and the label that came last.
+    pub(super) received: FxHashMap<u32, usize>,
+    pub(super) last_received: Option<u32>,
+    /// Where in the trace the SUT was quick.
+    pub quick_answer: Option<usize>,
     /// The words of the replay, each with whether it is a send.
     script: Vec<(String, bool)>,
     last_event: Option<Place>,
@@ -65,7 +73,10 @@ impl Record {
             );
             finding.wanted_at.push(Label { place, text });
         }
-        finding
+        match self.quick_answer.filter(|_| self.deviation.is_none()) {
+            Some(at) => story::quick_answer(finding, at),
+            None => finding,
+        }
     }
 
     pub(super) fn observe(&mut self, now: Observation, outlook: &Outlook) -> Played {
@@ -101,6 +112,68 @@ impl Record {
         }
     }
 
+    /// `message` has occurred as `expectation`.
+    pub(super) fn note_message(&mut self, expectation: &Expectation, message: Message) {
+        let templates = expectation.arguments();
+        if templates.is_some_and(|it| it.iter().any(|it| !it.value.binds().is_empty())) {
+            bind_regardless(templates, &message.arguments, &mut self.bindings);
+        }
+        self.note_event(expectation);
+        if expectation.direction() == Direction::Send {
+            return self.note(Action::Send(message));
+        }
+        self.last_received = Some(expectation.label());
+        self.received.insert(expectation.label(), self.trace.len());
+        self.note(Action::Receive(message));
+    }
+
+    /// The message with this label that came last.
+    pub(super) fn last_with(&self, label: u32) -> Option<&Message> {
+        match &self.trace[*self.received.get(&label)?] {
+            Action::Receive(message) => Some(message),
+            _ => None,
+        }
+    }
+
+    pub(super) fn note_quick_answer(&mut self, message: &Message) {
+        self.quick_answer = Some(self.trace.len());
+        self.script
+            .push((format!("^{}", message.written('?')), false));
+    }
+
+    /// The SUT deviates now, once the delay of `probe` has passed.
+    pub(super) fn note_deviation(
+        &mut self,
+        wait: &Wait,
+        probe: &Probe,
+        kind: DeviationKind,
+        sequel: Sequel,
+    ) {
+        let at = self.trace.len();
+        self.deviation = Some(Deviation { kind, at });
+        let mut words = Vec::new();
+        let usual = match &probe.message {
+            Some(message) if kind == DeviationKind::WrongValue => wait.on_time(message),
+            _ => Duration::ZERO,
+        };
+        let has_time = !probe.delay.is_zero() || !usual.is_zero();
+        words.extend(has_time.then(|| Action::Elapse(probe.delay).to_string()));
+        let recovers = match sequel {
+            Sequel::Extra => !kind.is_extra(),
+            _ => sequel == Sequel::Recovers,
+        };
+        let sign = if recovers { "~~" } else { "~" };
+        let message = probe.message.iter().map(|it| it.written('?'));
+        let message: String = message.map(|it| format!(":{it}")).collect();
+        words.push(format!("{sign}{}{message}", kind.name()));
+        words.extend(match sequel {
+            Sequel::InPlaceOf(label) => wait.outlook.find(label).map(|it| format!("-{it}")),
+            Sequel::Jumps(_) => Some("-*".to_owned()),
+            _ => None,
+        });
+        self.script.push((words.join(" "), false));
+    }
+
     pub(super) fn note_event(&mut self, expectation: &Expectation) {
         self.events.extend(expectation.events());
         self.last_event = Some(expectation.place().clone());
@@ -114,14 +187,7 @@ impl Record {
                 format!("{delay} {}", delivery.message.written('?'))
             }
             Turn::Silence => "silence".to_owned(),
-            Turn::Probe(probe) => {
-                let (kind, at) = (probe.kind, self.trace.len());
-                self.deviation = Some(Deviation { kind, at });
-                let message = probe.message.iter().map(|it| it.written('?'));
-                let message: String = message.map(|it| format!(":{it}")).collect();
-                let sign = if probe.recovers { "~~" } else { "~" };
-                format!("{sign}{}{message}", kind.name())
-            }
+            Turn::Probe(_) => return,
         };
         self.script.push((word, false));
     }

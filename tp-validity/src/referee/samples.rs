@@ -1,12 +1,13 @@
 //! Picks the values that the SUT sends for a template.
 
 use msc_semantics::Purpose;
-use msc_semantics::play::{Direction, Expectation};
+use msc_semantics::play::{Direction, Expectation, MessageTemplate};
 use msc_syntax::value::{
     Argument, Bindings, Decimal, Template, Value, match_arguments, sample_of_type,
 };
 
-use super::{Played, event_of, story};
+use super::values::{self, SMALL_SET};
+use super::{Played, story};
 use crate::{Message, Options, Tester};
 
 /// Knows the sample for each `_`.
@@ -19,21 +20,27 @@ pub(crate) struct Sampler<'a> {
 
 /// Where in a message a part of a template stands.
 struct Slot<'a> {
-    expectation: &'a Expectation<'a>,
+    message: MessageTemplate<'a>,
     position: usize,
     field: Option<&'a str>,
     /// The way into the parameter: fields by name, and items by their number from 1.
     path: Vec<String>,
     variable: Option<&'a str>,
+    /// The number of wildcards to its left.
+    wildcards: u32,
 }
 
-/// What to do where no sample is known, or a variable is not bound.
+/// What a `_` is replaced with.
 #[derive(Clone, Copy, PartialEq)]
-enum Gaps {
-    Refuse,
-    /// Any value will do.
-    Fill,
+enum Filling {
+    /// All of its samples. There must be one.
+    All,
+    /// Its first sample, or else any value.
+    One,
 }
+
+/// No sample is known for the `_` that has this key under `[samples]`.
+struct Unsampled(String);
 
 impl Sampler<'_> {
     /// Whether `receive` stands for more than one message.
@@ -51,66 +58,88 @@ impl Sampler<'_> {
         arguments.any(|argument| is_open(&argument.value))
     }
 
-    /// The parameters to try, as lists. Each but the first differs from the first in one place.
-    pub fn samples(self, receive: &Expectation) -> Played<Vec<Value>> {
-        let filled = Template::List(self.fill_all(receive, Gaps::Refuse)?);
-        let samples = filled.samples(receive.bindings(), None);
-        let mut samples = samples.unwrap_or_default();
+    /// The messages to try. Each but the first differs from the first in one place.
+    pub fn samples(self, receive: &Expectation) -> Played<Vec<Message>> {
+        let listed = values::with_small_ranges_listed(&self.filled(receive)?);
+        let lists = listed.samples(receive.bindings(), None);
+        let samples = allowed_messages(receive, lists.unwrap_or_default());
         // A template may stand for no value at all, as an empty range does.
-        let templates = receive.arguments().unwrap_or_default();
-        samples.retain(|list| {
-            let values = message(receive, list.clone()).arguments;
-            match_arguments(templates, &values, &mut receive.bindings().clone()).is_ok()
-        });
         if samples.is_empty() {
             return Err(story::no_value(receive).into());
         }
         Ok(samples)
     }
 
-    /// The message with one of its [`Self::samples`], if there are that many.
+    /// One of its [`Self::samples`], if there are that many.
     pub fn message(self, receive: &Expectation, sample: usize) -> Played<Option<Message>> {
         if receive.arguments().is_none() {
-            return Ok(Some(message(receive, Value::List(Vec::new()))));
+            return Ok(Some(message(receive.template(), Value::List(Vec::new()))));
         }
-        let list = self.samples(receive)?.into_iter().nth(sample);
-        Ok(list.map(|list| message(receive, list)))
+        Ok(self.samples(receive)?.into_iter().nth(sample))
     }
 
-    /// A message that looks like one of `receive`, though its variables may not be bound yet.
-    pub fn likeness(self, receive: &Expectation) -> Option<Message> {
-        let filled = Template::List(self.fill_all(receive, Gaps::Fill).ok()?);
-        let mut bindings = receive.bindings().clone();
-        for variable in filled.variables() {
-            let sample = self.options.samples.get(variable).cloned();
-            let entry = bindings.entry(variable.to_owned());
-            entry.or_insert_with(|| sample.unwrap_or_else(any_value));
-        }
-        let list = filled.samples(&bindings, None)?.into_iter().next()?;
-        Some(message(receive, list))
+    /// The parameters of `receive` as one list, with its samples in the place of each `_`.
+    pub fn filled(self, receive: &Expectation) -> Played<Template> {
+        let filled = self.fill_all(receive.template(), Filling::All);
+        let filled = filled.map_err(|Unsampled(key)| story::missing_sample(receive, &key))?;
+        Ok(Template::List(filled))
+    }
+
+    /// A message that looks like one of `template`, though its variables may not be bound.
+    pub fn likeness(self, template: MessageTemplate, bindings: &Bindings) -> Option<Message> {
+        let filled = Template::List(self.fill_all(template, Filling::One).ok()?);
+        let values = filled.variables().into_iter().map(|variable| {
+            let known = bindings.get(variable);
+            let known = known.or_else(|| self.options.samples.get(variable));
+            (
+                variable.to_owned(),
+                known.cloned().unwrap_or_else(any_value),
+            )
+        });
+        let list = filled
+            .samples(&values.collect(), None)?
+            .into_iter()
+            .next()?;
+        Some(message(template, list))
     }
 
     /// Messages that differ from the first sample in one place, and may fall outside the template.
     pub fn near_misses(self, receive: &Expectation) -> Vec<Message> {
-        let (Ok(filled), Some(right)) =
-            (self.fill_all(receive, Gaps::Fill), self.likeness(receive))
-        else {
+        let (template, bindings) = (receive.template(), receive.bindings());
+        let (Ok(filled), Some(right)) = (
+            self.fill_all(template, Filling::One),
+            self.likeness(template, bindings),
+        ) else {
             return Vec::new();
         };
-        let misses = Template::List(filled).near_misses(receive.bindings(), None);
-        let mut misses: Vec<_> = misses.into_iter().map(|it| message(receive, it)).collect();
-        for (position, argument) in right.arguments.iter().enumerate() {
-            let (Some(tester), Value::Name(_)) = (self.tester, &argument.value) else {
-                continue;
-            };
-            let field = argument.name.as_deref();
-            for value in tester.enumerated_values(&right.port, &right.name, position, field) {
+        let misses = Template::List(filled).near_misses(bindings, None);
+        let mut misses: Vec<_> = misses.into_iter().map(|it| message(template, it)).collect();
+        for position in 0..right.arguments.len() {
+            for value in self.others_of_type(&right, position) {
                 let mut miss = right.clone();
                 miss.arguments[position].value = value;
                 misses.push(miss);
             }
         }
         misses
+    }
+
+    /// What the test case's types allow in the place of a parameter, and no step from it reaches.
+    fn others_of_type(self, right: &Message, position: usize) -> Vec<Value> {
+        let Some(tester) = self.tester else {
+            return Vec::new();
+        };
+        let Argument { name: field, value } = &right.arguments[position];
+        let (port, name, field) = (&right.port, &right.name, field.as_deref());
+        if *value == omit() {
+            return Vec::from_iter(tester.sample(port, name, position, field));
+        }
+        let mut others = tester.optional_variants(port, name, position, field);
+        others.retain(|it| *it == omit());
+        if let Value::Name(_) = value {
+            others.extend(tester.enumerated_values(port, name, position, field));
+        }
+        others
     }
 
     /// The parameters of `send` as a test case may write them: one value each, or a variable.
@@ -130,7 +159,7 @@ impl Sampler<'_> {
                 },
             }
         }
-        let filled = self.fill_all(send, Gaps::Fill).ok()?;
+        let filled = self.fill_all(send.template(), Filling::One).ok()?;
         let arguments = send.arguments()?.iter().zip(&filled);
         let arguments = arguments.map(|(argument, template)| Argument {
             name: argument.name.clone(),
@@ -139,63 +168,115 @@ impl Sampler<'_> {
         Some(arguments.collect())
     }
 
-    /// The templates with a sample in the place of each `_`.
-    fn fill_all(self, expectation: &Expectation, gaps: Gaps) -> Played<Vec<Template>> {
-        let arguments = expectation.arguments().unwrap_or_default().iter();
+    /// The templates with samples in the place of each `_`.
+    fn fill_all(
+        self,
+        message: MessageTemplate,
+        filling: Filling,
+    ) -> Result<Vec<Template>, Unsampled> {
+        let mut wildcards = 0;
+        let arguments = message.arguments.unwrap_or_default().iter();
         let filled = arguments.enumerate().map(|(position, argument)| {
             let mut slot = Slot {
-                expectation,
+                message,
                 position,
                 field: argument.name.as_deref(),
                 path: Vec::new(),
                 variable: None,
+                wildcards,
             };
-            self.fill(&argument.value, &mut slot, gaps)
+            let filled = self.fill(&argument.value, &mut slot, filling);
+            wildcards = slot.wildcards;
+            filled
         });
         filled.collect()
     }
 
-    fn fill<'a>(self, template: &'a Template, slot: &mut Slot<'a>, gaps: Gaps) -> Played<Template> {
+    fn fill<'a>(
+        self,
+        template: &'a Template,
+        slot: &mut Slot<'a>,
+        filling: Filling,
+    ) -> Result<Template, Unsampled> {
         let mut fill_part = |step: Option<String>, variable, part| {
             let (depth, outer) = (slot.path.len(), slot.variable);
             slot.variable = variable;
             slot.path.extend(step);
-            let filled = self.fill(part, slot, gaps);
+            let filled = self.fill(part, slot, filling);
             slot.path.truncate(depth);
             slot.variable = outer;
             filled
         };
         Ok(match template {
-            Template::Any => match self.look_up(slot) {
-                Some(sample) => Template::Value(sample),
-                None if gaps == Gaps::Fill => Template::Value(any_value()),
-                None => return Err(story::missing_sample(slot.expectation, &slot.key()).into()),
-            },
+            Template::Any => {
+                let filled = match (self.look_up(slot), filling) {
+                    (Some(sample), Filling::All) => self.with_further_samples(sample, slot),
+                    (sample, Filling::One) => Template::Value(sample.unwrap_or_else(any_value)),
+                    (None, Filling::All) => return Err(Unsampled(slot.key())),
+                };
+                slot.wildcards += 1;
+                filled
+            }
             Template::Bind(inner, name) => Template::Bind(
                 fill_part(None, Some(name.as_str()), inner)?.into(),
                 name.clone(),
             ),
             Template::OneOf(choices) => {
                 let choices = choices.iter().map(|it| fill_part(None, None, it));
-                Template::OneOf(choices.collect::<Played<_>>()?)
+                Template::OneOf(choices.collect::<Result<_, _>>()?)
             }
             Template::List(items) => {
                 let items = items.iter().zip(1_usize..);
                 let items = items.map(|(it, number)| fill_part(Some(number.to_string()), None, it));
-                Template::List(items.collect::<Played<_>>()?)
+                Template::List(items.collect::<Result<_, _>>()?)
             }
             Template::Record(fields) => {
                 let fields = fields.iter().map(|(name, field)| {
                     Ok((name.clone(), fill_part(Some(name.clone()), None, field)?))
                 });
-                Template::Record(fields.collect::<Played<_>>()?)
+                Template::Record(fields.collect::<Result<_, _>>()?)
             }
             _ => template.clone(),
         })
     }
 
+    /// `sample`, the other values of a small type, and each optional field put in or left out.
+    fn with_further_samples(self, sample: Value, slot: &Slot) -> Template {
+        let MessageTemplate { port, name, .. } = slot.message;
+        let mut further = Vec::new();
+        if let Value::Boolean(boolean) = sample {
+            further.push(Value::Boolean(!boolean));
+        }
+        if let Some(tester) = self.tester {
+            if slot.path.is_empty() && matches!(sample, Value::Name(_)) {
+                let all = tester.enumerated_values(port, name, slot.position, slot.field);
+                match &all[..] {
+                    [first, .., last] if all.len() > SMALL_SET => {
+                        further.extend([first.clone(), last.clone()]);
+                    }
+                    _ => further.extend(all),
+                }
+            }
+            let usual = tester.sample(port, name, slot.position, slot.field);
+            let usual = usual.and_then(|whole| part_of(whole, &slot.path));
+            let variants = tester.optional_variants(port, name, slot.position, slot.field);
+            let parts = variants
+                .into_iter()
+                .filter_map(|it| part_of(it, &slot.path));
+            further.extend(parts.filter(|it| Some(it) != usual.as_ref()));
+        }
+        let mut all = vec![sample];
+        all.extend(further);
+        if slot.message.present_wildcards.contains(&slot.wildcards)
+            && all.iter().any(|it| *it != omit())
+        {
+            all.retain(|it| *it != omit());
+        }
+        Template::OneOf(all.into_iter().map(Template::Value).collect())
+    }
+
     fn look_up(self, slot: &Slot) -> Option<Value> {
-        let (port, name) = (slot.expectation.port(), slot.expectation.name());
+        let (port, name) = (slot.message.port, slot.message.name);
         let declared = self.purpose.parameter_type(name, slot.position);
         let given = |key: &str| self.options.samples.get(key).cloned();
         let inside = |whole: Option<Value>| part_of(whole?, &slot.path);
@@ -222,12 +303,12 @@ impl Slot<'_> {
     /// A value of the type of `usual` for this place alone, if the purpose remembers it. With one
     /// sample for all, a test case could answer with a constant or with the wrong variable.
     fn own_value(&self, usual: &Value) -> Option<Value> {
-        let is_received = self.expectation.direction() == Direction::Receive;
+        let is_received = self.message.direction == Direction::Receive;
         if !is_received || self.variable.is_none() || !self.path.is_empty() {
             return None;
         }
         // It stays below 128, to fit the smallest integer types.
-        let number = 10 * (1 + event_of(self.expectation) % 11) + 1 + (self.position % 10) as u32;
+        let number = 10 * (1 + self.message.event % 11) + 1 + (self.position % 10) as u32;
         Some(match usual {
             Value::Integer(_) => Value::Integer(number.into()),
             Value::Decimal(_) => Value::Decimal(Decimal(f64::from(number) + 0.5)),
@@ -249,7 +330,7 @@ impl Slot<'_> {
 
     fn key_with(&self, parameter: &str) -> String {
         let path: String = self.path.iter().map(|step| format!(".{step}")).collect();
-        format!("{}.{parameter}{path}", self.expectation.name())
+        format!("{}.{parameter}{path}", self.message.name)
     }
 }
 
@@ -271,20 +352,29 @@ fn any_value() -> Value {
     Value::Integer(1.into())
 }
 
-/// `list` has a value for each parameter of `expectation`.
-fn message(expectation: &Expectation, list: Value) -> Message {
-    let values = match list {
-        Value::List(values) => values,
-        _ => Vec::new(),
+fn omit() -> Value {
+    Value::Name("omit".to_owned())
+}
+
+/// The messages with these lists of parameters that match `receive`.
+pub(crate) fn allowed_messages(receive: &Expectation, lists: Vec<Value>) -> Vec<Message> {
+    let templates = receive.arguments().unwrap_or_default();
+    let mut bindings = receive.bindings().clone();
+    let is_allowed = |it: &Message| {
+        let is_match = match_arguments(templates, &it.arguments, &mut bindings).is_ok();
+        // The next message must not see what this one has bound.
+        for variable in templates.iter().flat_map(|it| it.value.binds()) {
+            if let Some(value) = receive.bindings().get(variable) {
+                bindings.insert(variable.to_owned(), value.clone());
+            }
+        }
+        is_match
     };
-    let names = expectation.arguments().unwrap_or_default().iter();
-    let arguments = names.zip(values).map(|(template, value)| Argument {
-        name: template.name.clone(),
-        value,
-    });
-    Message {
-        port: expectation.port().to_owned(),
-        name: expectation.name().to_owned(),
-        arguments: arguments.collect(),
-    }
+    let messages = lists.into_iter().map(|it| message(receive.template(), it));
+    messages.filter(is_allowed).collect()
+}
+
+fn message(template: MessageTemplate, list: Value) -> Message {
+    let names = template.arguments.unwrap_or_default();
+    Message::new(template.port, template.name, names, list)
 }

@@ -8,8 +8,8 @@ use msc_syntax::value::show_duration;
 use msc_syntax::{Label, Place, Severity};
 
 use super::judge::Refusal;
-use super::time::MOST_SLEEPS;
-use super::{Probe, Wait, offered};
+use super::sleeps::Hang;
+use super::{Probe, Sequel, Wait, namesakes, offered};
 use crate::{Action, DeviationKind, Finding, Step, TesterError};
 
 pub(crate) const TESTER_ERROR: &str = "tester-error";
@@ -177,8 +177,7 @@ pub(super) fn waits_forever(outlook: &Outlook) -> Finding {
     idle(Finding::new("waits-forever", message), outlook).doing("waits with no timer")
 }
 
-pub(super) fn only_sleeps(outlook: &Outlook) -> Finding {
-    let did = format!("wakes {MOST_SLEEPS} times and goes back to sleep");
+pub(super) fn only_sleeps(outlook: &Outlook, Hang(did): Hang) -> Finding {
     idle(
         Finding::new("waits-forever", "the test case only ever sleeps"),
         outlook,
@@ -231,18 +230,54 @@ pub(crate) fn nondeterministic(outlook: &Outlook, before: &str, now: &str) -> Fi
     )
 }
 
-pub(super) fn passes_on_deviation(wait: &Wait, probe: &Probe) -> Finding {
+/// `finding` is about a run in which the action of its trace at `quick` came at once.
+pub(super) fn quick_answer(finding: Finding, quick: usize) -> Finding {
+    let Some([before, answer]) = finding.trace.get(quick.saturating_sub(1)..=quick) else {
+        return finding;
+    };
+    if finding.severity != Severity::Error || is_obstacle(&finding) {
+        return finding;
+    }
+    let (after, help) = match before {
+        Action::Send(_) => (
+            "after",
+            "be ready for the answer before the send that asks for it",
+        ),
+        _ => (
+            "behind",
+            "be ready for the next message as soon as the one before it has come",
+        ),
+    };
+    let message = format!(
+        "if `{answer}` comes right {after} `{before}`, {}",
+        finding.message
+    );
+    let quick = Finding::new("quick-answer", message).helped(help);
+    Finding {
+        code: quick.code,
+        message: quick.message,
+        help: quick.help,
+        ..finding
+    }
+}
+
+pub(super) fn passes_on_deviation(
+    wait: &Wait,
+    probe: &Probe,
+    kind: DeviationKind,
+    sequel: Sequel,
+) -> Finding {
     let sent = probe
         .message
         .as_ref()
         .map(|it| it.written('?'))
         .unwrap_or_default();
-    let (deviation, help) = match probe.kind {
-        DeviationKind::Silence if probe.recovers => (
+    let (deviation, help) = match kind {
+        DeviationKind::Silence if sequel == Sequel::Recovers => (
             "leaves a message out".to_owned(),
             "let the expiry of its guard timer fail the test, and not go on with it",
         ),
-        DeviationKind::WrongValue if probe.recovers => (
+        DeviationKind::WrongValue if sequel == Sequel::Extra => (
             format!("first sends the wrong values `{sent}`"),
             "fail on a message with wrong values, and do not wait for another",
         ),
@@ -253,6 +288,18 @@ pub(super) fn passes_on_deviation(wait: &Wait, probe: &Probe) -> Finding {
         DeviationKind::Unknown => (
             format!("sends the unknown `{sent}`"),
             "fail on any message that is not expected",
+        ),
+        DeviationKind::Late => (
+            format!("sends `{sent}` after its deadline"),
+            "let a timer fail the test when the deadline has passed",
+        ),
+        DeviationKind::RuledOut => (
+            format!("sends `{sent}`, whose branch is ruled out"),
+            "let what has come before decide, and fail on this message afterwards",
+        ),
+        DeviationKind::Early if matches!(sequel, Sequel::Spoils(_)) => (
+            format!("sends `{sent}` too early"),
+            "fail on this message until its window opens",
         ),
         DeviationKind::Early => (
             format!("sends `{sent}` too early"),
@@ -269,24 +316,34 @@ pub(super) fn passes_on_deviation(wait: &Wait, probe: &Probe) -> Finding {
     };
     let message = format!("the test case passes though the SUT {deviation}");
     let finding = Finding::new("passes-on-deviation", message).doing("gives the verdict `pass`");
-    let spoilt = probe
-        .label
-        .filter(|_| probe.kind == DeviationKind::WrongValue);
-    match spoilt.and_then(|label| wait.outlook.find(label)) {
-        Some(receive) => finding.wanting(
+    let message = probe.message.as_ref();
+    let spoilt = match sequel {
+        Sequel::Spoils(label) => wait.outlook.find(label),
+        _ if kind != DeviationKind::WrongValue => None,
+        _ => message.and_then(|it| namesakes(&wait.outlook, Direction::Receive, it).next()),
+    };
+    match (spoilt, kind) {
+        (Some(receive), DeviationKind::WrongValue) => finding.wanting(
             format!("allows only `{receive}`"),
             [at(receive.place(), "it does not match this")],
         ),
-        None => finding.at_deviation(&wait.outlook),
+        (Some(receive), _) => {
+            let timing = receive.timing();
+            let wanted = match timing.closes_in.filter(|_| kind == DeviationKind::Late) {
+                Some(end) => format!("wants `{receive}` within {}", show_duration(end)),
+                None => format!(
+                    "allows `{receive}` only after {}",
+                    show_duration(timing.opens_in)
+                ),
+            };
+            finding.wanting(wanted, timed(&receive))
+        }
+        (None, _) => finding.at_deviation(&wait.outlook),
     }
     .helped(help)
 }
 
-pub(super) fn hangs_on_silence(wait: &Wait, timeout: Option<Duration>) -> Finding {
-    let did = match timeout {
-        Some(_) => "keeps waiting, however often its timer expires",
-        None => "waits with no timer",
-    };
+pub(super) fn hangs_on_silence(wait: &Wait, Hang(did): Hang) -> Finding {
     Finding::new(
         "hangs-on-silence",
         "the test case hangs if the SUT falls silent",

@@ -5,14 +5,10 @@ use std::time::Duration;
 use msc_semantics::play::{Direction, Expectation, Progress, Timing};
 
 use super::judge::{Wake, expire};
+use super::sleeps::Sleeps;
 use super::wait::earliest;
 use super::{Delivery, Game, Played, Wait, offered, story};
 use crate::{Action, TesterError};
-
-/// A test case that wakes this often with no end in sight only ever sleeps.
-pub(super) const MOST_SLEEPS: usize = 10_000;
-/// It may wake this often within a time that the purpose bounds.
-const MOST_WAKES: usize = 1_000_000;
 
 impl Game<'_> {
     /// Delivers after the delay, unless the test case takes another branch in the meantime.
@@ -25,7 +21,7 @@ impl Game<'_> {
             delivery.delay == timing.opens_in && timing.closes_in != Some(timing.opens_in)
         });
         let mut left = delivery.delay;
-        let mut wakes = Wakes::default();
+        let mut sleeps = Sleeps::default();
         while !left.is_zero() {
             let timeout = self.situation.timeout;
             if timeout == Some(left) && !timer_goes_first {
@@ -36,7 +32,9 @@ impl Game<'_> {
             if step.is_zero() && timeout != Some(step) {
                 break;
             }
-            wakes.count(wait, !step.is_zero())?;
+            if let Some(hang) = sleeps.towards_end(step, self.run.cursor())? {
+                return Err(story::only_sleeps(&wait.outlook, hang).into());
+            }
             if self.pass(step, Wake::Timed)? {
                 let now = Wait::new(self.pair, &self.situation)?;
                 let is_possible = now.receive(delivery.label).is_some_and(|receive| {
@@ -55,7 +53,7 @@ impl Game<'_> {
 
     /// Sends nothing until the test case acts, a timer of the purpose expires, or the SUT must send.
     pub(super) fn stay_silent(&mut self) -> Played {
-        let mut wakes = Wakes::default();
+        let mut sleeps = Sleeps::default();
         // The timeouts that the test case may have noticed.
         let mut noticed = Vec::new();
         let mut is_woken = false;
@@ -78,9 +76,9 @@ impl Game<'_> {
                 if is_over || (is_woken && !is_about_to_wake) {
                     let next = expire(&timer);
                     let is_noticed = noticed.contains(&timer.label());
-                    if !self.is_overdue(&wait, &next, is_noticed)? {
-                        self.take_timeout(&timer, next);
-                        return Ok(());
+                    let ends_run = is_over && self.pair.purpose.is_past_horizon(&next);
+                    if ends_run || !self.is_overdue(&wait, &next, is_noticed)? {
+                        return self.take_timeout(&timer, next);
                     } else if is_over {
                         let outlook = self.pair.purpose.outlook(&next)?;
                         return Err(story::timer_too_long(&timer, &outlook, timeout).into());
@@ -90,7 +88,7 @@ impl Game<'_> {
             if !wait.allows_silence() {
                 return Ok(());
             }
-            let limit = wait.first_expiry.into_iter().chain(wait.slack).min();
+            let limit = wait.first_expiry.into_iter().chain(wait.silence_left).min();
             let limit = limit.filter(|_| !is_about_to_wake);
             let opening = timers.clone().map(|timer| timer.timing().opens_in).min();
             let Some(step) = timeout.into_iter().chain(limit).min().or(opening) else {
@@ -106,7 +104,13 @@ impl Game<'_> {
                 time_to_send = Some(left);
             }
             let has_end = limit.is_some() || opening.is_some_and(|it| !it.is_zero());
-            wakes.count(&wait, has_end && !step.is_zero())?;
+            let hang = match has_end {
+                true => sleeps.towards_end(step, self.run.cursor())?,
+                false => sleeps.with_no_end(step, self.run.cursor())?,
+            };
+            if let Some(hang) = hang {
+                return Err(story::only_sleeps(&wait.outlook, hang).into());
+            }
             is_woken = timeout == Some(step);
             let wake = opening.map_or(Wake::Idle, |_| Wake::Timed);
             if self.pass(step, wake)? {
@@ -128,11 +132,11 @@ impl Game<'_> {
         Ok(sends.clone().all(|send| is_at_once(&send)) && outlook.sut_may_be_idle()?)
     }
 
-    fn take_timeout(&mut self, timer: &Expectation, next: Progress) {
-        self.situation.progress = next;
+    fn take_timeout(&mut self, timer: &Expectation, next: Progress) -> Played {
         if let Some(record) = &mut self.record {
             record.note_event(timer);
         }
+        self.advance(next)
     }
 
     /// Tells whether the test case has sent anything. `wake` applies if its timer expires.
@@ -144,34 +148,10 @@ impl Game<'_> {
 
     pub(super) fn elapse(&mut self, duration: Duration) -> Result<(), TesterError> {
         self.situation.progress.elapse(duration);
+        self.wakes.now = self.wakes.now.saturating_add(duration);
         if let Some(record) = &mut self.record {
             record.note(Action::Elapse(duration));
         }
         self.run.elapse(duration)
-    }
-}
-
-#[derive(Default)]
-struct Wakes {
-    bounded: usize,
-    endless: usize,
-}
-
-impl Wakes {
-    /// `nears_end` says that this sleep brings a deadline closer.
-    fn count(&mut self, wait: &Wait, nears_end: bool) -> Played {
-        self.bounded += usize::from(nears_end);
-        self.endless += usize::from(!nears_end);
-        if self.endless > MOST_SLEEPS {
-            return Err(story::only_sleeps(&wait.outlook).into());
-        }
-        if self.bounded > MOST_WAKES {
-            return Err(TesterError::Broken(format!(
-                "the test case wakes more than {MOST_WAKES} times in one wait; \
-                 let it wait for the whole time at once"
-            ))
-            .into());
-        }
-        Ok(())
     }
 }

@@ -4,13 +4,11 @@ use std::time::Duration;
 
 use msc_semantics::play::{Direction, Expectation, Outlook, Timing};
 use msc_syntax::Severity;
+use msc_syntax::value::Bindings;
 
 use super::judge::is_due;
 use super::{Pair, Played, Probe, Situation, event_of, offered, story};
 use crate::{Finding, Message};
-
-/// Of more moves than this, only the first are ranked by their verdicts.
-const MOST_RANKED: usize = 64;
 
 /// The SUT's side of a [`Situation`].
 pub(crate) struct Wait<'a> {
@@ -29,6 +27,8 @@ pub(crate) struct Wait<'a> {
     pub(super) before_timers: Option<Duration>,
     /// The time until the SUT must have sent something.
     pub(super) slack: Option<Duration>,
+    /// How long it may stay silent: just less, so that no timer of the test case beats its message.
+    pub(super) silence_left: Option<Duration>,
 }
 
 struct Arrival {
@@ -47,11 +47,9 @@ pub(crate) enum Move {
     Value(u32, u32),
     /// The same as late as it may come.
     Late(u32),
+    /// The same after so many microseconds, at which a timer of the test case has expired.
+    Delayed(u32, u64),
     Silence,
-    /// An index into [`Wait::probes`].
-    Probe(u32),
-    /// The same, but the SUT [recovers](Probe::recovers).
-    Recovery(u32),
 }
 
 /// What the SUT does at a wait.
@@ -96,16 +94,18 @@ impl<'a> Wait<'a> {
             .map(|it| it.opens_in)
             .min();
         let slack = outlook.slack();
-        let is_in_time = |timing: &Timing| {
+        let is_in_time = |receive: &Expectation, timing: &Timing| {
+            // Only a message that is due at the very moment of an expiry does not have to beat it.
+            let is_due_at = |expiry| timing.closes_in == Some(expiry) && receive.is_certain();
             !timing.is_overdue
-                && first_expiry.is_none_or(|expiry| earliest(timing) < expiry)
+                && first_expiry.is_none_or(|it| earliest(timing) < it || is_due_at(it))
                 && slack.is_none_or(|slack| earliest(timing) <= slack)
         };
-        let arrivals = |is_taken: &dyn Fn(&Timing) -> bool| {
+        let arrivals = |is_taken: &dyn Fn(&Expectation, &Timing) -> bool| {
             let receives = offered(&outlook, Direction::Receive);
             Vec::from_iter(receives.filter_map(|receive| {
                 let timing = receive.timing();
-                is_taken(&timing).then(|| Arrival {
+                is_taken(&receive, &timing).then(|| Arrival {
                     label: receive.label(),
                     event: event_of(&receive),
                     is_bare: receive.arguments().is_none() && timing.place.is_none(),
@@ -115,16 +115,18 @@ impl<'a> Wait<'a> {
         let mut deliverable = arrivals(&is_in_time);
         // To drop the run here would leave the rest of the test case untried.
         if deliverable.is_empty() && timers.is_empty() {
-            deliverable = arrivals(&|_| true);
+            deliverable = arrivals(&|_, _| true);
         }
         let has_only_receives = others.is_empty();
+        let slack = slack.filter(|_| !deliverable.is_empty());
         Ok(Self {
             pair,
             situation,
             is_idle: outlook.sut_may_be_idle()?,
             first_expiry,
             before_timers: first_chance.map(|it| it.saturating_sub(Timing::TICK)),
-            slack: slack.filter(|_| !deliverable.is_empty()),
+            slack,
+            silence_left: slack.map(|it| it.saturating_sub(Timing::TICK)),
             deliverable,
             has_only_receives,
             outlook,
@@ -159,59 +161,63 @@ impl<'a> Wait<'a> {
     /// The moves that differ from a delivery in one value, or in its time; each with its event.
     pub fn variants(&self, sampled: &mut Sampled) -> Played<Vec<(Move, Option<u32>)>> {
         let mut variants = Vec::new();
-        let arrivals = self.deliverable.iter();
-        let is_timed = self.before_timers.is_some() || self.slack.is_some();
-        let arrivals = arrivals.filter(|it| !it.is_bare || is_timed);
-        for receive in arrivals.filter_map(|it| self.outlook.find(it.label)) {
+        for receive in self.variable_receives() {
             let (label, event) = (receive.label(), Some(event_of(&receive)));
             if self.pair.sampler().is_open(&receive) {
                 sampled.values = true;
                 let count = self.pair.sampler().samples(&receive)?.len() as u32;
                 variants.extend((1..count).map(|sample| (Move::Value(label, sample), event)));
             }
-            let window = self.window(&receive);
+            let window = self.window(&receive)?;
             variants.extend((window.0 < window.1).then_some((Move::Late(label), event)));
             sampled.times |= window.0 < window.1 || receive.timing().place.is_some();
         }
         Ok(variants)
     }
 
+    /// The messages that can come next, and that may have other values or another time.
+    pub fn variable_receives(&self) -> impl Iterator<Item = Expectation<'_>> {
+        let is_timed = self.situation.progress.oldest_clock().is_some();
+        let arrivals = self.deliverable.iter();
+        let arrivals = arrivals.filter(move |it| !it.is_bare || is_timed);
+        arrivals.filter_map(|it| self.outlook.find(it.label))
+    }
+
     /// The first move that can lead to the best verdict.
     pub fn most_promising(&self) -> Move {
-        let promise = |&(choice, _): &(Move, _)| match choice {
-            Move::Deliver(label) => self.outlook.find(label).and_then(|it| it.best_verdict()),
-            _ => offered(&self.outlook, Direction::Timeout)
-                .map(|timer| timer.best_verdict())
-                .min()
-                .unwrap_or(Some(msc_semantics::Verdict::Fail)),
+        let purpose = self.pair.purpose;
+        let promise = |it: Expectation| {
+            let ends_run =
+                purpose.loop_bound().is_some() && purpose.is_past_horizon(&it.after_any());
+            (ends_run, it.best_verdict())
         };
-        let moves: Vec<_> = self.moves().take(MOST_RANKED).collect();
-        match moves[..] {
-            [(only, _)] => only,
-            _ => moves
-                .into_iter()
-                .min_by_key(promise)
-                .map_or(Move::Silence, |it| it.0),
-        }
+        let of_move = |&(choice, _): &(Move, _)| match choice {
+            Move::Deliver(label) => self.outlook.find(label).map(promise),
+            _ => offered(&self.outlook, Direction::Timeout)
+                .map(promise)
+                .min()
+                .or(Some((false, Some(msc_semantics::Verdict::Fail)))),
+        };
+        let best = self.moves().min_by_key(of_move);
+        best.map_or(Move::Silence, |it| it.0)
     }
 
     /// None if `choice` is no move of this wait.
     pub fn turn(&self, choice: Move) -> Played<Option<Turn>> {
         let (label, sample) = match choice {
-            Move::Deliver(label) | Move::Late(label) => (label, 0),
+            Move::Deliver(label) | Move::Late(label) | Move::Delayed(label, _) => (label, 0),
             Move::Value(label, sample) => (label, sample as usize),
             Move::Silence => return Ok(self.allows_silence().then_some(Turn::Silence)),
-            Move::Probe(index) | Move::Recovery(index) => {
-                let probe = self.probes()?.into_iter().nth(index as usize);
-                let recovers = choice == Move::Recovery(index);
-                return Ok(probe.map(|it| Turn::Probe(Probe { recovers, ..it })));
-            }
         };
         let Some(receive) = self.receive(label) else {
             return Ok(None);
         };
         let delay = match choice {
-            Move::Late(_) => self.window(&receive).1,
+            Move::Late(_) => self.window(&receive)?.1,
+            Move::Delayed(_, delay) => {
+                let (earliest, latest) = self.window(&receive)?;
+                Duration::from_micros(delay).clamp(earliest, latest)
+            }
             _ => earliest(&receive.timing()),
         };
         let message = self.pair.sampler().message(&receive, sample)?;
@@ -224,13 +230,34 @@ impl<'a> Wait<'a> {
         }))
     }
 
+    /// The moves that deliver the receive with this label just after each of the test case's timers
+    /// in its window, but for the last: the greatest delay stands for that.
+    pub fn delays_at(&self, label: u32, timers: &[Duration]) -> Played<Vec<Move>> {
+        let Some(receive) = self.receive(label).filter(|_| timers.len() > 1) else {
+            return Ok(Vec::new());
+        };
+        let (earliest, latest) = self.window(&receive)?;
+        let inside = timers.iter().filter(|&&it| earliest < it && it < latest);
+        let after = |timer: &Duration| u64::try_from((*timer + Timing::TICK).as_micros()).ok();
+        let mut moves = Vec::from_iter(inside.filter_map(after).map(|it| Move::Delayed(label, it)));
+        moves.pop();
+        Ok(moves)
+    }
+
     /// The messages that can come next.
     pub fn receives(&self) -> impl Iterator<Item = Expectation<'_>> + Clone {
         let arrivals = self.deliverable.iter();
         arrivals.filter_map(|it| self.outlook.find(it.label))
     }
 
-    pub(super) fn receive(&self, label: u32) -> Option<Expectation<'_>> {
+    /// The values of the variables that the purpose still needs.
+    pub fn bindings(&self) -> &Bindings {
+        static NONE: Bindings = Bindings::new();
+        let next = self.outlook.expectations().next();
+        next.map_or(&NONE, |it| it.bindings())
+    }
+
+    pub fn receive(&self, label: u32) -> Option<Expectation<'_>> {
         self.outlook.find(self.arrival(label)?.label)
     }
 
@@ -251,14 +278,14 @@ impl<'a> Wait<'a> {
         }
         let may_expire = |timer: Expectation| {
             let timing = timer.timing();
-            self.slack.is_none_or(|slack| match slack {
-                Duration::ZERO => timing.closes_in == Some(slack),
-                _ => timing.opens_in <= slack,
+            self.silence_left.is_none_or(|left| match left {
+                Duration::ZERO => timing.closes_in == Some(left),
+                _ => timing.opens_in <= left,
             })
         };
         let may_sleep = self
-            .slack
-            .is_none_or(|slack| !slack.is_zero() || self.situation.timeout == Some(Duration::ZERO));
+            .silence_left
+            .is_none_or(|left| !left.is_zero() || self.situation.timeout == Some(Duration::ZERO));
         (may_sleep && (self.is_idle || self.sleeps_before_send()))
             || offered(&self.outlook, Direction::Timeout).any(may_expire)
             || self.deliverable.is_empty()
@@ -308,7 +335,7 @@ impl<'a> Wait<'a> {
 }
 
 /// Constraints that contradict each other in this run give way to the upper bound.
-pub(super) fn earliest(timing: &Timing) -> Duration {
+pub(crate) fn earliest(timing: &Timing) -> Duration {
     timing
         .opens_in
         .min(timing.closes_in.unwrap_or(Duration::MAX))

@@ -6,10 +6,11 @@ use std::time::Duration;
 
 use msc_semantics::Purpose;
 use msc_semantics::play::{Expectation, Timing};
-use msc_syntax::value::{Argument, Template};
+use msc_syntax::value::{Argument, Template, Value};
 
 use crate::referee::{
-    Delivery, End, Game, Move, Pair, Played, Probe, Record, Sampled, Turn, Wait, goes_on_with,
+    Catalogue, Delivery, End, Game, Move, Pair, Played, Probe, Quick, Record, Sampled, Sequel,
+    Turn, Wait, goes_on_with, may_fit,
 };
 use crate::search::Findings;
 use crate::{DeviationKind, Evidence, Message, Options, Status, Tester, Validation, clockless};
@@ -37,9 +38,12 @@ fn replay_schedules(
     replay: &Replay,
     options: &Options,
 ) -> Result<Validation, ReplayError> {
+    let purpose = purpose.with_horizon();
+    let catalogue = &Catalogue::new(purpose);
     let run = |tester: &dyn Tester| {
         let pair = Pair {
             purpose,
+            catalogue,
             tester,
             options,
         };
@@ -82,7 +86,7 @@ impl<'a> Player<'a> {
             delay: Duration::ZERO,
             findings: Findings::default(),
             sampled: Sampled::default(),
-            has_other_runs: pair.options.probe,
+            has_other_runs: pair.options.probe || pair.tester.takes_quick_answers(),
             is_past_words: false,
             misfit: None,
         }
@@ -90,11 +94,14 @@ impl<'a> Player<'a> {
 
     fn run(mut self) -> Result<Validation, ReplayError> {
         let finding = self.pair.run(&mut Record::default(), |game| {
+            self.with_quick_answer(game, Game::begin)?;
             loop {
                 self.make_move(game)?;
             }
         });
-        let is_move = |word: &Word| matches!(word, Word::Deviation { .. }) || is_message(word);
+        let is_move = |word: &Word| {
+            matches!(word, Word::Deviation { .. } | Word::Quick(_)) || is_message(word)
+        };
         let mut left = self.words.iter().enumerate().skip(self.next);
         match (finding, left.find(|(_, (_, word))| is_move(word))) {
             (Some(finding), _) => self.findings.add(finding),
@@ -128,11 +135,11 @@ impl<'a> Player<'a> {
         }
         self.is_past_words = has_no_moves;
         self.has_other_runs |= wait.moves().count() + wait.variants(&mut self.sampled)?.len() > 1;
-        let turn = self.next_turn(&wait)?;
+        let turn = self.next_turn(&wait, game)?;
         let turn = turn.ok_or(End::Finished)?;
         let now = |game: &Game| game.record.as_ref().map_or(Duration::ZERO, |it| it.now);
         let before = now(game);
-        game.play(&wait, &turn)?;
+        self.with_quick_answer(game, |game| game.play(&wait, &turn))?;
         self.delay = match turn {
             Turn::Silence => self.delay.saturating_sub(now(game) - before),
             _ => Duration::ZERO,
@@ -140,8 +147,36 @@ impl<'a> Player<'a> {
         Ok(())
     }
 
+    /// Plays one turn, in which the SUT is quick if the next word says so.
+    fn with_quick_answer<'g>(
+        &mut self,
+        game: &mut Game<'g>,
+        play: impl FnOnce(&mut Game<'g>) -> Played,
+    ) -> Played {
+        let mut left = self.words.iter().enumerate().skip(self.next);
+        let next = left.find(|(_, (_, word))| *word != Word::Send);
+        let Some((index, (_, Word::Quick(wanted)))) = next else {
+            return play(game);
+        };
+        if self.pair.tester.takes_quick_answers() {
+            let wanted = wanted.clone();
+            game.quick = Quick::Waiting(Box::new(move |receive| wanted.may_be(receive)));
+        } else {
+            self.misfit = Some((
+                index,
+                "is played against a test case that takes messages only while it waits".to_owned(),
+            ));
+            return Err(End::Finished);
+        }
+        let played = play(game);
+        if let Quick::Never = std::mem::take(&mut game.quick) {
+            self.next = index + 1;
+        }
+        played
+    }
+
     /// None if the next word does not fit.
-    fn next_turn(&mut self, wait: &Wait) -> Played<Option<Turn>> {
+    fn next_turn(&mut self, wait: &Wait, game: &Game) -> Played<Option<Turn>> {
         let silence = wait.turn(Move::Silence)?;
         while let Some((_, word)) = self.words.get(self.next) {
             let turn = match word {
@@ -151,7 +186,8 @@ impl<'a> Player<'a> {
                 }
                 // In a trace, time that ends in a send is a silence.
                 Word::Send if !self.delay.is_zero() && silence.is_some() => return Ok(silence),
-                Word::Send => None,
+                Word::Send | Word::LeftOut(_) => None,
+                Word::Quick(_) => return Ok(self.misfits(wait, None)),
                 Word::Silence => silence.clone(),
                 Word::Receive(wanted) => match self.delivery(wait, wanted)? {
                     Some(delivery) => Some(Turn::Deliver(delivery)),
@@ -159,15 +195,17 @@ impl<'a> Player<'a> {
                     None if is_message(word) => return Ok(self.misfits(wait, silence)),
                     None => silence.clone(),
                 },
+                // Time that outlasts a timer of the purpose is a silence too.
+                Word::Deviation { .. } if silence.is_some() && wait.ends_within(self.delay) => {
+                    return Ok(silence);
+                }
                 &Word::Deviation {
                     kind,
                     ref wanted,
                     recovers,
-                } => match probe(wait, kind, wanted.as_ref())? {
-                    Some(probe) if !recovers || wait.can_recover(&probe) => {
-                        Some(Turn::Probe(Probe { recovers, ..probe }))
-                    }
-                    _ => return Ok(self.misfits(wait, None)),
+                } => match self.probe(wait, game, kind, wanted.as_ref(), recovers)? {
+                    Some(probe) => Some(Turn::Probe(probe)),
+                    None => return Ok(self.misfits(wait, None)),
                 },
             };
             self.next += 1;
@@ -194,7 +232,7 @@ impl<'a> Player<'a> {
 
     fn delivery(&self, wait: &Wait, wanted: &Wanted) -> Played<Option<Delivery>> {
         for receive in wait.receives().filter(|it| wanted.names(it)) {
-            let (earliest, latest) = wait.window(&receive);
+            let (earliest, latest) = wait.window(&receive)?;
             let delay = if self.delay.is_zero() {
                 earliest
             } else {
@@ -224,20 +262,78 @@ impl<'a> Player<'a> {
         }
         Ok(None)
     }
-}
 
-/// Of two probes with one message's name, the one with its values; those may differ between runs.
-fn probe(wait: &Wait, kind: DeviationKind, wanted: Option<&Wanted>) -> Played<Option<Probe>> {
-    let has_name = |probe: &Probe| match (&probe.message, wanted) {
-        (Some(message), Some(wanted)) => {
-            (&message.port, &message.name) == (&wanted.port, &wanted.name)
+    /// The probe that the next word names. Where its values do not make it one, as those that a test
+    /// case draws by lot may not, it gets those of a probe with the same message's name.
+    fn probe(
+        &self,
+        wait: &Wait,
+        game: &Game,
+        kind: DeviationKind,
+        wanted: Option<&Wanted>,
+        recovers: bool,
+    ) -> Played<Option<Probe>> {
+        let Some(record) = &game.record else {
+            return Ok(None);
+        };
+        let mut messages = Vec::new();
+        if kind == DeviationKind::Silence {
+            messages.extend((!wait.allows_silence()).then_some(None));
+        } else {
+            let mut recipes = wait.near_recipes(record);
+            recipes.extend(wait.far_recipes(record));
+            let known = recipes.into_iter().map(|(_, message)| message);
+            let is_named = |it: &Message| {
+                wanted.is_none_or(|wanted| (&it.port, &it.name) == (&wanted.port, &wanted.name))
+            };
+            let bare = wanted.filter(|it| it.arguments.is_none());
+            let bare = bare.map(|it| it.with_arguments(Vec::new()));
+            // What has no brackets may stand for a message without parameters, or for one with any.
+            let known = known.filter(is_named);
+            let given = wanted.and_then(Wanted::message).into_iter();
+            messages.extend(given.chain(bare).chain(known).map(Some));
         }
-        (message, wanted) => message.is_none() && wanted.is_none(),
-    };
-    let given = wanted.and_then(Wanted::message);
-    let probes = wait.probes()?.into_iter();
-    let probes = probes.filter(|probe| probe.kind == kind && has_name(probe));
-    Ok(probes.min_by_key(|probe| probe.message != given))
+        let before = self.next.checked_sub(1).map(|it| &self.words[it].1);
+        let has_time = matches!(before, Some(Word::Elapse(_)));
+        let left_out = match self.words.get(self.next + 1) {
+            Some((_, Word::LeftOut(wanted))) => Some(wanted.as_ref()),
+            _ => None,
+        };
+        let is_named = |sequel: &Sequel| match (*sequel, left_out) {
+            (Sequel::InPlaceOf(label), Some(Some(wanted))) => {
+                let receive = wait.outlook.find(label);
+                receive.is_some_and(|it| wanted.names(&it) && wanted.is_written_as(&it))
+            }
+            (Sequel::Jumps(_), Some(None)) => true,
+            (Sequel::InPlaceOf(_) | Sequel::Jumps(_), _) | (_, Some(_)) => false,
+            (Sequel::Extra, None) => recovers != kind.is_extra(),
+            (sequel, None) => recovers == (sequel == Sequel::Recovers),
+        };
+        for message in messages {
+            let mut probe = Probe {
+                delay: self.delay,
+                message,
+                sequel: None,
+            };
+            if let Some(message) = &probe.message {
+                // Without a time, a wrong value comes when the right one would.
+                if kind == DeviationKind::WrongValue && !has_time {
+                    probe.delay = wait.on_time(message);
+                }
+                if wait.allows(message, probe.delay)? {
+                    continue;
+                }
+            }
+            let sequels = wait.sequels(probe.message.as_ref());
+            let fits =
+                |it: &Sequel| is_named(it) && wait.kind_of(&probe, *it, &record.trace) == kind;
+            if let Some(at) = sequels.iter().position(fits) {
+                probe.sequel = (at > 0).then_some(sequels[at]);
+                return Ok(Some(probe));
+            }
+        }
+        Ok(None)
+    }
 }
 
 /// Whether `word` is a receive, and not a timeout as `tpv traces` writes it.
@@ -260,11 +356,21 @@ impl Wanted {
                 let (name, value) = (name.clone(), value.to_value()?);
                 Some(Argument { name, value })
             });
-        Some(Message {
+        Some(self.with_arguments(arguments.collect::<Option<_>>()?))
+    }
+
+    fn with_arguments(&self, arguments: Vec<Argument<Value>>) -> Message {
+        Message {
             port: self.port.clone(),
             name: self.name.clone(),
-            arguments: arguments.collect::<Option<_>>()?,
-        })
+            arguments,
+        }
+    }
+
+    /// Whether this names `receive`. Its variables may have had other values in an earlier run.
+    fn may_be(&self, receive: &Expectation) -> bool {
+        let fits = |it: Message| may_fit(receive.arguments(), &it.arguments);
+        self.names(receive) && self.message().is_none_or(fits)
     }
 
     fn is_written_as(&self, receive: &Expectation) -> bool {

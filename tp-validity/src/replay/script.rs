@@ -16,8 +16,10 @@ use crate::notation::Scanner;
 /// | `p?b(1)` | sends this message |
 /// | `+5s` | lets this time pass first |
 /// | `silence` or `p?timeout(T)` | sends nothing until a timer expires |
+/// | `^p?b` | sends this message at once, before the test case takes another step |
 /// | `~early:p?b`, `~silence` | deviates, as a probe does |
 /// | `~~early:p?b`, `~~silence` | deviates, and recovers |
+/// | `-p?c`, `-*` | after a deviation: leaves this message out, or all that leads to the deviating one |
 /// | `p!a` | does nothing: the test case makes its own sends |
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Replay {
@@ -33,6 +35,9 @@ pub struct ReplayError(pub(super) String);
 pub(super) enum Word {
     Send,
     Receive(Wanted),
+    Quick(Wanted),
+    /// None for all that leads to the deviating message.
+    LeftOut(Option<Wanted>),
     Elapse(Duration),
     Silence,
     Deviation {
@@ -57,7 +62,8 @@ impl FromStr for Replay {
         let mut words = Vec::new();
         while !scanner.rest().is_empty() && !scanner.eat("=>") {
             let (start, rest) = (scanner.offset(), scanner.rest());
-            let word = word(&mut scanner).map_err(|mend| {
+            let after_deviation = matches!(words.last(), Some((_, Word::Deviation { .. })));
+            let word = word(&mut scanner, after_deviation).map_err(|mend| {
                 let found = rest.split_whitespace().next().unwrap_or_default();
                 let number = words.len() + 1;
                 ReplayError(format!(
@@ -70,12 +76,26 @@ impl FromStr for Replay {
     }
 }
 
-fn word(scanner: &mut Scanner) -> Result<Word, String> {
+fn word(scanner: &mut Scanner, after_deviation: bool) -> Result<Word, String> {
     if scanner.eat("+") {
         let duration = scanner.word().and_then(parse_duration);
         return duration
             .map(Word::Elapse)
             .ok_or("write a time as in `+5s`".to_owned());
+    }
+    if scanner.eat("^") {
+        return match message(scanner)? {
+            Word::Receive(wanted) => Ok(Word::Quick(wanted)),
+            _ => Err("only the SUT can be quick, as in `^p?b`".to_owned()),
+        };
+    }
+    // The name of a port may start with a dash too.
+    if after_deviation && scanner.eat("-") {
+        return match (!scanner.eat("*")).then(|| message(scanner)).transpose()? {
+            None => Ok(Word::LeftOut(None)),
+            Some(Word::Receive(wanted)) => Ok(Word::LeftOut(Some(wanted))),
+            _ => Err("only the SUT can leave a message out, as in `-p?b`".to_owned()),
+        };
     }
     if scanner.eat("~") {
         let recovers = scanner.eat("~");
@@ -95,6 +115,7 @@ fn word(scanner: &mut Scanner) -> Result<Word, String> {
             Ok(kind @ DeviationKind::Silence) => Ok(deviation(kind, None)),
             Ok(kind) => match scanner.eat(":").then(|| message(scanner)).transpose()? {
                 Some(Word::Receive(wanted)) => Ok(deviation(kind, Some(wanted))),
+                None => Ok(deviation(kind, None)),
                 _ => Err(format!("name its message, as in `~{name}:p?b`")),
             },
         };

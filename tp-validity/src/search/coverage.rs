@@ -4,7 +4,8 @@ use rustc_hash::FxHashSet;
 
 use crate::referee::Move;
 
-/// Orders are tracked among this many of the receives that are possible at a wait.
+/// Orders are tracked among this many of the receives that are possible at a wait. That decides
+/// only which runs are made first, so it changes no result of a search that is finished.
 pub(super) const MOST_RIVALS: usize = 32;
 
 /// A move, and the event that it makes happen.

@@ -6,6 +6,7 @@ use crate::referee::{Sampled, is_obstacle};
 use crate::{Coverage, DeviationKind, Finding, Status, Validation};
 
 /// More than this many of a severity are rarely more faults, only more ways to the same ones.
+/// With so many errors the status is settled.
 const MOST_FINDINGS: usize = 20;
 
 /// One finding for each distinct fault.
@@ -22,6 +23,10 @@ impl Findings {
         } else if self.count(finding.severity) < MOST_FINDINGS || is_obstacle(&finding) {
             self.0.push(finding);
         }
+    }
+
+    pub fn add_all(&mut self, others: Self) {
+        others.0.into_iter().for_each(|it| self.add(it));
     }
 
     pub fn is_empty(&self) -> bool {

@@ -1,7 +1,7 @@
 //! The runs that are left to make, and which of them is next.
 //!
 //! Every history with first samples and least delays gets its run. At each of its waits, so does
-//! each other value, each other delay and each probe. Behind another value or delay, runs branch
+//! each other value or delay, each quick answer and each probe. Behind another value or delay, runs branch
 //! only for as long as the purpose remembers it, so that these add runs and do not multiply them.
 
 use std::cmp::Reverse;
@@ -11,7 +11,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::coverage::{Choice, Gain};
-use super::worker::{Job, Knowledge, Path, Point, Report};
+use super::worker::{Job, Knowledge, Path, Point, Report, Task};
 use crate::referee::Move;
 
 #[derive(Default)]
@@ -27,8 +27,10 @@ pub(super) struct Frontier {
     /// Waits behind another value or delay, each with the digest of its state. They count if, once
     /// all the plain states are known, it is none of them.
     after_variants: Vec<(u64, Fork)>,
+    /// Quick answers, and delays that end at timers of the test case.
+    follow_ups: VecDeque<Job>,
     /// First those at the first history of each state, then the others.
-    probes: [VecDeque<Fork>; 2],
+    probes: [VecDeque<Job>; 2],
     jobs: u64,
 }
 
@@ -44,12 +46,18 @@ impl Frontier {
     pub fn add(&mut self, report: Report) {
         self.known.covered.add(&report.events, &report.orders);
         let path = Arc::new(report.path);
-        self.probes[1].extend(report.recovery.map(|(point, turn)| Fork {
+        let job = |point, task| Job {
             path: Arc::clone(&path),
             point,
-            rivals: Vec::new(),
-            untried: vec![(turn, None)],
-        }));
+            task,
+            seed: 0,
+        };
+        for (point, task) in report.follow_ups {
+            match task {
+                Task::Probe(_) => self.probes[1].push_back(job(point, task)),
+                _ => self.follow_ups.push_back(job(point, task)),
+            }
+        }
         for opening in report.openings {
             let fork = |rivals, untried| Fork {
                 path: Arc::clone(&path),
@@ -58,19 +66,21 @@ impl Frontier {
                 untried,
             };
             let has_moves = !opening.moves.is_empty();
+            let has_probes = !opening.probes.is_empty();
+            let probes = opening.probes.into_iter();
+            let probes = probes.map(|plan| job(opening.point, Task::Probe(plan)));
             if report.is_varied {
-                if has_moves && !self.plain_states.contains(&opening.state) {
-                    let fork = fork(opening.rivals, opening.moves);
-                    self.after_variants.push((opening.state, fork));
+                if !self.plain_states.contains(&opening.state) {
+                    self.probes[1].extend(probes);
+                    let fork = has_moves.then(|| fork(opening.rivals, opening.moves));
+                    self.after_variants
+                        .extend(fork.map(|it| (opening.state, it)));
                 }
                 continue;
             }
-            let is_noted = !self.known.is_saturated && (has_moves || opening.probes > 0);
+            let is_noted = !self.known.is_saturated && (has_moves || has_probes);
             let is_new = is_noted && self.plain_states.insert(opening.state);
-            if opening.probes > 0 {
-                let moves = (0..opening.probes).rev().map(|it| (Move::Probe(it), None));
-                self.probes[usize::from(!is_new)].push_back(fork(Vec::new(), moves.collect()));
-            }
+            self.probes[usize::from(!is_new)].extend(probes);
             self.rank(fork(opening.rivals, opening.moves));
         }
     }
@@ -87,25 +97,16 @@ impl Frontier {
         std::iter::from_fn(|| self.next_run()).take(count).collect()
     }
 
-    pub fn next_probes(&mut self, count: usize) -> Vec<Job> {
-        let next = || {
-            let queue = self.probes.iter_mut().find(|queue| !queue.is_empty())?;
-            let fork = queue.front_mut()?;
-            let job = fork.untried.pop().map(|(turn, _)| fork.job(turn, 0));
-            if fork.untried.is_empty() {
-                queue.pop_front();
-            }
-            job
-        };
-        std::iter::from_fn(next).take(count).collect()
+    /// Up to `count` runs that are made once the others have found no fault. Probes come last.
+    pub fn next_further_runs(&mut self, count: usize) -> Vec<Job> {
+        let [first, second] = &mut self.probes;
+        let queue = [&mut self.follow_ups, first, second];
+        let queue = queue.into_iter().find(|queue| !queue.is_empty());
+        queue.map_or(Vec::new(), |it| it.drain(..count.min(it.len())).collect())
     }
 
-    pub fn waiting_probes(&self) -> u64 {
-        self.probes
-            .iter()
-            .flatten()
-            .map(|it| it.untried.len() as u64)
-            .sum()
+    pub fn waiting_further_runs(&self) -> u64 {
+        (self.follow_ups.len() + self.probes[0].len() + self.probes[1].len()) as u64
     }
 
     fn rank(&mut self, fork: Fork) {
@@ -149,7 +150,7 @@ impl Fork {
         Job {
             path: Arc::clone(&self.path),
             point: self.point,
-            turn: Some(turn),
+            task: Task::Move(turn),
             seed,
         }
     }

@@ -10,8 +10,9 @@ use rayon::prelude::*;
 
 use super::Findings;
 use super::frontier::Frontier;
+use super::plans::Room;
 use super::worker::{self, Job, Report};
-use crate::referee::{Pair, Sampled, is_obstacle};
+use crate::referee::{Pair, Sampled, is_obstacle, limits};
 use crate::{Coverage, Status, Validation};
 
 /// Small waves learn more from each other, and large ones keep more threads busy.
@@ -19,12 +20,15 @@ const FIRST_WAVE: u64 = 8;
 const LARGEST_WAVE: u64 = 256;
 /// Once the answer is known, this many more runs look for other faults.
 const RUNS_AFTER_A_FAULT: u64 = 256;
+/// The ports and moves that all runs together may look at, unless the options set their number.
+const WORK: u64 = 100_000_000;
 
 #[derive(Default)]
 struct Search {
     frontier: Frontier,
     findings: Findings,
     runs: u64,
+    work: u64,
     sampled: Sampled,
     has_dropped: bool,
     is_irregular: bool,
@@ -32,6 +36,7 @@ struct Search {
 
 pub(super) fn search(pair: Pair, mut max_runs: u64) -> Validation {
     let mut search = Search::default();
+    search.frontier.known.room = Room::new(max_runs, 0);
     let mut wave = vec![Job::default()];
     while !wave.is_empty() && search.runs + wave.len() as u64 <= max_runs {
         search.make(pair, &wave);
@@ -47,7 +52,16 @@ pub(super) fn search(pair: Pair, mut max_runs: u64) -> Validation {
         let size = search.runs.clamp(FIRST_WAVE, LARGEST_WAVE).min(left) as usize;
         wave = search.frontier.next_runs(size);
         if wave.is_empty() && !is_invalid && search.frontier.waiting == 0 {
-            wave = search.frontier.next_probes(size);
+            wave = search.frontier.next_further_runs(size);
+        }
+        search.frontier.known.room = Room::new(left, search.frontier.waiting_further_runs());
+        let expected = search.work + search.work / search.runs * wave.len() as u64;
+        if !wave.is_empty() && expected > WORK && pair.options.max_runs.is_none() {
+            search.has_dropped = true;
+            if !is_invalid {
+                search.findings.add(limits::work());
+            }
+            break;
         }
     }
     search.conclude(pair)
@@ -76,6 +90,7 @@ impl Search {
         reports.sort_by_key(|(index, _)| *index);
         for (_, mut report) in reports {
             self.runs += 1;
+            self.work += report.work;
             self.sampled.values |= report.sampled.values;
             self.sampled.times |= report.sampled.times;
             self.has_dropped |= report.has_dropped;
@@ -89,7 +104,7 @@ impl Search {
     }
 
     fn conclude(self, pair: Pair) -> Validation {
-        let waiting = self.frontier.waiting + self.frontier.waiting_probes();
+        let waiting = self.frontier.waiting + self.frontier.waiting_further_runs();
         let is_complete = self.runs > 0 && waiting == 0 && !self.has_dropped;
         let mut validation = self.findings.conclude(self.runs, is_complete, self.sampled);
         if validation.status == Status::Undecided {

@@ -10,106 +10,129 @@ use msc_syntax::{Severity, Span};
 use rustc_hash::FxHashSet;
 
 use super::Findings;
-use super::coverage::Choice;
+use super::rules::Rules;
 use super::survey::survey;
 use super::turns::KnownTurns;
-use crate::referee::{End, Game, Move, Pair, Played, Record, Sampled, Situation, Turn, Wait};
+use crate::referee::{
+    End, Game, Move, Pair, Played, Record, Sampled, Situation, Turn, Wait, limits,
+};
 use crate::table::{Cursor, TableRun};
-use crate::{DeviationKind, Finding, Table, Validation};
+use crate::{Finding, Table, Validation};
 
 /// About the most machine words that the visited states may take.
 const MOST_WORDS: usize = 100_000_000;
-/// About what a state takes beside its branches.
-pub(super) const WORDS_OF_A_STATE: usize = 48;
+/// The work that other values, other delays and probes may take, unless the options set a number of
+/// runs. A turn counts as this much, and one more for each word of its state.
+const WORK: usize = 1_000_000_000;
+const WORK_OF_A_TURN: usize = 400;
 /// From this many waiting states on, it pays to spread them over threads.
 const WIDE: usize = 256;
-/// The most findings of a severity whose runs are made again.
+/// The most findings of a severity whose runs are made again. The first error settles the status.
 const MOST_RETOLD: usize = 200;
 
 pub(super) type State = (Situation, Cursor);
-type Turns = Vec<(Move, Rc<Turn>)>;
 
-/// The wait that a move was made at, as an index into [`Search::origins`]; none at the start.
-type Origin = Option<(u32, Move)>;
-
-struct Search<'a> {
-    pair: Pair<'a>,
-    table: &'a Table,
-    visited: FxHashSet<Arc<State>>,
-    /// How each visited state was first reached.
-    origins: Vec<Origin>,
-    queue: VecDeque<(u32, Arc<State>)>,
-    /// The states at which other values, other delays or probes are still to be tried.
-    postponed: Vec<(u32, Arc<State>)>,
-    known_turns: KnownTurns,
-    words: usize,
-    runs: u64,
-    sampled: Sampled,
-    findings: Findings,
-    /// What tells the findings so far apart, and how many of them are errors and how many are not.
-    retold: FxHashSet<(&'static str, Option<DeviationKind>, Span, Option<Span>)>,
-    retold_counts: [usize; 2],
+/// How the search went on from a wait.
+#[derive(Clone)]
+pub(super) enum Way {
+    Move(Move),
+    Turn(Arc<Turn>),
 }
 
-/// The search has run out of runs or of memory.
-struct Cut;
+/// The wait that a turn was made at, as an index into [`Search::origins`]; none at the start.
+pub(super) type Origin = Option<(u32, Way)>;
 
-/// None if it had to be cut short before it found an error.
-pub(super) fn search(pair: Pair, table: &Table) -> Option<Validation> {
+pub(super) struct Search<'a> {
+    pub pair: Pair<'a>,
+    pub table: &'a Table,
+    /// The states that first values and least delays reach.
+    pub visited: FxHashSet<Arc<State>>,
+    /// How each state was first reached.
+    pub origins: Vec<Origin>,
+    queue: VecDeque<(u32, Arc<State>)>,
+    /// The visited states in their order, if probes are made.
+    to_probe: Vec<(u32, Arc<State>)>,
+    /// Those at which a message may have other values or another time.
+    pub variable: Vec<(u32, Arc<State>)>,
+    known_turns: KnownTurns,
+    pub words: usize,
+    work: usize,
+    pub runs: u64,
+    pub sampled: Sampled,
+    pub findings: Findings,
+    /// These count only if the table is right where the SUT behaves.
+    pub probe_findings: Findings,
+    /// What tells the findings so far apart, and how many there are of each severity and of probes.
+    retold: FxHashSet<(&'static str, String, Span, Option<Span>)>,
+    retold_counts: [usize; 3],
+}
+
+/// Why the search has not explored everything.
+pub(super) enum Cut {
+    /// More could add nothing to the findings.
+    Settled,
+    Runs(u64),
+    Memory,
+    Work,
+}
+
+/// The error names the limit on runs or memory that has cut it short before it found an error.
+pub(super) fn search(pair: Pair, table: &Table) -> Result<Validation, Box<Finding>> {
     let mut search = Search {
         pair,
         table,
         visited: FxHashSet::default(),
         origins: Vec::new(),
         queue: VecDeque::new(),
-        postponed: Vec::new(),
+        to_probe: Vec::new(),
+        variable: Vec::new(),
         known_turns: KnownTurns::default(),
         words: 0,
+        work: 0,
         runs: 0,
         sampled: Sampled::default(),
         findings: Findings::default(),
+        probe_findings: Findings::default(),
         retold: FxHashSet::default(),
-        retold_counts: [0; 2],
+        retold_counts: [0; 3],
     };
-    let is_complete = search.explore().is_ok();
-    let is_decided = is_complete || search.findings.is_invalid() || search.is_over();
-    is_decided.then(|| {
-        search
-            .findings
-            .conclude(search.runs, is_complete, search.sampled)
-    })
+    let explored = search.explore();
+    let mut findings = search.findings;
+    if !findings.is_invalid() {
+        match explored {
+            Ok(()) | Err(Cut::Settled) => {}
+            Err(Cut::Runs(most)) => return Err(limits::runs(most).into()),
+            Err(Cut::Memory) => return Err(limits::table_states().into()),
+            Err(Cut::Work) => findings.add(limits::work()),
+        }
+        findings.add_all(search.probe_findings);
+    }
+    Ok(findings.conclude(search.runs, explored.is_ok(), search.sampled))
 }
 
-impl Search<'_> {
+/// About the number of machine words that a state takes.
+pub(super) fn size((situation, cursor): &State) -> usize {
+    48 + situation.progress.size() + cursor.size()
+}
+
+impl<'a> Search<'a> {
     fn explore(&mut self) -> Result<(), Cut> {
         self.check_limits()?;
         let mut run = TableRun::new(self.table);
         let mut game = Game::new(self.pair, &mut run, self.pair.start());
-        let outcome = game.begin().map(|()| game.situation);
-        self.arrive(None, outcome, run, None);
-        self.drain()?;
-
-        // One place varies at a time: what is postponed behind a variant is never tried.
-        let postponed = std::mem::take(&mut self.postponed);
-        for (number, state) in &postponed {
-            self.try_moves(*number, state, |search, wait| {
-                let variants = wait.variants(&mut search.sampled)?;
-                search.turns(wait, variants.into_iter())
-            })?;
+        let outcome = game.begin().and(Ok(game.into_situation()));
+        if let Some(state) = self.arrive(&None, outcome, run) {
+            self.visit(None, state.into());
         }
         self.drain()?;
-
-        if self.pair.options.probe && !self.findings.is_invalid() {
-            for (number, state) in &postponed {
-                self.try_moves(*number, state, |_, wait| {
-                    let probes = wait.probes()?.into_iter().zip(0..);
-                    Ok(probes
-                        .map(|(it, index)| (Move::Probe(index), Turn::Probe(it).into()))
-                        .collect())
-                })?;
-            }
+        if self.to_probe.is_empty() && self.variable.is_empty() {
+            return Ok(());
         }
-        Ok(())
+        let rules = Rules::new(self.pair, self.table);
+        for (number, state) in std::mem::take(&mut self.to_probe) {
+            self.probe(&rules, number, &state)?;
+        }
+        self.vary(&rules)
     }
 
     fn drain(&mut self) -> Result<(), Cut> {
@@ -122,20 +145,25 @@ impl Search<'_> {
             let Some((number, state)) = self.queue.pop_front() else {
                 return Ok(());
             };
-            self.try_moves(number, &state, |search, wait| {
-                if let Some(remark) = wait.examine()? {
-                    search.retell(
-                        search.origins[number as usize],
-                        &remark,
-                        Span::default(),
-                        None,
-                    );
+            let list = |search: &mut Self, wait: &Wait| {
+                search.examine(number, wait)?;
+                if wait.variable_receives().next().is_some() {
+                    search.variable.push((number, Arc::clone(&state)));
                 }
-                if search.pair.options.probe || !wait.variants(&mut search.sampled)?.is_empty() {
-                    search.postponed.push((number, Arc::clone(&state)));
+                search.turns(wait, wait.moves().map(|it| it.0))
+            };
+            let Some((wait, turns)) = self.list_at(number, &state, list)? else {
+                continue;
+            };
+            for (way, turn) in turns {
+                self.check_limits()?;
+                let origin = Some((number, way));
+                match self.make(&origin, &state, &wait, &turn) {
+                    Some(next) if self.visited.contains(&next) => self.runs += 1,
+                    Some(next) => self.visit(origin, next.into()),
+                    None => {}
                 }
-                search.turns(wait, wait.moves())
-            })?;
+            }
         }
     }
 
@@ -146,16 +174,12 @@ impl Search<'_> {
         let Some(surveys) = survey(self.pair, self.table, &self.visited, states) else {
             return Ok(false);
         };
-        let states = std::mem::take(&mut self.queue);
-        if self.pair.options.probe {
-            self.postponed.extend(states);
-        }
+        self.queue.clear();
         for survey in surveys {
             self.runs += survey.runs;
-            self.sampled.values |= survey.sampled.values;
-            self.sampled.times |= survey.sampled.times;
-            for (origin, state) in survey.new_states {
-                self.visit(Some(origin), state);
+            self.variable.extend(survey.variable);
+            for ((from, choice), state) in survey.new_states {
+                self.visit(Some((from, Way::Move(choice))), state);
             }
         }
         Ok(true)
@@ -166,113 +190,151 @@ impl Search<'_> {
             self.runs += 1;
             return;
         }
-        self.words += WORDS_OF_A_STATE + state.0.progress.size();
-        self.queue.push_back((self.origins.len() as u32, state));
+        self.words += size(&state);
+        let number = self.origins.len() as u32;
+        if self.pair.options.probe {
+            self.to_probe.push((number, Arc::clone(&state)));
+        }
+        self.queue.push_back((number, state));
         self.origins.push(origin);
     }
 
-    fn turns(&mut self, wait: &Wait, moves: impl Iterator<Item = Choice>) -> Played<Turns> {
-        let mut turns = Vec::with_capacity(moves.size_hint().0);
-        for (choice, _) in moves {
-            let turn = self.known_turns.turn(wait, choice)?;
-            turns.extend(turn.map(|turn| (choice, turn)));
-        }
-        Ok(turns)
-    }
-
-    fn try_moves(
-        &mut self,
-        number: u32,
-        (situation, cursor): &State,
-        list: impl FnOnce(&mut Self, &Wait) -> Played<Turns>,
-    ) -> Result<(), Cut> {
-        let wait = Wait::new(self.pair, situation);
-        let (turns, wait) = match wait.and_then(|wait| Ok((list(self, &wait)?, wait))) {
-            Ok(listed) => listed,
-            Err(end) => {
-                self.check_limits()?;
-                let run = TableRun::resume(self.table, cursor.clone());
-                self.arrive(self.origins[number as usize], Err(end), run, None);
-                return Ok(());
-            }
-        };
-        let mut turns = VecDeque::from(turns);
-        while let Some((choice, turn)) = turns.pop_front() {
-            self.check_limits()?;
-            let mut run = TableRun::resume(self.table, cursor.clone());
-            let mut game = Game::new(self.pair, &mut run, situation.clone());
-            let outcome = game.play(&wait, &turn).map(|()| game.situation);
-            let kind = match &*turn {
-                Turn::Probe(probe) => Some(probe.kind),
-                _ => None,
-            };
-            let is_outlived = matches!(outcome, Err(End::Outlived));
-            self.arrive(Some((number, choice)), outcome, run, kind);
-            if let (true, Move::Probe(index), Turn::Probe(probe)) = (is_outlived, choice, &*turn) {
-                let mut probe = probe.clone();
-                probe.recovers = true;
-                turns.push_back((Move::Recovery(index), Turn::Probe(probe).into()));
-            }
+    /// Judges whether the table may wait where it does.
+    pub fn examine(&mut self, number: u32, wait: &Wait) -> Played {
+        if let Some(remark) = wait.examine()? {
+            let origin = self.origins[number as usize].clone();
+            let retold = self.retell(&origin, &remark, Span::default());
+            retold.into_iter().for_each(|it| self.findings.add(it));
         }
         Ok(())
     }
 
+    pub fn turns(
+        &mut self,
+        wait: &Wait,
+        moves: impl Iterator<Item = Move>,
+    ) -> Played<Vec<(Way, Rc<Turn>)>> {
+        let mut turns = Vec::with_capacity(moves.size_hint().0);
+        for choice in moves {
+            let turn = self.known_turns.turn(wait, choice)?;
+            turns.extend(turn.map(|turn| (Way::Move(choice), turn)));
+        }
+        Ok(turns)
+    }
+
+    /// The wait at `state`, and what `list` gives for it. None if the run ends there.
+    pub fn list_at<'s, T>(
+        &mut self,
+        number: u32,
+        (situation, cursor): &'s State,
+        list: impl FnOnce(&mut Self, &Wait) -> Played<T>,
+    ) -> Result<Option<(Wait<'s>, T)>, Cut>
+    where
+        'a: 's,
+    {
+        let wait = Wait::new(self.pair, situation);
+        match wait.and_then(|wait| list(self, &wait).map(|listed| (wait, listed))) {
+            Ok(listed) => Ok(Some(listed)),
+            Err(end) => {
+                self.check_limits()?;
+                let run = TableRun::resume(self.table, cursor.clone());
+                self.arrive(&self.origins[number as usize].clone(), Err(end), run);
+                Ok(None)
+            }
+        }
+    }
+
+    /// Where `turn` leads from `state`. None if the run ends.
+    pub fn make(
+        &mut self,
+        origin: &Origin,
+        state: &State,
+        wait: &Wait,
+        turn: &Turn,
+    ) -> Option<State> {
+        let mut run = TableRun::resume(self.table, state.1.clone());
+        let mut game = Game::new(self.pair, &mut run, state.0.clone());
+        let outcome = game.play(wait, turn).and(Ok(game.into_situation()));
+        self.arrive(origin, outcome, run)
+    }
+
     fn arrive(
         &mut self,
-        origin: Origin,
+        origin: &Origin,
         outcome: Played<Situation>,
         run: TableRun,
-        deviation: Option<DeviationKind>,
-    ) {
-        match outcome.map(|situation| (situation, run.cursor)) {
-            Ok(state) if !self.visited.contains(&state) => return self.visit(origin, state.into()),
-            Ok(_) | Err(End::Finished | End::Outlived) => {}
-            Err(End::Fault(finding)) => self.retell(origin, &finding, run.span, deviation),
+    ) -> Option<State> {
+        match outcome {
+            Ok(situation) => return Some((situation, run.cursor)),
+            Err(End::Finished | End::Outlived) => {}
+            Err(End::Fault(finding)) => {
+                let retold = self.retell(origin, &finding, run.span);
+                retold.into_iter().for_each(|it| self.findings.add(it));
+            }
         }
         self.runs += 1;
+        None
     }
 
     /// Makes the run that ends with `origin` again, unless its finding is known already.
-    fn retell(
-        &mut self,
-        origin: Origin,
-        finding: &Finding,
-        span: Span,
-        kind: Option<DeviationKind>,
-    ) {
+    pub fn retell(&mut self, origin: &Origin, finding: &Finding, span: Span) -> Option<Finding> {
+        let is_probe =
+            matches!(origin, Some((_, Way::Turn(turn))) if matches!(**turn, Turn::Probe(_)));
         let in_chart = finding.wanted_at.first().map(|label| label.place.span);
-        let count = &mut self.retold_counts[usize::from(finding.severity == Severity::Warning)];
+        // Each kind of deviation has a mend of its own.
+        let kind = if is_probe {
+            finding.help.clone()
+        } else {
+            String::new()
+        };
+        let count = match finding.severity {
+            Severity::Error if is_probe => &mut self.retold_counts[2],
+            Severity::Warning => &mut self.retold_counts[1],
+            _ => &mut self.retold_counts[0],
+        };
         if *count == MOST_RETOLD || !self.retold.insert((finding.code, kind, span, in_chart)) {
-            return;
+            return None;
         }
         *count += 1;
-        let steps = std::iter::successors(origin, |&(from, _)| self.origins[from as usize]);
-        let moves: Vec<_> = steps.map(|(_, choice)| choice).collect();
+        let steps = std::iter::successors(origin.as_ref(), |(from, _)| {
+            self.origins[*from as usize].as_ref()
+        });
+        let ways: Vec<_> = steps.map(|(_, way)| way).collect();
         let retold = self.pair.run(&mut Record::default(), |game| {
-            for &choice in moves.iter().rev() {
+            game.begin()?;
+            for way in ways.iter().rev() {
                 let situation = game.situation.clone();
                 let wait = Wait::new(self.pair, &situation)?;
-                game.play(&wait, &wait.turn(choice)?.ok_or(End::Finished)?)?;
+                match way {
+                    Way::Move(choice) => {
+                        game.play(&wait, &wait.turn(*choice)?.ok_or(End::Finished)?)?
+                    }
+                    Way::Turn(turn) => game.play(&wait, turn)?,
+                }
             }
             // It is about the wait at the end.
             Err(finding.clone().into())
         });
-        self.findings.add(retold.unwrap_or_else(|| finding.clone()));
+        // With the values of the whole run at hand, the SUT may go on otherwise after a deviation.
+        retold.or_else(|| (!is_probe).then(|| finding.clone()))
     }
 
-    fn is_over(&self) -> bool {
-        self.findings.is_final() || self.retold_counts[0] == MOST_RETOLD
+    /// Counts a turn from `state` that has another value, another delay or a deviation.
+    pub fn spend(&mut self, state: &State) -> Result<(), Cut> {
+        self.work += WORK_OF_A_TURN + size(state);
+        if self.work > WORK && self.pair.options.max_runs.is_none() {
+            return Err(Cut::Work);
+        }
+        self.check_limits()
     }
 
     fn check_limits(&self) -> Result<(), Cut> {
-        let has_runs = self
-            .pair
-            .options
-            .max_runs
-            .is_none_or(|most| self.runs < most);
-        let is_over = !self.findings.is_empty() && self.is_over();
-        (has_runs && self.words < MOST_WORDS && !is_over)
-            .then_some(())
-            .ok_or(Cut)
+        let is_settled = || self.findings.is_final() || self.retold_counts[0] == MOST_RETOLD;
+        match self.pair.options.max_runs {
+            _ if !self.findings.is_empty() && is_settled() => Err(Cut::Settled),
+            Some(most) if self.runs >= most => Err(Cut::Runs(most)),
+            _ if self.words >= MOST_WORDS => Err(Cut::Memory),
+            _ => Ok(()),
+        }
     }
 }

@@ -5,13 +5,17 @@ mod findings;
 mod frontier;
 mod live;
 mod merged;
+mod plans;
+mod rules;
 mod survey;
+mod table_probes;
+mod table_variants;
 mod turns;
 mod worker;
 
 use msc_semantics::Purpose;
 
-use crate::referee::Pair;
+use crate::referee::{Catalogue, Pair, limits};
 use crate::{Options, Status, Table, Tester, Validation, clockless};
 pub(crate) use findings::Findings;
 
@@ -21,19 +25,60 @@ const DEFAULT_MAX_RUNS: u64 = 10_000;
 /// Decides whether `tester` is valid for `purpose`, with one run for each leaf of the tree of its
 /// traces. The runs are spread over the current rayon pool; the result does not depend on its size.
 pub fn validate(purpose: &Purpose, tester: &dyn Tester, options: &Options) -> Validation {
-    clockless::allowing_for(tester, |tester| search_schedules(purpose, tester, options))
+    with_pair(purpose, tester, options, search_live)
 }
 
-fn search_schedules(purpose: &Purpose, tester: &dyn Tester, options: &Options) -> Validation {
-    let max_runs = options.max_runs.unwrap_or(DEFAULT_MAX_RUNS);
-    let search = |tester: &dyn Tester, max_runs| {
-        let pair = Pair {
-            purpose,
-            tester,
-            options,
-        };
-        live::search(pair, max_runs)
-    };
+/// The same as [`validate`], but visits each pair of a purpose's and a table's state only once, and
+/// tries each value that the table's rules tell from the others.
+pub fn validate_table(purpose: &Purpose, table: &Table, options: &Options) -> Validation {
+    with_pair(purpose, table, options, |pair| {
+        merged::search(pair, table).unwrap_or_else(|cut| {
+            // A search that cannot be finished is better spent on coverage than on the first steps.
+            let mut validation = search_live(pair);
+            // That does not read the rules, so it knows too little of values, times and deviations.
+            let is_sampled = validation.sampled_values || validation.sampled_times;
+            if validation.status == Status::Valid && (is_sampled || options.probe) {
+                validation.status = Status::Undecided;
+                validation.findings.push(*cut);
+            }
+            validation
+        })
+    })
+}
+
+fn with_pair(
+    purpose: &Purpose,
+    tester: &dyn Tester,
+    options: &Options,
+    search: impl FnOnce(Pair) -> Validation,
+) -> Validation {
+    let purpose = purpose.with_horizon();
+    let catalogue = options.probe.then(|| Catalogue::new(purpose));
+    let mut validation = search(Pair {
+        purpose,
+        catalogue: &catalogue.unwrap_or_default(),
+        tester,
+        options,
+    });
+    if purpose.has_untracked_timers() && validation.status == Status::Valid {
+        validation.status = Status::Undecided;
+        validation.findings.push(limits::untracked_timers());
+    }
+    validation
+}
+
+fn search_live(pair: Pair) -> Validation {
+    clockless::allowing_for(pair.tester, |tester| {
+        search_schedules(Pair { tester, ..pair })
+    })
+}
+
+fn search_schedules(pair: Pair) -> Validation {
+    let (tester, max_runs) = (
+        pair.tester,
+        pair.options.max_runs.unwrap_or(DEFAULT_MAX_RUNS),
+    );
+    let search = |tester: &dyn Tester, max_runs| live::search(Pair { tester, ..pair }, max_runs);
     let first = search(tester, max_runs);
     if !matches!(first.status, Status::Valid | Status::Lax) {
         return first;
@@ -45,15 +90,4 @@ fn search_schedules(purpose: &Purpose, tester: &dyn Tester, options: &Options) -
         }
         None => first,
     }
-}
-
-/// The same as [`validate`], but visits each pair of a purpose's and a table's state only once.
-pub fn validate_table(purpose: &Purpose, table: &Table, options: &Options) -> Validation {
-    let pair = Pair {
-        purpose,
-        tester: table,
-        options,
-    };
-    // A search that cannot be finished is better spent on coverage than on the first few steps.
-    merged::search(pair, table).unwrap_or_else(|| validate(purpose, table, options))
 }

@@ -1,19 +1,20 @@
 //! Takes many states of a table's search one move further at once, on all threads.
 //!
-//! It gives up at anything that needs telling or postponing, and leaves those states to the search.
+//! It gives up at anything that needs telling, and leaves those states to the search.
 
 use std::sync::Arc;
 
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::merged::{State, WORDS_OF_A_STATE};
+use super::merged::{State, size};
 use super::turns::KnownTurns;
 use crate::Table;
-use crate::referee::{End, Game, Move, Pair, Sampled, Wait};
+use crate::referee::{End, Game, Move, Pair, Wait};
 use crate::table::TableRun;
 
-/// About the most machine words that one thread's new states may take.
+/// About the most machine words that one thread's new states may take. Past that, the search takes
+/// the states one by one.
 const MOST_WORDS: usize = 4_000_000;
 
 /// What lies behind some states, in the order in which the search would have come upon it.
@@ -23,7 +24,8 @@ pub(super) struct Survey {
     pub new_states: Vec<((u32, Move), Arc<State>)>,
     /// The paths that have ended, or joined another.
     pub runs: u64,
-    pub sampled: Sampled,
+    /// The states at which a message may have other values or another time.
+    pub variable: Vec<(u32, Arc<State>)>,
 }
 
 pub(super) fn survey(
@@ -52,19 +54,21 @@ fn survey_share(
     for (number, state) in states {
         let (situation, cursor) = &**state;
         let wait = Wait::new(pair, situation).ok()?;
-        let has_variants = !wait.variants(&mut survey.sampled).ok()?.is_empty();
-        if has_variants || wait.examine().ok()?.is_some() || words > MOST_WORDS {
+        if wait.variable_receives().next().is_some() {
+            survey.variable.push((*number, Arc::clone(state)));
+        }
+        if wait.examine().ok()?.is_some() || words > MOST_WORDS {
             return None;
         }
         for (choice, _) in wait.moves() {
             let turn = known_turns.turn(&wait, choice).ok()??;
             let mut run = TableRun::resume(table, cursor.clone());
             let mut game = Game::new(pair, &mut run, situation.clone());
-            match game.play(&wait, &turn) {
-                Ok(()) => {
-                    let next = (game.situation, run.cursor);
+            match game.play(&wait, &turn).and(Ok(game.into_situation())) {
+                Ok(situation) => {
+                    let next = (situation, run.cursor);
                     if !found.contains(&next) && !visited.contains(&next) {
-                        words += WORDS_OF_A_STATE + next.0.progress.size();
+                        words += size(&next);
                         let next = Arc::new(next);
                         found.insert(Arc::clone(&next));
                         survey.new_states.push(((*number, choice), next));

@@ -3,12 +3,15 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
+use std::time::Duration;
 
 use msc_semantics::play::Direction;
 
 use super::coverage::{Choice, Covered, MOST_RIVALS};
+use super::plans::{self, Plan, Room};
 use crate::referee::{
-    Game, Move, Observation, Pair, Played, Record, Sampled, Wait, nondeterministic, offered,
+    End, Game, Move, Observation, Pair, Played, Probe, Quick, Recipe, Record, Sampled, Turn, Wait,
+    nondeterministic, offered,
 };
 use crate::{Evidence, Finding};
 
@@ -18,6 +21,7 @@ pub(super) struct Knowledge {
     pub covered: Covered,
     /// More runs are waiting than will be made, so only those that cover something new are added.
     pub is_saturated: bool,
+    pub room: Room,
 }
 
 /// The moves of a run, and what the test case did in it.
@@ -38,10 +42,21 @@ pub(super) struct Point {
 pub(super) struct Job {
     pub path: Arc<Path>,
     pub point: Point,
-    /// None for the first run.
-    pub turn: Option<Move>,
+    pub task: Task,
     /// Breaks ties between moves.
     pub seed: u64,
+}
+
+/// What a run does where it parts from an earlier one.
+#[derive(Clone, Copy, Default)]
+pub(super) enum Task {
+    /// It is the first.
+    #[default]
+    Begin,
+    Move(Move),
+    /// The message with this label comes quickly: in the turn of this move, or before the first wait.
+    Quick(Option<Move>, u32),
+    Probe(Plan),
 }
 
 /// What is left to try at a wait.
@@ -51,7 +66,7 @@ pub(super) struct Opening {
     pub state: u64,
     pub rivals: Vec<u32>,
     pub moves: Vec<Choice>,
-    pub probes: u32,
+    pub probes: Vec<Plan>,
 }
 
 #[derive(Default)]
@@ -64,8 +79,10 @@ pub(super) struct Report {
     pub events: Vec<u32>,
     pub orders: Vec<(u32, u32)>,
     pub sampled: Sampled,
-    /// The move to try where this run made a probe that the test case outlived.
-    pub recovery: Option<(Point, Move)>,
+    /// What this run has shown to be worth trying, by how the test case took one of its turns.
+    pub follow_ups: Vec<(Point, Task)>,
+    /// About the number of ports and moves that it has looked at.
+    pub work: u64,
     /// Whether moves were left out of the openings.
     pub has_dropped: bool,
     /// Whether time played a part, or the test case waited though it could send.
@@ -81,6 +98,10 @@ struct Worker<'a> {
     last: Option<(u32, Vec<u32>)>,
     /// Whether a message has been late.
     is_slow: bool,
+    /// Whether a message has come quickly.
+    is_quick: bool,
+    room: Room,
+    ports: u64,
 }
 
 pub(super) fn run(pair: Pair, known: &Knowledge, job: &Job) -> Report {
@@ -91,26 +112,26 @@ pub(super) fn run(pair: Pair, known: &Knowledge, job: &Job) -> Report {
         report: Report::default(),
         last: None,
         is_slow: false,
+        is_quick: matches!(job.task, Task::Quick(..)),
+        room: known.room,
+        ports: pair.purpose.ports().count() as u64,
     };
     let mut record = Record::default();
     record
         .observed
         .extend(&job.path.observed[..job.point.observed]);
-    record.observed.extend(job.turn.map(|_| Observation::Wait));
+    let starts_at_wait = !matches!(job.task, Task::Begin | Task::Quick(None, _));
+    record
+        .observed
+        .extend(starts_at_wait.then_some(Observation::Wait));
     let finding = pair.run(&mut record, |game| {
-        for &choice in job.path.moves[..job.point.moves].iter().chain(&job.turn) {
-            let situation = game.situation.clone();
-            worker.make(game, &Wait::new(pair, &situation)?, choice)?;
-        }
+        worker.start(game, job)?;
         loop {
             worker.explore(game)?;
         }
     });
     let mut report = worker.report;
     report.findings.extend(finding);
-    if let (Some(Move::Probe(index)), true) = (job.turn, record.has_outlived_probe) {
-        report.recovery = Some((job.point, Move::Recovery(index)));
-    }
     report.is_irregular |= !record.now.is_zero();
     report.path.observed = record.observed;
     report.events = record.events;
@@ -118,10 +139,44 @@ pub(super) fn run(pair: Pair, known: &Knowledge, job: &Job) -> Report {
 }
 
 impl Worker<'_> {
+    /// Repeats the start of the earlier run, and parts from it.
+    fn start(&mut self, game: &mut Game, job: &Job) -> Played {
+        let quickly = |label| Quick::Waiting(Box::new(move |receive| receive.label() == label));
+        match job.task {
+            Task::Begin => game.note_quick_answers(),
+            Task::Quick(None, label) => game.quick = quickly(label),
+            _ => {}
+        }
+        let begun = game.begin();
+        let labels = game.take_quick_answers().into_iter();
+        self.follow_up(job.point, labels.map(|it| Task::Quick(None, it)));
+        begun?;
+        for &choice in &job.path.moves[..job.point.moves] {
+            let situation = game.situation.clone();
+            self.make(game, &Wait::new(self.pair, &situation)?, choice)?;
+        }
+        let situation = game.situation.clone();
+        let wait = Wait::new(self.pair, &situation)?;
+        match job.task {
+            Task::Begin | Task::Quick(None, _) => Ok(()),
+            Task::Move(choice) => self.make_new(game, &wait, job.point, choice),
+            Task::Quick(Some(choice), label) => {
+                game.quick = quickly(label);
+                self.make(game, &wait, choice)
+            }
+            Task::Probe(plan) => self.probe(game, &wait, job.point, plan),
+        }
+    }
+
     /// Notes what else could be tried at a wait that no run has been at, and makes one move.
     fn explore(&mut self, game: &mut Game) -> Played {
         let situation = game.situation.clone();
         let wait = Wait::new(self.pair, &situation)?;
+        if self.is_quick {
+            // The run without the quick answer has been here, and has noted all there is to try.
+            wait.examine()?;
+            return self.make(game, &wait, wait.most_promising());
+        }
         if let (Some(remark), Some(record)) = (wait.examine()?, &game.record)
             && self.report.findings.is_empty()
         {
@@ -137,7 +192,7 @@ impl Worker<'_> {
             state: digest(&situation.progress),
             rivals: rivals(&wait),
             moves: wait.moves().collect(),
-            probes: 0,
+            probes: Vec::new(),
         };
         let gain = |&choice: &Choice| self.known.covered.gain(choice, &opening.rivals);
         let choice = if self.report.is_varied {
@@ -166,18 +221,93 @@ impl Worker<'_> {
         if self.pair.options.probe && self.known.is_saturated {
             self.report.has_dropped = true;
         } else if self.pair.options.probe && !self.report.is_varied {
-            opening.probes = wait.probes()?.len() as u32;
+            opening.probes = plans::at_wait(game, &wait, &mut self.room)?;
+        } else if self.pair.options.probe && self.is_slow {
+            opening.probes = plans::late(game, &wait)?;
         }
+        let point = opening.point;
         self.report.openings.push(opening);
         // A timer that the test case fails to restart shows only if the next message is late too.
         let choice = match choice {
             Move::Deliver(label) if self.is_slow => Move::Late(label),
             _ => choice,
         };
-        self.make(game, &wait, choice)
+        self.make_new(game, &wait, point, choice)
+    }
+
+    /// Makes a move that no run has made here, and notes what its turn shows to be worth trying.
+    fn make_new(&mut self, game: &mut Game, wait: &Wait, point: Point, choice: Move) -> Played {
+        if self.report.is_varied {
+            return self.make(game, wait, choice);
+        }
+        let is_probed = self.pair.options.probe && choice == Move::Silence;
+        let recipes = is_probed.then(|| plans::recipes(game, wait, &mut self.room));
+        if matches!(choice, Move::Deliver(_) | Move::Silence) {
+            game.note_quick_answers();
+        }
+        let played = self.make(game, wait, choice);
+        let labels = game.take_quick_answers().into_iter();
+        self.follow_up(point, labels.map(|it| Task::Quick(Some(choice), it)));
+        if let Move::Late(label) = choice {
+            let moves = wait.delays_at(label, &self.timers(game))?;
+            self.follow_up(point, moves.into_iter().map(Task::Move));
+        } else if let Some(recipes) = recipes {
+            let plans = plans::after_timers(wait, &recipes, &self.timers(game))?;
+            self.follow_up(point, plans.into_iter().map(Task::Probe));
+        }
+        played
+    }
+
+    fn probe(&mut self, game: &mut Game, wait: &Wait, point: Point, plan: Plan) -> Played {
+        let record = game.record.as_deref().ok_or(End::Finished)?;
+        let message = wait.message_of(plan.recipe, record);
+        if message.is_none() && plan.recipe != Recipe::Silence {
+            return Err(End::Finished);
+        }
+        let probe = Probe {
+            delay: plan.delay,
+            message,
+            sequel: plan.sequel,
+        };
+        let is_silence = plan.recipe == Recipe::Silence && plan.sequel.is_none();
+        let recipes = is_silence.then(|| plans::recipes(game, wait, &mut self.room));
+        let played = game.play(wait, &Turn::Probe(probe.clone()));
+        let (first_send, mut timers) = (game.wakes.first_send(), Vec::new());
+        if let Some(recipes) = recipes {
+            timers = self.timers(game);
+            let plans = plans::after_timers(wait, &recipes, &timers)?;
+            self.follow_up(point, plans.into_iter().map(Task::Probe));
+        }
+        if let Err(End::Outlived) = played {
+            let further = wait.further_probes(&probe, &timers, first_send).into_iter();
+            let plans = further.map(|Probe { delay, sequel, .. }| Plan {
+                delay,
+                sequel,
+                ..plan
+            });
+            self.follow_up(point, plans.map(Task::Probe));
+        }
+        played
+    }
+
+    /// When timers of the test case have expired in the last turn, with no step that can be seen.
+    fn timers(&mut self, game: &mut Game) -> Vec<Duration> {
+        let (wakes, are_sampled) = std::mem::take(&mut game.wakes).distinct();
+        self.report.sampled.times |= are_sampled;
+        wakes.into_iter().map(|wake| wake.at).collect()
+    }
+
+    fn follow_up(&mut self, point: Point, tasks: impl Iterator<Item = Task>) {
+        for task in tasks {
+            match self.known.is_saturated {
+                true => self.report.has_dropped = true,
+                false => self.report.follow_ups.push((point, task)),
+            }
+        }
     }
 
     fn make(&mut self, game: &mut Game, wait: &Wait, choice: Move) -> Played {
+        self.report.work += self.ports + wait.outlook.expectations().count() as u64;
         let now = rivals(wait);
         if let Some((first, before)) = &self.last {
             let later = before.iter().filter(|rival| now.contains(rival));
@@ -187,7 +317,8 @@ impl Worker<'_> {
         }
         let event = wait.moves().take(MOST_RIVALS).find(|it| it.0 == choice);
         self.last = event.and_then(|it| Some((it.1.filter(|it| now.contains(it))?, now)));
-        self.report.is_varied |= matches!(choice, Move::Value(..) | Move::Late(_));
+        self.report.is_varied |=
+            matches!(choice, Move::Value(..) | Move::Late(_) | Move::Delayed(..));
         self.is_slow |= matches!(choice, Move::Late(_));
         self.report.path.moves.push(choice);
         match wait.turn(choice)? {

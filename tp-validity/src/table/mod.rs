@@ -37,6 +37,8 @@ pub struct Table {
     states: Vec<State>,
     source: Option<Arc<Source>>,
     liveness: Liveness,
+    /// The longest that any rule waits since a mark.
+    longest_timer: Duration,
 }
 
 /// A state has one send, or one mark, or any number of receives and timers. With no rule at all,
@@ -120,7 +122,13 @@ impl Table {
     }
 
     pub(crate) fn new(states: Vec<State>, source: Option<Arc<Source>>) -> Self {
+        let rules = states.iter().flat_map(|state| &state.rules);
+        let timers = rules.filter_map(|rule| match rule.trigger {
+            Trigger::AfterMark(duration, _) => Some(duration),
+            _ => None,
+        });
         Self {
+            longest_timer: timers.max().unwrap_or_default(),
             liveness: Liveness::new(&states),
             states,
             source,
@@ -129,7 +137,7 @@ impl Table {
 }
 
 impl Trigger {
-    fn pattern(&self) -> Option<&Pattern> {
+    pub(crate) fn pattern(&self) -> Option<&Pattern> {
         match self {
             Self::Send(pattern) | Self::Receive(pattern) => Some(pattern),
             _ => None,
@@ -143,7 +151,7 @@ impl Trigger {
 }
 
 impl Pattern {
-    fn templates(&self) -> impl Iterator<Item = &Template> {
+    pub(crate) fn templates(&self) -> impl Iterator<Item = &Template> {
         let arguments = self.arguments.iter().flatten();
         arguments.map(|argument| &argument.value)
     }

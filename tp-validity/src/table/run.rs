@@ -12,13 +12,34 @@ use crate::{Evidence, Message, Run, Step, Tester, TesterError};
 
 /// All that a table's future depends on.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Cursor {
+pub struct Cursor {
     at: Target,
     /// The time since the state was entered, as long as a timer counts from there.
     waited: Duration,
-    /// The ages of the marks, sorted by name.
+    /// The ages of the marks, sorted by name. None grows past the table's longest timer.
     marks: Vec<(Arc<str>, Duration)>,
     bindings: Bindings,
+}
+
+impl Cursor {
+    /// The number of the state that the table is in, unless it has ended.
+    pub(crate) fn state(&self) -> Option<usize> {
+        match self.at {
+            Target::State(number) => Some(number),
+            Target::Verdict(_) => None,
+        }
+    }
+
+    pub(crate) fn bindings(&self) -> &Bindings {
+        &self.bindings
+    }
+
+    /// About the number of machine words that it holds.
+    pub(crate) fn size(&self) -> usize {
+        let values = self.bindings.len();
+        // A map takes room for a dozen entries at a time.
+        values.min(1) * 64 + 24 * values + 4 * self.marks.len()
+    }
 }
 
 pub(crate) struct TableRun<'a> {
@@ -58,10 +79,7 @@ impl<'a> TableRun<'a> {
     }
 
     fn state(&self) -> Option<&'a State> {
-        match self.cursor.at {
-            Target::State(number) => Some(&self.table.states[number]),
-            Target::Verdict(_) => None,
-        }
+        Some(&self.table.states[self.cursor.state()?])
     }
 
     fn follow(&mut self, rule: &Rule) {
@@ -130,7 +148,7 @@ impl Run for TableRun<'_> {
             return Ok(Step::Undefined(refusal));
         }
         // A second visit of a state can differ from the first only if a mark was set in between.
-        let visits = self.cursor.marks.len().min(64) + 2;
+        let visits = self.cursor.marks.len() + 2;
         for _ in 0..=self.table.states.len() * visits {
             let state = match self.cursor.at {
                 Target::State(number) => &self.table.states[number],
@@ -206,7 +224,7 @@ impl Run for TableRun<'_> {
     fn elapse(&mut self, duration: Duration) -> Result<(), TesterError> {
         let timer = self.state().and_then(|state| self.next_timer(state));
         for (_, age) in &mut self.cursor.marks {
-            *age = age.saturating_add(duration);
+            *age = age.saturating_add(duration).min(self.table.longest_timer);
         }
         match timer {
             Some((rule, left)) if left <= duration => self.follow(rule),
@@ -214,6 +232,10 @@ impl Run for TableRun<'_> {
             None => {}
         }
         Ok(())
+    }
+
+    fn cursor(&self) -> Option<&Cursor> {
+        Some(&self.cursor)
     }
 
     fn finish(self: Box<Self>) -> Evidence {

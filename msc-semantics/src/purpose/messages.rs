@@ -1,0 +1,70 @@
+//! The messages of a purpose, whenever their turn may be.
+
+use msc_syntax::value::{Argument, Template};
+
+use super::{Progress, Purpose};
+use crate::behaviour::{Adjacency, Behaviour, Direction, NodeId};
+
+/// A send or a receive as the chart writes it.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct MessageTemplate<'a> {
+    /// As [`super::Expectation::label`].
+    pub label: u32,
+    /// The number of an event with this label.
+    pub event: u32,
+    /// Who acts.
+    pub direction: Direction,
+    /// The port's name.
+    pub port: &'a str,
+    /// The message's name.
+    pub name: &'a str,
+    /// What its parameters must match. None if the chart says nothing about them.
+    pub arguments: Option<&'a [Argument<Template>]>,
+    /// Which of its wildcards, counted from 0, are written `?`. As in TTCN-3, those stand for a
+    /// field that is present.
+    pub present_wildcards: &'a [u32],
+}
+
+impl Purpose {
+    /// One for each label of a send or a receive, in ascending order.
+    pub fn messages(&self) -> impl Iterator<Item = MessageTemplate<'_>> {
+        let labels = 0..self.behaviour.labels.count();
+        let events = labels.filter_map(|label| self.events_by_label().of(label).first());
+        let messages = events.map(|&event| MessageTemplate::new(&self.behaviour, event));
+        messages.filter(|it| it.direction != Direction::Timeout)
+    }
+
+    /// Whether an event with this label is still to come in some branch.
+    pub fn awaits(&self, progress: &Progress, label: u32) -> bool {
+        let events = self.events_by_label().of(label);
+        progress.positions().any(|it| it.awaits_any(events))
+    }
+
+    fn events_by_label(&self) -> &Adjacency {
+        self.events_by_label.get_or_init(|| {
+            let behaviour = &*self.behaviour;
+            let pairs = (0..behaviour.event_count).map(|event| (behaviour.label(event), event));
+            Adjacency::new(behaviour.labels.count() as usize, pairs)
+        })
+    }
+}
+
+impl<'a> MessageTemplate<'a> {
+    pub(super) fn new(behaviour: &'a Behaviour, event: NodeId) -> Self {
+        let (label, written) = (behaviour.label(event), behaviour.event(event));
+        let action = behaviour.labels.action(label);
+        Self {
+            label,
+            event,
+            direction: action.direction,
+            port: &behaviour.chart.instances[action.port as usize].name,
+            name: written.name(),
+            arguments: written.arguments(),
+            present_wildcards: match &written.kind {
+                crate::unfolded::EventKind::Receive(end) => &end.present_wildcards,
+                _ => &[],
+            },
+        }
+    }
+}

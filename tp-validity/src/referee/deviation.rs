@@ -1,0 +1,244 @@
+//! What a probe is: one step that no branch allows, and how the SUT goes on from there.
+
+use std::time::Duration;
+
+use msc_semantics::play::{Direction, Expectation, MessageTemplate, Outlook, Progress, Timing};
+use msc_syntax::value::{Argument, Bindings, Template, Value, match_arguments};
+use rustc_hash::FxHashSet;
+
+use super::judge::{expire, is_due};
+use super::wait::earliest;
+use super::{Played, Wait, limits, namesakes, offered};
+use crate::{Action, DeviationKind, Message};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Probe {
+    /// The time that passes first. For a silence that ends, its length; zero is one timer of the
+    /// test case.
+    pub delay: Duration,
+    /// None for silence.
+    pub message: Option<Message>,
+    /// None for the first of [`Wait::sequels`]. The others are tried if the test case outlives that.
+    pub sequel: Option<Sequel>,
+}
+
+/// What the deviating message counts as, for an SUT that goes on towards the best verdict.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Sequel {
+    /// The receive with this label, though its values or its time are wrong.
+    Spoils(u32),
+    /// The later receive with this label, which is not sent again in its turn.
+    Moved(u32),
+    /// Nothing: all that the purpose has next still comes.
+    Extra,
+    /// The receive with this label, which is left out.
+    InPlaceOf(u32),
+    /// The receive with this label, and all that leads to it.
+    Jumps(u32),
+    /// There is no message, now or later.
+    Silent,
+    /// There is no message, but the SUT goes on behind those that it has left out.
+    Recovers,
+}
+
+impl Wait<'_> {
+    /// The ways to go on after a deviation, the likeliest first.
+    pub fn sequels(&self, message: Option<&Message>) -> Vec<Sequel> {
+        let Some(message) = message else {
+            // With more than receives, what the test case does next may be allowed after all.
+            let recovers = self.has_only_receives.then_some(Sequel::Recovers);
+            return [Sequel::Silent].into_iter().chain(recovers).collect();
+        };
+        let namesakes = namesakes(&self.outlook, Direction::Receive, message);
+        let nearest = namesakes.min_by_key(|it| (wrong_parameters(it, message), it.best_verdict()));
+        let spoils = nearest.map(|it| Sequel::Spoils(it.label()));
+        let mut sequels = Vec::new();
+        match (nearest, self.elsewhere(message)) {
+            (Some(it), _) if it.after(&message.arguments).is_ok() => {
+                sequels.extend(spoils.into_iter().chain([Sequel::Extra]));
+                return sequels;
+            }
+            (_, Some((label, is_awaited))) => {
+                sequels.extend(is_awaited.then_some(Sequel::Moved(label)));
+                sequels.extend(
+                    [Sequel::Extra, Sequel::Jumps(label)]
+                        .into_iter()
+                        .chain(spoils),
+                );
+            }
+            (_, None) => sequels.extend(spoils.into_iter().chain([Sequel::Extra])),
+        }
+        sequels.extend(self.receives().map(|it| Sequel::InPlaceOf(it.label())));
+        sequels
+    }
+
+    /// `probe` with each of its other sequels. A silence ends at each of the `timers` that the test case
+    /// has outlived in it, and at its `first_send`.
+    pub fn further_probes(
+        &self,
+        probe: &Probe,
+        timers: &[Duration],
+        first_send: Option<Duration>,
+    ) -> Vec<Probe> {
+        let mut delays = vec![probe.delay];
+        if probe.message.is_none() {
+            delays.extend(timers.iter().copied().chain(first_send).skip(1));
+        }
+        let sequels = self.sequels(probe.message.as_ref()).into_iter().skip(1);
+        let probes = sequels.flat_map(|sequel| {
+            delays.iter().map(move |&delay| Probe {
+                delay,
+                message: probe.message.clone(),
+                sequel: Some(sequel),
+            })
+        });
+        probes.collect()
+    }
+
+    /// What reports call a probe that is made after `trace`.
+    pub fn kind_of(&self, probe: &Probe, sequel: Sequel, trace: &[Action]) -> DeviationKind {
+        let Some(message) = &probe.message else {
+            return DeviationKind::Silence;
+        };
+        let mut namesakes = namesakes(&self.outlook, Direction::Receive, message).peekable();
+        let has_namesake = namesakes.peek().is_some();
+        if let Some(receive) = namesakes.find(|it| it.after(&message.arguments).is_ok()) {
+            return match probe.delay < receive.timing().opens_in {
+                true => DeviationKind::Early,
+                false => DeviationKind::Late,
+            };
+        }
+        let is_known = || !(self.pair.catalogue.named(&message.port, &message.name)).is_empty();
+        match (sequel, self.elsewhere(message)) {
+            (Sequel::Spoils(_), _) => DeviationKind::WrongValue,
+            (Sequel::Moved(_), _) => DeviationKind::Early,
+            _ if has_come(message, trace) => DeviationKind::Duplicate,
+            (_, Some((_, true))) => DeviationKind::Early,
+            (_, Some((_, false))) => DeviationKind::RuledOut,
+            _ if has_namesake || is_known() => DeviationKind::WrongValue,
+            _ => DeviationKind::Unknown,
+        }
+    }
+
+    /// Whether some branch lets `message` come after `delay`, if need be after timers that can have
+    /// expired by then.
+    pub fn allows(&self, message: &Message, delay: Duration) -> Played<bool> {
+        let fits = |outlook: &Outlook| {
+            namesakes(outlook, Direction::Receive, message).any(|it| {
+                let timing = it.timing();
+                is_due(&timing) && !timing.is_overdue && it.after(&message.arguments).is_ok()
+            })
+        };
+        if delay.is_zero() && self.has_only_receives {
+            return Ok(fits(&self.outlook));
+        }
+        let mut progress = self.situation.progress.clone();
+        progress.elapse(delay);
+        let (mut work, mut seen) = (vec![progress], FxHashSet::<Progress>::default());
+        while let Some(progress) = work.pop() {
+            let outlook = self.pair.purpose.outlook(&progress)?;
+            if fits(&outlook) {
+                return Ok(true);
+            }
+            let due = offered(&outlook, Direction::Timeout).filter(|it| is_due(&it.timing()));
+            let later = due.map(|timer| expire(&timer));
+            work.extend(later.filter(|it| seen.insert(it.clone())));
+            if seen.len() > limits::STATES_AHEAD + self.pair.purpose.event_count() {
+                return Err(limits::expiries().into());
+            }
+        }
+        Ok(false)
+    }
+
+    /// The least delay with which a message of this name may come.
+    pub fn on_time(&self, message: &Message) -> Duration {
+        let namesakes = namesakes(&self.outlook, Direction::Receive, message);
+        let delays = namesakes.map(|it| earliest(&it.timing()));
+        delays.min().unwrap_or_default()
+    }
+
+    /// Whether `message` is just too early after `delay`.
+    pub(super) fn is_about_to_allow(&self, message: &Message, delay: Duration) -> bool {
+        namesakes(&self.outlook, Direction::Receive, message)
+            .any(|it| it.timing().opens_in == delay.saturating_add(Timing::TICK))
+    }
+
+    /// The label of a receive that `message` fits and whose turn it is not, and whether that is
+    /// still to come.
+    fn elsewhere(&self, message: &Message) -> Option<(u32, bool)> {
+        let namesakes = self.pair.catalogue.named(&message.port, &message.name);
+        let fits = |it: &&MessageTemplate| {
+            self.outlook.find(it.label).is_none() && may_fit(it.arguments, &message.arguments)
+        };
+        let (purpose, progress) = (self.pair.purpose, &self.situation.progress);
+        let labels = namesakes.iter().filter(fits).map(|it| it.label);
+        let labels = labels.map(|label| (label, purpose.awaits(progress, label)));
+        labels.min_by_key(|&(_, is_awaited)| !is_awaited)
+    }
+}
+
+pub(super) fn has_come(message: &Message, trace: &[Action]) -> bool {
+    (trace.iter()).any(|it| matches!(it, Action::Receive(earlier) if earlier == message))
+}
+
+/// Remembers what the variables of `templates` stand for in `values`, even if those do not match.
+pub(crate) fn bind_regardless(
+    templates: Option<&[Argument<Template>]>,
+    values: &[Argument<Value>],
+    bindings: &mut Bindings,
+) {
+    fn binding_all(template: &Template) -> Template {
+        match template {
+            Template::Variable(name) => Template::Bind(Template::Any.into(), name.clone()),
+            Template::Value(_) | Template::Range(..) => Template::Any,
+            _ => template.map_parts(binding_all),
+        }
+    }
+    if let Some(templates) = templates
+        && match_arguments(templates, values, bindings).is_err()
+    {
+        // Parameters of another form bind nothing.
+        drop(match_arguments(
+            &mapped(templates, binding_all),
+            values,
+            bindings,
+        ));
+    }
+}
+
+/// Whether `values` match for some values of the variables.
+pub(crate) fn may_fit(
+    templates: Option<&[Argument<Template>]>,
+    values: &[Argument<Value>],
+) -> bool {
+    fn loose(template: &Template) -> Template {
+        match template {
+            Template::Variable(_) => Template::Any,
+            _ => template.map_parts(loose),
+        }
+    }
+    templates
+        .is_none_or(|it| match_arguments(&mapped(it, loose), values, &mut Bindings::new()).is_ok())
+}
+
+fn mapped(
+    templates: &[Argument<Template>],
+    map: fn(&Template) -> Template,
+) -> Vec<Argument<Template>> {
+    let mapped = templates.iter().map(|it| Argument {
+        name: it.name.clone(),
+        value: map(&it.value),
+    });
+    mapped.collect()
+}
+
+/// Zero exactly if `message` matches `receive`.
+fn wrong_parameters(receive: &Expectation, message: &Message) -> usize {
+    if receive.after(&message.arguments).is_ok() {
+        return 0;
+    }
+    let pairs = (receive.arguments().into_iter().flatten()).zip(&message.arguments);
+    let wrong =
+        pairs.filter(|(wanted, came)| !wanted.value.admits(&came.value, receive.bindings()));
+    1 + wrong.count()
+}

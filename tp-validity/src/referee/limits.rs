@@ -1,0 +1,83 @@
+//! The bounds on a search that could change its result. Reaching one gives the note `search-limit`,
+//! which names it, and makes the status `undecided`.
+
+use msc_syntax::Severity;
+
+use crate::Finding;
+
+/// How often a test case may wake in one wait.
+pub(super) const WAKES: usize = 500_000;
+/// How many messages a test case may send in a row after a deviation, beyond the purpose's events.
+pub(super) const SENDS: usize = 10_000;
+/// How many states of the purpose one question about time may look at, beyond one for each event.
+pub(super) const STATES_AHEAD: usize = 100_000;
+/// How many combinations of values of one message a state of a table may tell apart.
+pub(crate) const COMBINATIONS: usize = 20_000;
+
+pub(super) fn wakes() -> Finding {
+    reached(
+        format!("{WAKES} wakes of the test case in one wait"),
+        "let the test case wait for the whole time at once, or poll less often",
+    )
+}
+
+pub(super) fn sends() -> Finding {
+    reached(
+        format!("{SENDS} sends in a row after a deviation"),
+        "look for a loop in the test case that sends and never waits",
+    )
+}
+
+pub(super) fn expiries() -> Finding {
+    reached(
+        format!("{STATES_AHEAD} orders of timers that expire at one moment"),
+        "give the timers different durations, or split the purpose",
+    )
+}
+
+pub(super) fn look_ahead() -> Finding {
+    reached(
+        format!("{STATES_AHEAD} states between a late message and the deadlines behind it"),
+        "let the time constraint or timer span fewer choices, or split the purpose",
+    )
+}
+
+pub(crate) fn combinations(message: &str) -> Finding {
+    reached(
+        format!("{COMBINATIONS} combinations of values of `{message}`"),
+        "let the rules of one state tell fewer of its parameters apart",
+    )
+}
+
+pub(crate) fn untracked_timers() -> Finding {
+    reached(
+        "work on which timers wait for which receives".to_owned(),
+        "stop the timers that the purpose no longer needs, or split it",
+    )
+}
+
+pub(crate) fn work() -> Finding {
+    reached(
+        "work for one pair".to_owned(),
+        "split the purpose, or lift this limit by giving `--max-runs`",
+    )
+}
+
+pub(crate) fn runs(most: u64) -> Finding {
+    reached(format!("{most} runs"), "raise `--max-runs`")
+}
+
+pub(crate) fn table_states() -> Finding {
+    reached(
+        "memory for pairs of a purpose's and a table's state".to_owned(),
+        "split the purpose, or order some of its concurrent events",
+    )
+}
+
+fn reached(limit: String, help: &str) -> Finding {
+    let message = format!("the search has reached its limit of {limit}");
+    let mut finding = Finding::new("search-limit", message);
+    finding.severity = Severity::Note;
+    finding.help = help.to_owned();
+    finding
+}

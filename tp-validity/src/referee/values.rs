@@ -1,0 +1,335 @@
+//! Which values of a template to try: all of a small range, and for a state table one from each
+//! stretch that its constants tell apart.
+
+use msc_syntax::value::{Argument, Bindings, Decimal, Template, Value};
+use num_bigint::BigInt;
+use rustc_hash::FxHashSet;
+
+/// A live test case gets every value of a range or an enumerated type of up to this many.
+pub(super) const SMALL_SET: usize = 16;
+
+/// Splits the sets of a template at the constants of other templates for the same message.
+#[derive(Clone, Copy)]
+pub(crate) struct Splitter<'a> {
+    /// Values and ranges that count in every place, since a variable may carry them there.
+    pub anywhere: &'a [Template],
+    /// What a `_` stands for.
+    pub domain: &'a Domain,
+}
+
+/// What is known about the values of a parameter's type.
+pub(crate) enum Domain {
+    /// All that are of the kind of its sample.
+    Open,
+    /// Those of this template.
+    Within(Template),
+    /// It is the user's own, so only the constants that the user has written are known to be of it,
+    /// and the numbers between them.
+    Unknown,
+}
+
+/// The same set, with the values of each small range listed: first its ends, and then the others.
+pub(super) fn with_small_ranges_listed(template: &Template) -> Template {
+    let Template::Range(low, high) = template else {
+        return template.map_parts(with_small_ranges_listed);
+    };
+    let inner: Vec<_> = match (low, high, character(low).zip(character(high))) {
+        (Value::Integer(low), Value::Integer(high), _) if high - low < SMALL_SET.into() => {
+            let numbers = (1..SMALL_SET).map(|step| low + step);
+            numbers.filter(|it| it < high).map(Value::Integer).collect()
+        }
+        (.., Some((low, high))) if (low..=high).nth(SMALL_SET).is_none() => {
+            (low..high).map(|it| Value::String(it.into())).collect()
+        }
+        _ => Vec::new(),
+    };
+    let inner = inner.into_iter().map(Template::Value);
+    Template::OneOf([template.clone()].into_iter().chain(inner).collect())
+}
+
+/// `other` as a list in the order of `arguments`, with the values of its variables put in.
+pub(crate) fn aligned<T>(
+    arguments: &[Argument<T>],
+    other: &[Argument<Template>],
+    bindings: &Bindings,
+) -> Template {
+    let partners = arguments.iter().enumerate().map(|(position, argument)| {
+        let by_name = || {
+            other
+                .iter()
+                .find(|it| it.name.is_some() && it.name == argument.name)
+        };
+        let by_position = other.get(position);
+        let by_position = by_position.filter(|it| it.name.is_none() || argument.name.is_none());
+        let partner = by_name().or(by_position);
+        partner.map_or(Template::Any, |it| with_values(&it.value, bindings))
+    });
+    Template::List(partners.collect())
+}
+
+/// `template` with the value of each variable that has one.
+pub(crate) fn with_values(template: &Template, bindings: &Bindings) -> Template {
+    match template {
+        Template::Variable(name) if let Some(value) = bindings.get(name) => {
+            Template::Value(value.clone())
+        }
+        _ => template.map_parts(|part| with_values(part, bindings)),
+    }
+}
+
+/// Adds the single values and the ranges in `template`, at any depth.
+pub(crate) fn add_constants(template: &Template, constants: &mut Vec<Template>) {
+    match (template, template.opened()) {
+        (_, Some(opened)) => add_constants(&opened, constants),
+        (Template::Value(_) | Template::Range(..), None) => constants.push(template.clone()),
+        _ => (template.parts().into_iter()).for_each(|part| add_constants(part, constants)),
+    }
+}
+
+impl Splitter<'_> {
+    /// `filled`, with a list of values in the place of each range and each `_` of `written`. The
+    /// two differ only in the samples that `filled` has for each `_`.
+    pub fn split(self, written: &Template, filled: &Template, others: &[Template]) -> Template {
+        match (written, filled) {
+            (Template::Any, Template::OneOf(_)) => {
+                filled.map_parts(|sample| self.split(written, sample, others))
+            }
+            (Template::Any, Template::Value(sample)) => match filled.opened() {
+                Some(opened) => self.split(&opened.map_parts(|_| Template::Any), &opened, others),
+                None => listed(filled, self.of_the_kind_of(sample, others)),
+            },
+            (Template::Range(..), _) => {
+                let mut values = self.cuts(others);
+                values.extend(ends(filled));
+                values.extend(fractions_between(&values));
+                values.retain(|value| filled.admits(value, &Bindings::new()));
+                listed(filled, values)
+            }
+            _ => {
+                let (parts, mut index) = (written.parts(), 0);
+                filled.map_parts(|part| {
+                    let split = self.split(parts[index], part, &beside(filled, index, others));
+                    index += 1;
+                    split
+                })
+            }
+        }
+    }
+
+    fn of_the_kind_of(self, sample: &Value, others: &[Template]) -> Vec<Value> {
+        let mut values = self.cuts(others);
+        if let Value::Decimal(_) = sample {
+            values.extend(fractions_between(&values));
+        }
+        values.retain(|value| match (sample, value) {
+            (Value::Decimal(_), Value::Integer(_)) => true,
+            (Value::String(_) | Value::Name(_), Value::String(_) | Value::Name(_)) => true,
+            _ => std::mem::discriminant(sample) == std::mem::discriminant(value),
+        });
+        let known = match self.domain {
+            Domain::Open => return values,
+            Domain::Within(template) => template.clone(),
+            Domain::Unknown => hull(self.constants(others)),
+        };
+        values.retain(|value| known.admits(value, &Bindings::new()));
+        values
+    }
+
+    /// The ends of each of the others' sets, and the values just outside.
+    fn cuts(self, others: &[Template]) -> Vec<Value> {
+        let mut cuts = Vec::new();
+        for constant in self.constants(others) {
+            cuts.extend(ends(&constant));
+            cuts.extend(constant.near_misses(&Bindings::new(), None));
+            if let Template::Value(value) = constant
+                && character(&value).is_some()
+            {
+                let range = Template::Range(value.clone(), value);
+                cuts.extend(range.near_misses(&Bindings::new(), None));
+            }
+        }
+        cuts
+    }
+
+    fn constants(self, others: &[Template]) -> Vec<Template> {
+        let mut constants = self.anywhere.to_vec();
+        let single = alternatives(others).into_iter();
+        let single = single.filter(|it| matches!(it, Template::Value(_) | Template::Range(..)));
+        constants.extend(single);
+        constants
+    }
+}
+
+/// One template without sets for each way of combining those values of `split` that `others` tell
+/// apart. None if there are more than `most`.
+pub(crate) fn combinations(
+    split: &Template,
+    others: &[Template],
+    most: usize,
+) -> Option<Vec<Template>> {
+    if let Template::OneOf(choices) = split {
+        let (mut all, mut seen) = (Vec::new(), FxHashSet::default());
+        for choice in choices {
+            let is_new = |it: &Template| match it {
+                Template::Value(value) if it.opened().is_none() => {
+                    let admits = |other: &Template| other.admits(value, &Bindings::new());
+                    seen.insert(others.iter().map(admits).collect::<Vec<_>>())
+                }
+                _ => true,
+            };
+            all.extend(
+                combinations(choice, others, most)?
+                    .into_iter()
+                    .filter(is_new),
+            );
+        }
+        return (all.len() <= most).then_some(all);
+    }
+    let mut rows = vec![Vec::new()];
+    for (index, part) in split.parts().into_iter().enumerate() {
+        let choices = combinations(part, &beside(split, index, others), most)?;
+        if rows.len() * choices.len() > most {
+            return None;
+        }
+        let extended = |row: &Vec<Template>| -> Vec<Vec<Template>> {
+            let longer = |choice: &Template| [&row[..], std::slice::from_ref(choice)].concat();
+            choices.iter().map(longer).collect()
+        };
+        match &choices[..] {
+            [only] => rows.iter_mut().for_each(|row| row.push(only.clone())),
+            _ => rows = rows.iter().flat_map(extended).collect(),
+        }
+    }
+    let whole = |row: Vec<Template>| {
+        let mut row = row.into_iter();
+        split.map_parts(|part| row.next().unwrap_or_else(|| part.clone()))
+    };
+    Some(rows.into_iter().map(whole).collect())
+}
+
+/// `template`, with the part of `usual` in the place of each `_`.
+pub(crate) fn filled_from(template: &Template, usual: Option<&Value>) -> Template {
+    let mut index = 0;
+    let of_parts = |part: &Template| {
+        let usual = match (template, usual) {
+            (Template::Record(fields), Some(Value::Record(values))) => {
+                let value = values.iter().find(|it| it.0 == fields[index].0);
+                value.map(|it| &it.1)
+            }
+            (Template::List(_), Some(Value::Record(values))) => values.get(index).map(|it| &it.1),
+            (Template::List(_), Some(Value::List(items))) => items.get(index),
+            (Template::List(_) | Template::Record(_), _) => None,
+            _ => usual,
+        };
+        index += 1;
+        filled_from(part, usual)
+    };
+    match template {
+        Template::Any => Template::Value(usual.cloned().unwrap_or(Value::Integer(1.into()))),
+        _ => template.map_parts(of_parts),
+    }
+}
+
+/// What `others` have in the place of the part of `whole` at `index`.
+fn beside(whole: &Template, index: usize, others: &[Template]) -> Vec<Template> {
+    let field = match whole {
+        Template::Record(fields) => Some(&fields[index].0),
+        Template::List(_) => None,
+        _ => return others.to_vec(),
+    };
+    let part = |other: Template| match (other.opened().unwrap_or(other), field) {
+        (Template::Record(fields), Some(name)) => {
+            fields.into_iter().find(|it| it.0 == *name).map(|it| it.1)
+        }
+        (Template::Record(fields), None) => fields.into_iter().nth(index).map(|it| it.1),
+        (Template::List(items), _) => items.into_iter().nth(index),
+        _ => None,
+    };
+    alternatives(others).into_iter().filter_map(part).collect()
+}
+
+/// The templates, with each list of alternatives taken apart, and without binds.
+fn alternatives(templates: &[Template]) -> Vec<Template> {
+    let (mut all, mut work) = (Vec::new(), Vec::from_iter(templates.iter().rev()));
+    while let Some(template) = work.pop() {
+        match template {
+            Template::OneOf(_) | Template::Bind(..) => work.extend(template.parts().iter().rev()),
+            _ => all.push(template.clone()),
+        }
+    }
+    all
+}
+
+/// The samples of `first`, and then `values`.
+fn listed(first: &Template, values: Vec<Value>) -> Template {
+    let mut seen = FxHashSet::default();
+    let values = ends(first).into_iter().chain(values);
+    let values = values.filter(|value| seen.insert(value.clone()));
+    Template::OneOf(values.map(Template::Value).collect())
+}
+
+fn ends(constant: &Template) -> Vec<Value> {
+    constant.samples(&Bindings::new(), None).unwrap_or_default()
+}
+
+/// The constants, and all integers from the least of them to the greatest.
+fn hull(mut constants: Vec<Template>) -> Template {
+    let integers = constants.iter().flat_map(ends).filter_map(|it| match it {
+        Value::Integer(integer) => Some(integer),
+        _ => None,
+    });
+    let integers: Vec<BigInt> = integers.collect();
+    let span = integers.iter().min().zip(integers.iter().max());
+    let end = |integer: &BigInt| Value::Integer(integer.clone());
+    constants.extend(span.map(|(low, high)| Template::Range(end(low), end(high))));
+    Template::OneOf(constants)
+}
+
+/// A number that is not whole between each two neighbours among `values`.
+fn fractions_between(values: &[Value]) -> Vec<Value> {
+    let numbers = values.iter().filter_map(|value| match value {
+        Value::Decimal(Decimal(number)) => Some(*number),
+        Value::Integer(integer) => integer.to_string().parse().ok(),
+        _ => None,
+    });
+    let mut numbers: Vec<f64> = numbers.collect();
+    numbers.sort_by(f64::total_cmp);
+    numbers.dedup();
+    let middles = numbers.windows(2).map(|pair| pair[0].midpoint(pair[1]));
+    let fractions = middles.map(|it| if it.fract() == 0.0 { it + 0.5 } else { it });
+    let fractions = fractions.filter(|it| it.is_finite() && it.fract() != 0.0);
+    fractions.map(|it| Value::Decimal(Decimal(it))).collect()
+}
+
+fn character(value: &Value) -> Option<char> {
+    let (Value::String(text) | Value::Name(text)) = value else {
+        return None;
+    };
+    text.parse().ok()
+}
+
+impl Domain {
+    /// That of a parameter with this declared type.
+    pub fn of(declared: Option<&str>) -> Self {
+        let Some(declared) = declared else {
+            return Self::Open;
+        };
+        let name = declared.to_lowercase().replace([' ', '_', '-'], "");
+        let kind = name.trim_end_matches(|it: char| it.is_ascii_digit());
+        let bits = name[kind.len()..].parse::<u8>().ok().filter(|&it| it > 0);
+        let power = |bits: u8| BigInt::from(1) << bits;
+        let range = |low, high| Self::Within(Template::Range(Value::Integer(low), high));
+        let below = |bits| Value::Integer(power(bits) - 1);
+        match (kind, bits) {
+            ("byte", _) => range(0.into(), below(8)),
+            ("uint" | "unsigned" | "nat" | "natural", _) => {
+                let infinity = Value::Decimal(Decimal(f64::INFINITY));
+                range(0.into(), bits.map_or(infinity, below))
+            }
+            ("int" | "integer", Some(bits)) => range(-power(bits - 1), below(bits - 1)),
+            ("verdicttype" | "numericstring" | "char" | "character", _) => Self::Unknown,
+            _ if msc_syntax::value::sample_of_type(declared).is_some() => Self::Open,
+            _ => Self::Unknown,
+        }
+    }
+}
