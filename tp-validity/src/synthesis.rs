@@ -34,12 +34,40 @@ pub fn synthesise(purpose: &Purpose, options: &Options) -> Result<Table, Synthes
         samples: options.samples.clone(),
         ..Options::default()
     };
+    // A timer for the very moment of a deadline reads best, but it beats a message that cannot come
+    // before that moment, as at the end of a pause.
+    let checked = |grace| {
+        let table = build(purpose, options, grace)?;
+        let validation = validate_table(purpose, &table, options);
+        let fault = validation.findings.into_iter().next();
+        Ok((
+            table,
+            fault.filter(|_| validation.status == Status::Invalid),
+        ))
+    };
+    let built: Result<_, SynthesisError> = match checked(Duration::ZERO)? {
+        (_, Some(_)) => checked(Timing::TICK),
+        exact => Ok(exact),
+    };
+    match built? {
+        (table, None) => Ok(table),
+        (_, Some(finding)) => Err(SynthesisError(format!(
+            "the times or variables of `{}` cannot be put into a state table ({}); \
+             write its test case by hand",
+            purpose.name(),
+            finding.message
+        ))),
+    }
+}
+
+fn build(purpose: &Purpose, options: &Options, grace: Duration) -> Result<Table, SynthesisError> {
     let mut builder = Builder {
         sampler: Sampler {
             purpose,
             tester: None,
             options,
         },
+        grace,
         states: Vec::new(),
         targets: FxHashMap::default(),
         queue: VecDeque::new(),
@@ -52,17 +80,7 @@ pub fn synthesise(purpose: &Purpose, options: &Options) -> Result<Table, Synthes
         builder.states[number].rules = rules;
     }
     rename_unset_marks(&mut builder.states);
-    let table = Table::new(builder.states, None);
-    let validation = validate_table(purpose, &table, options);
-    match validation.findings.first() {
-        Some(finding) if validation.status == Status::Invalid => Err(SynthesisError(format!(
-            "the times or variables of `{}` cannot be put into a state table ({}); \
-             write its test case by hand",
-            purpose.name(),
-            finding.message
-        ))),
-        _ => Ok(table),
-    }
+    Ok(Table::new(builder.states, None))
 }
 
 /// The readings that clocks are known to have reached.
@@ -70,6 +88,8 @@ type Passed = BTreeSet<(String, Duration)>;
 
 struct Builder<'a> {
     sampler: Sampler<'a>,
+    /// How long after its deadline a message is refused.
+    grace: Duration,
     states: Vec<State>,
     targets: FxHashMap<(Progress, Passed), Target>,
     queue: VecDeque<(usize, (Progress, Passed))>,
@@ -93,7 +113,12 @@ impl Builder<'_> {
             )]);
         }
         let mut rules = Vec::new();
-        for receive in offered(outlook, Direction::Receive).filter(is_open) {
+        let grace = self.grace;
+        let in_time = |passed: &Passed, it: &Expectation| {
+            !closings(it, grace).any(|closing| passed.contains(&closing))
+        };
+        let receives = offered(outlook, Direction::Receive).filter(|it| in_time(passed, it));
+        for receive in receives.clone().filter(is_open) {
             let pattern = pattern(&receive, receive.arguments().map(<[_]>::to_vec));
             rules.push(rule(
                 Trigger::Receive(pattern),
@@ -113,6 +138,7 @@ impl Builder<'_> {
         let others = rules.len();
         let messages = outlook.expectations();
         let messages = messages.filter(|it| it.direction() != Direction::Timeout);
+        let messages = messages.filter(|it| in_time(passed, it));
         for opening in &messages.flat_map(|it| openings(&it)).collect::<Passed>() - passed {
             let trigger = Trigger::AfterMark(opening.1, opening.0.as_str().into());
             let mut passed = passed.clone();
@@ -127,8 +153,28 @@ impl Builder<'_> {
                 rules.push(rule(trigger, self.after(&timer, passed)?));
             }
         }
+        for closing in receives
+            .clone()
+            .flat_map(|it| closings(&it, grace))
+            .collect::<Passed>()
+        {
+            let trigger = Trigger::AfterMark(closing.1, closing.0.as_str().into());
+            let mut passed = passed.clone();
+            passed.insert(closing);
+            // Where other branches are left, the test goes on without the message.
+            let is_missed = |it: Expectation| it.is_certain() && !in_time(&passed, &it);
+            let goes_on = outlook.expectations().any(|it| in_time(&passed, &it));
+            let target = match goes_on && !receives.clone().any(is_missed) {
+                true => self.target((progress.clone(), passed))?,
+                false => Target::Verdict(Verdict::Fail),
+            };
+            rules.push(rule(trigger, target));
+        }
         if rules.len() == others {
-            rules.push(rule(guard(outlook), Target::Verdict(Verdict::Fail)));
+            rules.push(rule(
+                generous_guard(outlook),
+                Target::Verdict(Verdict::Fail),
+            ));
         }
         Ok(rules)
     }
@@ -161,11 +207,8 @@ impl Builder<'_> {
     ) -> Result<Target, SynthesisError> {
         if !passed.is_empty() {
             let outlook = self.sampler.purpose.outlook(&progress)?;
-            passed = &passed
-                & &outlook
-                    .expectations()
-                    .flat_map(|it| openings(&it))
-                    .collect();
+            let readings = |it: Expectation| openings(&it).chain(closings(&it, self.grace));
+            passed = &passed & &outlook.expectations().flat_map(readings).collect();
         }
         let key = (progress, passed);
         if let Some(&target) = self.targets.get(&key) {
@@ -245,20 +288,17 @@ fn expiry(bound: ClockBound) -> Option<Trigger> {
     Some(Trigger::AfterMark(duration, bound.clock.into()))
 }
 
-/// The timer after which no receive of `outlook` is in time.
-fn guard(outlook: &Outlook) -> Trigger {
-    let deadline = |receive: Expectation| {
-        let mut bounds = receive.clock_bounds().into_iter();
-        bounds.find_map(|bound| Some((bound.latest.filter(|it| !it.is_zero())?, bound.clock)))
-    };
-    let deadlines: Option<Vec<_>> = offered(outlook, Direction::Receive).map(deadline).collect();
-    let deadlines = deadlines.unwrap_or_default();
-    match deadlines.iter().max() {
-        Some((latest, clock)) if deadlines.iter().all(|other| other.1 == *clock) => {
-            Trigger::AfterMark(*latest, clock.as_str().into())
-        }
-        _ => generous_guard(outlook),
-    }
+/// The readings of clocks from which on `message` is too late, if it is a receive.
+fn closings(
+    message: &Expectation,
+    grace: Duration,
+) -> impl Iterator<Item = (String, Duration)> + use<> {
+    let is_receive = message.direction() == Direction::Receive;
+    let bounds = message
+        .clock_bounds()
+        .into_iter()
+        .filter(move |_| is_receive);
+    bounds.filter_map(move |it| Some((it.clock, (it.latest? + grace).max(Timing::TICK))))
 }
 
 fn generous_guard(outlook: &Outlook) -> Trigger {

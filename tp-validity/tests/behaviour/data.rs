@@ -42,7 +42,7 @@ fn a_value_is_tried_after_every_history() {
 
 #[test]
 fn values_add_runs_and_do_not_multiply_them() {
-    let chart = purpose(&("p: in a(1..9) from env;".repeat(20) + "condition pass;"));
+    let chart = purpose(&("p: in a(1..99) from env;".repeat(20) + "condition pass;"));
     let states = (0..19).map(|n| format!("s{n}: p?a -> s{};", n + 1));
     let table = table(&(states.collect::<String>() + "s19: p?a -> pass"));
     let validation = validate(&chart, &table, &Options::default());

@@ -34,7 +34,7 @@ fn a_test_case_that_never_gives_up_hangs() {
     let chart = "p: in b from env; condition pass;";
     check_with(&probing, chart, "s: p?b -> pass", "lax hangs-on-silence:");
     let polling = "s: p?b -> pass; after 1 -> s";
-    check_with(&probing, chart, polling, "lax hangs-on-silence: +10002s");
+    check_with(&probing, chart, polling, "lax hangs-on-silence: +1s");
 }
 
 #[test]

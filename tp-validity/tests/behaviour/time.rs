@@ -202,7 +202,7 @@ fn where_the_purpose_has_no_time_a_test_case_may_sleep_but_not_for_ever() {
     let chart = "p: out a to env; in b from env; condition pass;";
     let calm = "s: after 9 -> t; t: p!a -> w; w: p?b -> e; after 0 -> fail; e: after 9 -> pass";
     check(chart, calm, "valid");
-    check(chart, "s: after 1 -> s", "invalid waits-forever: +10000s");
+    check(chart, "s: after 1 -> s", "invalid waits-forever: +1s");
     check(chart, "s: after 0 -> s", "invalid waits-forever:");
     check(chart, "s: mark m -> s", "invalid undefined:");
 }
