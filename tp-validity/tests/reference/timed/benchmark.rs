@@ -81,10 +81,10 @@ fn try_seed(seed: u64, tally: &mut Tally) {
     };
     let mut tables = Vec::from_iter((0..STYLES).map(|_| right_table(&trees, &mut random)));
     tables.retain(|it| trial.try_table(RIGHT, it, None));
+    trial.try_synthesis();
     if tables.is_empty() {
         return;
     }
-    trial.try_synthesis();
     for (kind, mutation) in MUTATIONS {
         let table = &tables[random.below(tables.len())];
         if let Some(mutant) = mutate(table, mutation, &mut random) {
@@ -109,7 +109,7 @@ impl Trial<'_> {
         }
     }
 
-    /// A table without an `original` is meant to be right. Returns whether the oracle finds it so.
+    /// A table without an `original` is meant to be right. Returns whether all find it so.
     fn try_table(&mut self, kind: &'static str, table: &Table, original: Option<&Table>) -> bool {
         let text = table.to_string();
         let (parsed, diagnostics) = tp_validity::Table::parse(Source::new("table", &text));
@@ -172,7 +172,7 @@ impl Trial<'_> {
             }
             self.try_replays(validation, &parsed, kind, &shown);
         }
-        !is_wrong
+        !is_wrong && validations.iter().all(|it| it.1.status == Status::Valid)
     }
 
     fn try_replays(

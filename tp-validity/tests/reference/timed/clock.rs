@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::chart::Action;
 use super::data::{Bits, has, keep_only};
-use super::tree::{CLOCKS, Cause, Edge, Tree};
+use super::tree::{Bound, CLOCKS, Cause, Edge, Tree};
 
 /// Each moment is worked out once, and known by its number from then on.
 pub struct Timeline<'a> {
@@ -196,7 +196,7 @@ impl<'a> Timeline<'a> {
     /// An event is allowed if it keeps its own bounds, and some branch can still keep all of its own.
     fn take(&mut self, position: Position, edge: &Edge, how: Allowed) -> Option<Position> {
         let is_strict = how == Allowed::Surely && edge.receives().is_some();
-        let keeps_bounds = edge.bounds.iter().all(|bound| {
+        let keeps = |bound: &Bound| {
             let age = position.clocks[bound.clock];
             let [min, max] =
                 [bound.interval.min, bound.interval.max].map(|it| it * self.ticks_per_second);
@@ -204,9 +204,13 @@ impl<'a> Timeline<'a> {
                 Cause::Own => min <= age && age <= max,
                 Cause::Timer if is_strict => age < min,
                 Cause::Timer => age <= max,
-                Cause::Later => !is_strict || age <= max,
+                Cause::Later | Cause::PerhapsLater => !is_strict || age <= max,
             }
-        });
+        };
+        let keeps_bounds = match edge.bounds.first() {
+            Some(it) if it.cause == Cause::PerhapsLater => edge.bounds.iter().any(keeps),
+            _ => edge.bounds.iter().all(keeps),
+        };
         let next = self.moved(position, edge);
         (position.node == edge.source && keeps_bounds && self.can_end(next, how)).then_some(next)
     }

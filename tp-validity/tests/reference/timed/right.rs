@@ -118,7 +118,7 @@ impl Style {
 
     fn is_over(&self, edge: &Edge, progress: &Progress) -> bool {
         let is_over = |it: &Bound| Some(self.times(edge, it).1? <= progress.reached[it.clock]);
-        edge.bounds.iter().any(|it| is_over(it) == Some(true))
+        (edge.bounds.iter()).any(|it| it.cause != Cause::PerhapsLater && is_over(it) == Some(true))
     }
 }
 
@@ -214,16 +214,20 @@ impl Builder<'_> {
                     .flat_map(|edge| edge.bounds.iter().map(move |it| (edge, it)))
                     .filter(|(_, bound)| bound.clock == clock)
                     .map(|(edge, bound)| self.style.times(edge, bound))
-                    .flat_map(|(from, until)| [from, until.unwrap_or(0)]);
-                if let Some(time) = times.filter(|&it| it > progress.reached[clock]).min() {
+                    .flat_map(|(from, until)| [(from, false), (until.unwrap_or(0), true)]);
+                if let Some((time, is_end)) =
+                    times.filter(|it| it.0 > progress.reached[clock]).min()
+                {
                     let left = progress.exactly[clock].map(|it| time.saturating_sub(it));
-                    next_times.push((dialogue, clock, time, left));
+                    next_times.push((dialogue, clock, time, left, is_end));
                 }
             }
         }
+        // Of two timers that expire together, the one that lets a message in comes first.
+        next_times.sort_by_key(|it| it.4);
         let soonest = next_times.iter().filter_map(|it| it.3).min();
         let mut rules = Vec::new();
-        for (dialogue, clock, time, left) in next_times {
+        for (dialogue, clock, time, left, _) in next_times {
             if left > soonest {
                 continue;
             }

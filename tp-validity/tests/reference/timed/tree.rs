@@ -31,8 +31,8 @@ pub struct Node {
     pub is_urgent: bool,
     /// The timers that are stopped, restarted or expire, on the way into it or in some branch below.
     ended: Bits,
-    /// For each clock, the greatest upper bound in some branch below.
-    deadlines: [Option<Seconds>; CLOCKS],
+    /// For each clock and each branch below, the least upper bound.
+    deadlines: [Vec<Option<Seconds>>; CLOCKS],
 }
 
 pub struct Edge {
@@ -55,8 +55,10 @@ pub enum Cause {
     Own,
     /// A timer that runs until after the event.
     Timer,
-    /// The constraint of a later event, which counts from an earlier one.
+    /// In each branch, the constraint of a later event that counts from an earlier one.
     Later,
+    /// The same in only some branches. The others do not bound the event at all.
+    PerhapsLater,
 }
 
 /// What the steps so far have set.
@@ -162,12 +164,20 @@ impl Tree {
                 add(timer, duration, Cause::Timer);
             }
         }
-        for clock in TIMERS.len()..CLOCKS {
-            if let (Action::Receive(_), Some(max)) = (&event.action, target.deadlines[clock])
-                && !has(target.started, clock)
+        for clock in (TIMERS.len()..CLOCKS).filter(|&it| !has(target.started, it)) {
+            let deadlines = &target.deadlines[clock];
+            if let (Action::Receive(_), Some(&Some(max))) = (&event.action, deadlines.iter().max())
             {
-                add(clock, Interval { min: 0, max }, Cause::Later);
+                let cause = if deadlines.contains(&None) {
+                    Cause::PerhapsLater
+                } else {
+                    Cause::Later
+                };
+                add(clock, Interval { min: 0, max }, cause);
             }
+        }
+        if bounds.iter().any(|it| it.cause != Cause::PerhapsLater) {
+            bounds.retain(|it| it.cause != Cause::PerhapsLater);
         }
         bounds
     }
@@ -181,13 +191,17 @@ impl Tree {
         node.live_variables |= live_variables;
         node.live_clocks |= target.live_clocks & !target.started;
         node.ended |= target.ended;
-        for clock in (0..CLOCKS).filter(|&it| !has(target.started, it)) {
-            node.deadlines[clock] = node.deadlines[clock].max(target.deadlines[clock]);
+        for clock in 0..CLOCKS {
+            let own = (edge.bounds.iter()).find(|it| it.clock == clock && it.cause == Cause::Own);
+            let own = own.map(|it| it.interval.max);
+            let later = match &target.deadlines[clock][..] {
+                later @ [_, ..] if !has(target.started, clock) => later,
+                _ => &[None],
+            };
+            node.deadlines[clock].extend(later.iter().map(|it| own.into_iter().chain(*it).min()));
         }
         for bound in &edge.bounds {
             node.live_clocks |= 1 << bound.clock;
-            let deadline = &mut node.deadlines[bound.clock];
-            *deadline = (*deadline).max(Some(bound.interval.max));
         }
         self.edges.push(edge);
     }
