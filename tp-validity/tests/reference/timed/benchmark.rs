@@ -9,7 +9,7 @@ use tp_validity::{Options, Status, Validation, replay, synthesise, validate, val
 
 use super::generate::generate;
 use super::mutate::{MUTATIONS, mutate};
-use super::oracle::{Judgement, Oracle};
+use super::oracle::{Judgement, Oracle, Unbounded};
 use super::right::right_table;
 use super::synthesised;
 use super::table::Table;
@@ -51,8 +51,9 @@ struct Trial<'a> {
     chart: String,
     purpose: &'a Purpose,
     oracle: Oracle<'a>,
-    /// For a second opinion: two events may have to fall between two ticks of the first.
-    finer_oracle: Oracle<'a>,
+    /// They are slower, and are asked only if the engine finds more than the first. The last has a
+    /// finer clock, since two events may have to fall between two ticks.
+    wider_oracles: [Oracle<'a>; 2],
     options: Options,
     tally: &'a mut Tally,
 }
@@ -74,8 +75,8 @@ fn try_seed(seed: u64, tally: &mut Tally) {
         seed,
         chart,
         purpose,
-        oracle: Oracle::new(&trees, 2),
-        finer_oracle: Oracle::new(&trees, 6),
+        oracle: Oracle::new(&trees, 2, Unbounded::AtOnce),
+        wider_oracles: [2, 4].map(|it| Oracle::new(&trees, it, Unbounded::Meanwhile)),
         options,
         tally,
     };
@@ -134,16 +135,21 @@ impl Trial<'_> {
             self.note(Disagreement::Panic, kind, "", &shown);
             return false;
         };
-        let mut truth = self.oracle.judge(table, Values::Every);
-        let is_graver = |it: &Validation| gravity(it.status) > gravity(truth.status);
-        if validations.iter().any(|it| is_graver(&it.1)) {
-            truth = self.finer_oracle.judge(table, Values::Every);
+        let truth = self.oracle.judge(table, Values::Every);
+        let mut widest = truth.clone();
+        for oracle in &mut self.wider_oracles {
+            if validations
+                .iter()
+                .any(|it| gravity(it.1.status) > gravity(widest.status))
+            {
+                widest = oracle.judge(table, Values::Every);
+            }
         }
-        let is_wrong = truth.status != Status::Valid;
-        if is_wrong && original.is_none() {
-            self.note(Disagreement::NotRight, kind, &said(&truth), &shown);
+        if widest.status != Status::Valid && original.is_none() {
+            self.note(Disagreement::NotRight, kind, &said(&widest), &shown);
             return false;
         }
+        let is_wrong = truth.status != Status::Valid;
         for (way, validation) in &validations {
             let mut truth = &truth;
             let within_reach;
@@ -156,13 +162,16 @@ impl Trial<'_> {
             counts.tables += 1;
             counts.wrong += u64::from(is_wrong);
             counts.caught += u64::from(is_wrong && is_caught);
-            counts.blamed += u64::from(!is_wrong && is_caught);
+            let is_blamed = is_caught && !is_wrong && widest.status == Status::Valid;
+            counts.blamed += u64::from(is_blamed);
+            counts.caught_besides += u64::from(is_caught && !is_wrong && !is_blamed);
             counts.out_of_reach += u64::from(is_wrong && !is_caught && truth.witness.is_none());
             let disagreement = match validation.status {
                 status if status == truth.status => None,
+                status if is_caught && status == widest.status => None,
                 Status::Valid => Some(Disagreement::Missed(*way)),
                 _ if !is_caught => Some(Disagreement::NoAnswer(*way)),
-                _ if !is_wrong => Some(Disagreement::Blamed(*way)),
+                _ if is_blamed => Some(Disagreement::Blamed(*way)),
                 _ if truth.witness.is_none() => None,
                 _ => Some(Disagreement::OtherStatus(*way)),
             };

@@ -34,6 +34,10 @@ pub struct Moment {
     pub possible: Vec<usize>,
     /// Whether the SUT may let this tick pass. It sends at once what nothing bounds.
     pub can_wait: bool,
+    /// Whether the chart itself says that it may take longer, wherever it is.
+    pub takes_time: bool,
+    /// Whether it awaits a message that nothing bounds.
+    pub is_unbounded: bool,
     /// The verdicts with which it may have ended.
     pub verdicts: Vec<Verdict>,
     /// Whether it ends by now at the latest, if the SUT is silent.
@@ -167,13 +171,15 @@ impl<'a> Timeline<'a> {
             .chain(nodes.iter().map(|&it| tree.nodes[it].live_variables));
         let leaves = nodes.iter().filter(|&&it| is_leaf(it));
         Moment {
+            is_unbounded: sure.iter().any(|&it| tree.edges[it].bounds.is_empty()),
             sure,
             possible,
             verdicts: leaves.filter_map(|&it| tree.nodes[it].verdict).collect(),
-            has_ended: (positions.iter()).all(|it| is_leaf(it.node) || is_last_tick(it)),
+            has_ended: (positions.iter()).all(|it| is_leaf(it.node) || self.tick(*it).is_none()),
             ends_in_timeout: positions.iter().any(is_last_tick),
             live_variables: live_variables.fold(0, |all, it| all | it),
             can_wait: positions.iter().any(|&it| self.can_wait(it)),
+            takes_time: positions.iter().all(|&it| self.takes_time(it)),
             positions,
         }
     }
@@ -183,6 +189,11 @@ impl<'a> Timeline<'a> {
         let mut edges = tree.edges_of(position.node).peekable();
         edges.peek().is_none()
             || edges.any(|edge| edge.receives().is_none() || self.comes_later(position, edge))
+    }
+
+    fn takes_time(&mut self, position: Position) -> bool {
+        let tree = self.tree;
+        (tree.edges_of(position.node)).any(|edge| self.comes_later(position, edge))
     }
 
     fn comes_later(&mut self, mut position: Position, edge: &Edge) -> bool {

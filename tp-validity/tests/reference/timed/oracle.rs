@@ -24,8 +24,19 @@ const ENDLESS: usize = 100;
 pub struct Oracle<'a> {
     timelines: Vec<Timeline<'a>>,
     ticks_per_second: u16,
+    unbounded: Unbounded,
 }
 
+/// When the SUT sends a message that nothing bounds.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Unbounded {
+    /// The engine has to try this.
+    AtOnce,
+    /// Also later, while another dialogue takes time. The purpose allows it, so the engine may try it.
+    Meanwhile,
+}
+
+#[derive(Clone)]
 pub struct Judgement {
     /// Valid, invalid or lax.
     pub status: Status,
@@ -40,6 +51,7 @@ pub struct Witness(Rc<(String, Option<Witness>)>);
 struct Search<'s, 'a> {
     timelines: &'s mut [Timeline<'a>],
     ticks_per_second: u16,
+    unbounded: Unbounded,
     table: &'s Table,
     live: Vec<Live>,
     /// The tick at which each mark stops counting, beyond all timers.
@@ -87,11 +99,12 @@ enum Rest {
 type Event = (usize, usize);
 
 impl<'a> Oracle<'a> {
-    pub fn new(trees: &'a [Tree], ticks_per_second: u16) -> Self {
+    pub fn new(trees: &'a [Tree], ticks_per_second: u16, unbounded: Unbounded) -> Self {
         let timelines = trees.iter().map(|it| Timeline::new(it, ticks_per_second));
         Self {
             timelines: timelines.collect(),
             ticks_per_second,
+            unbounded,
         }
     }
 
@@ -127,6 +140,7 @@ impl<'a> Oracle<'a> {
             domain: Domain::new(values, patterns.into_iter()),
             timelines: &mut self.timelines,
             ticks_per_second: self.ticks_per_second,
+            unbounded: self.unbounded,
             table,
             live: table.live(),
             last_ticks,
@@ -273,7 +287,7 @@ impl<'s, 'a> Search<'s, 'a> {
 
     /// Lets a tick pass in which something is due: in that dialogue, or in all of them.
     fn fall_silent(&mut self, mut at: Situation) -> Option<Witness> {
-        let due = Vec::from_iter(self.dialogues().filter(|&it| !self.can_wait(at, it)));
+        let due = Vec::from_iter(self.dialogues().filter(|&it| !self.moment(at, it).can_wait));
         let ways = due.first().map(|_| Sut::Silent).into_iter();
         let mut ways = ways.chain(due.into_iter().map(Sut::Withholds));
         let witness = ways.find_map(|sut| {
@@ -317,7 +331,9 @@ impl<'s, 'a> Search<'s, 'a> {
 
     fn can_wait(&self, at: Situation, dialogue: usize) -> bool {
         let moment = self.moment(at, dialogue);
+        let may_linger = self.unbounded == Unbounded::Meanwhile && moment.is_unbounded;
         moment.can_wait
+            || may_linger && self.dialogues().any(|it| self.moment(at, it).takes_time)
             || match at.sut {
                 Sut::Behaves => false,
                 Sut::Withholds(withheld) if withheld == dialogue => true,

@@ -33,6 +33,8 @@ pub struct Counts {
     pub wrong: u64,
     pub caught: u64,
     pub blamed: u64,
+    /// Caught, and wrong only in runs that the engine need not try. These count in no share.
+    pub caught_besides: u64,
     /// Not caught, and wrong only for values that a live test case does not get.
     pub out_of_reach: u64,
 }
@@ -126,6 +128,7 @@ impl Counts {
         self.wrong += other.wrong;
         self.caught += other.caught;
         self.blamed += other.blamed;
+        self.caught_besides += other.caught_besides;
         self.out_of_reach += other.out_of_reach;
     }
 
@@ -171,6 +174,13 @@ impl fmt::Display for Tally {
             "\nOut of reach is a fault that shows only inside a range of more than 16 values, in a `_`, or\n\
              for a wrong value that is not next to a right one. With those, the live share is {}.",
             live.share(live.wrong)
+        )?;
+        let besides = ways.map(|it| self.total(it).caught_besides);
+        writeln!(
+            f,
+            "Not counted as wrong: {} caught as a table and {} live, whose fault shows only if a message\n\
+             that nothing bounds is slow, or on a finer clock.",
+            besides[0], besides[1]
         )?;
         let refused = self.count(Disagreement::SynthesisRefused);
         let (purposes, replays) = (self.purposes, self.replays);
