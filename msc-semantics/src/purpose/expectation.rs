@@ -118,7 +118,7 @@ impl<'a> Expectation<'a> {
         certain.count() == self.progress.threads.len()
     }
 
-    /// The time until the first later receive is due that has to wait for this action.
+    /// The time until the last deadline of a later receive that has to wait for this action.
     pub fn deadline_behind(&self) -> Option<Duration> {
         let behaviour = self.behaviour();
         if behaviour.clocks.bounds.is_empty() {
@@ -133,9 +133,9 @@ impl<'a> Expectation<'a> {
                     && behaviour.may_precede(offer.event, event)
             });
             let deadlines = behind.filter_map(|event| context.timing(behaviour, event).closes_in);
-            deadlines.min()
+            deadlines.max()
         });
-        deadlines.min()
+        deadlines.max()
     }
 
     /// Its message as the chart writes it.

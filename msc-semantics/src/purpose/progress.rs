@@ -194,21 +194,24 @@ impl<'a> Outlook<'a> {
 
     /// Whether, in some branch, the SUT has nothing to send and no timer to let expire.
     pub fn sut_may_be_idle(&self) -> Result<bool, TooComplex> {
+        let labels = &self.purpose.behaviour.labels;
+        self.has_branch_without(|label| labels.action(label).direction != Direction::Send)
+    }
+
+    /// Whether, in some branch, none of the actions with these labels can be next.
+    pub fn has_branch_without(&self, is_meant: impl Fn(u32) -> bool) -> Result<bool, TooComplex> {
         let behaviour = &*self.purpose.behaviour;
-        let by_sut = self
-            .offers
-            .iter()
-            .filter(|offer| behaviour.direction(offer.event) != Direction::Send);
-        if self.progress.threads.len() == 1 && by_sut.clone().any(|offer| offer.takes.is_empty()) {
+        let meant = self.offers.iter().filter(|offer| is_meant(offer.label));
+        if self.progress.threads.len() == 1 && meant.clone().any(|offer| offer.takes.is_empty()) {
             return Ok(false);
         }
-        let idle = uncovered(
+        let branch = uncovered(
             behaviour,
             self.progress.threads.len(),
-            by_sut,
+            meant,
             &mut Budget::new(behaviour),
         );
-        Ok(idle
+        Ok(branch
             .map_err(|exhausted| TooComplex::new(exhausted, behaviour))?
             .is_some())
     }

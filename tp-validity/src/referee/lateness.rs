@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use msc_semantics::play::{Direction, Expectation, Outlook, Progress, Timing};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::wait::earliest;
 use super::{Played, Wait, limits, offered};
@@ -24,6 +24,45 @@ impl Wait<'_> {
         Ok((earliest, self.latest_in_time(receive, earliest, latest)?))
     }
 
+    /// The time until the SUT must have sent one of the messages that can come next, whichever branch
+    /// it takes; and the labels of those that would leave no time for what follows them.
+    pub(super) fn deadline_of_choice(&self) -> Played<(Option<Duration>, Vec<u32>)> {
+        let (mut ends, mut hopeless) = (Vec::new(), Vec::new());
+        for receive in offered(&self.outlook, Direction::Receive) {
+            let timing = receive.timing();
+            let (earliest, mut end) = (earliest(&timing), timing.closes_in);
+            if let Some(behind) = receive.deadline_behind() {
+                let latest = end.map_or(behind, |it| it.min(behind)).max(earliest);
+                let in_time = self.latest_in_time(&receive, earliest, latest)?;
+                if !self.leaves_time(&receive, in_time)? {
+                    hopeless.push(receive.label());
+                    end = Some(Duration::ZERO);
+                } else if !self.leaves_time(&receive, in_time.saturating_add(Timing::TICK))? {
+                    end = Some(in_time);
+                }
+            }
+            ends.extend(end.map(|end| (end, receive.label())));
+        }
+        ends.sort_unstable();
+        let rank: FxHashMap<_, _> = ends.iter().enumerate().map(|(at, it)| (it.1, at)).collect();
+        // The deadline is the first one by which every branch has had a message due.
+        let (mut low, mut high) = (0, ends.len());
+        while low < high {
+            let middle = low.midpoint(high);
+            let is_due = |label| rank.get(&label).is_some_and(|&at| at <= middle);
+            match self.outlook.has_branch_without(is_due)? {
+                true => low = middle + 1,
+                false => high = middle,
+            }
+        }
+        Ok((ends.get(low).map(|it| it.0), hopeless))
+    }
+
+    fn leaves_time(&self, receive: &Expectation, delay: Duration) -> Played<bool> {
+        let after = self.after_delay(&self.situation.progress, receive.label(), delay)?;
+        after.map_or(Ok(true), |progress| self.stays_in_time(progress))
+    }
+
     /// The greatest delay up to `latest` that leaves time for what follows. With a greater one the
     /// SUT would break a later constraint, and the test case would be right to fail it.
     fn latest_in_time(
@@ -35,14 +74,15 @@ impl Wait<'_> {
         if earliest == latest {
             return Ok(latest);
         }
-        let leaves_time = |delay| {
-            let after = self.after_delay(&self.situation.progress, receive.label(), delay)?;
-            after.map_or(Ok(true), |progress| self.stays_in_time(progress))
-        };
+        let leaves_time = |delay| self.leaves_time(receive, delay);
         if leaves_time(latest)? || !leaves_time(earliest)? {
             return Ok(latest);
         }
         let (mut good, mut bad) = (earliest, latest);
+        // Most often only the very moment of a deadline is too late.
+        if bad - good > Timing::TICK && leaves_time(bad - Timing::TICK)? {
+            return Ok(bad - Timing::TICK);
+        }
         while bad - good > Timing::TICK {
             let ticks = (bad - good).as_micros().div_ceil(2);
             let middle = good + Duration::from_micros(ticks.try_into().unwrap_or(u64::MAX));
@@ -68,6 +108,8 @@ impl Wait<'_> {
             }
             let outlook = self.pair.purpose.outlook(&progress)?;
             let steps = timely_steps(&outlook);
+            self.looked_ahead
+                .set(self.looked_ahead.get() + 1 + steps.len());
             if steps.is_empty() && outlook.expectations().next().is_some() {
                 return Ok(false);
             }

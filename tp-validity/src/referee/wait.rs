@@ -1,8 +1,9 @@
 //! What the SUT can do while the test case waits.
 
+use std::cell::Cell;
 use std::time::Duration;
 
-use msc_semantics::play::{Direction, Expectation, Outlook, Timing};
+use msc_semantics::play::{ClockBound, Direction, Expectation, Outlook, Timing};
 use msc_syntax::Severity;
 use msc_syntax::value::Bindings;
 
@@ -29,6 +30,8 @@ pub(crate) struct Wait<'a> {
     pub(super) slack: Option<Duration>,
     /// How long it may stay silent: just less, so that no timer of the test case beats its message.
     pub(super) silence_left: Option<Duration>,
+    /// How many steps of the purpose it has taken to see what a delay does to later deadlines.
+    pub looked_ahead: Cell<usize>,
 }
 
 struct Arrival {
@@ -93,44 +96,73 @@ impl<'a> Wait<'a> {
             .filter(has_duration)
             .map(|it| it.opens_in)
             .min();
-        let slack = outlook.slack();
-        let is_in_time = |receive: &Expectation, timing: &Timing| {
-            // Only a message that is due at the very moment of an expiry does not have to beat it.
-            let is_due_at = |expiry| timing.closes_in == Some(expiry) && receive.is_certain();
-            !timing.is_overdue
-                && first_expiry.is_none_or(|it| earliest(timing) < it || is_due_at(it))
-                && slack.is_none_or(|slack| earliest(timing) <= slack)
-        };
-        let arrivals = |is_taken: &dyn Fn(&Expectation, &Timing) -> bool| {
-            let receives = offered(&outlook, Direction::Receive);
-            Vec::from_iter(receives.filter_map(|receive| {
-                let timing = receive.timing();
-                is_taken(&receive, &timing).then(|| Arrival {
-                    label: receive.label(),
-                    event: event_of(&receive),
-                    is_bare: receive.arguments().is_none() && timing.place.is_none(),
-                })
-            }))
-        };
-        let mut deliverable = arrivals(&is_in_time);
-        // To drop the run here would leave the rest of the test case untried.
-        if deliverable.is_empty() && timers.is_empty() {
-            deliverable = arrivals(&|_, _| true);
-        }
-        let has_only_receives = others.is_empty();
-        let slack = slack.filter(|_| !deliverable.is_empty());
-        Ok(Self {
+        let (has_only_receives, has_timers) = (others.is_empty(), !timers.is_empty());
+        let mut wait = Self {
             pair,
             situation,
             is_idle: outlook.sut_may_be_idle()?,
             first_expiry,
             before_timers: first_chance.map(|it| it.saturating_sub(Timing::TICK)),
-            slack,
-            silence_left: slack.map(|it| it.saturating_sub(Timing::TICK)),
-            deliverable,
+            slack: outlook.slack(),
+            silence_left: None,
+            deliverable: Vec::new(),
             has_only_receives,
+            looked_ahead: Cell::new(0),
             outlook,
-        })
+        };
+        wait.deliverable = wait.arrivals_in_time()?;
+        // To drop the run here would leave the rest of the test case untried.
+        if wait.deliverable.is_empty() && !has_timers {
+            wait.deliverable = wait.arrivals(|_, _| true);
+        }
+        wait.slack = wait.slack.filter(|_| !wait.deliverable.is_empty());
+        wait.silence_left = wait.slack.map(|it| it.saturating_sub(Timing::TICK));
+        Ok(wait)
+    }
+
+    /// The messages that can come without any deadline being missed. Also narrows the slack.
+    fn arrivals_in_time(&mut self) -> Played<Vec<Arrival>> {
+        if self.situation.progress.oldest_clock().is_none() {
+            return Ok(self.arrivals(|_, _| true));
+        }
+        let mut hopeless = Vec::new();
+        if self.outlook.expectations().nth(1).is_some() {
+            let deadline;
+            (deadline, hopeless) = self.deadline_of_choice()?;
+            self.slack = self.slack.into_iter().chain(deadline).min();
+        }
+        let is_in_time = |receive: &Expectation, timing: &Timing| {
+            // Only a message that is due at the very moment of an expiry does not have to beat it.
+            let is_due_at = |expiry| timing.closes_in == Some(expiry) && receive.is_certain();
+            !timing.is_overdue
+                && (self.first_expiry).is_none_or(|it| earliest(timing) < it || is_due_at(it))
+                && self.slack.is_none_or(|slack| earliest(timing) <= slack)
+        };
+        // Once the last moment of a window has come, a timer of the test case may have closed it. So
+        // the SUT takes another branch if it can.
+        let may_choose = self.slack != Some(Duration::ZERO);
+        let is_given_up = |receive: &Expectation, timing: &Timing| {
+            let is_wide = |bound: &ClockBound| bound.latest.is_some_and(|it| it > bound.earliest);
+            may_choose
+                && (hopeless.contains(&receive.label())
+                    || (timing.closes_in == Some(Duration::ZERO)
+                        && receive.clock_bounds().iter().any(is_wide)))
+        };
+        Ok(self.arrivals(|receive, timing| {
+            is_in_time(receive, timing) && !is_given_up(receive, timing)
+        }))
+    }
+
+    fn arrivals(&self, is_taken: impl Fn(&Expectation, &Timing) -> bool) -> Vec<Arrival> {
+        let receives = offered(&self.outlook, Direction::Receive);
+        Vec::from_iter(receives.filter_map(|receive| {
+            let timing = receive.timing();
+            is_taken(&receive, &timing).then(|| Arrival {
+                label: receive.label(),
+                event: event_of(&receive),
+                is_bare: receive.arguments().is_none() && timing.place.is_none(),
+            })
+        }))
     }
 
     /// Whether the test case may wait here. What it returns does not end the run.

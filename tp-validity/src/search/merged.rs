@@ -320,8 +320,8 @@ impl<'a> Search<'a> {
     }
 
     /// Counts a turn from `state` that has another value, another delay or a deviation.
-    pub fn spend(&mut self, state: &State) -> Result<(), Cut> {
-        self.work += WORK_OF_A_TURN + size(state);
+    pub fn spend(&mut self, state: &State, wait: &Wait) -> Result<(), Cut> {
+        self.work += (WORK_OF_A_TURN + size(state)) * (1 + wait.looked_ahead.take() / 2);
         if self.work > WORK && self.pair.options.max_runs.is_none() {
             return Err(Cut::Work);
         }

@@ -23,9 +23,9 @@ impl Search<'_> {
         let Some((wait, mut probes)) = self.list_at(number, state, list)? else {
             return Ok(());
         };
-        self.spend(state)?;
+        self.spend(state, &wait)?;
         while let Some(probe) = probes.pop_front() {
-            self.spend(state)?;
+            self.spend(state, &wait)?;
             self.runs += 1;
             let turn = Turn::Probe(probe.clone());
             let mut run = TableRun::resume(self.table, state.1.clone());

@@ -88,7 +88,7 @@ impl Search<'_> {
             return Ok(());
         };
         for (way, turn, variation) in turns {
-            self.spend(state)?;
+            self.spend(state, &wait)?;
             let origin = Some((number, way));
             let Some(next) = self.make(&origin, state, &wait, &turn) else {
                 continue;

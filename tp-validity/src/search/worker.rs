@@ -15,6 +15,9 @@ use crate::referee::{
 };
 use crate::{Evidence, Finding};
 
+/// A step of the purpose takes about as long as a look at this many ports.
+const WORK_OF_LOOKING_AHEAD: usize = 16;
+
 /// What the runs of a wave know of the earlier ones.
 #[derive(Default)]
 pub(super) struct Knowledge {
@@ -307,7 +310,6 @@ impl Worker<'_> {
     }
 
     fn make(&mut self, game: &mut Game, wait: &Wait, choice: Move) -> Played {
-        self.report.work += self.ports + wait.outlook.expectations().count() as u64;
         let now = rivals(wait);
         if let Some((first, before)) = &self.last {
             let later = before.iter().filter(|rival| now.contains(rival));
@@ -321,7 +323,11 @@ impl Worker<'_> {
             matches!(choice, Move::Value(..) | Move::Late(_) | Move::Delayed(..));
         self.is_slow |= matches!(choice, Move::Late(_));
         self.report.path.moves.push(choice);
-        match wait.turn(choice)? {
+        let turn = wait.turn(choice)?;
+        let steps =
+            wait.outlook.expectations().count() + WORK_OF_LOOKING_AHEAD * wait.looked_ahead.take();
+        self.report.work += self.ports + steps as u64;
+        match turn {
             Some(turn) => game.play(wait, &turn),
             None => Err(nondeterministic(
                 &wait.outlook,

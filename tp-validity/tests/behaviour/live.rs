@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
+use msc_semantics::Verdict;
 use tp_validity::{
     Evidence, Message, Options, Run, Step, Table, Tester, TesterError, replay, validate,
     validate_table,
@@ -199,4 +200,66 @@ fn a_test_case_with_no_clock_is_judged_by_its_timeouts() {
             assert_eq!(summary(&again.unwrap()), expected);
         }
     }
+}
+
+/// It wakes with this period, and gives up after this time, if ever.
+#[derive(Clone)]
+struct Polling(Duration, Option<Duration>, bool);
+
+impl Tester for Polling {
+    fn start(&self) -> Result<Box<dyn Run + '_>, TesterError> {
+        Ok(Box::new(self.clone()))
+    }
+}
+
+impl Run for Polling {
+    fn step(&mut self) -> Result<Step, TesterError> {
+        Ok(match *self {
+            Self(.., true) => Step::Verdict(Verdict::Pass),
+            Self(_, Some(Duration::ZERO), _) => Step::Verdict(Verdict::Fail),
+            Self(period, ..) => Step::Wait {
+                timeout: Some(period),
+            },
+        })
+    }
+
+    fn deliver(&mut self, message: &Message) -> Result<(), TesterError> {
+        *self = Self(self.0, Some(Duration::ZERO), message.name == "b");
+        Ok(())
+    }
+
+    fn elapse(&mut self, duration: Duration) -> Result<(), TesterError> {
+        self.1 = self.1.map(|left| left.saturating_sub(duration));
+        Ok(())
+    }
+
+    fn finish(self: Box<Self>) -> Evidence {
+        Evidence::default()
+    }
+}
+
+#[test]
+fn polling_is_a_hang_only_after_an_hour_and_undecided_past_the_limit() {
+    let chart = purpose("p: in b from env; condition pass;");
+    let probed = |period, patience: Option<u64>| {
+        let tester = Polling(
+            Duration::from_millis(period),
+            patience.map(Duration::from_secs),
+            false,
+        );
+        validate(&chart, &tester, &options(|it| it.probe = true))
+    };
+    let polled = probed(1, Some(120));
+    assert_eq!(
+        (&*summary(&polled), polled.runs, polled.sampled_times),
+        ("valid", 7, true)
+    );
+    assert_eq!(summary(&probed(100, Some(3600))), "valid");
+    assert_eq!(
+        summary(&probed(1000, None)),
+        "lax hangs-on-silence: +10000s"
+    );
+    let busy = probed(1, None);
+    assert_eq!(summary(&busy), "undecided search-limit: +500s");
+    assert!(busy.findings[0].message.contains("500000 wakes"));
 }

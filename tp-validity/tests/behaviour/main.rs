@@ -1,8 +1,10 @@
 //! What tables, time, data, probes and replays do, each on the smallest pair that shows it.
 
 mod data;
+mod horizon;
 mod live;
 mod probes;
+mod quick;
 mod replays;
 mod tables;
 mod time;

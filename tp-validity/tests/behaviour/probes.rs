@@ -1,4 +1,6 @@
-use crate::{check_with, options};
+use tp_validity::{DeviationKind, replay, validate, validate_table};
+
+use crate::{check_with, options, purpose, summary, table};
 
 const CHART: &str = "p: out a to env; in b(1..5) from env; in c from env; condition pass;";
 
@@ -93,4 +95,148 @@ fn to_wake_or_to_try_again_is_not_to_go_on() {
         &table("t"),
         "lax passes-on-deviation: p!a +1s p!c p?d",
     );
+}
+
+#[track_caller]
+fn probe(chart: &str, table: &str, expected: &str) {
+    check_with(&options(|it| it.probe = true), chart, table, expected);
+}
+
+fn lax(trace: &str) -> String {
+    format!("lax passes-on-deviation: {trace}")
+}
+
+#[test]
+fn a_window_is_probed_just_outside_both_ends() {
+    let chart = "p: label a; out a to env; in b from env; time a [2, 6]; condition pass;";
+    let table = |opens, closes| {
+        format!(
+            "s: p!a -> e; e: *?* -> fail; after {opens} -> w;
+             w: p?b -> pass; *?* -> fail; after {closes} since start -> fail"
+        )
+    };
+    probe(chart, &table("2", "6"), "valid");
+    probe(chart, &table("2", "6.001"), &lax("p!a +6.000001s p?b"));
+    for (opens, trace) in [("1.5", "p!a +1.5s p?b"), ("1.999", "p!a +1.999s p?b")] {
+        let (chart, table) = (purpose(chart), crate::table(&table(opens, "6")));
+        let validation = validate_table(&chart, &table, &options(|it| it.probe = true));
+        assert_eq!(summary(&validation), lax(trace));
+        let live = validate(&chart, &table, &options(|it| it.probe = true));
+        assert_eq!(
+            live.findings[0].deviation.as_ref().unwrap().kind,
+            DeviationKind::Early
+        );
+    }
+}
+
+#[test]
+fn a_deadline_over_two_messages_is_probed_after_the_first_was_late() {
+    let chart =
+        "p: label a; out a to env; in b from env; in c from env; time a [0, 5]; condition pass;";
+    let table = |guard| {
+        format!("s: p!a -> w; w: p?b -> x; after 5 -> fail; x: p?c -> pass; after {guard} -> fail")
+    };
+    probe(chart, &table("5 since start"), "valid");
+    probe(
+        chart,
+        &table("5"),
+        &lax("p!a +4.999999s p?b +0.000002s p?c"),
+    );
+}
+
+#[test]
+fn a_quiet_period_is_probed_after_each_timer_of_the_test_case() {
+    let chart = "p: out a to env; starttimer T [9]; timeout T; condition pass;";
+    let table = |middle| {
+        format!(
+            "s: p!a -> w; w: *?* -> fail; after 2 -> x; x: *?* -> {middle}; after 3 since start -> y;
+             y: *?* -> fail; after 9 since start -> pass"
+        )
+    };
+    probe(chart, &table("fail"), "valid");
+    probe(chart, &table("x"), &lax("p!a +2s p?tpv_unknown +7s"));
+}
+
+#[test]
+fn a_value_that_is_allowed_when_it_comes_is_no_probe() {
+    let chart = "p: label a; out a to env;
+        alt begin; in b(1) from env; time a [2, 4]; alt; in b(2) from env; time a [2, 4]; alt end;
+        condition pass;";
+    let table = "s: p!a -> e; e: *?* -> fail; after 2 -> w; w: p?b(1..2) -> pass; after 2 -> fail";
+    probe(chart, table, "valid");
+}
+
+#[test]
+fn the_sut_echoes_the_wrong_value_that_it_has_sent() {
+    let chart = "p: in a(3..4 =: n) from env; out b(n) to env; in c(n) from env; condition pass;";
+    let table = "s: p?a(3..5 =: v) -> t; after 1 -> fail; t: p!b(v) -> w; w: p?c(v) -> pass; after 1 -> fail";
+    probe(chart, table, &lax("p?a(5) p!b(5) p?c(5)"));
+}
+
+#[test]
+fn the_good_answer_comes_after_the_bad_one_was_ignored() {
+    let chart = "p: out a(_ =: n) to env;
+        alt begin; in ok(n) from env; out b to env; in done(n) from env; condition pass;
+        alt; in no from env; condition fail; alt end;";
+    let table = "s: p!a(7 =: n) -> w; w: p?ok(n) -> t; p?no -> w; after 1 -> fail;
+        t: p!b -> x; x: p?done(n) -> pass; after 1 -> fail";
+    probe(chart, table, &lax("p!a(7) p?no p?ok(7) p!b p?done(7)"));
+}
+
+#[test]
+fn a_deviating_message_may_stand_for_those_that_the_test_case_skips() {
+    let chart = "p: in a from env; in b from env; in c from env; out d to env; in e from env; condition pass;";
+    let table = |stray| {
+        format!(
+            "a: {stray}; p?a -> b; after 1 -> fail; b: p?b -> c; after 1 -> fail;
+             c: p?c -> d; after 1 -> fail; d: p!d -> e; e: p?e -> pass; after 1 -> fail"
+        )
+    };
+    probe(
+        chart,
+        &table("p?tpv_unknown -> b"),
+        &lax("p?tpv_unknown p?b p?c p!d p?e"),
+    );
+    probe(chart, &table("p?c -> d"), &lax("p?c p!d p?e"));
+}
+
+#[test]
+fn a_message_is_early_however_far_ahead_its_turn_is() {
+    let steps: String = (0..40).map(|n| format!("in m{n} from env;")).collect();
+    let states = (0..40).map(|n| format!("s{n}: p?m{n} -> s{}; after 1 -> fail;", n + 1));
+    let table = String::from_iter(states).replace("s40", "pass");
+    let table = table.replacen("s0:", "s0: p?m39 -> pass;", 1);
+    probe(
+        &format!("p: {steps} condition pass;"),
+        &table,
+        &lax("p?m39"),
+    );
+}
+
+#[test]
+fn a_table_is_probed_with_each_value_and_message_that_its_rules_take() {
+    let chart = purpose("p: in a(1..5, 1..5) from env; condition pass;");
+    for (stray, trace) in [
+        ("p?a(77, 2) -> pass", "p?a(77, 2)"),
+        (
+            "p?a((0 | 6), _) -> fail; p?a(_, 1..5) -> pass",
+            "p?a(-1, 1)",
+        ),
+        ("q?other -> pass", "q?other"),
+    ] {
+        let table = table(&format!(
+            "s: {stray}; p?a(1..5, 1..5) -> pass; after 1 -> fail"
+        ));
+        let validation = validate_table(&chart, &table, &options(|it| it.probe = true));
+        assert_eq!(summary(&validation), lax(trace));
+        let script = validation.findings[0].replay.parse().unwrap();
+        let again = replay(&chart, &table, &script, &Default::default());
+        assert_eq!(summary(&again.unwrap()), lax(trace));
+    }
+}
+
+#[test]
+fn a_guard_timer_may_be_polled_for_minutes() {
+    let table = "s: p?b -> pass; after 120 since start -> fail; after 10ms -> s";
+    probe("p: in b from env; condition pass;", table, "valid");
 }

@@ -72,3 +72,18 @@ fn a_text_that_is_no_replay_says_how_to_write_one() {
         &unreadable("p?b(", "a bracket or a quote is not closed"),
     );
 }
+
+#[test]
+fn time_passes_before_a_deviation() {
+    check("p!a +2s ~unknown", "undecided");
+    let chart = purpose("p: out a to env; starttimer T [5]; timeout T; condition pass;");
+    let table = table("s: p!a -> w; w: *?* -> fail; after 1 -> x; x: *?* -> pass; after 4 -> pass");
+    let outcome = |text: &str| {
+        summary(&replay(&chart, &table, &text.parse().unwrap(), &Options::default()).unwrap())
+    };
+    assert_eq!(outcome("~unknown"), "valid");
+    assert_eq!(
+        outcome("+2s ~unknown:p?x"),
+        "lax passes-on-deviation: p!a +2s p?x"
+    );
+}

@@ -298,3 +298,112 @@ fn a_timer_that_the_purpose_restarts_must_be_restarted() {
     let expected = "invalid timer-too-short: +4.999999s p?x +0.000001s";
     check(chart, &table("5 since start"), expected);
 }
+
+#[test]
+fn a_message_is_not_withheld_through_its_deadline_for_a_timer_on_another_port() {
+    let other = "q: starttimer T [2]; timeout T; out z to env; condition pass;";
+    let table =
+        "s: p!a -> w; w: p?* -> x; after 2 -> fail; x: after 2 since start -> z; z: q!z -> pass";
+    let one = "p: label a; out a to env; in b from env; time a [0, 2];";
+    check(&format!("{one} {other}"), table, "valid");
+    let either = "p: label a; out a to env;
+        alt begin; in b from env; time a [0, 1]; alt; in c from env; time a [0, 2]; alt end;";
+    check(&format!("{either} {other}"), table, "valid");
+}
+
+#[test]
+fn a_message_is_not_sent_once_a_timer_of_the_test_case_has_closed_its_window() {
+    let chart = "p: label a; out a to env;
+        alt begin; in b from env; time a [0, 2]; alt; in c from env; time a [0, 4]; alt end;
+        q: starttimer T [2]; timeout T; out z to env; condition pass;";
+    let table =
+        "s: p!a -> w; w: p?* -> x; after 2 -> y; x: after 2 since start -> z; z: q!z -> pass;
+        y: q!z -> v; v: p?c -> pass; after 2 -> fail";
+    check(chart, table, "valid");
+}
+
+#[test]
+fn a_deadline_behind_a_choice_lets_each_message_before_it_be_late() {
+    let steps = "in b from env;".repeat(40);
+    let chart = format!(
+        "p: label a; out a to env; in first from env; {steps}
+         alt begin; in c from env; time a [0, 2]; alt; in d from env; time a [0, 9]; alt end;
+         condition pass;"
+    );
+    let table = |guard| {
+        format!("s: p!a -> w; w: p?first -> x; after {guard} -> fail; x: p?b -> x; p?* -> pass")
+    };
+    check(&chart, &table(9), "valid");
+    check(&chart, &table(8), "invalid timer-too-short: p!a +8s");
+}
+
+#[test]
+fn a_deadline_may_fall_on_the_end_of_a_pause() {
+    let chart = "p: label a; out a to env; starttimer T [2]; timeout T;
+        in b from env; time a [0, 2]; condition pass;";
+    check(
+        chart,
+        "s: p!a -> w; w: after 2 -> x; x: p?b -> pass",
+        "valid",
+    );
+}
+
+#[test]
+fn any_number_of_timers_may_run_and_expire_at_once() {
+    let starts: String = (0..20).map(|n| format!("starttimer A{n} [90];")).collect();
+    let chart = format!(
+        "p: out a to env; {starts} starttimer Z [5]; in b from env; stoptimer Z; condition pass;"
+    );
+    check(&chart, &guard("5"), "valid");
+    check(&chart, &guard("4"), "invalid timer-too-short: p!a +4s");
+
+    let expiries: String = (0..14).map(|n| format!("timeout A{n};")).collect();
+    let chart = crate::purpose(&format!(
+        "p: out a to env; {starts} concurrent; {expiries} endconcurrent; condition pass;"
+    ));
+    let table = crate::table("s: p!a -> w; w: after 90 -> pass");
+    let validation = tp_validity::validate_table(&chart, &table, &Default::default());
+    assert_eq!(crate::summary(&validation), "valid");
+}
+
+#[test]
+fn a_timer_waits_for_every_receive_of_a_long_dialogue() {
+    let chart = format!(
+        "p: starttimer T [9]; {} stoptimer T; condition pass;",
+        "in b from env; out c to env;".repeat(70)
+    );
+    let step = |n: usize| {
+        let (guard, next) = if n == 69 {
+            (1, "pass".to_owned())
+        } else {
+            (9, format!("s{}", n + 1))
+        };
+        format!("s{n}: p?b -> t{n}; after {guard} -> fail; t{n}: p!c -> {next};")
+    };
+    let expected = format!("invalid timer-too-short:{} +1s", " p?b p!c".repeat(69));
+    check(&chart, &String::from_iter((0..70).map(step)), &expected);
+}
+
+#[test]
+fn a_message_comes_after_each_timer_of_the_test_case_in_its_window() {
+    let deaf = "s: p!a -> w; w: p?b -> pass; after 1 -> x; x: p?b -> fail; after 1 -> y;
+        y: p?b -> pass; after 3 -> fail";
+    check(
+        &guarded("[5]"),
+        deaf,
+        "invalid wrong-verdict: p!a +1.000001s p?b",
+    );
+}
+
+#[test]
+fn two_messages_are_late_in_a_row() {
+    let chart = "p: label a; out a to env; label b; in b from env; time a [0, 5];
+        in c from env; time b [0, 5]; condition pass;";
+    let table =
+        "s: p!a -> w; w: p?b -> x; after 5 -> fail; x: p?c -> pass; after 8 since start -> fail";
+    check(
+        chart,
+        table,
+        "invalid timer-too-short: p!a +4.999999s p?b +3.000001s",
+    );
+}

@@ -1,22 +1,35 @@
 //! Runs the examples of each explanation.
 //!
 //! The blocks before the paragraph "Mended" are the bad example, and those after it replace them.
-//! A block is the file that a comment in its first line names, or else `example.msc`, `example.tc`
-//! or `tpv.toml`. A shell block with no name is run in the example's directory.
+//! A block is the file that a comment in its first line names, or else `example.msc`, `example.tc`,
+//! `example.xml` or `tpv.toml`. A shell block with no name is run in the example's directory.
 
 use std::collections::BTreeMap;
 use std::process::Command;
 
 use msc_syntax::Severity;
 use tp_suite::{Selection, Settings};
-use tp_validity::{Status, explain};
+use tp_validity::Status;
+use tp_validity::explain::{self, Explanation};
 
+const SCENARIO: &str = "```xml";
 const SETUP: &str = "setup";
 
 #[test]
 fn each_bad_example_gives_its_code_and_each_mended_one_is_clean() {
+    run_examples(|it| !it.text.contains(SCENARIO));
+}
+
+#[test]
+#[ignore = "needs SIPp"]
+fn so_do_those_with_a_scenario() {
+    assert!(run_examples(|it| it.text.contains(SCENARIO)) > 0);
+}
+
+/// Tells how many explanations there were.
+fn run_examples(is_taken: impl Fn(&Explanation) -> bool) -> usize {
     let mut faults = Vec::new();
-    for explanation in explain::all() {
+    for explanation in explain::all().filter(&is_taken) {
         let code = explanation.code;
         let (bad, _) = explanation.text.split_once("\n\nMended").expect(code);
         let bad = run(bad);
@@ -35,6 +48,7 @@ fn each_bad_example_gives_its_code_and_each_mended_one_is_clean() {
         }
     }
     assert!(faults.is_empty(), "{}", faults.join("\n"));
+    explain::all().filter(is_taken).count()
 }
 
 /// A code, a severity and a message.
@@ -56,7 +70,7 @@ fn run(markdown: &str) -> Vec<Remark> {
     }
     let has = |name| files.contains_key(name);
     let remark = |it: msc_syntax::Diagnostic| (it.code, it.severity, it.message);
-    if !(has("example.msc") && (has("example.tc") || has("example.sh"))) {
+    if !(has("example.msc") && (has("example.tc") || has("example.sh") || has("example.xml"))) {
         let only_table = if has("example.tc") { "example.tc" } else { "" };
         let paths = [directory.path().join(only_table)];
         let reports = tp_suite::check(&paths, &Settings::default()).unwrap();
@@ -90,6 +104,7 @@ fn files(markdown: &str) -> BTreeMap<&str, &str> {
             _ if is_named => text.split_whitespace().nth(1).unwrap(),
             "msc" => "example.msc",
             "tc" => "example.tc",
+            "xml" => "example.xml",
             "toml" => "tpv.toml",
             "sh" => SETUP,
             _ => panic!("no example can be in {language}"),
