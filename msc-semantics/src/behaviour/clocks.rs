@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use msc_syntax::{Diagnostic, Place};
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::{SmallVec, smallvec};
 
 use super::graph::{Graph, ORIGIN, VertexId};
 use super::{Adjacency, NodeId, timers};
@@ -14,10 +15,10 @@ use crate::unfolded::{EventKind, TimeConstraint, Unfolded, Window};
 pub(crate) struct Bound {
     pub event: NodeId,
     /// A timer may have been started in any of several operands; the latest start counts.
-    pub anchors: Vec<(NodeId, Window)>,
+    pub anchors: SmallVec<[(NodeId, Window); 1]>,
     pub place: Place,
-    /// The timer, if the event is its timeout, or a receive that it watches over.
-    pub timer: Option<String>,
+    /// Whether the event is a timeout, or a receive that a timer watches over.
+    pub is_timer: bool,
     /// For such a receive, the least duration of the timer. Its windows then rule nothing out.
     pub patience: Option<Duration>,
 }
@@ -52,7 +53,7 @@ impl Clocks {
                 .map(|&(anchor, _)| (anchor, bound.event))
         });
         let dependents = Adjacency::new(node_count, edges.clone());
-        let constraints = bounds.iter().filter(|bound| bound.timer.is_none());
+        let constraints = bounds.iter().filter(|bound| !bound.is_timer);
         let deadlines = constraints.flat_map(|bound| {
             let anchors = bound.anchors.iter().filter(|it| it.1.latest.is_some());
             anchors.map(|&(anchor, _)| (anchor, bound.event))
@@ -127,6 +128,7 @@ pub(super) fn bounds(
         }
     }
 
+    bounds.shrink_to_fit();
     if errors.is_empty() {
         Ok((bounds, are_tracked))
     } else {
@@ -195,9 +197,9 @@ fn constrain(
             if graph.are_compatible(anchor, event) {
                 bounds.push(Bound {
                     event,
-                    anchors: vec![(anchor, constraint.window)],
+                    anchors: smallvec![(anchor, constraint.window)],
                     place: constraint.place.clone(),
-                    timer: None,
+                    is_timer: false,
                     patience: None,
                 });
             }

@@ -67,12 +67,6 @@ pub(super) fn lay_out(
                 .map(move |&earlier| (later, node_of[earlier as usize]))
         });
     let predecessors = Adjacency::new(nodes.len(), edges);
-    let successors = Adjacency::new(
-        nodes.len(),
-        predecessors
-            .edges()
-            .map(|(later, earlier)| (earlier, later)),
-    );
     let lanes: Vec<_> = (0..chart.instances.len() as InstanceId)
         .map(|instance| numbering.range(true, instance, &(0..NONE)))
         .filter(|lane| !lane.is_empty())
@@ -90,6 +84,15 @@ pub(super) fn lay_out(
             .for_each(|(anchor, _)| *anchor = numbering.node_of[*anchor as usize]);
     }
 
+    // They are the largest part of a large chart, and have to make room for the rest.
+    drop(numbering);
+    graph.vertices = Vec::new();
+    let successors = Adjacency::new(
+        nodes.len(),
+        predecessors
+            .edges()
+            .map(|(later, earlier)| (earlier, later)),
+    );
     let event_count = lanes.last().map_or(0, |lane| lane.end);
     let clocks = Clocks::new(bounds, &predecessors, nodes.len(), event_count);
     let mut scopes = graph.scopes;

@@ -19,6 +19,7 @@ mod offers;
 mod position;
 mod precedence;
 mod ranges;
+mod running;
 mod timers;
 
 use std::ops::Range;

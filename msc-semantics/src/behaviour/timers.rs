@@ -4,25 +4,31 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use msc_syntax::Diagnostic;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::Bound;
 use super::graph::{Graph, VertexId};
-use crate::unfolded::{Event, EventKind, InstanceId, Step, Unfolded, Window};
+use super::running::{Running, Starts, Timer};
+use crate::unfolded::{Event, EventKind, Step, Unfolded, Window};
 
 /// Telling which timers wait for which receives may take this many steps, and as many more for each
 /// step of the chart. Past that, validation says that it cannot decide.
 const STEPS: usize = 2_000_000;
 const STEPS_PER_STEP: usize = 8;
+/// The same holds past this many pairs of a receive and a start of a timer, which take memory.
+const MOST_WATCHED: usize = 3_000_000;
 
-/// For each timer that runs in some branch, its possible starts; `None` if it may not run.
-type Running<'a> = BTreeMap<(InstanceId, &'a str), BTreeSet<Option<VertexId>>>;
+/// A chart is `too-complex` once this many starts have been copied, beyond a few for each step.
+const MOST_COPIED: usize = 20_000_000;
+/// To keep a start in the bound of a timeout takes as much memory as this many copies.
+const COPIES_PER_ANCHOR: usize = 4;
 
 /// Receives that occur while a timer runs, each with the timer's possible starts.
 #[derive(Default)]
 struct Awaited {
     /// Those since the port last did anything else.
-    latest: Vec<(VertexId, BTreeSet<Option<VertexId>>)>,
-    separated: Vec<(VertexId, BTreeSet<Option<VertexId>>)>,
+    latest: Vec<(VertexId, Starts)>,
+    separated: Vec<(VertexId, Starts)>,
 }
 
 /// False if it gave up telling which timers wait for which receives.
@@ -33,30 +39,36 @@ pub(super) fn follow(
     report: &mut impl FnMut(Diagnostic),
 ) -> bool {
     let mut steps_left = STEPS + STEPS_PER_STEP * chart.steps.len();
-    let mut running = Running::new();
-    // For each open choice, the timers at its start and after its operands so far.
-    let mut frames: Vec<Option<(Running, Option<Running>)>> = Vec::new();
-    let mut awaited: FxHashMap<(InstanceId, &str), Awaited> = FxHashMap::default();
+    let mut watched = 0;
+    let names = number_timers(chart);
+    let mut running = Running::default();
+    // For each open frame, whether it is a choice.
+    let mut frames = Vec::new();
+    let mut awaited: FxHashMap<Timer, Awaited> = FxHashMap::default();
     for (step, &vertex) in chart.steps.iter().zip(&graph.vertex_of_step) {
+        if running.work > MOST_COPIED + 2 * chart.steps.len() {
+            report(too_complex(chart));
+            return false;
+        }
         match *step {
-            Step::Alt(_) => frames.push(Some((running.clone(), None))),
-            Step::Par | Step::Coregion => frames.push(None),
+            Step::Alt(_) => {
+                frames.push(true);
+                running.open_choice();
+            }
+            Step::Par | Step::Coregion => frames.push(false),
             Step::Operand(_) => {
-                if let Some(Some((entry, exit))) = frames.last_mut() {
-                    *exit = Some(either(
-                        exit.take(),
-                        std::mem::replace(&mut running, entry.clone()),
-                    ));
+                if frames.last() == Some(&true) {
+                    running.close_operand();
                 }
             }
             Step::End => {
-                if let Some(Some((_, exit))) = frames.pop() {
-                    running = either(exit, running);
+                if frames.pop() == Some(true) {
+                    running.close_choice();
                 }
             }
             Step::Event(event) => {
-                let event = &chart.events[event as usize];
-                let key = (event.instance, event.name());
+                let (name, event) = (names[event as usize], &chart.events[event as usize]);
+                let key = (event.instance, name);
                 if !chart.instances[event.instance as usize].is_port {
                     continue;
                 }
@@ -77,9 +89,8 @@ pub(super) fn follow(
                         bounds.extend(watch(chart, graph, starts, *receive));
                     }
                 }
-                let timers = running.range((event.instance, "")..(event.instance + 1, ""));
-                for (&timer, starts) in timers {
-                    if steps_left == 0 {
+                for (&timer, starts) in running.of_port(event.instance) {
+                    if steps_left == 0 || watched > MOST_WATCHED {
                         break;
                     }
                     steps_left -= 1;
@@ -87,6 +98,7 @@ pub(super) fn follow(
                     match event.kind {
                         EventKind::Receive(_) if graph.vertex(vertex).is_observable => {
                             steps_left = steps_left.saturating_sub(starts.len());
+                            watched += starts.len();
                             latest.push((vertex, starts.clone()));
                         }
                         EventKind::Silent => {}
@@ -94,27 +106,42 @@ pub(super) fn follow(
                     }
                 }
                 match event.kind {
-                    EventKind::StartTimer { .. } => {
-                        drop(running.insert(key, BTreeSet::from([Some(vertex)])))
+                    EventKind::StartTimer { .. } => running.start(key, vertex),
+                    EventKind::StopTimer { .. } => drop(running.stop(key)),
+                    EventKind::Timeout { .. } => {
+                        let starts = running.stop(key);
+                        running.work += COPIES_PER_ANCHOR * (starts.len() - 1);
+                        match expire(chart, graph, event, vertex, &starts) {
+                            Ok(bound) => bounds.push(bound),
+                            Err(error) => report(*error),
+                        }
                     }
-                    EventKind::StopTimer { .. } => drop(running.remove(&key)),
-                    EventKind::Timeout { .. } => match expire(
-                        chart,
-                        graph,
-                        event,
-                        vertex,
-                        running.remove(&key).unwrap_or_default(),
-                    ) {
-                        Ok(bound) => bounds.push(bound),
-                        Err(error) => report(*error),
-                    },
                     _ => {}
                 }
             }
             Step::Verdict(..) => {}
         }
     }
-    steps_left > 0
+    steps_left > 0 && watched <= MOST_WATCHED
+}
+
+/// For each event of a timer as written, the rank of its name. A loop then repeats no work on names,
+/// however long they are.
+fn number_timers(chart: &Unfolded) -> Vec<u32> {
+    let mut events: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
+    for (index, event) in chart.events.iter().enumerate() {
+        if let EventKind::StartTimer { timer, .. }
+        | EventKind::StopTimer { timer }
+        | EventKind::Timeout { timer } = &event.kind
+        {
+            events.entry(timer).or_default().push(index);
+        }
+    }
+    let mut numbers = vec![0; chart.events.len()];
+    for (number, events) in (0..).zip(events.into_values()) {
+        events.into_iter().for_each(|it| numbers[it] = number);
+    }
+    numbers
 }
 
 /// Says that the SUT may take a timer's whole duration for a `receive` that the timer waits for.
@@ -138,25 +165,17 @@ fn watch(
             .map(|&it| (it, Window::ANY_TIME))
             .collect(),
         place: last.place.clone(),
-        timer: Some(last.name().to_owned()),
+        is_timer: true,
         patience: Some(starts.iter().map(duration).min()??),
     })
 }
 
-fn either<'a>(one: Option<Running<'a>>, mut other: Running<'a>) -> Running<'a> {
-    let Some(mut one) = one else { return other };
-    for (timer, starts) in &mut one {
-        starts.extend(
-            other
-                .remove(timer)
-                .unwrap_or_else(|| BTreeSet::from([None])),
-        );
-    }
-    for (timer, mut starts) in other {
-        starts.insert(None);
-        one.insert(timer, starts);
-    }
-    one
+fn too_complex(chart: &Unfolded) -> Diagnostic {
+    let name = &chart.name;
+    let message = format!("the timers of `{name}` cannot be followed within the work budget");
+    Diagnostic::error("too-complex", message, chart.place.clone())
+        .with_note("too many timers may have been started in too many places")
+        .with_help("start a timer anew after the choices that restart it, or lower the loop bounds")
 }
 
 fn expire(
@@ -164,7 +183,7 @@ fn expire(
     graph: &Graph,
     timeout: &Event,
     vertex: VertexId,
-    starts: BTreeSet<Option<VertexId>>,
+    starts: &BTreeSet<Option<VertexId>>,
 ) -> Result<Bound, Box<Diagnostic>> {
     let timer = timeout.name();
     let event_of = |start: VertexId| &chart.events[graph.vertex(start).event as usize];
@@ -197,16 +216,13 @@ fn expire(
         } => window,
         _ => Window::ANY_TIME,
     };
-    let anchors = starts
-        .iter()
-        .flatten()
-        .map(|&start| (start, window(start)))
-        .collect();
+    let mut anchors = SmallVec::with_capacity(starts.len());
+    anchors.extend(starts.iter().flatten().map(|&start| (start, window(start))));
     Ok(Bound {
         event: vertex,
         anchors,
         place: start.place.clone(),
-        timer: Some(timer.to_owned()),
+        is_timer: true,
         patience: None,
     })
 }

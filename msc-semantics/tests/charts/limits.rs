@@ -185,3 +185,27 @@ fn a_pomset_that_is_far_larger_than_its_chart_is_refused() {
         assert_eq!(purpose.check_branch_size().is_ok(), fits);
     }
 }
+
+#[test]
+fn a_choice_costs_nothing_for_the_timers_that_it_leaves_alone() {
+    let each = |verb: &str| String::from_iter((0..5000).map(|it| format!("{verb} T{it};")));
+    let input = format!(
+        "p: {} loop <5000> begin; alt begin; in a from env; alt; in b from env; alt end; loop end;
+        {} condition pass;",
+        each("starttimer"),
+        each("stoptimer"),
+    );
+    let checked = check_alone(&file(&input), &Options::default());
+    let purpose = checked.charts[0].purpose.as_ref().unwrap();
+    assert!(purpose.has_untracked_timers());
+}
+
+#[test]
+fn many_timeouts_that_each_may_have_many_starts_are_refused() {
+    let input = "p: starttimer T [5]; loop <5000> begin;
+        alt begin; in a from env; starttimer T [5]; alt; in b from env; alt end;
+        exc begin; timeout T; condition fail; exc end;
+        loop end; in z from env; condition pass;";
+    let checked = check_alone(&file(input), &Options::default());
+    assert!(shown(&checked).contains("the timers of `m` cannot be followed"));
+}

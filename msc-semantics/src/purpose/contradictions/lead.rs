@@ -97,7 +97,7 @@ impl Question {
             return false;
         }
         let is_deadline = |bound: &&Bound| match bound.anchors[..] {
-            [(anchor, window)] if bound.timer.is_none() => {
+            [(anchor, window)] if !bound.is_timer => {
                 window.latest.is_some() && behaviour.is_sure_for(anchor, node)
             }
             _ => false,
@@ -154,7 +154,7 @@ pub(super) fn expiry(behaviour: &Behaviour, node: NodeId) -> Option<&Bound> {
 }
 
 pub(super) fn is_expiry(behaviour: &Behaviour, bound: &Bound) -> bool {
-    bound.timer.is_some()
+    bound.is_timer
         && behaviour.direction(bound.event) == Direction::Timeout
         && bound.anchors.iter().all(|it| it.1.latest.is_some())
 }

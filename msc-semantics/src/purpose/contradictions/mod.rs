@@ -35,7 +35,7 @@ fn check_constraints(
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Result<(), Exhausted> {
     let bounds = &behaviour.clocks.bounds;
-    for bound in bounds.iter().filter(|bound| bound.timer.is_none()) {
+    for bound in bounds.iter().filter(|bound| !bound.is_timer) {
         let anchor = bound.anchors[0].0;
         if behaviour.node(anchor).event != NONE
             && behaviour
@@ -47,8 +47,7 @@ fn check_constraints(
         }
     }
     // A timer that expires early only waits for its timeout, so its upper bound contradicts nothing.
-    let can_be_missed =
-        |bound: &&Bound| bound.timer.is_none() && bound.anchors[0].1.latest.is_some();
+    let can_be_missed = |bound: &&Bound| !bound.is_timer && bound.anchors[0].1.latest.is_some();
     let mut deadlines: Vec<&Bound> = bounds.iter().filter(can_be_missed).collect();
     if deadlines.is_empty() {
         return Ok(());

@@ -254,7 +254,7 @@ fn warning(behaviour: &Behaviour, (event, timeout): (NodeId, NodeId)) -> Diagnos
         warning = warning.with_related(at(timeout), "then this branch is taken");
     }
     let own = behaviour.clocks.on(event).iter();
-    for bound in own.filter(|it| event != timeout || it.timer.is_none()) {
+    for bound in own.filter(|it| event != timeout || !it.is_timer) {
         let earliest = windows(bound).map(|it| it.earliest).min();
         if let Some(earliest) = earliest.filter(|it| *it > Duration::ZERO) {
             let text = format!("needs at least {}", show_duration(earliest));
