@@ -9,7 +9,7 @@ use tp_validity::{Options, Status, Validation, replay, synthesise, validate, val
 
 use super::generate::generate;
 use super::mutate::{MUTATIONS, mutate};
-use super::oracle::{Judgement, Oracle, Unbounded};
+use super::oracle::{Judgement, Oracle, Runs};
 use super::right::right_table;
 use super::synthesised;
 use super::table::Table;
@@ -75,8 +75,8 @@ fn try_seed(seed: u64, tally: &mut Tally) {
         seed,
         chart,
         purpose,
-        oracle: Oracle::new(&trees, 2, Unbounded::AtOnce),
-        wider_oracles: [2, 4].map(|it| Oracle::new(&trees, it, Unbounded::Meanwhile)),
+        oracle: Oracle::new(&trees, 2, Runs::Promised),
+        wider_oracles: [2, 4].map(|it| Oracle::new(&trees, it, Runs::All)),
         options,
         tally,
     };

@@ -34,8 +34,9 @@ pub struct Moment {
     pub possible: Vec<usize>,
     /// Whether the SUT may let this tick pass. It sends at once what nothing bounds.
     pub can_wait: bool,
-    /// Whether the chart itself says that it may take longer, wherever it is.
-    pub takes_time: bool,
+    /// Whether the chart gives its next event more time: at some position, and at all of them.
+    pub may_take_time: bool,
+    pub surely_takes_time: bool,
     /// Whether it awaits a message that nothing bounds.
     pub is_unbounded: bool,
     /// The verdicts with which it may have ended.
@@ -179,7 +180,8 @@ impl<'a> Timeline<'a> {
             ends_in_timeout: positions.iter().any(is_last_tick),
             live_variables: live_variables.fold(0, |all, it| all | it),
             can_wait: positions.iter().any(|&it| self.can_wait(it)),
-            takes_time: positions.iter().all(|&it| self.takes_time(it)),
+            may_take_time: positions.iter().any(|&it| self.takes_time(it)),
+            surely_takes_time: positions.iter().all(|&it| self.takes_time(it)),
             positions,
         }
     }

@@ -24,16 +24,16 @@ const ENDLESS: usize = 100;
 pub struct Oracle<'a> {
     timelines: Vec<Timeline<'a>>,
     ticks_per_second: u16,
-    unbounded: Unbounded,
+    runs: Runs,
 }
 
-/// When the SUT sends a message that nothing bounds.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Unbounded {
-    /// The engine has to try this.
-    AtOnce,
-    /// Also later, while another dialogue takes time. The purpose allows it, so the engine may try it.
-    Meanwhile,
+pub enum Runs {
+    /// Those in which the engine has to find each fault. What nothing bounds comes at once.
+    Promised,
+    /// Also those in which it comes later, while the chart takes time for something else, and those
+    /// in which a deviating SUT goes on from any step. A fault in these is still a fault.
+    All,
 }
 
 #[derive(Clone)]
@@ -51,7 +51,7 @@ pub struct Witness(Rc<(String, Option<Witness>)>);
 struct Search<'s, 'a> {
     timelines: &'s mut [Timeline<'a>],
     ticks_per_second: u16,
-    unbounded: Unbounded,
+    runs: Runs,
     table: &'s Table,
     live: Vec<Live>,
     /// The tick at which each mark stops counting, beyond all timers.
@@ -73,6 +73,10 @@ struct Situation {
     /// Whether a timer of the table has expired in this tick.
     has_woken: bool,
     moments: [usize; 3],
+    /// Whether the SUT has let the time pass at which it sends what nothing bounds.
+    has_lingered: [bool; 3],
+    /// Whether a live test case has had the one unusual value of its run.
+    has_varied: bool,
     variables: Bindings,
     sut: Sut,
 }
@@ -84,6 +88,8 @@ enum Sut {
     /// It holds back what is due in this dialogue.
     Withholds(usize),
     Silent,
+    /// It has left out what was due in this dialogue, at this node.
+    LeftOut(usize, usize),
     /// It has deviated, and goes on as the chart does. It leaves out a message that it sent early.
     GoesOn(Option<(char, &'static str)>),
 }
@@ -99,12 +105,12 @@ enum Rest {
 type Event = (usize, usize);
 
 impl<'a> Oracle<'a> {
-    pub fn new(trees: &'a [Tree], ticks_per_second: u16, unbounded: Unbounded) -> Self {
+    pub fn new(trees: &'a [Tree], ticks_per_second: u16, runs: Runs) -> Self {
         let timelines = trees.iter().map(|it| Timeline::new(it, ticks_per_second));
         Self {
             timelines: timelines.collect(),
             ticks_per_second,
-            unbounded,
+            runs,
         }
     }
 
@@ -140,7 +146,7 @@ impl<'a> Oracle<'a> {
             domain: Domain::new(values, patterns.into_iter()),
             timelines: &mut self.timelines,
             ticks_per_second: self.ticks_per_second,
-            unbounded: self.unbounded,
+            runs: self.runs,
             table,
             live: table.live(),
             last_ticks,
@@ -163,7 +169,7 @@ impl<'s, 'a> Search<'s, 'a> {
             witness = match at.sut {
                 Sut::Behaves => self.deviate(at).or_else(|| self.fall_silent(at)),
                 Sut::Withholds(dialogue) => self.catch_up(at, dialogue),
-                Sut::Silent | Sut::GoesOn(_) => None,
+                Sut::Silent | Sut::LeftOut(..) | Sut::GoesOn(_) => None,
             };
         }
         if witness.is_none() && self.dialogues().all(|it| self.can_wait(at, it)) {
@@ -186,13 +192,43 @@ impl<'s, 'a> Search<'s, 'a> {
                     next.sut = Sut::GoesOn(None);
                     return self.explore(next);
                 }
-                if at.has_woken && moment.can_wait && self.is_last_tick_for(at, event) {
+                if !self.is_offered(at, event) {
                     return None;
                 }
                 let messages = (self.domain).right(pattern, &at.variables, &at.table_variables);
-                (messages.iter()).find_map(|it| self.send_in_either_order(at, event, it, 0))
+                let count = if at.has_varied { 1 } else { messages.len() };
+                messages[..count]
+                    .iter()
+                    .enumerate()
+                    .find_map(|(index, message)| {
+                        let mut next = at;
+                        next.has_varied |= index > 0 && self.domain.values == Values::Live;
+                        if matches!(at.sut, Sut::LeftOut(it, _) if it == dialogue) {
+                            next.sut = Sut::GoesOn(None);
+                        }
+                        self.send_in_either_order(next, event, message, 0)
+                    })
             })
         })
+    }
+
+    fn is_offered(&mut self, at: Situation, event @ (dialogue, edge): Event) -> bool {
+        let (tree, moment) = (self.timelines[dialogue].tree, self.moment(at, dialogue));
+        match at.sut {
+            // With a message that could have come instead, the run is one that the purpose allows.
+            Sut::LeftOut(it, node) if it == dialogue => {
+                let mut instead = tree.edges_of(node).filter_map(|it| it.receives());
+                return instead.all(|it| it.name != self.pattern(event).name);
+            }
+            Sut::Behaves if at.has_lingered[dialogue] && tree.edges[edge].bounds.is_empty() => {
+                return false;
+            }
+            _ => {}
+        }
+        // The table has won the tie at the end of this message's window.
+        let had_choice = moment.can_wait || self.runs == Runs::All && moment.is_unbounded;
+        let later = self.moved(at, dialogue, Move::Tick);
+        !at.has_woken || !had_choice || self.moment(later, dialogue).sure.contains(&edge)
     }
 
     /// If a timer of the table expires in the same tick, it is a fault only if it is one both ways.
@@ -257,30 +293,35 @@ impl<'s, 'a> Search<'s, 'a> {
         })
     }
 
-    /// To the SUT, a deviating message is one too many, or stands for one of the chart's: the one
-    /// that is next, the first of a branch that is ruled out, or a later one.
+    /// To the SUT, a deviating message is one too many, or stands for one of the chart's: one that
+    /// is next, the first of a branch that is ruled out, or a later one.
     fn ways_on(&mut self, mut at: Situation, dialogue: usize, message: &Message) -> Vec<Situation> {
         at.sut = Sut::GoesOn(None);
         let (tree, moment) = (self.timelines[dialogue].tree, self.moment(at, dialogue));
         let nodes: Vec<_> = moment.positions.iter().map(|it| it.node).collect();
         let mut ways = vec![at];
         for (index, edge) in tree.edges.iter().enumerate() {
-            let is_alike = |it: &&Pattern| it.is_about(message.port, message.name);
-            let Some(pattern) = edge.receives().filter(is_alike) else {
+            let Some(pattern) = edge.receives() else {
                 continue;
             };
+            let is_next = nodes.contains(&edge.source);
             let matches = pattern.matches(message, &at.variables);
-            let is_ruled_out = (nodes.iter()).any(|&it| tree.ruled_out(it).any(|it| it == index));
-            let mut next = at;
-            if nodes.contains(&edge.source) || matches && is_ruled_out {
-                next = self.moved(at, dialogue, Move::TakeAnyway(index));
-            } else if matches && tree.path(edge.source).any(|it| nodes.contains(&it)) {
-                next.sut = Sut::GoesOn(Some((message.port, message.name)));
-            } else {
-                continue;
+            let is_ruled_out =
+                || (nodes.iter()).any(|&it| tree.ruled_out(it).any(|it| it == index));
+            let mut bound = at;
+            if pattern.is_about(message.port, message.name) {
+                pattern.bind(message, &mut bound.variables);
+            } else if is_next {
+                let due = (self.domain).right(pattern, &at.variables, &at.table_variables);
+                pattern.bind(&due[0], &mut bound.variables);
             }
-            pattern.bind(message, &mut next.variables);
-            ways.push(next);
+            if is_next || matches && (self.runs == Runs::All || is_ruled_out()) {
+                ways.push(self.moved(bound, dialogue, Move::TakeAnyway(index)));
+            }
+            if !is_next && matches && tree.path(edge.source).any(|it| nodes.contains(&it)) {
+                bound.sut = Sut::GoesOn(Some((message.port, message.name)));
+                ways.push(bound);
+            }
         }
         ways
     }
@@ -303,15 +344,11 @@ impl<'s, 'a> Search<'s, 'a> {
         let (tree, moment) = (self.timelines[dialogue].tree, self.moment(at, dialogue));
         let node = moment.positions.first()?.node;
         tree.nodes[node].edges.iter().find_map(|&index| {
-            let (edge, pattern) = (&tree.edges[index], tree.edges[index].receives()?);
+            let pattern = tree.edges[index].receives()?;
             let mut next = self.moved(at, dialogue, Move::TakeAnyway(index));
             let messages = (self.domain).right(pattern, &at.variables, &at.table_variables);
             if let Some((target, _)) = self.expired(at) {
-                // Without a message that is optional, the run is one that the purpose allows.
-                let names = |node| tree.edges_of(node).filter_map(|it| it.receives()?.name);
-                if names(edge.target).any(|later| names(node).any(|it| it == later)) {
-                    return None;
-                }
+                next.sut = Sut::LeftOut(dialogue, node);
                 pattern.bind(&messages[0], &mut next.variables);
                 let witness = self.follow(next, target)?;
                 return Some(witness.after(format!("~without:{}", messages[0].written('?'))));
@@ -331,15 +368,25 @@ impl<'s, 'a> Search<'s, 'a> {
 
     fn can_wait(&self, at: Situation, dialogue: usize) -> bool {
         let moment = self.moment(at, dialogue);
-        let may_linger = self.unbounded == Unbounded::Meanwhile && moment.is_unbounded;
         moment.can_wait
-            || may_linger && self.dialogues().any(|it| self.moment(at, it).takes_time)
+            || self.runs == Runs::All && moment.is_unbounded && self.may_linger(at)
             || match at.sut {
                 Sut::Behaves => false,
                 Sut::Withholds(withheld) if withheld == dialogue => true,
                 Sut::Silent => true,
-                Sut::Withholds(_) | Sut::GoesOn(_) => moment.sure.is_empty(),
+                Sut::Withholds(_) | Sut::LeftOut(..) | Sut::GoesOn(_) => moment.sure.is_empty(),
             }
+    }
+
+    /// Whether a message that nothing bounds may be held back. Any guard for it is right, so the
+    /// table may give up only once nothing else can take time.
+    fn may_linger(&self, at: Situation) -> bool {
+        let mut moments = self.dialogues().map(|it| self.moment(at, it));
+        match self.expired(at) {
+            Some((Target::Verdict(_), _)) => moments.any(|it| it.surely_takes_time),
+            Some((Target::State(_), _)) => true,
+            None => moments.any(|it| it.may_take_time),
+        }
     }
 
     /// Sends nothing: a timer of the table expires, or else a tick passes.
@@ -373,11 +420,6 @@ impl<'s, 'a> Search<'s, 'a> {
         Some(witness.after(format!("+{}", 1.0 / f64::from(self.ticks_per_second))))
     }
 
-    fn is_last_tick_for(&mut self, at: Situation, (dialogue, edge): Event) -> bool {
-        let later = self.moved(at, dialogue, Move::Tick);
-        !self.moment(later, dialogue).sure.contains(&edge)
-    }
-
     fn dialogues(&self) -> std::ops::Range<usize> {
         0..self.timelines.len()
     }
@@ -387,6 +429,9 @@ impl<'s, 'a> Search<'s, 'a> {
     }
 
     fn moved(&mut self, mut at: Situation, dialogue: usize, step: Move) -> Situation {
+        at.has_lingered[dialogue] = step == Move::Tick
+            && self.runs == Runs::Promised
+            && self.moment(at, dialogue).is_unbounded;
         at.moments[dialogue] = self.timelines[dialogue].after(at.moments[dialogue], step);
         at
     }

@@ -14,7 +14,13 @@ pub fn read(table: &written::Table) -> Option<Table> {
     let (mut marks, mut ours) = (Vec::new(), Table::default());
     for state in table.states() {
         let mut rules = Vec::new();
-        for rule in &state.rules {
+        // A timer that runs a microsecond longer settles a tie. To the oracle it only comes last.
+        let mut in_order = Vec::from_iter(&state.rules);
+        in_order.sort_by_key(|rule| match rule.trigger {
+            written::Trigger::After(it) | written::Trigger::AfterMark(it, _) => it.subsec_micros(),
+            _ => 0,
+        });
+        for rule in in_order {
             let trigger = match &rule.trigger {
                 written::Trigger::Send(it) => Trigger::Send(pattern(it)?),
                 written::Trigger::Receive(it) => Trigger::Receive(pattern(it)?),
@@ -37,7 +43,7 @@ pub fn read(table: &written::Table) -> Option<Table> {
 
 fn seconds(duration: Duration) -> Option<u16> {
     let whole = u16::try_from(duration.as_secs()).ok();
-    whole.filter(|_| duration.subsec_nanos() == 0)
+    whole.filter(|_| duration.subsec_micros() <= 1)
 }
 
 fn pattern(pattern: &written::Pattern) -> Option<Pattern> {

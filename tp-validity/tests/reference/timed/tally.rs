@@ -171,15 +171,15 @@ impl fmt::Display for Tally {
         let live = self.total(Way::Live);
         writeln!(
             f,
-            "\nOut of reach is a fault that shows only inside a range of more than 16 values, in a `_`, or\n\
-             for a wrong value that is not next to a right one. With those, the live share is {}.",
+            "\nOut of reach is a fault that shows only inside a range of more than 16 values or a `_`, for a wrong value\n\
+             that is not next to a right one, or for two unusual values in a run. With those, the live share is {}.",
             live.share(live.wrong)
         )?;
         let besides = ways.map(|it| self.total(it).caught_besides);
         writeln!(
             f,
             "Not counted as wrong: {} caught as a table and {} live, whose fault shows only if a message\n\
-             that nothing bounds is slow, or on a finer clock.",
+             that nothing bounds is slow, if the SUT deviates twice, or on a finer clock.",
             besides[0], besides[1]
         )?;
         let refused = self.count(Disagreement::SynthesisRefused);

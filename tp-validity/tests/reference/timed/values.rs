@@ -9,13 +9,13 @@ const NARROW: usize = 16;
 pub enum Values {
     Every,
     /// What a test case gets that does not show its constants: a sample for `_`, the ends of a wide
-    /// range, and wrong values just outside a template.
+    /// range, and wrong values just outside a template. One value in a run is not the first.
     Live,
 }
 
 /// Of the values that nothing mentions, one is as good as another. So these stand for all.
 pub struct Domain {
-    values: Values,
+    pub values: Values,
     /// With the message's name and the parameter's position.
     mentioned: Vec<(&'static str, usize, Value)>,
 }
@@ -41,7 +41,7 @@ impl Domain {
     pub fn right(&self, pattern: &Pattern, bindings: &Bindings, others: &Bindings) -> Vec<Message> {
         let positions = 0..pattern.parameters.len();
         let choices = positions.map(|it| self.matching(pattern, it, bindings, others));
-        combinations(pattern, choices.collect())
+        self.combinations(pattern, choices.collect())
     }
 
     /// The messages that match in all parameters but one.
@@ -55,9 +55,27 @@ impl Domain {
                     self.matching(pattern, it, bindings, others)
                 }
             });
-            combinations(pattern, choices.collect())
+            self.combinations(pattern, choices.collect())
         };
         positions.clone().flat_map(with_wrong).collect()
+    }
+
+    fn combinations(&self, pattern: &Pattern, choices: Vec<Vec<Value>>) -> Vec<Message> {
+        let mut rows = vec![Vec::new()];
+        for values in &choices {
+            let longer = |row: &Vec<Value>| {
+                Vec::from_iter(values.iter().map(|&it| [row, &[it][..]].concat()))
+            };
+            rows = rows.iter().flat_map(longer).collect();
+        }
+        let unusual = |row: &[Value]| {
+            row.iter()
+                .zip(&choices)
+                .filter(|(it, all)| **it != all[0])
+                .count()
+        };
+        rows.retain(|row| self.values == Values::Every || unusual(row) <= 1);
+        rows.into_iter().map(|it| pattern.with(it)).collect()
     }
 
     fn matching(
@@ -125,14 +143,4 @@ fn stranger(pattern: &Pattern, position: usize, bindings: &Bindings, others: &Bi
     let mut candidates = (0..50).map(|it| first.plus(2 * it + position as i16));
     let is_free = |it: &Value| !bindings.contains(&Some(*it)) && !others.contains(&Some(*it));
     candidates.find(is_free).unwrap_or(first)
-}
-
-fn combinations(pattern: &Pattern, choices: Vec<Vec<Value>>) -> Vec<Message> {
-    let mut rows = vec![Vec::new()];
-    for values in choices {
-        let longer =
-            |row: &Vec<Value>| Vec::from_iter(values.iter().map(|&it| [row, &[it][..]].concat()));
-        rows = rows.iter().flat_map(longer).collect();
-    }
-    rows.into_iter().map(|it| pattern.with(it)).collect()
 }
