@@ -72,8 +72,16 @@ fn a_component_that_is_told_too_late() {
     let answers = ["far?result"];
     check_right("subscribes_before_asking", &answers);
     check_faulty("subscribes_after_asking", &answers, Reading::InSnapshots);
-    let through_another = validate("subscribes_after_asking_through_another", &answers);
-    assert_eq!(through_another.status, Status::Invalid);
+    // Under plain Titan these fail only in some runs, as the system schedules the components.
+    for test_case in [
+        "subscribes_without_waiting",
+        "subscribes_after_asking_through_another",
+    ] {
+        assert_eq!(
+            validate(test_case, &answers).findings[0].code,
+            "quick-answer"
+        );
+    }
 }
 
 #[test]
