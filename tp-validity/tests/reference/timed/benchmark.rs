@@ -81,7 +81,7 @@ fn try_seed(seed: u64, tally: &mut Tally) {
         tally,
     };
     let mut tables = Vec::from_iter((0..STYLES).map(|_| right_table(&trees, &mut random)));
-    tables.retain(|it| trial.try_table(RIGHT, it, None));
+    tables.retain(|it| trial.try_table(RIGHT, it, &it.to_string(), None));
     trial.try_synthesis();
     if tables.is_empty() {
         return;
@@ -89,7 +89,7 @@ fn try_seed(seed: u64, tally: &mut Tally) {
     for (kind, mutation) in MUTATIONS {
         let table = &tables[random.below(tables.len())];
         if let Some(mutant) = mutate(table, mutation, &mut random) {
-            trial.try_table(kind, &mutant, Some(table));
+            trial.try_table(kind, &mutant, &mutant.to_string(), Some(table));
         }
     }
 }
@@ -99,7 +99,7 @@ impl Trial<'_> {
         match synthesise(self.purpose, &self.options) {
             Err(error) => self.note(Disagreement::SynthesisRefused, "", &error.to_string(), ""),
             Ok(table) => match synthesised::read(&table) {
-                Some(table) => drop(self.try_table(SYNTHESISED, &table, None)),
+                Some(ours) => drop(self.try_table(SYNTHESISED, &ours, &table.to_string(), None)),
                 None => self.note(
                     Disagreement::Unreadable,
                     SYNTHESISED,
@@ -111,19 +111,24 @@ impl Trial<'_> {
     }
 
     /// A table without an `original` is meant to be right. Returns whether all find it so.
-    fn try_table(&mut self, kind: &'static str, table: &Table, original: Option<&Table>) -> bool {
-        let text = table.to_string();
-        let (parsed, diagnostics) = tp_validity::Table::parse(Source::new("table", &text));
+    fn try_table(
+        &mut self,
+        kind: &'static str,
+        table: &Table,
+        text: &str,
+        original: Option<&Table>,
+    ) -> bool {
+        let (parsed, diagnostics) = tp_validity::Table::parse(Source::new("table", text));
         let Some(parsed) = parsed else {
             self.note(
                 Disagreement::Unreadable,
                 kind,
                 &diagnostics[0].message,
-                &text,
+                text,
             );
             return false;
         };
-        let shown = original.map_or(text.clone(), |it| with_changes(&text, &it.to_string()));
+        let shown = original.map_or(text.to_owned(), |it| with_changes(text, &it.to_string()));
         let (purpose, options) = (self.purpose, &self.options);
         let validations = catch_unwind(AssertUnwindSafe(|| {
             [

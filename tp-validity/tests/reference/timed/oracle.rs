@@ -385,7 +385,7 @@ impl<'s, 'a> Search<'s, 'a> {
         match self.expired(at) {
             Some((Target::Verdict(_), _)) => moments.any(|it| it.surely_takes_time),
             Some((Target::State(_), _)) => true,
-            None => moments.any(|it| it.may_take_time),
+            None => self.probes || moments.any(|it| it.may_take_time),
         }
     }
 
@@ -518,6 +518,9 @@ impl<'s> Search<'s, '_> {
                     return None;
                 };
                 pattern.bind(message, &mut next.variables);
+                if matches!(at.sut, Sut::LeftOut(it, _) if it == dialogue) {
+                    next.sut = Sut::GoesOn(None);
+                }
                 Some(next)
             })
         })
