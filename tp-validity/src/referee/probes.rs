@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use msc_semantics::Verdict;
 use msc_semantics::play::{Direction, Expectation, Timing};
 use rustc_hash::FxHashSet;
 
@@ -27,6 +28,12 @@ pub(crate) enum Recipe {
 pub(crate) type Recipes = Vec<(Recipe, Message)>;
 
 impl Wait<'_> {
+    /// False once the purpose has ended in `pass`: the test is over, however long the test case takes
+    /// to say so.
+    pub fn is_worth_probing(&self) -> bool {
+        !matches!(self.outlook.verdict(), Some((Verdict::Pass, _)))
+    }
+
     /// The moments at which to probe that the purpose tells: the start of the wait, and just before
     /// its end if it has one.
     pub fn start_and_end(&self) -> Played<Vec<Duration>> {
@@ -72,9 +79,7 @@ impl Wait<'_> {
     /// The deviations that are close to what the purpose has next.
     pub fn near_recipes(&self, record: &Record) -> Recipes {
         let mut ports = FxHashSet::default();
-        let by_sut = self.outlook.expectations();
-        let by_sut = by_sut.filter(|it| it.direction() != Direction::Send);
-        let unknown = by_sut.filter(|it| ports.insert(it.port()));
+        let unknown = self.listening().filter(|it| ports.insert(it.port()));
         let mut recipes: Vec<_> = unknown.map(|it| Recipe::Unknown(it.label())).collect();
         recipes.extend(record.last_received.map(Recipe::Repeated));
         recipes.extend(self.receives().map(|it| Recipe::Right(it.label())));
@@ -87,18 +92,34 @@ impl Wait<'_> {
         recipes
     }
 
-    /// The purpose's other messages: those to come, those ruled out, and the past ones.
+    /// The purpose's other messages: those to come, and on the ports where the test case has to
+    /// listen those that are ruled out or past.
     pub fn far_recipes(&self, record: &Record) -> Recipes {
         let (purpose, progress) = (self.pair.purpose, &self.situation.progress);
-        let labels = self.pair.catalogue.all().iter().map(|it| it.label);
-        let others = labels.clone().filter(|&it| self.receive(it).is_none());
-        let has_come = |label: &u32| record.received.contains_key(label);
-        let later = others.clone().filter(|&it| purpose.awaits(progress, it));
-        let ruled_out = others.filter(|it| !purpose.awaits(progress, *it) && !has_come(it));
-        let past = labels.filter(|it| has_come(it) && record.last_received != Some(*it));
-        let recipes = later.chain(ruled_out).map(Recipe::Right);
-        let recipes = recipes.chain(past.map(Recipe::Repeated));
-        self.with_messages(recipes.collect(), record)
+        let ports: FxHashSet<_> = self.listening().map(|it| it.port()).collect();
+        let is_over = self.outlook.verdict().is_some();
+        let (mut later, mut others) = (Vec::new(), Vec::new());
+        for receive in self.pair.catalogue.all() {
+            let label = receive.label;
+            let is_awaited = purpose.awaits(progress, label);
+            if is_awaited && self.receive(label).is_none() {
+                later.push(Recipe::Right(label));
+            }
+            if is_over || ports.contains(receive.port) {
+                match record.last_with(label) {
+                    Some(_) => others.push(Recipe::Repeated(label)),
+                    None => others.extend((!is_awaited).then_some(Recipe::Right(label))),
+                }
+            }
+        }
+        later.append(&mut others);
+        self.with_messages(later, record)
+    }
+
+    /// The receives and timeouts that may be next.
+    pub fn listening(&self) -> impl Iterator<Item = Expectation<'_>> {
+        let next = self.outlook.expectations();
+        next.filter(|it| it.direction() != Direction::Send)
     }
 
     /// The message that `recipe` names in the run of `record`. None for silence.

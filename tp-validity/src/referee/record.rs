@@ -31,7 +31,7 @@ pub(crate) struct Record {
     /// The value of each variable, also once the purpose no longer needs it.
     pub bindings: Bindings,
     /// For each label, where in the trace its last message is; and the label that came last.
-    pub(super) received: FxHashMap<u32, usize>,
+    received: FxHashMap<u32, usize>,
     pub(super) last_received: Option<u32>,
     /// Where in the trace the SUT was quick.
     pub quick_answer: Option<usize>,

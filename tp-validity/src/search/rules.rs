@@ -206,10 +206,8 @@ impl<'a> Rules<'a> {
         if let Some(port) = &pattern.port {
             return Vec::from_iter(self.pair.purpose.ports().find(|it| it == port));
         }
-        let by_sut = wait.outlook.expectations();
-        let by_sut = by_sut.filter(|it| it.direction() != Direction::Send);
         let mut seen = FxHashSet::default();
-        let ports = by_sut.map(|it| it.port()).chain(self.pair.purpose.ports());
+        let ports = wait.listening().map(|it| it.port()).chain(self.pair.purpose.ports());
         ports.filter(|it| seen.insert(*it)).collect()
     }
 

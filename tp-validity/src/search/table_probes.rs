@@ -70,6 +70,9 @@ impl Search<'_> {
     }
 
     fn probes(&self, rules: &Rules, wait: &Wait, state: &State) -> Played<VecDeque<Probe>> {
+        if !wait.is_worth_probing() {
+            return Ok(VecDeque::new());
+        }
         let mut probes = VecDeque::from_iter((!wait.allows_silence()).then(silence));
         let mut stretches = vec![(Duration::ZERO, state.1.clone())];
         stretches.extend(self.timers_in_silence(state, wait));

@@ -240,3 +240,9 @@ fn a_guard_timer_may_be_polled_for_minutes() {
     let table = "s: p?b -> pass; after 120 since start -> fail; after 10ms -> s";
     probe("p: in b from env; condition pass;", table, "valid");
 }
+
+#[test]
+fn nothing_deviates_once_the_purpose_has_passed() {
+    let table = "s: p?b -> w; after 1 -> fail; w: *?* -> w; after 1 -> pass";
+    probe("p: in b from env; condition pass;", table, "valid");
+}
