@@ -93,6 +93,30 @@ impl Context {
         self.stamps.iter().map(|stamp| stamp.age).max()
     }
 
+    /// Makes the clocks that have started since `before` read `age`.
+    pub fn backdate(&mut self, before: &Self, age: Duration) {
+        for stamp in &mut self.stamps {
+            let is_older = before
+                .find(stamp.node)
+                .is_ok_and(|at| before.stamps[at] == *stamp);
+            if stamp.age.is_zero() && !is_older {
+                stamp.age = age;
+            }
+        }
+    }
+
+    /// For how long the timer of the timeout `event` may have been expired, if its duration is a range.
+    pub fn leeway(&self, behaviour: &Behaviour, event: NodeId) -> Duration {
+        let timers = behaviour.clocks.on(event).iter();
+        let timers = timers.filter(|bound| bound.is_timer);
+        let anchors = timers.filter_map(|bound| self.anchor(behaviour, bound));
+        let leeways = anchors.map(|(_, window, age)| match window.latest {
+            Some(latest) if latest > window.earliest => age.saturating_sub(window.earliest),
+            _ => Duration::ZERO,
+        });
+        leeways.min().unwrap_or_default()
+    }
+
     pub fn forget_unneeded_clocks(&mut self, behaviour: &Behaviour, position: &Position) {
         self.stamps.retain(|stamp| match stamp.has_occurred {
             true => position.awaits_any(behaviour.clocks.dependents(stamp.node)),

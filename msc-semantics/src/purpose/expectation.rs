@@ -172,6 +172,28 @@ impl<'a> Expectation<'a> {
         self.advance(|_, _| true)
     }
 
+    /// What is left once this timeout has occurred at an unknown moment: now, or as long ago as its
+    /// timer allows. The timers that start at it then have that much leeway too.
+    pub fn after_expiry_by_now(&self) -> Progress {
+        let mut next = self.after_any();
+        for offer in self.offers {
+            let before = &self.progress.threads[offer.from as usize].context;
+            let leeway = before.leeway(self.behaviour(), offer.event);
+            let alone = Self {
+                offers: std::slice::from_ref(offer),
+                ..*self
+            };
+            for mut thread in alone.after_any().threads {
+                thread.context.backdate(before, leeway);
+                if !next.threads.contains(&thread) {
+                    next.threads.push(thread);
+                }
+            }
+        }
+        next.merge_threads();
+        next
+    }
+
     fn advance(&self, mut admits: impl FnMut(&Offer, &mut Bindings) -> bool) -> Progress {
         let behaviour = self.behaviour();
         let origin = |offer: &Offer| self.progress.threads[offer.from as usize].clone();

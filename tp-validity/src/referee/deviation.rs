@@ -31,7 +31,7 @@ pub(crate) enum Sequel {
     Moved(u32),
     /// Nothing: all that the purpose has next still comes.
     Extra,
-    /// The receive with this label, which is left out.
+    /// The receive with this label, which is left out. With no message, that is how the SUT recovers.
     InPlaceOf(u32),
     /// The receive with this label, and all that leads to it.
     Jumps(u32),
@@ -46,8 +46,15 @@ impl Wait<'_> {
     pub fn sequels(&self, message: Option<&Message>) -> Vec<Sequel> {
         let Some(message) = message else {
             // With more than receives, what the test case does next may be allowed after all.
-            let recovers = self.has_only_receives.then_some(Sequel::Recovers);
-            return [Sequel::Silent].into_iter().chain(recovers).collect();
+            let mut sequels = vec![Sequel::Silent];
+            if self.has_only_receives {
+                sequels.push(Sequel::Recovers);
+                let likeliest = self.receives().min_by_key(Expectation::best_verdict);
+                let labels = self.receives().map(|it| it.label());
+                let others = labels.filter(|&it| Some(it) != likeliest.map(|it| it.label()));
+                sequels.extend(others.map(Sequel::InPlaceOf));
+            }
+            return sequels;
         };
         let namesakes = namesakes(&self.outlook, Direction::Receive, message);
         let nearest = namesakes.min_by_key(|it| (wrong_parameters(it, message), it.best_verdict()));

@@ -10,7 +10,7 @@ use msc_semantics::play::{Direction, Expectation, Outlook, Progress, Timing};
 use msc_syntax::value::Mismatch;
 
 use super::{End, Game, Observation, Played, event_of, limits, namesakes, offered, story};
-use crate::Step;
+use crate::{Finding, Step};
 
 /// Whether the test case goes on because its own timer has expired.
 #[derive(Clone, Copy, PartialEq)]
@@ -57,7 +57,15 @@ impl Game<'_> {
             }
             match fit(&outlook, &step) {
                 Ok(fit) => self.accept(&outlook, fit, step)?,
-                Err(_) => self.judge_after_timeouts(step, wake, &running)?,
+                Err(_) => match self.after_timeouts(&step, wake, &running, expire)? {
+                    Ok(progress) => self.accept_at(&progress, step)?,
+                    // A timer with a range of durations may have expired unseen, and started another.
+                    Err(finding) => {
+                        let by_now = |timer: &Expectation| timer.after_expiry_by_now();
+                        let progress = self.after_timeouts(&step, wake, &running, by_now)?;
+                        self.accept_at(&progress.or(Err(End::Fault(finding)))?, step)?;
+                    }
+                },
             }
             (has_sent, wake) = (true, Wake::None);
         }
@@ -78,8 +86,22 @@ impl Game<'_> {
         self.be_quick(outlook, &send)
     }
 
-    /// `running` has the timeouts that the purpose allowed when the test case woke.
-    fn judge_after_timeouts(&mut self, step: Step, wake: Wake, running: &[u32]) -> Played {
+    /// `step` must be right at `progress`.
+    fn accept_at(&mut self, progress: &Progress, step: Step) -> Played {
+        let outlook = self.pair.purpose.outlook(progress)?;
+        let fit = fit(&outlook, &step).unwrap_or_default();
+        self.accept(&outlook, fit, step)
+    }
+
+    /// What is left after timeouts that make `step` right, or else what is wrong with it. `running`
+    /// has the timeouts that the purpose allowed when the test case woke.
+    fn after_timeouts(
+        &self,
+        step: &Step,
+        wake: Wake,
+        running: &[u32],
+        expire: fn(&Expectation) -> Progress,
+    ) -> Played<Result<Progress, Box<Finding>>> {
         let purpose = self.pair.purpose;
         let mut work = VecDeque::from([self.situation.progress.clone()]);
         let mut seen = rustc_hash::FxHashSet::default();
@@ -91,8 +113,8 @@ impl Game<'_> {
         };
         while let Some(progress) = take(&mut work) {
             let outlook = purpose.outlook(&progress)?;
-            let refusal = match fit(&outlook, &step) {
-                Ok(fit) => return self.accept(&outlook, fit, step),
+            let refusal = match fit(&outlook, step) {
+                Ok(_) => return Ok(Ok(progress.clone())),
                 Err(_) if purpose.is_past_horizon(&progress) => return Err(End::Finished),
                 Err(refusal) => refusal,
             };
@@ -123,11 +145,11 @@ impl Game<'_> {
         let outlook = purpose.outlook(&progress)?;
         let gave_up = wake == Wake::Timed && seen.is_empty();
         if matches!(refusal, Refusal::NotOffered)
-            && (gave_up || self.skips_pause(&outlook, &step)?)
+            && (gave_up || self.skips_pause(&outlook, step)?)
         {
-            return Err(story::timer_too_short(&outlook, step).into());
+            return Ok(Err(story::timer_too_short(&outlook, step.clone()).into()));
         }
-        Err(story::refused(&outlook, step, refusal).into())
+        Ok(Err(story::refused(&outlook, step.clone(), refusal).into()))
     }
 
     /// Whether `step` would be right after a timeout that is all that the purpose waits for.

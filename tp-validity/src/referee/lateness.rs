@@ -17,11 +17,22 @@ impl Wait<'_> {
         // The SUT may spend here all the time that it has for a later message.
         let ends = [timing.patience, receive.deadline_behind()].into_iter();
         let ends = ends.flatten().map(just_before).chain(timing.closes_in);
-        let latest = ends.chain(self.before_timers).min();
+        let latest = ends
+            .min()
+            .or_else(|| self.end_of_wait_on(receive.port()).map(just_before));
+        let latest = latest.into_iter().chain(self.before_timers).min();
         let latest = latest.map(|latest| latest.min(self.slack.unwrap_or(latest)));
         let earliest = earliest(&timing);
         let latest = latest.unwrap_or_default().max(earliest);
         Ok((earliest, self.latest_in_time(receive, earliest, latest)?))
+    }
+
+    /// The last deadline of the messages that can come on `port`. The test case has to listen there
+    /// for that long.
+    fn end_of_wait_on(&self, port: &str) -> Option<Duration> {
+        self.situation.progress.oldest_clock()?;
+        let receives = self.receives().filter(|it| it.port() == port);
+        receives.filter_map(|it| it.timing().closes_in).max()
     }
 
     /// The time until the SUT must have sent one of the messages that can come next, whichever branch

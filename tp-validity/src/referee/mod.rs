@@ -5,6 +5,7 @@
 
 mod catalogue;
 mod deviation;
+mod expiries;
 mod judge;
 mod lateness;
 pub(crate) mod limits;

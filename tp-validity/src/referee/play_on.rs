@@ -122,6 +122,12 @@ impl Game<'_> {
     ) -> Played<Option<Ending>> {
         let Some(message) = &probe.message else {
             sut.is_silent = sequel == Sequel::Silent;
+            if let Sequel::InPlaceOf(label) = sequel
+                && let Some(lost) = wait.outlook.find(label)
+            {
+                self.right_message(&lost, sut);
+                self.situation.progress = lost.after_any();
+            }
             return match sut.is_silent {
                 true => Ok(None),
                 false => self.leave_out(wait, probe.delay, sut),

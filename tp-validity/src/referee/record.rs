@@ -160,7 +160,7 @@ impl Record {
         words.extend(has_time.then(|| Action::Elapse(probe.delay).to_string()));
         let recovers = match sequel {
             Sequel::Extra => !kind.is_extra(),
-            _ => sequel == Sequel::Recovers,
+            _ => probe.message.is_none() && sequel != Sequel::Silent,
         };
         let sign = if recovers { "~~" } else { "~" };
         let message = probe.message.iter().map(|it| it.written('?'));

@@ -273,7 +273,7 @@ pub(super) fn passes_on_deviation(
         .map(|it| it.written('?'))
         .unwrap_or_default();
     let (deviation, help) = match kind {
-        DeviationKind::Silence if sequel == Sequel::Recovers => (
+        DeviationKind::Silence if sequel != Sequel::Silent => (
             "leaves a message out".to_owned(),
             "let the expiry of its guard timer fail the test, and not go on with it",
         ),

@@ -2,9 +2,10 @@
 
 use std::time::Duration;
 
-use msc_semantics::play::{Direction, Expectation, Progress, Timing};
+use msc_semantics::play::{Direction, Timing};
 
-use super::judge::{Wake, expire};
+use super::expiries::Expiries;
+use super::judge::Wake;
 use super::sleeps::Sleeps;
 use super::wait::earliest;
 use super::{Delivery, Game, Played, Wait, offered, story};
@@ -54,9 +55,7 @@ impl Game<'_> {
     /// Sends nothing until the test case acts, a timer of the purpose expires, or the SUT must send.
     pub(super) fn stay_silent(&mut self) -> Played {
         let mut sleeps = Sleeps::default();
-        // The timeouts that the test case may have noticed.
-        let mut noticed = Vec::new();
-        let mut is_woken = false;
+        let mut expiries = Expiries::default();
         let mut time_to_send = None;
         loop {
             let situation = self.situation.clone();
@@ -65,25 +64,11 @@ impl Game<'_> {
             let timers = offered(&wait.outlook, Direction::Timeout);
             let timeout = situation.timeout;
             let is_about_to_wake = timeout.is_some_and(|timeout| timeout < Timing::TICK);
-            let is_up = |timer: &Expectation| earliest(&timer.timing()) < Timing::TICK;
-            for timer in timers.clone().filter(is_up) {
-                let timing = timer.timing();
-                noticed.extend(is_woken.then_some(timer.label()));
-                let is_over = match timing.closes_in {
-                    Some(closes_in) => closes_in.is_zero() && !is_about_to_wake,
-                    None => timeout.is_none() && wait.first_expiry.is_none(),
-                };
-                if is_over || (is_woken && !is_about_to_wake) {
-                    let next = expire(&timer);
-                    let is_noticed = noticed.contains(&timer.label());
-                    let ends_run = is_over && self.pair.purpose.is_past_horizon(&next);
-                    if ends_run || !self.is_overdue(&wait, &next, is_noticed)? {
-                        return self.take_timeout(&timer, next);
-                    } else if is_over {
-                        let outlook = self.pair.purpose.outlook(&next)?;
-                        return Err(story::timer_too_long(&timer, &outlook, timeout).into());
-                    }
+            if let Some((timer, next)) = expiries.find(&wait, self.run.cursor())? {
+                if let Some(record) = &mut self.record {
+                    record.note_event(&timer);
                 }
+                return self.advance(next);
             }
             if !wait.allows_silence() {
                 return Ok(());
@@ -111,32 +96,12 @@ impl Game<'_> {
             if let Some(hang) = hang {
                 return Err(story::only_sleeps(&wait.outlook, hang).into());
             }
-            is_woken = timeout == Some(step);
+            expiries.sleep(&wait, step, self.run.cursor());
             let wake = opening.map_or(Wake::Idle, |_| Wake::Timed);
             if self.pass(step, wake)? {
                 return Ok(());
             }
         }
-    }
-
-    /// Whether the test case should have acted by now, if a timeout leaves `next`.
-    fn is_overdue(&self, wait: &Wait, next: &Progress, is_noticed: bool) -> Played<bool> {
-        let outlook = self.pair.purpose.outlook(next)?;
-        let sends = offered(&outlook, Direction::Send);
-        // A send with a time of its own is judged by that.
-        let is_at_once = |send: &Expectation| send.timing().place.is_none();
-        let is_new = |send: &Expectation| wait.outlook.find(send.label()).is_none();
-        if !is_noticed && sends.clone().any(|send| is_at_once(&send) && is_new(&send)) {
-            return Ok(true);
-        }
-        Ok(sends.clone().all(|send| is_at_once(&send)) && outlook.sut_may_be_idle()?)
-    }
-
-    fn take_timeout(&mut self, timer: &Expectation, next: Progress) -> Played {
-        if let Some(record) = &mut self.record {
-            record.note_event(timer);
-        }
-        self.advance(next)
     }
 
     /// Tells whether the test case has sent anything. `wake` applies if its timer expires.

@@ -7,6 +7,7 @@ use msc_semantics::play::{ClockBound, Direction, Expectation, Outlook, Timing};
 use msc_syntax::Severity;
 use msc_syntax::value::Bindings;
 
+use super::expiries::has_opened;
 use super::judge::is_due;
 use super::{Pair, Played, Probe, Situation, event_of, offered, story};
 use crate::{Finding, Message};
@@ -141,10 +142,23 @@ impl<'a> Wait<'a> {
         // Once the last moment of a window has come, a timer of the test case may have closed it. So
         // the SUT takes another branch if it can.
         let may_choose = self.slack != Some(Duration::ZERO);
+        // The same holds for a message that has to beat a timer which may have expired.
+        let timers = offered(&self.outlook, Direction::Timeout);
+        let open: Vec<_> = timers.filter(has_opened).map(|it| it.label()).collect();
+        let stops_open_timer = |receive: &Expectation| {
+            !open.is_empty() && !receive.is_certain() && {
+                let next = receive.after_any();
+                let later = self.pair.purpose.outlook(&next);
+                let is_stopped =
+                    |later: &Outlook, label| later.find(label).is_none_or(|it| !has_opened(&it));
+                later.is_ok_and(|later| open.iter().any(|&label| is_stopped(&later, label)))
+            }
+        };
         let is_given_up = |receive: &Expectation, timing: &Timing| {
             let is_wide = |bound: &ClockBound| bound.latest.is_some_and(|it| it > bound.earliest);
             may_choose
                 && (hopeless.contains(&receive.label())
+                    || stops_open_timer(receive)
                     || (timing.closes_in == Some(Duration::ZERO)
                         && receive.clock_bounds().iter().any(is_wide)))
         };

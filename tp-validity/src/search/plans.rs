@@ -39,7 +39,11 @@ impl Room {
 
 /// The deviations of `wait`, each message once.
 pub(super) fn recipes(game: &Game, wait: &Wait, room: &mut Room) -> Recipes {
-    let Some(record) = game.record.as_deref().filter(|_| room.near > 0 && wait.is_worth_probing()) else {
+    let Some(record) = game
+        .record
+        .as_deref()
+        .filter(|_| room.near > 0 && wait.is_worth_probing())
+    else {
         return Vec::new();
     };
     let mut recipes = wait.near_recipes(record);

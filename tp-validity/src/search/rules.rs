@@ -207,7 +207,10 @@ impl<'a> Rules<'a> {
             return Vec::from_iter(self.pair.purpose.ports().find(|it| it == port));
         }
         let mut seen = FxHashSet::default();
-        let ports = wait.listening().map(|it| it.port()).chain(self.pair.purpose.ports());
+        let ports = wait
+            .listening()
+            .map(|it| it.port())
+            .chain(self.pair.purpose.ports());
         ports.filter(|it| seen.insert(*it)).collect()
     }
 

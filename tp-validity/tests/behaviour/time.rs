@@ -407,3 +407,35 @@ fn two_messages_are_late_in_a_row() {
         "invalid timer-too-short: p!a +4.999999s p?b +3.000001s",
     );
 }
+
+#[test]
+fn a_wake_to_poll_is_not_taken_for_the_expiry_of_a_timer_with_a_range() {
+    let chart = "p: out a to env; starttimer T [4, 8]; timeout T; starttimer U [5];
+        alt begin; in b from env; condition pass; alt; timeout U; condition fail; alt end;";
+    let table = |second| {
+        format!(
+            "s: p!a -> w; w: after 6 since start -> m; after 1 -> w; m: mark u -> x;
+             x: p?b -> pass; after {second} since u -> fail; after 1 -> x"
+        )
+    };
+    check(chart, &table(5), "valid");
+    check(chart, &table(1), "invalid timer-too-short: p!a +7s");
+    check(chart, &table(9), "invalid timer-too-long: p!a +11s");
+}
+
+#[test]
+fn a_message_with_no_time_may_come_for_as_long_as_its_alternative() {
+    let chart = "p: label a; out a to env;
+        alt begin; in b from env; time a [3, 4]; alt; in c from env; alt end; condition pass;";
+    let table = |c| {
+        format!(
+            "s: p!a -> w; w: p?c -> pass; after 3 -> x; x: p?b -> pass; p?c -> {c}; after 1 -> fail"
+        )
+    };
+    check(chart, &table("pass"), "valid");
+    check(
+        chart,
+        &table("fail"),
+        "invalid wrong-verdict: p!a +3.999999s p?c",
+    );
+}
