@@ -30,6 +30,8 @@ pub struct Moment {
     pub positions: BTreeSet<Position>,
     /// The receives that a test case has to reckon with now.
     pub sure: Vec<usize>,
+    /// The same, and those under a timer that may have expired, though the test case shows that it has not.
+    pub still_awaited: Vec<usize>,
     /// The sends and receives that some position allows now.
     pub possible: Vec<usize>,
     /// Whether the SUT may let this tick pass. It sends at once what nothing bounds.
@@ -118,7 +120,7 @@ impl<'a> Timeline<'a> {
         next
     }
 
-    /// Whether each event can occur in some run.
+    /// Whether each event can occur in some run, and no message only at one instant.
     pub fn reaches_every_event(&mut self) -> bool {
         let (tree, mut work) = (self.tree, vec![Position::at(0)]);
         let mut seen = BTreeSet::new();
@@ -131,7 +133,15 @@ impl<'a> Timeline<'a> {
             }
         }
         let nodes: BTreeSet<_> = seen.iter().map(|it| it.node).collect();
+        let is_instant = |edge: &Edge| {
+            let mut opens = edge.bounds.iter().filter(|it| it.cause == Cause::Own);
+            opens.any(|own| {
+                (edge.bounds.iter())
+                    .any(|it| it.clock == own.clock && it.interval.max == own.interval.min)
+            })
+        };
         nodes.len() == tree.nodes.len()
+            && !(tree.edges.iter()).any(|it| it.receives().is_some() && is_instant(it))
     }
 
     fn number(&mut self, mut work: Vec<Position>) -> usize {
@@ -166,6 +176,15 @@ impl<'a> Timeline<'a> {
                 possible.push(index);
             }
         }
+        let mut still_awaited = sure.clone();
+        if let [at] = Vec::from_iter(nodes.iter().filter(|&&it| !tree.nodes[it].is_urgent))[..]
+            && nodes.len() > 1
+        {
+            let edges = tree.nodes[*at].edges.iter().copied();
+            still_awaited.extend(
+                edges.filter(|it| tree.edges[*it].receives().is_some() && possible.contains(it)),
+            );
+        }
         let is_last_tick = |it: &Position| self.must_expire(*it);
         let ruled_out = nodes.iter().flat_map(|&it| tree.ruled_out(it));
         let live_variables = (ruled_out.map(|it| tree.live_variables_before(&tree.edges[it])))
@@ -174,6 +193,7 @@ impl<'a> Timeline<'a> {
         Moment {
             is_unbounded: sure.iter().any(|&it| tree.edges[it].bounds.is_empty()),
             sure,
+            still_awaited,
             possible,
             verdicts: leaves.filter_map(|&it| tree.nodes[it].verdict).collect(),
             has_ended: (positions.iter()).all(|it| is_leaf(it.node) || self.tick(*it).is_none()),

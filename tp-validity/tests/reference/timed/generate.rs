@@ -22,7 +22,7 @@ const OVERALL: usize = 1;
 /// Beyond this product of the dialogues' nodes, brute force is too slow for a test.
 const MOST_NODES: usize = 150;
 
-/// The chart, and the tree of each dialogue. Every branch of it is possible.
+/// The chart, and the tree of each dialogue. Every branch of it is possible, and not only by a tie.
 pub fn generate(random: &mut Random) -> (Chart, Vec<Tree>) {
     let layouts: [&[&str]; 10] = [
         &["p"],

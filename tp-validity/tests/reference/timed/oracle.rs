@@ -185,7 +185,7 @@ impl<'s, 'a> Search<'s, 'a> {
                 return None;
             }
             let moment = self.moment(at, dialogue);
-            moment.sure.iter().find_map(|&edge| {
+            moment.receives(self.runs).iter().find_map(|&edge| {
                 let (event, pattern) = ((dialogue, edge), self.pattern((dialogue, edge)));
                 if at.sut == Sut::GoesOn(pattern.port.zip(pattern.name)) {
                     let mut next = self.moved(at, dialogue, Move::Take(edge));
@@ -228,7 +228,13 @@ impl<'s, 'a> Search<'s, 'a> {
         // The table has won the tie at the end of this message's window.
         let had_choice = moment.can_wait || self.runs == Runs::All && moment.is_unbounded;
         let later = self.moved(at, dialogue, Move::Tick);
-        !at.has_woken || !had_choice || self.moment(later, dialogue).sure.contains(&edge)
+        !at.has_woken || !had_choice || self.awaits(later, event)
+    }
+
+    fn awaits(&self, at: Situation, (dialogue, edge): Event) -> bool {
+        self.moment(at, dialogue)
+            .receives(self.runs)
+            .contains(&edge)
     }
 
     /// If a timer of the table expires in the same tick, it is a fault only if it is one both ways.
@@ -245,8 +251,12 @@ impl<'s, 'a> Search<'s, 'a> {
         if let Some((target, _)) = self.expired(at).filter(|_| timers < ENDLESS) {
             match self.run(at, target, &mut Vec::new()) {
                 Rest::Fault(_) => {}
-                Rest::Waits(later) if self.moment(later, dialogue).sure.contains(&edge) => {
-                    self.send_in_either_order(later, event, message, timers + 1)?;
+                Rest::Waits(later) if self.awaits(later, event) => {
+                    let other = self.send_in_either_order(later, event, message, timers + 1)?;
+                    // Probes are made once the table is known to be valid in one of the two orders.
+                    if self.probes && !witness.deviates() {
+                        return Some(other);
+                    }
                 }
                 Rest::Waits(_) | Rest::Ends => return None,
             }
@@ -286,7 +296,11 @@ impl<'s, 'a> Search<'s, 'a> {
                     && !allowed.any(|it| it.matches(message, &at.variables))
             });
             messages.iter().find_map(|message| {
-                let mut ways = self.ways_on(at, dialogue, message).into_iter();
+                let is_wide = self.runs == Runs::All;
+                let dialogues = self.dialogues().filter(|&it| it == dialogue || is_wide);
+                let mut ways =
+                    Vec::from_iter(dialogues.flat_map(|it| self.ways_on(at, it, message)))
+                        .into_iter();
                 let witness = ways.find_map(|next| self.deliver(next, message))?;
                 Some(witness.after(format!("~{}", message.written('?'))))
             })
@@ -578,6 +592,15 @@ impl<'s> Search<'s, '_> {
     }
 }
 
+impl Moment {
+    fn receives(&self, runs: Runs) -> &[usize] {
+        match runs {
+            Runs::Promised => &self.sure,
+            Runs::All => &self.still_awaited,
+        }
+    }
+}
+
 fn may_pass(rule: &Rule) -> bool {
     !matches!(rule.target, Target::Verdict(it) if it != Verdict::Pass)
 }
@@ -585,6 +608,14 @@ fn may_pass(rule: &Rule) -> bool {
 impl Witness {
     fn end(fault: String) -> Self {
         Self(Rc::new((format!("=> {fault}"), None)))
+    }
+
+    fn steps(&self) -> impl Iterator<Item = &str> {
+        std::iter::successors(Some(self), |it| it.0.1.as_ref()).map(|it| it.0.0.as_str())
+    }
+
+    fn deviates(&self) -> bool {
+        self.steps().any(|it| it.starts_with('~'))
     }
 
     fn after(self, step: String) -> Self {
@@ -596,11 +627,11 @@ impl Witness {
 impl fmt::Display for Witness {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut seconds = 0.0;
-        for step in std::iter::successors(Some(self), |it| it.0.1.as_ref()) {
-            match step.0.0.parse::<f64>() {
+        for step in self.steps() {
+            match step.parse::<f64>() {
                 Ok(tick) => seconds += tick,
-                Err(_) if seconds == 0.0 => write!(f, " {}", step.0.0)?,
-                Err(_) => write!(f, " +{}s {}", std::mem::take(&mut seconds), step.0.0)?,
+                Err(_) if seconds == 0.0 => write!(f, " {step}")?,
+                Err(_) => write!(f, " +{}s {step}", std::mem::take(&mut seconds))?,
             }
         }
         Ok(())
