@@ -172,7 +172,8 @@ impl fmt::Display for Tally {
         writeln!(
             f,
             "\nOut of reach is a fault that shows only inside a range of more than 16 values or a `_`, for a wrong value\n\
-             that is not next to a right one, or for two unusual values in a run. With those, the live share is {}.",
+             that is not next to a right one, or for an unusual value after another or after a delay.\n\
+             With those, the live share is {}.",
             live.share(live.wrong)
         )?;
         let besides = ways.map(|it| self.total(it).caught_besides);

@@ -9,7 +9,8 @@ const NARROW: usize = 16;
 pub enum Values {
     Every,
     /// What a test case gets that does not show its constants: a sample for `_`, the ends of a wide
-    /// range, and wrong values just outside a template. One value in a run is not the first.
+    /// range, and wrong values just outside a template. Only one value in a run is not the first,
+    /// and it comes before any delay.
     Live,
 }
 

@@ -74,8 +74,10 @@ struct Situation {
     moments: [usize; 3],
     /// Whether the SUT has let the time pass at which it sends what nothing bounds.
     has_lingered: [bool; 3],
-    /// Whether a live test case has had the one unusual value of its run.
+    /// Whether a live test case has had an unusual value or delay, so that it gets only first values.
     has_varied: bool,
+    /// For a live test case, the moments of the tick before, which tell whether a message is delayed.
+    before: [Option<usize>; 3],
     variables: Bindings,
     sut: Sut,
 }
@@ -169,6 +171,8 @@ impl<'a> Search<'_, 'a> {
         at.has_lingered[dialogue] = step == Move::Tick
             && self.runs == Runs::Promised
             && self.moment(at, dialogue).is_unbounded;
+        let is_live = self.domain.values == Values::Live;
+        at.before[dialogue] = (is_live && step == Move::Tick).then_some(at.moments[dialogue]);
         at.moments[dialogue] = self.timelines[dialogue].after(at.moments[dialogue], step);
         at
     }

@@ -44,13 +44,16 @@ impl Search<'_, '_> {
                     return None;
                 }
                 let messages = (self.domain).right(pattern, &at.variables, &at.table_variables);
-                let count = if at.has_varied { 1 } else { messages.len() };
+                let before = at.before[dialogue].map(|it| self.timelines[dialogue].moment(it));
+                let has_varied = at.has_varied || before.is_some_and(|it| it.sure.contains(&edge));
+                let count = if has_varied { 1 } else { messages.len() };
                 messages[..count]
                     .iter()
                     .enumerate()
                     .find_map(|(index, message)| {
                         let mut next = at;
-                        next.has_varied |= index > 0 && self.domain.values == Values::Live;
+                        next.has_varied =
+                            has_varied || index > 0 && self.domain.values == Values::Live;
                         if matches!(at.sut, Sut::LeftOut(it, _) if it == dialogue) {
                             next.sut = Sut::GoesOn(None);
                         }
