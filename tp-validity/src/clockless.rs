@@ -118,6 +118,10 @@ impl Run for WatchedRun<'_> {
         self.run.deliver_at_once(message)
     }
 
+    fn has_added_send(&self) -> bool {
+        self.run.has_added_send()
+    }
+
     fn must_tolerate(&self, kind: DeviationKind, message: Option<&Message>) -> bool {
         self.run.must_tolerate(kind, message)
     }

@@ -100,6 +100,12 @@ pub trait Run {
         self.deliver(message)
     }
 
+    /// Whether the send that `step` has just reported is one that the test system adds to the test
+    /// case's, as SIPp does to abort a call. It counts only if the purpose allows it.
+    fn has_added_send(&self) -> bool {
+        false
+    }
+
     /// Whether the protocol obliges the waiting test case to put up with this deviation, as SIP does
     /// with a repeated response. No probe makes it then. `message` is none for a silence.
     fn must_tolerate(&self, _kind: DeviationKind, _message: Option<&Message>) -> bool {

@@ -142,6 +142,13 @@ impl Job<'_> {
             let settings = self.program_settings(Some(on_disk(directory_of(path)).to_owned()));
             self.run(&Program::python(&absolute(path), settings))
         } else if has_extension(path, "xml") {
+            let mut warnings = configuration.sipp_warnings.clone();
+            self.settings.levels.apply(&mut warnings);
+            let is_denied = warnings.iter().any(Diagnostic::is_error);
+            diagnostics.append(&mut warnings);
+            if is_denied {
+                return Validation::untested(Status::Error);
+            }
             let mut settings = configuration.sipp.clone();
             settings.timeout = self.settings.timeout.unwrap_or(settings.timeout);
             self.run(&SippScenario::new(path, &self.chart.ports, settings))

@@ -3,16 +3,19 @@
  * SIPp exports its symbols for plugins. So whenever its main loop is about to sleep, we can ask
  * its scheduler whether the call has anything to do, and when it next will.
  *
- * Standard input is a socket to tpv. A report is a word and a number, and the last two kinds
+ * Standard input is a socket to tpv. A report is a word and a number, and the last four kinds
  * wait for a command.
  *
  *   loaded 0        this file is at work
- *   started PORT    the scenario is loaded, and SIPp listens there
- *   sent 0          a SIP message is on its way to tpv's UDP socket
+ *   client PORT     the scenario is loaded, and SIPp listens there
+ *   server PORT     the same, and it waits to be called
+ *   failed ERRNO    a message cannot be sent
+ *   sent 0          a message of the scenario is on its way to tpv's UDP socket
+ *   answered 0      the same for SIPp's own answer to a request that the scenario does not expect
+ *   added 0         the same for a message that aborts a call, or is repeated because the SUT's was
  *   idle MS         the call does nothing for so long, or for ever if MS is 0
  *
- *   g               go on
- *   m               a SIP message is on its way to SIPp
+ *   g COUNT         go on; so many more messages are on their way to SIPp
  *   t MS            so much time passes
  *   w               log where the call is, and exit
  */
@@ -21,6 +24,7 @@
 #include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <signal.h>
 #include <stddef.h>
 #include <stdio.h>
@@ -32,9 +36,7 @@
 #include <sys/time.h>
 #include <time.h>
 #include <unistd.h>
-
-/* SIPp places its call by the clock, which takes a few milliseconds. */
-#define WARM_UP_MS 10
+#include <unwind.h>
 
 #define REAL(name) ((__typeof__(&name))dlsym(RTLD_NEXT, #name))
 
@@ -44,27 +46,48 @@ struct node {
     void *task;
 };
 
+/* Members of SIPp's class `call` that stand in a row. Times are in ticks, and 0 for none. */
+struct timers {
+    unsigned next_retransmission;
+    int retransmissions;
+    unsigned last_delay, end_of_pause;
+};
+
 static struct {
     struct node *all_tasks, *running_tasks;
     void *call_type;
     unsigned long *clock_tick;
-    int *local_port;
+    int *local_port, *is_server, *is_quitting;
+    int *max_retrans, *max_invite_retrans, *max_non_invite_retrans;
+    unsigned *t2;
     unsigned (*wake)(void *call);
     void (*dump)(void *call);
     void (*set_running)(void *task);
+    void *run, *execute_step, *receive, *answer, *abort;
+    /* Where in a call these are, in words. */
+    size_t receive_timeout, timers;
 } sipp;
 
 /* Negative in any other program, such as a script that starts SIPp. */
 static int channel = -1;
+static int lacks_symbol;
 static struct sockaddr_in peer;
 static time_t epoch;
 static _Atomic unsigned long long now_ms;
 /* What is left of SIPp's `-timeout`, or 0. */
 static unsigned long long alarm_ms;
+/* What tpv has commanded and SIPp has yet to see. */
+static unsigned long long ms_to_pass, unread_messages;
+/* Whether a retransmission is due in this turn of the main loop. */
+static int is_retransmitting;
+/* Whether the scenario's last message was an INVITE, for which SIPp has other timers. */
+static int has_invited;
 
 static void *symbol(const char *name, const char *older_name) {
     void *found = dlsym(RTLD_DEFAULT, name);
-    return found || !older_name ? found : dlsym(RTLD_DEFAULT, older_name);
+    if (!found && older_name) found = dlsym(RTLD_DEFAULT, older_name);
+    lacks_symbol |= !found;
+    return found;
 }
 
 static void report(const char *word, unsigned long number) {
@@ -74,6 +97,22 @@ static void report(const char *word, unsigned long number) {
         if (errno != EINTR) _exit(2);
 }
 
+/* The layout of a call depends on SIPp's version and build. But `wake` only returns the earliest
+ * of its three timers, so a blank call with one word set shows where they are. */
+static int find_timers(void) {
+    static _Alignas(max_align_t) unsigned blank[1 << 14];
+    size_t found[3], count = 0;
+    for (size_t word = 0; word < sizeof blank / sizeof *blank && count < 3; word++) {
+        blank[word] = 1;
+        if (sipp.wake(blank)) found[count++] = word;
+        blank[word] = 0;
+    }
+    if (count < 3) return 0;
+    sipp.receive_timeout = found[0];
+    sipp.timers = found[1];
+    return (found[2] - found[1]) * sizeof *blank == offsetof(struct timers, end_of_pause);
+}
+
 __attribute__((constructor)) static void attach(void) {
     const char *port = getenv("TPV_SIP_PORT");
     sipp.all_tasks = symbol("_Z9all_tasksB5cxx11", "all_tasks");
@@ -81,12 +120,21 @@ __attribute__((constructor)) static void attach(void) {
     sipp.call_type = symbol("_ZTI4call", NULL);
     sipp.clock_tick = symbol("clock_tick", NULL);
     sipp.local_port = symbol("local_port", NULL);
+    sipp.is_server = symbol("creationMode", NULL);
+    sipp.is_quitting = symbol("quitting", NULL);
+    sipp.max_retrans = symbol("max_udp_retrans", NULL);
+    sipp.max_invite_retrans = symbol("max_invite_retrans", NULL);
+    sipp.max_non_invite_retrans = symbol("max_non_invite_retrans", NULL);
+    sipp.t2 = symbol("global_t2", NULL);
     sipp.wake = symbol("_ZN4call4wakeEv", NULL);
     sipp.dump = symbol("_ZN4call4dumpEv", NULL);
     sipp.set_running = symbol("_ZN4task10setRunningEv", NULL);
-    if (!port || !sipp.all_tasks || !sipp.running_tasks || !sipp.call_type || !sipp.clock_tick ||
-        !sipp.local_port || !sipp.wake || !sipp.dump || !sipp.set_running)
-        return;
+    sipp.run = symbol("_ZN4call3runEv", NULL);
+    sipp.execute_step = symbol("_ZN4call14executeMessageEP7message", NULL);
+    sipp.receive = symbol("_ZN4call16process_incomingEPKcPK16sockaddr_storage", NULL);
+    sipp.answer = symbol("_ZN4call21automaticResponseModeENS_10T_AutoModeEPKc", NULL);
+    sipp.abort = symbol("_ZN4call9abortCallEb", NULL);
+    if (!port || lacks_symbol || !find_timers()) return;
 
     peer.sin_family = AF_INET;
     peer.sin_addr.s_addr = htonl(INADDR_LOOPBACK);
@@ -106,76 +154,175 @@ static void *call_of(void *task) {
     return table[-1] == sipp.call_type ? (char *)task + (ptrdiff_t)table[-2] : NULL;
 }
 
-static void *find_call_task(struct node *list) {
+/* The oldest call is the scenario's. Others are those of `-aa` and `-oocsf`. */
+static void *first_call(struct node *list) {
     for (struct node *node = list->next; node != list; node = node->next)
-        if (call_of(node->task)) return node->task;
+        if (call_of(node->task)) return call_of(node->task);
     return NULL;
 }
 
+static struct timers *timers_of(void *call) {
+    return (struct timers *)((unsigned *)call + sipp.timers);
+}
+
+static unsigned long long earlier(unsigned long long one, unsigned long long other) {
+    return one && (!other || one < other) ? one : other;
+}
+
+static int retransmits_invite(void *call) {
+    return has_invited && call == first_call(sipp.all_tasks);
+}
+
+static int retransmissions_left(void *call) {
+    int most = retransmits_invite(call) ? *sipp.max_invite_retrans : *sipp.max_non_invite_retrans;
+    if (*sipp.max_retrans < most) most = *sipp.max_retrans;
+    return most - timers_of(call)->retransmissions;
+}
+
+/* When the call stops waiting for an answer to the message that it retransmits, or 0. */
+static unsigned long long time_to_give_up(void *call) {
+    unsigned long long time = timers_of(call)->next_retransmission;
+    unsigned long long delay = timers_of(call)->last_delay;
+    int is_invite = retransmits_invite(call);
+    for (int left = retransmissions_left(call); time && left > 0; left--) {
+        delay = is_invite || 2 * delay < *sipp.t2 ? 2 * delay : *sipp.t2;
+        time += delay;
+        if (time > UINT_MAX) return 0;
+    }
+    return time;
+}
+
+/* The ticks until a call does more than to retransmit, or 0. */
+static unsigned long long ticks_of_rest(void) {
+    unsigned long long first = 0;
+    for (struct node *node = sipp.all_tasks->next; node != sipp.all_tasks; node = node->next) {
+        void *call = call_of(node->task);
+        if (!call) continue;
+        first = earlier(first, ((unsigned *)call)[sipp.receive_timeout]);
+        first = earlier(first, earlier(timers_of(call)->end_of_pause, time_to_give_up(call)));
+    }
+    return first ? first - *sipp.clock_tick : 0;
+}
+
+/* Wakes each call whose time has come, since SIPp's own timer wheel would be a millisecond or two
+ * late. Returns the ticks until the next one's comes, or 0. */
+static unsigned long long wake_calls(void) {
+    unsigned long long first = 0, tick = *sipp.clock_tick;
+    for (struct node *node = sipp.all_tasks->next; node != sipp.all_tasks; node = node->next) {
+        void *call = call_of(node->task);
+        unsigned wake = call ? sipp.wake(call) : 0;
+        if (wake > tick) first = earlier(first, wake - tick);
+        if (!wake || wake > tick) continue;
+        sipp.set_running(node->task);
+        unsigned *retransmission = &timers_of(call)->next_retransmission;
+        if (!*retransmission || *retransmission > tick) continue;
+        /* SIPp does not log at which step it gives up. */
+        if (retransmissions_left(call) <= 0) sipp.dump(call);
+        /* Unlike its other timers, this one has to lie in the past. */
+        *retransmission = tick - 1;
+        is_retransmitting = 1;
+    }
+    return first;
+}
+
 static void elapse(unsigned long long ms) {
+    ms_to_pass -= ms;
     now_ms += ms;
     if (!alarm_ms) return;
     alarm_ms -= ms < alarm_ms ? ms : alarm_ms;
     if (!alarm_ms) raise(SIGALRM);
 }
 
-/* Reads a command, lets the time in it pass, and returns its letter. */
-static char obey(void) {
+static void obey(void) {
     char line[48] = "";
     for (size_t length = 0; !strchr(line, '\n');) {
         ssize_t got = read(channel, line + length, sizeof line - 1 - length);
         if (got > 0) length += got;
         else if (got == 0 || errno != EINTR) _exit(2);
     }
-    if (line[0] == 't') elapse(strtoull(line + 1, NULL, 10));
+    if (line[0] == 'g') unread_messages += strtoull(line + 1, NULL, 10);
+    if (line[0] == 't') ms_to_pass += strtoull(line + 1, NULL, 10);
     if (line[0] == 'w') {
-        void *task = find_call_task(sipp.all_tasks);
-        if (task) sipp.dump(call_of(task));
+        void *call = first_call(sipp.all_tasks);
+        if (call) sipp.dump(call);
         _exit(2);
     }
-    return line[0];
 }
 
+/* In each turn of its main loop SIPp takes one step of the scenario, comes here, and then reads
+ * one message. So a quick SUT's message finds the call at the very next step, as in a plain run. */
 int epoll_wait(int poller, struct epoll_event *events, int capacity, int timeout) {
     static __typeof__(&epoll_wait) real;
-    static int started, was_quiet;
+    static int has_started, was_quiet;
     if (!real) real = REAL(epoll_wait);
     if (channel < 0) return real(poller, events, capacity, timeout);
 
-    if (!started) report("started", *sipp.local_port);
-    started = 1;
-    void *task = find_call_task(sipp.all_tasks);
-    unsigned long wake = task ? sipp.wake(call_of(task)) : 0;
-    if (!task && now_ms < WARM_UP_MS) {
-        now_ms++;
+    is_retransmitting = 0;
+    if (!has_started) report(*sipp.is_server ? "server" : "client", *sipp.local_port);
+    /* SIPp takes the time 0 for none. A client places its call by the clock, and then quits. */
+    if (!has_started || (!*sipp.is_server && !*sipp.is_quitting && !first_call(sipp.all_tasks))) {
+        has_started = 1;
+        now_ms += 2;
         return 0;
     }
-    /* SIPp's own timer wheel would be a millisecond or two late. */
-    if (wake && wake <= *sipp.clock_tick) sipp.set_running(task);
-    if (find_call_task(sipp.running_tasks)) return was_quiet = 0;
-    /* It takes SIPp another turn to notice that its call has ended. */
-    if (!was_quiet++) return 0;
-
+    if (!unread_messages) {
+        unsigned long long ticks = wake_calls();
+        if (first_call(sipp.running_tasks)) return was_quiet = 0;
+        /* It takes SIPp another turn to notice that its call has ended. */
+        if (!was_quiet++) return 0;
+        if (!ms_to_pass) {
+            report("idle", earlier(alarm_ms, ticks_of_rest()));
+            obey();
+        }
+        if (ms_to_pass) elapse(earlier(ticks, ms_to_pass));
+    }
     was_quiet = 0;
-    unsigned long left = wake ? wake - *sipp.clock_tick : 0;
-    report("idle", alarm_ms && (!left || alarm_ms < left) ? alarm_ms : left);
-    if (obey() != 'm') return 0;
+    if (!unread_messages) return 0;
+    unread_messages--;
     int count;
     do count = real(poller, events, capacity, -1);
     while (count < 0 && errno == EINTR);
     return count;
 }
 
-/* SIP goes to tpv, whatever its address. Media, which other threads send, goes nowhere. */
+/* The text of a message does not tell why SIPp sends it, but the function that does so does. */
+static _Unwind_Reason_Code find_sender(struct _Unwind_Context *frame, void *sender) {
+    void *function = (void *)_Unwind_GetRegionStart(frame);
+    if (function != sipp.run && function != sipp.execute_step && function != sipp.receive &&
+        function != sipp.answer && function != sipp.abort)
+        return _URC_NO_REASON;
+    *(void **)sender = function;
+    return _URC_END_OF_STACK;
+}
+
+/* SIP goes to tpv, whatever its address. Media, which other threads send, goes nowhere, and nor
+ * does a retransmission, which the SUT would only drop. */
 ssize_t sendto(int fd, const void *data, size_t length, int flags, __CONST_SOCKADDR_ARG to,
                socklen_t to_length) {
     if (channel < 0) return REAL(sendto)(fd, data, length, flags, to, to_length);
     if (syscall(SYS_gettid) != getpid()) return length;
+    void *sender = NULL;
+    _Unwind_Backtrace(find_sender, &sender);
+    if (sender == sipp.run && is_retransmitting) return length;
+
     ssize_t sent = REAL(sendto)(fd, data, length, flags, (struct sockaddr *)&peer, sizeof peer);
-    if (sent >= 0) {
-        report("sent", 0);
-        obey();
+    if (sent < 0) {
+        /* SIPp would fail the call, though the scenario is not to blame. */
+        if (errno != EMSGSIZE) report("failed", errno);
+        return sent;
     }
+    if (sender == sipp.answer) {
+        report("answered", 0);
+    } else if (sender == sipp.abort || sender == sipp.receive) {
+        report("added", 0);
+    } else {
+        /* While a call retransmits it sends nothing new, so this is then another call's. */
+        void *call = first_call(sipp.all_tasks);
+        if (call && !timers_of(call)->next_retransmission)
+            has_invited = length >= 6 && !memcmp(data, "INVITE", 6);
+        report("sent", 0);
+    }
+    obey();
     return sent;
 }
 

@@ -166,7 +166,8 @@ fn the_stock_caller_is_valid_until_the_call_may_be_forwarded() {
     let answered = stock(include_str!("stock/answered_call.msc"), "uas");
     assert_eq!(summary(&answered), "valid");
     let basic = stock(include_str!("stock/basic_call.msc"), "uac");
-    assert_eq!((summary(&basic).as_str(), basic.runs), ("valid", 4));
+    // One run for each of its four traces, and the others for quick answers.
+    assert_eq!((summary(&basic).as_str(), basic.runs), ("valid", 15));
     let forwarded = stock(include_str!("stock/forwarded_call.msc"), "uac");
     assert_eq!(
         summary(&forwarded),
@@ -175,6 +176,31 @@ fn the_stock_caller_is_valid_until_the_call_may_be_forwarded() {
     assert_eq!(
         place(&forwarded.findings[0].evidence),
         r#"<recv response="100""#
+    );
+}
+
+#[test]
+#[ignore = "needs sipp"]
+fn the_stock_scenarios_with_branches_fit_only_each_other() {
+    let check = |purpose: &str, name, start: &str| {
+        let validation = validate_text(&chart(purpose), "a.xml", &stock_scenario(name), &plain());
+        assert!(summary(&validation).starts_with(start), "{validation:#?}");
+        validation.findings[0].trace.last().unwrap().to_string()
+    };
+    let caller = include_str!("stock/registered_caller.msc");
+    assert_eq!(
+        check(caller, "branchc", "invalid unexpected-send"),
+        "phone?403"
+    );
+    let called = include_str!("stock/called_registrar.msc");
+    assert_eq!(
+        check(called, "branchs", "invalid waits-forever"),
+        "server?INVITE"
+    );
+    let screening = include_str!("stock/screening_registrar.msc");
+    assert_eq!(
+        check(screening, "branchs", "invalid waits-forever"),
+        "server?ACK"
     );
 }
 

@@ -148,6 +148,17 @@ fn a_table_that_names_no_chart_is_a_warning() {
 }
 
 #[test]
+fn an_argument_that_sipp_does_not_get_is_a_warning() {
+    let sandbox = Sandbox::new(&[
+        ("tpv.toml", "[sipp]\narguments = ['-nd', '-m', 7]"),
+        ("a.msc", &purpose("a")),
+        ("a.xml", "<scenario/>"),
+    ]);
+    let done = sandbox.tpv("validate . --deny configuration");
+    done.exits(2).says("SIPp runs without `-m 7`");
+}
+
+#[test]
 fn it_is_read_however_it_was_saved() {
     let text = "# r\u{e9}glage\nprobe\u{a0}= true\nmax-runs = 99";
     let utf16 = format!("\u{feff}{text}");

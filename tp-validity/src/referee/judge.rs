@@ -63,6 +63,10 @@ impl Game<'_> {
                     Err(finding) => {
                         let by_now = |timer: &Expectation| timer.after_expiry_by_now();
                         let progress = self.after_timeouts(&step, wake, &running, by_now)?;
+                        let is_added = matches!(step, Step::Send(_)) && self.run.has_added_send();
+                        if progress.is_err() && is_added {
+                            continue;
+                        }
                         self.accept_at(&progress.or(Err(End::Fault(finding)))?, step)?;
                     }
                 },

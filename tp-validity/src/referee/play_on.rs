@@ -41,7 +41,9 @@ impl Game<'_> {
     /// Whether the protocol obliges the test case to put up with `probe`.
     pub fn is_tolerable(&self, wait: &Wait, probe: &Probe) -> bool {
         let (kind, message) = (self.name(wait, probe).0, probe.message.as_ref());
-        let is_repeated = || message.is_some_and(|it| has_come(it, self.trace()));
+        // A late message is the one that was due, even if one like it has come before.
+        let is_repeated =
+            || kind != DeviationKind::Late && message.is_some_and(|it| has_come(it, self.trace()));
         self.run.must_tolerate(kind, message)
             || (self.run.must_tolerate(DeviationKind::Duplicate, message) && is_repeated())
     }

@@ -47,6 +47,8 @@ pub(crate) struct Configuration {
     pub commands: BTreeMap<String, Command>,
     pub titan: TitanSettings,
     pub sipp: SippSettings,
+    /// A warning for each of SIPp's arguments that is not honoured.
+    pub sipp_warnings: Vec<Diagnostic>,
 }
 
 /// A `[purpose.NAME]` table.
@@ -120,7 +122,7 @@ impl Configuration {
                 self.commands = commands.into_iter().map(|(k, v)| (normal(k), v)).collect();
             }
             "titan" => self.titan = read_titan(reader, entry, directory),
-            "sipp" => self.sipp = read_sipp(reader, entry),
+            "sipp" => (self.sipp, self.sipp_warnings) = read_sipp(reader, entry),
             _ => {
                 let others = ["purpose", "commands", "titan", "sipp"];
                 read_setting(reader, entry, directory, &mut self.settings, &others);
@@ -199,15 +201,22 @@ fn read_titan(reader: &mut Reader, table: Entry, directory: &Path) -> TitanSetti
     titan
 }
 
-fn read_sipp(reader: &mut Reader, table: Entry) -> SippSettings {
-    let mut sipp = SippSettings::default();
+fn read_sipp(reader: &mut Reader, table: Entry) -> (SippSettings, Vec<Diagnostic>) {
+    let (mut sipp, mut warnings) = (SippSettings::default(), Vec::new());
     for entry in reader.table(table) {
         match entry.key {
-            "arguments" => sipp.arguments = reader.list(entry, Reader::scalar),
+            "arguments" => {
+                sipp.arguments = reader.list(entry, Reader::scalar);
+                warnings.extend(sipp.overridden_arguments().into_iter().map(|message| {
+                    Diagnostic::warning(CODE, message, reader.value_place(entry)).with_help(
+                        "make sure that the scenario does not depend on it, and remove it",
+                    )
+                }));
+            }
             _ => reader.unknown_key(entry, &["arguments"]),
         }
     }
-    sipp
+    (sipp, warnings)
 }
 
 fn paths(reader: &mut Reader, entry: Entry, directory: &Path) -> Vec<PathBuf> {

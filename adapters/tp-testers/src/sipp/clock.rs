@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-/// SIPp's clock has 32 bits, and its timer wheel turns through every millisecond that passes.
-const LONGEST_UNTIMED_WAIT: u64 = 60 * 60 * 1000;
+/// SIPp's timers have 32 bits, and each may lie up to half of that ahead.
+pub(super) const LONGEST_RUN: Duration = Duration::from_secs(24 * 24 * 60 * 60);
 
 /// Keeps the length of each timer exact, also of one that starts between two ticks.
 #[derive(Default)]
@@ -11,6 +11,7 @@ pub(super) struct Clock {
     /// What has passed but was too little for a tick.
     fraction: Duration,
     timer: Option<Timer>,
+    now: Duration,
 }
 
 struct Timer {
@@ -29,19 +30,23 @@ impl Clock {
         self.timer.as_ref().map(|timer| timer.left)
     }
 
-    /// Lets time pass, and tells by how many ticks.
-    pub fn elapse(&mut self, duration: Duration) -> u64 {
+    /// Lets time pass, and tells by how many ticks. None if that ends after [`LONGEST_RUN`].
+    pub fn elapse(&mut self, duration: Duration) -> Option<u64> {
+        self.now = self.now.saturating_add(duration);
+        if self.now > LONGEST_RUN {
+            return None;
+        }
         let passed = self.fraction.saturating_add(duration);
         self.fraction = Duration::from_nanos((passed.subsec_nanos() % 1_000_000).into());
         let ticks = u64::try_from(passed.as_millis()).unwrap_or(u64::MAX);
         let Some(timer) = &mut self.timer else {
-            return ticks.min(LONGEST_UNTIMED_WAIT);
+            return Some(ticks);
         };
         let ticks = ticks.min(timer.ticks);
         timer.left = timer.left.saturating_sub(duration);
         timer.ticks -= ticks;
         self.timer.take_if(|timer| timer.ticks == 0);
-        ticks
+        Some(ticks)
     }
 }
 
@@ -56,9 +61,9 @@ mod tests {
     fn a_timer_expires_on_its_nanosecond() {
         let mut clock = Clock::default();
         assert_eq!(clock.timeout(1000), Some(SECOND));
-        assert_eq!(clock.elapse(SECOND - MICROSECOND), 999);
+        assert_eq!(clock.elapse(SECOND - MICROSECOND), Some(999));
         assert_eq!(clock.timeout(1), Some(MICROSECOND));
-        assert_eq!(clock.elapse(MICROSECOND), 1);
+        assert_eq!(clock.elapse(MICROSECOND), Some(1));
         assert_eq!(clock.timeout(0), None);
     }
 
@@ -68,6 +73,13 @@ mod tests {
         clock.timeout(1000);
         clock.elapse(SECOND - MICROSECOND);
         assert_eq!(clock.timeout(1000), Some(SECOND));
-        assert_eq!(clock.elapse(SECOND - MICROSECOND), 999);
+        assert_eq!(clock.elapse(SECOND - MICROSECOND), Some(999));
+    }
+
+    #[test]
+    fn no_wait_is_shortened() {
+        let mut clock = Clock::default();
+        assert_eq!(clock.elapse(100_000 * SECOND), Some(100_000_000));
+        assert_eq!(clock.elapse(LONGEST_RUN), None);
     }
 }

@@ -4,7 +4,11 @@ use crate::process::Log;
 
 /// What a time stamp looks like up to its last field, with `0` for any digit.
 const STAMP: &[u8] = b"0000-00-00\t00:00:00.000000\t";
-const CHATTER: [&str; 2] = ["Resolving remote host", "The following events occurred"];
+const CHATTER: [&str; 3] = [
+    "Resolving remote host",
+    "The following events occurred",
+    "There were more errors",
+];
 
 /// One line for each event, with nothing that differs between runs.
 pub(super) struct Events {
@@ -29,12 +33,10 @@ impl Events {
         }
         lines.dedup();
 
-        let last = lines.last().map_or("", String::as_str);
-        let asked = last
-            .rsplit_once(": State ")
-            .and_then(|it| it.1.parse().ok());
-        let step = asked.or_else(|| failed_step(last));
-        lines.truncate(lines.len() - usize::from(asked.is_some()));
+        // The step is logged last, or just before SIPp says that it gives up retransmitting.
+        let dumped = lines.iter().rev().take(2).find_map(|it| dumped_step(it));
+        let step = lines.last().and_then(|it| failed_step(it)).or(dumped);
+        lines.retain(|it| dumped_step(it).is_none());
         Self { lines, step }
     }
 
@@ -42,9 +44,11 @@ impl Events {
         self.lines.last().map_or("it gives no reason", |line| line)
     }
 
-    pub fn tail(&self) -> String {
+    /// The end of the log, and then a line of our own.
+    pub fn tail(&self, advice: Option<String>) -> String {
+        let lines: Vec<_> = self.lines.iter().cloned().chain(advice).collect();
         let mut log = Log::default();
-        log.push(self.lines.join("\n").as_bytes());
+        log.push(lines.join("\n").as_bytes());
         log.tail()
     }
 }
@@ -65,12 +69,25 @@ fn shorten_quoted_message(event: &str) -> String {
 }
 
 fn without_call_id(event: &str) -> String {
-    if let Some((before, rest)) = event.split_once(" for Call-Id '") {
-        return before.to_owned() + rest.split_once('\'').map_or("", |(_, after)| after);
+    for opening in [" for Call-Id '", " for Call-ID '"] {
+        if let Some((before, rest)) = event.split_once(opening) {
+            return before.to_owned() + rest.split_once('\'').map_or("", |(_, after)| after);
+        }
     }
+    if let Some(rest) = event.strip_prefix("Dead call ") {
+        return format!("Dead call {}", rest.split_once(' ').unwrap_or_default().1);
+    }
+    let event = event.split(" for call: ").next().unwrap_or(event);
     let rest = event.strip_prefix("Call-Id: ");
     let rest = rest.and_then(|rest| rest.split_once(", "));
     rest.map_or(event, |(_, rest)| rest).to_owned()
+}
+
+/// The step in `CALL-ID: State 3`. For each timer that runs, SIPp writes all that once more.
+fn dumped_step(event: &str) -> Option<usize> {
+    let (call_id, rest) = event.split_once(": State ")?;
+    let step = rest.split(call_id).next()?.split(' ').next()?;
+    step.parse().ok().filter(|_| !call_id.contains(' '))
 }
 
 fn failed_step(event: &str) -> Option<usize> {
@@ -90,7 +107,7 @@ mod tests {
         let event = format!("2026-01-02\t03:04:05.002000\t1767323045.002000: {event}");
         let log = format!("Resolving remote host '127.0.0.1'... Done.\n{event}{event}\n");
         let events = Events::new(&log);
-        assert_eq!((events.tail().as_str(), events.step), (expected, step));
+        assert_eq!((events.tail(None).as_str(), events.step), (expected, step));
     }
 
     #[test]
@@ -106,6 +123,12 @@ mod tests {
             Some(4),
         );
         check("1-7@h: State 3", "", Some(3));
+        check("1-7@h: State 31-7@h: State 3 (paused until 9)", "", Some(3));
+        check(
+            "Aborting on a BYE for call: 1-7@h",
+            "Aborting on a BYE",
+            None,
+        );
         check("No such\nelement", "No such element", None);
     }
 }

@@ -11,32 +11,12 @@ use std::{env, io, slice};
 
 use tp_validity::TesterError;
 
+use super::arguments;
 use crate::process::{self, Deadline, Lines, Process};
 use crate::{DEFAULT_TIMEOUT, cache};
 
 /// Empty where it could not be built.
 const SHIM: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/sipp_shim.so"));
-
-/// These come after the user's arguments, and so override them.
-const ARGUMENTS: &[&[&str]] = &[
-    // One call, at once.
-    &["-m", "1", "-r", "1000", "-rp", "1000", "-nostdin"],
-    &[
-        "-t",
-        "u1",
-        "-i",
-        "127.0.0.1",
-        "-mi",
-        "127.0.0.1",
-        "-ci",
-        "127.0.0.1",
-    ],
-    // Only the scenario's own messages are sent, and an unexpected one still fails the call.
-    &["-nr", "-default_behaviors", "abortunexp"],
-    // The watchdog would take a leap in virtual time for an overload.
-    &["-watchdog_interval", "0"],
-    &["-trace_err", "-error_file", "/dev/stderr"],
-];
 
 /// A process of SIPp, and the channel to the library in it.
 pub(super) struct Sipp {
@@ -62,8 +42,8 @@ impl Sipp {
             )));
         }
         let mut command = Command::new("sipp");
-        command.arg(format!("127.0.0.1:{peer}")).args(arguments);
-        command.args(ARGUMENTS.concat()).arg("-sf");
+        command.arg(format!("127.0.0.1:{peer}"));
+        command.args(arguments::complete(arguments)?).arg("-sf");
         command.arg(Path::new(".").join(scenario.file_name().unwrap_or_default()));
         if let Some(directory) = scenario.parent().filter(|it| *it != Path::new("")) {
             command.current_dir(directory);
@@ -158,8 +138,8 @@ impl Shim {
         sipp.process.kill();
         let log = sipp.process.log.tail();
         Err(TesterError::Broken(format!(
-            "this `sipp` cannot be run in virtual time: it is linked statically, hides its symbols \
-             or does not start; install the package sip-tester{}{log}",
+            "this `sipp` cannot be run in virtual time: it is linked statically, hides its symbols, \
+             is of an unknown version or does not start; install the package sip-tester{}{log}",
             if log.is_empty() { "" } else { "\n" }
         )))
     }

@@ -1,5 +1,6 @@
 //! Test cases that are SIPp scenarios, run by the stock `sipp` as client or server.
 
+mod arguments;
 mod clock;
 mod dialogue;
 mod events;
@@ -86,7 +87,25 @@ impl Tester for SippScenario {
     }
 
     fn foreign_messages(&self, _port: &str) -> Vec<String> {
-        vec!["TPV_UNKNOWN".to_owned()]
+        // To pass after a refusal is a graver fault than to pass after a stray request.
+        let names: &[&str] = if self.outline().expects_response {
+            &["500", "503", "603", "599"]
+        } else {
+            &["TPV_UNKNOWN"]
+        };
+        names.iter().map(|&name| name.to_owned()).collect()
+    }
+
+    fn takes_quick_answers(&self) -> bool {
+        true
+    }
+}
+
+impl SippSettings {
+    /// A sentence for each of the arguments that does not do what it does in a plain run, such as
+    /// `-m 100`. Whoever reports a result should show them.
+    pub fn overridden_arguments(&self) -> Vec<String> {
+        arguments::overridden(&self.arguments)
     }
 }
 

@@ -2,16 +2,18 @@
 
 use std::net::{Ipv4Addr, UdpSocket};
 use std::os::fd::AsFd;
-use std::slice;
+use std::os::unix::process::ExitStatusExt;
 use std::time::Duration;
+use std::{io, mem, slice};
 
 use msc_semantics::Verdict;
 use rustix::event::PollFlags;
-use tp_validity::{Evidence, Message, Run, Step, TesterError};
+use rustix::process::Signal;
+use tp_validity::{DeviationKind, Evidence, Message, Run, Step, TesterError};
 
 use super::SippScenario;
-use super::clock::Clock;
-use super::dialogue::Dialogue;
+use super::clock::{Clock, LONGEST_RUN};
+use super::dialogue::{Dialogue, Role};
 use super::events::Events;
 use super::launch::Sipp;
 use crate::process::{self, Deadline, GRACE, excerpt};
@@ -30,14 +32,12 @@ pub(super) struct SippRun<'a> {
     clock: Clock,
     /// None until the scenario is loaded.
     dialogue: Option<Dialogue>,
-    /// The kind of report whose command SIPp waits for.
-    halted: Option<Halt>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Halt {
-    Sent,
-    Idle,
+    /// Whether SIPp waits for a command.
+    is_halted: bool,
+    /// The messages that were delivered since it halted.
+    delivered: usize,
+    /// Whether SIPp sent its last message to abort the call, or to repeat an earlier one.
+    has_added: bool,
 }
 
 impl<'a> SippRun<'a> {
@@ -52,15 +52,17 @@ impl<'a> SippRun<'a> {
             socket,
             clock: Clock::default(),
             dialogue: None,
-            halted: None,
+            is_halted: false,
+            delivered: 0,
+            has_added: false,
         })
     }
 
-    fn connect(&mut self, port: u64) -> Result<(), TesterError> {
+    fn connect(&mut self, port: u64, role: Role) -> Result<(), TesterError> {
         let theirs = (Ipv4Addr::LOCALHOST, port as u16).into();
         self.socket.connect(theirs).map_err(socket_failed)?;
         let ours = self.socket.local_addr().map_err(socket_failed)?;
-        self.dialogue = Some(Dialogue::new(ours, theirs));
+        self.dialogue = Some(Dialogue::new(ours, theirs, role));
         Ok(())
     }
 
@@ -86,7 +88,9 @@ impl<'a> SippRun<'a> {
         }
         self.sipp.process.kill();
         let status = self.sipp.process.status();
-        let cause = excerpt(Events::new(&self.sipp.process.log.text()).last(), 300);
+        let events = Events::new(&self.sipp.process.log.text());
+        let last_event = events.last();
+        let cause = excerpt(last_event, 300);
         if self.dialogue.is_none() {
             let path = crate::places::shown(&self.scenario.path);
             let mend = if self.scenario.outline().has_declaration {
@@ -96,6 +100,15 @@ impl<'a> SippRun<'a> {
             };
             return Err(TesterError::Broken(format!(
                 "SIPp cannot load `{path}`: {cause}{mend}"
+            )));
+        }
+        // SIPp adds `errno` to the errors of system calls, and does not kill itself.
+        let is_killed = status.is_some_and(|it| it.signal() == Some(Signal::KILL.as_raw()));
+        let is_fatal = status.is_some_and(|it| it.code() > Some(STOPPED));
+        if is_killed || is_fatal && last_event.contains(", errno = ") {
+            let cause = if is_killed { "it was killed" } else { &cause };
+            return Err(TesterError::Broken(format!(
+                "this machine does not let SIPp go on: {cause}"
             )));
         }
         Ok(match status.and_then(|status| status.code()) {
@@ -113,7 +126,7 @@ impl<'a> SippRun<'a> {
     }
 
     fn command(&mut self, command: &str) {
-        self.halted = None;
+        self.is_halted = false;
         self.sipp.channel.answer(command);
     }
 }
@@ -121,22 +134,27 @@ impl<'a> SippRun<'a> {
 impl Run for SippRun<'_> {
     fn step(&mut self) -> Result<Step, TesterError> {
         loop {
-            if self.halted.is_some() {
-                self.command("g");
+            if self.is_halted {
+                let delivered = mem::take(&mut self.delivered);
+                self.command(&format!("g {delivered}"));
             }
             let Some((word, number)) = self.sipp.report(self.deadline)? else {
                 return self.ended();
             };
             match word.as_str() {
-                "started" => self.connect(number)?,
-                "sent" => {
-                    self.halted = Some(Halt::Sent);
+                "client" => self.connect(number, Role::Client)?,
+                "server" => self.connect(number, Role::Server)?,
+                "failed" => return Err(socket_failed(io::Error::from_raw_os_error(number as i32))),
+                "sent" | "answered" | "added" => {
+                    self.is_halted = true;
                     if let Some(message) = self.sent_message()? {
+                        self.has_added =
+                            word == "added" || word == "answered" && ends_call(&message);
                         return Ok(Step::Send(message));
                     }
                 }
                 "idle" => {
-                    self.halted = Some(Halt::Idle);
+                    self.is_halted = true;
                     let timeout = self.clock.timeout(number);
                     return Ok(Step::Wait { timeout });
                 }
@@ -145,26 +163,42 @@ impl Run for SippRun<'_> {
         }
     }
 
+    /// SIPp stays halted until the next step, so this serves for a quick answer too.
     fn deliver(&mut self, message: &Message) -> Result<(), TesterError> {
-        let (Some(Halt::Idle), Some(dialogue)) = (self.halted, &mut self.dialogue) else {
+        let (true, Some(dialogue)) = (self.is_halted, &mut self.dialogue) else {
             return Err(TesterError::Broken("SIPp is not waiting".to_owned()));
         };
         let text = dialogue.write(message).map_err(|reason| {
             TesterError::Undeliverable(format!("cannot send `{}` to SIPp: {reason}", message.name))
         })?;
         self.socket.send(text.as_bytes()).map_err(socket_failed)?;
-        self.command("m");
+        self.delivered += 1;
         Ok(())
     }
 
+    fn has_added_send(&self) -> bool {
+        self.has_added
+    }
+
+    fn must_tolerate(&self, kind: DeviationKind, message: Option<&Message>) -> bool {
+        let dialogue = self.dialogue.as_ref();
+        dialogue.is_some_and(|it| it.must_tolerate(kind, message))
+    }
+
     fn elapse(&mut self, duration: Duration) -> Result<(), TesterError> {
-        let ticks = self.clock.elapse(duration);
+        let ticks = self.clock.elapse(duration).ok_or_else(|| {
+            let days = LONGEST_RUN.as_secs() / (24 * 60 * 60);
+            TesterError::Broken(format!(
+                "the call lasts more than {days} days of virtual time, which SIPp cannot count; \
+                 shorten the longest timer"
+            ))
+        })?;
         self.command(&format!("t {ticks}"));
         Ok(())
     }
 
     fn finish(mut self: Box<Self>) -> Evidence {
-        let is_cut_short = self.halted.is_some();
+        let is_cut_short = self.is_halted;
         if is_cut_short {
             self.command("w");
             self.sipp.process.wait_for_exit(Deadline::after(GRACE));
@@ -173,12 +207,19 @@ impl Run for SippRun<'_> {
         let mut evidence = self.sipp.process.evidence();
         evidence.exit.take_if(|_| is_cut_short);
         let events = Events::new(&self.sipp.process.log.text());
-        evidence.log = events.tail();
+        let advice = self.dialogue.as_ref().and_then(Dialogue::advice);
+        evidence.log = events.tail(advice);
         evidence.place = events.step.and_then(|it| self.scenario.place_of_step(it));
         evidence
     }
 }
 
-fn socket_failed(error: std::io::Error) -> TesterError {
+/// Whether this answers a request that SIPp takes for the end of the call.
+fn ends_call(response: &Message) -> bool {
+    let mut methods = response.arguments.iter().map(|it| it.value.to_string());
+    methods.any(|it| it == "BYE" || it == "CANCEL")
+}
+
+fn socket_failed(error: io::Error) -> TesterError {
     TesterError::Broken(format!("cannot talk to SIPp over UDP on loopback: {error}"))
 }

@@ -11,6 +11,8 @@ pub(super) struct Outline {
     pub step_lines: Vec<usize>,
     /// The line of the first step that talks to another SIPp.
     pub twin_command: Option<usize>,
+    /// Whether a step receives a response.
+    pub expects_response: bool,
     /// Whether the file begins as SIPp demands.
     pub has_declaration: bool,
 }
@@ -25,11 +27,12 @@ pub(super) fn is_scenario(text: &str) -> bool {
     let text = text.replace('\0', "");
     tags(&text)
         .next()
-        .is_none_or(|(_, name)| name == "scenario" || text.contains("<!DOCTYPE scenario"))
+        .is_none_or(|(_, tag)| name_of(tag) == "scenario" || text.contains("<!DOCTYPE scenario"))
 }
 
 impl Outline {
     pub fn read(path: &Path) -> Self {
+        // SIPp itself refuses a far shorter file.
         Self::of(&read(path, 16 << 20))
     }
 
@@ -40,7 +43,9 @@ impl Outline {
         };
         let (mut line, mut counted) = (1, 0);
         let mut inside_init = false;
-        for (offset, name) in tags(text) {
+        for (offset, tag) in tags(text) {
+            let name = name_of(tag);
+            outline.expects_response |= name == "recv" && tag.contains("response");
             line += text[counted..offset].matches('\n').count();
             counted = offset;
             match name {
@@ -65,7 +70,13 @@ fn read(path: &Path, limit: u64) -> String {
     String::from_utf8_lossy(&bytes).into_owned()
 }
 
-/// The offset and the name of each start tag, and of each end tag with its `/`.
+/// That of an end tag begins with `/`.
+fn name_of(tag: &str) -> &str {
+    let name = tag.split_whitespace().next().unwrap_or_default();
+    name.trim_end_matches('/')
+}
+
+/// The offset of each start tag and end tag, and the text between its brackets.
 fn tags(text: &str) -> impl Iterator<Item = (usize, &str)> {
     let mut at = 0;
     std::iter::from_fn(move || {
@@ -84,8 +95,7 @@ fn tags(text: &str) -> impl Iterator<Item = (usize, &str)> {
                 })?;
                 at += end + 1;
                 if !rest.starts_with(['?', '!']) {
-                    let name = rest[..end].split_whitespace().next().unwrap_or_default();
-                    return Some((start, name.trim_end_matches('/')));
+                    return Some((start, &rest[..end]));
                 }
             }
         }

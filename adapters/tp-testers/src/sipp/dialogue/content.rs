@@ -96,6 +96,13 @@ pub(super) fn overrides(arguments: &[Argument<Value>]) -> Result<Vec<Override>, 
     Ok(overrides)
 }
 
+/// The Call-ID that a chart sets.
+pub(super) fn call_id(overrides: &[Override]) -> Option<&str> {
+    let mut all = overrides.iter();
+    let (_, values) = all.rfind(|(name, _)| name.eq_ignore_ascii_case("Call-ID"))?;
+    values.first().map(String::as_str)
+}
+
 pub(super) fn apply(overrides: Vec<Override>, message: &mut Sip) {
     for (name, values) in overrides {
         if name == "uri" && !message.is_response() {

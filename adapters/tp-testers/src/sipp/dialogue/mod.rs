@@ -1,61 +1,63 @@
 //! The SUT's end of a SIP dialogue: turns the messages of a chart into SIP, and SIP into them.
 
+mod call;
 mod content;
 #[cfg(test)]
 mod tests;
+mod tolerance;
 
 use std::net::SocketAddr;
 
 use msc_syntax::value::{Argument, Value};
 use tp_validity::Message;
 
-use super::sip::{Sip, has_tag, is_token, reason_phrase, uri};
+use super::sip::{Sip, is_token, reason_phrase};
+use call::{Call, can_begin_call, tagged};
 
-const OWN_TAG: &str = "tpv";
 const DATAGRAM_LIMIT: usize = 65_000;
 
 pub(super) struct Dialogue {
-    address: SocketAddr,
-    call_id: String,
-    /// The `From` of our requests.
-    local: String,
-    /// Their `To`.
-    remote: String,
-    /// Their request URI.
-    target: String,
-    /// Whether the parties are settled, so that `remote` has the scenario's tag.
-    is_confirmed: bool,
+    ours: SocketAddr,
+    theirs: SocketAddr,
+    role: Role,
+    /// Oldest first.
+    calls: Vec<Call>,
     /// The scenario's requests, oldest first.
     incoming: Vec<Incoming>,
-    /// Ours, but for ACK and CANCEL, which have no number of their own.
-    outgoing: Vec<Outgoing>,
     /// How many messages we have written.
     written: usize,
+    /// Whether the scenario has sent nothing since our last failure response.
+    is_failure_unheeded: bool,
+    /// The method of our first request that began a call beside the scenario's.
+    other_call: Option<String>,
+}
+
+/// Whether the scenario places its call, or waits for one.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Role {
+    Client,
+    Server,
 }
 
 struct Incoming {
     request: Sip,
+    /// An index into [`Dialogue::calls`].
+    call: usize,
     is_open: bool,
     provisional_responses: usize,
 }
 
-struct Outgoing {
-    request: Sip,
-    last_response: Option<Sip>,
-}
-
 impl Dialogue {
-    pub fn new(ours: SocketAddr, theirs: SocketAddr) -> Self {
+    pub fn new(ours: SocketAddr, theirs: SocketAddr, role: Role) -> Self {
         Self {
-            address: ours,
-            call_id: format!("1-tpv@{}", ours.ip()),
-            local: format!("<sip:sut@{ours}>;tag={OWN_TAG}"),
-            remote: format!("<sip:service@{theirs}>"),
-            target: format!("sip:service@{theirs}"),
-            is_confirmed: false,
+            ours,
+            theirs,
+            role,
+            calls: Vec::new(),
             incoming: Vec::new(),
-            outgoing: Vec::new(),
             written: 0,
+            is_failure_unheeded: false,
+            other_call: None,
         }
     }
 
@@ -72,6 +74,7 @@ impl Dialogue {
             name: sip.name().to_owned(),
             arguments: answered.into_iter().collect(),
         };
+        self.is_failure_unheeded = false;
         if sip.is_response() {
             self.note_response(sip);
         } else if sip.name() != "ACK" {
@@ -97,14 +100,15 @@ impl Dialogue {
         }
         let overrides = content::overrides(&message.arguments)?;
         self.written += 1;
-        let mut sip = match code {
-            Some(code) => self.response(code, method.map(|it| content::text(&it.value)))?,
-            None => self.request(name)?,
+        let sip = match code {
+            Some(code) => {
+                let mut response =
+                    self.response(code, method.map(|it| content::text(&it.value)))?;
+                content::apply(overrides, &mut response);
+                response
+            }
+            None => self.request(name, overrides)?,
         };
-        content::apply(overrides, &mut sip);
-        if code.is_none() && !matches!(name, "ACK" | "CANCEL") {
-            self.note_own_request(sip.clone());
-        }
         let text = sip.to_string();
         if text.len() > DATAGRAM_LIMIT {
             Err("it is too long for a UDP datagram")?;
@@ -112,85 +116,99 @@ impl Dialogue {
         Ok(text)
     }
 
-    /// A chart may have named the parties or the call in the request that starts a dialogue.
-    fn note_own_request(&mut self, request: Sip) {
-        for (name, own) in [("From", &mut self.local), ("Call-ID", &mut self.call_id)] {
-            if let (false, Some(value)) = (self.is_confirmed, request.get(name)) {
-                *own = value.to_owned();
-            }
+    /// What a reader of SIPp's log needs to know of our messages.
+    pub fn advice(&self) -> Option<String> {
+        let method = self.other_call.as_ref()?;
+        Some(format!(
+            "tpv: the SUT's {method} is outside any dialogue, so it has a Call-ID of its own, \
+             and SIPp does not give it to the scenario's call"
+        ))
+    }
+
+    fn add_call(&mut self, id: Option<&str>) -> usize {
+        let fresh = format!("{}-tpv@{}", self.calls.len() + 1, self.ours.ip());
+        let id = id.map_or(fresh, str::to_owned);
+        self.calls.push(Call::new(id, self.ours, self.theirs));
+        self.calls.len() - 1
+    }
+
+    fn find_call(&self, id: &str) -> Option<usize> {
+        self.calls.iter().position(|it| it.id == id)
+    }
+
+    /// The call that a request of ours belongs to. None if it begins one.
+    fn call_for(&self, method: &str, id: Option<&str>) -> Option<usize> {
+        if let Some(id) = id {
+            return self.find_call(id);
         }
-        self.outgoing.push(Outgoing {
-            request,
-            last_response: None,
-        });
+        let fitting = self.calls.iter().rposition(|it| it.takes(method));
+        if can_begin_call(method) || self.calls.is_empty() {
+            return fitting;
+        }
+        let invited = || self.calls.iter().rposition(Call::has_had_invite);
+        Some(fitting.or_else(invited).unwrap_or(0))
+    }
+
+    /// Whether SIPp has its one call, or will place it itself.
+    fn has_begun(&self) -> bool {
+        self.role == Role::Client || !self.calls.is_empty()
     }
 
     fn note_request(&mut self, request: Sip) {
-        let is_same_call = request.get("Call-ID") == Some(&self.call_id);
-        if !self.is_confirmed || !is_same_call {
-            if let Some(call_id) = request.get("Call-ID") {
-                self.call_id = call_id.to_owned();
-            }
-            if let (Some(from), Some(to)) = (request.get("From"), request.get("To")) {
-                (self.remote, self.local) = (from.to_owned(), tagged(to));
-            }
-            self.is_confirmed = false;
-        }
-        self.note_target(&request);
+        let id = request.get("Call-ID");
+        let known = id.map_or(self.calls.len().checked_sub(1), |id| self.find_call(id));
+        let call = known.unwrap_or_else(|| self.add_call(id));
+        self.calls[call].note_request(&request);
         self.incoming.push(Incoming {
             request,
+            call,
             is_open: true,
             provisional_responses: 0,
         });
     }
 
     fn note_response(&mut self, response: Sip) {
-        let mut outgoing = self.outgoing.iter().enumerate().rev();
-        let answered = outgoing.find(|(_, it)| it.request.sequence() == response.sequence());
-        let Some((index, Outgoing { request, .. })) = answered else {
-            return;
-        };
-        let code = response.name().parse().unwrap_or(0);
-        if starts_dialogue(request.name()) {
-            // A failure ends an early dialogue, and the next attempt has no tag.
-            let party = if code < 300 { &response } else { request };
-            if let (false, Some(to)) = (self.is_confirmed, party.get("To")) {
-                self.remote = to.to_owned();
-            }
-            self.is_confirmed |= (200..300).contains(&code);
-            if code < 300 {
-                self.note_target(&response);
-            }
+        let named = response.get("Call-ID").and_then(|id| self.find_call(id));
+        if let Some(call) = named.or(self.calls.len().checked_sub(1)) {
+            self.calls[call].note_response(response);
         }
-        self.outgoing[index].last_response = Some(response);
     }
 
-    fn note_target(&mut self, message: &Sip) {
-        if let Some(contact) = message
-            .get("Contact")
-            .map(uri)
-            .filter(|it| it.contains(':'))
-        {
-            self.target = contact.to_owned();
-        }
+    /// The request that a response of ours answers, as an index into `incoming`.
+    fn answered(&self, method: Option<&str>) -> Option<usize> {
+        let fits = |it: &Incoming| method.is_none_or(|method| method == it.request.name());
+        let open = self.incoming.iter().rposition(|it| it.is_open && fits(it));
+        open.or_else(|| self.incoming.iter().rposition(fits))
+    }
+
+    fn request(&mut self, method: &str, overrides: Vec<content::Override>) -> Result<Sip, String> {
+        let id = content::call_id(&overrides);
+        let call = self.call_for(method, id).unwrap_or_else(|| {
+            if self.has_begun() && id.is_none() {
+                self.other_call.get_or_insert_with(|| method.to_owned());
+            }
+            self.add_call(id)
+        });
+        let mut request = self.calls[call].request(method, self.ours, self.written)?;
+        let mut incoming = self.incoming.iter().map(|it| &it.request);
+        let subscription = incoming.rfind(|it| matches!(it.name(), "SUBSCRIBE" | "REFER"));
+        content::complete_request(&mut request, subscription, self.ours);
+        content::apply(overrides, &mut request);
+        self.calls[call].note_own_request(&request);
+        Ok(request)
     }
 
     fn response(&mut self, code: u16, method: Option<String>) -> Result<Sip, String> {
-        let is_named = |it: &Incoming| method.as_deref() == Some(it.request.name());
-        let is_open = |it: &Incoming| it.is_open && (method.is_none() || is_named(it));
-        let index = (self.incoming.iter().rposition(is_open))
-            .or_else(|| self.incoming.iter().rposition(is_named))
-            .ok_or_else(|| match &method {
-                Some(method) => format!("the scenario has sent no `{method}` to answer"),
-                None => format!(
-                    "no request is open; to answer one again, name it, as in `{code}(INVITE)`"
-                ),
-            })?;
+        let index = self.answered(method.as_deref()).ok_or_else(|| {
+            let request = method.map_or("request".to_owned(), |it| format!("`{it}`"));
+            format!("the scenario has sent no {request} to answer")
+        })?;
         let incoming = &mut self.incoming[index];
         incoming.is_open &= code < 200;
         incoming.provisional_responses += usize::from((101..200).contains(&code));
-        let request = &incoming.request;
-        self.is_confirmed |= starts_dialogue(request.name()) && (200..300).contains(&code);
+        let (request, call) = (&incoming.request, &mut self.calls[incoming.call]);
+        call.note_outcome(request.name(), code);
+        self.is_failure_unheeded = code >= 300;
 
         let mut response = Sip::new(format!("SIP/2.0 {code} {}", reason_phrase(code)));
         response.copy("Via", request);
@@ -198,72 +216,16 @@ impl Dialogue {
         match request.get("To") {
             Some(to) if code == 100 => response.add("To", to),
             Some(to) => response.add("To", tagged(to)),
-            None => response.add("To", &self.local),
+            None => response.add("To", &call.local),
         }
         response.copy("Call-ID", request);
         response.copy("CSeq", request);
-        content::complete_response(&mut response, code, request, self.address);
+        content::complete_response(&mut response, code, request, self.ours);
         let is_reliable = request.all("Require").any(|it| it.contains("100rel"));
         if is_reliable && (101..200).contains(&code) {
             response.add("Require", "100rel");
             response.add("RSeq", incoming.provisional_responses.to_string());
         }
         Ok(response)
-    }
-
-    fn request(&self, method: &str) -> Result<Sip, String> {
-        let mut outgoing = self.outgoing.iter();
-        let invite = outgoing.rfind(|it| it.request.name() == "INVITE");
-        let answer = invite.and_then(|it| it.last_response.as_ref());
-        let mut request = Sip::new(format!("{method} {} SIP/2.0", self.target));
-        let branch = format!("z9hG4bK-tpv-{}", self.written);
-        let via = format!("SIP/2.0/UDP {};branch={branch}", self.address);
-        let mut number = (self.outgoing.len() + 1).to_string();
-        let (mut via, mut to) = (via.as_str(), self.remote.as_str());
-
-        if let (
-            "ACK" | "CANCEL",
-            Some(Outgoing {
-                request: invite, ..
-            }),
-        ) = (method, invite)
-        {
-            number = invite.sequence().unwrap_or_default().0.to_owned();
-            // But for the ACK of a success, these belong to the transaction of the INVITE.
-            if method == "CANCEL" || answer.is_some_and(|it| !it.name().starts_with('2')) {
-                request.start_line = invite.start_line.replacen("INVITE", method, 1);
-                via = invite.get("Via").unwrap_or(via);
-            }
-            let party = answer.filter(|_| method == "ACK").unwrap_or(invite);
-            to = party.get("To").unwrap_or(to);
-        }
-        request.add("Via", via);
-        request.add("Max-Forwards", "70");
-        request.add("From", &self.local);
-        request.add("To", to);
-        request.add("Call-ID", &self.call_id);
-        request.add("CSeq", format!("{number} {method}"));
-        if method == "PRACK" {
-            let answer = answer.ok_or("the scenario has sent no response to acknowledge")?;
-            let acknowledged = answer.get("CSeq").unwrap_or_default();
-            let number = answer.get("RSeq").unwrap_or("1");
-            request.add("RAck", format!("{number} {acknowledged}"));
-        }
-        let mut incoming = self.incoming.iter().map(|it| &it.request);
-        let subscription = incoming.rfind(|it| matches!(it.name(), "SUBSCRIBE" | "REFER"));
-        content::complete_request(&mut request, subscription, self.address);
-        Ok(request)
-    }
-}
-
-fn starts_dialogue(method: &str) -> bool {
-    matches!(method, "INVITE" | "SUBSCRIBE" | "REFER")
-}
-
-fn tagged(address: &str) -> String {
-    if has_tag(address) {
-        address.to_owned()
-    } else {
-        format!("{address};tag={OWN_TAG}")
     }
 }

@@ -1,10 +1,11 @@
 use msc_syntax::value::parse_arguments;
 
 use super::*;
+use crate::sipp::sip::has_tag;
 
 fn dialogue() -> Dialogue {
     let address = |port| SocketAddr::from(([127, 0, 0, 1], port));
-    Dialogue::new(address(5070), address(5060))
+    Dialogue::new(address(5070), address(5060), Role::Server)
 }
 
 fn read_request(dialogue: &mut Dialogue, number: u32, method: &str) {
@@ -58,7 +59,7 @@ fn a_response_answers_the_latest_open_request_or_the_one_it_names() {
     assert_eq!(answered("180", "INVITE").unwrap(), "1 INVITE");
     assert_eq!(answered("200", "").unwrap(), "1 CANCEL");
     assert_eq!(answered("487", "").unwrap(), "1 INVITE");
-    assert!(answered("200", "").unwrap_err().contains("no request is"));
+    assert_eq!(answered("200", "").unwrap(), "1 CANCEL");
     assert_eq!(answered("487", "INVITE").unwrap(), "1 INVITE");
     assert!(answered("200", "BYE").unwrap_err().contains("no `BYE`"));
 }
@@ -97,10 +98,10 @@ fn only_the_ack_of_a_success_is_a_transaction_of_its_own() {
     read_response(dialogue, 200, &second);
     let ack = write(dialogue, "ACK", "").unwrap();
     assert_eq!(ack.start_line, "ACK sip:b@there SIP/2.0");
-    assert_eq!(ack.get("CSeq"), Some("2 ACK"));
+    assert_eq!(ack.get("CSeq"), Some("1 ACK"));
     assert_ne!(ack.get("Via"), second.get("Via"));
     let bye = write(dialogue, "BYE", "").unwrap();
-    assert_eq!(bye.get("CSeq"), Some("3 BYE"));
+    assert_eq!(bye.get("CSeq"), Some("2 BYE"));
     assert_eq!(bye.get("To"), ack.get("To"));
 }
 
@@ -134,4 +135,90 @@ fn what_is_no_sip_is_refused() {
     assert!(refusal("two words", "").contains("a method such as"));
     assert!(refusal("INVITE", "5").contains("`Subject := 5`"));
     assert!(refusal("INVITE", r#"Subject := "a\nVia: b""#).contains("one line"));
+}
+
+/// Plays `!X` as the scenario's message and `?X` as the SUT's, and returns the SUT's requests.
+/// The scenario answers the SUT's last request.
+fn play(dialogue: &mut Dialogue, words: &str) -> Vec<Sip> {
+    let mut requests: Vec<Sip> = Vec::new();
+    for (number, word) in (1..).zip(words.split_whitespace()) {
+        let (sign, name) = word.split_at(1);
+        match (sign, name.parse()) {
+            ("!", Ok(code)) => drop(read_response(dialogue, code, requests.last().unwrap())),
+            ("!", Err(_)) => read_request(dialogue, number, name),
+            (_, Ok(_)) => drop(write(dialogue, name, "").unwrap()),
+            (_, Err(_)) => requests.push(write(dialogue, name, "").unwrap()),
+        }
+    }
+    requests
+}
+
+#[test]
+fn only_a_request_outside_any_dialogue_has_a_new_call_id() {
+    for (words, expected) in [
+        ("!REGISTER ?200 ?INVITE !486 ?ACK", "2 2"),
+        ("!REGISTER ?200 ?NOTIFY", "2"),
+        (
+            "!SUBSCRIBE ?NOTIFY !200 ?200 ?NOTIFY !200 ?INVITE",
+            "call call 2",
+        ),
+        (
+            "!INVITE ?200 ?INVITE !488 ?ACK ?OPTIONS !200 ?BYE !200 ?INVITE",
+            "call call call call 2",
+        ),
+        ("!INVITE ?200 ?REGISTER !200 ?BYE", "2 call"),
+        ("!INVITE ?200 !REFER ?202 !BYE ?200 ?NOTIFY", "call"),
+        ("!INVITE ?486 ?INVITE", "2"),
+        ("?INVITE !407 ?ACK ?INVITE !486 ?ACK ?INVITE", "1 1 1 1 2"),
+        ("?INVITE !403 ?BYE", "1 1"),
+        ("?REGISTER !200 ?REGISTER !200 ?INVITE", "1 1 2"),
+        ("?OPTIONS !401 ?OPTIONS !200 ?OPTIONS", "1 1 2"),
+    ] {
+        let requests = play(&mut dialogue(), words);
+        let ids = requests.iter().map(|it| it.get("Call-ID").unwrap());
+        let ids: Vec<_> = ids.filter_map(|it| it.split('-').next()).collect();
+        assert_eq!(ids.join(" "), expected, "{words}");
+    }
+}
+
+#[test]
+fn a_probe_plays_only_what_sip_does_not_oblige_a_scenario_to_bear() {
+    use tp_validity::DeviationKind::{Duplicate, Early, Late, Silence, Unknown, WrongValue};
+    for (words, kind, name, is_tolerated) in [
+        ("", Silence, "", true),
+        ("?INVITE !200", Silence, "", false),
+        ("?INVITE !180", Duplicate, "INVITE", true),
+        ("!INVITE ?200 !ACK", Duplicate, "200", true),
+        ("!INVITE", Late, "180", false),
+        ("!INVITE", Early, "180", true),
+        ("!INVITE", WrongValue, "180", false),
+        ("!INVITE", Early, "200", false),
+        ("!INVITE ?180 !CANCEL", Early, "487", true),
+        ("!INVITE", Unknown, "500", false),
+        ("!INVITE ?200 !ACK", Unknown, "500", true),
+        ("?INVITE", Unknown, "500", true),
+        ("!INVITE ?486", Early, "200", false),
+        ("!INVITE ?486 !ACK", Early, "200", true),
+        ("", Early, "ACK", true),
+        ("", Early, "INVITE", false),
+        ("?INVITE !403", Early, "ACK", true),
+        ("?INVITE !180", Early, "CANCEL", false),
+        ("?INVITE !200", Early, "CANCEL", true),
+        ("?INVITE !200", Early, "BYE", true),
+        ("?INVITE !200 ?ACK", Early, "BYE", false),
+        ("!REGISTER", Early, "BYE", true),
+        ("!REGISTER", Early, "INVITE", true),
+        ("!SUBSCRIBE", Early, "NOTIFY", true),
+        ("!SUBSCRIBE ?200", Early, "NOTIFY", false),
+    ] {
+        let dialogue = &mut dialogue();
+        play(dialogue, words);
+        let message = (!name.is_empty()).then(|| Message {
+            port: "p".to_owned(),
+            name: name.to_owned(),
+            arguments: Vec::new(),
+        });
+        let answer = dialogue.must_tolerate(kind, message.as_ref());
+        assert_eq!(answer, is_tolerated, "{kind:?} {name} after {words}");
+    }
 }

@@ -1,16 +1,16 @@
 //! Scenarios under the real SIPp, driven by hand.
 
-mod common;
-
 use std::net::UdpSocket;
 use std::process::Command;
 use std::time::Duration;
 use std::{env, fs, thread};
 
-use common::{assert_contains, place, play, stock_scenario};
 use tempfile::TempDir;
 use tp_testers::{SippScenario, SippSettings};
 use tp_validity::Evidence;
+
+use crate::common::{assert_contains, place, play, stock_scenario};
+use crate::{scenario, settings};
 
 fn play_with(settings: SippSettings, text: &str, answers: &[&str]) -> (String, Evidence) {
     let directory = TempDir::new().unwrap();
@@ -31,30 +31,6 @@ fn play_steps(steps: &str, answers: &[&str]) -> (String, Evidence) {
 fn check(steps: &str, answers: &[&str], expected: &str) {
     let (story, evidence) = play_steps(steps, answers);
     assert_eq!(story, expected, "{}", evidence.log);
-}
-
-/// A line `!NAME` stands for a `<send>`. Headers may follow, each after a `|`.
-fn scenario(steps: &str) -> String {
-    let step = |line: &str| {
-        let Some(message) = line.trim().strip_prefix('!') else {
-            return format!("{line}\n");
-        };
-        let (name, headers) = message
-            .split_once('|')
-            .unwrap_or((message, "Subject: test"));
-        let head = if name.parse::<u16>().is_ok() {
-            format!("SIP/2.0 {name} X|[last_Via:]|[last_From:]|[last_To:]|[last_CSeq:]")
-        } else {
-            format!(
-                "{name} sip:b@[remote_ip] SIP/2.0|Via: SIP/2.0/UDP [local_ip];branch=[branch]|\
-                 From: <sip:a@a>;tag=1|To: <sip:b@b>[peer_tag_param]|CSeq: [cseq] {name}"
-            )
-        };
-        let text = format!("{head}|Call-ID: [call_id]|{headers}||").replace('|', "\n");
-        format!("<send retrans=\"500\"><!-- {name} --><![CDATA[\n{text}]]></send>\n")
-    };
-    let steps: String = steps.lines().map(step).collect();
-    format!("<?xml version=\"1.0\"?>\n<scenario name=\"test\">\n{steps}</scenario>\n")
 }
 
 #[test]
@@ -99,13 +75,13 @@ fn no_number_of_silent_steps_is_taken_for_quiescence() {
 
 #[test]
 #[ignore = "needs sipp"]
-fn an_unexpected_message_fails_the_call_and_nothing_is_added() {
+fn an_unexpected_message_fails_the_call() {
     let steps = "!INVITE\n<recv response=\"200\"/>\n!ACK\n<pause milliseconds=\"9\"/>";
-    check(steps, &["p?486"], "p!INVITE wait fail");
+    check(steps, &["p?486"], "p!INVITE wait p!ACK fail");
     check(
         steps,
         &["p?200", "p?BYE"],
-        "p!INVITE wait p!ACK wait(9ms) fail",
+        "p!INVITE wait p!ACK wait(9ms) p!200(BYE) fail",
     );
     let (_, evidence) = play_steps(steps, &["p?486"]);
     assert_eq!(place(&evidence), r#"<recv response="200"/>"#);
@@ -119,9 +95,9 @@ fn an_unexpected_message_fails_the_call_and_nothing_is_added() {
 #[test]
 #[ignore = "needs sipp"]
 fn a_run_that_is_cut_short_points_at_its_step() {
-    let steps = "<init><nop/></init>\n!OPTIONS\n<nop/>\n<recv response=\"200\"/>";
+    let steps = "<init><nop/></init>\n!OPTIONS*\n<nop/>\n<recv response=\"200\"/>";
     let (story, evidence) = play_steps(steps, &[]);
-    assert_eq!(story, "p!OPTIONS wait");
+    assert_eq!(story, "p!OPTIONS wait(31.5s)");
     assert_eq!(place(&evidence), r#"<recv response="200"/>"#);
     assert_eq!((evidence.exit, evidence.log), (None, String::new()));
 }
@@ -206,32 +182,39 @@ fn a_scenario_cannot_send_past_the_validator() {
 #[test]
 #[ignore = "needs sipp"]
 fn the_stock_scenarios_run() {
-    let story = |name, answers| play_with(Default::default(), &stock_scenario(name), answers).0;
+    let story =
+        |name, answers: &[&str]| play_with(Default::default(), &stock_scenario(name), answers).0;
     assert_eq!(
         story("uac", &["p?100", "p?180", "p?200", "p?200"]),
-        "p!INVITE wait wait wait p!ACK p!BYE wait pass"
+        "p!INVITE wait(31.5s) wait wait p!ACK p!BYE wait(31.5s) pass"
     );
     assert_eq!(
         story("uas", &["p?INVITE", "p?ACK", "p?BYE", "+4s"]),
-        "wait p!180(INVITE) p!200(INVITE) wait wait p!200(BYE) wait(4s) pass"
+        "wait p!180(INVITE) p!200(INVITE) wait(31.5s) wait p!200(BYE) wait(4s) pass"
     );
     assert_eq!(
         story("branchc", &["p?200", "p?403", "p?200", "+4s"]),
-        "p!REGISTER wait p!INVITE wait p!BYE wait wait(4s) pass"
+        "p!REGISTER wait(31.5s) p!INVITE wait(31.5s) p!BYE wait(31.5s) wait(4s) pass"
     );
+    let one_call = [
+        "p?REGISTER(Call_ID := a)",
+        "p?INVITE(Call_ID := a)",
+        "p?BYE",
+        "+4s",
+    ];
     assert_eq!(
-        story("branchs", &["p?REGISTER", "p?INVITE", "p?BYE", "+4s"]),
+        story("branchs", &one_call),
         "wait p!200(REGISTER) wait p!180(INVITE) p!403(INVITE) wait p!200(BYE) wait(4s) pass"
     );
     assert_eq!(
         story("regexp", &["p?200", "+1s", "p?200"]),
-        "p!INVITE wait p!ACK wait(1s) p!BYE wait pass"
+        "p!INVITE wait(31.5s) p!ACK wait(1s) p!BYE wait(31.5s) pass"
     );
     let captures = stock_scenario("uac_pcap").replace("\"pcap/", "\"/usr/share/sip-tester/");
     let answers = ["p?200", "+8s", "+1s", "p?200"];
     assert_eq!(
         play_with(Default::default(), &captures, &answers).0,
-        "p!INVITE wait p!ACK wait(8s) wait(1s) p!BYE wait pass"
+        "p!INVITE wait(31.5s) p!ACK wait(8s) wait(1s) p!BYE wait(31.5s) pass"
     );
 }
 
@@ -255,25 +238,116 @@ fn what_sipp_cannot_load_is_an_error_and_no_verdict() {
 
 #[test]
 #[ignore = "needs sipp"]
-fn arguments_add_to_ours_but_cannot_undo_them() {
-    let mut settings = SippSettings::default();
-    let arguments = "-key who me -recv_timeout 700 -m 5 -r 1 -t t1 -p 5060 -nd";
-    settings.arguments = arguments.split(' ').map(str::to_owned).collect();
-    let text = scenario("!INFO|Subject: [who]\n<recv response=\"200\"/>");
-    let story = |answer| play_with(settings.clone(), &text, &[answer]).0;
-    assert_eq!(story("p?200"), "p!INFO wait(700ms) pass");
-    assert_eq!(story("p?486"), "p!INFO wait(700ms) fail");
+fn arguments_that_a_run_cannot_have_are_left_out() {
+    let settings = settings("-key who me -recv_timeout 700 -m 5 -r 1 -t t1 -p 5060 -bg -sleep 99");
+    assert_eq!(settings.overridden_arguments().len(), 6);
+    let text = scenario("!INFO*|Subject: [who]\n<recv response=\"200\"/>");
+    assert_eq!(
+        play_with(settings, &text, &["p?200"]).0,
+        "p!INFO wait(700ms) pass"
+    );
+}
+
+#[test]
+#[ignore = "needs sipp"]
+fn retransmissions_are_unseen_until_sipp_gives_up() {
+    let story = |arguments, method: &str, answers: &[&str]| {
+        let text = scenario(&format!(
+            "!{method}*\n<recv response=\"100\" optional=\"true\"/>\n<recv response=\"200\"/>"
+        ));
+        let (story, evidence) = play_with(settings(arguments), &text, answers);
+        assert!(
+            story.ends_with("pass") || place(&evidence).starts_with("<recv"),
+            "{evidence:?}"
+        );
+        story.split_once(' ').unwrap().1.to_owned()
+    };
+    for method in ["INVITE", "INFO"] {
+        assert_eq!(story("", method, &["+31.5s"]), "wait(31.5s) fail");
+        let in_time = ["+1.5s", "+29.999999s", "p?200"];
+        assert_eq!(
+            story("", method, &in_time),
+            "wait(31.5s) wait(30s) wait(1µs) pass"
+        );
+        assert_eq!(
+            story("-nd -max_retrans 2", method, &["+3.5s"]),
+            "wait(3.5s) fail"
+        );
+        assert_eq!(story("-nr", method, &["+99s", "p?200"]), "wait wait pass");
+    }
+    assert_eq!(
+        story("-max_invite_retrans 1", "INVITE", &["+1.5s"]),
+        "wait(1.5s) fail"
+    );
+    assert_eq!(story("-T2 1000", "INFO", &["+9.5s"]), "wait(9.5s) fail");
+    // A provisional response ends the retransmissions of an INVITE, and slows those of another request.
+    assert_eq!(story("", "INVITE", &["p?100"]), "wait(31.5s) wait");
+    let slowed = ["+2s", "p?100", "+32s"];
+    assert_eq!(
+        story("", "INFO", &slowed),
+        "wait(31.5s) wait(29.5s) wait(32s) p!BYE fail"
+    );
+    assert_eq!(
+        story("-nr", "INFO", &["p?100", "+40s"]),
+        "wait wait(40s) p!BYE fail"
+    );
+}
+
+#[test]
+#[ignore = "needs sipp"]
+fn other_timers_run_on_through_retransmissions() {
+    let steps = "!INFO*\n<recv response=\"200\" timeout=\"7500\"/>";
+    let answers = ["+7.499s", "+1ms"];
+    check(steps, &answers, "p!INFO wait(7.5s) wait(1ms) fail");
+}
+
+#[test]
+#[ignore = "needs sipp"]
+fn a_message_that_the_scenario_sends_twice_is_no_retransmission() {
+    check(
+        "<recv request=\"INVITE\"/>\n!180\n<pause milliseconds=\"500\"/>\n!180",
+        &["p?INVITE", "+500ms"],
+        "wait p!180(INVITE) wait(500ms) p!180(INVITE) pass",
+    );
+}
+
+#[test]
+#[ignore = "needs sipp"]
+fn the_timers_of_a_call_beside_the_scenarios_run_too() {
+    let directory = TempDir::new().unwrap();
+    let other = directory.path().join("other.xml");
+    let steps = "<recv request=\"MESSAGE\"/>\n<pause milliseconds=\"2000\"/>\n!202";
+    fs::write(&other, scenario(steps)).unwrap();
+    let mut settings = settings("-oocsf");
+    settings.arguments.push(other.display().to_string());
+    let text = scenario("!REGISTER*\n<recv response=\"200\"/>");
+    assert_eq!(
+        play_with(settings, &text, &["p?MESSAGE", "+2s", "p?200"]).0,
+        "p!REGISTER wait(31.5s) wait(2s) p!202(MESSAGE) wait(29.5s) pass"
+    );
+}
+
+#[test]
+#[ignore = "needs sipp"]
+fn a_long_wait_is_as_long_for_sipp_or_is_refused() {
+    let steps = r#"!INFO
+        <recv response="200"><action><assignstr assign_to="text" value="[clock_tick]"/>
+          <todouble assign_to="now" variable="text"/>
+          <test assign_to="late" variable="now" compare="greater_than" value="7200000"/>
+        </action></recv>
+        <pause milliseconds="1" condexec="late"/>"#;
+    check(steps, &["+7200s", "p?200"], "p!INFO wait wait wait(1ms)");
+    assert_contains(
+        &play_steps(steps, &["+3000000s"]).0,
+        "error: the call lasts more than 24 days",
+    );
 }
 
 #[test]
 #[ignore = "needs sipp"]
 fn the_global_timeout_is_virtual_too() {
     let text = scenario("<recv request=\"INFO\"/>\n<recv request=\"BYE\" timeout=\"9000\"/>");
-    let story = |arguments: &str, answers| {
-        let mut settings = SippSettings::default();
-        settings.arguments = arguments.split(' ').map(str::to_owned).collect();
-        play_with(settings, &text, answers).0
-    };
+    let story = |arguments, answers| play_with(settings(arguments), &text, answers).0;
     let strict = "-timeout 60 -timeout_error";
     assert_eq!(story(strict, &["+60s"]), "wait(60s) fail");
     assert_eq!(
@@ -321,7 +395,22 @@ fn run_again(test: &str, variable: &str, value: &std::path::Path) {
 #[ignore = "needs sipp"]
 fn the_cache_may_have_any_name() {
     let cache = TempDir::with_prefix("a b:c").unwrap();
-    run_again("a_challenge_can_be_answered", "TPV_CACHE_DIR", cache.path());
+    run_again(
+        "runs::a_challenge_can_be_answered",
+        "TPV_CACHE_DIR",
+        cache.path(),
+    );
+}
+
+#[test]
+#[ignore = "needs sipp"]
+fn a_cache_that_cannot_be_written_is_an_error() {
+    if env::var_os("TPV_TEST_AGAIN").is_none() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let test = "runs::a_cache_that_cannot_be_written_is_an_error";
+        return run_again(test, "TPV_CACHE_DIR", file.path());
+    }
+    assert_contains(&play_steps("!INFO", &[]).0, "error: cannot write");
 }
 
 #[test]
@@ -329,7 +418,11 @@ fn the_cache_may_have_any_name() {
 fn a_missing_sipp_names_its_package() {
     if env::var_os("TPV_TEST_AGAIN").is_none() {
         let empty = TempDir::new().unwrap();
-        return run_again("a_missing_sipp_names_its_package", "PATH", empty.path());
+        return run_again(
+            "runs::a_missing_sipp_names_its_package",
+            "PATH",
+            empty.path(),
+        );
     }
     assert_contains(
         &play_steps("!INFO", &[]).0,

@@ -1,0 +1,193 @@
+//! SIPp's command line: the user's arguments, but for those that a run under `tpv` cannot have.
+
+use tp_validity::TesterError;
+
+/// What every run has.
+const OWN: &[&[&str]] = &[
+    &["-m", "1"],
+    &["-r", "1000"],
+    &["-rp", "1000"],
+    &["-t", "u1"],
+    &["-i", "127.0.0.1"],
+    &["-mi", "127.0.0.1"],
+    &["-ci", "127.0.0.1"],
+    &["-nostdin"],
+    // The watchdog would take a leap in virtual time for an overload.
+    &["-watchdog_interval", "0"],
+    &["-trace_err"],
+    &["-error_file", "/dev/stderr"],
+];
+
+/// The options of SIPp 3.6 and 3.7 that have no value, and those that have two. Others have one.
+const FLAGS: &str = "aa bg bind_local callid_slash_ign h help nd no_rate_quit nostdin nr \
+    pause_msg_ign periodic_rtd random_base_ssrc rfc3339 rtp_echo rtpcheck_debug skip_rlimit \
+    srtpcheck_debug timeout_error trace_calldebug trace_counts trace_err trace_error_codes \
+    trace_logs trace_msg trace_rtt trace_screen trace_shortmsg trace_stat trace_timeout v";
+const PAIRS: &str = "infindex key set";
+
+/// An option with its values, or the remote host.
+#[derive(Clone, Copy)]
+struct Argument<'a>(&'a [String]);
+
+enum Fate {
+    Honoured,
+    /// It is left out, for this reason.
+    Dropped(&'static str),
+    /// SIPp gets it, but it does less than in a plain run.
+    Weakened(&'static str),
+    Refused(&'static str),
+}
+
+/// All options for a run, but the scenario.
+pub(super) fn complete(words: &[String]) -> Result<Vec<&str>, TesterError> {
+    let mut complete = OWN.concat();
+    let mut transport = None;
+    for argument in split(words) {
+        match argument.fate() {
+            Fate::Honoured | Fate::Weakened(_) => {
+                complete.extend(argument.0.iter().map(String::as_str));
+            }
+            Fate::Dropped(_) => {}
+            Fate::Refused(reason) => {
+                return Err(TesterError::Broken(format!(
+                    "SIPp cannot be given `{}`: {reason}; \
+                     remove it from `arguments` under `[sipp]` in tpv.toml",
+                    argument.0.join(" ")
+                )));
+            }
+        }
+        if argument.option() == Some("t") {
+            transport = Some(argument);
+        }
+    }
+    complete.extend(transport.filter(|it| it.is_reliable()).map(|_| "-nr"));
+    Ok(complete)
+}
+
+/// A sentence for each argument that does not do what it does in a plain run.
+pub(super) fn overridden(words: &[String]) -> Vec<String> {
+    let said = split(words).filter_map(|argument| {
+        let text = argument.0.join(" ");
+        match argument.fate() {
+            Fate::Dropped(reason) => Some(format!("SIPp runs without `{text}`: {reason}")),
+            Fate::Weakened(reason) => Some(format!("SIPp runs with `{text}`, but {reason}")),
+            Fate::Honoured | Fate::Refused(_) => None,
+        }
+    });
+    said.collect()
+}
+
+fn split(mut words: &[String]) -> impl Iterator<Item = Argument<'_>> {
+    std::iter::from_fn(move || {
+        let length = Argument(words.get(..1)?).full_length();
+        let (argument, rest) = words.split_at(length.min(words.len()));
+        words = rest;
+        Some(Argument(argument))
+    })
+}
+
+impl<'a> Argument<'a> {
+    /// The name after `-` or `--`. None for the remote host.
+    fn option(self) -> Option<&'a str> {
+        let name = self.0[0].strip_prefix('-')?;
+        Some(name.strip_prefix('-').unwrap_or(name))
+    }
+
+    fn full_length(self) -> usize {
+        let is_among = |names: &str| names.split(' ').any(|it| Some(it) == self.option());
+        if self.option().is_none() || is_among(FLAGS) {
+            1
+        } else {
+            2 + usize::from(is_among(PAIRS))
+        }
+    }
+
+    /// Whether the value of `-t` is TCP, TLS or SCTP.
+    fn is_reliable(self) -> bool {
+        self.0[1].starts_with(['t', 'l', 's'])
+    }
+
+    fn fate(self) -> Fate {
+        let Some(option) = self.option() else {
+            return Fate::Weakened("all SIP goes to tpv and not to this host");
+        };
+        if self.0.len() < self.full_length() {
+            return Fate::Refused("it lacks a value, or is no option of SIPp");
+        }
+        let is_own = |own: &&[&str]| own[0][1..] == *option && own[1..] == self.0[1..];
+        match option {
+            _ if OWN.iter().any(is_own) => Fate::Honoured,
+            "sf" | "sn" | "sd" => Fate::Refused("the scenario is the one beside the chart"),
+            "h" | "help" | "v" => Fate::Refused("it would only print a text"),
+            "3pcc" | "master" | "slave" | "slave_cfg" => {
+                Fate::Refused("tpv cannot play another SIPp")
+            }
+            "m" | "l" | "users" | "r" | "rp" | "rate_increase" | "rate_max" | "sleep" => {
+                Fate::Dropped("each run is one call, which begins at once")
+            }
+            "t" if self.is_reliable() => {
+                Fate::Dropped("the transport is UDP, though with no retransmissions")
+            }
+            "t" => Fate::Dropped("the transport is one UDP socket"),
+            "i" | "mi" | "ci" | "p" | "mp" | "cp" | "min_rtp_port" | "max_rtp_port"
+            | "bind_to_device" => Fate::Dropped("each socket has a free port on 127.0.0.1"),
+            "rsa" => Fate::Dropped("all SIP goes to tpv"),
+            "bg" => Fate::Dropped("tpv waits for its exit status"),
+            "timer_resol" => Fate::Dropped("timers expire exactly, in virtual time"),
+            _ if option.starts_with("watchdog_") => Fate::Dropped("time is virtual"),
+            "error_file" | "error_overwrite" | "ringbuffer_files" | "ringbuffer_size"
+            | "max_log_size" => Fate::Dropped("tpv reads the whole error log"),
+            _ => Fate::Honoured,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn words(line: &str) -> Vec<String> {
+        line.split(' ').map(str::to_owned).collect()
+    }
+
+    /// `passed` is what SIPp gets besides our own arguments.
+    #[track_caller]
+    fn check(line: &str, passed: &str, said: &[&str]) {
+        let words = words(line);
+        let complete = complete(&words).unwrap();
+        assert_eq!(complete[OWN.concat().len()..].join(" "), passed);
+        let overridden = overridden(&words);
+        let quoted = overridden.iter().filter_map(|it| it.split('`').nth(1));
+        assert_eq!(Vec::from_iter(quoted), said);
+    }
+
+    #[test]
+    fn what_can_be_honoured_is_passed_on_in_silence() {
+        let line = "-nd -key -m -p --default_behaviors -bye -nr -m 1 -t u1 -trace_err";
+        check(line, line, &[]);
+    }
+
+    #[test]
+    fn all_else_is_said() {
+        check("-m 9 -aa --p 5060 -bg", "-aa", &["-m 9", "--p 5060", "-bg"]);
+        check("-nd proxy:5060", "-nd proxy:5060", &["proxy:5060"]);
+    }
+
+    #[test]
+    fn a_reliable_transport_has_no_retransmissions() {
+        check("-t l1", "-nr", &["-t l1"]);
+        check("-t t1 -t un", "", &["-t t1", "-t un"]);
+    }
+
+    #[test]
+    fn what_leaves_no_call_to_validate_is_refused() {
+        for (line, cause) in [
+            ("-sn uas", "`-sn uas`: the scenario is"),
+            ("-nd -key a", "`-key a`: it lacks a value"),
+            ("-t", "`-t`: it lacks a value"),
+        ] {
+            let error = complete(&words(line)).unwrap_err().to_string();
+            assert!(error.contains(cause), "{error}");
+        }
+    }
+}
