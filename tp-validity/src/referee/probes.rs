@@ -81,8 +81,9 @@ impl Wait<'_> {
         let mut ports = FxHashSet::default();
         let unknown = self.listening().filter(|it| ports.insert(it.port()));
         let mut recipes: Vec<_> = unknown.map(|it| Recipe::Unknown(it.label())).collect();
-        recipes.extend(record.last_received.map(Recipe::Repeated));
+        // Of two equal messages the first is kept, and only the right one is also sent late.
         recipes.extend(self.receives().map(|it| Recipe::Right(it.label())));
+        recipes.extend(record.last_received.map(Recipe::Repeated));
         let mut recipes = self.with_messages(recipes, record);
         for receive in self.receives() {
             let misses = self.pair.sampler().near_misses(&receive).into_iter();

@@ -124,7 +124,7 @@ fn a_probe_finds_an_ignored_failure_but_no_repeated_response() {
 fn a_late_response_is_no_retransmission_of_an_earlier_one() {
     let events = "!INFO; ?200; label asked; !BYE; ?200; time asked [0,2]; condition pass;";
     let steps = |timeout| format!("!INFO*, ?200, !BYE*, ?200 timeout=\"{timeout}\"");
-    check(events, &steps(2001), "", "valid");
+    check(events, &steps(2000), "", "valid");
     let patient = validate(events, &steps(9000), "");
     assert_contains(&patient.findings[0].replay, "~late:p?200");
 }
