@@ -14,12 +14,18 @@ impl Wait<'_> {
     pub fn window(&self, receive: &Expectation) -> Played<(Duration, Duration)> {
         let timing = receive.timing();
         let just_before = |end: Duration| end.saturating_sub(Timing::TICK);
-        // The SUT may spend here all the time that it has for a later message.
-        let ends = [timing.patience, receive.deadline_behind()].into_iter();
-        let ends = ends.flatten().map(just_before).chain(timing.closes_in);
-        let latest = ends
-            .min()
-            .or_else(|| self.end_of_wait_on(receive.port()).map(just_before));
+        let own = timing
+            .patience
+            .map(just_before)
+            .into_iter()
+            .chain(timing.closes_in);
+        // The SUT may spend here all the time that it has for a later message, or for another one.
+        let of_others = || {
+            receive
+                .deadline_behind()
+                .or_else(|| self.end_of_wait_on(receive.port()))
+        };
+        let latest = own.min().or_else(|| of_others().map(just_before));
         let latest = latest.into_iter().chain(self.before_timers).min();
         let latest = latest.map(|latest| latest.min(self.slack.unwrap_or(latest)));
         let earliest = earliest(&timing);
@@ -41,7 +47,10 @@ impl Wait<'_> {
         let (mut ends, mut hopeless) = (Vec::new(), Vec::new());
         for receive in offered(&self.outlook, Direction::Receive) {
             let timing = receive.timing();
-            let (earliest, mut end) = (earliest(&timing), timing.closes_in);
+            let earliest = earliest(&timing);
+            // The test case may give up on a message when the timer that waits for it expires.
+            let patience = timing.patience.map(|it| it.max(earliest));
+            let mut end = timing.closes_in.into_iter().chain(patience).min();
             if let Some(behind) = receive.deadline_behind() {
                 let latest = end.map_or(behind, |it| it.min(behind)).max(earliest);
                 let in_time = self.latest_in_time(&receive, earliest, latest)?;

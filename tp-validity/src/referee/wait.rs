@@ -162,9 +162,20 @@ impl<'a> Wait<'a> {
                     || (timing.closes_in == Some(Duration::ZERO)
                         && receive.clock_bounds().iter().any(is_wide)))
         };
-        Ok(self.arrivals(|receive, timing| {
+        let is_possible = |receive: &Expectation, timing: &Timing| {
             is_in_time(receive, timing) && !is_given_up(receive, timing)
-        }))
+        };
+        // To wait for a window that opens at the deadline of another message would hold that one back.
+        let holds_back = |timing: &Timing| {
+            !timing.opens_in.is_zero()
+                && self.slack == Some(timing.opens_in)
+                && timing.closes_in != Some(timing.opens_in)
+        };
+        let arrivals = self.arrivals(|it, timing| is_possible(it, timing) && !holds_back(timing));
+        Ok(match arrivals.is_empty() {
+            true => self.arrivals(is_possible),
+            false => arrivals,
+        })
     }
 
     fn arrivals(&self, is_taken: impl Fn(&Expectation, &Timing) -> bool) -> Vec<Arrival> {
@@ -354,7 +365,11 @@ impl<'a> Wait<'a> {
         offered(&self.outlook, Direction::Send).any(|send| {
             let timing = send.timing();
             let latest = timing.closes_in.unwrap_or(timing.opens_in);
-            timing.place.is_some() && (timing.opens_in..=latest).contains(&timeout)
+            // It may wake on the way there, if the SUT may take that long anyway.
+            let is_on_the_way = self.slack.is_some_and(|slack| slack > timing.opens_in);
+            timing.place.is_some()
+                && timeout <= latest
+                && (timing.opens_in <= timeout || is_on_the_way)
         })
     }
 

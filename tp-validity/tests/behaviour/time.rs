@@ -439,3 +439,28 @@ fn a_message_with_no_time_may_come_for_as_long_as_its_alternative() {
         "invalid wrong-verdict: p!a +3.999999s p?c",
     );
 }
+
+#[test]
+fn a_message_is_not_held_back_for_a_window_that_opens_at_its_deadline() {
+    let chart = "p: label a; out a to env; in b from env; time a [0, 1];
+        q: label c; out c to env; in d from env; time c [1, 4]; condition pass;";
+    let table = "s: p!a -> t; t: q!c -> w; w: p?b -> x; after 1 -> fail; x: q?d -> pass";
+    check(chart, table, "valid");
+}
+
+#[test]
+fn a_timer_on_another_port_does_not_outlast_the_timer_that_waits_for_a_message() {
+    let chart = "p: starttimer T [1]; in b from env; stoptimer T;
+        q: starttimer U [3]; timeout U; out z to env; condition pass;";
+    let table = "s: p?b -> x; after 1 -> fail; x: after 3 since start -> z; z: q!z -> pass";
+    check(chart, table, "valid");
+}
+
+#[test]
+fn a_slow_message_is_overtaken_by_the_answer_to_a_timed_send() {
+    let chart = "p: label a; out a to env; in b from env; time a [1, 3];
+        q: label c; out c to env; out d to env; time c [2, 4]; in e from env; condition pass;";
+    let table = "s: p!a -> t; t: q!c -> v; v: after 1 -> w; w: p?b -> x; after 1 -> y;
+        x: after 2 since start -> d; d: q!d -> e; e: q?e -> pass; y: q!d -> z; z: p?b -> e";
+    check(chart, table, "invalid undefined: p!a q!c +2s q!d q?e");
+}
