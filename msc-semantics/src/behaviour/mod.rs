@@ -196,6 +196,38 @@ impl Behaviour {
             .unwrap_or(&self.chart.place)
     }
 
+    /// Whether some event has a least delay, other than a timeout that a receive can forestall.
+    pub fn has_pauses(&self) -> bool {
+        let has_delay = |bound: &&Bound| bound.anchors.iter().any(|it| !it.1.earliest.is_zero());
+        let mut delayed = self.clocks.bounds.iter().filter(has_delay);
+        delayed.any(|it| !it.is_timer || !self.has_rival_receive(it.event))
+    }
+
+    /// Whether `event` opens an operand on its port, and a receive opens another.
+    fn has_rival_receive(&self, event: NodeId) -> bool {
+        let scope = self.node(event).scope;
+        if scope == ROOT {
+            return false;
+        }
+        let choice = self.scopes.choice(self.scopes.get(scope).choice);
+        let Some(lane) = choice.nodes.iter().find(|it| it.contains(&event)) else {
+            return false;
+        };
+        let opener = |operand: ScopeId| {
+            let nodes = &self.nodes[lane.start as usize..lane.end as usize];
+            let first = lane.start + nodes.partition_point(|it| it.scope < operand) as NodeId;
+            lane.contains(&first).then_some(first)
+        };
+        let mut rivals = choice.operands.iter().filter(|&&it| it != scope);
+        opener(scope) == Some(event)
+            && rivals.any(|&operand| {
+                opener(operand).is_some_and(|first| {
+                    self.scopes.encloses(operand, self.node(first).scope)
+                        && self.direction(first) == Direction::Receive
+                })
+            })
+    }
+
     /// Whether the event `earlier` comes before the event `later` in some branch.
     pub fn may_precede(&self, earlier: NodeId, later: NodeId) -> bool {
         let (from, to) = (self.node(earlier), self.node(later));

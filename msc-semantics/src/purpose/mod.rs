@@ -44,6 +44,7 @@ pub struct Purpose {
     /// For each label its events, once somebody has asked.
     events_by_label: Arc<OnceLock<Adjacency>>,
     horizon: Option<Arc<Horizon>>,
+    has_pauses: bool,
 }
 
 /// A question about a purpose would take more than the work budget.
@@ -94,6 +95,12 @@ impl Purpose {
     /// for it. Some receives then lack their [`Timing::patience`].
     pub fn has_untracked_timers(&self) -> bool {
         self.behaviour.has_untracked_timers
+    }
+
+    /// False if time never has to pass: no message has a least delay, and the SUT can forestall each
+    /// timeout with a message.
+    pub fn has_pauses(&self) -> bool {
+        self.has_pauses
     }
 
     /// Whether `port` receives a message of this name in any branch.
@@ -166,6 +173,7 @@ pub(crate) fn analyse(chart: Unfolded, options: &Options) -> (Option<Purpose>, V
     let is_well_formed = !diagnostics.iter().any(Diagnostic::is_error);
     (
         is_well_formed.then(|| Purpose {
+            has_pauses: behaviour.has_pauses(),
             behaviour: Arc::new(behaviour),
             uses: Arc::new(uses),
             events_by_label: Arc::default(),

@@ -216,6 +216,17 @@ impl<'a> Outlook<'a> {
             .is_some())
     }
 
+    /// The time until the first message is due, of all that are still to come in some branch.
+    pub fn first_deadline(&self) -> Option<Duration> {
+        let behaviour = &*self.purpose.behaviour;
+        let threads = self.progress.threads.iter();
+        let deadlines = threads.flat_map(|Thread { position, context }| {
+            let events = context.events_with_deadline(behaviour, position);
+            events.filter_map(|event| context.timing(behaviour, event).closes_in)
+        });
+        deadlines.min()
+    }
+
     /// How long the SUT can stay silent before it breaks a time constraint, or makes the tester
     /// break one. None for ever.
     pub fn slack(&self) -> Option<Duration> {

@@ -133,6 +133,14 @@ impl Wait<'_> {
             if steps.is_empty() && outlook.expectations().next().is_some() {
                 return Ok(false);
             }
+            // Where no time has to pass, any that is left is enough.
+            let mut ends = offered(&outlook, Direction::Receive).map(|it| it.timing().patience);
+            if !self.pair.purpose.has_pauses()
+                && outlook.first_deadline() != Some(Duration::ZERO)
+                && !ends.any(|it| it == Some(Duration::ZERO))
+            {
+                continue;
+            }
             for (label, delay) in steps {
                 let next = self.after_delay(&progress, label, delay)?;
                 work.extend(next.map(|next| (next, passed.saturating_add(delay))));

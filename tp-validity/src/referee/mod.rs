@@ -58,6 +58,8 @@ pub(crate) struct Game<'a> {
     pub quick: Quick<'a>,
     /// Those of the last turn.
     pub wakes: Wakes,
+    /// How many steps the SUT has taken since it deviated.
+    pub steps_after_deviation: usize,
 }
 
 /// What the referee knows while the test case waits.
@@ -129,6 +131,7 @@ impl<'a> Game<'a> {
             record: None,
             quick: Quick::Never,
             wakes: Wakes::default(),
+            steps_after_deviation: 0,
         }
     }
 

@@ -70,6 +70,7 @@ impl Game<'_> {
         sut.bindings.extend(wait.bindings().clone());
         let mut ending = self.start_sequel(wait, probe, sequel, &mut sut)?;
         while ending.is_none() {
+            self.steps_after_deviation += usize::from(!sut.is_silent);
             ending = self.go_on(&mut sut)?;
         }
         Err(match ending {

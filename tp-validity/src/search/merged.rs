@@ -21,10 +21,10 @@ use crate::{Finding, Table, Validation};
 
 /// About the most machine words that the visited states may take.
 const MOST_WORDS: usize = 100_000_000;
-/// The work that other values, other delays and probes may take, unless the options set a number of
-/// runs. A turn counts as this much, and one more for each word of its state.
+/// The work that other values and delays may take, and again the probes, unless the options set a
+/// number of runs. A turn counts as this much, and one more for each word of its state.
 const WORK: usize = 1_000_000_000;
-const WORK_OF_A_TURN: usize = 400;
+pub(super) const WORK_OF_A_TURN: usize = 400;
 /// From this many waiting states on, it pays to spread them over threads.
 const WIDE: usize = 256;
 /// The most findings of a severity whose runs are made again. The first error settles the status.
@@ -57,6 +57,7 @@ pub(super) struct Search<'a> {
     known_turns: KnownTurns,
     pub words: usize,
     work: usize,
+    pub probe_work: usize,
     pub runs: u64,
     pub sampled: Sampled,
     pub findings: Findings,
@@ -89,6 +90,7 @@ pub(super) fn search(pair: Pair, table: &Table) -> Result<Validation, Box<Findin
         known_turns: KnownTurns::default(),
         words: 0,
         work: 0,
+        probe_work: 0,
         runs: 0,
         sampled: Sampled::default(),
         findings: Findings::default(),
@@ -113,6 +115,11 @@ pub(super) fn search(pair: Pair, table: &Table) -> Result<Validation, Box<Findin
 /// About the number of machine words that a state takes.
 pub(super) fn size((situation, cursor): &State) -> usize {
     48 + situation.progress.size() + cursor.size()
+}
+
+/// The work of a turn from `state`, with the steps that `wait` has looked ahead since the last one.
+pub(super) fn work(state: &State, wait: &Wait) -> usize {
+    (WORK_OF_A_TURN + size(state)) * (1 + wait.looked_ahead.take() / 2)
 }
 
 impl<'a> Search<'a> {
@@ -319,16 +326,20 @@ impl<'a> Search<'a> {
         retold.or_else(|| (!is_probe).then(|| finding.clone()))
     }
 
-    /// Counts a turn from `state` that has another value, another delay or a deviation.
+    /// Counts a turn from `state` that has another value or another delay, or follows one.
     pub fn spend(&mut self, state: &State, wait: &Wait) -> Result<(), Cut> {
-        self.work += (WORK_OF_A_TURN + size(state)) * (1 + wait.looked_ahead.take() / 2);
-        if self.work > WORK && self.pair.options.max_runs.is_none() {
+        self.work += work(state, wait);
+        if self.is_too_much(self.work) {
             return Err(Cut::Work);
         }
         self.check_limits()
     }
 
-    fn check_limits(&self) -> Result<(), Cut> {
+    pub fn is_too_much(&self, work: usize) -> bool {
+        work > WORK && self.pair.options.max_runs.is_none()
+    }
+
+    pub fn check_limits(&self) -> Result<(), Cut> {
         let is_settled = || self.findings.is_final() || self.retold_counts[0] == MOST_RETOLD;
         match self.pair.options.max_runs {
             _ if !self.findings.is_empty() && is_settled() => Err(Cut::Settled),

@@ -3,7 +3,7 @@
 
 use msc_semantics::Verdict;
 use msc_semantics::play::{Direction, Expectation};
-use msc_syntax::value::{Argument, Template, Value};
+use msc_syntax::value::{Argument, Bindings, Template, Value, arguments_overlap};
 use rustc_hash::FxHashSet;
 
 use crate::referee::values::{self, Domain, Splitter};
@@ -54,7 +54,10 @@ impl<'a> Rules<'a> {
     pub fn values(&self, receive: &Expectation, cursor: &Cursor) -> Played<Vec<Message>> {
         let written = receive.arguments().unwrap_or_default();
         let patterns = self.patterns(cursor, receive.port(), receive.name());
-        let patterns: Vec<_> = patterns.filter_map(|it| it.arguments.as_deref()).collect();
+        let patterns = patterns.filter_map(|it| it.arguments.as_deref());
+        let patterns: Vec<_> = patterns
+            .filter(|it| arguments_overlap(written, it))
+            .collect();
         let align = |it: &&[_]| values::aligned(written, it, cursor.bindings());
         let others: Vec<_> = patterns.iter().map(align).collect();
         let mut all = patterns.iter().copied().chain([written]).flatten();
@@ -86,7 +89,7 @@ impl<'a> Rules<'a> {
             let (Trigger::Receive(pattern), false) = (&rule.trigger, gives_up(rule.target)) else {
                 continue;
             };
-            for port in self.ports(wait, pattern) {
+            for port in self.ports(wait, cursor, pattern) {
                 let unknown = || wait.unknown_message(port).map(|it| it.name);
                 let Some(name) = pattern.name.clone().or_else(unknown) else {
                     continue;
@@ -155,17 +158,18 @@ impl<'a> Rules<'a> {
 
         let receives = offered(&wait.outlook, Direction::Receive);
         let receives = receives.filter(|it| (it.port(), it.name()) == (port, name));
-        let allowed = receives
-            .filter_map(|it| Some(values::aligned(&written, it.arguments()?, it.bindings())));
-        let earlier = self
-            .patterns(cursor, port, name)
-            .take_while(|it| !std::ptr::eq(*it, pattern));
-        let earlier = earlier.filter_map(|it| it.arguments.as_deref());
-        let earlier = earlier.map(|it| values::aligned(&written, it, cursor.bindings()));
+        let allowed = receives.map(|it| (it.arguments(), it.bindings()));
+        let patterns = self.patterns(cursor, port, name);
+        let earlier = patterns.take_while(|it| !std::ptr::eq(*it, pattern));
+        let earlier = earlier.map(|it| (it.arguments.as_deref(), cursor.bindings()));
+        let others = allowed.chain(earlier).filter_map(|(arguments, bindings)| {
+            let arguments = arguments.filter(|it| arguments_overlap(&written, it))?;
+            Some(values::aligned(&written, arguments, bindings))
+        });
         // A rule with one value in each place has nothing to split.
         let others: Vec<_> = match template.to_value() {
             Some(_) => Vec::new(),
-            None => allowed.chain(earlier).collect(),
+            None => others.collect(),
         };
         let splitter = Splitter {
             anywhere: &[],
@@ -201,17 +205,29 @@ impl<'a> Rules<'a> {
         })
     }
 
-    /// The ports on which `pattern` takes messages. For `*`, first those at which the purpose waits.
-    fn ports<'p>(&'p self, wait: &'p Wait, pattern: &'p Pattern) -> Vec<&'p str> {
+    /// The ports on which `pattern` takes messages. For `*`, one port stands for all at which the
+    /// purpose does not wait, and which no rule of the state names.
+    fn ports<'p>(&'p self, wait: &'p Wait, cursor: &Cursor, pattern: &'p Pattern) -> Vec<&'p str> {
+        let mut all = self.pair.purpose.ports();
         if let Some(port) = &pattern.port {
-            return Vec::from_iter(self.pair.purpose.ports().find(|it| it == port));
+            return Vec::from_iter(all.find(|it| it == port));
         }
         let mut seen = FxHashSet::default();
-        let ports = wait
-            .listening()
-            .map(|it| it.port())
-            .chain(self.pair.purpose.ports());
-        ports.filter(|it| seen.insert(*it)).collect()
+        let listening = wait.listening().map(|it| it.port());
+        let mut ports: Vec<_> = listening.filter(|it| seen.insert(*it)).collect();
+        let patterns = self
+            .rules(cursor)
+            .iter()
+            .filter_map(|it| it.trigger.pattern());
+        let named: Vec<_> = patterns.filter_map(|it| it.port.as_deref()).collect();
+        ports.extend(
+            named
+                .iter()
+                .filter(|it| seen.insert(it))
+                .filter_map(|&port| self.pair.purpose.ports().find(|&it| it == port)),
+        );
+        ports.extend(all.find(|it| !seen.contains(it)));
+        ports
     }
 
     fn rules(&self, cursor: &Cursor) -> &'a [Rule] {
@@ -240,7 +256,7 @@ impl<'a> Rules<'a> {
 fn lists(
     split: &Template,
     others: &[Template],
-    bindings: &msc_syntax::value::Bindings,
+    bindings: &Bindings,
     name: &str,
 ) -> Played<Vec<Value>> {
     let mut lists = split.samples(bindings, None).unwrap_or_default();

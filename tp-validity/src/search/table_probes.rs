@@ -7,9 +7,9 @@ use std::time::Duration;
 use msc_semantics::Verdict;
 use msc_semantics::play::Direction;
 
-use super::merged::{Cut, Search, State, Way};
+use super::merged::{Cut, Search, State, WORK_OF_A_TURN, Way, work};
 use super::rules::Rules;
-use crate::referee::{End, Game, Played, Probe, Turn, Wait, namesakes};
+use crate::referee::{End, Game, Played, Probe, Turn, Wait, limits, namesakes};
 use crate::table::{Cursor, TableRun};
 use crate::{Message, Run, Step};
 
@@ -23,15 +23,24 @@ impl Search<'_> {
         let Some((wait, mut probes)) = self.list_at(number, state, list)? else {
             return Ok(());
         };
-        self.spend(state, &wait)?;
+        self.probe_work += work(state, &wait);
+        let step = WORK_OF_A_TURN + 4 * self.pair.purpose.ports().count();
         while let Some(probe) = probes.pop_front() {
-            self.spend(state, &wait)?;
+            self.check_limits()?;
+            // The other values and delays still have to show whether the table is valid at all.
+            if self.is_too_much(self.probe_work) {
+                self.probe_findings.add(limits::work());
+            }
+            if self.probe_findings.is_final() {
+                break;
+            }
             self.runs += 1;
             let turn = Turn::Probe(probe.clone());
             let mut run = TableRun::resume(self.table, state.1.clone());
             let mut game = Game::new(self.pair, &mut run, state.0.clone());
             let played = game.play(&wait, &turn);
             let wakes = std::mem::take(&mut game.wakes);
+            self.probe_work += work(state, &wait) + step * game.steps_after_deviation;
             drop(game);
             match played {
                 Err(End::Outlived) => {

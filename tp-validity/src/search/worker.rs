@@ -275,6 +275,7 @@ impl Worker<'_> {
         let is_silence = plan.recipe == Recipe::Silence && plan.sequel.is_none();
         let recipes = is_silence.then(|| plans::recipes(game, wait, &mut self.room));
         let played = game.play(wait, &Turn::Probe(probe.clone()));
+        self.report.work += game.steps_after_deviation as u64 * (1 + self.ports);
         let (first_send, mut timers) = (game.wakes.first_send(), Vec::new());
         if let Some(recipes) = recipes {
             timers = self.timers(game);
