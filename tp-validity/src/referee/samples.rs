@@ -209,10 +209,11 @@ impl Sampler<'_> {
         };
         Ok(match template {
             Template::Any => {
-                let filled = match (self.look_up(slot), filling) {
-                    (Some(sample), Filling::All) => self.with_further_samples(sample, slot),
-                    (sample, Filling::One) => Template::Value(sample.unwrap_or_else(any_value)),
-                    (None, Filling::All) => return Err(Unsampled(slot.key())),
+                let filled = match (self.chosen(slot), self.of_type(slot), filling) {
+                    (Some(chosen), ..) => Template::Value(chosen),
+                    (_, Some(sample), Filling::All) => self.with_further_samples(sample, slot),
+                    (_, sample, Filling::One) => Template::Value(sample.unwrap_or_else(any_value)),
+                    (_, None, Filling::All) => return Err(Unsampled(slot.key())),
                 };
                 slot.wildcards += 1;
                 filled
@@ -275,10 +276,22 @@ impl Sampler<'_> {
         Template::OneOf(all.into_iter().map(Template::Value).collect())
     }
 
-    fn look_up(self, slot: &Slot) -> Option<Value> {
+    /// The value that the options give for a `_`. It is the only one that is tried.
+    fn chosen(self, slot: &Slot) -> Option<Value> {
+        let declared = self
+            .purpose
+            .parameter_type(slot.message.name, slot.position);
+        let given = |key: &str| self.options.samples.get(key).cloned();
+        given(&slot.key())
+            .or_else(|| given(&slot.key_by_position()))
+            .or_else(|| given(slot.variable?))
+            .or_else(|| part_of(given(declared?)?, &slot.path))
+    }
+
+    /// A value of the type that the test case or the chart declares for a `_`.
+    fn of_type(self, slot: &Slot) -> Option<Value> {
         let (port, name) = (slot.message.port, slot.message.name);
         let declared = self.purpose.parameter_type(name, slot.position);
-        let given = |key: &str| self.options.samples.get(key).cloned();
         let inside = |whole: Option<Value>| part_of(whole?, &slot.path);
         let of_tester = || {
             let tester = self.tester?;
@@ -290,12 +303,7 @@ impl Sampler<'_> {
             let usual = inside(sample_of_type(declared?))?;
             Some(slot.own_value(&usual).unwrap_or(usual))
         };
-        given(&slot.key())
-            .or_else(|| given(&slot.key_by_position()))
-            .or_else(|| given(slot.variable?))
-            .or_else(|| inside(given(declared?)))
-            .or_else(of_tester)
-            .or_else(of_declaration)
+        of_tester().or_else(of_declaration)
     }
 }
 

@@ -1,7 +1,7 @@
 //! Which values of a template to try: all of a small range, and for a state table one from each
 //! stretch that its constants tell apart.
 
-use msc_syntax::value::{Argument, Bindings, Decimal, Template, Value};
+use msc_syntax::value::{Argument, Bindings, Decimal, Template, Value, parse_arguments};
 use num_bigint::BigInt;
 use rustc_hash::FxHashSet;
 
@@ -13,19 +13,8 @@ pub(super) const SMALL_SET: usize = 16;
 pub(crate) struct Splitter<'a> {
     /// Values and ranges that count in every place, since a variable may carry them there.
     pub anywhere: &'a [Template],
-    /// What a `_` stands for.
-    pub domain: &'a Domain,
-}
-
-/// What is known about the values of a parameter's type.
-pub(crate) enum Domain {
-    /// All that are of the kind of its sample.
-    Open,
-    /// Those of this template.
-    Within(Template),
-    /// It is the user's own, so only the constants that the user has written are known to be of it,
-    /// and the numbers between them.
-    Unknown,
+    /// What a `_` stands for, if not every value of its sample's kind.
+    pub domain: Option<&'a Template>,
 }
 
 /// The same set, with the values of each small range listed: first its ends, and then the others.
@@ -88,16 +77,14 @@ pub(crate) fn add_constants(template: &Template, constants: &mut Vec<Template>) 
 
 impl Splitter<'_> {
     /// `filled`, with a list of values in the place of each range and each `_` of `written`. The
-    /// two differ only in the samples that `filled` has for each `_`.
+    /// two differ only in what `filled` has for each `_`: a list of samples, or the one value that
+    /// the user has chosen.
     pub fn split(self, written: &Template, filled: &Template, others: &[Template]) -> Template {
         match (written, filled) {
             (Template::Any, Template::OneOf(_)) => {
-                filled.map_parts(|sample| self.split(written, sample, others))
+                filled.map_parts(|sample| self.split_wildcard(sample, others))
             }
-            (Template::Any, Template::Value(sample)) => match filled.opened() {
-                Some(opened) => self.split(&opened.map_parts(|_| Template::Any), &opened, others),
-                None => listed(filled, self.of_the_kind_of(sample, others)),
-            },
+            (Template::Any, _) => filled.clone(),
             (Template::Range(..), _) => {
                 let mut values = self.cuts(others);
                 values.extend(ends(filled));
@@ -116,6 +103,18 @@ impl Splitter<'_> {
         }
     }
 
+    fn split_wildcard(self, sample: &Template, others: &[Template]) -> Template {
+        let Some(opened) = sample.opened() else {
+            let values = sample.to_value().map(|it| self.of_the_kind_of(&it, others));
+            return listed(sample, values.unwrap_or_default());
+        };
+        let mut index = 0;
+        opened.map_parts(|part| {
+            index += 1;
+            self.split_wildcard(part, &beside(&opened, index - 1, others))
+        })
+    }
+
     fn of_the_kind_of(self, sample: &Value, others: &[Template]) -> Vec<Value> {
         let mut values = self.cuts(others);
         if let Value::Decimal(_) = sample {
@@ -126,12 +125,9 @@ impl Splitter<'_> {
             (Value::String(_) | Value::Name(_), Value::String(_) | Value::Name(_)) => true,
             _ => std::mem::discriminant(sample) == std::mem::discriminant(value),
         });
-        let known = match self.domain {
-            Domain::Open => return values,
-            Domain::Within(template) => template.clone(),
-            Domain::Unknown => hull(self.constants(others)),
-        };
-        values.retain(|value| known.admits(value, &Bindings::new()));
+        if let Some(domain) = self.domain {
+            values.retain(|value| domain.admits(value, &Bindings::new()));
+        }
         values
     }
 
@@ -225,7 +221,10 @@ pub(crate) fn filled_from(template: &Template, usual: Option<&Value>) -> Templat
         filled_from(part, usual)
     };
     match template {
-        Template::Any => Template::Value(usual.cloned().unwrap_or(Value::Integer(1.into()))),
+        Template::Any => {
+            let sample = usual.cloned().unwrap_or(Value::Integer(1.into()));
+            Template::OneOf(vec![Template::Value(sample)])
+        }
         _ => template.map_parts(of_parts),
     }
 }
@@ -272,19 +271,6 @@ fn ends(constant: &Template) -> Vec<Value> {
     constant.samples(&Bindings::new(), None).unwrap_or_default()
 }
 
-/// The constants, and all integers from the least of them to the greatest.
-fn hull(mut constants: Vec<Template>) -> Template {
-    let integers = constants.iter().flat_map(ends).filter_map(|it| match it {
-        Value::Integer(integer) => Some(integer),
-        _ => None,
-    });
-    let integers: Vec<BigInt> = integers.collect();
-    let span = integers.iter().min().zip(integers.iter().max());
-    let end = |integer: &BigInt| Value::Integer(integer.clone());
-    constants.extend(span.map(|(low, high)| Template::Range(end(low), end(high))));
-    Template::OneOf(constants)
-}
-
 /// A number that is not whole between each two neighbours among `values`.
 fn fractions_between(values: &[Value]) -> Vec<Value> {
     let numbers = values.iter().filter_map(|value| match value {
@@ -308,28 +294,21 @@ fn character(value: &Value) -> Option<char> {
     text.parse().ok()
 }
 
-impl Domain {
-    /// That of a parameter with this declared type.
-    pub fn of(declared: Option<&str>) -> Self {
-        let Some(declared) = declared else {
-            return Self::Open;
-        };
-        let name = declared.to_lowercase().replace([' ', '_', '-'], "");
-        let kind = name.trim_end_matches(|it: char| it.is_ascii_digit());
-        let bits = name[kind.len()..].parse::<u8>().ok().filter(|&it| it > 0);
-        let power = |bits: u8| BigInt::from(1) << bits;
-        let range = |low, high| Self::Within(Template::Range(Value::Integer(low), high));
-        let below = |bits| Value::Integer(power(bits) - 1);
-        match (kind, bits) {
-            ("byte", _) => range(0.into(), below(8)),
-            ("uint" | "unsigned" | "nat" | "natural", _) => {
-                let infinity = Value::Decimal(Decimal(f64::INFINITY));
-                range(0.into(), bits.map_or(infinity, below))
-            }
-            ("int" | "integer", Some(bits)) => range(-power(bits - 1), below(bits - 1)),
-            ("verdicttype" | "numericstring" | "char" | "character", _) => Self::Unknown,
-            _ if msc_syntax::value::sample_of_type(declared).is_some() => Self::Open,
-            _ => Self::Unknown,
-        }
-    }
+/// The values of a predefined type, unless those are all of the kind of its sample.
+pub(crate) fn domain_of(declared: &str) -> Option<Template> {
+    let name = declared.to_lowercase().replace([' ', '_', '-'], "");
+    let kind = name.trim_end_matches(|it: char| it.is_ascii_digit());
+    let bits = name[kind.len()..].parse::<u8>().ok().filter(|&it| it > 0);
+    let power = |bits: u8| BigInt::from(1) << bits;
+    let text = match (kind, bits) {
+        ("byte", _) => "0..255".to_owned(),
+        ("uint" | "unsigned" | "nat" | "natural", None) => "0..infinity".to_owned(),
+        ("uint" | "unsigned" | "nat" | "natural", Some(bits)) => format!("0..{}", power(bits) - 1),
+        ("int" | "integer", Some(bits)) => format!("-{}..{}", power(bits - 1), power(bits - 1) - 1),
+        ("char" | "character", _) => r#"" ".."~""#.to_owned(),
+        ("numericstring", _) => r#""0".."9""#.to_owned(),
+        ("verdicttype", _) => "(none | pass | inconc | fail | error)".to_owned(),
+        _ => return None,
+    };
+    parse_arguments(&text).pop().map(|it| it.value)
 }

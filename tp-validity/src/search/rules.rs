@@ -6,7 +6,7 @@ use msc_semantics::play::{Direction, Expectation};
 use msc_syntax::value::{Argument, Bindings, Template, Value, arguments_overlap};
 use rustc_hash::FxHashSet;
 
-use crate::referee::values::{self, Domain, Splitter};
+use crate::referee::values::{self, Splitter};
 use crate::referee::{Pair, Played, Wait, allowed_messages, limits, offered};
 use crate::table::{Cursor, Pattern, Rule, Target, Trigger};
 use crate::{Message, Table};
@@ -71,7 +71,9 @@ impl<'a> Rules<'a> {
         let filled = self.pair.sampler().filled(receive)?;
         let parts = filled.parts().into_iter().zip(written).enumerate();
         let split = parts.map(|(position, (part, written))| {
-            let domain = &Domain::of(self.pair.purpose.parameter_type(receive.name(), position));
+            let declared = self.pair.purpose.parameter_type(receive.name(), position);
+            let domain = declared.and_then(values::domain_of);
+            let domain = domain.as_ref();
             let others = others.iter().map(|it| it.parts()[position].clone());
             Splitter { anywhere, domain }.split(&written.value, part, &Vec::from_iter(others))
         });
@@ -173,7 +175,7 @@ impl<'a> Rules<'a> {
         };
         let splitter = Splitter {
             anywhere: &[],
-            domain: &Domain::Open,
+            domain: None,
         };
         let split = splitter.split(&template, &filled, &others);
         // One combination of wrong values is enough to show that a rule takes too much.
