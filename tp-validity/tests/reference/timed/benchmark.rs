@@ -156,11 +156,11 @@ impl Trial<'_> {
         }
         let is_wrong = truth.status != Status::Valid;
         for (way, validation) in &validations {
-            let mut truth = &truth;
-            let within_reach;
-            if *way == Way::Live && gravity(validation.status) < gravity(truth.status) {
-                within_reach = self.oracle.judge(table, Values::Live);
-                truth = &within_reach;
+            let (mut truth, mut reach) = (truth.clone(), Values::Every);
+            for narrower in [Values::Live, Values::LiveProbes] {
+                if *way == Way::Live && gravity(validation.status) < gravity(truth.status) {
+                    (truth, reach) = (self.oracle.judge(table, narrower), narrower);
+                }
             }
             let is_caught = gravity(validation.status) > 0;
             let counts = self.tally.counts(kind, *way);
@@ -170,7 +170,9 @@ impl Trial<'_> {
             let is_blamed = is_caught && !is_wrong && widest.status == Status::Valid;
             counts.blamed += u64::from(is_blamed);
             counts.caught_besides += u64::from(is_caught && !is_wrong && !is_blamed);
-            counts.out_of_reach += u64::from(is_wrong && !is_caught && truth.witness.is_none());
+            let is_out_of_reach = is_wrong && !is_caught && truth.witness.is_none();
+            counts.out_of_reach += u64::from(is_out_of_reach);
+            counts.not_probed += u64::from(is_out_of_reach && reach == Values::LiveProbes);
             let disagreement = match validation.status {
                 status if status == truth.status => None,
                 status if is_caught && status == widest.status => None,
@@ -181,7 +183,7 @@ impl Trial<'_> {
                 _ => Some(Disagreement::OtherStatus(*way)),
             };
             if let Some(disagreement) = disagreement {
-                let detail = format!("{}\n{}", said(truth), summary(validation));
+                let detail = format!("{}\n{}", said(&truth), summary(validation));
                 self.note(disagreement, kind, &detail, &shown);
             }
             self.try_replays(validation, &parsed, kind, &shown);

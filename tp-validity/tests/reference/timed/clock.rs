@@ -235,8 +235,8 @@ impl<'a> Timeline<'a> {
                 [bound.interval.min, bound.interval.max].map(|it| it * self.ticks_per_second);
             match bound.cause {
                 Cause::Own => min <= age && age <= max,
-                Cause::Timer if is_strict => age < min,
-                Cause::Timer => age <= max,
+                // It is the timeout that forbids a late message, and not the timer.
+                Cause::Timer => !is_strict || age < min,
                 Cause::Later | Cause::PerhapsLater => !is_strict || age <= max,
             }
         };

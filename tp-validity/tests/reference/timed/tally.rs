@@ -35,8 +35,10 @@ pub struct Counts {
     pub blamed: u64,
     /// Caught, and wrong only in runs that the engine need not try. These count in no share.
     pub caught_besides: u64,
-    /// Not caught, and wrong only for values that a live test case does not get.
+    /// Not caught, and wrong only in runs that a live test case does not get.
     pub out_of_reach: u64,
+    /// Those of them that are out of reach for want of a probe, and not of a value.
+    pub not_probed: u64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -128,6 +130,7 @@ impl Counts {
         self.wrong += other.wrong;
         self.caught += other.caught;
         self.blamed += other.blamed;
+        self.not_probed += other.not_probed;
         self.caught_besides += other.caught_besides;
         self.out_of_reach += other.out_of_reach;
     }
@@ -169,11 +172,14 @@ impl fmt::Display for Tally {
         }
         row("all", ways.map(|it| self.total(it)))?;
         let live = self.total(Way::Live);
+        let for_values = live.out_of_reach - live.not_probed;
         writeln!(
             f,
-            "\nOut of reach is a fault that shows only inside a range of more than 16 values or a `_`, for a wrong value\n\
-             that is not next to a right one, or for an unusual value after another or after a delay.\n\
-             With those, the live share is {}.",
+            "\nOut of a live test case's reach by design, and not in its share above:\n\
+    {:>6} for want of a probe; with them the share is {}\n\
+    {for_values:>6} for want of a value; with both it is {}",
+            live.not_probed,
+            live.share(live.wrong - for_values),
             live.share(live.wrong)
         )?;
         let besides = ways.map(|it| self.total(it).caught_besides);

@@ -12,6 +12,9 @@ pub enum Values {
     /// range, and wrong values just outside a template. Only one value in a run is not the first,
     /// and it comes before any delay.
     Live,
+    /// The same, with only the probes that a live test case gets: after first values and least delays,
+    /// with first values, and on a port where nothing is next only with a message of a later step.
+    LiveProbes,
 }
 
 /// Of the values that nothing mentions, one is as good as another. So these stand for all.
@@ -89,12 +92,14 @@ impl Domain {
         match &pattern.parameters[position].accepts {
             Accepts::Ranges(ranges) => (ranges.iter())
                 .flat_map(|&(low, high)| match low.up_to(high) {
-                    all if self.values == Values::Live && all.len() > NARROW => vec![low, high],
+                    all if self.values != Values::Every && all.len() > NARROW => vec![low, high],
                     all => all,
                 })
                 .collect(),
             Accepts::Variable(it) if bindings[*it].is_some() => Vec::from_iter(bindings[*it]),
-            _ if self.values == Values::Live => vec![stranger(pattern, position, bindings, others)],
+            _ if self.values != Values::Every => {
+                vec![stranger(pattern, position, bindings, others)]
+            }
             _ => self.all(pattern, position, bindings, others),
         }
     }
@@ -109,11 +114,11 @@ impl Domain {
         let accepts = &pattern.parameters[position].accepts;
         let mut values = match (self.values, accepts) {
             (Values::Every, _) => self.all(pattern, position, bindings, others),
-            (Values::Live, Accepts::Ranges(ranges)) if ranges[0].0.type_of() == Type::Number => {
+            (_, Accepts::Ranges(ranges)) if ranges[0].0.type_of() == Type::Number => {
                 let outside = ranges.iter().flat_map(|it| [it.0.plus(-1), it.1.plus(1)]);
                 outside.collect()
             }
-            (Values::Live, _) => vec![stranger(pattern, position, bindings, others)],
+            (_, _) => vec![stranger(pattern, position, bindings, others)],
         };
         values.retain(|&it| !accepts.contains(it, bindings));
         values

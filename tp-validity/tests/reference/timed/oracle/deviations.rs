@@ -3,20 +3,33 @@
 use msc_semantics::Verdict;
 
 use super::{Runs, Search, Situation, Sut, Witness};
+use crate::timed::chart::Action;
 use crate::timed::clock::Move;
 use crate::timed::data::{Message, Pattern};
 use crate::timed::table::{Rule, Target, Trigger};
+use crate::timed::values::Values;
 
 impl Search<'_, '_> {
     /// Sends one message that no branch allows now.
     pub(super) fn deviate(&mut self, at: Situation) -> Option<Witness> {
-        if self.expired(at).is_some() {
+        let is_sparing = self.domain.values == Values::LiveProbes;
+        if self.expired(at).is_some() || is_sparing && at.has_varied {
             return None;
         }
         self.dialogues().find_map(|dialogue| {
             let (tree, moment) = (self.timelines[dialogue].tree, self.moment(at, dialogue));
+            let nodes = Vec::from_iter(moment.positions.iter().map(|it| it.node));
+            let is_probed = |port: Option<char>| {
+                let mut next = nodes.iter().flat_map(|&it| tree.edges_of(it));
+                !is_sparing
+                    || next.any(|edge| match &edge.action {
+                        Action::Send(_) => false,
+                        Action::Receive(pattern) => pattern.port == port,
+                        Action::Timeout(_) => true,
+                    })
+            };
             let mut messages = Vec::new();
-            for &port in &tree.ports {
+            for &port in tree.ports.iter().filter(|&&it| is_probed(Some(it))) {
                 let (name, values) = ("UNKNOWN", Vec::new());
                 messages.push(Message { port, name, values });
             }
@@ -28,9 +41,13 @@ impl Search<'_, '_> {
                 let (domain, others) = (&self.domain, &at.table_variables);
                 if moment.possible.contains(&index) {
                     messages.extend(domain.wrong(pattern, &at.variables, others));
-                } else if !tried.contains(&pattern) {
+                } else if !tried.contains(&pattern)
+                    && (is_probed(pattern.port)
+                        || tree.path(edge.source).any(|it| nodes.contains(&it)))
+                {
                     tried.push(pattern);
-                    messages.extend(domain.right(pattern, &at.variables, others));
+                    let all = domain.right(pattern, &at.variables, others).into_iter();
+                    messages.extend(all.take(if is_sparing { 1 } else { usize::MAX }));
                 }
             }
             messages.retain(|message| {

@@ -171,7 +171,7 @@ impl<'a> Search<'_, 'a> {
         at.has_lingered[dialogue] = step == Move::Tick
             && self.runs == Runs::Promised
             && self.moment(at, dialogue).is_unbounded;
-        let is_live = self.domain.values == Values::Live;
+        let is_live = self.domain.values != Values::Every;
         at.before[dialogue] = (is_live && step == Move::Tick).then_some(at.moments[dialogue]);
         at.moments[dialogue] = self.timelines[dialogue].after(at.moments[dialogue], step);
         at

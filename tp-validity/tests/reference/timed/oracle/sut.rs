@@ -53,7 +53,7 @@ impl Search<'_, '_> {
                     .find_map(|(index, message)| {
                         let mut next = at;
                         next.has_varied =
-                            has_varied || index > 0 && self.domain.values == Values::Live;
+                            has_varied || index > 0 && self.domain.values != Values::Every;
                         if matches!(at.sut, Sut::LeftOut(it, _) if it == dialogue) {
                             next.sut = Sut::GoesOn(None);
                         }
