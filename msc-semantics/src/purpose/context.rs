@@ -20,6 +20,8 @@ pub struct Timing<'a> {
     pub is_overdue: bool,
     /// For a receive that a timer waits for: the time until that timer may expire.
     pub patience: Option<Duration>,
+    /// Whether that timer has a least duration, and has run for that long.
+    pub is_out_of_patience: bool,
     /// The timer or constraint that says so.
     pub place: Option<&'a Place>,
 }
@@ -70,6 +72,7 @@ impl Timing<'_> {
                 .map(|(one, other)| one.max(other)),
             is_overdue: self.is_overdue && other.is_overdue,
             patience: self.patience.max(other.patience),
+            is_out_of_patience: self.is_out_of_patience && other.is_out_of_patience,
             place: self.place.or(other.place),
         }
     }
@@ -141,6 +144,8 @@ impl Context {
             timing.opens_in = timing.opens_in.max(opens_in);
             timing.closes_in = timing.closes_in.into_iter().chain(closes_in).min();
             timing.is_overdue |= is_overdue;
+            timing.is_out_of_patience |=
+                bound.patience.is_some_and(|it| !it.is_zero() && it <= age);
             let patience = bound.patience.map(|it| it.saturating_sub(age));
             timing.patience = timing.patience.into_iter().chain(patience).min();
         }

@@ -114,7 +114,7 @@ pub(super) fn has_opened(timer: &Expectation) -> bool {
 }
 
 /// Whether the test case should have acted by now, if a timeout leaves `next`.
-fn has_to_act(wait: &Wait, next: &Progress, may_put_off: bool) -> Played<bool> {
+pub(super) fn has_to_act(wait: &Wait, next: &Progress, may_put_off: bool) -> Played<bool> {
     let outlook = wait.pair.purpose.outlook(next)?;
     let sends = offered(&outlook, Direction::Send);
     // A send with a time of its own is judged by that.

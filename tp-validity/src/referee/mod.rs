@@ -3,6 +3,7 @@
 //! A run alternates between the test case, which goes on until it waits, and the SUT, which then
 //! makes one [`Move`]. Which moves to try is for a search to say.
 
+mod arrivals;
 mod catalogue;
 mod deviation;
 mod expiries;

@@ -3,11 +3,12 @@
 use std::cell::Cell;
 use std::time::Duration;
 
-use msc_semantics::play::{ClockBound, Direction, Expectation, Outlook, Timing};
+use msc_semantics::play::{Direction, Expectation, Outlook, Timing};
 use msc_syntax::Severity;
 use msc_syntax::value::Bindings;
 
-use super::expiries::has_opened;
+use super::arrivals::Arrival;
+use super::expiries::{has_opened, has_to_act};
 use super::judge::is_due;
 use super::{Pair, Played, Probe, Situation, event_of, offered, story};
 use crate::{Finding, Message};
@@ -33,13 +34,6 @@ pub(crate) struct Wait<'a> {
     pub(super) silence_left: Option<Duration>,
     /// How many steps of the purpose it has taken to see what a delay does to later deadlines.
     pub looked_ahead: Cell<usize>,
-}
-
-struct Arrival {
-    label: u32,
-    event: u32,
-    /// Whether it has neither parameters nor a time.
-    is_bare: bool,
 }
 
 /// A name for a [`Turn`] that is the same in every run with the same history.
@@ -119,75 +113,6 @@ impl<'a> Wait<'a> {
         wait.slack = wait.slack.filter(|_| !wait.deliverable.is_empty());
         wait.silence_left = wait.slack.map(|it| it.saturating_sub(Timing::TICK));
         Ok(wait)
-    }
-
-    /// The messages that can come without any deadline being missed. Also narrows the slack.
-    fn arrivals_in_time(&mut self) -> Played<Vec<Arrival>> {
-        if self.situation.progress.oldest_clock().is_none() {
-            return Ok(self.arrivals(|_, _| true));
-        }
-        let mut hopeless = Vec::new();
-        if self.outlook.expectations().nth(1).is_some() {
-            let deadline;
-            (deadline, hopeless) = self.deadline_of_choice()?;
-            self.slack = self.slack.into_iter().chain(deadline).min();
-        }
-        let is_in_time = |receive: &Expectation, timing: &Timing| {
-            // Only a message that is due at the very moment of an expiry does not have to beat it.
-            let is_due_at = |expiry| timing.closes_in == Some(expiry) && receive.is_certain();
-            !timing.is_overdue
-                && (self.first_expiry).is_none_or(|it| earliest(timing) < it || is_due_at(it))
-                && self.slack.is_none_or(|slack| earliest(timing) <= slack)
-        };
-        // Once the last moment of a window has come, a timer of the test case may have closed it. So
-        // the SUT takes another branch if it can.
-        let may_choose = self.slack != Some(Duration::ZERO);
-        // The same holds for a message that has to beat a timer which may have expired.
-        let timers = offered(&self.outlook, Direction::Timeout);
-        let open: Vec<_> = timers.filter(has_opened).map(|it| it.label()).collect();
-        let stops_open_timer = |receive: &Expectation| {
-            !open.is_empty() && !receive.is_certain() && {
-                let next = receive.after_any();
-                let later = self.pair.purpose.outlook(&next);
-                let is_stopped =
-                    |later: &Outlook, label| later.find(label).is_none_or(|it| !has_opened(&it));
-                later.is_ok_and(|later| open.iter().any(|&label| is_stopped(&later, label)))
-            }
-        };
-        let is_given_up = |receive: &Expectation, timing: &Timing| {
-            let is_wide = |bound: &ClockBound| bound.latest.is_some_and(|it| it > bound.earliest);
-            may_choose
-                && (hopeless.contains(&receive.label())
-                    || stops_open_timer(receive)
-                    || (timing.closes_in == Some(Duration::ZERO)
-                        && receive.clock_bounds().iter().any(is_wide)))
-        };
-        let is_possible = |receive: &Expectation, timing: &Timing| {
-            is_in_time(receive, timing) && !is_given_up(receive, timing)
-        };
-        // To wait for a window that opens at the deadline of another message would hold that one back.
-        let holds_back = |timing: &Timing| {
-            !timing.opens_in.is_zero()
-                && self.slack == Some(timing.opens_in)
-                && timing.closes_in != Some(timing.opens_in)
-        };
-        let arrivals = self.arrivals(|it, timing| is_possible(it, timing) && !holds_back(timing));
-        Ok(match arrivals.is_empty() {
-            true => self.arrivals(is_possible),
-            false => arrivals,
-        })
-    }
-
-    fn arrivals(&self, is_taken: impl Fn(&Expectation, &Timing) -> bool) -> Vec<Arrival> {
-        let receives = offered(&self.outlook, Direction::Receive);
-        Vec::from_iter(receives.filter_map(|receive| {
-            let timing = receive.timing();
-            is_taken(&receive, &timing).then(|| Arrival {
-                label: receive.label(),
-                event: event_of(&receive),
-                is_bare: receive.arguments().is_none() && timing.place.is_none(),
-            })
-        }))
     }
 
     /// Whether the test case may wait here. What it returns does not end the run.
@@ -335,10 +260,11 @@ impl<'a> Wait<'a> {
         }
         let may_expire = |timer: Expectation| {
             let timing = timer.timing();
-            self.silence_left.is_none_or(|left| match left {
-                Duration::ZERO => timing.closes_in == Some(left),
-                _ => timing.opens_in <= left,
-            })
+            !self.may_have_expired_unseen(&timer)
+                && self.silence_left.is_none_or(|left| match left {
+                    Duration::ZERO => timing.closes_in == Some(left),
+                    _ => timing.opens_in <= left,
+                })
         };
         let may_sleep = self
             .silence_left
@@ -346,6 +272,16 @@ impl<'a> Wait<'a> {
         (may_sleep && (self.is_idle || self.sleeps_before_send()))
             || offered(&self.outlook, Direction::Timeout).any(may_expire)
             || self.deliverable.is_empty()
+    }
+
+    /// Whether a message with no time has waited for `timer` long enough. The test case may be past
+    /// the timeout, and guard that message with a timer of its own.
+    fn may_have_expired_unseen(&self, timer: &Expectation) -> bool {
+        let has_no_time = |it: Expectation| it.timing().place.is_none();
+        timer.timing().closes_in != Some(Duration::ZERO)
+            && has_opened(timer)
+            && self.receives().any(has_no_time)
+            && has_to_act(self, &timer.after_any(), false).is_ok_and(|it| !it)
     }
 
     /// The time within which the test case has to send for a later event to be in time, if nothing

@@ -464,3 +464,22 @@ fn a_slow_message_is_overtaken_by_the_answer_to_a_timed_send() {
         x: after 2 since start -> d; d: q!d -> e; e: q?e -> pass; y: q!d -> z; z: p?b -> e";
     check(chart, table, "invalid undefined: p!a q!c +2s q!d q?e");
 }
+
+#[test]
+fn no_message_comes_once_a_timer_that_waits_for_it_may_have_expired() {
+    let chart = "p: starttimer Total [4]; starttimer T [1];
+        alt begin; in b from env; stoptimer T; stoptimer Total; alt; timeout Total; condition fail; alt end;
+        q: starttimer U [3]; timeout U; out z to env; condition pass;";
+    let table = "s: p?b -> x; after 1 -> y; x: after 3 since start -> z; z: q!z -> pass;
+        y: after 2 -> t; t: q!z -> w; w: after 1 -> fail";
+    check(chart, table, "valid");
+}
+
+#[test]
+fn a_message_with_no_time_does_not_wait_for_the_end_of_a_range_that_is_polled() {
+    let chart = "p: starttimer T [3, 5]; timeout T; q: in b from env; condition pass;";
+    let table =
+        "s: q?b -> x; after 3 since start -> w; after 1 -> s; x: after 3 since start -> pass;
+        w: q?b -> pass; after 5 since start -> fail; after 1 -> w";
+    check(chart, table, "valid");
+}

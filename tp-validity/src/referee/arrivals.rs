@@ -1,0 +1,92 @@
+//! Which of the messages that the purpose has next can still come in time.
+
+use std::time::Duration;
+
+use msc_semantics::play::{ClockBound, Direction, Expectation, Outlook, Timing};
+
+use super::expiries::has_opened;
+use super::wait::earliest;
+use super::{Played, Wait, event_of, offered};
+
+/// A message that can come next.
+pub(super) struct Arrival {
+    pub label: u32,
+    pub event: u32,
+    /// Whether it has neither parameters nor a time.
+    pub is_bare: bool,
+}
+
+impl Wait<'_> {
+    /// The messages that can come without any deadline being missed. Also narrows the slack.
+    pub(super) fn arrivals_in_time(&mut self) -> Played<Vec<Arrival>> {
+        if self.situation.progress.oldest_clock().is_none() {
+            return Ok(self.arrivals(|_, _| true));
+        }
+        let mut hopeless = Vec::new();
+        if self.outlook.expectations().nth(1).is_some() {
+            let deadline;
+            (deadline, hopeless) = self.deadline_of_choice()?;
+            self.slack = self.slack.into_iter().chain(deadline).min();
+        }
+        let is_in_time = |receive: &Expectation, timing: &Timing| {
+            // Only a message that is due at the very moment of an expiry does not have to beat it.
+            let is_due_at = |expiry| timing.closes_in == Some(expiry) && receive.is_certain();
+            !timing.is_overdue
+                && (self.first_expiry).is_none_or(|it| earliest(timing) < it || is_due_at(it))
+                && self.slack.is_none_or(|slack| earliest(timing) <= slack)
+        };
+        // Once the last moment of a window has come, a timer of the test case may have closed it. So
+        // the SUT takes another branch if it can.
+        let may_choose = self.slack != Some(Duration::ZERO);
+        // The same holds for a message that has to beat a timer which may have expired.
+        let timers = offered(&self.outlook, Direction::Timeout);
+        let open: Vec<_> = timers.filter(has_opened).map(|it| it.label()).collect();
+        let stops_open_timer = |receive: &Expectation| {
+            !open.is_empty() && !receive.is_certain() && {
+                let next = receive.after_any();
+                let later = self.pair.purpose.outlook(&next);
+                let is_stopped =
+                    |later: &Outlook, label| later.find(label).is_none_or(|it| !has_opened(&it));
+                later.is_ok_and(|later| open.iter().any(|&label| is_stopped(&later, label)))
+            }
+        };
+        let is_given_up = |receive: &Expectation, timing: &Timing| {
+            let is_wide = |bound: &ClockBound| bound.latest.is_some_and(|it| it > bound.earliest);
+            may_choose
+                && (hopeless.contains(&receive.label())
+                    || timing.is_out_of_patience
+                    || stops_open_timer(receive)
+                    || (timing.closes_in == Some(Duration::ZERO)
+                        && receive.clock_bounds().iter().any(is_wide)))
+        };
+        let is_possible = |receive: &Expectation, timing: &Timing| {
+            is_in_time(receive, timing) && !is_given_up(receive, timing)
+        };
+        // To wait for a window that opens at the deadline of another message would hold that one back.
+        let holds_back = |timing: &Timing| {
+            !timing.opens_in.is_zero()
+                && self.slack == Some(timing.opens_in)
+                && timing.closes_in != Some(timing.opens_in)
+        };
+        let arrivals = self.arrivals(|it, timing| is_possible(it, timing) && !holds_back(timing));
+        Ok(match arrivals.is_empty() {
+            true => self.arrivals(is_possible),
+            false => arrivals,
+        })
+    }
+
+    pub(super) fn arrivals(
+        &self,
+        is_taken: impl Fn(&Expectation, &Timing) -> bool,
+    ) -> Vec<Arrival> {
+        let receives = offered(&self.outlook, Direction::Receive);
+        Vec::from_iter(receives.filter_map(|receive| {
+            let timing = receive.timing();
+            is_taken(&receive, &timing).then(|| Arrival {
+                label: receive.label(),
+                event: event_of(&receive),
+                is_bare: receive.arguments().is_none() && timing.place.is_none(),
+            })
+        }))
+    }
+}
