@@ -34,6 +34,7 @@ pub struct Moment {
     pub still_awaited: Vec<usize>,
     /// The sends and receives that some position allows now.
     pub possible: Vec<usize>,
+    pub possible_receives: Vec<usize>,
     /// Whether the SUT may let this tick pass. It sends at once what nothing bounds.
     pub can_wait: bool,
     /// Whether the chart gives its next event more time: at some position, and at all of them.
@@ -176,13 +177,16 @@ impl<'a> Timeline<'a> {
                 possible.push(index);
             }
         }
+        let mut possible_receives = possible.clone();
+        possible_receives.retain(|&it| tree.edges[it].receives().is_some());
         let mut still_awaited = sure.clone();
         if let [at] = Vec::from_iter(nodes.iter().filter(|&&it| !tree.nodes[it].is_urgent))[..]
             && nodes.len() > 1
         {
-            let edges = tree.nodes[*at].edges.iter().copied();
             still_awaited.extend(
-                edges.filter(|it| tree.edges[*it].receives().is_some() && possible.contains(it)),
+                possible_receives
+                    .iter()
+                    .filter(|&&it| tree.edges[it].source == *at),
             );
         }
         let is_last_tick = |it: &Position| self.must_expire(*it);
@@ -195,6 +199,7 @@ impl<'a> Timeline<'a> {
             sure,
             still_awaited,
             possible,
+            possible_receives,
             verdicts: leaves.filter_map(|&it| tree.nodes[it].verdict).collect(),
             has_ended: (positions.iter()).all(|it| is_leaf(it.node) || self.tick(*it).is_none()),
             ends_in_timeout: positions.iter().any(is_last_tick),

@@ -38,6 +38,7 @@ pub struct Node {
 pub struct Edge {
     pub source: usize,
     pub target: usize,
+    pub port: char,
     pub action: Action,
     pub bounds: Vec<Bound>,
 }
@@ -136,6 +137,7 @@ impl Tree {
             self.add(Edge {
                 source,
                 target,
+                port: event.port,
                 action: event.action,
                 bounds,
             });

@@ -48,6 +48,20 @@ impl Domain {
         self.combinations(pattern, choices.collect())
     }
 
+    /// Those of them that a probe sends at the wrong moment.
+    pub fn misplaced(
+        &self,
+        pattern: &Pattern,
+        bindings: &Bindings,
+        others: &Bindings,
+    ) -> Vec<Message> {
+        let mut messages = self.right(pattern, bindings, others);
+        if self.values == Values::LiveProbes {
+            messages.truncate(1);
+        }
+        messages
+    }
+
     /// The messages that match in all parameters but one.
     pub fn wrong(&self, pattern: &Pattern, bindings: &Bindings, others: &Bindings) -> Vec<Message> {
         let positions = 0..pattern.parameters.len();

@@ -19,17 +19,13 @@ impl Search<'_, '_> {
         self.dialogues().find_map(|dialogue| {
             let (tree, moment) = (self.timelines[dialogue].tree, self.moment(at, dialogue));
             let nodes = Vec::from_iter(moment.positions.iter().map(|it| it.node));
-            let is_probed = |port: Option<char>| {
+            let is_probed = |port: char| {
                 let mut next = nodes.iter().flat_map(|&it| tree.edges_of(it));
                 !is_sparing
-                    || next.any(|edge| match &edge.action {
-                        Action::Send(_) => false,
-                        Action::Receive(pattern) => pattern.port == port,
-                        Action::Timeout(_) => true,
-                    })
+                    || next.any(|it| it.port == port && !matches!(it.action, Action::Send(_)))
             };
             let mut messages = Vec::new();
-            for &port in tree.ports.iter().filter(|&&it| is_probed(Some(it))) {
+            for &port in tree.ports.iter().filter(|&&it| is_probed(it)) {
                 let (name, values) = ("UNKNOWN", Vec::new());
                 messages.push(Message { port, name, values });
             }
@@ -42,12 +38,11 @@ impl Search<'_, '_> {
                 if moment.possible.contains(&index) {
                     messages.extend(domain.wrong(pattern, &at.variables, others));
                 } else if !tried.contains(&pattern)
-                    && (is_probed(pattern.port)
+                    && (is_probed(edge.port)
                         || tree.path(edge.source).any(|it| nodes.contains(&it)))
                 {
                     tried.push(pattern);
-                    let all = domain.right(pattern, &at.variables, others).into_iter();
-                    messages.extend(all.take(if is_sparing { 1 } else { usize::MAX }));
+                    messages.extend(domain.misplaced(pattern, &at.variables, others));
                 }
             }
             messages.retain(|message| {
@@ -121,7 +116,7 @@ impl Search<'_, '_> {
         tree.nodes[node].edges.iter().find_map(|&index| {
             let pattern = tree.edges[index].receives()?;
             let mut next = self.moved(at, dialogue, Move::TakeAnyway(index));
-            let messages = (self.domain).right(pattern, &at.variables, &at.table_variables);
+            let messages = (self.domain).misplaced(pattern, &at.variables, &at.table_variables);
             if let Some((target, _)) = self.expired(at) {
                 next.sut = Sut::LeftOut(dialogue, node);
                 pattern.bind(&messages[0], &mut next.variables);

@@ -182,12 +182,3 @@ impl<'a> Search<'_, 'a> {
         edge.receives().expect("the SUT only sends messages")
     }
 }
-
-impl Moment {
-    fn receives(&self, runs: Runs) -> &[usize] {
-        match runs {
-            Runs::Promised => &self.sure,
-            Runs::All => &self.still_awaited,
-        }
-    }
-}

@@ -1,7 +1,9 @@
 //! What the SUT may do while the table waits.
 
+use std::rc::Rc;
+
 use super::{ENDLESS, Event, MARKS, Rest, Runs, Search, Situation, Sut, Witness};
-use crate::timed::clock::Move;
+use crate::timed::clock::{Moment, Move};
 use crate::timed::data::{Message, has};
 use crate::timed::table::{Target, Trigger};
 use crate::timed::values::Values;
@@ -33,7 +35,7 @@ impl Search<'_, '_> {
                 return None;
             }
             let moment = self.moment(at, dialogue);
-            moment.receives(self.runs).iter().find_map(|&edge| {
+            self.receives(&moment, at).iter().find_map(|&edge| {
                 let (event, pattern) = ((dialogue, edge), self.pattern((dialogue, edge)));
                 if at.sut == Sut::GoesOn(pattern.port.zip(pattern.name)) {
                     let mut next = self.moved(at, dialogue, Move::Take(edge));
@@ -76,6 +78,17 @@ impl Search<'_, '_> {
             }
             _ => {}
         }
+        // A message at its deadline comes before the table's timer, and so before what that lets in.
+        let is_due = |it: Rc<Moment>| !it.can_wait && !it.is_unbounded;
+        let is_other_due =
+            moment.can_wait && self.dialogues().any(|it| is_due(self.moment(at, it)));
+        if self.runs == Runs::Promised
+            && at.sut == Sut::Behaves
+            && is_other_due
+            && self.expired(at).is_some()
+        {
+            return false;
+        }
         // The table has won the tie at the end of this message's window.
         let had_choice = moment.can_wait || self.runs == Runs::All && moment.is_unbounded;
         let later = self.moved(at, dialogue, Move::Tick);
@@ -83,9 +96,16 @@ impl Search<'_, '_> {
     }
 
     fn awaits(&self, at: Situation, (dialogue, edge): Event) -> bool {
-        self.moment(at, dialogue)
-            .receives(self.runs)
+        self.receives(&self.moment(at, dialogue), at)
             .contains(&edge)
+    }
+
+    fn receives<'m>(&self, moment: &'m Moment, at: Situation) -> &'m [usize] {
+        match (self.runs, at.sut) {
+            (Runs::Promised, _) => &moment.sure,
+            (Runs::All, Sut::Behaves) => &moment.still_awaited,
+            (Runs::All, _) => &moment.possible_receives,
+        }
     }
 
     /// If a timer of the table expires in the same tick, it is a fault only if it is one both ways.
