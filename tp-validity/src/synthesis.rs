@@ -1,8 +1,9 @@
 //! Theorem 1: every well-formed purpose has a valid test case.
 //!
-//! It is the one that sends as soon as it may, and otherwise takes whatever the purpose allows. It
+//! It is the one that sends as soon as it may without making a later constraint impossible, and otherwise takes whatever the purpose allows. It
 //! fails any other message, and an SUT that stays silent for too long.
 
+use std::cell::Cell;
 use std::collections::{BTreeSet, VecDeque};
 use std::sync::Arc;
 use std::time::Duration;
@@ -13,7 +14,7 @@ use msc_syntax::Span;
 use msc_syntax::value::{Argument, Template};
 use rustc_hash::FxHashMap;
 
-use crate::referee::{Sampler, offered};
+use crate::referee::{Sampler, Schedule, offered};
 use crate::table::{Pattern, Rule, START_MARK, State, Target, Trigger};
 use crate::{Options, Status, Table, validate_table};
 
@@ -34,40 +35,56 @@ pub fn synthesise(purpose: &Purpose, options: &Options) -> Result<Table, Synthes
         samples: options.samples.clone(),
         ..Options::default()
     };
-    // A timer for the very moment of a deadline reads best, but it beats a message that cannot come
-    // before that moment, as at the end of a pause.
-    let checked = |grace| {
-        let table = build(purpose, options, grace)?;
+    let mut fault = String::new();
+    for style in STYLES {
+        let table = build(purpose, options, style)?;
         let validation = validate_table(purpose, &table, options);
-        let fault = validation.findings.into_iter().next();
-        Ok((
-            table,
-            fault.filter(|_| validation.status == Status::Invalid),
-        ))
-    };
-    let built: Result<_, SynthesisError> = match checked(Duration::ZERO)? {
-        (_, Some(_)) => checked(Timing::TICK),
-        exact => Ok(exact),
-    };
-    match built? {
-        (table, None) => Ok(table),
-        (_, Some(finding)) => Err(SynthesisError(format!(
-            "the times or variables of `{}` cannot be put into a state table ({}); \
-             write its test case by hand",
-            purpose.name(),
-            finding.message
-        ))),
+        match validation.findings.into_iter().next() {
+            Some(finding) if validation.status == Status::Invalid => fault = finding.message,
+            _ => return Ok(table),
+        }
     }
+    Err(SynthesisError(format!(
+        "the times or variables of `{}` cannot be put into a state table ({fault}); see whether its \
+         time constraints can all be met, or write its test case by hand",
+        purpose.name()
+    )))
 }
 
-fn build(purpose: &Purpose, options: &Options, grace: Duration) -> Result<Table, SynthesisError> {
+/// How a table keeps time.
+#[derive(Clone, Copy)]
+struct Style {
+    /// How far outside its window a message is still taken. A timer for the very moment of a bound
+    /// beats a message that can only come then, as at the end of a pause.
+    grace: Duration,
+    /// Whether a timer that may have any short duration has none, to leave time for a deadline.
+    hurries: bool,
+}
+
+/// The first reads best. Each is tried if those before it give no valid table.
+const STYLES: [Style; 3] = [
+    Style {
+        grace: Duration::ZERO,
+        hurries: false,
+    },
+    Style {
+        grace: Timing::TICK,
+        hurries: false,
+    },
+    Style {
+        grace: Timing::TICK,
+        hurries: true,
+    },
+];
+
+fn build(purpose: &Purpose, options: &Options, style: Style) -> Result<Table, SynthesisError> {
     let mut builder = Builder {
         sampler: Sampler {
             purpose,
             tester: None,
             options,
         },
-        grace,
+        style,
         states: Vec::new(),
         targets: FxHashMap::default(),
         queue: VecDeque::new(),
@@ -88,8 +105,7 @@ type Passed = BTreeSet<(String, Duration)>;
 
 struct Builder<'a> {
     sampler: Sampler<'a>,
-    /// How long after its deadline a message is refused.
-    grace: Duration,
+    style: Style,
     states: Vec<State>,
     targets: FxHashMap<(Progress, Passed), Target>,
     queue: VecDeque<(usize, (Progress, Passed))>,
@@ -104,7 +120,13 @@ impl Builder<'_> {
         progress: &Progress,
         passed: &Passed,
     ) -> Result<Vec<Rule>, SynthesisError> {
-        let is_open = |it: &Expectation| openings(it).all(|opening| passed.contains(&opening));
+        let is_reached = |it: &Expectation| self.openings(it, progress).is_subset(passed);
+        let opened: BTreeSet<_> = outlook
+            .expectations()
+            .filter(is_reached)
+            .map(|it| it.label())
+            .collect();
+        let is_open = |it: &Expectation| opened.contains(&it.label());
         if let Some(send) = offered(outlook, Direction::Send).find(is_open) {
             let pattern = pattern(&send, self.sampler.one_of_each(&send));
             return Ok(vec![rule(
@@ -113,7 +135,7 @@ impl Builder<'_> {
             )]);
         }
         let mut rules = Vec::new();
-        let grace = self.grace;
+        let grace = self.style.grace;
         let in_time = |passed: &Passed, it: &Expectation| {
             !closings(it, grace).any(|closing| passed.contains(&closing))
         };
@@ -139,7 +161,11 @@ impl Builder<'_> {
         let messages = outlook.expectations();
         let messages = messages.filter(|it| it.direction() != Direction::Timeout);
         let messages = messages.filter(|it| in_time(passed, it));
-        for opening in &messages.flat_map(|it| openings(&it)).collect::<Passed>() - passed {
+        for opening in &messages
+            .flat_map(|it| self.openings(&it, progress))
+            .collect::<Passed>()
+            - passed
+        {
             let trigger = Trigger::AfterMark(opening.1, opening.0.as_str().into());
             let mut passed = passed.clone();
             passed.insert(opening);
@@ -147,7 +173,11 @@ impl Builder<'_> {
         }
         let mut has_guard = false;
         for timer in offered(outlook, Direction::Timeout) {
-            let trigger = timer.clock_bounds().into_iter().find_map(expiry);
+            let mut trigger = timer.clock_bounds().into_iter().find_map(expiry);
+            let may_be_short = timer.clock_bounds().iter().all(|it| it.earliest.is_zero());
+            if self.style.hurries && may_be_short && outlook.first_deadline().is_some() {
+                trigger = Some(Trigger::After(Duration::ZERO));
+            }
             if trigger.is_some() || !std::mem::replace(&mut has_guard, true) {
                 let trigger = trigger.unwrap_or_else(|| generous_guard(outlook));
                 rules.push(rule(trigger, self.after(&timer, passed)?));
@@ -179,6 +209,34 @@ impl Builder<'_> {
         Ok(rules)
     }
 
+    /// The readings that clocks must reach before `action` may occur at `progress`.
+    fn openings(&self, action: &Expectation, progress: &Progress) -> Passed {
+        let direction = action.direction();
+        let bounds = action.clock_bounds().into_iter();
+        let readings = bounds.filter(|it| !it.earliest.is_zero()).map(|bound| {
+            // A message that is due at one moment must not race with the timer for that moment.
+            let margin = match direction {
+                Direction::Receive if bound.latest == Some(bound.earliest) => Timing::TICK,
+                Direction::Receive => self.style.grace,
+                _ => Duration::ZERO,
+            };
+            (bound.clock, bound.earliest.saturating_sub(margin))
+        });
+        let mut readings: Passed = readings.collect();
+        if direction == Direction::Send {
+            // No time passes in `progress`, so the delay that a send needs is its clock's reading.
+            let schedule = Schedule {
+                purpose: self.sampler.purpose,
+                progress,
+                label: action.label(),
+                steps: &Cell::new(0),
+            };
+            let needed = schedule.earliest(action.timing().opens_in).ok().flatten();
+            readings.extend(needed.map(|(reading, clock)| (clock, reading)));
+        }
+        readings
+    }
+
     /// Where the table goes once `action` has occurred.
     fn after(&mut self, action: &Expectation, passed: &Passed) -> Result<Target, SynthesisError> {
         let restarted = action.clocks_restarted();
@@ -207,7 +265,11 @@ impl Builder<'_> {
     ) -> Result<Target, SynthesisError> {
         if !passed.is_empty() {
             let outlook = self.sampler.purpose.outlook(&progress)?;
-            let readings = |it: Expectation| openings(&it).chain(closings(&it, self.grace));
+            let readings = |it: Expectation| {
+                self.openings(&it, &progress)
+                    .into_iter()
+                    .chain(closings(&it, self.style.grace))
+            };
             passed = &passed & &outlook.expectations().flat_map(readings).collect();
         }
         let key = (progress, passed);
@@ -261,24 +323,6 @@ fn rename_unset_marks(states: &mut [State]) {
             *mark = START_MARK.into();
         }
     }
-}
-
-/// The readings that clocks must reach before `message` may be passed.
-fn openings(message: &Expectation) -> impl Iterator<Item = (String, Duration)> + use<> {
-    let is_receive = message.direction() == Direction::Receive;
-    let bounds = message.clock_bounds().into_iter();
-    bounds
-        .filter(|it| !it.earliest.is_zero())
-        .map(move |bound| {
-            // A message that is due at one moment must not race with the timer for that moment.
-            let is_a_race = is_receive && bound.latest == Some(bound.earliest);
-            let margin = if is_a_race {
-                Timing::TICK
-            } else {
-                Duration::ZERO
-            };
-            (bound.clock, bound.earliest.saturating_sub(margin))
-        })
 }
 
 fn expiry(bound: ClockBound) -> Option<Trigger> {

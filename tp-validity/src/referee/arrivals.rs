@@ -32,10 +32,11 @@ impl Wait<'_> {
             // Only a message that is due at the very moment of an expiry does not have to beat it.
             let is_due_at = |expiry| timing.closes_in == Some(expiry) && receive.is_certain();
             !timing.is_overdue
+                && timing.closes_in.is_none_or(|end| timing.opens_in <= end)
                 && (self.first_expiry).is_none_or(|it| earliest(timing) < it || is_due_at(it))
                 && self.slack.is_none_or(|slack| earliest(timing) <= slack)
         };
-        // Once the last moment of a window has come, a timer of the test case may have closed it. So
+        // If only the last moment of a window is left, a timer of the test case may have closed it. So
         // the SUT takes another branch if it can.
         let may_choose = self.slack != Some(Duration::ZERO);
         // The same holds for a message that has to beat a timer which may have expired.
@@ -51,13 +52,14 @@ impl Wait<'_> {
             }
         };
         let is_given_up = |receive: &Expectation, timing: &Timing| {
-            let is_wide = |bound: &ClockBound| bound.latest.is_some_and(|it| it > bound.earliest);
+            let is_one_moment = |bound: &ClockBound| bound.latest == Some(bound.earliest);
             may_choose
                 && (hopeless.contains(&receive.label())
                     || timing.is_out_of_patience
                     || stops_open_timer(receive)
-                    || (timing.closes_in == Some(Duration::ZERO)
-                        && receive.clock_bounds().iter().any(is_wide)))
+                    || (timing.closes_in == Some(timing.opens_in)
+                        && !receive.is_certain()
+                        && !receive.clock_bounds().iter().any(is_one_moment)))
         };
         let is_possible = |receive: &Expectation, timing: &Timing| {
             is_in_time(receive, timing) && !is_given_up(receive, timing)

@@ -133,7 +133,12 @@ impl Wait<'_> {
         let fits = |outlook: &Outlook| {
             namesakes(outlook, Direction::Receive, message).any(|it| {
                 let timing = it.timing();
-                is_due(&timing) && !timing.is_overdue && it.after(&message.arguments).is_ok()
+                // A test case can only take a message that is due at one moment if it opens just before.
+                let is_near =
+                    timing.opens_in <= Timing::TICK && timing.closes_in == Some(timing.opens_in);
+                (is_due(&timing) || is_near)
+                    && !timing.is_overdue
+                    && it.after(&message.arguments).is_ok()
             })
         };
         if delay.is_zero() && self.has_only_receives {
@@ -167,7 +172,7 @@ impl Wait<'_> {
     /// Whether `message` is just too early after `delay`.
     pub(super) fn is_about_to_allow(&self, message: &Message, delay: Duration) -> bool {
         namesakes(&self.outlook, Direction::Receive, message)
-            .any(|it| it.timing().opens_in == delay.saturating_add(Timing::TICK))
+            .any(|it| just_before_opening(&it.timing()) == Some(delay))
     }
 
     /// The label of a receive that `message` fits and whose turn it is not, and whether that is
@@ -182,6 +187,12 @@ impl Wait<'_> {
         let labels = labels.map(|label| (label, purpose.awaits(progress, label)));
         labels.min_by_key(|&(_, is_awaited)| !is_awaited)
     }
+}
+
+/// The last moment at which a message is too early, if there is one.
+pub(super) fn just_before_opening(timing: &Timing) -> Option<Duration> {
+    let is_one_moment = timing.closes_in == Some(timing.opens_in);
+    earliest(timing).checked_sub(Timing::TICK * (1 + u32::from(is_one_moment)))
 }
 
 pub(super) fn has_come(message: &Message, trace: &[Action]) -> bool {

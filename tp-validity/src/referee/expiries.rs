@@ -25,6 +25,8 @@ pub(super) struct Expiries {
 
 struct Wake {
     sleep: Duration,
+    /// Whether the sleep before it was as long.
+    is_regular: bool,
     /// The state in which a table slept.
     state: Option<usize>,
     /// The labels of the actions whose windows have opened or closed just then.
@@ -39,8 +41,10 @@ impl Expiries {
             timing.opens_in == sleep || timing.closes_in == Some(sleep)
         };
         let due = wait.outlook.expectations().filter(is_due);
+        let is_regular = self.wake.as_ref().is_some_and(|it| it.sleep == sleep);
         self.wake = (wait.situation.timeout == Some(sleep)).then(|| Wake {
             sleep,
+            is_regular,
             state: table.and_then(Cursor::state),
             due: due.map(|it| it.label()).collect(),
         });
@@ -73,13 +77,17 @@ impl Expiries {
                 None => timeout.is_none() && wait.first_expiry.is_none(),
             };
             let wake = self.wake.as_ref().filter(|_| !is_about_to_wake);
-            let wakes_again = timeout
-                .zip(timing.closes_in)
-                .is_some_and(|(it, end)| it <= end);
+            // To wait for another wake must not cost the SUT a deadline.
+            let deadline = wait.outlook.first_deadline();
+            let wakes_again = timeout.is_some_and(|next| {
+                timing.closes_in.is_some_and(|end| next <= end)
+                    && deadline.is_none_or(|it| next < it)
+            });
             let has_other_reason = |wake: &Wake| {
                 let polls = match wake.state {
                     Some(state) => table.and_then(Cursor::state) == Some(state),
-                    None => timeout.is_some_and(|it| it <= wake.sleep),
+                    None if wake.is_regular => timeout.is_some_and(|it| it <= wake.sleep),
+                    None => timeout == Some(wake.sleep) && deadline.is_none(),
                 };
                 polls || wake.due.iter().any(|&it| it != label) || open.clone().nth(1).is_some()
             };

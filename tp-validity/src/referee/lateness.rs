@@ -1,12 +1,12 @@
-//! How late the SUT may be with a message.
+//! How early and how late the SUT may be with a message.
 
 use std::time::Duration;
 
-use msc_semantics::play::{Direction, Expectation, Outlook, Progress, Timing};
-use rustc_hash::{FxHashMap, FxHashSet};
+use msc_semantics::play::{Direction, Expectation, Timing};
+use rustc_hash::FxHashMap;
 
 use super::wait::earliest;
-use super::{Played, Wait, limits, offered};
+use super::{Played, Schedule, Wait, offered};
 
 impl Wait<'_> {
     /// The least and the greatest delay with which the SUT sends `receive`. Where nothing bounds
@@ -28,9 +28,9 @@ impl Wait<'_> {
         let latest = own.min().or_else(|| of_others().map(just_before));
         let latest = latest.into_iter().chain(self.before_timers).min();
         let latest = latest.map(|latest| latest.min(self.slack.unwrap_or(latest)));
-        let earliest = earliest(&timing);
+        let earliest = self.least_delay(receive)?;
         let latest = latest.unwrap_or_default().max(earliest);
-        Ok((earliest, self.latest_in_time(receive, earliest, latest)?))
+        Ok((earliest, self.schedule(receive).latest(earliest, latest)?))
     }
 
     /// The last deadline of the messages that can come on `port`. The test case has to listen there
@@ -47,17 +47,17 @@ impl Wait<'_> {
         let (mut ends, mut hopeless) = (Vec::new(), Vec::new());
         for receive in offered(&self.outlook, Direction::Receive) {
             let timing = receive.timing();
-            let earliest = earliest(&timing);
+            let (earliest, schedule) = (self.least_delay(&receive)?, self.schedule(&receive));
             // The test case may give up on a message when the timer that waits for it expires.
             let patience = timing.patience.map(|it| it.max(earliest));
             let mut end = timing.closes_in.into_iter().chain(patience).min();
             if let Some(behind) = receive.deadline_behind() {
                 let latest = end.map_or(behind, |it| it.min(behind)).max(earliest);
-                let in_time = self.latest_in_time(&receive, earliest, latest)?;
-                if !self.leaves_time(&receive, in_time)? {
+                let in_time = schedule.latest(earliest, latest)?;
+                if !schedule.leaves_time(in_time)? {
                     hopeless.push(receive.label());
                     end = Some(Duration::ZERO);
-                } else if !self.leaves_time(&receive, in_time.saturating_add(Timing::TICK))? {
+                } else if !schedule.leaves_time(in_time.saturating_add(2 * Timing::TICK))? {
                     end = Some(in_time);
                 }
             }
@@ -78,114 +78,23 @@ impl Wait<'_> {
         Ok((ends.get(low).map(|it| it.0), hopeless))
     }
 
-    fn leaves_time(&self, receive: &Expectation, delay: Duration) -> Played<bool> {
-        let after = self.after_delay(&self.situation.progress, receive.label(), delay)?;
-        after.map_or(Ok(true), |progress| self.stays_in_time(progress))
+    /// The least delay with which the SUT sends `receive`: when its window opens, unless it would then
+    /// start a clock that runs out too soon.
+    pub fn least_delay(&self, receive: &Expectation) -> Played<Duration> {
+        let timing = receive.timing();
+        let needed = self.schedule(receive).earliest(earliest(&timing))?;
+        let ends = [timing.closes_in, self.before_timers, self.slack];
+        let is_possible = |delay: &Duration| ends.iter().flatten().all(|end| delay <= end);
+        let needed = needed.map(|it| it.0).filter(is_possible);
+        Ok(needed.unwrap_or(earliest(&timing)))
     }
 
-    /// The greatest delay up to `latest` that leaves time for what follows. With a greater one the
-    /// SUT would break a later constraint, and the test case would be right to fail it.
-    fn latest_in_time(
-        &self,
-        receive: &Expectation,
-        earliest: Duration,
-        latest: Duration,
-    ) -> Played<Duration> {
-        if earliest == latest {
-            return Ok(latest);
+    fn schedule(&self, action: &Expectation) -> Schedule<'_> {
+        Schedule {
+            purpose: self.pair.purpose,
+            progress: &self.situation.progress,
+            label: action.label(),
+            steps: &self.looked_ahead,
         }
-        let leaves_time = |delay| self.leaves_time(receive, delay);
-        if leaves_time(latest)? || !leaves_time(earliest)? {
-            return Ok(latest);
-        }
-        let (mut good, mut bad) = (earliest, latest);
-        // Most often only the very moment of a deadline is too late.
-        if bad - good > Timing::TICK && leaves_time(bad - Timing::TICK)? {
-            return Ok(bad - Timing::TICK);
-        }
-        while bad - good > Timing::TICK {
-            let ticks = (bad - good).as_micros().div_ceil(2);
-            let middle = good + Duration::from_micros(ticks.try_into().unwrap_or(u64::MAX));
-            match leaves_time(middle)? {
-                true => good = middle,
-                false => bad = middle,
-            }
-        }
-        Ok(good)
     }
-
-    /// Whether no branch gets stuck on a clock that runs already, if all occurs as early as it may.
-    fn stays_in_time(&self, progress: Progress) -> Played<bool> {
-        let mut work = vec![(progress, Duration::ZERO)];
-        let mut seen = FxHashSet::default();
-        while let Some((progress, passed)) = work.pop() {
-            let has_older_clock = progress.oldest_clock().is_some_and(|age| age > passed);
-            if !has_older_clock || !seen.insert(progress.clone()) {
-                continue;
-            }
-            if seen.len() > limits::STATES_AHEAD + self.pair.purpose.event_count() {
-                return Err(limits::look_ahead().into());
-            }
-            let outlook = self.pair.purpose.outlook(&progress)?;
-            let steps = timely_steps(&outlook);
-            self.looked_ahead
-                .set(self.looked_ahead.get() + 1 + steps.len());
-            if steps.is_empty() && outlook.expectations().next().is_some() {
-                return Ok(false);
-            }
-            // Where no time has to pass, any that is left is enough.
-            let mut ends = offered(&outlook, Direction::Receive).map(|it| it.timing().patience);
-            if !self.pair.purpose.has_pauses()
-                && outlook.first_deadline() != Some(Duration::ZERO)
-                && !ends.any(|it| it == Some(Duration::ZERO))
-            {
-                continue;
-            }
-            for (label, delay) in steps {
-                let next = self.after_delay(&progress, label, delay)?;
-                work.extend(next.map(|next| (next, passed.saturating_add(delay))));
-            }
-        }
-        Ok(true)
-    }
-
-    fn after_delay(
-        &self,
-        progress: &Progress,
-        label: u32,
-        delay: Duration,
-    ) -> Played<Option<Progress>> {
-        let mut later = progress.clone();
-        later.elapse(delay);
-        let outlook = self.pair.purpose.outlook(&later)?;
-        Ok(outlook.find(label).map(|it| it.after_any()))
-    }
-}
-
-/// The label and the least delay of each action that can be next and in time. A message that is due
-/// and rules nothing out stands for them all.
-fn timely_steps(outlook: &Outlook) -> Vec<(u32, Duration)> {
-    let expiries = offered(outlook, Direction::Timeout).filter_map(|it| it.timing().closes_in);
-    let limit = expiries.chain(outlook.slack()).min();
-    let mut steps = Vec::new();
-    for action in outlook.expectations() {
-        let timing = action.timing();
-        let ends = timing.closes_in.into_iter().chain(timing.patience);
-        // A guard timer that is up already would beat the message.
-        let is_beaten =
-            action.direction() == Direction::Receive && ends.clone().any(|it| it.is_zero());
-        if timing.is_overdue || is_beaten || ends.chain(limit).any(|end| end < timing.opens_in) {
-            continue;
-        }
-        let rules_nothing_out = match action.direction() {
-            Direction::Send => true,
-            Direction::Receive => action.is_certain(),
-            _ => false,
-        };
-        if rules_nothing_out && timing.opens_in.is_zero() {
-            return vec![(action.label(), timing.opens_in)];
-        }
-        steps.push((action.label(), timing.opens_in));
-    }
-    steps
 }

@@ -6,7 +6,7 @@ use msc_semantics::Verdict;
 use msc_semantics::play::{Direction, Expectation, Timing};
 use rustc_hash::FxHashSet;
 
-use super::wait::earliest;
+use super::deviation::just_before_opening;
 use super::{Played, Record, Wait, namesakes};
 use crate::Message;
 
@@ -18,6 +18,8 @@ pub(crate) enum Recipe {
     Unknown(u32),
     /// The message with this label.
     Right(u32),
+    /// The same on another port.
+    Misdirected(u32),
     /// The one with this label that came last.
     Repeated(u32),
     /// The message with this label, with the near miss of this number.
@@ -52,7 +54,7 @@ impl Wait<'_> {
     /// The moments just outside the window of `receive`.
     pub fn just_outside(&self, receive: &Expectation) -> impl Iterator<Item = Duration> + use<> {
         let timing = receive.timing();
-        let early = earliest(&timing).checked_sub(Timing::TICK);
+        let early = just_before_opening(&timing);
         let late = timing.closes_in.map(|it| it.saturating_add(Timing::TICK));
         // Once a timer of the purpose has expired, it is another wait.
         let expiry = self.first_expiry;
@@ -133,6 +135,12 @@ impl Wait<'_> {
                 Some(receive) => sampler.likeness(receive.template(), receive.bindings()),
                 None => sampler.likeness(self.pair.catalogue.find(label)?, &record.bindings),
             },
+            Recipe::Misdirected(label) => {
+                let right = self.message_of(Recipe::Right(label), record)?;
+                let mut ports = self.pair.catalogue.all().iter().map(|it| it.port);
+                let port = ports.find(|&it| it != right.port)?.to_owned();
+                Some(Message { port, ..right })
+            }
             Recipe::Repeated(label) => record.last_with(label).cloned(),
             Recipe::Wrong(label, number) => {
                 let misses = sampler.near_misses(&self.outlook.find(label)?);

@@ -4,7 +4,6 @@
 
 use msc_semantics::play::{Direction, Expectation, Outlook};
 
-use super::wait::earliest;
 use super::{Game, Played, Wait, offered};
 use crate::Message;
 
@@ -44,7 +43,7 @@ impl<'a> Game<'a> {
         let situation = self.situation.clone();
         let wait = Wait::new(self.pair, &situation)?;
         for receive in wait.receives() {
-            let is_quick = earliest(&receive.timing()).is_zero()
+            let is_quick = wait.least_delay(&receive)?.is_zero()
                 && !self.pair.purpose.is_past_horizon(&receive.after_any())
                 && match last.direction() {
                     Direction::Send => before.find(receive.label()).is_none(),

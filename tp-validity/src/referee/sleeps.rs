@@ -127,24 +127,28 @@ impl Wakes {
     }
 
     /// The timers after which the test case may behave differently, and whether some are left out.
-    /// Of a live test case that polls, those are the ones at which its rhythm changes.
+    /// Of a live test case that polls, those are the ones at which its rhythm changes, and others
+    /// that are spread evenly.
     pub fn distinct(self) -> (Vec<Wake>, bool) {
-        let mut list = self.list;
+        let list = self.list;
         if list.len() <= FEW_TIMERS || list[0].cursor.is_some() {
             return (list, false);
         }
-        let times: Vec<_> = list.iter().map(|wake| wake.at).collect();
-        let mut index = 0;
-        list.retain(|_| {
-            index += 1;
-            match times.get(index.max(2) - 2..index + 1) {
-                Some(&[before, at, after]) => at - before != after - at,
-                _ => true,
-            }
+        let spread =
+            |count: usize| (0..FEW_TIMERS).map(move |it| it * (count - 1) / (FEW_TIMERS - 1));
+        let changes = (1..list.len() - 1).filter(|&index| {
+            let [before, at, after] = [index - 1, index, index + 1].map(|it| list[it].at);
+            at - before != after - at
         });
-        if list.len() > FEW_TIMERS {
-            list.drain(FEW_TIMERS / 2..list.len() - FEW_TIMERS / 2);
+        let mut kept: Vec<_> = changes.collect();
+        if kept.len() > FEW_TIMERS {
+            kept = spread(kept.len()).map(|it| kept[it]).collect();
         }
-        (list, true)
+        kept.extend(spread(list.len()));
+        let kept = list
+            .into_iter()
+            .enumerate()
+            .filter(|it| kept.contains(&it.0));
+        (kept.map(|it| it.1).collect(), true)
     }
 }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use msc_semantics::play::{Direction, Timing};
 
-use super::expiries::Expiries;
+use super::expiries::{Expiries, has_opened, has_to_act};
 use super::judge::Wake;
 use super::sleeps::Sleeps;
 use super::wait::earliest;
@@ -36,7 +36,9 @@ impl Game<'_> {
             if let Some(hang) = sleeps.towards_end(step, self.run.cursor())? {
                 return Err(story::only_sleeps(&wait.outlook, hang).into());
             }
-            if self.pass(step, Wake::Timed)? {
+            let wakes = timeout == Some(step);
+            let has_sent = self.pass(step, Wake::Timed)?;
+            if has_sent || wakes && self.may_have_timed_out(wait, delivery)? {
                 let now = Wait::new(self.pair, &self.situation)?;
                 let is_possible = now.receive(delivery.label).is_some_and(|receive| {
                     earliest(&receive.timing()) <= left
@@ -50,6 +52,20 @@ impl Game<'_> {
         }
         let progress = self.situation.progress.clone();
         self.hand_over(&self.pair.purpose.outlook(&progress)?, delivery)
+    }
+
+    /// Whether a timer that `delivery` has to beat may have expired with nothing to show for it.
+    fn may_have_timed_out(&self, wait: &Wait, delivery: &Delivery) -> Played<bool> {
+        if wait.before_timers.is_none_or(|it| delivery.delay <= it) {
+            return Ok(false);
+        }
+        let now = Wait::new(self.pair, &self.situation)?;
+        for timer in offered(&now.outlook, Direction::Timeout).filter(has_opened) {
+            if !has_to_act(&now, &timer.after_any(), false)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     /// Sends nothing until the test case acts, a timer of the purpose expires, or the SUT must send.

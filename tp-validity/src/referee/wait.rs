@@ -200,7 +200,7 @@ impl<'a> Wait<'a> {
                 let (earliest, latest) = self.window(&receive)?;
                 Duration::from_micros(delay).clamp(earliest, latest)
             }
-            _ => earliest(&receive.timing()),
+            _ => self.least_delay(&receive)?,
         };
         let message = self.pair.sampler().message(&receive, sample)?;
         Ok(message.map(|message| {
@@ -245,7 +245,10 @@ impl<'a> Wait<'a> {
 
     /// Whether `choice` is the same turn at every wait at which this holds.
     pub fn is_constant(&self, choice: Move) -> bool {
-        matches!(choice, Move::Deliver(label) if self.arrival(label).is_some_and(|it| it.is_bare))
+        let may_have_to_wait =
+            self.pair.purpose.has_pauses() && self.situation.progress.oldest_clock().is_some();
+        !may_have_to_wait
+            && matches!(choice, Move::Deliver(label) if self.arrival(label).is_some_and(|it| it.is_bare))
     }
 
     fn arrival(&self, label: u32) -> Option<&Arrival> {

@@ -10,7 +10,7 @@ use msc_semantics::play::{Expectation, Timing};
 use msc_syntax::value::{Argument, Template, Value};
 
 use crate::referee::{
-    Catalogue, Delivery, End, Game, Move, Pair, Played, Quick, Record, Sampled, Sequel, Turn, Wait,
+    Catalogue, Delivery, End, Game, Move, Pair, Played, Quick, Record, Sampled, Turn, Wait,
     goes_on_with, may_fit,
 };
 use crate::search::Findings;

@@ -91,6 +91,27 @@ pub(super) fn at_wait(game: &Game, wait: &Wait, room: &mut Room) -> Played<Vec<P
             }
         }
     }
+    // A right test case need not look at the other port, so the right message stays away.
+    for receive in wait.receives().filter(|_| room.near > 0) {
+        let (recipe, sequel) = (
+            Recipe::Misdirected(receive.label()),
+            Sequel::InPlaceOf(receive.label()),
+        );
+        let message = game
+            .record
+            .as_deref()
+            .and_then(|it| wait.message_of(recipe, it));
+        let delay = receive.timing().opens_in;
+        if let Some(message) = message
+            && wait.is_one_deviation(&message, delay)?
+        {
+            plans.push(Plan {
+                recipe,
+                delay,
+                sequel: Some(sequel),
+            });
+        }
+    }
     room.near = room.near.saturating_sub(plans.len());
     room.far = room.far.saturating_sub(plans.len());
     Ok(plans)

@@ -64,9 +64,7 @@ impl Search<'_> {
                     Ok(turns.map(|(way, turn)| (way, turn, variation)).collect())
                 };
                 self.follow(&mut variants, number, &state, turns)?;
-                if is_new_place || variation != Variation::Value {
-                    self.probe(rules, number, &state)?;
-                }
+                self.probe(rules, number, &state)?;
                 if is_new_place {
                     self.words += size(&state);
                     variants.to_vary.push_back((number, state.into()));

@@ -282,7 +282,7 @@ impl Worker<'_> {
             let plans = plans::after_timers(wait, &recipes, &timers)?;
             self.follow_up(point, plans.into_iter().map(Task::Probe));
         }
-        if let Err(End::Outlived) = played {
+        if let (Err(End::Outlived), None) = (&played, plan.sequel) {
             let further = wait.further_probes(&probe, &timers, first_send).into_iter();
             let plans = further.map(|Probe { delay, sequel, .. }| Plan {
                 delay,

@@ -252,7 +252,7 @@ fn polling_is_a_hang_only_after_an_hour_and_undecided_past_the_limit() {
     let polled = probed(1, Some(120));
     assert_eq!(
         (&*summary(&polled), polled.runs, polled.sampled_times),
-        ("valid", 7, true)
+        ("valid", 35, true)
     );
     assert_eq!(summary(&probed(100, Some(3600))), "valid");
     assert_eq!(

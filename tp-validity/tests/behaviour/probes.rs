@@ -246,3 +246,22 @@ fn nothing_deviates_once_the_purpose_has_passed() {
     let table = "s: p?b -> w; after 1 -> fail; w: *?* -> w; after 1 -> pass";
     probe("p: in b from env; condition pass;", table, "valid");
 }
+
+#[test]
+fn the_right_message_comes_on_the_wrong_port() {
+    let chart =
+        "q: in h from env before a; p: label a; out a to env; in b from env; condition pass;";
+    let table = "s: q?h -> t; after 1 -> fail; t: p!a -> w; w: *?b -> pass; after 1 -> fail";
+    probe(chart, table, &lax("q?h p!a q?b"));
+}
+
+#[test]
+fn a_table_may_not_take_another_remembered_value() {
+    let chart =
+        purpose("p: in a(1..9 =: x, 1..9 =: y) from env; in b(y) from env; condition pass;");
+    let table = table(
+        "s: p?a(1..9 =: x, 1..9 =: y) -> w; after 1 -> fail; w: p?b((x | y)) -> pass; after 1 -> fail",
+    );
+    let validation = validate_table(&chart, &table, &options(|it| it.probe = true));
+    assert_eq!(summary(&validation), lax("p?a(9, 1) p?b(9)"));
+}

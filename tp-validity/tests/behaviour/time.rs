@@ -483,3 +483,59 @@ fn a_message_with_no_time_does_not_wait_for_the_end_of_a_range_that_is_polled() 
         w: q?b -> pass; after 5 since start -> fail; after 1 -> w";
     check(chart, table, "valid");
 }
+
+#[test]
+fn a_send_is_put_off_where_a_later_constraint_needs_it() {
+    let chart = "p: label a; out a to env; label b; out b to env;
+        in c from env; time a [5, 7], b [0, 2]; condition pass;";
+    check(
+        chart,
+        "s: p!a -> w; w: after 4 -> t; t: p!b -> x; x: p?c -> pass; after 2 -> fail",
+        "valid",
+    );
+}
+
+#[test]
+fn the_sut_waits_where_a_later_constraint_needs_it() {
+    let chart = "p: label a; out a to env; label b; in b from env;
+        in c from env; time a [5, 7], b [0, 2]; condition pass;";
+    let table = "s: p!a -> w; w: p?b -> m; m: mark b -> x; x: after 5 since start -> y; after 2 since b -> fail;
+        y: p?c -> pass; after 2 since b -> fail; after 7 since start -> fail";
+    check(chart, table, "valid");
+}
+
+#[test]
+fn a_late_message_leaves_the_next_one_more_than_a_moment() {
+    let chart = "p: label a; out a to env; label b; in b from env;
+        in c from env; time a [0, 3], b [1, 2]; condition pass;";
+    let table = "s: p!a -> w; w: p?b -> x; x: *?* -> fail; after 1 -> y; y: p?c -> pass; after 3 since start -> fail";
+    check(chart, table, "valid");
+}
+
+#[test]
+fn a_timer_without_a_duration_leaves_time_for_a_deadline() {
+    let chart = "p: label a; out a to env; starttimer T; timeout T; out b to env; time a [1, 3]; condition pass;";
+    check(
+        chart,
+        "s: p!a -> w; w: after 2 -> t; t: p!b -> pass",
+        "valid",
+    );
+}
+
+#[test]
+fn a_message_that_is_due_at_one_moment_may_follow_a_late_one() {
+    let chart =
+        "p: label a; out a to env; in b from env; in c from env; time a [1, 1]; condition pass;";
+    check(chart, "s: p!a -> w; w: p?b -> x; x: p?c -> pass", "valid");
+}
+
+#[test]
+fn a_window_that_opens_with_a_timer_does_not_race_with_its_unseen_expiry() {
+    let chart = "p: label a; out a to env; starttimer T [2, 4];
+        alt begin; in b from env; time a [2, 7]; alt; timeout T; in c from env; alt end; condition pass;";
+    check(
+        chart,
+        "s: p!a -> w; w: after 2 -> x; x: p?c -> pass",
+        "valid",
+    );
+}
