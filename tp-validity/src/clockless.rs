@@ -56,6 +56,10 @@ impl Tester for Watched<'_> {
         self.tester.foreign_messages(port)
     }
 
+    fn accepted_messages(&self, port: &str) -> Vec<String> {
+        self.tester.accepted_messages(port)
+    }
+
     fn sample(&self, port: &str, message: &str, at: usize, field: Option<&str>) -> Option<Value> {
         self.tester.sample(port, message, at, field)
     }

@@ -20,6 +20,12 @@ pub trait Tester: Sync {
         vec!["tpv_unknown".to_owned()]
     }
 
+    /// Names of messages that the test case is known to take on `port`. Probes send each of them that
+    /// the purpose does not have there.
+    fn accepted_messages(&self, _port: &str) -> Vec<String> {
+        Vec::new()
+    }
+
     /// A value for a parameter that the purpose leaves open, if the test case knows its type. The
     /// parameter is the one called `field`, or else the one at `position`, counted from 0.
     fn sample(

@@ -14,8 +14,9 @@ use crate::Message;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Recipe {
     Silence,
-    /// A message that the purpose does not have, on the port of this label.
-    Unknown(u32),
+    /// A message that the purpose does not have, on the port of this label; and its number among
+    /// those.
+    Unknown(u32, u32),
     /// The message with this label.
     Right(u32),
     /// The same on another port.
@@ -82,7 +83,11 @@ impl Wait<'_> {
     pub fn near_recipes(&self, record: &Record) -> Recipes {
         let mut ports = FxHashSet::default();
         let unknown = self.listening().filter(|it| ports.insert(it.port()));
-        let mut recipes: Vec<_> = unknown.map(|it| Recipe::Unknown(it.label())).collect();
+        let mut recipes = Vec::new();
+        for next in unknown {
+            let count = self.unknown_messages(next.port()).count() as u32;
+            recipes.extend((0..count).map(|number| Recipe::Unknown(next.label(), number)));
+        }
         // Of two equal messages the first is kept, and only the right one is also sent late.
         recipes.extend(self.receives().map(|it| Recipe::Right(it.label())));
         recipes.extend(record.last_received.map(Recipe::Repeated));
@@ -119,10 +124,10 @@ impl Wait<'_> {
         self.with_messages(later, record)
     }
 
-    /// The receives and timeouts that may be next.
+    /// The actions that the test case may be waiting for: all but the sends that have no time.
     pub fn listening(&self) -> impl Iterator<Item = Expectation<'_>> {
         let next = self.outlook.expectations();
-        next.filter(|it| it.direction() != Direction::Send)
+        next.filter(|it| it.direction() != Direction::Send || it.timing().place.is_some())
     }
 
     /// The message that `recipe` names in the run of `record`. None for silence.
@@ -130,7 +135,10 @@ impl Wait<'_> {
         let sampler = self.pair.sampler();
         match recipe {
             Recipe::Silence => None,
-            Recipe::Unknown(label) => self.unknown_message(self.outlook.find(label)?.port()),
+            Recipe::Unknown(label, number) => {
+                let port = self.outlook.find(label)?.port();
+                self.unknown_messages(port).nth(number as usize)
+            }
             Recipe::Right(label) => match self.outlook.find(label) {
                 Some(receive) => sampler.likeness(receive.template(), receive.bindings()),
                 None => sampler.likeness(self.pair.catalogue.find(label)?, &record.bindings),
@@ -149,12 +157,19 @@ impl Wait<'_> {
         }
     }
 
-    /// A message that `port` can carry, and that the purpose does not have there.
-    pub fn unknown_message(&self, port: &str) -> Option<Message> {
-        let mut names = self.pair.tester.foreign_messages(port).into_iter();
-        Some(Message {
+    /// Messages that the purpose does not have on `port`: one that the port can carry, and those that
+    /// the test case is known to take.
+    pub fn unknown_messages(&self, port: &str) -> impl Iterator<Item = Message> {
+        let is_unknown = move |name: &String| self.pair.catalogue.named(port, name).is_empty();
+        let foreign = self.pair.tester.foreign_messages(port).into_iter();
+        let accepted = self.pair.tester.accepted_messages(port).into_iter();
+        let names = foreign
+            .filter(is_unknown)
+            .take(1)
+            .chain(accepted.filter(is_unknown));
+        names.map(move |name| Message {
             port: port.to_owned(),
-            name: names.find(|name| self.pair.catalogue.named(port, name).is_empty())?,
+            name,
             arguments: Vec::new(),
         })
     }

@@ -117,8 +117,8 @@ pub(super) fn at_wait(game: &Game, wait: &Wait, room: &mut Room) -> Played<Vec<P
     Ok(plans)
 }
 
-/// The probes that send a message just after its deadline.
-pub(super) fn late(game: &Game, wait: &Wait) -> Played<Vec<Plan>> {
+/// The probes that send a message just outside its window.
+pub(super) fn mistimed(game: &Game, wait: &Wait) -> Played<Vec<Plan>> {
     let mut plans = Vec::new();
     for receive in wait.receives() {
         let recipe = Recipe::Right(receive.label());
@@ -126,8 +126,7 @@ pub(super) fn late(game: &Game, wait: &Wait) -> Played<Vec<Plan>> {
             .record
             .as_deref()
             .and_then(|it| wait.message_of(recipe, it));
-        let moments = wait.just_outside(&receive);
-        for delay in moments.filter(|&it| it > receive.timing().opens_in) {
+        for delay in wait.just_outside(&receive) {
             if let Some(message) = &message
                 && !wait.allows(message, delay)?
             {

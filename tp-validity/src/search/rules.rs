@@ -92,7 +92,7 @@ impl<'a> Rules<'a> {
                 continue;
             };
             for port in self.ports(wait, cursor, pattern) {
-                let unknown = || wait.unknown_message(port).map(|it| it.name);
+                let unknown = || wait.unknown_messages(port).next().map(|it| it.name);
                 let Some(name) = pattern.name.clone().or_else(unknown) else {
                     continue;
                 };

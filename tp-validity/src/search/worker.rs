@@ -226,7 +226,7 @@ impl Worker<'_> {
         } else if self.pair.options.probe && !self.report.is_varied {
             opening.probes = plans::at_wait(game, &wait, &mut self.room)?;
         } else if self.pair.options.probe && self.is_slow {
-            opening.probes = plans::late(game, &wait)?;
+            opening.probes = plans::mistimed(game, &wait)?;
         }
         let point = opening.point;
         self.report.openings.push(opening);

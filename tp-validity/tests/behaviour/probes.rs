@@ -265,3 +265,10 @@ fn a_table_may_not_take_another_remembered_value() {
     let validation = validate_table(&chart, &table, &options(|it| it.probe = true));
     assert_eq!(summary(&validation), lax("p?a(9, 1) p?b(9)"));
 }
+
+#[test]
+fn a_pause_before_a_timed_send_is_probed() {
+    let chart = "p: label a; out a to env; out b to env; time a [2, 2]; condition pass;";
+    let table = "s: p!a -> w; w: *?* -> pass; after 2 -> t; t: p!b -> pass";
+    probe(chart, table, &lax("p!a p?tpv_unknown"));
+}

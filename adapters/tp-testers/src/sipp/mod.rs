@@ -96,6 +96,11 @@ impl Tester for SippScenario {
         names.iter().map(|&name| name.to_owned()).collect()
     }
 
+    fn accepted_messages(&self, _port: &str) -> Vec<String> {
+        let outline = self.outline();
+        outline.final_responses.iter().map(u16::to_string).collect()
+    }
+
     fn takes_quick_answers(&self) -> bool {
         true
     }

@@ -1,5 +1,6 @@
 //! The little that we read of a scenario. SIPp accepts much that is not XML, and so does this.
 
+use std::collections::BTreeSet;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
@@ -13,6 +14,8 @@ pub(super) struct Outline {
     pub twin_command: Option<usize>,
     /// Whether a step receives a response.
     pub expects_response: bool,
+    /// The codes of the final responses that steps receive.
+    pub final_responses: BTreeSet<u16>,
     /// Whether the file begins as SIPp demands.
     pub has_declaration: bool,
 }
@@ -46,6 +49,9 @@ impl Outline {
         for (offset, tag) in tags(text) {
             let name = name_of(tag);
             outline.expects_response |= name == "recv" && tag.contains("response");
+            let code =
+                response_code(tag).filter(|code| name == "recv" && (200..700).contains(code));
+            outline.final_responses.extend(code);
             line += text[counted..offset].matches('\n').count();
             counted = offset;
             match name {
@@ -68,6 +74,11 @@ fn read(path: &Path, limit: u64) -> String {
         let _ = File::open(path).and_then(|file| file.take(limit).read_to_end(&mut bytes));
     }
     String::from_utf8_lossy(&bytes).into_owned()
+}
+
+fn response_code(tag: &str) -> Option<u16> {
+    let (_, rest) = tag.split_once("response=")?;
+    rest.split(['"', '\'']).nth(1)?.parse().ok()
 }
 
 /// That of an end tag begins with `/`.

@@ -141,3 +141,28 @@ fn a_finding_says_that_a_request_was_another_calls() {
     let events = "?REGISTER(Call_ID:=a); !200; ?MESSAGE(Call_ID:=a); condition pass;";
     check(events, steps, "", "valid");
 }
+
+#[test]
+#[ignore = "needs sipp"]
+fn a_second_refusal_is_no_retransmission_of_the_first() {
+    let events = "!REGISTER; ?423; !REGISTER; ?200; condition pass;";
+    let steps = |more| format!("!REGISTER*, ?423, !REGISTER*, {more}?200, <label id=\"end\"/>");
+    check(events, &steps(""), "", "valid");
+    check(
+        events,
+        &steps("?423 optional=\"true\" next=\"end\", "),
+        "",
+        "lax passes-on-deviation: p!REGISTER p?423 p!REGISTER ~duplicate:p?423",
+    );
+}
+
+#[test]
+#[ignore = "needs sipp"]
+fn a_response_that_only_the_scenario_has_is_probed() {
+    check(
+        "!OPTIONS; ?404; condition pass;",
+        "!OPTIONS*, ?200 optional=\"true\" next=\"end\", ?404, <label id=\"end\"/>",
+        "",
+        "lax passes-on-deviation: p!OPTIONS ~unknown:p?200",
+    );
+}

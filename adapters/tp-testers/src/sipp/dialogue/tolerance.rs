@@ -15,8 +15,9 @@ impl Dialogue {
             // The chart asks for this message, and for more of it than SIP does.
             (DeviationKind::WrongValue, _) => self.names_other_call(message),
             (DeviationKind::Late, _) => false,
-            // Over UDP any message may be retransmitted (RFC 3261, 17).
-            (DeviationKind::Duplicate, _) => true,
+            // Over UDP any request may be retransmitted (RFC 3261, 17). A response that has come before
+            // is a new one if it answers a new request.
+            (DeviationKind::Duplicate, Err(_)) => true,
             (_, Ok(code)) => self.tolerates_response(kind, code, message),
             (_, Err(_)) => self.tolerates_request(kind, message),
         }
@@ -43,7 +44,7 @@ impl Dialogue {
         }
         // Transactions end in any order, such as a CANCEL and its INVITE.
         let open = self.incoming.iter().filter(|it| it.is_open);
-        kind == DeviationKind::Early && open.count() > 1
+        matches!(kind, DeviationKind::Early | DeviationKind::Duplicate) && open.count() > 1
     }
 
     fn tolerates_request(&self, kind: DeviationKind, request: &Message) -> bool {
