@@ -4,27 +4,29 @@
 //! are tried again only where it leads the table or the purpose to a state that is new. So they add
 //! runs and do not multiply them.
 
+use std::cell::OnceCell;
 use std::collections::VecDeque;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::rc::Rc;
 use std::sync::Arc;
 
+use msc_semantics::play::Timing;
 use rustc_hash::FxHashSet;
 
 use super::merged::{Cut, Search, State, Way, size};
 use super::rules::Rules;
-use crate::referee::{Delivery, End, Move, Played, Turn, Wait};
+use crate::referee::{Delivery, Move, Played, Turn, Wait};
 
-/// How a run has varied.
+/// When the messages behind a variation come.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Variation {
-    Value,
-    /// One message was late, and the others are as early as they may be.
-    Delay,
-    /// Once a message was late, each later one is as late as it may be. A timer that the table
-    /// fails to restart shows only then.
-    Delays,
+enum Pace {
+    Earliest,
+    /// A timer that the table fails to restart shows only if, after a late message, the next is late too.
+    Latest,
 }
+
+/// Each with the paces at which runs go on behind it.
+type Turns = Vec<(Way, Rc<Turn>, Vec<Pace>)>;
 
 /// States behind a variation can be large and many, so only their digests are kept.
 type Digest = (u64, u64);
@@ -35,7 +37,7 @@ struct Variants {
     /// The pairs of states without their values and times.
     places: FxHashSet<Digest>,
     to_vary: VecDeque<(u32, Arc<State>)>,
-    to_follow: VecDeque<(u32, State, Variation)>,
+    to_follow: VecDeque<(u32, State, Pace)>,
 }
 
 impl Search<'_> {
@@ -47,7 +49,7 @@ impl Search<'_> {
         while let Some((number, state)) = variants.to_vary.pop_front() {
             let turns = |search: &mut Self, wait: &Wait| search.variant_turns(rules, wait, &state);
             self.follow(&mut variants, number, &state, turns)?;
-            while let Some((number, state, variation)) = variants.to_follow.pop_front() {
+            while let Some((number, state, pace)) = variants.to_follow.pop_front() {
                 if variants.places.is_empty() {
                     variants
                         .places
@@ -57,11 +59,11 @@ impl Search<'_> {
                 let turns = |search: &mut Self, wait: &Wait| {
                     search.examine(number, wait)?;
                     let moves = wait.moves().map(|(choice, _)| match choice {
-                        Move::Deliver(label) if variation == Variation::Delays => Move::Late(label),
+                        Move::Deliver(label) if pace == Pace::Latest => Move::Late(label),
                         _ => choice,
                     });
                     let turns = search.turns(wait, moves)?.into_iter();
-                    Ok(turns.map(|(way, turn)| (way, turn, variation)).collect())
+                    Ok(turns.map(|(way, turn)| (way, turn, vec![pace])).collect())
                 };
                 self.follow(&mut variants, number, &state, turns)?;
                 self.probe(rules, number, &state)?;
@@ -80,106 +82,82 @@ impl Search<'_> {
         variants: &mut Variants,
         number: u32,
         state: &State,
-        list: impl FnOnce(&mut Self, &Wait) -> Played<Vec<(Way, Rc<Turn>, Variation)>>,
+        list: impl FnOnce(&mut Self, &Wait) -> Played<Turns>,
     ) -> Result<(), Cut> {
         let Some((wait, turns)) = self.list_at(number, state, list)? else {
             return Ok(());
         };
-        for (way, turn, variation) in turns {
+        for (way, turn, paces) in turns {
             self.spend(state, &wait)?;
             let origin = Some((number, way));
             let Some(next) = self.make(&origin, state, &wait, &turn) else {
                 continue;
             };
-            let is_slow = variation == Variation::Delays;
-            if self.visited.contains(&next) || !variants.seen.insert(digest(&(&next, is_slow))) {
-                self.runs += 1;
-                continue;
+            let (count, is_plain) = (variants.to_follow.len(), self.visited.contains(&next));
+            for &pace in paces.iter().filter(|_| !is_plain) {
+                if (variants.seen).insert(digest(&(&next, pace))) {
+                    let number = self.origins.len() as u32;
+                    self.origins.push(origin.clone());
+                    variants.to_follow.push_back((number, next.clone(), pace));
+                }
             }
-            let number = self.origins.len() as u32;
-            self.origins.push(origin);
-            variants.to_follow.push_back((number, next, variation));
+            self.runs += u64::from(variants.to_follow.len() == count);
         }
         Ok(())
     }
 
     /// The turns that differ from a delivery in its values or in its time.
-    fn variant_turns(
-        &mut self,
-        rules: &Rules,
-        wait: &Wait,
-        state: &State,
-    ) -> Played<Vec<(Way, Rc<Turn>, Variation)>> {
-        let mut turns = Vec::new();
-        let mut add = |delivery: Delivery, variation| {
-            let turn = Turn::Deliver(delivery);
-            turns.push((Way::Turn(turn.clone().into()), Rc::new(turn), variation));
-        };
-        let mut timers = None;
+    fn variant_turns(&mut self, rules: &Rules, wait: &Wait, state: &State) -> Played<Turns> {
+        let mut turns = Turns::new();
+        let timers = OnceCell::new();
         for receive in wait.variable_receives() {
-            let label = receive.label();
-            let Some(Turn::Deliver(first)) = wait.turn(Move::Deliver(label))? else {
-                return Err(End::Finished);
+            let Some(Turn::Deliver(first)) = wait.turn(Move::Deliver(receive.label()))? else {
+                continue;
+            };
+            let mut add = |message, delay, paces| {
+                let label = first.label;
+                let turn = Turn::Deliver(Delivery {
+                    label,
+                    message,
+                    delay,
+                });
+                turns.push((Way::Turn(turn.clone().into()), Rc::new(turn), paces));
             };
             let (earliest, latest) = wait.window(&receive)?;
-            self.sampled.times |= earliest < latest || receive.timing().place.is_some();
             let is_open = self.pair.sampler().is_open(&receive);
+            self.sampled.times |= earliest < latest || receive.timing().place.is_some();
             self.sampled.values |= is_open;
             // Each state that the table waits in while the message may come, with a moment in it.
             let mut moments = vec![(earliest, &state.1)];
             if !latest.is_zero() {
-                let timers = timers.get_or_insert_with(|| self.timers_in_silence(state, wait));
+                let timers = timers.get_or_init(|| self.timers_in_silence(state, wait));
                 for (at, cursor) in timers.iter().filter(|it| it.0 < latest) {
                     match *at <= earliest {
                         true => moments[0].1 = cursor,
-                        false => moments.push((*at + msc_semantics::play::Timing::TICK, cursor)),
+                        false => moments.push((*at + Timing::TICK, cursor)),
                     }
                 }
             }
             for (index, &(delay, cursor)) in moments.iter().enumerate() {
-                let variation = if index == 0 {
-                    Variation::Value
-                } else {
-                    Variation::Delay
-                };
                 let messages = match is_open {
                     true => rules.values(&receive, cursor)?,
                     false => vec![first.message.clone()],
                 };
-                for message in messages {
-                    // The greatest delay stands for the last state.
-                    let is_made = index == 0 || index + 1 == moments.len();
-                    if message != first.message || !is_made {
-                        add(
-                            Delivery {
-                                label,
-                                message,
-                                delay,
-                            },
-                            variation,
-                        );
-                    }
+                // The least and the greatest delay bring the first message to the first and last state.
+                let has_first = index == 0 || index + 1 == moments.len();
+                for message in messages
+                    .into_iter()
+                    .filter(|it| !has_first || *it != first.message)
+                {
+                    add(message, delay, vec![Pace::Earliest]);
                 }
             }
             if earliest < latest {
-                let late = Delivery {
-                    delay: latest,
-                    ..first
-                };
-                add(late.clone(), Variation::Delay);
-                let mut later = state.0.progress.clone();
-                later.elapse(latest);
-                // Unless something is left that could be late too, it would be the same run.
-                let outlook = self.pair.purpose.outlook(&later)?;
-                let next = outlook.find(label).map(|it| it.after_any());
-                if next.is_some_and(|it| {
-                    self.pair
-                        .purpose
-                        .outlook(&it)
-                        .is_ok_and(|it| it.verdict().is_none())
-                }) {
-                    add(late, Variation::Delays);
-                }
+                add(
+                    first.message.clone(),
+                    latest,
+                    vec![Pace::Earliest, Pace::Latest],
+                );
             }
         }
         Ok(turns)

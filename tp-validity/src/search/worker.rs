@@ -221,9 +221,11 @@ impl Worker<'_> {
             opening.moves.shrink_to_fit();
             self.report.has_dropped |= opening.moves.len() < count;
         }
+        // A test case that still waits then may have ignored just this value of a bad answer.
+        let has_ended = wait.outlook.verdict().is_some();
         if self.pair.options.probe && self.known.is_saturated {
             self.report.has_dropped = true;
-        } else if self.pair.options.probe && !self.report.is_varied {
+        } else if self.pair.options.probe && (!self.report.is_varied || has_ended) {
             opening.probes = plans::at_wait(game, &wait, &mut self.room)?;
         } else if self.pair.options.probe && self.is_slow {
             opening.probes = plans::mistimed(game, &wait)?;

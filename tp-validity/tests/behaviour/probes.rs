@@ -272,3 +272,10 @@ fn a_pause_before_a_timed_send_is_probed() {
     let table = "s: p!a -> w; w: *?* -> pass; after 2 -> t; t: p!b -> pass";
     probe(chart, table, &lax("p!a p?tpv_unknown"));
 }
+
+#[test]
+fn the_good_answer_comes_after_any_value_of_the_bad_one() {
+    let chart = "p: alt begin; in ok from env; condition pass; alt; in no(1..3) from env; condition fail; alt end;";
+    let table = "s: p?ok -> pass; p?no(2) -> s; *?* -> fail; after 1 -> fail";
+    probe(chart, table, &lax("p?no(2) p?ok"));
+}
