@@ -200,6 +200,16 @@ impl Builder<'_> {
             };
             rules.push(rule(trigger, target));
         }
+        // An SUT that takes longer would make the test case break a constraint.
+        let later_sends = outlook.deadlines_of_later_sends().into_iter();
+        let deadlines = later_sends.filter_map(|it| closing(it, grace));
+        for (clock, reading) in deadlines
+            .filter(|_| receives.clone().next().is_some())
+            .collect::<Passed>()
+        {
+            let trigger = Trigger::AfterMark(reading, clock.into());
+            rules.push(rule(trigger, Target::Verdict(Verdict::Fail)));
+        }
         if rules.len() == others {
             rules.push(rule(
                 generous_guard(outlook),
@@ -342,7 +352,11 @@ fn closings(
         .clock_bounds()
         .into_iter()
         .filter(move |_| is_receive);
-    bounds.filter_map(move |it| Some((it.clock, (it.latest? + grace).max(Timing::TICK))))
+    bounds.filter_map(move |it| closing(it, grace))
+}
+
+fn closing(bound: ClockBound, grace: Duration) -> Option<(String, Duration)> {
+    Some((bound.clock, (bound.latest? + grace).max(Timing::TICK)))
 }
 
 fn generous_guard(outlook: &Outlook) -> Trigger {

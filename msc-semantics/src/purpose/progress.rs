@@ -5,7 +5,7 @@ use std::time::Duration;
 use msc_syntax::Place;
 use smallvec::{SmallVec, smallvec};
 
-use super::context::Context;
+use super::context::{ClockBound, Context};
 use super::{Expectation, Purpose, TooComplex};
 use crate::Verdict;
 use crate::behaviour::{
@@ -225,6 +225,23 @@ impl<'a> Outlook<'a> {
             events.filter_map(|event| context.timing(behaviour, event).closes_in)
         });
         deadlines.min()
+    }
+
+    /// The deadlines, in terms of clocks, of the sends that every branch has and that cannot be next.
+    pub fn deadlines_of_later_sends(&self) -> Vec<ClockBound> {
+        let behaviour = &*self.purpose.behaviour;
+        let [Thread { position, context }] = &self.progress.threads[..] else {
+            return Vec::new();
+        };
+        let sends = context
+            .events_with_deadline(behaviour, position)
+            .filter(|&event| {
+                behaviour.direction(event) == Direction::Send
+                    && position.has_taken(behaviour, behaviour.node(event).scope)
+                    && self.find(behaviour.label(event)).is_none()
+            });
+        let bounds = sends.flat_map(|event| context.clock_bounds(behaviour, event));
+        bounds.filter(|bound| bound.latest.is_some()).collect()
     }
 
     /// How long the SUT can stay silent before it breaks a time constraint, or makes the tester

@@ -77,17 +77,19 @@ impl Expiries {
                 None => timeout.is_none() && wait.first_expiry.is_none(),
             };
             let wake = self.wake.as_ref().filter(|_| !is_about_to_wake);
-            // To wait for another wake must not cost the SUT a deadline.
-            let deadline = wait.outlook.first_deadline();
-            let wakes_again = timeout.is_some_and(|next| {
-                timing.closes_in.is_some_and(|end| next <= end)
-                    && deadline.is_none_or(|it| next < it)
-            });
+            let mut wakes_again = false;
+            if let (Some(_), Some(next), Some(end)) = (wake, timeout, timing.closes_in) {
+                // To wait for another wake must not cost what follows the timeout a deadline.
+                let later = next.saturating_add(Timing::TICK);
+                wakes_again = next <= end
+                    && (timer.deadline_behind().is_none()
+                        || wait.schedule(&timer).leaves_time(later)?);
+            }
             let has_other_reason = |wake: &Wake| {
                 let polls = match wake.state {
                     Some(state) => table.and_then(Cursor::state) == Some(state),
                     None if wake.is_regular => timeout.is_some_and(|it| it <= wake.sleep),
-                    None => timeout == Some(wake.sleep) && deadline.is_none(),
+                    None => timeout == Some(wake.sleep) && timer.deadline_behind().is_none(),
                 };
                 polls || wake.due.iter().any(|&it| it != label) || open.clone().nth(1).is_some()
             };

@@ -89,7 +89,7 @@ impl Wait<'_> {
         Ok(needed.unwrap_or(earliest(&timing)))
     }
 
-    fn schedule(&self, action: &Expectation) -> Schedule<'_> {
+    pub(super) fn schedule(&self, action: &Expectation) -> Schedule<'_> {
         Schedule {
             purpose: self.pair.purpose,
             progress: &self.situation.progress,

@@ -58,7 +58,7 @@ impl Frontier {
                 _ => self.follow_ups.push_back(job(point, task)),
             }
         }
-        for opening in report.openings {
+        for (index, opening) in report.openings.into_iter().enumerate() {
             let fork = |rivals, untried| Fork {
                 path: Arc::clone(&path),
                 point: opening.point,
@@ -70,8 +70,12 @@ impl Frontier {
             let probes = opening.probes.into_iter();
             let probes = probes.map(|plan| job(opening.point, Task::Probe(plan)));
             if report.is_varied {
-                if !self.plain_states.contains(&opening.state) {
+                let is_remembered = !self.plain_states.contains(&opening.state);
+                // Right behind the difference, the test case may remember it though the purpose does not.
+                if is_remembered || index == 0 {
                     self.probes[1].extend(probes);
+                }
+                if is_remembered {
                     let fork = has_moves.then(|| fork(opening.rivals, opening.moves));
                     self.after_variants
                         .extend(fork.map(|it| (opening.state, it)));

@@ -279,3 +279,18 @@ fn the_good_answer_comes_after_any_value_of_the_bad_one() {
     let table = "s: p?ok -> pass; p?no(2) -> s; *?* -> fail; after 1 -> fail";
     probe(chart, table, &lax("p?no(2) p?ok"));
 }
+
+#[test]
+fn a_window_is_probed_behind_a_late_message_that_the_purpose_has_forgotten() {
+    let chart = "p: out a to env; in b from env; time [@0, @9]; label c; out c to env;
+        in d from env; time c [2, 5]; condition pass;";
+    let table = table(
+        "s: p!a -> w; w: p?b -> t; after 9 -> fail; t: p!c -> m; m: mark c -> x;
+         x: after 2 since start -> y; y: p?d -> pass; after 5 since c -> fail",
+    );
+    let validation = validate(&purpose(chart), &table, &options(|it| it.probe = true));
+    assert_eq!(
+        summary(&validation),
+        lax("p!a +8.999999s p?b p!c +1.999999s p?d")
+    );
+}

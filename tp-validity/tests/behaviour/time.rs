@@ -539,3 +539,12 @@ fn a_window_that_opens_with_a_timer_does_not_race_with_its_unseen_expiry() {
         "valid",
     );
 }
+
+#[test]
+fn a_timer_with_a_range_expires_in_time_for_the_deadline_behind_it() {
+    let chart =
+        "p: label a; out a to env; starttimer T [1, 3]; timeout T; starttimer U [1, 3]; timeout U;
+        in b from env; time a [1, 3]; condition pass;";
+    let table = "s: p!a -> t; t: after 1 -> u; u: after 1 -> w; w: p?b -> pass; after 1 -> fail";
+    check(chart, table, "valid");
+}
