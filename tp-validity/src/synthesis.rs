@@ -1,7 +1,8 @@
 //! Theorem 1: every well-formed purpose has a valid test case.
 //!
-//! It is the one that sends as soon as it may without making a later constraint impossible, and otherwise takes whatever the purpose allows. It
-//! fails any other message, and an SUT that stays silent for too long.
+//! It is the one that sends as soon as it may without making a later constraint impossible, and
+//! otherwise takes whatever the purpose allows. It fails any other message, and an SUT that stays
+//! silent for too long.
 
 use std::cell::Cell;
 use std::collections::{BTreeSet, VecDeque};
@@ -347,12 +348,15 @@ fn closings(
     message: &Expectation,
     grace: Duration,
 ) -> impl Iterator<Item = (String, Duration)> + use<> {
-    let is_receive = message.direction() == Direction::Receive;
-    let bounds = message
-        .clock_bounds()
-        .into_iter()
-        .filter(move |_| is_receive);
-    bounds.filter_map(move |it| closing(it, grace))
+    let mut bounds = Vec::new();
+    if message.direction() == Direction::Receive {
+        bounds = message.clock_bounds();
+        // Where it is certain, `deadlines_of_later_sends` ends the whole test.
+        if !message.is_certain() {
+            bounds.extend(message.deadlines_of_sends_behind());
+        }
+    }
+    bounds.into_iter().filter_map(move |it| closing(it, grace))
 }
 
 fn closing(bound: ClockBound, grace: Duration) -> Option<(String, Duration)> {

@@ -138,6 +138,27 @@ impl<'a> Expectation<'a> {
         deadlines.max()
     }
 
+    /// The deadlines, in terms of clocks, of the sends that are sure to follow it and have to wait
+    /// for it.
+    pub fn deadlines_of_sends_behind(&self) -> Vec<ClockBound> {
+        let (behaviour, [offer]) = (self.behaviour(), self.offers) else {
+            return Vec::new();
+        };
+        if behaviour.clocks.bounds.is_empty() {
+            return Vec::new();
+        }
+        let thread = self.thread_for(offer);
+        let Thread { position, context } = &*thread;
+        let events = context.events_with_deadline(behaviour, position);
+        let sends = events.filter(|&event| {
+            behaviour.direction(event) == Direction::Send
+                && position.has_taken(behaviour, behaviour.node(event).scope)
+                && behaviour.may_precede(offer.event, event)
+        });
+        let bounds = sends.flat_map(|event| context.clock_bounds(behaviour, event));
+        bounds.filter(|bound| bound.latest.is_some()).collect()
+    }
+
     /// Its message as the chart writes it.
     pub fn template(&self) -> MessageTemplate<'a> {
         MessageTemplate::new(self.behaviour(), self.offers[0].event)

@@ -141,6 +141,16 @@ impl Wait<'_> {
                     && it.after(&message.arguments).is_ok()
             })
         };
+        let may_be_in_time = |&(label, left): &(u32, Duration)| {
+            self.pair.catalogue.find(label).is_some_and(|it| {
+                (it.port, it.name) == (message.port.as_str(), message.name.as_str())
+                    && delay <= left
+                    && may_fit(it.arguments, &message.arguments)
+            })
+        };
+        if self.situation.maybe_in_time.iter().any(may_be_in_time) {
+            return Ok(true);
+        }
         if delay.is_zero() && self.has_only_receives {
             return Ok(fits(&self.outlook));
         }

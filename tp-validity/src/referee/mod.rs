@@ -71,6 +71,9 @@ pub(crate) struct Situation {
     pub progress: Progress,
     /// The time until the test case's next timer.
     pub timeout: Option<Duration>,
+    /// The receives that a timeout has ruled out, though the test case may have woken for another
+    /// reason: each label with the time until the timer must have expired. No probe plays them.
+    pub maybe_in_time: Vec<(u32, Duration)>,
 }
 
 /// Why a run does not go on.
@@ -113,6 +116,7 @@ impl<'a> Pair<'a> {
         Situation {
             progress: self.purpose.start(),
             timeout: None,
+            maybe_in_time: Vec::new(),
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use msc_semantics::play::{Direction, Timing};
+use msc_semantics::play::{Direction, Expectation, Progress, Timing};
 
 use super::expiries::{Expiries, has_opened, has_to_act};
 use super::judge::Wake;
@@ -84,6 +84,7 @@ impl Game<'_> {
                 if let Some(record) = &mut self.record {
                     record.note_event(&timer);
                 }
+                self.note_maybe_in_time(&wait, &timer, &next)?;
                 return self.advance(next);
             }
             if !wait.allows_silence() {
@@ -120,6 +121,24 @@ impl Game<'_> {
         }
     }
 
+    /// A test case that wakes again before `timer` must have expired may still be waiting for what
+    /// the timeout rules out.
+    fn note_maybe_in_time(&mut self, wait: &Wait, timer: &Expectation, next: &Progress) -> Played {
+        let wakes_by = |end: &Duration| wait.situation.timeout.is_some_and(|it| it <= *end);
+        let Some(end) = timer.timing().closes_in.filter(wakes_by) else {
+            return Ok(());
+        };
+        let after = self.pair.purpose.outlook(next)?;
+        for receive in offered(&wait.outlook, Direction::Receive) {
+            let (label, own_end) = (receive.label(), receive.timing().closes_in);
+            if after.find(label).is_none() && self.pair.catalogue.find(label).is_some() {
+                let left = own_end.map_or(end, |it| it.min(end));
+                self.situation.maybe_in_time.push((label, left));
+            }
+        }
+        Ok(())
+    }
+
     /// Tells whether the test case has sent anything. `wake` applies if its timer expires.
     fn pass(&mut self, duration: Duration, wake: Wake) -> Played<bool> {
         let is_woken = self.situation.timeout == Some(duration);
@@ -129,6 +148,10 @@ impl Game<'_> {
 
     pub(super) fn elapse(&mut self, duration: Duration) -> Result<(), TesterError> {
         self.situation.progress.elapse(duration);
+        self.situation.maybe_in_time.retain_mut(|(_, left)| {
+            *left = left.saturating_sub(duration);
+            !left.is_zero()
+        });
         self.wakes.now = self.wakes.now.saturating_add(duration);
         if let Some(record) = &mut self.record {
             record.note(Action::Elapse(duration));

@@ -1,4 +1,4 @@
-use tp_validity::{DeviationKind, replay, validate, validate_table};
+use tp_validity::{DeviationKind, Step, replay, validate, validate_table};
 
 use crate::{check_with, options, purpose, summary, table};
 
@@ -293,4 +293,34 @@ fn a_window_is_probed_behind_a_late_message_that_the_purpose_has_forgotten() {
         summary(&validation),
         lax("p!a +8.999999s p?b p!c +1.999999s p?d")
     );
+}
+
+#[test]
+fn a_test_case_may_wake_once_within_the_range_of_a_timer() {
+    let chart = "p: out a to env; starttimer T [1, 3];
+        alt begin; in b from env; stoptimer T; condition pass; alt; timeout T; condition fail; alt end;
+        q: in c from env; time [@5, @6]; condition pass;";
+    let table = "s: p!a -> w; w: p?b -> x; *?* -> fail; after 1 -> v;
+        v: p?b -> x; *?* -> fail; after 1.5 -> y;
+        x: *?* -> fail; after 5 since start -> xx; xx: q?c -> pass; *?* -> fail; after 1 -> fail;
+        y: *?* -> fail; after 5 since start -> yy; yy: *?* -> fail; after 1 -> fail";
+    probe(chart, table, "valid");
+}
+
+#[test]
+fn a_synthesised_table_refuses_an_answer_that_leaves_no_time_for_the_send_behind_it() {
+    let chart = purpose(
+        "p: label a; out a to env; starttimer T [4];
+         exc begin; timeout T; condition inconc; exc end;
+         in b from env; stoptimer T; out c to env; time a [2, 2]; condition pass;",
+    );
+    let options = options(|it| it.probe = true);
+    let table = tp_validity::synthesise(&chart, &options).unwrap();
+    let mut run = tp_validity::Tester::start(&table).unwrap();
+    let mut next_timer = || loop {
+        if let Step::Wait { timeout } = run.step().unwrap() {
+            break timeout;
+        }
+    };
+    assert_eq!(next_timer(), Some(std::time::Duration::from_secs(2)));
 }

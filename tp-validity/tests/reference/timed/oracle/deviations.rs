@@ -85,7 +85,10 @@ impl Search<'_, '_> {
                 let due = (self.domain).right(pattern, &at.variables, &at.table_variables);
                 pattern.bind(&due[0], &mut bound.variables);
             }
-            if is_next || matches && (self.runs == Runs::All || is_ruled_out()) {
+            // A variable of the pattern may be forgotten by now.
+            let may_stand_for =
+                self.runs == Runs::All && pattern.is_about(message.port, message.name);
+            if is_next || may_stand_for || matches && is_ruled_out() {
                 ways.push(self.moved(bound, dialogue, Move::TakeAnyway(index)));
             }
             if !is_next && matches && tree.path(edge.source).any(|it| nodes.contains(&it)) {

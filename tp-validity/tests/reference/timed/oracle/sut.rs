@@ -148,11 +148,14 @@ impl Search<'_, '_> {
     }
 
     /// Whether a message that nothing bounds may be held back. Any guard for it is right, so the
-    /// table may give up only once nothing else can take time.
+    /// table may give up only once nothing else can take time. A wait of no length is no guard.
     fn may_linger(&self, at: Situation) -> bool {
         let mut moments = self.dialogues().map(|it| self.moment(at, it));
         match self.expired(at) {
-            Some((Target::Verdict(_), _)) => moments.any(|it| it.surely_takes_time),
+            Some((Target::Verdict(_), _)) => {
+                let is_no_guard = at.has_woken && at.waited == 0;
+                is_no_guard || moments.any(|it| it.surely_takes_time)
+            }
             Some((Target::State(_), _)) => true,
             None => self.probes || moments.any(|it| it.may_take_time),
         }
