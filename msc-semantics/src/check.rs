@@ -9,8 +9,8 @@ use crate::chart::{Chart, Event, MessageKind};
 use crate::library::{ChartId, Library};
 use crate::unfold::{self, Budget};
 use crate::{
-    Branch, Checked, CheckedChart, Directory, Neighbours, Options, Purpose, Role, limits, order,
-    purpose,
+    Branch, ChartRole, Checked, CheckedChart, Directory, Neighbours, Options, Purpose, limits,
+    order, purpose,
 };
 
 /// Checks the charts of a file, whose references may lead into its `neighbours`.
@@ -98,7 +98,7 @@ struct Checker<'a> {
 }
 
 impl Checker<'_> {
-    fn check(&mut self, chart: ChartId, role: Role) -> CheckedChart {
+    fn check(&mut self, chart: ChartId, role: ChartRole) -> CheckedChart {
         let entry = &self.library.entries[chart];
         let model = &entry.model;
         let ends = model.events.iter().filter_map(Event::message);
@@ -113,16 +113,16 @@ impl Checker<'_> {
             model: Arc::clone(model),
             purpose: None,
         };
-        if checked.well_formed && role != Role::Part && entry.traits.has_seams {
+        if checked.well_formed && role != ChartRole::Part && entry.traits.has_seams {
             self.check_outline(chart, &mut checked);
         }
         match role {
-            Role::Purpose if checked.well_formed => self.check_purpose(chart, &mut checked),
-            Role::Purpose => checked.ports = unfold::own_ports(model, self.options),
-            Role::Plain | Role::Part if checked.well_formed => {
+            ChartRole::Purpose if checked.well_formed => self.check_purpose(chart, &mut checked),
+            ChartRole::Purpose => checked.ports = unfold::own_ports(model, self.options),
+            ChartRole::Plain | ChartRole::Part if checked.well_formed => {
                 self.diagnostics.push(structure_only(&checked));
             }
-            Role::Plain | Role::Part => {}
+            ChartRole::Plain | ChartRole::Part => {}
         }
         checked
     }
@@ -152,7 +152,7 @@ impl Checker<'_> {
                 let message = format!("`{}` is left unchecked", checked.name);
                 let error = Diagnostic::error("too-complex", message, checked.place.clone())
                     .with_note("the purposes before it have used up the work budget of this file")
-                    .with_help("mend those first");
+                    .with_help("fix those first");
                 diagnostics.push(error);
             }
             Some(chart) => {
@@ -211,22 +211,27 @@ fn subject(diagnostic: &Diagnostic) -> Subject {
     (diagnostic.code, Arc::as_ptr(&place.source), place.span)
 }
 
-fn role(library: &Library, chart: ChartId, neighbours: &dyn Neighbours, options: &Options) -> Role {
+fn role(
+    library: &Library,
+    chart: ChartId,
+    neighbours: &dyn Neighbours,
+    options: &Options,
+) -> ChartRole {
     let entry = &library.entries[chart];
     let is_part = || entry.is_referenced || neighbours.is_referenced(&entry.model.name.text);
     if options.chart.is_none() && is_part() {
-        Role::Part
+        ChartRole::Part
     } else if entry.traits.has_verdict || options.names_ports() {
-        Role::Purpose
+        ChartRole::Purpose
     } else {
-        Role::Plain
+        ChartRole::Plain
     }
 }
 
 fn structure_only(chart: &CheckedChart) -> Diagnostic {
     let name = &chart.name;
     let (reason, help) = match chart.role {
-        Role::Part => (
+        ChartRole::Part => (
             "is a part of another chart",
             format!("to take it as a test purpose of its own, pass `--chart {name}`"),
         ),

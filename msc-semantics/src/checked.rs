@@ -28,7 +28,7 @@ pub struct CheckedChart {
     /// The tester's instances, in the order of their declarations. Only a purpose has any.
     pub ports: Vec<String>,
     /// What it is for.
-    pub role: Role,
+    pub role: ChartRole,
     /// Whether neither it nor a chart that it refers to has an error.
     pub well_formed: bool,
     /// The number of its `out` and `in` events, as written.
@@ -41,7 +41,7 @@ pub struct CheckedChart {
 
 /// What a chart is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
+pub enum ChartRole {
     /// It says what a test shall do: it has a verdict, or the options name its ports.
     Purpose,
     /// It has no verdict, and gets the structural checks only.

@@ -41,11 +41,14 @@ mod unfolded;
 mod verdict;
 
 pub use check::{branches, check, check_alone};
-pub use checked::{Checked, CheckedChart, Role};
+pub use checked::{ChartRole, Checked, CheckedChart};
 pub use neighbours::{Directory, Neighbours, defined_charts, foreign_references, may_reference};
 pub use options::Options;
 pub use purpose::{Branch, Purpose, TooComplex, Trace};
 pub use verdict::Verdict;
+
+#[doc(hidden)]
+pub use checked::ChartRole as Role;
 
 /// Playing a [`Purpose`] one action at a time, which is how a test case is validated.
 pub mod play {

@@ -5,7 +5,7 @@ use msc_syntax::{Diagnostic, Edit, Span};
 /// The last of them says how many are left out.
 const MOST_DIAGNOSTICS: usize = 1000;
 /// Each suggestion looks at every candidate, so their number must not grow with the chart.
-/// Past it an error comes without its likely mend.
+/// Past it an error comes without its likely fix.
 const MOST_SUGGESTIONS: usize = 50;
 
 #[derive(Debug, Default)]
@@ -47,7 +47,7 @@ impl Report {
         self.diagnostics.iter().find(|it| it.is_error())
     }
 
-    /// Whether one more search of the whole chart for a likely mend is affordable.
+    /// Whether one more search of the whole chart for a likely fix is affordable.
     pub fn may_suggest(&mut self) -> bool {
         self.suggestions += 1;
         !self.is_muted && self.suggestions <= MOST_SUGGESTIONS

@@ -1,7 +1,7 @@
-//! One slip in a sound chart gives one error, at the slip.
+//! One mistake in a sound chart gives one error, at the mistake.
 //!
 //! Tokens of the fixtures are deleted or misspelt, one at a time. Run with `--nocapture` to see
-//! each slip that is explained less well.
+//! each mistake that is explained less well.
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -10,10 +10,10 @@ use std::sync::Arc;
 use msc_semantics::{Directory, Options, check};
 use msc_syntax::{Diagnostic, Parsed, Source, parse, render};
 
-const SLIPS_IN_EACH_FILE: usize = 100;
+const MISTAKES_IN_EACH_FILE: usize = 100;
 
 #[test]
-fn nine_slips_in_ten_get_exactly_one_error_within_a_line() {
+fn nine_mistakes_in_ten_get_exactly_one_error_within_a_line() {
     let mut random = Random(1);
     let (mut wrong, mut well_explained) = (0, 0);
     for directory in fixture_directories() {
@@ -26,10 +26,10 @@ fn nine_slips_in_ten_get_exactly_one_error_within_a_line() {
                 continue;
             }
             let tokens = tokens(file);
-            for _ in 0..SLIPS_IN_EACH_FILE {
+            for _ in 0..MISTAKES_IN_EACH_FILE {
                 let token = tokens[random.below(tokens.len())].clone();
-                let slip = slip(&text[token.clone()], &mut random);
-                let mutant = [&text[..token.start], &slip, &text[token.end..]].concat();
+                let mistake = mistake(&text[token.clone()], &mut random);
+                let mutant = [&text[..token.start], &mistake, &text[token.end..]].concat();
                 let line = file.source.position(token.start as u32).line;
                 match &errors(name, &mutant, &neighbours)[..] {
                     [] => continue,
@@ -37,7 +37,7 @@ fn nine_slips_in_ten_get_exactly_one_error_within_a_line() {
                         well_explained += 1;
                     }
                     errors => {
-                        println!("{name}:{line}: `{}` became `{slip}`", &text[token]);
+                        println!("{name}:{line}: `{}` became `{mistake}`", &text[token]);
                         errors
                             .iter()
                             .for_each(|it| println!("    {}", render::short(it)));
@@ -60,7 +60,7 @@ fn errors(name: &str, text: &str, neighbours: &Directory) -> Vec<Diagnostic> {
 }
 
 /// Nothing in place of a token, or half the time a misspelling of a word.
-fn slip(token: &str, random: &mut Random) -> String {
+fn mistake(token: &str, random: &mut Random) -> String {
     let mut letters: Vec<_> = token.chars().collect();
     if !token.starts_with(is_word_character) || random.below(2) == 0 {
         return String::new();
@@ -137,7 +137,7 @@ fn entries(directory: &Path) -> Vec<PathBuf> {
     paths
 }
 
-/// A linear congruential generator, so that the slips are the same everywhere.
+/// A linear congruential generator, so that the mistakes are the same everywhere.
 struct Random(u64);
 
 impl Random {

@@ -22,9 +22,9 @@ pub struct Diagnostic {
     pub trace: Option<Vec<String>>,
     /// Background that helps to understand it.
     pub notes: Vec<String>,
-    /// How to mend it.
+    /// How to fix it.
     pub help: Option<String>,
-    /// Mends that an editor can apply.
+    /// Fixes that an editor can apply.
     pub fixes: Vec<Fix>,
 }
 
@@ -48,7 +48,7 @@ pub struct Label {
     pub text: String,
 }
 
-/// A mend, as edits to the file of the diagnostic's primary label.
+/// A fix, as edits to the file of the diagnostic's primary label.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Fix {
     /// What it does, as a menu entry.
@@ -127,13 +127,13 @@ impl Diagnostic {
         self
     }
 
-    /// Says how to mend it.
+    /// Says how to fix it.
     pub fn with_help(mut self, help: impl Into<String>) -> Self {
         self.help = Some(help.into());
         self
     }
 
-    /// Offers a mend that an editor can apply.
+    /// Offers a fix that an editor can apply.
     pub fn with_fix(mut self, title: impl Into<String>, edits: Vec<Edit>) -> Self {
         self.fixes.push(Fix {
             title: title.into(),

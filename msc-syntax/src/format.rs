@@ -8,7 +8,7 @@ use std::sync::Arc;
 use crate::decode::{decode, decode_with_encoding};
 use crate::lexer::{self, is_line_end};
 use crate::parser::{Layout, parse_with_layout};
-use crate::{Diagnostic, Role, Source, Span, Token};
+use crate::{Diagnostic, Source, Span, Token, TokenRole};
 
 const INDENT: &str = "  ";
 
@@ -109,14 +109,14 @@ impl<'a> Printer<'a> {
 
     fn spacing(&self, left: Token, right: Token) -> Position {
         let symbol = |token: Token| match token.role {
-            Role::Punctuation => &self.text[token.span.range()],
+            TokenRole::Punctuation => &self.text[token.span.range()],
             _ => "",
         };
         let is_glued = match (symbol(left), symbol(right)) {
-            (_, ",") => left.role != Role::Keyword,
-            (",", _) => right.role == Role::InstanceName,
+            (_, ",") => left.role != TokenRole::Keyword,
+            (",", _) => right.role == TokenRole::InstanceName,
             (_, ";" | ":" | ")" | "]" | ">" | "%") | ("(" | "[" | "<" | "@" | "&" | "#", _) => true,
-            _ => right.role == Role::Parameters,
+            _ => right.role == TokenRole::Parameters,
         };
         if is_glued {
             Position::Glued
@@ -140,7 +140,7 @@ impl<'a> Printer<'a> {
         }
         let start = self.out.len();
         self.out.push_str(&self.text[token.span.range()]);
-        if token.role == Role::Keyword {
+        if token.role == TokenRole::Keyword {
             self.out[start..].make_ascii_lowercase();
         }
         self.printed_to = token.span.end;
@@ -152,7 +152,7 @@ impl<'a> Printer<'a> {
         let is_end = word
             .get(..3)
             .is_some_and(|it| it.eq_ignore_ascii_case("end"));
-        token.role == Role::Keyword && (is_end || next.keyword == Some(lexer::Keyword::End))
+        token.role == TokenRole::Keyword && (is_end || next.keyword == Some(lexer::Keyword::End))
     }
 
     /// Prints the notes before the next token, and gives the position that the token has then.

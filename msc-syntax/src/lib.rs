@@ -40,4 +40,7 @@ pub use parsed::Parsed;
 pub use parser::{parse, parse_with_tokens};
 pub use source::{Place, Position, Source, Span};
 pub use suggest::suggest;
-pub use token::{Role, Token};
+pub use token::{Token, TokenRole};
+
+#[doc(hidden)]
+pub use token::TokenRole as Role;

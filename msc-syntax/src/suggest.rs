@@ -5,7 +5,7 @@ const LONGEST_WORD: usize = 96;
 
 /// The candidate that `word` most likely misspells, if one is close enough.
 ///
-/// A difference of letter case alone is closest. Otherwise one slip is allowed for every three
+/// A difference of letter case alone is closest. Otherwise one mistake is allowed for every three
 /// letters. Of equally close candidates the first wins; `word` itself is never suggested.
 ///
 /// ```
@@ -18,19 +18,19 @@ pub fn suggest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
     }
     let lower = word.to_lowercase();
     let length = lower.chars().count();
-    let slips = |candidate: &str| {
+    let mistakes = |candidate: &str| {
         let other = candidate.chars().count();
         let allowed = length.max(other).max(3) / 3;
         if length.abs_diff(other) > allowed {
             return None;
         }
-        let slips = strsim::osa_distance(&lower, &candidate.to_lowercase());
-        (slips <= allowed && slips < length.max(other)).then_some(slips)
+        let mistakes = strsim::osa_distance(&lower, &candidate.to_lowercase());
+        (mistakes <= allowed && mistakes < length.max(other)).then_some(mistakes)
     };
     candidates
         .into_iter()
         .filter(|candidate| *candidate != word)
-        .filter_map(|candidate| Some((slips(candidate)?, candidate)))
-        .min_by_key(|&(slips, _)| slips)
+        .filter_map(|candidate| Some((mistakes(candidate)?, candidate)))
+        .min_by_key(|&(mistakes, _)| mistakes)
         .map(|(_, candidate)| candidate)
 }

@@ -8,13 +8,13 @@ pub struct Token {
     /// Where it is. The span of a name in quotes includes them.
     pub span: Span,
     /// The part that it plays.
-    pub role: Role,
+    pub role: TokenRole,
 }
 
 /// The part that a [`Token`] plays.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
-pub enum Role {
+pub enum TokenRole {
     /// A keyword.
     Keyword,
     /// A single character such as `;`.

@@ -88,7 +88,7 @@ pub struct Finding {
     pub evidence: Evidence,
     /// How the SUT deviated, if the run was a probe.
     pub deviation: Option<Deviation>,
-    /// How to mend it.
+    /// How to fix it.
     pub help: String,
     /// The text that repeats this one run when it is replayed.
     pub replay: String,
@@ -137,7 +137,7 @@ impl Validation {
         }
     }
 
-    /// The result for a test case that cannot be started. `message` names the cause and the mend.
+    /// The result for a test case that cannot be started. `message` names the cause and the fix.
     pub fn broken(message: String, evidence: Evidence) -> Self {
         let mut finding = Finding::new(TESTER_ERROR, message);
         finding.evidence = evidence;

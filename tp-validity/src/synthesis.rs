@@ -25,7 +25,7 @@ const MOST_WORDS: usize = 20_000_000;
 /// How long the test case waits beyond all that the purpose says.
 const GUARD: Duration = Duration::from_secs(30);
 
-/// Why there is no table for a purpose. The text names the cause and the mend.
+/// Why there is no table for a purpose. The text names the cause and the fix.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
 pub struct SynthesisError(String);

@@ -167,7 +167,7 @@ pub struct Evidence {
 #[non_exhaustive]
 pub enum TesterError {
     /// It cannot be started, breaks the protocol or overruns its time. The text names the cause and
-    /// the mend. For a failed start, any lines after its first are shown as the log.
+    /// the fix. For a failed start, any lines after its first are shown as the log.
     #[error("{0}")]
     Broken(String),
     /// Its port cannot carry this message. A probe is then left out; in any other run it is an error.

@@ -26,7 +26,7 @@ fn main() -> ExitCode {
         ("choices", choices, 0),
         ("messages, not ASCII", pairs.replace("ask", "größe"), 0),
         (
-            "messages, one slip",
+            "messages, one mistake",
             pairs.replace("in ask250 ", "in aks250 "),
             1,
         ),

@@ -5,7 +5,7 @@
 use std::sync::Arc;
 
 use msc_syntax::tree::Name;
-use msc_syntax::{Parsed, Role, Source, Span, Token};
+use msc_syntax::{Parsed, Source, Span, Token, TokenRole};
 
 use crate::document::touches;
 
@@ -17,7 +17,7 @@ pub(crate) struct Names {
 /// Something that has a name.
 #[derive(Clone, Copy)]
 pub(crate) struct Symbol<'a> {
-    pub role: Role,
+    pub role: TokenRole,
     pub name: &'a str,
     /// The text in which that name means this thing.
     pub scope: Span,
@@ -39,7 +39,7 @@ impl Names {
     pub fn token_at(&self, offset: u32) -> Option<Token> {
         let first = self.tokens.partition_point(|it| it.span.end < offset);
         let near = self.tokens[first..].iter().take(2);
-        near.filter(|it| touches(it.span, offset) && it.role != Role::Punctuation)
+        near.filter(|it| touches(it.span, offset) && it.role != TokenRole::Punctuation)
             .min_by_key(|it| !is_name(it.role))
             .copied()
     }
@@ -47,7 +47,7 @@ impl Names {
     pub fn symbol_at(&self, offset: u32) -> Option<(Token, Symbol<'_>)> {
         let token = self.token_at(offset).filter(|it| is_name(it.role))?;
         // Charts that refer to one another share their instances, messages, timers and states.
-        let is_local = matches!(token.role, Role::Label | Role::InstanceName);
+        let is_local = matches!(token.role, TokenRole::Label | TokenRole::InstanceName);
         let symbol = Symbol {
             role: token.role,
             name: self.name(token),
@@ -102,9 +102,13 @@ impl Names {
     }
 }
 
-fn is_name(role: Role) -> bool {
+fn is_name(role: TokenRole) -> bool {
     !matches!(
         role,
-        Role::Keyword | Role::Punctuation | Role::String | Role::Parameters | Role::Data
+        TokenRole::Keyword
+            | TokenRole::Punctuation
+            | TokenRole::String
+            | TokenRole::Parameters
+            | TokenRole::Data
     )
 }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use lsp_types::Uri;
 use msc_semantics::{defined_charts, foreign_references};
-use msc_syntax::{Parsed, Role};
+use msc_syntax::{Parsed, TokenRole};
 
 use crate::document::Document;
 use crate::names::{EVERYWHERE, Names, Symbol};
@@ -26,7 +26,7 @@ pub(crate) fn files_that_share(
     }
     let own = &document.names().file;
     let mut others = neighbours(document, open);
-    if symbol.role != Role::Chart {
+    if symbol.role != TokenRole::Chart {
         others = linked(own, others);
     } else if defines(own, symbol.name) {
         // Within a file, its own chart hides any other of that name.

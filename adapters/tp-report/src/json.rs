@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
-use msc_semantics::Role;
+use msc_semantics::ChartRole;
 use msc_syntax::{Diagnostic, Label, Place};
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
@@ -183,9 +183,9 @@ impl<'a> ChartJson<'a> {
             well_formed: chart.well_formed,
             message_events: chart.message_events,
             role: match chart.role {
-                Role::Purpose => "purpose",
-                Role::Plain => "plain",
-                Role::Part => "part",
+                ChartRole::Purpose => "purpose",
+                ChartRole::Plain => "plain",
+                ChartRole::Part => "part",
             },
             loop_bound: chart.loop_bound,
         }

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use msc_semantics::{Checked, CheckedChart, Role};
+use msc_semantics::{ChartRole, Checked, CheckedChart};
 use msc_syntax::{Diagnostic, Severity};
 
 use crate::check::is_within;
@@ -46,7 +46,7 @@ impl<'a> Blame<'a> {
             }
         }
         blame.link();
-        let wholes = (0..charts.len()).filter(|&it| charts[it].role != Role::Part);
+        let wholes = (0..charts.len()).filter(|&it| charts[it].role != ChartRole::Part);
         let used = reachable(&blame.suspects, wholes);
         let unused = (0..charts.len()).filter(|it| !used.contains(it));
         blame
@@ -120,9 +120,9 @@ impl<'a> Blame<'a> {
 pub(crate) fn not_a_purpose(chart: &CheckedChart) -> Option<Diagnostic> {
     let name = &chart.name;
     let (reason, help) = match chart.role {
-        Role::Purpose => return None,
-        Role::Plain => ("it has no verdict", MAKE_A_PURPOSE.to_owned()),
-        Role::Part => (
+        ChartRole::Purpose => return None,
+        ChartRole::Plain => ("it has no verdict", MAKE_A_PURPOSE.to_owned()),
+        ChartRole::Part => (
             "another chart refers to it",
             format!("use that chart, or take this one alone with `--chart {name}`"),
         ),

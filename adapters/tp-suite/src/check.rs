@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
-use msc_semantics::{Checked, CheckedChart, Role, defined_charts};
+use msc_semantics::{ChartRole, Checked, CheckedChart, defined_charts};
 use msc_syntax::{Diagnostic, Parsed, Span};
 use rayon::prelude::*;
 use tp_validity::Table;
@@ -33,7 +33,7 @@ pub struct ChartSummary {
     /// Its name.
     pub name: String,
     /// What it is for.
-    pub role: Role,
+    pub role: ChartRole,
     /// The tester's instances.
     pub ports: Vec<String>,
     /// Whether neither it nor a chart that it refers to has an error.

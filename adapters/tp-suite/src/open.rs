@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use msc_semantics::{Branch, Checked, CheckedChart, Purpose, Role};
+use msc_semantics::{Branch, ChartRole, Checked, CheckedChart, Purpose};
 use msc_syntax::{Diagnostic, Parsed};
 
 use crate::blame::not_a_purpose;
@@ -61,7 +61,7 @@ impl OpenFile {
     pub fn main_chart(&self) -> Result<&CheckedChart, Error> {
         let with_role =
             |role| -> Vec<_> { self.charts().iter().filter(|it| it.role == role).collect() };
-        let mut ranks = [Role::Purpose, Role::Plain, Role::Part]
+        let mut ranks = [ChartRole::Purpose, ChartRole::Plain, ChartRole::Part]
             .into_iter()
             .map(with_role);
         let candidates = ranks.find(|it| !it.is_empty()).unwrap_or_default();

@@ -42,10 +42,10 @@ pub use titan::{
 pub const DEFAULT_TIMEOUT: Duration = Duration::from_secs(30);
 
 /// The error for a run that takes more real time than it may.
-fn overrun(timeout: Duration, mend: &str) -> TesterError {
+fn overrun(timeout: Duration, fix: &str) -> TesterError {
     let seconds = timeout.as_secs_f64();
     TesterError::Broken(format!(
-        "the test case overruns the timeout of {seconds}s; {mend}, or raise --timeout"
+        "the test case overruns the timeout of {seconds}s; {fix}, or raise --timeout"
     ))
 }
 

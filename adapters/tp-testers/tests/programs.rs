@@ -111,8 +111,8 @@ fn a_run_that_is_cut_short_at_a_send_leaves_the_same_evidence_each_time() {
 }
 
 #[test]
-fn a_breach_of_the_protocol_names_the_line_and_the_mend() {
-    for (line, mend) in [
+fn a_breach_of_the_protocol_names_the_line_and_the_fix() {
+    for (line, fix) in [
         ("{oops", "must be one JSON object"),
         (r#"{"type":"sned"}"#, r#""type" must be"#),
         (r#"{"type":"send","message":"a"}"#, r#"needs a "port""#),
@@ -124,7 +124,7 @@ fn a_breach_of_the_protocol_names_the_line_and_the_mend() {
     ] {
         let (story, _) = play(&script(&format!("echo '{line}'")), &[]);
         assert_contains(&story, &format!("breaks the protocol with `{line}`"));
-        assert_contains(&story, mend);
+        assert_contains(&story, fix);
     }
 }
 

@@ -59,11 +59,11 @@ impl Builder<'_> {
             return;
         }
         if let Some(open) = cursor.coregions.remove(&instance) {
-            let mend = format!("{}: endconcurrent; ", self.instance_name(instance));
+            let fix = format!("{}: endconcurrent; ", self.instance_name(instance));
             let error = self
                 .unclosed_coregion(open.span)
                 .with_related(self.file.place(next), "a coregion cannot hold this")
-                .with_fix("Close the coregion", vec![Edit::insert(next.start, mend)]);
+                .with_fix("Close the coregion", vec![Edit::insert(next.start, fix)]);
             self.report_and_mute(error);
         }
     }

@@ -10,7 +10,7 @@ use crate::report::{self, did_you_mean};
 const CODE: &str = "unknown-instance";
 
 impl Builder<'_> {
-    /// An instance that is not listed, beside a listed one with no body, is a slip in one of them.
+    /// An instance that is not listed, beside a listed one with no body, is a mistake in one of them.
     pub(super) fn check_heads_against_list(&mut self, listed: usize) {
         let progress = &self.instances.progress;
         let bodiless: Vec<_> = (0..listed)

@@ -14,9 +14,9 @@ use crate::report::Report;
 
 const CODE: &str = "unmatched-message";
 
-/// The one thing in which two ends differ, from the likeliest slip to the least likely.
+/// The one thing in which two ends differ, from the likeliest mistake to the least likely.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Slip {
+enum Mistake {
     Comma,
     InstanceName,
     Sender,
@@ -49,8 +49,8 @@ impl Builder<'_> {
         let mut strays: Vec<_> = strays.collect();
         strays.sort_by_key(|stray| stray.id);
         self.report_separated(&mut strays, &mut report);
-        use Slip::*;
-        for slip in [
+        use Mistake::*;
+        for mistake in [
             Comma,
             InstanceName,
             Sender,
@@ -59,7 +59,7 @@ impl Builder<'_> {
             Spelling,
             Name,
         ] {
-            self.report_slips(slip, &mut strays, &mut report);
+            self.report_mistakes(mistake, &mut strays, &mut report);
         }
         for stray in &strays {
             let error = self.lone_end(stray, &mut report);
@@ -149,12 +149,12 @@ impl Builder<'_> {
         error.with_help(help)
     }
 
-    fn report_slips(&self, slip: Slip, strays: &mut Vec<Stray>, report: &mut Report) {
+    fn report_mistakes(&self, mistake: Mistake, strays: &mut Vec<Stray>, report: &mut Report) {
         let mut waiting: FxHashMap<_, VecDeque<&Stray>> = FxHashMap::default();
         let mut reported = FxHashSet::default();
         for stray in strays.iter() {
-            let (key, is_send) = (stray.blurred(slip), stray.end.is_send);
-            let wanted = if slip == Slip::Keyword {
+            let (key, is_send) = (stray.blurred(mistake), stray.end.is_send);
+            let wanted = if mistake == Mistake::Keyword {
                 [!is_send, is_send]
             } else {
                 [!is_send; 2]
@@ -164,13 +164,13 @@ impl Builder<'_> {
                 // Only a few are tried, so that the search stays linear. An end that gets no
                 // partner here has an error of its own.
                 let mut first_few = candidates.iter().take(8);
-                let index = first_few.position(|other| stray.may_be_partner(other, slip))?;
+                let index = first_few.position(|other| stray.may_be_partner(other, mistake))?;
                 candidates.remove(index)
             });
             match partner {
                 Some(other) => {
                     reported.extend([stray.id, other.id]);
-                    report.push(self.slipped(slip, stray, other));
+                    report.push(self.mistaken(mistake, stray, other));
                 }
                 None => waiting.entry((key, is_send)).or_default().push_back(stray),
             }
@@ -178,38 +178,38 @@ impl Builder<'_> {
         strays.retain(|stray| !reported.contains(&stray.id));
     }
 
-    fn slipped(&self, slip: Slip, later: &Stray, earlier: &Stray) -> Diagnostic {
+    fn mistaken(&self, mistake: Mistake, later: &Stray, earlier: &Stray) -> Diagnostic {
         // An end is on its instance for sure, so a wrong party is the other end's mistake.
-        let is_earlier_wrong = match slip {
-            Slip::Sender => later.end.is_send,
-            Slip::Receiver => !later.end.is_send,
-            Slip::Comma | Slip::InstanceName => earlier.identity.instance_name.is_none(),
-            Slip::Spelling | Slip::Name => {
+        let is_earlier_wrong = match mistake {
+            Mistake::Sender => later.end.is_send,
+            Mistake::Receiver => !later.end.is_send,
+            Mistake::Comma | Mistake::InstanceName => earlier.identity.instance_name.is_none(),
+            Mistake::Spelling | Mistake::Name => {
                 earlier.identity.name.is_empty() || (later.is_known && !earlier.is_known)
             }
-            Slip::Keyword => false,
+            Mistake::Keyword => false,
         };
         let (wrong, right) = if is_earlier_wrong {
             (earlier, later)
         } else {
             (later, earlier)
         };
-        let difference = match slip {
-            Slip::Comma => "it has a comma in its name",
-            Slip::InstanceName => "the name after the comma differs",
-            Slip::Sender | Slip::Receiver => "it is on another instance",
-            Slip::Keyword => "the keywords do not fit",
-            Slip::Spelling | Slip::Name => "the name differs",
+        let difference = match mistake {
+            Mistake::Comma => "it has a comma in its name",
+            Mistake::InstanceName => "the name after the comma differs",
+            Mistake::Sender | Mistake::Receiver => "it is on another instance",
+            Mistake::Keyword => "the keywords do not fit",
+            Mistake::Spelling | Mistake::Name => "the name differs",
         };
-        let mended = self.other_end(right, wrong.message);
-        let edit = Edit::replace(wrong.event.span, &mended);
+        let fixed = self.other_end(right, wrong.message);
+        let edit = Edit::replace(wrong.event.span, &fixed);
         self.one_ended(wrong)
             .with_related(
                 self.file.place(right.event.span),
                 format!("likely its partner, but {difference}"),
             )
-            .with_help(format!("did you mean `{mended}`?"))
-            .with_fix(format!("Change to `{mended}`"), vec![edit])
+            .with_help(format!("did you mean `{fixed}`?"))
+            .with_fix(format!("Change to `{fixed}`"), vec![edit])
     }
 
     fn lone_end(&self, stray: &Stray, report: &mut Report) -> Diagnostic {
@@ -349,27 +349,27 @@ impl<'chart> Stray<'chart> {
         }
     }
 
-    /// Its identity, without the part in which the slip would be.
-    fn blurred(&self, slip: Slip) -> Identity<'chart> {
+    /// Its identity, without the part in which the mistake would be.
+    fn blurred(&self, mistake: Mistake) -> Identity<'chart> {
         let mut identity = self.identity;
-        match slip {
-            Slip::Comma => (identity.name, identity.instance_name) = ("", None),
-            Slip::InstanceName => identity.instance_name = None,
-            Slip::Sender => identity.sender = InstanceId::MAX,
-            Slip::Receiver => identity.receiver = InstanceId::MAX,
-            Slip::Keyword => {
+        match mistake {
+            Mistake::Comma => (identity.name, identity.instance_name) = ("", None),
+            Mistake::InstanceName => identity.instance_name = None,
+            Mistake::Sender => identity.sender = InstanceId::MAX,
+            Mistake::Receiver => identity.receiver = InstanceId::MAX,
+            Mistake::Keyword => {
                 identity.kind = crate::chart::MessageKind::Out;
                 identity.sender = self.identity.sender.min(self.identity.receiver);
                 identity.receiver = self.identity.sender.max(self.identity.receiver);
             }
-            Slip::Spelling | Slip::Name => identity.name = "",
+            Mistake::Spelling | Mistake::Name => identity.name = "",
         }
         identity
     }
 
-    fn may_be_partner(&self, other: &Self, slip: Slip) -> bool {
-        match slip {
-            Slip::Comma => {
+    fn may_be_partner(&self, other: &Self, mistake: Mistake) -> bool {
+        match mistake {
+            Mistake::Comma => {
                 let joined = |it: &Self| {
                     it.identity
                         .name
@@ -378,12 +378,12 @@ impl<'chart> Stray<'chart> {
                 };
                 joined(self).eq(joined(other))
             }
-            Slip::Keyword => self.event.instance == other.peer(),
-            Slip::Spelling => {
+            Mistake::Keyword => self.event.instance == other.peer(),
+            Mistake::Spelling => {
                 msc_syntax::suggest(self.identity.name, [other.identity.name]).is_some()
             }
-            Slip::Name => self.end.frame == other.end.frame,
-            Slip::InstanceName | Slip::Sender | Slip::Receiver => true,
+            Mistake::Name => self.end.frame == other.end.frame,
+            Mistake::InstanceName | Mistake::Sender | Mistake::Receiver => true,
         }
     }
 }

@@ -53,12 +53,12 @@ impl Builder<'_> {
         instances.iter().copied()
     }
 
-    /// A slip of one letter where a verdict would stand is an error. Anything less may be a state.
+    /// A mistake of one letter where a verdict would stand is an error. Anything less may be a state.
     fn report_near_verdict(&mut self, condition: &Condition, is_last: bool) {
-        let Some((name, verdict, is_slip)) = near_verdict(condition) else {
+        let Some((name, verdict, is_typo)) = near_verdict(condition) else {
             return;
         };
-        let severity = if is_slip && is_last {
+        let severity = if is_typo && is_last {
             Severity::Error
         } else {
             Severity::Warning
@@ -87,7 +87,7 @@ impl Builder<'_> {
     }
 }
 
-/// The condition's name, the verdict that it resembles, and whether by a slip of one letter.
+/// The condition's name, the verdict that it resembles, and whether by a mistake of one letter.
 fn near_verdict(condition: &Condition) -> Option<(&crate::chart::Name, Verdict, bool)> {
     let ConditionKind::Set(names) = &condition.kind else {
         return None;
@@ -100,14 +100,14 @@ fn near_verdict(condition: &Condition) -> Option<(&crate::chart::Name, Verdict, 
     (names.iter())
         .flat_map(|name| verdicts.clone().map(move |it| (name, it)))
         .find_map(|(name, (verdict, long_form))| {
-            let is_slip = is_one_slip(name.text.as_bytes(), verdict.name().as_bytes());
-            let is_near = is_slip || name.text.eq_ignore_ascii_case(long_form);
-            is_near.then_some((name, verdict, is_slip))
+            let is_typo = is_one_typo(name.text.as_bytes(), verdict.name().as_bytes());
+            let is_near = is_typo || name.text.eq_ignore_ascii_case(long_form);
+            is_near.then_some((name, verdict, is_typo))
         })
 }
 
 /// Whether one letter is added, dropped or changed, or two are swapped.
-fn is_one_slip(word: &[u8], meant: &[u8]) -> bool {
+fn is_one_typo(word: &[u8], meant: &[u8]) -> bool {
     let same = |(one, other): &(&u8, &u8)| one.eq_ignore_ascii_case(other);
     let start = word.iter().zip(meant).take_while(same).count();
     let (word, meant) = (&word[start..], &meant[start..]);

@@ -112,7 +112,7 @@ impl Library<'_> {
         let (name, cause) = (&self.entries[target].model.name.text, &self.entries[cause]);
         let message = format!("the chart `{name}` cannot be used, because of an error");
         let mut error = Diagnostic::error("broken-reference", message, entry.model.place(span))
-            .with_help(format!("mend `{}` first", cause.model.source.name()));
+            .with_help(format!("fix `{}` first", cause.model.source.name()));
         let unread = self.files[cause.file].parsed().diagnostics.iter();
         let start = cause.model.span.start;
         let first = (cause.report.first_error())

@@ -1,4 +1,4 @@
-//! The mend that several checks share: put one event `before` another.
+//! The fix that several checks share: put one event `before` another.
 
 use std::sync::Arc;
 

@@ -287,7 +287,7 @@ impl Emitter<'_> {
         let message = format!("guards rule out every branch of `{}`", self.chart.name);
         let error = Diagnostic::error("false-guard", message, guard.clone())
             .with_label("the last branch gets no further than this")
-            .with_help("mend the guard, or add an operand with `condition otherwise;`");
+            .with_help("fix the guard, or add an operand with `condition otherwise;`");
         Err(Interruption::Refused(Box::new(error)))
     }
 

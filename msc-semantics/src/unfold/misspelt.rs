@@ -136,7 +136,7 @@ impl Expander<'_> {
     }
 }
 
-/// Whether two names differ as `T1` and `T2` or `StateA` and `StateB` do, which is no slip.
+/// Whether two names differ as `T1` and `T2` or `StateA` and `StateB` do, which is no mistake.
 fn are_siblings(one: &str, other: &str) -> bool {
     let is_counter = |letter: char| letter.is_numeric() || letter.is_uppercase();
     let stems = one

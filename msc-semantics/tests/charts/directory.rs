@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use msc_semantics::{Checked, Directory, Options, Role};
+use msc_semantics::{ChartRole, Checked, Directory, Options};
 use msc_syntax::{Source, parse};
 
 use crate::{outcome, shown};
@@ -32,7 +32,10 @@ fn a_preamble_is_shared() {
         outcome(&check_first(&[PURPOSE, SETUP])),
         ["p!a p?z => pass"]
     );
-    assert_eq!(check_first(&[SETUP, PURPOSE]).charts[0].role, Role::Part);
+    assert_eq!(
+        check_first(&[SETUP, PURPOSE]).charts[0].role,
+        ChartRole::Part
+    );
 }
 
 #[test]

@@ -62,7 +62,7 @@ fn shown(checked: &Checked) -> String {
     mistakes(checked).map(show).collect()
 }
 
-/// What a user sees for each input, which must have exactly one mistake. A fix must mend it.
+/// What a user sees for each input, which must have exactly one mistake. A fix must fix it.
 fn explained(inputs: &[&str]) -> String {
     let explain = |input: &&str| {
         let parsed = file(input);
@@ -76,8 +76,8 @@ fn explained(inputs: &[&str]) -> String {
             for edit in edits.iter().rev() {
                 text.replace_range(edit.span.range(), &edit.text);
             }
-            let mended = check_alone(&file(&text), &Options::default());
-            assert!(!mended.has_errors(), "{text}\n{}", shown(&mended));
+            let fixed = check_alone(&file(&text), &Options::default());
+            assert!(!fixed.has_errors(), "{text}\n{}", shown(&fixed));
         }
         let fixes = mistake
             .fixes

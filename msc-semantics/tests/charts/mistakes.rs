@@ -127,7 +127,7 @@ fn purposes() {
 }
 
 #[test]
-fn a_legal_slip_that_changes_the_traces_is_reported() {
+fn a_legal_mistake_that_changes_the_traces_is_reported() {
     use crate::check;
     check(
         "in a from env; condition pass; q: instance prot; in b from env;",

@@ -1,6 +1,6 @@
 //! Which instances are ports, and which charts are purposes.
 
-use msc_semantics::{Directory, Options, Role, branches, check_alone};
+use msc_semantics::{ChartRole, Directory, Options, branches, check_alone};
 
 use crate::{check, check_with, file, options};
 
@@ -71,13 +71,13 @@ fn roles() {
     assert_eq!(
         roles(&Options::default()),
         (
-            vec![Role::Purpose, Role::Plain, Role::Part],
+            vec![ChartRole::Purpose, ChartRole::Plain, ChartRole::Part],
             vec!["plain-chart"; 2]
         )
     );
     assert_eq!(
         roles(&options(|it| it.chart = Some("part".into()))),
-        (vec![Role::Purpose], vec![])
+        (vec![ChartRole::Purpose], vec![])
     );
 }
 

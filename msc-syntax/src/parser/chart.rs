@@ -8,7 +8,7 @@ use crate::tree::{
     Body, Chart, ChartParameters, Child, Decomposition, Gate, GateKind, InstanceHead, Name, Names,
     Parameters, Statement, StatementKind, Variable,
 };
-use crate::{Edit, Role, Span};
+use crate::{Edit, Span, TokenRole};
 
 impl Parser<'_> {
     pub(super) fn chart(&mut self, document: Option<usize>, level: usize) {
@@ -48,7 +48,7 @@ impl Parser<'_> {
     }
 
     fn chart_head(&mut self, chart: &mut Chart) -> Outcome {
-        chart.name = self.title(Role::Chart)?;
+        chart.name = self.title(TokenRole::Chart)?;
         if let Some(text) = self.chart_brackets()? {
             chart.parameters = Some(self.formal_parameters(text)?);
         }
@@ -121,9 +121,9 @@ impl Parser<'_> {
             let read = self.within(part, |it| {
                 section = it.parameter_section().unwrap_or(section);
                 let (names, role) = match section {
-                    K::Inst => (&mut parameters.instances, Role::Instance),
-                    K::Msg => (&mut parameters.messages, Role::Message),
-                    K::Timer => (&mut parameters.timers, Role::Timer),
+                    K::Inst => (&mut parameters.instances, TokenRole::Instance),
+                    K::Msg => (&mut parameters.messages, TokenRole::Message),
+                    K::Timer => (&mut parameters.timers, TokenRole::Timer),
                     _ => return it.variables().map(|all| parameters.variables.extend(all)),
                 };
                 names.extend(it.list::<_, Names>(|it| {
@@ -158,7 +158,7 @@ impl Parser<'_> {
     /// `a, b : int, c : bool`
     pub(super) fn variables(&mut self) -> Outcome<Vec<Variable>> {
         let groups: Vec<_> = self.list(|it| {
-            let names: Names = it.list(|it| it.declared_name(Role::Variable))?;
+            let names: Names = it.list(|it| it.declared_name(TokenRole::Variable))?;
             let mut type_name = None;
             if it.eat(':') {
                 let text = it.data(|it| it.is(',') || it.is_any(&[K::Comment, K::Decomposed]));
@@ -175,7 +175,7 @@ impl Parser<'_> {
     pub(super) fn instance_declarations(&mut self) -> Outcome<Vec<InstanceHead>> {
         self.bump_keyword();
         let mut heads: Vec<_> = self.list(|it| {
-            let name = it.declared_name(Role::Instance)?;
+            let name = it.declared_name(TokenRole::Instance)?;
             let mut head = it.bare_instance_head(name.span.start, name);
             if it.eat(':') {
                 it.instance_kind(&mut head)?;
@@ -184,7 +184,7 @@ impl Parser<'_> {
             Ok(head)
         })?;
         if self.current.is_plain_word() && !self.current.starts_line && !self.at_prefix() {
-            self.mend_keyword(&[K::Decomposed, K::Variables, K::Inherits]);
+            self.fix_keyword(&[K::Decomposed, K::Variables, K::Inherits]);
             let help = "write `inst a, b;` for two instances, or `inst a: kind;` for a kind";
             return Err(self.missing_symbol(',', help));
         }
@@ -240,14 +240,14 @@ impl Parser<'_> {
     /// `P`, `process P`, or ObjectGeode's `process / system / block / P (1)`.
     fn instance_kind(&mut self, head: &mut InstanceHead) -> Outcome {
         self.qualifier()?;
-        head.kind = Some(self.name(Role::Kind)?);
+        head.kind = Some(self.name(TokenRole::Kind)?);
         if self.at('<') || self.at('/') || self.at_optional_name() {
             self.qualifier()?;
             self.eat('/');
-            head.denominator = head.kind.replace(self.name(Role::Kind)?);
+            head.denominator = head.kind.replace(self.name(TokenRole::Kind)?);
         }
         while self.eat('/') {
-            head.kind = Some(self.name(Role::Kind)?);
+            head.kind = Some(self.name(TokenRole::Kind)?);
         }
         self.parameters().map(drop)
     }
@@ -257,9 +257,9 @@ impl Parser<'_> {
             let start = self.offset();
             if self.eat_keyword(K::Inherits) {
                 self.qualifier()?;
-                head.inherits = Some(self.name(Role::Kind)?);
+                head.inherits = Some(self.name(TokenRole::Kind)?);
             } else if self.eat_keyword(K::Decomposed) {
-                let chart = self.eat_keyword(K::As).then(|| self.name(Role::Chart));
+                let chart = self.eat_keyword(K::As).then(|| self.name(TokenRole::Chart));
                 let chart = chart.transpose()?;
                 let span = self.since(start);
                 head.decomposition = Some(Decomposition { span, chart });
@@ -278,7 +278,9 @@ impl Parser<'_> {
         let start = self.bump_keyword().start;
         let is_unnamed =
             self.at_message() || self.current.is_any(&[K::Create, K::Before, K::After]);
-        let name = (!is_unnamed).then(|| self.name(Role::Gate)).transpose()?;
+        let name = (!is_unnamed)
+            .then(|| self.name(TokenRole::Gate))
+            .transpose()?;
         let kind = self.gate_kind()?;
         let external = self.eat_keyword(K::External).then(|| self.gate_kind());
         let external = external.transpose()?;
@@ -302,7 +304,7 @@ impl Parser<'_> {
             if !self.eat_keyword(K::Out) {
                 self.eat_keyword(K::In);
             }
-            let instance = self.name(Role::Instance)?;
+            let instance = self.name(TokenRole::Instance)?;
             self.parameters()?;
             return Ok(GateKind::Create(instance));
         }

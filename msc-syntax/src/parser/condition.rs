@@ -3,7 +3,7 @@
 use super::{Outcome, Parser};
 use crate::lexer::{Keyword as K, Kind};
 use crate::tree::{Condition, ConditionKind, Instances, Name, Names};
-use crate::{Role, suggest};
+use crate::{TokenRole, suggest};
 
 impl Parser<'_> {
     /// A condition, without its `;`.
@@ -14,7 +14,7 @@ impl Parser<'_> {
         let kind = self.condition_kind()?;
         let at_instances = self.current.is_plain_word() || self.at_keyword(K::All);
         if at_instances && !self.current.starts_line && !self.at_prefix() {
-            self.mend_keyword(&[K::Shared, K::Connect, K::Seq, K::Comment]);
+            self.fix_keyword(&[K::Shared, K::Connect, K::Seq, K::Comment]);
             let help = "the other instances of a condition follow the word `shared`";
             return Err(self.missing_word("shared", help));
         }
@@ -44,9 +44,9 @@ impl Parser<'_> {
         let all = !self.at_prefix() && self.eat_keyword(K::All);
         let mut names = Names::new();
         if !all && self.at_optional_name() {
-            names = self.list(|it| it.name(Role::Instance))?;
+            names = self.list(|it| it.name(TokenRole::Instance))?;
             if self.current.is_plain_word() && !self.current.starts_line && !self.at_prefix() {
-                self.mend_keyword(&[K::Comment]);
+                self.fix_keyword(&[K::Comment]);
                 return Err(self.missing_symbol(',', "commas separate the instances"));
             }
         }
@@ -64,14 +64,14 @@ impl Parser<'_> {
         }
         if self.at_keyword(K::For) && self.after(next).is('%') {
             self.bump_keyword();
-            let number = self.bump(Role::Data);
+            let number = self.bump(TokenRole::Data);
             self.expect('%')?;
             return Ok(ConditionKind::Probability(number));
         }
-        // A guard with a slip in `when` must not pass for a name of two words, as `Then Not` is.
+        // A guard with a mistake in `when` must not pass for a name of two words, as `Then Not` is.
         let is_then = self.text_of(self.current.span).eq_ignore_ascii_case("then");
         if next.is('(') || (next.is_plain_word() && !next.starts_line && !is_then) {
-            self.mend_keyword(&[K::When]);
+            self.fix_keyword(&[K::When]);
         }
         if self.at_guard() {
             self.bump_keyword();
@@ -94,7 +94,7 @@ impl Parser<'_> {
     fn guard(&mut self) -> Outcome<ConditionKind> {
         let expression = |it: &mut Self| match it.at('(') {
             true => Ok(ConditionKind::WhenExpression(
-                it.brackets(Role::Data, 0)?.inner,
+                it.brackets(TokenRole::Data, 0)?.inner,
             )),
             false => Err(super::Failed),
         };
@@ -104,7 +104,7 @@ impl Parser<'_> {
         if self.current.kind == Kind::String
             && let Some(guard) = self.within(self.unquoted(self.current.span), expression)
         {
-            self.bump(Role::String);
+            self.bump(TokenRole::String);
             return Ok(guard);
         }
         if self.at_keyword(K::Shared) {
@@ -124,24 +124,24 @@ impl Parser<'_> {
             && !self.peek().is(',')
             && let Some(names) = self.within(self.unquoted(self.current.span), plain_names)
         {
-            self.bump(Role::Condition);
+            self.bump(TokenRole::Condition);
             return Ok(names);
         }
         plain_names(self)
     }
 
-    /// A name may have several words, but a slip after a verdict must not turn it into one.
+    /// A name may have several words, but a mistake after a verdict must not turn it into one.
     fn condition_name(&mut self) -> Outcome<Name> {
         let first = self.text_of(self.current.span);
         let is_verdict = ["pass", "fail", "inconc", "PASS", "FAIL", "INCONC"].contains(&first);
         let last = self.last_word_of_name(|word| {
             let text = self.text_of(word.span);
-            let is_slip = match suggest(text, ["shared", "connect"]) {
+            let is_typo = match suggest(text, ["shared", "connect"]) {
                 Some("connect") => self.after(word).is_plain_word(),
                 meant => meant.is_some(),
             };
-            !is_verdict && !is_slip && !self.scope.instances.contains(text)
+            !is_verdict && !is_typo && !self.scope.instances.contains(text)
         });
-        self.name_up_to(last, Role::Condition)
+        self.name_up_to(last, TokenRole::Condition)
     }
 }

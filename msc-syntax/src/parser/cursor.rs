@@ -3,7 +3,7 @@
 use super::{Failed, Outcome, Parser};
 use crate::lexer::{self, Keyword, Kind, Lexeme};
 use crate::limits::{MAX_ITEMS, MAX_NESTING};
-use crate::{Role, Span, Token};
+use crate::{Span, Token, TokenRole};
 
 impl Lexeme {
     pub(super) fn is(self, symbol: char) -> bool {
@@ -67,16 +67,16 @@ impl<'a> Parser<'a> {
         self.since(self.previous.end)
     }
 
-    pub(super) fn bump(&mut self, role: Role) -> Span {
+    pub(super) fn bump(&mut self, role: TokenRole) -> Span {
         self.take(self.current.span, role)
     }
 
     pub(super) fn bump_keyword(&mut self) -> Span {
-        self.bump(Role::Keyword)
+        self.bump(TokenRole::Keyword)
     }
 
     /// Consumes `span`, which starts at the current lexeme, as one token.
-    pub(super) fn take(&mut self, span: Span, role: Role) -> Span {
+    pub(super) fn take(&mut self, span: Span, role: TokenRole) -> Span {
         self.record(span, role);
         self.move_to(span.end);
         self.previous = span;
@@ -90,7 +90,7 @@ impl<'a> Parser<'a> {
         self.previous = span;
     }
 
-    pub(super) fn record(&mut self, span: Span, role: Role) {
+    pub(super) fn record(&mut self, span: Span, role: TokenRole) {
         if let Some(layout) = &mut self.layout {
             layout.tokens.push(Token { span, role });
         }
@@ -139,7 +139,7 @@ impl<'a> Parser<'a> {
     pub(super) fn eat(&mut self, symbol: char) -> bool {
         let found = self.at(symbol);
         if found {
-            self.bump(Role::Punctuation);
+            self.bump(TokenRole::Punctuation);
         }
         found
     }
@@ -160,7 +160,7 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn expect_keyword(&mut self, keyword: Keyword) -> Outcome {
-        self.mend_keyword(&[keyword]);
+        self.fix_keyword(&[keyword]);
         if self.eat_keyword(keyword) {
             return Ok(());
         }

@@ -5,7 +5,7 @@ use super::{Outcome, Parser};
 use crate::lexer::{self, Keyword, Keyword as K, Kind};
 use crate::limits::MAX_NESTING;
 use crate::tree::{Child, Declaration, DeclarationKind, Document, Name};
-use crate::{Role, Span};
+use crate::{Span, TokenRole};
 
 /// The keywords that start something outside a chart.
 #[rustfmt::skip]
@@ -77,7 +77,7 @@ impl Parser<'_> {
         let level = documents.open.len();
         self.is_muted = false;
         if self.current.is_plain_word() && !self.at_prefix() {
-            self.mend_keyword(DOCUMENT_KEYWORDS);
+            self.fix_keyword(DOCUMENT_KEYWORDS);
         }
         let closes = self.at_keyword(K::EndMscDocument);
         self.mark_line(self.offset(), level.saturating_sub(closes.into()));
@@ -174,15 +174,15 @@ impl Parser<'_> {
     }
 
     fn document_head(&mut self, document: &mut Document) -> Outcome {
-        document.name = self.title(Role::Document)?;
+        document.name = self.title(TokenRole::Document)?;
         if self.eat_keyword(K::Related) {
             self.expect_keyword(K::To)?;
             self.qualifier()?;
-            document.related_to = Some(self.name(Role::Data)?);
+            document.related_to = Some(self.name(TokenRole::Data)?);
         }
         if self.eat_keyword(K::Inherits) {
             self.qualifier()?;
-            document.inherits = Some(self.name(Role::Document)?);
+            document.inherits = Some(self.name(TokenRole::Document)?);
         }
         // ObjectGeode may leave the `;` off a document that holds only documents.
         if self.at_keyword(K::MscDocument) {
@@ -192,7 +192,7 @@ impl Parser<'_> {
     }
 
     /// The name of a chart or a document, which may have several words.
-    pub(super) fn title(&mut self, role: Role) -> Outcome<Name> {
+    pub(super) fn title(&mut self, role: TokenRole) -> Outcome<Name> {
         let last = self.last_word_of_name(|_| true);
         let ends_head = self.after(last).is(';');
         self.name_up_to(if ends_head { last } else { self.current }, role)
@@ -261,7 +261,7 @@ impl Parser<'_> {
             self.bump_keyword();
         }
         self.expect_keyword(K::Reference)?;
-        let name = self.name(Role::Chart)?;
+        let name = self.name(TokenRole::Chart)?;
         self.comment()?;
         self.eat(';');
         Ok(DeclarationKind::Chart { name, is_utility })
@@ -276,7 +276,7 @@ impl Parser<'_> {
                 types: self.parameter_types()?,
             },
             Some(K::Timer) => DeclarationKind::Timers {
-                names: self.list(|it| it.declared_name(Role::Timer))?,
+                names: self.list(|it| it.declared_name(TokenRole::Timer))?,
                 duration: (self.at('[') || self.at('('))
                     .then(|| self.timer_duration())
                     .transpose()?,
@@ -302,8 +302,8 @@ impl Parser<'_> {
     fn declared_message(&mut self) -> Outcome<Name> {
         let last = self.last_word_of_name(|_| true);
         match last.span == self.current.span {
-            true => self.declared_name(Role::Message),
-            false => self.name_up_to(last, Role::Message),
+            true => self.declared_name(TokenRole::Message),
+            false => self.name_up_to(last, TokenRole::Message),
         }
     }
 
@@ -320,7 +320,7 @@ impl Parser<'_> {
         if !self.at('(') {
             return Err(self.expected("types in brackets, like `(int, bool)`"));
         }
-        let types = self.brackets(Role::Data, 0)?;
+        let types = self.brackets(TokenRole::Data, 0)?;
         Ok(self.split(types.inner, b','))
     }
 
@@ -335,10 +335,10 @@ impl Parser<'_> {
             .find([';', '>'])
             .filter(|&at| rest[at..].starts_with(">>"))
         else {
-            self.bump(Role::Punctuation);
+            self.bump(TokenRole::Punctuation);
             return Err(self.expected("a qualifier that ends in `>>`"));
         };
-        self.take(Span::new(start, start + length + 2), Role::Data);
+        self.take(Span::new(start, start + length + 2), TokenRole::Data);
         Ok(())
     }
 }

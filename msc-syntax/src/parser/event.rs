@@ -6,7 +6,7 @@ use crate::tree::{
     Event, EventKind, Instances, Message, MessageKind, Name, OrderTarget, Parameters, Peer,
     Relations, Timer, TimerKind,
 };
-use crate::{Edit, Role, Span};
+use crate::{Edit, Span, TokenRole};
 
 #[rustfmt::skip]
 pub(super) const EVENT_KEYWORDS: &[Keyword] = &[
@@ -64,13 +64,13 @@ impl Parser<'_> {
 
     fn label(&mut self, prefix: &mut Option<Instances>) -> Outcome<Option<Name>> {
         if self.at_bare_label() {
-            return self.name(Role::Label).map(Some);
+            return self.name(TokenRole::Label).map(Some);
         }
         let start = self.offset();
         if !self.eat_keyword(K::Label) {
             return Ok(None);
         }
-        let label = self.name(Role::Label)?;
+        let label = self.name(TokenRole::Label)?;
         self.end()?;
         let clause = self.since(start);
         if let Some(second) = self.prefix() {
@@ -86,7 +86,7 @@ impl Parser<'_> {
             *prefix = Some(second);
         }
         if self.current.is_plain_word() {
-            self.mend_keyword(EVENT_KEYWORDS);
+            self.fix_keyword(EVENT_KEYWORDS);
         }
         if !self.current.is_any(EVENT_KEYWORDS) {
             return Err(self.label_without_event(clause));
@@ -108,7 +108,7 @@ impl Parser<'_> {
             Some(K::Create) => {
                 self.bump_keyword();
                 Ok(EventKind::Create {
-                    instance: self.name(Role::Instance)?,
+                    instance: self.name(TokenRole::Instance)?,
                     parameters: self.parameters()?,
                 })
             }
@@ -150,7 +150,7 @@ impl Parser<'_> {
             && let inner = self.unquoted(self.current.span)
             && let Some(quoted) = self.within(inner, Self::unquoted_identification)
         {
-            self.bump(Role::Message);
+            self.bump(TokenRole::Message);
             let instance_name = quoted
                 .1
                 .map_or_else(|| self.instance_name(), |it| Ok(Some(it)))?;
@@ -188,7 +188,7 @@ impl Parser<'_> {
                 last = words;
             }
         }
-        self.name_up_to(last, Role::Message)
+        self.name_up_to(last, TokenRole::Message)
     }
 
     fn instance_name(&mut self) -> Outcome<Option<Name>> {
@@ -198,7 +198,7 @@ impl Parser<'_> {
         if self.current.is_any(&[K::To, K::From]) && !self.peek().is_any(&[K::To, K::From]) {
             return Err(self.expected("a name or a number"));
         }
-        self.name(Role::InstanceName).map(Some)
+        self.name(TokenRole::InstanceName).map(Some)
     }
 
     /// `to` or `from`. It is false if the message names no peer.
@@ -222,7 +222,7 @@ impl Parser<'_> {
             return Ok(false);
         }
         let next = self.peek();
-        if next.kind == Kind::Word && self.mend_keyword(&[right]) {
+        if next.kind == Kind::Word && self.fix_keyword(&[right]) {
             self.bump_keyword();
             return Ok(true);
         }
@@ -279,7 +279,7 @@ impl Parser<'_> {
                 && self.after(self.peek()).keyword == Some(K::Via);
             let intended = match is_for_gate {
                 true => self.gate_owner().map(|_| None)?,
-                false => self.optional_name(Role::Instance),
+                false => self.optional_name(TokenRole::Instance),
             };
             return Ok(Peer::LostOrFound { keyword, intended });
         }
@@ -288,7 +288,7 @@ impl Parser<'_> {
         }
         match self.gate_owner()? {
             Some(owner) => Ok(owner),
-            None => self.name(Role::Instance).map(Peer::Instance),
+            None => self.name(TokenRole::Instance).map(Peer::Instance),
         }
     }
 
@@ -306,12 +306,12 @@ impl Parser<'_> {
             return Ok(None);
         }
         self.bump_keyword();
-        Ok(Some(owner(self.name(Role::Label)?)))
+        Ok(Some(owner(self.name(TokenRole::Label)?)))
     }
 
     fn via(&mut self) -> Outcome<Option<Name>> {
         self.eat_keyword(K::Via)
-            .then(|| self.name(Role::Gate))
+            .then(|| self.name(TokenRole::Gate))
             .transpose()
     }
 
@@ -332,7 +332,7 @@ impl Parser<'_> {
     fn order_target(&mut self) -> Outcome<OrderTarget> {
         let start = self.offset();
         let Some(owner) = self.gate_owner()? else {
-            return self.name(Role::Label).map(OrderTarget::Event);
+            return self.name(TokenRole::Label).map(OrderTarget::Event);
         };
         let via = self.via()?;
         let span = self.since(start);
@@ -342,7 +342,7 @@ impl Parser<'_> {
     fn timer(&mut self, kind: TimerKind) -> Outcome<EventKind> {
         let is_set = self.at_keyword(K::Set);
         self.bump_keyword();
-        let name = self.name(Role::Timer)?;
+        let name = self.name(TokenRole::Timer)?;
         let instance_name = self.instance_name()?;
         let has_duration = kind == TimerKind::Start && (self.at('[') || (is_set && self.at('(')));
         let duration = has_duration.then(|| self.timer_duration()).transpose()?;

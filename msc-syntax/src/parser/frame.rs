@@ -4,7 +4,7 @@ use super::statement::Block;
 use super::{Outcome, Parser};
 use crate::lexer::{self, Keyword, Keyword as K, Kind, Lexeme};
 use crate::tree::{Inline, LoopBound, LoopBounds, Operand, Operator, Statement, StatementKind};
-use crate::{Diagnostic, Edit, Role, Span};
+use crate::{Diagnostic, Edit, Span, TokenRole};
 
 pub(super) const OPERATOR_KEYWORDS: &[Keyword] = &[K::Alt, K::Opt, K::Loop, K::Par, K::Seq, K::Exc];
 
@@ -186,7 +186,7 @@ impl Parser<'_> {
     fn rest_of_inline_head(&mut self, inline: &mut Inline) -> Outcome {
         let word = inline.operator.keyword();
         inline.bounds = self.bounds_of(inline.operator)?;
-        self.mend_keyword(&[K::Begin]);
+        self.fix_keyword(&[K::Begin]);
         if !self.eat_keyword(K::Begin) {
             let help = match inline.operator {
                 Operator::Loop => "a loop opens like this: `loop <1, 3> begin;`".into(),
@@ -203,9 +203,9 @@ impl Parser<'_> {
         let is_followed =
             next.kind == Kind::Word && !next.starts_line && !next.is_any(&[K::Shared, K::Comment]);
         if is_followed && self.current.is_plain_word() {
-            self.mend_keyword(&[K::Shared]);
+            self.fix_keyword(&[K::Shared]);
         }
-        inline.name = self.optional_name(Role::Label);
+        inline.name = self.optional_name(TokenRole::Label);
         inline.shared = self.shared()?;
         self.end_or(&[K::Shared])
     }
@@ -314,7 +314,7 @@ impl Parser<'_> {
             self.report_imbalance(error);
         }
         self.bump_keyword();
-        self.mend_keyword(&[K::End]);
+        self.fix_keyword(&[K::End]);
         if !self.eat_keyword(K::End) {
             self.scope.frames.is_in_doubt = true;
             let help = format!("`{word}` has one operand, and closes with `{word} end;`");

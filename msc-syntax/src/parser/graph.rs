@@ -7,7 +7,7 @@ use crate::lexer::{Keyword, Keyword as K, Kind};
 use crate::tree::{
     Graph, Names, Node, NodeKind, Operator, Reference, ReferenceExpression, ReferenceKind, Start,
 };
-use crate::{Role, Span};
+use crate::{Span, TokenRole};
 
 pub(super) const NODE_KEYWORDS: &[Keyword] =
     &[K::Reference, K::Condition, K::Connect, K::Final, K::End];
@@ -60,7 +60,7 @@ impl Parser<'_> {
                 && self.current.is_plain_word()
                 && !self.peek().is_any(&NODE_KEYWORDS[..2])
             {
-                self.mend_keyword(&[K::Initial, K::Expr, K::EndMsc, K::EndExpr]);
+                self.fix_keyword(&[K::Initial, K::Expr, K::EndMsc, K::EndExpr]);
             }
             let ends_operand = self.at_keyword(K::EndExpr) || operator_of(self.current).is_some();
             if self.at_end_of_chart() || (self.nesting > 0 && ends_operand && !has_label) {
@@ -113,7 +113,7 @@ impl Parser<'_> {
             let help = "a node is written like `n1: reference Work connect n2;`";
             return Err(self.report(self.unexpected("the label of a node").with_help(help)));
         }
-        let name = self.declared_name(Role::Label)?;
+        let name = self.declared_name(TokenRole::Label)?;
         if !self.eat(':') {
             self.missing_symbol(':', "a `:` follows the label of a node");
         }
@@ -143,7 +143,7 @@ impl Parser<'_> {
         let next = self.peek();
         let is_bare_name = next.keyword == Some(K::Seq) || next.is('(');
         if self.current.is_plain_word() && !is_bare_name {
-            self.mend_keyword(NODE_KEYWORDS);
+            self.fix_keyword(NODE_KEYWORDS);
         }
         Ok(match self.current.keyword {
             Some(K::Reference) => NodeKind::Reference(self.reference()?),
@@ -230,7 +230,7 @@ impl Parser<'_> {
         let start = self.bump_keyword().start;
         let bounds = self.bounds_of(operator)?;
         self.expect_keyword(K::Begin)?;
-        self.optional_name(Role::Label);
+        self.optional_name(TokenRole::Label);
         self.end()?;
         let head = self.since(start);
         let mut operands = Vec::new();
@@ -275,10 +275,10 @@ impl Parser<'_> {
     /// `connect a, b` or `seq (a alt b)`, if it is there.
     fn successors(&mut self) -> Outcome<Names> {
         if self.current.is_plain_word() && !self.at_prefix() {
-            self.mend_keyword(&[K::Connect, K::Seq]);
+            self.fix_keyword(&[K::Connect, K::Seq]);
         }
         if self.eat_keyword(K::Connect) {
-            return self.list(|it| it.name(Role::Label));
+            return self.list(|it| it.name(TokenRole::Label));
         }
         if self.eat_keyword(K::Seq) {
             self.expect('(')?;
@@ -297,7 +297,7 @@ impl Parser<'_> {
     fn alternatives(&mut self) -> Outcome<Names> {
         let mut names = Names::new();
         loop {
-            names.push(self.name(Role::Label)?);
+            names.push(self.name(TokenRole::Label)?);
             if !self.eat_keyword(K::Alt) {
                 return Ok(names);
             }

@@ -26,7 +26,7 @@ impl Parser<'_> {
             self.halt(
                 Diagnostic::error("limit-exceeded", message, diagnostic.primary.place)
                     .with_label("the file is not read past this one")
-                    .with_help("mend the errors above, and check the file again"),
+                    .with_help("fix the errors above, and check the file again"),
             );
         }
         Failed
@@ -118,7 +118,7 @@ impl Parser<'_> {
     }
 
     /// If the current word misspells one of `candidates`, reports it and reads on as if it did not.
-    pub(super) fn mend_keyword(&mut self, candidates: &[Keyword]) -> bool {
+    pub(super) fn fix_keyword(&mut self, candidates: &[Keyword]) -> bool {
         if self.current.kind != Kind::Word || self.current.is_any(candidates) {
             return false;
         }
@@ -150,7 +150,7 @@ impl Parser<'_> {
             self.skip();
             return Ok(());
         }
-        if self.mend_keyword(clauses) || self.mend_keyword(&[Keyword::Comment]) {
+        if self.fix_keyword(clauses) || self.fix_keyword(&[Keyword::Comment]) {
             return Err(Failed);
         }
         Err(match found.kind {

@@ -1,6 +1,6 @@
 //! Text to tree, with one function for each production.
 //!
-//! A production reports what is wrong and then either reads on as if it were mended, or gives
+//! A production reports what is wrong and then either reads on as if it were fixed, or gives
 //! [`Failed`], on which the loop around it skips to the next statement. A statement gets at most
 //! one error.
 

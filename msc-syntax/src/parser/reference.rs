@@ -7,7 +7,7 @@ use crate::tree::{
     ChartArguments, ChartReference, Operator, Parameters, Reference, ReferenceExpression,
     ReferenceKind, StatementKind, Substitution, SubstitutionKind,
 };
-use crate::{Role, Span};
+use crate::{Span, TokenRole};
 
 /// The operators that stand between their operands, the loosest first.
 const INFIX: [Operator; 3] = [Operator::Alt, Operator::Par, Operator::Seq];
@@ -31,7 +31,7 @@ impl Parser<'_> {
         let start = self.bump_keyword().start;
         let mut name = None;
         if self.peek().is(':') {
-            name = Some(self.declared_name(Role::Label)?);
+            name = Some(self.declared_name(TokenRole::Label)?);
             self.expect(':')?;
         }
         let expression = self.reference_expression()?;
@@ -90,7 +90,7 @@ impl Parser<'_> {
             && let Some(quoted) =
                 self.within(self.unquoted(self.current.span), Self::reference_expression)
         {
-            self.bump(Role::String);
+            self.bump(TokenRole::String);
             return Ok(quoted);
         } else if self.eat_keyword(K::Empty) {
             ReferenceKind::Empty
@@ -102,10 +102,10 @@ impl Parser<'_> {
     }
 
     pub(super) fn bracketed_reference(&mut self) -> Outcome<ReferenceExpression> {
-        let start = self.bump(Role::Punctuation).start;
+        let start = self.bump(TokenRole::Punctuation).start;
         let mut expression = self.nested(Self::reference_expression)?;
         if !self.eat(')') {
-            self.mend_keyword(&[K::Seq, K::Alt, K::Par]);
+            self.fix_keyword(&[K::Seq, K::Alt, K::Par]);
             return Err(self.unclosed_bracket(start));
         }
         expression.span = self.since(start);
@@ -120,7 +120,7 @@ impl Parser<'_> {
                 return Err(self.expected("the name of a chart"));
             }
         }
-        let name = self.name(Role::Chart)?;
+        let name = self.name(TokenRole::Chart)?;
         let arguments = self.chart_brackets()?.map(|text| self.arguments(text));
         let arguments = arguments.transpose()?;
         let mut substitutions = Vec::new();
@@ -150,9 +150,9 @@ impl Parser<'_> {
         for part in self.split(text.inner, b';') {
             let read = self.within(part, |it| {
                 let (names, role) = match it.parameter_section() {
-                    Some(K::Inst) => (&mut arguments.instances, Role::Instance),
-                    Some(K::Msg) => (&mut arguments.messages, Role::Message),
-                    Some(K::Timer) => (&mut arguments.timers, Role::Timer),
+                    Some(K::Inst) => (&mut arguments.instances, TokenRole::Instance),
+                    Some(K::Msg) => (&mut arguments.messages, TokenRole::Message),
+                    Some(K::Timer) => (&mut arguments.timers, TokenRole::Timer),
                     _ => {
                         let values = Span {
                             start: it.offset(),
@@ -179,11 +179,11 @@ impl Parser<'_> {
     /// `msg m by n`
     fn substitution(&mut self) -> Outcome<Substitution> {
         let (kind, role) = match self.current.keyword {
-            Some(K::Msg) => (Some(SubstitutionKind::Message), Role::Message),
-            Some(K::Inst) => (Some(SubstitutionKind::Instance), Role::Instance),
-            Some(K::Timer) => (Some(SubstitutionKind::Timer), Role::Timer),
-            Some(K::Msc) => (Some(SubstitutionKind::Chart), Role::Chart),
-            _ => (None, Role::Data),
+            Some(K::Msg) => (Some(SubstitutionKind::Message), TokenRole::Message),
+            Some(K::Inst) => (Some(SubstitutionKind::Instance), TokenRole::Instance),
+            Some(K::Timer) => (Some(SubstitutionKind::Timer), TokenRole::Timer),
+            Some(K::Msc) => (Some(SubstitutionKind::Chart), TokenRole::Chart),
+            _ => (None, TokenRole::Data),
         };
         if kind.is_some() {
             self.bump_keyword();

@@ -7,7 +7,7 @@ use super::frame::{FramePart, Frames, OPERATOR_KEYWORDS};
 use super::{Failed, Outcome, Parser};
 use crate::lexer::{Keyword, Keyword as K, Kind};
 use crate::tree::{Gate, InstanceHead, Instances, Names, Statement, StatementKind};
-use crate::{Edit, Role};
+use crate::{Edit, TokenRole};
 
 /// The keywords that start something inside a chart, the likeliest first.
 #[rustfmt::skip]
@@ -90,7 +90,7 @@ impl Parser<'_> {
         self.is_muted = false;
         let start = self.offset();
         let prefix = self.prefix();
-        self.mend_statement_start(prefix.is_some());
+        self.fix_statement_start(prefix.is_some());
         if self.at_end_of_chart() {
             if let Some(prefix) = prefix {
                 let error = self
@@ -204,7 +204,7 @@ impl Parser<'_> {
         let (start, name) = match prefix {
             None => {
                 self.eat(':');
-                (keyword.start, self.declared_name(Role::Instance)?)
+                (keyword.start, self.declared_name(TokenRole::Instance)?)
             }
             Some(Instances { names, span, .. }) if names.len() == 1 => (span.start, names[0]),
             Some(prefix) => {
@@ -247,7 +247,7 @@ impl Parser<'_> {
         if all {
             self.bump_keyword();
         }
-        while !all && let Ok(name) = self.declared_name(Role::Instance) {
+        while !all && let Ok(name) = self.declared_name(TokenRole::Instance) {
             self.scope.instances.insert(self.text_of(name.span));
             names.push(name);
             if !self.eat(',') {
@@ -282,7 +282,7 @@ impl Parser<'_> {
     }
 
     /// Reports a misspelt keyword at the start of a statement, and reads on as if it were right.
-    fn mend_statement_start(&mut self, has_prefix: bool) {
+    fn fix_statement_start(&mut self, has_prefix: bool) {
         if self.at_keyword(K::Inst) && has_prefix {
             self.replace(
                 self.current.span,
@@ -301,9 +301,9 @@ impl Parser<'_> {
         }
         let next = self.peek();
         if next.is_any(&[K::Begin, K::End]) || next.is('<') {
-            self.mend_keyword(OPERATOR_KEYWORDS);
+            self.fix_keyword(OPERATOR_KEYWORDS);
         } else if !next.is_any(&[K::To, K::From]) {
-            self.mend_keyword(STATEMENT_KEYWORDS);
+            self.fix_keyword(STATEMENT_KEYWORDS);
         }
     }
 

@@ -6,23 +6,23 @@ use crate::tree::{
     Edge, FrameTime, Interval, Measurement, TimeBound, TimeConstraint, TimeTarget, TimeValue,
     TimerDuration,
 };
-use crate::{Edit, Role};
+use crate::{Edit, TokenRole};
 
 pub(super) const TIME_KEYWORDS: &[Keyword] = &[K::Time, K::Top, K::Bottom];
 
 const INTERVAL: &str = "an interval such as `[1, 5]`";
 
 impl Parser<'_> {
-    /// Whether a clause starts here with one of `keywords`, or with a slip of `time`.
+    /// Whether a clause starts here with one of `keywords`, or with a mistake of `time`.
     pub(super) fn at_time_clause(&mut self, keywords: &[Keyword]) -> bool {
-        let is_slip = self.current.is_plain_word()
+        let is_typo = self.current.is_plain_word()
             && self.resembled(self.current.span, &[K::Time]).is_some()
             && !self.at_event();
-        if !(self.current.is_any(keywords) || is_slip) || self.at_prefix() {
+        if !(self.current.is_any(keywords) || is_typo) || self.at_prefix() {
             return false;
         }
         self.is_muted = false;
-        self.mend_keyword(keywords);
+        self.fix_keyword(keywords);
         true
     }
 
@@ -67,12 +67,12 @@ impl Parser<'_> {
         let start = self.offset();
         let target = self.time_target()?;
         if target.is_some() && self.current.is_plain_word() {
-            self.mend_keyword(&[K::Origin]);
+            self.fix_keyword(&[K::Origin]);
         }
         let origin = target.is_some() && self.eat_keyword(K::Origin);
         let name = self
             .eat_keyword(K::IntBoundary)
-            .then(|| self.name(Role::Data));
+            .then(|| self.name(TokenRole::Data));
         let name = name.transpose()?;
         let mut intervals = Vec::new();
         if !self.at_measurement() {
@@ -84,10 +84,10 @@ impl Parser<'_> {
         let mut measurements = Vec::new();
         while self.at_measurement() {
             let is_absolute = self.at('@');
-            self.bump(Role::Punctuation);
+            self.bump(TokenRole::Punctuation);
             measurements.push(Measurement {
                 is_absolute,
-                variable: self.name(Role::Variable)?,
+                variable: self.name(TokenRole::Variable)?,
             });
         }
         Ok(TimeConstraint {
@@ -112,7 +112,7 @@ impl Parser<'_> {
         if self.current.is_any(&[K::Reference, K::Inline]) && self.peek().kind == Kind::Word {
             self.bump_keyword();
         }
-        let name = self.name(Role::Label)?;
+        let name = self.name(TokenRole::Label)?;
         Ok(Some(TimeTarget { edge, name }))
     }
 
@@ -147,15 +147,15 @@ impl Parser<'_> {
         let span = self.since(start);
         let is_square = opens_square && closes_square;
         if !has_two_bounds && !is_square {
-            let mended = self
+            let fixed = self
                 .text_of(span)
                 .replacen('(', "[", usize::from(!opens_square));
-            let mended = format!("{}]", &mended[..mended.len() - 1]);
+            let fixed = format!("{}]", &fixed[..fixed.len() - 1]);
             let error = self
                 .error("an exact time stands in square brackets", span)
                 .with_label("a round bracket leaves its only value out")
                 .with_help("write `[3]` for an exact time, or two bounds as in `[3, 5)`")
-                .with_fix("Use square brackets", vec![Edit::replace(span, mended)]);
+                .with_fix("Use square brackets", vec![Edit::replace(span, fixed)]);
             self.report(error);
         }
         let bound = |value, is_inclusive| TimeBound {
@@ -173,7 +173,7 @@ impl Parser<'_> {
     /// `[5]`, `[4, 6]` or `(5)`.
     pub(super) fn timer_duration(&mut self) -> Outcome<TimerDuration> {
         let closer = if self.at('[') { ']' } else { ')' };
-        let start = self.bump(Role::Punctuation).start;
+        let start = self.bump(TokenRole::Punctuation).start;
         let lower = self.time_value()?;
         let upper = if self.eat(',') {
             self.time_value()?

@@ -4,7 +4,7 @@ use super::statement::STATEMENT_KEYWORDS;
 use super::{Outcome, Parser};
 use crate::lexer::{self, Keyword, Keyword as K, Kind, Lexeme, Unbalanced};
 use crate::tree::{Name, Parameters};
-use crate::{Role, Span};
+use crate::{Span, TokenRole};
 
 /// Keywords that may follow a name that is optional, and so are never taken for it.
 const CLAUSE_KEYWORDS: &[Keyword] = &[
@@ -29,7 +29,7 @@ const CHART_PARAMETERS_REACH: u32 = 1 << 16;
 
 impl Parser<'_> {
     /// A name, which may spell a keyword.
-    pub(super) fn name(&mut self, role: Role) -> Outcome<Name> {
+    pub(super) fn name(&mut self, role: TokenRole) -> Outcome<Name> {
         if self.current.starts_line && self.peek().is(':') {
             return Err(self.expected(describe(role)));
         }
@@ -37,7 +37,7 @@ impl Parser<'_> {
     }
 
     /// A name that a `:` may follow.
-    pub(super) fn declared_name(&mut self, role: Role) -> Outcome<Name> {
+    pub(super) fn declared_name(&mut self, role: TokenRole) -> Outcome<Name> {
         match self.current.kind {
             Kind::Word => {
                 let span = self.bump(role);
@@ -53,7 +53,7 @@ impl Parser<'_> {
     }
 
     /// A name, unless the current lexeme is better read as what may follow it.
-    pub(super) fn optional_name(&mut self, role: Role) -> Option<Name> {
+    pub(super) fn optional_name(&mut self, role: TokenRole) -> Option<Name> {
         self.at_optional_name()
             .then(|| self.declared_name(role).ok())
             .flatten()
@@ -105,7 +105,7 @@ impl Parser<'_> {
     }
 
     /// The name that runs from the current lexeme to `last`.
-    pub(super) fn name_up_to(&mut self, last: Lexeme, role: Role) -> Outcome<Name> {
+    pub(super) fn name_up_to(&mut self, last: Lexeme, role: TokenRole) -> Outcome<Name> {
         if last.span == self.current.span {
             return self.name(role);
         }
@@ -141,7 +141,7 @@ impl Parser<'_> {
 
     pub(super) fn string(&mut self) -> Outcome<Span> {
         if self.current.kind == Kind::String {
-            return Ok(self.bump(Role::String));
+            return Ok(self.bump(TokenRole::String));
         }
         Err(self.expected("a text in quotes, like 'this'"))
     }
@@ -149,7 +149,7 @@ impl Parser<'_> {
     /// The parameters of a message, a timer or an instance, if there are any.
     pub(super) fn parameters(&mut self) -> Outcome<Option<Parameters>> {
         self.at('(')
-            .then(|| self.brackets(Role::Parameters, 0))
+            .then(|| self.brackets(TokenRole::Parameters, 0))
             .transpose()
     }
 
@@ -157,12 +157,12 @@ impl Parser<'_> {
     pub(super) fn chart_brackets(&mut self) -> Outcome<Option<Parameters>> {
         let semicolons_end = self.offset() + CHART_PARAMETERS_REACH;
         self.at('(')
-            .then(|| self.brackets(Role::Parameters, semicolons_end))
+            .then(|| self.brackets(TokenRole::Parameters, semicolons_end))
             .transpose()
     }
 
     /// The bracket at the cursor, with all up to its partner, as one token.
-    pub(super) fn brackets(&mut self, role: Role, semicolons_end: u32) -> Outcome<Parameters> {
+    pub(super) fn brackets(&mut self, role: TokenRole, semicolons_end: u32) -> Outcome<Parameters> {
         match lexer::balanced(self.text, self.offset(), semicolons_end) {
             Ok(span) => {
                 self.take(span, role);
@@ -207,7 +207,7 @@ impl Parser<'_> {
         }
         let span = self.since(start);
         (span.start < span.end).then(|| {
-            self.record(span, Role::Data);
+            self.record(span, TokenRole::Data);
             span
         })
     }
@@ -252,19 +252,19 @@ impl Parser<'_> {
     }
 }
 
-fn describe(role: Role) -> &'static str {
+fn describe(role: TokenRole) -> &'static str {
     match role {
-        Role::Document => "the name of a document",
-        Role::Chart => "the name of a chart",
-        Role::Instance => "the name of an instance",
-        Role::Kind => "the kind of the instance",
-        Role::Message => "the name of a message",
-        Role::InstanceName => "a name or a number",
-        Role::Timer => "the name of a timer",
-        Role::Label => "a label",
-        Role::Gate => "the name of a gate",
-        Role::Condition => "the name of a condition",
-        Role::Variable => "the name of a variable",
+        TokenRole::Document => "the name of a document",
+        TokenRole::Chart => "the name of a chart",
+        TokenRole::Instance => "the name of an instance",
+        TokenRole::Kind => "the kind of the instance",
+        TokenRole::Message => "the name of a message",
+        TokenRole::InstanceName => "a name or a number",
+        TokenRole::Timer => "the name of a timer",
+        TokenRole::Label => "a label",
+        TokenRole::Gate => "the name of a gate",
+        TokenRole::Condition => "the name of a condition",
+        TokenRole::Variable => "the name of a variable",
         _ => "a name",
     }
 }

@@ -1,6 +1,6 @@
 //! The formatter keeps notes and meaning, and is idempotent.
 
-use msc_syntax::{Role, Source, parse_with_tokens};
+use msc_syntax::{Source, TokenRole, parse_with_tokens};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -14,7 +14,7 @@ fn format(text: &str) -> String {
 fn content(text: &str) -> Vec<String> {
     let (file, tokens) = parse_with_tokens(Source::new("a.msc", text));
     let tokens = tokens.iter().map(|token| match token.role {
-        Role::Keyword => file.text(token.span).to_lowercase(),
+        TokenRole::Keyword => file.text(token.span).to_lowercase(),
         role => format!("{role:?} {}", file.text(token.span)),
     });
     let notes = file
@@ -56,7 +56,7 @@ proptest! {
     ) {
         let (file, tokens) = parse_with_tokens(Source::new("a.msc", TOUR));
         let is_gap = |end: u32| TOUR[end as usize..].starts_with([' ', '\n']);
-        let ends = tokens.iter().filter(|it| file.text(it.span) == ";" || it.role == Role::Keyword);
+        let ends = tokens.iter().filter(|it| file.text(it.span) == ";" || it.role == TokenRole::Keyword);
         let ends: Vec<_> = ends.map(|it| it.span.end).filter(|&end| is_gap(end)).collect();
         let edits: Vec<_> = fillers.iter().map(|(at, filler)| msc_syntax::Edit::insert(*at.get(&ends), *filler)).collect();
         let text = crate::apply(TOUR, &edits);

@@ -1,7 +1,7 @@
 //! What the tree says of sound text.
 
 use msc_syntax::tree::*;
-use msc_syntax::{Parsed, Role, Source, parse_with_tokens};
+use msc_syntax::{Parsed, Source, TokenRole, parse_with_tokens};
 
 use crate::{TOUR, apply, chart, parse};
 
@@ -274,8 +274,8 @@ fn tokens_reach_into_quotes_and_arguments() {
         let tokens = tokens.iter().filter(|it| it.role == role);
         tokens.map(|it| file.text(it.span)).collect()
     };
-    assert_eq!(with_role(Role::Chart), ["a", "A", "B"]);
-    assert_eq!(with_role(Role::Instance), ["p", "p"]);
+    assert_eq!(with_role(TokenRole::Chart), ["a", "A", "B"]);
+    assert_eq!(with_role(TokenRole::Instance), ["p", "p"]);
 }
 
 #[test]

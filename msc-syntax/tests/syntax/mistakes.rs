@@ -1,4 +1,4 @@
-//! One mistake gives one message, and its fix mends it.
+//! One mistake gives one message, and its fix fixes it.
 
 use msc_syntax::render::{self, Style};
 
@@ -11,8 +11,8 @@ fn check(snapshot: &str, texts: impl IntoIterator<Item = String>) {
         let all: Vec<_> = diagnostics.iter().map(render::short).collect();
         assert_eq!(all.len(), 1, "{text}\n{all:#?}");
         for fix in &diagnostics[0].fixes {
-            let mended = apply(&text, &fix.edits);
-            assert_eq!(parse(&mended).diagnostics, [], "{mended}");
+            let fixed = apply(&text, &fix.edits);
+            assert_eq!(parse(&fixed).diagnostics, [], "{fixed}");
         }
         render::human(&diagnostics[0], Style::Plain)
     };

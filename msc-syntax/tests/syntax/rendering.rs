@@ -25,7 +25,7 @@ fn rich() -> Diagnostic {
         .with_related(place(&chart, "first"), "")
         .with_trace(vec!["p!a".into(), "q?b".into()])
         .with_note("a note\nof two lines")
-        .with_help("the mend")
+        .with_help("the fix")
 }
 
 #[test]

@@ -129,8 +129,8 @@ fn table(bench: &Bench) {
         0,
     );
     row("ratio of times", large / small, Target::AtMost(15.0));
-    let slip = validate(
-        "1000 alts, with a slip",
+    let mistake = validate(
+        "1000 alts, with a mistake",
         charts::alts(1_000),
         tables::alts(1_000, Some(777)),
         1,
@@ -138,7 +138,7 @@ fn table(bench: &Bench) {
     assert!(bench.output().contains("wrong-verdict"));
     row(
         "ratio to the valid table",
-        slip / large,
+        mistake / large,
         Target::AtMost(10.0),
     );
 

@@ -4,10 +4,14 @@ pub fn pairs(count: usize) -> String {
     requests(count, |_, next| format!("p ? yes -> {next}"))
 }
 
-/// With a `slip`, that request's answer `no` is wrongly a failure.
-pub fn alts(count: usize, slip: Option<usize>) -> String {
+/// With a `mistake`, that request's answer `no` is wrongly a failure.
+pub fn alts(count: usize, mistake: Option<usize>) -> String {
     requests(count, |number, next| {
-        let after_no = if slip == Some(number) { "fail" } else { next };
+        let after_no = if mistake == Some(number) {
+            "fail"
+        } else {
+            next
+        };
         format!("p ? yes -> {next}\n  p ? no -> {after_no}")
     })
 }

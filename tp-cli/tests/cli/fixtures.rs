@@ -59,14 +59,14 @@ fn each_real_defect_is_found_by_its_means() {
     for (name, status, code) in defects {
         let found = format!("{status} {name}.faulty.tc {code}");
         let missed = format!("valid {name}.faulty.tc");
-        let mended = format!("valid {name}.mended.tc");
+        let fixed = format!("valid {name}.fixed.tc");
         plain.push(if status == "lax" {
             missed
         } else {
             found.clone()
         });
-        plain.push(mended.clone());
-        probed.extend([found, mended]);
+        plain.push(fixed.clone());
+        probed.extend([found, fixed]);
     }
     assert_eq!(results_in("defects", ""), plain);
     assert_eq!(results_in("defects", "--probe"), probed);

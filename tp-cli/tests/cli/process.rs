@@ -110,14 +110,14 @@ fn a_cache_that_cannot_be_used_is_an_error_for_a_program_that_needs_it() {
     let needy = "import tpv\ntpv.send('p', 'hello')\ntpv.verdict('pass')";
     let sandbox = Sandbox::new(&[("a.msc", chart), ("a.py", needy)]);
     let no_cache = "unset TPV_CACHE_DIR XDG_CACHE_HOME; HOME=$PWD/a.msc";
-    for (surroundings, mend) in [
+    for (surroundings, fix) in [
         ("TPV_CACHE_DIR=a.msc/cache", "set TPV_CACHE_DIR"),
         ("TPV_CACHE_DIR=with:colon", "set TPV_CACHE_DIR"),
         (&format!("{no_cache} TMPDIR=a.msc"), "set TPV_CACHE_DIR"),
     ] {
         let script = format!("{surroundings} tpv validate a.msc");
         let done = sandbox.sh(&script).exits(2);
-        assert!(done.output.contains(mend), "{}", done.output);
+        assert!(done.output.contains(fix), "{}", done.output);
     }
     let fallback = format!("mkdir spare; {no_cache} TMPDIR=$PWD/spare tpv validate a.msc");
     sandbox.sh(&fallback).exits(0);

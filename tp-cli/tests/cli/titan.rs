@@ -27,8 +27,8 @@ fn a_missing_compiler_is_named_once_and_the_rest_still_runs() {
     let script = "tpv=$(command -v tpv); unset TTCN3_DIR
                   PATH=/nowhere \"$tpv\" validate fixtures/titan fixtures/suite";
     let done = Sandbox::with_fixtures().sh(script).exits(2);
-    let mend = "apt install eclipse-titan g++";
-    assert_eq!(done.output.matches(mend).count(), 1, "{}", done.output);
+    let fix = "apt install eclipse-titan g++";
+    assert_eq!(done.output.matches(fix).count(), 1, "{}", done.output);
     done.says("10 valid");
 }
 

@@ -13,7 +13,7 @@ endmsc;
 
 #[test]
 #[ignore = "needs Neovim"]
-fn neovim_shows_mends_renames_and_formats_a_chart() {
+fn neovim_shows_fixes_renames_and_formats_a_chart() {
     let manual = Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs/editors.md");
     let manual = std::fs::read_to_string(manual).unwrap();
     let setup = manual.split("```").find_map(|it| it.strip_prefix("lua\n"));

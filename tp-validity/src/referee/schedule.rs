@@ -80,12 +80,12 @@ impl Schedule<'_> {
         for room in [Room::Some, Room::Any] {
             // One tick tells the clocks that run already from those that the action starts.
             let mut delay = earliest.saturating_add(Timing::TICK);
-            let (mut clock, mut mended) = (None, FxHashSet::default());
+            let (mut clock, mut fixed) = (None, FxHashSet::default());
             loop {
                 match self.shortfall(delay, room)? {
                     None if room == Room::Some && clock.is_none() => return Ok(None),
                     None => return Ok(clock.map(|clock| (delay, clock))),
-                    Some(it) if it.clock.is_some() && mended.insert(it.label) => {
+                    Some(it) if it.clock.is_some() && fixed.insert(it.label) => {
                         (delay, clock) = (delay.saturating_add(it.by), it.clock);
                     }
                     Some(_) => break,

@@ -1,4 +1,4 @@
-//! The words of each finding: what the purpose wanted, what the test case did, and the mend.
+//! The words of each finding: what the purpose wanted, what the test case did, and the fix.
 
 use std::time::Duration;
 

@@ -63,11 +63,11 @@ impl FromStr for Replay {
         while !scanner.rest().is_empty() && !scanner.eat("=>") {
             let (start, rest) = (scanner.offset(), scanner.rest());
             let after_deviation = matches!(words.last(), Some((_, Word::Deviation { .. })));
-            let word = word(&mut scanner, after_deviation).map_err(|mend| {
+            let word = word(&mut scanner, after_deviation).map_err(|fix| {
                 let found = rest.split_whitespace().next().unwrap_or_default();
                 let number = words.len() + 1;
                 ReplayError(format!(
-                    "cannot read step {number} of the replay, `{found}`: {mend}"
+                    "cannot read step {number} of the replay, `{found}`: {fix}"
                 ))
             })?;
             words.push((text[scanner.since(start).range()].to_owned(), word));

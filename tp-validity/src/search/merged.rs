@@ -288,7 +288,7 @@ impl<'a> Search<'a> {
         let is_probe =
             matches!(origin, Some((_, Way::Turn(turn))) if matches!(**turn, Turn::Probe(_)));
         let in_chart = finding.wanted_at.first().map(|label| label.place.span);
-        // Each kind of deviation has a mend of its own.
+        // Each kind of deviation has a fix of its own.
         let kind = if is_probe {
             finding.help.clone()
         } else {

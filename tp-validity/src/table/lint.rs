@@ -12,7 +12,7 @@ pub(super) fn lint(states: &[State], source: &Arc<Source>, warnings: &mut Vec<Di
     let unreachable = unreachable_states(states).map(|state| {
         let message = format!("no run reaches the state `{}`", state.name);
         Diagnostic::warning("unreachable-state", message, source.place(state.span))
-            .with_help("remove it, or mend the rule that should lead to it")
+            .with_help("remove it, or fix the rule that should lead to it")
     });
     let shadowed = states.iter().flat_map(shadowed_rules).map(|(rule, by)| {
         let (comes_first, help) = match rule.trigger {

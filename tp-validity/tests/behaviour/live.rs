@@ -154,8 +154,8 @@ fn a_wide_search_on_threads_gives_what_it_gives_state_by_state() {
     };
     let right: String = (0..ALL).map(state).collect();
     let wrong = right.replace("s1984: p?m0 -> s1985", "s1984: p?m0 -> fail");
-    let slip = "invalid wrong-verdict: p?m6 p?m7 p?m8 p?m9 p?m10 p?m0";
-    for (text, expected) in [(right, "valid"), (wrong, slip)] {
+    let mistake = "invalid wrong-verdict: p?m6 p?m7 p?m8 p?m9 p?m10 p?m0";
+    for (text, expected) in [(right, "valid"), (wrong, mistake)] {
         let table = table(&text);
         let on_threads = validate_table(&chart, &table, &Options::default());
         let counted = options(|it| it.max_runs = Some(u64::MAX));

@@ -64,7 +64,7 @@ fn a_step_that_does_not_fit_is_named() {
 
 #[test]
 fn a_text_that_is_no_replay_says_how_to_write_one() {
-    let unreadable = |text, mend| format!("cannot read step 1 of the replay, `{text}`: {mend}");
+    let unreadable = |text, fix| format!("cannot read step 1 of the replay, `{text}`: {fix}");
     check("+soon", &unreadable("+soon", "write a time as in `+5s`"));
     check("~erly", &unreadable("~erly", "did you mean `~early`?"));
     check(

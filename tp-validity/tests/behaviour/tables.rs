@@ -11,7 +11,7 @@ fn messages(text: &str) -> String {
 }
 
 #[test]
-fn each_mistake_gives_one_message_with_a_mend() {
+fn each_mistake_gives_one_message_with_a_fix() {
     let texts = [
         "",
         "p ! a -> pass",

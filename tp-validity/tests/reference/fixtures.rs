@@ -191,7 +191,7 @@ fn each_planted_fault_is_found() {
 }
 
 #[test]
-fn each_real_defect_is_found_by_its_means_and_no_mend_is_lax() {
+fn each_real_defect_is_found_by_its_means_and_no_fix_is_lax() {
     let defects = Fixtures::read("defects");
     let by_validity = [
         "any_order.faulty: invalid wrong-verdict",

@@ -16,7 +16,7 @@ use crate::literal::random::Random;
 use crate::literal::test_case::{Temper, TestCase};
 use crate::literal::validity::{Pair, Position};
 
-/// One of each temper, and mutants with a slip after one trace only, or in a shared state.
+/// One of each temper, and mutants with a mistake after one trace only, or in a shared state.
 fn for_each_test_case(case: &Case, property: impl Fn(&TestCase) -> Outcome) -> Outcome {
     let mut random = Random::new(case.seed);
     for temper in [Temper::Eager, Temper::Lazy, Temper::Moody, Temper::Reckless] {
@@ -150,7 +150,7 @@ fn check_replays(
     Ok(())
 }
 
-/// This is about the paper alone: where Theorem 2 holds, and what it takes to mend it.
+/// This is about the paper alone: where Theorem 2 holds, and what it takes to fix it.
 #[test]
 fn the_findings_decide_the_papers_validity() {
     for_all(Charts::WellFormed, 100, |case| {

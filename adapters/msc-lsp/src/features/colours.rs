@@ -4,7 +4,7 @@ use lsp_types::{
     Position, SemanticToken, SemanticTokenType as Type, SemanticTokens, SemanticTokensLegend,
     SemanticTokensResult,
 };
-use msc_syntax::{Role, Span};
+use msc_syntax::{Span, TokenRole};
 
 use crate::document::Document;
 
@@ -86,20 +86,20 @@ fn lines_of(document: &Document, span: Span) -> impl Iterator<Item = lsp_types::
     })
 }
 
-fn type_of(role: Role) -> Option<Type> {
+fn type_of(role: TokenRole) -> Option<Type> {
     Some(match role {
-        Role::Keyword => Type::KEYWORD,
-        Role::String => Type::STRING,
-        Role::Data | Role::InstanceName => Type::NUMBER,
-        Role::Parameters | Role::Variable => Type::PARAMETER,
-        Role::Document => Type::NAMESPACE,
-        Role::Chart => Type::CLASS,
-        Role::Instance => Type::VARIABLE,
-        Role::Kind => Type::TYPE,
-        Role::Message => Type::FUNCTION,
-        Role::Timer => Type::EVENT,
-        Role::Label | Role::Gate => Type::PROPERTY,
-        Role::Condition => Type::ENUM_MEMBER,
+        TokenRole::Keyword => Type::KEYWORD,
+        TokenRole::String => Type::STRING,
+        TokenRole::Data | TokenRole::InstanceName => Type::NUMBER,
+        TokenRole::Parameters | TokenRole::Variable => Type::PARAMETER,
+        TokenRole::Document => Type::NAMESPACE,
+        TokenRole::Chart => Type::CLASS,
+        TokenRole::Instance => Type::VARIABLE,
+        TokenRole::Kind => Type::TYPE,
+        TokenRole::Message => Type::FUNCTION,
+        TokenRole::Timer => Type::EVENT,
+        TokenRole::Label | TokenRole::Gate => Type::PROPERTY,
+        TokenRole::Condition => Type::ENUM_MEMBER,
         _ => return None,
     })
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use lsp_types::{CompletionItem, CompletionItemKind as Kind, CompletionResponse};
-use msc_syntax::{Role, Span, Token};
+use msc_syntax::{Span, Token, TokenRole};
 
 use crate::document::Document;
 use crate::names::{EVERYWHERE, Names};
@@ -26,8 +26,9 @@ const OUTSIDE_CHARTS: &[&str] = &[
 pub(crate) fn complete(document: &Document, offset: u32) -> Option<CompletionResponse> {
     let names = document.names();
     let is_inside = |span: Span| span.start < offset && offset < span.end;
-    let is_text =
-        |it: Token| matches!(it.role, Role::String | Role::Parameters) && is_inside(it.span);
+    let is_text = |it: Token| {
+        matches!(it.role, TokenRole::String | TokenRole::Parameters) && is_inside(it.span)
+    };
     let is_in_note = |&note: &Span| {
         is_inside(note) || (note.end == offset && names.file.text(note).starts_with("//"))
     };
@@ -46,7 +47,7 @@ pub(crate) fn complete(document: &Document, offset: u32) -> Option<CompletionRes
         // Until its `;` is typed, a statement takes words of the next line for names.
         let rest = document.text()[word_start as usize..].find(';');
         let unfinished = word_start..rest.map_or(u32::MAX, |it| word_start + it as u32);
-        let is_local = matches!(role, Role::Label | Role::Instance);
+        let is_local = matches!(role, TokenRole::Label | TokenRole::Instance);
         let tokens = names
             .tokens_in(if is_local { chart } else { EVERYWHERE })
             .iter();
@@ -54,7 +55,7 @@ pub(crate) fn complete(document: &Document, offset: u32) -> Option<CompletionRes
         let mut known: BTreeSet<_> = others
             .map(|it| names.file.text(it.span).to_owned())
             .collect();
-        if role == Role::Chart {
+        if role == TokenRole::Chart {
             known.extend(document.neighbouring_charts());
         }
         known.retain(|name| !keywords.contains(&name.as_str()));
@@ -74,7 +75,7 @@ fn expected_after(
     names: &Names,
     before: &[Token],
     is_in_chart: bool,
-) -> (Option<Role>, &'static [&'static str]) {
+) -> (Option<TokenRole>, &'static [&'static str]) {
     let text = |token: &Token| names.file.text(token.span).to_lowercase();
     let statement = before
         .rsplit(|it| names.file.text(it.span) == ";")
@@ -82,59 +83,59 @@ fn expected_after(
         .unwrap_or_default();
     let Some(last) = statement.last() else {
         return match is_in_chart {
-            true => (Some(Role::Instance), STATEMENTS),
+            true => (Some(TokenRole::Instance), STATEMENTS),
             false => (None, OUTSIDE_CHARTS),
         };
     };
-    let keywords = statement.iter().filter(|it| it.role == Role::Keyword);
+    let keywords = statement.iter().filter(|it| it.role == TokenRole::Keyword);
     let keyword = keywords.map(text).next_back().unwrap_or_default();
     let is_reference = statement
         .iter()
-        .any(|it| it.role == Role::Keyword && text(it) == "reference");
-    let wants_name = matches!(last.role, Role::Keyword | Role::Punctuation);
+        .any(|it| it.role == TokenRole::Keyword && text(it) == "reference");
+    let wants_name = matches!(last.role, TokenRole::Keyword | TokenRole::Punctuation);
     match (keyword.as_str(), wants_name) {
         ("", true) if text(last) == ":" => (None, STATEMENTS),
-        ("", _) => (Some(Role::Instance), &[]),
-        ("to", true) => (Some(Role::Instance), &["env", "lost"]),
-        ("from", true) => (Some(Role::Instance), &["env", "found"]),
-        ("shared", true) => (Some(Role::Instance), &["all"]),
-        ("create" | "lost" | "found", true) => (Some(Role::Instance), &[]),
+        ("", _) => (Some(TokenRole::Instance), &[]),
+        ("to", true) => (Some(TokenRole::Instance), &["env", "lost"]),
+        ("from", true) => (Some(TokenRole::Instance), &["env", "found"]),
+        ("shared", true) => (Some(TokenRole::Instance), &["all"]),
+        ("create" | "lost" | "found", true) => (Some(TokenRole::Instance), &[]),
         ("out" | "in" | "call" | "receive" | "replyout" | "replyin", true)
-            if last.role == Role::Keyword =>
+            if last.role == TokenRole::Keyword =>
         {
-            (Some(Role::Message), &[])
+            (Some(TokenRole::Message), &[])
         }
         ("out" | "call" | "replyout", false) => (None, &["to"]),
         ("in" | "receive" | "replyin", false) => (None, &["from"]),
         ("to" | "from" | "env", _) => (None, &["before", "after", "comment"]),
         ("before" | "after" | "connect" | "time" | "top" | "bottom", true) => {
-            (Some(Role::Label), &[])
+            (Some(TokenRole::Label), &[])
         }
         ("starttimer" | "stoptimer" | "timeout" | "set" | "reset", true) => {
-            (Some(Role::Timer), &[])
+            (Some(TokenRole::Timer), &[])
         }
         ("condition", true) => (
-            Some(Role::Condition),
+            Some(TokenRole::Condition),
             &["pass", "fail", "inconc", "when", "otherwise"],
         ),
-        ("when", true) => (Some(Role::Condition), &[]),
+        ("when", true) => (Some(TokenRole::Condition), &[]),
         ("condition" | "when" | "begin", _) => (None, &["shared"]),
-        ("via", true) => (Some(Role::Gate), &[]),
+        ("via", true) => (Some(TokenRole::Gate), &[]),
         ("instance" | "inst", _) => (None, &["port", "sut"]),
-        (_, true) if is_reference => (Some(Role::Chart), &["empty", "loop", "opt"]),
+        (_, true) if is_reference => (Some(TokenRole::Chart), &["empty", "loop", "opt"]),
         (_, false) if is_reference => (None, &["seq", "alt", "par", "shared", "connect"]),
         ("alt" | "opt" | "loop" | "par" | "seq" | "exc", _) => (None, &["begin", "end"]),
         _ => (None, &[]),
     }
 }
 
-fn kind_of(role: Role) -> Kind {
+fn kind_of(role: TokenRole) -> Kind {
     match role {
-        Role::Chart => Kind::CLASS,
-        Role::Instance => Kind::VARIABLE,
-        Role::Message => Kind::FUNCTION,
-        Role::Timer => Kind::EVENT,
-        Role::Condition => Kind::ENUM_MEMBER,
+        TokenRole::Chart => Kind::CLASS,
+        TokenRole::Instance => Kind::VARIABLE,
+        TokenRole::Message => Kind::FUNCTION,
+        TokenRole::Timer => Kind::EVENT,
+        TokenRole::Condition => Kind::ENUM_MEMBER,
         _ => Kind::REFERENCE,
     }
 }

@@ -2,7 +2,7 @@
 
 use lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind};
 use msc_semantics::{CheckedChart, Verdict};
-use msc_syntax::{Role, Span};
+use msc_syntax::{Span, TokenRole};
 
 use super::completion::describe_keyword;
 use super::navigation::{declaration, event_at, other_ends};
@@ -13,17 +13,19 @@ pub(crate) fn hover(document: &Document, offset: u32) -> Option<Hover> {
     let token = names.token_at(offset)?;
     let name = names.name(token);
     let value = match token.role {
-        Role::Keyword => describe_keyword(&name.to_lowercase())?.to_owned(),
-        Role::Chart => chart(document, name)?,
-        Role::Instance => instance(document.chart_at(offset)?, name)?,
-        Role::Message | Role::InstanceName | Role::Parameters => message(document, offset)?,
-        Role::Condition if Verdict::from_name(name).is_some() => {
+        TokenRole::Keyword => describe_keyword(&name.to_lowercase())?.to_owned(),
+        TokenRole::Chart => chart(document, name)?,
+        TokenRole::Instance => instance(document.chart_at(offset)?, name)?,
+        TokenRole::Message | TokenRole::InstanceName | TokenRole::Parameters => {
+            message(document, offset)?
+        }
+        TokenRole::Condition if Verdict::from_name(name).is_some() => {
             format!(
                 "The verdict {} of this branch. Of several, the worst counts.",
                 code(name)
             )
         }
-        Role::Condition => format!("The condition {}. It orders no events.", code(name)),
+        TokenRole::Condition => format!("The condition {}. It orders no events.", code(name)),
         _ => {
             let (_, symbol) = names.symbol_at(offset)?;
             let declared = declaration(names, symbol, offset)?.span;
@@ -51,12 +53,12 @@ fn chart(document: &Document, name: &str) -> Option<String> {
         ));
     };
     let role = match chart.role {
-        msc_semantics::Role::Purpose => {
+        msc_semantics::ChartRole::Purpose => {
             let ports: Vec<_> = chart.ports.iter().map(|it| code(it)).collect();
             format!("a test purpose. Ports: {}", ports.join(", "))
         }
-        msc_semantics::Role::Plain => "a plain chart: it has no verdict".into(),
-        msc_semantics::Role::Part => "a part of another chart".into(),
+        msc_semantics::ChartRole::Plain => "a plain chart: it has no verdict".into(),
+        msc_semantics::ChartRole::Part => "a part of another chart".into(),
     };
     let health = if chart.well_formed {
         "no errors"

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use lsp_types::{DocumentHighlight, GotoDefinitionResponse, Location};
 use msc_semantics::chart::{Chart, Event, EventId};
-use msc_syntax::{Role, Token};
+use msc_syntax::{Token, TokenRole};
 
 use crate::document::{Document, touches};
 use crate::names::{Names, Symbol};
@@ -17,7 +17,7 @@ pub(crate) fn definition(document: &Document, offset: u32) -> Option<GotoDefinit
     let mut locations = Vec::new();
     if matches!(
         token.role,
-        Role::Keyword | Role::Message | Role::InstanceName | Role::Parameters
+        TokenRole::Keyword | TokenRole::Message | TokenRole::InstanceName | TokenRole::Parameters
     ) && let Some(chart) = document.chart_at(offset)
         && let Some(event) = event_at(&chart.model, offset)
     {
@@ -27,7 +27,7 @@ pub(crate) fn definition(document: &Document, offset: u32) -> Option<GotoDefinit
     if locations.is_empty() {
         let (_, symbol) = names.symbol_at(offset)?;
         locations = match symbol.role {
-            Role::Chart => chart_definitions(document, symbol.name),
+            TokenRole::Chart => chart_definitions(document, symbol.name),
             _ => vec![document.location(declaration(names, symbol, offset)?.span)],
         };
     }
@@ -106,13 +106,13 @@ pub(super) fn declaration(names: &Names, symbol: Symbol<'_>, offset: u32) -> Opt
     names.mentions(symbol).into_iter().min_by_key(|&token| {
         let (before, after) = names.around(token);
         let declares = match symbol.role {
-            Role::Label => {
+            TokenRole::Label => {
                 let is_bare = before == ";" || before == ":";
                 before == "label" || before == "begin" || after == ":" || is_bare
             }
-            Role::Message => before == "msg",
-            Role::Timer => ["timer", "starttimer", "set"].contains(&before.as_str()),
-            Role::Gate => before == "gate",
+            TokenRole::Message => before == "msg",
+            TokenRole::Timer => ["timer", "starttimer", "set"].contains(&before.as_str()),
+            TokenRole::Gate => before == "gate",
             _ => false,
         };
         (!declares, !touches(chart, token.span.start))

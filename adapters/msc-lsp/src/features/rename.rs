@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use lsp_types::{PrepareRenameResponse, TextEdit, WorkspaceEdit};
 use msc_semantics::Verdict;
-use msc_syntax::{Role, Source, Token};
+use msc_syntax::{Source, Token, TokenRole};
 
 use super::workspace_edit;
 use crate::document::Document;
@@ -35,7 +35,10 @@ pub(crate) fn rename(
         return Err(format!("`{new_name}` would be read as a verdict"));
     }
     let is_new = new_name != symbol.name;
-    if is_new && symbol.role == Role::Chart && !document.neighbours_defining(new_name).is_empty() {
+    if is_new
+        && symbol.role == TokenRole::Chart
+        && !document.neighbours_defining(new_name).is_empty()
+    {
         return Err(format!("another file has a chart `{new_name}`"));
     }
     let mut changes = Vec::new();
@@ -43,7 +46,7 @@ pub(crate) fn rename(
         let file = names.file.source.name();
         if !names.file.diagnostics.is_empty() {
             return Err(format!(
-                "mend the syntax errors in {file} first: they may hide a mention"
+                "fix the syntax errors in {file} first: they may hide a mention"
             ));
         }
         let mentions = names.mentions(symbol);
@@ -72,12 +75,12 @@ pub(crate) fn rename(
 fn renamable(document: &Document, offset: u32) -> Option<(Token, Symbol<'_>)> {
     let found = document.names().symbol_at(offset);
     found.filter(|(_, it)| {
-        !matches!(it.role, Role::Variable | Role::Kind) && !is_verdict(it.role, it.name)
+        !matches!(it.role, TokenRole::Variable | TokenRole::Kind) && !is_verdict(it.role, it.name)
     })
 }
 
-fn is_verdict(role: Role, name: &str) -> bool {
-    role == Role::Condition && Verdict::from_name(name).is_some()
+fn is_verdict(role: TokenRole, name: &str) -> bool {
+    role == TokenRole::Condition && Verdict::from_name(name).is_some()
 }
 
 /// Whether each token keeps its role when `mentions` become `new_name`.

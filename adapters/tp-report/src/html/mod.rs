@@ -156,7 +156,7 @@ impl Views<'_> {
                 located(&finding.did, evidence.place.as_ref()),
             ),
             ("Its process", evidence.exit.clone().unwrap_or_default()),
-            ("To mend it", finding.help.clone()),
+            ("To fix it", finding.help.clone()),
         ];
         let facts = facts.into_iter().filter(|(_, text)| !text.is_empty());
         let has_run = story::has_run(finding);

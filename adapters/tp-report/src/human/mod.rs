@@ -4,7 +4,7 @@ mod validation;
 
 use std::io::{self, Write};
 
-use msc_semantics::Role;
+use msc_semantics::ChartRole;
 pub use msc_syntax::render::Style;
 use msc_syntax::render::{self, harmless};
 use msc_syntax::{Diagnostic, Severity};
@@ -24,7 +24,9 @@ pub fn write_check(out: &mut dyn Write, files: &[FileReport], style: Style) -> i
         }
     }
     let charts = || files.iter().flat_map(|file| &file.charts);
-    let purposes = charts().filter(|chart| chart.role == Role::Purpose).count();
+    let purposes = charts()
+        .filter(|chart| chart.role == ChartRole::Purpose)
+        .count();
     let count = |severity| {
         let diagnostics = files.iter().flat_map(|file| &file.diagnostics);
         diagnostics.filter(|it| it.severity == severity).count()

@@ -6,7 +6,7 @@ mod named;
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
-use msc_semantics::{CheckedChart, Role, defined_charts};
+use msc_semantics::{ChartRole, CheckedChart, defined_charts};
 use tp_testers::{TitanSuite, TitanTestCase, is_ttcn3_module};
 
 use crate::Command;
@@ -87,9 +87,9 @@ impl<'a> Pairing<'a> {
             }
             // An error may be all that keeps a plain chart from being a purpose.
             let needs_result = match chart.role {
-                Role::Purpose => true,
-                Role::Plain => !chart.well_formed,
-                Role::Part => false,
+                ChartRole::Purpose => true,
+                ChartRole::Plain => !chart.well_formed,
+                ChartRole::Part => false,
             };
             let is_missing = test_cases.is_empty() && needs_result;
             let chart = Some(chart);
@@ -166,11 +166,11 @@ impl<'a> Pairing<'a> {
         let has_role = |index: usize, role| charts[index].role == role;
         let is_namesake = |index: usize| charts[index].name == stem;
         let preferences: [&dyn Fn(usize) -> bool; 6] = [
-            &|index| has_role(index, Role::Purpose) && is_namesake(index),
-            &|index| has_role(index, Role::Purpose) && own[index].is_empty(),
-            &|index| has_role(index, Role::Purpose),
+            &|index| has_role(index, ChartRole::Purpose) && is_namesake(index),
+            &|index| has_role(index, ChartRole::Purpose) && own[index].is_empty(),
+            &|index| has_role(index, ChartRole::Purpose),
             &is_namesake,
-            &|index| has_role(index, Role::Plain),
+            &|index| has_role(index, ChartRole::Plain),
             &|index| index == 0,
         ];
         let chosen =
@@ -183,15 +183,15 @@ impl<'a> Pairing<'a> {
 
     fn put_commands_in_place(&self, test_cases: &mut [Vec<TestCase<'a>>]) {
         let charts = &self.file.checked.charts;
-        let has_purpose = charts.iter().any(|chart| chart.role == Role::Purpose);
+        let has_purpose = charts.iter().any(|chart| chart.role == ChartRole::Purpose);
         // A command is for purposes. But one who gives it for a file with none must hear of that.
         let is_meant_for_plain =
             self.request.is_named && !has_purpose && self.checker.flags.tester.is_some();
         for (chart, test_cases) in charts.iter().zip(test_cases) {
             let takes_command = match chart.role {
-                Role::Purpose => true,
-                Role::Plain => is_meant_for_plain,
-                Role::Part => false,
+                ChartRole::Purpose => true,
+                ChartRole::Plain => is_meant_for_plain,
+                ChartRole::Part => false,
             };
             if takes_command && let Some(command) = self.checker.tester(self.path, &chart.name) {
                 *test_cases = vec![TestCase::Command(command.clone())];

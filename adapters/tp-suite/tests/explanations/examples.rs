@@ -1,6 +1,6 @@
 //! Runs the examples of each explanation.
 //!
-//! The blocks before the paragraph "Mended" are the bad example, and those after it replace them.
+//! The blocks before the paragraph "Fixed" are the bad example, and those after it replace them.
 //! A block is the file that a comment in its first line names, or else `example.msc`, `example.tc`,
 //! `example.xml` or `tpv.toml`. A shell block with no name is run in the example's directory.
 
@@ -16,7 +16,7 @@ const SCENARIO: &str = "```xml";
 const SETUP: &str = "setup";
 
 #[test]
-fn each_bad_example_gives_its_code_and_each_mended_one_is_clean() {
+fn each_bad_example_gives_its_code_and_each_fixed_one_is_clean() {
     run_examples(|it| !it.text.contains(SCENARIO));
 }
 
@@ -31,7 +31,7 @@ fn run_examples(is_taken: impl Fn(&Explanation) -> bool) -> usize {
     let mut faults = Vec::new();
     for explanation in explain::all().filter(&is_taken) {
         let code = explanation.code;
-        let (bad, _) = explanation.text.split_once("\n\nMended").expect(code);
+        let (bad, _) = explanation.text.split_once("\n\nFixed").expect(code);
         let bad = run(bad);
         if !bad
             .iter()
@@ -39,12 +39,12 @@ fn run_examples(is_taken: impl Fn(&Explanation) -> bool) -> usize {
         {
             faults.push(format!("the bad example of {code} gives {bad:?}"));
         }
-        let mended = run(explanation.text);
+        let fixed = run(explanation.text);
         // The parts that a purpose refers to each have this note.
         let is_part =
             |it: &Remark| it.0 == "plain-chart" && code != "plain-chart" && it.2.contains("part");
-        if !mended.iter().all(is_part) {
-            faults.push(format!("the mended example of {code} gives {mended:?}"));
+        if !fixed.iter().all(is_part) {
+            faults.push(format!("the fixed example of {code} gives {fixed:?}"));
         }
     }
     assert!(faults.is_empty(), "{}", faults.join("\n"));

@@ -18,7 +18,7 @@ const MORE_PROCESSES: &str = "raise `ulimit -u`, or lower --jobs";
 const MORE_MEMORY: &str = "give it more memory, or lower --jobs";
 const MORE_SPACE: &str = "make room on the disk";
 
-/// How the C library, shells and Python word what a machine lacks, and the mend.
+/// How the C library, shells and Python word what a machine lacks, and the fix.
 const SHORTAGES: [(&str, &str); 9] = [
     ("Too many open files", MORE_FILES),
     ("Cannot fork", MORE_PROCESSES),
@@ -34,9 +34,9 @@ const SHORTAGES: [(&str, &str); 9] = [
     ),
 ];
 
-/// How Python words that it cannot get as far as running a script, and the mend.
+/// How Python words that it cannot get as far as running a script, and the fix.
 const FAILED_STARTS: [(&str, &str); 4] = [
-    ("Fatal Python error: init", "mend the Python installation"),
+    ("Fatal Python error: init", "fix the Python installation"),
     ("can't open file", "check the path and its permissions"),
     (
         "ModuleNotFoundError: ",
@@ -75,7 +75,7 @@ pub(super) struct EarlyEnd<'a> {
 }
 
 impl EarlyEnd<'_> {
-    /// The cause and the mend, if the program is not to blame.
+    /// The cause and the fix, if the program is not to blame.
     pub fn excuse(&self) -> Option<String> {
         let (program, exit) = (self.program.display(), describe_exit(self.status));
         // These are how `sh` and `env` say that they could not start their command.
@@ -110,17 +110,17 @@ impl EarlyEnd<'_> {
         };
         self.log.lines().rev().take(lines).find_map(|line| {
             let mut known = SHORTAGES.iter().chain(failed_starts);
-            let (_, mend) = known.find(|(words, _)| line.contains(words))?;
+            let (_, fix) = known.find(|(words, _)| line.contains(words))?;
             let line = excerpt(line, 200);
-            Some(format!("`{program}` cannot run here: {line}; {mend}"))
+            Some(format!("`{program}` cannot run here: {line}; {fix}"))
         })
     }
 }
 
-/// The cause and the mend for a process that could not be started.
+/// The cause and the fix for a process that could not be started.
 pub(super) fn cannot_start(program: &OsStr, directory: Option<&Path>, error: &io::Error) -> String {
     let name = program.display();
-    let mend = match Errno::from_io_error(error) {
+    let fix = match Errno::from_io_error(error) {
         Some(Errno::MFILE | Errno::NFILE) => MORE_FILES,
         Some(Errno::AGAIN) => MORE_PROCESSES,
         Some(Errno::NOMEM) => MORE_MEMORY,
@@ -137,5 +137,5 @@ pub(super) fn cannot_start(program: &OsStr, directory: Option<&Path>, error: &io
         }
         _ => "make it executable, or put its interpreter first in the command",
     };
-    format!("cannot start `{name}`: {error}; {mend}")
+    format!("cannot start `{name}`: {error}; {fix}")
 }

@@ -93,13 +93,13 @@ impl<'a> SippRun<'a> {
         let cause = excerpt(last_event, 300);
         if self.dialogue.is_none() {
             let path = crate::places::shown(&self.scenario.path);
-            let mend = if self.scenario.outline().has_declaration {
+            let fix = if self.scenario.outline().has_declaration {
                 ""
             } else {
                 r#"; begin the file with `<?xml version="1.0"?>`, and no byte-order mark"#
             };
             return Err(TesterError::Broken(format!(
-                "SIPp cannot load `{path}`: {cause}{mend}"
+                "SIPp cannot load `{path}`: {cause}{fix}"
             )));
         }
         // SIPp adds `errno` to the errors of system calls, and does not kill itself.
@@ -121,8 +121,8 @@ impl<'a> SippRun<'a> {
     }
 
     fn overrun(&self) -> TesterError {
-        let mend = "look for a loop in the scenario that never waits";
-        crate::overrun(self.scenario.settings.timeout, mend)
+        let fix = "look for a loop in the scenario that never waits";
+        crate::overrun(self.scenario.settings.timeout, fix)
     }
 
     fn command(&mut self, command: &str) {

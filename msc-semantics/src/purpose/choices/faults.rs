@@ -318,7 +318,7 @@ impl<'a> Faults<'a> {
         {
             last.notes.push(format!(
                 "the search has ended after {FAULTS_EXAMINED} traces with a fault; \
-                 mending them may show more"
+                 fixing them may show more"
             ));
         }
     }

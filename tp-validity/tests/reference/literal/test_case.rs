@@ -1,4 +1,4 @@
-//! Test cases for a random purpose: right ones, and ones with a slip. Each can be written as a state
+//! Test cases for a random purpose: right ones, and ones with a mistake. Each can be written as a state
 //! table, and run as a live test case.
 
 use std::collections::HashMap;
@@ -90,7 +90,7 @@ impl TestCase {
         }
     }
 
-    /// With one slip, which may be harmless. States still lead only to earlier ones.
+    /// With one mistake, which may be harmless. States still lead only to earlier ones.
     pub fn mutated(&self, random: &mut Random) -> Self {
         let mut mutant = self.clone();
         let index = random.below(self.states.len());

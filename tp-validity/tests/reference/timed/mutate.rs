@@ -1,4 +1,4 @@
-//! The slips that turn a right test case into one that may be wrong.
+//! The mistakes that turn a right test case into one that may be wrong.
 
 use msc_semantics::Verdict;
 

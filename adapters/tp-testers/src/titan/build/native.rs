@@ -176,14 +176,10 @@ fn wrapped_symbols() -> impl Iterator<Item = &'static str> {
 }
 
 fn failure(action: &str, output: &str) -> TesterError {
-    let mend = match output.contains("cannot find -l") || output.contains("openssl/") {
+    let fix = match output.contains("cannot find -l") || output.contains("openssl/") {
         true => "on Debian and Ubuntu: apt install libssl-dev libxml2-dev",
         false if output.contains("Killed") => "if memory is short, lower --jobs",
         false => "",
     };
-    TesterError::Broken(report(
-        &format!("g++ cannot {action}"),
-        output.lines(),
-        mend,
-    ))
+    TesterError::Broken(report(&format!("g++ cannot {action}"), output.lines(), fix))
 }

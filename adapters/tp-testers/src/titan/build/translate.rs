@@ -64,14 +64,14 @@ pub(super) fn read(path: &Path) -> Result<String, TesterError> {
 }
 
 /// A tool's failure: its first complaint in one line, and below that the start of all that it wrote.
-pub(super) fn report(failure: &str, output: impl Iterator<Item: AsRef<str>>, mend: &str) -> String {
+pub(super) fn report(failure: &str, output: impl Iterator<Item: AsRef<str>>, fix: &str) -> String {
     let lines = output.take(SHOWN_LINES).map(|it| excerpt(it.as_ref(), 400));
     let lines: Vec<_> = lines.collect();
     let is_complaint = |line: &&String| line.contains("error") || line.contains("undefined");
     let first = lines.iter().find(is_complaint).or(lines.first());
     let mut report = format!("{failure}: {}", first.map_or("", |it| it));
-    if !mend.is_empty() {
-        report += &format!("; {mend}");
+    if !fix.is_empty() {
+        report += &format!("; {fix}");
     }
     if lines.len() > 1 {
         report += &format!("\n{}", lines.join("\n"));
@@ -142,7 +142,7 @@ fn explain(output: &str, sources: &[&SourceFile]) -> String {
     let lines = output.lines().map(str::trim);
     let lines =
         lines.filter(|line| !(line.is_empty() || line.starts_with("Notify:") || *line == "Q: 10"));
-    let mend = if output.contains("There is no module with") {
+    let fix = if output.contains("There is no module with") {
         "add the module's file or directory to `sources` under [titan] in tpv.toml"
     } else if output.contains("ended with signal") {
         "one known cause is a range with `infinity` in an inline template, so name that template"
@@ -152,6 +152,6 @@ fn explain(output: &str, sources: &[&SourceFile]) -> String {
     report(
         "Titan cannot compile the test case",
         lines.map(with_path),
-        mend,
+        fix,
     )
 }

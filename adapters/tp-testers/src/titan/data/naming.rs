@@ -239,12 +239,12 @@ impl Naming<'_> {
                 "[titan.messages] maps it to `{target}`, but the port receives {names}"
             );
         }
-        let mend = match suggest(name, names.iter().map(String::as_str)) {
+        let fix = match suggest(name, names.iter().map(String::as_str)) {
             Some(near) => format!("did you mean `{near}`? Or map"),
             None => "rename it, or map".to_owned(),
         };
         format!(
-            "the port receives {}; {mend} it under [titan.messages] in tpv.toml",
+            "the port receives {}; {fix} it under [titan.messages] in tpv.toml",
             list(&names)
         )
     }

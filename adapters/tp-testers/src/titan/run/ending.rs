@@ -13,7 +13,7 @@ use crate::process::{describe_exit, excerpt};
 /// The signals that no mistake in a program causes.
 const FROM_OUTSIDE: [i32; 7] = [SIGHUP, SIGINT, SIGQUIT, SIGKILL, SIGTERM, SIGXCPU, SIGXFSZ];
 
-/// What Titan adds to an error when the machine has refused it something, and the mend.
+/// What Titan adds to an error when the machine has refused it something, and the fix.
 const SHORTAGES: [(&str, &str); 6] = [
     ("(Too many open files", "raise `ulimit -n`"),
     (
@@ -44,8 +44,8 @@ pub(in crate::titan) fn check_signal(
 pub(super) fn check_error(text: &str) -> Result<(), TesterError> {
     match SHORTAGES.iter().find(|it| text.contains(it.0)) {
         None => Ok(()),
-        Some((_, mend)) => Err(TesterError::Broken(format!(
-            "Titan cannot go on: {}; {mend}",
+        Some((_, fix)) => Err(TesterError::Broken(format!(
+            "Titan cannot go on: {}; {fix}",
             reason(text)
         ))),
     }

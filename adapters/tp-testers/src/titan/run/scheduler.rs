@@ -345,8 +345,8 @@ impl Scheduler {
 
     fn check_deadline(&self) -> Result<(), TesterError> {
         if self.deadline.has_passed() {
-            let mend = "time stands still unless it waits, so look for an endless loop";
-            return Err(crate::overrun(self.timeout, mend));
+            let fix = "time stands still unless it waits, so look for an endless loop";
+            return Err(crate::overrun(self.timeout, fix));
         }
         Ok(())
     }
