@@ -2,16 +2,21 @@
 
 use std::sync::Arc;
 
-use msc_syntax::{Diagnostic, Label, Parsed, Severity, Source, Span};
+use msc_syntax::codes::LIMIT_EXCEEDED;
+use msc_syntax::{Diagnostic, Label, Parsed, Severity, Source, Span, code};
 use rustc_hash::FxHashSet;
 
 use crate::chart::{Chart, Event, MessageKind};
 use crate::library::{ChartId, Library};
+use crate::limits::TOO_COMPLEX;
 use crate::unfold::{self, Budget};
 use crate::{
     Branch, ChartRole, Checked, CheckedChart, Directory, Neighbours, Options, Purpose, limits,
     order, purpose,
 };
+
+code!(pub(crate) PLAIN_CHART, "plain-chart", Note);
+code!(pub(crate) BINDING_LOOP_BOUND, "binding-loop-bound", Warning);
 
 /// Checks the charts of a file, whose references may lead into its `neighbours`.
 pub fn check(file: &Parsed, neighbours: &dyn Neighbours, options: &Options) -> Checked {
@@ -76,7 +81,7 @@ pub fn branches(
     }
     let diagnostics = diagnostics
         .into_iter()
-        .map(|it| brought_home(it, &entry.model));
+        .map(|it| moved_into_file(it, &entry.model));
     Err(gather(file, diagnostics))
 }
 
@@ -113,7 +118,7 @@ impl Checker<'_> {
             model: Arc::clone(model),
             purpose: None,
         };
-        if checked.well_formed && role != ChartRole::Part && entry.traits.has_seams {
+        if checked.well_formed && role != ChartRole::Part && entry.traits.has_references_or_loops {
             self.check_outline(chart, &mut checked);
         }
         match role {
@@ -138,7 +143,8 @@ impl Checker<'_> {
                 .told
                 .get_or_insert_with(|| self.library.diagnostics().map(subject).collect());
             if found.is_error() || told.insert(subject(&found)) {
-                self.diagnostics.push(brought_home(found, &checked.model));
+                self.diagnostics
+                    .push(moved_into_file(found, &checked.model));
             }
         }
     }
@@ -150,15 +156,16 @@ impl Checker<'_> {
         match unfolded.chart {
             Some(_) if self.complex_purposes >= limits::COMPLEX_PURPOSES => {
                 let message = format!("`{}` is left unchecked", checked.name);
-                let error = Diagnostic::error("too-complex", message, checked.place.clone())
+                let error = TOO_COMPLEX
+                    .error(message, checked.place.clone())
                     .with_note("the purposes before it have used up the work budget of this file")
                     .with_help("fix those first");
                 diagnostics.push(error);
             }
             Some(chart) => {
-                let (purpose, found) = purpose::analyse(chart, self.options);
+                let (purpose, found) = Purpose::new(chart, self.options);
                 self.complex_purposes +=
-                    usize::from(found.iter().any(|it| it.code == "too-complex"));
+                    usize::from(found.iter().any(|it| it.code == TOO_COMPLEX.name));
                 checked.purpose = purpose;
                 diagnostics.extend(found);
             }
@@ -171,7 +178,7 @@ impl Checker<'_> {
         }
         checked.well_formed = checked.purpose.is_some();
         let diagnostics = diagnostics.into_iter();
-        (self.diagnostics).extend(diagnostics.map(|it| brought_home(it, &checked.model)));
+        (self.diagnostics).extend(diagnostics.map(|it| moved_into_file(it, &checked.model)));
     }
 
     /// Lets `purpose` know what only its loop bound forbids. The error is a warning.
@@ -184,7 +191,7 @@ impl Checker<'_> {
         let unfolded = unfold::purpose_past_bound(self.library, chart, self.options, budget);
         let mut diagnostics = unfolded.diagnostics;
         if let Some(unfolded) = unfolded.chart {
-            let (longer, found) = purpose::analyse(unfolded, &Options::default());
+            let (longer, found) = Purpose::new(unfolded, &Options::default());
             if let Some(longer) = longer {
                 purpose.set_horizon(longer);
                 return Ok(());
@@ -193,12 +200,10 @@ impl Checker<'_> {
         }
         let name = purpose.name();
         let message = format!("a test case for `{name}` has to stop at the loop bound");
-        let mut warning =
-            Diagnostic::warning("binding-loop-bound", message, purpose.place().clone())
-                .with_label("with one more run of its loops, this is no test purpose")
-                .with_help(
-                    "write the bounds into the chart, or raise `--loop-bound` to see the error",
-                );
+        let mut warning = BINDING_LOOP_BOUND
+            .warning(message, purpose.place().clone())
+            .with_label("with one more run of its loops, this is no test purpose")
+            .with_help("write the bounds into the chart, or raise `--loop-bound` to see the error");
         if let Some(error) = diagnostics.into_iter().find(Diagnostic::is_error) {
             warning = warning.with_related(error.primary.place, error.message);
         }
@@ -243,7 +248,9 @@ fn structure_only(chart: &CheckedChart) -> Diagnostic {
         ),
     };
     let message = format!("`{name}` {reason}, so only its structure is checked");
-    Diagnostic::new(Severity::Note, "plain-chart", message, chart.place.clone()).with_help(help)
+    PLAIN_CHART
+        .diagnostic(Severity::Note, message, chart.place.clone())
+        .with_help(help)
 }
 
 fn no_outline(chart: &CheckedChart) -> Diagnostic {
@@ -252,17 +259,13 @@ fn no_outline(chart: &CheckedChart) -> Diagnostic {
          the runs of loops",
         chart.name
     );
-    Diagnostic::new(
-        Severity::Note,
-        "limit-exceeded",
-        message,
-        chart.place.clone(),
-    )
-    .with_note("a cycle in a purpose is found all the same")
+    LIMIT_EXCEEDED
+        .diagnostic(Severity::Note, message, chart.place.clone())
+        .with_note("a cycle in a purpose is found all the same")
 }
 
 /// Moves a diagnostic that lies in another file to the purpose that brings it about.
-fn brought_home(mut diagnostic: Diagnostic, purpose: &Chart) -> Diagnostic {
+fn moved_into_file(mut diagnostic: Diagnostic, purpose: &Chart) -> Diagnostic {
     if !Arc::ptr_eq(&diagnostic.primary.place.source, &purpose.source) {
         let home = Label {
             place: purpose.place(purpose.name.span),

@@ -1,7 +1,7 @@
 //! A directed graph in two flat arrays, and its strongly connected components.
 
 /// The nodes are `0..len`.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct Digraph {
     starts: Vec<u32>,
     targets: Vec<u32>,
@@ -9,24 +9,44 @@ pub(crate) struct Digraph {
 
 impl Digraph {
     /// Each node keeps its edges in the order given.
-    pub fn new(nodes: usize, edges: impl DoubleEndedIterator<Item = (u32, u32)> + Clone) -> Self {
-        let mut starts = vec![0; nodes + 1];
+    pub fn new(nodes: usize, edges: impl Iterator<Item = (u32, u32)> + Clone) -> Self {
+        // A node's count stands two places on, so that filling its list moves `starts` into place.
+        let mut starts = vec![0; nodes + 2];
         for (from, _) in edges.clone() {
-            starts[from as usize] += 1;
+            starts[from as usize + 2] += 1;
         }
-        for node in 0..nodes {
+        for node in 1..=nodes {
             starts[node + 1] += starts[node];
         }
-        let mut targets = vec![0; starts[nodes] as usize];
-        for (from, to) in edges.rev() {
-            starts[from as usize] -= 1;
-            targets[starts[from as usize] as usize] = to;
+        let mut targets = vec![0; starts.pop().unwrap_or(0) as usize];
+        for (from, to) in edges {
+            targets[starts[from as usize + 1] as usize] = to;
+            starts[from as usize + 1] += 1;
         }
         Self { starts, targets }
     }
 
+    /// Each node has its targets in ascending order.
+    pub fn sorted(nodes: usize, edges: impl Iterator<Item = (u32, u32)> + Clone) -> Self {
+        let mut graph = Self::new(nodes, edges);
+        for list in graph.starts.windows(2) {
+            graph.targets[list[0] as usize..list[1] as usize].sort_unstable();
+        }
+        graph
+    }
+
+    /// The [sorted](Self::sorted) targets of `node`, cut into those below `border` and the rest.
+    pub fn split(&self, node: u32, border: u32) -> (&[u32], &[u32]) {
+        let list = self.targets(node);
+        list.split_at(list.partition_point(|&other| other < border))
+    }
+
+    pub fn edges(&self) -> impl Iterator<Item = (u32, u32)> + Clone {
+        (0..self.len() as u32).flat_map(|from| self.targets(from).iter().map(move |&to| (from, to)))
+    }
+
     pub fn len(&self) -> usize {
-        self.starts.len() - 1
+        self.starts.len().saturating_sub(1)
     }
 
     pub fn targets(&self, node: u32) -> &[u32] {

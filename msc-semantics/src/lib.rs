@@ -22,11 +22,13 @@
 //! assert_eq!(traces, ["p!ping p?busy => inconc", "p!ping p?pong => pass"]);
 //! ```
 
-mod behaviour;
+mod branch_graph;
 mod build;
 pub mod chart;
 mod check;
 mod checked;
+#[doc(hidden)]
+pub mod codes;
 mod digraph;
 mod library;
 mod limits;
@@ -38,20 +40,24 @@ mod purpose;
 mod report;
 mod unfold;
 mod unfolded;
+mod unsupported;
 mod verdict;
+mod well_formed;
 
 pub use check::{branches, check, check_alone};
+#[doc(hidden)]
+pub use checked::ChartRole as Role;
 pub use checked::{ChartRole, Checked, CheckedChart};
+pub use msc_value as value;
 pub use neighbours::{Directory, Neighbours, defined_charts, foreign_references, may_reference};
 pub use options::Options;
 pub use purpose::{Branch, Purpose, TooComplex, Trace};
 pub use verdict::Verdict;
 
-#[doc(hidden)]
-pub use checked::ChartRole as Role;
-
 /// Playing a [`Purpose`] one action at a time, which is how a test case is validated.
 pub mod play {
-    pub use crate::behaviour::{Direction, written_name};
-    pub use crate::purpose::{ClockBound, Expectation, MessageTemplate, Outlook, Progress, Timing};
+    pub use crate::branch_graph::{Direction, written_name};
+    #[doc(hidden)]
+    pub use crate::purpose::Enabled as Outlook;
+    pub use crate::purpose::{ClockBound, Enabled, Expectation, MessageTemplate, Progress, Timing};
 }

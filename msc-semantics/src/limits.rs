@@ -1,6 +1,9 @@
 //! The sizes past which a file is refused, so that no input exhausts memory or time.
 
-use msc_syntax::{Diagnostic, Place};
+use msc_syntax::codes::LIMIT_EXCEEDED;
+use msc_syntax::{Diagnostic, Place, code};
+
+code!(pub TOO_COMPLEX, "too-complex", Error);
 
 /// The unfolded events of all purposes of one file.
 pub(crate) const EVENTS: u64 = 10_000_000;
@@ -23,5 +26,5 @@ pub(crate) const COMPLEX_PURPOSES: usize = 3;
 
 /// The refusal of a chart that is past a limit.
 pub(crate) fn exceeded(message: impl Into<String>, place: Place) -> Diagnostic {
-    Diagnostic::error("limit-exceeded", message, place)
+    LIMIT_EXCEEDED.error(message, place)
 }

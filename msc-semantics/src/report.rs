@@ -1,6 +1,8 @@
 //! Collects the diagnostics of one chart, and keeps their cost bounded.
 
-use msc_syntax::{Diagnostic, Edit, Span};
+use msc_syntax::{Diagnostic, Edit, Span, code};
+
+code!(pub(crate) DUPLICATE_NAME, "duplicate-name", Error);
 
 /// The last of them says how many are left out.
 const MOST_DIAGNOSTICS: usize = 1000;
@@ -112,11 +114,6 @@ pub(crate) fn list<'a>(names: impl ExactSizeIterator<Item = &'a str>) -> String 
     }
 }
 
-/// A count and its noun, as in "1 operand" and "2 operands".
-pub(crate) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
 /// The error for a second definition of a name.
 pub(crate) fn duplicate(
     what: &str,
@@ -126,7 +123,8 @@ pub(crate) fn duplicate(
 ) -> Diagnostic {
     let first = again.source.place(first);
     let message = format!("the {what} `{name}` is defined twice");
-    Diagnostic::error("duplicate-name", message, again)
+    DUPLICATE_NAME
+        .error(message, again)
         .with_label("defined again here")
         .with_related(first, "first defined here")
         .with_help("rename one of them, or remove it")

@@ -6,8 +6,8 @@
 
 use std::time::Duration;
 
-use msc_syntax::value::{Argument, Template};
 use msc_syntax::{Place, Span};
+use msc_value::{Argument, Template};
 
 use crate::Verdict;
 

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use crate::codes::{Code, LIMIT_EXCEEDED, SYNTAX_ERROR};
 use crate::limits::MAX_FILE_BYTES;
 use crate::{Diagnostic, Source, Span};
 
@@ -77,7 +78,7 @@ pub(crate) fn check_size(name: &str, size: usize) -> Result<(), Diagnostic> {
         return Ok(());
     }
     let message = format!("the file is larger than {} MiB", MAX_FILE_BYTES >> 20);
-    Err(about_file("limit-exceeded", message, name).with_help("split it into smaller files"))
+    Err(about_file(LIMIT_EXCEEDED, message, name).with_help("split it into smaller files"))
 }
 
 /// Keywords and punctuation are ASCII, so UTF-16 shows as zeros in every other byte.
@@ -106,15 +107,15 @@ fn binary_file(name: &str, bytes: &[u8]) -> Diagnostic {
     let head = &bytes[..bytes.len().min(64)];
     if head.starts_with(b"----") && head.windows(3).any(|it| it == b"SDT") {
         let message = "this is a binary Telelogic Tau file, not Z.120 text";
-        about_file("syntax-error", message, name)
+        about_file(SYNTAX_ERROR, message, name)
             .with_help("open it in Tau's MSC editor, and export it as MSC/PR text")
     } else {
-        about_file("syntax-error", "this is a binary file, not text", name)
+        about_file(SYNTAX_ERROR, "this is a binary file, not text", name)
             .with_note("it holds NUL characters")
             .with_help("save it as plain text, in UTF-8")
     }
 }
 
-fn about_file(code: &'static str, message: impl Into<String>, name: &str) -> Diagnostic {
-    Diagnostic::error(code, message, Source::new(name, "").place(Span::default()))
+fn about_file(code: Code, message: impl Into<String>, name: &str) -> Diagnostic {
+    code.error(message, Source::new(name, "").place(Span::default()))
 }

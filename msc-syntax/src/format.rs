@@ -5,6 +5,7 @@
 
 use std::sync::Arc;
 
+use crate::codes::SYNTAX_ERROR;
 use crate::decode::{decode, decode_with_encoding};
 use crate::lexer::{self, is_line_end};
 use crate::parser::{Layout, parse_with_layout};
@@ -60,7 +61,7 @@ pub fn format_bytes(name: &str, bytes: &[u8]) -> Result<Vec<u8>, Vec<Diagnostic>
 }
 
 fn refusal(source: &Arc<Source>, message: &str) -> Vec<Diagnostic> {
-    let error = Diagnostic::error("syntax-error", message, source.place(Span::default()));
+    let error = SYNTAX_ERROR.error(message, source.place(Span::default()));
     vec![error.with_note("the file is left as it is")]
 }
 

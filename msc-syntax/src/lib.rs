@@ -17,6 +17,7 @@
 //! );
 //! ```
 
+pub mod codes;
 mod decode;
 mod diagnostic;
 mod format;
@@ -29,7 +30,9 @@ mod source;
 mod suggest;
 mod token;
 pub mod tree;
+#[doc(hidden)]
 pub mod value;
+mod wording;
 
 pub use decode::decode;
 pub use diagnostic::{Diagnostic, Edit, Fix, Label, Severity};
@@ -40,7 +43,8 @@ pub use parsed::Parsed;
 pub use parser::{parse, parse_with_tokens};
 pub use source::{Place, Position, Source, Span};
 pub use suggest::suggest;
-pub use token::{Token, TokenRole};
-
 #[doc(hidden)]
 pub use token::TokenRole as Role;
+pub use token::{Token, TokenRole};
+#[doc(hidden)]
+pub use wording::counted;

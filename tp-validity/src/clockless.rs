@@ -6,9 +6,9 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use msc_syntax::value::Value;
+use msc_semantics::value::Value;
 
-use crate::table::Cursor;
+use crate::table_state::TableState;
 use crate::{DeviationKind, Evidence, Message, Run, Step, Tester, TesterError};
 
 /// What `judge` says of `tester`; or, if that proves to keep no clock, of it with whole timeouts.
@@ -140,8 +140,8 @@ impl Run for WatchedRun<'_> {
         Ok(())
     }
 
-    fn cursor(&self) -> Option<&Cursor> {
-        self.run.cursor()
+    fn table_state(&self) -> Option<&TableState> {
+        self.run.table_state()
     }
 
     fn finish(self: Box<Self>) -> Evidence {

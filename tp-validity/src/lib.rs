@@ -3,8 +3,11 @@
 //! [`validate`] plays the system under test against any [`Tester`], along every branch of the
 //! purpose. A [`Table`] is a tester that shows its state, which [`validate_table`] makes use of, and
 //! [`synthesise`] writes one. The crate does no I/O.
+//!
+//! The paper's Algorithm 1 is in `referee/algorithm1`, and its Theorem 1 in `synthesis.rs`.
 
 mod clockless;
+mod deviation;
 pub mod explain;
 mod notation;
 mod options;
@@ -14,11 +17,13 @@ mod replay;
 mod search;
 mod synthesis;
 pub mod table;
+mod table_state;
 mod tester;
 mod trace;
 
+pub use deviation::{Deviation, DeviationKind};
 pub use options::Options;
-pub use outcome::{Coverage, Deviation, DeviationKind, Finding, Status, Validation};
+pub use outcome::{Coverage, Finding, Status, Validation};
 pub use replay::{Replay, ReplayError, replay};
 pub use search::{validate, validate_table};
 pub use synthesis::{SynthesisError, synthesise};

@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 use std::fmt;
 
+use msc_semantics::value::{Argument, Value, parse_value};
 use msc_syntax::Span;
-use msc_syntax::value::{Argument, Value, parse_value};
 
 /// Reads one line from left to right. Each method skips the spaces after what it reads.
 #[derive(Clone, Copy)]

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use msc_syntax::value::Value;
+use msc_semantics::value::Value;
 
 /// How to validate.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

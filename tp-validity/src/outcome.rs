@@ -2,11 +2,12 @@
 
 use std::fmt;
 
+use msc_syntax::codes::Code;
 use msc_syntax::{Label, Severity};
 use num_bigint::BigUint;
 
-use crate::referee::TESTER_ERROR;
-use crate::{Action, Evidence};
+use crate::tester::TESTER_ERROR;
+use crate::{Action, Deviation, Evidence};
 
 /// What was found out about a test case.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -94,36 +95,6 @@ pub struct Finding {
     pub replay: String,
 }
 
-/// The one step of a probe that the purpose does not allow.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Deviation {
-    /// What the SUT did.
-    pub kind: DeviationKind,
-    /// How many actions of the trace came before it.
-    pub at: usize,
-}
-
-/// The ways in which a probe deviates.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
-pub enum DeviationKind {
-    /// The SUT sends nothing more.
-    Silence,
-    /// It sends a message that the purpose does not have.
-    Unknown,
-    /// It sends a message before its turn.
-    Early,
-    /// It sends a message again.
-    Duplicate,
-    /// It sends the right message with a wrong value.
-    WrongValue,
-    /// It sends the right message after its deadline.
-    Late,
-    /// It sends a message of a branch that is ruled out.
-    RuledOut,
-}
-
 impl Validation {
     /// The result for a pair of which no run was made.
     pub fn untested(status: Status) -> Self {
@@ -149,11 +120,11 @@ impl Validation {
 }
 
 impl Finding {
-    /// An error with nothing but its message.
-    pub(crate) fn new(code: &'static str, message: impl Into<String>) -> Self {
+    /// A finding with nothing but its message.
+    pub(crate) fn new(code: Code, message: impl Into<String>) -> Self {
         Self {
-            code,
-            severity: Severity::Error,
+            code: code.name,
+            severity: code.severity,
             message: message.into(),
             trace: Vec::new(),
             faulty_action: None,
@@ -179,36 +150,6 @@ impl Status {
             Self::Malformed => "malformed",
             Self::Missing => "missing",
             Self::Error => "error",
-        }
-    }
-}
-
-impl DeviationKind {
-    pub(crate) const ALL: [Self; 7] = [
-        Self::Silence,
-        Self::Unknown,
-        Self::Early,
-        Self::Duplicate,
-        Self::WrongValue,
-        Self::Late,
-        Self::RuledOut,
-    ];
-
-    /// Whether such a message, by itself, takes the place of none that the purpose has.
-    pub(crate) fn is_extra(self) -> bool {
-        matches!(self, Self::Unknown | Self::Duplicate | Self::RuledOut)
-    }
-
-    /// The name in reports and in replays, such as `wrong-value`.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Silence => "silence",
-            Self::Unknown => "unknown",
-            Self::Early => "early",
-            Self::Duplicate => "duplicate",
-            Self::WrongValue => "wrong-value",
-            Self::Late => "late",
-            Self::RuledOut => "ruled-out",
         }
     }
 }

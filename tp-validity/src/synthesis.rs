@@ -9,10 +9,10 @@ use std::collections::{BTreeSet, VecDeque};
 use std::sync::Arc;
 use std::time::Duration;
 
-use msc_semantics::play::{ClockBound, Direction, Expectation, Outlook, Progress, Timing};
+use msc_semantics::play::{ClockBound, Direction, Enabled, Expectation, Progress, Timing};
+use msc_semantics::value::{Argument, Template};
 use msc_semantics::{Purpose, TooComplex, Verdict};
 use msc_syntax::Span;
-use msc_syntax::value::{Argument, Template};
 use rustc_hash::FxHashMap;
 
 use crate::referee::{Sampler, Schedule, offered};
@@ -94,7 +94,7 @@ fn build(purpose: &Purpose, options: &Options, style: Style) -> Result<Table, Sy
     };
     builder.target((purpose.start(), Passed::new()))?;
     while let Some((number, (progress, passed))) = builder.queue.pop_front() {
-        let rules = builder.rules(&purpose.outlook(&progress)?, &progress, &passed)?;
+        let rules = builder.rules(&purpose.enabled(&progress)?, &progress, &passed)?;
         builder.states[number].rules = rules;
     }
     rename_unset_marks(&mut builder.states);
@@ -117,18 +117,18 @@ struct Builder<'a> {
 impl Builder<'_> {
     fn rules(
         &mut self,
-        outlook: &Outlook,
+        enabled: &Enabled,
         progress: &Progress,
         passed: &Passed,
     ) -> Result<Vec<Rule>, SynthesisError> {
         let is_reached = |it: &Expectation| self.openings(it, progress).is_subset(passed);
-        let opened: BTreeSet<_> = outlook
+        let opened: BTreeSet<_> = enabled
             .expectations()
             .filter(is_reached)
             .map(|it| it.label())
             .collect();
         let is_open = |it: &Expectation| opened.contains(&it.label());
-        if let Some(send) = offered(outlook, Direction::Send).find(is_open) {
+        if let Some(send) = offered(enabled, Direction::Send).find(is_open) {
             let pattern = pattern(&send, self.sampler.one_of_each(&send));
             return Ok(vec![rule(
                 Trigger::Send(pattern),
@@ -140,7 +140,7 @@ impl Builder<'_> {
         let in_time = |passed: &Passed, it: &Expectation| {
             !closings(it, grace).any(|closing| passed.contains(&closing))
         };
-        let receives = offered(outlook, Direction::Receive).filter(|it| in_time(passed, it));
+        let receives = offered(enabled, Direction::Receive).filter(|it| in_time(passed, it));
         for receive in receives.clone().filter(is_open) {
             let pattern = pattern(&receive, receive.arguments().map(<[_]>::to_vec));
             rules.push(rule(
@@ -159,7 +159,7 @@ impl Builder<'_> {
         ));
 
         let others = rules.len();
-        let messages = outlook.expectations();
+        let messages = enabled.expectations();
         let messages = messages.filter(|it| it.direction() != Direction::Timeout);
         let messages = messages.filter(|it| in_time(passed, it));
         for opening in &messages
@@ -173,14 +173,14 @@ impl Builder<'_> {
             rules.push(rule(trigger, self.target((progress.clone(), passed))?));
         }
         let mut has_guard = false;
-        for timer in offered(outlook, Direction::Timeout) {
+        for timer in offered(enabled, Direction::Timeout) {
             let mut trigger = timer.clock_bounds().into_iter().find_map(expiry);
             let may_be_short = timer.clock_bounds().iter().all(|it| it.earliest.is_zero());
-            if self.style.hurries && may_be_short && outlook.first_deadline().is_some() {
+            if self.style.hurries && may_be_short && enabled.first_deadline().is_some() {
                 trigger = Some(Trigger::After(Duration::ZERO));
             }
             if trigger.is_some() || !std::mem::replace(&mut has_guard, true) {
-                let trigger = trigger.unwrap_or_else(|| generous_guard(outlook));
+                let trigger = trigger.unwrap_or_else(|| generous_guard(enabled));
                 rules.push(rule(trigger, self.after(&timer, passed)?));
             }
         }
@@ -194,7 +194,7 @@ impl Builder<'_> {
             passed.insert(closing);
             // Where other branches are left, the test goes on without the message.
             let is_missed = |it: Expectation| it.is_certain() && !in_time(&passed, &it);
-            let goes_on = outlook.expectations().any(|it| in_time(&passed, &it));
+            let goes_on = enabled.expectations().any(|it| in_time(&passed, &it));
             let target = match goes_on && !receives.clone().any(is_missed) {
                 true => self.target((progress.clone(), passed))?,
                 false => Target::Verdict(Verdict::Fail),
@@ -202,7 +202,7 @@ impl Builder<'_> {
             rules.push(rule(trigger, target));
         }
         // An SUT that takes longer would make the test case break a constraint.
-        let later_sends = outlook.deadlines_of_later_sends().into_iter();
+        let later_sends = enabled.deadlines_of_later_sends().into_iter();
         let deadlines = later_sends.filter_map(|it| closing(it, grace));
         for (clock, reading) in deadlines
             .filter(|_| receives.clone().next().is_some())
@@ -213,7 +213,7 @@ impl Builder<'_> {
         }
         if rules.len() == others {
             rules.push(rule(
-                generous_guard(outlook),
+                generous_guard(enabled),
                 Target::Verdict(Verdict::Fail),
             ));
         }
@@ -256,7 +256,7 @@ impl Builder<'_> {
         let marks = restarted.iter().filter(|clock| *clock != START_MARK);
         let first_mark = self.states.len();
         let progress = action.after_any();
-        if !restarted.is_empty() && self.sampler.purpose.outlook(&progress)?.verdict().is_none() {
+        if !restarted.is_empty() && self.sampler.purpose.enabled(&progress)?.verdict().is_none() {
             for mark in marks {
                 let next = Target::State(self.states.len() + 1);
                 self.add_state(vec![rule(Trigger::Mark(mark.as_str().into()), next)]);
@@ -275,20 +275,20 @@ impl Builder<'_> {
         (progress, mut passed): (Progress, Passed),
     ) -> Result<Target, SynthesisError> {
         if !passed.is_empty() {
-            let outlook = self.sampler.purpose.outlook(&progress)?;
+            let enabled = self.sampler.purpose.enabled(&progress)?;
             let readings = |it: Expectation| {
                 self.openings(&it, &progress)
                     .into_iter()
                     .chain(closings(&it, self.style.grace))
             };
-            passed = &passed & &outlook.expectations().flat_map(readings).collect();
+            passed = &passed & &enabled.expectations().flat_map(readings).collect();
         }
         let key = (progress, passed);
         if let Some(&target) = self.targets.get(&key) {
             return Ok(target);
         }
-        let outlook = self.sampler.purpose.outlook(&key.0)?;
-        self.rules += outlook.expectations().count();
+        let enabled = self.sampler.purpose.enabled(&key.0)?;
+        self.rules += enabled.expectations().count();
         self.words += 64 + key.0.size();
         if self.rules > MOST_RULES || self.words > MOST_WORDS {
             return Err(SynthesisError(
@@ -297,7 +297,7 @@ impl Builder<'_> {
                     .to_owned(),
             ));
         }
-        let target = match outlook.verdict().filter(|_| !self.states.is_empty()) {
+        let target = match enabled.verdict().filter(|_| !self.states.is_empty()) {
             Some((verdict, _)) => Target::Verdict(verdict),
             None => {
                 self.queue.push_back((self.states.len(), key.clone()));
@@ -363,11 +363,13 @@ fn closing(bound: ClockBound, grace: Duration) -> Option<(String, Duration)> {
     Some((bound.clock, (bound.latest? + grace).max(Timing::TICK)))
 }
 
-fn generous_guard(outlook: &Outlook) -> Trigger {
-    let bounds = outlook.expectations().flat_map(|it| it.clock_bounds());
+fn generous_guard(enabled: &Enabled) -> Trigger {
+    let bounds = enabled.expectations().flat_map(|it| it.clock_bounds());
     let bounds = bounds.map(|it| it.latest.unwrap_or(it.earliest));
-    let patience = outlook.expectations().filter_map(|it| it.timing().patience);
-    let longest = bounds.chain(patience).chain(outlook.slack()).max();
+    let guards = enabled
+        .expectations()
+        .filter_map(|it| it.timing().guard_expires_in());
+    let longest = bounds.chain(guards).chain(enabled.slack()).max();
     Trigger::After(longest.unwrap_or_default() + GUARD)
 }
 

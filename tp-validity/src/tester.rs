@@ -3,11 +3,13 @@
 use std::time::Duration;
 
 use msc_semantics::Verdict;
-use msc_syntax::Place;
-use msc_syntax::value::Value;
+use msc_semantics::value::Value;
+use msc_syntax::{Place, code};
 
-use crate::table::Cursor;
+use crate::table_state::TableState;
 use crate::{DeviationKind, Message};
+
+code!(pub(crate) TESTER_ERROR, "tester-error", Error);
 
 /// A test case that can be run any number of times, also at once.
 pub trait Tester: Sync {
@@ -124,7 +126,7 @@ pub trait Run {
 
     /// The state of a table. No other test case shows it.
     #[doc(hidden)]
-    fn cursor(&self) -> Option<&Cursor> {
+    fn table_state(&self) -> Option<&TableState> {
         None
     }
 

@@ -4,7 +4,7 @@ use std::fmt;
 use std::time::Duration;
 
 use msc_semantics::play::written_name;
-use msc_syntax::value::{Argument, Template, Value, show_duration};
+use msc_semantics::value::{Argument, Template, Value, show_duration};
 
 use crate::notation::Arguments;
 

@@ -1,10 +1,13 @@
 //! Checks that a statement can stand where it does: before its instance ends, and outside a coregion.
 
-use msc_syntax::{Diagnostic, Edit, Span};
+use msc_syntax::codes::SYNTAX_ERROR;
+use msc_syntax::{Diagnostic, Edit, Span, code};
 
 use super::Builder;
 use super::statements::{Content, Copy, Cursor, Piece};
 use crate::chart::{InstanceId, Item};
+
+code!(pub(crate) EVENT_AFTER_END, "event-after-end", Error);
 
 impl Builder<'_> {
     /// Checks that a shared statement can stand on the axes of its owners.
@@ -17,10 +20,10 @@ impl Builder<'_> {
         }
         for &instance in owners.iter() {
             if let Content::Condition(kind) = &copy.content {
-                self.instances.progress[instance].is_busy |= kind.verdict().is_some();
+                self.instances.axes[instance].is_busy |= kind.verdict().is_some();
                 continue;
             }
-            self.instances.progress[instance].is_busy = true;
+            self.instances.axes[instance].is_busy = true;
             self.expect_no_coregion(instance, copy.span, cursor);
             if owners.len() == 1 {
                 self.check_not_ended(instance, copy.span);
@@ -29,12 +32,9 @@ impl Builder<'_> {
     }
 
     pub(super) fn check_not_ended(&mut self, instance: InstanceId, span: Span) {
-        let progress = &mut self.instances.progress[instance];
+        let axes = &mut self.instances.axes[instance];
         let is_passed = |end: &mut Span| end.end <= span.start;
-        let (end, keyword) = match (
-            progress.end.take_if(is_passed),
-            progress.stop.take_if(is_passed),
-        ) {
+        let (end, keyword) = match (axes.end.take_if(is_passed), axes.stop.take_if(is_passed)) {
             (Some(end), _) => (end, "endinstance"),
             (None, Some(stop)) => (stop, "stop"),
             (None, None) => return,
@@ -42,7 +42,7 @@ impl Builder<'_> {
         let name = self.instance_name(instance);
         let message = format!("`{name}` goes on after its `{keyword}`");
         let error = self
-            .error("event-after-end", message, span)
+            .error(EVENT_AFTER_END, message, span)
             .with_label(format!("this belongs to `{name}`"))
             .with_related(self.file.place(end), "it ends here")
             .with_help("move this before the end, or give it the prefix of another instance");
@@ -80,7 +80,7 @@ impl Builder<'_> {
     }
 
     fn unclosed_coregion(&self, start: Span) -> Diagnostic {
-        self.error("syntax-error", "this coregion is not closed", start)
+        self.error(SYNTAX_ERROR, "this coregion is not closed", start)
             .with_label("it starts here")
             .with_help("write `endconcurrent;` after its last event")
     }

@@ -1,12 +1,13 @@
 //! Checks that the copies of a frame or a reference agree, and that none is missing.
 
-use msc_syntax::Diagnostic;
+use msc_syntax::{Diagnostic, code, counted};
 use rustc_hash::FxHashSet;
 
 use super::Builder;
-use super::instances::CoverId;
+use super::covers::CoverId;
 use super::statements::{Content, Copy};
-use crate::report::counted;
+
+code!(pub(crate) FRAME_MISMATCH, "frame-mismatch", Error);
 
 impl Builder<'_> {
     pub(super) fn check_copies(&mut self, copies: &[Copy], cover: CoverId) {
@@ -36,7 +37,7 @@ impl Builder<'_> {
             _ => format!("write the {noun} alike on every instance that shares it"),
         };
         let error = self
-            .error("frame-mismatch", message, other.span)
+            .error(FRAME_MISMATCH, message, other.span)
             .with_label(format!("this copy {here}"))
             .with_related(self.file.place(first.span), format!("this copy {there}"))
             .with_help(help);
@@ -76,19 +77,19 @@ impl Builder<'_> {
         let first = &copies[0];
         self.afford(cover.len());
         let &missing = cover.iter().find(|&&instance| {
-            let is_busy = self.instances.progress[instance].is_busy;
+            let is_busy = self.instances.axes[instance].is_busy;
             is_busy && !owners.contains(&instance) && !self.is_open_at(instance, first.span)
         })?;
         let (name, noun) = (self.instance_name(missing), noun(first));
         let message = format!("`{name}` shares this {noun}, but has no copy of it");
         let mut error = self
-            .error("frame-mismatch", message, first.span)
+            .error(FRAME_MISMATCH, message, first.span)
             .with_label(format!("shared with `{name}`"))
             .with_note("copies are matched by their identifier, or else by their `shared` lists and their order")
             .with_help(format!(
                 "repeat the {noun} on `{name}`, or take `{name}` out of the `shared` list"
             ));
-        if let Some(head) = self.instances.progress[missing].head {
+        if let Some(head) = self.instances.axes[missing].head {
             error = error.with_related(self.file.place(head), "no copy on this instance");
         }
         Some(error)

@@ -1,23 +1,16 @@
 //! Reads events, and resolves the labels by which they name each other.
 
-use msc_syntax::Span;
 use msc_syntax::tree::{self, OrderTarget};
+use msc_syntax::{Span, code};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Builder;
+use super::{Builder, Site};
 use crate::chart::{
     self, Event, EventId, EventKind, InstanceId, Item, MessageEnd, Name, Ordering, Peer,
 };
 use crate::report::{at, did_you_mean, duplicate};
 
-/// How an event is written, as far as a fix needs to know.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Site {
-    pub statement: Span,
-    pub is_nested: bool,
-    /// Whether the next statement relies on the same prefix.
-    pub lends_prefix: bool,
-}
+code!(pub(crate) UNKNOWN_LABEL, "unknown-label", Error);
 
 /// The events by their labels.
 pub(super) type Labels<'file> = FxHashMap<&'file str, EventId>;
@@ -131,7 +124,7 @@ impl<'file> Builder<'file> {
                 continue;
             };
             let (span, site) = (self.chart.events[earlier].span, self.sites[earlier]);
-            let head = self.instances.progress[created].head.unwrap_or(span);
+            let head = self.instances.axes[created].head.unwrap_or(span);
             let later = *heads
                 .entry(created)
                 .or_insert_with(|| self.add_event(head, created, EventKind::Created, site));
@@ -215,7 +208,7 @@ impl<'file> Builder<'file> {
         if event.is_none() && reported.insert(text) {
             let message = format!("no event has the label `{text}`");
             let error = self
-                .error("unknown-label", message, label.span)
+                .error(UNKNOWN_LABEL, message, label.span)
                 .with_help(format!(
                     "write `label {text};` before the event that is meant"
                 ));
@@ -254,11 +247,9 @@ impl<'file> Builder<'file> {
         for (name, span) in std::iter::once(first).chain(gated) {
             if seen.insert(name) {
                 let message = format!("no reference or frame has the identifier `{name}`");
-                let error = self
-                    .error("unknown-label", message, span)
-                    .with_help(format!(
-                        "name a reference, as in `reference {name}: Chart;`"
-                    ));
+                let error = self.error(UNKNOWN_LABEL, message, span).with_help(format!(
+                    "name a reference, as in `reference {name}: Chart;`"
+                ));
                 let meant = self.report.suggest(name, known.clone());
                 self.report
                     .push(meant.into_iter().fold(error, did_you_mean));

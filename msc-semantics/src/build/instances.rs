@@ -1,62 +1,13 @@
-//! The instances of a chart, and sets of them.
+//! Declares the instances of a chart, and finds them by name.
 
 use msc_syntax::Span;
 use msc_syntax::tree::{self, InstanceHead, Statement, StatementKind};
-use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::Builder;
+use super::covers::{Axis, CoverId};
 use crate::chart::{Cover, Instance, InstanceId, Side};
-use crate::report::duplicate;
-
-/// A set of instances. Equal sets have equal ids.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct CoverId(usize);
-
-#[derive(Debug, Default)]
-pub(super) struct Instances<'file> {
-    pub by_name: FxHashMap<&'file str, InstanceId>,
-    /// The names that are reported already, as unknown or as defined twice.
-    pub reported: FxHashSet<&'file str>,
-    covers: Vec<Cover>,
-    cover_ids: FxHashMap<Cover, CoverId>,
-    all: Option<CoverId>,
-    /// Whether the chart declares its instances, so that any other name is a mistake.
-    pub are_declared: bool,
-    /// For each instance, what reading the statements has shown so far.
-    pub progress: Vec<Progress>,
-}
-
-#[derive(Clone, Debug, Default)]
-pub(super) struct Progress {
-    /// Its `instance` line, with the `;`.
-    pub head: Option<Span>,
-    /// Its `endinstance`.
-    pub end: Option<Span>,
-    /// Its `stop`, if that is outside all frames and no `endinstance` has followed.
-    pub stop: Option<Span>,
-    /// Whether it has anything that can be out of order with a frame or a reference.
-    pub is_busy: bool,
-}
-
-impl Instances<'_> {
-    pub fn members(&self, cover: CoverId) -> &Cover {
-        &self.covers[cover.0]
-    }
-
-    pub fn cover(&mut self, members: impl IntoIterator<Item = InstanceId>) -> CoverId {
-        let mut members: SmallVec<[InstanceId; 8]> = members.into_iter().collect();
-        members.sort_unstable();
-        members.dedup();
-        if let Some(&known) = self.cover_ids.get(members.as_slice()) {
-            return known;
-        }
-        let (cover, id) = (Cover::from(members.as_slice()), CoverId(self.covers.len()));
-        self.covers.push(cover.clone());
-        self.cover_ids.insert(cover, id);
-        id
-    }
-}
+use crate::report::{DUPLICATE_NAME, duplicate};
 
 impl<'file> Builder<'file> {
     /// Declares every instance before any statement is read, as `all` and a peer may look ahead.
@@ -76,9 +27,9 @@ impl<'file> Builder<'file> {
         tree::walk(statements, &mut |statement| {
             if let StatementKind::Instance(head) = &statement.kind {
                 let instance = self.declare(head);
-                match self.instances.progress[instance].head {
+                match self.instances.axes[instance].head {
                     Some(first) => self.report_duplicate(head.name, first),
-                    None => self.instances.progress[instance].head = Some(statement.span),
+                    None => self.instances.axes[instance].head = Some(statement.span),
                 }
             }
         });
@@ -179,7 +130,7 @@ impl<'file> Builder<'file> {
             let name = &self.chart.instances[instance].name;
             let message = format!("`{}` is declared as both `port` and `sut`", name.text);
             let error = self
-                .error("duplicate-name", message, head.span)
+                .error(DUPLICATE_NAME, message, head.span)
                 .with_related(self.file.place(name.span), "the other declaration")
                 .with_help("give it the same kind in both places");
             self.report.push(error);
@@ -190,7 +141,7 @@ impl<'file> Builder<'file> {
     fn add_instance(&mut self, name: tree::Name) -> InstanceId {
         let (instance, text) = (self.chart.instances.len(), self.file.name(name));
         self.instances.by_name.insert(text, instance);
-        self.instances.progress.push(Progress::default());
+        self.instances.axes.push(Axis::default());
         self.chart.instances.push(Instance {
             name: self.name(name),
             kind: None,

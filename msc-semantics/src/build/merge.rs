@@ -9,8 +9,9 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::Builder;
-use super::instances::CoverId;
+use super::covers::CoverId;
 use super::statements::{Content, Copy, Piece};
+use crate::build::copies::FRAME_MISMATCH;
 use crate::chart::{Condition, Frame, InstanceId, Item, Operand, Operator, Reference};
 
 /// The pieces that make one item, by their indices. A group that joins another is left empty.
@@ -339,7 +340,7 @@ impl Builder<'_> {
             return Vec::new();
         }
         (0..all)
-            .filter(|&it| self.instances.progress[it].is_busy && !self.is_open_at(it, span))
+            .filter(|&it| self.instances.axes[it].is_busy && !self.is_open_at(it, span))
             .filter(|it| cover.binary_search(it).is_err())
             .collect()
     }
@@ -359,7 +360,7 @@ impl Builder<'_> {
         let Piece::Shared(one) = one else { return };
         let message = "the instances disagree on the order of their frames and references";
         let mut error = self
-            .error("frame-mismatch", message, one.span)
+            .error(FRAME_MISMATCH, message, one.span)
             .with_label("one instance comes to this first")
             .with_help("write the shared statements in the same order on every instance");
         if let Some(Piece::Shared(other)) = other {

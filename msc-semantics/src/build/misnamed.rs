@@ -1,21 +1,19 @@
 //! Explains the names of instances that do not fit their declarations.
 
 use msc_syntax::tree::{self, StatementKind};
-use msc_syntax::{Diagnostic, Span};
+use msc_syntax::{Diagnostic, Span, code};
 
 use super::Builder;
 use crate::chart::InstanceId;
 use crate::report::{self, did_you_mean};
 
-const CODE: &str = "unknown-instance";
+code!(pub(crate) UNKNOWN_INSTANCE, "unknown-instance", Error);
 
 impl Builder<'_> {
     /// An instance that is not listed, beside a listed one with no body, is a mistake in one of them.
     pub(super) fn check_heads_against_list(&mut self, listed: usize) {
-        let progress = &self.instances.progress;
-        let bodiless: Vec<_> = (0..listed)
-            .filter(|&it| progress[it].head.is_none())
-            .collect();
+        let axes = &self.instances.axes;
+        let bodiless: Vec<_> = (0..listed).filter(|&it| axes[it].head.is_none()).collect();
         if bodiless.is_empty() {
             return;
         }
@@ -41,7 +39,7 @@ impl Builder<'_> {
             } else {
                 let message = format!("the instance `{}` is not in the `inst` list", name.text);
                 let declared = self.file.place(instances[declared].name.span);
-                let error = self.error(CODE, message, name.span);
+                let error = self.error(UNKNOWN_INSTANCE, message, name.span);
                 did_you_mean(error, meant).with_related(declared, "this instance has no body")
             };
             self.report.push(error);
@@ -56,7 +54,11 @@ impl Builder<'_> {
         }
         let names = self.chart.instances.iter().map(|it| it.name.text.as_str());
         let error = self
-            .error(CODE, format!("there is no instance `{text}`"), name.span)
+            .error(
+                UNKNOWN_INSTANCE,
+                format!("there is no instance `{text}`"),
+                name.span,
+            )
             .with_label("not declared in this chart");
         let candidates = names.clone().chain(["env", "lost", "found", "all"]);
         let error = match self.report.suggest(text, candidates) {
@@ -85,7 +87,7 @@ impl Builder<'_> {
             declared.text
         );
         let error = self
-            .error(CODE, message, declared.span)
+            .error(UNKNOWN_INSTANCE, message, declared.span)
             .with_label("nothing else has this name")
             .with_related(self.file.place(a_use), format!("`{used}` is used here"));
         did_you_mean(error, used)

@@ -3,31 +3,32 @@
 //! The passes are: declare the instances, read the statements into pieces, merge the copies of
 //! shared pieces, resolve the labels, and pair the ends of messages. None looks at another chart.
 
-mod axes;
+pub(crate) mod axes;
 mod composition;
-mod copies;
+pub(crate) mod copies;
+mod covers;
 mod declarations;
-mod events;
-mod graph;
+pub(crate) mod events;
+pub(crate) mod hmsc;
 mod instances;
 mod merge;
-mod misnamed;
+pub(crate) mod misnamed;
 mod pairing;
 mod references;
 mod statements;
 mod time;
-mod unmatched;
-mod verdicts;
+pub(crate) mod unmatched;
+pub(crate) mod verdicts;
 
 use std::sync::Arc;
 
+use msc_syntax::codes::Code;
 use msc_syntax::{Diagnostic, Parsed, Span, tree};
 use rustc_hash::FxHashSet;
 
 pub(crate) use self::composition::{composed_documents, composition};
+use self::covers::Instances;
 pub(crate) use self::declarations::Declarations;
-use self::events::Site;
-use self::instances::Instances;
 pub(crate) use self::time::{WRITE_A_NUMBER, window};
 use crate::chart::{Body, Chart, EventId, Name, Parameters, Unsupported};
 use crate::limits;
@@ -164,8 +165,8 @@ impl<'file> Builder<'file> {
         names.into_iter().map(text).collect()
     }
 
-    fn error(&self, code: &'static str, message: impl Into<String>, span: Span) -> Diagnostic {
-        Diagnostic::error(code, message, self.file.place(span))
+    fn error(&self, code: Code, message: impl Into<String>, span: Span) -> Diagnostic {
+        code.error(message, self.file.place(span))
     }
 
     fn unsupported(&mut self, span: Span, what: &'static str, help: &'static str) {
@@ -193,4 +194,13 @@ impl<'file> Builder<'file> {
         }
         is_affordable
     }
+}
+
+/// How an event is written, as far as a fix needs to know.
+#[derive(Clone, Copy, Debug)]
+struct Site {
+    statement: Span,
+    is_nested: bool,
+    /// Whether the next statement relies on the same prefix.
+    lends_prefix: bool,
 }

@@ -1,12 +1,12 @@
 //! Reads statements into pieces: gives each its instances, and gathers coregions.
 
 use msc_syntax::Span;
+use msc_syntax::codes::SYNTAX_ERROR;
 use msc_syntax::tree::{self, Statement, StatementKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Builder;
-use super::events::Site;
-use super::instances::CoverId;
+use super::covers::CoverId;
+use super::{Builder, Site};
 use crate::chart::{
     Bounds, ConditionKind, Coregion, EventId, EventKind, Expression, Gate, InstanceId, Item, Name,
     Operator,
@@ -72,15 +72,10 @@ impl<'file> Builder<'file> {
         self.chart.events.reserve(statements.len());
         let pieces = self.read_sequence(statements, &mut Cursor::default());
         let chart_end = self.chart.span;
-        for (instance, progress) in self
-            .chart
-            .instances
-            .iter_mut()
-            .zip(&self.instances.progress)
-        {
-            instance.axis = progress.head.map(|head| Span {
+        for (instance, axes) in self.chart.instances.iter_mut().zip(&self.instances.axes) {
+            instance.axis = axes.head.map(|head| Span {
                 start: head.start,
-                end: progress.end.or(progress.stop).unwrap_or(chart_end).end,
+                end: axes.end.or(axes.stop).unwrap_or(chart_end).end,
             });
         }
         pieces
@@ -149,7 +144,7 @@ impl<'file> Builder<'file> {
         };
         let span = statement.span;
         if matches!(statement.kind, StatementKind::EndInstance) {
-            self.instances.progress[instance].stop = None;
+            self.instances.axes[instance].stop = None;
         }
         self.check_not_ended(instance, span);
         match &statement.kind {
@@ -161,11 +156,11 @@ impl<'file> Builder<'file> {
                 self.expect_no_coregion(instance, span, cursor);
                 let event = self.add_event(span, instance, EventKind::Stop, site);
                 self.place_event(event, cursor, pieces);
-                self.instances.progress[instance].stop = (cursor.depth == 0).then_some(span);
+                self.instances.axes[instance].stop = (cursor.depth == 0).then_some(span);
             }
             StatementKind::EndInstance => {
                 self.expect_no_coregion(instance, span, cursor);
-                self.instances.progress[instance].end = Some(span);
+                self.instances.axes[instance].end = Some(span);
             }
             StatementKind::Concurrent => {
                 self.expect_no_coregion(instance, span, cursor);
@@ -182,7 +177,7 @@ impl<'file> Builder<'file> {
             StatementKind::EndConcurrent if cursor.coregions.remove(&instance).is_none() => {
                 let name = self.instance_name(instance);
                 let error = self
-                    .error("syntax-error", "this `endconcurrent` closes nothing", span)
+                    .error(SYNTAX_ERROR, "this `endconcurrent` closes nothing", span)
                     .with_label(format!("`{name}` has no open coregion"))
                     .with_help("write `concurrent;` before the first event of the coregion");
                 self.report_and_mute(error);
@@ -205,7 +200,7 @@ impl<'file> Builder<'file> {
             let example = cover.first().map_or("a", |&it| self.instance_name(it));
             let message = "this statement belongs to one instance, but its prefix names several";
             let error = self
-                .error("syntax-error", message, statement.span)
+                .error(SYNTAX_ERROR, message, statement.span)
                 .with_note("only conditions, references and inline expressions can be shared")
                 .with_help(format!("give it a prefix of its own, such as `{example}:`"));
             self.report_and_mute(error);
@@ -218,7 +213,7 @@ impl<'file> Builder<'file> {
             self.chart.events[event].instance,
             self.sites[event].statement,
         );
-        self.instances.progress[instance].is_busy = true;
+        self.instances.axes[instance].is_busy = true;
         let open = cursor.coregions.get(&instance);
         if let Some(open) = open.filter(|open| open.depth == cursor.depth)
             && let Piece::Own(_, Item::Coregion(coregion)) = &mut pieces[open.piece]

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use msc_syntax::Span;
 use msc_syntax::tree::{self, FrameTime, Interval, TimeValue, TimerDuration};
-use msc_syntax::value::parse_duration;
+use msc_value::parse_duration;
 
 use super::Builder;
 use crate::chart::{EventId, TimeConstraint, Timer, TimerKind};

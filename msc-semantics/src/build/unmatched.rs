@@ -3,16 +3,16 @@
 
 use std::collections::VecDeque;
 
-use msc_syntax::{Diagnostic, Edit, Span};
+use msc_syntax::{Diagnostic, Edit, Span, code};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Builder;
 use super::pairing::{End, Identity, identity};
-use crate::behaviour::written_name;
+use crate::branch_graph::written_name;
 use crate::chart::{Event, EventId, InstanceId, MessageEnd, Operator, Peer};
 use crate::report::Report;
 
-const CODE: &str = "unmatched-message";
+code!(pub(crate) UNMATCHED_MESSAGE, "unmatched-message", Error);
 
 /// The one thing in which two ends differ, from the likeliest mistake to the least likely.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -109,7 +109,7 @@ impl Builder<'_> {
         let name = inside.identity.name;
         let message = format!("some branch has only one end of the message `{name}`");
         let error = self
-            .error(CODE, message, inside.event.span)
+            .error(UNMATCHED_MESSAGE, message, inside.event.span)
             .with_label(format!("the {}", inside.noun()))
             .with_related(
                 self.file.place(other.event.span),
@@ -274,7 +274,7 @@ impl Builder<'_> {
                 format!("`{instance}` receives `{name}` from `{peer}`, which never sends it");
             (message, "send")
         };
-        self.error(CODE, message, stray.event.span)
+        self.error(UNMATCHED_MESSAGE, message, stray.event.span)
             .with_label(format!("this has no {missing}"))
     }
 
@@ -323,7 +323,7 @@ impl Builder<'_> {
                     .filter(|it| !it.is_nested)?
                     .statement
             }
-            None => self.instances.progress[peer].head?,
+            None => self.instances.axes[peer].head?,
         };
         (!site.is_nested).then(|| self.line_after(anchor, &format!("{missing};")))
     }

@@ -1,11 +1,13 @@
 //! Finds conditions that were meant to be verdicts.
 
-use msc_syntax::{Diagnostic, Edit, Severity};
+use msc_syntax::{Edit, Severity, code};
 
 use super::Builder;
 use crate::Verdict;
 use crate::chart::{Condition, ConditionKind, Graph, Item, NodeKind};
 use crate::report::did_you_mean;
+
+code!(pub(crate) MISSPELT_VERDICT, "misspelt-verdict", Warning);
 
 impl Builder<'_> {
     pub(super) fn check_verdict_spelling(&mut self, items: &[Item]) {
@@ -64,13 +66,9 @@ impl Builder<'_> {
             Severity::Warning
         };
         let message = format!("`{}` is not a verdict", name.text);
-        let diagnostic = Diagnostic::new(
-            severity,
-            "misspelt-verdict",
-            message,
-            self.file.place(name.span),
-        )
-        .with_note("the verdicts are `pass`, `fail` and `inconc`; any other name is a state");
+        let diagnostic = MISSPELT_VERDICT
+            .diagnostic(severity, message, self.file.place(name.span))
+            .with_note("the verdicts are `pass`, `fail` and `inconc`; any other name is a state");
         let mut diagnostic = did_you_mean(diagnostic, verdict.name());
         for copy in &condition.copies[1..] {
             let keyword = "condition".len();

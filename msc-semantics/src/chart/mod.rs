@@ -6,7 +6,7 @@
 //! A chart with errors has a model too, with whatever could be made of it.
 
 mod event;
-mod graph;
+mod hmsc;
 
 use std::sync::Arc;
 
@@ -14,7 +14,7 @@ pub use msc_syntax::tree::{MessageKind, Operator, TimerKind};
 use msc_syntax::{Place, Source, Span};
 
 pub use self::event::*;
-pub use self::graph::*;
+pub use self::hmsc::*;
 use crate::Verdict;
 
 /// An index into [`Chart::instances`].

@@ -4,8 +4,10 @@ use std::sync::Arc;
 
 use msc_syntax::{Diagnostic, Parsed, Span, tree};
 
-use super::ChartId;
 use crate::build::{Declarations, composed_documents};
+
+/// An index into the entries of a library.
+pub(crate) type ChartId = usize;
 
 /// Its charts are counted in the order of the text, and its composed documents after them.
 pub(super) struct File<'a> {

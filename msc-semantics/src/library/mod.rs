@@ -1,23 +1,23 @@
 //! The charts of a file and all that they refer to, each built once and linked by name.
 
 mod file;
-mod resolve;
-mod spread;
+pub(crate) mod resolve;
+pub(crate) mod spread;
+mod traits;
 
 use std::sync::Arc;
 
 use msc_syntax::{Diagnostic, Parsed, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub(crate) use self::file::ChartId;
 use self::file::File;
-pub(crate) use self::spread::Traits;
+pub(crate) use self::traits::Traits;
 use crate::Neighbours;
 use crate::build::{self, Declarations};
 use crate::chart::Chart;
 use crate::report::{Report, duplicate};
 
-/// An index into [`Library::entries`].
-pub(crate) type ChartId = usize;
 type FileId = usize;
 /// The file that is checked.
 const MAIN: FileId = 0;
@@ -87,7 +87,6 @@ impl<'a> Library<'a> {
         self.declarations(file).message_types(document, message)
     }
 
-    /// The structural diagnostics of the charts in the file that is checked.
     /// The names that the documents around a chart declare as wildcards.
     pub fn wildcards(&self, chart: ChartId) -> Vec<&FxHashSet<String>> {
         let entry = &self.entries[chart];
@@ -108,6 +107,7 @@ impl<'a> Library<'a> {
             .is_some_and(|&it| file.document_of(it) == root.document)
     }
 
+    /// The structural diagnostics of the charts in the file that is checked.
     pub fn into_diagnostics(self) -> impl Iterator<Item = Diagnostic> {
         let own = self.entries.into_iter().filter(|entry| entry.file == MAIN);
         own.flat_map(|entry| entry.report.finish())

@@ -3,14 +3,18 @@
 use std::sync::Arc;
 
 use msc_syntax::tree::SubstitutionKind;
-use msc_syntax::{Diagnostic, Parsed, Place};
+use msc_syntax::{Diagnostic, Parsed, Place, code, counted};
 use rustc_hash::FxHashMap;
 
 use super::file::File;
 use super::{ChartId, FileId, Library, MAIN};
 use crate::chart::{Name, Target};
 use crate::defined_charts;
-use crate::report::{counted, did_you_mean};
+use crate::report::did_you_mean;
+
+code!(pub(crate) UNKNOWN_CHART, "unknown-chart", Error);
+code!(pub(crate) AMBIGUOUS_REFERENCE, "ambiguous-reference", Error);
+code!(pub(crate) ARGUMENT_MISMATCH, "argument-mismatch", Error);
 
 /// Past this many, an unknown chart is reported without a "did you mean".
 const MOST_SUGGESTIONS: usize = 20;
@@ -104,13 +108,10 @@ impl Library<'_> {
     }
 
     fn unknown_chart(&mut self, chart: ChartId, name: &str, place: Place) -> Diagnostic {
-        let error = Diagnostic::error(
-            "unknown-chart",
-            format!("there is no chart `{name}`"),
-            place,
-        )
-        .with_label("not in this file, nor in another of its directory")
-        .with_help(format!("define it with `msc {name}; ... endmsc;`"));
+        let error = UNKNOWN_CHART
+            .error(format!("there is no chart `{name}`"), place)
+            .with_label("not in this file, nor in another of its directory")
+            .with_help(format!("define it with `msc {name}; ... endmsc;`"));
         self.suggestions += 1;
         if self.suggestions > MOST_SUGGESTIONS {
             return error;
@@ -126,7 +127,8 @@ impl Library<'_> {
 
     fn ambiguous(&self, name: &str, place: Place, found: &[(FileId, usize)]) -> Diagnostic {
         let message = format!("several charts are called `{name}`");
-        let error = Diagnostic::error("ambiguous-reference", message, place)
+        let error = AMBIGUOUS_REFERENCE
+            .error(message, place)
             .with_label("this could mean any of them")
             .with_help("rename all but one, or define the chart beside this reference");
         found.iter().fold(error, |error, &(file, index)| {
@@ -154,7 +156,8 @@ impl Library<'_> {
         let (name, wanted) = (&target.name.text, counted(formal.len(), noun));
         let message = format!("`{name}` takes {wanted}, but gets {}", actual.len());
         let place = self.entries[chart].model.place(target.name.span);
-        let error = Diagnostic::error("argument-mismatch", message, place)
+        let error = ARGUMENT_MISMATCH
+            .error(message, place)
             .with_related(
                 callee.place(callee.name.span),
                 "its parameters are declared here",

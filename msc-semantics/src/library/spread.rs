@@ -2,61 +2,16 @@
 
 use std::collections::VecDeque;
 
-use msc_syntax::{Diagnostic, Span};
+use msc_syntax::{Span, code};
 use rustc_hash::FxHashMap;
 
-use super::{ChartId, Library, MAIN};
-use crate::chart::{self, Body, Chart, ConditionKind, Event, Item, Peer};
+use super::{ChartId, Library, MAIN, Traits};
 use crate::digraph::{Components, Digraph};
 
+code!(pub(crate) BROKEN_REFERENCE, "broken-reference", Error);
+code!(pub(crate) RECURSIVE_REFERENCE, "recursive-reference", Error);
+
 const REFERENCES_SHOWN: usize = 8;
-
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Traits {
-    pub is_broken: bool,
-    pub has_verdict: bool,
-    /// Whether a guard asks for a state.
-    pub has_guards: bool,
-    /// Whether a message passes the border of a reference.
-    pub has_gates: bool,
-    /// Whether it has a reference or a loop, across which events follow each other.
-    pub has_seams: bool,
-}
-
-impl Traits {
-    pub(super) fn of(model: &Chart, is_broken: bool) -> Self {
-        let mut ends = model.events.iter().filter_map(Event::message);
-        let mut traits = Self {
-            is_broken,
-            has_gates: ends.any(|end| matches!(end.peer, Peer::Reference(_))),
-            ..Self::default()
-        };
-        model.for_each_condition(&mut |condition| {
-            traits.has_verdict |= condition.verdict().is_some();
-            traits.has_guards |= matches!(condition.kind, ConditionKind::When(_));
-        });
-        match &model.body {
-            Body::Basic(items) => chart::walk(items, &mut |item| match item {
-                Item::Reference(reference) => {
-                    traits.has_seams = true;
-                    traits.has_gates |= !reference.gates.is_empty();
-                }
-                Item::Frame(frame) => traits.has_seams |= frame.bounds.is_some(),
-                _ => {}
-            }),
-            Body::HighLevel(_) => traits.has_seams = true,
-        }
-        traits
-    }
-
-    fn add(&mut self, other: Self) {
-        self.is_broken |= other.is_broken;
-        self.has_verdict |= other.has_verdict;
-        self.has_guards |= other.has_guards;
-        self.has_gates |= other.has_gates;
-        self.has_seams |= other.has_seams;
-    }
-}
 
 impl Library<'_> {
     pub(super) fn spread_traits(&mut self) {
@@ -111,7 +66,8 @@ impl Library<'_> {
         };
         let (name, cause) = (&self.entries[target].model.name.text, &self.entries[cause]);
         let message = format!("the chart `{name}` cannot be used, because of an error");
-        let mut error = Diagnostic::error("broken-reference", message, entry.model.place(span))
+        let mut error = BROKEN_REFERENCE
+            .error(message, entry.model.place(span))
             .with_help(format!("fix `{}` first", cause.model.source.name()));
         let unread = self.files[cause.file].parsed().diagnostics.iter();
         let start = cause.model.span.start;
@@ -133,7 +89,8 @@ impl Library<'_> {
         let name = |chart: ChartId| &self.entries[chart].model.name.text;
         let place = |&(from, span): &(ChartId, Span)| self.entries[from].model.place(span);
         let message = format!("the chart `{}` refers to itself", name(chart));
-        let mut error = Diagnostic::error("recursive-reference", message, place(&cycle[0]))
+        let mut error = RECURSIVE_REFERENCE
+            .error(message, place(&cycle[0]))
             .with_help("write the repetition as a `loop`, or as a cycle of a high-level chart");
         for link in cycle[1..].iter().take(REFERENCES_SHOWN) {
             let to = place(link).text().to_owned();

@@ -2,9 +2,11 @@
 
 use std::collections::VecDeque;
 
-use msc_syntax::Diagnostic;
+use msc_syntax::{Diagnostic, code};
 
 use super::causality::{Causality, EventKind, NONE, NodeId, NodeKind};
+
+code!(pub(crate) CAUSAL_CYCLE, "causal-cycle", Error);
 
 /// The last of them says so if there are more.
 const MOST_CYCLES: usize = 20;
@@ -65,7 +67,8 @@ fn error(causality: &Causality, mut cycle: Vec<NodeId>) -> Diagnostic {
         "{} has to occur before itself",
         describe(causality, corners[0])
     );
-    let mut error = Diagnostic::error("causal-cycle", message, causality.place(corners[0]))
+    let mut error = CAUSAL_CYCLE
+        .error(message, causality.place(corners[0]))
         .with_label(if corners.len() > 1 {
             "1. this comes before 2"
         } else {

@@ -5,9 +5,9 @@
 
 mod builder;
 mod causality;
-mod cycle;
+pub(crate) mod cycle;
 mod outline;
-mod race;
+pub(crate) mod race;
 mod written;
 
 use msc_syntax::Diagnostic;

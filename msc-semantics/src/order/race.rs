@@ -4,10 +4,14 @@
 //! the event above it only if that event causes its send, or if both came down one FIFO channel.
 //! The searches share a budget that keeps the check linear. A note says where it has run out.
 
-use msc_syntax::{Diagnostic, Severity};
+use msc_syntax::codes::LIMIT_EXCEEDED;
+use msc_syntax::{Diagnostic, Severity, code};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::causality::{Causality, EventKind, NodeId, NodeKind};
+
+code!(pub(crate) RACE, "race", Warning);
+code!(pub(crate) MESSAGE_OVERTAKING, "message-overtaking", Warning);
 
 const BASE_STEPS: usize = 2_000_000;
 const STEPS_PER_RECEIVE: usize = 256;
@@ -58,12 +62,7 @@ pub(super) fn check(causality: &Causality) -> Vec<Diagnostic> {
         if races.steps_left.is_none() {
             let message = "the search for races ends here, as it has used up its work budget";
             let place = causality.place(receive);
-            warnings.push(Diagnostic::new(
-                Severity::Note,
-                "limit-exceeded",
-                message,
-                place,
-            ));
+            warnings.push(LIMIT_EXCEEDED.diagnostic(Severity::Note, message, place));
             break;
         }
         if let Some(warning) = warning {
@@ -97,21 +96,19 @@ impl<'a> Races<'a> {
             "`{fast}` overtakes `{slow}` on the way to `{}`",
             self.causality.instance_name(first)
         );
-        let warning =
-            Diagnostic::warning("message-overtaking", message, self.causality.place(first))
-                .with_label("received first")
-                .with_related(
-                    self.causality.place(sent_early),
-                    format!("`{slow}` is sent first"),
-                )
-                .with_related(
-                    self.causality.place(second),
-                    format!("`{slow}` is received later"),
-                )
-                .with_note("a channel that keeps its order (FIFO) cannot do this")
-                .with_help(
-                    "swap the receives, or put them into a coregion if either order may occur",
-                );
+        let warning = MESSAGE_OVERTAKING
+            .warning(message, self.causality.place(first))
+            .with_label("received first")
+            .with_related(
+                self.causality.place(sent_early),
+                format!("`{slow}` is sent first"),
+            )
+            .with_related(
+                self.causality.place(second),
+                format!("`{slow}` is received later"),
+            )
+            .with_note("a channel that keeps its order (FIFO) cannot do this")
+            .with_help("swap the receives, or put them into a coregion if either order may occur");
         Some(warning)
     }
 
@@ -142,7 +139,8 @@ impl<'a> Races<'a> {
             "received"
         };
         let message = format!("`{name}` may reach `{instance}` before it has {verb} `{other}`");
-        let warning = Diagnostic::warning("race", message, self.causality.place(receive))
+        let warning = RACE
+            .warning(message, self.causality.place(receive))
             .with_label("nothing makes this come second")
             .with_related(self.causality.place(earlier), "this is drawn first")
             .with_related(

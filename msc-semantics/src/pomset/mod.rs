@@ -24,12 +24,11 @@ mod order;
 mod tests;
 
 use std::collections::HashSet;
-use std::fmt;
 use std::hash::Hash;
 
 use fixedbitset::FixedBitSet;
-
 use order::Order;
+pub use order::OrderError;
 
 /// A finite, labelled partial order, up to isomorphism.
 ///
@@ -39,16 +38,6 @@ use order::Order;
 pub struct Pomset<L> {
     labels: Vec<L>,
     order: Order,
-}
-
-/// Why edges do not generate a partial order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum OrderError {
-    /// An edge names this event, which has no label.
-    UnknownEvent(usize),
-    /// The edges form a cycle.
-    Cycle,
 }
 
 impl<L> Pomset<L> {
@@ -204,19 +193,6 @@ impl<L: Clone + Eq + Hash> Pomset<L> {
         closed_sets.iter().map(generate).collect()
     }
 }
-
-impl fmt::Display for OrderError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::UnknownEvent(event) => {
-                write!(f, "an edge names event {event}, which has no label")
-            }
-            Self::Cycle => f.write_str("the edges form a cycle"),
-        }
-    }
-}
-
-impl std::error::Error for OrderError {}
 
 fn depends<L: Eq>(dependence: &impl Fn(&L, &L) -> bool, a: &L, b: &L) -> bool {
     a == b || dependence(a, b) || dependence(b, a)

@@ -2,11 +2,33 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::fmt;
 
 use fixedbitset::FixedBitSet;
 use smallvec::SmallVec;
 
-use super::OrderError;
+/// Why edges do not generate a partial order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum OrderError {
+    /// An edge names this event, which has no label.
+    UnknownEvent(usize),
+    /// The edges form a cycle.
+    Cycle,
+}
+
+impl fmt::Display for OrderError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::UnknownEvent(event) => {
+                write!(f, "an edge names event {event}, which has no label")
+            }
+            Self::Cycle => f.write_str("the edges form a cycle"),
+        }
+    }
+}
+
+impl std::error::Error for OrderError {}
 
 /// Sorted, without repeats.
 pub(super) type Events = SmallVec<[usize; 2]>;

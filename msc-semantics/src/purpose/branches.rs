@@ -6,8 +6,10 @@ use std::sync::Arc;
 use msc_syntax::Diagnostic;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::behaviour::{Behaviour, LabelId, Memory, NodeId, Position, ScopeId};
+use super::Purpose;
+use crate::branch_graph::{BranchGraph, LabelId, NodeId, Observer, Position, ScopeId, Visibility};
 use crate::pomset::Pomset;
+use crate::unfolded::Unfolded;
 use crate::{Verdict, limits};
 
 /// A maximal pomset of observable actions, and its verdict.
@@ -20,14 +22,32 @@ pub struct Branch {
     pub verdict: Option<Verdict>,
 }
 
+impl Purpose {
+    /// Each maximal pomset, once. They are made one at a time, as they are asked for.
+    pub fn branches(&self) -> impl Iterator<Item = Branch> + use<> {
+        Branches::new(Arc::clone(&self.graph))
+    }
+
+    /// Whether `pomset`, labelled as in traces, is a prefix of a branch. This may go through all
+    /// branches; to follow a trace, use [`Self::enabled`].
+    pub fn contains(&self, pomset: &Pomset<String>) -> bool {
+        self.branches().any(|it| pomset.is_prefix_of(&it.pomset))
+    }
+
+    /// The error `limit-exceeded`, if one of its [branches](Self::branches) may not fit in memory.
+    pub fn check_branch_size(&self) -> Result<(), Box<Diagnostic>> {
+        check_size(&self.graph)
+    }
+}
+
 /// An event, by its label and the number of earlier events with that label.
 type EventName = (LabelId, u32);
 /// Tells branches apart: 128 bits of a hash of the verdict, the events and the covering edges. It is
 /// all that is kept of a branch, however long the listing goes on.
 type Shape = [u64; 2];
 
-pub(super) struct Branches {
-    behaviour: Arc<Behaviour>,
+struct Branches {
+    graph: Arc<BranchGraph>,
     /// The nodes in topological order.
     nodes: Vec<NodeId>,
     /// For each choice that the next branch meets, the index of its operand. None at the end.
@@ -36,34 +56,34 @@ pub(super) struct Branches {
 }
 
 /// Refuses a chart whose branches may be too large to hold. It counts all operands together.
-pub(super) fn check_size(behaviour: &Behaviour) -> Result<(), Box<Diagnostic>> {
+fn check_size(graph: &BranchGraph) -> Result<(), Box<Diagnostic>> {
     const BYTES_PER_EVENT: usize = 200;
     const BYTES_PER_EDGE: usize = 64;
     /// The syntax tree and the model are in memory too.
     const BYTES_PER_WRITTEN_EVENT: usize = 400;
     let strand = |event| {
-        let instance = behaviour.event(event).instance;
-        (instance, behaviour.node(event).concurrency.strand)
+        let instance = graph.event(event).instance;
+        (instance, graph.node(event).concurrency.strand)
     };
-    let strands = FxHashSet::from_iter((0..behaviour.event_count).map(strand)).len();
+    let strands = FxHashSet::from_iter((0..graph.event_count).map(strand)).len();
     let mut lengths = FxHashMap::default();
     // For each node, how many events it stands for in the edges of its successors.
-    let mut widths = vec![1_u32; behaviour.nodes.len()];
-    let mut bytes = BYTES_PER_WRITTEN_EVENT * behaviour.chart.events.len();
-    for node in behaviour.nodes_in_order() {
-        let earlier = behaviour.predecessors.of(node).iter();
+    let mut widths = vec![1_u32; graph.nodes.len()];
+    let mut bytes = BYTES_PER_WRITTEN_EVENT * graph.chart.events.len();
+    for node in graph.nodes_in_order() {
+        let earlier = graph.predecessors.targets(node).iter();
         let edges: usize = earlier.map(|&it| widths[it as usize] as usize).sum();
         bytes += BYTES_PER_EDGE * edges.min(strands);
-        if behaviour.is_event(node) {
-            let length = lengths.entry(behaviour.label(node));
-            bytes += BYTES_PER_EVENT + *length.or_insert_with(|| behaviour.show(node).len());
+        if graph.is_event(node) {
+            let length = lengths.entry(graph.label(node));
+            bytes += BYTES_PER_EVENT + *length.or_insert_with(|| graph.show(node).len());
         } else {
             widths[node as usize] = edges.min(strands) as u32;
         }
         if bytes > limits::POMSET_BYTES {
-            let name = &behaviour.chart.name;
+            let name = &graph.chart.name;
             let message = format!("a branch of `{name}` may take more than 1 GiB as a pomset");
-            let error = limits::exceeded(message, behaviour.chart.place.clone());
+            let error = limits::exceeded(message, graph.chart.place.clone());
             let help = "lower the bounds of the loops, or split the chart";
             return Err(Box::new(error.with_help(help)));
         }
@@ -74,8 +94,8 @@ pub(super) fn check_size(behaviour: &Behaviour) -> Result<(), Box<Diagnostic>> {
 /// The operands that a position has taken.
 struct Taken(FxHashSet<ScopeId>);
 
-impl Memory for Taken {
-    fn occur(&mut self, _: &Behaviour, _: &Position, _: NodeId) {}
+impl Observer for Taken {
+    fn occur(&mut self, _: &BranchGraph, _: &Position, _: NodeId) {}
 
     fn take(&mut self, operand: ScopeId) {
         self.0.insert(operand);
@@ -83,10 +103,10 @@ impl Memory for Taken {
 }
 
 impl Branches {
-    pub fn new(behaviour: Arc<Behaviour>) -> Self {
+    pub fn new(graph: Arc<BranchGraph>) -> Self {
         Self {
-            nodes: behaviour.nodes_in_order(),
-            behaviour,
+            nodes: graph.nodes_in_order(),
+            graph,
             turns: Some(Vec::new()),
             seen: FxHashSet::default(),
         }
@@ -94,18 +114,18 @@ impl Branches {
 
     /// Makes all choices as `turns` says, and moves `turns` on like an odometer.
     fn next_selection(&mut self) -> Option<(Taken, Option<Verdict>)> {
-        let behaviour = &*self.behaviour;
+        let graph = &*self.graph;
         let mut turns = self.turns.take()?;
-        let mut taken = Taken(FxHashSet::from_iter([crate::behaviour::ROOT]));
-        let mut position = Position::start(behaviour, &mut taken);
+        let mut taken = Taken(FxHashSet::from_iter([crate::branch_graph::ROOT]));
+        let mut position = Position::start(graph, &mut taken);
         let (mut depth, mut last_with_more) = (0, None);
-        while let Some(choice) = behaviour
+        while let Some(choice) = graph
             .scopes
             .choices
             .get(position.resolved.next_absent(0) as usize)
         {
             turns.resize(turns.len().max(depth + 1), 0);
-            position.take(behaviour, choice.operands[turns[depth]], &mut taken);
+            position.take(graph, choice.operands[turns[depth]], &mut taken);
             if turns[depth] + 1 < choice.operands.len() {
                 last_with_more = Some(depth);
             }
@@ -121,17 +141,17 @@ impl Branches {
 
     /// The events in `taken`, and edges between their indices that give their order.
     fn order(&self, taken: &Taken) -> (Vec<NodeId>, Vec<(usize, usize)>) {
-        let behaviour = &*self.behaviour;
+        let graph = &*self.graph;
         let (mut events, mut edges) = (Vec::<NodeId>::new(), Vec::new());
         let mut latest: FxHashMap<NodeId, Vec<usize>> = FxHashMap::default();
         for &node in self
             .nodes
             .iter()
-            .filter(|&&node| taken.0.contains(&behaviour.node(node).scope))
+            .filter(|&&node| taken.0.contains(&graph.node(node).scope))
         {
-            let mut earlier: Vec<usize> = behaviour
+            let mut earlier: Vec<usize> = graph
                 .predecessors
-                .of(node)
+                .targets(node)
                 .iter()
                 .filter_map(|earlier| latest.get(earlier))
                 .flatten()
@@ -140,13 +160,13 @@ impl Branches {
             // Of one port's events in one strand, the last implies the others.
             let strand = |index: usize| {
                 (
-                    behaviour.event(events[index]).instance,
-                    behaviour.node(events[index]).concurrency.strand,
+                    graph.event(events[index]).instance,
+                    graph.node(events[index]).concurrency.strand,
                 )
             };
             earlier.sort_unstable_by_key(|&index| (strand(index), std::cmp::Reverse(index)));
             earlier.dedup_by_key(|index| strand(*index));
-            if behaviour.is_event(node) {
+            if graph.is_event(node) {
                 edges.extend(earlier.drain(..).map(|index| (index, events.len())));
                 earlier.push(events.len());
                 events.push(node);
@@ -159,7 +179,7 @@ impl Branches {
     fn shape(&self, events: &[NodeId], branch: &Branch) -> Shape {
         let mut counts: FxHashMap<LabelId, u32> = FxHashMap::default();
         let name = |&event: &NodeId| {
-            let label = self.behaviour.label(event);
+            let label = self.graph.label(event);
             (
                 label,
                 *counts
@@ -192,10 +212,7 @@ impl Iterator for Branches {
             let (taken, verdict) = self.next_selection()?;
             let (events, edges) = self.order(&taken);
             let pomset = Pomset::new(
-                events
-                    .iter()
-                    .map(|&event| self.behaviour.show(event))
-                    .collect(),
+                events.iter().map(|&event| self.graph.show(event)).collect(),
                 edges,
             )
             .expect("edges lead to later events");
@@ -205,4 +222,21 @@ impl Iterator for Branches {
             }
         }
     }
+}
+
+/// The branches of a chart that need not be well-formed. With no ports, every message is seen.
+pub(crate) fn plain_branches(
+    chart: Unfolded,
+) -> Result<impl Iterator<Item = Branch> + use<>, Vec<Diagnostic>> {
+    let has_ports = chart.instances.iter().any(|instance| instance.is_port);
+    let graph = BranchGraph::new(
+        chart,
+        if has_ports {
+            Visibility::Ports
+        } else {
+            Visibility::Everything
+        },
+    )?;
+    check_size(&graph).map_err(|error| vec![*error])?;
+    Ok(Branches::new(Arc::new(graph)))
 }

@@ -3,9 +3,9 @@
 use std::time::Duration;
 
 use msc_syntax::Place;
-use msc_syntax::value::Bindings;
+use msc_value::Bindings;
 
-use crate::behaviour::{Behaviour, Bound, Memory, NONE, NodeId, Position};
+use crate::branch_graph::{Bound, BranchGraph, NONE, NodeId, Observer, Position};
 use crate::unfolded::{EventKind, Window};
 
 /// When an event may occur, counted from now.
@@ -18,10 +18,11 @@ pub struct Timing<'a> {
     pub closes_in: Option<Duration>,
     /// Whether that bound has passed.
     pub is_overdue: bool,
-    /// For a receive that a timer waits for: the time until that timer may expire.
+    #[doc(hidden)]
     pub patience: Option<Duration>,
-    /// Whether that timer has a least duration, and has run for that long.
-    pub is_out_of_patience: bool,
+    /// For a receive that a timer guards: whether the timer has a least duration, and has run for
+    /// that long.
+    pub guard_may_have_expired: bool,
     /// The timer or constraint that says so.
     pub place: Option<&'a Place>,
 }
@@ -62,6 +63,11 @@ impl Timing<'_> {
         self.opens_in.is_zero() && !self.is_overdue
     }
 
+    /// For a receive that a timer guards: the time until that timer may expire.
+    pub fn guard_expires_in(&self) -> Option<Duration> {
+        self.patience
+    }
+
     /// The least range that holds both.
     pub(super) fn either(self, other: Self) -> Self {
         Self {
@@ -72,7 +78,7 @@ impl Timing<'_> {
                 .map(|(one, other)| one.max(other)),
             is_overdue: self.is_overdue && other.is_overdue,
             patience: self.patience.max(other.patience),
-            is_out_of_patience: self.is_out_of_patience && other.is_out_of_patience,
+            guard_may_have_expired: self.guard_may_have_expired && other.guard_may_have_expired,
             place: self.place.or(other.place),
         }
     }
@@ -109,10 +115,10 @@ impl Context {
     }
 
     /// For how long the timer of the timeout `event` may have been expired, if its duration is a range.
-    pub fn leeway(&self, behaviour: &Behaviour, event: NodeId) -> Duration {
-        let timers = behaviour.clocks.on(event).iter();
+    pub fn leeway(&self, graph: &BranchGraph, event: NodeId) -> Duration {
+        let timers = graph.clocks.on(event).iter();
         let timers = timers.filter(|bound| bound.is_timer);
-        let anchors = timers.filter_map(|bound| self.anchor(behaviour, bound));
+        let anchors = timers.filter_map(|bound| self.anchor(graph, bound));
         let leeways = anchors.map(|(_, window, age)| match window.latest {
             Some(latest) if latest > window.earliest => age.saturating_sub(window.earliest),
             _ => Duration::ZERO,
@@ -120,17 +126,17 @@ impl Context {
         leeways.min().unwrap_or_default()
     }
 
-    pub fn forget_unneeded_clocks(&mut self, behaviour: &Behaviour, position: &Position) {
+    pub fn forget_unneeded_clocks(&mut self, graph: &BranchGraph, position: &Position) {
         self.stamps.retain(|stamp| match stamp.has_occurred {
-            true => position.awaits_any(behaviour.clocks.dependents(stamp.node)),
+            true => position.awaits_any(graph.clocks.dependents(stamp.node)),
             false => !position.gone.contains(stamp.node),
         });
     }
 
-    pub fn timing<'a>(&self, behaviour: &'a Behaviour, event: NodeId) -> Timing<'a> {
+    pub fn timing<'a>(&self, graph: &'a BranchGraph, event: NodeId) -> Timing<'a> {
         let mut timing = Timing::default();
-        for bound in behaviour.clocks.on(event) {
-            let Some((_, window, age)) = self.anchor(behaviour, bound) else {
+        for bound in graph.clocks.on(event) {
+            let Some((_, window, age)) = self.anchor(graph, bound) else {
                 continue;
             };
             let (opens_in, closes_in) = (
@@ -144,23 +150,24 @@ impl Context {
             timing.opens_in = timing.opens_in.max(opens_in);
             timing.closes_in = timing.closes_in.into_iter().chain(closes_in).min();
             timing.is_overdue |= is_overdue;
-            timing.is_out_of_patience |=
-                bound.patience.is_some_and(|it| !it.is_zero() && it <= age);
-            let patience = bound.patience.map(|it| it.saturating_sub(age));
-            timing.patience = timing.patience.into_iter().chain(patience).min();
+            timing.guard_may_have_expired |= bound
+                .guard_duration
+                .is_some_and(|it| !it.is_zero() && it <= age);
+            let left = bound.guard_duration.map(|it| it.saturating_sub(age));
+            timing.patience = timing.patience.into_iter().chain(left).min();
         }
         timing
     }
 
-    pub fn clock_bounds(&self, behaviour: &Behaviour, event: NodeId) -> Vec<ClockBound> {
-        let anchors = behaviour
+    pub fn clock_bounds(&self, graph: &BranchGraph, event: NodeId) -> Vec<ClockBound> {
+        let anchors = graph
             .clocks
             .on(event)
             .iter()
-            .filter_map(|bound| self.anchor(behaviour, bound));
+            .filter_map(|bound| self.anchor(graph, bound));
         anchors
             .map(|(anchor, Window { earliest, latest }, _)| ClockBound {
-                clock: clock_name(behaviour, anchor),
+                clock: clock_name(graph, anchor),
                 earliest,
                 latest,
             })
@@ -170,24 +177,24 @@ impl Context {
     /// The messages to come for which the clock of a deadline already runs.
     pub fn events_with_deadline(
         &self,
-        behaviour: &Behaviour,
+        graph: &BranchGraph,
         position: &Position,
     ) -> impl Iterator<Item = NodeId> {
         let running = self.stamps.iter().filter(|stamp| stamp.has_occurred);
         running.flat_map(|stamp| {
             position
                 .gone
-                .absent_among(behaviour.clocks.deadlines(stamp.node))
+                .absent_among(graph.clocks.deadlines(stamp.node))
         })
     }
 
     /// The anchor of `bound` that occurred last, with its window and its age.
-    fn anchor(&self, behaviour: &Behaviour, bound: &Bound) -> Option<(NodeId, Window, Duration)> {
+    fn anchor(&self, graph: &BranchGraph, bound: &Bound) -> Option<(NodeId, Window, Duration)> {
         let occurred = bound.anchors.iter().filter_map(|&(anchor, window)| {
             let stamp = self.stamps[self.find(anchor).ok()?];
             stamp.has_occurred.then_some((anchor, window, stamp.age))
         });
-        occurred.max_by_key(|&(anchor, ..)| behaviour.node(anchor).order)
+        occurred.max_by_key(|&(anchor, ..)| graph.node(anchor).order)
     }
 
     fn find(&self, node: NodeId) -> Result<usize, usize> {
@@ -215,10 +222,10 @@ impl Context {
 
 /// A hidden node counts as having occurred with the last of its predecessors, however much later
 /// its operand turns out to be taken.
-impl Memory for Context {
-    fn occur(&mut self, behaviour: &Behaviour, position: &Position, node: NodeId) {
-        let clocks = &behaviour.clocks;
-        if clocks.bounds.is_empty() || !(behaviour.is_event(node) || clocks.is_clocked(node)) {
+impl Observer for Context {
+    fn occur(&mut self, graph: &BranchGraph, position: &Position, node: NodeId) {
+        let clocks = &graph.clocks;
+        if clocks.bounds.is_empty() || !(graph.is_event(node) || clocks.is_clocked(node)) {
             return;
         }
         let age = self
@@ -227,7 +234,7 @@ impl Memory for Context {
         if clocks.is_clocked(node) {
             self.stamp(node, age).has_occurred = true;
         }
-        for later in clocked_successors(behaviour, position, node) {
+        for later in clocked_successors(graph, position, node) {
             self.stamp(later, age);
         }
     }
@@ -235,7 +242,7 @@ impl Memory for Context {
 
 /// The clocks that may run from `event`.
 pub(super) fn clocks_restarted(
-    behaviour: &Behaviour,
+    graph: &BranchGraph,
     position: &Position,
     event: NodeId,
 ) -> Vec<String> {
@@ -243,38 +250,38 @@ pub(super) fn clocks_restarted(
     let mut work = vec![event];
     while let Some(node) = work.pop() {
         work.extend(
-            clocked_successors(behaviour, position, node).filter(|&later| reached.insert(later)),
+            clocked_successors(graph, position, node).filter(|&later| reached.insert(later)),
         );
     }
     let is_anchor = |&node: &NodeId| {
-        behaviour.clocks.is_clocked(node) && position.awaits_any(behaviour.clocks.dependents(node))
+        graph.clocks.is_clocked(node) && position.awaits_any(graph.clocks.dependents(node))
     };
     reached
         .into_iter()
         .filter(is_anchor)
-        .map(|anchor| clock_name(behaviour, anchor))
+        .map(|anchor| clock_name(graph, anchor))
         .collect()
 }
 
 fn clocked_successors(
-    behaviour: &Behaviour,
+    graph: &BranchGraph,
     position: &Position,
     node: NodeId,
 ) -> impl Iterator<Item = NodeId> {
-    let hidden = behaviour.successors.split(node, behaviour.event_count).1;
+    let hidden = graph.successors.split(node, graph.event_count).1;
     position
         .gone
         .absent_among(hidden)
-        .filter(|&later| behaviour.clocks.is_clocked(later))
+        .filter(|&later| graph.clocks.is_clocked(later))
 }
 
-fn clock_name(behaviour: &Behaviour, anchor: NodeId) -> String {
-    let written = behaviour.node(anchor).event;
+fn clock_name(graph: &BranchGraph, anchor: NodeId) -> String {
+    let written = graph.node(anchor).event;
     if written == NONE {
         return "start".to_owned();
     }
-    let event = behaviour.event(anchor);
-    let port = &behaviour.chart.instances[event.instance as usize].name;
+    let event = graph.event(anchor);
+    let port = &graph.chart.instances[event.instance as usize].name;
     match &event.kind {
         EventKind::StartTimer { timer, .. } => format!("{port}.{timer}"),
         _ => format!("{port}.{}.{written}", event.name()),

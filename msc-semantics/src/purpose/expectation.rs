@@ -5,16 +5,16 @@ use std::fmt;
 use std::time::Duration;
 
 use msc_syntax::Place;
-use msc_syntax::value::{Argument, Bindings, Mismatch, Template, Value, match_arguments};
+use msc_value::{Argument, Bindings, Mismatch, Template, Value, match_arguments};
 use smallvec::SmallVec;
 
 use super::context::{self, ClockBound, Timing};
-use super::progress::{Progress, Thread};
+use super::progress::{Candidate, Progress};
 use super::{MessageTemplate, Purpose};
 use crate::Verdict;
-use crate::behaviour::{Behaviour, Direction, Offer};
+use crate::branch_graph::{BranchGraph, Direction, Offer};
 
-/// One action that a purpose allows next. No message fits two of one [`super::Outlook`].
+/// One action that a purpose allows next. No message fits two of one [`super::Enabled`].
 #[derive(Clone, Copy, Debug)]
 pub struct Expectation<'a> {
     pub(super) purpose: &'a Purpose,
@@ -35,41 +35,39 @@ impl<'a> Expectation<'a> {
 
     /// Who acts.
     pub fn direction(&self) -> Direction {
-        self.behaviour().labels.action(self.label()).direction
+        self.graph().labels.action(self.label()).direction
     }
 
     /// The port's name.
     pub fn port(&self) -> &'a str {
-        &self.behaviour().chart.instances
-            [self.behaviour().labels.action(self.label()).port as usize]
-            .name
+        &self.graph().chart.instances[self.graph().labels.action(self.label()).port as usize].name
     }
 
     /// The name of the message or timer.
     pub fn name(&self) -> &'a str {
-        self.behaviour().event(self.offers[0].event).name()
+        self.graph().event(self.offers[0].event).name()
     }
 
     /// What its parameters must match. None if the chart says nothing about them.
     pub fn arguments(&self) -> Option<&'a [Argument<Template>]> {
-        self.behaviour().event(self.offers[0].event).arguments()
+        self.graph().event(self.offers[0].event).arguments()
     }
 
     /// The values of the variables that are still needed.
     pub fn bindings(&self) -> &'a Bindings {
-        &self.progress.threads[self.offers[0].from as usize]
+        &self.progress.candidates[self.offers[0].from as usize]
             .context
             .bindings
     }
 
     /// Where it stands in the chart.
     pub fn place(&self) -> &'a Place {
-        &self.behaviour().event(self.offers[0].event).place
+        &self.graph().event(self.offers[0].event).place
     }
 
     /// When it may occur.
     pub fn timing(&self) -> Timing<'a> {
-        if self.behaviour().clocks.bounds.is_empty() {
+        if self.graph().clocks.bounds.is_empty() {
             return Timing::default();
         }
         self.offers
@@ -81,17 +79,17 @@ impl<'a> Expectation<'a> {
 
     /// The same as [`Self::timing`], in terms of clocks, for a test case to keep.
     pub fn clock_bounds(&self) -> Vec<ClockBound> {
-        self.thread_for(&self.offers[0])
+        self.candidate_for(&self.offers[0])
             .context
-            .clock_bounds(self.behaviour(), self.offers[0].event)
+            .clock_bounds(self.graph(), self.offers[0].event)
     }
 
     /// The clocks that it sets to zero.
     pub fn clocks_restarted(&self) -> Vec<String> {
         let restarted = |offer: &Offer| {
             context::clocks_restarted(
-                self.behaviour(),
-                &self.thread_for(offer).position,
+                self.graph(),
+                &self.candidate_for(offer).position,
                 offer.event,
             )
         };
@@ -103,9 +101,9 @@ impl<'a> Expectation<'a> {
 
     /// The best verdict that can follow it.
     pub fn best_verdict(&self) -> Option<Verdict> {
-        let scopes = &self.behaviour().scopes;
+        let scopes = &self.graph().scopes;
         let best = self.offers.iter().map(|offer| {
-            let position = &self.progress.threads[offer.from as usize].position;
+            let position = &self.progress.candidates[offer.from as usize].position;
             let operands = offer.takes.iter().map(|&it| scopes.get(it).best);
             operands.fold(position.best_verdict, Option::max)
         });
@@ -115,24 +113,24 @@ impl<'a> Expectation<'a> {
     /// Whether it can occur now in every branch, so that it rules none out.
     pub fn is_certain(&self) -> bool {
         let certain = self.offers.iter().filter(|offer| offer.takes.is_empty());
-        certain.count() == self.progress.threads.len()
+        certain.count() == self.progress.candidates.len()
     }
 
     /// The time until the last deadline of a later receive that has to wait for this action.
     pub fn deadline_behind(&self) -> Option<Duration> {
-        let behaviour = self.behaviour();
-        if behaviour.clocks.bounds.is_empty() {
+        let graph = self.graph();
+        if graph.clocks.bounds.is_empty() {
             return None;
         }
         let deadlines = self.offers.iter().filter_map(|offer| {
-            let thread = self.thread_for(offer);
-            let Thread { position, context } = &*thread;
-            let events = context.events_with_deadline(behaviour, position);
+            let candidate = self.candidate_for(offer);
+            let Candidate { position, context } = &*candidate;
+            let events = context.events_with_deadline(graph, position);
             let behind = events.filter(|&event| {
-                behaviour.direction(event) == Direction::Receive
-                    && behaviour.may_precede(offer.event, event)
+                graph.direction(event) == Direction::Receive
+                    && graph.may_precede(offer.event, event)
             });
-            let deadlines = behind.filter_map(|event| context.timing(behaviour, event).closes_in);
+            let deadlines = behind.filter_map(|event| context.timing(graph, event).closes_in);
             deadlines.max()
         });
         deadlines.max()
@@ -141,27 +139,27 @@ impl<'a> Expectation<'a> {
     /// The deadlines, in terms of clocks, of the sends that are sure to follow it and have to wait
     /// for it.
     pub fn deadlines_of_sends_behind(&self) -> Vec<ClockBound> {
-        let (behaviour, [offer]) = (self.behaviour(), self.offers) else {
+        let (graph, [offer]) = (self.graph(), self.offers) else {
             return Vec::new();
         };
-        if behaviour.clocks.bounds.is_empty() {
+        if graph.clocks.bounds.is_empty() {
             return Vec::new();
         }
-        let thread = self.thread_for(offer);
-        let Thread { position, context } = &*thread;
-        let events = context.events_with_deadline(behaviour, position);
+        let candidate = self.candidate_for(offer);
+        let Candidate { position, context } = &*candidate;
+        let events = context.events_with_deadline(graph, position);
         let sends = events.filter(|&event| {
-            behaviour.direction(event) == Direction::Send
-                && position.has_taken(behaviour, behaviour.node(event).scope)
-                && behaviour.may_precede(offer.event, event)
+            graph.direction(event) == Direction::Send
+                && position.has_taken(graph, graph.node(event).scope)
+                && graph.may_precede(offer.event, event)
         });
-        let bounds = sends.flat_map(|event| context.clock_bounds(behaviour, event));
+        let bounds = sends.flat_map(|event| context.clock_bounds(graph, event));
         bounds.filter(|bound| bound.latest.is_some()).collect()
     }
 
     /// Its message as the chart writes it.
     pub fn template(&self) -> MessageTemplate<'a> {
-        MessageTemplate::new(self.behaviour(), self.offers[0].event)
+        MessageTemplate::new(self.graph(), self.offers[0].event)
     }
 
     /// What is left once it occurs now, with these parameters.
@@ -174,7 +172,7 @@ impl<'a> Expectation<'a> {
         let heeds_time = self.offers.len() > 1 && self.offers.iter().any(is_in_time);
         let mut mismatch = None;
         let progress = self.advance(|offer, bindings| {
-            let templates = self.behaviour().event(offer.event).arguments();
+            let templates = self.graph().event(offer.event).arguments();
             (!heeds_time || is_in_time(offer))
                 && templates.is_none_or(|templates| {
                     match_arguments(templates, values, bindings)
@@ -183,7 +181,7 @@ impl<'a> Expectation<'a> {
                 })
         });
         match mismatch {
-            Some(mismatch) if progress.threads.is_empty() => Err(mismatch),
+            Some(mismatch) if progress.candidates.is_empty() => Err(mismatch),
             _ => Ok(progress),
         }
     }
@@ -198,77 +196,77 @@ impl<'a> Expectation<'a> {
     pub fn after_expiry_by_now(&self) -> Progress {
         let mut next = self.after_any();
         for offer in self.offers {
-            let before = &self.progress.threads[offer.from as usize].context;
-            let leeway = before.leeway(self.behaviour(), offer.event);
+            let before = &self.progress.candidates[offer.from as usize].context;
+            let leeway = before.leeway(self.graph(), offer.event);
             let alone = Self {
                 offers: std::slice::from_ref(offer),
                 ..*self
             };
-            for mut thread in alone.after_any().threads {
-                thread.context.backdate(before, leeway);
-                if !next.threads.contains(&thread) {
-                    next.threads.push(thread);
+            for mut candidate in alone.after_any().candidates {
+                candidate.context.backdate(before, leeway);
+                if !next.candidates.contains(&candidate) {
+                    next.candidates.push(candidate);
                 }
             }
         }
-        next.merge_threads();
+        next.merge_candidates();
         next
     }
 
     fn advance(&self, mut admits: impl FnMut(&Offer, &mut Bindings) -> bool) -> Progress {
-        let behaviour = self.behaviour();
-        let origin = |offer: &Offer| self.progress.threads[offer.from as usize].clone();
+        let graph = self.graph();
+        let origin = |offer: &Offer| self.progress.candidates[offer.from as usize].clone();
         let mut next = Progress {
-            threads: match self.offers {
+            candidates: match self.offers {
                 [offer] => SmallVec::from_buf([origin(offer)]),
                 offers => offers.iter().map(origin).collect(),
             },
             within_bound: self.purpose.within_bound_after(self.progress, self.label()),
         };
         let mut offers = self.offers.iter();
-        next.threads.retain(|Thread { position, context }| {
+        next.candidates.retain(|Candidate { position, context }| {
             let Some(offer) = offers.next().filter(|it| admits(it, &mut context.bindings)) else {
                 return false;
             };
-            position.advance(behaviour, &offer.takes, offer.event, context);
-            context.forget_unneeded_clocks(behaviour, position);
+            position.advance(graph, &offer.takes, offer.event, context);
+            context.forget_unneeded_clocks(graph, position);
             if !context.bindings.is_empty() {
                 let is_needed = |variable: &str| self.purpose.uses.is_needed(variable, position);
                 context.bindings.retain(|variable, _| is_needed(variable));
             }
             true
         });
-        next.merge_threads();
+        next.merge_candidates();
         next
     }
 
     fn timing_of(&self, offer: &Offer) -> Timing<'a> {
-        if self.behaviour().clocks.on(offer.event).is_empty() {
+        if self.graph().clocks.on(offer.event).is_empty() {
             return Timing::default();
         }
-        self.thread_for(offer)
+        self.candidate_for(offer)
             .context
-            .timing(self.behaviour(), offer.event)
+            .timing(self.graph(), offer.event)
     }
 
-    /// The thread of `offer`, with its operands taken.
-    fn thread_for(&self, offer: &Offer) -> Cow<'a, Thread> {
-        let mut thread = Cow::Borrowed(&self.progress.threads[offer.from as usize]);
+    /// The candidate of `offer`, with its operands taken.
+    fn candidate_for(&self, offer: &Offer) -> Cow<'a, Candidate> {
+        let mut candidate = Cow::Borrowed(&self.progress.candidates[offer.from as usize]);
         for &operand in &offer.takes {
-            let Thread { position, context } = thread.to_mut();
-            position.take(self.behaviour(), operand, context);
+            let Candidate { position, context } = candidate.to_mut();
+            position.take(self.graph(), operand, context);
         }
-        thread
+        candidate
     }
 
-    fn behaviour(&self) -> &'a Behaviour {
-        &self.purpose.behaviour
+    fn graph(&self) -> &'a BranchGraph {
+        &self.purpose.graph
     }
 }
 
 /// As in a trace: `p!a`, `p?b(200..299)` or `p?timeout(T)`.
 impl fmt::Display for Expectation<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.behaviour().show(self.offers[0].event))
+        f.write_str(&self.graph().show(self.offers[0].event))
     }
 }

@@ -5,14 +5,7 @@
 
 use std::sync::Arc;
 
-use super::{Progress, Purpose};
-
-/// Each of the two purposes knows the other.
-#[derive(Debug)]
-pub(super) enum Horizon {
-    Longer(Purpose),
-    Cut(Purpose),
-}
+use super::{Horizon, Progress, Purpose};
 
 impl Purpose {
     /// The purpose to play a test case against. If the loop bound has cut this one, that also has
@@ -48,7 +41,7 @@ impl Purpose {
         progress: &Progress,
         label: u32,
     ) -> Option<Box<Progress>> {
-        let outlook = self.cut()?.outlook(progress.within_bound.as_ref()?).ok()?;
-        Some(Box::new(outlook.find(label)?.after_any()))
+        let enabled = self.cut()?.enabled(progress.within_bound.as_ref()?).ok()?;
+        Some(Box::new(enabled.find(label)?.after_any()))
     }
 }

@@ -1,9 +1,10 @@
 //! The messages of a purpose, whenever their turn may be.
 
-use msc_syntax::value::{Argument, Template};
+use msc_value::{Argument, Template};
 
 use super::{Progress, Purpose};
-use crate::behaviour::{Adjacency, Behaviour, Direction, NodeId};
+use crate::branch_graph::{BranchGraph, Direction, NodeId};
+use crate::digraph::Digraph;
 
 /// A send or a receive as the chart writes it.
 #[derive(Clone, Copy, Debug)]
@@ -29,36 +30,36 @@ pub struct MessageTemplate<'a> {
 impl Purpose {
     /// One for each label of a send or a receive, in ascending order.
     pub fn messages(&self) -> impl Iterator<Item = MessageTemplate<'_>> {
-        let labels = 0..self.behaviour.labels.count();
-        let events = labels.filter_map(|label| self.events_by_label().of(label).first());
-        let messages = events.map(|&event| MessageTemplate::new(&self.behaviour, event));
+        let labels = 0..self.graph.labels.count();
+        let events = labels.filter_map(|label| self.events_by_label().targets(label).first());
+        let messages = events.map(|&event| MessageTemplate::new(&self.graph, event));
         messages.filter(|it| it.direction != Direction::Timeout)
     }
 
     /// Whether an event with this label is still to come in some branch.
     pub fn awaits(&self, progress: &Progress, label: u32) -> bool {
-        let events = self.events_by_label().of(label);
+        let events = self.events_by_label().targets(label);
         progress.positions().any(|it| it.awaits_any(events))
     }
 
-    fn events_by_label(&self) -> &Adjacency {
+    fn events_by_label(&self) -> &Digraph {
         self.events_by_label.get_or_init(|| {
-            let behaviour = &*self.behaviour;
-            let pairs = (0..behaviour.event_count).map(|event| (behaviour.label(event), event));
-            Adjacency::new(behaviour.labels.count() as usize, pairs)
+            let graph = &*self.graph;
+            let pairs = (0..graph.event_count).map(|event| (graph.label(event), event));
+            Digraph::sorted(graph.labels.count() as usize, pairs)
         })
     }
 }
 
 impl<'a> MessageTemplate<'a> {
-    pub(super) fn new(behaviour: &'a Behaviour, event: NodeId) -> Self {
-        let (label, written) = (behaviour.label(event), behaviour.event(event));
-        let action = behaviour.labels.action(label);
+    pub(super) fn new(graph: &'a BranchGraph, event: NodeId) -> Self {
+        let (label, written) = (graph.label(event), graph.event(event));
+        let action = graph.labels.action(label);
         Self {
             label,
             event,
             direction: action.direction,
-            port: &behaviour.chart.instances[action.port as usize].name,
+            port: &graph.chart.instances[action.port as usize].name,
             name: written.name(),
             arguments: written.arguments(),
             present_wildcards: match &written.kind {

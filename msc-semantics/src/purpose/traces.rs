@@ -15,21 +15,22 @@ pub struct Trace {
     pub verdict: Verdict,
 }
 
-pub(super) struct Traces {
+impl Purpose {
+    /// Each complete trace, once. An error is the last item.
+    pub fn traces(&self) -> impl Iterator<Item = Result<Trace, TooComplex>> + use<> {
+        Traces {
+            purpose: self.clone(),
+            actions: Vec::new(),
+            forks: vec![(self.start(), 0, 0)],
+        }
+    }
+}
+
+struct Traces {
     purpose: Purpose,
     actions: Vec<String>,
     /// Prefixes to come back to: what is left, their length, and how many ways on are done.
     forks: Vec<(Progress, usize, usize)>,
-}
-
-impl Traces {
-    pub fn new(purpose: Purpose) -> Self {
-        Self {
-            forks: vec![(purpose.start(), 0, 0)],
-            actions: Vec::new(),
-            purpose,
-        }
-    }
 }
 
 impl Iterator for Traces {
@@ -39,16 +40,16 @@ impl Iterator for Traces {
         let (mut progress, length, mut done) = self.forks.pop()?;
         self.actions.truncate(length);
         loop {
-            let outlook = match self.purpose.outlook(&progress) {
-                Ok(outlook) => outlook,
+            let enabled = match self.purpose.enabled(&progress) {
+                Ok(enabled) => enabled,
                 Err(error) => {
                     self.forks.clear();
                     return Some(Err(error));
                 }
             };
-            let mut rest = outlook.expectations().skip(done);
+            let mut rest = enabled.expectations().skip(done);
             let Some(expectation) = rest.next() else {
-                let (verdict, _) = outlook.verdict()?;
+                let (verdict, _) = enabled.verdict()?;
                 return Some(Ok(Trace {
                     actions: self.actions.clone(),
                     verdict,

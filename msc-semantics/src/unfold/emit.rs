@@ -3,14 +3,17 @@
 //! An operand whose guard is false is taken back. Where a guard depends on an earlier choice, the
 //! writing starts again with that choice *split*: what follows it goes into each of its operands.
 
-use msc_syntax::{Diagnostic, Place};
+use msc_syntax::{Place, code};
 use rustc_hash::FxHashSet;
 
 use super::budget::{Refusal, Size};
 use super::links::{Links, Occurrences};
 use super::state::{Answer, Effect, State};
 use super::terms::{Kind, TermId, Terms};
+use crate::build::axes::EVENT_AFTER_END;
 use crate::unfolded::{Step, StepId, Unfolded};
+
+code!(pub(crate) FALSE_GUARD, "false-guard", Error);
 
 pub(super) fn emit(
     terms: &mut Terms,
@@ -285,7 +288,8 @@ impl Emitter<'_> {
             }
         }
         let message = format!("guards rule out every branch of `{}`", self.chart.name);
-        let error = Diagnostic::error("false-guard", message, guard.clone())
+        let error = FALSE_GUARD
+            .error(message, guard.clone())
             .with_label("the last branch gets no further than this")
             .with_help("fix the guard, or add an operand with `condition otherwise;`");
         Err(Interruption::Refused(Box::new(error)))
@@ -323,7 +327,7 @@ impl Emitter<'_> {
                     }
                 }
                 Answer::DependsOn(_) | Answer::Unset | Answer::Unknown => {
-                    let error = super::expand::unsupported(
+                    let error = crate::unsupported::unsupported(
                         "a guard on a state that is not known",
                         place.clone(),
                         "set the state before the guard in every branch, outside any `par`, \
@@ -343,7 +347,8 @@ impl Emitter<'_> {
         };
         let name = &self.chart.instances[event.instance as usize].name;
         let message = format!("`{name}` goes on after its `stop`");
-        let error = Diagnostic::error("event-after-end", message, event.place.clone())
+        let error = EVENT_AFTER_END
+            .error(message, event.place.clone())
             .with_label(format!("this belongs to `{name}`"))
             .with_related(stop.clone(), "in some branch it has stopped here")
             .with_help("move this event into the branches that do not stop");

@@ -1,19 +1,21 @@
 //! Enters the instances and events of one use of a chart into the purpose.
 
-use msc_syntax::Diagnostic;
 use msc_syntax::tree::TimerDuration;
-use msc_syntax::value::{Template, parse_arguments, warn_if_unread};
+use msc_syntax::value::warn_if_unread;
+use msc_value::{Template, parse_arguments};
 
 use super::budget::Refusal;
-use super::expand::{Expander, Use, unsupported};
+use super::expand::{Expander, Use};
 use super::links::Time;
 use super::state::Effect;
 use super::terms::{Kind, TermId};
-use super::variables::replace_words;
+use super::words::replace_words;
 use crate::build::{WRITE_A_NUMBER, window};
 use crate::chart::{self, EventId, Peer, TimerKind};
 use crate::report::at;
 use crate::unfolded::{Event, EventKind, Instance, InstanceId, MessageEnd, Window};
+use crate::unsupported::unsupported;
+use crate::well_formed::contradictions::CONTRADICTORY_TIME;
 
 /// The work that an event costs, besides its text.
 const EVENT_COST: usize = 16;
@@ -197,7 +199,8 @@ impl Expander<'_> {
         if window.is_some_and(|it| it.latest.is_some_and(|latest| latest < it.earliest)) {
             let message = "this timer's least duration is above its greatest";
             let error = || {
-                Diagnostic::error("contradictory-time", message, model.place(bounds.span))
+                CONTRADICTORY_TIME
+                    .error(message, model.place(bounds.span))
                     .with_help("write the smaller bound first")
             };
             self.evidence

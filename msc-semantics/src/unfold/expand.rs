@@ -2,22 +2,26 @@
 
 use std::rc::Rc;
 
-use msc_syntax::{Diagnostic, Place, Span};
+use msc_syntax::{Diagnostic, Place, Span, code};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::OUTLINE_RUNS;
+use super::borders::{Border, OpenEnd, Site};
 use super::budget::{Budget, Refusal, Size};
-use super::gates::{Border, OpenEnd};
+use super::evidence::{Evidence, States};
 use super::links::{Links, Marker};
-use super::misspelt::States;
-use super::ports::Evidence;
 use super::renaming::Renaming;
 use super::terms::{EMPTY, EXIT, Kind, Loop, Opening, TermId, Terms};
 use crate::chart::{Body, Bound, Bounds, Chart, Item, Operator};
 use crate::library::{ChartId, Library, Traits};
 use crate::report::Report;
 use crate::unfolded::{InstanceId, Unfolded};
+use crate::unsupported::unsupported;
 use crate::{Options, limits};
+
+code!(pub(crate) UNBOUNDED_LOOP, "unbounded-loop", Error);
+
+/// The second run of a loop shows what follows the end of a run.
+pub(super) const OUTLINE_RUNS: u32 = 2;
 
 pub(super) struct Expander<'a> {
     pub library: &'a Library<'a>,
@@ -71,25 +75,11 @@ pub(super) struct Use<'a> {
     pub borders: Vec<Border<'a>>,
 }
 
-/// Events at equal sites occur equally often in every branch.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Site {
-    pub marker: Marker,
-    scope: u32,
-}
-
 /// The head of a frame, of a node or of an operation on references.
 pub(super) struct Head<'a> {
     pub operator: Operator,
     pub bounds: Option<&'a Bounds>,
     pub span: Span,
-}
-
-pub(super) fn unsupported(what: &str, place: Place, help: &str) -> Diagnostic {
-    let message = format!("a test purpose cannot have {what}");
-    Diagnostic::error("unsupported", message, place)
-        .with_label("this could change the traces, so it is not passed over")
-        .with_help(help)
 }
 
 impl<'a> Expander<'a> {
@@ -334,7 +324,8 @@ impl<'a> Expander<'a> {
         self.chart.loop_bound = self.options.loop_bound;
         if self.options.loop_bound.is_none() {
             let message = format!("this {noun} has no upper bound");
-            let error = Diagnostic::error("unbounded-loop", message, within.model.place(span))
+            let error = UNBOUNDED_LOOP
+                .error(message, within.model.place(span))
                 .with_note("a test has to end, so a purpose has finitely many branches")
                 .with_help(match noun {
                     "loop" => {

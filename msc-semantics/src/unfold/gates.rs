@@ -3,40 +3,17 @@
 //! Inside the chart that is referred to, such a message goes to or comes from `env`. Outside, an
 //! event or a `gate` line names the reference. What nothing takes up goes on to the environment.
 
-use msc_syntax::{Diagnostic, Span};
+use msc_syntax::Span;
 
+use super::borders::{Border, OpenEnd};
 use super::budget::Refusal;
-use super::expand::{Expander, Site, Use};
+use super::expand::{Expander, Use};
+use crate::build::unmatched::UNMATCHED_MESSAGE;
 use crate::chart::{self, Gate, Peer, Reference};
 use crate::unfolded::EventKind;
 
-/// An event whose message passes the border of its chart.
-#[derive(Clone)]
-pub(super) struct OpenEnd {
-    event: u32,
-    gate: Option<String>,
-    /// None if some run of a chart that it is in has it not exactly once.
-    site: Option<Site>,
-    is_joined: bool,
-}
-
-/// The open ends of the charts that one reference stands for.
-pub(super) struct Border<'a> {
-    pub reference: Option<&'a Reference>,
-    pub ends: Vec<OpenEnd>,
-}
-
 /// An index into [`Use::borders`], and one into that border's ends.
 type EndId = (usize, usize);
-
-impl OpenEnd {
-    pub fn seen_from(&self, reference: Site) -> Self {
-        Self {
-            site: self.site.map(|_| reference),
-            ..self.clone()
-        }
-    }
-}
 
 impl Expander<'_> {
     /// Gives the ends that pass this chart's own border.
@@ -103,7 +80,8 @@ impl Expander<'_> {
                 let text = format!("`{peer}` has no end of the message `{name}` through this gate");
                 let kind = message.kind.partner();
                 let (keyword, preposition) = (kind.keyword(), kind.preposition());
-                let error = Diagnostic::error("unmatched-message", text, model.place(gate.span))
+                let error = UNMATCHED_MESSAGE
+                    .error(text, model.place(gate.span))
                     .with_help(format!(
                         "write `{keyword} {name} {preposition} reference ID;` on `{peer}`"
                     ));
@@ -220,10 +198,12 @@ impl Expander<'_> {
             .via
             .as_ref()
             .map(|gate| format!(" via {}", gate.text));
-        let error =
-            Diagnostic::error("unmatched-message", text, within.model.place(span)).with_help(
-                format!("write `{end}{};` in that chart", via.unwrap_or_default()),
-            );
+        let error = UNMATCHED_MESSAGE
+            .error(text, within.model.place(span))
+            .with_help(format!(
+                "write `{end}{};` in that chart",
+                via.unwrap_or_default()
+            ));
         self.report_once(within, error);
     }
 }

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::rc::Rc;
 
-use msc_syntax::value::{Value, parse_value};
+use msc_value::{Value, parse_value};
 
 use super::budget::Refusal;
 use super::expand::{Expander, Use};

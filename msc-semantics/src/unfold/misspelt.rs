@@ -1,42 +1,19 @@
 //! `misspelt-name`: a name that is legal as it stands, but does nothing, and is close to one that
 //! would change the traces.
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use msc_syntax::tree::SubstitutionKind;
-use msc_syntax::{Diagnostic, Place, suggest};
+use msc_syntax::{code, suggest};
 use rustc_hash::FxHashSet;
 
 use super::budget::Refusal;
+use super::evidence::States;
 use super::expand::{Expander, Use};
-use crate::chart::{self, Chart, ConditionKind, Reference, Target};
+use crate::chart::{self, Reference, Target};
 use crate::library::ChartId;
 use crate::report::did_you_mean;
 use crate::unfolded::InstanceId;
 
-const CODE: &str = "misspelt-name";
-
-/// The names that the conditions of a purpose set, and those that its guards ask for.
-#[derive(Default)]
-pub(super) struct States {
-    set: BTreeSet<String>,
-    asked: BTreeMap<String, Place>,
-}
-
-impl States {
-    pub fn note(&mut self, kind: &ConditionKind, model: &Chart) {
-        match kind {
-            ConditionKind::Set(names) => self.set.extend(names.iter().map(|it| it.text.clone())),
-            ConditionKind::When(names) => {
-                for name in names {
-                    let asked = self.asked.entry(name.text.clone());
-                    asked.or_insert_with(|| model.place(name.span));
-                }
-            }
-            _ => {}
-        }
-    }
-}
+code!(pub(crate) MISSPELT_NAME, "misspelt-name", Warning);
 
 impl Expander<'_> {
     /// Warns if an instance under the reference does nothing in it, while a new one of nearly the
@@ -58,7 +35,8 @@ impl Expander<'_> {
                 let message =
                     format!("the chart that is referred to has `{stranger}`, not `{meant}`");
                 let place = within.model.place(reference.copies[0]);
-                let warning = Diagnostic::warning(CODE, message, place)
+                let warning = MISSPELT_NAME
+                    .warning(message, place)
                     .with_label(format!("`{meant}` does nothing in this"))
                     .with_help("if they are one instance, give it the same name in both charts");
                 self.report.push(warning);
@@ -95,7 +73,7 @@ impl Expander<'_> {
                 && !are_siblings(&old.text, meant)
             {
                 let message = format!("`{}` has no `{}` to rename", part.name.text, old.text);
-                let warning = Diagnostic::warning(CODE, message, within.model.place(old.span));
+                let warning = MISSPELT_NAME.warning(message, within.model.place(old.span));
                 self.report.push(did_you_mean(warning, meant));
             }
         }
@@ -110,7 +88,7 @@ impl Expander<'_> {
             let others = others.filter(|it| !are_siblings(&name, it));
             if let Some(meant) = self.report.suggest(&name, others) {
                 let message = format!("no condition sets the state `{name}`");
-                let warning = Diagnostic::warning(CODE, message, place);
+                let warning = MISSPELT_NAME.warning(message, place);
                 self.report.push(did_you_mean(warning, meant));
             }
         }
@@ -127,7 +105,8 @@ impl Expander<'_> {
                 && !self.instance_ids.get(&name.text).is_some_and(is_port)
             {
                 let message = format!("`{}` is of kind `{kind}`, and so no port", name.text);
-                let warning = Diagnostic::warning(CODE, message, model.place(name.span))
+                let warning = MISSPELT_NAME
+                    .warning(message, model.place(name.span))
                     .with_label("its messages are not seen")
                     .with_help("did you mean the kind `port`?");
                 self.report.push(warning);

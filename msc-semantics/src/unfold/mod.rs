@@ -4,36 +4,37 @@
 //! result is known before any of it is made. Then the ports are chosen. Last, the terms are
 //! *emitted* as steps, which decides the guards and pairs the occurrences of events.
 
+mod borders;
 mod budget;
-mod emit;
+pub(crate) mod emit;
 mod events;
-mod expand;
+mod evidence;
+pub(crate) mod expand;
 mod gates;
-mod graph;
 mod guards;
+mod hmsc;
 mod links;
 mod loops;
-mod misspelt;
-mod ports;
+pub(crate) mod misspelt;
+pub(crate) mod ports;
 mod references;
 mod renaming;
 mod state;
 mod terms;
 mod variables;
+mod words;
 
 use msc_syntax::Diagnostic;
+use msc_syntax::codes::LIMIT_EXCEEDED;
 
 pub(crate) use self::budget::Budget;
 use self::budget::Refusal;
-use self::expand::Expander;
+use self::expand::{Expander, OUTLINE_RUNS};
 pub(crate) use self::ports::own_ports;
 use self::terms::TermId;
 use crate::library::{ChartId, Library};
 use crate::unfolded::{Step, Unfolded};
 use crate::{Options, Verdict};
-
-/// The second run of a loop shows what follows the end of a run.
-const OUTLINE_RUNS: u32 = 2;
 
 pub(crate) struct Outcome {
     /// There is one exactly if no diagnostic is an error.
@@ -125,7 +126,7 @@ pub(crate) fn outline(
     });
     match emitted {
         Ok(()) => Ok(Some(expander.chart)),
-        Err(refusal) if refusal.code == "limit-exceeded" => Err(TooLarge),
+        Err(refusal) if refusal.code == LIMIT_EXCEEDED.name => Err(TooLarge),
         Err(_) => Ok(None),
     }
 }

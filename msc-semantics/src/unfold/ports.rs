@@ -1,42 +1,19 @@
 //! Decides which instances are the tester's ports.
 
-use std::collections::BTreeMap;
+use msc_syntax::{Diagnostic, Severity, code};
 
-use msc_syntax::{Diagnostic, Place, Severity};
-use rustc_hash::{FxHashMap, FxHashSet};
-
+use super::evidence::{Evidence, Rule};
 use super::expand::Expander;
 use crate::Options;
-use crate::chart::{self, Chart, Side};
+use crate::build::misnamed::UNKNOWN_INSTANCE;
+use crate::chart::Chart;
 use crate::report::list;
 use crate::unfolded::{EventKind, InstanceId};
 
+code!(pub(crate) NO_PORTS, "no-ports", Error);
+
 const HOW_TO_NAME: &str = "write `NAME: instance sut;` for the system under test, or `NAME: instance port;` \
                            for each port; or pass `--sut NAME` or `--port NAME`";
-
-/// What the charts of a purpose say about its instances, and what waits for the decision.
-#[derive(Default)]
-pub(super) struct Evidence {
-    /// Whether an instance is of the kind `port` or `sut`. The outermost chart that says so counts.
-    kinds: FxHashMap<InstanceId, Side>,
-    under_verdict: FxHashSet<InstanceId>,
-    first_verdict: Option<Place>,
-    /// The first error of each instance that counts only if that is a port.
-    errors_on_ports: BTreeMap<InstanceId, Diagnostic>,
-    /// The variables whose values are not followed, and where each gets one.
-    pub variables: FxHashMap<String, Place>,
-    /// The variables that instances declare, and where.
-    pub declared: FxHashMap<String, Place>,
-}
-
-/// The rule that decides, from the first that is tried to the last.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Rule {
-    Options,
-    KindPort,
-    KindSut,
-    Verdicts,
-}
 
 /// The ports of a chart that cannot be unfolded, as far as its own text tells.
 pub(crate) fn own_ports(model: &Chart, options: &Options) -> Vec<String> {
@@ -53,56 +30,6 @@ pub(crate) fn own_ports(model: &Chart, options: &Options) -> Vec<String> {
     let names = (0..).zip(model.instances.iter().map(|it| &it.name.text));
     let ports = names.filter(|(id, name)| evidence.is_port(*id, name, rule, options));
     ports.map(|(_, name)| name.clone()).collect()
-}
-
-impl Evidence {
-    pub fn note_kind(&mut self, id: InstanceId, instance: &chart::Instance) {
-        if let Some(side) = instance.side() {
-            self.kinds.entry(id).or_insert(side);
-        }
-    }
-
-    pub fn note_verdict(&mut self, instances: impl Iterator<Item = InstanceId>, place: &Place) {
-        self.under_verdict.extend(instances);
-        self.first_verdict.get_or_insert_with(|| place.clone());
-    }
-
-    pub fn note_variable(&mut self, name: &str, place: Place) {
-        self.variables.entry(name.to_owned()).or_insert(place);
-    }
-
-    pub fn if_port(&mut self, instance: InstanceId, error: impl FnOnce() -> Diagnostic) {
-        self.errors_on_ports.entry(instance).or_insert_with(error);
-    }
-
-    fn rule(&self, options: &Options) -> Rule {
-        if options.names_ports() {
-            Rule::Options
-        } else if self.kinds.values().any(|&side| side == Side::Port) {
-            Rule::KindPort
-        } else if !self.kinds.is_empty() {
-            Rule::KindSut
-        } else {
-            Rule::Verdicts
-        }
-    }
-
-    fn is_port(&self, id: InstanceId, name: &String, rule: Rule, options: &Options) -> bool {
-        match rule {
-            Rule::Options => {
-                !options.sut.contains(name)
-                    && (options.ports.is_empty() || options.ports.contains(name))
-            }
-            Rule::KindPort => self.kinds.get(&id) == Some(&Side::Port),
-            Rule::KindSut => !self.kinds.contains_key(&id),
-            // A verdict in a high-level chart lies across all instances.
-            Rule::Verdicts => {
-                (self.under_verdict.is_empty() || self.under_verdict.contains(&id))
-                    && !name.eq_ignore_ascii_case("sut")
-                    && !name.eq_ignore_ascii_case("iut")
-            }
-        }
-    }
 }
 
 impl Expander<'_> {
@@ -159,17 +86,13 @@ impl Expander<'_> {
                 "`{}` has no instance `{name}`, which `{flag}` names",
                 self.chart.name
             );
-            let diagnostic = Diagnostic::new(
-                severity,
-                "unknown-instance",
-                message,
-                self.chart.place.clone(),
-            )
-            .with_note(format!("the instances are {}", list(instances.clone())))
-            .with_help(match meant {
-                Some(meant) => format!("did you mean `{meant}`?"),
-                None => "name one of them, on the command line or in `tpv.toml`".to_owned(),
-            });
+            let diagnostic = UNKNOWN_INSTANCE
+                .diagnostic(severity, message, self.chart.place.clone())
+                .with_note(format!("the instances are {}", list(instances.clone())))
+                .with_help(match meant {
+                    Some(meant) => format!("did you mean `{meant}`?"),
+                    None => "name one of them, on the command line or in `tpv.toml`".to_owned(),
+                });
             self.report.push(diagnostic);
         }
         is_usable
@@ -188,7 +111,8 @@ impl Expander<'_> {
             "no message of `{}` passes between a port and the SUT",
             self.chart.name
         );
-        let error = Diagnostic::error("no-ports", message, self.chart.place.clone())
+        let error = NO_PORTS
+            .error(message, self.chart.place.clone())
             .with_note(format!(
                 "the ports are {} ({reason})",
                 list(ports.into_iter())

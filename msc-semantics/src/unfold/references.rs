@@ -2,12 +2,11 @@
 
 use std::rc::Rc;
 
-use msc_syntax::Diagnostic;
-
+use super::borders::Border;
 use super::budget::Refusal;
 use super::expand::{Expander, Expansion, Head, Use};
-use super::gates::Border;
 use super::terms::{EMPTY, TermId};
+use crate::build::copies::FRAME_MISMATCH;
 use crate::chart::{Expression, ExpressionKind, Reference, Target};
 
 impl Expander<'_> {
@@ -27,7 +26,8 @@ impl Expander<'_> {
                 "`{}` takes part in this reference, but has no copy of it",
                 name.text
             );
-            let error = Diagnostic::error("frame-mismatch", message, model.place(span))
+            let error = FRAME_MISMATCH
+                .error(message, model.place(span))
                 .with_related(
                     model.place(name.span),
                     "nothing says where on this axis it comes",

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use msc_syntax::Span;
 use msc_syntax::tree::SubstitutionKind;
 
-use super::variables::{LONGEST_TEXT, replace_words};
+use super::words::{LONGEST_TEXT, replace_words};
 use crate::chart::{Parameters, Target};
 use crate::library::ChartId;
 

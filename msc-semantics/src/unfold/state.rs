@@ -5,8 +5,10 @@ use std::rc::Rc;
 
 use msc_syntax::Place;
 
-use super::terms::TermId;
 use crate::unfolded::InstanceId;
+
+/// An index into the terms of a purpose.
+pub(super) type TermId = u32;
 
 /// The instances whose common state it is, ascending. None at all stand for the global state.
 pub(super) type Holders = Rc<[InstanceId]>;

@@ -5,9 +5,9 @@ use msc_syntax::Place;
 use super::budget::{Budget, EVENT_WEIGHT, MARK_WEIGHT, OPERAND_WEIGHT, Size, TIME_WEIGHT};
 use super::links::Marker;
 use super::state::Effect;
+pub(super) use super::state::TermId;
 use crate::Verdict;
 
-pub(super) type TermId = u32;
 /// Does nothing.
 pub(super) const EMPTY: TermId = 0;
 /// Ends the chart that it is in.

@@ -5,7 +5,6 @@ mod keyword;
 
 pub(crate) use brackets::{Unbalanced, balanced, split};
 pub(crate) use keyword::Keyword;
-
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take_till, take_until, take_while, take_while1};
 use nom::character::complete::{anychar, char, one_of};

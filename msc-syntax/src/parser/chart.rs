@@ -1,7 +1,7 @@
 //! A chart, its head, and the heads of its instances.
 
-use super::graph::NODE_KEYWORDS;
-use super::statement::{Block, STATEMENT_KEYWORDS, Scope};
+use super::keywords::{NODE_KEYWORDS, STATEMENT_KEYWORDS};
+use super::scope::{Block, Scope};
 use super::{Outcome, Parser};
 use crate::lexer::{Keyword as K, Kind};
 use crate::tree::{

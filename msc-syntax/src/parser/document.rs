@@ -1,19 +1,11 @@
 //! The file as a whole, documents and their declarations.
 
-use super::statement::STATEMENT_KEYWORDS;
+use super::keywords::{DOCUMENT_KEYWORDS, STATEMENT_KEYWORDS};
 use super::{Outcome, Parser};
 use crate::lexer::{self, Keyword, Keyword as K, Kind};
 use crate::limits::MAX_NESTING;
 use crate::tree::{Child, Declaration, DeclarationKind, Document, Name};
 use crate::{Span, TokenRole};
-
-/// The keywords that start something outside a chart.
-#[rustfmt::skip]
-pub(super) const DOCUMENT_KEYWORDS: &[Keyword] = &[
-    K::Msc, K::MscDocument, K::EndMscDocument, K::SubMsc, K::Virtual, K::Redefined, K::Finalized,
-    K::Inst, K::Msg, K::Timer, K::Language, K::Data, K::Using, K::Wildcards, K::Utilities,
-    K::Reference, K::Text, K::Parenthesis, K::Nestable, K::NonNestable, K::EqualPar, K::Escape,
-];
 
 const VIRTUALITY: &[Keyword] = &[K::Virtual, K::Redefined, K::Finalized];
 const CHART_HELP: &str = "a chart starts with `msc NAME;` and ends with `endmsc;`";

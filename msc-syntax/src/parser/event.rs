@@ -1,5 +1,6 @@
 //! Messages, timer events, actions and `create`, with their labels and orderings.
 
+use super::keywords::EVENT_KEYWORDS;
 use super::{Failed, Outcome, Parser};
 use crate::lexer::{Keyword, Keyword as K, Kind};
 use crate::tree::{
@@ -7,12 +8,6 @@ use crate::tree::{
     Relations, Timer, TimerKind,
 };
 use crate::{Edit, Span, TokenRole};
-
-#[rustfmt::skip]
-pub(super) const EVENT_KEYWORDS: &[Keyword] = &[
-    K::Out, K::In, K::StartTimer, K::StopTimer, K::Timeout, K::Action, K::Create, K::Set, K::Reset,
-    K::Call, K::Receive, K::ReplyOut, K::ReplyIn,
-];
 
 /// `req,1(3)`: a name, the name after the comma, and parameters.
 type Identification = (Name, Option<Name>, Option<Parameters>);

@@ -1,57 +1,20 @@
 //! Inline expressions, and the mistakes that leave their frames unbalanced.
 
-use super::statement::Block;
+use super::keywords::OPERATOR_KEYWORDS;
+use super::scope::{Block, Unclosed};
 use super::{Outcome, Parser};
 use crate::lexer::{self, Keyword, Keyword as K, Kind, Lexeme};
 use crate::tree::{Inline, LoopBound, LoopBounds, Operand, Operator, Statement, StatementKind};
 use crate::{Diagnostic, Edit, Span, TokenRole};
 
-pub(super) const OPERATOR_KEYWORDS: &[Keyword] = &[K::Alt, K::Opt, K::Loop, K::Par, K::Seq, K::Exc];
-
 /// How far back the start of a line is looked for. It only helps to place an error.
 const LONGEST_INDENTATION: usize = 1024;
-
-/// The frames of the chart that is being read.
-#[derive(Default)]
-pub(super) struct Frames {
-    /// The operator and the head of each open frame, the outermost first.
-    open: Vec<(Operator, Span)>,
-    /// After one error in their balance, any other may only follow from it.
-    is_in_doubt: bool,
-    /// The first frame that took an end indented less than its head: if one end is missing, it
-    /// is likely this frame's.
-    suspect: Option<Unclosed>,
-    /// An `alt;` with a prefix: if one end is too many, this likely lacks its `begin`.
-    prefixed_separator: Option<Span>,
-    /// Where the prefix of the separator or end at the cursor starts.
-    pub prefixed_line: Option<u32>,
-}
-
-#[derive(Clone, Copy)]
-struct Unclosed {
-    operator: Operator,
-    head: Span,
-    /// Where its end should probably be.
-    expected_at: u32,
-    /// A separator that was probably meant to be its end.
-    separator: Option<Span>,
-}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum FramePart {
     Head,
     Separator(Operator),
     End(Operator),
-}
-
-impl Frames {
-    pub fn note_skipped(&mut self, lexeme: Lexeme) {
-        self.is_in_doubt |= lexeme.is_any(OPERATOR_KEYWORDS) || lexeme.is_any(&[K::Begin, K::End]);
-    }
-
-    fn has_open(&self, operator: Operator) -> bool {
-        self.open.iter().any(|&(open, _)| open == operator)
-    }
 }
 
 pub(super) fn operator_of(lexeme: Lexeme) -> Option<Operator> {

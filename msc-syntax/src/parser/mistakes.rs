@@ -1,7 +1,8 @@
 //! Reporting the mistakes that any production can meet, and getting past them.
 
-use super::statement::STATEMENT_KEYWORDS;
+use super::keywords::STATEMENT_KEYWORDS;
 use super::{Failed, Outcome, Parser};
+use crate::codes::{LIMIT_EXCEEDED, SYNTAX_ERROR};
 use crate::lexer::{self, Keyword, Kind};
 use crate::limits::{MAX_ITEMS, MAX_NESTING, MAX_SYNTAX_ERRORS};
 use crate::{Diagnostic, Edit, Span, suggest};
@@ -11,7 +12,7 @@ const LONGEST_QUOTE: usize = 40;
 
 impl Parser<'_> {
     pub(super) fn error(&self, message: impl Into<String>, span: Span) -> Diagnostic {
-        Diagnostic::error("syntax-error", message, self.source.place(span))
+        SYNTAX_ERROR.error(message, self.source.place(span))
     }
 
     pub(super) fn report(&mut self, diagnostic: Diagnostic) -> Failed {
@@ -24,7 +25,8 @@ impl Parser<'_> {
         } else {
             let message = format!("more than {MAX_SYNTAX_ERRORS} syntax errors");
             self.halt(
-                Diagnostic::error("limit-exceeded", message, diagnostic.primary.place)
+                LIMIT_EXCEEDED
+                    .error(message, diagnostic.primary.place)
                     .with_label("the file is not read past this one")
                     .with_help("fix the errors above, and check the file again"),
             );
@@ -236,7 +238,8 @@ impl Parser<'_> {
     fn exceed(&mut self, message: String, help: &str) {
         let place = self.source.place(self.current.span);
         self.halt(
-            Diagnostic::error("limit-exceeded", message, place)
+            LIMIT_EXCEEDED
+                .error(message, place)
                 .with_label("the file is not read past this place")
                 .with_help(help),
         );

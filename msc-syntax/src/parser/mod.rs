@@ -11,9 +11,11 @@ mod cursor;
 mod document;
 mod event;
 mod frame;
-mod graph;
+mod hmsc;
+mod keywords;
 mod mistakes;
 mod reference;
+mod scope;
 mod statement;
 mod time;
 mod words;
@@ -98,7 +100,7 @@ struct Parser<'a> {
     items: usize,
     /// How many strings and brackets this parser is [`within`](Self::within).
     enclosures: usize,
-    scope: statement::Scope<'a>,
+    scope: scope::Scope<'a>,
 }
 
 impl<'a> Parser<'a> {
@@ -119,7 +121,7 @@ impl<'a> Parser<'a> {
             nesting: 0,
             items: 0,
             enclosures: 0,
-            scope: statement::Scope::default(),
+            scope: scope::Scope::default(),
         }
     }
 

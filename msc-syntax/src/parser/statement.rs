@@ -1,81 +1,12 @@
 //! The statements of a basic chart, and their prefixes.
 
-use rustc_hash::FxHashSet;
-
-use super::event::EVENT_KEYWORDS;
-use super::frame::{FramePart, Frames, OPERATOR_KEYWORDS};
+use super::frame::FramePart;
+use super::keywords::{DOCUMENT_KEYWORDS, EVENT_KEYWORDS, OPERATOR_KEYWORDS, STATEMENT_KEYWORDS};
+use super::scope::Block;
 use super::{Failed, Outcome, Parser};
 use crate::lexer::{Keyword, Keyword as K, Kind};
-use crate::tree::{Gate, InstanceHead, Instances, Names, Statement, StatementKind};
+use crate::tree::{Instances, Names, Statement, StatementKind};
 use crate::{Edit, TokenRole};
-
-/// The keywords that start something inside a chart, the likeliest first.
-#[rustfmt::skip]
-pub(super) const STATEMENT_KEYWORDS: &[Keyword] = &[
-    K::Out, K::In, K::Instance, K::EndInstance, K::Condition, K::Alt, K::Opt, K::Loop, K::Par,
-    K::Seq, K::Exc, K::EndMsc, K::Label, K::Concurrent, K::EndConcurrent, K::StartTimer,
-    K::StopTimer, K::Timeout, K::Time, K::Reference, K::Action, K::Inst, K::Gate, K::Text,
-    K::Create, K::Stop, K::Set, K::Reset, K::Call, K::Receive, K::ReplyOut, K::ReplyIn, K::Method,
-    K::EndMethod, K::Suspension, K::EndSuspension, K::Top, K::Bottom, K::EndSubMsc, K::Initial,
-    K::EndExpr, K::Msc, K::MscDocument, K::EndMscDocument,
-];
-
-/// What is known of the chart that is being read.
-#[derive(Default)]
-pub(super) struct Scope<'a> {
-    /// Its `inst` lines.
-    pub declared: Vec<InstanceHead>,
-    /// The instances that have been declared, started or used in a prefix so far.
-    pub instances: FxHashSet<&'a str>,
-    pub frames: Frames,
-    /// Whether a prefix or an instance head has been read, or may have been skipped.
-    pub has_owner: bool,
-    /// A prefix on an `alt;` or an `alt end;`, which stays in force like any other.
-    pub pending_prefix: Option<Instances>,
-    pub last_statement_failed: bool,
-}
-
-/// The body of a chart or of an operand, as far as it has been read.
-pub(super) struct Block {
-    pub statements: Vec<Statement>,
-    pub gates: Vec<Gate>,
-    level: usize,
-    /// Statements that go on under a prefix in this block are indented below it.
-    has_prefix: bool,
-    /// The level of the `concurrent` that is open.
-    coregion_level: Option<usize>,
-}
-
-impl Block {
-    pub fn new(level: usize) -> Self {
-        Self {
-            statements: Vec::new(),
-            gates: Vec::new(),
-            level,
-            has_prefix: false,
-            coregion_level: None,
-        }
-    }
-
-    /// How deep the formatter indents a statement that starts with `keyword`.
-    fn level_of(&mut self, keyword: Option<Keyword>, has_prefix: bool) -> usize {
-        let is_head = has_prefix || keyword == Some(K::Instance);
-        let is_outdented = is_head || keyword == Some(K::EndInstance);
-        let outside = self.level + usize::from(self.has_prefix && !is_outdented);
-        self.has_prefix = (self.has_prefix || is_head) && keyword != Some(K::EndInstance);
-        let level = match (keyword, self.coregion_level) {
-            (Some(K::EndConcurrent), Some(level)) => level,
-            (_, Some(level)) => level + 1,
-            _ => outside,
-        };
-        match keyword {
-            Some(K::Concurrent) => self.coregion_level = self.coregion_level.or(Some(level)),
-            Some(K::EndConcurrent) => self.coregion_level = None,
-            _ => {}
-        }
-        level
-    }
-}
 
 impl Parser<'_> {
     /// Reads statements up to the end of the chart, or of the operand.
@@ -294,7 +225,7 @@ impl Parser<'_> {
         if self.current.kind != Kind::Word
             || self.current.is_any(STATEMENT_KEYWORDS)
             || self.current.is_any(&[K::End, K::Begin, K::External])
-            || self.current.is_any(super::document::DOCUMENT_KEYWORDS)
+            || self.current.is_any(DOCUMENT_KEYWORDS)
             || self.at_event()
         {
             return;

@@ -1,6 +1,6 @@
 //! Names, strings, raw text and the end of a statement.
 
-use super::statement::STATEMENT_KEYWORDS;
+use super::keywords::{DOCUMENT_KEYWORDS, STATEMENT_KEYWORDS};
 use super::{Outcome, Parser};
 use crate::lexer::{self, Keyword, Keyword as K, Kind, Lexeme, Unbalanced};
 use crate::tree::{Name, Parameters};
@@ -217,7 +217,7 @@ impl Parser<'_> {
         let word = self.current;
         word.starts_line
             && (word.is_any(STATEMENT_KEYWORDS)
-                || word.is_any(super::document::DOCUMENT_KEYWORDS)
+                || word.is_any(DOCUMENT_KEYWORDS)
                 || (word.kind == Kind::Word && self.at_colon_after(word)))
     }
 

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use ariadne::{Color, Config, IndexType, Report, ReportKind};
 
-use super::{Style, harmless, visible};
+use super::terminal::{Style, harmless, visible};
 use crate::{Diagnostic, Label, Source};
 
 /// A line of more bytes than this is cut down to the parts around its labels.

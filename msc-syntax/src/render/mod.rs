@@ -1,22 +1,15 @@
 //! Diagnostics as text for people.
 
 mod excerpt;
+mod terminal;
 
-use std::borrow::Cow;
 use std::fmt::Write;
 
 use ariadne::Color;
+pub use msc_value::is_unprintable;
+pub use terminal::{Style, harmless};
 
 use crate::{Diagnostic, Severity};
-
-/// Whether a rendering holds the escape codes that colour a terminal.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Style {
-    /// Text alone.
-    Plain,
-    /// Text in colour.
-    Coloured,
-}
 
 /// A diagnostic in full: its message, the lines that it points at, its trace, notes and help.
 /// The text ends in a line break.
@@ -58,36 +51,4 @@ pub fn short(diagnostic: &Diagnostic) -> String {
         ..
     } = diagnostic;
     harmless(&format!("{}: {severity}[{code}]: {message}", primary.place)).into_owned()
-}
-
-/// Replaces each character that could steer a terminal, or reorder a line, by a visible one.
-pub fn harmless(text: &str) -> Cow<'_, str> {
-    if text.chars().all(|it| visible(it) == it) {
-        return Cow::Borrowed(text);
-    }
-    Cow::Owned(text.chars().map(visible).collect())
-}
-
-/// Whether a character could steer a terminal, or end or reorder a line.
-pub fn is_unprintable(character: char) -> bool {
-    visible(character) != character
-}
-
-fn visible(character: char) -> char {
-    const CONTROL_PICTURES: u32 = 0x2400;
-    match character {
-        '\t' => ' ',
-        ..' ' => char::from_u32(CONTROL_PICTURES + character as u32).unwrap_or('\u{fffd}'),
-        '\u{7f}'..='\u{9f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => '\u{fffd}',
-        _ => character,
-    }
-}
-
-impl Style {
-    fn paint(self, text: &str, colour: Color) -> String {
-        match self {
-            Self::Plain => text.to_owned(),
-            Self::Coloured => ariadne::Fmt::fg(text, colour).to_string(),
-        }
-    }
 }

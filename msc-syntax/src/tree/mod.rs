@@ -7,14 +7,14 @@
 
 mod document;
 mod event;
-mod graph;
+mod hmsc;
 mod reference;
 mod statement;
 mod time;
 
 pub use document::*;
 pub use event::*;
-pub use graph::*;
+pub use hmsc::*;
 pub use reference::*;
 pub use statement::*;
 pub use time::*;

@@ -2,28 +2,20 @@
 
 use std::time::Duration;
 
-use msc_semantics::play::{ClockBound, Direction, Expectation, Outlook, Timing};
+use msc_semantics::play::{ClockBound, Direction, Enabled, Expectation, Timing};
 
-use super::expiries::has_opened;
-use super::wait::earliest;
+use super::actions::{earliest, has_opened};
+use super::wait::Arrival;
 use super::{Played, Wait, event_of, offered};
-
-/// A message that can come next.
-pub(super) struct Arrival {
-    pub label: u32,
-    pub event: u32,
-    /// Whether it has neither parameters nor a time.
-    pub is_bare: bool,
-}
 
 impl Wait<'_> {
     /// The messages that can come without any deadline being missed. Also narrows the slack.
     pub(super) fn arrivals_in_time(&mut self) -> Played<Vec<Arrival>> {
-        if self.situation.progress.oldest_clock().is_none() {
+        if self.run_state.progress.oldest_clock().is_none() {
             return Ok(self.arrivals(|_, _| true));
         }
         let mut hopeless = Vec::new();
-        if self.outlook.expectations().nth(1).is_some() {
+        if self.enabled.expectations().nth(1).is_some() {
             let deadline;
             (deadline, hopeless) = self.deadline_of_choice()?;
             self.slack = self.slack.into_iter().chain(deadline).min();
@@ -40,14 +32,14 @@ impl Wait<'_> {
         // the SUT takes another branch if it can.
         let may_choose = self.slack != Some(Duration::ZERO);
         // The same holds for a message that has to beat a timer which may have expired.
-        let timers = offered(&self.outlook, Direction::Timeout);
+        let timers = offered(&self.enabled, Direction::Timeout);
         let open: Vec<_> = timers.filter(has_opened).map(|it| it.label()).collect();
         let stops_open_timer = |receive: &Expectation| {
             !open.is_empty() && !receive.is_certain() && {
                 let next = receive.after_any();
-                let later = self.pair.purpose.outlook(&next);
+                let later = self.pair.purpose.enabled(&next);
                 let is_stopped =
-                    |later: &Outlook, label| later.find(label).is_none_or(|it| !has_opened(&it));
+                    |later: &Enabled, label| later.find(label).is_none_or(|it| !has_opened(&it));
                 later.is_ok_and(|later| open.iter().any(|&label| is_stopped(&later, label)))
             }
         };
@@ -55,7 +47,7 @@ impl Wait<'_> {
             let is_one_moment = |bound: &ClockBound| bound.latest == Some(bound.earliest);
             may_choose
                 && (hopeless.contains(&receive.label())
-                    || timing.is_out_of_patience
+                    || timing.guard_may_have_expired
                     || stops_open_timer(receive)
                     || (timing.closes_in == Some(timing.opens_in)
                         && !receive.is_certain()
@@ -81,7 +73,7 @@ impl Wait<'_> {
         &self,
         is_taken: impl Fn(&Expectation, &Timing) -> bool,
     ) -> Vec<Arrival> {
-        let receives = offered(&self.outlook, Direction::Receive);
+        let receives = offered(&self.enabled, Direction::Receive);
         Vec::from_iter(receives.filter_map(|receive| {
             let timing = receive.timing();
             is_taken(&receive, &timing).then(|| Arrival {

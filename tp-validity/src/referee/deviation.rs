@@ -2,84 +2,56 @@
 
 use std::time::Duration;
 
-use msc_semantics::play::{Direction, Expectation, MessageTemplate, Outlook, Progress, Timing};
-use msc_syntax::value::{Argument, Bindings, Template, Value, match_arguments};
+use msc_semantics::play::{Direction, Enabled, Expectation, MessageTemplate, Progress, Timing};
+use msc_semantics::value::{Argument, Bindings, Template, Value, match_arguments};
 use rustc_hash::FxHashSet;
 
-use super::judge::{expire, is_due};
-use super::wait::earliest;
-use super::{Played, Wait, limits, namesakes, offered};
+use super::actions::{earliest, expire, is_due};
+use super::{Continuation, Played, Probe, Wait, limits, namesakes, offered};
 use crate::{Action, DeviationKind, Message};
-
-#[derive(Clone, Debug)]
-pub(crate) struct Probe {
-    /// The time that passes first. For a silence that ends, its length; zero is one timer of the
-    /// test case.
-    pub delay: Duration,
-    /// None for silence.
-    pub message: Option<Message>,
-    /// None for the first of [`Wait::sequels`]. The others are tried if the test case outlives that.
-    pub sequel: Option<Sequel>,
-}
-
-/// What the deviating message counts as, for an SUT that goes on towards the best verdict.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Sequel {
-    /// The receive with this label, though its values or its time are wrong.
-    Spoils(u32),
-    /// The later receive with this label, which is not sent again in its turn.
-    Moved(u32),
-    /// Nothing: all that the purpose has next still comes.
-    Extra,
-    /// The receive with this label, which is left out. With no message, that is how the SUT recovers.
-    InPlaceOf(u32),
-    /// The receive with this label, and all that leads to it.
-    Jumps(u32),
-    /// There is no message, now or later.
-    Silent,
-    /// There is no message, but the SUT goes on behind those that it has left out.
-    Recovers,
-}
 
 impl Wait<'_> {
     /// The ways to go on after a deviation, the likeliest first.
-    pub fn sequels(&self, message: Option<&Message>) -> Vec<Sequel> {
+    pub fn continuations(&self, message: Option<&Message>) -> Vec<Continuation> {
         let Some(message) = message else {
             // With more than receives, what the test case does next may be allowed after all.
-            let mut sequels = vec![Sequel::Silent];
+            let mut continuations = vec![Continuation::Silent];
             if self.has_only_receives {
-                sequels.push(Sequel::Recovers);
+                continuations.push(Continuation::Recovers);
                 let likeliest = self.receives().min_by_key(Expectation::best_verdict);
                 let labels = self.receives().map(|it| it.label());
                 let others = labels.filter(|&it| Some(it) != likeliest.map(|it| it.label()));
-                sequels.extend(others.map(Sequel::InPlaceOf));
+                continuations.extend(others.map(Continuation::InPlaceOf));
             }
-            return sequels;
+            return continuations;
         };
-        let namesakes = namesakes(&self.outlook, Direction::Receive, message);
+        let namesakes = namesakes(&self.enabled, Direction::Receive, message);
         let nearest = namesakes.min_by_key(|it| (wrong_parameters(it, message), it.best_verdict()));
-        let spoils = nearest.map(|it| Sequel::Spoils(it.label()));
-        let mut sequels = Vec::new();
+        let spoils = nearest.map(|it| Continuation::Spoils(it.label()));
+        let mut continuations = Vec::new();
         match (nearest, self.elsewhere(message)) {
             (Some(it), _) if it.after(&message.arguments).is_ok() => {
-                sequels.extend(spoils.into_iter().chain([Sequel::Extra]));
-                return sequels;
+                continuations.extend(spoils.into_iter().chain([Continuation::Extra]));
+                return continuations;
             }
             (_, Some((label, is_awaited))) => {
-                sequels.extend(is_awaited.then_some(Sequel::Moved(label)));
-                sequels.extend(
-                    [Sequel::Extra, Sequel::Jumps(label)]
+                continuations.extend(is_awaited.then_some(Continuation::Moved(label)));
+                continuations.extend(
+                    [Continuation::Extra, Continuation::Jumps(label)]
                         .into_iter()
                         .chain(spoils),
                 );
             }
-            (_, None) => sequels.extend(spoils.into_iter().chain([Sequel::Extra])),
+            (_, None) => continuations.extend(spoils.into_iter().chain([Continuation::Extra])),
         }
-        sequels.extend(self.receives().map(|it| Sequel::InPlaceOf(it.label())));
-        sequels
+        continuations.extend(
+            self.receives()
+                .map(|it| Continuation::InPlaceOf(it.label())),
+        );
+        continuations
     }
 
-    /// `probe` with each of its other sequels. A silence ends at each of the `timers` that the test case
+    /// `probe` with each of its other continuations. A silence ends at each of the `timers` that the test case
     /// has outlived in it, and at its `first_send`.
     pub fn further_probes(
         &self,
@@ -91,23 +63,31 @@ impl Wait<'_> {
         if probe.message.is_none() {
             delays.extend(timers.iter().copied().chain(first_send).skip(1));
         }
-        let sequels = self.sequels(probe.message.as_ref()).into_iter().skip(1);
-        let probes = sequels.flat_map(|sequel| {
+        let continuations = self
+            .continuations(probe.message.as_ref())
+            .into_iter()
+            .skip(1);
+        let probes = continuations.flat_map(|continuation| {
             delays.iter().map(move |&delay| Probe {
                 delay,
                 message: probe.message.clone(),
-                sequel: Some(sequel),
+                continuation: Some(continuation),
             })
         });
         probes.collect()
     }
 
     /// What reports call a probe that is made after `trace`.
-    pub fn kind_of(&self, probe: &Probe, sequel: Sequel, trace: &[Action]) -> DeviationKind {
+    pub fn kind_of(
+        &self,
+        probe: &Probe,
+        continuation: Continuation,
+        trace: &[Action],
+    ) -> DeviationKind {
         let Some(message) = &probe.message else {
             return DeviationKind::Silence;
         };
-        let mut namesakes = namesakes(&self.outlook, Direction::Receive, message).peekable();
+        let mut namesakes = namesakes(&self.enabled, Direction::Receive, message).peekable();
         let has_namesake = namesakes.peek().is_some();
         if let Some(receive) = namesakes.find(|it| it.after(&message.arguments).is_ok()) {
             return match probe.delay < receive.timing().opens_in {
@@ -115,10 +95,10 @@ impl Wait<'_> {
                 false => DeviationKind::Late,
             };
         }
-        let is_known = || !(self.pair.catalogue.named(&message.port, &message.name)).is_empty();
-        match (sequel, self.elsewhere(message)) {
-            (Sequel::Spoils(_), _) => DeviationKind::WrongValue,
-            (Sequel::Moved(_), _) => DeviationKind::Early,
+        let is_known = || !(self.pair.sut_messages.named(&message.port, &message.name)).is_empty();
+        match (continuation, self.elsewhere(message)) {
+            (Continuation::Spoils(_), _) => DeviationKind::WrongValue,
+            (Continuation::Moved(_), _) => DeviationKind::Early,
             _ if has_come(message, trace) => DeviationKind::Duplicate,
             (_, Some((_, true))) => DeviationKind::Early,
             (_, Some((_, false))) => DeviationKind::RuledOut,
@@ -130,8 +110,8 @@ impl Wait<'_> {
     /// Whether some branch lets `message` come after `delay`, if need be after timers that can have
     /// expired by then.
     pub fn allows(&self, message: &Message, delay: Duration) -> Played<bool> {
-        let fits = |outlook: &Outlook| {
-            namesakes(outlook, Direction::Receive, message).any(|it| {
+        let fits = |enabled: &Enabled| {
+            namesakes(enabled, Direction::Receive, message).any(|it| {
                 let timing = it.timing();
                 // A test case can only take a message that is due at one moment if it opens just before.
                 let is_near =
@@ -142,27 +122,27 @@ impl Wait<'_> {
             })
         };
         let may_be_in_time = |&(label, left): &(u32, Duration)| {
-            self.pair.catalogue.find(label).is_some_and(|it| {
+            self.pair.sut_messages.find(label).is_some_and(|it| {
                 (it.port, it.name) == (message.port.as_str(), message.name.as_str())
                     && delay <= left
                     && may_fit(it.arguments, &message.arguments)
             })
         };
-        if self.situation.maybe_in_time.iter().any(may_be_in_time) {
+        if self.run_state.maybe_in_time.iter().any(may_be_in_time) {
             return Ok(true);
         }
         if delay.is_zero() && self.has_only_receives {
-            return Ok(fits(&self.outlook));
+            return Ok(fits(&self.enabled));
         }
-        let mut progress = self.situation.progress.clone();
+        let mut progress = self.run_state.progress.clone();
         progress.elapse(delay);
         let (mut work, mut seen) = (vec![progress], FxHashSet::<Progress>::default());
         while let Some(progress) = work.pop() {
-            let outlook = self.pair.purpose.outlook(&progress)?;
-            if fits(&outlook) {
+            let enabled = self.pair.purpose.enabled(&progress)?;
+            if fits(&enabled) {
                 return Ok(true);
             }
-            let due = offered(&outlook, Direction::Timeout).filter(|it| is_due(&it.timing()));
+            let due = offered(&enabled, Direction::Timeout).filter(|it| is_due(&it.timing()));
             let later = due.map(|timer| expire(&timer));
             work.extend(later.filter(|it| seen.insert(it.clone())));
             if seen.len() > limits::STATES_AHEAD + self.pair.purpose.event_count() {
@@ -174,25 +154,25 @@ impl Wait<'_> {
 
     /// The least delay with which a message of this name may come.
     pub fn on_time(&self, message: &Message) -> Duration {
-        let namesakes = namesakes(&self.outlook, Direction::Receive, message);
+        let namesakes = namesakes(&self.enabled, Direction::Receive, message);
         let delays = namesakes.map(|it| earliest(&it.timing()));
         delays.min().unwrap_or_default()
     }
 
     /// Whether `message` is just too early after `delay`.
     pub(super) fn is_about_to_allow(&self, message: &Message, delay: Duration) -> bool {
-        namesakes(&self.outlook, Direction::Receive, message)
+        namesakes(&self.enabled, Direction::Receive, message)
             .any(|it| just_before_opening(&it.timing()) == Some(delay))
     }
 
     /// The label of a receive that `message` fits and whose turn it is not, and whether that is
     /// still to come.
     fn elsewhere(&self, message: &Message) -> Option<(u32, bool)> {
-        let namesakes = self.pair.catalogue.named(&message.port, &message.name);
+        let namesakes = self.pair.sut_messages.named(&message.port, &message.name);
         let fits = |it: &&MessageTemplate| {
-            self.outlook.find(it.label).is_none() && may_fit(it.arguments, &message.arguments)
+            self.enabled.find(it.label).is_none() && may_fit(it.arguments, &message.arguments)
         };
-        let (purpose, progress) = (self.pair.purpose, &self.situation.progress);
+        let (purpose, progress) = (self.pair.purpose, &self.run_state.progress);
         let labels = namesakes.iter().filter(fits).map(|it| it.label);
         let labels = labels.map(|label| (label, purpose.awaits(progress, label)));
         labels.min_by_key(|&(_, is_awaited)| !is_awaited)

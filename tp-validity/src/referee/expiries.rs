@@ -5,12 +5,18 @@
 
 use std::time::Duration;
 
-use msc_semantics::play::{Direction, Expectation, Progress, Timing};
+use msc_semantics::play::{Direction, Enabled, Expectation, Progress, Timing};
+use msc_semantics::value::show_duration;
+use msc_syntax::code;
 
-use super::judge::expire;
-use super::wait::earliest;
-use super::{Played, Wait, offered, story};
-use crate::table::Cursor;
+use super::actions::{earliest, expire, has_opened, has_to_act};
+use super::algorithm1::WAITS_FOREVER;
+use super::messages::{goes_on_with, timed};
+use super::{Played, Wait, offered};
+use crate::Finding;
+use crate::table_state::TableState;
+
+code!(pub(crate) TIMER_TOO_LONG, "timer-too-long", Error);
 
 /// What is known in one silence.
 #[derive(Default)]
@@ -35,20 +41,20 @@ struct Wake {
 
 impl Expiries {
     /// So much time is about to pass.
-    pub fn sleep(&mut self, wait: &Wait, sleep: Duration, table: Option<&Cursor>) {
+    pub fn sleep(&mut self, wait: &Wait, sleep: Duration, table: Option<&TableState>) {
         let is_due = |it: &Expectation| {
             let timing = it.timing();
             timing.opens_in == sleep || timing.closes_in == Some(sleep)
         };
-        let due = wait.outlook.expectations().filter(is_due);
+        let due = wait.enabled.expectations().filter(is_due);
         let is_regular = self.wake.as_ref().is_some_and(|it| it.sleep == sleep);
-        self.wake = (wait.situation.timeout == Some(sleep)).then(|| Wake {
+        self.wake = (wait.run_state.timeout == Some(sleep)).then(|| Wake {
             sleep,
             is_regular,
-            state: table.and_then(Cursor::state),
+            state: table.and_then(TableState::state),
             due: due.map(|it| it.label()).collect(),
         });
-        for timer in offered(&wait.outlook, Direction::Timeout) {
+        for timer in offered(&wait.enabled, Direction::Timeout) {
             if !has_opened(&timer) && !self.seen_running.contains(&timer.label()) {
                 self.seen_running.push(timer.label());
             }
@@ -60,11 +66,11 @@ impl Expiries {
     pub fn find<'w>(
         &mut self,
         wait: &'w Wait,
-        table: Option<&Cursor>,
+        table: Option<&TableState>,
     ) -> Played<Option<(Expectation<'w>, Progress)>> {
-        let (purpose, timeout) = (wait.pair.purpose, wait.situation.timeout);
+        let (purpose, timeout) = (wait.pair.purpose, wait.run_state.timeout);
         let is_about_to_wake = timeout.is_some_and(|timeout| timeout < Timing::TICK);
-        let timers = offered(&wait.outlook, Direction::Timeout);
+        let timers = offered(&wait.enabled, Direction::Timeout);
         let open = timers.filter(|timer| earliest(&timer.timing()) < Timing::TICK);
         for timer in open.clone() {
             let (label, timing) = (timer.label(), timer.timing());
@@ -87,7 +93,7 @@ impl Expiries {
             }
             let has_other_reason = |wake: &Wake| {
                 let polls = match wake.state {
-                    Some(state) => table.and_then(Cursor::state) == Some(state),
+                    Some(state) => table.and_then(TableState::state) == Some(state),
                     None if wake.is_regular => timeout.is_some_and(|it| it <= wake.sleep),
                     None => timeout == Some(wake.sleep) && timer.deadline_behind().is_none(),
                 };
@@ -105,33 +111,47 @@ impl Expiries {
             // A test case that has woken may put a send off, but it is given the time that is left.
             let may_put_off =
                 self.noticed.contains(&label) && (is_over || timing.closes_in.is_none());
-            if (is_over && purpose.is_past_horizon(&next)) || !has_to_act(wait, &next, may_put_off)?
+            if (is_over && purpose.is_past_horizon(&next))
+                || !has_to_act(wait.pair.purpose, &wait.enabled, &next, may_put_off)?
             {
                 return Ok(Some((timer, next)));
             } else if is_over {
-                let outlook = purpose.outlook(&next)?;
-                return Err(story::timer_too_long(&timer, &outlook, timeout).into());
+                let enabled = purpose.enabled(&next)?;
+                return Err(timer_too_long(&timer, &enabled, timeout).into());
             }
         }
         Ok(None)
     }
 }
 
-/// Whether the timer has a least duration, and has run for that long.
-pub(super) fn has_opened(timer: &Expectation) -> bool {
-    timer.timing().opens_in.is_zero()
-        && timer.clock_bounds().iter().any(|it| !it.earliest.is_zero())
-}
-
-/// Whether the test case should have acted by now, if a timeout leaves `next`.
-pub(super) fn has_to_act(wait: &Wait, next: &Progress, may_put_off: bool) -> Played<bool> {
-    let outlook = wait.pair.purpose.outlook(next)?;
-    let sends = offered(&outlook, Direction::Send);
-    // A send with a time of its own is judged by that.
-    let is_at_once = |send: &Expectation| send.timing().place.is_none();
-    let is_new = |send: &Expectation| wait.outlook.find(send.label()).is_none();
-    if !may_put_off && sends.clone().any(|send| is_at_once(&send) && is_new(&send)) {
-        return Ok(true);
-    }
-    Ok(sends.clone().all(|send| is_at_once(&send)) && outlook.sut_may_be_idle()?)
+/// `after` is what the purpose allows once `timer` has expired.
+fn timer_too_long(timer: &Expectation, after: &Enabled, left: Option<Duration>) -> Finding {
+    let name = timer.name();
+    let wanted = format!("lets `{name}` expire, and {}", goes_on_with(after));
+    let (did, help) = match left.map(show_duration) {
+        Some(left) => (
+            format!("waits for another {left}"),
+            format!(
+                "shorten its timer by {left}, and restart it only where the chart restarts `{name}`"
+            ),
+        ),
+        None => (
+            "waits with no timer".to_owned(),
+            format!("give the test case a timer for `{name}`"),
+        ),
+    };
+    let finding = match timer.timing().closes_in {
+        Some(_) => Finding::new(
+            TIMER_TOO_LONG,
+            format!("the test case still waits when `{name}` has expired"),
+        ),
+        None => Finding::new(
+            WAITS_FOREVER,
+            format!("the test case waits for ever where `{name}` should expire"),
+        ),
+    };
+    finding
+        .wanting(wanted, timed(timer))
+        .doing(did)
+        .helped(help)
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 use msc_semantics::play::{Direction, Expectation, Timing};
 use rustc_hash::FxHashMap;
 
-use super::wait::earliest;
+use super::actions::earliest;
 use super::{Played, Schedule, Wait, offered};
 
 impl Wait<'_> {
@@ -15,7 +15,7 @@ impl Wait<'_> {
         let timing = receive.timing();
         let just_before = |end: Duration| end.saturating_sub(Timing::TICK);
         let own = timing
-            .patience
+            .guard_expires_in()
             .map(just_before)
             .into_iter()
             .chain(timing.closes_in);
@@ -36,7 +36,7 @@ impl Wait<'_> {
     /// The last deadline of the messages that can come on `port`. The test case has to listen there
     /// for that long.
     fn end_of_wait_on(&self, port: &str) -> Option<Duration> {
-        self.situation.progress.oldest_clock()?;
+        self.run_state.progress.oldest_clock()?;
         let receives = self.receives().filter(|it| it.port() == port);
         receives.filter_map(|it| it.timing().closes_in).max()
     }
@@ -45,12 +45,12 @@ impl Wait<'_> {
     /// it takes; and the labels of those that would leave no time for what follows them.
     pub(super) fn deadline_of_choice(&self) -> Played<(Option<Duration>, Vec<u32>)> {
         let (mut ends, mut hopeless) = (Vec::new(), Vec::new());
-        for receive in offered(&self.outlook, Direction::Receive) {
+        for receive in offered(&self.enabled, Direction::Receive) {
             let timing = receive.timing();
             let (earliest, schedule) = (self.least_delay(&receive)?, self.schedule(&receive));
             // The test case may give up on a message when the timer that waits for it expires.
-            let patience = timing.patience.map(|it| it.max(earliest));
-            let mut end = timing.closes_in.into_iter().chain(patience).min();
+            let guards = timing.guard_expires_in().map(|it| it.max(earliest));
+            let mut end = timing.closes_in.into_iter().chain(guards).min();
             if let Some(behind) = receive.deadline_behind() {
                 let latest = end.map_or(behind, |it| it.min(behind)).max(earliest);
                 let in_time = schedule.latest(earliest, latest)?;
@@ -70,7 +70,7 @@ impl Wait<'_> {
         while low < high {
             let middle = low.midpoint(high);
             let is_due = |label| rank.get(&label).is_some_and(|&at| at <= middle);
-            match self.outlook.has_branch_without(is_due)? {
+            match self.enabled.has_branch_without(is_due)? {
                 true => low = middle + 1,
                 false => high = middle,
             }
@@ -92,7 +92,7 @@ impl Wait<'_> {
     pub(super) fn schedule(&self, action: &Expectation) -> Schedule<'_> {
         Schedule {
             purpose: self.pair.purpose,
-            progress: &self.situation.progress,
+            progress: &self.run_state.progress,
             label: action.label(),
             steps: &self.looked_ahead,
         }

@@ -1,9 +1,11 @@
 //! The bounds on a search that could change its result. Reaching one gives the note `search-limit`,
 //! which names it, and makes the status `undecided`.
 
-use msc_syntax::Severity;
+use msc_syntax::code;
 
 use crate::Finding;
+
+code!(pub(crate) SEARCH_LIMIT, "search-limit", Note);
 
 /// How often a test case may wake in one wait.
 pub(super) const WAKES: usize = 500_000;
@@ -76,8 +78,7 @@ pub(crate) fn table_states() -> Finding {
 
 fn reached(limit: String, help: &str) -> Finding {
     let message = format!("the search has reached its limit of {limit}");
-    let mut finding = Finding::new("search-limit", message);
-    finding.severity = Severity::Note;
+    let mut finding = Finding::new(SEARCH_LIMIT, message);
     finding.help = help.to_owned();
     finding
 }

@@ -1,61 +1,65 @@
 //! One run: plays the SUT against a test case, and judges each step of it by the purpose.
 //!
 //! A run alternates between the test case, which goes on until it waits, and the SUT, which then
-//! makes one [`Move`]. Which moves to try is for a search to say.
+//! makes one [`Move`]. [`algorithm1`] judges the steps. Which moves to try is for a search to say.
+//!
+//! | What the paper does not have | Is in |
+//! |---|---|
+//! | Time | `time`, `expiries`, `sleeps`, `arrivals`, `lateness`, `schedule` |
+//! | Data | `samples`, `values` |
+//! | A quick SUT | `quick` |
+//! | Probes | `probes`, `deviation`, `after_deviation` |
 
+mod actions;
+mod after_deviation;
+pub(crate) mod algorithm1;
 mod arrivals;
-mod catalogue;
 mod deviation;
-mod expiries;
-mod judge;
+mod end;
+pub(crate) mod expiries;
 mod lateness;
 pub(crate) mod limits;
-mod play_on;
+mod messages;
+mod moves;
+mod pair;
+pub(crate) mod probe_findings;
 mod probes;
-mod quick;
-mod record;
-mod samples;
+pub(crate) mod quick;
+pub(crate) mod record;
+mod recorded_run;
+pub(crate) mod samples;
 mod schedule;
 mod sleeps;
-mod story;
+pub(crate) mod steps;
+mod sut_messages;
 mod time;
+pub(crate) mod unreached_order;
 pub(crate) mod values;
 mod wait;
 
-use std::time::Duration;
-
-use msc_semantics::play::{Direction, Expectation, Outlook, Progress};
-use msc_semantics::{Purpose, TooComplex};
-
-use crate::{Finding, Message, Options, Run, Tester, TesterError};
-pub(crate) use catalogue::Catalogue;
-pub(crate) use deviation::{Probe, Sequel, may_fit};
-use judge::Wake;
-pub(crate) use probes::{Recipe, Recipes};
-pub(crate) use quick::Quick;
-pub(crate) use record::{Observation, Record};
+pub(crate) use actions::{event_of, namesakes, offered};
+pub(crate) use deviation::may_fit;
+pub(crate) use end::{End, Played};
+pub(crate) use messages::goes_on_with;
+pub(crate) use moves::{Continuation, Delivery, Move, Probe, Turn};
+use msc_semantics::play::{Enabled, Expectation, Progress};
+pub(crate) use pair::{Pair, RunState};
+pub(crate) use probes::{NamedProbes, ProbeName};
+pub(crate) use record::{Observation, Record, nondeterministic};
 pub(crate) use samples::{Sampler, allowed_messages};
 pub(crate) use schedule::Schedule;
 pub(crate) use sleeps::Wakes;
-pub(crate) use story::{TESTER_ERROR, goes_on_with, is_obstacle, nondeterministic};
-pub(crate) use wait::{Delivery, Move, Sampled, Turn, Wait};
+pub(crate) use sut_messages::SutMessages;
+pub(crate) use wait::{Sampled, Wait};
 
-/// A purpose, a test case, and how to hold one against the other.
-#[derive(Clone, Copy)]
-pub(crate) struct Pair<'a> {
-    /// It goes past its loop bound, if it has one.
-    pub purpose: &'a Purpose,
-    /// Empty unless probes are made.
-    pub catalogue: &'a Catalogue<'a>,
-    pub tester: &'a dyn Tester,
-    pub options: &'a Options,
-}
+use crate::tester::TESTER_ERROR;
+use crate::{Finding, Message, Run};
 
-/// A run in progress.
-pub(crate) struct Game<'a> {
+/// Plays and judges one run.
+pub(crate) struct Referee<'a> {
     pair: Pair<'a>,
     run: &'a mut dyn Run,
-    pub situation: Situation,
+    pub run_state: RunState,
     /// None where speed matters, and a run with a finding can be made again.
     pub record: Option<&'a mut Record>,
     pub quick: Quick<'a>,
@@ -65,76 +69,34 @@ pub(crate) struct Game<'a> {
     pub steps_after_deviation: usize,
 }
 
-/// What the referee knows while the test case waits.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Situation {
-    pub progress: Progress,
-    /// The time until the test case's next timer.
-    pub timeout: Option<Duration>,
-    /// The receives that a timeout has ruled out, though the test case may have woken for another
-    /// reason: each label with the time until the timer must have expired. No probe plays them.
-    pub maybe_in_time: Vec<(u32, Duration)>,
+/// What the referee does where a message could come quickly.
+#[derive(Default)]
+pub(crate) enum Quick<'a> {
+    /// Nothing.
+    #[default]
+    Never,
+    /// It notes the message's label.
+    Noting(Vec<u32>),
+    /// It delivers the first message for which this holds.
+    Waiting(Box<dyn Fn(&Expectation) -> bool + 'a>),
 }
 
-/// Why a run does not go on.
-#[derive(Debug)]
-pub(crate) enum End {
-    /// It is over, and nothing is wrong.
-    Finished,
-    /// The same, but the test case has outlived a probe, so other sequels are worth trying.
-    Outlived,
-    /// The finding still lacks what the [`Record`] and the run's evidence add.
-    Fault(Box<Finding>),
+/// Whether the test case goes on because its own timer has expired.
+#[derive(Clone, Copy, PartialEq)]
+enum Wake {
+    None,
+    /// It has slept while the purpose has no timer and nothing on its way.
+    Idle,
+    /// It has slept while a timer of the purpose runs, or a message is on its way.
+    Timed,
 }
 
-/// `Ok` as long as the run goes on.
-pub(crate) type Played<T = ()> = Result<T, End>;
-
-impl<'a> Pair<'a> {
-    /// Makes one recorded run. `play` has to [begin](Game::begin) it.
-    pub fn run(
-        self,
-        record: &mut Record,
-        play: impl FnOnce(&mut Game) -> Played,
-    ) -> Option<Finding> {
-        let mut run = match self.tester.start() {
-            Ok(run) => run,
-            Err(error) => return Some(story::broken(&error)),
-        };
-        let mut game = Game::new(self, &mut *run, self.start());
-        game.record = Some(record);
-        let played = play(&mut game);
-        drop(game);
-        let evidence = run.finish();
-        match played {
-            Err(End::Fault(finding)) => Some(record.complete(*finding, evidence)),
-            Ok(()) | Err(End::Finished | End::Outlived) => None,
-        }
-    }
-
-    pub fn start(self) -> Situation {
-        Situation {
-            progress: self.purpose.start(),
-            timeout: None,
-            maybe_in_time: Vec::new(),
-        }
-    }
-
-    pub fn sampler(self) -> Sampler<'a> {
-        Sampler {
-            purpose: self.purpose,
-            tester: Some(self.tester),
-            options: self.options,
-        }
-    }
-}
-
-impl<'a> Game<'a> {
-    pub fn new(pair: Pair<'a>, run: &'a mut dyn Run, situation: Situation) -> Self {
+impl<'a> Referee<'a> {
+    pub fn new(pair: Pair<'a>, run: &'a mut dyn Run, run_state: RunState) -> Self {
         Self {
             pair,
             run,
-            situation,
+            run_state,
             record: None,
             quick: Quick::Never,
             wakes: Wakes::default(),
@@ -142,8 +104,8 @@ impl<'a> Game<'a> {
         }
     }
 
-    pub fn into_situation(self) -> Situation {
-        self.situation
+    pub fn into_run_state(self) -> RunState {
+        self.run_state
     }
 
     /// Lets the test case go on to its first wait.
@@ -151,16 +113,16 @@ impl<'a> Game<'a> {
         self.settle(Wake::None).map(drop)
     }
 
-    /// Makes a move of `wait`, which must be this game's, and goes on to the next wait.
+    /// Makes a move of `wait`, which must be this referee's, and goes on to the next wait.
     pub fn play(&mut self, wait: &Wait, turn: &Turn) -> Played {
         if let Some(record) = &mut self.record {
-            record.observe(Observation::Wait, &wait.outlook)?;
+            record.observe(Observation::Wait, &wait.enabled)?;
             record.note_turn(turn);
         }
         self.wakes = Wakes::default();
         match turn {
             Turn::Deliver(delivery) if delivery.delay.is_zero() => {
-                self.hand_over(&wait.outlook, delivery)
+                self.hand_over(&wait.enabled, delivery)
             }
             Turn::Deliver(delivery) => self.deliver_late(wait, delivery),
             Turn::Silence => self.stay_silent().inspect(|()| self.wakes.end_turn()),
@@ -169,14 +131,14 @@ impl<'a> Game<'a> {
     }
 
     /// Delivers now, unless what the test case did in the meantime has ruled the message out.
-    fn hand_over(&mut self, outlook: &Outlook, delivery: &Delivery) -> Played {
+    fn hand_over(&mut self, enabled: &Enabled, delivery: &Delivery) -> Played {
         let message = &delivery.message;
-        let Some(receive) = outlook.find(delivery.label) else {
+        let Some(receive) = enabled.find(delivery.label) else {
             return Ok(());
         };
         if self.take_receive(&receive, message)? {
             self.run.deliver(message)?;
-            self.be_quick(outlook, &receive)?;
+            self.be_quick(enabled, &receive)?;
             self.settle(Wake::None)?;
         }
         Ok(())
@@ -199,48 +161,12 @@ impl<'a> Game<'a> {
         if self.pair.purpose.is_past_horizon(&progress) {
             return Err(End::Finished);
         }
-        self.situation.progress = progress;
+        self.run_state.progress = progress;
         Ok(())
     }
 }
 
-impl From<TesterError> for End {
-    fn from(error: TesterError) -> Self {
-        story::broken(&error).into()
-    }
-}
-
-impl From<TooComplex> for End {
-    fn from(error: TooComplex) -> Self {
-        story::too_complex(&error).into()
-    }
-}
-
-impl From<Finding> for End {
-    fn from(finding: Finding) -> Self {
-        Self::Fault(Box::new(finding))
-    }
-}
-
-/// The expectations of `outlook` with this direction.
-pub(crate) fn offered<'a>(
-    outlook: &'a Outlook,
-    direction: Direction,
-) -> impl Iterator<Item = Expectation<'a>> + Clone {
-    let all = outlook.expectations();
-    all.filter(move |expectation| expectation.direction() == direction)
-}
-
-/// The expectations of `outlook` that `message` fits by its port and its name.
-pub(crate) fn namesakes<'a>(
-    outlook: &'a Outlook,
-    direction: Direction,
-    message: &Message,
-) -> impl Iterator<Item = Expectation<'a>> {
-    offered(outlook, direction).filter(|it| it.name() == message.name && it.port() == message.port)
-}
-
-/// A number for the event of `expectation`.
-pub(crate) fn event_of(expectation: &Expectation) -> u32 {
-    expectation.events().next().unwrap_or_default()
+/// Whether a finding says that a run could not be made, and not that the test case is wrong.
+pub(crate) fn is_obstacle(finding: &Finding) -> bool {
+    [TESTER_ERROR.name, samples::MISSING_SAMPLE.name].contains(&finding.code)
 }

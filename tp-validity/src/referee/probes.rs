@@ -12,7 +12,7 @@ use crate::Message;
 
 /// Names a deviation in every run with the same history, whatever values the test case has drawn.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Recipe {
+pub(crate) enum ProbeName {
     Silence,
     /// A message that the purpose does not have, on the port of this label; and its number among
     /// those.
@@ -28,13 +28,13 @@ pub(crate) enum Recipe {
 }
 
 /// The deviations of a wait, each with its message.
-pub(crate) type Recipes = Vec<(Recipe, Message)>;
+pub(crate) type NamedProbes = Vec<(ProbeName, Message)>;
 
 impl Wait<'_> {
     /// False once the purpose has ended in `pass`: the test is over, however long the test case takes
     /// to say so.
     pub fn is_worth_probing(&self) -> bool {
-        !matches!(self.outlook.verdict(), Some((Verdict::Pass, _)))
+        !matches!(self.enabled.verdict(), Some((Verdict::Pass, _)))
     }
 
     /// The moments at which to probe that the purpose tells: the start of the wait, and just before
@@ -74,49 +74,49 @@ impl Wait<'_> {
         let is_over = |it: Expectation| it.timing().closes_in.is_some_and(|end| end < delay);
         let is_overdue = self.slack.is_some_and(|slack| slack < delay)
             || (self.has_only_receives && !self.is_idle && self.receives().all(is_over));
-        let mut namesakes = namesakes(&self.outlook, Direction::Receive, message);
+        let mut namesakes = namesakes(&self.enabled, Direction::Receive, message);
         let is_one = !is_overdue || namesakes.any(|it| it.after(&message.arguments).is_ok());
         Ok(is_one && !self.allows(message, delay)?)
     }
 
     /// The deviations that are close to what the purpose has next.
-    pub fn near_recipes(&self, record: &Record) -> Recipes {
+    pub fn near_probes(&self, record: &Record) -> NamedProbes {
         let mut ports = FxHashSet::default();
         let unknown = self.listening().filter(|it| ports.insert(it.port()));
-        let mut recipes = Vec::new();
+        let mut names = Vec::new();
         for next in unknown {
             let count = self.unknown_messages(next.port()).count() as u32;
-            recipes.extend((0..count).map(|number| Recipe::Unknown(next.label(), number)));
+            names.extend((0..count).map(|number| ProbeName::Unknown(next.label(), number)));
         }
         // Of two equal messages the first is kept, and only the right one is also sent late.
-        recipes.extend(self.receives().map(|it| Recipe::Right(it.label())));
-        recipes.extend(record.last_received.map(Recipe::Repeated));
-        let mut recipes = self.with_messages(recipes, record);
+        names.extend(self.receives().map(|it| ProbeName::Right(it.label())));
+        names.extend(record.last_received.map(ProbeName::Repeated));
+        let mut names = self.with_messages(names, record);
         for receive in self.receives() {
             let misses = self.pair.sampler().near_misses(&receive).into_iter();
             let misses = (0..).zip(misses);
-            recipes.extend(misses.map(|(at, it)| (Recipe::Wrong(receive.label(), at), it)));
+            names.extend(misses.map(|(at, it)| (ProbeName::Wrong(receive.label(), at), it)));
         }
-        recipes
+        names
     }
 
     /// The purpose's other messages: those to come, and on the ports where the test case has to
     /// listen those that are ruled out or past.
-    pub fn far_recipes(&self, record: &Record) -> Recipes {
-        let (purpose, progress) = (self.pair.purpose, &self.situation.progress);
+    pub fn far_probes(&self, record: &Record) -> NamedProbes {
+        let (purpose, progress) = (self.pair.purpose, &self.run_state.progress);
         let ports: FxHashSet<_> = self.listening().map(|it| it.port()).collect();
-        let is_over = self.outlook.verdict().is_some();
+        let is_over = self.enabled.verdict().is_some();
         let (mut later, mut others) = (Vec::new(), Vec::new());
-        for receive in self.pair.catalogue.all() {
+        for receive in self.pair.sut_messages.all() {
             let label = receive.label;
             let is_awaited = purpose.awaits(progress, label);
             if is_awaited && self.receive(label).is_none() {
-                later.push(Recipe::Right(label));
+                later.push(ProbeName::Right(label));
             }
             if is_over || ports.contains(receive.port) {
                 match record.last_with(label) {
-                    Some(_) => others.push(Recipe::Repeated(label)),
-                    None => others.extend((!is_awaited).then_some(Recipe::Right(label))),
+                    Some(_) => others.push(ProbeName::Repeated(label)),
+                    None => others.extend((!is_awaited).then_some(ProbeName::Right(label))),
                 }
             }
         }
@@ -126,32 +126,32 @@ impl Wait<'_> {
 
     /// The actions that the test case may be waiting for: all but the sends that have no time.
     pub fn listening(&self) -> impl Iterator<Item = Expectation<'_>> {
-        let next = self.outlook.expectations();
+        let next = self.enabled.expectations();
         next.filter(|it| it.direction() != Direction::Send || it.timing().place.is_some())
     }
 
-    /// The message that `recipe` names in the run of `record`. None for silence.
-    pub fn message_of(&self, recipe: Recipe, record: &Record) -> Option<Message> {
+    /// The message that `name` names in the run of `record`. None for silence.
+    pub fn message_of(&self, name: ProbeName, record: &Record) -> Option<Message> {
         let sampler = self.pair.sampler();
-        match recipe {
-            Recipe::Silence => None,
-            Recipe::Unknown(label, number) => {
-                let port = self.outlook.find(label)?.port();
+        match name {
+            ProbeName::Silence => None,
+            ProbeName::Unknown(label, number) => {
+                let port = self.enabled.find(label)?.port();
                 self.unknown_messages(port).nth(number as usize)
             }
-            Recipe::Right(label) => match self.outlook.find(label) {
+            ProbeName::Right(label) => match self.enabled.find(label) {
                 Some(receive) => sampler.likeness(receive.template(), receive.bindings()),
-                None => sampler.likeness(self.pair.catalogue.find(label)?, &record.bindings),
+                None => sampler.likeness(self.pair.sut_messages.find(label)?, &record.bindings),
             },
-            Recipe::Misdirected(label) => {
-                let right = self.message_of(Recipe::Right(label), record)?;
-                let mut ports = self.pair.catalogue.all().iter().map(|it| it.port);
+            ProbeName::Misdirected(label) => {
+                let right = self.message_of(ProbeName::Right(label), record)?;
+                let mut ports = self.pair.sut_messages.all().iter().map(|it| it.port);
                 let port = ports.find(|&it| it != right.port)?.to_owned();
                 Some(Message { port, ..right })
             }
-            Recipe::Repeated(label) => record.last_with(label).cloned(),
-            Recipe::Wrong(label, number) => {
-                let misses = sampler.near_misses(&self.outlook.find(label)?);
+            ProbeName::Repeated(label) => record.last_with(label).cloned(),
+            ProbeName::Wrong(label, number) => {
+                let misses = sampler.near_misses(&self.enabled.find(label)?);
                 misses.into_iter().nth(number as usize)
             }
         }
@@ -160,7 +160,7 @@ impl Wait<'_> {
     /// Messages that the purpose does not have on `port`: one that the port can carry, and those that
     /// the test case is known to take.
     pub fn unknown_messages(&self, port: &str) -> impl Iterator<Item = Message> {
-        let is_unknown = move |name: &String| self.pair.catalogue.named(port, name).is_empty();
+        let is_unknown = move |name: &String| self.pair.sut_messages.named(port, name).is_empty();
         let foreign = self.pair.tester.foreign_messages(port).into_iter();
         let accepted = self.pair.tester.accepted_messages(port).into_iter();
         let names = foreign
@@ -174,8 +174,8 @@ impl Wait<'_> {
         })
     }
 
-    fn with_messages(&self, recipes: Vec<Recipe>, record: &Record) -> Recipes {
-        let with_message = |recipe| Some((recipe, self.message_of(recipe, record)?));
-        recipes.into_iter().filter_map(with_message).collect()
+    fn with_messages(&self, names: Vec<ProbeName>, record: &Record) -> NamedProbes {
+        let with_message = |name| Some((name, self.message_of(name, record)?));
+        names.into_iter().filter_map(with_message).collect()
     }
 }

@@ -2,24 +2,15 @@
 //!
 //! It sends a message right after the send that enables it, or right behind the message before it.
 
-use msc_semantics::play::{Direction, Expectation, Outlook};
+use msc_semantics::play::{Direction, Enabled, Expectation};
+use msc_syntax::{Severity, code};
 
-use super::{Game, Played, Wait, offered};
-use crate::Message;
+use super::{Played, Quick, Referee, Wait, is_obstacle, offered};
+use crate::{Action, Finding, Message};
 
-/// What a game does where a message could come quickly.
-#[derive(Default)]
-pub(crate) enum Quick<'a> {
-    /// Nothing.
-    #[default]
-    Never,
-    /// It notes the message's label.
-    Noting(Vec<u32>),
-    /// It delivers the first message for which this holds.
-    Waiting(Box<dyn Fn(&Expectation) -> bool + 'a>),
-}
+code!(pub(crate) QUICK_ANSWER, "quick-answer", Error);
 
-impl<'a> Game<'a> {
+impl<'a> Referee<'a> {
     /// Has the messages noted that could come quickly, if the test case can tell the difference.
     pub fn note_quick_answers(&mut self) {
         if self.pair.tester.takes_quick_answers() {
@@ -36,12 +27,12 @@ impl<'a> Game<'a> {
     }
 
     /// Gives the SUT its chance to follow `last` at once. `before` is what was allowed before that.
-    pub(super) fn be_quick(&mut self, before: &Outlook, last: &Expectation) -> Played {
+    pub(super) fn be_quick(&mut self, before: &Enabled, last: &Expectation) -> Played {
         if let Quick::Never = self.quick {
             return Ok(());
         }
-        let situation = self.situation.clone();
-        let wait = Wait::new(self.pair, &situation)?;
+        let run_state = self.run_state.clone();
+        let wait = Wait::new(self.pair, &run_state)?;
         for receive in wait.receives() {
             let is_quick = wait.least_delay(&receive)?.is_zero()
                 && !self.pair.purpose.is_past_horizon(&receive.after_any())
@@ -78,7 +69,7 @@ impl<'a> Game<'a> {
     /// of its own, so in a burst no test case could tell which of the two it was.
     fn hides_order(
         &self,
-        before: &Outlook,
+        before: &Enabled,
         first: &Expectation,
         second: &Expectation,
     ) -> Played<bool> {
@@ -89,8 +80,8 @@ impl<'a> Game<'a> {
             |it: &Expectation| (it.port(), it.name()) == (second.port(), second.name());
         for overtaking in offered(before, Direction::Receive).filter(is_namesake) {
             let progress = overtaking.after_any();
-            let outlook = self.pair.purpose.outlook(&progress)?;
-            let swapped = outlook.find(first.label()).map(|it| it.after_any());
+            let enabled = self.pair.purpose.enabled(&progress)?;
+            let swapped = enabled.find(first.label()).map(|it| it.after_any());
             let [swapped, usual] = [swapped, Some(second.after_any())]
                 .map(|it| it.map(|progress| progress.without_values_and_times()));
             if swapped != usual {
@@ -98,5 +89,36 @@ impl<'a> Game<'a> {
             }
         }
         Ok(false)
+    }
+}
+
+/// `finding` is about a run in which the action of its trace at `quick` came at once.
+pub(super) fn quick_answer(finding: Finding, quick: usize) -> Finding {
+    let Some([before, answer]) = finding.trace.get(quick.saturating_sub(1)..=quick) else {
+        return finding;
+    };
+    if finding.severity != Severity::Error || is_obstacle(&finding) {
+        return finding;
+    }
+    let (after, help) = match before {
+        Action::Send(_) => (
+            "after",
+            "be ready for the answer before the send that asks for it",
+        ),
+        _ => (
+            "behind",
+            "be ready for the next message as soon as the one before it has come",
+        ),
+    };
+    let message = format!(
+        "if `{answer}` comes right {after} `{before}`, {}",
+        finding.message
+    );
+    let quick = Finding::new(QUICK_ANSWER, message).helped(help);
+    Finding {
+        code: quick.code,
+        message: quick.message,
+        help: quick.help,
+        ..finding
     }
 }

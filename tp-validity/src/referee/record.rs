@@ -1,17 +1,20 @@
-//! What is written down about a run, to tell its story and to make it again.
+//! What is written down about a run, to explain a finding and to make the run again.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::time::Duration;
 
 use msc_semantics::Verdict;
-use msc_semantics::play::{Direction, Expectation, Outlook};
-use msc_syntax::value::Bindings;
-use msc_syntax::{Label, Place};
+use msc_semantics::play::{Direction, Enabled, Expectation};
+use msc_semantics::value::Bindings;
+use msc_syntax::{Label, Place, code};
 use rustc_hash::FxHashMap;
 
+use super::algorithm1::{UNDEFINED, WRONG_VERDICT};
 use super::deviation::bind_regardless;
-use super::{Played, Probe, Sequel, Turn, Wait, offered, story};
+use super::{Continuation, Played, Probe, Turn, Wait, offered};
 use crate::{Action, Deviation, DeviationKind, Evidence, Finding, Message, Step};
+
+code!(pub(crate) NONDETERMINISTIC, "nondeterministic", Error);
 
 /// A replay with more words than this leaves the sends out, which only help to read it.
 const MOST_WORDS: usize = 200;
@@ -65,7 +68,7 @@ impl Record {
         finding.evidence = evidence;
         if let (Some(place), Some(Action::Receive(_))) = (&self.last_event, self.trace.last())
             && self.deviation.is_none()
-            && matches!(finding.code, "undefined" | "wrong-verdict")
+            && [UNDEFINED.name, WRONG_VERDICT.name].contains(&finding.code)
         {
             let (place, text) = (
                 place.clone(),
@@ -73,18 +76,15 @@ impl Record {
             );
             finding.wanted_at.push(Label { place, text });
         }
-        match self.quick_answer.filter(|_| self.deviation.is_none()) {
-            Some(at) => story::quick_answer(finding, at),
-            None => finding,
-        }
+        finding
     }
 
-    pub(super) fn observe(&mut self, now: Observation, outlook: &Outlook) -> Played {
+    pub(super) fn observe(&mut self, now: Observation, enabled: &Enabled) -> Played {
         self.position += 1;
         match self.observed.get(self.position - 1) {
             Some(&before) if before != now => {
-                let [before, now] = [before, now].map(|it| it.describe(outlook));
-                Err(story::nondeterministic(outlook, &before, &now).into())
+                let [before, now] = [before, now].map(|it| it.describe(enabled));
+                Err(nondeterministic(enabled, &before, &now).into())
             }
             Some(_) => Ok(()),
             None => {
@@ -147,7 +147,7 @@ impl Record {
         wait: &Wait,
         probe: &Probe,
         kind: DeviationKind,
-        sequel: Sequel,
+        continuation: Continuation,
     ) {
         let at = self.trace.len();
         self.deviation = Some(Deviation { kind, at });
@@ -158,17 +158,17 @@ impl Record {
         };
         let has_time = !probe.delay.is_zero() || !usual.is_zero();
         words.extend(has_time.then(|| Action::Elapse(probe.delay).to_string()));
-        let recovers = match sequel {
-            Sequel::Extra => !kind.is_extra(),
-            _ => probe.message.is_none() && sequel != Sequel::Silent,
+        let recovers = match continuation {
+            Continuation::Extra => !kind.is_extra(),
+            _ => probe.message.is_none() && continuation != Continuation::Silent,
         };
         let sign = if recovers { "~~" } else { "~" };
         let message = probe.message.iter().map(|it| it.written('?'));
         let message: String = message.map(|it| format!(":{it}")).collect();
         words.push(format!("{sign}{}{message}", kind.name()));
-        words.extend(match sequel {
-            Sequel::InPlaceOf(label) => wait.outlook.find(label).map(|it| format!("-{it}")),
-            Sequel::Jumps(_) => Some("-*".to_owned()),
+        words.extend(match continuation {
+            Continuation::InPlaceOf(label) => wait.enabled.find(label).map(|it| format!("-{it}")),
+            Continuation::Jumps(_) => Some("-*".to_owned()),
             _ => None,
         });
         self.script.push((words.join(" "), false));
@@ -210,9 +210,9 @@ impl Observation {
     }
 
     /// Follows "the test case".
-    fn describe(self, outlook: &Outlook) -> String {
+    fn describe(self, enabled: &Enabled) -> String {
         match self {
-            Self::Send(_) => offered(outlook, Direction::Send)
+            Self::Send(_) => offered(enabled, Direction::Send)
                 .find(|send| Self::send(send.port(), send.name()) == self)
                 .map_or("sends another message".to_owned(), |it| {
                     format!("sends `{it}`")
@@ -222,4 +222,16 @@ impl Observation {
             Self::Undefined => "stops with no verdict".to_owned(),
         }
     }
+}
+
+pub(crate) fn nondeterministic(enabled: &Enabled, before: &str, now: &str) -> Finding {
+    Finding::new(
+        NONDETERMINISTIC,
+        "the test case answers the same trace differently in two runs",
+    )
+    .instead_of(enabled)
+    .doing(format!("{now} in this run, and {before} in an earlier one"))
+    .helped(
+        "let its steps depend only on what it receives, not on chance, the clock or earlier runs",
+    )
 }

@@ -2,13 +2,17 @@
 
 use msc_semantics::Purpose;
 use msc_semantics::play::{Direction, Expectation, MessageTemplate};
-use msc_syntax::value::{
+use msc_semantics::value::{
     Argument, Bindings, Decimal, Template, Value, match_arguments, sample_of_type,
 };
+use msc_syntax::code;
 
+use super::Played;
+use super::messages::at;
 use super::values::{self, SMALL_SET};
-use super::{Played, story};
-use crate::{Message, Options, Tester};
+use crate::{Finding, Message, Options, Tester};
+
+code!(pub(crate) MISSING_SAMPLE, "missing-sample", Error);
 
 /// Knows the sample for each `_`.
 #[derive(Clone, Copy)]
@@ -65,7 +69,7 @@ impl Sampler<'_> {
         let samples = allowed_messages(receive, lists.unwrap_or_default());
         // A template may stand for no value at all, as an empty range does.
         if samples.is_empty() {
-            return Err(story::no_value(receive).into());
+            return Err(no_value(receive).into());
         }
         Ok(samples)
     }
@@ -81,7 +85,7 @@ impl Sampler<'_> {
     /// The parameters of `receive` as one list, with its samples in the place of each `_`.
     pub fn filled(self, receive: &Expectation) -> Played<Template> {
         let filled = self.fill_all(receive.template(), Filling::All);
-        let filled = filled.map_err(|Unsampled(key)| story::missing_sample(receive, &key))?;
+        let filled = filled.map_err(|Unsampled(key)| missing_sample(receive, &key))?;
         Ok(Template::List(filled))
     }
 
@@ -385,4 +389,27 @@ pub(crate) fn allowed_messages(receive: &Expectation, lists: Vec<Value>) -> Vec<
 fn message(template: MessageTemplate, list: Value) -> Message {
     let names = template.arguments.unwrap_or_default();
     Message::new(template.port, template.name, names, list)
+}
+
+fn missing_sample(receive: &Expectation, key: &str) -> Finding {
+    let message = format!("no value is known for a `_` in `{receive}`, which the SUT has to send");
+    Finding::new(MISSING_SAMPLE, message)
+        .wanting(
+            "leaves the value open",
+            [at(receive.place(), "this needs a sample")],
+        )
+        .helped(format!(
+            "declare the types of its parameters, as in `msg {}: (integer);`, or add \
+             `{key:?} = 1` under `[samples]` in tpv.toml",
+            receive.name()
+        ))
+}
+
+fn no_value(receive: &Expectation) -> Finding {
+    Finding::new(
+        MISSING_SAMPLE,
+        format!("no value can be made for `{receive}`"),
+    )
+    .wanting("has this message next", [at(receive.place(), "here")])
+    .helped("give each parameter a value, a range with a finite end, or a bound variable")
 }

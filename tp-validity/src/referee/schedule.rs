@@ -7,7 +7,7 @@ use std::cell::Cell;
 use std::time::Duration;
 
 use msc_semantics::Purpose;
-use msc_semantics::play::{Direction, Expectation, Outlook, Progress, Timing};
+use msc_semantics::play::{Direction, Enabled, Expectation, Progress, Timing};
 use rustc_hash::FxHashSet;
 
 use super::{Played, limits, offered};
@@ -109,17 +109,18 @@ impl Schedule<'_> {
             if seen.len() > limits::STATES_AHEAD + self.purpose.event_count() {
                 return Err(limits::look_ahead().into());
             }
-            let outlook = self.purpose.outlook(&progress)?;
-            let (steps, nearest) = timely_steps(&outlook, room);
+            let enabled = self.purpose.enabled(&progress)?;
+            let (steps, nearest) = timely_steps(&enabled, room);
             self.steps.set(self.steps.get() + 1 + steps.len());
             if let (true, Some((action, by))) = (steps.is_empty(), nearest) {
                 let (label, clock) = (action.label(), opening_clock(&action).or(clock));
                 return Ok(Some(Shortfall { label, by, clock }));
             }
             // Where no time has to pass, any that is left is enough.
-            let mut ends = offered(&outlook, Direction::Receive).map(|it| it.timing().patience);
+            let mut ends =
+                offered(&enabled, Direction::Receive).map(|it| it.timing().guard_expires_in());
             if !self.purpose.has_pauses()
-                && outlook.first_deadline() != Some(Duration::ZERO)
+                && enabled.first_deadline() != Some(Duration::ZERO)
                 && !ends.any(|it| it == Some(Duration::ZERO))
             {
                 continue;
@@ -137,23 +138,27 @@ impl Schedule<'_> {
     fn after(self, progress: &Progress, label: u32, delay: Duration) -> Played<Option<Progress>> {
         let mut later = progress.clone();
         later.elapse(delay);
-        let outlook = self.purpose.outlook(&later)?;
-        Ok(outlook.find(label).map(|it| it.after_any()))
+        let enabled = self.purpose.enabled(&later)?;
+        Ok(enabled.find(label).map(|it| it.after_any()))
     }
 }
 
 /// The actions that can be next and in time, and of the others the one that misses by least. A
 /// message that is due and rules nothing out stands for them all.
 fn timely_steps<'a>(
-    outlook: &'a Outlook,
+    enabled: &'a Enabled,
     room: Room,
 ) -> (Vec<Expectation<'a>>, Option<(Expectation<'a>, Duration)>) {
-    let expiries = offered(outlook, Direction::Timeout).filter_map(|it| it.timing().closes_in);
-    let limit = expiries.chain(outlook.slack()).min();
+    let expiries = offered(enabled, Direction::Timeout).filter_map(|it| it.timing().closes_in);
+    let limit = expiries.chain(enabled.slack()).min();
     let (mut steps, mut misses) = (Vec::new(), Vec::new());
-    for action in outlook.expectations() {
+    for action in enabled.expectations() {
         let timing = action.timing();
-        let own_end = timing.closes_in.into_iter().chain(timing.patience).min();
+        let own_end = timing
+            .closes_in
+            .into_iter()
+            .chain(timing.guard_expires_in())
+            .min();
         let end = own_end.into_iter().chain(limit).min();
         let mut missing = end.map_or(Duration::ZERO, |end| timing.opens_in.saturating_sub(end));
         // A guard timer that is up at the first moment of a message would beat it.

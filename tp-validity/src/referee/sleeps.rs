@@ -3,10 +3,10 @@
 use std::time::Duration;
 
 use msc_semantics::play::Timing;
-use msc_syntax::value::show_duration;
+use msc_semantics::value::show_duration;
 
 use super::{Played, limits};
-use crate::table::Cursor;
+use crate::table_state::TableState;
 
 /// A live test case hangs if it has woken this often with no deadline ahead,
 const WAKES_OF_A_HANG: usize = 10_000;
@@ -25,15 +25,19 @@ pub(super) struct Sleeps {
     /// Those since time last passed.
     timeless: usize,
     /// A state that a table was in, to see it come again.
-    landmark: Option<Cursor>,
+    landmark: Option<TableState>,
 }
 
 /// How a test case is seen never to stop waiting. It follows "the test case".
-pub(super) struct Hang(pub String);
+pub(crate) struct Hang(pub String);
 
 impl Sleeps {
     /// Counts a sleep of this length that ends by a deadline, or brings it closer.
-    pub fn towards_end(&mut self, sleep: Duration, table: Option<&Cursor>) -> Played<Option<Hang>> {
+    pub fn towards_end(
+        &mut self,
+        sleep: Duration,
+        table: Option<&TableState>,
+    ) -> Played<Option<Hang>> {
         if sleep.is_zero() {
             return self.with_no_end(sleep, table);
         }
@@ -45,16 +49,20 @@ impl Sleeps {
     }
 
     /// Counts any other sleep.
-    pub fn with_no_end(&mut self, sleep: Duration, table: Option<&Cursor>) -> Played<Option<Hang>> {
-        if let Some(cursor) = table {
-            if self.landmark.as_ref() == Some(cursor) {
+    pub fn with_no_end(
+        &mut self,
+        sleep: Duration,
+        table: Option<&TableState>,
+    ) -> Played<Option<Hang>> {
+        if let Some(table_state) = table {
+            if self.landmark.as_ref() == Some(table_state) {
                 return Ok(Some(Hang(
                     "keeps waiting, however often its timer expires".to_owned(),
                 )));
             }
             // Moving it ever more rarely finds a circle of any length.
             if (self.endless + 1).is_power_of_two() {
-                self.landmark = Some(cursor.clone());
+                self.landmark = Some(table_state.clone());
             }
         } else if self.timeless >= WAKES_OF_A_HANG
             || (self.endless >= WAKES_OF_A_HANG && self.slept > TIME_OF_A_HANG)
@@ -97,21 +105,21 @@ pub(crate) struct Wake {
     /// The time since the turn began.
     pub at: Duration,
     /// Where a table waits from then on.
-    pub cursor: Option<Cursor>,
+    pub table_state: Option<TableState>,
 }
 
 impl Wakes {
     /// The test case has woken, and waits again. A table counts only in a state that is new.
-    pub(super) fn note(&mut self, cursor: Option<&Cursor>) {
+    pub(super) fn note(&mut self, table_state: Option<&TableState>) {
         let is_known = |wake: &Wake| {
-            let mut both = wake.cursor.iter().zip(cursor);
+            let mut both = wake.table_state.iter().zip(table_state);
             both.any(|(then, now)| then.state() == now.state())
         };
-        if self.first_send.is_none() && (cursor.is_none() || !self.list.iter().any(is_known)) {
+        if self.first_send.is_none() && (table_state.is_none() || !self.list.iter().any(is_known)) {
             self.list.push(Wake {
                 // At the very start of a turn, the SUT would be first.
                 at: self.now.max(Timing::TICK),
-                cursor: cursor.cloned(),
+                table_state: table_state.cloned(),
             });
         }
     }
@@ -131,7 +139,7 @@ impl Wakes {
     /// that are spread evenly.
     pub fn distinct(self) -> (Vec<Wake>, bool) {
         let list = self.list;
-        if list.len() <= FEW_TIMERS || list[0].cursor.is_some() {
+        if list.len() <= FEW_TIMERS || list[0].table_state.is_some() {
             return (list, false);
         }
         let spread =

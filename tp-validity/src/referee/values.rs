@@ -1,7 +1,7 @@
 //! Which values of a template to try: all of a small range, and for a state table one from each
 //! stretch that its constants tell apart.
 
-use msc_syntax::value::{Argument, Bindings, Decimal, Template, Value, parse_arguments};
+use msc_semantics::value::{Argument, Bindings, Decimal, Template, Value, parse_arguments};
 use num_bigint::BigInt;
 use rustc_hash::FxHashSet;
 

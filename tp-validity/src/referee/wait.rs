@@ -1,29 +1,30 @@
-//! What the SUT can do while the test case waits.
+//! A test case that waits: the receives that the purpose enables, and whether the SUT may stay silent.
 
 use std::cell::Cell;
 use std::time::Duration;
 
-use msc_semantics::play::{Direction, Expectation, Outlook, Timing};
+use msc_semantics::play::{Direction, Enabled, Expectation, Timing};
+use msc_semantics::value::Bindings;
 use msc_syntax::Severity;
-use msc_syntax::value::Bindings;
 
-use super::arrivals::Arrival;
-use super::expiries::{has_opened, has_to_act};
-use super::judge::is_due;
-use super::{Pair, Played, Probe, Situation, event_of, offered, story};
-use crate::{Finding, Message};
+use super::actions::{has_opened, has_to_act};
+use super::algorithm1::{self, Next};
+use super::{Delivery, Move, Pair, Played, RunState, Turn, event_of, offered};
+use crate::{Finding, Step};
 
-/// The SUT's side of a [`Situation`].
+/// The SUT's side of a [`RunState`].
 pub(crate) struct Wait<'a> {
     pub(super) pair: Pair<'a>,
-    pub(super) situation: &'a Situation,
-    pub outlook: Outlook<'a>,
+    pub(super) run_state: &'a RunState,
+    pub enabled: Enabled<'a>,
     /// The messages that can come next, by ascending label.
     deliverable: Vec<Arrival>,
     /// Whether the purpose allows nothing but receives.
     pub(super) has_only_receives: bool,
     /// Whether, in some branch, nothing happens until the test case acts.
     pub(super) is_idle: bool,
+    /// Whether Algorithm 1 fails here.
+    waits_forever: bool,
     /// The time until a timer of the purpose must have expired.
     pub(super) first_expiry: Option<Duration>,
     /// The time until just before one can.
@@ -36,36 +37,6 @@ pub(crate) struct Wait<'a> {
     pub looked_ahead: Cell<usize>,
 }
 
-/// A name for a [`Turn`] that is the same in every run with the same history.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Move {
-    /// The message with this label, as early as it may come, with its first sample.
-    Deliver(u32),
-    /// The same with another of its samples.
-    Value(u32, u32),
-    /// The same as late as it may come.
-    Late(u32),
-    /// The same after so many microseconds, at which a timer of the test case has expired.
-    Delayed(u32, u64),
-    Silence,
-}
-
-/// What the SUT does at a wait.
-#[derive(Clone, Debug)]
-pub(crate) enum Turn {
-    Deliver(Delivery),
-    /// It sends nothing, as the purpose allows, until a timer expires or the test case acts.
-    Silence,
-    Probe(Probe),
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Delivery {
-    pub label: u32,
-    pub message: Message,
-    pub delay: Duration,
-}
-
 /// Where the moves stand for more behaviours than were tried.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Sampled {
@@ -74,9 +45,9 @@ pub(crate) struct Sampled {
 }
 
 impl<'a> Wait<'a> {
-    pub fn new(pair: Pair<'a>, situation: &'a Situation) -> Played<Self> {
-        let outlook = pair.purpose.outlook(&situation.progress)?;
-        let others = outlook.expectations();
+    pub fn new(pair: Pair<'a>, run_state: &'a RunState) -> Played<Self> {
+        let enabled = pair.purpose.enabled(&run_state.progress)?;
+        let others = enabled.expectations();
         let others: Vec<_> = others
             .filter(|it| it.direction() != Direction::Receive)
             .collect();
@@ -92,18 +63,21 @@ impl<'a> Wait<'a> {
             .map(|it| it.opens_in)
             .min();
         let (has_only_receives, has_timers) = (others.is_empty(), !timers.is_empty());
+        let timeout = run_state.timeout;
+        let next = algorithm1::judge(&enabled, &Step::Wait { timeout })?;
         let mut wait = Self {
             pair,
-            situation,
-            is_idle: outlook.sut_may_be_idle()?,
+            run_state,
+            is_idle: !matches!(next, Next::EachReceive { may_be_none: false }),
+            waits_forever: matches!(next, Next::Fail(_)),
             first_expiry,
             before_timers: first_chance.map(|it| it.saturating_sub(Timing::TICK)),
-            slack: outlook.slack(),
+            slack: enabled.slack(),
             silence_left: None,
             deliverable: Vec::new(),
             has_only_receives,
             looked_ahead: Cell::new(0),
-            outlook,
+            enabled,
         };
         wait.deliverable = wait.arrivals_in_time()?;
         // To drop the run here would leave the rest of the test case untried.
@@ -117,8 +91,8 @@ impl<'a> Wait<'a> {
 
     /// Whether the test case may wait here. What it returns does not end the run.
     pub fn examine(&self) -> Played<Option<Finding>> {
-        if self.is_idle && self.situation.timeout.is_none() {
-            return Err(story::waits_forever(&self.outlook).into());
+        if self.waits_forever {
+            return Err(algorithm1::waits_forever(&self.enabled).into());
         }
         let loses_no_order = self.has_only_receives || self.deliverable.is_empty();
         if loses_no_order || self.is_idle || self.sleeps_before_send() {
@@ -135,7 +109,7 @@ impl<'a> Wait<'a> {
     pub fn moves(&self) -> impl Iterator<Item = (Move, Option<u32>)> {
         let deliveries = self.deliverable.iter();
         let deliveries = deliveries.map(|it| (Move::Deliver(it.label), Some(it.event)));
-        let timer = || offered(&self.outlook, Direction::Timeout).next();
+        let timer = || offered(&self.enabled, Direction::Timeout).next();
         let silence = self.allows_silence().then(timer);
         deliveries.chain(silence.map(|timer| (Move::Silence, timer.as_ref().map(event_of))))
     }
@@ -159,10 +133,10 @@ impl<'a> Wait<'a> {
 
     /// The messages that can come next, and that may have other values or another time.
     pub fn variable_receives(&self) -> impl Iterator<Item = Expectation<'_>> {
-        let is_timed = self.situation.progress.oldest_clock().is_some();
+        let is_timed = self.run_state.progress.oldest_clock().is_some();
         let arrivals = self.deliverable.iter();
         let arrivals = arrivals.filter(move |it| !it.is_bare || is_timed);
-        arrivals.filter_map(|it| self.outlook.find(it.label))
+        arrivals.filter_map(|it| self.enabled.find(it.label))
     }
 
     /// The first move that can lead to the best verdict.
@@ -174,8 +148,8 @@ impl<'a> Wait<'a> {
             (ends_run, it.best_verdict())
         };
         let of_move = |&(choice, _): &(Move, _)| match choice {
-            Move::Deliver(label) => self.outlook.find(label).map(promise),
-            _ => offered(&self.outlook, Direction::Timeout)
+            Move::Deliver(label) => self.enabled.find(label).map(promise),
+            _ => offered(&self.enabled, Direction::Timeout)
                 .map(promise)
                 .min()
                 .or(Some((false, Some(msc_semantics::Verdict::Fail)))),
@@ -229,24 +203,24 @@ impl<'a> Wait<'a> {
     /// The messages that can come next.
     pub fn receives(&self) -> impl Iterator<Item = Expectation<'_>> + Clone {
         let arrivals = self.deliverable.iter();
-        arrivals.filter_map(|it| self.outlook.find(it.label))
+        arrivals.filter_map(|it| self.enabled.find(it.label))
     }
 
     /// The values of the variables that the purpose still needs.
     pub fn bindings(&self) -> &Bindings {
         static NONE: Bindings = Bindings::new();
-        let next = self.outlook.expectations().next();
+        let next = self.enabled.expectations().next();
         next.map_or(&NONE, |it| it.bindings())
     }
 
     pub fn receive(&self, label: u32) -> Option<Expectation<'_>> {
-        self.outlook.find(self.arrival(label)?.label)
+        self.enabled.find(self.arrival(label)?.label)
     }
 
     /// Whether `choice` is the same turn at every wait at which this holds.
     pub fn is_constant(&self, choice: Move) -> bool {
         let may_have_to_wait =
-            self.pair.purpose.has_pauses() && self.situation.progress.oldest_clock().is_some();
+            self.pair.purpose.has_pauses() && self.run_state.progress.oldest_clock().is_some();
         !may_have_to_wait
             && matches!(choice, Move::Deliver(label) if self.arrival(label).is_some_and(|it| it.is_bare))
     }
@@ -271,9 +245,9 @@ impl<'a> Wait<'a> {
         };
         let may_sleep = self
             .silence_left
-            .is_none_or(|left| !left.is_zero() || self.situation.timeout == Some(Duration::ZERO));
+            .is_none_or(|left| !left.is_zero() || self.run_state.timeout == Some(Duration::ZERO));
         (may_sleep && (self.is_idle || self.sleeps_before_send()))
-            || offered(&self.outlook, Direction::Timeout).any(may_expire)
+            || offered(&self.enabled, Direction::Timeout).any(may_expire)
             || self.deliverable.is_empty()
     }
 
@@ -284,7 +258,8 @@ impl<'a> Wait<'a> {
         timer.timing().closes_in != Some(Duration::ZERO)
             && has_opened(timer)
             && self.receives().any(has_no_time)
-            && has_to_act(self, &timer.after_any(), false).is_ok_and(|it| !it)
+            && has_to_act(self.pair.purpose, &self.enabled, &timer.after_any(), false)
+                .is_ok_and(|it| !it)
     }
 
     /// The time within which the test case has to send for a later event to be in time, if nothing
@@ -292,16 +267,16 @@ impl<'a> Wait<'a> {
     pub(super) fn time_to_send(&self) -> Option<Duration> {
         let is_free =
             |it: Expectation| it.direction() == Direction::Send && it.timing().place.is_none();
-        let slack = self.outlook.slack().filter(|it| *it > Timing::TICK);
-        slack.filter(|_| self.outlook.expectations().all(is_free))
+        let slack = self.enabled.slack().filter(|it| *it > Timing::TICK);
+        slack.filter(|_| self.enabled.expectations().all(is_free))
     }
 
     /// Whether the test case's timer expires just when a send with a time constraint is due.
     fn sleeps_before_send(&self) -> bool {
-        let Some(timeout) = self.situation.timeout else {
+        let Some(timeout) = self.run_state.timeout else {
             return false;
         };
-        offered(&self.outlook, Direction::Send).any(|send| {
+        offered(&self.enabled, Direction::Send).any(|send| {
             let timing = send.timing();
             let latest = timing.closes_in.unwrap_or(timing.opens_in);
             // It may wake on the way there, if the SUT may take that long anyway.
@@ -311,32 +286,12 @@ impl<'a> Wait<'a> {
                 && (timing.opens_in <= timeout || is_on_the_way)
         })
     }
-
-    /// Sends rule out no branch and do not disable each other, so one order of them shows all.
-    fn unreached_order(&self) -> Played<Option<Finding>> {
-        let is_open = |send: &Expectation| is_due(&send.timing());
-        let Some(first) = offered(&self.outlook, Direction::Send).find(is_open) else {
-            return Ok(None);
-        };
-        let mut progress = first.after_any();
-        loop {
-            let outlook = self.pair.purpose.outlook(&progress)?;
-            let is_new = |receive: &Expectation| self.outlook.find(receive.label()).is_none();
-            if let Some(receive) = offered(&outlook, Direction::Receive).find(is_new) {
-                return Ok(Some(story::unreached_order(self, &first, &receive)));
-            }
-            let next = offered(&outlook, Direction::Send).find(is_open);
-            match next.map(|send| send.after_any()) {
-                Some(next) => progress = next,
-                None => return Ok(None),
-            }
-        }
-    }
 }
 
-/// Constraints that contradict each other in this run give way to the upper bound.
-pub(crate) fn earliest(timing: &Timing) -> Duration {
-    timing
-        .opens_in
-        .min(timing.closes_in.unwrap_or(Duration::MAX))
+/// A message that can come next.
+pub(super) struct Arrival {
+    pub label: u32,
+    pub event: u32,
+    /// Whether it has neither parameters nor a time.
+    pub is_bare: bool,
 }

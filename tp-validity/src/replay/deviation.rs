@@ -2,7 +2,7 @@
 
 use super::Player;
 use super::script::{Wanted, Word};
-use crate::referee::{Game, Played, Probe, Sequel, Wait};
+use crate::referee::{Continuation, Played, Probe, Referee, Wait};
 use crate::{DeviationKind, Message};
 
 impl Player<'_> {
@@ -11,21 +11,21 @@ impl Player<'_> {
     pub(super) fn probe(
         &self,
         wait: &Wait,
-        game: &Game,
+        referee: &Referee,
         kind: DeviationKind,
         wanted: Option<&Wanted>,
         recovers: bool,
     ) -> Played<Option<Probe>> {
-        let Some(record) = &game.record else {
+        let Some(record) = &referee.record else {
             return Ok(None);
         };
         let mut messages = Vec::new();
         if kind == DeviationKind::Silence {
             messages.extend((!wait.allows_silence()).then_some(None));
         } else {
-            let mut recipes = wait.near_recipes(record);
-            recipes.extend(wait.far_recipes(record));
-            let known = recipes.into_iter().map(|(_, message)| message);
+            let mut names = wait.near_probes(record);
+            names.extend(wait.far_probes(record));
+            let known = names.into_iter().map(|(_, message)| message);
             let is_named = |it: &Message| {
                 wanted.is_none_or(|wanted| (&it.port, &it.name) == (&wanted.port, &wanted.name))
             };
@@ -42,21 +42,21 @@ impl Player<'_> {
             Some((_, Word::LeftOut(wanted))) => Some(wanted.as_ref()),
             _ => None,
         };
-        let is_named = |sequel: &Sequel| match (*sequel, left_out) {
-            (Sequel::InPlaceOf(label), Some(Some(wanted))) => {
-                let receive = wait.outlook.find(label);
+        let is_named = |continuation: &Continuation| match (*continuation, left_out) {
+            (Continuation::InPlaceOf(label), Some(Some(wanted))) => {
+                let receive = wait.enabled.find(label);
                 receive.is_some_and(|it| wanted.names(&it) && wanted.is_written_as(&it))
             }
-            (Sequel::Jumps(_), Some(None)) => true,
-            (Sequel::InPlaceOf(_) | Sequel::Jumps(_), _) | (_, Some(_)) => false,
-            (Sequel::Extra, None) => recovers != kind.is_extra(),
-            (sequel, None) => recovers == (sequel == Sequel::Recovers),
+            (Continuation::Jumps(_), Some(None)) => true,
+            (Continuation::InPlaceOf(_) | Continuation::Jumps(_), _) | (_, Some(_)) => false,
+            (Continuation::Extra, None) => recovers != kind.is_extra(),
+            (continuation, None) => recovers == (continuation == Continuation::Recovers),
         };
         for message in messages {
             let mut probe = Probe {
                 delay: self.delay,
                 message,
-                sequel: None,
+                continuation: None,
             };
             if let Some(message) = &probe.message {
                 // Without a time, a wrong value comes when the right one would.
@@ -67,11 +67,12 @@ impl Player<'_> {
                     continue;
                 }
             }
-            let sequels = wait.sequels(probe.message.as_ref());
-            let fits =
-                |it: &Sequel| is_named(it) && wait.kind_of(&probe, *it, &record.trace) == kind;
-            if let Some(at) = sequels.iter().position(fits) {
-                probe.sequel = (at > 0).then_some(sequels[at]);
+            let continuations = wait.continuations(probe.message.as_ref());
+            let fits = |it: &Continuation| {
+                is_named(it) && wait.kind_of(&probe, *it, &record.trace) == kind
+            };
+            if let Some(at) = continuations.iter().position(fits) {
+                probe.continuation = (at > 0).then_some(continuations[at]);
                 return Ok(Some(probe));
             }
         }

@@ -7,16 +7,16 @@ use std::time::Duration;
 
 use msc_semantics::Purpose;
 use msc_semantics::play::{Expectation, Timing};
-use msc_syntax::value::{Argument, Template, Value};
+use msc_semantics::value::{Argument, Template, Value};
+pub use script::{Replay, ReplayError};
+use script::{Wanted, Word};
 
 use crate::referee::{
-    Catalogue, Delivery, End, Game, Move, Pair, Played, Quick, Record, Sampled, Turn, Wait,
+    Delivery, End, Move, Pair, Played, Quick, Record, Referee, Sampled, SutMessages, Turn, Wait,
     goes_on_with, may_fit,
 };
 use crate::search::Findings;
 use crate::{Evidence, Message, Options, Status, Tester, Validation, clockless};
-pub use script::{Replay, ReplayError};
-use script::{Wanted, Word};
 
 /// Makes the run that `replay` names. Where that ends early, the SUT goes on towards the best verdict.
 ///
@@ -40,11 +40,11 @@ fn replay_schedules(
     options: &Options,
 ) -> Result<Validation, ReplayError> {
     let purpose = purpose.with_horizon();
-    let catalogue = &Catalogue::new(purpose);
+    let sut_messages = &SutMessages::new(purpose);
     let run = |tester: &dyn Tester| {
         let pair = Pair {
             purpose,
-            catalogue,
+            sut_messages,
             tester,
             options,
         };
@@ -94,10 +94,10 @@ impl<'a> Player<'a> {
     }
 
     fn run(mut self) -> Result<Validation, ReplayError> {
-        let finding = self.pair.run(&mut Record::default(), |game| {
-            self.with_quick_answer(game, Game::begin)?;
+        let finding = self.pair.run(&mut Record::default(), |referee| {
+            self.with_quick_answer(referee, Referee::begin)?;
             loop {
-                self.make_move(game)?;
+                self.make_move(referee)?;
             }
         });
         let is_move = |word: &Word| {
@@ -121,12 +121,12 @@ impl<'a> Player<'a> {
             .conclude(1, !self.has_other_runs, self.sampled))
     }
 
-    fn make_move(&mut self, game: &mut Game) -> Played {
-        let situation = game.situation.clone();
-        let wait = Wait::new(self.pair, &situation)?;
+    fn make_move(&mut self, referee: &mut Referee) -> Played {
+        let run_state = referee.run_state.clone();
+        let wait = Wait::new(self.pair, &run_state)?;
         let mut left = self.words[self.next..].iter();
         let has_no_moves = left.all(|(_, word)| *word == Word::Send);
-        if let (Some(remark), Some(record)) = (wait.examine()?, &game.record) {
+        if let (Some(remark), Some(record)) = (wait.examine()?, &referee.record) {
             // The remark that a replay was printed for is the one at which its moves end.
             if has_no_moves && !self.is_past_words {
                 self.findings = Findings::default();
@@ -136,13 +136,13 @@ impl<'a> Player<'a> {
         }
         self.is_past_words = has_no_moves;
         self.has_other_runs |= wait.moves().count() + wait.variants(&mut self.sampled)?.len() > 1;
-        let turn = self.next_turn(&wait, game)?;
+        let turn = self.next_turn(&wait, referee)?;
         let turn = turn.ok_or(End::Finished)?;
-        let now = |game: &Game| game.record.as_ref().map_or(Duration::ZERO, |it| it.now);
-        let before = now(game);
-        self.with_quick_answer(game, |game| game.play(&wait, &turn))?;
+        let now = |referee: &Referee| referee.record.as_ref().map_or(Duration::ZERO, |it| it.now);
+        let before = now(referee);
+        self.with_quick_answer(referee, |referee| referee.play(&wait, &turn))?;
         self.delay = match turn {
-            Turn::Silence => self.delay.saturating_sub(now(game) - before),
+            Turn::Silence => self.delay.saturating_sub(now(referee) - before),
             _ => Duration::ZERO,
         };
         Ok(())
@@ -151,17 +151,17 @@ impl<'a> Player<'a> {
     /// Plays one turn, in which the SUT is quick if the next word says so.
     fn with_quick_answer<'g>(
         &mut self,
-        game: &mut Game<'g>,
-        play: impl FnOnce(&mut Game<'g>) -> Played,
+        referee: &mut Referee<'g>,
+        play: impl FnOnce(&mut Referee<'g>) -> Played,
     ) -> Played {
         let mut left = self.words.iter().enumerate().skip(self.next);
         let next = left.find(|(_, (_, word))| *word != Word::Send);
         let Some((index, (_, Word::Quick(wanted)))) = next else {
-            return play(game);
+            return play(referee);
         };
         if self.pair.tester.takes_quick_answers() {
             let wanted = wanted.clone();
-            game.quick = Quick::Waiting(Box::new(move |receive| wanted.may_be(receive)));
+            referee.quick = Quick::Waiting(Box::new(move |receive| wanted.may_be(receive)));
         } else {
             self.misfit = Some((
                 index,
@@ -169,15 +169,15 @@ impl<'a> Player<'a> {
             ));
             return Err(End::Finished);
         }
-        let played = play(game);
-        if let Quick::Never = std::mem::take(&mut game.quick) {
+        let played = play(referee);
+        if let Quick::Never = std::mem::take(&mut referee.quick) {
             self.next = index + 1;
         }
         played
     }
 
     /// None if the next word does not fit.
-    fn next_turn(&mut self, wait: &Wait, game: &Game) -> Played<Option<Turn>> {
+    fn next_turn(&mut self, wait: &Wait, referee: &Referee) -> Played<Option<Turn>> {
         let silence = wait.turn(Move::Silence)?;
         while let Some((_, word)) = self.words.get(self.next) {
             let turn = match word {
@@ -204,7 +204,7 @@ impl<'a> Player<'a> {
                     kind,
                     ref wanted,
                     recovers,
-                } => match self.probe(wait, game, kind, wanted.as_ref(), recovers)? {
+                } => match self.probe(wait, referee, kind, wanted.as_ref(), recovers)? {
                     Some(probe) => Some(Turn::Probe(probe)),
                     None => return Ok(self.misfits(wait, None)),
                 },
@@ -226,7 +226,7 @@ impl<'a> Player<'a> {
             .as_ref()
             .is_none_or(|(word, _)| *word != self.next)
         {
-            self.misfit = Some((self.next, goes_on_with(&wait.outlook)));
+            self.misfit = Some((self.next, goes_on_with(&wait.enabled)));
         }
         instead
     }

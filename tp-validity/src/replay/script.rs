@@ -3,8 +3,8 @@
 use std::str::FromStr;
 use std::time::Duration;
 
+use msc_semantics::value::{Argument, Template, parse_arguments, parse_duration};
 use msc_syntax::suggest;
-use msc_syntax::value::{Argument, Template, parse_arguments, parse_duration};
 
 use crate::DeviationKind;
 use crate::notation::Scanner;

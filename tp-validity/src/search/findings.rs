@@ -2,6 +2,7 @@
 
 use msc_syntax::{Severity, Span};
 
+use crate::referee::probe_findings::{HANGS_ON_SILENCE, PASSES_ON_DEVIATION};
 use crate::referee::{Sampled, is_obstacle};
 use crate::{Coverage, DeviationKind, Finding, Status, Validation};
 
@@ -112,7 +113,7 @@ fn rank(finding: &Finding) -> (Option<DeviationKind>, usize) {
 /// What two findings share if they are the same fault: its kind, and where it is in the test case,
 /// or failing that in the chart. A test case that passes does so far from its fault.
 fn fault(finding: &Finding) -> (&str, Option<DeviationKind>, Option<Span>, Option<Span>) {
-    let passes = finding.code == "passes-on-deviation";
+    let passes = finding.code == PASSES_ON_DEVIATION.name;
     let kind = finding
         .deviation
         .as_ref()
@@ -120,7 +121,7 @@ fn fault(finding: &Finding) -> (&str, Option<DeviationKind>, Option<Span>, Optio
         .filter(|_| passes);
     let in_test_case = finding.evidence.place.as_ref().map(|it| it.span);
     let in_chart = finding.wanted_at.last().map(|it| it.place.span);
-    let is_enough = finding.code == "hangs-on-silence" && in_test_case.is_some();
+    let is_enough = finding.code == HANGS_ON_SILENCE.name && in_test_case.is_some();
     let in_chart = in_chart.filter(|_| !is_enough);
     (
         finding.code,

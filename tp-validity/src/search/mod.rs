@@ -1,23 +1,17 @@
-//! Algorithm 1: tries every move of the SUT at every wait of the test case.
+//! The `foreach` of Algorithm 1: tries every move of the SUT at every wait of the test case.
+//!
+//! A live test case is run again for each history. A table shows its state, so its runs can join.
+//! The rest of the algorithm is in `referee/algorithm1`.
 
-mod coverage;
 mod findings;
-mod frontier;
 mod live;
-mod merged;
-mod plans;
-mod rules;
-mod survey;
-mod table_probes;
-mod table_variants;
-mod turns;
-mod worker;
+mod table;
 
+pub(crate) use findings::Findings;
 use msc_semantics::Purpose;
 
-use crate::referee::{Catalogue, Pair, limits};
+use crate::referee::{Pair, SutMessages, limits};
 use crate::{Options, Status, Table, Tester, Validation, clockless};
-pub(crate) use findings::Findings;
 
 /// The runs that a live test case gets, unless the options say otherwise.
 const DEFAULT_MAX_RUNS: u64 = 10_000;
@@ -32,7 +26,7 @@ pub fn validate(purpose: &Purpose, tester: &dyn Tester, options: &Options) -> Va
 /// tries each value that the table's rules tell from the others.
 pub fn validate_table(purpose: &Purpose, table: &Table, options: &Options) -> Validation {
     with_pair(purpose, table, options, |pair| {
-        merged::search(pair, table).unwrap_or_else(|cut| {
+        table::search(pair, table).unwrap_or_else(|cut| {
             // A search that cannot be finished is better spent on coverage than on the first steps.
             let mut validation = search_live(pair);
             // That does not read the rules, so it knows too little of values, times and deviations.
@@ -53,10 +47,10 @@ fn with_pair(
     search: impl FnOnce(Pair) -> Validation,
 ) -> Validation {
     let purpose = purpose.with_horizon();
-    let catalogue = options.probe.then(|| Catalogue::new(purpose));
+    let sut_messages = options.probe.then(|| SutMessages::new(purpose));
     let mut validation = search(Pair {
         purpose,
-        catalogue: &catalogue.unwrap_or_default(),
+        sut_messages: &sut_messages.unwrap_or_default(),
         tester,
         options,
     });

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::fmt::{self, Display, Formatter};
 
 use msc_semantics::play::written_name;
-use msc_syntax::value::show_duration;
+use msc_semantics::value::show_duration;
 
 use super::{Pattern, Table, Target, Trigger};
 use crate::notation::Arguments;

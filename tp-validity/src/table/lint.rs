@@ -3,15 +3,19 @@
 use std::sync::Arc;
 
 use msc_syntax::value::warn_if_unread;
-use msc_syntax::{Diagnostic, MAX_SYNTAX_ERRORS, Source};
+use msc_syntax::{Diagnostic, MAX_SYNTAX_ERRORS, Source, code};
 use rustc_hash::FxHashMap;
 
 use super::{Pattern, Rule, State, Target, Trigger};
 
+code!(pub(crate) UNREACHABLE_STATE, "unreachable-state", Warning);
+code!(pub(crate) UNREACHABLE_RULE, "unreachable-rule", Warning);
+
 pub(super) fn lint(states: &[State], source: &Arc<Source>, warnings: &mut Vec<Diagnostic>) {
     let unreachable = unreachable_states(states).map(|state| {
         let message = format!("no run reaches the state `{}`", state.name);
-        Diagnostic::warning("unreachable-state", message, source.place(state.span))
+        UNREACHABLE_STATE
+            .warning(message, source.place(state.span))
             .with_help("remove it, or fix the rule that should lead to it")
     });
     let shadowed = states.iter().flat_map(shadowed_rules).map(|(rule, by)| {
@@ -20,7 +24,8 @@ pub(super) fn lint(states: &[State], source: &Arc<Source>, warnings: &mut Vec<Di
             _ => ("this expires first", "remove one of the two"),
         };
         let message = "this rule can never apply";
-        Diagnostic::warning("unreachable-rule", message, source.place(rule.span))
+        UNREACHABLE_RULE
+            .warning(message, source.place(rule.span))
             .with_related(source.place(by.span), comes_first)
             .with_help(help)
     });

@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use msc_syntax::value::Template;
+use msc_semantics::value::Template;
 
 use super::{Rule, State, Target, Trigger};
 

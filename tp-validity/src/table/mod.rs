@@ -12,24 +12,23 @@
 //! ```
 
 mod display;
-mod lint;
+pub(crate) mod lint;
 mod liveness;
 mod parse;
-mod resolve;
+pub(crate) mod resolve;
+mod rules;
 mod run;
 
 use std::sync::Arc;
 use std::time::Duration;
 
-use msc_semantics::Verdict;
-use msc_syntax::value::{Argument, Template};
-use msc_syntax::{Diagnostic, Source, Span};
-
 use liveness::Liveness;
-pub(crate) use run::{Cursor, TableRun};
+use msc_syntax::{Diagnostic, Source};
+pub(crate) use rules::START_MARK;
+pub use rules::{Pattern, Rule, State, Trigger};
+pub(crate) use run::TableRun;
 
-/// The mark that needs no rule: until one sets it, it stands for the start of the run.
-pub(crate) const START_MARK: &str = "start";
+pub use crate::table_state::Target;
 
 /// A test case as a state machine. It is a [`crate::Tester`], and displays as a `.tc` file.
 #[derive(Clone, Debug)]
@@ -39,68 +38,6 @@ pub struct Table {
     liveness: Liveness,
     /// The longest that any rule waits since a mark.
     longest_timer: Duration,
-}
-
-/// A state has one send, or one mark, or any number of receives and timers. With no rule at all,
-/// the run ends there with no verdict.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct State {
-    /// Its name, which is unique.
-    pub name: String,
-    /// Its rules. Of the receives that match, and of the timers that expire together, the first counts.
-    pub rules: Vec<Rule>,
-    pub(crate) span: Span,
-}
-
-/// One line of a table.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Rule {
-    /// What happens.
-    pub trigger: Trigger,
-    /// What follows.
-    pub target: Target,
-    pub(crate) span: Span,
-}
-
-/// What stands before a rule's arrow.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Trigger {
-    /// `p ! a(1, id)`. It has a port and a name, and its templates are made of values, variables,
-    /// binds, lists and records only.
-    Send(Arc<Pattern>),
-    /// `p ? b(200..299)` or `* ? *`
-    Receive(Arc<Pattern>),
-    /// `after 5` counts from when the state was entered.
-    After(Duration),
-    /// `after 5 since NAME` counts from the mark, or from the start of the run if that is not set.
-    /// If the time is up already, it fires before anything is received.
-    AfterMark(Duration, Arc<str>),
-    /// `mark NAME` notes the time.
-    Mark(Arc<str>),
-}
-
-/// The messages that a rule is about.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Pattern {
-    /// None for `*`.
-    pub port: Option<String>,
-    /// None for `*`.
-    pub name: Option<String>,
-    /// None if it is written without brackets: a receive then takes any parameters.
-    pub arguments: Option<Vec<Argument<Template>>>,
-}
-
-/// What stands after a rule's arrow.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Target {
-    /// An index into [`Table::states`].
-    State(usize),
-    /// The run ends.
-    Verdict(Verdict),
 }
 
 impl Table {
@@ -133,26 +70,5 @@ impl Table {
             states,
             source,
         }
-    }
-}
-
-impl Trigger {
-    pub(crate) fn pattern(&self) -> Option<&Pattern> {
-        match self {
-            Self::Send(pattern) | Self::Receive(pattern) => Some(pattern),
-            _ => None,
-        }
-    }
-
-    /// Whether it happens without waiting, and so must be its state's only rule.
-    fn is_immediate(&self) -> bool {
-        matches!(self, Self::Send(_) | Self::Mark(_))
-    }
-}
-
-impl Pattern {
-    pub(crate) fn templates(&self) -> impl Iterator<Item = &Template> {
-        let arguments = self.arguments.iter().flatten();
-        arguments.map(|argument| &argument.value)
     }
 }

@@ -4,7 +4,8 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use msc_semantics::Verdict;
-use msc_syntax::value::{Template, parse_arguments, parse_duration};
+use msc_semantics::value::{Template, parse_arguments, parse_duration};
+use msc_syntax::codes::SYNTAX_ERROR;
 use msc_syntax::{Diagnostic, Edit, MAX_SYNTAX_ERRORS, Source, Span, suggest};
 use rustc_hash::FxHashMap;
 
@@ -301,7 +302,7 @@ impl<'a> Parser<'a> {
     }
 
     fn error(&self, message: impl Into<String>, span: Span) -> Diagnostic {
-        Diagnostic::error("syntax-error", message, self.source.place(span))
+        SYNTAX_ERROR.error(message, self.source.place(span))
     }
 }
 

@@ -4,11 +4,16 @@ use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use msc_semantics::Verdict;
-use msc_syntax::{Diagnostic, Edit, MAX_SYNTAX_ERRORS, Source, suggest};
+use msc_syntax::{Diagnostic, Edit, MAX_SYNTAX_ERRORS, Source, code, suggest};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::parse::{Word, Written, WrittenRule, WrittenState};
 use super::{Rule, START_MARK, State, Target, Trigger};
+
+code!(pub(crate) UNKNOWN_STATE, "unknown-state", Error);
+code!(pub(crate) DUPLICATE_STATE, "duplicate-state", Error);
+code!(pub(crate) MIXED_STATE, "mixed-state", Error);
+code!(pub(crate) UNKNOWN_MARK, "unknown-mark", Error);
 
 /// The states are whole only if there are no errors.
 pub(super) fn resolve(
@@ -65,8 +70,7 @@ fn number_states<'a>(
 ) -> FxHashMap<&'a str, usize> {
     let mut numbers = FxHashMap::with_capacity_and_hasher(states.len(), Default::default());
     for (number, WrittenState { name, .. }) in states.iter().enumerate() {
-        let error =
-            |message| Diagnostic::error("duplicate-state", message, source.place(name.span));
+        let error = |message| DUPLICATE_STATE.error(message, source.place(name.span));
         let text = &*name.text;
         let error = match numbers.entry(text) {
             _ if Verdict::from_name(text).is_some() => {
@@ -91,7 +95,7 @@ fn number_states<'a>(
 fn unknown_state(target: &Word, states: &[WrittenState], source: &Arc<Source>) -> Diagnostic {
     let name = &*target.text;
     let message = format!("there is no state `{name}`");
-    let error = Diagnostic::error("unknown-state", message, source.place(target.span));
+    let error = UNKNOWN_STATE.error(message, source.place(target.span));
     let known = states.iter().take(10_000).map(|state| &*state.name.text);
     match suggest(
         name,
@@ -127,7 +131,8 @@ fn mixed_state(state: &State, source: &Arc<Source>) -> Option<Diagnostic> {
         state.name
     );
     Some(
-        Diagnostic::error("mixed-state", message, source.place(immediate.span))
+        MIXED_STATE
+            .error(message, source.place(immediate.span))
             .with_label("this happens at once")
             .with_related(source.place(other.span), "so this would never be tried")
             .with_help("give it a state of its own"),
@@ -151,7 +156,7 @@ fn check_marks(rules: &[WrittenRule], source: &Arc<Source>, errors: &mut Vec<Dia
                 None => format!("add a state with the rule `mark {name} -> ...` before it"),
             };
             let message = format!("no rule sets the mark `{name}`");
-            let error = Diagnostic::error("unknown-mark", message, source.place(rule.span));
+            let error = UNKNOWN_MARK.error(message, source.place(rule.span));
             errors.push(error.with_help(help));
         }
     }

@@ -3,48 +3,17 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use msc_semantics::value::{Argument, Bindings, Template, match_arguments};
 use msc_syntax::Span;
-use msc_syntax::value::{Argument, Bindings, Template, match_arguments};
 
 use super::liveness::Kind;
 use super::{Pattern, Rule, State, Table, Target, Trigger};
+use crate::table_state::TableState;
 use crate::{Evidence, Message, Run, Step, Tester, TesterError};
-
-/// All that a table's future depends on.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Cursor {
-    at: Target,
-    /// The time since the state was entered, as long as a timer counts from there.
-    waited: Duration,
-    /// The ages of the marks, sorted by name. None grows past the table's longest timer.
-    marks: Vec<(Arc<str>, Duration)>,
-    bindings: Bindings,
-}
-
-impl Cursor {
-    /// The number of the state that the table is in, unless it has ended.
-    pub(crate) fn state(&self) -> Option<usize> {
-        match self.at {
-            Target::State(number) => Some(number),
-            Target::Verdict(_) => None,
-        }
-    }
-
-    pub(crate) fn bindings(&self) -> &Bindings {
-        &self.bindings
-    }
-
-    /// About the number of machine words that it holds.
-    pub(crate) fn size(&self) -> usize {
-        let values = self.bindings.len();
-        // A map takes room for a dozen entries at a time.
-        values.min(1) * 64 + 24 * values + 4 * self.marks.len()
-    }
-}
 
 pub(crate) struct TableRun<'a> {
     table: &'a Table,
-    pub cursor: Cursor,
+    pub table_state: TableState,
     /// The rule or state of the last step.
     pub span: Span,
     /// Why the last message could not be taken.
@@ -60,35 +29,35 @@ impl Tester for Table {
 impl<'a> TableRun<'a> {
     pub fn new(table: &'a Table) -> Self {
         let marks = table.liveness.initial_marks.iter();
-        let cursor = Cursor {
+        let table_state = TableState {
             at: Target::State(0),
             waited: Duration::ZERO,
             marks: marks.map(|it| (Arc::clone(it), Duration::ZERO)).collect(),
             bindings: Bindings::new(),
         };
-        Self::resume(table, cursor)
+        Self::resume(table, table_state)
     }
 
-    pub fn resume(table: &'a Table, cursor: Cursor) -> Self {
+    pub fn resume(table: &'a Table, table_state: TableState) -> Self {
         Self {
             table,
-            cursor,
+            table_state,
             span: Span::default(),
             refusal: None,
         }
     }
 
     fn state(&self) -> Option<&'a State> {
-        Some(&self.table.states[self.cursor.state()?])
+        Some(&self.table.states[self.table_state.state()?])
     }
 
     fn follow(&mut self, rule: &Rule) {
         self.span = rule.span;
-        self.cursor.at = rule.target;
-        self.cursor.waited = Duration::ZERO;
-        let Cursor {
+        self.table_state.at = rule.target;
+        self.table_state.waited = Duration::ZERO;
+        let TableState {
             marks, bindings, ..
-        } = &mut self.cursor;
+        } = &mut self.table_state;
         if let Target::State(state) = rule.target {
             let liveness = &self.table.liveness;
             marks.retain(|(mark, _)| liveness.is_needed(state, Kind::Mark, mark));
@@ -99,7 +68,7 @@ impl<'a> TableRun<'a> {
     fn send(&mut self, rule: &Rule, pattern: &Pattern) -> Step {
         let mut arguments = Vec::new();
         for Argument { name, value } in pattern.arguments.iter().flatten() {
-            let bindings = &mut self.cursor.bindings;
+            let bindings = &mut self.table_state.bindings;
             let Some(sent) = value.samples(bindings, None).and_then(|mut it| it.pop()) else {
                 self.span = rule.span;
                 return Step::Undefined(format!("sends `{value}` before it is bound"));
@@ -117,7 +86,7 @@ impl<'a> TableRun<'a> {
     }
 
     fn set_mark(&mut self, mark: &Arc<str>) {
-        let marks = &mut self.cursor.marks;
+        let marks = &mut self.table_state.marks;
         match marks.binary_search_by(|(name, _)| name.cmp(mark)) {
             Ok(at) => marks[at].1 = Duration::ZERO,
             Err(at) => marks.insert(at, (Arc::clone(mark), Duration::ZERO)),
@@ -128,9 +97,9 @@ impl<'a> TableRun<'a> {
     fn next_timer(&self, state: &'a State) -> Option<(&'a Rule, Duration)> {
         let timers = state.rules.iter().filter_map(|rule| {
             let (duration, age) = match &rule.trigger {
-                Trigger::After(duration) => (duration, self.cursor.waited),
+                Trigger::After(duration) => (duration, self.table_state.waited),
                 Trigger::AfterMark(duration, mark) => {
-                    let marks = &self.cursor.marks;
+                    let marks = &self.table_state.marks;
                     let at = marks.binary_search_by(|(name, _)| name.cmp(mark)).ok()?;
                     (duration, marks[at].1)
                 }
@@ -148,9 +117,9 @@ impl Run for TableRun<'_> {
             return Ok(Step::Undefined(refusal));
         }
         // A second visit of a state can differ from the first only if a mark was set in between.
-        let visits = self.cursor.marks.len() + 2;
+        let visits = self.table_state.marks.len() + 2;
         for _ in 0..=self.table.states.len() * visits {
-            let state = match self.cursor.at {
+            let state = match self.table_state.at {
                 Target::State(number) => &self.table.states[number],
                 Target::Verdict(verdict) => return Ok(Step::Verdict(verdict)),
             };
@@ -199,7 +168,11 @@ impl Run for TableRun<'_> {
                     continue;
                 }
                 let outcome = templates.map_or(Ok(()), |templates| {
-                    match_arguments(templates, &message.arguments, &mut self.cursor.bindings)
+                    match_arguments(
+                        templates,
+                        &message.arguments,
+                        &mut self.table_state.bindings,
+                    )
                 });
                 match outcome {
                     Ok(()) => {
@@ -223,19 +196,19 @@ impl Run for TableRun<'_> {
 
     fn elapse(&mut self, duration: Duration) -> Result<(), TesterError> {
         let timer = self.state().and_then(|state| self.next_timer(state));
-        for (_, age) in &mut self.cursor.marks {
+        for (_, age) in &mut self.table_state.marks {
             *age = age.saturating_add(duration).min(self.table.longest_timer);
         }
         match timer {
             Some((rule, left)) if left <= duration => self.follow(rule),
-            Some(_) => self.cursor.waited += duration,
+            Some(_) => self.table_state.waited += duration,
             None => {}
         }
         Ok(())
     }
 
-    fn cursor(&self) -> Option<&Cursor> {
-        Some(&self.cursor)
+    fn table_state(&self) -> Option<&TableState> {
+        Some(&self.table_state)
     }
 
     fn finish(self: Box<Self>) -> Evidence {

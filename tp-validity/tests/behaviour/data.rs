@@ -1,4 +1,4 @@
-use msc_syntax::value::parse_value;
+use msc_semantics::value::parse_value;
 use tp_validity::{Options, Status, validate, validate_table};
 
 use crate::{check, check_with, declaring, options, purpose, summary, table};

@@ -241,10 +241,10 @@ impl Run for Polling {
 #[test]
 fn polling_is_a_hang_only_after_an_hour_and_undecided_past_the_limit() {
     let chart = purpose("p: in b from env; condition pass;");
-    let probed = |period, patience: Option<u64>| {
+    let probed = |period, guards: Option<u64>| {
         let tester = Polling(
             Duration::from_millis(period),
-            patience.map(Duration::from_secs),
+            guards.map(Duration::from_secs),
             false,
         );
         validate(&chart, &tester, &options(|it| it.probe = true))

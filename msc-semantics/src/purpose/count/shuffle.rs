@@ -10,8 +10,8 @@ use std::collections::BTreeMap;
 use num_bigint::BigUint;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Sends, gone_events};
-use crate::behaviour::{Budget, ChoiceId, Exhausted, LabelId};
+use super::sends::Sends;
+use crate::branch_graph::{Budget, ChoiceId, Exhausted, LabelId};
 use crate::purpose::{Progress, Purpose};
 
 /// The number of traces for each length.
@@ -51,7 +51,7 @@ impl<'a> Shuffle<'a> {
         Self {
             purpose,
             sends,
-            budget: Budget::new(&purpose.behaviour),
+            budget: Budget::new(&purpose.graph),
             steps_in_vain: 0,
         }
     }
@@ -95,8 +95,8 @@ impl<'a> Shuffle<'a> {
     }
 
     fn parts(&mut self, progress: &Progress) -> Result<Option<Vec<Part>>, Exhausted> {
-        let outlook = self.purpose.outlook_within(progress, &mut self.budget)?;
-        let labels: Vec<_> = outlook.expectations().map(|it| it.label()).collect();
+        let enabled = self.purpose.enabled_within(progress, &mut self.budget)?;
+        let labels: Vec<_> = enabled.expectations().map(|it| it.label()).collect();
         let mut frozen: FxHashSet<_> = labels.iter().copied().collect();
         let mut taken = FxHashSet::default();
         let mut parts = Vec::new();
@@ -147,8 +147,8 @@ impl<'a> Shuffle<'a> {
     ) -> Result<Option<Progress>, Exhausted> {
         let mut progress = progress.clone();
         for &label in parts.iter().flat_map(|part| &part.trace) {
-            let outlook = self.purpose.outlook_within(&progress, &mut self.budget)?;
-            match outlook.find(label).map(|it| it.after_any()) {
+            let enabled = self.purpose.enabled_within(&progress, &mut self.budget)?;
+            match enabled.find(label).map(|it| it.after_any()) {
                 Some(next) => progress = next.without_verdict(),
                 None => return Ok(None),
             }
@@ -163,7 +163,7 @@ impl<'a> Shuffle<'a> {
         frozen: &FxHashSet<LabelId>,
         like: Option<&Part>,
     ) -> Result<Outcome, Exhausted> {
-        let behaviour = &*self.purpose.behaviour;
+        let graph = &*self.purpose.graph;
         let stop = match like {
             Some(like) => self.after(start, std::slice::from_ref(like))?,
             None => None,
@@ -177,14 +177,14 @@ impl<'a> Shuffle<'a> {
         let mut end = None;
         while let Some((_, layer)) = layers.pop_first() {
             for (progress, (index, lengths)) in layer {
-                let outlook = self.purpose.outlook_within(&progress, &mut self.budget)?;
-                let gone = frozen.iter().filter(|&&it| outlook.find(it).is_none());
+                let enabled = self.purpose.enabled_within(&progress, &mut self.budget)?;
+                let gone = frozen.iter().filter(|&&it| enabled.find(it).is_none());
                 let gone: Vec<_> = gone.copied().collect();
                 if !gone.is_empty() {
                     return Ok(Outcome::Disables(gone));
                 }
                 let is_free = |label| !frozen.contains(&label) && stop.as_ref() != Some(&progress);
-                let free = outlook.expectations().filter(|it| is_free(it.label()));
+                let free = enabled.expectations().filter(|it| is_free(it.label()));
                 let mut free: Vec<_> = free.collect();
                 if free.is_empty() && end.replace((index, lengths.clone())).is_some() {
                     return Ok(Outcome::Entangled);
@@ -200,13 +200,13 @@ impl<'a> Shuffle<'a> {
                     }
                     labels.insert(label);
                     let operands = action.offers.iter().flat_map(|offer| &offer.takes);
-                    choices.extend(operands.map(|&it| behaviour.scopes.get(it).choice));
+                    choices.extend(operands.map(|&it| graph.scopes.get(it).choice));
                     let next = action.after_any().without_verdict();
                     let words = lengths.values().map(|it| 8 + it.bits() as usize / 64);
                     let event = action.offers[0].event;
                     self.budget
                         .spend(2 * next.size() + words.sum::<usize>(), event)?;
-                    let layer = layers.entry(gone_events(behaviour, &next)).or_default();
+                    let layer = layers.entry(next.gone_events(graph)).or_default();
                     let (_, total) = layer.entry(next).or_insert_with(|| {
                         steps.push((index, label));
                         (steps.len() - 1, Lengths::new())

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use msc_syntax::value::{Argument, Value};
+use msc_semantics::value::{Argument, Value};
 use tp_validity::{Action, Message, Step, Tester};
 
 use super::chart::{Label, Pattern};

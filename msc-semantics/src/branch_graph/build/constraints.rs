@@ -1,0 +1,125 @@
+//! Turns time constraints into bounds between the events that the ports see.
+
+use msc_syntax::Diagnostic;
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::smallvec;
+
+use super::draft::{Draft, ORIGIN, VertexId};
+use super::timers;
+use crate::branch_graph::Bound;
+use crate::unfolded::{EventKind, TimeConstraint, Unfolded};
+use crate::unsupported::UNSUPPORTED;
+
+/// The bounds of a chart, between vertices, and whether every timer was tracked.
+pub(super) fn bounds(
+    chart: &Unfolded,
+    draft: &Draft,
+    order: &[u32],
+) -> Result<(Vec<Bound>, bool), Vec<Diagnostic>> {
+    let (mut bounds, mut errors) = (Vec::new(), Vec::new());
+    // The copies of a loop make the same mistake.
+    let mut reported = FxHashSet::default();
+    let mut report = |error: Diagnostic| {
+        if reported.insert(error.primary.place.span) {
+            errors.push(error);
+        }
+    };
+    let mut are_tracked = true;
+    if chart.events.iter().any(|event| {
+        matches!(
+            event.kind,
+            EventKind::Timeout { .. } | EventKind::StopTimer { .. }
+        )
+    }) {
+        are_tracked = timers::follow(chart, draft, &mut bounds, &mut report);
+    }
+    if !chart.time_constraints.is_empty() {
+        let port_ends = port_ends(chart, draft);
+        for constraint in &chart.time_constraints {
+            if let Some(error) = constrain(constraint, draft, order, &port_ends, &mut bounds) {
+                report(error);
+            }
+        }
+    }
+
+    bounds.shrink_to_fit();
+    if errors.is_empty() {
+        Ok((bounds, are_tracked))
+    } else {
+        Err(errors)
+    }
+}
+
+/// For the SUT's end of each message to or from a port, the port's end. Messages take no time.
+fn port_ends(chart: &Unfolded, draft: &Draft) -> FxHashMap<VertexId, Vec<VertexId>> {
+    let mut ends: FxHashMap<_, Vec<_>> = FxHashMap::default();
+    for &(earlier, later) in &chart.orderings {
+        let [send, receive] = [earlier, later].map(|step| draft.vertex_of_step[step as usize]);
+        let [sender, receiver] =
+            [send, receive].map(|vertex| &chart.events[draft.vertex(vertex).event as usize]);
+        let (EventKind::Send(sent), EventKind::Receive(received)) = (&sender.kind, &receiver.kind)
+        else {
+            continue;
+        };
+        if sent.name == received.name && sent.peer == Some(receiver.instance) {
+            match (
+                draft.vertex(send).is_observable,
+                draft.vertex(receive).is_observable,
+            ) {
+                (true, false) => ends.entry(receive).or_default().push(send),
+                (false, true) => ends.entry(send).or_default().push(receive),
+                _ => {}
+            }
+        }
+    }
+    ends
+}
+
+fn constrain(
+    constraint: &TimeConstraint,
+    draft: &Draft,
+    order: &[u32],
+    port_ends: &FxHashMap<VertexId, Vec<VertexId>>,
+    bounds: &mut Vec<Bound>,
+) -> Option<Diagnostic> {
+    let seen_as = |vertex: VertexId| {
+        port_ends
+            .get(&vertex)
+            .cloned()
+            .unwrap_or_else(|| vec![vertex])
+    };
+    let from = constraint
+        .from
+        .map_or(ORIGIN, |step| draft.vertex_of_step[step as usize]);
+    for from in seen_as(from) {
+        for to in seen_as(draft.vertex_of_step[constraint.to as usize]) {
+            let (anchor, event) = if order[from as usize] < order[to as usize] {
+                (from, to)
+            } else {
+                (to, from)
+            };
+            if anchor == event || !draft.vertex(event).is_observable {
+                let error = UNSUPPORTED
+                    .error(
+                        "a time constraint that no port can measure",
+                        constraint.place.clone(),
+                    )
+                    .with_label("it bounds nothing that passes between a port and the SUT")
+                    .with_help(
+                        "put the constraint between two messages that ports send or receive",
+                    );
+                return Some(error);
+            }
+            if draft.are_compatible(anchor, event) {
+                bounds.push(Bound {
+                    event,
+                    anchors: smallvec![(anchor, constraint.window)],
+                    place: constraint.place.clone(),
+                    is_timer: false,
+                    guard_duration: None,
+                });
+            }
+        }
+    }
+    None
+}

@@ -1,0 +1,96 @@
+//! Timers and time constraints, both as bounds on when an event occurs.
+
+use std::time::Duration;
+
+use msc_syntax::Place;
+use smallvec::SmallVec;
+
+use super::NodeId;
+use crate::digraph::Digraph;
+use crate::unfolded::Window;
+
+/// An event occurs within a window after an earlier node, its anchor.
+#[derive(Debug)]
+pub(crate) struct Bound {
+    pub event: NodeId,
+    /// A timer may have been started in any of several operands; the latest start counts.
+    pub anchors: SmallVec<[(NodeId, Window); 1]>,
+    pub place: Place,
+    /// Whether the event is a timeout, or a receive that a timer watches over.
+    pub is_timer: bool,
+    /// For such a receive, the least duration of the timer. Its windows then rule nothing out.
+    pub guard_duration: Option<Duration>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Clocks {
+    /// Sorted by event.
+    pub bounds: Vec<Bound>,
+    /// For each anchor, the events that it bounds. Empty if there are no bounds.
+    dependents: Digraph,
+    /// The same for the upper bounds of time constraints alone.
+    deadlines: Digraph,
+    /// The anchors, and the hidden nodes from which a hidden anchor takes its time.
+    is_clocked: Vec<bool>,
+}
+
+impl Clocks {
+    pub(super) fn new(
+        mut bounds: Vec<Bound>,
+        predecessors: &Digraph,
+        node_count: usize,
+        event_count: u32,
+    ) -> Self {
+        if bounds.is_empty() {
+            return Self::default();
+        }
+        bounds.sort_by_key(|bound| bound.event);
+        let edges = bounds.iter().flat_map(|bound| {
+            bound
+                .anchors
+                .iter()
+                .map(|&(anchor, _)| (anchor, bound.event))
+        });
+        let dependents = Digraph::sorted(node_count, edges.clone());
+        let constraints = bounds.iter().filter(|bound| !bound.is_timer);
+        let deadlines = constraints.flat_map(|bound| {
+            let anchors = bound.anchors.iter().filter(|it| it.1.latest.is_some());
+            anchors.map(|&(anchor, _)| (anchor, bound.event))
+        });
+        let deadlines = Digraph::sorted(node_count, deadlines);
+        let mut is_clocked = vec![false; node_count];
+        let mut work: Vec<NodeId> = edges.map(|(anchor, _)| anchor).collect();
+        while let Some(node) = work.pop() {
+            if !std::mem::replace(&mut is_clocked[node as usize], true) && node >= event_count {
+                work.extend(predecessors.split(node, event_count).1);
+            }
+        }
+        Self {
+            bounds,
+            dependents,
+            deadlines,
+            is_clocked,
+        }
+    }
+
+    pub fn on(&self, event: NodeId) -> &[Bound] {
+        let from = self.bounds.partition_point(|bound| bound.event < event);
+        &self.bounds[from..self.bounds.partition_point(|bound| bound.event <= event)]
+    }
+
+    pub fn is_clocked(&self, node: NodeId) -> bool {
+        self.is_clocked
+            .get(node as usize)
+            .is_some_and(|&is_clocked| is_clocked)
+    }
+
+    /// The events that `node` bounds. It must be clocked.
+    pub fn dependents(&self, node: NodeId) -> &[NodeId] {
+        self.dependents.targets(node)
+    }
+
+    /// The messages that are due some time after `node`. It must be clocked.
+    pub fn deadlines(&self, node: NodeId) -> &[NodeId] {
+        self.deadlines.targets(node)
+    }
+}

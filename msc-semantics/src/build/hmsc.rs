@@ -1,0 +1,201 @@
+//! Reads a high-level chart, and checks that its nodes lie between its start and an end.
+
+use msc_syntax::{Diagnostic, code, tree};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Builder;
+use crate::build::events::UNKNOWN_LABEL;
+use crate::chart::{Condition, Cover, Graph, Node, NodeKind};
+use crate::report::{DUPLICATE_NAME, did_you_mean, duplicate};
+
+code!(pub(crate) UNREACHABLE_NODE, "unreachable-node", Warning);
+code!(pub(crate) DEAD_END, "dead-end", Warning);
+
+/// The nodes of one graph, by their labels.
+struct Labels<'file> {
+    nodes: &'file [tree::Node],
+    indices: FxHashMap<&'file str, usize>,
+    unknown: FxHashSet<&'file str>,
+}
+
+impl<'file> Builder<'file> {
+    pub(super) fn read_graph(&mut self, written: &'file tree::Graph) -> Graph {
+        let mut labels = self.read_labels(&written.nodes);
+        let has_duplicates = labels.indices.len() < written.nodes.len();
+        let start = written.starts.first();
+        let mut graph = Graph {
+            span: start.map_or(written.span, |start| start.span),
+            first: start.map_or(Vec::new(), |it| {
+                self.successors(&it.successors, &mut labels)
+            }),
+            nodes: Vec::with_capacity(written.nodes.len()),
+        };
+        for node in &written.nodes {
+            let node = Node {
+                span: node.span,
+                name: self.name(node.name),
+                kind: self.read_node(node),
+                successors: self.successors(&node.successors, &mut labels),
+            };
+            graph.nodes.push(node);
+        }
+        self.check_verdict_nodes(&graph);
+        if self.has_one_start(written) && labels.unknown.is_empty() && !has_duplicates {
+            self.check_paths(&graph);
+        }
+        graph
+    }
+
+    fn read_labels(&mut self, nodes: &'file [tree::Node]) -> Labels<'file> {
+        let mut indices = FxHashMap::default();
+        for (index, node) in nodes.iter().enumerate() {
+            let text = self.file.name(node.name);
+            let first = *indices.entry(text).or_insert(index);
+            if first != index {
+                let (again, first) = (self.file.place(node.name.span), nodes[first].name.span);
+                self.report.push(duplicate("node", text, again, first));
+            }
+        }
+        let unknown = FxHashSet::default();
+        Labels {
+            nodes,
+            indices,
+            unknown,
+        }
+    }
+
+    fn successors(&mut self, names: &[tree::Name], labels: &mut Labels<'file>) -> Vec<usize> {
+        let mut successors = Vec::with_capacity(names.len());
+        let has_duplicates = labels.indices.len() < labels.nodes.len();
+        for &name in names {
+            let text = self.file.name(name);
+            if let Some(&index) = labels.indices.get(text) {
+                successors.push(index);
+            } else if labels.unknown.insert(text) && !has_duplicates {
+                let message = format!("no node has the label `{text}`");
+                let error = self
+                    .error(UNKNOWN_LABEL, message, name.span)
+                    .with_help(format!("add the node, such as `{text}: final;`"));
+                let known = labels.nodes.iter().map(|node| self.file.name(node.name));
+                let meant = self.report.suggest(text, known);
+                self.report
+                    .push(meant.into_iter().fold(error, did_you_mean));
+            }
+        }
+        successors
+    }
+
+    fn read_node(&mut self, node: &'file tree::Node) -> NodeKind {
+        self.read_frame_time(&node.time);
+        match &node.kind {
+            tree::NodeKind::Reference(reference) => {
+                self.read_frame_time(&reference.time);
+                for gate in &reference.gates {
+                    let help =
+                        "connect the charts in a basic chart, with references that have gates";
+                    self.unsupported(gate.span, "a gate of a node", help);
+                }
+                NodeKind::Reference(self.read_expression(&reference.expression))
+            }
+            tree::NodeKind::Condition(condition) => NodeKind::Condition(Condition {
+                copies: vec![condition.span],
+                instances: Cover::default(),
+                kind: self.read_condition_kind(condition),
+            }),
+            tree::NodeKind::Connect => NodeKind::Connect,
+            tree::NodeKind::Text(text) => NodeKind::Text(self.file.text(*text).to_owned()),
+            tree::NodeKind::Final => {
+                if !node.successors.is_empty() {
+                    let help = "remove its `connect`, or make it a plain `connect` node";
+                    self.unsupported(node.span, "a final node that leads on", help);
+                }
+                NodeKind::Final
+            }
+            tree::NodeKind::Frame {
+                operator,
+                bounds,
+                operands,
+            } => NodeKind::Frame {
+                operator: *operator,
+                bounds: self.read_bounds(*operator, *bounds),
+                operands: operands.iter().map(|it| self.read_graph(it)).collect(),
+            },
+        }
+    }
+
+    fn has_one_start(&mut self, written: &tree::Graph) -> bool {
+        let error = match &written.starts[..] {
+            [start] if start.successors.is_empty() => self
+                .error(DEAD_END, "the start leads nowhere", start.span)
+                .with_help("name the first node, as in `initial connect n1;`"),
+            [_] => return true,
+            [] => {
+                let first = written.nodes.first();
+                let label = first.map_or("n1", |node| self.file.name(node.name));
+                let span = first.map_or(written.span, |node| node.name.span);
+                self.error(UNREACHABLE_NODE, "this high-level chart has no start", span)
+                    .with_help(format!("write `initial connect {label};` before its nodes"))
+            }
+            [first, second, ..] => self
+                .error(
+                    DUPLICATE_NAME,
+                    "this high-level chart starts twice",
+                    second.span,
+                )
+                .with_related(self.file.place(first.span), "the first start")
+                .with_help(
+                    "write one start that lists all first nodes, as in `initial connect a, b;`",
+                ),
+        };
+        self.report.push(error);
+        false
+    }
+
+    fn check_paths(&mut self, graph: &Graph) {
+        let edges = graph.digraph();
+        let mut is_reached = edges.reached_from(graph.first.iter().map(|&it| it as u32));
+        let components = edges.components();
+        let traps = graph.traps(&components, &is_reached);
+        for &trap in &traps {
+            self.report.push(self.dead_end(&graph.nodes[trap]));
+        }
+        // The line that a dead end lacks is likely the one that would reach the other nodes.
+        if !traps.is_empty() {
+            return;
+        }
+        // Of a stretch of unreachable nodes only the first is reported.
+        let unreached = (0..graph.nodes.len()).filter(|&index| !is_reached[index]);
+        let mut unreached: Vec<_> = unreached.collect();
+        unreached.sort_by_key(|&index| std::cmp::Reverse(components.of[index]));
+        for index in unreached {
+            let node = &graph.nodes[index];
+            if !is_reached[index] && !matches!(node.kind, NodeKind::Text(_)) {
+                edges.reach([index as u32], &mut is_reached);
+                let label = &node.name.text;
+                let message = format!("no path from the start reaches the node `{label}`");
+                let warning = UNREACHABLE_NODE
+                    .warning(message, self.file.place(node.name.span))
+                    .with_help(format!(
+                        "add `{label}` to a node's successors, or remove it"
+                    ));
+                self.report.push(warning);
+            }
+        }
+    }
+
+    fn dead_end(&self, node: &Node) -> Diagnostic {
+        let (label, place) = (&node.name.text, self.file.place(node.name.span));
+        if node.successors.is_empty() {
+            let message = format!("the node `{label}` leads nowhere, and is no end");
+            DEAD_END
+                .error(message, place)
+                .with_help("connect it to the next node, or to a `final` one")
+        } else {
+            let message = format!("no path leads from the node `{label}` to an end");
+            DEAD_END
+                .warning(message, place)
+                .with_label("this cycle has no way out")
+                .with_help("connect one of the cycle's nodes to a `final` one")
+        }
+    }
+}

@@ -1,0 +1,106 @@
+//! What is noted while a purpose is expanded, for the checks that need all of its charts.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use msc_syntax::{Diagnostic, Place};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::Options;
+use crate::chart::{self, Chart, ConditionKind, Side};
+use crate::unfolded::InstanceId;
+
+/// What the charts of a purpose say about its instances, and what waits for the decision.
+#[derive(Default)]
+pub(super) struct Evidence {
+    /// Whether an instance is of the kind `port` or `sut`. The outermost chart that says so counts.
+    pub kinds: FxHashMap<InstanceId, Side>,
+    pub under_verdict: FxHashSet<InstanceId>,
+    pub first_verdict: Option<Place>,
+    /// The first error of each instance that counts only if that is a port.
+    pub errors_on_ports: BTreeMap<InstanceId, Diagnostic>,
+    /// The variables whose values are not followed, and where each gets one.
+    pub variables: FxHashMap<String, Place>,
+    /// The variables that instances declare, and where.
+    pub declared: FxHashMap<String, Place>,
+}
+
+/// The rule that decides, from the first that is tried to the last.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Rule {
+    Options,
+    KindPort,
+    KindSut,
+    Verdicts,
+}
+
+impl Evidence {
+    pub fn note_kind(&mut self, id: InstanceId, instance: &chart::Instance) {
+        if let Some(side) = instance.side() {
+            self.kinds.entry(id).or_insert(side);
+        }
+    }
+
+    pub fn note_verdict(&mut self, instances: impl Iterator<Item = InstanceId>, place: &Place) {
+        self.under_verdict.extend(instances);
+        self.first_verdict.get_or_insert_with(|| place.clone());
+    }
+
+    pub fn note_variable(&mut self, name: &str, place: Place) {
+        self.variables.entry(name.to_owned()).or_insert(place);
+    }
+
+    pub fn if_port(&mut self, instance: InstanceId, error: impl FnOnce() -> Diagnostic) {
+        self.errors_on_ports.entry(instance).or_insert_with(error);
+    }
+
+    pub fn rule(&self, options: &Options) -> Rule {
+        if options.names_ports() {
+            Rule::Options
+        } else if self.kinds.values().any(|&side| side == Side::Port) {
+            Rule::KindPort
+        } else if !self.kinds.is_empty() {
+            Rule::KindSut
+        } else {
+            Rule::Verdicts
+        }
+    }
+
+    pub fn is_port(&self, id: InstanceId, name: &String, rule: Rule, options: &Options) -> bool {
+        match rule {
+            Rule::Options => {
+                !options.sut.contains(name)
+                    && (options.ports.is_empty() || options.ports.contains(name))
+            }
+            Rule::KindPort => self.kinds.get(&id) == Some(&Side::Port),
+            Rule::KindSut => !self.kinds.contains_key(&id),
+            // A verdict in a high-level chart lies across all instances.
+            Rule::Verdicts => {
+                (self.under_verdict.is_empty() || self.under_verdict.contains(&id))
+                    && !name.eq_ignore_ascii_case("sut")
+                    && !name.eq_ignore_ascii_case("iut")
+            }
+        }
+    }
+}
+
+/// The names that the conditions of a purpose set, and those that its guards ask for.
+#[derive(Default)]
+pub(super) struct States {
+    pub set: BTreeSet<String>,
+    pub asked: BTreeMap<String, Place>,
+}
+
+impl States {
+    pub fn note(&mut self, kind: &ConditionKind, model: &Chart) {
+        match kind {
+            ConditionKind::Set(names) => self.set.extend(names.iter().map(|it| it.text.clone())),
+            ConditionKind::When(names) => {
+                for name in names {
+                    let asked = self.asked.entry(name.text.clone());
+                    asked.or_insert_with(|| model.place(name.span));
+                }
+            }
+            _ => {}
+        }
+    }
+}

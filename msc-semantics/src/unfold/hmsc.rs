@@ -1,0 +1,254 @@
+//! Expands a high-level chart.
+//!
+//! Its cycles are unrolled into a graph without any. A fork of that becomes a choice whose operands
+//! end where all its paths meet again, so that forks in a row add up and do not multiply.
+
+use rustc_hash::FxHashMap;
+
+use super::budget::Refusal;
+use super::expand::{Expander, Head, Use};
+use super::state::Effect;
+use super::terms::{EMPTY, Opening, Operand, TermId};
+use crate::build::hmsc::DEAD_END;
+use crate::chart::{Graph, NodeKind};
+use crate::digraph::{Components, Digraph};
+
+/// A node, and how often the path to it has passed each node of its cycles, sorted by node.
+type Visit = (usize, Vec<(u32, u32)>);
+
+/// The graph without cycles. Its first three vertices stand for no node.
+struct Unrolled {
+    nodes: Vec<usize>,
+    edges: Digraph,
+}
+
+const END: u32 = 0;
+/// Where the loop bound ends a path.
+const CUT: u32 = 1;
+const START: u32 = 2;
+
+/// A vertex from which a path leads to the end.
+#[derive(Clone, Copy)]
+struct Stretch {
+    /// The first vertex that all paths from this one pass, and how many such there are.
+    meeting: u32,
+    distance: u32,
+    /// All from this vertex up to that one.
+    term: TermId,
+}
+
+impl Expander<'_> {
+    pub fn graph<'u>(&mut self, graph: &'u Graph, within: &mut Use<'u>) -> Result<TermId, Refusal> {
+        let edges = graph.digraph();
+        let is_reached = edges.reached_from(graph.first.iter().map(|&it| it as u32));
+        let components = edges.components();
+        let mut terms = vec![EMPTY; graph.nodes.len()];
+        for (index, node) in graph.nodes.iter().enumerate().filter(|it| is_reached[it.0]) {
+            self.spend(10 + node.successors.len(), within.model, node.span)?;
+            within.here = self.elsewhere(within.here);
+            terms[index] = match &node.kind {
+                NodeKind::Reference(expression) => self.expression(expression, within)?,
+                NodeKind::Condition(condition) => self.condition(condition, within)?,
+                NodeKind::Connect | NodeKind::Final | NodeKind::Text(_) => EMPTY,
+                NodeKind::Frame {
+                    operator,
+                    bounds,
+                    operands,
+                } => {
+                    let head = Head {
+                        operator: *operator,
+                        bounds: bounds.as_ref(),
+                        span: node.name.span,
+                    };
+                    self.compose(&head, operands, within, |this, operand, within| {
+                        Ok((this.graph(operand, within)?, operand.span))
+                    })?
+                }
+            };
+        }
+        let trap = graph.traps(&components, &is_reached).first().copied();
+        if let Some(trap) = trap.filter(|_| !self.is_outline) {
+            let name = &graph.nodes[trap].name;
+            let message = format!("a branch that reaches the node `{}` never ends", name.text);
+            let error = DEAD_END
+                .error(message, within.model.place(name.span))
+                .with_help("connect one of the cycle's nodes to a `final` one");
+            self.report_once(within, error);
+            return Ok(EMPTY);
+        }
+        let acts: Vec<_> = terms
+            .iter()
+            .map(|&it| self.terms.get(it).size.events > 0)
+            .collect();
+        let mut bound = 1;
+        for (index, node) in graph.nodes.iter().enumerate() {
+            if acts[index] && components.is_on_cycle(index as u32) {
+                match self.loop_bound(within, node.name.span, "cycle") {
+                    Some(given) => bound = given + self.extra_runs,
+                    None => return Ok(EMPTY),
+                }
+                break;
+            }
+        }
+        let unrolled = self.unroll(graph, &components, &acts, bound, within)?;
+        // A path that is cut is left out. But an outline has no other of a cycle with no way out, and
+        // an `otherwise` has to know that the path was open.
+        let cut = if trap.is_some() {
+            Some(EMPTY)
+        } else {
+            let has_otherwise = terms
+                .iter()
+                .any(|&it| self.terms.get(it).opening == Opening::Otherwise);
+            has_otherwise.then(|| {
+                self.terms
+                    .effect(Effect::Cut(within.model.place(graph.span)))
+            })
+        };
+        self.structure(graph, &unrolled, &terms, cut, within)
+    }
+
+    /// A path passes a node that acts at most `bound` times, and another once between two such.
+    fn unroll(
+        &mut self,
+        graph: &Graph,
+        components: &Components,
+        acts: &[bool],
+        bound: u64,
+        within: &Use,
+    ) -> Result<Unrolled, Refusal> {
+        let mut visits: Vec<Visit> = vec![(usize::MAX, Vec::new()); 3];
+        let mut known: FxHashMap<Visit, u32> = FxHashMap::default();
+        let mut edges = Vec::new();
+        let mut from = START;
+        while let Some((node, passed)) = visits.get(from as usize).cloned() {
+            let successors = match graph.nodes.get(node) {
+                Some(node) if matches!(node.kind, NodeKind::Final) => {
+                    edges.push((from, END));
+                    &[][..]
+                }
+                Some(node) => &node.successors,
+                None => &graph.first,
+            };
+            for &next in successors {
+                self.spend(20 + 2 * passed.len(), within.model, graph.span)?;
+                let stays = components.of.get(node) == Some(&components.of[next]);
+                let mut passed = if stays { passed.clone() } else { Vec::new() };
+                if components.is_on_cycle(next as u32) {
+                    passed.retain(|&(node, _)| acts[node as usize] || !acts[next]);
+                    let index = passed.partition_point(|it| it.0 < next as u32);
+                    if passed.get(index).is_none_or(|it| it.0 != next as u32) {
+                        passed.insert(index, (next as u32, 0));
+                    }
+                    passed[index].1 += 1;
+                    if u64::from(passed[index].1) > if acts[next] { bound } else { 1 } {
+                        edges.push((from, CUT));
+                        continue;
+                    }
+                }
+                let to = *known.entry((next, passed)).or_insert_with_key(|visit| {
+                    visits.push(visit.clone());
+                    visits.len() as u32 - 1
+                });
+                edges.push((from, to));
+            }
+            from += 1;
+        }
+        Ok(Unrolled {
+            edges: Digraph::new(visits.len(), edges.into_iter()),
+            nodes: visits.into_iter().map(|visit| visit.0).collect(),
+        })
+    }
+
+    fn structure(
+        &mut self,
+        graph: &Graph,
+        unrolled: &Unrolled,
+        terms: &[TermId],
+        cut: Option<TermId>,
+        within: &Use,
+    ) -> Result<TermId, Refusal> {
+        let ranks = unrolled.edges.components().of;
+        let mut vertices: Vec<u32> = (START..ranks.len() as u32).collect();
+        vertices.sort_unstable_by_key(|&vertex| ranks[vertex as usize]);
+        let mut stretches = Stretches(vec![None; ranks.len()]);
+        stretches.0[END as usize] = Some(Stretch {
+            meeting: END,
+            distance: 0,
+            term: EMPTY,
+        });
+        stretches.0[CUT as usize] = cut.map(|term| Stretch {
+            meeting: END,
+            distance: 1,
+            term,
+        });
+        for vertex in vertices {
+            let mut next = unrolled.edges.targets(vertex).to_vec();
+            let mut seen = rustc_hash::FxHashSet::default();
+            next.retain(|&it| stretches.0[it as usize].is_some() && seen.insert(it));
+            let Some(meeting) = next
+                .iter()
+                .copied()
+                .reduce(|one, other| stretches.meeting(one, other))
+            else {
+                continue;
+            };
+            let mut parts = Vec::from_iter(terms.get(unrolled.nodes[vertex as usize]).copied());
+            if next.len() > 1 {
+                let mut operands = Vec::with_capacity(next.len());
+                for first in next {
+                    let node = graph.nodes.get(unrolled.nodes[first as usize]);
+                    let span = node.map_or(graph.span, |node| node.name.span);
+                    let path = stretches.path(first, meeting);
+                    self.spend(1 + 2 * path.len(), within.model, span)?;
+                    let opener = path.iter().copied().find(|&term| term != EMPTY);
+                    let place = self.place(within.model.place(span));
+                    operands.push(Operand {
+                        term: self.terms.sequence(path),
+                        ..self.terms.operand(opener.unwrap_or(EMPTY), place)
+                    });
+                }
+                parts.push(self.terms.choice(operands));
+            }
+            stretches.0[vertex as usize] = Some(Stretch {
+                meeting,
+                distance: stretches.get(meeting).distance + 1,
+                term: self.terms.sequence(parts),
+            });
+        }
+        if stretches.0[START as usize].is_none() {
+            let message = "no path reaches an end within the loop bound";
+            let error = DEAD_END
+                .error(message, within.model.place(graph.span))
+                .with_help("raise `--loop-bound`");
+            self.report_once(within, error);
+            return Ok(EMPTY);
+        }
+        Ok(self.terms.sequence(stretches.path(START, END)))
+    }
+}
+
+/// For each vertex; none where the bound cuts all paths.
+struct Stretches(Vec<Option<Stretch>>);
+
+impl Stretches {
+    fn get(&self, vertex: u32) -> Stretch {
+        self.0[vertex as usize].expect("only vertices that lead to the end are followed")
+    }
+
+    /// The first vertex that all paths from either pass.
+    fn meeting(&self, mut one: u32, mut other: u32) -> u32 {
+        while one != other {
+            if self.get(one).distance < self.get(other).distance {
+                std::mem::swap(&mut one, &mut other);
+            }
+            one = self.get(one).meeting;
+        }
+        one
+    }
+
+    fn path(&self, from: u32, to: u32) -> Vec<TermId> {
+        let vertices = std::iter::successors(Some(from), |&it| Some(self.get(it).meeting));
+        let vertices = vertices.take_while(|&vertex| vertex != to);
+        vertices.map(|vertex| self.get(vertex).term).collect()
+    }
+}

@@ -1,0 +1,220 @@
+//! `contradictory-time`: time constraints that no run of some branch can meet, and timers that
+//! make a branch impossible.
+
+mod lead;
+mod timers;
+
+use msc_syntax::Diagnostic;
+use msc_value::show_duration;
+pub(crate) use timers::CONTRADICTORY_TIME;
+
+use crate::branch_graph::{Bound, BranchGraph, Budget, Exhausted, NONE, NodeId, ScopeId};
+use crate::unsupported::UNSUPPORTED;
+
+/// Why a node cannot be earlier than it is: it has to be so long after, or before, another.
+#[derive(Clone, Copy)]
+struct Reason<'a> {
+    other: NodeId,
+    bound: Option<&'a Bound>,
+}
+
+pub(super) fn check(
+    graph: &BranchGraph,
+    budget: &mut Budget,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Result<(), Exhausted> {
+    let so_far = diagnostics.len();
+    check_constraints(graph, budget, diagnostics)?;
+    if diagnostics.len() == so_far {
+        timers::check(graph, diagnostics);
+    }
+    Ok(())
+}
+
+fn check_constraints(
+    graph: &BranchGraph,
+    budget: &mut Budget,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Result<(), Exhausted> {
+    let bounds = &graph.clocks.bounds;
+    for bound in bounds.iter().filter(|bound| !bound.is_timer) {
+        let anchor = bound.anchors[0].0;
+        if graph.node(anchor).event != NONE
+            && graph.without_order(anchor, bound.event, budget)?.is_some()
+        {
+            diagnostics.push(unordered(graph, bound, anchor));
+            return Ok(());
+        }
+    }
+    // A timer that expires early only waits for its timeout, so its upper bound contradicts nothing.
+    let can_be_missed = |bound: &&Bound| !bound.is_timer && bound.anchors[0].1.latest.is_some();
+    let mut deadlines: Vec<&Bound> = bounds.iter().filter(can_be_missed).collect();
+    if deadlines.is_empty() {
+        return Ok(());
+    }
+    deadlines.sort_by_key(|bound| std::cmp::Reverse(graph.node(bound.event).order));
+    let nodes = graph.nodes_in_order();
+
+    // All operands are scheduled together, until a contradiction turns out to need two of one choice.
+    let mut work: Vec<Vec<ScopeId>> = vec![Vec::new()];
+    while let Some(taken) = work.pop() {
+        budget.spend(nodes.len() * taken.len(), deadlines[0].event)?;
+        let is_absent = |node: &crate::branch_graph::Node| {
+            let scopes = &graph.scopes;
+            taken.iter().any(|&operand| {
+                scopes.is_within(node.scope, scopes.get(operand).choice)
+                    && !scopes.encloses(operand, node.scope)
+            })
+        };
+        let is_absent: Vec<bool> = graph.nodes.iter().map(is_absent).collect();
+        let Some(cycle) = schedule(graph, &nodes, &deadlines, &is_absent, budget)? else {
+            continue;
+        };
+        let Some(choice) = graph
+            .scopes
+            .any_conflict(cycle.iter().map(|reason| graph.node(reason.other).scope))
+        else {
+            diagnostics.push(contradiction(graph, &cycle));
+            break;
+        };
+        work.extend(
+            graph
+                .scopes
+                .choice(choice)
+                .operands
+                .iter()
+                .map(|&operand| [&taken[..], &[operand]].concat()),
+        );
+    }
+    Ok(())
+}
+
+/// Puts each node as early as it can be (Bellman-Ford), or finds reasons that go round in a circle.
+fn schedule<'a>(
+    graph: &'a BranchGraph,
+    nodes: &[NodeId],
+    deadlines: &[&'a Bound],
+    is_absent: &[bool],
+    budget: &mut Budget,
+) -> Result<Option<Vec<Reason<'a>>>, Exhausted> {
+    let mut times = vec![0_i128; nodes.len()];
+    let mut reasons = vec![
+        Reason {
+            other: NONE,
+            bound: None
+        };
+        nodes.len()
+    ];
+    loop {
+        budget.spend(8 * nodes.len(), deadlines[0].event)?;
+        let mut delay = |node: NodeId, other: NodeId, gap: i128, bound: Option<&'a Bound>| {
+            let time = times[other as usize] + gap;
+            let moves = !is_absent[node as usize]
+                && !is_absent[other as usize]
+                && time > times[node as usize];
+            if moves {
+                times[node as usize] = time;
+                reasons[node as usize] = Reason { other, bound };
+            }
+            moves
+        };
+        for &node in nodes {
+            for &earlier in graph.predecessors.targets(node) {
+                delay(node, earlier, 0, None);
+            }
+            for bound in graph.clocks.on(node) {
+                if let [(anchor, window)] = bound.anchors[..] {
+                    delay(
+                        node,
+                        anchor,
+                        window.earliest.as_nanos() as i128,
+                        Some(bound),
+                    );
+                }
+            }
+        }
+        let mut has_moved = false;
+        for &bound in deadlines {
+            let (anchor, window) = bound.anchors[0];
+            has_moved |= delay(
+                anchor,
+                bound.event,
+                -(window.latest.unwrap_or_default().as_nanos() as i128),
+                Some(bound),
+            );
+        }
+        let cycle = circle(&reasons);
+        if cycle.is_some() || !has_moved {
+            return Ok(cycle);
+        }
+    }
+}
+
+fn circle<'a>(reasons: &[Reason<'a>]) -> Option<Vec<Reason<'a>>> {
+    let mut reached_from = vec![NONE; reasons.len()];
+    for start in 0..reasons.len() as NodeId {
+        let mut node = start;
+        while node != NONE && reached_from[node as usize] == NONE {
+            reached_from[node as usize] = start;
+            node = reasons[node as usize].other;
+        }
+        if node != NONE && reached_from[node as usize] == start {
+            let onwards =
+                |reason: &Reason| (reason.other != node).then(|| reasons[reason.other as usize]);
+            return Some(std::iter::successors(Some(reasons[node as usize]), onwards).collect());
+        }
+    }
+    None
+}
+
+fn contradiction(graph: &BranchGraph, cycle: &[Reason]) -> Diagnostic {
+    let mut labels: Vec<_> = cycle
+        .iter()
+        .filter_map(|reason| {
+            let bound = reason.bound?;
+            let (anchor, window) = bound.anchors[0];
+            Some(match window.latest {
+                Some(latest) if reason.other != anchor => (
+                    false,
+                    bound.place.clone(),
+                    format!("allows at most {}", show_duration(latest)),
+                ),
+                _ => (
+                    true,
+                    bound.place.clone(),
+                    format!("needs at least {}", show_duration(window.earliest)),
+                ),
+            })
+        })
+        .collect();
+    labels.sort_by_key(|(is_lower, place, _)| (*is_lower, place.span));
+    // The copies of a loop share their places.
+    labels.dedup();
+    let mut labels = labels.into_iter().map(|(_, place, text)| (place, text));
+    let (place, text) = labels
+        .next()
+        .unwrap_or_else(|| (graph.chart.place.clone(), String::new()));
+    let error = CONTRADICTORY_TIME
+        .error("no run can meet all of these time bounds", place)
+        .with_label(text)
+        .with_help("widen or remove one of them");
+    labels.fold(error, |error, (place, text)| {
+        error.with_related(place, text)
+    })
+}
+
+fn unordered(graph: &BranchGraph, bound: &Bound, anchor: NodeId) -> Diagnostic {
+    UNSUPPORTED
+        .error(
+            "a time constraint between events that can occur in either order",
+            bound.place.clone(),
+        )
+        .with_related(graph.event(anchor).place.clone(), "this event")
+        .with_related(
+            graph.event(bound.event).place.clone(),
+            "need not precede this one",
+        )
+        .with_help(
+            "order the two events with `before`, or measure both from an event that precedes them",
+        )
+}

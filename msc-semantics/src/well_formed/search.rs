@@ -1,0 +1,53 @@
+//! What the checks share while the branches are compared.
+
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashSet;
+
+use super::faults::Faults;
+use super::history::History;
+use super::state::State;
+use crate::branch_graph::{BranchGraph, Budget, Exhausted, Offer, Takes, uncovered};
+
+pub(super) struct Search<'a> {
+    pub graph: &'a BranchGraph,
+    pub budget: &'a mut Budget,
+    pub history: History,
+    pub faults: Faults<'a>,
+    pub queue: VecDeque<State>,
+    pub seen: FxHashSet<Box<[u32]>>,
+}
+
+/// How an event came to be followed.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Followed {
+    /// Every branch has it now.
+    Common,
+    /// Only some do, and all other events are followed too.
+    Choosing,
+    /// Only some do, and the events that do not depend on it are put off.
+    ChoosingAlone,
+}
+
+impl Search<'_> {
+    pub fn is_new(&mut self, state: &mut State) -> Result<bool, Exhausted> {
+        state.compact(self.graph);
+        let key = state.key();
+        self.budget.spend(48 + 3 * key.len(), state.last_event)?;
+        Ok(self.seen.insert(key))
+    }
+
+    /// A branch that does not have the label of `group` now.
+    pub fn left_out(
+        &mut self,
+        state: &State,
+        group: &[Offer],
+    ) -> Result<Option<(u32, Takes)>, Exhausted> {
+        uncovered(
+            self.graph,
+            state.candidates.len(),
+            group.iter(),
+            self.budget,
+        )
+    }
+}

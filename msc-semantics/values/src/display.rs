@@ -1,0 +1,160 @@
+//! Writes values and templates in TTCN-3 notation, on one line, so that they read back as the same.
+
+use std::fmt::{self, Display, Formatter, Write};
+
+use crate::parse::{reads_as_name, reads_as_text};
+use crate::{Argument, Decimal, Template, Value};
+
+impl Display for Value {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Integer(integer) => write!(f, "{integer}"),
+            Self::Decimal(decimal) => write!(f, "{decimal}"),
+            Self::Boolean(boolean) => write!(f, "{boolean}"),
+            Self::Name(name) if reads_as_name(name) => f.write_str(name),
+            Self::Text(text) if !text.contains(is_unprintable) && reads_as_text(text) => {
+                f.write_str(text)
+            }
+            Self::String(text) | Self::Name(text) | Self::Text(text) => write_string(f, text),
+            Self::Bits(digits) => write!(f, "'{digits}'B"),
+            Self::Hex(digits) => write!(f, "'{digits}'H"),
+            Self::Octets(digits) => write!(f, "'{digits}'O"),
+            Self::List(items) => write_list(f, items, write_inner_value),
+            Self::Record(fields) => write_record(f, fields, write_inner_value),
+        }
+    }
+}
+
+impl Display for Template {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Any => f.write_str("_"),
+            Self::Value(value) => write!(f, "{value}"),
+            Self::Range(low, high) => write!(f, "{low}..{high}"),
+            Self::OneOf(alternatives) => {
+                f.write_str("(")?;
+                write_separated(f, alternatives, " | ", write_operand)?;
+                f.write_str(")")
+            }
+            Self::Bind(template, name) => {
+                write_operand(f, template)?;
+                write!(f, " =: {name}")
+            }
+            Self::Variable(name) => f.write_str(name),
+            Self::List(items) => write_list(f, items, write_inner_template),
+            Self::Record(fields) => write_record(f, fields, write_inner_template),
+        }
+    }
+}
+
+impl<T: Display> Display for Argument<T> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        if let Some(name) = &self.name {
+            write_field_name(f, name)?;
+        }
+        write!(f, "{}", self.value)
+    }
+}
+
+impl Display for Decimal {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self.0 {
+            f64::INFINITY => f.write_str("infinity"),
+            f64::NEG_INFINITY => f.write_str("-infinity"),
+            number if number.is_nan() => f.write_str("not_a_number"),
+            number => write!(f, "{number:?}"),
+        }
+    }
+}
+
+type WriteItem<T> = fn(&mut Formatter<'_>, &T) -> fmt::Result;
+
+/// Bare text inside a value would turn all of that value into text.
+fn write_inner_value(f: &mut Formatter<'_>, value: &Value) -> fmt::Result {
+    match value {
+        Value::Text(text) => write_string(f, text),
+        _ => write!(f, "{value}"),
+    }
+}
+
+fn write_inner_template(f: &mut Formatter<'_>, template: &Template) -> fmt::Result {
+    match template {
+        Template::Value(value) => write_inner_value(f, value),
+        _ => write!(f, "{template}"),
+    }
+}
+
+fn write_operand(f: &mut Formatter<'_>, template: &Template) -> fmt::Result {
+    match template {
+        Template::Bind(..) => write!(f, "({template})"),
+        _ => write_inner_template(f, template),
+    }
+}
+
+fn write_list<T>(f: &mut Formatter<'_>, items: &[T], write: WriteItem<T>) -> fmt::Result {
+    f.write_str("{")?;
+    write_separated(f, items, ", ", write)?;
+    f.write_str("}")
+}
+
+fn write_record<T>(
+    f: &mut Formatter<'_>,
+    fields: &[(String, T)],
+    write: WriteItem<T>,
+) -> fmt::Result {
+    f.write_str("{")?;
+    write_separated(f, fields, ", ", |f, (name, field)| {
+        write_field_name(f, name)?;
+        write(f, field)
+    })?;
+    f.write_str("}")
+}
+
+/// The key of a JSON object may be any string.
+fn write_field_name(f: &mut Formatter<'_>, name: &str) -> fmt::Result {
+    if reads_as_name(name) {
+        f.write_str(name)?;
+    } else {
+        write_string(f, name)?;
+    }
+    f.write_str(" := ")
+}
+
+fn write_separated<T>(
+    f: &mut Formatter<'_>,
+    items: &[T],
+    separator: &str,
+    write: impl Fn(&mut Formatter<'_>, &T) -> fmt::Result,
+) -> fmt::Result {
+    for (index, item) in items.iter().enumerate() {
+        if index > 0 {
+            f.write_str(separator)?;
+        }
+        write(f, item)?;
+    }
+    Ok(())
+}
+
+fn write_string(f: &mut Formatter<'_>, text: &str) -> fmt::Result {
+    f.write_char('"')?;
+    for character in text.chars() {
+        match character {
+            '"' => f.write_str("\\\"")?,
+            '\\' => f.write_str("\\\\")?,
+            '\n' => f.write_str("\\n")?,
+            '\r' => f.write_str("\\r")?,
+            '\t' => f.write_str("\\t")?,
+            _ if is_unprintable(character) => {
+                let [group, plane, row, cell] = u32::from(character).to_be_bytes();
+                write!(f, "\" & char({group}, {plane}, {row}, {cell}) & \"")?;
+            }
+            _ => f.write_char(character)?,
+        }
+    }
+    f.write_char('"')
+}
+
+/// Whether a character could steer a terminal, or end or reorder a line.
+pub fn is_unprintable(character: char) -> bool {
+    matches!(character, ..' ' | '\u{7f}'..='\u{9f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}

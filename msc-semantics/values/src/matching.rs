@@ -1,0 +1,245 @@
+//! Holds values against templates.
+
+use std::collections::HashMap;
+use std::fmt;
+
+use crate::compare::{has_fields, in_range, pair_fields};
+use crate::{Argument, Bindings, Template, Value};
+
+/// Why a message's parameters do not match.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Mismatch {
+    /// The place, such as `parameter 2` or ``field `header.id` ``. Empty if it is the whole list.
+    pub field: String,
+    /// What the template asks for there.
+    pub wanted: String,
+    /// What is there.
+    pub came: String,
+}
+
+/// Matches a message's parameters, and on success adds what the templates bind to `bindings`.
+///
+/// A named template meets the value of that name if the values all have names. Any other meets the
+/// value at its position. If the templates all have names, further values are free; otherwise the
+/// counts must agree, but for `omit`s at the end of the values.
+pub fn match_arguments(
+    templates: &[Argument<Template>],
+    values: &[Argument<Value>],
+    bindings: &mut Bindings,
+) -> Result<(), Mismatch> {
+    let values = match values.split_at_checked(templates.len()) {
+        _ if all_named(templates) => values,
+        Some((values, surplus)) if surplus.iter().all(|it| it.value.is_omit()) => values,
+        _ => {
+            return Err(Mismatch {
+                field: String::new(),
+                wanted: describe(templates),
+                came: describe(values),
+            });
+        }
+    };
+    let mut by_name = all_named(values).then(|| free_values(templates, values));
+    let mut scope = Scope::new(bindings);
+    for (position, template) in templates.iter().enumerate() {
+        let value = match (&template.name, &mut by_name) {
+            (Some(name), Some(by_name)) => by_name.remove(name.as_str()),
+            (Some(name), None) => values
+                .get(position)
+                .filter(|value| value.name.as_ref().is_none_or(|other| other == name)),
+            (None, _) => values.get(position),
+        };
+        let Some(value) = value else {
+            return Err(Mismatch {
+                field: field_name(template.name.as_deref(), position, &[]),
+                wanted: template.value.to_string(),
+                came: "no such field".to_owned(),
+            });
+        };
+        if let Err(miss) = scope.check(&template.value, &value.value) {
+            let name = template.name.as_deref().or(value.name.as_deref());
+            return Err(Mismatch {
+                field: field_name(name, position, &miss.path),
+                wanted: scope.describe(miss.wanted),
+                came: miss.came.to_string(),
+            });
+        }
+    }
+    let bound = scope.into_bound();
+    bindings.extend(bound);
+    Ok(())
+}
+
+impl Template {
+    /// Whether `value` is in this set. If so, what the template binds is added to `bindings`.
+    pub fn matches(&self, value: &Value, bindings: &mut Bindings) -> bool {
+        let mut scope = Scope::new(bindings);
+        let is_match = scope.check(self, value).is_ok();
+        if is_match {
+            let bound = scope.into_bound();
+            bindings.extend(bound);
+        }
+        is_match
+    }
+
+    /// [`Template::matches`], but nothing is remembered.
+    pub fn admits(&self, value: &Value, bindings: &Bindings) -> bool {
+        Scope::new(bindings).check(self, value).is_ok()
+    }
+}
+
+impl fmt::Display for Mismatch {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if !self.field.is_empty() {
+            write!(f, "{}: ", self.field)?;
+        }
+        write!(f, "wanted {}, but {} came", self.wanted, self.came)
+    }
+}
+
+impl std::error::Error for Mismatch {}
+
+pub(crate) fn all_named<T>(arguments: &[Argument<T>]) -> bool {
+    !arguments.is_empty() && arguments.iter().all(|argument| argument.name.is_some())
+}
+
+/// By name, the values that no template takes by position.
+fn free_values<'a>(
+    templates: &[Argument<Template>],
+    values: &'a [Argument<Value>],
+) -> HashMap<&'a str, &'a Argument<Value>> {
+    values
+        .iter()
+        .enumerate()
+        .filter(|(position, _)| templates.get(*position).is_none_or(|t| t.name.is_some()))
+        .filter_map(|(_, value)| Some((value.name.as_deref()?, value)))
+        .collect()
+}
+
+/// The variables during one match. New ones are kept apart until all of it has succeeded.
+struct Scope<'a> {
+    before: &'a Bindings,
+    bound: Vec<(&'a str, &'a Value)>,
+}
+
+struct Miss<'a> {
+    /// From the inside out.
+    path: Vec<Part<'a>>,
+    wanted: &'a Template,
+    came: &'a Value,
+}
+
+enum Part<'a> {
+    Item(usize),
+    Field(&'a str),
+}
+
+impl<'a> Scope<'a> {
+    fn new(before: &'a Bindings) -> Self {
+        let bound = Vec::new();
+        Self { before, bound }
+    }
+
+    fn check(&mut self, wanted: &'a Template, came: &'a Value) -> Result<(), Miss<'a>> {
+        let is_match = match (wanted, came) {
+            (Template::Any, _) => true,
+            (Template::Value(value), _) => value.stands_for(came),
+            (Template::Range(low, high), _) => in_range(came, low, high),
+            (Template::Variable(name), _) => self.get(name).is_some_and(|v| v.stands_for(came)),
+            (Template::OneOf(alternatives), _) => alternatives.iter().any(|alternative| {
+                let count = self.bound.len();
+                let outcome = self.check(alternative, came);
+                outcome.inspect_err(|_| self.bound.truncate(count)).is_ok()
+            }),
+            (Template::Bind(template, name), _) => {
+                self.check(template, came)?;
+                self.bound.push((name, came));
+                true
+            }
+            (Template::List(items), Value::List(values)) if items.len() == values.len() => {
+                for (index, (item, value)) in items.iter().zip(values).enumerate() {
+                    self.check_part(Part::Item(index), item, value)?;
+                }
+                true
+            }
+            (Template::List(items), Value::Record(fields)) if has_fields(fields, items.len()) => {
+                for (item, (name, value)) in items.iter().zip(fields) {
+                    self.check_part(Part::Field(name), item, value)?;
+                }
+                true
+            }
+            (Template::Record(fields), Value::Record(values)) => {
+                let pairs = pair_fields(fields, values);
+                for &(name, field, value) in pairs.iter().flatten() {
+                    self.check_part(Part::Field(name), field, value)?;
+                }
+                pairs.is_some()
+            }
+            (Template::Record(fields), Value::List(items)) => fields.is_empty() && items.is_empty(),
+            (Template::List(_) | Template::Record(_), _) => false,
+        };
+        if is_match {
+            return Ok(());
+        }
+        let path = Vec::new();
+        Err(Miss { path, wanted, came })
+    }
+
+    fn check_part(
+        &mut self,
+        part: Part<'a>,
+        wanted: &'a Template,
+        came: &'a Value,
+    ) -> Result<(), Miss<'a>> {
+        self.check(wanted, came).map_err(|mut miss| {
+            miss.path.push(part);
+            miss
+        })
+    }
+
+    fn get(&self, name: &str) -> Option<&'a Value> {
+        let latest = self.bound.iter().rfind(|(bound, _)| *bound == name);
+        latest.map(|(_, value)| *value).or(self.before.get(name))
+    }
+
+    fn describe(&self, wanted: &Template) -> String {
+        match wanted {
+            Template::Variable(name) => match self.get(name) {
+                Some(value) => format!("{value} (the value of `{name}`)"),
+                None => format!("the value of `{name}`, which is not bound"),
+            },
+            _ => wanted.to_string(),
+        }
+    }
+
+    fn into_bound(self) -> Vec<(String, Value)> {
+        let owned = |(name, value): (&str, &Value)| (name.to_owned(), value.clone());
+        self.bound.into_iter().map(owned).collect()
+    }
+}
+
+fn describe<T: fmt::Display>(arguments: &[Argument<T>]) -> String {
+    let shown: Vec<_> = arguments.iter().map(ToString::to_string).collect();
+    match arguments.len() {
+        0 => "no parameters".to_owned(),
+        1 => format!("1 parameter ({})", shown[0]),
+        count => format!("{count} parameters ({})", shown.join(", ")),
+    }
+}
+
+fn field_name(name: Option<&str>, position: usize, path: &[Part<'_>]) -> String {
+    let path: String = path
+        .iter()
+        .rev()
+        .map(|part| match part {
+            Part::Item(index) => format!("[{index}]"),
+            Part::Field(name) => format!(".{name}"),
+        })
+        .collect();
+    let number = position + 1;
+    match name {
+        Some(name) => format!("field `{name}{path}`"),
+        None if path.is_empty() => format!("parameter {number}"),
+        None => format!("`{}` of parameter {number}", path.trim_start_matches('.')),
+    }
+}

@@ -1,0 +1,65 @@
+//! What the SUT may do while the test case waits.
+
+use std::time::Duration;
+
+use crate::Message;
+
+/// A name for a [`Turn`] that is the same in every run with the same history.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Move {
+    /// The message with this label, as early as it may come, with its first sample.
+    Deliver(u32),
+    /// The same with another of its samples.
+    Value(u32, u32),
+    /// The same as late as it may come.
+    Late(u32),
+    /// The same after so many microseconds, at which a timer of the test case has expired.
+    Delayed(u32, u64),
+    Silence,
+}
+
+/// What the SUT does at a wait.
+#[derive(Clone, Debug)]
+pub(crate) enum Turn {
+    Deliver(Delivery),
+    /// It sends nothing, as the purpose allows, until a timer expires or the test case acts.
+    Silence,
+    Probe(Probe),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Delivery {
+    pub label: u32,
+    pub message: Message,
+    pub delay: Duration,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Probe {
+    /// The time that passes first. For a silence that ends, its length; zero is one timer of the
+    /// test case.
+    pub delay: Duration,
+    /// None for silence.
+    pub message: Option<Message>,
+    /// None for the first of those that the wait has. The others are tried if the test case outlives that.
+    pub continuation: Option<Continuation>,
+}
+
+/// What the deviating message counts as, for an SUT that goes on towards the best verdict.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Continuation {
+    /// The receive with this label, though its values or its time are wrong.
+    Spoils(u32),
+    /// The later receive with this label, which is not sent again in its turn.
+    Moved(u32),
+    /// Nothing: all that the purpose has next still comes.
+    Extra,
+    /// The receive with this label, which is left out. With no message, that is how the SUT recovers.
+    InPlaceOf(u32),
+    /// The receive with this label, and all that leads to it.
+    Jumps(u32),
+    /// There is no message, now or later.
+    Silent,
+    /// There is no message, but the SUT goes on behind those that it has left out.
+    Recovers,
+}

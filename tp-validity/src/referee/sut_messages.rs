@@ -1,0 +1,40 @@
+//! All that the purpose's SUT can ever send, by port and name.
+
+use msc_semantics::Purpose;
+use msc_semantics::play::{Direction, MessageTemplate};
+use rustc_hash::FxHashMap;
+
+#[derive(Default)]
+pub(crate) struct SutMessages<'a> {
+    /// By ascending label, which is the order of the text.
+    all: Vec<MessageTemplate<'a>>,
+    by_name: FxHashMap<(&'a str, &'a str), Vec<MessageTemplate<'a>>>,
+}
+
+impl<'a> SutMessages<'a> {
+    pub fn new(purpose: &'a Purpose) -> Self {
+        let mut sut_messages = Self::default();
+        for receive in purpose.messages() {
+            if receive.direction == Direction::Receive {
+                let key = (receive.port, receive.name);
+                sut_messages.by_name.entry(key).or_default().push(receive);
+                sut_messages.all.push(receive);
+            }
+        }
+        sut_messages
+    }
+
+    pub fn all(&self) -> &[MessageTemplate<'a>] {
+        &self.all
+    }
+
+    pub fn find(&self, label: u32) -> Option<MessageTemplate<'a>> {
+        let at = self.all.binary_search_by_key(&label, |it| it.label);
+        Some(self.all[at.ok()?])
+    }
+
+    pub fn named<'b>(&'b self, port: &'b str, name: &'b str) -> &'b [MessageTemplate<'b>] {
+        let by_name: &FxHashMap<(&str, &str), Vec<MessageTemplate>> = &self.by_name;
+        by_name.get(&(port, name)).map_or(&[], Vec::as_slice)
+    }
+}

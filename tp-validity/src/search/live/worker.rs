@@ -1,0 +1,373 @@
+//! Makes one run of a live search: repeats the start of an earlier run, parts from it, and goes on
+//! to a leaf. It only reads what the search knows, so runs can be made in any order.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::Arc;
+use std::time::Duration;
+
+use msc_semantics::play::Direction;
+
+use super::coverage::{Choice, Covered, MOST_ALTERNATIVES};
+use super::plans::{self, Plan, Room};
+use crate::referee::{
+    End, Move, Observation, Pair, Played, Probe, ProbeName, Quick, Record, Referee, Sampled, Turn,
+    Wait, nondeterministic, offered,
+};
+use crate::{Evidence, Finding};
+
+/// A step of the purpose takes about as long as a look at this many ports.
+const WORK_OF_LOOKING_AHEAD: usize = 16;
+
+/// What the runs of a wave know of the earlier ones.
+#[derive(Default)]
+pub(super) struct Knowledge {
+    pub covered: Covered,
+    /// More runs are waiting than will be made, so only those that cover something new are added.
+    pub is_saturated: bool,
+    pub room: Room,
+}
+
+/// The moves of a run, and what the test case did in it.
+#[derive(Default)]
+pub(super) struct Path {
+    pub moves: Vec<Move>,
+    pub observed: Vec<Observation>,
+}
+
+/// A point of a [`Path`] at which the test case waits.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Point {
+    pub moves: usize,
+    pub observed: usize,
+}
+
+#[derive(Default)]
+pub(super) struct Job {
+    pub path: Arc<Path>,
+    pub point: Point,
+    pub task: Task,
+    /// Breaks ties between moves.
+    pub seed: u64,
+}
+
+/// What a run does where it parts from an earlier one.
+#[derive(Clone, Copy, Default)]
+pub(super) enum Task {
+    /// It is the first.
+    #[default]
+    Begin,
+    Move(Move),
+    /// The message with this label comes quickly: in the turn of this move, or before the first wait.
+    Quick(Option<Move>, u32),
+    Probe(Plan),
+}
+
+/// What is left to try at a wait.
+pub(super) struct Opening {
+    pub point: Point,
+    /// A digest of the purpose's state.
+    pub state: u64,
+    pub alternatives: Vec<u32>,
+    pub moves: Vec<Choice>,
+    pub probes: Vec<Plan>,
+}
+
+#[derive(Default)]
+pub(super) struct Report {
+    pub path: Path,
+    /// Whether a value or a delay in it is not the first.
+    pub is_varied: bool,
+    pub openings: Vec<Opening>,
+    pub findings: Vec<Finding>,
+    pub events: Vec<u32>,
+    pub orders: Vec<(u32, u32)>,
+    pub sampled: Sampled,
+    /// What this run has shown to be worth trying, by how the test case took one of its turns.
+    pub follow_ups: Vec<(Point, Task)>,
+    /// About the number of ports and moves that it has looked at.
+    pub work: u64,
+    /// Whether moves were left out of the openings.
+    pub has_dropped: bool,
+    /// Whether time played a part, or the test case waited though it could send.
+    pub is_irregular: bool,
+}
+
+struct Worker<'a> {
+    pair: Pair<'a>,
+    known: &'a Knowledge,
+    seed: u64,
+    report: Report,
+    /// The event that came last, and those that could have come instead.
+    last: Option<(u32, Vec<u32>)>,
+    /// Whether a message has been late.
+    is_slow: bool,
+    /// Whether a message has come quickly.
+    is_quick: bool,
+    room: Room,
+    ports: u64,
+}
+
+pub(super) fn run(pair: Pair, known: &Knowledge, job: &Job) -> Report {
+    let mut worker = Worker {
+        pair,
+        known,
+        seed: job.seed,
+        report: Report::default(),
+        last: None,
+        is_slow: false,
+        is_quick: matches!(job.task, Task::Quick(..)),
+        room: known.room,
+        ports: pair.purpose.ports().count() as u64,
+    };
+    let mut record = Record::default();
+    record
+        .observed
+        .extend(&job.path.observed[..job.point.observed]);
+    let starts_at_wait = !matches!(job.task, Task::Begin | Task::Quick(None, _));
+    record
+        .observed
+        .extend(starts_at_wait.then_some(Observation::Wait));
+    let finding = pair.run(&mut record, |referee| {
+        worker.start(referee, job)?;
+        loop {
+            worker.explore(referee)?;
+        }
+    });
+    let mut report = worker.report;
+    report.findings.extend(finding);
+    report.is_irregular |= !record.now.is_zero();
+    report.path.observed = record.observed;
+    report.events = record.events;
+    report
+}
+
+impl Worker<'_> {
+    /// Repeats the start of the earlier run, and parts from it.
+    fn start(&mut self, referee: &mut Referee, job: &Job) -> Played {
+        let quickly = |label| Quick::Waiting(Box::new(move |receive| receive.label() == label));
+        match job.task {
+            Task::Begin => referee.note_quick_answers(),
+            Task::Quick(None, label) => referee.quick = quickly(label),
+            _ => {}
+        }
+        let begun = referee.begin();
+        let labels = referee.take_quick_answers().into_iter();
+        self.follow_up(job.point, labels.map(|it| Task::Quick(None, it)));
+        begun?;
+        for &choice in &job.path.moves[..job.point.moves] {
+            let run_state = referee.run_state.clone();
+            self.make(referee, &Wait::new(self.pair, &run_state)?, choice)?;
+        }
+        let run_state = referee.run_state.clone();
+        let wait = Wait::new(self.pair, &run_state)?;
+        match job.task {
+            Task::Begin | Task::Quick(None, _) => Ok(()),
+            Task::Move(choice) => self.make_new(referee, &wait, job.point, choice),
+            Task::Quick(Some(choice), label) => {
+                referee.quick = quickly(label);
+                self.make(referee, &wait, choice)
+            }
+            Task::Probe(plan) => self.probe(referee, &wait, job.point, plan),
+        }
+    }
+
+    /// Notes what else could be tried at a wait that no run has been at, and makes one move.
+    fn explore(&mut self, referee: &mut Referee) -> Played {
+        let run_state = referee.run_state.clone();
+        let wait = Wait::new(self.pair, &run_state)?;
+        if self.is_quick {
+            // The run without the quick answer has been here, and has noted all there is to try.
+            wait.examine()?;
+            return self.make(referee, &wait, wait.most_promising());
+        }
+        if let (Some(remark), Some(record)) = (wait.examine()?, &referee.record)
+            && self.report.findings.is_empty()
+        {
+            let finding = record.complete(remark, Evidence::default());
+            self.report.findings.push(finding);
+        }
+        self.report.is_irregular |= offered(&wait.enabled, Direction::Send).next().is_some();
+        let mut opening = Opening {
+            point: Point {
+                moves: self.report.path.moves.len(),
+                observed: referee.record.as_ref().map_or(0, |record| record.position),
+            },
+            state: digest(&run_state.progress),
+            alternatives: alternatives(&wait),
+            moves: wait.moves().collect(),
+            probes: Vec::new(),
+        };
+        let gain = |&choice: &Choice| self.known.covered.gain(choice, &opening.alternatives);
+        let choice = if self.report.is_varied {
+            wait.most_promising()
+        } else {
+            let lot = |choice: Move| match self.seed {
+                0 => 0,
+                seed => digest(&(seed, opening.point.moves, choice)),
+            };
+            let ranked = opening.moves.iter().rev();
+            let best = ranked.max_by_key(|choice| (gain(choice), lot(choice.0)));
+            best.map_or(Move::Silence, |choice| choice.0)
+        };
+        opening.moves.retain(|other| other.0 != choice);
+        if !self.report.is_varied {
+            opening
+                .moves
+                .extend(wait.variants(&mut self.report.sampled)?);
+        }
+        if self.known.is_saturated {
+            let count = opening.moves.len();
+            opening.moves.retain(|choice| gain(choice).is_some());
+            opening.moves.shrink_to_fit();
+            self.report.has_dropped |= opening.moves.len() < count;
+        }
+        // A test case that still waits then may have ignored just this value of a bad answer.
+        let has_ended = wait.enabled.verdict().is_some();
+        if self.pair.options.probe && self.known.is_saturated {
+            self.report.has_dropped = true;
+        } else if self.pair.options.probe && (!self.report.is_varied || has_ended) {
+            opening.probes = plans::at_wait(referee, &wait, &mut self.room)?;
+        } else if self.pair.options.probe && self.is_slow {
+            opening.probes = plans::mistimed(referee, &wait)?;
+        }
+        let point = opening.point;
+        self.report.openings.push(opening);
+        // A timer that the test case fails to restart shows only if the next message is late too.
+        let choice = match choice {
+            Move::Deliver(label) if self.is_slow => Move::Late(label),
+            _ => choice,
+        };
+        self.make_new(referee, &wait, point, choice)
+    }
+
+    /// Makes a move that no run has made here, and notes what its turn shows to be worth trying.
+    fn make_new(
+        &mut self,
+        referee: &mut Referee,
+        wait: &Wait,
+        point: Point,
+        choice: Move,
+    ) -> Played {
+        if self.report.is_varied {
+            return self.make(referee, wait, choice);
+        }
+        let is_probed = self.pair.options.probe && choice == Move::Silence;
+        let names = is_probed.then(|| plans::names(referee, wait, &mut self.room));
+        if matches!(choice, Move::Deliver(_) | Move::Silence) {
+            referee.note_quick_answers();
+        }
+        let played = self.make(referee, wait, choice);
+        let labels = referee.take_quick_answers().into_iter();
+        self.follow_up(point, labels.map(|it| Task::Quick(Some(choice), it)));
+        if let Move::Late(label) = choice {
+            let moves = wait.delays_at(label, &self.timers(referee))?;
+            self.follow_up(point, moves.into_iter().map(Task::Move));
+        } else if let Some(names) = names {
+            let plans = plans::after_timers(wait, &names, &self.timers(referee))?;
+            self.follow_up(point, plans.into_iter().map(Task::Probe));
+        }
+        played
+    }
+
+    fn probe(&mut self, referee: &mut Referee, wait: &Wait, point: Point, plan: Plan) -> Played {
+        let record = referee.record.as_deref().ok_or(End::Finished)?;
+        let message = wait.message_of(plan.name, record);
+        if message.is_none() && plan.name != ProbeName::Silence {
+            return Err(End::Finished);
+        }
+        let probe = Probe {
+            delay: plan.delay,
+            message,
+            continuation: plan.continuation,
+        };
+        let is_silence = plan.name == ProbeName::Silence && plan.continuation.is_none();
+        let names = is_silence.then(|| plans::names(referee, wait, &mut self.room));
+        let played = referee.play(wait, &Turn::Probe(probe.clone()));
+        self.report.work += referee.steps_after_deviation as u64 * (1 + self.ports);
+        let (first_send, mut timers) = (referee.wakes.first_send(), Vec::new());
+        if let Some(names) = names {
+            timers = self.timers(referee);
+            let plans = plans::after_timers(wait, &names, &timers)?;
+            self.follow_up(point, plans.into_iter().map(Task::Probe));
+        }
+        if let (Err(End::Outlived), None) = (&played, plan.continuation) {
+            let further = wait.further_probes(&probe, &timers, first_send).into_iter();
+            let plans = further.map(
+                |Probe {
+                     delay,
+                     continuation,
+                     ..
+                 }| Plan {
+                    delay,
+                    continuation,
+                    ..plan
+                },
+            );
+            self.follow_up(point, plans.map(Task::Probe));
+        }
+        played
+    }
+
+    /// When timers of the test case have expired in the last turn, with no step that can be seen.
+    fn timers(&mut self, referee: &mut Referee) -> Vec<Duration> {
+        let (wakes, are_sampled) = std::mem::take(&mut referee.wakes).distinct();
+        self.report.sampled.times |= are_sampled;
+        wakes.into_iter().map(|wake| wake.at).collect()
+    }
+
+    fn follow_up(&mut self, point: Point, tasks: impl Iterator<Item = Task>) {
+        for task in tasks {
+            match self.known.is_saturated {
+                true => self.report.has_dropped = true,
+                false => self.report.follow_ups.push((point, task)),
+            }
+        }
+    }
+
+    fn make(&mut self, referee: &mut Referee, wait: &Wait, choice: Move) -> Played {
+        let now = alternatives(wait);
+        if let Some((first, before)) = &self.last {
+            let later = before
+                .iter()
+                .filter(|alternative| now.contains(alternative));
+            let orders = later.map(|&second| (*first, second));
+            let is_new = |&order: &(u32, u32)| !self.known.covered.has_order(order);
+            self.report.orders.extend(orders.filter(is_new));
+        }
+        let event = wait
+            .moves()
+            .take(MOST_ALTERNATIVES)
+            .find(|it| it.0 == choice);
+        self.last = event.and_then(|it| Some((it.1.filter(|it| now.contains(it))?, now)));
+        self.report.is_varied |=
+            matches!(choice, Move::Value(..) | Move::Late(_) | Move::Delayed(..));
+        self.is_slow |= matches!(choice, Move::Late(_));
+        self.report.path.moves.push(choice);
+        let turn = wait.turn(choice)?;
+        let steps =
+            wait.enabled.expectations().count() + WORK_OF_LOOKING_AHEAD * wait.looked_ahead.take();
+        self.report.work += self.ports + steps as u64;
+        match turn {
+            Some(turn) => referee.play(wait, &turn),
+            None => Err(nondeterministic(
+                &wait.enabled,
+                "lets the SUT go on in a way that is now ruled out",
+                "sends other values or sets other timers",
+            )
+            .into()),
+        }
+    }
+}
+
+fn alternatives(wait: &Wait) -> Vec<u32> {
+    let receives = wait.moves().take(MOST_ALTERNATIVES);
+    let receives = receives.filter(|(choice, _)| *choice != Move::Silence);
+    receives.filter_map(|(_, event)| event).collect()
+}
+
+/// The same in every run of the program.
+fn digest(value: &impl Hash) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    value.hash(&mut hasher);
+    hasher.finish()
+}

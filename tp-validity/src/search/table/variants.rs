@@ -1,0 +1,181 @@
+//! Other values and delays for a state table.
+//!
+//! They are tried at every pair of states that first values and least delays reach. Behind one, they
+//! are tried again only where it leads the table or the purpose to a state that is new. So they add
+//! runs and do not multiply them.
+
+use std::cell::OnceCell;
+use std::collections::VecDeque;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::rc::Rc;
+use std::sync::Arc;
+
+use msc_semantics::play::Timing;
+use rustc_hash::FxHashSet;
+
+use super::rules::Rules;
+use super::{Cut, Search, State, Way, size};
+use crate::referee::{Delivery, Move, Played, Turn, Wait};
+
+/// When the messages behind a variation come.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Pace {
+    Earliest,
+    /// A timer that the table fails to restart shows only if, after a late message, the next is late too.
+    Latest,
+}
+
+/// Each with the paces at which runs go on behind it.
+type Turns = Vec<(Way, Rc<Turn>, Vec<Pace>)>;
+
+/// States behind a variation can be large and many, so only their digests are kept.
+type Digest = (u64, u64);
+
+#[derive(Default)]
+struct Variants {
+    seen: FxHashSet<Digest>,
+    /// The pairs of states without their values and times.
+    places: FxHashSet<Digest>,
+    to_vary: VecDeque<(u32, Arc<State>)>,
+    to_follow: VecDeque<(u32, State, Pace)>,
+}
+
+impl Search<'_> {
+    pub(super) fn vary(&mut self, rules: &Rules) -> Result<(), Cut> {
+        let mut variants = Variants {
+            to_vary: std::mem::take(&mut self.variable).into(),
+            ..Variants::default()
+        };
+        while let Some((number, state)) = variants.to_vary.pop_front() {
+            let turns = |search: &mut Self, wait: &Wait| search.variant_turns(rules, wait, &state);
+            self.follow(&mut variants, number, &state, turns)?;
+            while let Some((number, state, pace)) = variants.to_follow.pop_front() {
+                if variants.places.is_empty() {
+                    variants
+                        .places
+                        .extend(self.visited.iter().map(|it| place(it)));
+                }
+                let is_new_place = variants.places.insert(place(&state));
+                let turns = |search: &mut Self, wait: &Wait| {
+                    search.examine(number, wait)?;
+                    let moves = wait.moves().map(|(choice, _)| match choice {
+                        Move::Deliver(label) if pace == Pace::Latest => Move::Late(label),
+                        _ => choice,
+                    });
+                    let turns = search.turns(wait, moves)?.into_iter();
+                    Ok(turns.map(|(way, turn)| (way, turn, vec![pace])).collect())
+                };
+                self.follow(&mut variants, number, &state, turns)?;
+                self.probe(rules, number, &state)?;
+                if is_new_place {
+                    self.words += size(&state);
+                    variants.to_vary.push_back((number, state.into()));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Makes the turns that `list` gives at `state`, and notes where they lead.
+    fn follow(
+        &mut self,
+        variants: &mut Variants,
+        number: u32,
+        state: &State,
+        list: impl FnOnce(&mut Self, &Wait) -> Played<Turns>,
+    ) -> Result<(), Cut> {
+        let Some((wait, turns)) = self.list_at(number, state, list)? else {
+            return Ok(());
+        };
+        for (way, turn, paces) in turns {
+            self.spend(state, &wait)?;
+            let origin = Some((number, way));
+            let Some(next) = self.make(&origin, state, &wait, &turn) else {
+                continue;
+            };
+            let (count, is_plain) = (variants.to_follow.len(), self.visited.contains(&next));
+            for &pace in paces.iter().filter(|_| !is_plain) {
+                if (variants.seen).insert(digest(&(&next, pace))) {
+                    let number = self.origins.len() as u32;
+                    self.origins.push(origin.clone());
+                    variants.to_follow.push_back((number, next.clone(), pace));
+                }
+            }
+            self.runs += u64::from(variants.to_follow.len() == count);
+        }
+        Ok(())
+    }
+
+    /// The turns that differ from a delivery in its values or in its time.
+    fn variant_turns(&mut self, rules: &Rules, wait: &Wait, state: &State) -> Played<Turns> {
+        let mut turns = Turns::new();
+        let timers = OnceCell::new();
+        for receive in wait.variable_receives() {
+            let Some(Turn::Deliver(first)) = wait.turn(Move::Deliver(receive.label()))? else {
+                continue;
+            };
+            let mut add = |message, delay, paces| {
+                let label = first.label;
+                let turn = Turn::Deliver(Delivery {
+                    label,
+                    message,
+                    delay,
+                });
+                turns.push((Way::Turn(turn.clone().into()), Rc::new(turn), paces));
+            };
+            let (earliest, latest) = wait.window(&receive)?;
+            let is_open = self.pair.sampler().is_open(&receive);
+            self.sampled.times |= earliest < latest || receive.timing().place.is_some();
+            self.sampled.values |= is_open;
+            // Each state that the table waits in while the message may come, with a moment in it.
+            let mut moments = vec![(earliest, &state.1)];
+            if !latest.is_zero() {
+                let timers = timers.get_or_init(|| self.timers_in_silence(state, wait));
+                for (at, table_state) in timers.iter().filter(|it| it.0 < latest) {
+                    match *at <= earliest {
+                        true => moments[0].1 = table_state,
+                        false => moments.push((*at + Timing::TICK, table_state)),
+                    }
+                }
+            }
+            for (index, &(delay, table_state)) in moments.iter().enumerate() {
+                let messages = match is_open {
+                    true => rules.values(&receive, table_state)?,
+                    false => vec![first.message.clone()],
+                };
+                // The least and the greatest delay bring the first message to the first and last state.
+                let has_first = index == 0 || index + 1 == moments.len();
+                for message in messages
+                    .into_iter()
+                    .filter(|it| !has_first || *it != first.message)
+                {
+                    add(message, delay, vec![Pace::Earliest]);
+                }
+            }
+            if earliest < latest {
+                add(
+                    first.message.clone(),
+                    latest,
+                    vec![Pace::Earliest, Pace::Latest],
+                );
+            }
+        }
+        Ok(turns)
+    }
+}
+
+fn place((run_state, table_state): &State) -> Digest {
+    digest(&(
+        run_state.progress.without_values_and_times(),
+        table_state.state(),
+    ))
+}
+
+/// With 128 bits, two states that differ do not get the same one.
+fn digest(value: &impl Hash) -> Digest {
+    let mut hasher = DefaultHasher::new();
+    value.hash(&mut hasher);
+    let first = hasher.finish();
+    hasher.write_u8(1);
+    (first, hasher.finish())
+}

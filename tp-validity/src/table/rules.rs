@@ -1,0 +1,86 @@
+//! The states of a table, and their rules.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use msc_semantics::value::{Argument, Template};
+use msc_syntax::Span;
+
+use crate::table_state::Target;
+
+/// The mark that needs no rule: until one sets it, it stands for the start of the run.
+pub(crate) const START_MARK: &str = "start";
+
+/// A state has one send, or one mark, or any number of receives and timers. With no rule at all,
+/// the run ends there with no verdict.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct State {
+    /// Its name, which is unique.
+    pub name: String,
+    /// Its rules. Of the receives that match, and of the timers that expire together, the first counts.
+    pub rules: Vec<Rule>,
+    pub(crate) span: Span,
+}
+
+/// One line of a table.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Rule {
+    /// What happens.
+    pub trigger: Trigger,
+    /// What follows.
+    pub target: Target,
+    pub(crate) span: Span,
+}
+
+/// What stands before a rule's arrow.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Trigger {
+    /// `p ! a(1, id)`. It has a port and a name, and its templates are made of values, variables,
+    /// binds, lists and records only.
+    Send(Arc<Pattern>),
+    /// `p ? b(200..299)` or `* ? *`
+    Receive(Arc<Pattern>),
+    /// `after 5` counts from when the state was entered.
+    After(Duration),
+    /// `after 5 since NAME` counts from the mark, or from the start of the run if that is not set.
+    /// If the time is up already, it fires before anything is received.
+    AfterMark(Duration, Arc<str>),
+    /// `mark NAME` notes the time.
+    Mark(Arc<str>),
+}
+
+/// The messages that a rule is about.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Pattern {
+    /// None for `*`.
+    pub port: Option<String>,
+    /// None for `*`.
+    pub name: Option<String>,
+    /// None if it is written without brackets: a receive then takes any parameters.
+    pub arguments: Option<Vec<Argument<Template>>>,
+}
+
+impl Trigger {
+    pub(crate) fn pattern(&self) -> Option<&Pattern> {
+        match self {
+            Self::Send(pattern) | Self::Receive(pattern) => Some(pattern),
+            _ => None,
+        }
+    }
+
+    /// Whether it happens without waiting, and so must be its state's only rule.
+    pub(super) fn is_immediate(&self) -> bool {
+        matches!(self, Self::Send(_) | Self::Mark(_))
+    }
+}
+
+impl Pattern {
+    pub(crate) fn templates(&self) -> impl Iterator<Item = &Template> {
+        let arguments = self.arguments.iter().flatten();
+        arguments.map(|argument| &argument.value)
+    }
+}
