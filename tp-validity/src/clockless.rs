@@ -1,7 +1,7 @@
 //! Test cases that keep no clock: they take any time that passes for the expiry of their timer.
 //!
-//! Such a test case is right if it is told only of whole timeouts. It gives itself away by acting
-//! before the timer that it named.
+//! Such a test case is recognised because it acts before the timer that it named has expired. It is
+//! then validated again, and told of time only when a whole timeout has passed.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;

@@ -58,7 +58,7 @@ struct Style {
     /// How far outside its window a message is still taken. A timer for the very moment of a bound
     /// beats a message that can only come then, as at the end of a pause.
     grace: Duration,
-    /// Whether a timer that may have any short duration has none, to leave time for a deadline.
+    /// Whether a timer with no least duration expires at once, to leave time for a later deadline.
     hurries: bool,
 }
 

@@ -45,12 +45,10 @@ impl Exhausted {
             Some(node) => graph.place(graph.scopes.get(node.scope).place),
             None => &graph.chart.place,
         };
-        TOO_COMPLEX.error(format!(
-                "the branches of `{}` cannot be followed within the work budget",
-                graph.chart.name
-            ),
-            place.clone(),
-        )
+        let name = &graph.chart.name;
+        let message = format!("the branches of `{name}` cannot be followed within the work budget");
+        let error = TOO_COMPLEX.error(message, place.clone());
+        error
         .with_label("too many choices or orders are open at once here")
         .with_help(
             "start each operand with a receive of its own, order concurrent parts with `before`, \

@@ -45,12 +45,9 @@ impl Clocks {
             return Self::default();
         }
         bounds.sort_by_key(|bound| bound.event);
-        let edges = bounds.iter().flat_map(|bound| {
-            bound
-                .anchors
-                .iter()
-                .map(|&(anchor, _)| (anchor, bound.event))
-        });
+        let edges = bounds
+            .iter()
+            .flat_map(|bound| bound.anchors.iter().map(|it| (it.0, bound.event)));
         let dependents = Digraph::sorted(node_count, edges.clone());
         let constraints = bounds.iter().filter(|bound| !bound.is_timer);
         let deadlines = constraints.flat_map(|bound| {
@@ -79,9 +76,7 @@ impl Clocks {
     }
 
     pub fn is_clocked(&self, node: NodeId) -> bool {
-        self.is_clocked
-            .get(node as usize)
-            .is_some_and(|&is_clocked| is_clocked)
+        self.is_clocked.get(node as usize) == Some(&true)
     }
 
     /// The events that `node` bounds. It must be clocked.

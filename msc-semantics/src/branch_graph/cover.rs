@@ -1,4 +1,4 @@
-//! Whether some offers, taken together, leave out a branch.
+//! Finds a branch that has none of some offers.
 
 use super::{BranchGraph, Budget, Exhausted, NONE, Offer, ScopeId, Takes};
 
@@ -35,13 +35,8 @@ fn left_out(
         return Ok(None);
     }
     let at = offers.first().map_or(NONE, |offer| offer.event);
-    let mut work = vec![(
-        offers
-            .iter()
-            .map(|offer| &offer.takes[..])
-            .collect::<Vec<&[ScopeId]>>(),
-        Takes::new(),
-    )];
+    let needs: Vec<&[ScopeId]> = offers.iter().map(|offer| &offer.takes[..]).collect();
+    let mut work = vec![(needs, Takes::new())];
     while let Some((needs, taken)) = work.pop() {
         let choice_of = |need: &[ScopeId]| graph.scopes.get(need[0]).choice;
         let Some(choice) = needs.iter().map(|need| choice_of(need)).min() else {
@@ -53,29 +48,19 @@ fn left_out(
             .partition(|need| choice_of(need) == choice);
         concerned.sort_by_key(|need| need[0]);
         let with = |operand: ScopeId| taken.iter().copied().chain([operand]).collect::<Takes>();
-        // An operand that no offer needs is covered worst, so the others need no look.
-        let is_unneeded = |operand: &&ScopeId| {
-            concerned
-                .binary_search_by_key(*operand, |need| need[0])
-                .is_err()
-        };
-        if let Some(&operand) = graph
-            .scopes
-            .choice(choice)
-            .operands
-            .iter()
-            .find(is_unneeded)
-        {
+        // If any operand leads to such a branch, one that no offer needs does too.
+        let is_unneeded =
+            |it: &&ScopeId| concerned.binary_search_by_key(*it, |need| need[0]).is_err();
+        let operands = &graph.scopes.choice(choice).operands;
+        if let Some(&operand) = operands.iter().find(is_unneeded) {
             work.push((indifferent, with(operand)));
             continue;
         }
         for group in concerned.chunk_by(|one, other| one[0] == other[0]) {
             if group.iter().all(|need| need.len() > 1) {
                 budget.spend(indifferent.len(), at)?;
-                let rest = group
-                    .iter()
-                    .map(|need| &need[1..])
-                    .chain(indifferent.iter().copied());
+                let rest = group.iter().map(|need| &need[1..]);
+                let rest = rest.chain(indifferent.iter().copied());
                 work.push((rest.collect(), with(group[0][0])));
             }
         }

@@ -128,10 +128,8 @@ impl Labels {
         if one == other || first.family != second.family || (first.is_plain && second.is_plain) {
             return one == other;
         }
-        match (
-            chart.events[first.event as usize].arguments(),
-            chart.events[second.event as usize].arguments(),
-        ) {
+        let arguments = |action: &Action| chart.events[action.event as usize].arguments();
+        match (arguments(first), arguments(second)) {
             (Some(first), Some(second)) => arguments_overlap(first, second),
             _ => true,
         }
@@ -175,10 +173,7 @@ impl Event {
     }
 
     pub(crate) fn templates(&self) -> impl Iterator<Item = &Template> {
-        self.arguments()
-            .unwrap_or_default()
-            .iter()
-            .map(|argument| &argument.value)
+        self.arguments().into_iter().flatten().map(|it| &it.value)
     }
 }
 
@@ -212,12 +207,8 @@ fn observed(event: &Event, chart: &Unfolded, visibility: Visibility) -> Option<D
 }
 
 fn resolve_variables(events: &mut [Event]) {
-    let bound: FxHashSet<String> = events
-        .iter()
-        .flat_map(Event::templates)
-        .flat_map(Template::binds)
-        .map(str::to_owned)
-        .collect();
+    let templates = events.iter().flat_map(Event::templates);
+    let bound = FxHashSet::from_iter(templates.flat_map(Template::binds).map(str::to_owned));
     if bound.is_empty() {
         return;
     }

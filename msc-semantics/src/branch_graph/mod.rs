@@ -126,10 +126,26 @@ impl BranchGraph {
         &self.nodes[node as usize]
     }
 
+    pub fn order(&self, node: NodeId) -> u32 {
+        self.node(node).order
+    }
+
+    pub fn scope(&self, node: NodeId) -> ScopeId {
+        self.node(node).scope
+    }
+
+    pub fn next_events(&self, node: NodeId) -> &[NodeId] {
+        self.successors.split(node, self.event_count).0
+    }
+
+    pub fn hidden_successors(&self, node: NodeId) -> &[NodeId] {
+        self.successors.split(node, self.event_count).1
+    }
+
     /// All nodes, each after its predecessors.
     pub fn nodes_in_order(&self) -> Vec<NodeId> {
         let mut nodes: Vec<NodeId> = (0..self.nodes.len() as NodeId).collect();
-        nodes.sort_unstable_by_key(|&node| self.node(node).order);
+        nodes.sort_unstable_by_key(|&node| self.order(node));
         nodes
     }
 
@@ -157,10 +173,8 @@ impl BranchGraph {
 
     /// The entry `index` of the chart's places, or the chart's name for `NONE`.
     pub fn place(&self, index: u32) -> &Place {
-        self.chart
-            .places
-            .get(index as usize)
-            .unwrap_or(&self.chart.place)
+        let place = self.chart.places.get(index as usize);
+        place.unwrap_or(&self.chart.place)
     }
 
     /// Whether some event has a least delay, other than a timeout that a receive can forestall.
@@ -172,7 +186,7 @@ impl BranchGraph {
 
     /// Whether `event` opens an operand on its port, and a receive opens another.
     fn has_receive_instead(&self, event: NodeId) -> bool {
-        let scope = self.node(event).scope;
+        let scope = self.scope(event);
         if scope == ROOT {
             return false;
         }
@@ -189,7 +203,7 @@ impl BranchGraph {
         opener(scope) == Some(event)
             && others.any(|&operand| {
                 opener(operand).is_some_and(|first| {
-                    self.scopes.encloses(operand, self.node(first).scope)
+                    self.scopes.encloses(operand, self.scope(first))
                         && self.direction(first) == Direction::Receive
                 })
             })
@@ -214,9 +228,7 @@ impl BranchGraph {
                 if next == later {
                     return true;
                 }
-                work.extend(
-                    (self.node(next).order < to.order && seen.insert(next)).then_some(next),
-                );
+                work.extend((self.order(next) < to.order && seen.insert(next)).then_some(next));
             }
         }
         false
@@ -224,8 +236,7 @@ impl BranchGraph {
 
     /// Whether `earlier` is in every branch that has `later`.
     pub fn is_sure_for(&self, earlier: NodeId, later: NodeId) -> bool {
-        self.scopes
-            .encloses(self.node(earlier).scope, self.node(later).scope)
+        self.scopes.encloses(self.scope(earlier), self.scope(later))
     }
 }
 
@@ -236,6 +247,11 @@ impl Scopes {
 
     pub fn choice(&self, choice: ChoiceId) -> &Choice {
         &self.choices[choice as usize]
+    }
+
+    /// The operands of the choice that `operand` belongs to.
+    pub fn siblings(&self, operand: ScopeId) -> &[ScopeId] {
+        &self.choice(self.get(operand).choice).operands
     }
 
     /// Whether `inner` is `outer` or lies within it.

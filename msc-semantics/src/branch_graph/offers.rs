@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 
 use super::{BranchGraph, Budget, ChoiceId, Exhausted, LabelId, NodeId, Position, ScopeId, Takes};
+use std::ops::Range;
 
 /// An event that is enabled in those branches of a position that take certain operands.
 #[derive(Clone, Debug)]
@@ -54,6 +55,17 @@ pub(crate) fn all_offers<'a>(
     Ok(offers)
 }
 
+impl Offer {
+    pub fn new(graph: &BranchGraph, from: u32, event: NodeId, takes: Takes) -> Self {
+        Self {
+            from,
+            event,
+            label: graph.label(event),
+            takes,
+        }
+    }
+}
+
 impl Position {
     /// The earliest of the ports' next events, if it is enabled in every branch.
     pub fn certain_event(
@@ -61,15 +73,13 @@ impl Position {
         graph: &BranchGraph,
         budget: &mut Budget,
     ) -> Result<Option<NodeId>, Exhausted> {
-        let next_events = graph
-            .lanes
-            .iter()
-            .filter_map(|lane| self.gone.absent_in(lane.clone()).next());
-        let Some(event) = next_events.min_by_key(|&event| graph.node(event).order) else {
+        let first_left = |lane: &Range<NodeId>| self.gone.absent_in(lane.clone()).next();
+        let next_events = graph.lanes.iter().filter_map(first_left);
+        let Some(event) = next_events.min_by_key(|&event| graph.order(event)) else {
             return Ok(None);
         };
         budget.spend(graph.lanes.len(), event)?;
-        let is_certain = self.has_taken(graph, graph.node(event).scope)
+        let is_certain = self.has_taken(graph, graph.scope(event))
             && !self.awaits_any(graph.predecessors.targets(event));
         Ok(is_certain.then_some(event))
     }
@@ -87,23 +97,16 @@ impl Position {
         if matches!(readiness, Readiness::Blocked) {
             return Ok(());
         }
-        let label = graph.label(event);
-        let mut takes: Takes = self.open_operands(graph, graph.node(event).scope).collect();
+        let offer = |takes| Offer::new(graph, from, event, takes);
+        let mut takes: Takes = self.open_operands(graph, graph.scope(event)).collect();
         takes.reverse();
         budget.spend(8 + takes.len(), event)?;
         if !self.awaits_any(graph.predecessors.targets(event)) {
-            offers.push(Offer {
-                from,
-                event,
-                label,
-                takes,
-            });
+            offers.push(offer(takes));
             return Ok(());
         }
         let mut position = self.clone();
-        takes
-            .iter()
-            .for_each(|&operand| position.take(graph, operand, &mut ()));
+        position.take_all(graph, &takes, &mut ());
         let mut work = vec![(position, takes)];
         while let Some((position, mut takes)) = work.pop() {
             match position.readiness(graph, event, budget)? {
@@ -111,12 +114,7 @@ impl Position {
                 Readiness::Ready => {
                     takes.sort_unstable();
                     budget.spend(8 + takes.len(), event)?;
-                    offers.push(Offer {
-                        from,
-                        event,
-                        label,
-                        takes,
-                    });
+                    offers.push(offer(takes));
                 }
                 Readiness::Depends(choice) => {
                     for &operand in graph.scopes.choice(choice).operands.iter().rev() {
@@ -146,7 +144,7 @@ impl Position {
             for earlier in self.gone.absent_among(graph.predecessors.targets(node)) {
                 budget.spend(1, event)?;
                 waits = true;
-                let scope = graph.node(earlier).scope;
+                let scope = graph.scope(earlier);
                 if !graph.is_sure_for(earlier, event) && !self.has_taken(graph, scope) {
                     first_open.get_or_insert(scope);
                     open_count += 1;
@@ -161,7 +159,7 @@ impl Position {
             }
         }
         // If only hidden nodes of its own operands are in the way, taking those lets them pass.
-        let undecided = first_open.or(waits.then_some(graph.node(event).scope));
+        let undecided = first_open.or(waits.then_some(graph.scope(event)));
         let outermost = undecided.and_then(|scope| self.open_operands(graph, scope).last());
         Ok(outermost.map_or(Readiness::Ready, |operand| {
             Readiness::Depends(graph.scopes.get(operand).choice)
@@ -170,9 +168,7 @@ impl Position {
 
     /// The operands around `scope` that are not taken yet, from the inside out.
     fn open_operands(&self, graph: &BranchGraph, scope: ScopeId) -> impl Iterator<Item = ScopeId> {
-        graph
-            .scopes
-            .chain(scope)
-            .take_while(|&operand| !self.has_taken(graph, operand))
+        let operands = graph.scopes.chain(scope);
+        operands.take_while(|&operand| !self.has_taken(graph, operand))
     }
 }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::ranges::Ranges;
-use super::{BranchGraph, Budget, ChoiceId, Exhausted, NONE, NodeId, ROOT, ScopeId, Takes};
+use super::{BranchGraph, Budget, Choice, ChoiceId, Exhausted, NONE, NodeId, ROOT, ScopeId, Takes};
 use crate::Verdict;
 
 /// A prefix, together with all branches that make the choices that it has made.
@@ -62,16 +62,28 @@ impl Position {
         event: NodeId,
         observer: &mut impl Observer,
     ) {
+        self.take_all(graph, takes, observer);
+        self.gone.insert(event..event + 1);
+        observer.occur(graph, self, event);
+        self.pass_hidden(graph, graph.hidden_successors(event), observer);
+    }
+
+    /// Makes several choices, from the outside in.
+    pub fn take_all(
+        &mut self,
+        graph: &BranchGraph,
+        takes: &[ScopeId],
+        observer: &mut impl Observer,
+    ) {
         for &operand in takes {
             self.take(graph, operand, observer);
         }
-        self.gone.insert(event..event + 1);
-        observer.occur(graph, self, event);
-        self.pass_hidden(
-            graph,
-            graph.successors.split(event, graph.event_count).1,
-            observer,
-        );
+    }
+
+    /// The first choice that is not made yet.
+    pub fn next_choice<'a>(&self, graph: &'a BranchGraph) -> Option<&'a Choice> {
+        let next = self.resolved.next_absent(0);
+        graph.scopes.choices.get(next as usize)
     }
 
     /// Makes a choice. The choices around it must be made.
@@ -106,10 +118,8 @@ impl Position {
 
     pub fn gone_events(&self, graph: &BranchGraph) -> u32 {
         let events = graph.event_count;
-        self.gone
-            .ranges()
-            .map(|range| range.end.min(events) - range.start.min(events))
-            .sum()
+        let count = |range: Range<NodeId>| range.end.min(events) - range.start.min(events);
+        self.gone.ranges().map(count).sum()
     }
 
     /// The branches that end here, one for each verdict, with the operands that each still takes.
@@ -118,9 +128,8 @@ impl Position {
         graph: &BranchGraph,
         budget: &mut Budget,
     ) -> Result<Vec<(Self, Takes)>, Exhausted> {
-        let is_certain = |event: NodeId| {
-            !self.gone.contains(event) && self.has_taken(graph, graph.node(event).scope)
-        };
+        let is_certain =
+            |event: NodeId| !self.gone.contains(event) && self.has_taken(graph, graph.scope(event));
         let first = self.gone.next_absent(0);
         if first < graph.event_count
             && (is_certain(first) || graph.lanes.iter().any(|lane| is_certain(lane.end - 1)))
@@ -131,17 +140,10 @@ impl Position {
         let mut seen = FxHashSet::default();
         let mut work = vec![(self.clone(), Takes::new())];
         while let Some((position, takes)) = work.pop() {
-            let Some(choice) = graph
-                .scopes
-                .choices
-                .get(position.resolved.next_absent(0) as usize)
-            else {
+            let Some(choice) = position.next_choice(graph) else {
                 let is_complete = position.gone.next_absent(0) >= graph.event_count;
-                if is_complete
-                    && endings
-                        .iter()
-                        .all(|(other, _)| other.verdict != position.verdict)
-                {
+                let is_new = endings.iter().all(|it| it.0.verdict != position.verdict);
+                if is_complete && is_new {
                     endings.push((position, takes));
                 }
                 continue;
@@ -171,11 +173,8 @@ impl Position {
 
     /// Adds `choices` and the ones after them that make no difference, which keeps the ranges few.
     fn resolve(&mut self, graph: &BranchGraph, choices: Range<ChoiceId>) {
-        let end = graph
-            .scopes
-            .choices
-            .get(choices.end as usize)
-            .map_or(choices.end, |next| next.next_that_matters);
+        let next = graph.scopes.choices.get(choices.end as usize);
+        let end = next.map_or(choices.end, |next| next.next_that_matters);
         self.resolved.insert(choices.start..end);
     }
 
@@ -188,9 +187,8 @@ impl Position {
     ) {
         let scope = graph.scopes.get(scope);
         self.best_verdict = self.best_verdict.max(scope.best);
-        if let Some((verdict, place)) = scope
-            .verdict
-            .filter(|&(verdict, _)| Some(verdict) > self.verdict)
+        if let Some((verdict, place)) = scope.verdict
+            && Some(verdict) > self.verdict
         {
             self.verdict = Some(verdict);
             self.verdict_place = place;
@@ -208,15 +206,12 @@ impl Position {
         let mut work: SmallVec<[NodeId; 8]> = self.gone.absent_among(candidates).collect();
         while let Some(node) = work.pop() {
             let is_due = !self.gone.contains(node)
-                && self.has_taken(graph, graph.node(node).scope)
+                && self.has_taken(graph, graph.scope(node))
                 && !self.awaits_any(graph.predecessors.targets(node));
             if is_due {
                 self.gone.insert(node..node + 1);
                 observer.occur(graph, self, node);
-                work.extend(
-                    self.gone
-                        .absent_among(graph.successors.split(node, graph.event_count).1),
-                );
+                work.extend(self.gone.absent_among(graph.hidden_successors(node)));
             }
         }
     }

@@ -31,12 +31,8 @@ impl BranchGraph {
         later: NodeId,
         budget: &mut Budget,
     ) -> Result<Option<Selection>, Exhausted> {
-        self.search(
-            [earlier, later],
-            &|node| node == earlier,
-            self.node(earlier).order,
-            budget,
-        )
+        let floor = self.order(earlier);
+        self.search([earlier, later], &|node| node == earlier, floor, budget)
     }
 
     /// Branches in which no source precedes `event`.
@@ -57,9 +53,8 @@ impl BranchGraph {
         while let Some(node) = work.pop() {
             for &earlier in self.predecessors.targets(node) {
                 while let Presence::Depends(choice) = selection.presence(self, earlier) {
-                    selection
-                        .taken
-                        .insert(choice, self.scopes.choice(choice).operands[0]);
+                    let first = self.scopes.choice(choice).operands[0];
+                    selection.taken.insert(choice, first);
                 }
                 if matches!(selection.presence(self, earlier), Presence::Present)
                     && past.insert(earlier)
@@ -68,11 +63,8 @@ impl BranchGraph {
                 }
             }
         }
-        let mut past: Vec<_> = past
-            .into_iter()
-            .filter(|&node| self.is_event(node))
-            .collect();
-        past.sort_unstable_by_key(|&node| self.node(node).order);
+        let mut past = Vec::from_iter(past.into_iter().filter(|&node| self.is_event(node)));
+        past.sort_unstable_by_key(|&node| self.order(node));
         past.into_iter().map(|event| self.show(event)).collect()
     }
 
@@ -87,12 +79,12 @@ impl BranchGraph {
         let target = required[1];
         let mut choices_made = 0;
         let mut work = vec![Selection {
-            required: required.map(|node| self.node(node).scope),
+            required: required.map(|node| self.scope(node)),
             taken: FxHashMap::default(),
         }];
         'selections: while let Some(selection) = work.pop() {
             // With each node, a choice that the way to it depends on; none is preferred.
-            let mut front = BTreeMap::from([((self.node(target).order, target), None)]);
+            let mut front = BTreeMap::from([((self.order(target), target), None)]);
             let mut open = None;
             while let Some(((_, node), depends_on)) = front.pop_last() {
                 if node != target && is_source(node) {
@@ -104,20 +96,16 @@ impl BranchGraph {
                         break;
                     }
                 }
-                budget.spend(4 + 4 * self.predecessors.targets(node).len(), target)?;
-                for &earlier in self
-                    .predecessors
-                    .targets(node)
-                    .iter()
-                    .filter(|&&earlier| self.node(earlier).order >= floor)
-                {
+                let predecessors = self.predecessors.targets(node);
+                budget.spend(4 + 4 * predecessors.len(), target)?;
+                for &earlier in predecessors.iter().filter(|&&it| self.order(it) >= floor) {
                     let depends_on = match selection.presence(self, earlier) {
                         Presence::Absent => continue,
                         Presence::Present => depends_on,
                         Presence::Depends(choice) => depends_on.or(Some(choice)),
                     };
                     let held = front
-                        .entry((self.node(earlier).order, earlier))
+                        .entry((self.order(earlier), earlier))
                         .or_insert(depends_on);
                     *held = (*held).min(depends_on);
                 }
@@ -141,20 +129,12 @@ impl Selection {
     fn presence(&self, graph: &BranchGraph, node: NodeId) -> Presence {
         let scopes = &graph.scopes;
         let mut presence = Presence::Present;
-        for operand in scopes.chain(graph.node(node).scope) {
+        for operand in scopes.chain(graph.scope(node)) {
             let choice = scopes.get(operand).choice;
-            if self
-                .required
-                .iter()
-                .any(|&required| scopes.encloses(operand, required))
-            {
+            let required = self.required;
+            if required.iter().any(|&it| scopes.encloses(operand, it)) {
                 break;
-            }
-            if self
-                .required
-                .iter()
-                .any(|&required| scopes.is_within(required, choice))
-            {
+            } else if required.iter().any(|&it| scopes.is_within(it, choice)) {
                 return Presence::Absent;
             }
             match self.taken.get(&choice) {

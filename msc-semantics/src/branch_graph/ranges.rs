@@ -28,11 +28,8 @@ impl Ranges {
 
     pub fn intersects(&self, range: &Range<u32>) -> bool {
         let index = self.borders_up_to(range.start);
-        index % 2 == 1
-            || self
-                .borders
-                .get(index)
-                .is_some_and(|&start| start < range.end)
+        let next_start = self.borders.get(index);
+        index % 2 == 1 || next_start.is_some_and(|&start| start < range.end)
     }
 
     pub fn insert(&mut self, range: Range<u32>) {
@@ -82,10 +79,9 @@ impl Ranges {
 
     /// The numbers of `range` that are not in the set.
     pub fn absent_in(&self, range: Range<u32>) -> impl Iterator<Item = u32> {
-        std::iter::successors(Some(self.next_absent(range.start)), |&last| {
-            Some(self.next_absent(last + 1))
-        })
-        .take_while(move |&number| number < range.end)
+        let next = |&last: &u32| Some(self.next_absent(last + 1));
+        let absent = std::iter::successors(Some(self.next_absent(range.start)), next);
+        absent.take_while(move |&number| number < range.end)
     }
 
     pub fn words(&self) -> &[u32] {

@@ -61,11 +61,7 @@ fn check_size(graph: &BranchGraph) -> Result<(), Box<Diagnostic>> {
     const BYTES_PER_EDGE: usize = 64;
     /// The syntax tree and the model are in memory too.
     const BYTES_PER_WRITTEN_EVENT: usize = 400;
-    let strand = |event| {
-        let instance = graph.event(event).instance;
-        (instance, graph.node(event).concurrency.strand)
-    };
-    let strands = FxHashSet::from_iter((0..graph.event_count).map(strand)).len();
+    let strands = FxHashSet::from_iter((0..graph.event_count).map(|it| strand(graph, it))).len();
     let mut lengths = FxHashMap::default();
     // For each node, how many events it stands for in the edges of its successors.
     let mut widths = vec![1_u32; graph.nodes.len()];
@@ -89,6 +85,12 @@ fn check_size(graph: &BranchGraph) -> Result<(), Box<Diagnostic>> {
         }
     }
     Ok(())
+}
+
+/// Events for which this is equal are ordered by the text.
+fn strand(graph: &BranchGraph, event: NodeId) -> (u32, u32) {
+    let instance = graph.event(event).instance;
+    (instance, graph.node(event).concurrency.strand)
 }
 
 /// The operands that a position has taken.
@@ -119,11 +121,7 @@ impl Branches {
         let mut taken = Taken(FxHashSet::from_iter([crate::branch_graph::ROOT]));
         let mut position = Position::start(graph, &mut taken);
         let (mut depth, mut last_with_more) = (0, None);
-        while let Some(choice) = graph
-            .scopes
-            .choices
-            .get(position.resolved.next_absent(0) as usize)
-        {
+        while let Some(choice) = position.next_choice(graph) {
             turns.resize(turns.len().max(depth + 1), 0);
             position.take(graph, choice.operands[turns[depth]], &mut taken);
             if turns[depth] + 1 < choice.operands.len() {
@@ -144,26 +142,13 @@ impl Branches {
         let graph = &*self.graph;
         let (mut events, mut edges) = (Vec::<NodeId>::new(), Vec::new());
         let mut latest: FxHashMap<NodeId, Vec<usize>> = FxHashMap::default();
-        for &node in self
-            .nodes
-            .iter()
-            .filter(|&&node| taken.0.contains(&graph.node(node).scope))
-        {
-            let mut earlier: Vec<usize> = graph
-                .predecessors
-                .targets(node)
-                .iter()
-                .filter_map(|earlier| latest.get(earlier))
-                .flatten()
-                .copied()
-                .collect();
+        let is_taken = |node: &&NodeId| taken.0.contains(&graph.scope(**node));
+        for &node in self.nodes.iter().filter(is_taken) {
+            let earlier = graph.predecessors.targets(node).iter();
+            let earlier = earlier.filter_map(|earlier| latest.get(earlier));
+            let mut earlier: Vec<usize> = earlier.flatten().copied().collect();
             // Of one port's events in one strand, the last implies the others.
-            let strand = |index: usize| {
-                (
-                    graph.event(events[index]).instance,
-                    graph.node(events[index]).concurrency.strand,
-                )
-            };
+            let strand = |index: usize| strand(graph, events[index]);
             earlier.sort_unstable_by_key(|&index| (strand(index), std::cmp::Reverse(index)));
             earlier.dedup_by_key(|index| strand(*index));
             if graph.is_event(node) {
@@ -180,20 +165,12 @@ impl Branches {
         let mut counts: FxHashMap<LabelId, u32> = FxHashMap::default();
         let name = |&event: &NodeId| {
             let label = self.graph.label(event);
-            (
-                label,
-                *counts
-                    .entry(label)
-                    .and_modify(|count| *count += 1)
-                    .or_default(),
-            )
+            let count = counts.entry(label).and_modify(|count| *count += 1);
+            (label, *count.or_default())
         };
         let mut names: Vec<EventName> = events.iter().map(name).collect();
-        let mut edges: Vec<_> = branch
-            .pomset
-            .covering_edges()
-            .map(|(earlier, later)| (names[earlier], names[later]))
-            .collect();
+        let edges = branch.pomset.covering_edges();
+        let mut edges = Vec::from_iter(edges.map(|(from, to)| (names[from], names[to])));
         names.sort_unstable();
         edges.sort_unstable();
         [0_u8, 1].map(|half| {
@@ -211,11 +188,8 @@ impl Iterator for Branches {
         loop {
             let (taken, verdict) = self.next_selection()?;
             let (events, edges) = self.order(&taken);
-            let pomset = Pomset::new(
-                events.iter().map(|&event| self.graph.show(event)).collect(),
-                edges,
-            )
-            .expect("edges lead to later events");
+            let labels = events.iter().map(|&it| self.graph.show(it)).collect();
+            let pomset = Pomset::new(labels, edges).expect("edges lead to later events");
             let branch = Branch { pomset, verdict };
             if self.seen.insert(self.shape(&events, &branch)) {
                 return Some(branch);
@@ -229,14 +203,11 @@ pub(crate) fn plain_branches(
     chart: Unfolded,
 ) -> Result<impl Iterator<Item = Branch> + use<>, Vec<Diagnostic>> {
     let has_ports = chart.instances.iter().any(|instance| instance.is_port);
-    let graph = BranchGraph::new(
-        chart,
-        if has_ports {
-            Visibility::Ports
-        } else {
-            Visibility::Everything
-        },
-    )?;
+    let visibility = match has_ports {
+        true => Visibility::Ports,
+        false => Visibility::Everything,
+    };
+    let graph = BranchGraph::new(chart, visibility)?;
     check_size(&graph).map_err(|error| vec![*error])?;
     Ok(Branches::new(Arc::new(graph)))
 }

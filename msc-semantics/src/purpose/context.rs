@@ -160,11 +160,8 @@ impl Context {
     }
 
     pub fn clock_bounds(&self, graph: &BranchGraph, event: NodeId) -> Vec<ClockBound> {
-        let anchors = graph
-            .clocks
-            .on(event)
-            .iter()
-            .filter_map(|bound| self.anchor(graph, bound));
+        let bounds = graph.clocks.on(event).iter();
+        let anchors = bounds.filter_map(|bound| self.anchor(graph, bound));
         anchors
             .map(|(anchor, Window { earliest, latest }, _)| ClockBound {
                 clock: clock_name(graph, anchor),
@@ -181,11 +178,7 @@ impl Context {
         position: &Position,
     ) -> impl Iterator<Item = NodeId> {
         let running = self.stamps.iter().filter(|stamp| stamp.has_occurred);
-        running.flat_map(|stamp| {
-            position
-                .gone
-                .absent_among(graph.clocks.deadlines(stamp.node))
-        })
+        running.flat_map(|it| position.gone.absent_among(graph.clocks.deadlines(it.node)))
     }
 
     /// The anchor of `bound` that occurred last, with its window and its age.
@@ -194,7 +187,7 @@ impl Context {
             let stamp = self.stamps[self.find(anchor).ok()?];
             stamp.has_occurred.then_some((anchor, window, stamp.age))
         });
-        occurred.max_by_key(|&(anchor, ..)| graph.node(anchor).order)
+        occurred.max_by_key(|&(anchor, ..)| graph.order(anchor))
     }
 
     fn find(&self, node: NodeId) -> Result<usize, usize> {
@@ -204,14 +197,13 @@ impl Context {
     /// Makes the stamp of `node` no older than `age`.
     fn stamp(&mut self, node: NodeId, age: Duration) -> &mut Stamp {
         let index = self.find(node).unwrap_or_else(|index| {
-            self.stamps.insert(
-                index,
-                Stamp {
-                    node,
-                    age,
-                    has_occurred: false,
-                },
-            );
+            let has_occurred = false;
+            let stamp = Stamp {
+                node,
+                age,
+                has_occurred,
+            };
+            self.stamps.insert(index, stamp);
             index
         });
         let stamp = &mut self.stamps[index];
@@ -256,11 +248,8 @@ pub(super) fn clocks_restarted(
     let is_anchor = |&node: &NodeId| {
         graph.clocks.is_clocked(node) && position.awaits_any(graph.clocks.dependents(node))
     };
-    reached
-        .into_iter()
-        .filter(is_anchor)
-        .map(|anchor| clock_name(graph, anchor))
-        .collect()
+    let anchors = reached.into_iter().filter(is_anchor);
+    anchors.map(|anchor| clock_name(graph, anchor)).collect()
 }
 
 fn clocked_successors(
@@ -268,11 +257,8 @@ fn clocked_successors(
     position: &Position,
     node: NodeId,
 ) -> impl Iterator<Item = NodeId> {
-    let hidden = graph.successors.split(node, graph.event_count).1;
-    position
-        .gone
-        .absent_among(hidden)
-        .filter(|&later| graph.clocks.is_clocked(later))
+    let hidden = position.gone.absent_among(graph.hidden_successors(node));
+    hidden.filter(|&later| graph.clocks.is_clocked(later))
 }
 
 fn clock_name(graph: &BranchGraph, anchor: NodeId) -> String {

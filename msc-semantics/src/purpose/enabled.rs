@@ -73,11 +73,7 @@ impl<'a> Enabled<'a> {
         }
         // The branches of a well-formed purpose that end together have one verdict.
         let mut position = self.progress.candidates[0].position.clone();
-        while let Some(choice) = graph
-            .scopes
-            .choices
-            .get(position.resolved.next_absent(0) as usize)
-        {
+        while let Some(choice) = position.next_choice(graph) {
             position.take(graph, choice.operands[0], &mut ());
         }
         Some((position.verdict?, graph.place(position.verdict_place)))
@@ -97,15 +93,10 @@ impl<'a> Enabled<'a> {
         {
             return Ok(false);
         }
-        let branch = uncovered(
-            graph,
-            self.progress.candidates.len(),
-            meant,
-            &mut Budget::new(graph),
-        );
-        Ok(branch
-            .map_err(|exhausted| TooComplex::new(exhausted, graph))?
-            .is_some())
+        let candidates = self.progress.candidates.len();
+        let branch = uncovered(graph, candidates, meant, &mut Budget::new(graph));
+        let branch = branch.map_err(|exhausted| TooComplex::new(exhausted, graph))?;
+        Ok(branch.is_some())
     }
 
     /// The time until the first message is due, of all that are still to come in some branch.
@@ -129,7 +120,7 @@ impl<'a> Enabled<'a> {
             .events_with_deadline(graph, position)
             .filter(|&event| {
                 graph.direction(event) == Direction::Send
-                    && position.has_taken(graph, graph.node(event).scope)
+                    && position.has_taken(graph, graph.scope(event))
                     && self.find(graph.label(event)).is_none()
             });
         let bounds = sends.flat_map(|event| context.clock_bounds(graph, event));
@@ -140,23 +131,18 @@ impl<'a> Enabled<'a> {
     /// break one. None for ever.
     pub fn slack(&self) -> Option<Duration> {
         let graph = &*self.purpose.graph;
-        let deadlines =
-            self.progress
-                .candidates
-                .iter()
-                .flat_map(|Candidate { position, context }| {
-                    let depends_on_sut = |event: &NodeId| match graph.direction(*event) {
-                        Direction::Receive => true,
-                        Direction::Send => self.find(graph.label(*event)).is_none(),
-                        Direction::Timeout => false,
-                    };
-                    let certain = context
-                        .events_with_deadline(graph, position)
-                        .filter(|&event| position.has_taken(graph, graph.node(event).scope));
-                    certain
-                        .filter(depends_on_sut)
-                        .filter_map(|event| context.timing(graph, event).closes_in)
-                });
+        let depends_on_sut = |event: &NodeId| match graph.direction(*event) {
+            Direction::Receive => true,
+            Direction::Send => self.find(graph.label(*event)).is_none(),
+            Direction::Timeout => false,
+        };
+        let candidates = self.progress.candidates.iter();
+        let deadlines = candidates.flat_map(|Candidate { position, context }| {
+            let events = context.events_with_deadline(graph, position);
+            let certain = events.filter(|&event| position.has_taken(graph, graph.scope(event)));
+            let awaited = certain.filter(depends_on_sut);
+            awaited.filter_map(|event| context.timing(graph, event).closes_in)
+        });
         deadlines.min()
     }
 

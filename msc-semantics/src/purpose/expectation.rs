@@ -150,7 +150,7 @@ impl<'a> Expectation<'a> {
         let events = context.events_with_deadline(graph, position);
         let sends = events.filter(|&event| {
             graph.direction(event) == Direction::Send
-                && position.has_taken(graph, graph.node(event).scope)
+                && position.has_taken(graph, graph.scope(event))
                 && graph.may_precede(offer.event, event)
         });
         let bounds = sends.flat_map(|event| context.clock_bounds(graph, event));

@@ -110,12 +110,8 @@ impl Purpose {
 
     /// The type that a `msg` declaration gives a parameter, counted from 0.
     pub fn parameter_type(&self, message: &str, position: usize) -> Option<&str> {
-        let (_, types) = self
-            .graph
-            .chart
-            .message_types
-            .iter()
-            .find(|(name, _)| name == message)?;
+        let mut declarations = self.graph.chart.message_types.iter();
+        let (_, types) = declarations.find(|(name, _)| name == message)?;
         types.get(position).map(String::as_str)
     }
 

@@ -46,14 +46,9 @@ impl<'a> Faults<'a> {
 
     pub fn report(&mut self, error: Diagnostic, one: &Route, other: &Route) {
         self.examined += 1;
-        let scopes = &self.graph.scopes;
-        let choice = one.parting(other, self.graph).map(|(operand, _)| {
-            self.operand(scopes.choice(scopes.get(operand).choice).operands[0])
-        });
-        let culprits: Vec<_> = choice
-            .into_iter()
-            .chain([error.primary.place.clone()])
-            .collect();
+        let first_operand = |it| self.operand(self.graph.scopes.siblings(it)[0]);
+        let choice = one.parting(other, self.graph).map(|it| first_operand(it.0));
+        let culprits = Vec::from_iter(choice.into_iter().chain([error.primary.place.clone()]));
         if !culprits.iter().any(|place| self.blamed.contains(place)) {
             self.diagnostics.push(error);
         }
@@ -76,18 +71,13 @@ impl<'a> Faults<'a> {
     }
 
     pub fn trace(&self, events: &[NodeId], indices: BTreeSet<usize>) -> Vec<String> {
-        indices
-            .into_iter()
-            .map(|index| self.graph.show(events[index]))
-            .collect()
+        let events = indices.into_iter().map(|index| events[index]);
+        events.map(|event| self.graph.show(event)).collect()
     }
 
     pub fn whole_trace(&self, route: &Route) -> Vec<String> {
-        route
-            .events(self.graph)
-            .into_iter()
-            .map(|event| self.graph.show(event))
-            .collect()
+        let events = route.events(self.graph).into_iter();
+        events.map(|event| self.graph.show(event)).collect()
     }
 
     pub fn at(&self, event: NodeId) -> Place {
@@ -95,8 +85,7 @@ impl<'a> Faults<'a> {
     }
 
     pub fn operand(&self, operand: ScopeId) -> Place {
-        self.graph
-            .place(self.graph.scopes.get(operand).place)
-            .clone()
+        let place = self.graph.scopes.get(operand).place;
+        self.graph.place(place).clone()
     }
 }

@@ -66,11 +66,8 @@ impl History {
 impl Route {
     /// The trace.
     pub fn events(&self, graph: &BranchGraph) -> Vec<NodeId> {
-        self.nodes
-            .iter()
-            .copied()
-            .filter(|&node| graph.is_event(node))
-            .collect()
+        let nodes = self.nodes.iter().copied();
+        nodes.filter(|&node| graph.is_event(node)).collect()
     }
 
     /// The indices in the trace of the events that precede `event`.
@@ -82,23 +79,17 @@ impl Route {
                 wanted.extend(graph.predecessors.targets(*node));
             }
         }
-        self.events(graph)
-            .iter()
-            .enumerate()
-            .filter(|(_, event)| wanted.contains(event))
-            .map(|(index, _)| index)
-            .collect()
+        let events = self.events(graph);
+        let indices = (0..events.len()).filter(|&it| wanted.contains(&events[it]));
+        indices.collect()
     }
 
     /// The operands of the first choice that the two routes make differently.
     pub fn parting(&self, other: &Self, graph: &BranchGraph) -> Option<(ScopeId, ScopeId)> {
         self.operands.iter().find_map(|&own| {
-            let operands = &graph.scopes.choice(graph.scopes.get(own).choice).operands;
-            let theirs = *other.operands.get(
-                other
-                    .operands
-                    .partition_point(|&operand| operand < operands[0]),
-            )?;
+            let operands = graph.scopes.siblings(own);
+            let at = other.operands.partition_point(|&it| it < operands[0]);
+            let theirs = *other.operands.get(at)?;
             (theirs != own && operands.binary_search(&theirs).is_ok()).then_some((own, theirs))
         })
     }

@@ -20,10 +20,8 @@ pub(super) fn check(
     for event in 0..graph.event_count {
         let region = graph.node(event).concurrency.region;
         if region != 0 {
-            families
-                .entry((region, graph.labels.action(graph.label(event)).family))
-                .or_default()
-                .push(event);
+            let family = graph.labels.action(graph.label(event)).family;
+            families.entry((region, family)).or_default().push(event);
         }
     }
     let mut reported = FxHashSet::default();
@@ -32,7 +30,7 @@ pub(super) fn check(
             .iter()
             .all(|&event| graph.labels.action(graph.label(event)).is_plain);
         let kin = |event: NodeId| all_plain.then(|| graph.label(event));
-        events.sort_unstable_by_key(|&event| (kin(event), graph.node(event).order));
+        events.sort_unstable_by_key(|&event| (kin(event), graph.order(event)));
         for group in events.chunk_by(|&one, &other| kin(one) == kin(other)) {
             if !reported.contains(&family)
                 && let Some(error) = unordered_pair(graph, group, budget)?
@@ -51,30 +49,23 @@ fn unordered_pair(
     budget: &mut Budget,
 ) -> Result<Option<Diagnostic>, Exhausted> {
     let strand = |event: NodeId| graph.node(event).concurrency.strand;
-    if events
-        .iter()
-        .all(|&event| strand(event) == strand(events[0]))
-    {
+    if events.iter().all(|&it| strand(it) == strand(events[0])) {
         return Ok(None);
     }
     for (index, &later) in events.iter().enumerate() {
         for &earlier in events[..index].iter().rev() {
             budget.spend(2, later)?;
             let (one, other) = (graph.label(earlier), graph.label(later));
-            let can_meet = graph
-                .scopes
-                .conflict(graph.node(earlier).scope, graph.node(later).scope)
-                .is_none();
+            let parting = (graph.scopes).conflict(graph.scope(earlier), graph.scope(later));
+            let can_meet = parting.is_none();
             if !can_meet || !graph.labels.overlap(one, other, &graph.chart) {
                 continue;
             }
             if strand(earlier) != strand(later)
                 && let Some(branches) = graph.without_order(earlier, later, budget)?
             {
-                return Ok(Some(
-                    error(graph, earlier, later)
-                        .with_trace(graph.trace_to(&branches, &[earlier, later])),
-                ));
+                let trace = graph.trace_to(&branches, &[earlier, later]);
+                return Ok(Some(error(graph, earlier, later).with_trace(trace)));
             }
             // What precedes `earlier` then precedes `later` too.
             if one == other && graph.is_sure_for(earlier, later) {
@@ -103,11 +94,6 @@ fn error(graph: &BranchGraph, earlier: NodeId, later: NodeId) -> Diagnostic {
             "a test case sees only the port, the message and its parameters, not the \
              instance at the other end",
         );
-    suggest_order(
-        error,
-        graph,
-        earlier,
-        later,
-        "give the two different names, parameters or ports, or order them",
-    )
+    let lead = "give the two different names, parameters or ports, or order them";
+    suggest_order(error, graph, earlier, later, lead)
 }

@@ -11,7 +11,7 @@ use std::collections::BTreeMap;
 use super::history::History;
 use super::state::{Candidate, Past, Pasts, State};
 use crate::branch_graph::{
-    BranchGraph, Budget, Exhausted, LabelId, NodeId, Offer, Ranges, uncovered,
+    BranchGraph, Budget, Exhausted, LabelId, NodeId, Offer, Ranges, ScopeId, uncovered,
 };
 
 /// A set of variants, by index.
@@ -30,6 +30,12 @@ struct Mark {
     /// Whether the variants differ in whether they have it.
     is_private: bool,
 }
+
+const DIFFERS: Mark = Mark {
+    behind_head: 0,
+    may_differ: true,
+    is_private: false,
+};
 
 /// Marks that flow along the order, earliest node first.
 struct Sweep<'a> {
@@ -77,8 +83,7 @@ pub(super) fn heads(
             head.event,
             Mark {
                 behind_head: 1 << index,
-                may_differ: true,
-                is_private: false,
+                ..DIFFERS
             },
         );
     }
@@ -89,25 +94,16 @@ pub(super) fn heads(
 /// For each candidate, the offers of its earliest event, and of the others that make the same choice.
 fn earliest_choice<'a>(graph: &BranchGraph, offers: &'a [Offer]) -> Vec<&'a Offer> {
     let mut offers: Vec<&Offer> = offers.iter().collect();
-    offers.sort_by_key(|offer| (offer.from, graph.node(offer.event).order));
+    offers.sort_by_key(|offer| (offer.from, graph.order(offer.event)));
     let mut heads = Vec::new();
     for own in offers.chunk_by(|one, other| one.from == other.from) {
-        let choice = own[0]
-            .takes
-            .first()
-            .map(|&operand| graph.scopes.get(operand).choice);
-        let makes_it = |offer: &&Offer| {
-            offer
-                .takes
-                .iter()
-                .any(|&operand| Some(graph.scopes.get(operand).choice) == choice)
-        };
+        let choice_of = |&operand: &ScopeId| graph.scopes.get(operand).choice;
+        let choice = own[0].takes.first().map(choice_of);
+        let makes_it = |offer: &&Offer| offer.takes.iter().any(|it| Some(choice_of(it)) == choice);
         let by_event = own.chunk_by(|one, other| one.event == other.event);
-        heads.extend(
-            by_event
-                .filter(|ways| ways[0].event == own[0].event || ways.iter().any(makes_it))
-                .flatten(),
-        );
+        let first = own[0].event;
+        let chosen = by_event.filter(|ways| ways[0].event == first || ways.iter().any(makes_it));
+        heads.extend(chosen.flatten());
     }
     heads
 }
@@ -116,7 +112,7 @@ impl Sweep<'_> {
     fn mark(&mut self, node: NodeId, mark: Mark) {
         let held = self
             .front
-            .entry((self.graph.node(node).order, node))
+            .entry((self.graph.order(node), node))
             .or_default();
         self.open += usize::from(mark.may_differ && !held.may_differ);
         held.behind_head |= mark.behind_head;
@@ -127,44 +123,25 @@ impl Sweep<'_> {
     /// Marks the nodes that are gone, or certain, in only some variants. False if they are too many.
     fn mark_private_nodes(&mut self) -> bool {
         let (mut gone, mut resolved) = (Ranges::default(), Ranges::default());
-        for variant in &self.variants {
-            variant
-                .position
-                .gone
-                .ranges()
-                .for_each(|range| gone.insert(range));
-            variant
-                .position
-                .resolved
-                .ranges()
-                .for_each(|range| resolved.insert(range));
+        let positions = || self.variants.iter().map(|variant| &variant.position);
+        for position in positions() {
+            position.gone.ranges().for_each(|it| gone.insert(it));
+            (position.resolved.ranges()).for_each(|it| resolved.insert(it));
         }
         let scopes = &self.graph.scopes;
-        let private = self
-            .variants
-            .iter()
-            .map(|variant| &variant.position)
-            .flat_map(|position| {
-                let open_choices = resolved
-                    .ranges()
-                    .flat_map(|range| position.resolved.absent_in(range));
-                let uncertain =
-                    open_choices.flat_map(|choice| scopes.choice(choice).nodes.iter().cloned());
-                gone.ranges()
-                    .chain(uncertain)
-                    .flat_map(|range| position.gone.absent_in(range))
-            });
-        let private: Vec<NodeId> = private.take(DIFFERENCES_EXAMINED).collect();
-        private.iter().for_each(|&node| {
-            self.mark(
-                node,
-                Mark {
-                    behind_head: 0,
-                    may_differ: true,
-                    is_private: true,
-                },
-            )
+        let private = positions().flat_map(|position| {
+            let open_choices = resolved.ranges();
+            let open_choices = open_choices.flat_map(|it| position.resolved.absent_in(it));
+            let uncertain = open_choices.flat_map(|it| scopes.choice(it).nodes.iter().cloned());
+            let ranges = gone.ranges().chain(uncertain);
+            ranges.flat_map(|range| position.gone.absent_in(range))
         });
+        let private: Vec<NodeId> = private.take(DIFFERENCES_EXAMINED).collect();
+        let mark = Mark {
+            is_private: true,
+            ..DIFFERS
+        };
+        private.iter().for_each(|&node| self.mark(node, mark));
         private.len() < DIFFERENCES_EXAMINED
     }
 
@@ -173,31 +150,17 @@ impl Sweep<'_> {
             let first = part(&self.variants[0].pasts);
             self.variants[1..].iter().flat_map(move |variant| {
                 let own = part(&variant.pasts);
-                first
-                    .keys()
-                    .chain(own.keys())
-                    .copied()
-                    .filter(move |node| first.get(node) != own.get(node))
+                let nodes = first.keys().chain(own.keys()).copied();
+                nodes.filter(move |node| first.get(node) != own.get(node))
             })
         };
         let mut affected: Vec<NodeId> = differing(|pasts| &pasts.awaited).collect();
         for node in differing(|pasts| &pasts.occurred) {
-            let events = self.graph.successors.split(node, self.graph.event_count).0;
-            affected.extend(
-                self.variants
-                    .iter()
-                    .flat_map(|variant| variant.position.gone.absent_among(events)),
-            );
+            for variant in &self.variants {
+                affected.extend((variant.position.gone).absent_among(self.graph.next_events(node)));
+            }
         }
-        affected.into_iter().for_each(|node| {
-            self.mark(
-                node,
-                Mark {
-                    may_differ: true,
-                    ..Mark::default()
-                },
-            )
-        });
+        affected.into_iter().for_each(|it| self.mark(it, DIFFERS));
     }
 
     /// Whether each difference is behind the heads.
@@ -208,36 +171,27 @@ impl Sweep<'_> {
             && let Some(((_, node), mark)) = self.front.pop_first()
         {
             self.open -= usize::from(mark.may_differ);
-            let holders = || {
-                self.variants
-                    .iter()
-                    .enumerate()
-                    .filter(|(_, variant)| !variant.position.gone.contains(node))
-            };
+            let has_node = |it: &(usize, &Candidate)| !it.1.position.gone.contains(node);
+            let holders = || self.variants.iter().enumerate().filter(has_node);
             let is_behind_heads = holders().all(|(index, _)| mark.behind_head & (1 << index) != 0);
             if mark.may_differ && !is_behind_heads && graph.is_event(node) {
                 return Ok(false);
             }
             let may_differ = mark.is_private || (mark.may_differ && !is_behind_heads);
             for (index, Candidate { position, .. }) in holders() {
-                let is_certain = position.has_taken(graph, graph.node(node).scope);
-                onwards.extend(
-                    position
-                        .gone
-                        .absent_among(graph.successors.targets(node))
-                        .map(|later| {
-                            let is_sure = is_certain || graph.is_sure_for(node, later);
-                            (
-                                later,
-                                Mark {
-                                    behind_head: mark.behind_head
-                                        & (Variants::from(is_sure) << index),
-                                    may_differ,
-                                    is_private: false,
-                                },
-                            )
-                        }),
-                );
+                let is_certain = position.has_taken(graph, graph.scope(node));
+                for later in position.gone.absent_among(graph.successors.targets(node)) {
+                    let is_sure = is_certain || graph.is_sure_for(node, later);
+                    let behind_head = mark.behind_head & (Variants::from(is_sure) << index);
+                    onwards.push((
+                        later,
+                        Mark {
+                            behind_head,
+                            may_differ,
+                            is_private: false,
+                        },
+                    ));
+                }
             }
             budget.spend(self.variants.len() + 4 * onwards.len(), node)?;
             onwards

@@ -27,13 +27,13 @@ pub(crate) mod wf2;
 
 use std::collections::VecDeque;
 
-use faults::Faults;
-use history::{History, Trail};
+use self::faults::Faults;
+use self::history::{History, Trail};
+use self::search::{Followed, Search};
+use self::state::{Atom, Past, State};
+pub(crate) use self::variables::Uses;
 use msc_syntax::{Diagnostic, Severity};
 use rustc_hash::FxHashSet;
-use search::{Followed, Search};
-use state::{Atom, Past, State};
-pub(crate) use variables::Uses;
 
 use crate::Options;
 use crate::branch_graph::{
@@ -74,10 +74,9 @@ fn compare_branches(
     budget: &mut Budget,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Result<(), Exhausted> {
-    let concurrent_choice = if options.strict {
-        Severity::Error
-    } else {
-        Severity::Warning
+    let concurrent_choice = match options.strict {
+        true => Severity::Error,
+        false => Severity::Warning,
     };
     let mut faults = Faults::new(graph, concurrent_choice, diagnostics);
     let mut history = History::default();
@@ -96,10 +95,8 @@ fn compare_branches(
         queue,
         seen: FxHashSet::default(),
     };
-    while let Some(state) = search
-        .queue
-        .pop_front()
-        .filter(|_| !search.faults.has_enough())
+    while let Some(state) = search.queue.pop_front()
+        && !search.faults.has_enough()
     {
         search.visit(state)?;
     }
@@ -112,34 +109,20 @@ impl Search<'_> {
         while let [candidate] = &state.candidates[..]
             && let Some(event) = candidate.position.certain_event(graph, self.budget)?
         {
-            // Ways meet where they leave an operand.
-            if graph.node(event).scope != state.last_scope && !self.is_new(&mut state)? {
+            // The operands of a choice lead to the same state behind it, so that is where to look
+            // for a repeat.
+            if graph.scope(event) != state.last_scope && !self.is_new(&mut state)? {
                 return Ok(());
             }
-            self.follow(
-                &mut state,
-                &[Offer {
-                    from: 0,
-                    event,
-                    label: graph.label(event),
-                    takes: Takes::new(),
-                }],
-                Followed::Common,
-            )?;
+            let offer = Offer::new(graph, 0, event, Takes::new());
+            self.follow(&mut state, &[offer], Followed::Common)?;
         }
         if !self.is_new(&mut state)? {
             return Ok(());
         }
         let offers = all_offers(graph, state.positions(), self.budget)?;
-        let mut groups: Vec<&[Offer]> = offers
-            .chunk_by(|one, other| one.label == other.label)
-            .collect();
-        groups.sort_by_cached_key(|group| {
-            group
-                .iter()
-                .map(|offer| graph.node(offer.event).order)
-                .min()
-        });
+        let mut groups = Vec::from_iter(offers.chunk_by(|one, other| one.label == other.label));
+        groups.sort_by_cached_key(|group| group.iter().map(|it| graph.order(it.event)).min());
 
         let is_certain = |group: &[Offer]| {
             group.iter().filter(|offer| offer.takes.is_empty()).count() == state.candidates.len()
@@ -176,23 +159,11 @@ impl Search<'_> {
             if let Some(left_out) = &other {
                 wf2::check_wf2(self, state, &group[0], left_out)?;
             }
-            self.budget.spend(
-                group
-                    .iter()
-                    .map(|offer| state.candidates[offer.from as usize].size())
-                    .sum(),
-                group[0].event,
-            )?;
+            let size = |offer: &Offer| state.candidates[offer.from as usize].size();
+            (self.budget).spend(group.iter().map(size).sum(), group[0].event)?;
             let mut next = state.with_candidates_of(group);
-            self.follow(
-                &mut next,
-                group,
-                if other.is_some() {
-                    choosing
-                } else {
-                    Followed::Common
-                },
-            )?;
+            let followed = other.map_or(Followed::Common, |_| choosing);
+            self.follow(&mut next, group, followed)?;
             // The same branches have all the events that make the same choices, so any one of those
             // leads to where these branches part.
             if !matches!(group, [offer] if !chosen.insert((offer.from, &offer.takes))) {

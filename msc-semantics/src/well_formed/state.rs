@@ -21,6 +21,7 @@ pub(super) struct State {
     compact_at: usize,
 }
 
+/// The branches that fit the trace and have made the same choices so far.
 #[derive(Clone)]
 pub(super) struct Candidate {
     pub position: Position,
@@ -28,7 +29,8 @@ pub(super) struct Candidate {
     pub trail: Trail,
 }
 
-/// Events of the trace that each node to come follows all or none of.
+/// A group of events of the trace that the future cannot tell apart: each node still to come follows
+/// either all of them or none. Pasts are sets of such groups, which keeps them small.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Atom {
     /// The index in the trace of a send among them.
@@ -61,15 +63,8 @@ const ATOMS_BETWEEN_COMPACTIONS: usize = 16;
 impl State {
     pub fn start(graph: &BranchGraph, history: &mut History) -> Self {
         let (mut pasts, mut trail) = Default::default();
-        let position = Position::start(
-            graph,
-            &mut Recorder {
-                pasts: &mut pasts,
-                trail: &mut trail,
-                history,
-                event: (NONE, Past::new()),
-            },
-        );
+        let mut recorder = Recorder::new(&mut pasts, &mut trail, history, NONE);
+        let position = Position::start(graph, &mut recorder);
         let candidates = vec![Candidate {
             position,
             pasts,
@@ -110,7 +105,8 @@ impl State {
         }
     }
 
-    /// Lets each candidate take the offer at its index, and returns the past that the event has in each.
+    /// Lets each candidate take the offer at its index, and returns the past that the event has in
+    /// each.
     pub fn advance(
         &mut self,
         graph: &BranchGraph,
@@ -122,22 +118,10 @@ impl State {
         self.atoms.push(atom);
         self.length += 1;
         self.last_event = offers[0].event;
-        self.last_scope = graph.node(self.last_event).scope;
-        let advance = |(
-            Candidate {
-                position,
-                pasts,
-                trail,
-            },
-            offer,
-        ): (&mut Candidate, &Offer)| {
-            let mut recorder = Recorder {
-                pasts,
-                trail,
-                history,
-                event: (own, Past::new()),
-            };
-            position.advance(graph, &offer.takes, offer.event, &mut recorder);
+        self.last_scope = graph.scope(self.last_event);
+        let advance = |(it, offer): (&mut Candidate, &Offer)| {
+            let mut recorder = Recorder::new(&mut it.pasts, &mut it.trail, history, own);
+            (it.position).advance(graph, &offer.takes, offer.event, &mut recorder);
             recorder.event.1
         };
         self.candidates
@@ -156,16 +140,11 @@ impl State {
     /// Forgets what nothing waits for, and joins and renumbers the atoms, so that states with the
     /// same future become equal.
     pub fn compact(&mut self, graph: &BranchGraph) {
-        for Candidate {
-            position, pasts, ..
-        } in &mut self.candidates
-        {
-            pasts.occurred.retain(|&node, _| {
-                position.awaits_any(graph.successors.split(node, graph.event_count).0)
-            });
-            pasts
-                .awaited
-                .retain(|&node, _| !position.gone.contains(node));
+        for candidate in &mut self.candidates {
+            let (position, Pasts { occurred, awaited }) =
+                (&candidate.position, &mut candidate.pasts);
+            occurred.retain(|&node, _| position.awaits_any(graph.next_events(node)));
+            awaited.retain(|&node, _| !position.gone.contains(node));
         }
         self.candidates
             .sort_by(|one, other| one.position.identity().cmp(&other.position.identity()));
@@ -173,11 +152,7 @@ impl State {
             .map(|atom| (Past::new(), atom))
             .collect();
         let mut past_count = 0;
-        for past in self
-            .candidates
-            .iter_mut()
-            .flat_map(|candidate| candidate.pasts.all())
-        {
+        for past in self.candidates.iter_mut().flat_map(|it| it.pasts.all()) {
             past.iter()
                 .for_each(|&atom| signatures[atom as usize].0.push(past_count));
             past_count += 1;
@@ -196,11 +171,7 @@ impl State {
             }
             atoms.push(joined);
         }
-        for past in self
-            .candidates
-            .iter_mut()
-            .flat_map(|candidate| candidate.pasts.all())
-        {
+        for past in self.candidates.iter_mut().flat_map(|it| it.pasts.all()) {
             past.iter_mut()
                 .for_each(|atom| *atom = renamed[*atom as usize]);
             past.sort_unstable();
@@ -216,24 +187,14 @@ impl State {
     /// All that the future of a compacted state depends on.
     pub fn key(&self) -> Box<[u32]> {
         let mut key = vec![self.atoms.len() as u32];
-        key.extend(
-            self.atoms
-                .iter()
-                .map(|atom| u32::from(atom.send.is_some()) + 2 * u32::from(atom.decider.is_some())),
-        );
+        let flags = |it: &Atom| u32::from(it.send.is_some()) + 2 * u32::from(it.decider.is_some());
+        key.extend(self.atoms.iter().map(flags));
         for candidate in &self.candidates {
             let (gone, resolved, verdict) = candidate.position.identity();
             let Pasts { occurred, awaited } = &candidate.pasts;
-            key.extend(
-                [
-                    gone.len(),
-                    resolved.len(),
-                    occurred.len(),
-                    awaited.len(),
-                    verdict.map_or(0, |verdict| verdict as usize + 1),
-                ]
-                .map(|word| word as u32),
-            );
+            let lengths = [gone.len(), resolved.len(), occurred.len(), awaited.len()];
+            key.extend(lengths.map(|length| length as u32));
+            key.push(verdict.map_or(0, |verdict| verdict as u32 + 1));
             key.extend(gone.iter().chain(resolved));
             for (&node, past) in occurred.iter().chain(awaited) {
                 key.extend([node, past.len() as u32].iter().chain(past));
@@ -246,17 +207,10 @@ impl State {
 impl Candidate {
     /// The candidate after it takes `operands`, with what nothing waits for left in.
     pub fn taking(&self, graph: &BranchGraph, operands: &[ScopeId], history: &mut History) -> Self {
-        let mut candidate = self.clone();
-        let mut recorder = Recorder {
-            pasts: &mut candidate.pasts,
-            trail: &mut candidate.trail,
-            history,
-            event: (NONE, Past::new()),
-        };
-        operands
-            .iter()
-            .for_each(|&operand| candidate.position.take(graph, operand, &mut recorder));
-        candidate
+        let mut next = self.clone();
+        let mut recorder = Recorder::new(&mut next.pasts, &mut next.trail, history, NONE);
+        next.position.take_all(graph, operands, &mut recorder);
+        next
     }
 
     /// What a copy costs, in steps of a budget.
@@ -276,23 +230,32 @@ impl Pasts {
     fn before(&self, predecessors: &[NodeId]) -> Past {
         let mut past = Past::new();
         if predecessors.len() < self.occurred.len() {
-            past.extend(
-                predecessors
-                    .iter()
-                    .filter_map(|earlier| self.occurred.get(earlier))
-                    .flatten()
-                    .copied(),
-            );
+            let earlier = predecessors.iter().filter_map(|it| self.occurred.get(it));
+            past.extend(earlier.flatten().copied());
         } else {
-            let earlier = self
-                .occurred
-                .iter()
-                .filter(|(node, _)| predecessors.binary_search(node).is_ok());
-            past.extend(earlier.flat_map(|(_, past)| past).copied());
+            let earlier = self.occurred.iter();
+            let earlier = earlier.filter(|it| predecessors.binary_search(it.0).is_ok());
+            past.extend(earlier.flat_map(|it| it.1).copied());
         }
         past.sort_unstable();
         past.dedup();
         past
+    }
+}
+
+impl<'a> Recorder<'a> {
+    fn new(
+        pasts: &'a mut Pasts,
+        trail: &'a mut Trail,
+        history: &'a mut History,
+        atom: u32,
+    ) -> Self {
+        Self {
+            pasts,
+            trail,
+            history,
+            event: (atom, Past::new()),
+        }
     }
 }
 

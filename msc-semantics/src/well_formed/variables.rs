@@ -107,7 +107,7 @@ fn first_unbound(
     budget: &mut Budget,
 ) -> Result<Option<(NodeId, Vec<String>)>, Exhausted> {
     let mut uses = uses.to_vec();
-    uses.sort_unstable_by_key(|&event| graph.node(event).order);
+    uses.sort_unstable_by_key(|&event| graph.order(event));
     has_value.extend(binders.iter().map(|&it| it as usize));
     let mut found = None;
     for &event in &uses {
@@ -128,12 +128,8 @@ fn first_unbound(
 fn needed_by(event: &Event) -> Vec<&str> {
     let (mut needed, mut bound) = (Vec::new(), Vec::new());
     for template in event.templates() {
-        needed.extend(
-            template
-                .variables()
-                .into_iter()
-                .filter(|variable| !bound.contains(variable)),
-        );
+        let used = template.variables().into_iter();
+        needed.extend(used.filter(|variable| !bound.contains(variable)));
         bound.extend(template.binds());
     }
     needed.sort_unstable();
@@ -142,11 +138,9 @@ fn needed_by(event: &Event) -> Vec<&str> {
 }
 
 fn error(graph: &BranchGraph, variable: &str, event: NodeId, binders: &[NodeId]) -> Diagnostic {
+    let message = format!("`{variable}` is used before it is bound");
     let error = UNBOUND_VARIABLE
-        .error(
-            format!("`{variable}` is used before it is bound"),
-            graph.event(event).place.clone(),
-        )
+        .error(message, graph.event(event).place.clone())
         .with_label(format!("`{variable}` may have no value here"))
         .with_help(format!(
             "bind it with `_ =: {variable}` on a port, in a message that precedes this \

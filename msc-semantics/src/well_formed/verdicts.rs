@@ -8,7 +8,7 @@ use super::search::Search;
 use super::state::State;
 use super::wf1::INDISTINGUISHABLE_BRANCHES;
 use crate::Verdict;
-use crate::branch_graph::{Direction, Exhausted, Offer, ScopeId, Takes};
+use crate::branch_graph::{Direction, Exhausted, Offer, ROOT, ScopeId, Takes};
 
 code!(pub(crate) VERDICT_NOT_FINAL, "verdict-not-final", Error);
 code!(pub(crate) MISSING_VERDICT, "missing-verdict", Error);
@@ -85,11 +85,9 @@ impl Faults<'_> {
     ) {
         let (_, next) = self.last_event(going_on);
         let shown = self.graph.show(next);
+        let message = format!("one branch ends where another goes on with `{shown}`");
         let mut error = VERDICT_NOT_FINAL
-            .error(
-                format!("one branch ends where another goes on with `{shown}`"),
-                self.at(next),
-            )
+            .error(message, self.at(next))
             .with_label("this may still come")
             .with_trace(self.whole_trace(ended))
             .with_note("a test case cannot know whether to give its verdict or to go on");
@@ -97,10 +95,8 @@ impl Faults<'_> {
             error = error.with_related(self.operand(own), "but in this branch nothing does");
         }
         if let Some((verdict, place)) = verdict {
-            error = error.with_related(
-                self.graph.place(place).clone(),
-                format!("and `{verdict}` is due"),
-            );
+            let place = self.graph.place(place).clone();
+            error = error.with_related(place, format!("and `{verdict}` is due"));
         }
         let help = match self.graph.direction(next) {
             Direction::Send => "let a receive decide between the branches",
@@ -115,22 +111,9 @@ impl Faults<'_> {
     pub fn missing_verdict(&mut self, route: &Route) {
         let scopes = &self.graph.scopes;
         let has_verdict = |operand: &ScopeId| scopes.get(*operand).verdict.is_some();
-        let lacks_one = |&&operand: &&ScopeId| {
-            scopes
-                .choice(scopes.get(operand).choice)
-                .operands
-                .iter()
-                .any(has_verdict)
-        };
-        let operand = route
-            .operands
-            .iter()
-            .rfind(lacks_one)
-            .or(route.operands.last());
-        let place = operand.map_or_else(
-            || self.graph.chart.place.clone(),
-            |&operand| self.operand(operand),
-        );
+        let lacks_one = |it: &&ScopeId| scopes.siblings(**it).iter().any(has_verdict);
+        let operand = route.operands.iter().rfind(lacks_one);
+        let place = self.operand(*operand.or(route.operands.last()).unwrap_or(&ROOT));
         let error = MISSING_VERDICT
             .error("a branch ends with no verdict", place)
             .with_label("the branch through here")

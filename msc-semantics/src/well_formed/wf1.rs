@@ -30,31 +30,18 @@ pub(super) fn check_overlaps(
     state: &State,
     groups: &[&[Offer]],
 ) -> Result<(), Exhausted> {
-    let labels = &search.graph.labels;
+    let (graph, labels) = (search.graph, &search.graph.labels);
+    let action = |offer: &&Offer| labels.action(offer.label);
     let mut offers: Vec<&Offer> = groups.iter().map(|group| &group[0]).collect();
-    offers.sort_by_key(|offer| {
-        (
-            labels.action(offer.label).family,
-            labels.action(offer.label).is_plain,
-        )
-    });
-    for family in offers
-        .chunk_by(|one, other| labels.action(one.label).family == labels.action(other.label).family)
-    {
-        for (index, one) in family
-            .iter()
-            .enumerate()
-            .take_while(|(_, offer)| !labels.action(offer.label).is_plain)
-        {
+    offers.sort_by_key(|it| (action(it).family, action(it).is_plain));
+    for family in offers.chunk_by(|one, other| action(one).family == action(other).family) {
+        let templates = family.iter().take_while(|it| !action(it).is_plain);
+        for (index, one) in templates.enumerate() {
             search.budget.spend(family.len() - index, one.event)?;
-            if let Some(other) = family[index + 1..]
-                .iter()
-                .find(|other| labels.overlap(one.label, other.label, &search.graph.chart))
-            {
-                search.faults.overlap(
-                    &state.route_to(search.graph, one, &mut search.history),
-                    &state.route_to(search.graph, other, &mut search.history),
-                );
+            let overlaps = |other: &&&Offer| labels.overlap(one.label, other.label, &graph.chart);
+            if let Some(other) = family[index + 1..].iter().find(overlaps) {
+                let routes = [one, other].map(|it| state.route_to(graph, it, &mut search.history));
+                search.faults.overlap(&routes[0], &routes[1]);
                 break;
             }
         }
@@ -90,22 +77,16 @@ impl Faults<'_> {
             .error(message, self.at(loose))
             .with_trace(self.trace(&loose_events, indices));
         error = if self.at(loose) == self.at(tight) {
-            self.with_operands(
-                error.with_label(format!("follows `{earlier}` in only one of them")),
-                one,
-                other,
-            )
+            let label = format!("follows `{earlier}` in only one of them");
+            self.with_operands(error.with_label(label), one, other)
         } else {
             error
                 .with_label(format!("here it need not follow `{earlier}`"))
                 .with_related(self.at(tight), "here it does")
         };
         let lead = "start the branches with different receives, or give both the same order";
-        self.report(
-            suggest_order(error, graph, loose_events[cause], loose, lead),
-            one,
-            other,
-        );
+        let error = suggest_order(error, graph, loose_events[cause], loose, lead);
+        self.report(error, one, other);
     }
 
     /// The routes end with different labels that one message fits.
@@ -114,11 +95,8 @@ impl Faults<'_> {
         let ((events, first), (_, second)) = (self.last_event(one), self.last_event(other));
         let mut indices = &one.past(graph, first) | &other.past(graph, second);
         indices.insert(events.len() - 1);
-        let message = format!(
-            "one message fits both `{}` and `{}`",
-            graph.show(first),
-            graph.show(second)
-        );
+        let shown = [first, second].map(|it| graph.show(it));
+        let message = format!("one message fits both `{}` and `{}`", shown[0], shown[1]);
         let error = INDISTINGUISHABLE_BRANCHES
             .error(message, self.at(second))
             .with_label("these parameters")

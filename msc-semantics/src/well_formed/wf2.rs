@@ -11,7 +11,7 @@ use super::history::Route;
 use super::ordering_hint::suggest_order;
 use super::search::{Followed, Search};
 use super::state::{Past, State};
-use crate::branch_graph::{Direction, Exhausted, Offer, ROOT, Takes, all_offers};
+use crate::branch_graph::{Direction, Exhausted, NodeId, Offer, ROOT, Takes, all_offers};
 
 code!(pub(crate) TESTER_CHOICE, "tester-choice", Error);
 code!(pub(crate) CONCURRENT_CHOICE, "concurrent-choice", Warning);
@@ -71,62 +71,44 @@ fn receives_beside(
     offer: &Offer,
 ) -> Result<Vec<Offer>, Exhausted> {
     let mut position = state.candidates[offer.from as usize].position.clone();
-    offer
-        .takes
-        .iter()
-        .for_each(|&operand| position.take(search.graph, operand, &mut ()));
+    position.take_all(search.graph, &offer.takes, &mut ());
     let mut offers = all_offers(search.graph, [&position].into_iter(), search.budget)?;
     offers.retain(|other| search.graph.direction(other.event) != Direction::Send);
     Ok(offers)
 }
 
 impl Faults<'_> {
-    /// `route` ends with a send that `other` does not allow. `receives` are the receives beside it.
+    /// `route` ends with a send that `other` does not allow. `receives` are enabled beside it.
     fn tester_choice(&mut self, route: &Route, other: &Route, receives: &[Offer]) {
         let graph = self.graph;
         let (events, send) = self.last_event(route);
         let shown = graph.show(send);
+        let message = format!("the tester would choose between branches by sending `{shown}`");
         let mut error = TESTER_CHOICE
-            .error(
-                format!("the tester would choose between branches by sending `{shown}`"),
-                self.at(send),
-            )
+            .error(message, self.at(send))
             .with_label("only some branches allow this send here")
             .with_trace(self.trace(&events, route.past(graph, send)))
             .with_note("a test case does one thing after each trace, so only the SUT may choose");
         if let Some((_, theirs)) = route.parting(other, graph) {
-            error = error.with_related(
-                self.operand(theirs),
-                format!("this branch does not allow `{shown}` then"),
-            );
+            let text = format!("this branch does not allow `{shown}` then");
+            error = error.with_related(self.operand(theirs), text);
         }
         // The receive that the author had in mind is the nearest one in the send's own operand.
-        let own = |offer: &&Offer| offer.takes.is_empty() && graph.node(offer.event).scope != ROOT;
-        let distance = |offer: &&Offer| {
-            (
-                !graph.is_sure_for(send, offer.event),
-                graph
-                    .node(offer.event)
-                    .order
-                    .abs_diff(graph.node(send).order),
-            )
+        let own = |offer: &&Offer| offer.takes.is_empty() && graph.scope(offer.event) != ROOT;
+        let distance = |&event: &NodeId| {
+            let steps = graph.order(event).abs_diff(graph.order(send));
+            (!graph.is_sure_for(send, event), steps)
         };
-        let error = match receives.iter().filter(own).min_by_key(distance) {
+        let nearest = receives.iter().filter(own).map(|it| it.event);
+        let error = match nearest.min_by_key(distance) {
             Some(receive) => {
-                let error = error.with_related(
-                    self.at(receive.event),
-                    "nothing makes the send wait for this",
+                let text = "nothing makes the send wait for this";
+                let error = error.with_related(self.at(receive), text);
+                let lead = format!(
+                    "if `{shown}` is to follow `{}`, say so",
+                    graph.show(receive)
                 );
-                suggest_order(
-                    error,
-                    graph,
-                    receive.event,
-                    send,
-                    &format!(
-                        "if `{shown}` is to follow `{}`, say so",
-                        graph.show(receive.event)
-                    ),
-                )
+                suggest_order(error, graph, receive, send, &lead)
             }
             None => error.with_help(
                 "start each operand with a receive, move the send in front of the choice, \
@@ -149,31 +131,24 @@ impl Faults<'_> {
             graph.show(send),
             graph.show(receive)
         );
+        let past = &route.past(graph, send) | &route.past(graph, receive);
         let diagnostic = CONCURRENT_CHOICE
             .diagnostic(severity, message, self.at(send))
             .with_label("this send")
             .with_related(self.at(receive), "is not ordered with this choice")
-            .with_trace(self.trace(
-                &events,
-                &route.past(graph, send) | &route.past(graph, receive),
-            ))
+            .with_trace(self.trace(&events, past))
             .with_note(
                 "every branch allows the send, so the purpose can be tested; `--strict` forbids it",
             );
-        self.diagnostics
-            .push(if graph.node(send).order < graph.node(receive).order {
-                suggest_order(
-                    diagnostic,
-                    graph,
-                    send,
-                    receive,
-                    "if the send is to come first, say so for each operand",
-                )
-            } else {
-                diagnostic.with_help(
-                    "if the send is to follow the choice, put an event of each operand \
+        let diagnostic = if graph.order(send) < graph.order(receive) {
+            let lead = "if the send is to come first, say so for each operand";
+            suggest_order(diagnostic, graph, send, receive, lead)
+        } else {
+            diagnostic.with_help(
+                "if the send is to follow the choice, put an event of each operand \
                  `before` it; for independent dialogues, allow this warning",
-                )
-            });
+            )
+        };
+        self.diagnostics.push(diagnostic);
     }
 }

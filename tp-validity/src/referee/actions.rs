@@ -30,7 +30,8 @@ pub(crate) fn event_of(expectation: &Expectation) -> u32 {
     expectation.events().next().unwrap_or_default()
 }
 
-/// Whether the time has come. Less than a tick is the rounding of a test case's floating point.
+/// Whether the window is open. A difference of less than a tick is put down to the rounding of a
+/// test case that computes with floating point.
 pub(super) fn is_due(timing: &Timing) -> bool {
     timing.opens_in < Timing::TICK
 }
@@ -40,7 +41,7 @@ pub(super) fn expire(timer: &Expectation) -> Progress {
     timer.after(&[]).unwrap_or_else(|_| timer.after_any())
 }
 
-/// Constraints that contradict each other in this run give way to the upper bound.
+/// The least delay. If the window has become empty in this run, its upper bound counts.
 pub(crate) fn earliest(timing: &Timing) -> Duration {
     timing
         .opens_in

@@ -27,7 +27,7 @@ struct Faulty {
     /// What the test case has sent before the purpose came to it.
     ahead: Vec<Message>,
     /// Whether the test case has waited again since the deviation.
-    is_outlived: bool,
+    still_waits: bool,
     sleeps: Sleeps,
 }
 
@@ -79,7 +79,7 @@ impl Referee<'_> {
             // The first continuation has shown that it gives up in the end.
             _ if probe.continuation.is_some() => End::Finished,
             Some(Ending::Hangs(hang)) => hangs_on_silence(wait, hang).into(),
-            _ if sut.is_outlived => End::Outlived,
+            _ if sut.still_waits => End::StillWaits,
             _ => End::Finished,
         })
     }
@@ -298,7 +298,8 @@ impl Referee<'_> {
         Ok(ending)
     }
 
-    /// What is left after a message that was passed already, if the purpose has come to one.
+    /// Skips the next message of the purpose if it has been exchanged already, ahead of its turn.
+    /// Gives what is left then.
     fn catch_up(&self, sut: &mut Faulty) -> Played<Option<Progress>> {
         let enabled = self.pair.purpose.enabled(&self.run_state.progress)?;
         if let Some(receive) = sut.moved.and_then(|label| enabled.find(label)) {
@@ -343,7 +344,7 @@ impl Referee<'_> {
             let message = match self.run.step()? {
                 Step::Wait { timeout } => {
                     self.run_state.timeout = timeout;
-                    sut.is_outlived = true;
+                    sut.still_waits = true;
                     return Ok(None);
                 }
                 Step::Verdict(Verdict::Pass) => return Ok(Some(Ending::Passes)),

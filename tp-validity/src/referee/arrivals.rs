@@ -9,7 +9,8 @@ use super::wait::Arrival;
 use super::{Played, Wait, event_of, offered};
 
 impl Wait<'_> {
-    /// The messages that can come without any deadline being missed. Also narrows the slack.
+    /// The messages that can come without any deadline being missed. Also lowers `slack` to the
+    /// moment by which the SUT has to have chosen one.
     pub(super) fn arrivals_in_time(&mut self) -> Played<Vec<Arrival>> {
         if self.run_state.progress.oldest_clock().is_none() {
             return Ok(self.arrivals(|_, _| true));
@@ -56,7 +57,7 @@ impl Wait<'_> {
         let is_possible = |receive: &Expectation, timing: &Timing| {
             is_in_time(receive, timing) && !is_given_up(receive, timing)
         };
-        // To wait for a window that opens at the deadline of another message would hold that one back.
+        // If this window opens just when another message is due, that message comes first.
         let holds_back = |timing: &Timing| {
             !timing.opens_in.is_zero()
                 && self.slack == Some(timing.opens_in)

@@ -14,7 +14,8 @@ impl Wait<'_> {
     /// The ways to go on after a deviation, the likeliest first.
     pub fn continuations(&self, message: Option<&Message>) -> Vec<Continuation> {
         let Some(message) = message else {
-            // With more than receives, what the test case does next may be allowed after all.
+            // If a send or a timeout is enabled too, what the test case does after the silence may
+            // be allowed, and to go on would blame it for that.
             let mut continuations = vec![Continuation::Silent];
             if self.has_only_receives {
                 continuations.push(Continuation::Recovers);
@@ -52,7 +53,7 @@ impl Wait<'_> {
     }
 
     /// `probe` with each of its other continuations. A silence ends at each of the `timers` that the test case
-    /// has outlived in it, and at its `first_send`.
+    /// has slept through in it, and at its `first_send`.
     pub fn further_probes(
         &self,
         probe: &Probe,
@@ -113,7 +114,8 @@ impl Wait<'_> {
         let fits = |enabled: &Enabled| {
             namesakes(enabled, Direction::Receive, message).any(|it| {
                 let timing = it.timing();
-                // A test case can only take a message that is due at one moment if it opens just before.
+                // To take a message that is due at exactly one moment, a test case has to start
+                // listening a tick earlier. So that tick is not probed.
                 let is_near =
                     timing.opens_in <= Timing::TICK && timing.closes_in == Some(timing.opens_in);
                 (is_due(&timing) || is_near)

@@ -12,8 +12,9 @@ use crate::{Finding, TesterError};
 pub(crate) enum End {
     /// It is over, and nothing is wrong.
     Finished,
-    /// The same, but the test case has outlived a probe, so other continuations are worth trying.
-    Outlived,
+    /// The same, but the test case waited again after the deviation of a probe, so other
+    /// continuations are worth trying.
+    StillWaits,
     /// The finding still lacks what the record and the run's evidence add.
     Fault(Box<Finding>),
 }

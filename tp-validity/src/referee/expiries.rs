@@ -40,7 +40,7 @@ struct Wake {
 }
 
 impl Expiries {
-    /// So much time is about to pass.
+    /// Notes that `sleep` is about to pass.
     pub fn sleep(&mut self, wait: &Wait, sleep: Duration, table: Option<&TableState>) {
         let is_due = |it: &Expectation| {
             let timing = it.timing();
@@ -85,7 +85,8 @@ impl Expiries {
             let wake = self.wake.as_ref().filter(|_| !is_about_to_wake);
             let mut wakes_again = false;
             if let (Some(_), Some(next), Some(end)) = (wake, timeout, timing.closes_in) {
-                // To wait for another wake must not cost what follows the timeout a deadline.
+                // The timeout can be put off to the next wake only if the deadlines behind it can
+                // then still be met.
                 let later = next.saturating_add(Timing::TICK);
                 wakes_again = next <= end
                     && (timer.deadline_behind().is_none()
@@ -108,7 +109,8 @@ impl Expiries {
                 true => expire(&timer),
                 false => timer.after_expiry_by_now(),
             };
-            // A test case that has woken may put a send off, but it is given the time that is left.
+            // A test case that has woken for the timeout may sleep again before the send that
+            // follows. That is no `timer-too-long`.
             let may_put_off =
                 self.noticed.contains(&label) && (is_over || timing.closes_in.is_none());
             if (is_over && purpose.is_past_horizon(&next))

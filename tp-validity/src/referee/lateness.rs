@@ -19,7 +19,8 @@ impl Wait<'_> {
             .map(just_before)
             .into_iter()
             .chain(timing.closes_in);
-        // The SUT may spend here all the time that it has for a later message, or for another one.
+        // With no deadline of its own, it may be as late as the deadline of a later message, or of
+        // another one on its port, allows.
         let of_others = || {
             receive
                 .deadline_behind()

@@ -41,11 +41,25 @@ pub(crate) struct Probe {
     pub delay: Duration,
     /// None for silence.
     pub message: Option<Message>,
-    /// None for the first of those that the wait has. The others are tried if the test case outlives that.
+    /// None for the likeliest one. The others are tried if the test case still waits after that.
     pub continuation: Option<Continuation>,
 }
 
-/// What the deviating message counts as, for an SUT that goes on towards the best verdict.
+impl Probe {
+    /// The SUT sends nothing more.
+    pub const SILENCE: Self = Self::new(None, Duration::ZERO);
+
+    pub const fn new(message: Option<Message>, delay: Duration) -> Self {
+        Self {
+            delay,
+            message,
+            continuation: None,
+        }
+    }
+}
+
+/// How the SUT goes on after a deviation: which message of the chart the deviating one replaces. A
+/// lax test case passes only under the reading that it has made itself, so each gets a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Continuation {
     /// The receive with this label, though its values or its time are wrong.

@@ -37,8 +37,7 @@ impl Wait<'_> {
         !matches!(self.enabled.verdict(), Some((Verdict::Pass, _)))
     }
 
-    /// The moments at which to probe that the purpose tells: the start of the wait, and just before
-    /// its end if it has one.
+    /// The start of the wait, and just before its end if it has one.
     pub fn start_and_end(&self) -> Played<Vec<Duration>> {
         let mut end = self.before_timers.filter(|_| self.allows_silence());
         for receive in self.receives() {
@@ -88,7 +87,8 @@ impl Wait<'_> {
             let count = self.unknown_messages(next.port()).count() as u32;
             names.extend((0..count).map(|number| ProbeName::Unknown(next.label(), number)));
         }
-        // Of two equal messages the first is kept, and only the right one is also sent late.
+        // Equal messages are planned once, under their first name. `Right` comes before `Repeated`,
+        // because only `Right` is also sent late.
         names.extend(self.receives().map(|it| ProbeName::Right(it.label())));
         names.extend(record.last_received.map(ProbeName::Repeated));
         let mut names = self.with_messages(names, record);

@@ -31,7 +31,7 @@ impl Pair<'_> {
                     },
                 )
             }
-            Ok(()) | Err(End::Finished | End::Outlived) => None,
+            Ok(()) | Err(End::Finished | End::StillWaits) => None,
         }
     }
 }

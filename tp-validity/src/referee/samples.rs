@@ -128,7 +128,8 @@ impl Sampler<'_> {
         misses
     }
 
-    /// What the test case's types allow in the place of a parameter, and no step from it reaches.
+    /// Wrong values that only the test case's types can give: other enumerated values, and changes
+    /// of optional fields.
     fn others_of_type(self, right: &Message, position: usize) -> Vec<Value> {
         let Some(tester) = self.tester else {
             return Vec::new();

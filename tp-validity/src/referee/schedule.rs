@@ -78,7 +78,8 @@ impl Schedule<'_> {
             return Ok(None);
         }
         for room in [Room::Some, Room::Any] {
-            // One tick tells the clocks that run already from those that the action starts.
+            // With a delay of at least a tick, the clocks that already run read more than those
+            // that the action starts. `shortfall` tells them apart by that.
             let mut delay = earliest.saturating_add(Timing::TICK);
             let (mut clock, mut fixed) = (None, FxHashSet::default());
             loop {
@@ -116,7 +117,8 @@ impl Schedule<'_> {
                 let (label, clock) = (action.label(), opening_clock(&action).or(clock));
                 return Ok(Some(Shortfall { label, by, clock }));
             }
-            // Where no time has to pass, any that is left is enough.
+            // If the purpose has no pauses, all that follows can occur at once. So it is enough
+            // that no deadline has been reached.
             let mut ends =
                 offered(&enabled, Direction::Receive).map(|it| it.timing().guard_expires_in());
             if !self.purpose.has_pauses()

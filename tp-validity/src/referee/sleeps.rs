@@ -91,7 +91,7 @@ impl Sleeps {
     }
 }
 
-/// The timers that a test case has outlived since the SUT's last turn began, up to its first send.
+/// The timers that a test case has slept through since the SUT's last turn began, up to its first send.
 #[derive(Default)]
 pub(crate) struct Wakes {
     /// The time since that turn began.

@@ -111,7 +111,8 @@ impl Referee<'_> {
             }
             let sut_may_send = offered(&enabled, Direction::Receive).next().is_some();
             for timer in offered(&enabled, Direction::Timeout) {
-                // A timer that may expire at once does so only once the SUT has had its chance.
+                // A timer with no least duration does not count as expired while the SUT could
+                // still send, unless the test case has really slept for it.
                 let had_its_chance = !sut_may_send
                     || running.contains(&event_of(&timer))
                     || timer.timing().closes_in == Some(Duration::ZERO)
@@ -121,7 +122,7 @@ impl Referee<'_> {
                     work.extend(seen.insert(next.clone()).then_some(next));
                 }
             }
-            // What comes closest to being right explains the most.
+            // The finding is about the state in which the step came closest to being allowed.
             if !matches!(refusal, Refusal::NotEnabled)
                 || matches!(blamed, None | Some((_, Refusal::NotEnabled)))
             {
@@ -158,7 +159,8 @@ impl Referee<'_> {
 fn timer_too_short(enabled: &Enabled, step: Step) -> Finding {
     let message = format!("the test case stops waiting too soon, and {}", done(&step));
     let finding = Finding::new(TIMER_TOO_SHORT, message).instead_of(enabled);
-    // What the purpose still waits for longest, of its timers the first to expire.
+    // The finding names the first timer that may expire, or else the receive that has most time
+    // left.
     let timer = offered(enabled, Direction::Timeout).min_by_key(|it| it.timing().opens_in);
     let left = |receive: &Expectation| {
         let timing = receive.timing();

@@ -27,7 +27,7 @@ pub(crate) struct Wait<'a> {
     waits_forever: bool,
     /// The time until a timer of the purpose must have expired.
     pub(super) first_expiry: Option<Duration>,
-    /// The time until just before one can.
+    /// The time until just before a timer of the purpose can expire.
     pub(super) before_timers: Option<Duration>,
     /// The time until the SUT must have sent something.
     pub(super) slack: Option<Duration>,
@@ -80,7 +80,8 @@ impl<'a> Wait<'a> {
             enabled,
         };
         wait.deliverable = wait.arrivals_in_time()?;
-        // To drop the run here would leave the rest of the test case untried.
+        // No message can be in time any more. One is sent all the same, or the rest of the test
+        // case would never be tried.
         if wait.deliverable.is_empty() && !has_timers {
             wait.deliverable = wait.arrivals(|_, _| true);
         }
@@ -89,7 +90,8 @@ impl<'a> Wait<'a> {
         Ok(wait)
     }
 
-    /// Whether the test case may wait here. What it returns does not end the run.
+    /// Checks that the test case may wait here. An error ends the run; a finding that is returned
+    /// is a warning, and does not.
     pub fn examine(&self) -> Played<Option<Finding>> {
         if self.waits_forever {
             return Err(algorithm1::waits_forever(&self.enabled).into());
@@ -217,7 +219,7 @@ impl<'a> Wait<'a> {
         self.enabled.find(self.arrival(label)?.label)
     }
 
-    /// Whether `choice` is the same turn at every wait at which this holds.
+    /// Whether `choice` has no values and no delay, so that its turn can be kept for other waits.
     pub fn is_constant(&self, choice: Move) -> bool {
         let may_have_to_wait =
             self.pair.purpose.has_pauses() && self.run_state.progress.oldest_clock().is_some();
@@ -251,8 +253,9 @@ impl<'a> Wait<'a> {
             || self.deliverable.is_empty()
     }
 
-    /// Whether a message with no time has waited for `timer` long enough. The test case may be past
-    /// the timeout, and guard that message with a timer of its own.
+    /// Whether `timer` has run for its least duration while a message with no time constraint is
+    /// enabled. The test case may then have taken the timeout with nothing to show for it, and its
+    /// next timer may be its guard for that message. More silence would set that guard off.
     fn may_have_expired_unseen(&self, timer: &Expectation) -> bool {
         let has_no_time = |it: Expectation| it.timing().place.is_none();
         timer.timing().closes_in != Some(Duration::ZERO)
@@ -279,7 +282,8 @@ impl<'a> Wait<'a> {
         offered(&self.enabled, Direction::Send).any(|send| {
             let timing = send.timing();
             let latest = timing.closes_in.unwrap_or(timing.opens_in);
-            // It may wake on the way there, if the SUT may take that long anyway.
+            // A timer that expires before the window opens counts too, if the SUT may stay silent
+            // until then.
             let is_on_the_way = self.slack.is_some_and(|slack| slack > timing.opens_in);
             timing.place.is_some()
                 && timeout <= latest

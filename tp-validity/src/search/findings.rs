@@ -111,7 +111,8 @@ fn rank(finding: &Finding) -> (Option<DeviationKind>, usize) {
 }
 
 /// What two findings share if they are the same fault: its kind, and where it is in the test case,
-/// or failing that in the chart. A test case that passes does so far from its fault.
+/// or failing that in the chart. For `passes-on-deviation` only the chart counts, since the line
+/// that gives `pass` is the same for many different faults.
 fn fault(finding: &Finding) -> (&str, Option<DeviationKind>, Option<Span>, Option<Span>) {
     let passes = finding.code == PASSES_ON_DEVIATION.name;
     let kind = finding

@@ -22,7 +22,7 @@ mod run;
 use std::sync::Arc;
 use std::time::Duration;
 
-use liveness::Liveness;
+use self::liveness::Liveness;
 use msc_syntax::{Diagnostic, Source};
 pub(crate) use rules::START_MARK;
 pub use rules::{Pattern, Rule, State, Trigger};

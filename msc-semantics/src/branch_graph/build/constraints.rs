@@ -25,12 +25,7 @@ pub(super) fn bounds(
         }
     };
     let mut are_tracked = true;
-    if chart.events.iter().any(|event| {
-        matches!(
-            event.kind,
-            EventKind::Timeout { .. } | EventKind::StopTimer { .. }
-        )
-    }) {
+    if chart.events.iter().any(timers::ends_timer) {
         are_tracked = timers::follow(chart, draft, &mut bounds, &mut report);
     }
     if !chart.time_constraints.is_empty() {
@@ -62,12 +57,9 @@ fn port_ends(chart: &Unfolded, draft: &Draft) -> FxHashMap<VertexId, Vec<VertexI
             continue;
         };
         if sent.name == received.name && sent.peer == Some(receiver.instance) {
-            match (
-                draft.vertex(send).is_observable,
-                draft.vertex(receive).is_observable,
-            ) {
-                (true, false) => ends.entry(receive).or_default().push(send),
-                (false, true) => ends.entry(send).or_default().push(receive),
+            match [send, receive].map(|it| draft.vertex(it).is_observable) {
+                [true, false] => ends.entry(receive).or_default().push(send),
+                [false, true] => ends.entry(send).or_default().push(receive),
                 _ => {}
             }
         }
@@ -82,12 +74,7 @@ fn constrain(
     port_ends: &FxHashMap<VertexId, Vec<VertexId>>,
     bounds: &mut Vec<Bound>,
 ) -> Option<Diagnostic> {
-    let seen_as = |vertex: VertexId| {
-        port_ends
-            .get(&vertex)
-            .cloned()
-            .unwrap_or_else(|| vec![vertex])
-    };
+    let seen_as = |it: VertexId| port_ends.get(&it).cloned().unwrap_or_else(|| vec![it]);
     let from = constraint
         .from
         .map_or(ORIGIN, |step| draft.vertex_of_step[step as usize]);
@@ -99,11 +86,9 @@ fn constrain(
                 (to, from)
             };
             if anchor == event || !draft.vertex(event).is_observable {
+                let message = "a time constraint that no port can measure";
                 let error = UNSUPPORTED
-                    .error(
-                        "a time constraint that no port can measure",
-                        constraint.place.clone(),
-                    )
+                    .error(message, constraint.place.clone())
                     .with_label("it bounds nothing that passes between a port and the SUT")
                     .with_help(
                         "put the constraint between two messages that ports send or receive",

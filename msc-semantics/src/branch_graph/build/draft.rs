@@ -1,4 +1,5 @@
-//! The draft of a branch graph: a vertex for each event and each end of a frame, in the order of the text.
+//! The draft of a branch graph: a vertex for each event and each end of a frame, in the order of
+//! the text.
 
 use std::ops::Range;
 
@@ -25,6 +26,7 @@ pub(super) struct Draft {
     pub vertex_of_step: Vec<VertexId>,
 }
 
+#[derive(Default)]
 pub(super) struct Vertex {
     pub instance: InstanceId,
     pub scope: ScopeId,
@@ -81,14 +83,9 @@ impl Draft {
                         path.push((earlier, 0));
                     }
                     ON_PATH => {
-                        let cycle = path
-                            .iter()
-                            .rev()
-                            .map(|&(vertex, _)| vertex)
-                            .take_while(|&vertex| vertex != earlier);
-                        return Err(Box::new(
-                            self.cycle_error(&cycle.chain([earlier]).collect::<Vec<_>>(), chart),
-                        ));
+                        let cycle = path.iter().rev().map(|it| it.0);
+                        let cycle = cycle.take_while(|&it| it != earlier).chain([earlier]);
+                        return Err(self.cycle_error(&Vec::from_iter(cycle), chart).into());
                     }
                     _ => {}
                 }
@@ -104,24 +101,20 @@ impl Draft {
             .filter_map(|&vertex| chart.events.get(self.vertex(vertex).event as usize))
             .map(|event| &event.place);
         let first = places.next().unwrap_or(&chart.place).clone();
-        let error = match self
-            .scopes
-            .any_conflict(cycle.iter().map(|&vertex| self.vertex(vertex).scope))
-        {
-            None => CAUSAL_CYCLE
-                .error("an event has to occur before itself", first)
-                .with_help(
-                    "move one of these events, or remove a `before` or `after` between them",
-                ),
-            Some(_) => TOO_COMPLEX
-                .error(
-                    "the operands of a choice order the events around it in opposite ways",
-                    first,
-                )
-                .with_help(
-                    "move both ends of the messages that pass the choice into each of its operands",
-                ),
+        let scopes = cycle.iter().map(|&vertex| self.vertex(vertex).scope);
+        let (code, message, help) = match self.scopes.any_conflict(scopes) {
+            None => (
+                CAUSAL_CYCLE,
+                "an event has to occur before itself",
+                "move one of these events, or remove a `before` or `after` between them",
+            ),
+            Some(_) => (
+                TOO_COMPLEX,
+                "the operands of a choice order the events around it in opposite ways",
+                "move both ends of the messages that pass the choice into each of its operands",
+            ),
         };
+        let error = code.error(message, first).with_help(help);
         let error = match places.clone().count().saturating_sub(EVENTS_SHOWN) {
             0 => error,
             more => error.with_note(format!("{more} more events lead back to the first")),

@@ -26,11 +26,7 @@ pub(super) fn lay_out(
     order: &[u32],
     mut bounds: Vec<Bound>,
 ) -> BranchGraph {
-    let mut is_kept: Vec<bool> = draft
-        .vertices
-        .iter()
-        .map(|vertex| vertex.is_observable)
-        .collect();
+    let mut is_kept = Vec::from_iter(draft.vertices.iter().map(|it| it.is_observable));
     for &(anchor, _) in bounds.iter().flat_map(|bound| &bound.anchors) {
         is_kept[anchor as usize] = true;
     }
@@ -41,67 +37,44 @@ pub(super) fn lay_out(
     bypass_hidden(&mut draft, &by_rank, &is_kept, !bounds.is_empty());
     for &vertex in by_rank.iter().rev() {
         if is_kept[vertex as usize] {
-            draft
-                .vertex(vertex)
-                .predecessors
-                .iter()
-                .for_each(|&earlier| is_kept[earlier as usize] = true);
+            for &earlier in &draft.vertex(vertex).predecessors {
+                is_kept[earlier as usize] = true;
+            }
         }
     }
 
     let numbering = Numbering::new(&draft, &is_kept);
-    let nodes: Vec<Node> = numbering
-        .vertices
-        .iter()
-        .map(|&vertex| numbering.node(vertex, order))
-        .collect();
-    let edges = numbering
-        .vertices
-        .iter()
-        .zip(0..)
-        .flat_map(|(&vertex, later)| {
-            let node_of = &numbering.node_of;
-            draft
-                .vertex(vertex)
-                .predecessors
-                .iter()
-                .map(move |&earlier| (later, node_of[earlier as usize]))
-        });
+    let (kept, node_of) = (numbering.vertices.iter(), &numbering.node_of);
+    let nodes = Vec::from_iter(kept.clone().map(|&vertex| numbering.node(vertex, order)));
+    let edges = kept.zip(0..).flat_map(|(&vertex, later)| {
+        let earlier = draft.vertex(vertex).predecessors.iter();
+        earlier.map(move |&earlier| (later, node_of[earlier as usize]))
+    });
     let predecessors = Digraph::sorted(nodes.len(), edges);
     let lanes: Vec<_> = (0..chart.instances.len() as InstanceId)
         .map(|instance| numbering.range(true, instance, &(0..NONE)))
         .filter(|lane| !lane.is_empty())
         .collect();
-    let extents: Vec<Vec<_>> = draft
-        .extents
-        .iter()
-        .map(|(extent, instances)| numbering.ranges(extent, instances))
-        .collect();
+    let extents = draft.extents.iter();
+    let extents = Vec::from_iter(extents.map(|it| numbering.ranges(&it.0, &it.1)));
     for bound in &mut bounds {
-        bound.event = numbering.node_of[bound.event as usize];
-        bound
-            .anchors
-            .iter_mut()
-            .for_each(|(anchor, _)| *anchor = numbering.node_of[*anchor as usize]);
+        bound.event = node_of[bound.event as usize];
+        for (anchor, _) in &mut bound.anchors {
+            *anchor = node_of[*anchor as usize];
+        }
     }
 
     // They are the largest part of a large chart, and have to make room for the rest.
     drop(numbering);
     draft.vertices = Vec::new();
-    let successors = Digraph::sorted(
-        nodes.len(),
-        predecessors
-            .edges()
-            .map(|(later, earlier)| (earlier, later)),
-    );
+    let reversed = predecessors.edges().map(|(from, to)| (to, from));
+    let successors = Digraph::sorted(nodes.len(), reversed);
     let event_count = lanes.last().map_or(0, |lane| lane.end);
     let clocks = Clocks::new(bounds, &predecessors, nodes.len(), event_count);
     let mut scopes = draft.scopes;
-    scopes
-        .choices
-        .iter_mut()
-        .zip(extents)
-        .for_each(|(choice, nodes)| choice.nodes = nodes);
+    for (choice, nodes) in scopes.choices.iter_mut().zip(extents) {
+        choice.nodes = nodes;
+    }
     let mut graph = BranchGraph {
         chart,
         labels,
@@ -144,18 +117,14 @@ fn bypass_hidden(draft: &mut Draft, by_rank: &[VertexId], is_kept: &[bool], keep
         sure.extend(conditional);
         sure.sort_unstable();
         sure.dedup();
-        if sure.len() > 1
-            && sure[0] == ORIGIN
-            && sure[1..]
-                .iter()
-                .any(|&other| draft.scopes.encloses(draft.vertex(other).scope, scope))
-        {
+        let is_always_there = |&it: &VertexId| draft.scopes.encloses(draft.vertex(it).scope, scope);
+        if sure.first() == Some(&ORIGIN) && sure[1..].iter().any(is_always_there) {
             sure.remove(0);
         }
         stands_for[vertex as usize] = match sure[..] {
             _ if is_kept[vertex as usize] || (vertex == ORIGIN && keeps_origin) => vertex,
             [] => NONE,
-            [only] if draft.scopes.encloses(draft.vertex(only).scope, scope) => only,
+            [only] if is_always_there(&only) => only,
             _ => vertex,
         };
         draft.vertices[vertex as usize].predecessors = sure;
@@ -167,12 +136,7 @@ impl<'a> Numbering<'a> {
         let mut vertices: Vec<VertexId> = (0..is_kept.len() as VertexId)
             .filter(|&vertex| is_kept[vertex as usize])
             .collect();
-        vertices.sort_by_key(|&vertex| {
-            (
-                !draft.vertex(vertex).is_observable,
-                draft.vertex(vertex).instance,
-            )
-        });
+        vertices.sort_by_key(|&vertex| group(draft, vertex));
         let mut node_of = vec![NONE; is_kept.len()];
         for (node, &vertex) in vertices.iter().enumerate() {
             node_of[vertex as usize] = node as NodeId;
@@ -193,11 +157,8 @@ impl<'a> Numbering<'a> {
                 only if item.end - item.start == 1 => only..only + 1,
                 _ => self.range(true, vertex.instance, &(item.start..item.end)),
             };
-            let resume = self.first_from(
-                true,
-                vertex.instance,
-                self.draft.sequence_ends[item.sequence as usize],
-            );
+            let end = self.draft.sequence_ends[item.sequence as usize];
+            let resume = self.first_from(true, vertex.instance, end);
             barrier = Barrier { events, resume };
         }
         Node {
@@ -210,15 +171,9 @@ impl<'a> Numbering<'a> {
     }
 
     fn first_from(&self, is_observable: bool, instance: InstanceId, from: VertexId) -> NodeId {
-        let key = |id: VertexId| {
-            (
-                !self.draft.vertex(id).is_observable,
-                self.draft.vertex(id).instance,
-                id,
-            )
-        };
-        self.vertices
-            .partition_point(|&id| key(id) < (!is_observable, instance, from)) as NodeId
+        let is_before =
+            |&id: &VertexId| (group(self.draft, id), id) < ((!is_observable, instance), from);
+        self.vertices.partition_point(is_before) as NodeId
     }
 
     fn range(
@@ -232,34 +187,25 @@ impl<'a> Numbering<'a> {
     }
 
     fn ranges(&self, extent: &Range<VertexId>, instances: &[InstanceId]) -> Vec<Range<NodeId>> {
-        let both_kinds = |&instance: &InstanceId| {
-            [
-                self.range(true, instance, extent),
-                self.range(false, instance, extent),
-            ]
-        };
-        instances
-            .iter()
-            .flat_map(both_kinds)
-            .filter(|range| !range.is_empty())
-            .collect()
+        let both_kinds = |&it: &InstanceId| [true, false].map(|seen| self.range(seen, it, extent));
+        let ranges = instances.iter().flat_map(both_kinds);
+        ranges.filter(|range| !range.is_empty()).collect()
     }
+}
+
+/// Nodes are numbered by this: the observable events first, and within each kind by instance.
+fn group(draft: &Draft, vertex: VertexId) -> (bool, InstanceId) {
+    let vertex = draft.vertex(vertex);
+    (!vertex.is_observable, vertex.instance)
 }
 
 /// Lists each hidden node where making a choice can let it pass.
 fn list_hidden_nodes(graph: &mut BranchGraph) {
-    let BranchGraph {
-        nodes,
-        predecessors,
-        scopes,
-        ..
-    } = graph;
+    let (nodes, scopes) = (&graph.nodes, &mut graph.scopes);
     for hidden in graph.event_count..nodes.len() as NodeId {
         let scope = nodes[hidden as usize].scope;
-        let earlier_scopes = predecessors
-            .targets(hidden)
-            .iter()
-            .map(|&earlier| nodes[earlier as usize].scope);
+        let earlier = graph.predecessors.targets(hidden).iter();
+        let earlier_scopes = earlier.map(|&earlier| nodes[earlier as usize].scope);
         if earlier_scopes.clone().all(|earlier| earlier != scope) {
             scopes.scopes[scope as usize].openers.push(hidden);
         }
@@ -284,28 +230,17 @@ fn summarise_choices(graph: &mut BranchGraph) {
     for event in &graph.nodes[..graph.event_count as usize] {
         is_silent[event.scope as usize] = false;
     }
-    let mut best: Vec<_> = scopes
-        .scopes
-        .iter()
-        .map(|scope| scope.verdict.map(|(verdict, _)| verdict))
-        .collect();
+    let mut best = Vec::from_iter(scopes.scopes.iter().map(|it| it.verdict.map(|it| it.0)));
     let mut has_verdict: Vec<_> = best.iter().map(Option::is_some).collect();
     let mut next_that_matters = scopes.choices.len() as ChoiceId;
     for (id, choice) in scopes.choices.iter_mut().enumerate().rev() {
         let operands = choice.operands.iter().copied();
-        let parent = choice
-            .operands
-            .first()
-            .map_or(ROOT, |&first| scopes.scopes[first as usize].parent)
-            as usize;
-        choice.silent_operands = operands
-            .clone()
-            .filter(|&operand| is_silent[operand as usize])
-            .collect();
+        let first = choice.operands.first();
+        let parent = first.map_or(ROOT, |&it| scopes.scopes[it as usize].parent) as usize;
+        let silent = operands.clone().filter(|&it| is_silent[it as usize]);
+        choice.silent_operands = silent.collect();
         let best_operand = operands.clone().map(|it| best[it as usize]).min().flatten();
-        let gives_verdict = operands
-            .clone()
-            .any(|operand| has_verdict[operand as usize]);
+        let gives_verdict = operands.clone().any(|it| has_verdict[it as usize]);
         if gives_verdict || !choice.nodes.is_empty() {
             next_that_matters = id as ChoiceId;
         }

@@ -4,9 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
 use super::draft::{Draft, Item, Vertex, VertexId};
-use crate::branch_graph::{
-    Choice, ChoiceId, Concurrency, Labels, NONE, ROOT, Scope, ScopeId, Scopes,
-};
+use crate::branch_graph::{Choice, ChoiceId, Concurrency, Labels, NONE, Scope, ScopeId, Scopes};
 use crate::unfolded::{InstanceId, Step, Unfolded};
 
 /// How far an instance has been read.
@@ -88,10 +86,7 @@ impl Draft {
         builder.close_scope();
         let mut draft = builder.draft;
         for &(earlier, later) in &chart.orderings {
-            let (earlier, later) = (
-                draft.vertex_of_step[earlier as usize],
-                draft.vertex_of_step[later as usize],
-            );
+            let [earlier, later] = [earlier, later].map(|it| draft.vertex_of_step[it as usize]);
             if draft.are_compatible(earlier, later) {
                 draft.vertices[later as usize].predecessors.push(earlier);
             }
@@ -119,13 +114,8 @@ impl Builder {
     fn new(chart: &Unfolded) -> Self {
         let mut vertices = Vec::with_capacity(chart.steps.len() + 1);
         vertices.push(Vertex {
-            instance: 0,
-            scope: ROOT,
             event: NONE,
-            is_observable: false,
-            concurrency: Concurrency::default(),
-            predecessors: SmallVec::new(),
-            follows: Item::default(),
+            ..Vertex::default()
         });
         let root = Scope {
             choice: NONE,
@@ -164,11 +154,7 @@ impl Builder {
                 sequence: self.context.sequence,
             };
         }
-        if self
-            .frames
-            .last()
-            .is_some_and(|frame| frame.kind == FrameKind::Coregion)
-        {
+        if self.frames.last().map(|frame| frame.kind) == Some(FrameKind::Coregion) {
             self.close_operand();
             self.open_operand(NONE);
         }
@@ -190,27 +176,18 @@ impl Builder {
                 operands_with_event: 0,
                 is_touched: false,
             };
-            if !std::mem::replace(
-                &mut frame
-                    .lanes
-                    .entry(instance)
-                    .or_insert_with(untouched)
-                    .is_touched,
-                true,
-            ) {
+            let lane = frame.lanes.entry(instance).or_insert_with(untouched);
+            if !std::mem::replace(&mut lane.is_touched, true) {
                 frame.touched.push(instance);
             }
         }
         predecessors.push(tip.last);
-        let Context {
-            scope, concurrency, ..
-        } = self.context;
         self.draft.vertices.push(Vertex {
             instance,
-            scope,
+            scope: self.context.scope,
             event,
             is_observable: false,
-            concurrency,
+            concurrency: self.context.concurrency,
             predecessors,
             follows: tip.follows,
         });

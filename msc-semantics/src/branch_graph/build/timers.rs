@@ -31,6 +31,7 @@ const COPIES_PER_ANCHOR: usize = 4;
 struct Awaited {
     /// Those since the port last did anything else.
     latest: Vec<(VertexId, Starts)>,
+    /// The earlier ones. The timer counts as guarding them only if it is stopped or expires later.
     separated: Vec<(VertexId, Starts)>,
 }
 
@@ -76,19 +77,12 @@ pub(super) fn follow(
                     continue;
                 }
                 let is_start = matches!(event.kind, EventKind::StartTimer { .. });
-                let is_end = matches!(
-                    event.kind,
-                    EventKind::StopTimer { .. } | EventKind::Timeout { .. }
-                );
+                let is_end = ends_timer(event);
                 if is_start || is_end {
-                    let Awaited {
-                        latest,
-                        mut separated,
-                    } = awaited.remove(&key).unwrap_or_default();
+                    let Awaited { latest, separated } = awaited.remove(&key).unwrap_or_default();
                     // Charts often leave a `stoptimer` out, so a timer that still runs proves little.
-                    separated
-                        .retain(|&(receive, _)| is_end && draft.are_compatible(receive, vertex));
-                    for (receive, starts) in separated.iter().chain(&latest) {
+                    let is_awaited = |it: &&(_, _)| is_end && draft.are_compatible(it.0, vertex);
+                    for (receive, starts) in separated.iter().filter(is_awaited).chain(&latest) {
                         bounds.extend(watch(chart, draft, starts, *receive));
                     }
                 }
@@ -128,6 +122,13 @@ pub(super) fn follow(
     steps_left > 0 && watched <= MOST_WATCHED
 }
 
+pub(super) fn ends_timer(event: &Event) -> bool {
+    matches!(
+        event.kind,
+        EventKind::StopTimer { .. } | EventKind::Timeout { .. }
+    )
+}
+
 /// For each event of a timer as written, the rank of its name. A loop then repeats no work on names,
 /// however long they are.
 fn number_timers(chart: &Unfolded) -> Vec<u32> {
@@ -160,13 +161,10 @@ fn watch(
         _ => None,
     };
     let last = event_of((*starts.last()?)?);
+    let anchors = starts.iter().flatten().map(|&it| (it, Window::ANY_TIME));
     Some(Bound {
         event: receive,
-        anchors: starts
-            .iter()
-            .flatten()
-            .map(|&it| (it, Window::ANY_TIME))
-            .collect(),
+        anchors: anchors.collect(),
         place: last.place.clone(),
         is_timer: true,
         guard_duration: Some(starts.iter().map(duration).min()??),
@@ -194,11 +192,9 @@ fn expire(
     let last_start = starts.last().copied().flatten().map(event_of);
     let Some(start) = last_start.filter(|_| !starts.contains(&None)) else {
         let port = &chart.instances[timeout.instance as usize].name;
+        let message = format!("timer `{timer}` of `{port}` expires, but it is not running");
         let error = TIMER_NOT_RUNNING
-            .error(
-                format!("timer `{timer}` of `{port}` expires, but it is not running"),
-                timeout.place.clone(),
-            )
+            .error(message, timeout.place.clone())
             .with_help(format!(
                 "write `starttimer {timer} [5];` on `{port}` before this timeout in every \
                  branch, and do not stop it in between"
@@ -214,10 +210,7 @@ fn expire(
         }));
     };
     let window = |start: VertexId| match event_of(start).kind {
-        EventKind::StartTimer {
-            duration: Some(window),
-            ..
-        } => window,
+        EventKind::StartTimer { duration, .. } => duration.unwrap_or(Window::ANY_TIME),
         _ => Window::ANY_TIME,
     };
     let mut anchors = SmallVec::with_capacity(starts.len());

@@ -5,10 +5,10 @@ mod shuffle;
 
 use std::collections::BTreeMap;
 
+use self::sends::Sends;
+use self::shuffle::Shuffle;
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
-use sends::Sends;
-use shuffle::Shuffle;
 
 use super::{Expectation, Progress, Purpose, TooComplex};
 use crate::branch_graph::{BranchGraph, Budget, Direction, Exhausted, NodeId};
@@ -35,10 +35,8 @@ fn sweep(purpose: &Purpose, sends: Sends, budget: &mut Budget) -> Result<BigUint
     let mut total = BigUint::ZERO;
     let mut shuffle = Shuffle::new(purpose, sends);
     // Every action adds to the events that are gone, so a state's ways are all in when its turn comes.
-    let mut layers = BTreeMap::from([(
-        0_u32,
-        FxHashMap::from_iter([(purpose.start(), BigUint::from(1_u8))]),
-    )]);
+    let start = FxHashMap::from_iter([(purpose.start(), BigUint::from(1_u8))]);
+    let mut layers = BTreeMap::from([(0_u32, start)]);
     while let Some((_, layer)) = layers.pop_first() {
         for (progress, ways) in layer {
             let enabled = purpose.enabled_within(&progress, budget)?;
@@ -68,10 +66,8 @@ fn sweep(purpose: &Purpose, sends: Sends, budget: &mut Budget) -> Result<BigUint
                     ),
                     members => (class[0].after_any(), BigUint::from(members)),
                 };
-                budget.spend(
-                    2 * next.size() + ways.bits() as usize / 512,
-                    class[0].offers[0].event,
-                )?;
+                let steps = 2 * next.size() + ways.bits() as usize / 512;
+                budget.spend(steps, class[0].offers[0].event)?;
                 arrive(next, &ways * orders);
             }
         }

@@ -69,7 +69,7 @@ impl Question {
 
     /// Whether `node` can be on the way to the timeout.
     fn may_occur(&self, graph: &BranchGraph, node: NodeId) -> bool {
-        let (scopes, scope) = (&graph.scopes, graph.node(node).scope);
+        let (scopes, scope) = (&graph.scopes, graph.scope(node));
         self.passed.is_none_or(|choice| {
             let way = scopes.choice(choice).silent_operands[0];
             !scopes.is_within(scope, choice) || scopes.encloses(way, scope)
@@ -119,7 +119,7 @@ impl Question {
 
 impl Front<'_> {
     fn at(&mut self, node: NodeId) -> &mut Lead {
-        let rank = self.graph.node(node).order;
+        let rank = self.graph.order(node);
         self.leads.entry((rank, node)).or_default()
     }
 

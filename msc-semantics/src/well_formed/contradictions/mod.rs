@@ -4,9 +4,9 @@
 mod lead;
 mod timers;
 
+pub(crate) use self::timers::CONTRADICTORY_TIME;
 use msc_syntax::Diagnostic;
 use msc_value::show_duration;
-pub(crate) use timers::CONTRADICTORY_TIME;
 
 use crate::branch_graph::{Bound, BranchGraph, Budget, Exhausted, NONE, NodeId, ScopeId};
 use crate::unsupported::UNSUPPORTED;
@@ -52,7 +52,7 @@ fn check_constraints(
     if deadlines.is_empty() {
         return Ok(());
     }
-    deadlines.sort_by_key(|bound| std::cmp::Reverse(graph.node(bound.event).order));
+    deadlines.sort_by_key(|bound| std::cmp::Reverse(graph.order(bound.event)));
     let nodes = graph.nodes_in_order();
 
     // All operands are scheduled together, until a contradiction turns out to need two of one choice.
@@ -70,21 +70,13 @@ fn check_constraints(
         let Some(cycle) = schedule(graph, &nodes, &deadlines, &is_absent, budget)? else {
             continue;
         };
-        let Some(choice) = graph
-            .scopes
-            .any_conflict(cycle.iter().map(|reason| graph.node(reason.other).scope))
-        else {
+        let scopes = cycle.iter().map(|reason| graph.scope(reason.other));
+        let Some(choice) = graph.scopes.any_conflict(scopes) else {
             diagnostics.push(contradiction(graph, &cycle));
             break;
         };
-        work.extend(
-            graph
-                .scopes
-                .choice(choice)
-                .operands
-                .iter()
-                .map(|&operand| [&taken[..], &[operand]].concat()),
-        );
+        let operands = graph.scopes.choice(choice).operands.iter();
+        work.extend(operands.map(|&operand| [&taken[..], &[operand]].concat()));
     }
     Ok(())
 }
@@ -98,13 +90,11 @@ fn schedule<'a>(
     budget: &mut Budget,
 ) -> Result<Option<Vec<Reason<'a>>>, Exhausted> {
     let mut times = vec![0_i128; nodes.len()];
-    let mut reasons = vec![
-        Reason {
-            other: NONE,
-            bound: None
-        };
-        nodes.len()
-    ];
+    let none = Reason {
+        other: NONE,
+        bound: None,
+    };
+    let mut reasons = vec![none; nodes.len()];
     loop {
         budget.spend(8 * nodes.len(), deadlines[0].event)?;
         let mut delay = |node: NodeId, other: NodeId, gap: i128, bound: Option<&'a Bound>| {
@@ -124,24 +114,16 @@ fn schedule<'a>(
             }
             for bound in graph.clocks.on(node) {
                 if let [(anchor, window)] = bound.anchors[..] {
-                    delay(
-                        node,
-                        anchor,
-                        window.earliest.as_nanos() as i128,
-                        Some(bound),
-                    );
+                    let least = window.earliest.as_nanos() as i128;
+                    delay(node, anchor, least, Some(bound));
                 }
             }
         }
         let mut has_moved = false;
         for &bound in deadlines {
             let (anchor, window) = bound.anchors[0];
-            has_moved |= delay(
-                anchor,
-                bound.event,
-                -(window.latest.unwrap_or_default().as_nanos() as i128),
-                Some(bound),
-            );
+            let most = window.latest.unwrap_or_default().as_nanos() as i128;
+            has_moved |= delay(anchor, bound.event, -most, Some(bound));
         }
         let cycle = circle(&reasons);
         if cycle.is_some() || !has_moved {
@@ -168,25 +150,16 @@ fn circle<'a>(reasons: &[Reason<'a>]) -> Option<Vec<Reason<'a>>> {
 }
 
 fn contradiction(graph: &BranchGraph, cycle: &[Reason]) -> Diagnostic {
-    let mut labels: Vec<_> = cycle
-        .iter()
-        .filter_map(|reason| {
-            let bound = reason.bound?;
-            let (anchor, window) = bound.anchors[0];
-            Some(match window.latest {
-                Some(latest) if reason.other != anchor => (
-                    false,
-                    bound.place.clone(),
-                    format!("allows at most {}", show_duration(latest)),
-                ),
-                _ => (
-                    true,
-                    bound.place.clone(),
-                    format!("needs at least {}", show_duration(window.earliest)),
-                ),
-            })
-        })
-        .collect();
+    let mut labels = Vec::from_iter(cycle.iter().filter_map(|reason| {
+        let bound = reason.bound?;
+        let (anchor, window) = bound.anchors[0];
+        let upper = window.latest.filter(|_| reason.other != anchor);
+        let text = match upper {
+            Some(latest) => format!("allows at most {}", show_duration(latest)),
+            None => format!("needs at least {}", show_duration(window.earliest)),
+        };
+        Some((upper.is_none(), bound.place.clone(), text))
+    }));
     labels.sort_by_key(|(is_lower, place, _)| (*is_lower, place.span));
     // The copies of a loop share their places.
     labels.dedup();
@@ -204,16 +177,12 @@ fn contradiction(graph: &BranchGraph, cycle: &[Reason]) -> Diagnostic {
 }
 
 fn unordered(graph: &BranchGraph, bound: &Bound, anchor: NodeId) -> Diagnostic {
+    let message = "a time constraint between events that can occur in either order";
+    let at = |event| graph.event(event).place.clone();
     UNSUPPORTED
-        .error(
-            "a time constraint between events that can occur in either order",
-            bound.place.clone(),
-        )
-        .with_related(graph.event(anchor).place.clone(), "this event")
-        .with_related(
-            graph.event(bound.event).place.clone(),
-            "need not precede this one",
-        )
+        .error(message, bound.place.clone())
+        .with_related(at(anchor), "this event")
+        .with_related(at(bound.event), "need not precede this one")
         .with_help(
             "order the two events with `before`, or measure both from an event that precedes them",
         )

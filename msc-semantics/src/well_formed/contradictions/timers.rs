@@ -71,7 +71,7 @@ impl<'a> Search<'a> {
                 search.earliest[at] = search.earliest[at].max(time);
                 if graph.is_sure_for(earlier, node) {
                     entered[at] = entered[at].max(match graph.is_event(earlier) {
-                        true => graph.node(earlier).scope,
+                        true => graph.scope(earlier),
                         false => entered[earlier as usize],
                     });
                 }
@@ -86,7 +86,7 @@ impl<'a> Search<'a> {
 
     fn list(&mut self, event: NodeId, entered: ScopeId) -> Result<(), Exhausted> {
         let (graph, scopes) = (self.graph, &self.graph.scopes);
-        let around = scopes.chain(graph.node(event).scope);
+        let around = scopes.chain(graph.scope(event));
         let opened = around.take_while(|&operand| operand != entered);
         let (depth, opened) = opened.enumerate().last().unzip();
         self.budget.spend(depth.unwrap_or(0), event)?;
@@ -122,8 +122,8 @@ impl<'a> Search<'a> {
 
     /// The outermost choice whose operand with `node` in it does not have `other` too.
     fn choice_around(&self, node: NodeId, other: NodeId) -> Option<ChoiceId> {
-        let (scopes, other) = (&self.graph.scopes, self.graph.node(other).scope);
-        let around = scopes.chain(self.graph.node(node).scope);
+        let (scopes, other) = (&self.graph.scopes, self.graph.scope(other));
+        let around = scopes.chain(self.graph.scope(node));
         let outermost = around.take_while(|&it| !scopes.encloses(it, other)).last();
         outermost.map(|operand| scopes.get(operand).choice)
     }
@@ -189,7 +189,7 @@ impl<'a> Search<'a> {
             let Some(choice) = self.choice_around(event, timeout) else {
                 continue;
             };
-            let is_beside = (graph.scopes).is_within(graph.node(timeout).scope, choice);
+            let is_beside = (graph.scopes).is_within(graph.scope(timeout), choice);
             let passed = (!is_beside).then_some(choice);
             let can_pass = !graph.scopes.choice(choice).silent_operands.is_empty();
             if (is_beside || can_pass && self.precedes(event, timeout)?)
@@ -209,7 +209,7 @@ impl<'a> Search<'a> {
         let others = self.opens.get(&opener).map(|it| self.openers[it].clone());
         for other in others.into_iter().flatten().filter(|&it| it != event) {
             self.budget.spend(16, event)?;
-            let [own, theirs] = [event, other].map(|it| graph.node(it).scope);
+            let [own, theirs] = [event, other].map(|it| graph.scope(it));
             if graph.scopes.conflict(own, theirs).is_none() && !self.precedes(event, other)? {
                 return Ok(false);
             }

@@ -1,8 +1,9 @@
 //! The runs that are left to make, and which of them is next.
 //!
 //! Every history with first samples and least delays gets its run. At each of its waits, so does
-//! each other value or delay, each quick answer and each probe. Behind another value or delay, runs branch
-//! only for as long as the purpose remembers it, so that these add runs and do not multiply them.
+//! each other value or delay, each quick answer and each probe. Behind another value or delay, runs
+//! branch only for as long as the purpose remembers it, so that these add runs and do not multiply
+//! them.
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
@@ -58,34 +59,34 @@ impl Frontier {
                 _ => self.follow_ups.push_back(job(point, task)),
             }
         }
-        for (index, opening) in report.openings.into_iter().enumerate() {
+        for (index, wait) in report.waits.into_iter().enumerate() {
             let fork = |alternatives, untried| Fork {
                 path: Arc::clone(&path),
-                point: opening.point,
+                point: wait.point,
                 alternatives,
                 untried,
             };
-            let has_moves = !opening.moves.is_empty();
-            let has_probes = !opening.probes.is_empty();
-            let probes = opening.probes.into_iter();
-            let probes = probes.map(|plan| job(opening.point, Task::Probe(plan)));
+            let has_moves = !wait.moves.is_empty();
+            let has_probes = !wait.probes.is_empty();
+            let probes = wait.probes.into_iter();
+            let probes = probes.map(|plan| job(wait.point, Task::Probe(plan)));
             if report.is_varied {
-                let is_remembered = !self.plain_states.contains(&opening.state);
-                // Right behind the difference, the test case may remember it though the purpose does not.
+                let is_remembered = !self.plain_states.contains(&wait.state);
+                // Right behind the difference, the test case may remember it though the purpose
+                // does not.
                 if is_remembered || index == 0 {
                     self.probes[1].extend(probes);
                 }
                 if is_remembered {
-                    let fork = has_moves.then(|| fork(opening.alternatives, opening.moves));
-                    self.after_variants
-                        .extend(fork.map(|it| (opening.state, it)));
+                    let fork = has_moves.then(|| fork(wait.alternatives, wait.moves));
+                    self.after_variants.extend(fork.map(|it| (wait.state, it)));
                 }
                 continue;
             }
-            let is_noted = !self.known.is_saturated && (has_moves || has_probes);
-            let is_new = is_noted && self.plain_states.insert(opening.state);
+            let is_noted = !self.known.has_too_many_runs && (has_moves || has_probes);
+            let is_new = is_noted && self.plain_states.insert(wait.state);
             self.probes[usize::from(!is_new)].extend(probes);
-            self.rank(fork(opening.alternatives, opening.moves));
+            self.rank(fork(wait.alternatives, wait.moves));
         }
     }
 

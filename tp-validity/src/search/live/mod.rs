@@ -10,11 +10,11 @@ mod worker;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use frontier::Frontier;
+use self::frontier::Frontier;
+use self::plans::ProbeBudget;
+use self::worker::{Job, Report};
 use num_bigint::BigUint;
-use plans::Room;
 use rayon::prelude::*;
-use worker::{Job, Report};
 
 use crate::referee::{Pair, Sampled, is_obstacle, limits};
 use crate::search::Findings;
@@ -41,7 +41,7 @@ struct Search {
 
 pub(super) fn search(pair: Pair, mut max_runs: u64) -> Validation {
     let mut search = Search::default();
-    search.frontier.known.room = Room::new(max_runs, 0);
+    search.frontier.known.budget = ProbeBudget::new(max_runs, 0);
     let mut wave = vec![Job::default()];
     while !wave.is_empty() && search.runs + wave.len() as u64 <= max_runs {
         search.make(pair, &wave);
@@ -53,13 +53,14 @@ pub(super) fn search(pair: Pair, mut max_runs: u64) -> Validation {
             max_runs = max_runs.min(search.runs + RUNS_AFTER_A_FAULT);
         }
         let left = max_runs - search.runs;
-        search.frontier.known.is_saturated |= search.frontier.waiting > left;
+        search.frontier.known.has_too_many_runs |= search.frontier.waiting > left;
         let size = search.runs.clamp(FIRST_WAVE, LARGEST_WAVE).min(left) as usize;
         wave = search.frontier.next_runs(size);
         if wave.is_empty() && !is_invalid && search.frontier.waiting == 0 {
             wave = search.frontier.next_further_runs(size);
         }
-        search.frontier.known.room = Room::new(left, search.frontier.waiting_further_runs());
+        search.frontier.known.budget =
+            ProbeBudget::new(left, search.frontier.waiting_further_runs());
         let expected = search.work + search.work / search.runs * wave.len() as u64;
         if !wave.is_empty() && expected > WORK && pair.options.max_runs.is_none() {
             search.has_dropped = true;

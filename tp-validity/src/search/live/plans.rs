@@ -16,38 +16,35 @@ pub(super) struct Plan {
 }
 
 /// How many more probes are worth planning, of those close to the next step and of the others. Each
-/// is more than can be run, so a search that is left with no room is `undecided` anyway.
+/// is more than can be run, so a search that is left with none is `undecided` anyway.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Room {
+pub(super) struct ProbeBudget {
     near: usize,
     far: usize,
 }
 
-impl Room {
+impl ProbeBudget {
     pub fn new(runs_left: u64, waiting: u64) -> Self {
-        let room = |times: u64| {
+        let budget = |times: u64| {
             let planned = runs_left.saturating_add(1).saturating_mul(times);
             usize::try_from(planned.saturating_sub(waiting)).unwrap_or(usize::MAX)
         };
         // The near ones find more faults, so they still get in when the others have filled the queue.
         Self {
-            near: room(2),
-            far: room(1),
+            near: budget(2),
+            far: budget(1),
         }
     }
 }
 
 /// The deviations of `wait`, each message once.
-pub(super) fn names(referee: &Referee, wait: &Wait, room: &mut Room) -> NamedProbes {
-    let Some(record) = referee
-        .record
-        .as_deref()
-        .filter(|_| room.near > 0 && wait.is_worth_probing())
-    else {
+pub(super) fn deviations(referee: &Referee, wait: &Wait, budget: &mut ProbeBudget) -> NamedProbes {
+    let record = referee.record.as_deref();
+    let Some(record) = record.filter(|_| budget.near > 0 && wait.is_worth_probing()) else {
         return Vec::new();
     };
     let mut names = wait.near_probes(record);
-    if room.far > 0 {
+    if budget.far > 0 {
         names.extend(wait.far_probes(record));
     }
     let mut seen = FxHashSet::default();
@@ -55,25 +52,22 @@ pub(super) fn names(referee: &Referee, wait: &Wait, room: &mut Room) -> NamedPro
     names
 }
 
-/// The probes at the moments that the purpose tells.
-pub(super) fn at_wait(referee: &Referee, wait: &Wait, room: &mut Room) -> Played<Vec<Plan>> {
+/// The probes at the moments that follow from the chart: the start and end of the wait, and just
+/// outside each window.
+pub(super) fn at_wait(
+    referee: &Referee,
+    wait: &Wait,
+    budget: &mut ProbeBudget,
+) -> Played<Vec<Plan>> {
     let mut plans = Vec::new();
     let is_planned = |message: Option<&Message>, delay| {
-        let (message, continuation) = (message.cloned(), None);
-        !referee.is_tolerable(
-            wait,
-            &Probe {
-                delay,
-                message,
-                continuation,
-            },
-        )
+        !referee.is_tolerable(wait, &Probe::new(message.cloned(), delay))
     };
     if !wait.allows_silence() && is_planned(None, Duration::ZERO) {
         plans.push(plan(ProbeName::Silence, Duration::ZERO));
     }
     let start_and_end = wait.start_and_end()?;
-    for (name, message) in names(referee, wait, room) {
+    for (name, message) in deviations(referee, wait, budget) {
         let mut moments = start_and_end.clone();
         match name {
             // On time, so that the value is all that is wrong.
@@ -92,28 +86,22 @@ pub(super) fn at_wait(referee: &Referee, wait: &Wait, room: &mut Room) -> Played
         }
     }
     // A right test case need not look at the other port, so the right message stays away.
-    for receive in wait.receives().filter(|_| room.near > 0) {
-        let (name, continuation) = (
-            ProbeName::Misdirected(receive.label()),
-            Continuation::InPlaceOf(receive.label()),
-        );
-        let message = referee
-            .record
-            .as_deref()
-            .and_then(|it| wait.message_of(name, it));
-        let delay = receive.timing().opens_in;
-        if let Some(message) = message
+    for receive in wait.receives().filter(|_| budget.near > 0) {
+        let (label, delay) = (receive.label(), receive.timing().opens_in);
+        let name = ProbeName::Misdirected(label);
+        if let Some(message) = message_of(referee, wait, name)
             && wait.is_one_deviation(&message, delay)?
         {
+            let continuation = Some(Continuation::InPlaceOf(label));
             plans.push(Plan {
                 name,
                 delay,
-                continuation: Some(continuation),
+                continuation,
             });
         }
     }
-    room.near = room.near.saturating_sub(plans.len());
-    room.far = room.far.saturating_sub(plans.len());
+    budget.near = budget.near.saturating_sub(plans.len());
+    budget.far = budget.far.saturating_sub(plans.len());
     Ok(plans)
 }
 
@@ -122,10 +110,7 @@ pub(super) fn mistimed(referee: &Referee, wait: &Wait) -> Played<Vec<Plan>> {
     let mut plans = Vec::new();
     for receive in wait.receives() {
         let name = ProbeName::Right(receive.label());
-        let message = referee
-            .record
-            .as_deref()
-            .and_then(|it| wait.message_of(name, it));
+        let message = message_of(referee, wait, name);
         for delay in wait.just_outside(&receive) {
             if let Some(message) = &message
                 && !wait.allows(message, delay)?
@@ -152,6 +137,10 @@ pub(super) fn after_timers(
         }
     }
     Ok(plans)
+}
+
+fn message_of(referee: &Referee, wait: &Wait, name: ProbeName) -> Option<Message> {
+    wait.message_of(name, referee.record.as_deref()?)
 }
 
 fn plan(name: ProbeName, delay: Duration) -> Plan {

@@ -8,14 +8,14 @@ use std::time::Duration;
 use msc_semantics::play::Direction;
 
 use super::coverage::{Choice, Covered, MOST_ALTERNATIVES};
-use super::plans::{self, Plan, Room};
+use super::plans::{self, Plan, ProbeBudget};
 use crate::referee::{
     End, Move, Observation, Pair, Played, Probe, ProbeName, Quick, Record, Referee, Sampled, Turn,
     Wait, nondeterministic, offered,
 };
 use crate::{Evidence, Finding};
 
-/// A step of the purpose takes about as long as a look at this many ports.
+/// Work is counted in looks at one port. One step of looking ahead in the purpose costs this many.
 const WORK_OF_LOOKING_AHEAD: usize = 16;
 
 /// What the runs of a wave know of the earlier ones.
@@ -23,8 +23,8 @@ const WORK_OF_LOOKING_AHEAD: usize = 16;
 pub(super) struct Knowledge {
     pub covered: Covered,
     /// More runs are waiting than will be made, so only those that cover something new are added.
-    pub is_saturated: bool,
-    pub room: Room,
+    pub has_too_many_runs: bool,
+    pub budget: ProbeBudget,
 }
 
 /// The moves of a run, and what the test case did in it.
@@ -63,7 +63,7 @@ pub(super) enum Task {
 }
 
 /// What is left to try at a wait.
-pub(super) struct Opening {
+pub(super) struct Untried {
     pub point: Point,
     /// A digest of the purpose's state.
     pub state: u64,
@@ -77,7 +77,7 @@ pub(super) struct Report {
     pub path: Path,
     /// Whether a value or a delay in it is not the first.
     pub is_varied: bool,
-    pub openings: Vec<Opening>,
+    pub waits: Vec<Untried>,
     pub findings: Vec<Finding>,
     pub events: Vec<u32>,
     pub orders: Vec<(u32, u32)>,
@@ -86,7 +86,7 @@ pub(super) struct Report {
     pub follow_ups: Vec<(Point, Task)>,
     /// About the number of ports and moves that it has looked at.
     pub work: u64,
-    /// Whether moves were left out of the openings.
+    /// Whether moves were left out of the waits.
     pub has_dropped: bool,
     /// Whether time played a part, or the test case waited though it could send.
     pub is_irregular: bool,
@@ -103,7 +103,7 @@ struct Worker<'a> {
     is_slow: bool,
     /// Whether a message has come quickly.
     is_quick: bool,
-    room: Room,
+    budget: ProbeBudget,
     ports: u64,
 }
 
@@ -116,17 +116,14 @@ pub(super) fn run(pair: Pair, known: &Knowledge, job: &Job) -> Report {
         last: None,
         is_slow: false,
         is_quick: matches!(job.task, Task::Quick(..)),
-        room: known.room,
+        budget: known.budget,
         ports: pair.purpose.ports().count() as u64,
     };
     let mut record = Record::default();
-    record
-        .observed
-        .extend(&job.path.observed[..job.point.observed]);
-    let starts_at_wait = !matches!(job.task, Task::Begin | Task::Quick(None, _));
-    record
-        .observed
-        .extend(starts_at_wait.then_some(Observation::Wait));
+    record.observed = job.path.observed[..job.point.observed].to_vec();
+    if !matches!(job.task, Task::Begin | Task::Quick(None, _)) {
+        record.observed.push(Observation::Wait);
+    }
     let finding = pair.run(&mut record, |referee| {
         worker.start(referee, job)?;
         loop {
@@ -187,7 +184,7 @@ impl Worker<'_> {
             self.report.findings.push(finding);
         }
         self.report.is_irregular |= offered(&wait.enabled, Direction::Send).next().is_some();
-        let mut opening = Opening {
+        let mut left = Untried {
             point: Point {
                 moves: self.report.path.moves.len(),
                 observed: referee.record.as_ref().map_or(0, |record| record.position),
@@ -197,41 +194,41 @@ impl Worker<'_> {
             moves: wait.moves().collect(),
             probes: Vec::new(),
         };
-        let gain = |&choice: &Choice| self.known.covered.gain(choice, &opening.alternatives);
+        let gain = |&choice: &Choice| self.known.covered.gain(choice, &left.alternatives);
         let choice = if self.report.is_varied {
             wait.most_promising()
         } else {
             let lot = |choice: Move| match self.seed {
                 0 => 0,
-                seed => digest(&(seed, opening.point.moves, choice)),
+                seed => digest(&(seed, left.point.moves, choice)),
             };
-            let ranked = opening.moves.iter().rev();
+            let ranked = left.moves.iter().rev();
             let best = ranked.max_by_key(|choice| (gain(choice), lot(choice.0)));
             best.map_or(Move::Silence, |choice| choice.0)
         };
-        opening.moves.retain(|other| other.0 != choice);
+        left.moves.retain(|other| other.0 != choice);
         if !self.report.is_varied {
-            opening
-                .moves
-                .extend(wait.variants(&mut self.report.sampled)?);
+            let variants = wait.variants(&mut self.report.sampled)?;
+            left.moves.extend(variants);
         }
-        if self.known.is_saturated {
-            let count = opening.moves.len();
-            opening.moves.retain(|choice| gain(choice).is_some());
-            opening.moves.shrink_to_fit();
-            self.report.has_dropped |= opening.moves.len() < count;
+        if self.known.has_too_many_runs {
+            let count = left.moves.len();
+            left.moves.retain(|choice| gain(choice).is_some());
+            left.moves.shrink_to_fit();
+            self.report.has_dropped |= left.moves.len() < count;
         }
-        // A test case that still waits then may have ignored just this value of a bad answer.
+        // If the purpose has ended and the test case still waits, it may have ignored a bad answer with
+        // just this value. So that wait is probed behind every value.
         let has_ended = wait.enabled.verdict().is_some();
-        if self.pair.options.probe && self.known.is_saturated {
+        if self.pair.options.probe && self.known.has_too_many_runs {
             self.report.has_dropped = true;
         } else if self.pair.options.probe && (!self.report.is_varied || has_ended) {
-            opening.probes = plans::at_wait(referee, &wait, &mut self.room)?;
+            left.probes = plans::at_wait(referee, &wait, &mut self.budget)?;
         } else if self.pair.options.probe && self.is_slow {
-            opening.probes = plans::mistimed(referee, &wait)?;
+            left.probes = plans::mistimed(referee, &wait)?;
         }
-        let point = opening.point;
-        self.report.openings.push(opening);
+        let point = left.point;
+        self.report.waits.push(left);
         // A timer that the test case fails to restart shows only if the next message is late too.
         let choice = match choice {
             Move::Deliver(label) if self.is_slow => Move::Late(label),
@@ -252,7 +249,7 @@ impl Worker<'_> {
             return self.make(referee, wait, choice);
         }
         let is_probed = self.pair.options.probe && choice == Move::Silence;
-        let names = is_probed.then(|| plans::names(referee, wait, &mut self.room));
+        let names = is_probed.then(|| plans::deviations(referee, wait, &mut self.budget));
         if matches!(choice, Move::Deliver(_) | Move::Silence) {
             referee.note_quick_answers();
         }
@@ -281,7 +278,7 @@ impl Worker<'_> {
             continuation: plan.continuation,
         };
         let is_silence = plan.name == ProbeName::Silence && plan.continuation.is_none();
-        let names = is_silence.then(|| plans::names(referee, wait, &mut self.room));
+        let names = is_silence.then(|| plans::deviations(referee, wait, &mut self.budget));
         let played = referee.play(wait, &Turn::Probe(probe.clone()));
         self.report.work += referee.steps_after_deviation as u64 * (1 + self.ports);
         let (first_send, mut timers) = (referee.wakes.first_send(), Vec::new());
@@ -290,19 +287,13 @@ impl Worker<'_> {
             let plans = plans::after_timers(wait, &names, &timers)?;
             self.follow_up(point, plans.into_iter().map(Task::Probe));
         }
-        if let (Err(End::Outlived), None) = (&played, plan.continuation) {
+        if let (Err(End::StillWaits), None) = (&played, plan.continuation) {
             let further = wait.further_probes(&probe, &timers, first_send).into_iter();
-            let plans = further.map(
-                |Probe {
-                     delay,
-                     continuation,
-                     ..
-                 }| Plan {
-                    delay,
-                    continuation,
-                    ..plan
-                },
-            );
+            let plans = further.map(|it| Plan {
+                name: plan.name,
+                delay: it.delay,
+                continuation: it.continuation,
+            });
             self.follow_up(point, plans.map(Task::Probe));
         }
         played
@@ -317,7 +308,7 @@ impl Worker<'_> {
 
     fn follow_up(&mut self, point: Point, tasks: impl Iterator<Item = Task>) {
         for task in tasks {
-            match self.known.is_saturated {
+            match self.known.has_too_many_runs {
                 true => self.report.has_dropped = true,
                 false => self.report.follow_ups.push((point, task)),
             }
@@ -327,17 +318,13 @@ impl Worker<'_> {
     fn make(&mut self, referee: &mut Referee, wait: &Wait, choice: Move) -> Played {
         let now = alternatives(wait);
         if let Some((first, before)) = &self.last {
-            let later = before
-                .iter()
-                .filter(|alternative| now.contains(alternative));
+            let later = before.iter().filter(|it| now.contains(it));
             let orders = later.map(|&second| (*first, second));
             let is_new = |&order: &(u32, u32)| !self.known.covered.has_order(order);
             self.report.orders.extend(orders.filter(is_new));
         }
-        let event = wait
-            .moves()
-            .take(MOST_ALTERNATIVES)
-            .find(|it| it.0 == choice);
+        let mut moves = wait.moves().take(MOST_ALTERNATIVES);
+        let event = moves.find(|it| it.0 == choice);
         self.last = event.and_then(|it| Some((it.1.filter(|it| now.contains(it))?, now)));
         self.report.is_varied |=
             matches!(choice, Move::Value(..) | Move::Late(_) | Move::Delayed(..));

@@ -13,12 +13,12 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use self::parallel::expand;
+use self::rules::Rules;
+use self::state::{State, play, size};
+use self::turns::KnownTurns;
 use msc_syntax::{Severity, Span};
-use parallel::expand;
-use rules::Rules;
 use rustc_hash::FxHashSet;
-use state::{State, play, size};
-use turns::KnownTurns;
 
 use crate::referee::{
     End, Move, Pair, Played, Record, Referee, RunState, Sampled, Turn, Wait, limits,
@@ -272,7 +272,7 @@ impl<'a> Search<'a> {
     ) -> Option<State> {
         match outcome {
             Ok(run_state) => return Some((run_state, run.table_state)),
-            Err(End::Finished | End::Outlived) => {}
+            Err(End::Finished | End::StillWaits) => {}
             Err(End::Fault(finding)) => {
                 let repeated = self.repeat_run(origin, &finding, run.span);
                 repeated.into_iter().for_each(|it| self.findings.add(it));

@@ -44,17 +44,16 @@ impl Search<'_> {
             self.probe_work += work(state, &wait) + step * referee.steps_after_deviation;
             drop(referee);
             match played {
-                Err(End::Outlived) => {
+                Err(End::StillWaits) => {
                     let first_send = wakes.first_send();
                     let timers: Vec<_> = wakes.distinct().0.iter().map(|it| it.at).collect();
                     probes.extend(wait.further_probes(&probe, &timers, first_send));
                 }
                 Err(End::Fault(finding)) => {
                     let origin = Some((number, Way::Turn(turn.into())));
-                    let repeated = self.repeat_run(&origin, &finding, run.span);
-                    repeated
-                        .into_iter()
-                        .for_each(|it| self.probe_findings.add(it));
+                    if let Some(finding) = self.repeat_run(&origin, &finding, run.span) {
+                        self.probe_findings.add(finding);
+                    }
                 }
                 _ => {}
             }
@@ -62,7 +61,7 @@ impl Search<'_> {
         Ok(())
     }
 
-    /// The timers that the table outlives if the SUT stays silent, each with where it waits then.
+    /// The timers that the table sleeps through if the SUT stays silent, each with where it waits then.
     pub(super) fn timers_in_silence(
         &self,
         state: &State,
@@ -73,7 +72,7 @@ impl Search<'_> {
         }
         let turn = match wait.allows_silence() {
             true => Turn::Silence,
-            false => Turn::Probe(silence()),
+            false => Turn::Probe(Probe::SILENCE),
         };
         let mut run = TableRun::resume(self.table, state.1.clone());
         let mut referee = Referee::new(self.pair, &mut run, state.0.clone());
@@ -89,14 +88,10 @@ impl Search<'_> {
         if !wait.is_worth_probing() {
             return Ok(VecDeque::new());
         }
-        let mut probes = VecDeque::from_iter((!wait.allows_silence()).then(silence));
+        let mut probes = VecDeque::from_iter((!wait.allows_silence()).then_some(Probe::SILENCE));
         let mut stretches = vec![(Duration::ZERO, state.1.clone())];
         stretches.extend(self.timers_in_silence(state, wait));
-        let ends = stretches
-            .iter()
-            .skip(1)
-            .map(|it| it.0)
-            .chain([Duration::MAX]);
+        let ends = stretches[1..].iter().map(|it| it.0).chain([Duration::MAX]);
         for ((start, table_state), end) in stretches.iter().zip(ends) {
             for message in rules.accepted(wait, table_state)? {
                 let mut moments = vec![wait.on_time(&message).max(*start), *start];
@@ -108,12 +103,7 @@ impl Search<'_> {
                     if wait.is_one_deviation(&message, delay)?
                         && self.takes(table_state, delay - *start, &message)
                     {
-                        let (message, continuation) = (Some(message), None);
-                        probes.push_back(Probe {
-                            delay,
-                            message,
-                            continuation,
-                        });
+                        probes.push_back(Probe::new(Some(message), delay));
                         break;
                     }
                 }
@@ -138,13 +128,5 @@ impl Search<'_> {
             }) if timeout < delay => run.elapse(timeout).is_ok() && !gives_up(&mut run),
             _ => run.deliver(message).is_ok() && !gives_up(&mut run),
         }
-    }
-}
-
-fn silence() -> Probe {
-    Probe {
-        delay: Duration::ZERO,
-        message: None,
-        continuation: None,
     }
 }

@@ -21,7 +21,8 @@ use crate::referee::{Delivery, Move, Played, Turn, Wait};
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Pace {
     Earliest,
-    /// A timer that the table fails to restart shows only if, after a late message, the next is late too.
+    /// A timer that the table fails to restart shows only if, after a late message, the next is
+    /// late too.
     Latest,
 }
 
@@ -51,9 +52,7 @@ impl Search<'_> {
             self.follow(&mut variants, number, &state, turns)?;
             while let Some((number, state, pace)) = variants.to_follow.pop_front() {
                 if variants.places.is_empty() {
-                    variants
-                        .places
-                        .extend(self.visited.iter().map(|it| place(it)));
+                    variants.places = self.visited.iter().map(|it| place(it)).collect();
                 }
                 let is_new_place = variants.places.insert(place(&state));
                 let turns = |search: &mut Self, wait: &Wait| {
@@ -145,19 +144,14 @@ impl Search<'_> {
                 };
                 // The least and the greatest delay bring the first message to the first and last state.
                 let has_first = index == 0 || index + 1 == moments.len();
-                for message in messages
-                    .into_iter()
-                    .filter(|it| !has_first || *it != first.message)
-                {
+                let is_new = |it: &_| !has_first || *it != first.message;
+                for message in messages.into_iter().filter(is_new) {
                     add(message, delay, vec![Pace::Earliest]);
                 }
             }
             if earliest < latest {
-                add(
-                    first.message.clone(),
-                    latest,
-                    vec![Pace::Earliest, Pace::Latest],
-                );
+                let paces = vec![Pace::Earliest, Pace::Latest];
+                add(first.message.clone(), latest, paces);
             }
         }
         Ok(turns)
@@ -165,10 +159,8 @@ impl Search<'_> {
 }
 
 fn place((run_state, table_state): &State) -> Digest {
-    digest(&(
-        run_state.progress.without_values_and_times(),
-        table_state.state(),
-    ))
+    let events_left = run_state.progress.without_values_and_times();
+    digest(&(events_left, table_state.state()))
 }
 
 /// With 128 bits, two states that differ do not get the same one.
