@@ -1,4 +1,4 @@
-//! What stops a command, and how it is told.
+//! What stops a command, and how it is reported.
 
 use std::io;
 use std::path::Path;
@@ -7,7 +7,7 @@ use msc_syntax::Diagnostic;
 use msc_syntax::render::harmless;
 
 use crate::exit::Exit;
-use crate::terminal;
+use crate::terminal::{self, OutputError};
 
 pub enum Failure {
     Message { text: String, help: Option<String> },
@@ -37,7 +37,7 @@ impl Failure {
         self
     }
 
-    /// Tells it on standard error.
+    /// Writes it to standard error.
     pub fn report(self) -> Exit {
         match self {
             Self::Message { text, help } => {
@@ -50,6 +50,13 @@ impl Failure {
                 exit
             }
         }
+    }
+}
+
+impl From<OutputError> for Failure {
+    fn from(OutputError(error): OutputError) -> Self {
+        let cause = tp_suite::cause(&error);
+        Self::new(format!("cannot write to standard output: {cause}"))
     }
 }
 

@@ -7,9 +7,10 @@ use anstream::{AutoStream, ColorChoice};
 use msc_syntax::Diagnostic;
 use tp_report::human::{self, Style};
 
-use crate::failure::Failure;
-
 static IS_OUTPUT_CLOSED: AtomicBool = AtomicBool::new(false);
+
+/// Standard output cannot be written.
+pub struct OutputError(pub io::Error);
 
 /// `auto` follows the terminal, `NO_COLOR` and `CLICOLOR_FORCE`.
 pub fn choose_colour(choice: clap::ColorChoice) {
@@ -26,21 +27,15 @@ pub fn output_style() -> Style {
 }
 
 /// Writes to standard output. A reader that has gone, such as `head`, is no failure.
-pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
+pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), OutputError> {
     let mut out = BufWriter::with_capacity(64 << 10, io::stdout().lock());
     match write(&mut out).and_then(|()| out.flush()) {
-        Ok(()) => {}
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {
             IS_OUTPUT_CLOSED.store(true, Ordering::Relaxed);
+            Ok(())
         }
-        Err(error) => {
-            let cause = tp_suite::cause(&error);
-            return Err(Failure::new(format!(
-                "cannot write to standard output: {cause}"
-            )));
-        }
+        written => written.map_err(OutputError),
     }
-    Ok(())
 }
 
 /// Whether [`print()`] has found that nobody reads any more.
@@ -48,7 +43,7 @@ pub fn is_output_closed() -> bool {
     IS_OUTPUT_CLOSED.load(Ordering::Relaxed)
 }
 
-/// Writes `heading: text` to standard error, where a failure has nowhere to be told.
+/// Writes `heading: text` to standard error. If that fails, there is nowhere left to report it.
 pub fn remark(heading: &str, text: &str) {
     let colour = if heading == "error" { "1;31" } else { "36" };
     let _ = writeln!(anstream::stderr(), "\x1b[{colour}m{heading}\x1b[0m: {text}");

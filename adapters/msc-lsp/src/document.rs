@@ -7,11 +7,11 @@ use std::sync::Arc;
 
 use lsp_types::{Location, TextDocumentContentChangeEvent, TextDocumentItem, Uri};
 use msc_semantics::{Checked, CheckedChart};
-use msc_syntax::{Diagnostic, Parsed, Place, Source, Span};
-use tp_suite::Surroundings;
+use msc_syntax::{Parsed, Place, Source, Span};
+use tp_suite::{FileContext, TestCaseCheck, notations, test_case_check};
 
 use crate::names::Names;
-use crate::positions::Positions;
+use crate::positions::{Positions, touches};
 use crate::uri;
 
 /// Each part is worked out when it is first asked for, so an edit costs one check and no more.
@@ -21,10 +21,10 @@ pub(crate) struct Document {
     pub positions: Positions,
     /// An unsaved buffer has none.
     pub path: Option<PathBuf>,
-    is_table: bool,
-    surroundings: OnceCell<Option<Surroundings>>,
+    /// None for a chart.
+    test_case_check: Option<TestCaseCheck>,
+    context: OnceCell<Option<FileContext>>,
     checked: OnceCell<Checked>,
-    table_diagnostics: OnceCell<Vec<Diagnostic>>,
     names: OnceCell<Rc<Names>>,
 }
 
@@ -35,17 +35,16 @@ impl Document {
             Some(path) => path.display().to_string(),
             None => item.uri.to_string(),
         };
-        let extension = Path::new(&name).extension();
+        // A buffer that is not saved has only its language, which is named after the extension.
+        let names = [&name, &format!("unsaved.{}", item.language_id)];
         Self {
-            is_table: item.language_id == "tc"
-                || extension.is_some_and(|it| it.eq_ignore_ascii_case("tc")),
+            test_case_check: names.iter().find_map(|it| test_case_check(it.as_ref())),
             positions: Positions::new(&Source::new(name, item.text)),
             uri: item.uri,
             version: item.version,
             path,
-            surroundings: OnceCell::new(),
+            context: OnceCell::new(),
             checked: OnceCell::new(),
-            table_diagnostics: OnceCell::new(),
             names: OnceCell::new(),
         }
     }
@@ -60,18 +59,16 @@ impl Document {
         };
         self.positions = Positions::new(&Source::new(self.source().name(), text));
         self.checked.take();
-        self.table_diagnostics.take();
         self.names.take();
     }
 
-    /// Forgets what was read from other files.
-    pub fn forget_surroundings(&mut self) {
-        self.surroundings.take();
+    pub fn forget_other_files(&mut self) {
+        self.context.take();
         self.checked.take();
     }
 
     pub fn is_chart(&self) -> bool {
-        !self.is_table
+        self.test_case_check.is_none()
     }
 
     pub fn source(&self) -> &Arc<Source> {
@@ -82,32 +79,27 @@ impl Document {
         self.source().text()
     }
 
-    pub fn surroundings(&self) -> Option<&Surroundings> {
-        let read = || {
-            self.path
-                .as_deref()
-                .filter(|_| self.is_chart())
-                .map(Surroundings::of)
-        };
-        self.surroundings.get_or_init(read).as_ref()
+    pub fn context(&self) -> Option<&FileContext> {
+        let path = self.path.as_deref().filter(|_| self.is_chart());
+        let read = || path.map(FileContext::of);
+        self.context.get_or_init(read).as_ref()
     }
 
+    /// A test case has diagnostics, and no charts.
     pub fn checked(&self) -> &Checked {
         self.checked.get_or_init(|| {
-            let parsed = msc_syntax::parse(Arc::clone(self.source()));
-            match self.surroundings() {
-                Some(surroundings) => surroundings.check(&parsed),
+            let source = Arc::clone(self.source());
+            if let Some(check) = self.test_case_check {
+                let mut checked = Checked::default();
+                checked.diagnostics = check(source);
+                return checked;
+            }
+            let parsed = notations::of(&source).parse(source);
+            match self.context() {
+                Some(context) => context.check(&parsed),
                 None => msc_semantics::check_alone(&parsed, &Default::default()),
             }
         })
-    }
-
-    pub fn diagnostics(&self) -> &[Diagnostic] {
-        if self.is_chart() {
-            return &self.checked().diagnostics;
-        }
-        let parse = || tp_validity::Table::parse(Arc::clone(self.source())).1;
-        self.table_diagnostics.get_or_init(parse)
     }
 
     pub fn names(&self) -> &Rc<Names> {
@@ -124,14 +116,14 @@ impl Document {
 
     /// The other files of the directory that define a chart of this name, as they are saved.
     pub fn neighbours_defining(&self, chart: &str) -> Vec<Arc<Parsed>> {
-        let surroundings = self.surroundings();
-        surroundings.map_or_else(Vec::new, |it| it.neighbours().defining(chart))
+        let context = self.context();
+        context.map_or_else(Vec::new, |it| it.neighbours().defining(chart))
     }
 
     /// The names of the charts in the other files of the directory.
     pub fn neighbouring_charts(&self) -> Vec<String> {
-        let surroundings = self.surroundings();
-        surroundings.map_or_else(Vec::new, |it| it.neighbours().chart_names())
+        let context = self.context();
+        context.map_or_else(Vec::new, |it| it.neighbours().chart_names())
     }
 
     pub fn location(&self, span: Span) -> Location {
@@ -144,14 +136,7 @@ impl Document {
             return Some(self.location(place.span));
         }
         let uri = uri::from_path(Path::new(place.source.name()))?;
-        Some(Location::new(
-            uri,
-            Positions::new(&place.source).range(place.span),
-        ))
+        let range = Positions::new(&place.source).range(place.span);
+        Some(Location::new(uri, range))
     }
-}
-
-/// Whether a cursor at `offset` is in `span` or at either end of it.
-pub(crate) fn touches(span: Span, offset: u32) -> bool {
-    (span.start..=span.end).contains(&offset)
 }

@@ -13,8 +13,8 @@ mod document;
 mod features;
 mod names;
 mod positions;
+mod related_files;
 mod server;
-mod sharing;
 mod uri;
 
 use std::io;

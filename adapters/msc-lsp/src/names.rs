@@ -6,8 +6,9 @@ use std::sync::Arc;
 
 use msc_syntax::tree::Name;
 use msc_syntax::{Parsed, Source, Span, Token, TokenRole};
+use tp_suite::notations;
 
-use crate::document::touches;
+use crate::positions::touches;
 
 pub(crate) struct Names {
     pub file: Parsed,
@@ -23,7 +24,7 @@ pub(crate) struct Symbol<'a> {
     pub scope: Span,
 }
 
-/// All of any file.
+/// The scope of a name that means the same in all charts and files.
 pub(crate) const EVERYWHERE: Span = Span {
     start: 0,
     end: u32::MAX,
@@ -31,7 +32,7 @@ pub(crate) const EVERYWHERE: Span = Span {
 
 impl Names {
     pub fn of(source: &Arc<Source>) -> Self {
-        let (file, tokens) = msc_syntax::parse_with_tokens(Arc::clone(source));
+        let (file, tokens) = notations::of(source).parse_with_tokens(Arc::clone(source));
         Self { file, tokens }
     }
 
@@ -48,16 +49,12 @@ impl Names {
         let token = self.token_at(offset).filter(|it| is_name(it.role))?;
         // Charts that refer to one another share their instances, messages, timers and states.
         let is_local = matches!(token.role, TokenRole::Label | TokenRole::InstanceName);
-        let symbol = Symbol {
-            role: token.role,
-            name: self.name(token),
-            scope: if is_local {
-                self.chart_span(offset)
-            } else {
-                EVERYWHERE
-            },
+        let scope = match is_local {
+            true => self.chart_span(offset),
+            false => EVERYWHERE,
         };
-        Some((token, symbol))
+        let (role, name) = (token.role, self.name(token));
+        Some((token, Symbol { role, name, scope }))
     }
 
     /// The text of the chart around `offset`, or else everything.

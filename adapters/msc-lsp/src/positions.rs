@@ -85,6 +85,11 @@ impl Positions {
     }
 }
 
+/// Whether a cursor at `offset` is in `span` or at either end of it.
+pub(crate) fn touches(span: Span, offset: u32) -> bool {
+    (span.start..=span.end).contains(&offset)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -6,12 +6,17 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
 use lsp_types::notification::{self, Notification as _};
-use lsp_types::request::{self, Request as _};
+use lsp_types::request::{
+    self, CodeActionRequest, Completion, DocumentHighlightRequest, DocumentSymbolRequest,
+    Formatting, GotoDefinition, HoverRequest, PrepareRenameRequest, References, Rename,
+    Request as _, SemanticTokensFullRequest,
+};
 use lsp_types::{
     MessageType, PublishDiagnosticsParams, ShowMessageParams, TextDocumentIdentifier,
     TextDocumentPositionParams,
 };
 use serde_json::{Value, json};
+use tp_suite::{CONFIGURATION_FILE, notations};
 
 use crate::document::Document;
 use crate::features::{
@@ -36,7 +41,7 @@ pub(crate) fn run(connection: &Connection) -> io::Result<()> {
         match message {
             Message::Request(request) => server.answer(request)?,
             Message::Notification(it) if it.method == notification::Exit::METHOD => break,
-            Message::Notification(notification) => server.take_note(notification)?,
+            Message::Notification(notification) => server.handle_notification(notification)?,
             Message::Response(_) => {}
         }
     }
@@ -80,24 +85,23 @@ struct Server<'a> {
 struct Refusal(ErrorCode, String);
 
 impl Server<'_> {
-    /// Asks to be told of files that change outside the editor, if it can tell.
+    /// Asks to be told of files that change outside the editor, if the editor offers that.
     fn watch_files(&self, client: &Value) -> io::Result<()> {
         let can_watch = "/capabilities/workspace/didChangeWatchedFiles/dynamicRegistration";
         if client.pointer(can_watch) != Some(&Value::Bool(true)) {
             return Ok(());
         }
-        let patterns = ["**/*.{msc,mpr,MSC,MPR}", "**/tpv.toml"];
+        let extensions = Vec::from_iter(notations::extensions()).join(",");
+        let charts = format!("**/*.{{{extensions},{}}}", extensions.to_uppercase());
+        let patterns = [charts, format!("**/{CONFIGURATION_FILE}")];
         let registration = json!({
             "id": "files",
             "method": notification::DidChangeWatchedFiles::METHOD,
             "registerOptions": {"watchers": patterns.map(|it| json!({"globPattern": it}))},
         });
         let method = request::RegisterCapability::METHOD.to_owned();
-        self.send(Request::new(
-            0.into(),
-            method,
-            json!({"registrations": [registration]}),
-        ))
+        let params = json!({"registrations": [registration]});
+        self.send(Request::new(0.into(), method, params))
     }
 
     /// Checks only while no message waits, so that a burst of edits costs one check.
@@ -117,7 +121,7 @@ impl Server<'_> {
         let Some(document) = self.documents.get(uri) else {
             return Ok(());
         };
-        match guarded(|| Ok(diagnostics::all(document))) {
+        match catching_panics(|| Ok(diagnostics::all(document))) {
             Ok(all) => self.notify::<notification::PublishDiagnostics>(
                 PublishDiagnosticsParams::new(document.uri.clone(), all, Some(document.version)),
             ),
@@ -130,7 +134,7 @@ impl Server<'_> {
         }
     }
 
-    fn take_note(&mut self, note: Notification) -> io::Result<()> {
+    fn handle_notification(&mut self, note: Notification) -> io::Result<()> {
         if let Some(opened) = parameters::<notification::DidOpenTextDocument>(&note) {
             let uri = opened.text_document.uri.to_string();
             self.documents
@@ -155,7 +159,7 @@ impl Server<'_> {
         {
             self.documents
                 .values_mut()
-                .for_each(Document::forget_surroundings);
+                .for_each(Document::forget_other_files);
             self.unpublished.extend(self.documents.keys().cloned());
         }
         Ok(())
@@ -164,16 +168,14 @@ impl Server<'_> {
     fn answer(&mut self, request: Request) -> io::Result<()> {
         let Request { id, method, params } = request;
         let result = if self.is_shut_down {
-            Err(Refusal(
-                ErrorCode::InvalidRequest,
-                "the server is shut down".into(),
-            ))
+            let message = "the server is shut down".into();
+            Err(Refusal(ErrorCode::InvalidRequest, message))
         } else if method == request::Shutdown::METHOD {
             self.is_shut_down = true;
             self.unpublished.clear();
             Ok(Value::Null)
         } else {
-            guarded(|| self.result_of(&method, params))
+            catching_panics(|| self.result_of(&method, params))
         };
         self.send(match result {
             Ok(result) => Response::new_ok(id, result),
@@ -182,60 +184,48 @@ impl Server<'_> {
     }
 
     fn result_of(&self, method: &str, params: Value) -> Result<Value, Refusal> {
+        let open = &self.documents;
         let refused = |message| Refusal(ErrorCode::RequestFailed, message);
         match method {
-            request::CodeActionRequest::METHOD => {
-                handle::<request::CodeActionRequest>(params, |it| {
-                    let document = self.documents.get(it.text_document.uri.as_str());
-                    Ok(document.map(|document| diagnostics::fixes(document, it.range)))
-                })
-            }
-            request::Completion::METHOD => handle::<request::Completion>(params, |it| {
+            CodeActionRequest::METHOD => handle::<CodeActionRequest>(params, |it| {
+                let document = open.get(it.text_document.uri.as_str());
+                Ok(document.map(|document| diagnostics::fixes(document, it.range)))
+            }),
+            Completion::METHOD => handle::<Completion>(params, |it| {
                 Ok(self.at(&it.text_document_position, completion::complete))
             }),
-            request::GotoDefinition::METHOD => handle::<request::GotoDefinition>(params, |it| {
+            GotoDefinition::METHOD => handle::<GotoDefinition>(params, |it| {
                 Ok(self.at(&it.text_document_position_params, navigation::definition))
             }),
-            request::References::METHOD => handle::<request::References>(params, |it| {
+            References::METHOD => handle::<References>(params, |it| {
                 Ok(self.at(&it.text_document_position, |document, offset| {
-                    navigation::references(document, offset, &self.documents)
+                    navigation::references(document, offset, open)
                 }))
             }),
-            request::DocumentHighlightRequest::METHOD => {
-                handle::<request::DocumentHighlightRequest>(params, |it| {
-                    Ok(self.at(&it.text_document_position_params, navigation::highlights))
-                })
-            }
-            request::HoverRequest::METHOD => handle::<request::HoverRequest>(params, |it| {
+            DocumentHighlightRequest::METHOD => handle::<DocumentHighlightRequest>(params, |it| {
+                Ok(self.at(&it.text_document_position_params, navigation::highlights))
+            }),
+            HoverRequest::METHOD => handle::<HoverRequest>(params, |it| {
                 Ok(self.at(&it.text_document_position_params, hover::hover))
             }),
-            request::PrepareRenameRequest::METHOD => {
-                handle::<request::PrepareRenameRequest>(params, |it| {
-                    Ok(self.at(&it, rename::prepare))
-                })
+            PrepareRenameRequest::METHOD => {
+                handle::<PrepareRenameRequest>(params, |it| Ok(self.at(&it, rename::prepare)))
             }
-            request::Rename::METHOD => handle::<request::Rename>(params, |it| {
+            Rename::METHOD => handle::<Rename>(params, |it| {
                 let renamed = self.at(&it.text_document_position, |document, offset| {
-                    Some(rename::rename(
-                        document,
-                        offset,
-                        &it.new_name,
-                        &self.documents,
-                    ))
+                    Some(rename::rename(document, offset, &it.new_name, open))
                 });
                 renamed.transpose().map_err(refused)
             }),
-            request::DocumentSymbolRequest::METHOD => {
-                handle::<request::DocumentSymbolRequest>(params, |it| {
-                    Ok(self.chart(&it.text_document).map(outline::outline))
-                })
-            }
-            request::SemanticTokensFullRequest::METHOD => {
-                handle::<request::SemanticTokensFullRequest>(params, |it| {
+            DocumentSymbolRequest::METHOD => handle::<DocumentSymbolRequest>(params, |it| {
+                Ok(self.chart(&it.text_document).map(outline::outline))
+            }),
+            SemanticTokensFullRequest::METHOD => {
+                handle::<SemanticTokensFullRequest>(params, |it| {
                     Ok(self.chart(&it.text_document).map(colours::colours))
                 })
             }
-            request::Formatting::METHOD => handle::<request::Formatting>(params, |it| {
+            Formatting::METHOD => handle::<Formatting>(params, |it| {
                 Ok(self.chart(&it.text_document).and_then(formatting::edits))
             }),
             _ => Err(Refusal(
@@ -270,11 +260,10 @@ impl Server<'_> {
     }
 }
 
-/// The parameters of `note`, if it is a sound `N`.
+/// The parameters of `note`, if it is a well-formed `N`.
 fn parameters<N: notification::Notification>(note: &Notification) -> Option<N::Params> {
-    (note.method == N::METHOD)
-        .then(|| serde_json::from_value(note.params.clone()).ok())
-        .flatten()
+    let params = (note.method == N::METHOD).then(|| note.params.clone())?;
+    serde_json::from_value(params).ok()
 }
 
 fn handle<R: request::Request>(
@@ -286,8 +275,8 @@ fn handle<R: request::Request>(
     serde_json::to_value(result).map_err(invalid)
 }
 
-/// A fault of ours on one text must not take the help on all others away.
-fn guarded<T>(work: impl FnOnce() -> Result<T, Refusal>) -> Result<T, Refusal> {
+/// A panic on one document must not end the server for all others.
+fn catching_panics<T>(work: impl FnOnce() -> Result<T, Refusal>) -> Result<T, Refusal> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| {
         let message = "tpv has a fault on this text; the server's log says where";
         Err(Refusal(ErrorCode::InternalError, message.into()))

@@ -1,9 +1,17 @@
 //! `file:` URIs and the paths that they stand for.
 
-use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
 use lsp_types::Uri;
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+
+const ENCODED: &AsciiSet = &NON_ALPHANUMERIC
+    .remove(b'-')
+    .remove(b'.')
+    .remove(b'_')
+    .remove(b'~')
+    .remove(b'/')
+    .remove(b':');
 
 /// The path of a `file:` URI. An unsaved buffer has none.
 pub(crate) fn to_path(uri: &Uri) -> Option<PathBuf> {
@@ -18,17 +26,6 @@ pub(crate) fn to_path(uri: &Uri) -> Option<PathBuf> {
 pub(crate) fn from_path(path: &Path) -> Option<Uri> {
     let path = std::path::absolute(path).ok()?;
     let path = path.to_str()?.replace(std::path::MAIN_SEPARATOR, "/");
-    let mut uri = String::from(if path.starts_with('/') {
-        "file://"
-    } else {
-        "file:///"
-    });
-    for byte in path.bytes() {
-        if byte.is_ascii_alphanumeric() || b"/-._~:".contains(&byte) {
-            uri.push(byte.into());
-        } else {
-            write!(uri, "%{byte:02X}").ok()?;
-        }
-    }
-    uri.parse().ok()
+    let path = utf8_percent_encode(path.strip_prefix('/').unwrap_or(&path), ENCODED);
+    format!("file:///{path}").parse().ok()
 }

@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use tp_suite::{ChartSummary, FileReport, PairResult, Settings, SuiteReport};
 use tp_validity::{Coverage, Finding};
 
-use crate::{shell, story};
+use crate::{replay, wording};
 
 pub(crate) const VERSION: u32 = 1;
 
@@ -21,14 +21,8 @@ pub fn write_check(out: &mut dyn Write, files: &[FileReport]) -> io::Result<()> 
         version: u32,
         files: T,
     }
-    let files = Each(files, FileJson::new);
-    write(
-        out,
-        &Document {
-            version: VERSION,
-            files,
-        },
-    )
+    let (version, files) = (VERSION, Each(files, FileJson::new));
+    write(out, &Document { version, files })
 }
 
 /// Writes the results of `validate`.
@@ -46,14 +40,12 @@ pub fn write_validation(out: &mut dyn Write, report: &SuiteReport) -> io::Result
     let count = |status: tp_validity::Status| (status.name(), report.count(status));
     let document = Document {
         version: VERSION,
-        results: Each(&report.results, |result| {
-            ResultJson::new(&report.flags, result)
-        }),
+        results: Each(&report.results, |it| ResultJson::new(&report.flags, it)),
         unpaired_test_cases: &report.unpaired_test_cases,
         diagnostics: report.warnings.iter().map(DiagnosticJson::new).collect(),
         shard: report.shard.map(|shard| shard.to_string()),
         replay: report.is_replay,
-        summary: story::STATUSES.map(count).into(),
+        summary: wording::STATUSES.map(count).into(),
     };
     write(out, &document)
 }
@@ -141,7 +133,7 @@ struct ResultJson<'a> {
 
 #[derive(Serialize)]
 struct CoverageJson {
-    /// A number as long as a double holds it exactly, and its digits in a string after that.
+    /// A number if a double holds it exactly, and otherwise a string of its digits.
     runs_needed: Value,
     coverage: Value,
 }
@@ -265,9 +257,8 @@ impl<'a> ResultJson<'a> {
 impl CoverageJson {
     fn new(coverage: &Coverage) -> Self {
         let needed = &coverage.runs_needed;
-        let exact = u64::try_from(needed)
-            .ok()
-            .filter(|&it| it < 1 << f64::MANTISSA_DIGITS);
+        let is_exact = |&number: &u64| number < 1 << f64::MANTISSA_DIGITS;
+        let exact = u64::try_from(needed).ok().filter(is_exact);
         Self {
             runs_needed: exact.map_or_else(|| json!(needed.to_string()), |it| json!(it)),
             coverage: json!({
@@ -310,7 +301,7 @@ impl<'a> FindingJson<'a> {
             deviation: deviation.map(|it| json!({"kind": it.kind.name(), "at": it.at})),
             help: &finding.help,
             replay: &finding.replay,
-            replay_command: shell::replay_command(flags, result, finding),
+            replay_command: replay::command(flags, result, finding),
         }
     }
 }

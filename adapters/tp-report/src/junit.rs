@@ -8,7 +8,7 @@ use tp_validity::Status;
 
 use crate::human::{Style, result_details};
 use crate::markup::visible;
-use crate::story;
+use crate::wording;
 
 /// Writes the results of `validate`. All that is not `valid` is a failure or an error.
 pub fn write_validation(out: &mut dyn Write, report: &SuiteReport) -> io::Result<()> {
@@ -33,7 +33,7 @@ fn test_case(flags: &Settings, result: &PairResult) -> TestCase {
     };
     status
         .set_type(validation.status.name())
-        .set_message(visible(&story::headline(result)))
+        .set_message(visible(&wording::headline(result)))
         .set_description(&details);
     let name = match &result.test_case {
         Some(test_case) => format!("{}: {test_case}", result.purpose),
@@ -43,7 +43,7 @@ fn test_case(flags: &Settings, result: &PairResult) -> TestCase {
     test.set_classname(visible(&result.path))
         .set_time(result.duration);
 
-    let mut output = story::remarks(result);
+    let mut output = wording::remarks(result);
     if validation.status == Status::Valid && !details.is_empty() {
         output += &format!("\n\n{details}");
     }

@@ -69,11 +69,8 @@ impl Pomsets<'_> {
 
     /// Writes one Graphviz graph, with a Hasse diagram for each branch.
     pub fn write_dot(self, out: &mut dyn Write) -> io::Result<()> {
-        writeln!(
-            out,
-            "digraph {} {{\n  node [shape=plaintext];",
-            dot_string(self.chart)
-        )?;
+        let name = dot_string(self.chart);
+        writeln!(out, "digraph {name} {{\n  node [shape=plaintext];")?;
         if let Some(bound) = self.loop_bound {
             writeln!(out, "  label=\"loop bound {bound}\";")?;
         }
@@ -100,8 +97,6 @@ fn title(index: usize, branch: &Branch) -> String {
 }
 
 fn dot_string(text: &str) -> String {
-    format!(
-        "\"{}\"",
-        harmless(text).replace('\\', r"\\").replace('"', "\\\"")
-    )
+    let escaped = harmless(text).replace('\\', r"\\").replace('"', "\\\"");
+    format!("\"{escaped}\"")
 }

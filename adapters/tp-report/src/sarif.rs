@@ -1,16 +1,16 @@
 //! SARIF 2.1.0, from which code hosts annotate pull requests.
 
 use std::collections::BTreeSet;
-use std::fmt::Write as _;
 use std::io::{self, Write};
 
 use msc_syntax::{Diagnostic, Fix, Label, Place};
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
 use tp_suite::FileReport;
 use tp_validity::explain;
 
 use crate::human::loop_bound_notes;
-use crate::story::{abridged_trace, gist};
+use crate::wording::{abridged_trace, first_sentence};
 
 const SCHEMA: &str = "https://json.schemastore.org/sarif-2.1.0.json";
 
@@ -48,7 +48,7 @@ fn rule(code: &str) -> Value {
     };
     json!({
         "id": code,
-        "shortDescription": {"text": gist(&explanation)},
+        "shortDescription": {"text": first_sentence(&explanation)},
         "help": {"text": explanation.text, "markdown": explanation.text},
         "defaultConfiguration": {"level": explanation.severity.to_string()},
     })
@@ -59,11 +59,8 @@ fn result(diagnostic: &Diagnostic, rule_index: usize) -> Value {
     let trace = trace.map(|trace| format!("trace: {}", abridged_trace(trace).join(" ")));
     let notes = diagnostic.notes.iter().map(|note| format!("note: {note}"));
     let help = diagnostic.help.iter().map(|help| format!("help: {help}"));
-    let lines = [diagnostic.message.clone()]
-        .into_iter()
-        .chain(trace)
-        .chain(notes)
-        .chain(help);
+    let mut lines = vec![diagnostic.message.clone()];
+    lines.extend(trace.into_iter().chain(notes).chain(help));
     let related = |(id, label): (usize, &Label)| {
         let (location, message) = (location(&label.place), message(&label.text));
         json!({"id": id, "physicalLocation": location, "message": message})
@@ -73,7 +70,7 @@ fn result(diagnostic: &Diagnostic, rule_index: usize) -> Value {
         "ruleId": diagnostic.code,
         "ruleIndex": rule_index,
         "level": diagnostic.severity.to_string(),
-        "message": message(&lines.collect::<Vec<_>>().join("\n")),
+        "message": message(&lines.join("\n")),
         "locations": [{"physicalLocation": location(place)}],
         "relatedLocations": diagnostic.related.iter().enumerate().map(related).collect::<Vec<_>>(),
         "fixes": diagnostic.fixes.iter().map(|it| fix(it, place)).collect::<Vec<_>>(),
@@ -117,13 +114,13 @@ fn region(place: &Place) -> Value {
 
 /// A relative reference for a relative path, and a `file:` URI for an absolute one.
 fn uri(path: &str) -> String {
-    let mut uri = String::from(if path.starts_with('/') { "file://" } else { "" });
-    for byte in path.strip_prefix("./").unwrap_or(path).bytes() {
-        if byte.is_ascii_alphanumeric() || b"-._~/".contains(&byte) {
-            uri.push(char::from(byte));
-        } else {
-            let _ = write!(uri, "%{byte:02X}");
-        }
-    }
-    uri
+    const ENCODED: &AsciiSet = &NON_ALPHANUMERIC
+        .remove(b'-')
+        .remove(b'.')
+        .remove(b'_')
+        .remove(b'~')
+        .remove(b'/');
+    let scheme = if path.starts_with('/') { "file://" } else { "" };
+    let path = path.strip_prefix("./").unwrap_or(path);
+    format!("{scheme}{}", utf8_percent_encode(path, ENCODED))
 }

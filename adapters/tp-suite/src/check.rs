@@ -6,13 +6,13 @@ use std::path::{Path, PathBuf};
 use msc_semantics::{ChartRole, Checked, CheckedChart, defined_charts};
 use msc_syntax::{Diagnostic, Parsed, Span};
 use rayon::prelude::*;
-use tp_validity::Table;
 
 use crate::configuration::PurposeSection;
-use crate::directory::{Directory, has_extension};
+use crate::directory::Directory;
 use crate::discovery::{Discovery, Group, no_such_chart};
 use crate::files::{read_source, shown};
-use crate::{Command, Error, Settings};
+use crate::kinds::test_case_check;
+use crate::{Command, Error, Settings, notations};
 
 /// What is wrong with one file.
 #[derive(Clone, Debug)]
@@ -48,7 +48,7 @@ pub struct ChartSummary {
 ///
 /// A path is a directory, a chart, a state table, or `-` for standard input.
 pub fn check(paths: &[PathBuf], flags: &Settings) -> Result<Vec<FileReport>, Error> {
-    let groups = Discovery::default().of_charts_and_tables(paths)?;
+    let groups = Discovery::default().of_files_to_check(paths)?;
     let reports: Vec<_> = groups
         .par_iter()
         .flat_map(|group| check_group(group, flags))
@@ -69,12 +69,9 @@ fn check_group(group: &Group, flags: &Settings) -> Vec<FileReport> {
 }
 
 fn check_file(checker: &Checker, path: &Path) -> Option<FileReport> {
-    let (charts, diagnostics) = if has_extension(path, "tc") {
-        let table = read_source(path).map(Table::parse);
-        (
-            Vec::new(),
-            table.map_or_else(|error| vec![error], |it| it.1),
-        )
+    let (charts, diagnostics) = if let Some(check) = test_case_check(path) {
+        let diagnostics = read_source(path).map_or_else(|error| vec![error], check);
+        (Vec::new(), diagnostics)
     } else {
         let checked = checker.read_and_check(path)?.checked;
         (checked.charts, checked.diagnostics)
@@ -120,7 +117,7 @@ impl<'a> Checker<'a> {
     /// None for a file that lacks the chart which `--chart` names.
     pub fn read_and_check(&self, path: &Path) -> Option<CheckedFile> {
         let parsed = match self.directory.take_source(path) {
-            Ok(source) => msc_syntax::parse(source),
+            Ok(source) => notations::parse(source),
             Err(error) => {
                 let mut checked = Checked::default();
                 checked.diagnostics.push(error);
@@ -211,7 +208,7 @@ pub(crate) fn is_within(diagnostic: &Diagnostic, span: Span) -> bool {
 }
 
 impl CheckedFile {
-    /// Whether some of the file could not be read.
+    /// Whether some of the file could not be read or parsed.
     pub fn has_syntax_errors(&self) -> bool {
         let is_syntax_error = |it: &Diagnostic| it.is_error() && it.code == "syntax-error";
         self.checked.diagnostics.iter().any(is_syntax_error)

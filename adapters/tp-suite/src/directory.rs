@@ -1,18 +1,19 @@
 //! One directory: listed once, its charts read when they are needed.
 
 use std::collections::{HashMap, HashSet};
-use std::ffi::{OsStr, OsString};
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::{fs, io};
 
-use msc_semantics::{Neighbours, defined_charts, foreign_references, may_reference};
+use msc_semantics::{Neighbours, defined_charts, foreign_references};
 use msc_syntax::{Diagnostic, Parsed, Source};
 use rayon::prelude::*;
 
 use crate::configuration::{CONFIGURATION_FILE, Configuration};
 use crate::files::{on_disk, read_source};
+use crate::notations;
 
 /// How much text is kept between the search for references and the checks. Past it, a file is read
 /// a second time.
@@ -23,26 +24,33 @@ const KEPT_BYTES: usize = 64 << 20;
 pub(crate) struct Listing {
     pub charts: Vec<OsString>,
     pub other_files: Vec<OsString>,
-    pub directories: Vec<OsString>,
-    pub linked_directories: Vec<OsString>,
+    pub subdirectories: Vec<Subdirectory>,
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Subdirectory {
+    pub is_link: bool,
+    pub name: OsString,
 }
 
 pub(crate) struct Directory {
     /// As the user named it; empty for the current directory.
     pub path: PathBuf,
     pub configuration: Arc<Configuration>,
-    pub charts: Vec<ChartFile>,
-    pub other_files: Vec<OsString>,
+    pub listing: Listing,
+    /// One for each chart file of the listing.
+    caches: Vec<Cache>,
     kept_bytes: AtomicUsize,
-    // None of these is filled with rayon's help: a worker that waited inside would steal a check
-    // that needs the same cell.
+    // No cell may be filled with rayon's help. A worker that waits takes on other checks, and would
+    // deadlock on one that needs the same cell.
     referenced: OnceLock<HashSet<String>>,
     defining: OnceLock<HashMap<String, Vec<usize>>>,
 }
 
-pub(crate) struct ChartFile {
-    pub name: OsString,
-    kept: Mutex<Option<Arc<Source>>>,
+/// What has been read of one chart file.
+#[derive(Default)]
+struct Cache {
+    source: Mutex<Option<Arc<Source>>>,
     references: OnceLock<Vec<String>>,
     defines: OnceLock<Vec<String>>,
     /// Only for a file in which another finds a chart.
@@ -58,27 +66,24 @@ impl Listing {
             if name.as_encoded_bytes().starts_with(b".") {
                 continue;
             }
-            let kind = entry.file_type()?;
+            let mut kind = entry.file_type()?;
+            let is_link = kind.is_symlink();
+            if is_link && let Ok(target) = fs::metadata(entry.path()) {
+                kind = target.file_type();
+            }
             // A link that leads nowhere counts as a file, so that it is reported when it is read.
-            let target = kind.is_symlink().then(|| fs::metadata(entry.path()).ok());
-            let is_file = match target {
-                None => kind.is_file(),
-                Some(ref target) => target.as_ref().is_none_or(fs::Metadata::is_file),
-            };
-            if is_file && is_chart(&name) {
+            let is_file = kind.is_file() || kind.is_symlink();
+            if is_file && notations::is_chart(name.as_ref()) {
                 listing.charts.push(name);
             } else if is_file {
                 listing.other_files.push(name);
             } else if kind.is_dir() {
-                listing.directories.push(name);
-            } else if target.flatten().is_some_and(|target| target.is_dir()) {
-                listing.linked_directories.push(name);
+                listing.subdirectories.push(Subdirectory { is_link, name });
             }
         }
         listing.charts.sort_unstable();
         listing.other_files.sort_unstable();
-        listing.directories.sort_unstable();
-        listing.linked_directories.sort_unstable();
+        listing.subdirectories.sort_unstable();
         Ok(listing)
     }
 
@@ -87,73 +92,61 @@ impl Listing {
     }
 }
 
-pub(crate) fn is_chart(name: &OsStr) -> bool {
-    has_extension(name.as_ref(), "msc") || has_extension(name.as_ref(), "mpr")
-}
-
-pub(crate) fn has_extension(path: &Path, extension: &str) -> bool {
-    let found = path.extension();
-    found.is_some_and(|found| found.eq_ignore_ascii_case(extension))
-}
-
 impl Directory {
     pub fn new(path: PathBuf, listing: Listing, configuration: Arc<Configuration>) -> Self {
-        let file = |name| ChartFile {
-            name,
-            kept: Mutex::default(),
-            references: OnceLock::new(),
-            defines: OnceLock::new(),
-            parsed: OnceLock::new(),
-        };
         Self {
             path,
             configuration,
-            charts: listing.charts.into_iter().map(file).collect(),
-            other_files: listing.other_files,
+            caches: listing.charts.iter().map(|_| Cache::default()).collect(),
+            listing,
             kept_bytes: AtomicUsize::new(0),
             referenced: OnceLock::new(),
             defining: OnceLock::new(),
         }
     }
 
-    pub fn has_configuration(&self) -> bool {
-        self.other_files.iter().any(|it| it == CONFIGURATION_FILE)
+    pub fn chart_files(&self) -> impl Iterator<Item = PathBuf> {
+        self.listing.charts.iter().map(|name| self.path.join(name))
     }
 
-    /// Does in parallel what the first questions about references would do alone.
+    /// Fills the caches in parallel, which the first check to need them would do on one thread.
     pub fn find_references(&self) {
-        let files = || self.charts.par_iter();
-        let referring = files().filter(|file| !self.references(file).is_empty());
+        let files = || (0..self.caches.len()).into_par_iter();
+        let referring = files().filter(|&file| !self.references(file).is_empty());
         if referring.count() > 0 {
             files().for_each(|file| _ = self.defines(file));
         }
     }
 
-    /// Reads a file of this directory to check it, which happens once.
+    /// The text of a file to check. It leaves the cache, because each file is checked only once.
     pub fn take_source(&self, path: &Path) -> Result<Arc<Source>, Diagnostic> {
-        let name = path.file_name().unwrap_or_default();
-        let index = self
-            .charts
-            .binary_search_by(|it| it.name.as_os_str().cmp(name));
-        let kept = index
-            .ok()
-            .and_then(|index| self.charts[index].kept().take());
+        let kept = self.cache_of(path).and_then(|it| it.source().take());
         kept.map_or_else(|| read_source(path), Ok)
     }
 
-    /// The names of the files that define this chart.
-    pub fn files_defining(&self, chart: &str) -> impl Iterator<Item = &OsStr> {
+    /// The tree of a file, if a reference has led into it.
+    pub fn parsed(&self, path: &Path) -> Option<Arc<Parsed>> {
+        self.cache_of(path)?.parsed.get()?.clone()
+    }
+
+    /// The files that define this chart.
+    pub fn files_defining(&self, chart: &str) -> impl Iterator<Item = PathBuf> {
         let files = self.definitions().get(chart).into_iter().flatten();
-        files.map(|&index| self.charts[index].name.as_os_str())
+        files.map(|&file| self.path.join(&self.listing.charts[file]))
+    }
+
+    fn cache_of(&self, path: &Path) -> Option<&Cache> {
+        let (charts, name) = (&self.listing.charts, path.file_name()?);
+        Some(&self.caches[charts.binary_search_by_key(&name, |it| it).ok()?])
     }
 
     /// The text of a neighbour. One that cannot be read is reported when it is checked itself.
-    fn source(&self, file: &ChartFile) -> Option<Arc<Source>> {
-        let mut kept = file.kept();
+    fn source(&self, file: usize) -> Option<Arc<Source>> {
+        let mut kept = self.caches[file].source();
         if kept.is_some() {
             return kept.clone();
         }
-        let source = read_source(&self.path.join(&file.name)).ok()?;
+        let source = read_source(&self.path.join(&self.listing.charts[file])).ok()?;
         let size = source.text().len();
         if self.kept_bytes.fetch_add(size, Ordering::Relaxed) + size <= KEPT_BYTES {
             *kept = Some(Arc::clone(&source));
@@ -161,21 +154,25 @@ impl Directory {
         Some(source)
     }
 
-    fn references<'a>(&self, file: &'a ChartFile) -> &'a [String] {
-        file.references.get_or_init(|| {
-            let source = self.source(file).filter(|it| may_reference(it.text()));
-            let parsed = source.map(msc_syntax::parse);
+    fn references(&self, file: usize) -> &[String] {
+        let cache = &self.caches[file];
+        cache.references.get_or_init(|| {
+            let may_reference = |it: &Arc<Source>| notations::of(it).may_reference(it.text());
+            let parsed = self
+                .source(file)
+                .filter(may_reference)
+                .map(notations::parse);
             if let Some(parsed) = &parsed {
-                file.defines.get_or_init(|| defined_names(parsed));
+                cache.defines.get_or_init(|| defined_names(parsed));
             }
             let names = parsed.iter().flat_map(foreign_references);
             names.map(str::to_owned).collect()
         })
     }
 
-    fn defines<'a>(&self, file: &'a ChartFile) -> &'a [String] {
-        file.defines.get_or_init(|| {
-            let parsed = self.source(file).map(msc_syntax::parse);
+    fn defines(&self, file: usize) -> &[String] {
+        self.caches[file].defines.get_or_init(|| {
+            let parsed = self.source(file).map(notations::parse);
             parsed.as_ref().map(defined_names).unwrap_or_default()
         })
     }
@@ -183,11 +180,11 @@ impl Directory {
     fn definitions(&self) -> &HashMap<String, Vec<usize>> {
         self.defining.get_or_init(|| {
             let mut defining = HashMap::<_, Vec<_>>::new();
-            for (index, file) in self.charts.iter().enumerate() {
+            for file in 0..self.caches.len() {
                 for name in self.defines(file) {
                     let files = defining.entry(name.clone()).or_default();
-                    if files.last() != Some(&index) {
-                        files.push(index);
+                    if files.last() != Some(&file) {
+                        files.push(file);
                     }
                 }
             }
@@ -200,18 +197,17 @@ fn defined_names(file: &Parsed) -> Vec<String> {
     defined_charts(file).map(str::to_owned).collect()
 }
 
-impl ChartFile {
-    fn kept(&self) -> std::sync::MutexGuard<'_, Option<Arc<Source>>> {
-        self.kept.lock().unwrap_or_else(PoisonError::into_inner)
+impl Cache {
+    fn source(&self) -> MutexGuard<'_, Option<Arc<Source>>> {
+        self.source.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
 impl Neighbours for Directory {
     fn defining(&self, chart: &str) -> Vec<Arc<Parsed>> {
-        let parsed = |&index: &usize| {
-            let file = &self.charts[index];
-            let parse = || self.source(file).map(msc_syntax::parse).map(Arc::new);
-            file.parsed.get_or_init(parse).clone()
+        let parsed = |&file: &usize| {
+            let parse = || self.source(file).map(notations::parse).map(Arc::new);
+            self.caches[file].parsed.get_or_init(parse).clone()
         };
         let files = self.definitions().get(chart).into_iter().flatten();
         files.filter_map(parsed).collect()
@@ -219,7 +215,7 @@ impl Neighbours for Directory {
 
     fn is_referenced(&self, chart: &str) -> bool {
         let referenced = self.referenced.get_or_init(|| {
-            let names = self.charts.iter().flat_map(|file| self.references(file));
+            let names = (0..self.caches.len()).flat_map(|file| self.references(file));
             names.cloned().collect()
         });
         referenced.contains(chart)

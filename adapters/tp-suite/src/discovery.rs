@@ -8,10 +8,10 @@ use std::sync::Arc;
 use msc_semantics::Neighbours;
 
 use crate::Error;
-use crate::configuration::{CONFIGURATION_FILE, Configuration, Configurations};
-use crate::directory::{Directory, Listing, has_extension};
+use crate::configuration::{CONFIGURATION_FILE, Configurations};
+use crate::directory::{Directory, Listing, Subdirectory};
 use crate::files::{directory_of, is_standard_input, on_disk};
-use crate::pairing::is_built_in_test_case;
+use crate::kinds::{Kind, Kinds};
 
 /// The directories that the paths lead into, each once however many paths lead there.
 #[derive(Default)]
@@ -30,7 +30,6 @@ pub(crate) struct Group {
     /// Its path below the directory that was given; none if only files in it were given.
     pub walked_as: Option<PathBuf>,
     pub files: BTreeMap<PathBuf, Request>,
-    subdirectories: Vec<Subdirectory>,
 }
 
 /// How a chart file was asked for.
@@ -40,11 +39,6 @@ pub(crate) struct Request {
     pub is_named: bool,
     /// The test cases that were given as paths. If there are any, no others are run.
     pub test_cases: Vec<PathBuf>,
-}
-
-struct Subdirectory {
-    name: std::ffi::OsString,
-    is_link: bool,
 }
 
 impl Discovery {
@@ -57,38 +51,36 @@ impl Discovery {
 
     /// Takes every file among `paths` for a chart, unless its extension is a test case's.
     pub fn of_charts(self, paths: &[PathBuf]) -> Result<Vec<Group>, Error> {
-        self.of_all_but(paths, is_built_in_test_case)
+        self.of_charts_and(paths, |_| false)
     }
 
-    /// The same, but keeps state tables.
-    pub fn of_charts_and_tables(self, paths: &[PathBuf]) -> Result<Vec<Group>, Error> {
-        self.of_all_but(paths, |it| {
-            is_built_in_test_case(it) && !has_extension(it, "tc")
-        })
+    /// The same, and keeps the test cases that can be checked without running them.
+    pub fn of_files_to_check(self, paths: &[PathBuf]) -> Result<Vec<Group>, Error> {
+        self.of_charts_and(paths, |kind| kind.check().is_some())
     }
 
-    /// A shell's `*` brings test cases along, so they are an error only where there is nothing else.
-    fn of_all_but(
+    /// A shell's `*` also matches other test cases, so they are an error only if nothing else is given.
+    fn of_charts_and(
         mut self,
         paths: &[PathBuf],
-        is_test_case: fn(&Path) -> bool,
+        keeps: fn(&dyn Kind) -> bool,
     ) -> Result<Vec<Group>, Error> {
+        let kinds = Kinds::default();
         let files = self.walk_directories(paths)?.into_iter();
-        let (test_cases, charts): (Vec<_>, Vec<_>) = files.partition(|it| is_test_case(it));
+        let (charts, test_cases): (Vec<_>, Vec<_>) =
+            files.partition(|it| kinds.of(it).is_none_or(keeps));
         for path in charts {
             self.request(path)?.is_named = true;
         }
-        self.finish(paths)
-            .map_err(|error| match test_cases.first() {
-                Some(path) => Error::selection(
-                    format!(
-                        "`{}` is a test case, and this command takes charts",
-                        path.display()
-                    ),
-                    "give its chart; `tpv validate` takes test cases",
-                ),
-                None => error,
-            })
+        let groups = self.finish(paths);
+        if let (Err(_), Some(path)) = (&groups, test_cases.first()) {
+            let path = path.display();
+            return Err(Error::selection(
+                format!("`{path}` is a test case, and this command takes charts"),
+                "give its chart; `tpv validate` takes test cases",
+            ));
+        }
+        groups
     }
 
     /// Adds the directories among `paths`, and returns the files.
@@ -98,7 +90,7 @@ impl Discovery {
             if is_directory(path)? {
                 self.walk(path)?;
             } else if path.ends_with(CONFIGURATION_FILE) {
-                // A shell's `*` brings it along. Its directory's group has read it.
+                // A shell's `*` matches it too. It is no chart, but its mistakes are reported.
                 self.group_around(path)?;
             } else {
                 files.push(path.as_path());
@@ -155,14 +147,13 @@ impl Discovery {
             if group.walked_as.is_some() {
                 continue;
             }
-            let charts = group.directory.charts.iter();
-            let charts = charts.map(|file| group.directory.path.join(&file.name));
+            let charts = group.directory.chart_files();
             group
                 .files
-                .extend(charts.map(|path| (path, Request::default())));
-            for Subdirectory { name, is_link } in &group.subdirectories {
+                .extend(charts.map(|it| (it, Request::default())));
+            for Subdirectory { name, is_link } in &group.directory.listing.subdirectories {
                 let (path, below_root) = (path.join(name), below_root.join(name));
-                // Links wait until last, so that a directory goes by its own name where it can.
+                // Links are walked last, so that reports use a directory's own name if they can.
                 if *is_link {
                     let real = real_path(&path)?;
                     pending.push_back((path, below_root, real));
@@ -184,25 +175,15 @@ impl Discovery {
         if let Some(&index) = self.by_real_path.get(real) {
             return Ok(index);
         }
-        let mut listing = list()?;
+        let listing = list()?;
         let configuration = if self.ignores_configuration {
-            Arc::<Configuration>::default()
+            Arc::default()
         } else {
-            let nearest = self
-                .configurations
-                .nearest(real, listing.has_configuration());
+            let has_own = listing.has_configuration();
+            let nearest = self.configurations.nearest(real, has_own);
             nearest.map_err(Error::Configuration)?
         };
-        let plain = listing.directories.drain(..).map(|name| (name, false));
-        let linked = listing
-            .linked_directories
-            .drain(..)
-            .map(|name| (name, true));
-        let subdirectories = plain
-            .chain(linked)
-            .map(|(name, is_link)| Subdirectory { name, is_link });
         self.groups.push(Group {
-            subdirectories: subdirectories.collect(),
             directory: Directory::new(path.to_owned(), listing, configuration),
             walked_as: None,
             files: BTreeMap::new(),
@@ -214,7 +195,7 @@ impl Discovery {
 }
 
 impl Group {
-    /// The one way in which this group writes the path of a file in it.
+    /// The path of one of its files, spelt the same however the user spelt it.
     pub fn spelling_of(&self, file: &Path) -> PathBuf {
         match file.file_name() {
             Some(name) if !is_standard_input(file) => self.directory.path.join(name),
@@ -236,7 +217,7 @@ pub(crate) fn no_such_chart(name: &str, groups: &[Group]) -> Error {
         let directory = &group.directory;
         directory.chart_names().into_iter().filter(|chart| {
             let mut files = directory.files_defining(chart);
-            files.any(|file| group.files.contains_key(&directory.path.join(file)))
+            files.any(|file| group.files.contains_key(&file))
         })
     });
     Error::no_such_chart(name, &known.collect::<Vec<_>>())

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use msc_syntax::Diagnostic;
 
 use crate::files::cause;
+use crate::notations;
 
 /// Why nothing was done. In a suite, a fault in one chart or test case is never one of these.
 #[derive(Debug, thiserror::Error)]
@@ -48,13 +49,11 @@ impl Error {
     }
 
     pub(crate) fn no_charts(paths: &[PathBuf]) -> Self {
-        Self::selection(
-            format!(
-                "no charts in {}",
-                listed(paths.iter().map(|it| it.display()))
-            ),
-            "charts are files that end in .msc or .mpr; `tpv init` writes a small suite to start from",
-        )
+        let paths = listed(paths.iter().map(|it| it.display()));
+        let endings = Vec::from_iter(notations::extensions()).join(" or .");
+        let start = "`tpv init` writes a small suite to start from";
+        let help = format!("charts are files that end in .{endings}; {start}");
+        Self::selection(format!("no charts in {paths}"), help)
     }
 
     pub(crate) fn no_such_chart(name: &str, known: &[String]) -> Self {

@@ -1,5 +1,6 @@
 //! Reading files within the size limit, and naming them.
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
@@ -19,7 +20,7 @@ pub const STANDARD_INPUT_NAME: &str = "<stdin>";
 /// One byte more than [`msc_syntax::decode`] accepts, so that it can name the limit.
 const READ_LIMIT: u64 = msc_syntax::MAX_FILE_BYTES as u64 + 1;
 
-/// Most charts and tables fit into this, and so are read without asking for their size.
+/// Most charts and tables fit into a buffer of this size, which saves a system call for theirs.
 const FIRST_READ: usize = 4096;
 
 /// Reads and decodes a file, or standard input.
@@ -36,16 +37,19 @@ pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, Diagnostic> {
     } else {
         File::open(path).and_then(|file| file.take(READ_LIMIT).read_to_end(&mut bytes))
     };
-    match read {
-        Ok(_) => Ok(bytes),
-        Err(error) => Err(unreadable(path, &error)),
-    }
+    let place = || Source::new(shown(path), "").place(Span::default());
+    read.map_err(|error| Diagnostic::error(UNREADABLE_FILE, cannot_read(path, &error), place()))?;
+    Ok(bytes)
 }
 
-fn unreadable(path: &Path, error: &io::Error) -> Diagnostic {
-    let place = Source::new(shown(path), "").place(Span::default());
-    let message = format!("cannot read `{}`: {}", shown(path), cause(error));
-    Diagnostic::error(UNREADABLE_FILE, message, place)
+pub(crate) fn must_exist(path: &Path) -> Result<(), String> {
+    path.metadata()
+        .map(drop)
+        .map_err(|it| cannot_read(path, &it))
+}
+
+fn cannot_read(path: &Path, error: &io::Error) -> String {
+    format!("cannot read `{}`: {}", shown(path), cause(error))
 }
 
 /// The system's words for an error, without its number.
@@ -70,12 +74,21 @@ pub(crate) fn shown(path: &Path) -> String {
     }
 }
 
+pub(crate) fn has_extension(path: &Path, extension: &str) -> bool {
+    let found = path.extension();
+    found.is_some_and(|found| found.eq_ignore_ascii_case(extension))
+}
+
+pub(crate) fn stem(path: &Path) -> Cow<'_, str> {
+    path.file_stem().unwrap_or_default().to_string_lossy()
+}
+
 /// The directory of a file; empty for the current one, so that joined paths stay short.
 pub(crate) fn directory_of(path: &Path) -> &Path {
     path.parent().unwrap_or(Path::new(""))
 }
 
-/// A directory as the system wants it named.
+/// `.` for the empty path, which the system does not take for the current directory.
 pub(crate) fn on_disk(directory: &Path) -> &Path {
     if directory.as_os_str().is_empty() {
         Path::new(".")

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use crate::discovery::Discovery;
 use crate::files::{is_standard_input, read_bytes, shown};
-use crate::{Error, write_atomically};
+use crate::{Error, notations, write_atomically};
 
 /// What formatting makes of one file. The file itself is not yet touched.
 #[derive(Debug)]
@@ -67,7 +67,11 @@ impl FormattedFile {
 
 fn format_file(path: &Path) -> Result<Formatting, Vec<Diagnostic>> {
     let original = read_bytes(path).map_err(|error| vec![error])?;
-    let bytes = msc_syntax::format_bytes(&shown(path), &original)?;
+    let name = shown(path);
+    let notation = msc_syntax::decode(&name, &original).map(|source| notations::of(&source));
+    let bytes = notation
+        .map_err(|error| vec![error])?
+        .format_bytes(&name, &original)?;
     let is_changed = bytes != original;
     Ok(if is_standard_input(path) {
         Formatting::Piped { bytes, is_changed }

@@ -78,7 +78,7 @@ impl Levels {
         self.allow.iter().chain(&self.deny).any(|it| it == code)
     }
 
-    /// Returns whether to keep the diagnostic.
+    /// Makes an error of a denied warning, and returns false for an allowed one.
     fn adjust(&self, code: &str, severity: &mut Severity) -> bool {
         let key = match *severity {
             Severity::Error => return true,

@@ -3,6 +3,8 @@
 //! This crate is where files meet the core: it lists directories, reads `tpv.toml`, pairs charts
 //! with test cases and runs the pairs on the current rayon pool. It prints nothing.
 //!
+//! A new kind of test case goes into `kinds/`, and a new notation for charts into `notations/`.
+//!
 //! ```
 //! use tp_suite::{Selection, Settings};
 //! use tp_validity::Status;
@@ -19,37 +21,50 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod blame;
+mod chart_diagnostics;
 mod check;
 mod configuration;
+mod context;
 mod directory;
 mod discovery;
 mod error;
 mod files;
-mod fingerprint;
 mod format;
+mod kinds;
 mod levels;
+#[doc(hidden)]
+pub mod notations;
 mod open;
 mod output;
 mod pairing;
+mod parts;
 mod report;
 mod run;
 mod settings;
 mod shard;
-mod surroundings;
+mod toml_reader;
 mod validate;
+mod watch;
 
 pub use check::{ChartSummary, FileReport, check};
 pub use configuration::CONFIGURATION_FILE;
+pub use context::FileContext;
 pub use error::Error;
 pub use files::{STANDARD_INPUT_NAME, UNREADABLE_FILE, cause};
-pub use fingerprint::Fingerprint;
 pub use format::{FormattedFile, Formatting, format};
 pub use levels::{Levels, UnknownWarning, warning_code};
 pub use open::OpenFile;
 pub use output::{check_output, write_atomically};
-pub use report::{PairResult, Progress, SuiteReport};
+pub use report::{PairResult, SuiteProgress, SuiteReport};
 pub use settings::{Command, Settings, parse_timeout};
 pub use shard::{ParseShardError, Shard};
-pub use surroundings::Surroundings;
 pub use validate::{Selection, validate};
+pub use watch::FileVersions;
+
+// For the language server.
+#[doc(hidden)]
+pub use kinds::{TestCaseCheck, test_case_check};
+
+// Earlier names, which keep working.
+#[doc(hidden)]
+pub use {FileContext as Surroundings, FileVersions as Fingerprint, SuiteProgress as Progress};

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use msc_semantics::{Branch, ChartRole, Checked, CheckedChart, Purpose};
 use msc_syntax::{Diagnostic, Parsed};
 
-use crate::blame::not_a_purpose;
+use crate::chart_diagnostics::not_a_purpose;
 use crate::check::Checker;
 use crate::directory::Directory;
 use crate::discovery::{Discovery, is_directory, no_such_chart};

@@ -5,11 +5,9 @@ use std::io::{self, BufWriter, Write};
 use std::os::unix::fs::{MetadataExt, fchown};
 use std::path::{Path, PathBuf};
 
-use tp_testers::is_sipp_scenario;
-
-use crate::directory::{has_extension, is_chart};
-use crate::files::{directory_of, on_disk, read_source, shown};
-use crate::pairing::is_built_in_test_case;
+use crate::files::{directory_of, on_disk, shown};
+use crate::kinds::Kinds;
+use crate::notations::is_chart;
 use crate::{CONFIGURATION_FILE, Error};
 
 /// As many symbolic links in a row as Linux follows.
@@ -22,13 +20,14 @@ pub fn check_output(output: &Path, inputs: &[PathBuf]) -> Result<(), Error> {
         return Ok(());
     };
     let is_input = |input: &PathBuf| input.canonicalize().is_ok_and(|it| it == real);
+    let kinds = Kinds::default();
     let what = if real.is_dir() {
         "a directory"
     } else if !real.is_file() {
         return Ok(());
-    } else if is_chart(real.as_os_str()) {
+    } else if is_chart(&real) {
         "a chart"
-    } else if holds_test_case(&real) {
+    } else if kinds.of(&real).is_some_and(|it| !it.may_be_report(&real)) {
         "a test case"
     } else if real.ends_with(CONFIGURATION_FILE) || inputs.iter().any(is_input) {
         "an input"
@@ -72,14 +71,6 @@ pub fn write_atomically(
     file.sync_all()?;
     temporary.persist(target).map_err(|failure| failure.error)?;
     Ok(())
-}
-
-/// An XML file that is empty or cut short may well be an old report.
-fn holds_test_case(path: &Path) -> bool {
-    if !has_extension(path, "xml") {
-        return is_built_in_test_case(path);
-    }
-    is_sipp_scenario(path) && read_source(path).is_ok_and(|it| it.text().contains("<scenario"))
 }
 
 fn write_buffered(

@@ -4,9 +4,10 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use msc_semantics::chart::Chart;
-use msc_syntax::Diagnostic;
+use msc_syntax::{Diagnostic, Label};
 use tp_validity::{Status, Validation};
 
+use crate::parts::holds;
 use crate::{Settings, Shard};
 
 /// The results of a suite.
@@ -53,18 +54,39 @@ pub struct PairResult {
     pub selector: Vec<String>,
     /// The real time that it took.
     pub duration: Duration,
+    /// The other charts that its faults point into.
+    pub(crate) parts: Vec<Arc<Chart>>,
 }
 
 /// How far a suite has got.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
-pub struct Progress<'a> {
+pub struct SuiteProgress<'a> {
     /// The pairs that are finished.
     pub done: usize,
     /// An estimate of all pairs, which counts one for each file that is not yet read.
     pub total: usize,
     /// The pair that has just finished; none at the start.
     pub latest: Option<&'a PairResult>,
+}
+
+impl PairResult {
+    /// The chart, and then those of its parts that `labels` point into.
+    #[doc(hidden)]
+    pub fn charts_at(&self, labels: &[&Label]) -> Option<Vec<&Chart>> {
+        let mut charts = vec![self.chart.as_deref()?];
+        for Label { place, .. } in labels {
+            if !charts.iter().any(|chart| holds(chart, place)) {
+                charts.extend(
+                    self.parts
+                        .iter()
+                        .map(Arc::as_ref)
+                        .find(|it| holds(it, place)),
+                );
+            }
+        }
+        Some(charts)
+    }
 }
 
 impl SuiteReport {

@@ -89,7 +89,7 @@ impl Settings {
         }
     }
 
-    /// Whether a chart is checked alike under both.
+    /// Whether checking a chart gives the same result under both.
     pub(crate) fn checks_like(&self, other: &Self) -> bool {
         (&self.sut, &self.ports, &self.levels) == (&other.sut, &other.ports, &other.levels)
             && (self.loop_bound, self.strict) == (other.loop_bound, other.strict)

@@ -1,20 +1,21 @@
 //! Validates all pairs that some paths stand for.
 
 use std::collections::HashSet;
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 use msc_syntax::Diagnostic;
 use rayon::prelude::*;
 use tp_validity::Replay;
 
-use crate::blame::MAKE_A_PURPOSE;
+use crate::chart_diagnostics::MAKE_A_PURPOSE;
 use crate::check::Checker;
-use crate::discovery::{Group, Request, no_such_chart};
+use crate::discovery::{Group, no_such_chart};
 use crate::pairing::{Pair, Pairing, TestCase, TestCaseIndex, discover_pairs};
+use crate::parts::Parts;
 use crate::run::Runner;
-use crate::{Error, PairResult, Progress, Settings, Shard, SuiteReport};
+use crate::{Error, PairResult, Settings, Shard, SuiteProgress, SuiteReport};
 
 /// Which pairs and runs of a suite to make. The default is all.
 #[derive(Clone, Debug, Default)]
@@ -37,7 +38,7 @@ pub fn validate(
     paths: &[PathBuf],
     flags: &Settings,
     selection: &Selection,
-    on_progress: &(dyn Fn(Progress) + Sync),
+    on_progress: &(dyn Fn(SuiteProgress) + Sync),
 ) -> Result<SuiteReport, Error> {
     let groups = discover_pairs(paths)?;
     let requests = || groups.iter().flat_map(|group| group.files.values());
@@ -63,15 +64,10 @@ pub fn validate(
     if !suite.has_match.load(Relaxed) {
         return Err(suite.why_nothing_ran(&groups));
     }
-    let is_whole = flags.chart.is_none();
     Ok(SuiteReport {
         results: results.into_iter().flatten().collect(),
         unpaired_test_cases: unpaired.concat(),
-        warnings: if is_whole {
-            unused_sections(&groups)
-        } else {
-            Vec::new()
-        },
+        warnings: unused_sections(&groups, flags),
         flags: flags.clone(),
         shard: selection.shard,
         is_replay: selection.replay.is_some(),
@@ -81,7 +77,7 @@ pub fn validate(
 struct Suite<'a> {
     flags: &'a Settings,
     selection: &'a Selection,
-    on_progress: &'a (dyn Fn(Progress) + Sync),
+    on_progress: &'a (dyn Fn(SuiteProgress) + Sync),
     done: AtomicUsize,
     total: AtomicUsize,
     // How far the search got, to say why nothing ran.
@@ -107,44 +103,36 @@ impl Suite<'_> {
             || TestCaseIndex::new(&group.directory, named),
         );
         let checker = Checker::new(&group.directory, self.flags);
+        let parts = Parts::default();
         let files: Vec<_> = group.files.iter().collect();
-        let results = files
-            .into_par_iter()
-            .with_max_len(1)
-            .flat_map_iter(|(path, request)| {
-                self.validate_file(group, &checker, &index, path, request)
-            })
-            .collect();
+        let files = files.into_par_iter().with_max_len(1);
+        let results = files.flat_map_iter(|(path, request)| {
+            let Some(file) = &checker.read_and_check(path) else {
+                self.total.fetch_sub(1, Relaxed);
+                return Vec::new();
+            };
+            let pairing = Pairing {
+                path,
+                request,
+                file,
+                checker: &checker,
+                index: &index,
+            };
+            self.validate_file(group, &pairing, &parts)
+        });
+        let results = results.collect();
         (results, self.unpaired(group, &index))
     }
 
-    fn validate_file(
-        &self,
-        group: &Group,
-        checker: &Checker,
-        index: &TestCaseIndex,
-        path: &Path,
-        request: &Request,
-    ) -> Vec<PairResult> {
-        let Some(file) = checker.read_and_check(path) else {
-            self.total.fetch_sub(1, Relaxed);
-            return Vec::new();
-        };
-        let pairing = Pairing {
-            path,
-            request,
-            file: &file,
-            checker,
-            index,
-        };
+    fn validate_file(&self, group: &Group, pairing: &Pairing, parts: &Parts) -> Vec<PairResult> {
         let mut pairs = pairing.pairs();
         self.has_chart.store(true, Relaxed);
         self.has_pair.fetch_or(!pairs.is_empty(), Relaxed);
-        pairs.retain(|pair| self.selects(|| Names::of_pair(group, path, pair)));
+        pairs.retain(|pair| self.selects(|| Names::of_pair(group, pairing.path, pair)));
         self.total.fetch_add(pairs.len(), Relaxed);
         self.total.fetch_sub(1, Relaxed);
 
-        let runner = Runner::new(&pairing, self.selection.replay.as_ref());
+        let runner = Runner::new(pairing, self.selection.replay.as_ref(), parts);
         let run = |pair: &Pair| {
             let result = runner.run(pair);
             self.done.fetch_add(1, Relaxed);
@@ -166,7 +154,7 @@ impl Suite<'_> {
     }
 
     fn unpaired(&self, group: &Group, index: &TestCaseIndex) -> Vec<String> {
-        // Only where every chart has had its pick is the rest known to have no purpose.
+        // An unclaimed test case is known to have no purpose only if every chart was paired.
         if group.walked_as.is_none() || self.flags.chart.is_some() || self.flags.tester.is_some() {
             return Vec::new();
         }
@@ -178,15 +166,15 @@ impl Suite<'_> {
             let is_listed = |path: &Path| path.canonicalize().is_ok_and(|it| listed.contains(&it));
             unclaimed.retain(|it| listed.is_empty() || !it.path().is_some_and(is_listed));
         }
-        unclaimed.retain(|test_case| {
+        unclaimed.retain(|&test_case| {
             let names = Names::new(String::new(), "", Some(test_case));
             names.match_filter(self.selection) && names.are_in_shard(self.selection)
         });
-        unclaimed.iter().map(TestCase::name).collect()
+        unclaimed.into_iter().map(TestCase::name).collect()
     }
 
     fn tell_progress(&self, latest: Option<&PairResult>) {
-        (self.on_progress)(Progress {
+        (self.on_progress)(SuiteProgress {
             done: self.done.load(Relaxed),
             total: self.total.load(Relaxed),
             latest,
@@ -210,19 +198,16 @@ impl Suite<'_> {
 
 impl Names {
     fn of_pair(group: &Group, path: &Path, pair: &Pair) -> Self {
-        let directories = group
-            .walked_as
-            .iter()
-            .flat_map(|below_root| below_root.iter());
+        let directories = group.walked_as.iter().flatten();
         let parts = directories
             .chain(path.file_name())
-            .map(|it| it.to_string_lossy());
+            .map(OsStr::to_string_lossy);
         let purpose = pair.chart.map_or("", |chart| &chart.name);
         let chart_file = parts.collect::<Vec<_>>().join("/");
-        Self::new(chart_file, purpose, pair.test_case.as_ref())
+        Self::new(chart_file, purpose, pair.test_case)
     }
 
-    fn new(chart_file: String, purpose: &str, test_case: Option<&TestCase>) -> Self {
+    fn new(chart_file: String, purpose: &str, test_case: Option<TestCase>) -> Self {
         let file_name = test_case.and_then(TestCase::path).and_then(Path::file_name);
         Self {
             chart_file,
@@ -246,9 +231,11 @@ impl Names {
 }
 
 /// The `[purpose.NAME]` tables that name nothing, in each `tpv.toml` whose directory was walked.
-fn unused_sections(groups: &[Group]) -> Vec<Diagnostic> {
-    let walked = groups.iter().filter(|group| group.walked_as.is_some());
-    let owners = walked.filter(|group| group.directory.has_configuration());
-    let configurations = owners.map(|group| Arc::clone(&group.directory.configuration));
-    configurations.flat_map(|it| it.unused_sections()).collect()
+fn unused_sections(groups: &[Group], flags: &Settings) -> Vec<Diagnostic> {
+    let is_whole = |group: &&Group| group.walked_as.is_some() && flags.chart.is_none();
+    let directories = groups.iter().filter(is_whole).map(|group| &group.directory);
+    let owners = directories.filter(|it| it.listing.has_configuration());
+    owners
+        .flat_map(|it| it.configuration.unused_sections())
+        .collect()
 }

@@ -1,7 +1,7 @@
 //! The commands that turn one chart into something else.
 
 use msc_semantics::{Purpose, TooComplex};
-use msc_syntax::{Diagnostic, Severity};
+use msc_syntax::Diagnostic;
 use tp_suite::OpenFile;
 
 use crate::arguments::{ChartFile, PomsetFormat, Pomsets, Render, Synth, TestCaseForm, Traces};
@@ -76,11 +76,8 @@ pub fn render(arguments: &Render) -> Result<Exit, Failure> {
     tp_report::svg::check_size(file.charts()).map_err(|it| Failure::in_chart(vec![*it]))?;
     let picture = tp_report::svg::render(file.charts());
     mention_errors(&file);
-    match arguments
-        .output
-        .as_deref()
-        .filter(|path| path.as_os_str() != "-")
-    {
+    let output = arguments.output.as_deref();
+    match output.filter(|path| path.as_os_str() != "-") {
         None => terminal::print(|out| out.write_all(picture.as_bytes()))?,
         Some(path) => {
             tp_suite::check_output(path, std::slice::from_ref(&arguments.input.file))?;
@@ -103,10 +100,7 @@ fn purpose(file: &OpenFile) -> Result<&Purpose, Failure> {
 
 /// Pictures and pomsets help to understand an error, so it does not stop them.
 fn mention_errors(file: &OpenFile) {
-    let errors = file
-        .diagnostics()
-        .iter()
-        .filter(|it| it.severity == Severity::Error);
+    let errors = file.diagnostics().iter().filter(|it| it.is_error());
     errors.for_each(|it| terminal::remark("note", &msc_syntax::render::short(it)));
 }
 
@@ -118,9 +112,6 @@ fn mention_loop_bound(bound: Option<u32>) {
 
 fn too_complex(purpose: &Purpose, error: &TooComplex) -> Failure {
     let place = purpose.place().clone();
-    Failure::in_chart(vec![Diagnostic::error(
-        "too-complex",
-        error.to_string(),
-        place,
-    )])
+    let error = Diagnostic::error("too-complex", error.to_string(), place);
+    Failure::in_chart(vec![error])
 }

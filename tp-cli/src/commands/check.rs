@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal};
 use std::time::{Duration, Instant};
 
 use tp_report::{human, json, sarif};
-use tp_suite::Fingerprint;
+use tp_suite::FileVersions;
 
 use crate::arguments::{Check, CheckFormat};
 use crate::exit::Exit;
@@ -32,11 +32,8 @@ fn check(arguments: &Check) -> Result<Exit, Failure> {
         CheckFormat::Json => json::write_check(out, &files),
         CheckFormat::Sarif => sarif::write_check(out, &files),
     })?;
-    Ok(Exit::worst(
-        files
-            .iter()
-            .map(|file| Exit::of_diagnostics(&file.diagnostics)),
-    ))
+    let exits = files.iter().map(|it| Exit::of_diagnostics(&it.diagnostics));
+    Ok(Exit::worst(exits))
 }
 
 fn watch(arguments: &Check) -> Result<Exit, Failure> {
@@ -47,8 +44,8 @@ fn watch(arguments: &Check) -> Result<Exit, Failure> {
     let mut seen = None;
     while !terminal::is_output_closed() {
         let started = Instant::now();
-        let current = Some(Fingerprint::of(paths));
-        // However large the suite, looking takes a small share of the time.
+        let current = Some(FileVersions::of(paths));
+        // The pause grows with the suite, so that polling takes a sixth of the time at most.
         let pause = SHORTEST_PAUSE.max(started.elapsed() * 5);
         if current != seen {
             if arguments.format == CheckFormat::Human && io::stdout().is_terminal() {

@@ -6,14 +6,13 @@ use tp_suite::{FormattedFile, Formatting};
 use crate::arguments::Fmt;
 use crate::exit::Exit;
 use crate::failure::Failure;
-use crate::terminal;
+use crate::terminal::{self, OutputError};
 
 pub fn run(arguments: &Fmt) -> Result<Exit, Failure> {
     let act = if arguments.check { list } else { replace };
     let files = tp_suite::format(&arguments.paths)?.into_iter();
-    Ok(Exit::worst(
-        files.map(|file| act(file).unwrap_or_else(Failure::report)),
-    ))
+    let exits = files.map(|file| act(file).unwrap_or_else(Failure::report));
+    Ok(Exit::worst(exits))
 }
 
 fn list(file: FormattedFile) -> Result<Exit, Failure> {
@@ -44,6 +43,6 @@ fn replace(file: FormattedFile) -> Result<Exit, Failure> {
     Ok(Exit::Success)
 }
 
-fn announce(what: &str, file: &FormattedFile) -> Result<(), Failure> {
+fn announce(what: &str, file: &FormattedFile) -> Result<(), OutputError> {
     terminal::print(|out| writeln!(out, "{what} {}", harmless(&file.path.to_string_lossy())))
 }

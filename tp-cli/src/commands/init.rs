@@ -21,14 +21,10 @@ pub fn run(directory: &Path) -> Result<Exit, Failure> {
     let here = directory == Path::new(".");
     let prefix = if here { Path::new("") } else { directory };
     let files = STARTER.map(|(name, text)| (prefix.join(name), text));
-    if let Some((taken, _)) = files
-        .iter()
-        .find(|(path, _)| path.symlink_metadata().is_ok())
-    {
-        let message = format!(
-            "`{}` exists already, so nothing was written",
-            taken.display()
-        );
+    let mut paths = files.iter().map(|(path, _)| path);
+    if let Some(taken) = paths.find(|path| path.symlink_metadata().is_ok()) {
+        let taken = taken.display();
+        let message = format!("`{taken}` exists already, so nothing was written");
         return Err(Failure::new(message).with_help("give a new directory: tpv init DIRECTORY"));
     }
     fs::create_dir_all(directory).map_err(|error| Failure::cannot_write(directory, &error))?;

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use tp_report::{html, human, json, junit};
-use tp_suite::{Progress, SuiteReport};
+use tp_suite::{SuiteProgress, SuiteReport};
 use tp_validity::Status;
 
 use crate::arguments::{Validate, ValidateFormat};
@@ -37,12 +37,9 @@ pub fn run(arguments: &Validate) -> Result<Exit, Failure> {
         ValidateFormat::Human => human::write_validation(out, &report, terminal::output_style()),
         ValidateFormat::Json => json::write_validation(out, &report),
     })?;
-    let statuses = report
-        .results
-        .iter()
-        .map(|it| Exit::of_status(it.validation.status));
+    let statuses = report.results.iter().map(|it| it.validation.status);
     let failures = saved.into_iter().flatten().map(Failure::report);
-    Ok(Exit::worst(statuses.chain(failures)))
+    Ok(Exit::worst(statuses.map(Exit::of_status).chain(failures)))
 }
 
 fn save(path: &Path, write: Writer, report: &SuiteReport) -> Result<(), Failure> {
@@ -62,7 +59,7 @@ fn validate_with_progress(arguments: &Validate) -> Result<SuiteReport, tp_suite:
         bar.enable_steady_tick(Duration::from_millis(200));
     }
     let faults = AtomicUsize::new(0);
-    let show = |progress: Progress| {
+    let show = |progress: SuiteProgress| {
         if !is_shown {
             return;
         }
@@ -70,18 +67,13 @@ fn validate_with_progress(arguments: &Validate) -> Result<SuiteReport, tp_suite:
             state.set_len(progress.total as u64);
             state.set_pos(state.pos().max(progress.done as u64));
         });
-        if progress
-            .latest
-            .is_some_and(|it| it.validation.status != Status::Valid)
+        if let Some(result) = progress.latest
+            && result.validation.status != Status::Valid
         {
             let faults = faults.fetch_add(1, Ordering::Relaxed) + 1;
             bar.set_message(format!(", {faults} not valid"));
         }
     };
-    tp_suite::validate(
-        &arguments.paths,
-        &arguments.settings(),
-        &arguments.selection(),
-        &show,
-    )
+    let (flags, selection) = (arguments.settings(), arguments.selection());
+    tp_suite::validate(&arguments.paths, &flags, &selection, &show)
 }

@@ -34,16 +34,9 @@ pub(crate) fn legend() -> SemanticTokensLegend {
 
 pub(crate) fn colours(document: &Document) -> SemanticTokensResult {
     let names = document.names();
-    let tokens = names
-        .tokens
-        .iter()
-        .filter_map(|it| Some((it.span, type_of(it.role)?)));
-    let notes = names
-        .file
-        .tree
-        .notes
-        .iter()
-        .map(|&span| (span, Type::COMMENT));
+    let tokens = names.tokens.iter();
+    let tokens = tokens.filter_map(|it| Some((it.span, type_of(it.role)?)));
+    let notes = names.file.tree.notes.iter().map(|&it| (it, Type::COMMENT));
     let mut coloured: Vec<_> = tokens.chain(notes).collect();
     coloured.sort_by_key(|it| it.0);
     let mut data = Vec::with_capacity(coloured.len());
@@ -68,14 +61,11 @@ pub(crate) fn colours(document: &Document) -> SemanticTokensResult {
             previous = range.start;
         }
     }
-    SemanticTokens {
-        result_id: None,
-        data,
-    }
-    .into()
+    let result_id = None;
+    SemanticTokens { result_id, data }.into()
 }
 
-/// The part of `span` in each of its lines: few editors take a token of several.
+/// The part of `span` in each of its lines: few editors take a token that spans several.
 fn lines_of(document: &Document, span: Span) -> impl Iterator<Item = lsp_types::Range> {
     let positions = &document.positions;
     let whole = positions.range(span);

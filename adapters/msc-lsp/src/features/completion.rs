@@ -59,11 +59,7 @@ pub(crate) fn complete(document: &Document, offset: u32) -> Option<CompletionRes
             known.extend(document.neighbouring_charts());
         }
         known.retain(|name| !keywords.contains(&name.as_str()));
-        items.extend(
-            known
-                .into_iter()
-                .map(|name| item(name, kind_of(role), None)),
-        );
+        items.extend(known.into_iter().map(|it| item(it, kind_of(role), None)));
     }
     let keyword = |&word: &&str| item(word.into(), Kind::KEYWORD, describe_keyword(word));
     items.extend(keywords.iter().map(keyword));
@@ -77,10 +73,8 @@ fn expected_after(
     is_in_chart: bool,
 ) -> (Option<TokenRole>, &'static [&'static str]) {
     let text = |token: &Token| names.file.text(token.span).to_lowercase();
-    let statement = before
-        .rsplit(|it| names.file.text(it.span) == ";")
-        .next()
-        .unwrap_or_default();
+    let mut statements = before.rsplit(|it| names.file.text(it.span) == ";");
+    let statement = statements.next().unwrap_or_default();
     let Some(last) = statement.last() else {
         return match is_in_chart {
             true => (Some(TokenRole::Instance), STATEMENTS),
@@ -88,10 +82,8 @@ fn expected_after(
         };
     };
     let keywords = statement.iter().filter(|it| it.role == TokenRole::Keyword);
-    let keyword = keywords.map(text).next_back().unwrap_or_default();
-    let is_reference = statement
-        .iter()
-        .any(|it| it.role == TokenRole::Keyword && text(it) == "reference");
+    let keyword = keywords.clone().map(text).next_back().unwrap_or_default();
+    let is_reference = keywords.map(text).any(|it| it == "reference");
     let wants_name = matches!(last.role, TokenRole::Keyword | TokenRole::Punctuation);
     match (keyword.as_str(), wants_name) {
         ("", true) if text(last) == ":" => (None, STATEMENTS),

@@ -8,20 +8,19 @@ use lsp_types::{
 };
 use msc_syntax::{Diagnostic, Fix, Label, Severity};
 
+use super::formatting::line_end;
 use super::workspace_edit;
 use crate::document::Document;
 
 pub(crate) fn all(document: &Document) -> Vec<lsp_types::Diagnostic> {
-    let surroundings = document.surroundings();
-    let configuration = surroundings.map_or(&[][..], |it| it.configuration_errors());
-    let configuration = configuration
-        .iter()
-        .map(|it| about_configuration(document, it));
-    let own = document
-        .diagnostics()
-        .iter()
-        .map(|it| convert(document, it));
-    configuration.chain(own).collect()
+    let configuration = document.context().map(|it| it.configuration_errors());
+    let configuration = configuration.into_iter().flatten();
+    let mut all: Vec<_> = configuration
+        .map(|it| about_configuration(document, it))
+        .collect();
+    let own = document.checked().diagnostics.iter();
+    all.extend(own.map(|it| convert(document, it)));
+    all
 }
 
 /// The fixes of the diagnostics on the lines of `range`.
@@ -33,7 +32,7 @@ pub(crate) fn fixes(document: &Document, range: Range) -> CodeActionResponse {
             && range.start.line <= found.end.line
     };
     let mut actions = Vec::new();
-    for diagnostic in document.diagnostics() {
+    for diagnostic in &document.checked().diagnostics {
         if is_on_lines(&diagnostic.primary) || diagnostic.related.iter().any(is_on_lines) {
             for (index, fix) in diagnostic.fixes.iter().enumerate() {
                 let mut action = action(document, diagnostic, fix);
@@ -47,9 +46,7 @@ pub(crate) fn fixes(document: &Document, range: Range) -> CodeActionResponse {
 
 fn action(document: &Document, diagnostic: &Diagnostic, fix: &Fix) -> CodeAction {
     let edits = fix.edits.iter().map(|edit| {
-        let text = edit
-            .text
-            .replace('\n', super::formatting::line_end(document));
+        let text = edit.text.replace('\n', line_end(document));
         TextEdit::new(document.positions.range(edit.span), text)
     });
     CodeAction {
@@ -62,10 +59,8 @@ fn action(document: &Document, diagnostic: &Diagnostic, fix: &Fix) -> CodeAction
 }
 
 fn convert(document: &Document, diagnostic: &Diagnostic) -> lsp_types::Diagnostic {
-    let related = diagnostic
-        .related
-        .iter()
-        .filter_map(|it| related(document, it));
+    let labels = diagnostic.related.iter();
+    let related = labels.filter_map(|it| related(document, it));
     lsp_types::Diagnostic {
         range: document.positions.range(diagnostic.primary.place.span),
         severity: Some(match diagnostic.severity {

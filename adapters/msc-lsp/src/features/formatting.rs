@@ -2,14 +2,15 @@
 
 use lsp_types::TextEdit;
 use msc_syntax::{Source, Span};
+use tp_suite::notations;
 
 use crate::document::Document;
 
-/// One edit that leaves out the lines at both ends that stay; none after a syntax error.
+/// One edit, from the first line that changes to the last. None if the text cannot be formatted.
 pub(crate) fn edits(document: &Document) -> Option<Vec<TextEdit>> {
     let old = document.text();
     let with_line_feeds = old.replace("\r\n", "\n").replace('\r', "\n");
-    let new = msc_syntax::format(&Source::new("", with_line_feeds)).ok()?;
+    let new = notations::of(document.source()).format(&Source::new("", with_line_feeds))?;
     let new = new.replace('\n', line_end(document));
     if new == old {
         return Some(Vec::new());
@@ -18,10 +19,8 @@ pub(crate) fn edits(document: &Document) -> Option<Vec<TextEdit>> {
     let lines_from_end = |text| str::split_inclusive(text, '\n').rev();
     let tail = common_length(lines_from_end(&old[start..]), lines_from_end(&new[start..]));
     let range = document.positions.range(Span::new(start, old.len() - tail));
-    Some(vec![TextEdit::new(
-        range,
-        new[start..new.len() - tail].into(),
-    )])
+    let text = new[start..new.len() - tail].into();
+    Some(vec![TextEdit::new(range, text)])
 }
 
 /// How the first line of the document ends.

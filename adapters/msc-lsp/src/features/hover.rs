@@ -1,7 +1,7 @@
 //! What the thing under the cursor is, and what it means for the test.
 
 use lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind};
-use msc_semantics::{CheckedChart, Verdict};
+use msc_semantics::{ChartRole, CheckedChart, Verdict};
 use msc_syntax::{Span, TokenRole};
 
 use super::completion::describe_keyword;
@@ -12,6 +12,7 @@ pub(crate) fn hover(document: &Document, offset: u32) -> Option<Hover> {
     let names = document.names();
     let token = names.token_at(offset)?;
     let name = names.name(token);
+    let shown = code(name);
     let value = match token.role {
         TokenRole::Keyword => describe_keyword(&name.to_lowercase())?.to_owned(),
         TokenRole::Chart => chart(document, name)?,
@@ -20,12 +21,9 @@ pub(crate) fn hover(document: &Document, offset: u32) -> Option<Hover> {
             message(document, offset)?
         }
         TokenRole::Condition if Verdict::from_name(name).is_some() => {
-            format!(
-                "The verdict {} of this branch. Of several, the worst counts.",
-                code(name)
-            )
+            format!("The verdict {shown} of this branch. Of several, the worst counts.")
         }
-        TokenRole::Condition => format!("The condition {}. It orders no events.", code(name)),
+        TokenRole::Condition => format!("The condition {shown}. It orders no events."),
         _ => {
             let (_, symbol) = names.symbol_at(offset)?;
             let declared = declaration(names, symbol, offset)?.span;
@@ -44,54 +42,37 @@ pub(crate) fn hover(document: &Document, offset: u32) -> Option<Hover> {
 }
 
 fn chart(document: &Document, name: &str) -> Option<String> {
+    let shown = code(name);
     let Some(chart) = document.checked().charts.iter().find(|it| it.name == name) else {
         let file = document.neighbours_defining(name).into_iter().next()?;
-        return Some(format!(
-            "The chart {}, in {}.",
-            code(name),
-            code(file.source.name())
-        ));
+        let file = code(file.source.name());
+        return Some(format!("The chart {shown}, in {file}."));
     };
     let role = match chart.role {
-        msc_semantics::ChartRole::Purpose => {
+        ChartRole::Purpose => {
             let ports: Vec<_> = chart.ports.iter().map(|it| code(it)).collect();
             format!("a test purpose. Ports: {}", ports.join(", "))
         }
-        msc_semantics::ChartRole::Plain => "a plain chart: it has no verdict".into(),
-        msc_semantics::ChartRole::Part => "a part of another chart".into(),
+        ChartRole::Plain => "a plain chart: it has no verdict".into(),
+        ChartRole::Part => "a part of another chart".into(),
     };
-    let health = if chart.well_formed {
-        "no errors"
-    } else {
-        "errors"
-    };
+    let no = if chart.well_formed { "no " } else { "" };
     let events = chart.message_events;
     Some(format!(
-        "{} is {role}.\n\nMessage events: {events}. It has {health}.",
-        code(name)
+        "{shown} is {role}.\n\nMessage events: {events}. It has {no}errors."
     ))
 }
 
 fn instance(chart: &CheckedChart, name: &str) -> Option<String> {
-    let instance = chart
-        .model
-        .instances
-        .iter()
-        .find(|it| it.name.text == name)?;
-    let kind = instance
-        .kind
-        .as_deref()
-        .map(|it| format!(", of kind {}", code(it)));
+    let mut instances = chart.model.instances.iter();
+    let kind = instances.find(|it| it.name.text == name)?.kind.as_deref();
+    let kind = kind.map_or_else(String::new, |it| format!(", of kind {}", code(it)));
     let side = match &chart.ports[..] {
         [] => "",
         ports if ports.iter().any(|it| it == name) => " It is a port of the tester.",
         _ => " It is part of the system under test.",
     };
-    Some(format!(
-        "The instance {}{}.{side}",
-        code(name),
-        kind.unwrap_or_default()
-    ))
+    Some(format!("The instance {}{kind}.{side}", code(name)))
 }
 
 fn message(document: &Document, offset: u32) -> Option<String> {

@@ -6,10 +6,10 @@ use lsp_types::{DocumentHighlight, GotoDefinitionResponse, Location};
 use msc_semantics::chart::{Chart, Event, EventId};
 use msc_syntax::{Token, TokenRole};
 
-use crate::document::{Document, touches};
+use crate::document::Document;
 use crate::names::{Names, Symbol};
-use crate::positions::Positions;
-use crate::sharing::files_that_share;
+use crate::positions::{Positions, touches};
+use crate::related_files::files_that_may_mention;
 
 pub(crate) fn definition(document: &Document, offset: u32) -> Option<GotoDefinitionResponse> {
     let names = document.names();
@@ -51,7 +51,7 @@ pub(crate) fn references(
 ) -> Option<Vec<Location>> {
     let (_, symbol) = document.names().symbol_at(offset)?;
     let mut locations = Vec::new();
-    for (uri, names) in files_that_share(document, symbol, open) {
+    for (uri, names) in files_that_may_mention(document, symbol, open) {
         let positions = Positions::new(&names.file.source);
         let locate = |token: Token| Location::new(uri.clone(), positions.range(token.span));
         locations.extend(names.mentions(symbol).into_iter().map(locate));
@@ -80,13 +80,10 @@ pub(super) fn other_ends(chart: &Chart, event: EventId) -> impl Iterator<Item = 
 
 fn chart_definitions(document: &Document, name: &str) -> Vec<Location> {
     let definitions = |file: &msc_syntax::Parsed| -> Vec<_> {
-        let charts = file
-            .tree
-            .charts
-            .iter()
-            .filter(|it| file.name(it.name) == name);
-        charts
-            .filter_map(|it| document.locate(&file.place(it.name.span)))
+        let names = file.tree.charts.iter().map(|chart| chart.name);
+        let found = names.filter(|&it| file.name(it) == name);
+        found
+            .filter_map(|it| document.locate(&file.place(it.span)))
             .collect()
     };
     let own = definitions(&document.names().file);
@@ -94,10 +91,7 @@ fn chart_definitions(document: &Document, name: &str) -> Vec<Location> {
         return own;
     }
     let neighbours = document.neighbours_defining(name);
-    neighbours
-        .iter()
-        .flat_map(|file| definitions(file))
-        .collect()
+    neighbours.iter().flat_map(|it| definitions(it)).collect()
 }
 
 /// The mention that declares a symbol, or else its first; one in the chart at `offset` is best.

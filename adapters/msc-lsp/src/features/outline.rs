@@ -13,18 +13,13 @@ const LONGEST_TITLE: usize = 80;
 pub(crate) fn outline(document: &Document) -> DocumentSymbolResponse {
     let file = &document.names().file;
     let outline = Outline { document, file };
-    let documents = file.tree.documents.iter().enumerate();
-    let documents = documents
-        .filter(|(_, it)| it.parent.is_none())
-        .map(|(index, _)| Child::Document(index));
-    let charts = file.tree.charts.iter().enumerate();
-    let charts = charts
-        .filter(|(_, it)| it.document.is_none())
-        .map(|(index, _)| Child::Chart(index));
-    let mut symbols: Vec<_> = documents
-        .chain(charts)
-        .map(|it| outline.child(it, 0))
-        .collect();
+    let tree = &file.tree;
+    let documents = (0..tree.documents.len()).filter(|&it| tree.documents[it].parent.is_none());
+    let charts = (0..tree.charts.len()).filter(|&it| tree.charts[it].document.is_none());
+    let outermost = documents
+        .map(Child::Document)
+        .chain(charts.map(Child::Chart));
+    let mut symbols: Vec<_> = outermost.map(|it| outline.child(it, 0)).collect();
     symbols.sort_by_key(|it| it.range.start);
     DocumentSymbolResponse::Nested(symbols)
 }
@@ -39,15 +34,10 @@ impl Outline<'_> {
         match child {
             Child::Chart(index) => self.chart(&self.file.tree.charts[index], depth),
             Child::Document(index) => {
-                let document = &self.file.tree.documents[index];
-                let children = document.children.iter().filter(|_| depth < DEEPEST);
+                let it = &self.file.tree.documents[index];
+                let children = it.children.iter().filter(|_| depth < DEEPEST);
                 let children = children.map(|&it| self.child(it, depth + 1)).collect();
-                self.symbol(
-                    SymbolKind::NAMESPACE,
-                    document.name.span,
-                    document.span,
-                    children,
-                )
+                self.symbol(SymbolKind::NAMESPACE, it.name.span, it.span, children)
             }
         }
     }
@@ -80,13 +70,12 @@ impl Outline<'_> {
 
     fn nodes(&self, graph: &Graph, depth: usize) -> Vec<DocumentSymbol> {
         let nodes = graph.nodes.iter().map(|node| {
-            let children = match &node.kind {
-                NodeKind::Frame { operands, .. } if depth < DEEPEST => operands
-                    .iter()
-                    .flat_map(|it| self.nodes(it, depth + 1))
-                    .collect(),
-                _ => Vec::new(),
-            };
+            let mut children = Vec::new();
+            if let NodeKind::Frame { operands, .. } = &node.kind
+                && depth < DEEPEST
+            {
+                children.extend(operands.iter().flat_map(|it| self.nodes(it, depth + 1)));
+            }
             self.symbol(SymbolKind::FIELD, node.name.span, node.span, children)
         });
         nodes.collect()

@@ -10,13 +10,12 @@ use super::workspace_edit;
 use crate::document::Document;
 use crate::names::{Names, Symbol};
 use crate::positions::Positions;
-use crate::sharing::files_that_share;
+use crate::related_files::files_that_may_mention;
 
 pub(crate) fn prepare(document: &Document, offset: u32) -> Option<PrepareRenameResponse> {
     let (token, _) = renamable(document, offset)?;
-    Some(PrepareRenameResponse::Range(
-        document.positions.range(token.span),
-    ))
+    let range = document.positions.range(token.span);
+    Some(PrepareRenameResponse::Range(range))
 }
 
 pub(crate) fn rename(
@@ -42,7 +41,7 @@ pub(crate) fn rename(
         return Err(format!("another file has a chart `{new_name}`"));
     }
     let mut changes = Vec::new();
-    for (uri, names) in files_that_share(document, symbol, open) {
+    for (uri, names) in files_that_may_mention(document, symbol, open) {
         let file = names.file.source.name();
         if !names.file.diagnostics.is_empty() {
             return Err(format!(
@@ -70,8 +69,8 @@ pub(crate) fn rename(
     Ok(workspace_edit(changes))
 }
 
-/// A variable is not: it is used inside parameters too, which are not cut into tokens. Nor are
-/// verdicts and kinds, whose names are their meaning.
+/// The symbol at `offset`, if it can be renamed. A variable cannot, because its uses in parameters
+/// are not tokens. Nor can verdicts and kinds, whose names are their meaning.
 fn renamable(document: &Document, offset: u32) -> Option<(Token, Symbol<'_>)> {
     let found = document.names().symbol_at(offset);
     found.filter(|(_, it)| {
@@ -93,12 +92,7 @@ fn reads_the_same(names: &Names, mentions: &[Token], new_name: &str) -> bool {
         copied = mention.span.end as usize;
     }
     text.push_str(&old[copied..]);
-    let renamed = Names::of(&Source::new("", text));
-    let role = |token: &Token| token.role;
-    renamed.file.diagnostics.is_empty()
-        && renamed
-            .tokens
-            .iter()
-            .map(role)
-            .eq(names.tokens.iter().map(role))
+    let renamed = Names::of(&Source::new(names.file.source.name(), text));
+    let [before, after] = [names, &renamed].map(|it| it.tokens.iter().map(|token| token.role));
+    renamed.file.diagnostics.is_empty() && before.eq(after)
 }

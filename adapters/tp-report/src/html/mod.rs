@@ -13,7 +13,7 @@ use tp_validity::{Finding, Status};
 
 use crate::human::{Style, diagnostic_text};
 use crate::markup::{Escaped, visible};
-use crate::{shell, story, svg};
+use crate::{replay, svg, wording};
 use pictures::Pictures;
 
 /// The details of this many results are part of the page from the start. The others are built when
@@ -26,28 +26,22 @@ const OPEN_RESULTS: usize = 5;
 pub fn write_validation(out: &mut dyn Write, report: &SuiteReport) -> io::Result<()> {
     let mut results: Vec<_> = report.results.iter().collect();
     results.sort_by_key(|result| {
-        let rank = story::STATUSES
-            .iter()
-            .position(|&it| it == result.validation.status);
+        let mut statuses = wording::STATUSES.into_iter();
+        let rank = statuses.position(|it| it == result.validation.status);
         (rank, result.validation.findings.is_empty())
     });
-    let mut views = Views {
-        flags: &report.flags,
-        pictures: Pictures::default(),
-    };
-    let counts = story::STATUSES.map(|status| (status.name(), report.count(status)));
+    let mut pictures = Pictures::default();
+    let view = |result| ResultView::new(&report.flags, result, &mut pictures);
+    let counts = wording::counts(report).map(|(status, count)| (status.name(), count));
+    let unpaired = report.unpaired_test_cases.iter();
     let page = Page {
         style: [include_str!("page.css"), svg::STYLE].concat(),
         script: include_str!("page.js"),
         version: env!("CARGO_PKG_VERSION"),
-        summary: story::summary(report),
-        counts: counts.into_iter().filter(|&(_, count)| count > 0).collect(),
-        results: results.into_iter().map(|it| views.result(it)).collect(),
-        unpaired: report
-            .unpaired_test_cases
-            .iter()
-            .map(|it| visible(it))
-            .collect(),
+        summary: wording::summary(report),
+        counts: counts.collect(),
+        results: results.into_iter().map(view).collect(),
+        unpaired: unpaired.map(|it| visible(it)).collect(),
         warnings: report.warnings.iter().map(plain).collect(),
         eager_results: EAGER_RESULTS,
         open_results: OPEN_RESULTS,
@@ -103,80 +97,68 @@ struct FindingView {
     replay: Option<String>,
 }
 
-struct Views<'a> {
-    flags: &'a Settings,
-    pictures: Pictures,
-}
-
-impl Views<'_> {
-    fn result(&mut self, result: &PairResult) -> ResultView {
+impl ResultView {
+    fn new(flags: &Settings, result: &PairResult, pictures: &mut Pictures) -> Self {
         let validation = &result.validation;
         let errors = result.diagnostics.iter().filter(|it| it.is_error());
-        let labels: Vec<_> = errors
-            .flat_map(|it| it.related.iter().chain([&it.primary]))
-            .collect();
-        let is_malformed = validation.status == Status::Malformed;
-        ResultView {
+        let labels = errors.flat_map(|it| it.related.iter().chain([&it.primary]));
+        let picture = match validation.status {
+            Status::Malformed => pictures.purpose(result, &labels.collect::<Vec<_>>()),
+            _ => None,
+        };
+        let view = |finding| FindingView::new(flags, result, finding, pictures);
+        Self {
             status: validation.status.name(),
             purpose: visible(&result.purpose),
             path: visible(&result.path),
             test_case: result.test_case.as_deref().map(visible),
-            headline: visible(&story::headline(result)),
-            remarks: story::remarks(result),
-            advice: story::advice(result).iter().map(|it| visible(it)).collect(),
-            diagnostics: result.diagnostics.iter().map(plain).collect(),
-            picture: is_malformed
-                .then(|| self.pictures.purpose(result, &labels))
-                .flatten(),
-            findings: validation
-                .findings
+            headline: visible(&wording::headline(result)),
+            remarks: wording::remarks(result),
+            advice: wording::advice(result)
                 .iter()
-                .map(|it| self.finding(result, it))
+                .map(|it| visible(it))
                 .collect(),
+            diagnostics: result.diagnostics.iter().map(plain).collect(),
+            picture,
+            findings: validation.findings.iter().map(view).collect(),
         }
     }
+}
 
-    fn finding(&mut self, result: &PairResult, finding: &Finding) -> FindingView {
+impl FindingView {
+    fn new(
+        flags: &Settings,
+        result: &PairResult,
+        finding: &Finding,
+        pictures: &mut Pictures,
+    ) -> Self {
         let evidence = &finding.evidence;
         let located = |text: &str, place: Option<&msc_syntax::Place>| match place {
             Some(place) => format!("{text} ({place})").trim_start().to_owned(),
             None => text.to_owned(),
         };
+        let labels: Vec<_> = finding.wanted_at.iter().collect();
+        let wanted = located(&finding.wanted, labels.first().map(|it| &it.place));
+        let did = located(&finding.did, evidence.place.as_ref());
         let facts = [
-            ("Deviation", story::deviation(finding).unwrap_or_default()),
-            (
-                "The purpose",
-                located(
-                    &finding.wanted,
-                    finding.wanted_at.first().map(|it| &it.place),
-                ),
-            ),
-            (
-                "The test case",
-                located(&finding.did, evidence.place.as_ref()),
-            ),
+            ("Deviation", wording::deviation(finding).unwrap_or_default()),
+            ("The purpose", wanted),
+            ("The test case", did),
             ("Its process", evidence.exit.clone().unwrap_or_default()),
             ("To fix it", finding.help.clone()),
         ];
         let facts = facts.into_iter().filter(|(_, text)| !text.is_empty());
-        let has_run = story::has_run(finding);
-        let labels: Vec<_> = finding.wanted_at.iter().collect();
-        FindingView {
+        let run = Some(finding).filter(|it| replay::has_run(it));
+        Self {
             code: finding.code,
             severity: finding.severity.to_string(),
             message: visible(&finding.message),
-            facts: facts
-                .map(|(heading, text)| (heading, visible(&text)))
-                .collect(),
-            trace: has_run.then(|| visible(&story::abridged_trace(&finding.trace).join(" "))),
-            purpose: has_run
-                .then(|| self.pictures.purpose(result, &labels))
-                .flatten(),
-            run: has_run
-                .then(|| self.pictures.run(result, finding))
-                .flatten(),
+            facts: facts.map(|(title, text)| (title, visible(&text))).collect(),
+            trace: run.map(|it| visible(&wording::abridged_trace(&it.trace).join(" "))),
+            purpose: run.and_then(|_| pictures.purpose(result, &labels)),
+            run: run.and_then(|it| pictures.run(result, it)),
             log: visible(evidence.log.trim_end()),
-            replay: shell::replay_command(self.flags, result, finding),
+            replay: replay::command(flags, result, finding),
         }
     }
 }

@@ -11,7 +11,7 @@ use msc_syntax::{Diagnostic, Severity};
 use tp_suite::FileReport;
 use tp_validity::explain;
 
-use crate::story::{abridged_trace, counted, gist};
+use crate::wording::{abridged_trace, counted, first_sentence};
 pub(crate) use validation::result_details;
 pub use validation::write_validation;
 
@@ -24,9 +24,7 @@ pub fn write_check(out: &mut dyn Write, files: &[FileReport], style: Style) -> i
         }
     }
     let charts = || files.iter().flat_map(|file| &file.charts);
-    let purposes = charts()
-        .filter(|chart| chart.role == ChartRole::Purpose)
-        .count();
+    let purposes = charts().filter(|it| it.role == ChartRole::Purpose).count();
     let count = |severity| {
         let diagnostics = files.iter().flat_map(|file| &file.diagnostics);
         diagnostics.filter(|it| it.severity == severity).count()
@@ -37,10 +35,8 @@ pub fn write_check(out: &mut dyn Write, files: &[FileReport], style: Style) -> i
         _ => Colour::Red.paint(&counted(errors, "error"), style),
     };
     if warnings > 0 {
-        found += &format!(
-            ", {}",
-            Colour::Yellow.paint(&counted(warnings, "warning"), style)
-        );
+        found += ", ";
+        found += &Colour::Yellow.paint(&counted(warnings, "warning"), style);
     }
     writeln!(
         out,
@@ -82,7 +78,12 @@ pub fn write_codes(out: &mut dyn Write) -> io::Result<()> {
         writeln!(out, "{}", topic[0].topic)?;
         for it in topic {
             let severity = it.severity.to_string();
-            writeln!(out, "  {:width$}  {severity:7}  {}", it.code, gist(it))?;
+            writeln!(
+                out,
+                "  {:width$}  {severity:7}  {}",
+                it.code,
+                first_sentence(it)
+            )?;
         }
         writeln!(out)?;
     }

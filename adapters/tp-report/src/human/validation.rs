@@ -1,4 +1,4 @@
-//! The results of `validate`: a line for each pair, the story of each fault, and a summary.
+//! The results of `validate`: a line for each pair, the details of each fault, and a summary.
 
 use std::collections::{HashMap, HashSet};
 use std::io::{self, Write};
@@ -10,12 +10,12 @@ use tp_validity::{Finding, Status};
 use unicode_width::UnicodeWidthStr;
 
 use super::{Colour, diagnostic_text, write_diagnostics};
-use crate::{shell, story};
+use crate::{replay, wording};
 
 /// A longer name is not allowed to push every line's test case to the right.
 const WIDEST_PURPOSE: usize = 32;
 
-/// Writes a line for each pair, then the story of each fault, then a summary.
+/// Writes a line for each pair, then the details of each fault, then a summary.
 pub fn write_validation(out: &mut dyn Write, report: &SuiteReport, style: Style) -> io::Result<()> {
     let widths = report.results.iter().map(|it| it.purpose.width());
     let width = widths.filter(|&it| it <= WIDEST_PURPOSE).max().unwrap_or(0);
@@ -23,12 +23,7 @@ pub fn write_validation(out: &mut dyn Write, report: &SuiteReport, style: Style)
         write_line(out, result, width, style)?;
     }
     for test_case in &report.unpaired_test_cases {
-        writeln!(
-            out,
-            "{:9}  {} has no purpose",
-            "unpaired",
-            harmless(test_case)
-        )?;
+        writeln!(out, "unpaired   {} has no purpose", harmless(test_case))?;
     }
     if !report.results.is_empty() || !report.unpaired_test_cases.is_empty() {
         writeln!(out)?;
@@ -37,29 +32,30 @@ pub fn write_validation(out: &mut dyn Write, report: &SuiteReport, style: Style)
     write_faults(out, report, style)?;
     write_diagnostics(out, &report.warnings, style)?;
     write_chart_warnings(out, report)?;
-    let worst = story::STATUSES.into_iter().find(|&it| report.count(it) > 0);
-    let colour = colour(worst.unwrap_or(Status::Valid));
-    writeln!(out, "{}", colour.paint(&story::summary(report), style))
+    let worst = wording::counts(report).next();
+    let colour = colour(worst.map_or(Status::Valid, |(status, _)| status));
+    writeln!(out, "{}", colour.paint(&wording::summary(report), style))
 }
 
-/// All that is to be said about one result, in paragraphs.
+/// The errors, findings and advice of one result, in paragraphs.
 pub(crate) fn result_details(flags: &Settings, result: &PairResult, style: Style) -> String {
     let errors = result.diagnostics.iter().filter(|it| it.is_error());
     let mut paragraphs: Vec<_> = errors.map(|it| diagnostic_text(it, style)).collect();
     let findings = result.validation.findings.iter();
-    paragraphs.extend(findings.map(|it| render::human(&told(flags, result, it), style)));
-    let advice = story::advice(result);
+    paragraphs.extend(findings.map(|it| render::human(&as_diagnostic(flags, result, it), style)));
+    let advice = wording::advice(result);
     if !advice.is_empty() {
-        let advice = advice
-            .iter()
-            .map(|line| format!("   = {}\n", harmless(line)));
-        let advice: String = advice.collect();
-        paragraphs.push(format!("{}\n{advice}", harmless(&story::headline(result))));
+        let line = |it: &String| format!("   = {}\n", harmless(it));
+        let advice: String = advice.iter().map(line).collect();
+        paragraphs.push(format!(
+            "{}\n{advice}",
+            harmless(&wording::headline(result))
+        ));
     }
     paragraphs.join("\n")
 }
 
-/// What several results may have in common, and is then told once.
+/// What several results may have in common, and is then reported once.
 #[derive(PartialEq, Eq, Hash)]
 enum Cause<'a> {
     /// The errors of a chart, by its file and name.
@@ -72,7 +68,7 @@ impl<'a> Cause<'a> {
     fn of(result: &'a PairResult) -> Option<Self> {
         match (result.validation.status, &result.validation.findings[..]) {
             (Status::Malformed, _) => Some(Self::Chart(&result.path, &result.purpose)),
-            (Status::Error, [only]) if only.code == "tester-error" && !story::has_run(only) => {
+            (Status::Error, [only]) if only.code == "tester-error" && !replay::has_run(only) => {
                 Some(Self::TestSystem(&only.message, &only.evidence.log))
             }
             _ => None,
@@ -81,22 +77,22 @@ impl<'a> Cause<'a> {
 }
 
 fn write_faults(out: &mut dyn Write, report: &SuiteReport, style: Style) -> io::Result<()> {
-    let mut untold = HashMap::<_, usize>::new();
+    let mut unreported = HashMap::<_, usize>::new();
     for cause in report.results.iter().filter_map(Cause::of) {
-        *untold.entry(cause).or_default() += 1;
+        *unreported.entry(cause).or_default() += 1;
     }
     for result in &report.results {
         let status = result.validation.status;
         if status == Status::Valid && result.validation.findings.is_empty() {
             continue;
         }
-        let Some(pairs) = Cause::of(result).map_or(Some(1), |it| untold.remove(&it)) else {
+        let Some(pairs) = Cause::of(result).map_or(Some(1), |it| unreported.remove(&it)) else {
             continue;
         };
         let subject = match (&result.test_case, status) {
             (None, _) | (_, Status::Malformed) => result.path.clone(),
             (Some(it), _) if pairs == 1 => it.clone(),
-            (Some(it), _) => format!("{it}, and {}", story::counted(pairs - 1, "more pair")),
+            (Some(it), _) => format!("{it}, and {}", wording::counted(pairs - 1, "more pair")),
         };
         let status = colour(status).paint(status.name(), style);
         let (purpose, subject) = (harmless(&result.purpose), harmless(&subject));
@@ -115,15 +111,11 @@ fn write_line(
     let validation = &result.validation;
     let status = colour(validation.status).paint(&format!("{:9}", validation.status), style);
     let padding = width.saturating_sub(result.purpose.width());
+    let purpose = harmless(&result.purpose);
     let subject = harmless(result.test_case.as_ref().unwrap_or(&result.path));
-    write!(
-        out,
-        "{status}  {}{:padding$}  {subject}",
-        harmless(&result.purpose),
-        ""
-    )?;
+    write!(out, "{status}  {purpose}{:padding$}  {subject}", "")?;
 
-    let remarks = story::remarks(result);
+    let remarks = wording::remarks(result);
     if !remarks.is_empty() {
         write!(out, "  ({remarks})")?;
     }
@@ -131,7 +123,7 @@ fn write_line(
 }
 
 /// A finding as a diagnostic that points into the chart and into the test case.
-fn told(flags: &Settings, result: &PairResult, finding: &Finding) -> Diagnostic {
+fn as_diagnostic(flags: &Settings, result: &PairResult, finding: &Finding) -> Diagnostic {
     let evidence = &finding.evidence;
     let in_test_case = evidence.place.clone().map(|place| Label {
         place,
@@ -151,50 +143,44 @@ fn told(flags: &Settings, result: &PairResult, finding: &Finding) -> Diagnostic 
             text: String::new(),
         },
     });
-    let mut told = Diagnostic::new(
-        finding.severity,
-        finding.code,
-        &finding.message,
-        primary.place,
-    )
-    .with_label(primary.text);
-    told.related.extend(labels);
-    told.trace = story::has_run(finding).then(|| story::abridged_trace(&finding.trace));
+    let (severity, code) = (finding.severity, finding.code);
+    let mut shown = Diagnostic::new(severity, code, &finding.message, primary.place);
+    shown.primary.text = primary.text;
+    shown.related.extend(labels);
+    shown.trace = replay::has_run(finding).then(|| wording::abridged_trace(&finding.trace));
 
     let sentence =
         |subject: &str, rest: &str| (!rest.is_empty()).then(|| format!("{subject}{rest}"));
+    let exit = evidence.exit.as_deref().unwrap_or_default();
     let notes = [
-        story::deviation(finding),
+        wording::deviation(finding),
         sentence("the purpose ", &finding.wanted),
         sentence("the test case ", &finding.did).filter(|_| evidence.place.is_none()),
-        sentence(
-            "its process ended with ",
-            evidence.exit.as_deref().unwrap_or(""),
-        ),
+        sentence("its process ended with ", exit),
         sentence("its log ends with:\n", evidence.log.trim_end()),
     ];
-    told.notes.extend(notes.into_iter().flatten());
-    let replay = shell::replay_command(flags, result, finding);
+    shown.notes.extend(notes.into_iter().flatten());
+    let replay = replay::command(flags, result, finding);
     let help = [
         sentence("", &finding.help),
         replay.map(|command| format!("repeat this run with: {command}")),
     ];
     let help: Vec<_> = help.into_iter().flatten().collect();
-    told.help = (!help.is_empty()).then(|| help.join("\n"));
-    told
+    shown.help = (!help.is_empty()).then(|| help.join("\n"));
+    shown
 }
 
-/// Warnings are the business of `check`; here each gets one line.
+/// `tpv check` shows warnings in full, so here each gets one line.
 fn write_chart_warnings(out: &mut dyn Write, report: &SuiteReport) -> io::Result<()> {
     let diagnostics = report.results.iter().flat_map(|it| &it.diagnostics);
     let warnings = diagnostics.filter(|it| it.severity == Severity::Warning);
-    let mut told = HashSet::new();
+    let mut written = HashSet::new();
     for line in warnings.map(render::short) {
-        if told.insert(line.clone()) {
+        if written.insert(line.clone()) {
             writeln!(out, "{line}")?;
         }
     }
-    if !told.is_empty() {
+    if !written.is_empty() {
         writeln!(out)?;
     }
     Ok(())

@@ -10,8 +10,8 @@ pub(super) type Point = (i64, i64);
 
 pub(super) const LINE_HEIGHT: i64 = 15;
 
-/// The advance of a 12-pixel monospace font, in tenths of a pixel and rounded up. No font can be
-/// measured here, and with this kind none needs to be.
+/// The width of a character in a 12-pixel monospace font, in tenths of a pixel and rounded up. The
+/// font is monospaced so that text can be laid out without measuring it.
 const COLUMN_TENTHS: i64 = 73;
 
 /// Text is broken into lines of at most this many columns.
@@ -60,31 +60,23 @@ impl Area {
     }
 
     pub fn around((x, y): Point, half_width: i64, half_height: i64) -> Self {
-        Self::new(
-            x - half_width,
-            y - half_height,
-            x + half_width,
-            y + half_height,
-        )
+        Self::new(x, y, x, y).padded(half_width, half_height)
     }
 
-    pub fn grown(self, by: i64) -> Self {
-        Self::new(
-            self.left - by,
-            self.top - by,
-            self.right + by,
-            self.bottom + by,
-        )
+    pub fn padded(self, across: i64, down: i64) -> Self {
+        let (left, right) = (self.left - across, self.right + across);
+        Self::new(left, self.top - down, right, self.bottom + down)
     }
 
     pub fn union(self, other: Self) -> Self {
         let (left, top) = (self.left.min(other.left), self.top.min(other.top));
-        Self::new(
-            left,
-            top,
-            self.right.max(other.right),
-            self.bottom.max(other.bottom),
-        )
+        let (right, bottom) = (self.right.max(other.right), self.bottom.max(other.bottom));
+        Self::new(left, top, right, bottom)
+    }
+
+    /// An area of the same size, with its upper left corner at a point.
+    pub fn moved_to(self, (left, top): Point) -> Self {
+        Self::new(left, top, left + self.width(), top + self.height())
     }
 
     pub fn width(self) -> i64 {
@@ -134,9 +126,9 @@ impl Text {
             }
         }
         lines.extend((!line.is_empty()).then_some(line));
-        lines
-            .iter_mut()
-            .for_each(|line| line.truncate(line.trim_end().len()));
+        for line in &mut lines {
+            line.truncate(line.trim_end().len());
+        }
         let widest = lines.iter().map(|line| columns(line)).max().unwrap_or(0);
         let width = (widest * COLUMN_TENTHS + 9) / 10;
         Self { lines, width }
@@ -181,12 +173,7 @@ impl Canvas {
     pub fn arrow(&mut self, class: &str, points: &[Point]) {
         self.line(Layer::Lines, class, points);
         if let [.., from, tip] = points {
-            let head = if class == "order" {
-                "order solid"
-            } else {
-                "solid"
-            };
-            self.arrowhead(head, *from, *tip);
+            self.arrowhead("solid", *from, *tip);
         }
     }
 
@@ -204,53 +191,56 @@ impl Canvas {
     pub fn rectangle(&mut self, layer: Layer, class: &str, area: Area, radius: i64) {
         self.include(area);
         let (Area { left, top, .. }, width, height) = (area, area.width(), area.height());
-        let corners = if radius > 0 {
-            format!(r#" rx="{radius}""#)
-        } else {
-            String::new()
-        };
-        let shape =
-            format_args!(r#"rect x="{left}" y="{top}" width="{width}" height="{height}"{corners}"#);
-        self.element(layer, class, shape);
+        let shape = format_args!(r#"rect x="{left}" y="{top}" width="{width}" height="{height}""#);
+        match radius {
+            0 => self.element(layer, class, shape),
+            _ => self.element(layer, class, format_args!(r#"{shape} rx="{radius}""#)),
+        }
     }
 
     pub fn circle(&mut self, class: &str, centre: Point, radius: i64) {
-        self.rectangle(
-            Layer::Shapes,
-            class,
-            Area::around(centre, radius, radius),
-            radius,
-        );
+        let area = Area::around(centre, radius, radius);
+        self.rectangle(Layer::Shapes, class, area, radius);
     }
 
     pub fn cross(&mut self, (x, y): Point, half: i64) {
-        self.line(
-            Layer::Lines,
-            "",
-            &[(x - half, y - half), (x + half, y + half)],
-        );
-        self.line(
-            Layer::Lines,
-            "",
-            &[(x - half, y + half), (x + half, y - half)],
-        );
+        for rise in [half, -half] {
+            let ends = [(x - half, y - rise), (x + half, y + rise)];
+            self.line(Layer::Lines, "", &ends);
+        }
     }
 
     /// The symbol of a condition.
     pub fn hexagon(&mut self, class: &str, area: Area) {
-        let (
-            Area {
-                left,
-                top,
-                right,
-                bottom,
-            },
-            (_, middle),
-        ) = (area, area.centre());
-        let (inner_left, inner_right) = (left + 10, right - 10);
-        let upper = [(left, middle), (inner_left, top), (inner_right, top)];
-        let lower = [(right, middle), (inner_right, bottom), (inner_left, bottom)];
+        let (left, right, middle) = (area.left + 10, area.right - 10, area.centre().1);
+        let upper = [(area.left, middle), (left, area.top), (right, area.top)];
+        let lower = [
+            (area.right, middle),
+            (right, area.bottom),
+            (left, area.bottom),
+        ];
         self.polygon(Layer::Shapes, class, &[upper, lower].concat());
+    }
+
+    /// Draws the chart's frame and name around all that is there, and returns the frame.
+    pub fn enclose(&mut self, title: &str) -> Area {
+        let title = Text::new(title);
+        let mut frame = self.bounds().padded(20, 20);
+        frame.top -= title.height();
+        frame.right = frame.right.max(frame.left + title.width + 16);
+        let (x, y) = (frame.left + 8, frame.top + 6);
+        self.text(
+            "title",
+            &title,
+            (x + title.width / 2, y + title.height() / 2),
+        );
+        self.rectangle(Layer::Axes, "", frame, 0);
+        frame
+    }
+
+    /// Highlights an area.
+    pub fn mark(&mut self, class: &str, area: Area) {
+        self.rectangle(Layer::Marks, class, area.padded(5, 5), 5);
     }
 
     /// A frame with its operator in the upper left corner.
@@ -266,25 +256,19 @@ impl Canvas {
             (left, bottom),
         ];
         self.polygon(Layer::Shapes, "tab", &tab);
-        self.text(
-            "title",
-            title,
-            (left + 5 + title.width / 2, top + height / 2),
-        );
+        let centre = (left + 5 + title.width / 2, top + height / 2);
+        self.text("title", title, centre);
     }
 
     /// Writes `text` around a point, and returns the area that it takes.
     pub fn text(&mut self, class: &str, text: &Text, centre: Point) -> Area {
         let area = Area::around(centre, (text.width + 1) / 2, (text.height() + 1) / 2);
         self.include(area);
+        let class = Class(class);
         let (layer, x) = (&mut self.layers[Layer::Text as usize], centre.0);
         for (number, line) in (0..).zip(&text.lines) {
-            let (y, class) = (area.top + number * LINE_HEIGHT + 12, Class(class));
-            let _ = writeln!(
-                layer,
-                r#"<text x="{x}" y="{y}"{class}>{}</text>"#,
-                Escaped(line)
-            );
+            let (y, line) = (area.top + number * LINE_HEIGHT + 12, Escaped(line));
+            let _ = writeln!(layer, r#"<text x="{x}" y="{y}"{class}>{line}</text>"#);
         }
         area
     }
@@ -292,24 +276,16 @@ impl Canvas {
     /// Puts a whole drawing here, with its upper left corner at a point.
     pub fn place(&mut self, drawing: Self, (left, top): Point) {
         let bounds = drawing.bounds();
-        self.include(Area::new(
-            left,
-            top,
-            left + bounds.width(),
-            top + bounds.height(),
-        ));
-        let (x, y, body) = (
-            left - bounds.left,
-            top - bounds.top,
-            drawing.layers.concat(),
-        );
+        self.include(bounds.moved_to((left, top)));
+        let (x, y) = (left - bounds.left, top - bounds.top);
+        let body = drawing.layers.concat();
         let layer = &mut self.layers[Layer::Shapes as usize];
         let _ = writeln!(layer, "<g transform=\"translate({x} {y})\">\n{body}</g>");
     }
 
     /// The `svg` element. `head` is markup that goes first inside it.
     pub fn finish(self, title: &str, head: &str) -> String {
-        let area = self.bounds().grown(8);
+        let area = self.bounds().padded(8, 8);
         let (Area { left, top, .. }, width, height) = (area, area.width(), area.height());
         let (title, body) = (Escaped(title), self.layers.concat());
         format!(

@@ -7,7 +7,7 @@ use std::collections::HashMap;
 
 use super::canvas::{Text, tab_size};
 use super::lanes;
-use super::sequence::{Axis, AxisId, Link, RowKind, Sequence, Side};
+use super::sequence::{Arrow, Axis, AxisId, Link, RowKind, Sequence, Side};
 
 /// Between a frame and what it holds.
 pub(super) const FRAME_PADDING: i64 = 10;
@@ -22,9 +22,9 @@ const MOST_LANES: usize = 8;
 const NARROWEST_GAP: i64 = 96;
 
 pub(super) struct Columns {
-    /// Of each axis.
+    /// The position of each axis.
     pub x: Vec<i64>,
-    /// Of each link, how far from the axis at which it ends it runs down.
+    /// For each link, the distance between its lane and the axis at which it ends.
     pub lane_offsets: Vec<i64>,
     /// Half the width of the widest box that sits on each axis.
     core: Vec<i64>,
@@ -42,7 +42,7 @@ impl Columns {
         };
         for row in &sequence.rows {
             let (axis, half) = match &row.kind {
-                RowKind::Across { axes, text, .. } if !spreads(axes) => (axes[0], half_box(text)),
+                RowKind::Across(axes, _, text) if !is_centred(axes) => (axes[0], half_box(text)),
                 RowKind::Head { axis, .. } => (*axis, half_head(&sequence.axes[*axis])),
                 _ => continue,
             };
@@ -99,41 +99,33 @@ impl Columns {
         }
         let mut depth = 0;
         for row in &sequence.rows {
-            depth += i64::from(matches!(row.kind, RowKind::Open { .. }));
+            depth += i64::from(matches!(row.kind, RowKind::Open(..)));
             // `reach` counts from the axis. The frames around the row need room beyond it.
             let mut keep_free = |axis: AxisId, side: Side, reach: i64| {
                 let facing = match side {
-                    Side::Left => axis
-                        .checked_sub(1)
-                        .map(|it| self.clearance(it, Side::Right)),
-                    Side::Right => Some(self.clearance(axis + 1, Side::Left)),
+                    Side::Left if axis == 0 => 0,
+                    Side::Left => self.clearance(axis - 1, Side::Right),
+                    Side::Right => self.clearance(axis + 1, Side::Left),
                 };
                 let gap = &mut gaps[gap_at(axis, side)];
-                *gap = (*gap).max(reach + depth * FRAME_PADDING + facing.unwrap_or(0) + 8);
+                *gap = (*gap).max(reach + depth * FRAME_PADDING + facing + 8);
             };
             match &row.kind {
-                RowKind::Message {
-                    from, to, label, ..
-                } => {
-                    let side = Side::towards(*from, *to);
-                    keep_free(*from, side, self.clearance(*from, side) + label.width + 8);
+                &RowKind::Message(Arrow { from, to, .. }, ref label) => {
+                    let side = Side::towards(from, to);
+                    keep_free(from, side, self.clearance(from, side) + label.width + 8);
                 }
-                RowKind::Beside {
-                    axis, side, label, ..
-                } => {
-                    keep_free(
-                        *axis,
-                        *side,
-                        self.clearance(*axis, *side) + label.width + SYMBOL_WIDTH,
-                    );
+                &RowKind::Beside(axis, side, _, ref label) => {
+                    let reach = self.clearance(axis, side) + label.width + SYMBOL_WIDTH;
+                    keep_free(axis, side, reach);
                 }
-                RowKind::Across { axes, text, .. } if spreads(axes) => {
-                    // The text may need the whole box, of which the first gap is a sure part.
+                RowKind::Across(axes, _, text) if is_centred(axes) => {
+                    // The box spans the first gap at least, so the text fits if it fits there.
                     keep_free(axes[0], Side::Right, 2 * (half_box(text) - OVERHANG));
                     keep_free(axes[0], Side::Left, OVERHANG);
                     keep_free(axes[axes.len() - 1], Side::Right, OVERHANG);
                 }
-                RowKind::Across { axes, text, .. } => {
+                RowKind::Across(axes, _, text) => {
                     keep_free(axes[0], Side::Left, half_box(text));
                     keep_free(axes[0], Side::Right, half_box(text));
                     keep_free(axes[axes.len() - 1], Side::Right, OVERHANG);
@@ -142,7 +134,7 @@ impl Columns {
                     keep_free(*axis, Side::Left, half_head(&axes[*axis]));
                     keep_free(*axis, Side::Right, half_head(&axes[*axis]));
                 }
-                RowKind::Open { first, last, title } => {
+                RowKind::Open(first, last, title) => {
                     keep_free(*first, Side::Left, tab_size(title).0);
                     keep_free(*last, Side::Right, OVERHANG);
                 }
@@ -156,7 +148,7 @@ impl Columns {
 
 /// Whether a box has its text in the middle of several axes. If it covers one, or if an axis that
 /// it does not cover runs through it, the text sits on its first axis.
-pub(super) fn spreads(axes: &[AxisId]) -> bool {
+pub(super) fn is_centred(axes: &[AxisId]) -> bool {
     axes.len() > 1 && axes[axes.len() - 1] - axes[0] + 1 == axes.len()
 }
 

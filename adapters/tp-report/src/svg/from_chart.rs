@@ -7,12 +7,12 @@ use msc_semantics::chart::{
 };
 use msc_syntax::Span;
 
+use super::appearance::{condition_class, frame_title, is_marked};
 use super::canvas::Text;
 use super::schedule::{Relations, Step, ends, schedule};
 use super::sequence::{
-    Anchor, Axis, AxisId, Coregion, Link, LinkKind, RowKind, Sequence, Shape, Side, Symbol,
+    Anchor, Arrow, Axis, AxisId, Coregion, Link, LinkKind, RowKind, Sequence, Shape, Side, Symbol,
 };
-use super::{condition_class, frame_title, is_marked};
 
 struct Builder<'a> {
     chart: &'a Chart,
@@ -45,15 +45,11 @@ pub(super) fn sequence(
     axes.resize_with(axes.len().max(1), Axis::default);
     let mut intervals = HashMap::<_, Vec<_>>::new();
     for constraint in &chart.time_constraints {
-        intervals
-            .entry(constraint.event)
-            .or_default()
-            .push(constraint.interval);
+        let on_event = intervals.entry(constraint.event).or_default();
+        on_event.push(constraint.interval);
     }
-    let message_ends = chart
-        .messages
-        .iter()
-        .flat_map(|it| it.sends.iter().chain(&it.receives));
+    let messages = chart.messages.iter();
+    let message_ends = messages.flat_map(|it| it.sends.iter().chain(&it.receives));
     let mut builder = Builder {
         chart,
         marked,
@@ -94,34 +90,29 @@ impl Builder<'_> {
     }
 
     fn add_events(&mut self, kind: RowKind, events: &[EventId]) {
-        let spans: Vec<_> = events
-            .iter()
-            .map(|&it| self.chart.events[it].span)
-            .collect();
-        let row = self.sequence.push(kind, self.mark(&spans));
+        let spans = events.iter().map(|&it| self.chart.events[it].span);
+        let row = self.sequence.push(kind, self.mark(spans));
         for event in events {
             self.rows_of_events[*event] = Some(row);
             for interval in self.intervals.remove(event).unwrap_or_default() {
                 let text = format!("time {}", self.text(interval));
                 let remark =
                     self.outside(self.chart.events[*event].instance, Symbol::Remark, &text);
-                self.sequence.push(remark, self.mark(&[interval]));
+                self.sequence.push(remark, self.mark([interval]));
             }
         }
     }
 
     fn add_across(&mut self, cover: &Cover, shape: Shape, text: &str, copies: &[Span]) {
-        let (axes, text) = (self.axes(cover), Text::new(text));
-        self.sequence
-            .push(RowKind::Across { axes, shape, text }, self.mark(copies));
+        let row = RowKind::Across(self.axes(cover), shape, Text::new(text));
+        self.sequence.push(row, self.mark(copies.iter().copied()));
     }
 
     fn add_frame(&mut self, frame: &Frame) {
         let axes = self.axes(&frame.instances);
         let (first, last) = (axes[0], axes[axes.len() - 1]);
         let title = frame_title(frame.operator, frame.bounds.as_ref());
-        self.sequence
-            .push(RowKind::Open { first, last, title }, None);
+        self.sequence.push(RowKind::Open(first, last, title), None);
         for (index, operand) in frame.operands.iter().enumerate() {
             if index > 0 {
                 self.sequence.push(RowKind::NextOperand, None);
@@ -136,13 +127,9 @@ impl Builder<'_> {
             let Item::Coregion(coregion) = item else {
                 return;
             };
-            let rows = || {
-                coregion
-                    .events
-                    .iter()
-                    .filter_map(|&it| self.rows_of_events[it])
-            };
-            if let Some((first_row, last_row)) = rows().min().zip(rows().max()) {
+            let events = coregion.events.iter();
+            let rows = events.filter_map(|&it| self.rows_of_events[it]);
+            if let Some((first_row, last_row)) = rows.clone().min().zip(rows.max()) {
                 let axis = coregion.instance;
                 self.sequence.coregions.push(Coregion {
                     axis,
@@ -156,16 +143,11 @@ impl Builder<'_> {
     fn add_links(&mut self) {
         let chart = self.chart;
         for (send, receive) in chart.messages.iter().flat_map(ends) {
-            let is_reply = chart.events[send].message().is_some_and(is_reply);
-            self.add_link(
-                send,
-                receive,
-                if is_reply {
-                    LinkKind::Reply
-                } else {
-                    LinkKind::Message
-                },
-            );
+            let kind = match chart.events[send].message() {
+                Some(end) if is_reply(end) => LinkKind::Reply,
+                _ => LinkKind::Message,
+            };
+            self.add_link(send, receive, kind);
         }
         for ordering in &chart.orderings {
             self.add_link(ordering.earlier, ordering.later, LinkKind::Ordering);
@@ -183,9 +165,8 @@ impl Builder<'_> {
             let axis = self.chart.events[event].instance;
             self.rows_of_events[event].map(|row| Anchor { row, axis })
         };
-        if let Some((from, to)) = anchor(from)
-            .zip(anchor(to))
-            .filter(|it| it.0.row != it.1.row)
+        if let (Some(from), Some(to)) = (anchor(from), anchor(to))
+            && from.row != to.row
         {
             self.sequence.links.push(Link { from, to, kind });
         }
@@ -203,12 +184,9 @@ impl Builder<'_> {
         let is_received_by_port = self.sequence.axes[to.instance].is_port;
         let shows_receive =
             receive.arguments.is_some() && (is_received_by_port || send.arguments.is_none());
-        RowKind::Message {
-            from: from.instance,
-            to: to.instance,
-            label: Text::new(&self.label(if shows_receive { receive } else { send })),
-            is_reply: is_reply(send),
-        }
+        let label = self.label(if shows_receive { receive } else { send });
+        let (from, to, is_reply) = (from.instance, to.instance, is_reply(send));
+        RowKind::Message(Arrow { from, to, is_reply }, Text::new(&label))
     }
 
     fn event_row(&self, event: EventId) -> RowKind {
@@ -225,11 +203,7 @@ impl Builder<'_> {
                 let duration = timer.duration.map_or("", |span| self.text(span));
                 self.outside(axis, symbol, &format!("{} {duration}", timer.name))
             }
-            EventKind::Action(text) => RowKind::Across {
-                axes: vec![axis],
-                shape: Shape::Action,
-                text: Text::new(text),
-            },
+            EventKind::Action(text) => RowKind::Across(vec![axis], Shape::Action, Text::new(text)),
             EventKind::Create(_) => self.outside(axis, Symbol::Remark, "create"),
             EventKind::Created => RowKind::Head {
                 axis,
@@ -247,13 +221,7 @@ impl Builder<'_> {
             Peer::Instance(peer) => Side::towards(axis, peer),
             _ => Side::Right,
         };
-        let label = Text::new(&self.label(end));
-        RowKind::Beside {
-            axis,
-            side,
-            symbol: Symbol::Departure,
-            label,
-        }
+        RowKind::Beside(axis, side, Symbol::Departure, Text::new(&self.label(end)))
     }
 
     /// A message end whose other end is no event of this chart.
@@ -279,29 +247,18 @@ impl Builder<'_> {
             Peer::Instance(peer) | Peer::LostOrFound(Some(peer)) => Side::towards(axis, peer),
             _ => self.sequence.outer_side(axis),
         };
-        RowKind::Beside {
-            axis,
-            side,
-            symbol,
-            label: Text::new(&label),
-        }
+        RowKind::Beside(axis, side, symbol, Text::new(&label))
     }
 
     fn outside(&self, axis: AxisId, symbol: Symbol, label: &str) -> RowKind {
-        let (side, label) = (self.sequence.outer_side(axis), Text::new(label));
-        RowKind::Beside {
-            axis,
-            side,
-            symbol,
-            label,
-        }
+        let side = self.sequence.outer_side(axis);
+        RowKind::Beside(axis, side, symbol, Text::new(label))
     }
 
     fn label(&self, end: &MessageEnd) -> String {
-        let call = if matches!(end.kind, MessageKind::Call | MessageKind::Receive) {
-            "call "
-        } else {
-            ""
+        let call = match end.kind {
+            MessageKind::Call | MessageKind::Receive => "call ",
+            _ => "",
         };
         let name = match &end.instance_name {
             Some(instance) if end.name.text.is_empty() => format!(",{}", instance.text),
@@ -322,18 +279,13 @@ impl Builder<'_> {
     }
 
     fn text(&self, span: Span) -> &str {
-        self.chart
-            .source
-            .text()
-            .get(span.range())
-            .unwrap_or_default()
+        let text = self.chart.source.text();
+        text.get(span.range()).unwrap_or_default()
     }
 
-    fn mark(&self, spans: &[Span]) -> Option<&'static str> {
-        spans
-            .iter()
-            .any(|&span| is_marked(self.marked, span))
-            .then_some("wanted")
+    fn mark(&self, spans: impl IntoIterator<Item = Span>) -> Option<&'static str> {
+        let is_wanted = spans.into_iter().any(|it| is_marked(self.marked, it));
+        is_wanted.then_some("wanted")
     }
 }
 

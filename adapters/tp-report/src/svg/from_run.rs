@@ -4,7 +4,7 @@ use msc_syntax::value::show_duration;
 use tp_validity::{Action, DeviationKind, Finding, Message};
 
 use super::canvas::Text;
-use super::sequence::{Axis, AxisId, RowKind, Sequence, Shape, Side, Symbol};
+use super::sequence::{Arrow, Axis, AxisId, RowKind, Sequence, Shape, Side, Symbol};
 
 /// Of a long run, this many steps at its start, at its end and around a deviation are drawn.
 const KEPT_STEPS: usize = 12;
@@ -39,11 +39,8 @@ pub(super) fn sequence(ports: &[String], finding: &Finding) -> Sequence {
     }
     match &finding.faulty_action {
         Some(action) => run.add(action, Some("fault")),
-        None => run.end_with(if finding.did.is_empty() {
-            finding.code
-        } else {
-            &finding.did
-        }),
+        None if finding.did.is_empty() => run.end_with(finding.code),
+        None => run.end_with(&finding.did),
     }
     run.sequence
 }
@@ -68,13 +65,10 @@ impl<'a> Run<'a> {
             kind: Text::default(),
             is_port,
         };
-        let axes = ports
-            .iter()
-            .map(|port| axis(port, true))
-            .chain([axis("SUT", false)]);
+        let axes = ports.iter().map(|port| axis(port, true));
         let sequence = Sequence {
             title: "run".to_owned(),
-            axes: axes.collect(),
+            axes: axes.chain([axis("SUT", false)]).collect(),
             ..Sequence::default()
         };
         Self { ports, sequence }
@@ -86,18 +80,14 @@ impl<'a> Run<'a> {
 
     fn add(&mut self, action: &Action, mark: Option<&'static str>) {
         let Some(message) = message(action) else {
-            return match action {
-                Action::Elapse(time) => {
-                    self.remark(&format!("{} later", show_duration(*time)), mark)
-                }
-                _ => self.remark(&action.to_string(), mark),
+            let text = match action {
+                Action::Elapse(time) => format!("{} later", show_duration(*time)),
+                _ => action.to_string(),
             };
+            return self.remark(&text, mark);
         };
-        let port = self
-            .ports
-            .iter()
-            .position(|&it| it == message.port)
-            .unwrap_or(0);
+        let port = self.ports.iter().position(|&it| it == message.port);
+        let port = port.unwrap_or(0);
         let (from, to) = match action {
             Action::Send(_) => (port, self.sut()),
             _ => (self.sut(), port),
@@ -107,33 +97,20 @@ impl<'a> Run<'a> {
             [] => Text::new(&message.name),
             _ => Text::new(&format!("{}({})", message.name, arguments.join(", "))),
         };
-        self.sequence.push(
-            RowKind::Message {
-                from,
-                to,
-                label,
-                is_reply: false,
-            },
-            mark,
-        );
+        let is_reply = false;
+        let arrow = Arrow { from, to, is_reply };
+        self.sequence.push(RowKind::Message(arrow, label), mark);
     }
 
     fn remark(&mut self, text: &str, mark: Option<&'static str>) {
-        let (axis, label) = (self.sut(), Text::new(text));
-        let remark = RowKind::Beside {
-            axis,
-            side: Side::Right,
-            symbol: Symbol::Remark,
-            label,
-        };
+        let remark = RowKind::Beside(self.sut(), Side::Right, Symbol::Remark, Text::new(text));
         self.sequence.push(remark, mark);
     }
 
     fn end_with(&mut self, what: &str) {
         let axes = (0..self.sut().max(1)).collect();
-        let (shape, text) = (Shape::Action, Text::new(&what.replace('`', "")));
-        self.sequence
-            .push(RowKind::Across { axes, shape, text }, Some("fault"));
+        let row = RowKind::Across(axes, Shape::Action, Text::new(&what.replace('`', "")));
+        self.sequence.push(row, Some("fault"));
     }
 }
 

@@ -7,7 +7,7 @@ use super::sequence::{Link, LinkKind, Side};
 /// A link that passes more rows than this keeps to its lane, and is not tried straight.
 const LONGEST_STRAIGHT: usize = 24;
 
-/// Where a row came to be.
+/// Where a row was drawn.
 #[derive(Clone, Copy)]
 pub(super) struct PlacedRow {
     /// The height of its events.
@@ -56,15 +56,13 @@ fn route(link: &Link, lane_offset: i64, columns: &Columns, rows: &[PlacedRow]) -
     let down = (to.1 - from.1).signum();
     if is_message {
         // A message to its own axis first runs out under its label.
-        let turn = from_row.obstacle.filter(|_| from.0 == to.0);
-        let turn = turn.map(|label| {
-            [
-                (label.right + 4, from.1),
-                (label.right + 4, from.1 + 6),
-                (lane, from.1 + 6),
-            ]
-        });
-        let turn = turn.map_or(vec![(lane, from.1)], Vec::from);
+        let turn = match from_row.obstacle.filter(|_| from.0 == to.0) {
+            Some(label) => {
+                let (x, below) = (label.right + 4, from.1 + 6);
+                vec![(x, from.1), (x, below), (lane, below)]
+            }
+            None => vec![(lane, from.1)],
+        };
         return [vec![from], turn, vec![(lane, to.1), to]].concat();
     }
     // Other links run a little off their rows, where a message may have its arrow.

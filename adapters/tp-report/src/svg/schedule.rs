@@ -25,7 +25,7 @@ pub(super) enum Step<'a> {
 
 #[derive(Default)]
 struct Node<'a> {
-    /// None for the start or end of a coregion, which spare it an edge for each pair of events.
+    /// None for the start or end of a coregion. These two save an edge for each pair of events.
     step: Option<Step<'a>>,
     successors: Vec<usize>,
     waits_for: usize,
@@ -34,10 +34,10 @@ struct Node<'a> {
     is_placed: bool,
 }
 
-/// Why a node that the axes let pass might still be better drawn later.
+/// The nodes that are ready are drawn in this order, so that most arrows come out level.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Reluctance {
-    None,
+enum Rank {
+    First,
     ReceiveIsNotReady,
     SendIsNotPlaced,
 }
@@ -48,7 +48,7 @@ struct Scheduler<'a> {
     last_on_axis: HashMap<InstanceId, usize>,
     /// The node of each event, which for one inside a frame is the frame's.
     owners: Vec<(EventId, usize)>,
-    ready: BTreeSet<(Reluctance, usize)>,
+    ready: BTreeSet<(Rank, usize)>,
 }
 
 impl Relations {
@@ -155,10 +155,8 @@ impl<'a> Scheduler<'a> {
         let owners = std::mem::take(&mut self.owners);
         let node_of: HashMap<_, _> = owners.iter().copied().collect();
         for (event, node) in owners {
-            for later in relations.later[event]
-                .iter()
-                .filter_map(|it| node_of.get(it))
-            {
+            let later = relations.later[event].iter();
+            for later in later.filter_map(|it| node_of.get(it)) {
                 self.order(node, *later);
             }
             let Some(&other) = relations.partner[event].and_then(|it| node_of.get(&it)) else {
@@ -210,10 +208,10 @@ impl<'a> Scheduler<'a> {
         }
         let Node { send, receive, .. } = self.nodes[node];
         let entry = match (send, receive) {
-            (Some(send), _) if self.is_ready(send) => (Reluctance::None, send),
-            (Some(send), _) if !self.nodes[send].is_placed => (Reluctance::SendIsNotPlaced, node),
-            (_, Some(it)) if self.nodes[it].waits_for > 0 => (Reluctance::ReceiveIsNotReady, node),
-            _ => (Reluctance::None, node),
+            (Some(send), _) if self.is_ready(send) => (Rank::First, send),
+            (Some(send), _) if !self.nodes[send].is_placed => (Rank::SendIsNotPlaced, node),
+            (_, Some(it)) if self.nodes[it].waits_for > 0 => (Rank::ReceiveIsNotReady, node),
+            _ => (Rank::First, node),
         };
         self.ready.insert(entry);
     }

@@ -25,25 +25,15 @@ pub(super) struct Axis {
 
 pub(super) struct Row {
     pub kind: RowKind,
-    /// The class of the band that draws the eye to it.
+    /// The class of its highlight, if it has one.
     pub mark: Option<&'static str>,
 }
 
 pub(super) enum RowKind {
     /// A level arrow between two axes.
-    Message {
-        from: AxisId,
-        to: AxisId,
-        label: Text,
-        is_reply: bool,
-    },
+    Message(Arrow, Text),
     /// A symbol and a label on one side of an axis.
-    Beside {
-        axis: AxisId,
-        side: Side,
-        symbol: Symbol,
-        label: Text,
-    },
+    Beside(AxisId, Side, Symbol, Text),
     /// A place on an axis at which a link ends.
     Point(AxisId),
     /// The head of an instance that is created here; with its creator, if that is on this row.
@@ -53,18 +43,18 @@ pub(super) enum RowKind {
     },
     Stop(AxisId),
     /// A box across some axes, which are in ascending order.
-    Across {
-        axes: Vec<AxisId>,
-        shape: Shape,
-        text: Text,
-    },
-    Open {
-        first: AxisId,
-        last: AxisId,
-        title: Text,
-    },
+    Across(Vec<AxisId>, Shape, Text),
+    /// The top of a frame, with its first and last axis and its title.
+    Open(AxisId, AxisId, Text),
     NextOperand,
     Close,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Arrow {
+    pub from: AxisId,
+    pub to: AxisId,
+    pub is_reply: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -153,15 +143,5 @@ impl Side {
             Self::Left => -1,
             Self::Right => 1,
         }
-    }
-}
-
-impl Symbol {
-    /// Whether the label stands above a line, and not beside a sign.
-    pub fn is_arrow(self) -> bool {
-        !matches!(
-            self,
-            Self::StartTimer | Self::StopTimer | Self::Timeout | Self::Remark
-        )
     }
 }

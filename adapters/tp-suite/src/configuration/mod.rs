@@ -1,7 +1,6 @@
 //! `tpv.toml`: commands, options and name mappings for the directory that holds it and all below.
 
 mod nearest;
-mod reader;
 
 use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
@@ -10,12 +9,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use msc_syntax::value::parse_value;
 use msc_syntax::{Diagnostic, Place, Span};
 use toml::de::DeTable;
-use tp_testers::{SippSettings, TitanSettings};
 
-use crate::files::{directory_of, on_disk, read_source};
+use crate::files::{directory_of, has_extension, on_disk, read_source};
+use crate::kinds::Kinds;
+use crate::toml_reader::{CODE, Entry, Reader, entries};
 use crate::{Command, Settings, parse_timeout, warning_code};
 pub(crate) use nearest::Configurations;
-use reader::{CODE, Entry, Reader, entries};
 
 /// The name of the file.
 pub const CONFIGURATION_FILE: &str = "tpv.toml";
@@ -38,17 +37,14 @@ const SETTING_KEYS: [&str; 13] = [
 
 #[derive(Default)]
 pub(crate) struct Configuration {
-    /// Where the file is. Its paths and commands start there.
+    /// Where the file is.
     pub directory: PathBuf,
     pub settings: Settings,
     /// By the name of a chart, or of its file without the extension.
     pub purposes: HashMap<String, PurposeSection>,
     /// The command that runs a test case, by its extension in lower case.
-    pub commands: BTreeMap<String, Command>,
-    pub titan: TitanSettings,
-    pub sipp: SippSettings,
-    /// A warning for each of SIPp's arguments that is not honoured.
-    pub sipp_warnings: Vec<Diagnostic>,
+    commands: BTreeMap<String, Command>,
+    pub kinds: Kinds,
 }
 
 /// A `[purpose.NAME]` table.
@@ -69,7 +65,7 @@ impl Configuration {
             vec![Diagnostic::error(CODE, error.message(), place)]
         })?;
 
-        let mut reader = Reader::new(&source);
+        let mut reader = Reader::new(&source, directory_of(path));
         let mut configuration = Self {
             directory: directory_of(path).to_owned(),
             ..Self::default()
@@ -92,6 +88,12 @@ impl Configuration {
         Some(section)
     }
 
+    /// The command under `[commands]` that runs this file, whatever its kind.
+    pub fn command_for(&self, file: &Path) -> Option<&Command> {
+        let mut commands = self.commands.iter();
+        Some(commands.find(|(it, _)| has_extension(file, it))?.1)
+    }
+
     /// A warning for each `[purpose.NAME]` that no chart has asked for.
     pub fn unused_sections(&self) -> Vec<Diagnostic> {
         let unused = self.purposes.iter();
@@ -108,36 +110,39 @@ impl Configuration {
     }
 
     fn read_entry(&mut self, reader: &mut Reader, entry: Entry) {
-        let directory = &self.directory;
+        let mut kinds = self.kinds.0.iter_mut();
+        if let Some(kind) = kinds.find(|kind| kind.table() == Some(entry.key)) {
+            let entries = reader.table(entry).into_iter();
+            return entries.for_each(|entry| kind.configure(reader, entry));
+        }
         match entry.key {
             "purpose" => {
                 for purpose in reader.table(entry) {
-                    let section = read_purpose(reader, purpose, directory);
+                    let section = read_purpose(reader, purpose);
                     self.purposes.insert(purpose.key.to_owned(), section);
                 }
             }
             "commands" => {
-                let commands = reader.map(entry, |reader, it| command(reader, it, directory));
+                let commands = reader.map(entry, command);
                 let normal = |key: String| key.trim_start_matches('.').to_ascii_lowercase();
                 self.commands = commands.into_iter().map(|(k, v)| (normal(k), v)).collect();
             }
-            "titan" => self.titan = read_titan(reader, entry, directory),
-            "sipp" => (self.sipp, self.sipp_warnings) = read_sipp(reader, entry),
             _ => {
-                let others = ["purpose", "commands", "titan", "sipp"];
-                read_setting(reader, entry, directory, &mut self.settings, &others);
+                let mut others = vec!["purpose", "commands"];
+                others.extend(self.kinds.0.iter().filter_map(|kind| kind.table()));
+                read_setting(reader, entry, &mut self.settings, &others);
             }
         }
     }
 }
 
-fn read_purpose(reader: &mut Reader, purpose: Entry, directory: &Path) -> PurposeSection {
+fn read_purpose(reader: &mut Reader, purpose: Entry) -> PurposeSection {
     let mut settings = Settings::default();
     let mut test_cases = Vec::new();
     for entry in reader.table(purpose) {
         match entry.key {
-            "test-cases" => test_cases = paths(reader, entry, directory),
-            _ => read_setting(reader, entry, directory, &mut settings, &["test-cases"]),
+            "test-cases" => test_cases = reader.list(entry, Reader::path),
+            _ => read_setting(reader, entry, &mut settings, &["test-cases"]),
         }
     }
     if settings.tester.is_some() && !test_cases.is_empty() {
@@ -154,13 +159,7 @@ fn read_purpose(reader: &mut Reader, purpose: Entry, directory: &Path) -> Purpos
     }
 }
 
-fn read_setting(
-    reader: &mut Reader,
-    entry: Entry,
-    directory: &Path,
-    settings: &mut Settings,
-    other_keys: &[&str],
-) {
+fn read_setting(reader: &mut Reader, entry: Entry, settings: &mut Settings, other_keys: &[&str]) {
     match entry.key {
         "sut" => settings.sut = reader.list(entry, Reader::text),
         "ports" => settings.ports = reader.list(entry, Reader::text),
@@ -177,7 +176,7 @@ fn read_setting(
                 .and_then(|text| parse_timeout(&text).or_else(|| reader.expected(entry, wanted)));
         }
         "reuse" => settings.reuse = reader.boolean(entry),
-        "tester" => settings.tester = command(reader, entry, directory),
+        "tester" => settings.tester = command(reader, entry),
         "ttcn3-name" => settings.ttcn3_name = reader.text(entry),
         "samples" => {
             let value = |reader: &mut Reader, it: Entry| Some(parse_value(&reader.scalar(it)?));
@@ -187,52 +186,15 @@ fn read_setting(
     }
 }
 
-fn read_titan(reader: &mut Reader, table: Entry, directory: &Path) -> TitanSettings {
-    let mut titan = TitanSettings::default();
-    for entry in reader.table(table) {
-        match entry.key {
-            "sources" => titan.sources = paths(reader, entry, directory),
-            "ports" => titan.ports = reader.map(entry, Reader::text),
-            "messages" => titan.messages = reader.map(entry, Reader::text),
-            "parameters" => titan.parameters = reader.map(entry, Reader::scalar),
-            _ => reader.unknown_key(entry, &["sources", "ports", "messages", "parameters"]),
-        }
-    }
-    titan
-}
-
-fn read_sipp(reader: &mut Reader, table: Entry) -> (SippSettings, Vec<Diagnostic>) {
-    let (mut sipp, mut warnings) = (SippSettings::default(), Vec::new());
-    for entry in reader.table(table) {
-        match entry.key {
-            "arguments" => {
-                sipp.arguments = reader.list(entry, Reader::scalar);
-                warnings.extend(sipp.overridden_arguments().into_iter().map(|message| {
-                    Diagnostic::warning(CODE, message, reader.value_place(entry)).with_help(
-                        "make sure that the scenario does not depend on it, and remove it",
-                    )
-                }));
-            }
-            _ => reader.unknown_key(entry, &["arguments"]),
-        }
-    }
-    (sipp, warnings)
-}
-
-fn paths(reader: &mut Reader, entry: Entry, directory: &Path) -> Vec<PathBuf> {
-    let paths = reader.list(entry, Reader::text).into_iter();
-    paths.map(|path| directory.join(path)).collect()
-}
-
 fn code(reader: &mut Reader, entry: Entry) -> Option<String> {
     let text = reader.text(entry)?;
     warning_code(&text).map_or_else(|error| reader.refuse(entry, error.to_string()), Some)
 }
 
-fn command(reader: &mut Reader, entry: Entry, directory: &Path) -> Option<Command> {
+fn command(reader: &mut Reader, entry: Entry) -> Option<Command> {
     match Command::new(&reader.text(entry)?) {
         Ok(command) => Some(Command {
-            directory: Some(on_disk(directory).to_owned()),
+            directory: Some(on_disk(reader.directory).to_owned()),
             ..command
         }),
         Err(error) => reader.refuse(entry, error.to_string()),

@@ -2,26 +2,20 @@
 
 mod index;
 mod named;
+mod test_case;
 
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use msc_semantics::{ChartRole, CheckedChart, defined_charts};
-use tp_testers::{TitanSuite, TitanTestCase, is_ttcn3_module};
 
-use crate::Command;
 use crate::check::{CheckedFile, Checker};
 use crate::discovery::Request;
-use crate::files::shown;
-pub(crate) use index::{TestCaseIndex, is_built_in_test_case, stem};
+use crate::files::stem;
+pub(crate) use index::TestCaseIndex;
+use index::{Key, prefixes};
 pub(crate) use named::discover_pairs;
-
-#[derive(Clone)]
-pub(crate) enum TestCase<'a> {
-    File(&'a Path),
-    Ttcn3(&'a TitanSuite, &'a TitanTestCase),
-    Command(Command),
-}
+pub(crate) use test_case::TestCase;
 
 /// A chart and a test case. Either may be absent, and the result then says so.
 pub(crate) struct Pair<'a> {
@@ -35,41 +29,19 @@ pub(crate) struct Pairing<'a> {
     pub request: &'a Request,
     pub file: &'a CheckedFile,
     pub checker: &'a Checker<'a>,
-    pub index: &'a TestCaseIndex,
-}
-
-impl TestCase<'_> {
-    pub fn name(&self) -> String {
-        match self {
-            Self::File(path) => shown(path),
-            Self::Ttcn3(_, it) => match it.execution {
-                0 => format!("{}:{}", shown(&it.path), it.name),
-                earlier => format!("{}:{}#{}", shown(&it.path), it.name, earlier + 1),
-            },
-            Self::Command(command) => command.line.clone(),
-        }
-    }
-
-    pub fn path(&self) -> Option<&Path> {
-        match self {
-            Self::File(path) => Some(path),
-            Self::Ttcn3(_, test_case) => Some(&test_case.path),
-            Self::Command(_) => None,
-        }
-    }
+    pub index: &'a TestCaseIndex<'a>,
 }
 
 impl<'a> Pairing<'a> {
     /// The pairs of the file, chart by chart.
     pub fn pairs(&self) -> Vec<Pair<'a>> {
         let charts = &self.file.checked.charts;
-        let (own, general) = self.candidates();
+        let (mut test_cases, general) = self.candidates();
         if charts.is_empty() {
             return self.pairs_without_chart(general);
         }
-        let mut test_cases = own;
-        for index in self.takers(&test_cases) {
-            test_cases[index].extend(general.iter().cloned());
+        for index in self.default_charts(&test_cases) {
+            test_cases[index].extend(&general);
         }
         if self.request.test_cases.is_empty() {
             self.put_commands_in_place(&mut test_cases);
@@ -79,10 +51,11 @@ impl<'a> Pairing<'a> {
 
         let request = self.request;
         let wants_all = request.test_cases.is_empty() || (request.is_named && charts.len() == 1);
+        let pair = |chart, test_case| Pair { chart, test_case };
         let mut pairs = Vec::new();
         for (chart, mut test_cases) in charts.iter().zip(test_cases) {
             if test_cases.len() > 1 {
-                test_cases.sort_by_cached_key(TestCase::name);
+                test_cases.sort_by_cached_key(|it| it.name());
                 test_cases.dedup_by_key(|it| it.name());
             }
             // An error may be all that keeps a plain chart from being a purpose.
@@ -91,28 +64,17 @@ impl<'a> Pairing<'a> {
                 ChartRole::Plain => !chart.well_formed,
                 ChartRole::Part => false,
             };
-            let is_missing = test_cases.is_empty() && needs_result;
-            let chart = Some(chart);
-            pairs.extend(test_cases.into_iter().map(|it| Pair {
-                chart,
-                test_case: Some(it),
-            }));
-            if is_missing && wants_all {
-                pairs.push(Pair {
-                    chart,
-                    test_case: None,
-                });
+            if test_cases.is_empty() && needs_result && wants_all {
+                pairs.push(pair(Some(chart), None));
             }
+            pairs.extend(test_cases.into_iter().map(|it| pair(Some(chart), Some(it))));
         }
         // What a syntax error hides may be a purpose, so such a file is never passed over.
         let is_malformed = |pair: &Pair| pair.chart.is_some_and(|chart| !chart.well_formed);
         if (self.file.has_syntax_errors() && !pairs.iter().any(is_malformed))
             || (wants_all && pairs.is_empty() && self.file.checked.has_errors())
         {
-            pairs.push(Pair {
-                chart: None,
-                test_case: None,
-            });
+            pairs.push(pair(None, None));
         }
         pairs
     }
@@ -130,37 +92,37 @@ impl<'a> Pairing<'a> {
         let mut own = Vec::new();
         for chart in charts {
             let name = &chart.name;
-            let files = self.index.claim_by_chart(name).map(TestCase::File);
-            let mut found: Vec<_> = files.chain(listed(name)).collect();
-            found.extend(self.index.claim_ttcn3(name));
+            let mut found = self.index.claim(Key::ChartName, name);
+            found.extend(listed(name));
+            found.extend(self.index.claim(Key::OwnName, name));
             if let Some(pattern) = &self.checker.settings(self.path, Some(name)).ttcn3_name {
-                found.extend(self.index.claim_ttcn3(&pattern.replace("{name}", name)));
+                let name = pattern.replace("{name}", name);
+                found.extend(self.index.claim(Key::OwnName, &name));
             }
             own.push(found);
         }
         if !charts.iter().any(|chart| chart.name == stem) {
-            general.extend(self.index.claim_ttcn3(&stem));
+            general.extend(self.index.claim(Key::OwnName, &stem));
         }
 
         // `--chart` hides the other charts from `checked`, but their test cases stay theirs.
         let defined = self.file.parsed.iter().flat_map(defined_charts);
         let mut places: HashMap<_, _> = defined.map(|name| (name, None)).collect();
         places.extend((charts.iter().enumerate()).map(|(index, it)| (&*it.name, Some(index))));
-        for path in self.index.claim_by_stem(&stem) {
-            let name = self::stem(path);
+        for test_case in self.index.claim(Key::FileStem, &stem) {
+            let name = test_case.path().map(self::stem).unwrap_or_default();
             let infix = name.get(stem.len() + 1..).unwrap_or_default();
-            let named = index::starts(infix).find_map(|start| places.get(start));
-            match named {
-                Some(Some(index)) => own[*index].push(TestCase::File(path)),
+            match prefixes(infix).find_map(|prefix| places.get(prefix)) {
+                Some(Some(index)) => own[*index].push(test_case),
                 Some(None) => {}
-                None => general.push(TestCase::File(path)),
+                None => general.push(test_case),
             }
         }
         (own, general)
     }
 
     /// The charts that get the test cases which name only the file.
-    fn takers(&self, own: &[Vec<TestCase>]) -> Vec<usize> {
+    fn default_charts(&self, own: &[Vec<TestCase>]) -> Vec<usize> {
         let charts = &self.file.checked.charts;
         let stem = stem(self.path);
         let has_role = |index: usize, role| charts[index].role == role;
@@ -184,7 +146,8 @@ impl<'a> Pairing<'a> {
     fn put_commands_in_place(&self, test_cases: &mut [Vec<TestCase<'a>>]) {
         let charts = &self.file.checked.charts;
         let has_purpose = charts.iter().any(|chart| chart.role == ChartRole::Purpose);
-        // A command is for purposes. But one who gives it for a file with none must hear of that.
+        // `--tester` for a file without a purpose is paired with its plain charts, so that the user
+        // is told why they cannot be validated.
         let is_meant_for_plain =
             self.request.is_named && !has_purpose && self.checker.flags.tester.is_some();
         for (chart, test_cases) in charts.iter().zip(test_cases) {
@@ -194,27 +157,25 @@ impl<'a> Pairing<'a> {
                 ChartRole::Part => false,
             };
             if takes_command && let Some(command) = self.checker.tester(self.path, &chart.name) {
-                *test_cases = vec![TestCase::Command(command.clone())];
+                *test_cases = vec![TestCase::Command(command)];
             }
         }
     }
 
-    /// Keeps the test cases that were given as paths, and adopts those that no name has paired.
+    /// Keeps the test cases that were given as paths, and pairs those that no name has paired.
     fn keep_named(&self, test_cases: &mut [Vec<TestCase<'a>>]) {
         let named = || self.request.test_cases.iter().map(|path| path.as_path());
         let wanted: HashSet<_> = named().collect();
         for test_cases in &mut *test_cases {
             test_cases.retain(|it| it.path().is_some_and(|path| wanted.contains(path)));
         }
-        let paired: HashSet<_> = test_cases
-            .iter()
-            .flatten()
-            .filter_map(TestCase::path)
-            .collect();
-        let strays = named().filter(|path| !paired.contains(path) && !is_ttcn3_module(path));
-        let strays: Vec<_> = strays.map(TestCase::File).collect();
-        for index in self.takers(test_cases) {
-            test_cases[index].extend(strays.iter().cloned());
+        let paired = test_cases.iter().flatten().filter_map(|it| it.path());
+        let paired: HashSet<_> = paired.collect();
+        let kinds = &self.checker.directory.configuration.kinds;
+        let unpaired = named().filter(|path| !paired.contains(path) && !kinds.is_module(path));
+        let unpaired: Vec<_> = unpaired.map(TestCase::File).collect();
+        for index in self.default_charts(test_cases) {
+            test_cases[index].extend(&unpaired);
         }
     }
 

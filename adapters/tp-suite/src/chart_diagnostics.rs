@@ -1,4 +1,4 @@
-//! Says which of a file's diagnostics bear on which of its charts.
+//! Sorts the diagnostics of a file by the charts whose results they belong to.
 
 use std::collections::{HashMap, HashSet};
 
@@ -10,64 +10,65 @@ use crate::check::is_within;
 /// The most diagnostics that a result takes from outside its chart. Without a limit, a file of many
 /// purposes and many errors would need memory for each combination. Errors are kept first, so no
 /// status changes, and `tpv check` shows them all.
-const MOST_BORROWED: usize = 20;
+const MOST_FROM_OUTSIDE: usize = 20;
 
-pub(crate) struct Blame<'a> {
+pub(crate) struct ChartDiagnostics<'a> {
     checked: &'a Checked,
     /// The errors and warnings inside each chart.
     inside: Vec<Vec<&'a Diagnostic>>,
-    /// For each chart, those of this file to which it refers and that lead to a diagnostic.
-    suspects: Vec<Vec<usize>>,
-    /// Those between charts, and in parts that only other files use. They may bear on any chart.
+    /// For each chart, the charts of this file that it refers to and that have a diagnostic, in
+    /// themselves or in their own parts.
+    faulty_parts: Vec<Vec<usize>>,
+    /// Those between charts, and in parts that only other files use. They go to every chart.
     general: Vec<&'a Diagnostic>,
 }
 
-impl<'a> Blame<'a> {
+impl<'a> ChartDiagnostics<'a> {
     pub fn new(checked: &'a Checked) -> Self {
         let charts = &checked.charts;
-        let mut blame = Self {
+        let mut sorted = Self {
             checked,
             inside: vec![Vec::new(); charts.len()],
-            suspects: vec![Vec::new(); charts.len()],
+            faulty_parts: vec![Vec::new(); charts.len()],
             general: Vec::new(),
         };
         let mut diagnostics = checked.diagnostics.iter().collect::<Vec<_>>();
         diagnostics.retain(|it| it.severity > Severity::Note);
         if diagnostics.is_empty() {
-            return blame;
+            return sorted;
         }
         // Errors come first, so that no limit keeps a warning in the place of one.
         diagnostics.sort_by_key(|it| !it.is_error());
         for diagnostic in diagnostics {
-            let last = blame.last_chart_up_to(diagnostic.primary.place.span.start);
+            let last = sorted.last_chart_up_to(diagnostic.primary.place.span.start);
             match last.filter(|&it| is_within(diagnostic, charts[it].model.span)) {
-                Some(chart) => blame.inside[chart].push(diagnostic),
-                None => blame.general.push(diagnostic),
+                Some(chart) => sorted.inside[chart].push(diagnostic),
+                None => sorted.general.push(diagnostic),
             }
         }
-        blame.link();
+        sorted.find_faulty_parts();
         let wholes = (0..charts.len()).filter(|&it| charts[it].role != ChartRole::Part);
-        let used = reachable(&blame.suspects, wholes);
+        let used = reachable(&sorted.faulty_parts, wholes);
         let unused = (0..charts.len()).filter(|it| !used.contains(it));
-        blame
+        sorted
             .general
-            .extend(unused.flat_map(|it| &blame.inside[it]));
-        blame.general = first_few(blame.general);
-        blame
+            .extend(unused.flat_map(|it| &sorted.inside[it]));
+        sorted.general = first_few(sorted.general);
+        sorted
     }
 
-    /// What bears on this chart, in the order of the text. If it is no well-formed purpose, an error
-    /// among them says why.
-    pub fn diagnostics(&self, chart: &CheckedChart) -> Vec<Diagnostic> {
+    /// The diagnostics for this chart, in the order of the text. If it is no well-formed purpose, an
+    /// error among them says why.
+    pub fn of(&self, chart: &CheckedChart) -> Vec<Diagnostic> {
         let charts = &self.checked.charts;
         let index = charts.element_offset(chart).unwrap_or_default();
-        let mut parts = Vec::from_iter(reachable(&self.suspects, [index]));
+        let mut parts = Vec::from_iter(reachable(&self.faulty_parts, [index]));
         parts.retain(|&part| part != index);
         parts.sort_unstable();
-        let borrowed = parts
+        let in_parts = parts
             .iter()
-            .flat_map(|&it| self.inside[it].iter().take(MOST_BORROWED));
-        let mut found = first_few(borrowed.chain(&self.general).copied().collect());
+            .flat_map(|&it| self.inside[it].iter().take(MOST_FROM_OUTSIDE));
+        let mut found = first_few(in_parts.chain(&self.general).copied().collect());
         found.retain(|it| !self.inside[index].contains(it));
         found.extend(&self.inside[index]);
 
@@ -77,7 +78,7 @@ impl<'a> Blame<'a> {
                 Some(error) => found.push(error),
                 None => {
                     let errors = self.checked.diagnostics.iter().filter(|it| it.is_error());
-                    found.extend(errors.take(MOST_BORROWED).cloned());
+                    found.extend(errors.take(MOST_FROM_OUTSIDE).cloned());
                 }
             }
         }
@@ -93,7 +94,7 @@ impl<'a> Blame<'a> {
             .checked_sub(1)
     }
 
-    fn link(&mut self) {
+    fn find_faulty_parts(&mut self) {
         let charts = &self.checked.charts;
         let mut by_name = HashMap::new();
         for (index, chart) in charts.iter().enumerate() {
@@ -111,7 +112,7 @@ impl<'a> Blame<'a> {
         for part in reachable(&users, faulty) {
             users[part]
                 .iter()
-                .for_each(|&it| self.suspects[it].push(part));
+                .for_each(|&it| self.faulty_parts[it].push(part));
         }
     }
 }
@@ -136,7 +137,7 @@ pub(crate) const MAKE_A_PURPOSE: &str =
 
 fn first_few(mut diagnostics: Vec<&Diagnostic>) -> Vec<&Diagnostic> {
     diagnostics.sort_by_key(|it| !it.is_error());
-    diagnostics.truncate(MOST_BORROWED);
+    diagnostics.truncate(MOST_FROM_OUTSIDE);
     diagnostics
 }
 

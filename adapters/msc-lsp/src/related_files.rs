@@ -1,4 +1,4 @@
-//! The files of a directory in which one name means one thing.
+//! The files of a directory that "find references" and renaming have to look into.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
@@ -15,7 +15,7 @@ use crate::uri;
 
 /// The files that may mention `symbol`, of which `document` comes first. A file that is open counts
 /// as it is in the editor.
-pub(crate) fn files_that_share(
+pub(crate) fn files_that_may_mention(
     document: &Document,
     symbol: Symbol<'_>,
     open: &BTreeMap<String, Document>,
@@ -59,22 +59,18 @@ impl Neighbour<'_> {
 
 fn neighbours<'a>(document: &Document, open: &'a BTreeMap<String, Document>) -> Vec<Neighbour<'a>> {
     let charts = document.neighbouring_charts();
-    let saved = charts
+    let mut files = BTreeMap::new();
+    for saved in charts
         .iter()
-        .flat_map(|it| document.neighbours_defining(it));
-    let mut files: BTreeMap<_, _> = saved
-        .filter_map(|it| {
-            Some((
-                std::path::absolute(it.source.name()).ok()?,
-                Neighbour::Saved(it),
-            ))
-        })
-        .collect();
-    let directory = document.path.as_deref().and_then(Path::parent);
-    for other in open
-        .values()
-        .filter(|it| it.is_chart() && it.path != document.path)
+        .flat_map(|it| document.neighbours_defining(it))
     {
+        if let Ok(path) = std::path::absolute(saved.source.name()) {
+            files.insert(path, Neighbour::Saved(saved));
+        }
+    }
+    let directory = document.path.as_deref().and_then(Path::parent);
+    let is_other_chart = |it: &&Document| it.is_chart() && it.path != document.path;
+    for other in open.values().filter(is_other_chart) {
         if let Some(path) = other.path.as_ref().filter(|it| it.parent() == directory) {
             files.insert(path.clone(), Neighbour::Open(other));
         }
@@ -98,11 +94,8 @@ fn linked<'a>(own: &Parsed, others: Vec<Neighbour<'a>>) -> Vec<Neighbour<'a>> {
     let mut work = vec![others.len()];
     while let Some(index) = work.pop() {
         if reached.insert(index) {
-            work.extend(
-                links(files[index])
-                    .filter_map(|it| files_at_link.remove(it))
-                    .flatten(),
-            );
+            let next = links(files[index]).filter_map(|it| files_at_link.remove(it));
+            work.extend(next.flatten());
         }
     }
     let others = others.into_iter().enumerate();

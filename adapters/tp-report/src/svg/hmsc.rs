@@ -6,8 +6,9 @@
 use msc_semantics::chart::{Graph, Node, NodeKind};
 use msc_syntax::Span;
 
+use super::appearance::{condition_class, frame_title, is_marked};
 use super::canvas::{Area, Canvas, Layer, Text, tab_size};
-use super::{condition_class, frame_title, is_marked, lanes};
+use super::lanes;
 
 const NODE_SPACING: i64 = 28;
 const LAYER_SPACING: i64 = 30;
@@ -36,14 +37,13 @@ pub(super) fn draw(graph: &Graph, marked: &[Span]) -> Canvas {
         tracks[layout.layer_of[vertex]] += LANE_WIDTH;
         tracks[layout.layer_of[vertex]]
     };
-    let tracks: Vec<_> = (detours.iter())
-        .map(|&(from, to)| {
-            (
-                next_track(&mut leaving, from),
-                next_track(&mut entering, to),
-            )
-        })
-        .collect();
+    let mut tracks = Vec::new();
+    for &(from, to) in &detours {
+        tracks.push((
+            next_track(&mut leaving, from),
+            next_track(&mut entering, to),
+        ));
+    }
     let (areas, bands) = layout.place(&symbols, &leaving, &entering);
 
     let mut canvas = Canvas::default();
@@ -56,10 +56,8 @@ pub(super) fn draw(graph: &Graph, marked: &[Span]) -> Canvas {
         let (start, end) = (bottom_of(from), top_of(to));
         let (above, below) = (layout.layer_of[from], layout.layer_of[to]);
         let leave = (start.0, bands[above].bottom + leaving[above] + 4);
-        canvas.arrow(
-            "",
-            &[start, leave, (end.0, end.1 - entering[below] - 10), end],
-        );
+        let enter = (end.0, end.1 - entering[below] - 10);
+        canvas.arrow("", &[start, leave, enter, end]);
     }
     let all = canvas.bounds();
     let spanned =
@@ -67,53 +65,36 @@ pub(super) fn draw(graph: &Graph, marked: &[Span]) -> Canvas {
     let lanes = lanes::assign(&detours.iter().map(spanned).collect::<Vec<_>>());
     for (((from, to), (leave, enter)), lane) in detours.into_iter().zip(tracks).zip(lanes) {
         let (start, end) = (bottom_of(from), top_of(to));
-        let (leave, enter) = (
-            bands[layout.layer_of[from]].bottom + leave,
-            end.1 - enter - 6,
-        );
+        let leave = bands[layout.layer_of[from]].bottom + leave;
+        let enter = end.1 - enter - 6;
         let offset = 16 + lane as i64 * LANE_WIDTH;
         let x = if enter > leave {
             all.right + offset
         } else {
             all.left - offset
         };
-        canvas.arrow(
-            "",
-            &[
-                start,
-                (start.0, leave),
-                (x, leave),
-                (x, enter),
-                (end.0, enter),
-                end,
-            ],
-        );
+        let (out, back) = ((start.0, leave), (end.0, enter));
+        canvas.arrow("", &[start, out, (x, leave), (x, enter), back, end]);
     }
     canvas
 }
 
 impl Layout {
     fn of(graph: &Graph) -> Self {
-        let lists = [&graph.first]
-            .into_iter()
-            .chain(graph.nodes.iter().map(|it| &it.successors));
-        let successors: Vec<Vec<_>> = lists
-            .map(|it| it.iter().map(|node| node + 1).collect())
-            .collect();
+        let vertices = |nodes: &[usize]| nodes.iter().map(|node| node + 1).collect();
+        let mut successors: Vec<Vec<_>> = vec![vertices(&graph.first)];
+        successors.extend(graph.nodes.iter().map(|it| vertices(&it.successors)));
         let order = forward_order(&successors);
         let mut rank = vec![0; order.len()];
-        order
-            .iter()
-            .enumerate()
-            .for_each(|(place, &vertex)| rank[vertex] = place);
+        for (place, &vertex) in order.iter().enumerate() {
+            rank[vertex] = place;
+        }
 
         let mut layer_of = vec![0; order.len()];
         let mut layers: Vec<Vec<usize>> = Vec::new();
         for &vertex in &order {
-            for &next in successors[vertex]
-                .iter()
-                .filter(|&&it| rank[it] > rank[vertex])
-            {
+            let is_forward = |&&next: &&usize| rank[next] > rank[vertex];
+            for &next in successors[vertex].iter().filter(is_forward) {
                 layer_of[next] = layer_of[next].max(layer_of[vertex] + 1);
             }
             layers.resize_with(layers.len().max(layer_of[vertex] + 1), Vec::new);
@@ -135,22 +116,23 @@ impl Layout {
     ) -> (Vec<Area>, Vec<Area>) {
         let mut areas = vec![Area::new(0, 0, 0, 0); symbols.len()];
         let mut bands = Vec::new();
-        // The sum and the number of the places of the vertices that lead to each.
-        let mut pull = vec![(0, 0); symbols.len()];
+        // For each vertex, the sum and the number of its predecessors' positions.
+        let mut above = vec![(0, 0); symbols.len()];
         let mut top = 0;
         for (index, layer) in self.layers.iter().enumerate() {
             top += entering[index];
-            let wish = |vertex: usize| pull[vertex].0 / i64::max(pull[vertex].1, 1);
+            let mean = |vertex: usize| above[vertex].0 / i64::max(above[vertex].1, 1);
             let mut layer = layer.clone();
-            layer.sort_by_key(|&vertex| wish(vertex));
-            // Each goes as near its wish as those on its left allow; then all shift to even that out.
+            layer.sort_by_key(|&vertex| mean(vertex));
+            // Each vertex goes as near the mean of its predecessors as those on its left allow. Then
+            // the whole layer moves back by the mean error.
             let (mut free, mut drift) = (i64::MIN, 0);
             for &vertex in &layer {
                 let size = symbols[vertex].bounds();
-                let left = free.max(wish(vertex) - size.width() / 2);
-                areas[vertex] = Area::new(left, top, left + size.width(), top + size.height());
+                let left = free.max(mean(vertex) - size.width() / 2);
+                areas[vertex] = size.moved_to((left, top));
                 free = areas[vertex].right + NODE_SPACING;
-                drift += left + size.width() / 2 - wish(vertex);
+                drift += left + size.width() / 2 - mean(vertex);
             }
             let mut band = Area::new(0, top, 0, top);
             for &vertex in &layer {
@@ -158,7 +140,7 @@ impl Layout {
                 areas[vertex].right -= drift / layer.len() as i64;
                 band = band.union(areas[vertex]);
                 for &next in &self.successors[vertex] {
-                    pull[next] = (pull[next].0 + areas[vertex].centre().0, pull[next].1 + 1);
+                    above[next] = (above[next].0 + areas[vertex].centre().0, above[next].1 + 1);
                 }
             }
             top = band.bottom + leaving[index] + LAYER_SPACING + band.width().min(1200) / 40;
@@ -221,7 +203,7 @@ fn symbol(node: &Node, marked: &[Span]) -> Canvas {
         }
     }
     if is_marked(marked, node.span) {
-        canvas.rectangle(Layer::Marks, "wanted", canvas.bounds().grown(5), 5);
+        canvas.mark("wanted", canvas.bounds());
     }
     canvas
 }
@@ -229,11 +211,8 @@ fn symbol(node: &Node, marked: &[Span]) -> Canvas {
 /// The start symbol points down (`base` is -1), and the end symbol up.
 fn triangle(base: i64) -> Canvas {
     let mut canvas = Canvas::default();
-    canvas.polygon(
-        Layer::Shapes,
-        "box",
-        &[(0, 0), (-12, 18 * base), (12, 18 * base)],
-    );
+    let corners = [(0, 0), (-12, 18 * base), (12, 18 * base)];
+    canvas.polygon(Layer::Shapes, "box", &corners);
     canvas
 }
 

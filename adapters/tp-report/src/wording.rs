@@ -1,4 +1,4 @@
-//! The sentences that every format uses to tell what happened to a pair.
+//! The wording that all formats share.
 
 use std::path::Path;
 
@@ -7,7 +7,7 @@ use tp_suite::{PairResult, STANDARD_INPUT_NAME, SuiteReport};
 use tp_validity::explain::Explanation;
 use tp_validity::{Action, DeviationKind, Finding, Status};
 
-use crate::shell::command_line;
+use crate::replay::command_line;
 
 /// Every status, those that most need attention first.
 pub(crate) const STATUSES: [Status; 7] = [
@@ -27,24 +27,26 @@ pub(crate) fn counted(count: impl ToString, noun: &str) -> String {
     format!("{count} {noun}{ending}")
 }
 
-/// The first sentence of an explanation.
-pub(crate) fn gist(explanation: &Explanation) -> String {
+/// The first sentence below the heading of an explanation.
+pub(crate) fn first_sentence(explanation: &Explanation) -> String {
     let paragraph = explanation.text.split("\n\n").nth(1).unwrap_or_default();
     let paragraph = paragraph.replace('\n', " ");
     let sentence = paragraph.split_inclusive(". ").next().unwrap_or_default();
     sentence.trim_end().to_owned()
 }
 
+/// The statuses that occur, in the order of [`STATUSES`], each with its number of results.
+pub(crate) fn counts(report: &SuiteReport) -> impl DoubleEndedIterator<Item = (Status, usize)> {
+    let counts = STATUSES.map(|status| (status, report.count(status)));
+    counts.into_iter().filter(|&(_, count)| count > 0)
+}
+
 /// `12 pairs: 11 valid, 1 invalid`
 pub(crate) fn summary(report: &SuiteReport) -> String {
-    let counts = STATUSES
-        .iter()
+    let counts = counts(report)
         .rev()
-        .map(|&status| (report.count(status), status));
-    let counts = counts.filter(|&(count, _)| count > 0);
-    let counts: Vec<_> = counts
-        .map(|(count, status)| format!("{count} {status}"))
-        .collect();
+        .map(|(status, count)| format!("{count} {status}"));
+    let counts: Vec<_> = counts.collect();
     let mut text = counted(report.results.len(), "pair");
     if let Some(shard) = report.shard {
         text += &format!(" in shard {shard}");
@@ -60,17 +62,13 @@ pub(crate) fn summary(report: &SuiteReport) -> String {
 
 /// Why a result is not `valid`, in one line.
 pub(crate) fn headline(result: &PairResult) -> String {
-    let finding = result
-        .validation
-        .findings
-        .first()
-        .map(|it| it.message.clone());
+    let finding = result.validation.findings.first().map(|it| &it.message);
     let error = result.diagnostics.iter().find(|it| it.is_error());
-    let said = error.map(|it| it.message.clone()).or(finding);
+    let message = error.map(|it| &it.message).or(finding);
     match result.validation.status {
         Status::Missing => format!("the purpose `{}` has no test case", result.purpose),
         Status::Undecided => "no fault was found, but not every run was made".to_owned(),
-        _ => said.unwrap_or_default(),
+        _ => message.cloned().unwrap_or_default(),
     }
 }
 
@@ -117,7 +115,7 @@ fn has_note(result: &PairResult) -> bool {
     findings.any(|it| it.severity == Severity::Note)
 }
 
-/// The runs that were made, and the limits of what the status promises.
+/// How many runs were made, and what was only sampled or cut off.
 pub(crate) fn remarks(result: &PairResult) -> String {
     let validation = &result.validation;
     let sampled = match (validation.sampled_values, validation.sampled_times) {
@@ -135,19 +133,14 @@ pub(crate) fn remarks(result: &PairResult) -> String {
 /// How the SUT deviated in a probe.
 pub(crate) fn deviation(finding: &Finding) -> Option<String> {
     let deviation = finding.deviation.as_ref()?;
-    let when = match deviation
-        .at
-        .checked_sub(1)
-        .and_then(|it| finding.trace.get(it))
-    {
+    let before = deviation.at.checked_sub(1);
+    let when = match before.and_then(|it| finding.trace.get(it)) {
         Some(action) => format!("after step {} (`{action}`)", deviation.at),
         None => "at the start".to_owned(),
     };
     let mut later = finding.trace.iter().skip(deviation.at);
     let step = later.find(|action| matches!(action, Action::Receive(_)));
-    let step = step
-        .map(|action| format!(": `{action}`"))
-        .unwrap_or_default();
+    let step = step.map_or_else(String::new, |action| format!(": `{action}`"));
     let what = match deviation.kind {
         DeviationKind::Silence => "falls silent".to_owned(),
         DeviationKind::Unknown => format!("sends a message that the purpose does not have{step}"),
@@ -158,10 +151,8 @@ pub(crate) fn deviation(finding: &Finding) -> Option<String> {
         DeviationKind::WrongValue => format!("sends a wrong value{step}"),
         _ => "deviates".to_owned(),
     };
-    Some(format!(
-        "probe `{}`: {when}, the SUT {what}",
-        deviation.kind.name()
-    ))
+    let kind = deviation.kind.name();
+    Some(format!("probe `{kind}`: {when}, the SUT {what}"))
 }
 
 /// The actions of a trace. Of a long one, the middle is left out.
@@ -172,18 +163,9 @@ pub(crate) fn abridged_trace(trace: &[impl ToString]) -> Vec<String> {
     if trace.len() <= START + END + 4 {
         return shown(trace);
     }
-    let gap = format!("… {} more …", trace.len() - START - END);
-    [
-        shown(&trace[..START]),
-        vec![gap],
-        shown(&trace[trace.len() - END..]),
-    ]
-    .concat()
-}
-
-/// Whether a finding is about a run, and not about a test case that never ran.
-pub(crate) fn has_run(finding: &Finding) -> bool {
-    !finding.wanted.is_empty() || !finding.trace.is_empty() || !finding.replay.is_empty()
+    let gap = trace.len() - START - END;
+    let (start, end) = (shown(&trace[..START]), shown(&trace[START + gap..]));
+    [start, vec![format!("… {gap} more …")], end].concat()
 }
 
 /// A number as it is, or its order of magnitude if it would fill a line.

@@ -1,4 +1,4 @@
-//! Commands that can be pasted into a POSIX shell.
+//! The command that repeats a run, quoted so that it can be pasted into a POSIX shell.
 
 use std::borrow::Cow;
 
@@ -7,17 +7,16 @@ use msc_syntax::value::show_duration;
 use tp_suite::{PairResult, Settings};
 use tp_validity::Finding;
 
-use crate::story::has_run;
-
 /// Linux starts no program with an argument of 128 KiB.
 const LONGEST_ARGUMENT: usize = 100_000;
 
-/// The command that repeats the run of a finding, from the directory of the first one.
-pub(crate) fn replay_command(
-    flags: &Settings,
-    result: &PairResult,
-    finding: &Finding,
-) -> Option<String> {
+/// Whether a finding is about a run, and not about a test case that never ran.
+pub(crate) fn has_run(finding: &Finding) -> bool {
+    !finding.wanted.is_empty() || !finding.trace.is_empty() || !finding.replay.is_empty()
+}
+
+/// The command that repeats the run of a finding, in the directory in which `tpv` was started.
+pub(crate) fn command(flags: &Settings, result: &PairResult, finding: &Finding) -> Option<String> {
     if !has_run(finding) {
         return None;
     }
@@ -61,7 +60,7 @@ fn quoted(word: &str) -> Cow<'_, str> {
     if !word.is_empty() && word.chars().all(is_plain) {
         return word.into();
     }
-    // What a report may not show as it is must survive being copied from there.
+    // Reports replace control characters, so these are written as escapes that the shell expands.
     let is_shown = |it: char| harmless(it.encode_utf8(&mut [0; 4])).starts_with(it);
     let mut text = String::from("'");
     for character in word.chars() {

@@ -15,14 +15,14 @@ use crate::files::{directory_of, on_disk};
 /// The `tpv.toml` and the neighbours of a chart file.
 ///
 /// Each is read at most once, so keep this between edits and make a new one when a file is saved.
-pub struct Surroundings {
+pub struct FileContext {
     path: PathBuf,
     directory: Directory,
     configuration_errors: Vec<Diagnostic>,
 }
 
-impl Surroundings {
-    /// The surroundings of `path`, which need not exist. What it holds on disk is left out.
+impl FileContext {
+    /// The context of `path`, which need not exist. Its own saved text is not among the neighbours.
     pub fn of(path: &Path) -> Self {
         let directory = directory_of(path);
         let mut listing = Listing::read(directory).unwrap_or_default();

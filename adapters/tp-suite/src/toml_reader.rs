@@ -1,6 +1,7 @@
-//! Takes typed values out of a TOML tree, and words what is wrong with them.
+//! Takes typed values out of a TOML tree, and reports those that are wrong.
 
 use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use msc_syntax::{Diagnostic, Edit, Place, Source, Span};
@@ -12,19 +13,21 @@ pub(crate) const CODE: &str = "configuration";
 
 /// One key with its value.
 #[derive(Clone, Copy)]
-pub(super) struct Entry<'a> {
+pub(crate) struct Entry<'a> {
     pub key: &'a str,
     pub key_span: Span,
     pub value: &'a Spanned<DeValue<'a>>,
 }
 
-/// Collects mistakes, so that one run reports them all. A method that returns nothing has added one.
-pub(super) struct Reader<'a> {
+/// Collects mistakes, so that one run reports them all. A method that returns `None` has added one.
+pub(crate) struct Reader<'a> {
     source: &'a Arc<Source>,
+    /// Where the file is. Its paths and commands start there.
+    pub directory: &'a Path,
     pub errors: Vec<Diagnostic>,
 }
 
-pub(super) fn entries<'a>(table: &'a DeTable<'a>) -> Vec<Entry<'a>> {
+pub(crate) fn entries<'a>(table: &'a DeTable<'a>) -> Vec<Entry<'a>> {
     let entries = table.iter().map(|(key, value)| Entry {
         key: key.get_ref(),
         key_span: Span::new(key.span().start, key.span().end),
@@ -34,9 +37,10 @@ pub(super) fn entries<'a>(table: &'a DeTable<'a>) -> Vec<Entry<'a>> {
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(source: &'a Arc<Source>) -> Self {
+    pub fn new(source: &'a Arc<Source>, directory: &'a Path) -> Self {
         Self {
             source,
+            directory,
             errors: Vec::new(),
         }
     }
@@ -58,6 +62,10 @@ impl<'a> Reader<'a> {
     pub fn text(&mut self, entry: Entry) -> Option<String> {
         let value = entry.value.get_ref().as_str().map(str::to_owned);
         value.or_else(|| self.expected(entry, "a string in quotes"))
+    }
+
+    pub fn path(&mut self, entry: Entry) -> Option<PathBuf> {
+        Some(self.directory.join(self.text(entry)?))
     }
 
     pub fn whole_number<T: TryFrom<u64>>(&mut self, entry: Entry, least: u64) -> Option<T> {

@@ -1,0 +1,42 @@
+//! What a kind of test case is given to validate against.
+
+use msc_semantics::{CheckedChart, Purpose};
+use msc_syntax::Diagnostic;
+use tp_validity::{Evidence, Replay, Tester, Validation};
+
+use crate::Settings;
+
+/// A well-formed purpose, and all that says how to validate against it.
+pub(crate) struct Job<'a> {
+    pub purpose: &'a Purpose,
+    pub chart: &'a CheckedChart,
+    pub settings: &'a Settings,
+    pub replay: Option<&'a Replay>,
+    /// Those of the pair's result.
+    pub diagnostics: &'a mut Vec<Diagnostic>,
+}
+
+impl Job<'_> {
+    /// Makes all runs, or the one that is replayed.
+    pub fn run(&self, tester: &dyn Tester) -> Validation {
+        let options = self.settings.validity_options();
+        match self.replay {
+            None => tp_validity::validate(self.purpose, tester, &options),
+            Some(replay) => tp_validity::replay(self.purpose, tester, replay, &options)
+                .unwrap_or_else(|error| broken(error.to_string())),
+        }
+    }
+
+    /// Adds diagnostics to the result, and returns whether `allow` and `deny` leave an error.
+    pub fn report(&mut self, mut found: Vec<Diagnostic>) -> bool {
+        self.settings.levels.apply(&mut found);
+        let has_error = found.iter().any(Diagnostic::is_error);
+        self.diagnostics.append(&mut found);
+        has_error
+    }
+}
+
+/// The result of a test case that cannot be run.
+pub(crate) fn broken(message: String) -> Validation {
+    Validation::broken(message, Evidence::default())
+}

@@ -1,0 +1,57 @@
+//! The kinds of test case.
+//!
+//! To add one, implement [`Kind`] in a module here, and list it in [`Kinds::default`]. Pairing,
+//! `tpv.toml`, the commands and the language server know the kinds only through that list.
+
+mod job;
+mod kind;
+mod program;
+mod sipp;
+mod table;
+#[cfg(test)]
+mod tests;
+mod ttcn3;
+
+use std::path::Path;
+
+pub(crate) use job::{Job, broken};
+pub use kind::TestCaseCheck;
+pub(crate) use kind::{Kind, NamedTestCase, mentions_verdict, no_command};
+pub(crate) use program::validate_command;
+
+/// Every kind, with what one `tpv.toml` says about it.
+pub(crate) struct Kinds(pub Vec<Box<dyn Kind>>);
+
+impl Default for Kinds {
+    fn default() -> Self {
+        Self(vec![
+            Box::new(table::StateTable),
+            Box::new(program::Python),
+            Box::new(ttcn3::Ttcn3::default()),
+            Box::new(sipp::Sipp::default()),
+            #[cfg(test)]
+            Box::new(tests::MadeUp::default()),
+        ])
+    }
+}
+
+impl Kinds {
+    /// The kind that a file has by its name.
+    pub fn of(&self, file: &Path) -> Option<&dyn Kind> {
+        self.0.iter().map(Box::as_ref).find(|it| it.has_file(file))
+    }
+
+    pub fn is_module(&self, file: &Path) -> bool {
+        self.of(file).is_some_and(Kind::has_modules)
+    }
+
+    /// [`Kind::needs_purpose`], also for a file that only `[commands]` makes a test case.
+    pub fn needs_purpose(&self, file: &Path) -> bool {
+        (self.of(file)).map_or_else(|| mentions_verdict(file), |kind| kind.needs_purpose(file))
+    }
+}
+
+/// What finds the mistakes in a test case of this name, if that can be done without running it.
+pub fn test_case_check(file: &Path) -> Option<TestCaseCheck> {
+    Kinds::default().of(file)?.check()
+}
