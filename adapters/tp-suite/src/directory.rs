@@ -7,12 +7,14 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::{fs, io};
 
-use msc_semantics::{Neighbours, defined_charts, foreign_references};
-use msc_syntax::{Diagnostic, Parsed, Source};
+use msc_semantics::chart::Chart;
+use msc_semantics::{Neighbours, check_alone, defined_charts, foreign_references};
+use msc_syntax::{Diagnostic, Parsed, Place, Source};
 use rayon::prelude::*;
 
 use crate::configuration::{CONFIGURATION_FILE, Configuration};
 use crate::files::{on_disk, read_source};
+use crate::models::Models;
 use crate::notations;
 
 /// How much text is kept between the search for references and the checks. Past it, a file is read
@@ -41,6 +43,8 @@ pub(crate) struct Directory {
     /// One for each chart file of the listing.
     caches: Vec<Cache>,
     kept_bytes: AtomicUsize,
+    /// By path, and only for the files that a fault points into.
+    models: Mutex<HashMap<String, Models>>,
     // No cell may be filled with rayon's help. A worker that waits takes on other checks, and would
     // deadlock on one that needs the same cell.
     referenced: OnceLock<HashSet<String>>,
@@ -100,6 +104,7 @@ impl Directory {
             caches: listing.charts.iter().map(|_| Cache::default()).collect(),
             listing,
             kept_bytes: AtomicUsize::new(0),
+            models: Mutex::default(),
             referenced: OnceLock::new(),
             defining: OnceLock::new(),
         }
@@ -120,13 +125,21 @@ impl Directory {
 
     /// The text of a file to check. It leaves the cache, because each file is checked only once.
     pub fn take_source(&self, path: &Path) -> Result<Arc<Source>, Diagnostic> {
-        let kept = self.cache_of(path).and_then(|it| it.source().take());
+        let kept = self.cache_of(path).and_then(|it| lock(&it.source).take());
         kept.map_or_else(|| read_source(path), Ok)
     }
 
-    /// The tree of a file, if a reference has led into it.
-    pub fn parsed(&self, path: &Path) -> Option<Arc<Parsed>> {
-        self.cache_of(path)?.parsed.get()?.clone()
+    /// The chart at a place, which is in a neighbour or in a chart that `--chart` left out.
+    pub fn chart_at(&self, place: &Place) -> Option<Arc<Chart>> {
+        let path = place.source.name();
+        let read = || {
+            let cache = self.cache_of(path.as_ref());
+            let parsed = cache.and_then(|it| it.parsed.get()?.clone());
+            let parsed = parsed.unwrap_or_else(|| notations::parse(place.source.clone()).into());
+            Models::of(&check_alone(&parsed, &Default::default()))
+        };
+        let mut files = lock(&self.models);
+        files.entry(path.to_owned()).or_insert_with(read).at(place)
     }
 
     /// The files that define this chart.
@@ -142,7 +155,7 @@ impl Directory {
 
     /// The text of a neighbour. One that cannot be read is reported when it is checked itself.
     fn source(&self, file: usize) -> Option<Arc<Source>> {
-        let mut kept = self.caches[file].source();
+        let mut kept = lock(&self.caches[file].source);
         if kept.is_some() {
             return kept.clone();
         }
@@ -197,10 +210,8 @@ fn defined_names(file: &Parsed) -> Vec<String> {
     defined_charts(file).map(str::to_owned).collect()
 }
 
-impl Cache {
-    fn source(&self) -> MutexGuard<'_, Option<Arc<Source>>> {
-        self.source.lock().unwrap_or_else(PoisonError::into_inner)
-    }
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Neighbours for Directory {

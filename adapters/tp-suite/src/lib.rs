@@ -32,12 +32,12 @@ mod files;
 mod format;
 mod kinds;
 mod levels;
+mod models;
 #[doc(hidden)]
 pub mod notations;
 mod open;
 mod output;
 mod pairing;
-mod parts;
 mod report;
 mod run;
 mod settings;

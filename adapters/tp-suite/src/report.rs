@@ -7,7 +7,7 @@ use msc_semantics::chart::Chart;
 use msc_syntax::{Diagnostic, Label};
 use tp_validity::{Status, Validation};
 
-use crate::parts::holds;
+use crate::models::holds;
 use crate::{Settings, Shard};
 
 /// The results of a suite.

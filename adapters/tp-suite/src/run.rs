@@ -13,8 +13,8 @@ use crate::PairResult;
 use crate::chart_diagnostics::ChartDiagnostics;
 use crate::files::{is_standard_input, shown, stem};
 use crate::kinds::{Job, broken, no_command, validate_command};
+use crate::models::{Models, holds};
 use crate::pairing::{Pair, Pairing, TestCase};
-use crate::parts::{Models, Parts, holds};
 
 /// Runs the pairs of one file.
 pub(crate) struct Runner<'a> {
@@ -22,17 +22,15 @@ pub(crate) struct Runner<'a> {
     replay: Option<&'a Replay>,
     diagnostics: ChartDiagnostics<'a>,
     models: Models,
-    parts: &'a Parts,
 }
 
 impl<'a> Runner<'a> {
-    pub fn new(pairing: &'a Pairing<'a>, replay: Option<&'a Replay>, parts: &'a Parts) -> Self {
+    pub fn new(pairing: &'a Pairing<'a>, replay: Option<&'a Replay>) -> Self {
         Self {
             pairing,
             replay,
             diagnostics: ChartDiagnostics::new(&pairing.file.checked),
             models: Models::of(&pairing.file.checked),
-            parts,
         }
     }
 
@@ -64,11 +62,11 @@ impl<'a> Runner<'a> {
         };
         let has_fault = !validation.findings.is_empty() || validation.status == Status::Malformed;
         let kept = pair.chart.filter(|_| has_fault);
-        let parts = kept.map(|chart| self.parts_with_faults(chart, &validation, &diagnostics));
-        PairResult {
-            purpose: pair
-                .chart
-                .map_or_else(|| stem(path).into_owned(), |it| it.name.clone()),
+        let needs_selector = has_fault || pair.test_case.is_none();
+        let selected = pair.chart.filter(|_| needs_selector);
+        let name = pair.chart.map(|chart| chart.name.clone());
+        let mut result = PairResult {
+            purpose: name.unwrap_or_else(|| stem(path).into_owned()),
             path: shown(path),
             test_case: pair.test_case.map(TestCase::name),
             validation,
@@ -76,13 +74,12 @@ impl<'a> Runner<'a> {
             loop_bound: purpose.and_then(Purpose::loop_bound),
             chart: kept.map(|chart| Arc::clone(&chart.model)),
             ports: kept.map(|chart| chart.ports.clone()).unwrap_or_default(),
-            selector: (pair.chart)
-                .filter(|_| has_fault || pair.test_case.is_none())
-                .map(|chart| self.selector(chart, pair))
-                .unwrap_or_default(),
+            selector: selected.map_or_else(Vec::new, |chart| self.selector(chart, pair)),
             duration: started.elapsed(),
-            parts: parts.unwrap_or_default(),
-        }
+            parts: Vec::new(),
+        };
+        result.parts = kept.map_or_else(Vec::new, |chart| self.parts(&chart.model, &result));
+        result
     }
 
     fn validate(&self, test_case: TestCase, job: &mut Job) -> Result<Validation, String> {
@@ -90,37 +87,33 @@ impl<'a> Runner<'a> {
         match test_case {
             TestCase::Command(command) => validate_command(command, self.pairing.path, job),
             TestCase::Named(test_case) => Ok((test_case.validate)(job)),
-            TestCase::File(file) => match (
-                configuration.command_for(file),
-                configuration.kinds.of(file),
-            ) {
-                (Some(command), _) => validate_command(command, file, job),
-                (None, Some(kind)) => kind.validate(file, job),
-                (None, None) => no_command(file),
+            TestCase::File(file) if let Some(command) = configuration.command_for(file) => {
+                validate_command(command, file, job)
+            }
+            TestCase::File(file) => match configuration.kinds.of(file) {
+                Some(kind) => kind.validate(file, job),
+                None => no_command(file),
             },
         }
     }
 
-    fn parts_with_faults(
-        &self,
-        chart: &CheckedChart,
-        validation: &Validation,
-        diagnostics: &[Diagnostic],
-    ) -> Vec<Arc<Chart>> {
-        let is_malformed = validation.status == Status::Malformed;
-        let errors = diagnostics
-            .iter()
-            .filter(|it| is_malformed && it.is_error());
+    /// The other charts that the faults of a result point into.
+    fn parts(&self, chart: &Chart, result: &PairResult) -> Vec<Arc<Chart>> {
+        let findings = result.validation.findings.iter();
+        let is_malformed = result.validation.status == Status::Malformed;
+        let errors = result.diagnostics.iter().filter(|it| it.is_error());
         let labels = errors.flat_map(|it| it.related.iter().chain([&it.primary]));
-        let labels = labels.chain(validation.findings.iter().flat_map(|it| &it.wanted_at));
+        let labels = labels.filter(|_| is_malformed);
         let checker = self.pairing.checker;
-        let mut parts = Vec::new();
-        for Label { place, .. } in labels.filter(|it| !holds(&chart.model, &it.place)) {
-            // Under `--chart`, the other charts of the file have no models yet.
-            let is_own = place.source.name() == chart.model.source.name();
+        let mut parts = Vec::<Arc<Chart>>::new();
+        for Label { place, .. } in labels.chain(findings.flat_map(|it| &it.wanted_at)) {
+            if holds(chart, place) || parts.iter().any(|part| holds(part, place)) {
+                continue;
+            }
+            let is_own = place.source.name() == chart.source.name();
             parts.extend(match is_own && checker.flags.chart.is_none() {
                 true => self.models.at(place),
-                false => self.parts.at(place, checker.directory),
+                false => checker.directory.chart_at(place),
             });
         }
         parts

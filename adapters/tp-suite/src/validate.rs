@@ -13,7 +13,6 @@ use crate::chart_diagnostics::MAKE_A_PURPOSE;
 use crate::check::Checker;
 use crate::discovery::{Group, no_such_chart};
 use crate::pairing::{Pair, Pairing, TestCase, TestCaseIndex, discover_pairs};
-use crate::parts::Parts;
 use crate::run::Runner;
 use crate::{Error, PairResult, Settings, Shard, SuiteProgress, SuiteReport};
 
@@ -103,7 +102,6 @@ impl Suite<'_> {
             || TestCaseIndex::new(&group.directory, named),
         );
         let checker = Checker::new(&group.directory, self.flags);
-        let parts = Parts::default();
         let files: Vec<_> = group.files.iter().collect();
         let files = files.into_par_iter().with_max_len(1);
         let results = files.flat_map_iter(|(path, request)| {
@@ -118,13 +116,13 @@ impl Suite<'_> {
                 checker: &checker,
                 index: &index,
             };
-            self.validate_file(group, &pairing, &parts)
+            self.validate_file(group, &pairing)
         });
         let results = results.collect();
         (results, self.unpaired(group, &index))
     }
 
-    fn validate_file(&self, group: &Group, pairing: &Pairing, parts: &Parts) -> Vec<PairResult> {
+    fn validate_file(&self, group: &Group, pairing: &Pairing) -> Vec<PairResult> {
         let mut pairs = pairing.pairs();
         self.has_chart.store(true, Relaxed);
         self.has_pair.fetch_or(!pairs.is_empty(), Relaxed);
@@ -132,7 +130,7 @@ impl Suite<'_> {
         self.total.fetch_add(pairs.len(), Relaxed);
         self.total.fetch_sub(1, Relaxed);
 
-        let runner = Runner::new(pairing, self.selection.replay.as_ref(), parts);
+        let runner = Runner::new(pairing, self.selection.replay.as_ref());
         let run = |pair: &Pair| {
             let result = runner.run(pair);
             self.done.fetch_add(1, Relaxed);

@@ -94,6 +94,11 @@ impl Configuration {
         Some(commands.find(|(it, _)| has_extension(file, it))?.1)
     }
 
+    /// Whether a file of this name is a test case, or a module of them.
+    pub fn is_test_case(&self, file: &Path) -> bool {
+        self.command_for(file).is_some() || self.kinds.of(file).is_some()
+    }
+
     /// A warning for each `[purpose.NAME]` that no chart has asked for.
     pub fn unused_sections(&self) -> Vec<Diagnostic> {
         let unused = self.purposes.iter();

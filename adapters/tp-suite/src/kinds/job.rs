@@ -12,7 +12,7 @@ pub(crate) struct Job<'a> {
     pub chart: &'a CheckedChart,
     pub settings: &'a Settings,
     pub replay: Option<&'a Replay>,
-    /// Those of the pair's result.
+    /// What goes into the result besides the validation.
     pub diagnostics: &'a mut Vec<Diagnostic>,
 }
 

@@ -53,10 +53,9 @@ impl<'a> TestCaseIndex<'a> {
         };
         let mut modules = Vec::new();
         for file in listing.other_files.iter().map(Path::new) {
-            let has_command = configuration.command_for(file).is_some();
-            if !has_command && index.kinds.is_module(file) {
+            if index.kinds.is_module(file) && configuration.command_for(file).is_none() {
                 modules.push(directory.path.join(file));
-            } else if has_command || index.kinds.of(file).is_some() {
+            } else if configuration.is_test_case(file) {
                 let (name, file) = (stem(file), Candidate::File(directory.path.join(file)));
                 match prefixes(&name).find(|&prefix| stems.contains(prefix)) {
                     Some(owner) => index.add(file, Key::FileStem, [owner]),

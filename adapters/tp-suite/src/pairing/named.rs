@@ -6,7 +6,6 @@ use super::index::prefixes;
 use crate::Error;
 use crate::discovery::{Discovery, Group};
 use crate::files::stem;
-use crate::kinds::Kinds;
 use crate::notations::is_chart;
 
 /// The groups for `paths`, of which each is a directory, a chart or a test case. Where one
@@ -17,9 +16,7 @@ pub(crate) fn discover_pairs(paths: &[PathBuf]) -> Result<Vec<Group>, Error> {
     let mut test_cases = Vec::new();
     for file in discovery.walk_directories(paths)? {
         let group = discovery.group_around(file)?;
-        let configuration = &group.directory.configuration;
-        let has_command = configuration.command_for(file).is_some();
-        if is_chart(file) || !(has_command || configuration.kinds.of(file).is_some()) {
+        if is_chart(file) || !group.directory.configuration.is_test_case(file) {
             discovery.request(file)?.is_named = true;
             charts.push(file);
         } else if group.walked_as.is_none() {
@@ -28,12 +25,14 @@ pub(crate) fn discover_pairs(paths: &[PathBuf]) -> Result<Vec<Group>, Error> {
     }
     let lone_chart = charts.first().filter(|_| charts.len() == 1);
     for test_case in test_cases {
+        let group = discovery.group_around(&test_case)?;
         let owners = match lone_chart {
             Some(chart) => vec![chart.to_path_buf()],
-            None => owners(&test_case, discovery.group_around(&test_case)?),
+            None => owners(&test_case, group),
         };
+        let kinds = &group.directory.configuration.kinds;
         // A shell's `*` also matches libraries and reports.
-        if owners.is_empty() && (charts.is_empty() || Kinds::default().needs_purpose(&test_case)) {
+        if owners.is_empty() && (charts.is_empty() || kinds.needs_purpose(&test_case)) {
             return Err(no_purpose(&test_case));
         }
         for chart in owners {
