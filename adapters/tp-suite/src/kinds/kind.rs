@@ -1,5 +1,6 @@
 //! What a kind of test case has to say about itself.
 
+use std::panic::RefUnwindSafe;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -15,7 +16,7 @@ pub type TestCaseCheck = fn(Arc<Source>) -> Vec<Diagnostic>;
 
 /// Where a file is one test case, a kind needs `has_file` and `validate`. Where a file is a module
 /// of many, it needs `has_file`, `has_modules` and `read_modules`.
-pub(crate) trait Kind: Send + Sync {
+pub(crate) trait Kind: Send + Sync + RefUnwindSafe {
     /// Whether a file of this name is of this kind.
     fn has_file(&self, file: &Path) -> bool;
 
