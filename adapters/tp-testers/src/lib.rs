@@ -31,8 +31,8 @@ use std::time::Duration;
 use tp_validity::TesterError;
 
 pub use process::{end_children_on_signals, end_stray_children};
-pub use program::{CommandError, Program, ProgramSettings};
-pub use python::{PYTHON_HELPER, to_python};
+pub use program::{CommandError, PYTHON_HELPER, Program, ProgramSettings};
+pub use python::to_python;
 pub use sipp::{SippScenario, SippSettings, is_sipp_scenario};
 pub use titan::{
     TitanSettings, TitanSuite, TitanTestCase, TitanTester, Ttcn3Error, is_ttcn3_module, to_ttcn3,

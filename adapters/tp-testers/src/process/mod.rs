@@ -2,6 +2,7 @@
 //!
 //! Nothing here starts a thread or sleeps: one `poll` watches a child's pipes and its exit.
 
+mod deadline;
 mod lines;
 mod log;
 mod registry;
@@ -12,18 +13,16 @@ use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::PathBuf;
 use std::process::{Child, Command, ExitStatus};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use rustix::event::{PollFd, PollFlags, Timespec};
 use rustix::process::{Pid, Signal, WaitId, WaitIdOptions};
 use tp_validity::Evidence;
 
+pub(crate) use deadline::{Deadline, GRACE};
 pub(crate) use lines::Lines;
 pub(crate) use log::{Log, excerpt};
 pub use registry::{end_children_on_signals, end_stray_children};
-
-/// How long a process may take to end by itself, and again after SIGTERM.
-pub(crate) const GRACE: Duration = Duration::from_millis(300);
 
 /// How often to look for an exit on a system that cannot poll for one.
 const EXIT_CHECK_INTERVAL: Duration = Duration::from_millis(2);
@@ -45,10 +44,6 @@ pub(crate) struct Process {
     reaped: bool,
     status: Option<ExitStatus>,
 }
-
-/// The moment at which a run has taken too long.
-#[derive(Clone, Copy)]
-pub(crate) struct Deadline(Option<Instant>);
 
 impl Process {
     /// Starts a command, with its standard error as the log.
@@ -178,37 +173,6 @@ impl Process {
 impl Drop for Process {
     fn drop(&mut self) {
         self.kill();
-    }
-}
-
-impl Deadline {
-    pub const NEVER: Self = Self(None);
-
-    pub fn now() -> Self {
-        Self(Some(Instant::now()))
-    }
-
-    pub fn after(duration: Duration) -> Self {
-        Self(Instant::now().checked_add(duration))
-    }
-
-    /// This deadline, or the moment `duration` from now if that is earlier.
-    pub fn within(self, duration: Duration) -> Self {
-        Self(self.0.into_iter().chain(Self::after(duration).0).min())
-    }
-
-    /// This deadline, put off by `duration`.
-    pub fn later_by(self, duration: Duration) -> Self {
-        Self(self.0.and_then(|end| end.checked_add(duration)))
-    }
-
-    pub fn has_passed(self) -> bool {
-        self.left() == Some(Duration::ZERO)
-    }
-
-    fn left(self) -> Option<Duration> {
-        self.0
-            .map(|end| end.saturating_duration_since(Instant::now()))
     }
 }
 

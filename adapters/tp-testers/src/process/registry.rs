@@ -12,8 +12,8 @@ use rustix::process::{Pid, Signal, WaitOptions};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
 use signal_hook::iterator::Signals;
 
+use super::deadline::{Deadline, GRACE};
 use super::watcher::Watcher;
-use super::{Deadline, GRACE};
 
 /// Each child gets this variable. It finds those of its descendants that leave its group.
 const MARK_VARIABLE: &str = "TPV_RUN";

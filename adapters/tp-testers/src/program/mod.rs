@@ -1,9 +1,10 @@
 //! Test cases that are programs, and speak JSON lines on their standard streams.
 
 mod json;
+mod machine_faults;
 mod protocol;
+mod python_helper;
 mod session;
-mod surroundings;
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -18,8 +19,10 @@ use crate::DEFAULT_TIMEOUT;
 use crate::places::Sources;
 use crate::process::Deadline;
 pub(crate) use json::{encode, quote};
+use machine_faults::EarlyEnd;
+pub use python_helper::PYTHON_HELPER;
+use python_helper::PYTHON_PATH;
 use session::{Output, Session};
-use surroundings::{EarlyEnd, PYTHON_PATH};
 
 /// The real time that a run gets back whenever virtual time passes. A program that polls a long
 /// timer wakes very often, and is not stuck; one that really sleeps at each wake still overruns.
@@ -121,7 +124,7 @@ impl Program {
         }
         Session::spawn(command).map_err(|error| {
             let directory = self.settings.working_directory();
-            TesterError::Broken(surroundings::cannot_start(
+            TesterError::Broken(machine_faults::cannot_start(
                 &self.words[0],
                 directory,
                 &error,

@@ -1,4 +1,4 @@
-//! The Python helper, and test cases that are written with it.
+//! Writes a state table as a Python program.
 
 mod expressions;
 mod names;
@@ -10,11 +10,8 @@ use tp_validity::Table;
 use tp_validity::table::{Rule, State, Target, Trigger};
 
 use crate::decimal_seconds;
-use crate::program::quote;
+use crate::program::{PYTHON_HELPER, quote};
 use names::{Kind, Names};
-
-/// The source of the Python module `tpv`. Each [`crate::Program`] can import it with no set-up.
-pub const PYTHON_HELPER: &str = include_str!("../../glue/tpv.py");
 
 /// A Python program that behaves as `table` does. It includes the helper, so it needs no other
 /// file, and it offers to be reused.

@@ -11,11 +11,11 @@ use rustix::event::PollFlags;
 use rustix::process::Signal;
 use tp_validity::{DeviationKind, Evidence, Message, Run, Step, TesterError};
 
-use super::SippScenario;
 use super::clock::{Clock, LONGEST_RUN};
 use super::dialogue::{Dialogue, Role};
 use super::events::Events;
 use super::launch::Sipp;
+use super::scenario::SippScenario;
 use crate::process::{self, Deadline, GRACE, excerpt};
 
 /// SIPp's exit status after `<exec int_cmd="stop_now"/>`: the call neither passed nor failed.

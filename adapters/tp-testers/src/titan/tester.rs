@@ -1,18 +1,14 @@
 //! One TTCN-3 test case, as the validator sees it.
 
-use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-use msc_syntax::Place;
 use msc_syntax::value::Value;
 use tp_validity::{Run, Tester, TesterError};
 
-use super::build::{Build, PortType};
-use super::data::{Field, Naming, Type, Types};
-use super::run::{Entry, Launch, Order, Start, TitanRun, module_parameters};
-use super::{TitanSuite, TitanTestCase};
-use crate::places::shown;
+use super::data::{Field, Type, Types};
+use super::run::{Order, Prepared, Start, TitanRun};
+use super::suite::{TitanSuite, TitanTestCase};
 
 /// A TTCN-3 test case under Eclipse Titan. Its first run builds it.
 pub struct TitanTester<'a> {
@@ -23,37 +19,25 @@ pub struct TitanTester<'a> {
     prepared: Arc<OnceLock<Result<Prepared<'a>, TesterError>>>,
 }
 
-/// What all runs of a test case share.
-pub(super) struct Prepared<'a> {
-    pub build: &'a Build,
-    pub launch: Launch,
-    suite: &'a TitanSuite,
-    test_case: &'a TitanTestCase,
-    /// The ways to start it, to be tried in this order.
-    entries: Vec<Entry>,
-}
-
-/// A line of a module, as the running test system names it.
-pub(super) struct Location {
-    file: String,
-    line: usize,
-}
-
-impl<'a> TitanTester<'a> {
-    pub(super) fn new(
-        suite: &'a TitanSuite,
+impl TitanSuite {
+    /// The tester for one of [`Self::test_cases`]. Each run may take `timeout` of real time, of
+    /// which the build is no part.
+    pub fn tester<'a>(
+        &'a self,
         test_case: &'a TitanTestCase,
         timeout: Duration,
-    ) -> Self {
-        Self {
-            suite,
+    ) -> TitanTester<'a> {
+        TitanTester {
+            suite: self,
             test_case,
             timeout,
             order: Order::MainLast,
             prepared: Arc::default(),
         }
     }
+}
 
+impl<'a> TitanTester<'a> {
     fn prepared(&self) -> Result<&Prepared<'a>, TesterError> {
         let prepare = || Prepared::new(self.suite, self.test_case);
         let prepared = self.prepared.get_or_init(prepare);
@@ -168,118 +152,6 @@ impl Tester for TitanTester<'_> {
                 names.map(Value::Name).collect()
             }
             _ => Vec::new(),
-        }
-    }
-}
-
-impl<'a> Prepared<'a> {
-    fn new(suite: &'a TitanSuite, test_case: &'a TitanTestCase) -> Result<Self, TesterError> {
-        let (library, settings) = (&suite.library, &suite.settings);
-        let build = suite.build(test_case.control.unwrap_or(test_case.module))?;
-        let module_name = |index: usize| &library.modules[index].outline.name;
-        let name = format!("{}.{}", module_name(test_case.module), test_case.identifier);
-
-        let parameters = module_parameters(&settings.parameters, library, build)?;
-        let control = test_case.control.map(module_name);
-        let control = control.map(|module| format!("{module}.control"));
-        let direct = (test_case.execution == 0).then(|| name.clone());
-        let entries = control.into_iter().chain(direct);
-        let entries = entries.map(|entry| Entry::new(entry, &parameters));
-
-        let is_parallel = library.creates_components(&build.closure, &test_case.identifier);
-        let directory = test_case.path.parent().unwrap_or(Path::new(""));
-        Ok(Self {
-            launch: Launch {
-                executable: build.executable(is_parallel)?,
-                controller_library: is_parallel
-                    .then(|| build.controller_library())
-                    .transpose()?,
-                directory: PathBuf::from(".").join(directory),
-                test_case: name,
-                execution: test_case.execution,
-            },
-            entries: entries.collect::<Result<_, _>>()?,
-            build,
-            suite,
-            test_case,
-        })
-    }
-
-    pub fn naming(&self) -> Naming<'_> {
-        Naming {
-            types: &self.build.declarations.types,
-            messages: &self.suite.settings.messages,
-        }
-    }
-
-    pub fn port_type(&self, key: &str) -> Option<&PortType> {
-        self.build.declarations.port_types.get(key)
-    }
-
-    /// The chart's name for a system port, as one component uses it.
-    pub fn chart_port(&self, component: &str, system_port: &str) -> String {
-        let mapped = |target: &str| self.suite.settings.ports.iter().find(|it| it.1 == target);
-        let found = mapped(&format!("{component}.{system_port}")).or_else(|| mapped(system_port));
-        let label = self.build.declarations.types.label(system_port);
-        found.map_or(label, |it| it.0).to_owned()
-    }
-
-    /// The type of the system port that a chart's port stands for, if there is such a port.
-    pub fn system_port(&self, port: &str) -> Option<&PortType> {
-        let target = self.suite.settings.ports.get(port).map_or(port, |it| it);
-        let name = target.rsplit('.').next()?.split('[').next()?;
-        let namesakes = self.build.declarations.ports.iter();
-        let label = |name| self.build.declarations.types.label(name);
-        let namesakes = namesakes.filter(|it| it.name == name || label(&it.name) == target);
-        // The system may have the port from a component type that it extends.
-        let system = self.test_case.system.as_ref();
-        let nearest = namesakes.min_by_key(|it| Some(&it.component) != system)?;
-        self.port_type(&nearest.port_type)
-    }
-
-    /// The error for a line in which the test system says what it cannot do.
-    pub fn refusal(&self, fields: &[&str]) -> Option<TesterError> {
-        let &[kind, name, file, line] = fields else {
-            return None;
-        };
-        let place = self.describe(&Location::new(file, line));
-        Some(TesterError::Broken(match kind {
-            "procedure" => format!(
-                "{place}: the test case uses `{name}` as a procedure port, and tpv drives only \
-                 message ports"
-            ),
-            "external" => format!(
-                "{place}: the external function `{name}` has no implementation; add its C++ file \
-                 to `sources` under [titan] in tpv.toml"
-            ),
-            _ => return None,
-        }))
-    }
-
-    /// `FILE:LINE`
-    pub fn describe(&self, location: &Location) -> String {
-        match self.path(location) {
-            Some(path) => format!("{}:{}", shown(path), location.line),
-            None => shown(&self.test_case.path),
-        }
-    }
-
-    pub fn place(&self, location: &Location) -> Option<Place> {
-        self.suite.sources.line(self.path(location)?, location.line)
-    }
-
-    fn path(&self, location: &Location) -> Option<&Path> {
-        let modules = self.build.closure.iter();
-        let mut files = modules.map(|&index| &self.suite.library.modules[index].file);
-        Some(&files.find(|it| it.build_name == location.file)?.path)
-    }
-}
-
-impl Location {
-    pub fn new(file: &str, line: &str) -> Self {
-        Self {
-            file: file.to_owned(),
-            line: line.parse().unwrap_or_default(),
         }
     }
 }

@@ -10,7 +10,7 @@ use tp_validity::TesterError;
 
 use crate::cache::{self, Key};
 use crate::process::{Deadline, Process, describe_exit, excerpt};
-use crate::titan::run::check_signal;
+use crate::titan::machine_faults::check_signal;
 
 const DISK_FULL: [&str; 2] = ["No space left on device", "Disk quota exceeded"];
 

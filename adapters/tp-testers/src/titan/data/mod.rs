@@ -2,6 +2,7 @@
 
 mod naming;
 pub(super) mod notation;
+mod subtypes;
 mod types;
 
 pub(super) use naming::{Carried, Naming};

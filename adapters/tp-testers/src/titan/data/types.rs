@@ -1,20 +1,13 @@
 //! The types of a compiled suite, and a sample of each.
 
-use std::collections::{HashMap, HashSet};
-use std::iter::successors;
+use std::collections::HashMap;
 
 use msc_syntax::value::{Bindings, Template, Value, sample_of_type};
-
-use super::notation::write;
-use crate::titan::source::Subtype;
-
-/// The samples of all types are made at once, so longer ones could fill the memory.
-const MAX_SAMPLE_LENGTH: usize = 1 << 16;
 
 /// Each type by its key: its name in C++, with its namespace.
 #[derive(Default)]
 pub(in crate::titan) struct Types {
-    definitions: HashMap<String, Type>,
+    pub(super) definitions: HashMap<String, Type>,
     /// The identifiers that charts call something else.
     pub labels: HashMap<String, String>,
 }
@@ -214,82 +207,6 @@ impl Types {
         variants
     }
 
-    /// Gives each field a sample within its subtype. `find` looks up a type or a `Type.field`.
-    pub fn restrict<'a>(&mut self, find: impl Fn(&str, &str) -> Option<&'a Subtype>) {
-        let mut samples = Vec::new();
-        for (key, definition) in &self.definitions {
-            let (Type::Record(fields) | Type::Union(fields)) = definition else {
-                continue;
-            };
-            let module = ttcn3_name(key.split("::").next().unwrap_or_default());
-            for (index, field) in fields.iter().enumerate() {
-                let own = find(&module, &format!("{}.{}", ttcn3_name(key), field.name));
-                let chain = successors(own, |it| find(&module, &it.base));
-                // Types of one name in several modules could seem to be aliases of each other.
-                let mut seen = HashSet::new();
-                let chain = chain.take_while(|it| seen.insert(std::ptr::from_ref(*it)));
-                let chain: Vec<_> = chain.collect();
-                let least = chain.iter().filter_map(|it| Some(it.length?.0)).max();
-                let restricted = Field {
-                    sample: chain.iter().find_map(|it| self.within(&field.key, it)),
-                    limits: limits(&chain),
-                    too_long: least.filter(|it| *it > MAX_SAMPLE_LENGTH),
-                    ..field.clone()
-                };
-                samples.push((key.clone(), index, restricted));
-            }
-        }
-        for (key, index, restricted) in samples {
-            if let Some(Type::Record(fields) | Type::Union(fields)) = self.definitions.get_mut(&key)
-            {
-                fields[index] = restricted;
-            }
-        }
-    }
-
-    /// None if the subtype restricts nothing, or needs constants to be understood.
-    fn within(&self, key: &str, subtype: &Subtype) -> Option<Value> {
-        let usual = self.sample(key)?;
-        let mut sample = usual.clone();
-        if let Some(allowed) = &subtype.values {
-            let nothing = Bindings::new();
-            if !allowed.admits(&usual, &nothing) {
-                sample = allowed.samples(&nothing, None)?.into_iter().next()?;
-            }
-            // A name is a constant, unless the type is enumerated.
-            let is_constant = matches!(sample, Value::Name(_)) && !matches!(usual, Value::Name(_));
-            if is_constant || matches!(sample, Value::Text(_)) || write(self, key, &sample).is_err()
-            {
-                return None;
-            }
-        }
-        let Some((least, most)) = subtype.length else {
-            return subtype.values.as_ref().map(|_| sample);
-        };
-        let length = |now: usize| now.clamp(least, most.max(least)).min(MAX_SAMPLE_LENGTH);
-        let fit = |text: &str, unit: usize| -> String {
-            let characters = text.chars().cycle();
-            characters
-                .take(unit * length(text.chars().count() / unit))
-                .collect()
-        };
-        Some(match sample {
-            Value::String(text) => Value::String(fit(&text, 1)),
-            Value::Bits(digits) => Value::Bits(fit(&digits, 1)),
-            Value::Hex(digits) => Value::Hex(fit(&digits, 1)),
-            Value::Octets(digits) => Value::Octets(fit(&digits, 2)),
-            Value::List(items) => Value::List(
-                items
-                    .iter()
-                    .cycle()
-                    .take(length(items.len()))
-                    .cloned()
-                    .collect(),
-            ),
-            other => other,
-        })
-    }
-
     /// None if each value of the type holds one of the `outer` types.
     fn sample_inside<'a>(&'a self, key: &'a str, outer: &mut Vec<&'a str>) -> Option<Value> {
         let key = self.resolve(key);
@@ -329,12 +246,4 @@ impl Types {
         outer.pop();
         sample
     }
-}
-
-/// `chain` leads from a field's declaration towards its basic type.
-fn limits(chain: &[&Subtype]) -> Option<Vec<Template>> {
-    let is_basic =
-        ["integer", "float", "charstring", "octetstring"].contains(&&*chain.last()?.base);
-    let is_all = is_basic && chain.iter().all(|it| it.length.is_none());
-    is_all.then(|| chain.iter().filter_map(|it| it.values.clone()).collect())
 }

@@ -3,7 +3,7 @@
 use tp_validity::{Message, Step, TesterError};
 
 use super::scheduler::Event;
-use super::{Mapping, TitanRun};
+use super::state::{Mapping, TitanRun};
 use crate::titan::data::notation::{self, list};
 use crate::titan::data::ttcn3_name;
 

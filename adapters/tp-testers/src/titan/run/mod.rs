@@ -2,63 +2,22 @@
 
 mod channel;
 mod delivery;
-mod ending;
 mod launch;
+mod prepared;
 mod scheduler;
+mod state;
 
-use std::collections::{HashMap, VecDeque};
-use std::process::ExitStatus;
 use std::time::Duration;
 
 use tp_validity::{Evidence, Message, Run, Step, TesterError};
 
-use super::data::notation;
-use super::tester::{Location, Prepared};
+use super::machine_faults::check_signal;
 use crate::process::{Log, describe_exit};
-pub(super) use ending::check_signal;
-pub(super) use launch::{Entry, Launch, module_parameters};
+use launch::Entry;
+pub(super) use prepared::Prepared;
 pub(super) use scheduler::Order;
 use scheduler::{Event, Scheduler};
-
-/// What the log says of a loop that polls, since tpv cannot know that it would go on for ever.
-const POLLING: &str = "tpv takes this loop for a wait, since it has polled 10,000 times (50 for a \
-                       component); a clock that it reads moves on by three digits at a time";
-
-pub(super) struct TitanRun<'a> {
-    prepared: &'a Prepared<'a>,
-    scheduler: Scheduler,
-    mappings: Vec<Mapping>,
-    log: Log,
-    /// Where the last step was taken.
-    location: Option<Location>,
-    /// Where each verdict was first set.
-    verdicts: HashMap<String, Location>,
-    /// Titan's first dynamic error.
-    error: Option<(String, Location)>,
-    /// What deliveries have shown, for the next steps to tell.
-    pending: VecDeque<Step>,
-    /// The member that has sent last, and its number for the port, until the test case waits.
-    last_sender: Option<(usize, String)>,
-    has_polled: bool,
-    has_crashed: bool,
-    /// How the process that has crashed has ended.
-    status: Option<ExitStatus>,
-}
-
-/// A port of a component that is mapped to the system.
-struct Mapping {
-    member: usize,
-    /// The member's number for it.
-    number: String,
-    system_port: String,
-    /// Its name in the chart.
-    port: String,
-    port_type: String,
-    /// Where it last sent to, so where the answers come from.
-    address: Option<String>,
-    /// Whether it stands behind a translation port, and takes the messages for that.
-    is_provider: bool,
-}
+pub(super) use state::TitanRun;
 
 /// How an attempt to start the test case has ended.
 pub(super) enum Start<'a> {
@@ -115,107 +74,7 @@ impl<'a> TitanRun<'a> {
                 }
             }
         }
-        Ok(Start::Begun(Box::new(Self {
-            prepared,
-            scheduler,
-            mappings: Vec::new(),
-            log: Log::default(),
-            location: None,
-            verdicts: HashMap::new(),
-            error: None,
-            pending: VecDeque::new(),
-            last_sender: None,
-            has_polled: false,
-            has_crashed: false,
-            status: None,
-        })))
-    }
-
-    /// Takes in a line of a member, and gives the step that it shows, if any.
-    fn hear(&mut self, member: usize, line: &str) -> Result<Option<Step>, TesterError> {
-        match line.split('\t').collect::<Vec<_>>()[..] {
-            [
-                kind @ ("map" | "provide"),
-                number,
-                system_port,
-                port_type,
-                component,
-            ] => self.mappings.push(Mapping {
-                member,
-                number: number.to_owned(),
-                system_port: system_port.to_owned(),
-                port: self.prepared.chart_port(component, system_port),
-                port_type: port_type.to_owned(),
-                address: None,
-                is_provider: kind == "provide",
-            }),
-            ["unmap", number, system_port] => self.mappings.retain(|it| {
-                (it.member, &*it.number, &*it.system_port) != (member, number, system_port)
-            }),
-            ["send", number, key, value, address, file, line] => {
-                self.location = Some(Location::new(file, line));
-                return self.sent(member, number, key, value, address).map(Some);
-            }
-            [manner @ ("idle" | "polling"), _, file, line] if !file.is_empty() => {
-                if manner == "polling" && !std::mem::replace(&mut self.has_polled, true) {
-                    let place = self.prepared.describe(&Location::new(file, line));
-                    self.log.push(format!("{place}: {POLLING}\n").as_bytes());
-                }
-                // Of several components that wait, one that faces the system says most.
-                let faces_system = |it: &Mapping| it.member == member;
-                if self.mappings.is_empty() || self.mappings.iter().any(faces_system) {
-                    self.location = Some(Location::new(file, line));
-                }
-            }
-            ["setverdict", verdict, file, line] => {
-                let first = self.verdicts.entry(verdict.to_owned());
-                first.or_insert_with(|| Location::new(file, line));
-            }
-            [kind @ ("log" | "error"), text, file, line] => {
-                let location = Location::new(file, line);
-                let text = text.trim_start_matches(&format!("{file}:{line}: "));
-                let entry = format!("{}: {text}\n", self.prepared.describe(&location));
-                self.log.push(entry.as_bytes());
-                if kind == "error" {
-                    ending::check_error(text)?;
-                    self.error.get_or_insert((text.to_owned(), location));
-                }
-            }
-            ["verdict", verdict] => return Ok(Some(self.ended_with(verdict))),
-            ref other => self.prepared.refusal(other).map_or(Ok(()), Err)?,
-        }
-        Ok(None)
-    }
-
-    fn sent(
-        &mut self,
-        member: usize,
-        number: &str,
-        key: &str,
-        value: &str,
-        address: &str,
-    ) -> Result<Step, TesterError> {
-        let mut mappings = self.mappings.iter_mut();
-        let mapping = mappings.find(|it| it.member == member && it.number == number);
-        let found = mapping.and_then(|mapping| {
-            let port_type = self.prepared.port_type(&mapping.port_type)?;
-            Some((mapping, port_type.outgoing.iter().find(|it| it.key == key)?))
-        });
-        let Some((mapping, carried)) = found else {
-            let message = format!("cannot tell on which system port the test case sends {value}");
-            return Err(TesterError::Broken(message));
-        };
-        if !address.is_empty() {
-            mapping.address = Some(address.to_owned());
-        }
-        notation::check_depth(value).map_err(TesterError::Broken)?;
-        self.last_sender = Some((member, number.to_owned()));
-        let (name, arguments) = self.prepared.naming().message(carried, value);
-        Ok(Step::Send(Message {
-            port: mapping.port.clone(),
-            name,
-            arguments,
-        }))
+        Ok(Start::Begun(Box::new(Self::new(prepared, scheduler))))
     }
 }
 

@@ -1,17 +1,16 @@
 //! Tells a fault of the machine from a fault of the program, so that the former is no finding.
 
-use std::ffi::{OsStr, OsString};
+use std::ffi::OsStr;
+use std::io;
 use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
 use std::process::ExitStatus;
-use std::sync::LazyLock;
-use std::{env, fs, io};
 
 use rustix::io::Errno;
 use signal_hook::consts::{SIGKILL, SIGXCPU, SIGXFSZ};
 
+use super::python_helper::PYTHON_PATH;
 use crate::process::{describe_exit, excerpt};
-use crate::{PYTHON_HELPER, cache};
 
 const MORE_FILES: &str = "raise `ulimit -n`, or lower --jobs";
 const MORE_PROCESSES: &str = "raise `ulimit -u`, or lower --jobs";
@@ -44,25 +43,6 @@ const FAILED_STARTS: [(&str, &str); 4] = [
     ),
     ("MemoryError", MORE_MEMORY),
 ];
-
-/// The user's own path, and then the directory of the module `tpv`; or why there is no such
-/// directory. That is an error only for a program that turns out to need it.
-pub(super) static PYTHON_PATH: LazyLock<Result<OsString, String>> = LazyLock::new(|| {
-    let helper = cache::file("python", "tpv.py", PYTHON_HELPER).map_err(|it| it.to_string())?;
-    let directory = helper.parent().unwrap_or(&helper);
-    let unusable = |why: &str| format!("the cache entry {} {why}", directory.display());
-    if !fs::read(&helper).is_ok_and(|found| found == PYTHON_HELPER.as_bytes()) {
-        return Err(unusable("is damaged or cannot be read; delete it"));
-    }
-    let directory = env::join_paths([directory])
-        .map_err(|_| unusable("has a `:` in its path; set TPV_CACHE_DIR to a path without one"))?;
-    let mut path = env::var_os("PYTHONPATH").unwrap_or_default();
-    if !path.is_empty() {
-        path.push(":");
-    }
-    path.push(directory);
-    Ok(path)
-});
 
 /// A program that has ended with no verdict.
 pub(super) struct EarlyEnd<'a> {

@@ -1,0 +1,128 @@
+//! A set of TTCN-3 modules, its settings and its test cases.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+use tp_validity::TesterError;
+
+use super::build::Build;
+use super::source::{self, Language, Library};
+use crate::places::Sources;
+
+/// How to build and run a [`TitanSuite`].
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct TitanSettings {
+    /// More files of TTCN-3, ASN.1, C or C++, and directories of them.
+    pub sources: Vec<PathBuf>,
+    /// For a port of a chart, the system port: `p`, `p[0]`, or `COMPONENT.p`.
+    pub ports: BTreeMap<String, String>,
+    /// For a message of a chart, what it is in TTCN-3: `Request`, `request.invite`,
+    /// `Pdu(kind := connect)`, or a value.
+    pub messages: BTreeMap<String, String>,
+    /// For a module parameter, `NAME` or `MODULE.NAME`, its value. A string needs no quotes.
+    pub parameters: BTreeMap<String, String>,
+}
+
+/// TTCN-3 modules and their test cases. Nothing is compiled before a test case runs, and then only
+/// its module and what that imports.
+pub struct TitanSuite {
+    pub(super) library: Library,
+    pub(super) settings: TitanSettings,
+    test_cases: Vec<TitanTestCase>,
+    /// For each module.
+    builds: Vec<OnceLock<Result<Build, TesterError>>>,
+    pub(super) sources: Sources,
+}
+
+/// A `testcase`. One with parameters is listed once for each `execute` that gives it values.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct TitanTestCase {
+    /// Its name, without that of its module.
+    pub name: String,
+    /// The file of its module.
+    pub path: PathBuf,
+    /// Which of its executions this is, counted from 0.
+    pub execution: usize,
+    pub(super) identifier: String,
+    pub(super) module: usize,
+    /// The module whose control part executes it.
+    pub(super) control: Option<usize>,
+    pub(super) has_parameters: bool,
+    pub(super) system: Option<String>,
+}
+
+/// Whether a file of this name holds TTCN-3.
+pub fn is_ttcn3_module(path: &Path) -> bool {
+    source::language(path) == Some(Language::Ttcn3)
+}
+
+impl TitanSuite {
+    /// Reads `modules` and the sources of `settings`. This needs no Titan.
+    pub fn new(modules: &[PathBuf], settings: TitanSettings) -> Self {
+        let library = Library::read(modules, &settings.sources);
+        let indices = 0..library.modules.len();
+        Self {
+            test_cases: (indices.clone().flat_map(|it| test_cases(&library, it))).collect(),
+            builds: indices.map(|_| OnceLock::new()).collect(),
+            sources: Sources::default(),
+            library,
+            settings,
+        }
+    }
+
+    /// All test cases, in the order of the files.
+    pub fn test_cases(&self) -> &[TitanTestCase] {
+        &self.test_cases
+    }
+
+    /// The files that could not be read to their end, and so may hide a test case, with the cause.
+    pub fn unreadable(&self) -> &[(PathBuf, String)] {
+        &self.library.unreadable
+    }
+
+    pub(super) fn build(&self, module: usize) -> Result<&Build, TesterError> {
+        let build = self.builds[module].get_or_init(|| Build::new(&self.library, module));
+        build.as_ref().map_err(Clone::clone)
+    }
+}
+
+fn test_cases(library: &Library, index: usize) -> Vec<TitanTestCase> {
+    let module = &library.modules[index];
+    let mut test_cases = Vec::new();
+    for heading in &module.outline.test_cases {
+        let executions = |control: usize| {
+            let executed = library.modules[control].outline.executions.iter();
+            executed.filter(|it| **it == heading.name).count()
+        };
+        // Another module is built for it only where its own cannot give it parameters.
+        let imports_it = |other: &usize| {
+            let other = &library.modules[*other].outline;
+            heading.has_parameters
+                && other.imports.contains(&module.outline.name)
+                && other.test_cases.iter().all(|it| it.name != heading.name)
+        };
+        let importers = (0..library.modules.len()).filter(imports_it);
+        let control = ([index].into_iter().chain(importers)).find(|&it| executions(it) > 0);
+        let count = control
+            .filter(|_| heading.has_parameters)
+            .map_or(1, executions);
+        test_cases.extend((0..count).map(|execution| {
+            TitanTestCase {
+                name: (module.outline.labels.get(&heading.name))
+                    .unwrap_or(&heading.name)
+                    .clone(),
+                identifier: heading.name.clone(),
+                path: module.file.path.clone(),
+                execution,
+                module: index,
+                control,
+                has_parameters: heading.has_parameters,
+                system: heading.system.clone(),
+            }
+        }));
+    }
+    test_cases
+}
