@@ -1,6 +1,6 @@
 //! Build products, kept by their content outside the user's sources.
 
-use std::fmt::{Display, Write};
+use std::fmt::Display;
 use std::fs::{self, DirBuilder, File};
 use std::os::unix::fs::{DirBuilderExt, MetadataExt};
 use std::path::{Path, PathBuf};
@@ -26,11 +26,9 @@ impl Key {
     }
 
     fn name(self, kind: &str) -> String {
-        let mut name = format!("{kind}-");
-        for byte in &self.0.finalize()[..16] {
-            let _ = write!(name, "{byte:02x}");
-        }
-        name
+        let digest = self.0.finalize();
+        let digits = digest[..16].iter().map(|byte| format!("{byte:02x}"));
+        format!("{kind}-{}", String::from_iter(digits))
     }
 }
 

@@ -1,5 +1,7 @@
 //! Lines from a descriptor that is read only when it is ready.
 
+use std::fs::File;
+use std::io::Write;
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 
 use rustix::buffer::spare_capacity;
@@ -12,7 +14,7 @@ const READ_SIZE: usize = 16 << 10;
 
 /// A descriptor, and what was read from it but not yet taken.
 pub(crate) struct Lines {
-    fd: OwnedFd,
+    fd: File,
     buffer: Vec<u8>,
     /// The bytes before this are taken.
     start: usize,
@@ -24,7 +26,7 @@ pub(crate) struct Lines {
 impl Lines {
     pub fn new(fd: impl Into<OwnedFd>) -> Self {
         Self {
-            fd: fd.into(),
+            fd: File::from(fd.into()),
             buffer: Vec::new(),
             start: 0,
             searched: 0,
@@ -92,14 +94,6 @@ impl Lines {
     /// Answers the peer of a socket, who must be reading. A peer that has gone is noticed by the
     /// next read.
     pub fn answer(&self, line: &str) {
-        let line = format!("{line}\n");
-        let mut rest = line.as_bytes();
-        while !rest.is_empty() {
-            match rustix::io::write(&self.fd, rest) {
-                Ok(length) => rest = &rest[length..],
-                Err(Errno::INTR) => {}
-                Err(_) => return,
-            }
-        }
+        let _ = (&self.fd).write_all(format!("{line}\n").as_bytes());
     }
 }

@@ -8,7 +8,7 @@ mod log;
 mod registry;
 mod watcher;
 
-use std::io::{self, PipeReader, Read};
+use std::io::{self, PipeReader, PipeWriter, Read};
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::PathBuf;
@@ -45,18 +45,20 @@ pub(crate) struct Process {
     status: Option<ExitStatus>,
 }
 
+/// A descriptor, and what to wait for on it.
+type Watched<'a> = (BorrowedFd<'a>, PollFlags);
+
 impl Process {
     /// Starts a command, with its standard error as the log.
     pub fn spawn(command: Command) -> io::Result<Self> {
-        let (reader, writer) = io::pipe()?;
-        Self::spawn_with_log(command, reader, writer)
+        Self::spawn_with_log(command, io::pipe()?)
     }
 
     /// Starts a command, with both of its outputs as the log.
     pub fn spawn_logging_all(mut command: Command) -> io::Result<Self> {
-        let (reader, writer) = io::pipe()?;
-        command.stdout(writer.try_clone()?);
-        Self::spawn_with_log(command, reader, writer)
+        let pipe = io::pipe()?;
+        command.stdout(pipe.1.try_clone()?);
+        Self::spawn_with_log(command, pipe)
     }
 
     /// Whether a call of [`wait`] has seen the process exit.
@@ -74,10 +76,15 @@ impl Process {
         registry::add_litter(self.pid(), path);
     }
 
+    /// [`wait`] for this process alone.
+    pub fn wait(&mut self, watched: &[Watched<'_>], deadline: Deadline) -> Vec<bool> {
+        wait(std::slice::from_mut(self), watched, deadline)
+    }
+
     /// Waits for the process to exit, and tells whether it did in time.
     pub fn wait_for_exit(&mut self, deadline: Deadline) -> bool {
         while !self.exited && !deadline.has_passed() {
-            wait(std::slice::from_mut(self), &[], deadline);
+            self.wait(&[], deadline);
         }
         self.exited
     }
@@ -104,7 +111,7 @@ impl Process {
 
         let deadline = Deadline::after(DYING_TIME);
         while self.log_pipe.is_some() && !deadline.has_passed() {
-            wait(std::slice::from_mut(self), &[], deadline);
+            self.wait(&[], deadline);
         }
         // Whoever still holds the pipe has left the group.
         if self.log_pipe.take().is_some() {
@@ -114,7 +121,7 @@ impl Process {
 
     /// Reads what the process has logged so far.
     pub fn catch_up(&mut self) {
-        wait(std::slice::from_mut(self), &[], Deadline::now());
+        self.wait(&[], Deadline::now());
     }
 
     pub fn evidence(&self) -> Evidence {
@@ -124,19 +131,15 @@ impl Process {
         evidence
     }
 
-    fn spawn_with_log(
-        mut command: Command,
-        reader: PipeReader,
-        writer: io::PipeWriter,
-    ) -> io::Result<Self> {
-        command.stderr(writer).process_group(0);
+    fn spawn_with_log(mut command: Command, pipe: (PipeReader, PipeWriter)) -> io::Result<Self> {
+        command.stderr(pipe.1).process_group(0);
         let (child, mark) = registry::spawn(&mut command)?;
         Ok(Self {
             log: Log::default(),
             exit_watch: watch_exit(Pid::from_child(&child)),
             child,
             mark,
-            log_pipe: Some(reader),
+            log_pipe: Some(pipe.0),
             exited: false,
             signalled: false,
             reaped: false,
@@ -180,7 +183,7 @@ impl Drop for Process {
 /// tells which of `watched` are ready. It may return early, so callers loop.
 pub(crate) fn wait(
     processes: &mut [Process],
-    watched: &[(BorrowedFd<'_>, PollFlags)],
+    watched: &[Watched<'_>],
     mut deadline: Deadline,
 ) -> Vec<bool> {
     let mut fds: Vec<_> = watched

@@ -4,13 +4,12 @@ use std::ffi::OsStr;
 use std::io;
 use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
-use std::process::ExitStatus;
 
 use rustix::io::Errno;
 use signal_hook::consts::{SIGKILL, SIGXCPU, SIGXFSZ};
 
 use super::python_helper::PYTHON_PATH;
-use crate::process::{describe_exit, excerpt};
+use crate::process::{Process, describe_exit, excerpt};
 
 const MORE_FILES: &str = "raise `ulimit -n`, or lower --jobs";
 const MORE_PROCESSES: &str = "raise `ulimit -u`, or lower --jobs";
@@ -44,57 +43,46 @@ const FAILED_STARTS: [(&str, &str); 4] = [
     ("MemoryError", MORE_MEMORY),
 ];
 
-/// A program that has ended with no verdict.
-pub(super) struct EarlyEnd<'a> {
-    pub program: &'a OsStr,
-    pub status: ExitStatus,
-    /// The last lines of its log.
-    pub log: &'a str,
-    /// Whether it has written a line of the protocol.
-    pub has_spoken: bool,
-}
-
-impl EarlyEnd<'_> {
-    /// The cause and the fix, if the program is not to blame.
-    pub fn excuse(&self) -> Option<String> {
-        let (program, exit) = (self.program.display(), describe_exit(self.status));
-        // These are how `sh` and `env` say that they could not start their command.
-        if matches!(self.status.code(), Some(126 | 127)) {
-            return Some(format!(
-                "`{program}` cannot start its command ({exit}); \
-                 check that the command is installed and executable"
-            ));
-        }
-        // A shell passes on the signal that ended its command as an exit status.
-        let signal = (self.status.signal()).or(self.status.code().map(|code| code - 128));
-        if matches!(signal, Some(SIGKILL | SIGXCPU | SIGXFSZ)) {
-            return Some(format!(
-                "`{program}` was killed from outside ({exit}); \
-                 check that it has enough memory, and the limits of `ulimit -a`"
-            ));
-        }
-        if self.status.success() {
-            return None;
-        }
-        let lacks_helper = self.log.contains("No module named 'tpv'");
-        match &*PYTHON_PATH {
-            Err(cause) if lacks_helper || !self.has_spoken && self.log.is_empty() => {
-                return Some(format!("the Python module `tpv` is not there: {cause}"));
-            }
-            _ => {}
-        }
-        // Once the test is under way, an earlier line may well quote a message of the SUT.
-        let (lines, failed_starts) = match self.has_spoken {
-            true => (1, &[][..]),
-            false => (usize::MAX, &FAILED_STARTS[..]),
-        };
-        self.log.lines().rev().take(lines).find_map(|line| {
-            let mut known = SHORTAGES.iter().chain(failed_starts);
-            let (_, fix) = known.find(|(words, _)| line.contains(words))?;
-            let line = excerpt(line, 200);
-            Some(format!("`{program}` cannot run here: {line}; {fix}"))
-        })
+/// The cause and the fix, if the machine is to blame for a program's end with no verdict.
+/// `has_spoken` is whether the program has written a line of the protocol.
+pub(super) fn explain_exit(program: &OsStr, process: &Process, has_spoken: bool) -> Option<String> {
+    let (status, log) = (process.status()?, process.log.tail());
+    let (program, exit) = (program.display(), describe_exit(status));
+    // These are how `sh` and `env` say that they could not start their command.
+    if matches!(status.code(), Some(126 | 127)) {
+        return Some(format!(
+            "`{program}` cannot start its command ({exit}); \
+             check that the command is installed and executable"
+        ));
     }
+    // A shell passes on the signal that ended its command as an exit status.
+    let signal = (status.signal()).or(status.code().map(|code| code - 128));
+    if matches!(signal, Some(SIGKILL | SIGXCPU | SIGXFSZ)) {
+        return Some(format!(
+            "`{program}` was killed from outside ({exit}); \
+             check that it has enough memory, and the limits of `ulimit -a`"
+        ));
+    }
+    if status.success() {
+        return None;
+    }
+    let lacks_helper = log.contains("No module named 'tpv'");
+    if let Err(cause) = &*PYTHON_PATH
+        && (lacks_helper || !has_spoken && log.is_empty())
+    {
+        return Some(format!("the Python module `tpv` is not there: {cause}"));
+    }
+    // Once the test is under way, an earlier line may well quote a message of the SUT.
+    let (lines, failed_starts) = match has_spoken {
+        true => (1, &[][..]),
+        false => (usize::MAX, &FAILED_STARTS[..]),
+    };
+    log.lines().rev().take(lines).find_map(|line| {
+        let mut known = SHORTAGES.iter().chain(failed_starts);
+        let (_, fix) = known.find(|(words, _)| line.contains(words))?;
+        let line = excerpt(line, 200);
+        Some(format!("`{program}` cannot run here: {line}; {fix}"))
+    })
 }
 
 /// The cause and the fix for a process that could not be started.

@@ -19,7 +19,7 @@ use crate::DEFAULT_TIMEOUT;
 use crate::places::Sources;
 use crate::process::Deadline;
 pub(crate) use json::{encode, quote};
-use machine_faults::EarlyEnd;
+use machine_faults::{cannot_start, explain_exit};
 pub use python_helper::PYTHON_HELPER;
 use python_helper::PYTHON_PATH;
 use session::{Output, Session};
@@ -119,17 +119,12 @@ impl Program {
         if let Ok(path) = &*PYTHON_PATH {
             command.env("PYTHONPATH", path);
         }
-        if let Some(directory) = self.settings.working_directory() {
+        let directory = self.settings.working_directory();
+        if let Some(directory) = directory {
             command.current_dir(directory);
         }
-        Session::spawn(command).map_err(|error| {
-            let directory = self.settings.working_directory();
-            TesterError::Broken(machine_faults::cannot_start(
-                &self.words[0],
-                directory,
-                &error,
-            ))
-        })
+        Session::spawn(command)
+            .map_err(|error| TesterError::Broken(cannot_start(&self.words[0], directory, &error)))
     }
 }
 
@@ -241,17 +236,9 @@ impl ProgramRun<'_> {
             ));
         }
         self.session.end();
-        let excuse = self.session.process.status().and_then(|status| {
-            let end = EarlyEnd {
-                program: &self.program.words[0],
-                status,
-                log: &self.session.process.log.tail(),
-                has_spoken: self.stage != Stage::Started,
-            };
-            end.excuse()
-        });
-        match excuse {
-            Some(excuse) => Err(TesterError::Broken(excuse)),
+        let (program, has_spoken) = (&self.program.words[0], self.stage != Stage::Started);
+        match explain_exit(program, &self.session.process, has_spoken) {
+            Some(fault) => Err(TesterError::Broken(fault)),
             None => Ok(Step::Undefined("exits with no verdict".to_owned())),
         }
     }

@@ -3,13 +3,12 @@
 use std::io::{self, PipeWriter, Write};
 use std::os::fd::AsFd;
 use std::process::Command;
-use std::slice;
 
 use rustix::event::PollFlags;
 use tp_validity::{Step, TesterError};
 
 use super::protocol::{self, Line};
-use crate::process::{self, Deadline, GRACE, Lines, Process};
+use crate::process::{Deadline, GRACE, Lines, Process};
 
 /// How many more sends are read from a program whose run is over. The run has been judged by then,
 /// so this decides only whether the evidence shows an exit status.
@@ -97,8 +96,7 @@ impl Session {
                     if !self.output.has_ended() && !self.output.is_full() {
                         watched.push(self.output.readable());
                     }
-                    let process = slice::from_mut(&mut self.process);
-                    if process::wait(process, &watched, deadline).get(1) == Some(&true) {
+                    if self.process.wait(&watched, deadline).get(1) == Some(&true) {
                         self.output.fill();
                         self.skip_log();
                     }
@@ -132,17 +130,6 @@ impl Session {
     /// Closes the program's input, and tells whether it then exits by itself.
     pub fn let_exit(&mut self) -> bool {
         self.input = None;
-        self.log_until_exit()
-    }
-
-    /// Ends the program and all that it started: SIGTERM, a grace period, SIGKILL.
-    pub fn end(&mut self) {
-        self.process.terminate();
-        self.let_exit();
-        self.process.kill();
-    }
-
-    fn log_until_exit(&mut self) -> bool {
         let deadline = Deadline::after(GRACE);
         loop {
             while self.skip_log() {
@@ -155,10 +142,16 @@ impl Session {
         }
     }
 
+    /// Ends the program and all that it started: SIGTERM, a grace period, SIGKILL.
+    pub fn end(&mut self) {
+        self.process.terminate();
+        self.let_exit();
+        self.process.kill();
+    }
+
     fn pump(&mut self, deadline: Deadline) {
         let watched = (!self.output.has_ended()).then(|| self.output.readable());
-        let process = slice::from_mut(&mut self.process);
-        if process::wait(process, watched.as_slice(), deadline) == [true] {
+        if self.process.wait(watched.as_slice(), deadline) == [true] {
             self.output.fill();
         }
     }

@@ -7,12 +7,12 @@ use std::os::unix::net::UnixStream;
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::sync::LazyLock;
-use std::{env, io, slice};
+use std::{env, io};
 
 use tp_validity::TesterError;
 
 use super::arguments;
-use crate::process::{self, Deadline, Lines, Process};
+use crate::process::{Deadline, Lines, Process};
 use crate::{DEFAULT_TIMEOUT, cache};
 
 /// Empty where it could not be built.
@@ -70,8 +70,7 @@ impl Sipp {
             } else {
                 deadline
             };
-            let process = slice::from_mut(&mut self.process);
-            if process::wait(process, &[self.channel.readable()], limit) == [true] {
+            if self.process.wait(&[self.channel.readable()], limit) == [true] {
                 self.channel.fill();
             } else if has_exited {
                 break;

@@ -4,7 +4,7 @@ use std::net::{Ipv4Addr, UdpSocket};
 use std::os::fd::AsFd;
 use std::os::unix::process::ExitStatusExt;
 use std::time::Duration;
-use std::{io, mem, slice};
+use std::{io, mem};
 
 use msc_semantics::Verdict;
 use rustix::event::PollFlags;
@@ -16,7 +16,7 @@ use super::dialogue::{Dialogue, Role};
 use super::events::Events;
 use super::launch::Sipp;
 use super::scenario::SippScenario;
-use crate::process::{self, Deadline, GRACE, excerpt};
+use crate::process::{Deadline, GRACE, excerpt};
 
 /// SIPp's exit status after `<exec int_cmd="stop_now"/>`: the call neither passed nor failed.
 const STOPPED: i32 = 97;
@@ -69,8 +69,7 @@ impl<'a> SippRun<'a> {
     /// The message that SIPp has reported as sent. None if it is only a keep-alive.
     fn sent_message(&mut self) -> Result<Option<Message>, TesterError> {
         let socket = [(self.socket.as_fd(), PollFlags::IN)];
-        let process = slice::from_mut(&mut self.sipp.process);
-        while process::wait(process, &socket, self.deadline) != [true] {
+        while self.sipp.process.wait(&socket, self.deadline) != [true] {
             if self.deadline.has_passed() {
                 return Err(self.overrun());
             }

@@ -84,17 +84,13 @@ impl Sip {
             .retain(|(other, _)| !other.eq_ignore_ascii_case(name));
     }
 
-    pub fn set(&mut self, name: &str, value: impl Into<String>) {
-        self.remove(name);
-        self.add(name, value);
-    }
-
     pub fn copy(&mut self, name: &str, from: &Self) {
         from.all(name).for_each(|value| self.add(name, value));
     }
 
     pub fn set_body(&mut self, content_type: &str, body: String) {
-        self.set("Content-Type", content_type);
+        self.remove("Content-Type");
+        self.add("Content-Type", content_type);
         self.body = body;
     }
 }

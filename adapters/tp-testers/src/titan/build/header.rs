@@ -22,8 +22,8 @@ pub(in crate::titan) struct Declarations {
 #[derive(Clone, Default)]
 pub(in crate::titan) struct PortType {
     pub namespace: String,
-    /// The class that Titan leaves to a test port: this one itself, or its provider.
-    pub base: Base,
+    /// The key of its provider port type, if it has one. The test port is then written for that.
+    pub provider: Option<String>,
     pub incoming: Vec<Carried>,
     pub outgoing: Vec<Carried>,
     /// The key of the address type, if messages come with one.
@@ -33,14 +33,6 @@ pub(in crate::titan) struct PortType {
     pub has_timestamps: bool,
     /// The declarations that a test port must override.
     pub pure_virtuals: Vec<String>,
-}
-
-#[derive(Clone, Default, PartialEq, Eq)]
-pub(in crate::titan) enum Base {
-    #[default]
-    Own,
-    /// By the provider's key.
-    Provider(String),
 }
 
 pub(in crate::titan) struct ComponentPort {
@@ -81,10 +73,7 @@ impl Declarations {
         let all = self.port_types.clone();
         for (key, port_type) in &mut self.port_types {
             // A dual-faced port shows the system the messages of its provider.
-            let key = match &port_type.base {
-                Base::Provider(provider) => provider,
-                Base::Own => key,
-            };
+            let key = port_type.provider.as_ref().unwrap_or(key);
             let Some(face) = all.get(key) else { continue };
             port_type.outgoing.clone_from(&face.outgoing);
             let lists = lists(&ttcn3_name(&face.namespace), &ttcn3_name(key));
@@ -133,10 +122,10 @@ impl Declarations {
         let name = heading.split([' ', '{']).next().unwrap_or_default();
         let parent = between(heading, ": public ", " {").unwrap_or_default();
         if let Some(provider) = parent.strip_suffix("_PROVIDER") {
-            let base = Base::Provider(self.key(namespace, provider));
-            return self.read_port_type(namespace, name, base, body);
+            let provider = self.key(namespace, provider);
+            return self.read_port_type(namespace, name, Some(provider), body);
         } else if let ("PORT", Some(name)) = (parent, name.strip_suffix("_BASE")) {
-            return self.read_port_type(namespace, name, Base::Own, body);
+            return self.read_port_type(namespace, name, None, body);
         } else if name.ends_with("_template") && !name.ends_with("__template") {
             return;
         }
@@ -171,18 +160,22 @@ impl Declarations {
                 name: ttcn3_name(name),
                 key: self.key(namespace, inner.unwrap_or(written)),
                 is_optional: inner.is_some(),
-                sample: None,
-                limits: None,
-                too_long: None,
+                ..Field::default()
             }
         };
         members.map(field).collect()
     }
 
-    fn read_port_type(&mut self, namespace: &str, name: &str, base: Base, body: &[&str]) {
+    fn read_port_type(
+        &mut self,
+        namespace: &str,
+        name: &str,
+        provider: Option<String>,
+        body: &[&str],
+    ) {
         let mut port_type = PortType {
             namespace: namespace.to_owned(),
-            base,
+            provider,
             ..PortType::default()
         };
         for line in body {

@@ -14,8 +14,8 @@ use tp_validity::TesterError;
 
 use super::source::{Library, Module, NativeFile, SourceFile};
 pub(super) use header::{Declarations, PortType};
-pub(super) use native::PRELOAD;
 use native::{Objects, Unit};
+pub(super) use native::{PRELOAD, controller_library};
 pub(super) use toolchain::Toolchain;
 
 /// How Titan marks the C++ that it generates. A suite's directory may hold some from earlier builds.
@@ -48,17 +48,12 @@ impl Build {
         headers.values().for_each(|it| declarations.read(it));
         let labels = modules.iter().flat_map(|it| it.outline.labels.clone());
         declarations.types.labels = labels.collect();
-        let outline = |name: &str| {
-            modules
-                .iter()
-                .map(|it| &it.outline)
-                .find(|it| it.name == name)
-        };
+        let outlines = || modules.iter().map(|it| &it.outline);
+        let outline = |name: &str| outlines().find(|it| it.name == name);
         declarations.name_messages(|module, name| outline(module)?.port_types.get(name));
         declarations.types.restrict(|module, name| {
-            let outlines = modules.iter().map(|it| &it.outline);
-            let mut outlines = outline(module).into_iter().chain(outlines);
-            outlines.find_map(|it| it.subtypes.get(name))
+            let mut nearest_first = outline(module).into_iter().chain(outlines());
+            nearest_first.find_map(|it| it.subtypes.get(name))
         });
         let completed: BTreeMap<_, _> = (headers.iter())
             .map(|(name, text)| (name.as_str(), ports::complete_header(&declarations, text)))
@@ -91,11 +86,6 @@ impl Build {
     pub fn executable(&self, is_parallel: bool) -> Result<PathBuf, TesterError> {
         let executable = &self.executables[usize::from(is_parallel)];
         (executable.get_or_init(|| self.objects.link(self.toolchain, is_parallel))).clone()
-    }
-
-    /// The directory of [`PRELOAD`].
-    pub fn controller_library(&self) -> Result<PathBuf, TesterError> {
-        native::controller_library(self.toolchain)
     }
 }
 

@@ -3,8 +3,7 @@
 use std::collections::BTreeMap;
 use std::num::NonZero;
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
-use std::sync::PoisonError;
+use std::sync::{Mutex, PoisonError};
 use std::{fs, panic, thread};
 
 use rustix::fs::Access;
@@ -158,7 +157,7 @@ impl Objects {
 }
 
 /// The directory of [`PRELOAD`].
-pub(super) fn controller_library(toolchain: &Toolchain) -> Result<PathBuf, TesterError> {
+pub(in crate::titan) fn controller_library(toolchain: &Toolchain) -> Result<PathBuf, TesterError> {
     let options = ["-shared", "-fPIC", "-O1", "-o", PRELOAD, "-ldl"];
     Unit::glue("controller.cc", CONTROLLER).build(toolchain, &options)
 }

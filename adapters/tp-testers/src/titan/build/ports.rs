@@ -5,7 +5,7 @@
 
 use std::fmt::Write;
 
-use super::header::{Base, Declarations, PortType};
+use super::header::{Declarations, PortType};
 use crate::titan::data::ttcn3_name;
 
 /// The module's header, with a class in place of each `#include` of a test port.
@@ -73,7 +73,7 @@ fn port_types<'a>(
 
 fn test_port(key: &str, port_type: &PortType) -> String {
     let (namespace, name) = key.split_once("::").unwrap_or_default();
-    if port_type.base != Base::Own {
+    if port_type.provider.is_some() {
         // Titan includes this before its own guard against a second inclusion.
         return format!(
             "#ifndef TPV_{namespace}_{name}\n#define TPV_{namespace}_{name}\n\

@@ -218,12 +218,8 @@ impl Naming<'_> {
             }
             (Type::Basic(Basic::Null), []) => Body::Constant(parse_value("NULL")),
             (_, []) => Body::Whole(Field {
-                name: String::new(),
                 key: key.to_owned(),
-                is_optional: false,
-                sample: None,
-                limits: None,
-                too_long: None,
+                ..Field::default()
             }),
             _ => return None,
         };

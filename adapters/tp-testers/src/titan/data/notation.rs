@@ -217,11 +217,10 @@ fn write_fields<'a>(
         let text = match (*value == omit(), field.is_optional) {
             (true, true) => Ok("omit".to_owned()),
             (true, false) => Err("it is not optional".to_owned()),
-            (false, _) if field.too_long.is_some_and(|least| length(value) < least) => {
+            (false, _) if let Some(least) = field.too_long.filter(|&it| length(value) < it) => {
                 Err(format!(
-                    "the type needs a length of {}, and tpv makes no sample that long; write the \
-                 value in the chart",
-                    field.too_long.unwrap_or_default()
+                    "the type needs a length of {least}, and tpv makes no sample that long; \
+                     write the value in the chart"
                 ))
             }
             (false, _) => write(types, &field.key, value),

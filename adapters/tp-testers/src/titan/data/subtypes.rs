@@ -77,14 +77,10 @@ impl Types {
             Value::Bits(digits) => Value::Bits(fit(&digits, 1)),
             Value::Hex(digits) => Value::Hex(fit(&digits, 1)),
             Value::Octets(digits) => Value::Octets(fit(&digits, 2)),
-            Value::List(items) => Value::List(
-                items
-                    .iter()
-                    .cycle()
-                    .take(length(items.len()))
-                    .cloned()
-                    .collect(),
-            ),
+            Value::List(items) => {
+                let repeated = items.iter().cycle().take(length(items.len()));
+                Value::List(repeated.cloned().collect())
+            }
             other => other,
         })
     }

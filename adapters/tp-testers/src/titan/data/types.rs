@@ -28,7 +28,7 @@ pub(in crate::titan) enum Type {
     Other,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(in crate::titan) struct Field {
     pub name: String,
     pub key: String,

@@ -1,19 +1,19 @@
 //! Our end of the socket to one process of a test system. `glue/titan/channel.hh` has the other.
 
 use std::collections::VecDeque;
-use std::io::{self, IoSliceMut};
+use std::io::{self, IoSliceMut, Write};
 use std::mem::MaybeUninit;
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::os::unix::net::UnixStream;
 
 use rustix::io::Errno;
-use rustix::net::{RecvAncillaryBuffer, RecvAncillaryMessage, RecvFlags, SendFlags};
+use rustix::net::{RecvAncillaryBuffer, RecvAncillaryMessage, RecvFlags};
 use tp_validity::TesterError;
 
 const LINE_LIMIT: usize = 16 << 20;
 
 pub(super) struct Channel {
-    socket: OwnedFd,
+    socket: UnixStream,
     lines: VecDeque<String>,
     partial_line: Vec<u8>,
     descriptors: VecDeque<OwnedFd>,
@@ -21,7 +21,7 @@ pub(super) struct Channel {
 }
 
 impl Channel {
-    pub fn new(socket: OwnedFd) -> Self {
+    pub fn new(socket: UnixStream) -> Self {
         Self {
             socket,
             lines: VecDeque::new(),
@@ -34,7 +34,7 @@ impl Channel {
     /// A channel, and the end for a new process.
     pub fn pair() -> io::Result<(Self, OwnedFd)> {
         let (ours, theirs) = UnixStream::pair()?;
-        Ok((Self::new(ours.into()), theirs.into()))
+        Ok((Self::new(ours), theirs.into()))
     }
 
     pub fn socket(&self) -> BorrowedFd<'_> {
@@ -86,15 +86,7 @@ impl Channel {
 
     /// Answers a process that is reading. One that has gone is noticed by the next read.
     pub fn answer(&self, fields: &[&str]) {
-        let line = fields.join("\t") + "\n";
-        let mut rest = line.as_bytes();
-        while !rest.is_empty() {
-            match rustix::net::send(&self.socket, rest, SendFlags::empty()) {
-                Ok(length) => rest = &rest[length..],
-                Err(Errno::INTR) => {}
-                Err(_) => return,
-            }
-        }
+        let _ = (&self.socket).write_all((fields.join("\t") + "\n").as_bytes());
     }
 }
 

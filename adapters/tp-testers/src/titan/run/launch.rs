@@ -9,7 +9,7 @@ use msc_syntax::value::{Value, parse_value};
 use tp_validity::TesterError;
 
 use crate::cache;
-use crate::titan::build::{Build, PRELOAD};
+use crate::titan::build::{Build, PRELOAD, Toolchain};
 use crate::titan::data::{Basic, Type, notation};
 use crate::titan::source::Library;
 
@@ -30,6 +30,7 @@ UnixSocketsEnabled := yes
 
 /// All that is needed to start one test case.
 pub(in crate::titan) struct Launch {
+    pub toolchain: &'static Toolchain,
     pub executable: PathBuf,
     /// The directory of the main controller's library, if the test case has parallel components.
     pub controller_library: Option<PathBuf>,
@@ -59,38 +60,34 @@ impl Entry {
 }
 
 impl Launch {
-    pub fn single(&self, build: &Build, entry: &Entry) -> Command {
-        let mut command = self.test_system(build);
+    pub fn single(&self, entry: &Entry) -> Command {
+        let mut command = self.test_system();
         command.arg(&entry.configuration).arg(&entry.name);
         command
     }
 
     /// None in single mode.
-    pub fn main_controller(
-        &self,
-        build: &Build,
-        entry: &Entry,
-    ) -> Result<Option<Command>, TesterError> {
+    pub fn main_controller(&self, entry: &Entry) -> Result<Option<Command>, TesterError> {
         let Some(directory) = &self.controller_library else {
             return Ok(None);
         };
-        let mut command = build.toolchain.controller()?;
+        let mut command = self.toolchain.controller()?;
         // The path is relative because the loader cannot take one with spaces.
         command.current_dir(directory).env("LD_PRELOAD", PRELOAD);
         command.arg(&entry.configuration);
         Ok(Some(command))
     }
 
-    pub fn host_controller(&self, build: &Build, port: &str) -> Command {
-        let mut command = self.test_system(build);
+    pub fn host_controller(&self, port: &str) -> Command {
+        let mut command = self.test_system();
         command.args(["-s", "127.0.0.1", "127.0.0.1", port]);
         command
     }
 
-    fn test_system(&self, build: &Build) -> Command {
+    fn test_system(&self) -> Command {
         let mut command = Command::new(&self.executable);
         command.current_dir(&self.directory);
-        command.env("TTCN3_DIR", &build.toolchain.home);
+        command.env("TTCN3_DIR", &self.toolchain.home);
         command.env("TPV_TEST_CASE", &self.test_case);
         command.env("TPV_EXECUTION", self.execution.to_string());
         command

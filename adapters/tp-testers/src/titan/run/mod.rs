@@ -34,11 +34,11 @@ impl<'a> TitanRun<'a> {
         order: Order,
         timeout: Duration,
     ) -> Result<Start<'a>, TesterError> {
-        let (launch, build) = (&prepared.launch, prepared.build);
-        let controller = launch.main_controller(build, entry)?;
+        let launch = &prepared.launch;
+        let controller = launch.main_controller(entry)?;
         let controllers = if controller.is_some() { 2 } else { 0 };
         let mut scheduler = Scheduler::new(controllers, order, timeout);
-        scheduler.spawn(controller.unwrap_or_else(|| launch.single(build, entry)))?;
+        scheduler.spawn(controller.unwrap_or_else(|| launch.single(entry)))?;
         let mut log = Log::default();
         let (mut port, mut has_socket) = (None, false);
         loop {
@@ -59,7 +59,7 @@ impl<'a> TitanRun<'a> {
                                        parallel components need that to be writable";
                         return Err(TesterError::Broken(message.to_owned()));
                     }
-                    (Some(port), _) => scheduler.spawn(launch.host_controller(build, &port))?,
+                    (Some(port), _) => scheduler.spawn(launch.host_controller(&port))?,
                     // The control part sleeps.
                     (None, Some(timeout)) => scheduler.elapse(timeout),
                     (None, None) => scheduler.await_controller()?,
@@ -100,12 +100,8 @@ impl Run for TitanRun<'_> {
         }
     }
 
+    /// No component takes a step until the next `step`, so this serves for a quick answer too.
     fn deliver(&mut self, message: &Message) -> Result<(), TesterError> {
-        self.put_into_port(message)
-    }
-
-    fn deliver_at_once(&mut self, message: &Message) -> Result<(), TesterError> {
-        // A component takes no step after a send or a delivery until the next `step`.
         self.put_into_port(message)
     }
 

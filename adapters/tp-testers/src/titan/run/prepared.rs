@@ -7,13 +7,13 @@ use tp_validity::TesterError;
 
 use super::launch::{Entry, Launch, module_parameters};
 use crate::places::shown;
-use crate::titan::build::{Build, PortType};
+use crate::titan::build::{Build, PortType, controller_library};
 use crate::titan::data::Naming;
 use crate::titan::suite::{TitanSuite, TitanTestCase};
 
 /// What all runs of a test case share.
 pub(in crate::titan) struct Prepared<'a> {
-    pub build: &'a Build,
+    build: &'a Build,
     pub launch: Launch,
     suite: &'a TitanSuite,
     test_case: &'a TitanTestCase,
@@ -45,9 +45,10 @@ impl<'a> Prepared<'a> {
         let directory = test_case.path.parent().unwrap_or(Path::new(""));
         Ok(Self {
             launch: Launch {
+                toolchain: build.toolchain,
                 executable: build.executable(is_parallel)?,
                 controller_library: is_parallel
-                    .then(|| build.controller_library())
+                    .then(|| controller_library(build.toolchain))
                     .transpose()?,
                 directory: PathBuf::from(".").join(directory),
                 test_case: name,

@@ -251,7 +251,7 @@ impl Scheduler {
                 return Ok(false);
             }
             Some("fork") => {
-                let channel = Channel::new(member.take_descriptor()?);
+                let channel = Channel::new(member.take_descriptor()?.into());
                 let id = fields.next().map(str::to_owned);
                 self.members.push(Member::new(channel, id));
                 return Ok(false);

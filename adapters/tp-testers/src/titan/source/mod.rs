@@ -77,9 +77,9 @@ impl Library {
         }
         for source in sources {
             if source.is_dir() {
-                files_in(source)
-                    .iter()
-                    .for_each(|it| library.add(it, false));
+                for path in files_in(source) {
+                    library.add(&path, false);
+                }
             } else {
                 library.add(source, true);
             }

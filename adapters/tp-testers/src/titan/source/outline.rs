@@ -47,19 +47,16 @@ pub(in crate::titan) struct PortLists {
 
 /// The outline of each module in a text, and why that may not be all.
 pub(super) fn outlines(text: &str, language: Language) -> (Vec<Outline>, Option<String>) {
-    let found = tokens(text, language);
+    let (tokens, unclosed) = tokens(text, language);
+    let modules = tokens.chunk_by(|last, next| *next != "module" || *last == "friend");
     let mut outlines: Vec<_> = match language {
-        Language::Asn1 => asn1(&found.tokens).into_iter().collect(),
-        Language::Ttcn3 => (found
-            .tokens
-            .chunk_by(|last, next| *next != "module" || *last == "friend"))
-        .filter_map(ttcn3)
-        .collect(),
+        Language::Asn1 => asn1(&tokens).into_iter().collect(),
+        Language::Ttcn3 => modules.filter_map(ttcn3).collect(),
     };
     for outline in &mut outlines {
         outline.labels = text.lines().filter_map(label).collect();
     }
-    let flaw = match found.unclosed {
+    let flaw = match unclosed {
         Some(what) => Some(format!("{what} in it is not closed")),
         None if outlines.is_empty() => Some("it has no `module NAME { ... }`".to_owned()),
         None => None,

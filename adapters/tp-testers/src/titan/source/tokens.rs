@@ -1,19 +1,13 @@
 //! Cuts TTCN-3 and ASN.1 into words, strings and single signs.
 
-/// The tokens of a text, without its comments.
-pub(super) struct Tokens<'a> {
-    pub tokens: Vec<&'a str>,
-    /// What runs to the end of the text, as in "a comment".
-    pub unclosed: Option<&'static str>,
-}
-
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::titan) enum Language {
     Ttcn3,
     Asn1,
 }
 
-pub(super) fn tokens(text: &str, language: Language) -> Tokens<'_> {
+/// The tokens of a text without its comments, and whether "a string" or "a comment" is left open.
+pub(super) fn tokens(text: &str, language: Language) -> (Vec<&str>, Option<&'static str>) {
     let mut tokens = Vec::new();
     let mut rest = text;
     while let Some(first) = rest.chars().next() {
@@ -36,16 +30,15 @@ pub(super) fn tokens(text: &str, language: Language) -> Tokens<'_> {
             (Some(first.len_utf8()), first.is_ascii_graphic())
         };
         let Some(length) = length else {
-            let unclosed = Some(if is_token { "a string" } else { "a comment" });
-            return Tokens { tokens, unclosed };
+            let unclosed = if is_token { "a string" } else { "a comment" };
+            return (tokens, Some(unclosed));
         };
         if is_token {
             tokens.push(&rest[..length]);
         }
         rest = &rest[length..];
     }
-    let unclosed = None;
-    Tokens { tokens, unclosed }
+    (tokens, None)
 }
 
 pub(super) fn is_word(token: &str) -> bool {

@@ -72,7 +72,10 @@ impl<'a, 'b> Behaviour<'a, 'b> {
         loop {
             let rules = &self.states[state].rules[..];
             let next = match rules {
-                [] => None,
+                [] => {
+                    self.lines.push("stop;".to_owned());
+                    None
+                }
                 [only] if is_immediate(only) => {
                     let statements = self.act(only)?;
                     self.lines.extend(statements);
@@ -80,19 +83,13 @@ impl<'a, 'b> Behaviour<'a, 'b> {
                 }
                 _ => self.write_alt(rules)?,
             };
-            match (next, next.and_then(|it| self.follower(it))) {
-                (_, Some(follower)) => state = follower,
-                (Some(target), None) => {
-                    let statements = self.leave(target)?;
-                    self.lines.extend(statements);
-                    return Ok(());
-                }
-                (None, None) => {
-                    self.lines
-                        .extend(rules.is_empty().then(|| "stop;".to_owned()));
-                    return Ok(());
-                }
-            }
+            let Some(target) = next else { return Ok(()) };
+            let Some(follower) = self.follower(target) else {
+                let statements = self.leave(target)?;
+                self.lines.extend(statements);
+                return Ok(());
+            };
+            state = follower;
         }
     }
 
@@ -145,9 +142,7 @@ impl<'a, 'b> Behaviour<'a, 'b> {
             let seconds = decimal_seconds(duration.max(Duration::from_nanos(1)));
             self.lines.push(format!("{timer}.start({seconds});"));
         }
-        self.lines.push("alt {".to_owned());
-        (self.lines).extend(branches.iter().map(|line| format!("  {line}")));
-        self.lines.push("}".to_owned());
+        self.lines.extend(block("alt", branches));
         Ok(main.map(|index| rules[index].target))
     }
 
@@ -303,10 +298,14 @@ fn branch(event: &str, body: &[String]) -> Vec<String> {
     match body {
         [] => vec![format!("{event} {{}}")],
         [only] => vec![format!("{event} {{ {only} }}")],
-        _ => {
-            let body = body.iter().map(|statement| format!("  {statement}"));
-            let opening = std::iter::once(format!("{event} {{"));
-            opening.chain(body).chain(["}".to_owned()]).collect()
-        }
+        _ => block(event, body.to_vec()),
     }
+}
+
+/// `heading`, and below it `lines` indented in braces.
+pub(super) fn block(heading: &str, mut lines: Vec<String>) -> Vec<String> {
+    for line in lines.iter_mut().filter(|line| !line.is_empty()) {
+        line.insert_str(0, "  ");
+    }
+    [vec![format!("{heading} {{")], lines, vec!["}".to_owned()]].concat()
 }

@@ -1,6 +1,5 @@
 //! Finds a TTCN-3 type for each parameter and variable, from the values that meet there.
 
-use std::borrow::Cow;
 use std::collections::{BTreeMap, HashSet};
 
 use msc_syntax::value::{Template, Value};
@@ -37,7 +36,7 @@ pub(super) struct Inference {
 
 /// Why no TTCN-3 type holds the values of a slot.
 const NO_TYPE: &str = "its values are records with different fields, or records and \
-                                  other values, and no TTCN-3 type holds both";
+                       other values, and no TTCN-3 type holds both";
 
 impl Inference {
     pub fn slot(&mut self, kind: Kind) -> Slot {
@@ -61,7 +60,7 @@ impl Inference {
 
     /// Notes that `slot` holds the values of `template`.
     pub fn hold(&mut self, slot: Slot, template: &Template) -> Result<(), &'static str> {
-        let kind = match &*opened(template) {
+        let kind = match template.opened().as_ref().unwrap_or(template) {
             Template::Value(Value::Name(name)) if name == "omit" => {
                 self.omitted.insert(self.resolve(slot).0);
                 return Ok(());
@@ -168,20 +167,6 @@ impl Inference {
         self.slots[kept.0] = Ok(merged);
         parts.into_iter().try_for_each(|(a, b)| self.merge(a, b))
     }
-}
-
-/// The same template, with the parts of a list or record value as templates.
-pub(super) fn opened(template: &Template) -> Cow<'_, Template> {
-    Cow::Owned(match template {
-        Template::Value(Value::List(items)) => {
-            Template::List(items.iter().cloned().map(Template::Value).collect())
-        }
-        Template::Value(Value::Record(fields)) => {
-            let fields = fields.iter().cloned();
-            Template::Record(fields.map(|it| (it.0, Template::Value(it.1))).collect())
-        }
-        _ => return Cow::Borrowed(template),
-    })
 }
 
 /// Names are written as strings, which charts take for the same.

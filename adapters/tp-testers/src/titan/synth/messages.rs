@@ -128,19 +128,15 @@ impl MessageType {
     pub fn templates<'a>(&self, pattern: &'a Pattern) -> Result<Vec<Option<&'a Template>>, String> {
         let mut templates = vec![None; self.fields.len()];
         for (position, argument) in arguments(pattern).iter().enumerate() {
-            match self
-                .position(position, argument)
-                .map(|it| &mut templates[it])
-            {
-                Some(free @ None) => *free = Some(&argument.value),
-                _ => {
-                    return Err(format!(
-                        "`{}` has its parameters by name and by position in orders that conflict; \
-                         write them in one way",
-                        self.name
-                    ));
-                }
-            }
+            let field = self.position(position, argument);
+            let Some(free @ None) = field.map(|it| &mut templates[it]) else {
+                return Err(format!(
+                    "`{}` has its parameters by name and by position in orders that conflict; \
+                     write them in one way",
+                    self.name
+                ));
+            };
+            *free = Some(&argument.value);
         }
         Ok(templates)
     }

@@ -10,9 +10,9 @@ mod templates;
 use msc_syntax::value::Value;
 use tp_validity::Table;
 
-use behaviour::Behaviour;
+use behaviour::{Behaviour, block};
 use messages::{MessageType, Messages};
-use names::{Names, Role};
+use names::Role;
 use templates::Data;
 
 const ANYTYPE: &str =
@@ -32,7 +32,7 @@ pub struct Ttcn3Error(String);
 
 fn write_module(table: &Table, name: &str) -> Result<String, String> {
     let messages = Messages::new(table)?;
-    let mut data = Data::new(&messages, Names::new());
+    let mut data = Data::new(&messages);
     // Those that charts see get the first choice.
     let test_case = data.names.of(Role::TestCase, name);
     let ports = messages.ports.iter();
@@ -97,18 +97,4 @@ fn write_module(table: &Table, name: &str) -> Result<String, String> {
     Ok(format!(
         "// A test case for the purpose {name}, written by `tpv synth`.\n{text}{attributes}\n"
     ))
-}
-
-fn block(heading: &str, lines: Vec<String>) -> Vec<String> {
-    let indented = |line: String| {
-        if line.is_empty() {
-            line
-        } else {
-            format!("  {line}")
-        }
-    };
-    let mut block = vec![format!("{heading} {{")];
-    block.extend(lines.into_iter().map(indented));
-    block.push("}".to_owned());
-    block
 }

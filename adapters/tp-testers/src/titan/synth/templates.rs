@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use msc_syntax::value::{Template, Value};
 use tp_validity::table::Pattern;
 
-use super::inference::{Kind, Slot, basic_type, opened, range_type};
+use super::inference::{Kind, Slot, basic_type, range_type};
 use super::messages::Messages;
 use super::names::{Names, Role};
 use crate::titan::data::notation::quote;
@@ -34,10 +34,10 @@ pub(super) struct Written {
 }
 
 impl<'a> Data<'a> {
-    pub fn new(messages: &'a Messages, names: Names) -> Self {
+    pub fn new(messages: &'a Messages) -> Self {
         Self {
             messages,
-            names,
+            names: Names::new(),
             definitions: Vec::new(),
             structured: HashMap::new(),
             has_anytype: false,
@@ -157,18 +157,16 @@ impl<'a> Data<'a> {
         written: &mut Written,
     ) -> Result<String, String> {
         let kind = self.messages.inference.resolve(slot).1;
-        let (alternative, text) = match (&*opened(template), kind) {
+        let opened = template.opened();
+        let (alternative, text) = match (opened.as_ref().unwrap_or(template), kind) {
             (it, _) if is_omit(it) && !path.ends_with(']') => return Ok("omit".to_owned()),
             (it, _) if is_omit(it) => return Err("a list has the item `omit`".to_owned()),
             (Template::Variable(name), _) => {
                 let name = self.names.of(Role::Variable, name);
                 let is_own = written.binds.iter().any(|it| it.0 == name);
                 written.uses_own_binds |= is_own;
-                return Ok(if is_own && written.is_loose {
-                    "?".to_owned()
-                } else {
-                    name
-                });
+                let is_wildcard = is_own && written.is_loose;
+                return Ok(if is_wildcard { "?".to_owned() } else { name });
             }
             (Template::Bind(inner, name), _) => {
                 if inner.admits(&Value::Name("omit".to_owned()), &Default::default())
