@@ -1,4 +1,4 @@
-//! Build products, kept by their content outside the user's sources.
+//! A cache of build products outside the user's sources, keyed by a hash of their inputs.
 
 use std::fmt::Display;
 use std::fs::{self, DirBuilder, File};
@@ -14,7 +14,7 @@ use tp_validity::TesterError;
 const UNUSED_ENTRY_LIFE: Duration = Duration::from_secs(14 * 24 * 60 * 60);
 const COMPLETE: &str = ".complete";
 
-/// All that an entry's content depends on.
+/// A hash of everything that an entry's content depends on.
 #[derive(Clone, Default)]
 pub(crate) struct Key(Sha256);
 
@@ -101,7 +101,7 @@ fn find_root() -> Result<PathBuf, TesterError> {
     if let Some(Ok(root)) = usual.map(|usual| prepare(&usual.join("tpv/builds"))) {
         return Ok(root);
     }
-    // Programs are run from here, so it must not be a directory that somebody else has planted.
+    // Programs are run from here, so no other user may own the directory or write to it.
     let user = rustix::process::geteuid().as_raw();
     let temporary = env::temp_dir().join(format!("tpv-builds-{user}"));
     let is_own = |found: fs::Metadata| found.uid() == user && found.mode() & 0o022 == 0;

@@ -19,11 +19,11 @@
 //! ```
 
 mod cache;
-mod places;
 mod process;
 mod program;
 mod python;
 mod sipp;
+mod source_lines;
 mod titan;
 
 use std::time::Duration;
@@ -42,7 +42,7 @@ pub use titan::{
 pub const DEFAULT_TIMEOUT: Duration = Duration::from_secs(30);
 
 /// The error for a run that takes more real time than it may.
-fn overrun(timeout: Duration, fix: &str) -> TesterError {
+fn timeout_error(timeout: Duration, fix: &str) -> TesterError {
     let seconds = timeout.as_secs_f64();
     TesterError::Broken(format!(
         "the test case overruns the timeout of {seconds}s; {fix}, or raise --timeout"

@@ -34,7 +34,7 @@ impl Lines {
         }
     }
 
-    /// What to give to [`super::wait`] before a call of [`Self::fill`].
+    /// What to wait for before a call of [`Self::fill`].
     pub fn readable(&self) -> (BorrowedFd<'_>, PollFlags) {
         (self.fd.as_fd(), PollFlags::IN)
     }
@@ -91,8 +91,8 @@ impl Lines {
         })
     }
 
-    /// Answers the peer of a socket, who must be reading. A peer that has gone is noticed by the
-    /// next read.
+    /// Writes a line to a socket, and blocks unless the peer reads. A peer that has gone is noticed
+    /// by the next read.
     pub fn answer(&self, line: &str) {
         let _ = (&self.fd).write_all(format!("{line}\n").as_bytes());
     }

@@ -23,7 +23,7 @@ impl Log {
         self.bytes.clear();
     }
 
-    /// All that is kept, however it came in pieces.
+    /// The last [`KEPT_BYTES`], which do not depend on how the stream was cut into reads.
     pub fn text(&self) -> String {
         let kept = &self.bytes[self.bytes.len().saturating_sub(KEPT_BYTES)..];
         String::from_utf8_lossy(kept).into_owned()
@@ -39,7 +39,7 @@ impl Log {
     }
 }
 
-/// The start of a child's line, without what could steer a terminal.
+/// The start of a child's line, without escape sequences and control characters.
 pub(crate) fn excerpt(line: &str, length: usize) -> String {
     let mut shown = String::new();
     let mut characters = line.trim_end().chars().peekable();

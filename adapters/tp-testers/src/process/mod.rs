@@ -6,7 +6,7 @@ mod deadline;
 mod lines;
 mod log;
 mod registry;
-mod watcher;
+mod watchdog;
 
 use std::io::{self, PipeReader, PipeWriter, Read};
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
@@ -28,17 +28,17 @@ pub use registry::{end_children_on_signals, end_stray_children};
 const EXIT_CHECK_INTERVAL: Duration = Duration::from_millis(2);
 
 /// How long the members of a killed group may take to close their pipes.
-const DYING_TIME: Duration = Duration::from_millis(50);
+const PIPE_CLOSE_TIME: Duration = Duration::from_millis(50);
 
 /// A child that leads its own process group. Dropping it kills the group.
 pub(crate) struct Process {
     /// The end of what it wrote to standard error.
     pub log: Log,
     child: Child,
-    mark: String,
+    marker: String,
     exit_watch: Option<OwnedFd>,
     log_pipe: Option<PipeReader>,
-    /// The child stays a zombie until its group is killed, so that its number is not reused.
+    /// The child stays a zombie until its group is killed, so that its id is not reused.
     exited: bool,
     signalled: bool,
     reaped: bool,
@@ -71,9 +71,9 @@ impl Process {
         self.status
     }
 
-    /// Has a file that the process cannot remove when it is killed removed then.
-    pub fn leaves_behind(&self, path: PathBuf) {
-        registry::add_litter(self.pid(), path);
+    /// Registers a file to delete when the group is killed, since the process cannot do it then.
+    pub fn remove_on_kill(&self, path: PathBuf) {
+        registry::add_temporary_file(self.pid(), path);
     }
 
     /// [`wait`] for this process alone.
@@ -89,7 +89,7 @@ impl Process {
         self.exited
     }
 
-    /// Asks the group to end, and leaves it to [`Self::kill`] to insist.
+    /// Sends SIGTERM to the group. [`Self::kill`] must follow.
     pub fn terminate(&mut self) {
         self.check_exit();
         if !self.exited {
@@ -105,22 +105,22 @@ impl Process {
         }
         self.check_exit();
         let by_itself = self.exited && !self.signalled;
-        registry::kill_and_forget(self.pid());
+        registry::kill_and_unregister(self.pid());
         self.status = self.child.wait().ok().filter(|_| by_itself);
         (self.exited, self.reaped) = (true, true);
 
-        let deadline = Deadline::after(DYING_TIME);
+        let deadline = Deadline::after(PIPE_CLOSE_TIME);
         while self.log_pipe.is_some() && !deadline.has_passed() {
             self.wait(&[], deadline);
         }
-        // Whoever still holds the pipe has left the group.
+        // A descendant that still holds the pipe has left the group, so find it by its marker.
         if self.log_pipe.take().is_some() {
-            registry::kill_marked(&self.mark);
+            registry::kill_by_marker(&self.marker);
         }
     }
 
     /// Reads what the process has logged so far.
-    pub fn catch_up(&mut self) {
+    pub fn read_pending_log(&mut self) {
         self.wait(&[], Deadline::now());
     }
 
@@ -133,12 +133,12 @@ impl Process {
 
     fn spawn_with_log(mut command: Command, pipe: (PipeReader, PipeWriter)) -> io::Result<Self> {
         command.stderr(pipe.1).process_group(0);
-        let (child, mark) = registry::spawn(&mut command)?;
+        let (child, marker) = registry::spawn(&mut command)?;
         Ok(Self {
             log: Log::default(),
             exit_watch: watch_exit(Pid::from_child(&child)),
             child,
-            mark,
+            marker,
             log_pipe: Some(pipe.0),
             exited: false,
             signalled: false,

@@ -1,4 +1,4 @@
-//! The list of running process groups, so that a signal or our own end can end them all.
+//! The running process groups, so that all can be ended on a signal or when we exit.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -13,13 +13,13 @@ use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
 use signal_hook::iterator::Signals;
 
 use super::deadline::{Deadline, GRACE};
-use super::watcher::Watcher;
+use super::watchdog::Watchdog;
 
-/// Each child gets this variable. It finds those of its descendants that leave its group.
-const MARK_VARIABLE: &str = "TPV_RUN";
+/// Each child gets a marker in this variable, by which we find descendants that leave its group.
+const MARKER_VARIABLE: &str = "TPV_RUN";
 
-/// The start of each mark that this process gives.
-static OWN_MARK: LazyLock<String> = LazyLock::new(|| {
+/// The start of each marker that this process gives.
+static MARKER_PREFIX: LazyLock<String> = LazyLock::new(|| {
     let started = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
     format!("{}.{}.", std::process::id(), started.as_nanos())
 });
@@ -28,8 +28,8 @@ static SPAWNED: AtomicU64 = AtomicU64::new(0);
 /// Each group by its leader, with the files to remove when it is killed.
 static GROUPS: Mutex<BTreeMap<i32, Vec<PathBuf>>> = Mutex::new(BTreeMap::new());
 
-/// It is started with the first child. Whoever locks [`GROUPS`] too locks that first.
-static WATCHER: Mutex<Option<Watcher>> = Mutex::new(None);
+/// Started with the first child. To avoid a deadlock, never lock [`GROUPS`] while holding this.
+static WATCHDOG: Mutex<Option<Watchdog>> = Mutex::new(None);
 
 /// Held for reading from before a child starts until it is in [`GROUPS`].
 static SPAWNING: RwLock<()> = RwLock::new(());
@@ -45,10 +45,10 @@ pub fn end_children_on_signals() -> io::Result<()> {
         if let Some(signal) = signals.forever().next() {
             // These locks are never released: no run starts any more, and no run that is cut short
             // gets to report that as a finding.
-            let _no_more = SPAWNING.write();
+            let _no_new_children = SPAWNING.write();
             let groups = groups();
             end_groups(&groups);
-            end_strays_and_watcher();
+            end_strays_and_watchdog();
             let _ = signal_hook::low_level::emulate_default_handler(signal);
             // The first process of a container is not ended by a signal's default action.
             std::process::exit(128 + signal);
@@ -60,52 +60,53 @@ pub fn end_children_on_signals() -> io::Result<()> {
 /// Ends the daemons that test cases have left: descendants with neither the process group nor the
 /// standard error of their run. Call it when all runs are over. It finds them on Linux only.
 pub fn end_stray_children() {
-    let _no_more = SPAWNING.write();
-    end_strays_and_watcher();
+    let _no_new_children = SPAWNING.write();
+    end_strays_and_watchdog();
 }
 
-/// Starts a command that leads a group, and returns it with its mark.
+/// Starts a command that leads a group, and returns it with its marker.
 pub(super) fn spawn(command: &mut Command) -> io::Result<(Child, String)> {
-    let mark = format!("{}{}.", *OWN_MARK, SPAWNED.fetch_add(1, Ordering::Relaxed));
-    command.env(MARK_VARIABLE, &mark);
+    let number = SPAWNED.fetch_add(1, Ordering::Relaxed);
+    let marker = format!("{}{number}.", *MARKER_PREFIX);
+    command.env(MARKER_VARIABLE, &marker);
     let _spawning = SPAWNING.read();
-    if let none @ None = &mut *watcher() {
-        *none = Watcher::start(&format!("{MARK_VARIABLE}={}", *OWN_MARK))?;
+    if let none @ None = &mut *watchdog() {
+        *none = Watchdog::start(&format!("{MARKER_VARIABLE}={}", *MARKER_PREFIX))?;
     }
     let child = command.spawn()?;
     let leader = Pid::from_child(&child).as_raw_pid();
-    if let Some(watcher) = &mut *watcher() {
-        watcher.add(leader);
+    if let Some(watchdog) = &mut *watchdog() {
+        watchdog.add(leader);
     }
     groups().insert(leader, Vec::new());
-    Ok((child, mark))
+    Ok((child, marker))
 }
 
-pub(super) fn add_litter(leader: Pid, path: PathBuf) {
-    if let Some(litter) = groups().get_mut(&leader.as_raw_pid()) {
-        litter.push(path);
+pub(super) fn add_temporary_file(leader: Pid, path: PathBuf) {
+    if let Some(temporary_files) = groups().get_mut(&leader.as_raw_pid()) {
+        temporary_files.push(path);
     }
 }
 
 pub(super) fn signal_group(leader: Pid, signal: Signal) {
-    // This fails only if nobody is left.
+    // This fails only if the group is already empty.
     let _ = rustix::process::kill_process_group(leader, signal);
 }
 
-pub(super) fn kill_and_forget(leader: Pid) {
+pub(super) fn kill_and_unregister(leader: Pid) {
     let mut groups = groups();
-    let litter = groups.remove(&leader.as_raw_pid()).unwrap_or_default();
-    kill_group(leader, &litter);
+    let temporary_files = groups.remove(&leader.as_raw_pid()).unwrap_or_default();
+    kill_group(leader, &temporary_files);
     // The leader itself may have moved to another group.
     let _ = rustix::process::kill_process(leader, Signal::KILL);
-    if let Some(watcher) = &mut *watcher() {
-        watcher.remove(leader.as_raw_pid());
+    if let Some(watchdog) = &mut *watchdog() {
+        watchdog.remove(leader.as_raw_pid());
     }
 }
 
-/// Kills each process whose mark starts with `mark`.
-pub(super) fn kill_marked(mark: &str) {
-    let entry = format!("{MARK_VARIABLE}={mark}");
+/// Kills each process whose marker starts with `marker`.
+pub(super) fn kill_by_marker(marker: &str) {
+    let entry = format!("{MARKER_VARIABLE}={marker}");
     for process in fs::read_dir("/proc").into_iter().flatten().flatten() {
         let number = process.file_name().to_str().and_then(|n| n.parse().ok());
         if let Some(pid) = number.and_then(Pid::from_raw)
@@ -123,21 +124,21 @@ fn groups() -> MutexGuard<'static, BTreeMap<i32, Vec<PathBuf>>> {
     GROUPS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn watcher() -> MutexGuard<'static, Option<Watcher>> {
-    WATCHER.lock().unwrap_or_else(PoisonError::into_inner)
+fn watchdog() -> MutexGuard<'static, Option<Watchdog>> {
+    WATCHDOG.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn end_strays_and_watcher() {
+fn end_strays_and_watchdog() {
     if SPAWNED.load(Ordering::Relaxed) > 0 {
-        kill_marked(&OWN_MARK);
+        kill_by_marker(&MARKER_PREFIX);
     }
-    if let Some(watcher) = watcher().take() {
-        watcher.dismiss();
+    if let Some(watchdog) = watchdog().take() {
+        watchdog.stop();
     }
 }
 
-fn kill_group(leader: Pid, litter: &[PathBuf]) {
-    for path in litter {
+fn kill_group(leader: Pid, temporary_files: &[PathBuf]) {
+    for path in temporary_files {
         let _ = fs::remove_file(path);
     }
     signal_group(leader, Signal::KILL);
@@ -147,7 +148,7 @@ fn end_groups(groups: &BTreeMap<i32, Vec<PathBuf>>) {
     let leaders = || groups.keys().filter_map(|&leader| Pid::from_raw(leader));
     leaders().for_each(|leader| signal_group(leader, Signal::TERM));
     let deadline = Deadline::after(GRACE);
-    for (leader, litter) in leaders().zip(groups.values()) {
+    for (leader, temporary_files) in leaders().zip(groups.values()) {
         let runs = || {
             matches!(
                 rustix::process::waitpid(Some(leader), WaitOptions::NOHANG),
@@ -157,7 +158,7 @@ fn end_groups(groups: &BTreeMap<i32, Vec<PathBuf>>) {
         while runs() && !deadline.has_passed() {
             thread::sleep(Duration::from_millis(2));
         }
-        kill_group(leader, litter);
+        kill_group(leader, temporary_files);
     }
 }
 

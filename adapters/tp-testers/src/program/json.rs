@@ -22,7 +22,7 @@ pub(crate) fn encode(value: &Value) -> String {
     match value {
         Value::Integer(integer) => integer.to_string(),
         Value::Decimal(Decimal(decimal)) if decimal.is_finite() => format!("{decimal:?}"),
-        // JSON has no infinity, but its readers take a number that is too large for one.
+        // JSON has no infinity, but its readers turn a number that is too large into one.
         Value::Decimal(Decimal(decimal)) if decimal.is_infinite() => {
             format!("{}e999", decimal.signum())
         }
@@ -42,7 +42,7 @@ pub(crate) fn encode(value: &Value) -> String {
     }
 }
 
-/// A string as JSON and Python both read it, with nothing in it that could steer a terminal.
+/// A string literal for both JSON and Python, with all unprintable characters escaped.
 pub(crate) fn quote(text: &str) -> String {
     let json = serde_json::Value::from(text).to_string();
     if !json.contains(is_unprintable) {

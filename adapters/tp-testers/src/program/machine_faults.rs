@@ -16,7 +16,7 @@ const MORE_PROCESSES: &str = "raise `ulimit -u`, or lower --jobs";
 const MORE_MEMORY: &str = "give it more memory, or lower --jobs";
 const MORE_SPACE: &str = "make room on the disk";
 
-/// How the C library, shells and Python word what a machine lacks, and the fix.
+/// The messages of the C library, shells and Python for a lack of resources, each with its fix.
 const SHORTAGES: [(&str, &str); 9] = [
     ("Too many open files", MORE_FILES),
     ("Cannot fork", MORE_PROCESSES),
@@ -32,7 +32,7 @@ const SHORTAGES: [(&str, &str); 9] = [
     ),
 ];
 
-/// How Python words that it cannot get as far as running a script, and the fix.
+/// Python's messages for a script that it cannot start, each with its fix.
 const FAILED_STARTS: [(&str, &str); 4] = [
     ("Fatal Python error: init", "fix the Python installation"),
     ("can't open file", "check the path and its permissions"),
@@ -44,8 +44,8 @@ const FAILED_STARTS: [(&str, &str); 4] = [
 ];
 
 /// The cause and the fix, if the machine is to blame for a program's end with no verdict.
-/// `has_spoken` is whether the program has written a line of the protocol.
-pub(super) fn explain_exit(program: &OsStr, process: &Process, has_spoken: bool) -> Option<String> {
+/// `has_begun` is whether the program has written a line of the protocol.
+pub(super) fn explain_exit(program: &OsStr, process: &Process, has_begun: bool) -> Option<String> {
     let (status, log) = (process.status()?, process.log.tail());
     let (program, exit) = (program.display(), describe_exit(status));
     // These are how `sh` and `env` say that they could not start their command.
@@ -68,12 +68,12 @@ pub(super) fn explain_exit(program: &OsStr, process: &Process, has_spoken: bool)
     }
     let lacks_helper = log.contains("No module named 'tpv'");
     if let Err(cause) = &*PYTHON_PATH
-        && (lacks_helper || !has_spoken && log.is_empty())
+        && (lacks_helper || !has_begun && log.is_empty())
     {
         return Some(format!("the Python module `tpv` is not there: {cause}"));
     }
-    // Once the test is under way, an earlier line may well quote a message of the SUT.
-    let (lines, failed_starts) = match has_spoken {
+    // After the first step only the last line counts, since others may quote a message of the SUT.
+    let (lines, failed_starts) = match has_begun {
         true => (1, &[][..]),
         false => (usize::MAX, &FAILED_STARTS[..]),
     };

@@ -16,17 +16,18 @@ use std::time::Duration;
 use tp_validity::{Evidence, Message, Run, Step, Tester, TesterError};
 
 use crate::DEFAULT_TIMEOUT;
-use crate::places::Sources;
 use crate::process::Deadline;
+use crate::source_lines::SourceLines;
 pub(crate) use json::{encode, quote};
 use machine_faults::{cannot_start, explain_exit};
 pub use python_helper::PYTHON_HELPER;
 use python_helper::PYTHON_PATH;
 use session::{Output, Session};
 
-/// The real time that a run gets back whenever virtual time passes. A program that polls a long
-/// timer wakes very often, and is not stuck; one that really sleeps at each wake still overruns.
-const TIME_FOR_A_WAKE: Duration = Duration::from_millis(20);
+/// The real time that is added to a run's deadline whenever virtual time passes. A program that
+/// polls a long timer wakes very often without being stuck; one that really sleeps at each wake-up
+/// still times out.
+const TIME_PER_WAKE_UP: Duration = Duration::from_millis(20);
 
 /// How to run a [`Program`].
 #[derive(Clone, Debug)]
@@ -47,12 +48,12 @@ pub struct Program {
     words: Vec<OsString>,
     settings: ProgramSettings,
     reusable: Mutex<Vec<Session>>,
-    /// Whether it was seen to stay after its verdict, so that waiting for its exit is lost time.
-    lingers: AtomicBool,
-    sources: Sources,
+    /// Whether it once failed to exit after its verdict. Later runs then do not wait for its exit.
+    stays_after_verdict: AtomicBool,
+    sources: SourceLines,
 }
 
-/// Why a command line is none.
+/// Why a command line is not valid.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum CommandError {
@@ -104,8 +105,8 @@ impl Program {
             words,
             settings,
             reusable: Mutex::default(),
-            lingers: AtomicBool::new(false),
-            sources: Sources::default(),
+            stays_after_verdict: AtomicBool::new(false),
+            sources: SourceLines::default(),
         }
     }
 
@@ -132,18 +133,18 @@ impl Tester for Program {
     fn start(&self) -> Result<Box<dyn Run + '_>, TesterError> {
         let deadline = Deadline::after(self.settings.timeout);
         let kept = self.reusable().pop();
-        let (session, stage) = match kept {
+        let (session, state) = match kept {
             Some(mut session) => {
                 session.reset(deadline);
-                (session, Stage::Reset)
+                (session, RunState::Reset)
             }
-            None => (self.spawn()?, Stage::Started),
+            None => (self.spawn()?, RunState::Started),
         };
         Ok(Box::new(ProgramRun {
             program: self,
             session,
             deadline,
-            stage,
+            state,
             origin: None,
             timeout: None,
         }))
@@ -153,7 +154,7 @@ impl Tester for Program {
 impl Drop for Program {
     fn drop(&mut self) {
         for mut session in self.reusable().drain(..) {
-            session.let_exit();
+            session.await_exit();
             session.end();
         }
     }
@@ -201,22 +202,22 @@ struct ProgramRun<'a> {
     program: &'a Program,
     session: Session,
     deadline: Deadline,
-    stage: Stage,
+    state: RunState,
     /// The file and the line of the last step.
     origin: Option<(PathBuf, usize)>,
-    /// That of the last wait, in the program's own seconds.
+    /// The timeout of the last wait, in seconds, exactly as the program gave it.
     timeout: Option<f64>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Stage {
-    /// A new process has said nothing yet.
+enum RunState {
+    /// A new process has written no step yet.
     Started,
-    /// A reused process has said nothing in this run yet.
+    /// A reused process has written no step in this run yet.
     Reset,
-    /// Its last step was a send, so it may be running on.
+    /// Its last step was a send, so it may still be running.
     Sent,
-    Talking,
+    Running,
     Decided {
         reusable: bool,
     },
@@ -224,20 +225,20 @@ enum Stage {
 
 impl ProgramRun<'_> {
     fn ended_early(&mut self) -> Result<Step, TesterError> {
-        if self.stage == Stage::Reset {
-            // It withdrew its offer, which says nothing about this run.
+        if self.state == RunState::Reset {
+            // The reused process has exited, which says nothing about this run: start a new one.
             self.session = self.program.spawn()?;
-            self.stage = Stage::Started;
+            self.state = RunState::Started;
             return self.step();
         }
-        if !self.session.let_exit() {
+        if !self.session.await_exit() {
             return Ok(Step::Undefined(
                 "closes its output with no verdict".to_owned(),
             ));
         }
         self.session.end();
-        let (program, has_spoken) = (&self.program.words[0], self.stage != Stage::Started);
-        match explain_exit(program, &self.session.process, has_spoken) {
+        let (program, has_begun) = (&self.program.words[0], self.state != RunState::Started);
+        match explain_exit(program, &self.session.process, has_begun) {
             Some(fault) => Err(TesterError::Broken(fault)),
             None => Ok(Step::Undefined("exits with no verdict".to_owned())),
         }
@@ -247,7 +248,7 @@ impl ProgramRun<'_> {
         if self.session.write(line, self.deadline) {
             return Ok(());
         }
-        Err(crate::overrun(
+        Err(crate::timeout_error(
             self.program.settings.timeout,
             "read one line of standard input after each `wait`",
         ))
@@ -257,23 +258,23 @@ impl ProgramRun<'_> {
 impl Run for ProgramRun<'_> {
     fn step(&mut self) -> Result<Step, TesterError> {
         self.origin = None;
-        if self.stage == Stage::Sent {
-            self.stage = Stage::Talking;
+        if self.state == RunState::Sent {
+            self.state = RunState::Running;
         }
         match self.session.read(self.deadline)? {
             Output::Line(line) => {
-                self.stage = match line.step {
-                    Step::Verdict(_) => Stage::Decided {
+                self.state = match line.step {
+                    Step::Verdict(_) => RunState::Decided {
                         reusable: line.reusable,
                     },
-                    Step::Send(_) => Stage::Sent,
-                    _ => Stage::Talking,
+                    Step::Send(_) => RunState::Sent,
+                    _ => RunState::Running,
                 };
                 (self.origin, self.timeout) = (line.origin, line.seconds);
                 Ok(line.step)
             }
             Output::Ended => self.ended_early(),
-            Output::TimedOut => Err(crate::overrun(
+            Output::TimedOut => Err(crate::timeout_error(
                 self.program.settings.timeout,
                 "flush each line, and write a `wait` before reading or in place of sleeping \
                  (in Python, use `tpv.sleep`)",
@@ -287,7 +288,7 @@ impl Run for ProgramRun<'_> {
 
     fn elapse(&mut self, duration: Duration) -> Result<(), TesterError> {
         if !duration.is_zero() {
-            let later = self.deadline.later_by(TIME_FOR_A_WAKE);
+            let later = self.deadline.later_by(TIME_PER_WAKE_UP);
             self.deadline = later.within(self.program.settings.timeout);
         }
         self.answer(&protocol::elapse(duration, self.timeout))
@@ -297,7 +298,7 @@ impl Run for ProgramRun<'_> {
         let Self {
             program,
             mut session,
-            stage,
+            state,
             origin,
             ..
         } = *self;
@@ -310,18 +311,21 @@ impl Run for ProgramRun<'_> {
             evidence.place = place;
             evidence
         };
-        if stage == (Stage::Decided { reusable: true }) && program.settings.reuse {
-            session.process.catch_up();
+        if state == (RunState::Decided { reusable: true }) && program.settings.reuse {
+            session.process.read_pending_log();
             let evidence = evidence(&session);
             program.reusable().push(session);
             return evidence;
         }
-        let is_ending = match stage {
-            Stage::Sent => session.ends_before_it_waits(),
-            _ => matches!(stage, Stage::Decided { .. }),
+        let is_ending = match state {
+            RunState::Sent => session.ends_before_it_waits(),
+            _ => matches!(state, RunState::Decided { .. }),
         };
-        if is_ending && !program.lingers.load(Ordering::Relaxed) && !session.let_exit() {
-            program.lingers.store(true, Ordering::Relaxed);
+        if is_ending
+            && !program.stays_after_verdict.load(Ordering::Relaxed)
+            && !session.await_exit()
+        {
+            program.stays_after_verdict.store(true, Ordering::Relaxed);
         }
         session.end();
         evidence(&session)

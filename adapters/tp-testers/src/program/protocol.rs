@@ -54,8 +54,8 @@ pub(super) fn receive(message: &Message) -> String {
     line + "}"
 }
 
-/// A `timeout` that expires is repeated as it was given. A program that counts its time down would
-/// never come to zero if it got less than it asked for.
+/// A `timeout` that expires is sent back unrounded. A program that counts its time down would never
+/// reach zero if it were told less than it asked for.
 pub(super) fn elapse(time: Duration, timeout: Option<f64>) -> String {
     let seconds = match timeout.filter(|&it| it > time.as_secs_f64() && duration(it) == Ok(time)) {
         Some(timeout) => format!("{timeout:?}"),
@@ -140,8 +140,8 @@ impl Fields<'_> {
     }
 }
 
-/// A program that subtracts floating-point seconds is off by a trifle, which must neither move its
-/// timer across a bound nor count as negative. So this rounds to the microsecond.
+/// Rounds to the microsecond. A program that subtracts floating-point seconds makes rounding
+/// errors, which must neither move its timer across a bound nor count as negative.
 fn duration(seconds: f64) -> Result<Duration, String> {
     let microseconds = (seconds * 1e6).round();
     if microseconds < 0.0 {

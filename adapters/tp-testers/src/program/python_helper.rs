@@ -9,8 +9,8 @@ use crate::cache;
 /// The source of the Python module `tpv`. Each [`crate::Program`] can import it with no set-up.
 pub const PYTHON_HELPER: &str = include_str!("../../glue/tpv.py");
 
-/// The user's own path, and then the directory of the module `tpv`; or why there is no such
-/// directory. That is an error only for a program that turns out to need it.
+/// The user's `PYTHONPATH` followed by the directory of the module `tpv`, or why that directory is
+/// unusable. That is an error only for a program that imports the module.
 pub(super) static PYTHON_PATH: LazyLock<Result<OsString, String>> = LazyLock::new(|| {
     let helper = cache::file("python", "tpv.py", PYTHON_HELPER).map_err(|it| it.to_string())?;
     let directory = helper.parent().unwrap_or(&helper);

@@ -12,23 +12,23 @@ use crate::process::{Deadline, GRACE, Lines, Process};
 
 /// How many more sends are read from a program whose run is over. The run has been judged by then,
 /// so this decides only whether the evidence shows an exit status.
-const MOST_UNWANTED_SENDS: usize = 100;
+const MAX_SENDS_AFTER_RUN: usize = 100;
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
 pub(super) struct Session {
     pub process: Process,
     input: Option<PipeWriter>,
     output: Lines,
-    /// What the next bytes of the output go on with.
-    line: Inside,
+    /// The kind of line that the next bytes of the output belong to.
+    line: CurrentLine,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Inside {
-    Nothing,
+enum CurrentLine {
+    NotBegun,
     Log,
     /// A line of the protocol that comes after the end of the run.
-    Unwanted,
+    Discarded,
 }
 
 /// What a program's output holds next.
@@ -48,7 +48,7 @@ impl Session {
             process: Process::spawn(command)?,
             input: Some(input),
             output: Lines::new(output),
-            line: Inside::Nothing,
+            line: CurrentLine::NotBegun,
         })
     }
 
@@ -56,7 +56,7 @@ impl Session {
     pub fn read(&mut self, deadline: Deadline) -> Result<Output, TesterError> {
         // A filter such as `tee` may pass on the last lines after the program has exited, but any
         // other child that holds the pipe must not keep us waiting.
-        let mut last_call = None;
+        let mut drain_deadline = None;
         loop {
             if deadline.has_passed() {
                 return Ok(Output::TimedOut);
@@ -66,13 +66,13 @@ impl Session {
             {
                 return protocol::parse(line).map(Output::Line);
             }
-            if self.output.has_ended() || last_call.is_some_and(Deadline::has_passed) {
+            if self.output.has_ended() || drain_deadline.is_some_and(Deadline::has_passed) {
                 return Ok(Output::Ended);
             }
             if self.process.has_exited() {
-                last_call.get_or_insert(deadline.within(GRACE));
+                drain_deadline.get_or_insert(deadline.within(GRACE));
             }
-            self.pump(last_call.unwrap_or(deadline));
+            self.read_more(drain_deadline.unwrap_or(deadline));
         }
     }
 
@@ -91,7 +91,7 @@ impl Session {
                 Err(error) if error.kind() != io::ErrorKind::WouldBlock => break,
                 Err(_) if deadline.has_passed() => return false,
                 Err(_) => {
-                    // The program may have to get rid of its output before it reads.
+                    // The program may be blocked on a full output pipe, so read that too.
                     let mut watched = vec![(input.as_fd(), PollFlags::OUT)];
                     if !self.output.has_ended() && !self.output.is_full() {
                         watched.push(self.output.readable());
@@ -106,9 +106,9 @@ impl Session {
         true
     }
 
-    /// Takes up the program's offer to serve another run.
+    /// Starts another run in a process that has offered to be reused.
     pub fn reset(&mut self, deadline: Deadline) {
-        self.process.catch_up();
+        self.process.read_pending_log();
         self.process.log.clear();
         self.write(protocol::RESET, deadline);
     }
@@ -117,7 +117,7 @@ impl Session {
     /// Its log and its exit status then do not depend on how far it happened to be ahead of us.
     pub fn ends_before_it_waits(&mut self) -> bool {
         let deadline = Deadline::after(GRACE);
-        for _ in 0..MOST_UNWANTED_SENDS {
+        for _ in 0..MAX_SENDS_AFTER_RUN {
             match self.read(deadline) {
                 Ok(Output::Line(line)) if matches!(line.step, Step::Send(_)) => {}
                 Ok(Output::Line(line)) => return matches!(line.step, Step::Verdict(_)),
@@ -128,28 +128,28 @@ impl Session {
     }
 
     /// Closes the program's input, and tells whether it then exits by itself.
-    pub fn let_exit(&mut self) -> bool {
+    pub fn await_exit(&mut self) -> bool {
         self.input = None;
         let deadline = Deadline::after(GRACE);
         loop {
             while self.skip_log() {
-                self.line = Inside::Unwanted;
+                self.line = CurrentLine::Discarded;
             }
             if self.process.has_exited() || deadline.has_passed() {
                 return self.process.has_exited();
             }
-            self.pump(deadline);
+            self.read_more(deadline);
         }
     }
 
     /// Ends the program and all that it started: SIGTERM, a grace period, SIGKILL.
     pub fn end(&mut self) {
         self.process.terminate();
-        self.let_exit();
+        self.await_exit();
         self.process.kill();
     }
 
-    fn pump(&mut self, deadline: Deadline) {
+    fn read_more(&mut self, deadline: Deadline) {
         let watched = (!self.output.has_ended()).then(|| self.output.readable());
         if self.process.wait(watched.as_slice(), deadline) == [true] {
             self.output.fill();
@@ -161,7 +161,7 @@ impl Session {
     fn skip_log(&mut self) -> bool {
         loop {
             let pending = self.output.pending();
-            if self.line == Inside::Nothing {
+            if self.line == CurrentLine::NotBegun {
                 if pending.starts_with(BYTE_ORDER_MARK) {
                     self.output.take(BYTE_ORDER_MARK.len());
                     continue;
@@ -175,12 +175,12 @@ impl Session {
             let line_end = pending.iter().position(|&byte| byte == b'\n');
             let length = line_end.map_or(pending.len(), |at| at + 1);
             let taken = self.output.take(length);
-            if self.line != Inside::Unwanted {
+            if self.line != CurrentLine::Discarded {
                 self.process.log.push(taken);
-                self.line = Inside::Log;
+                self.line = CurrentLine::Log;
             }
             if line_end.is_some() {
-                self.line = Inside::Nothing;
+                self.line = CurrentLine::NotBegun;
             }
         }
     }

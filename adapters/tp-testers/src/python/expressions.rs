@@ -5,10 +5,10 @@ use std::collections::HashSet;
 use msc_syntax::value::{Argument, Decimal, Template, Value};
 use tp_validity::table::Pattern;
 
-use super::names::{Kind, Names, is_plain_name};
+use super::names::{Attribute, Names, is_plain_name};
 use crate::program::quote;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 enum Use {
     Send,
     Match,
@@ -18,7 +18,7 @@ pub(super) fn send(pattern: &Pattern, names: &mut Names) -> String {
     format!("send({})", arguments(pattern, Use::Send, names))
 }
 
-/// Whether `message` matches. None if any message does.
+/// The Python condition under which `message` matches. None if any message does.
 pub(super) fn condition(pattern: &Pattern, names: &mut Names) -> Option<String> {
     let matches = format!("message.matches({})", arguments(pattern, Use::Match, names));
     match (&pattern.port, &pattern.name, pattern.arguments.as_deref()) {
@@ -32,7 +32,7 @@ fn arguments(pattern: &Pattern, usage: Use, names: &mut Names) -> String {
     let word = |word: &Option<String>| word.as_deref().map_or("ANY".to_owned(), quote);
     let mut written = vec![word(&pattern.port), word(&pattern.name)];
     let all = pattern.arguments.as_deref().unwrap_or_default();
-    // Python has names only at the end of a call, and each once. The others go by position.
+    // Keyword arguments must come last and be distinct, so the others go by position.
     let mut seen = HashSet::new();
     let has_new_name = |it: &&Argument<_>| it.name.clone().is_some_and(|name| seen.insert(name));
     let positional = all.len() - all.iter().rev().take_while(has_new_name).count();
@@ -55,19 +55,20 @@ fn template(wanted: &Template, usage: Use, names: &mut Names) -> String {
         Template::OneOf(choices) => format!("OneOf({})", joined(choices, part)),
         Template::List(items) => format!("[{}]", joined(items, part)),
         Template::Record(fields) => record(fields, part),
-        Template::Variable(name) => match (usage, names.of(Kind::Variable, name)) {
-            (Use::Send, name) => format!("self.{name}.value"),
-            (Use::Match, name) => format!("self.{name}"),
-        },
-        Template::Bind(bound, name) => match (usage, part(bound), names.of(Kind::Variable, name)) {
-            (Use::Send, bound, name) => format!("self.{name}.set({bound})"),
-            (Use::Match, bound, name) => format!("self.{name}.bind({bound})"),
-        },
+        Template::Variable(name) => {
+            let suffix = if usage == Use::Send { ".value" } else { "" };
+            format!("self.{}{suffix}", names.of(Attribute::Variable, name))
+        }
+        Template::Bind(bound, name) => {
+            let (bound, name) = (part(bound), names.of(Attribute::Variable, name));
+            let method = if usage == Use::Send { "set" } else { "bind" };
+            format!("self.{name}.{method}({bound})")
+        }
         _ => "ANY".to_owned(),
     }
 }
 
-/// What Python makes of the value's JSON.
+/// The Python literal that equals the value after it is decoded from JSON.
 fn value(wanted: &Value) -> String {
     match wanted {
         Value::Boolean(true) => "True".to_owned(),

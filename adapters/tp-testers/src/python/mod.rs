@@ -11,7 +11,7 @@ use tp_validity::table::{Rule, State, Target, Trigger};
 
 use crate::decimal_seconds;
 use crate::program::{PYTHON_HELPER, quote};
-use names::{Kind, Names};
+use names::{Attribute, Names};
 
 /// A Python program that behaves as `table` does. It includes the helper, so it needs no other
 /// file, and it offers to be reused.
@@ -51,7 +51,7 @@ if __name__ == "__main__":
     )
 }
 
-/// Writes a method for each state that cannot simply follow on the lines of the one before it.
+/// Writes a method for each state that cannot be inlined in the state before it.
 struct Writer<'a> {
     states: &'a [State],
     /// How many rules lead to each state.
@@ -94,7 +94,7 @@ impl<'a> Writer<'a> {
         if !std::mem::replace(&mut self.has_method[state], true) {
             self.pending.push_back(state);
         }
-        self.names.of(Kind::State, &self.states[state].name)
+        self.names.of(Attribute::State, &self.states[state].name)
     }
 
     fn write_method(&mut self, state: usize) {
@@ -127,7 +127,7 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// Returns what follows on the next line, if anything does.
+    /// Returns the target whose code must be written next, if control falls through to one.
     fn write_state(&mut self, depth: usize, state: usize) -> Option<Target> {
         let rules = &self.states[state].rules;
         let Some(first) = rules.first() else {
@@ -136,7 +136,7 @@ impl<'a> Writer<'a> {
         };
         let line = match &first.trigger {
             Trigger::Send(pattern) => expressions::send(pattern, &mut self.names),
-            Trigger::Mark(mark) => format!("self.{} = now()", self.names.of(Kind::Mark, mark)),
+            Trigger::Mark(mark) => format!("self.{} = now()", self.names.of(Attribute::Mark, mark)),
             _ => {
                 self.write_timers(rules);
                 return self.write_receives(rules);
@@ -159,14 +159,14 @@ impl<'a> Writer<'a> {
                 }
                 Trigger::AfterMark(duration, mark) => {
                     has_mark = true;
-                    let mark = self.names.of(Kind::Mark, mark);
+                    let mark = self.names.of(Attribute::Mark, mark);
                     format!("until(self.{mark} + {})", decimal_seconds(*duration))
                 }
                 _ => continue,
             });
             targets.push(rule.target);
         }
-        // A time since a mark that is up already comes before any message.
+        // A timer from a mark that has already expired wins over any message.
         let receive = match (timers.as_slice(), has_mark) {
             ([], _) => return self.line(BODY, "message = receive()"),
             ([timer], false) => format!("receive(timeout={timer})"),

@@ -9,10 +9,10 @@ const KEYWORDS: [&str; 35] = [
     "with", "yield",
 ];
 
-/// They all are attributes of one class, so no two may be alike.
+/// States, variables and marks are attributes of one class, so their names must all differ.
 #[derive(Default)]
 pub(super) struct Names {
-    given: HashMap<(Kind, String), String>,
+    given: HashMap<(Attribute, String), String>,
     taken: HashSet<String>,
     /// The last number that was tried after each stem.
     numbers: HashMap<String, usize>,
@@ -20,14 +20,14 @@ pub(super) struct Names {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Kind {
+pub(super) enum Attribute {
     State,
     Variable,
     Mark,
 }
 
 impl Names {
-    pub fn of(&mut self, kind: Kind, name: &str) -> String {
+    pub fn of(&mut self, kind: Attribute, name: &str) -> String {
         let key = (kind, name.to_owned());
         if let Some(given) = self.given.get(&key) {
             return given.clone();
@@ -44,9 +44,11 @@ impl Names {
             given = format!("{stem}_{number}");
         }
         match kind {
-            Kind::State => {}
-            Kind::Variable => self.assignments += &format!("        self.{given} = Variable()\n"),
-            Kind::Mark => self.assignments += &format!("        self.{given} = now()\n"),
+            Attribute::State => {}
+            Attribute::Variable => {
+                self.assignments += &format!("        self.{given} = Variable()\n")
+            }
+            Attribute::Mark => self.assignments += &format!("        self.{given} = now()\n"),
         }
         self.given.insert(key, given.clone());
         given

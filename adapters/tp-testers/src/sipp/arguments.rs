@@ -1,8 +1,8 @@
-//! SIPp's command line: the user's arguments, but for those that a run under `tpv` cannot have.
+//! SIPp's command line: the user's arguments, except those that cannot work under `tpv`.
 
 use tp_validity::TesterError;
 
-/// What every run has.
+/// The arguments that every run gets.
 const OWN: &[&[&str]] = &[
     &["-m", "1"],
     &["-r", "1000"],
@@ -29,26 +29,26 @@ const PAIRS: &str = "infindex key set";
 #[derive(Clone, Copy)]
 struct Argument<'a>(&'a [String]);
 
-enum Fate {
-    Honoured,
+enum Handling {
+    Passed,
     /// It is left out, for this reason.
     Dropped(&'static str),
     /// SIPp gets it, but it does less than in a plain run.
-    Weakened(&'static str),
+    Limited(&'static str),
     Refused(&'static str),
 }
 
-/// All options for a run, but the scenario.
+/// All options for a run except the scenario file.
 pub(super) fn complete(words: &[String]) -> Result<Vec<&str>, TesterError> {
     let mut complete = OWN.concat();
     let mut transport = None;
     for argument in split(words) {
-        match argument.fate() {
-            Fate::Honoured | Fate::Weakened(_) => {
+        match argument.handling() {
+            Handling::Passed | Handling::Limited(_) => {
                 complete.extend(argument.0.iter().map(String::as_str));
             }
-            Fate::Dropped(_) => {}
-            Fate::Refused(reason) => {
+            Handling::Dropped(_) => {}
+            Handling::Refused(reason) => {
                 return Err(TesterError::Broken(format!(
                     "SIPp cannot be given `{}`: {reason}; \
                      remove it from `arguments` under `[sipp]` in tpv.toml",
@@ -68,10 +68,10 @@ pub(super) fn complete(words: &[String]) -> Result<Vec<&str>, TesterError> {
 pub(super) fn overridden(words: &[String]) -> Vec<String> {
     let said = split(words).filter_map(|argument| {
         let text = argument.0.join(" ");
-        match argument.fate() {
-            Fate::Dropped(reason) => Some(format!("SIPp runs without `{text}`: {reason}")),
-            Fate::Weakened(reason) => Some(format!("SIPp runs with `{text}`, but {reason}")),
-            Fate::Honoured | Fate::Refused(_) => None,
+        match argument.handling() {
+            Handling::Dropped(reason) => Some(format!("SIPp runs without `{text}`: {reason}")),
+            Handling::Limited(reason) => Some(format!("SIPp runs with `{text}`, but {reason}")),
+            Handling::Passed | Handling::Refused(_) => None,
         }
     });
     said.collect()
@@ -107,37 +107,37 @@ impl<'a> Argument<'a> {
         self.0[1].starts_with(['t', 'l', 's'])
     }
 
-    fn fate(self) -> Fate {
+    fn handling(self) -> Handling {
         let Some(option) = self.option() else {
-            return Fate::Weakened("all SIP goes to tpv and not to this host");
+            return Handling::Limited("all SIP goes to tpv and not to this host");
         };
         if self.0.len() < self.full_length() {
-            return Fate::Refused("it lacks a value, or is no option of SIPp");
+            return Handling::Refused("it lacks a value, or is no option of SIPp");
         }
         let is_own = |own: &&[&str]| own[0][1..] == *option && own[1..] == self.0[1..];
         match option {
-            _ if OWN.iter().any(is_own) => Fate::Honoured,
-            "sf" | "sn" | "sd" => Fate::Refused("the scenario is the one beside the chart"),
-            "h" | "help" | "v" => Fate::Refused("it would only print a text"),
+            _ if OWN.iter().any(is_own) => Handling::Passed,
+            "sf" | "sn" | "sd" => Handling::Refused("the scenario is the one beside the chart"),
+            "h" | "help" | "v" => Handling::Refused("it would only print a text"),
             "3pcc" | "master" | "slave" | "slave_cfg" => {
-                Fate::Refused("tpv cannot play another SIPp")
+                Handling::Refused("tpv cannot play another SIPp")
             }
             "m" | "l" | "users" | "r" | "rp" | "rate_increase" | "rate_max" | "sleep" => {
-                Fate::Dropped("each run is one call, which begins at once")
+                Handling::Dropped("each run is one call, which begins at once")
             }
             "t" if self.is_reliable() => {
-                Fate::Dropped("the transport is UDP, though with no retransmissions")
+                Handling::Dropped("the transport is UDP, though with no retransmissions")
             }
-            "t" => Fate::Dropped("the transport is one UDP socket"),
+            "t" => Handling::Dropped("the transport is one UDP socket"),
             "i" | "mi" | "ci" | "p" | "mp" | "cp" | "min_rtp_port" | "max_rtp_port"
-            | "bind_to_device" => Fate::Dropped("each socket has a free port on 127.0.0.1"),
-            "rsa" => Fate::Dropped("all SIP goes to tpv"),
-            "bg" => Fate::Dropped("tpv waits for its exit status"),
-            "timer_resol" => Fate::Dropped("timers expire exactly, in virtual time"),
-            _ if option.starts_with("watchdog_") => Fate::Dropped("time is virtual"),
+            | "bind_to_device" => Handling::Dropped("each socket has a free port on 127.0.0.1"),
+            "rsa" => Handling::Dropped("all SIP goes to tpv"),
+            "bg" => Handling::Dropped("tpv waits for its exit status"),
+            "timer_resol" => Handling::Dropped("timers expire exactly, in virtual time"),
+            _ if option.starts_with("watchdog_") => Handling::Dropped("time is virtual"),
             "error_file" | "error_overwrite" | "ringbuffer_files" | "ringbuffer_size"
-            | "max_log_size" => Fate::Dropped("tpv reads the whole error log"),
-            _ => Fate::Honoured,
+            | "max_log_size" => Handling::Dropped("tpv reads the whole error log"),
+            _ => Handling::Passed,
         }
     }
 }

@@ -8,7 +8,7 @@ pub(super) const LONGEST_RUN: Duration = Duration::from_secs(24 * 24 * 60 * 60);
 /// Keeps the length of each timer exact, also of one that starts between two ticks.
 #[derive(Default)]
 pub(super) struct Clock {
-    /// What has passed but was too little for a tick.
+    /// The time since the last whole tick of one millisecond.
     fraction: Duration,
     timer: Option<Timer>,
     now: Duration,
@@ -20,7 +20,7 @@ struct Timer {
 }
 
 impl Clock {
-    /// The time until a timer expires that SIPp says is so many ticks away, or none for 0.
+    /// The exact time left on the timer that SIPp reports as `ticks` away. 0 means no timer.
     pub fn timeout(&mut self, ticks: u64) -> Option<Duration> {
         if self.timer.as_ref().is_none_or(|timer| timer.ticks != ticks) {
             let left = Duration::from_millis(ticks);

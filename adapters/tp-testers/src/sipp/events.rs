@@ -1,10 +1,10 @@
-//! SIPp's error log, which runs its events together and repeats the last.
+//! Parses SIPp's error log, which has no separator between events and repeats the last one.
 
 use crate::process::Log;
 
 /// What a time stamp looks like up to its last field, with `0` for any digit.
 const STAMP: &[u8] = b"0000-00-00\t00:00:00.000000\t";
-const CHATTER: [&str; 3] = [
+const IGNORED_LINES: [&str; 3] = [
     "Resolving remote host",
     "The following events occurred",
     "There were more errors",
@@ -25,7 +25,7 @@ impl Events {
             let end = find_stamp(rest).unwrap_or(rest.len());
             let event = shorten_quoted_message(&rest[..end]);
             let said = event.lines().map(str::trim).filter(|line| {
-                !line.is_empty() && !CHATTER.iter().any(|start| line.starts_with(start))
+                !line.is_empty() && !IGNORED_LINES.iter().any(|start| line.starts_with(start))
             });
             let event = without_call_id(&said.collect::<Vec<_>>().join(" "));
             lines.extend((!event.is_empty()).then_some(event));
@@ -44,9 +44,9 @@ impl Events {
         self.lines.last().map_or("it gives no reason", |line| line)
     }
 
-    /// The end of the log, and then a line of our own.
-    pub fn tail(&self, advice: Option<String>) -> String {
-        let lines: Vec<_> = self.lines.iter().cloned().chain(advice).collect();
+    /// The end of the log, followed by `log_note`.
+    pub fn tail(&self, log_note: Option<String>) -> String {
+        let lines: Vec<_> = self.lines.iter().cloned().chain(log_note).collect();
         let mut log = Log::default();
         log.push(lines.join("\n").as_bytes());
         log.tail()

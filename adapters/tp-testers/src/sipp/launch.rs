@@ -1,4 +1,4 @@
-//! Starts `sipp` with our library preloaded into it. `glue/sipp_shim.c` describes their talk.
+//! Starts `sipp` with our library preloaded. `glue/sipp_shim.c` describes the protocol.
 
 use std::ffi::OsString;
 use std::fs::{self, File};
@@ -36,7 +36,7 @@ impl Sipp {
         static SHIM: LazyLock<Result<Shim, TesterError>> = LazyLock::new(Shim::install);
         let shim = SHIM.as_ref().map_err(Clone::clone)?;
         if let Err(error) = File::open(scenario) {
-            let path = crate::places::shown(scenario);
+            let path = crate::source_lines::display_path(scenario);
             return Err(TesterError::Broken(format!(
                 "cannot read `{path}`: {error}"
             )));
@@ -102,7 +102,7 @@ impl Sipp {
 }
 
 impl Shim {
-    /// Also makes sure that it works in this `sipp`, which would else run in real time.
+    /// Caches the library, and checks that it works: without it `sipp` runs in real time.
     fn install() -> Result<Self, TesterError> {
         if SHIM.is_empty() {
             return Err(TesterError::Broken(

@@ -12,7 +12,7 @@ mod xml;
 
 use tp_validity::{Run, Tester, TesterError};
 
-use crate::places::shown;
+use crate::source_lines::display_path;
 pub use scenario::{SippScenario, SippSettings};
 pub use xml::is_sipp_scenario;
 
@@ -30,14 +30,14 @@ impl Tester for SippScenario {
             return Err(TesterError::Broken(format!(
                 "{}:{line}: this step talks to another SIPp, which tpv cannot play; \
                  a scenario for third-party call control cannot be validated",
-                shown(&self.path)
+                display_path(&self.path)
             )));
         }
         Ok(Box::new(run::SippRun::start(self, port)?))
     }
 
     fn foreign_messages(&self, _port: &str) -> Vec<String> {
-        // To pass after a refusal is a graver fault than to pass after a stray request.
+        // Prefer failure responses: a pass after one is a worse fault than after a stray request.
         let names: &[&str] = if self.outline().expects_response {
             &["500", "503", "603", "599"]
         } else {

@@ -12,7 +12,7 @@ use rustix::process::Signal;
 use tp_validity::{DeviationKind, Evidence, Message, Run, Step, TesterError};
 
 use super::clock::{Clock, LONGEST_RUN};
-use super::dialogue::{Dialogue, Role};
+use super::dialogue::{Dialogue, UserAgent};
 use super::events::Events;
 use super::launch::Sipp;
 use super::scenario::SippScenario;
@@ -20,7 +20,7 @@ use crate::process::{Deadline, GRACE, excerpt};
 
 /// SIPp's exit status after `<exec int_cmd="stop_now"/>`: the call neither passed nor failed.
 const STOPPED: i32 = 97;
-/// That after a fatal error, and after `-timeout` with `-timeout_error`.
+/// Its exit status after a fatal error, and after `-timeout` with `-timeout_error`.
 const FATAL: i32 = 255;
 
 pub(super) struct SippRun<'a> {
@@ -58,11 +58,11 @@ impl<'a> SippRun<'a> {
         })
     }
 
-    fn connect(&mut self, port: u64, role: Role) -> Result<(), TesterError> {
+    fn connect(&mut self, port: u64, user_agent: UserAgent) -> Result<(), TesterError> {
         let theirs = (Ipv4Addr::LOCALHOST, port as u16).into();
         self.socket.connect(theirs).map_err(socket_failed)?;
         let ours = self.socket.local_addr().map_err(socket_failed)?;
-        self.dialogue = Some(Dialogue::new(ours, theirs, role));
+        self.dialogue = Some(Dialogue::new(ours, theirs, user_agent));
         Ok(())
     }
 
@@ -71,7 +71,7 @@ impl<'a> SippRun<'a> {
         let socket = [(self.socket.as_fd(), PollFlags::IN)];
         while self.sipp.process.wait(&socket, self.deadline) != [true] {
             if self.deadline.has_passed() {
-                return Err(self.overrun());
+                return Err(self.timeout_error());
             }
         }
         let mut datagram = vec![0; 1 << 16];
@@ -83,7 +83,7 @@ impl<'a> SippRun<'a> {
 
     fn ended(&mut self) -> Result<Step, TesterError> {
         if !self.sipp.process.has_exited() {
-            return Err(self.overrun());
+            return Err(self.timeout_error());
         }
         self.sipp.process.kill();
         let status = self.sipp.process.status();
@@ -91,7 +91,7 @@ impl<'a> SippRun<'a> {
         let last_event = events.last();
         let cause = excerpt(last_event, 300);
         if self.dialogue.is_none() {
-            let path = crate::places::shown(&self.scenario.path);
+            let path = crate::source_lines::display_path(&self.scenario.path);
             let fix = if self.scenario.outline().has_declaration {
                 ""
             } else {
@@ -101,7 +101,8 @@ impl<'a> SippRun<'a> {
                 "SIPp cannot load `{path}`: {cause}{fix}"
             )));
         }
-        // SIPp adds `errno` to the errors of system calls, and does not kill itself.
+        // Both show a fault of the machine: SIPp never kills itself, and logs `errno` only when a
+        // system call fails.
         let is_killed = status.is_some_and(|it| it.signal() == Some(Signal::KILL.as_raw()));
         let is_fatal = status.is_some_and(|it| it.code() > Some(STOPPED));
         if is_killed || is_fatal && last_event.contains(", errno = ") {
@@ -119,9 +120,9 @@ impl<'a> SippRun<'a> {
         })
     }
 
-    fn overrun(&self) -> TesterError {
+    fn timeout_error(&self) -> TesterError {
         let fix = "look for a loop in the scenario that never waits";
-        crate::overrun(self.scenario.settings.timeout, fix)
+        crate::timeout_error(self.scenario.settings.timeout, fix)
     }
 
     fn command(&mut self, command: &str) {
@@ -141,8 +142,8 @@ impl Run for SippRun<'_> {
                 return self.ended();
             };
             match word.as_str() {
-                "client" => self.connect(number, Role::Client)?,
-                "server" => self.connect(number, Role::Server)?,
+                "client" => self.connect(number, UserAgent::Client)?,
+                "server" => self.connect(number, UserAgent::Server)?,
                 "failed" => return Err(socket_failed(io::Error::from_raw_os_error(number as i32))),
                 "sent" | "answered" | "added" => {
                     self.is_halted = true;
@@ -206,8 +207,8 @@ impl Run for SippRun<'_> {
         let mut evidence = self.sipp.process.evidence();
         evidence.exit.take_if(|_| is_cut_short);
         let events = Events::new(&self.sipp.process.log.text());
-        let advice = self.dialogue.as_ref().and_then(Dialogue::advice);
-        evidence.log = events.tail(advice);
+        let log_note = self.dialogue.as_ref().and_then(Dialogue::log_note);
+        evidence.log = events.tail(log_note);
         evidence.place = events.step.and_then(|it| self.scenario.place_of_step(it));
         evidence
     }

@@ -9,7 +9,7 @@ use msc_syntax::Place;
 use super::arguments;
 use super::xml::Outline;
 use crate::DEFAULT_TIMEOUT;
-use crate::places::Sources;
+use crate::source_lines::SourceLines;
 
 /// How to run a [`SippScenario`].
 #[derive(Clone, Debug)]
@@ -29,7 +29,7 @@ pub struct SippScenario {
     pub(super) path: PathBuf,
     pub(super) ports: Vec<String>,
     pub(super) settings: SippSettings,
-    sources: Sources,
+    sources: SourceLines,
     outline: OnceLock<Outline>,
 }
 
@@ -40,7 +40,7 @@ impl SippScenario {
             path: path.to_owned(),
             ports: ports.to_owned(),
             settings,
-            sources: Sources::default(),
+            sources: SourceLines::default(),
             outline: OnceLock::new(),
         }
     }

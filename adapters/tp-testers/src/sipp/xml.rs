@@ -1,4 +1,4 @@
-//! The little that we read of a scenario. SIPp accepts much that is not XML, and so does this.
+//! Scans a scenario for the few facts that we need. It is lenient, since SIPp accepts invalid XML.
 
 use std::collections::BTreeSet;
 use std::fs::File;
@@ -16,7 +16,7 @@ pub(super) struct Outline {
     pub expects_response: bool,
     /// The codes of the final responses that steps receive.
     pub final_responses: BTreeSet<u16>,
-    /// Whether the file begins as SIPp demands.
+    /// Whether the file begins with `<?xml`, as SIPp demands.
     pub has_declaration: bool,
 }
 
@@ -81,7 +81,7 @@ fn response_code(tag: &str) -> Option<u16> {
     rest.split(['"', '\'']).nth(1)?.parse().ok()
 }
 
-/// That of an end tag begins with `/`.
+/// The name of a tag. An end tag's name begins with `/`.
 fn name_of(tag: &str) -> &str {
     let name = tag.split_whitespace().next().unwrap_or_default();
     name.trim_end_matches('/')

@@ -1,8 +1,8 @@
 //! Test cases in TTCN-3, compiled and run by Eclipse Titan.
 //!
-//! `source` finds the modules and their test cases, `build` makes a test system of them with
-//! generated test ports, `run` keeps that in lockstep, and `data` translates its messages.
-//! `synth` writes TTCN-3.
+//! `source` finds the modules and `suite` their test cases. `build` makes a test system of them
+//! with generated test ports, `run` keeps that in lockstep, and `data` translates its messages.
+//! `tester` offers all this to the validator. `synth` writes TTCN-3.
 
 mod build;
 mod data;

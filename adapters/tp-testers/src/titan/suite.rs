@@ -8,7 +8,7 @@ use tp_validity::TesterError;
 
 use super::build::Build;
 use super::source::{self, Language, Library};
-use crate::places::Sources;
+use crate::source_lines::SourceLines;
 
 /// How to build and run a [`TitanSuite`].
 #[derive(Clone, Debug, Default)]
@@ -31,9 +31,9 @@ pub struct TitanSuite {
     pub(super) library: Library,
     pub(super) settings: TitanSettings,
     test_cases: Vec<TitanTestCase>,
-    /// For each module.
+    /// The build of each module, made on first use.
     builds: Vec<OnceLock<Result<Build, TesterError>>>,
-    pub(super) sources: Sources,
+    pub(super) sources: SourceLines,
 }
 
 /// A `testcase`. One with parameters is listed once for each `execute` that gives it values.
@@ -67,7 +67,7 @@ impl TitanSuite {
         Self {
             test_cases: (indices.clone().flat_map(|it| test_cases(&library, it))).collect(),
             builds: indices.map(|_| OnceLock::new()).collect(),
-            sources: Sources::default(),
+            sources: SourceLines::default(),
             library,
             settings,
         }
@@ -97,7 +97,7 @@ fn test_cases(library: &Library, index: usize) -> Vec<TitanTestCase> {
             let executed = library.modules[control].outline.executions.iter();
             executed.filter(|it| **it == heading.name).count()
         };
-        // Another module is built for it only where its own cannot give it parameters.
+        // Use the control part of an importing module only if its own gives it no parameters.
         let imports_it = |other: &usize| {
             let other = &library.modules[*other].outline;
             heading.has_parameters

@@ -7,7 +7,7 @@ use msc_syntax::value::Value;
 use tp_validity::{Run, Tester, TesterError};
 
 use super::data::{Field, Type, Types};
-use super::run::{Order, Prepared, Start, TitanRun};
+use super::run::{Order, PreparedTestCase, Start, TitanRun};
 use super::suite::{TitanSuite, TitanTestCase};
 
 /// A TTCN-3 test case under Eclipse Titan. Its first run builds it.
@@ -16,7 +16,7 @@ pub struct TitanTester<'a> {
     test_case: &'a TitanTestCase,
     timeout: Duration,
     order: Order,
-    prepared: Arc<OnceLock<Result<Prepared<'a>, TesterError>>>,
+    prepared: Arc<OnceLock<Result<PreparedTestCase<'a>, TesterError>>>,
 }
 
 impl TitanSuite {
@@ -38,8 +38,8 @@ impl TitanSuite {
 }
 
 impl<'a> TitanTester<'a> {
-    fn prepared(&self) -> Result<&Prepared<'a>, TesterError> {
-        let prepare = || Prepared::new(self.suite, self.test_case);
+    fn prepared(&self) -> Result<&PreparedTestCase<'a>, TesterError> {
+        let prepare = || PreparedTestCase::new(self.suite, self.test_case);
         let prepared = self.prepared.get_or_init(prepare);
         prepared.as_ref().map_err(Clone::clone)
     }

@@ -8,10 +8,10 @@ mod common;
 mod builds;
 mod components;
 mod data;
+mod machine_faults;
 mod plain;
 mod quick;
 mod runs;
-mod surroundings;
 mod synthesis;
 
 use std::path::{Path, PathBuf};

@@ -1,4 +1,4 @@
-//! The messages that share one Call-ID, which is all that SIPp knows a call by.
+//! A call: the messages that share one Call-ID, by which alone SIPp tells calls apart.
 
 use std::net::SocketAddr;
 
@@ -10,24 +10,24 @@ pub(super) struct Call {
     pub id: String,
     /// The `From` of our requests.
     pub local: String,
-    /// Their `To`.
+    /// The `To` of our requests.
     remote: String,
-    /// Their request URI.
+    /// The request URI of our requests.
     target: String,
     /// Whether the parties are settled, so that `remote` has the scenario's tag.
     is_confirmed: bool,
-    /// What an INVITE sets up.
-    session: Stage,
-    /// What a SUBSCRIBE or a REFER does.
-    subscription: Stage,
-    /// Our requests, but for ACK and CANCEL, which have no number of their own.
+    /// The state of the dialogue that an INVITE sets up.
+    session: DialogueState,
+    /// The state of the dialogue that a SUBSCRIBE or a REFER sets up.
+    subscription: DialogueState,
+    /// Our requests, except ACK and CANCEL, which have no sequence number of their own.
     outgoing: Vec<Outgoing>,
     /// Whether we have yet to acknowledge the final response to our INVITE.
     pub owes_ack: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Stage {
+enum DialogueState {
     None,
     Requested,
     Accepted,
@@ -47,8 +47,8 @@ impl Call {
             remote: format!("<sip:service@{theirs}>"),
             target: format!("sip:service@{theirs}"),
             is_confirmed: false,
-            session: Stage::None,
-            subscription: Stage::None,
+            session: DialogueState::None,
+            subscription: DialogueState::None,
             outgoing: Vec::new(),
             owes_ack: false,
         }
@@ -61,13 +61,13 @@ impl Call {
             .outgoing
             .last()
             .filter(|it| it.request.name() == method);
-        let is_amended = last.and_then(Outgoing::code).is_some_and(asks_to_try_again);
+        let is_retry = last.and_then(Outgoing::code).is_some_and(asks_to_try_again);
         match method {
             "ACK" | "CANCEL" | "PRACK" => self.last_request("INVITE").is_some(),
             "REGISTER" => self.last_request(method).is_some(),
-            "PUBLISH" => is_amended,
-            "INVITE" | "BYE" => is_amended || self.session.is_alive(),
-            _ => is_amended || self.has_dialogue(),
+            "PUBLISH" => is_retry,
+            "INVITE" | "BYE" => is_retry || self.session.is_alive(),
+            _ => is_retry || self.has_dialogue(),
         }
     }
 
@@ -76,7 +76,7 @@ impl Call {
     }
 
     pub fn has_had_invite(&self) -> bool {
-        self.session != Stage::None
+        self.session != DialogueState::None
     }
 
     /// Whether our last INVITE has no final response yet.
@@ -133,16 +133,16 @@ impl Call {
         self.outgoing[index].last_response = Some(response);
     }
 
-    /// Takes note of a response in either direction.
+    /// Updates the state for a response in either direction.
     pub fn note_outcome(&mut self, method: &str, code: u16) {
-        let Some(stage) = self.stage_of(method) else {
+        let Some(state) = self.state_of(method) else {
             return;
         };
-        if *stage == Stage::Requested && code >= 200 {
-            *stage = if code < 300 {
-                Stage::Accepted
+        if *state == DialogueState::Requested && code >= 200 {
+            *state = if code < 300 {
+                DialogueState::Accepted
             } else {
-                Stage::Over
+                DialogueState::Over
             };
         }
         self.is_confirmed |= (200..300).contains(&code);
@@ -159,7 +159,7 @@ impl Call {
 
         if let ("ACK" | "CANCEL", Some(invite)) = (method, invite.map(|it| &it.request)) {
             number = invite.sequence().unwrap_or_default().0.to_owned();
-            // But for the ACK of a success, these belong to the transaction of the INVITE.
+            // CANCEL, and the ACK of a failure, belong to the transaction of the INVITE.
             if method == "CANCEL" || answer.is_some_and(|it| !it.name().starts_with('2')) {
                 request.start_line = invite.start_line.replacen("INVITE", method, 1);
                 via = invite.get("Via").unwrap_or(via);
@@ -186,7 +186,7 @@ impl Call {
         self.outgoing.iter().rfind(|it| it.request.name() == method)
     }
 
-    fn stage_of(&mut self, method: &str) -> Option<&mut Stage> {
+    fn state_of(&mut self, method: &str) -> Option<&mut DialogueState> {
         match method {
             "INVITE" => Some(&mut self.session),
             "SUBSCRIBE" | "REFER" => Some(&mut self.subscription),
@@ -196,9 +196,9 @@ impl Call {
 
     fn note_method(&mut self, method: &str) {
         if method == "BYE" && self.session.is_alive() {
-            self.session = Stage::Over;
-        } else if let Some(stage) = self.stage_of(method).filter(|it| !it.is_alive()) {
-            *stage = Stage::Requested;
+            self.session = DialogueState::Over;
+        } else if let Some(state) = self.state_of(method).filter(|it| !it.is_alive()) {
+            *state = DialogueState::Requested;
         }
     }
 
@@ -210,7 +210,7 @@ impl Call {
     }
 }
 
-impl Stage {
+impl DialogueState {
     fn is_alive(self) -> bool {
         matches!(self, Self::Requested | Self::Accepted)
     }

@@ -19,7 +19,7 @@ const DATAGRAM_LIMIT: usize = 65_000;
 pub(super) struct Dialogue {
     ours: SocketAddr,
     theirs: SocketAddr,
-    role: Role,
+    user_agent: UserAgent,
     /// Oldest first.
     calls: Vec<Call>,
     /// The scenario's requests, oldest first.
@@ -27,14 +27,14 @@ pub(super) struct Dialogue {
     /// How many messages we have written.
     written: usize,
     /// Whether the scenario has sent nothing since our last failure response.
-    is_failure_unheeded: bool,
+    is_silent_since_failure: bool,
     /// The method of our first request that began a call beside the scenario's.
     other_call: Option<String>,
 }
 
 /// Whether the scenario places its call, or waits for one.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Role {
+pub(super) enum UserAgent {
     Client,
     Server,
 }
@@ -48,20 +48,20 @@ struct Incoming {
 }
 
 impl Dialogue {
-    pub fn new(ours: SocketAddr, theirs: SocketAddr, role: Role) -> Self {
+    pub fn new(ours: SocketAddr, theirs: SocketAddr, user_agent: UserAgent) -> Self {
         Self {
             ours,
             theirs,
-            role,
+            user_agent,
             calls: Vec::new(),
             incoming: Vec::new(),
             written: 0,
-            is_failure_unheeded: false,
+            is_silent_since_failure: false,
             other_call: None,
         }
     }
 
-    /// Takes note of what the scenario has sent, and names it. None if it is blank.
+    /// Records a SIP message from the scenario, and returns it as a chart's message. None if blank.
     pub fn read(&mut self, port: &str, text: &str) -> Option<Message> {
         let sip = Sip::parse(text)?;
         let answered = sip.sequence().filter(|_| sip.is_response());
@@ -74,7 +74,7 @@ impl Dialogue {
             name: sip.name().to_owned(),
             arguments: answered.into_iter().collect(),
         };
-        self.is_failure_unheeded = false;
+        self.is_silent_since_failure = false;
         if sip.is_response() {
             self.note_response(sip);
         } else if sip.name() != "ACK" {
@@ -116,8 +116,8 @@ impl Dialogue {
         Ok(text)
     }
 
-    /// What a reader of SIPp's log needs to know of our messages.
-    pub fn advice(&self) -> Option<String> {
+    /// A line for SIPp's log that explains why the scenario ignored a request of ours.
+    pub fn log_note(&self) -> Option<String> {
         let method = self.other_call.as_ref()?;
         Some(format!(
             "tpv: the SUT's {method} is outside any dialogue, so it has a Call-ID of its own, \
@@ -149,9 +149,9 @@ impl Dialogue {
         Some(fitting.or_else(invited).unwrap_or(0))
     }
 
-    /// Whether SIPp has its one call, or will place it itself.
+    /// Whether the scenario's single call exists already, or the scenario places it itself.
     fn has_begun(&self) -> bool {
-        self.role == Role::Client || !self.calls.is_empty()
+        self.user_agent == UserAgent::Client || !self.calls.is_empty()
     }
 
     fn note_request(&mut self, request: Sip) {
@@ -208,7 +208,7 @@ impl Dialogue {
         incoming.provisional_responses += usize::from((101..200).contains(&code));
         let (request, call) = (&incoming.request, &mut self.calls[incoming.call]);
         call.note_outcome(request.name(), code);
-        self.is_failure_unheeded = code >= 300;
+        self.is_silent_since_failure = code >= 300;
 
         let mut response = Sip::new(format!("SIP/2.0 {code} {}", reason_phrase(code)));
         response.copy("Via", request);

@@ -5,7 +5,7 @@ use crate::sipp::sip::has_tag;
 
 fn dialogue() -> Dialogue {
     let address = |port| SocketAddr::from(([127, 0, 0, 1], port));
-    Dialogue::new(address(5070), address(5060), Role::Server)
+    Dialogue::new(address(5070), address(5060), UserAgent::Server)
 }
 
 fn read_request(dialogue: &mut Dialogue, number: u32, method: &str) {

@@ -1,4 +1,4 @@
-//! What SIP obliges a scenario to put up with, so that a probe must not blame it for that.
+//! The deviations that SIP obliges a scenario to tolerate, which a probe must not report.
 
 use tp_validity::{DeviationKind, Message};
 
@@ -12,7 +12,7 @@ impl Dialogue {
             return !self.has_begun();
         };
         match (kind, message.name.parse()) {
-            // The chart asks for this message, and for more of it than SIP does.
+            // The chart may demand more than SIP does, so only another Call-ID is excused.
             (DeviationKind::WrongValue, _) => self.names_other_call(message),
             (DeviationKind::Late, _) => false,
             // Over UDP any request may be retransmitted (RFC 3261, 17). A response that has come before
@@ -40,7 +40,7 @@ impl Dialogue {
         if !self.incoming[answered].is_open {
             // A transaction drops what follows its final response (17.1). But a scenario that takes
             // a success straight after a failure has ignored the failure.
-            return !self.is_failure_unheeded || code >= 300;
+            return !self.is_silent_since_failure || code >= 300;
         }
         // Transactions end in any order, such as a CANCEL and its INVITE.
         let open = self.incoming.iter().filter(|it| it.is_open);
@@ -56,7 +56,7 @@ impl Dialogue {
         };
         let call = &self.calls[index];
         match method {
-            // It is either due or dropped.
+            // SIP has no response to an ACK: an unexpected one is dropped.
             "ACK" => true,
             // What fits no transaction or dialogue leaves the call as it is (9.2, 12.2.2).
             "CANCEL" => !call.is_inviting(),

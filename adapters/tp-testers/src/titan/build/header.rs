@@ -4,7 +4,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::titan::data::{Carried, Field, Type, Types, basic, ttcn3_name};
+use crate::titan::data::{CarriedType, Field, Type, Types, basic, ttcn3_name};
 use crate::titan::source::PortLists;
 
 /// What the headers of all modules declare.
@@ -24,8 +24,8 @@ pub(in crate::titan) struct PortType {
     pub namespace: String,
     /// The key of its provider port type, if it has one. The test port is then written for that.
     pub provider: Option<String>,
-    pub incoming: Vec<Carried>,
-    pub outgoing: Vec<Carried>,
+    pub incoming: Vec<CarriedType>,
+    pub outgoing: Vec<CarriedType>,
     /// The key of the address type, if messages come with one.
     pub address: Option<String>,
     pub is_procedural: bool,
@@ -200,7 +200,7 @@ impl Declarations {
                     written.filter(|it| is_value(it) && !it.starts_with("TEMPLATE_ARRAY"));
                 (&mut port_type.outgoing, written)
             };
-            list.extend(written.map(|written| Carried {
+            list.extend(written.map(|written| CarriedType {
                 key: self.key(namespace, written),
                 name: String::new(),
             }));

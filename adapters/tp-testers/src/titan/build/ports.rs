@@ -24,9 +24,9 @@ pub(super) fn complete_header(declarations: &Declarations, header: &str) -> Stri
     completed
 }
 
-/// What follows the module's code: the ways into its ports, and a stand-in for each of its
-/// external functions, which the linker drops if it finds the real one.
-pub(super) fn appendix(declarations: &Declarations, header: &str, external: &[String]) -> String {
+/// The C++ to append to a module's code: the registration of its ports and message types, and a
+/// weak stub for each external function, which the linker drops if it finds the real one.
+pub(super) fn epilogue(declarations: &Declarations, header: &str, external: &[String]) -> String {
     let namespace = namespace(header);
     let mut code = format!("\nnamespace {namespace} {{\n");
     for line in header.lines() {

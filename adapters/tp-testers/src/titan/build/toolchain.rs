@@ -23,7 +23,7 @@ pub(in crate::titan) struct Toolchain {
     pub home: PathBuf,
     pub include: PathBuf,
     pub libraries: PathBuf,
-    /// It changes when any of the programs does.
+    /// A cache key that changes when Titan or g++ does.
     pub key: Key,
 }
 

@@ -8,8 +8,8 @@ use tp_validity::TesterError;
 
 use super::toolchain::{self, Toolchain};
 use crate::cache;
-use crate::places::shown;
 use crate::process::excerpt;
+use crate::source_lines::display_path;
 use crate::titan::source::{SourceFile, extension, files_in};
 
 /// The options that a suite may need, tried in this order: Titan's default runtime; the one with
@@ -58,17 +58,18 @@ pub(super) fn translate(
 }
 
 pub(super) fn read(path: &Path) -> Result<String, TesterError> {
-    let bytes = fs::read(path)
-        .map_err(|error| TesterError::Broken(format!("cannot read {}: {error}", shown(path))))?;
+    let bytes = fs::read(path).map_err(|error| {
+        TesterError::Broken(format!("cannot read {}: {error}", display_path(path)))
+    })?;
     Ok(String::from_utf8_lossy(&bytes).into_owned())
 }
 
-/// A tool's failure: its first complaint in one line, and below that the start of all that it wrote.
+/// A tool's failure: its first error in one line, and below that the start of its output.
 pub(super) fn report(failure: &str, output: impl Iterator<Item: AsRef<str>>, fix: &str) -> String {
     let lines = output.take(SHOWN_LINES).map(|it| excerpt(it.as_ref(), 400));
     let lines: Vec<_> = lines.collect();
-    let is_complaint = |line: &&String| line.contains("error") || line.contains("undefined");
-    let first = lines.iter().find(is_complaint).or(lines.first());
+    let is_error = |line: &&String| line.contains("error") || line.contains("undefined");
+    let first = lines.iter().find(is_error).or(lines.first());
     let mut report = format!("{failure}: {}", first.map_or("", |it| it));
     if !fix.is_empty() {
         report += &format!("; {fix}");
@@ -87,14 +88,14 @@ fn compile(
     for source in sources {
         cache::write(&directory.join(&source.build_name), &source.bytes)?;
     }
-    let mut complaints = Vec::new();
+    let mut errors = Vec::new();
     for options in DIALECTS {
         let mut command = toolchain.compiler();
-        // Lines at run time, no dates, messages as gcc's with no context or warnings, few errors.
+        // Line numbers at run time, no dates, and at most 10 errors, in the short form of gcc.
         command.args(["-L", "-D", "-g", "-S", "-w", "-Q", "10"]);
         command.args(options);
         for SourceFile { build_name, .. } in sources {
-            // Left to guess the language, Titan does not tell where a module's first lines are wrong.
+            // If Titan guesses the language, it gives no place for a mistake in the first lines.
             let language = if build_name.ends_with(".asn") {
                 "-A"
             } else {
@@ -107,10 +108,10 @@ fn compile(
                 check_complete(directory)?;
                 return cache::write(&directory.join(DIALECT_FILE), options.join(" "));
             }
-            Err(output) => complaints.push(output),
+            Err(output) => errors.push(output),
         }
     }
-    Err(TesterError::Broken(explain(&complaints[0], sources)))
+    Err(TesterError::Broken(explain(&errors[0], sources)))
 }
 
 /// Titan does not notice that the disk is full, and what it leaves then must not be kept.
@@ -135,7 +136,7 @@ fn explain(output: &str, sources: &[&SourceFile]) -> String {
     let with_path = |line: &str| {
         let placed = sources.iter().find_map(|source| {
             let rest = line.strip_prefix(&source.build_name)?.strip_prefix(':')?;
-            Some(format!("{}:{rest}", shown(&source.path)))
+            Some(format!("{}:{rest}", display_path(&source.path)))
         });
         placed.unwrap_or_else(|| line.to_owned())
     };

@@ -5,5 +5,5 @@ pub(super) mod notation;
 mod subtypes;
 mod types;
 
-pub(super) use naming::{Carried, Naming};
+pub(super) use naming::{CarriedType, Naming};
 pub(super) use types::{Basic, Field, Type, Types, basic, ttcn3_name};

@@ -1,4 +1,4 @@
-//! Which TTCN-3 value a chart's message is, and back.
+//! Translates between a chart's messages and TTCN-3 values.
 
 use std::collections::BTreeMap;
 
@@ -10,8 +10,8 @@ use super::types::{Basic, Field, Type, Types, ttcn3_name};
 
 /// A type that a port carries in one direction.
 #[derive(Clone, Debug)]
-pub(in crate::titan) struct Carried {
-    /// Of no alias.
+pub(in crate::titan) struct CarriedType {
+    /// The key of the type, with aliases resolved.
     pub key: String,
     /// As the port type spells it.
     pub name: String,
@@ -23,8 +23,8 @@ pub(in crate::titan) struct Naming<'a> {
     pub messages: &'a BTreeMap<String, String>,
 }
 
-/// The values of one type that bear one name.
-struct Shape {
+/// The values of one type that a message name stands for.
+struct MessageForm {
     /// The union alternatives around the body, from the outside in.
     path: Vec<String>,
     body: Body,
@@ -41,12 +41,12 @@ enum Body {
 
 impl Naming<'_> {
     /// The name and the parameters of a value that the test case sends.
-    pub fn message(&self, carried: &Carried, text: &str) -> (String, Vec<Argument<Value>>) {
+    pub fn message(&self, carried: &CarriedType, text: &str) -> (String, Vec<Argument<Value>>) {
         let value = notation::read(self.types, &carried.key, text);
         let mapped = self.messages.keys().filter_map(|name| {
-            let shape = self.shape(carried, name)?;
-            Some((name.clone(), shape.arguments(&value)?))
-                .map(|message| (shape.narrowness(), message))
+            let form = self.form(carried, name)?;
+            Some((name.clone(), form.arguments(&value)?))
+                .map(|message| (form.specificity(), message))
         });
         if let Some((_, message)) = mapped.rev().max_by_key(|it| it.0) {
             return message;
@@ -57,8 +57,8 @@ impl Naming<'_> {
             (Type::Union(_) | Type::Any(_), Value::Record(chosen)) => &chosen[0].0,
             _ => &carried.name,
         };
-        let shape = self.shape_of(carried, name);
-        let arguments = shape.and_then(|shape| shape.arguments(&value));
+        let form = self.form_of(carried, name);
+        let arguments = form.and_then(|form| form.arguments(&value));
         let whole = || vec![unnamed(value.clone())];
         (name.clone(), arguments.unwrap_or_else(whole))
     }
@@ -66,13 +66,13 @@ impl Naming<'_> {
     /// The type and the text of the value for a message, or why the port has none.
     pub fn value<'c>(
         &self,
-        incoming: &'c [Carried],
+        incoming: &'c [CarriedType],
         name: &str,
         arguments: &[Argument<Value>],
-    ) -> Result<(&'c Carried, String), String> {
+    ) -> Result<(&'c CarriedType, String), String> {
         let mut cause = None;
-        for (carried, shape) in self.shapes(incoming, name) {
-            let value = shape.value(self.types, arguments);
+        for (carried, form) in self.forms(incoming, name) {
+            let value = form.value(self.types, arguments);
             match value.and_then(|value| notation::write(self.types, &carried.key, &value)) {
                 Ok(text) => return Ok((carried, text)),
                 Err(error) => cause = cause.or(Some(error)),
@@ -82,11 +82,11 @@ impl Naming<'_> {
     }
 
     /// The names of the messages that can come in. No two stand for the same value.
-    pub fn names(&self, incoming: &[Carried]) -> Vec<String> {
+    pub fn names(&self, incoming: &[CarriedType]) -> Vec<String> {
         let mut names = Vec::new();
         for carried in incoming {
             let mapped = self.messages.keys();
-            let mapped = mapped.filter_map(|name| Some((name, self.shape(carried, name)?)));
+            let mapped = mapped.filter_map(|name| Some((name, self.form(carried, name)?)));
             let mapped: Vec<_> = mapped.collect();
             let own = match self.types.get(&carried.key) {
                 Type::Enumerated(values) => values.iter().map(|it| self.label(it)).collect(),
@@ -97,8 +97,8 @@ impl Naming<'_> {
                 _ => vec![carried.name.clone()],
             };
             let is_free = |name: &String| {
-                let shape = self.shape_of(carried, name);
-                shape.is_some_and(|own| !mapped.iter().any(|(_, it)| it.overlaps(&own)))
+                let form = self.form_of(carried, name);
+                form.is_some_and(|own| !mapped.iter().any(|(_, it)| it.overlaps(&own)))
                     && !self.messages.contains_key(name)
             };
             names.extend(own.into_iter().filter(is_free));
@@ -112,26 +112,26 @@ impl Naming<'_> {
     /// A message's parameter: the one called `field`, or else the one at `position`.
     pub fn parameter(
         &self,
-        incoming: &[Carried],
+        incoming: &[CarriedType],
         name: &str,
         position: usize,
         field: Option<&str>,
     ) -> Option<Field> {
-        self.shapes(incoming, name).find_map(|(_, shape)| {
-            let parameters = shape.parameters();
-            Some(parameters[shape.position(position, field).ok()?].clone())
+        self.forms(incoming, name).find_map(|(_, form)| {
+            let parameters = form.parameters();
+            Some(parameters[form.position(position, field).ok()?].clone())
         })
     }
 
-    /// A string bears any name, so it comes last.
-    fn shapes<'c>(
+    /// The forms that `name` has on a port. A string fits any name, so it is the last resort.
+    fn forms<'c>(
         &self,
-        incoming: &'c [Carried],
+        incoming: &'c [CarriedType],
         name: &str,
-    ) -> impl Iterator<Item = (&'c Carried, Shape)> {
-        let shapes = incoming.iter();
-        let shapes = shapes.filter_map(|carried| Some((carried, self.shape(carried, name)?)));
-        let (texts, others): (Vec<_>, Vec<_>) = shapes.partition(|it| self.is_text(it.0));
+    ) -> impl Iterator<Item = (&'c CarriedType, MessageForm)> {
+        let forms = incoming.iter();
+        let forms = forms.filter_map(|carried| Some((carried, self.form(carried, name)?)));
+        let (texts, others): (Vec<_>, Vec<_>) = forms.partition(|it| self.is_text(it.0));
         if others.is_empty() { texts } else { others }.into_iter()
     }
 
@@ -139,34 +139,34 @@ impl Naming<'_> {
         self.types.label(identifier).to_owned()
     }
 
-    fn is_text(&self, carried: &Carried) -> bool {
+    fn is_text(&self, carried: &CarriedType) -> bool {
         matches!(
             self.types.get(&carried.key),
             Type::Basic(Basic::Charstring | Basic::UniversalCharstring)
         )
     }
 
-    fn shape(&self, carried: &Carried, name: &str) -> Option<Shape> {
-        self.shape_of(carried, self.messages.get(name).map_or(name, |it| it))
+    fn form(&self, carried: &CarriedType, name: &str) -> Option<MessageForm> {
+        self.form_of(carried, self.messages.get(name).map_or(name, |it| it))
     }
 
     /// `target` is a value, or a path such as `Type.alternative`, maybe with `(field := value)`.
-    fn shape_of(&self, carried: &Carried, target: &str) -> Option<Shape> {
-        let constant = |value| Shape {
+    fn form_of(&self, carried: &CarriedType, target: &str) -> Option<MessageForm> {
+        let constant = |value| MessageForm {
             path: Vec::new(),
             body: Body::Constant(value),
         };
         if self.is_text(carried) {
             return Some(constant(Value::String(target.to_owned())));
         }
-        // A label may have dots and brackets.
+        // Try the whole target as one name first, since a chart's name may hold dots and brackets.
         let steps: &[_] = if target == carried.name {
             &[]
         } else {
             &[target]
         };
-        if let Some(shape) = self.follow(&carried.key, steps, &[]) {
-            return Some(shape);
+        if let Some(form) = self.follow(&carried.key, steps, &[]) {
+            return Some(form);
         }
         let (path, fixed) = match target.strip_suffix(')').and_then(|it| it.split_once('(')) {
             Some((path, fixed)) => (path, parse_arguments(fixed)),
@@ -188,16 +188,16 @@ impl Naming<'_> {
             .or_else(literal)
     }
 
-    fn follow(&self, key: &str, steps: &[&str], fixed: &[(String, Value)]) -> Option<Shape> {
+    fn follow(&self, key: &str, steps: &[&str], fixed: &[(String, Value)]) -> Option<MessageForm> {
         let body = match (self.types.get(key), steps) {
             (Type::Union(alternatives) | Type::Any(alternatives), [step, rest @ ..]) => {
                 let chosen = (alternatives.iter()).find(|it| self.label(&it.name) == *step)?;
-                let mut shape = self.follow(&chosen.key, rest, fixed)?;
-                if let (Body::Whole(whole), []) = (&mut shape.body, rest) {
+                let mut form = self.follow(&chosen.key, rest, fixed)?;
+                if let (Body::Whole(whole), []) = (&mut form.body, rest) {
                     whole.sample.clone_from(&chosen.sample);
                 }
-                shape.path.insert(0, (*step).to_owned());
-                return Some(shape);
+                form.path.insert(0, (*step).to_owned());
+                return Some(form);
             }
             (Type::Record(fields), []) => {
                 let mut free = fields.clone();
@@ -224,10 +224,10 @@ impl Naming<'_> {
             _ => return None,
         };
         let path = Vec::new();
-        Some(Shape { path, body })
+        Some(MessageForm { path, body })
     }
 
-    fn unknown(&self, incoming: &[Carried], name: &str) -> String {
+    fn unknown(&self, incoming: &[CarriedType], name: &str) -> String {
         let names = self.names(incoming);
         if let Some(target) = self.messages.get(name) {
             let names = list(&names);
@@ -246,7 +246,7 @@ impl Naming<'_> {
     }
 }
 
-impl Shape {
+impl MessageForm {
     fn parameters(&self) -> &[Field] {
         match &self.body {
             Body::Constant(_) => &[],
@@ -255,8 +255,8 @@ impl Shape {
         }
     }
 
-    /// Of two shapes that hold a value, the narrower one names it.
-    fn narrowness(&self) -> (usize, usize) {
+    /// Of two forms that fit a value, the more specific one gives it its name.
+    fn specificity(&self) -> (usize, usize) {
         let fixed = match &self.body {
             Body::Constant(_) => usize::MAX,
             Body::Fields(_, fixed) => fixed.len(),
@@ -265,7 +265,7 @@ impl Shape {
         (self.path.len(), fixed)
     }
 
-    /// Errs towards yes.
+    /// Whether a value could have both forms. It may say yes wrongly, but never no.
     fn overlaps(&self, other: &Self) -> bool {
         match (&self.body, &other.body) {
             (Body::Constant(a), Body::Constant(b)) if a != b => false,
@@ -273,7 +273,7 @@ impl Shape {
         }
     }
 
-    /// None if the value has another shape.
+    /// The parameters of the message for `value`. None if the value has another form.
     fn arguments(&self, mut value: &Value) -> Option<Vec<Argument<Value>>> {
         for step in &self.path {
             value = match value {
@@ -329,7 +329,7 @@ impl Shape {
             Body::Constant(constant) => constant.clone(),
             Body::Fields(_, fixed) => Value::Record([given, fixed.clone()].concat()),
             Body::Whole(whole) => (given.pop().map(|it| it.1))
-                .or_else(|| types.filler(whole))
+                .or_else(|| types.default_value(whole))
                 .ok_or("it needs a parameter")?,
         };
         let wrap = |inner, step: &String| Value::Record(vec![(step.clone(), inner)]);

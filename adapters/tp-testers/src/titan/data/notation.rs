@@ -19,11 +19,11 @@ pub(in crate::titan) fn check_depth(text: &str) -> Result<(), String> {
     Ok(())
 }
 
-/// Reads what `ttcn2string` writes. A part that charts have no notation for stays text by itself.
+/// Reads what `ttcn2string` writes. Only the parts that charts have no notation for stay text.
 pub(in crate::titan) fn read(types: &Types, key: &str, text: &str) -> Value {
     let value = read_inside(text);
     match types.get(key) {
-        // The alternative names the message.
+        // Keep the alternative of an outermost `anytype`, since it names the message.
         Type::Any(alternatives) => label_fields(types, alternatives, value),
         _ => as_in_charts(types, key, value),
     }
@@ -53,7 +53,9 @@ pub(in crate::titan) fn write(types: &Types, key: &str, value: &Value) -> Result
                 let given = given
                     .iter()
                     .find(|(name, _)| name == types.label(&field.name));
-                let value = given.map(|it| it.1.clone()).or_else(|| types.filler(field));
+                let value = given
+                    .map(|it| it.1.clone())
+                    .or_else(|| types.default_value(field));
                 value.ok_or_else(|| format!("the field `{}` needs a value", field.name))
             });
             let values = values.collect::<Result<Vec<_>, _>>()?;

@@ -30,7 +30,7 @@ impl Types {
                 let chain: Vec<_> = chain.collect();
                 let least = chain.iter().filter_map(|it| Some(it.length?.0)).max();
                 let restricted = Field {
-                    sample: chain.iter().find_map(|it| self.within(&field.key, it)),
+                    sample: chain.iter().find_map(|it| self.sample_in(&field.key, it)),
                     limits: limits(&chain),
                     too_long: least.filter(|it| *it > MAX_SAMPLE_LENGTH),
                     ..field.clone()
@@ -47,7 +47,7 @@ impl Types {
     }
 
     /// None if the subtype restricts nothing, or needs constants to be understood.
-    fn within(&self, key: &str, subtype: &Subtype) -> Option<Value> {
+    fn sample_in(&self, key: &str, subtype: &Subtype) -> Option<Value> {
         let usual = self.sample(key)?;
         let mut sample = usual.clone();
         if let Some(allowed) = &subtype.values {

@@ -16,15 +16,15 @@ pub(in crate::titan) struct Types {
 pub(in crate::titan) enum Type {
     Basic(Basic),
     Enumerated(Vec<String>),
-    /// A set too.
+    /// A `record` or a `set`.
     Record(Vec<Field>),
     Union(Vec<Field>),
-    /// Inside a message, charts write its values without the alternative.
+    /// An `anytype`. Inside a message, charts write its values without naming the alternative.
     Any(Vec<Field>),
     /// A `record of` or `set of`, or an array of this length.
     List(String, Option<usize>),
     Alias(String),
-    /// One whose values are passed on as text.
+    /// A type whose values are passed on as text.
     Other,
 }
 
@@ -33,11 +33,11 @@ pub(in crate::titan) struct Field {
     pub name: String,
     pub key: String,
     pub is_optional: bool,
-    /// A value within the subtype that the field has, if that matters.
+    /// A value within the field's subtype, if it has one.
     pub sample: Option<Value>,
-    /// The templates that each of its values matches, if they say all about a basic type.
+    /// The templates that a value must all match, if they fully describe a subtype of a basic type.
     pub limits: Option<Vec<Template>>,
-    /// The least length of its values, if that is too much for a sample.
+    /// The minimum length of its values, if that is too long to make a sample of.
     pub too_long: Option<usize>,
 }
 
@@ -119,7 +119,7 @@ impl Types {
         self.labels.get(identifier).map_or(identifier, |it| it)
     }
 
-    /// The key of the type that `key` names in the end.
+    /// The key of the type behind all aliases.
     pub fn resolve<'a>(&'a self, mut key: &'a str) -> &'a str {
         while let Some(Type::Alias(other)) = self.definitions.get(key) {
             key = other;
@@ -127,7 +127,7 @@ impl Types {
         key
     }
 
-    /// Never an alias.
+    /// The definition behind all aliases.
     pub fn get(&self, key: &str) -> &Type {
         self.definitions
             .get(self.resolve(key))
@@ -156,8 +156,8 @@ impl Types {
         Some(Value::Record(fields.iter().filter_map(part).collect()))
     }
 
-    /// What to put where the purpose says nothing.
-    pub fn filler(&self, field: &Field) -> Option<Value> {
+    /// The value for a field that the purpose does not mention.
+    pub fn default_value(&self, field: &Field) -> Option<Value> {
         if field.is_optional {
             return Some(omit());
         }
@@ -207,7 +207,7 @@ impl Types {
         variants
     }
 
-    /// None if each value of the type holds one of the `outer` types.
+    /// None if each value of the type contains one of the `outer` types, so that it would recurse.
     fn sample_inside<'a>(&'a self, key: &'a str, outer: &mut Vec<&'a str>) -> Option<Value> {
         let key = self.resolve(key);
         if outer.contains(&key) {

@@ -84,7 +84,7 @@ impl Channel {
         Ok(())
     }
 
-    /// Answers a process that is reading. One that has gone is noticed by the next read.
+    /// Writes a line, and blocks unless the process reads. The next read notices if it has gone.
     pub fn answer(&self, fields: &[&str]) {
         let _ = (&self.socket).write_all((fields.join("\t") + "\n").as_bytes());
     }

@@ -34,7 +34,7 @@ impl TitanRun<'_> {
         let naming = self.prepared.naming();
         let value = naming.value(&port_type.incoming, name, &message.arguments);
         let (carried, value) = value.map_err(|cause| refuse(&cause))?;
-        // A real test port tells all that it knows of the sender.
+        // A real test port fills in the sender's whole address, so include optional fields.
         let sample =
             |key: &String| notation::write(naming.types, key, &naming.types.full_sample(key)?).ok();
         let address = (mapping.address.clone()).or_else(|| sample(port_type.address.as_ref()?));
@@ -49,7 +49,7 @@ impl TitanRun<'_> {
                     if let Some(cause) = line.strip_prefix("refused\t") {
                         outcome = Err(refuse(&format!("Titan refuses {value}: {cause}")));
                     }
-                    self.hear(member, &line)?
+                    self.handle(member, &line)?
                 }
                 Event::Quiescent => None,
                 Event::Ended(member) => Some(self.crashed(member)?),
@@ -70,7 +70,7 @@ impl TitanRun<'_> {
         let providers = receivers.iter().filter(|it| it.is_provider);
         let translating: Vec<_> = providers.map(|it| it.member).collect();
         receivers.retain(|it| it.is_provider || !translating.contains(&it.member));
-        // An answer that comes at once goes back the way that the question came.
+        // A quick answer goes to the port that has just sent.
         let has_asked = |it: &&Mapping| {
             let sender = self.last_sender.as_ref();
             sender.is_some_and(|(member, number)| it.member == *member && it.number == *number)

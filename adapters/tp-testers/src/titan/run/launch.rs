@@ -38,7 +38,7 @@ pub(in crate::titan) struct Launch {
     pub directory: PathBuf,
     /// `Module.name`
     pub test_case: String,
-    /// How many of its executions a control part passes over.
+    /// How many of its executions in a control part are skipped.
     pub execution: usize,
 }
 

@@ -14,7 +14,7 @@ use tp_validity::{Evidence, Message, Run, Step, TesterError};
 use super::machine_faults::check_signal;
 use crate::process::{Log, describe_exit};
 use launch::Entry;
-pub(super) use prepared::Prepared;
+pub(super) use prepared::PreparedTestCase;
 pub(super) use scheduler::Order;
 use scheduler::{Event, Scheduler};
 pub(super) use state::TitanRun;
@@ -29,7 +29,7 @@ pub(super) enum Start<'a> {
 impl<'a> TitanRun<'a> {
     /// Runs Titan up to the first statement of the test case.
     pub fn start(
-        prepared: &'a Prepared<'a>,
+        prepared: &'a PreparedTestCase<'a>,
         entry: &Entry,
         order: Order,
         timeout: Duration,
@@ -47,11 +47,11 @@ impl<'a> TitanRun<'a> {
                     ["begin"] => break,
                     ["listen", number] => port = Some(number.to_owned()),
                     ["socket", path] => {
-                        scheduler.processes[0].leaves_behind(path.into());
+                        scheduler.processes[0].remove_on_kill(path.into());
                         has_socket = true;
                     }
                     ["log" | "error", text, ..] => log.push(format!("{text}\n").as_bytes()),
-                    ref other => prepared.refusal(other).map_or(Ok(()), Err)?,
+                    ref other => prepared.check_supported(other)?,
                 },
                 Event::Quiescent => match (port.take(), scheduler.timeout()) {
                     (Some(_), _) if !has_socket => {
@@ -86,7 +86,7 @@ impl Run for TitanRun<'_> {
         loop {
             match self.scheduler.next()? {
                 Event::Line(member, line) => {
-                    if let Some(step) = self.hear(member, &line)? {
+                    if let Some(step) = self.handle(member, &line)? {
                         return Ok(step);
                     }
                 }
@@ -113,7 +113,7 @@ impl Run for TitanRun<'_> {
     fn finish(mut self: Box<Self>) -> Evidence {
         self.scheduler.end();
         let mut evidence = Evidence::default();
-        // The main controller's output is its banner and its progress.
+        // Skip the main controller, whose output is just a banner and its progress.
         if let Some(test_system) = self.scheduler.processes.last().filter(|_| self.has_crashed) {
             self.log.push(test_system.log.text().as_bytes());
             evidence.exit = self.status.filter(|it| !it.success()).map(describe_exit);

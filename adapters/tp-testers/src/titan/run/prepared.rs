@@ -6,13 +6,13 @@ use msc_syntax::Place;
 use tp_validity::TesterError;
 
 use super::launch::{Entry, Launch, module_parameters};
-use crate::places::shown;
+use crate::source_lines::display_path;
 use crate::titan::build::{Build, PortType, controller_library};
 use crate::titan::data::Naming;
 use crate::titan::suite::{TitanSuite, TitanTestCase};
 
 /// What all runs of a test case share.
-pub(in crate::titan) struct Prepared<'a> {
+pub(in crate::titan) struct PreparedTestCase<'a> {
     build: &'a Build,
     pub launch: Launch,
     suite: &'a TitanSuite,
@@ -27,7 +27,7 @@ pub(in crate::titan) struct Location {
     line: usize,
 }
 
-impl<'a> Prepared<'a> {
+impl<'a> PreparedTestCase<'a> {
     pub fn new(suite: &'a TitanSuite, test_case: &'a TitanTestCase) -> Result<Self, TesterError> {
         let (library, settings) = (&suite.library, &suite.settings);
         let build = suite.build(test_case.control.unwrap_or(test_case.module))?;
@@ -41,7 +41,7 @@ impl<'a> Prepared<'a> {
         let entries = control.into_iter().chain(direct);
         let entries = entries.map(|entry| Entry::new(entry, &parameters));
 
-        let is_parallel = library.creates_components(&build.closure, &test_case.identifier);
+        let is_parallel = library.creates_components(&build.import_closure, &test_case.identifier);
         let directory = test_case.path.parent().unwrap_or(Path::new(""));
         Ok(Self {
             launch: Launch {
@@ -84,22 +84,22 @@ impl<'a> Prepared<'a> {
     pub fn system_port(&self, port: &str) -> Option<&PortType> {
         let target = self.suite.settings.ports.get(port).map_or(port, |it| it);
         let name = target.rsplit('.').next()?.split('[').next()?;
-        let namesakes = self.build.declarations.ports.iter();
+        let same_name = self.build.declarations.ports.iter();
         let label = |name| self.build.declarations.types.label(name);
-        let namesakes = namesakes.filter(|it| it.name == name || label(&it.name) == target);
+        let same_name = same_name.filter(|it| it.name == name || label(&it.name) == target);
         // The system may have the port from a component type that it extends.
         let system = self.test_case.system.as_ref();
-        let nearest = namesakes.min_by_key(|it| Some(&it.component) != system)?;
+        let nearest = same_name.min_by_key(|it| Some(&it.component) != system)?;
         self.port_type(&nearest.port_type)
     }
 
-    /// The error for a line in which the test system says what it cannot do.
-    pub fn refusal(&self, fields: &[&str]) -> Option<TesterError> {
+    /// An error if this line of the test system reports a feature that tpv cannot drive.
+    pub fn check_supported(&self, fields: &[&str]) -> Result<(), TesterError> {
         let &[kind, name, file, line] = fields else {
-            return None;
+            return Ok(());
         };
         let place = self.describe(&Location::new(file, line));
-        Some(TesterError::Broken(match kind {
+        Err(TesterError::Broken(match kind {
             "procedure" => format!(
                 "{place}: the test case uses `{name}` as a procedure port, and tpv drives only \
                  message ports"
@@ -108,15 +108,15 @@ impl<'a> Prepared<'a> {
                 "{place}: the external function `{name}` has no implementation; add its C++ file \
                  to `sources` under [titan] in tpv.toml"
             ),
-            _ => return None,
+            _ => return Ok(()),
         }))
     }
 
     /// `FILE:LINE`
     pub fn describe(&self, location: &Location) -> String {
         match self.path(location) {
-            Some(path) => format!("{}:{}", shown(path), location.line),
-            None => shown(&self.test_case.path),
+            Some(path) => format!("{}:{}", display_path(path), location.line),
+            None => display_path(&self.test_case.path),
         }
     }
 
@@ -125,7 +125,7 @@ impl<'a> Prepared<'a> {
     }
 
     fn path(&self, location: &Location) -> Option<&Path> {
-        let modules = self.build.closure.iter();
+        let modules = self.build.import_closure.iter();
         let mut files = modules.map(|&index| &self.suite.library.modules[index].file);
         Some(&files.find(|it| it.build_name == location.file)?.path)
     }

@@ -1,8 +1,9 @@
 //! Lets the processes of a test system run one at a time.
 //!
 //! Each process gives up its turn where it would block, and hands us the descriptor that it waits
-//! for. They talk through Unix sockets, where what was written is readable at once. So when all
-//! rest and no such descriptor is readable, the test system is quiescent: nothing is in flight.
+//! for. They talk through Unix sockets, where what was written is readable at once. So when all are
+//! suspended and no such descriptor is readable, the test system is quiescent: nothing is in
+//! flight.
 
 use std::os::fd::{AsFd, OwnedFd};
 use std::os::unix::process::ExitStatusExt;
@@ -21,7 +22,8 @@ pub(in crate::titan) enum Order {
     /// The main test component, and then the others from the newest to the oldest. Each runs until
     /// it waits, so a message between components is as slow as it can be.
     MainFirst,
-    /// The reverse. Who sends to another component is held, so a message is as quick as it can be.
+    /// The reverse order. A component that sends to another is held until the receiver has run, so
+    /// a message between components is as quick as it can be.
     MainLast,
 }
 
@@ -33,20 +35,21 @@ pub(super) struct Scheduler {
     /// The index of the main test component.
     main: usize,
     order: Order,
-    /// Who has the turn.
+    /// The member that has the turn.
     running: Option<usize>,
-    /// Who is inside a send to the SUT, and goes on next.
+    /// The member that is inside a send to the SUT, and goes on next.
     sender: Option<usize>,
-    /// Who goes on only when all others rest, the last one first.
+    /// A stack of the members that go on only when no other can.
     held: Vec<usize>,
     /// Whether something has happened that a member in a polling loop has not seen.
-    has_news: bool,
+    has_unseen_event: bool,
     /// Virtual time.
     now: Duration,
     timeout: Duration,
     deadline: Deadline,
 }
 
+/// One process of the test system: a controller or a test component.
 struct Member {
     /// None once it has ended.
     channel: Option<Channel>,
@@ -56,18 +59,18 @@ struct Member {
     reference: Option<String>,
     awaited: Option<OwnedFd>,
     timer: Option<Duration>,
-    manner: Manner,
+    state: MemberState,
     has_polled: bool,
-    has_said_exit: bool,
+    has_announced_exit: bool,
 }
 
-/// How a member rests.
+/// Why a member is suspended.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Manner {
+enum MemberState {
     /// It can go on at once.
     Ready,
     /// It has a message from the SUT, and goes on before all others.
-    Answered,
+    Delivered,
     /// Right after a send.
     Sending,
     /// In an `alt`, or until the main controller answers.
@@ -80,7 +83,7 @@ enum Manner {
 
 /// What the test system does next.
 pub(super) enum Event {
-    /// A member has said this.
+    /// The member with this index has written this line.
     Line(usize, String),
     /// The main test component or a controller has ended, or another component has crashed.
     Ended(usize),
@@ -98,7 +101,7 @@ impl Scheduler {
             running: None,
             sender: None,
             held: Vec::new(),
-            has_news: false,
+            has_unseen_event: false,
             now: Duration::ZERO,
             timeout,
             deadline: Deadline::after(timeout),
@@ -133,12 +136,12 @@ impl Scheduler {
             let Some(line) = self.read(index)? else {
                 self.running = None;
                 self.members[index].channel = None;
-                if index <= self.main || !self.members[index].has_said_exit {
+                if index <= self.main || !self.members[index].has_announced_exit {
                     return Ok(Event::Ended(index));
                 }
                 continue;
             };
-            if self.note(index, &line)? {
+            if self.handle_scheduling_line(index, &line)? {
                 return Ok(Event::Line(index, line));
             }
         }
@@ -161,7 +164,7 @@ impl Scheduler {
 
     pub fn elapse(&mut self, duration: Duration) {
         self.now = self.now.saturating_add(duration);
-        self.has_news = true;
+        self.has_unseen_event = true;
     }
 
     /// Has a member put a message into one of its ports. If another one is inside a send, that is
@@ -197,12 +200,12 @@ impl Scheduler {
         Ok(status.map(ExitStatus::from_raw))
     }
 
-    /// Gives a resting member the turn, with a command.
+    /// Gives a suspended member the turn, with a command.
     fn resume(&mut self, index: usize, command: &str, details: &[&str]) {
         self.held.retain(|it| *it != index);
         let member = &mut self.members[index];
         (member.awaited, member.timer) = (None, None);
-        self.has_news |= index >= self.main && !member.has_polled || !details.is_empty();
+        self.has_unseen_event |= index >= self.main && !member.has_polled || !details.is_empty();
         self.running = Some(index);
         let now = u64::try_from(self.now.as_nanos()).unwrap_or(u64::MAX);
         if let Some(channel) = &member.channel {
@@ -220,24 +223,24 @@ impl Scheduler {
         self.members.clear();
         // With the channels closed, the host controller reaps its components and exits.
         if let [_, host] = &mut self.processes[..] {
-            let patience = if is_at_rest { GRACE } else { GRACE / 10 };
-            host.wait_for_exit(Deadline::after(patience));
+            let grace = if is_at_rest { GRACE } else { GRACE / 10 };
+            host.wait_for_exit(Deadline::after(grace));
         }
         self.processes.iter_mut().for_each(Process::kill);
     }
 
-    /// Takes in a line about scheduling, and tells whether the run needs to see it.
-    fn note(&mut self, index: usize, line: &str) -> Result<bool, TesterError> {
+    /// Updates a member's state from its line, and tells whether the run needs to see the line too.
+    fn handle_scheduling_line(&mut self, index: usize, line: &str) -> Result<bool, TesterError> {
         let member = &mut self.members[index];
         let mut fields = line.split('\t');
-        let manner = match fields.next() {
-            Some("idle") => Manner::Idle,
-            Some("polling") => Manner::Polling,
-            Some("blocked") => Manner::Blocked,
+        let state = match fields.next() {
+            Some("idle") => MemberState::Idle,
+            Some("polling") => MemberState::Polling,
+            Some("blocked") => MemberState::Blocked,
             Some(word @ ("send" | "passed" | "delivered")) => {
-                (member.manner, self.running) = (Manner::Sending, None);
+                (member.state, self.running) = (MemberState::Sending, None);
                 match word {
-                    "delivered" => member.manner = Manner::Answered,
+                    "delivered" => member.state = MemberState::Delivered,
                     "passed" if self.order == Order::MainLast => {
                         member.reference = fields.next().map(str::to_owned);
                         self.hold_for(index, fields.next());
@@ -247,7 +250,7 @@ impl Scheduler {
                 return Ok(word != "passed");
             }
             Some("exit") => {
-                member.has_said_exit = true;
+                member.has_announced_exit = true;
                 return Ok(false);
             }
             Some("fork") => {
@@ -260,10 +263,10 @@ impl Scheduler {
         };
         member.awaited = Some(member.take_descriptor()?);
         member.timer = (fields.next().and_then(|it| it.parse().ok())).map(Duration::from_nanos);
-        member.manner = manner;
-        member.has_polled |= manner == Manner::Polling;
+        member.state = state;
+        member.has_polled |= state == MemberState::Polling;
         self.running = None;
-        Ok(manner != Manner::Blocked)
+        Ok(state != MemberState::Blocked)
     }
 
     /// Holds a sender until its receiver has had the message, also if that is itself held.
@@ -293,7 +296,7 @@ impl Scheduler {
         }
     }
 
-    /// The first in the order who can go on, by `deadline`.
+    /// The first member, in the scheduling order, that can go on by `deadline`.
     fn choose(&mut self, deadline: Deadline) -> Option<usize> {
         let mut watched = Vec::new();
         let mut owners = Vec::new();
@@ -308,15 +311,15 @@ impl Scheduler {
         let readable = process::wait(&mut self.processes, &watched, deadline);
         let readable = owners.into_iter().zip(readable).filter(|it| it.1);
         let readable = readable.map(|it| it.0);
-        // The channel of a member at rest becomes readable only when it dies. That must be seen
-        // before Titan makes a verdict of it.
+        // A suspended member's channel becomes readable only when it dies. That must be seen before
+        // Titan turns the crash into a verdict.
         if let Some((dead, _)) = readable.clone().find(|it| it.1) {
             return Some(dead);
         }
         let is_due = |index: &usize| {
             let member = &self.members[*index];
             let has_expired = member.timer.is_some_and(|timer| timer <= self.now);
-            let is_ready = matches!(member.manner, Manner::Ready | Manner::Answered);
+            let is_ready = matches!(member.state, MemberState::Ready | MemberState::Delivered);
             member.channel.is_some() && (is_ready || has_expired)
         };
         let ready = (0..self.members.len()).filter(is_due);
@@ -328,15 +331,16 @@ impl Scheduler {
             Order::MainLast if index == self.main => (2, 0),
             Order::MainLast => (1, index),
         };
-        ready.min_by_key(|&index| (self.members[index].manner != Manner::Answered, place(index)))
+        let has_delivery = |index: usize| self.members[index].state == MemberState::Delivered;
+        ready.min_by_key(|&index| (!has_delivery(index), place(index)))
     }
 
     fn wake_pollers(&mut self) -> bool {
         let mut is_any_woken = false;
-        if std::mem::take(&mut self.has_news) {
+        if std::mem::take(&mut self.has_unseen_event) {
             for member in &mut self.members {
-                if member.manner == Manner::Polling && member.channel.is_some() {
-                    (member.manner, is_any_woken) = (Manner::Ready, true);
+                if member.state == MemberState::Polling && member.channel.is_some() {
+                    (member.state, is_any_woken) = (MemberState::Ready, true);
                 }
             }
         }
@@ -346,7 +350,7 @@ impl Scheduler {
     fn check_deadline(&self) -> Result<(), TesterError> {
         if self.deadline.has_passed() {
             let fix = "time stands still unless it waits, so look for an endless loop";
-            return Err(crate::overrun(self.timeout, fix));
+            return Err(crate::timeout_error(self.timeout, fix));
         }
         Ok(())
     }
@@ -366,9 +370,9 @@ impl Member {
             reference: None,
             awaited: None,
             timer: None,
-            manner: Manner::Ready,
+            state: MemberState::Ready,
             has_polled: false,
-            has_said_exit: false,
+            has_announced_exit: false,
         }
     }
 

@@ -6,7 +6,7 @@ use std::process::ExitStatus;
 use msc_semantics::Verdict;
 use tp_validity::{Message, Step, TesterError};
 
-use super::prepared::{Location, Prepared};
+use super::prepared::{Location, PreparedTestCase};
 use super::scheduler::Scheduler;
 use crate::process::{Log, describe_exit};
 use crate::titan::data::notation;
@@ -17,7 +17,7 @@ const POLLING: &str = "tpv takes this loop for a wait, since it has polled 10,00
                        component); a clock that it reads moves on by three digits at a time";
 
 pub(in crate::titan) struct TitanRun<'a> {
-    pub(super) prepared: &'a Prepared<'a>,
+    pub(super) prepared: &'a PreparedTestCase<'a>,
     pub(super) scheduler: Scheduler,
     pub(super) mappings: Vec<Mapping>,
     pub(super) log: Log,
@@ -27,13 +27,13 @@ pub(in crate::titan) struct TitanRun<'a> {
     verdicts: HashMap<String, Location>,
     /// Titan's first dynamic error.
     error: Option<(String, Location)>,
-    /// What deliveries have shown, for the next steps to tell.
+    /// The steps that happened during a delivery, which `step` returns first.
     pub(super) pending: VecDeque<Step>,
-    /// The member that has sent last, and its number for the port, until the test case waits.
+    /// The member that sent last, and its number for the port. Cleared when the test case waits.
     pub(super) last_sender: Option<(usize, String)>,
     has_polled: bool,
     pub(super) has_crashed: bool,
-    /// How the process that has crashed has ended.
+    /// The exit status of the process that crashed.
     pub(super) status: Option<ExitStatus>,
 }
 
@@ -46,14 +46,14 @@ pub(super) struct Mapping {
     /// Its name in the chart.
     pub port: String,
     pub port_type: String,
-    /// Where it last sent to, so where the answers come from.
+    /// The address that it last sent to, which is used as the sender of deliveries.
     pub address: Option<String>,
     /// Whether it stands behind a translation port, and takes the messages for that.
     pub is_provider: bool,
 }
 
 impl<'a> TitanRun<'a> {
-    pub(super) fn new(prepared: &'a Prepared<'a>, scheduler: Scheduler) -> Self {
+    pub(super) fn new(prepared: &'a PreparedTestCase<'a>, scheduler: Scheduler) -> Self {
         Self {
             prepared,
             scheduler,
@@ -70,8 +70,12 @@ impl<'a> TitanRun<'a> {
         }
     }
 
-    /// Takes in a line of a member, and gives the step that it shows, if any.
-    pub(super) fn hear(&mut self, member: usize, line: &str) -> Result<Option<Step>, TesterError> {
+    /// Handles a line from a member, and returns the step that it reports, if any.
+    pub(super) fn handle(
+        &mut self,
+        member: usize,
+        line: &str,
+    ) -> Result<Option<Step>, TesterError> {
         match line.split('\t').collect::<Vec<_>>()[..] {
             [
                 kind @ ("map" | "provide"),
@@ -95,12 +99,12 @@ impl<'a> TitanRun<'a> {
                 self.location = Some(Location::new(file, line));
                 return self.sent(member, number, key, value, address).map(Some);
             }
-            [manner @ ("idle" | "polling"), _, file, line] if !file.is_empty() => {
-                if manner == "polling" && !std::mem::replace(&mut self.has_polled, true) {
+            [state @ ("idle" | "polling"), _, file, line] if !file.is_empty() => {
+                if state == "polling" && !std::mem::replace(&mut self.has_polled, true) {
                     let place = self.prepared.describe(&Location::new(file, line));
                     self.log.push(format!("{place}: {POLLING}\n").as_bytes());
                 }
-                // Of several components that wait, one that faces the system says most.
+                // Of several components that wait, point to one with a mapped port.
                 let faces_system = |it: &Mapping| it.member == member;
                 if self.mappings.is_empty() || self.mappings.iter().any(faces_system) {
                     self.location = Some(Location::new(file, line));
@@ -121,7 +125,7 @@ impl<'a> TitanRun<'a> {
                 }
             }
             ["verdict", verdict] => return Ok(Some(self.ended_with(verdict))),
-            ref other => self.prepared.refusal(other).map_or(Ok(()), Err)?,
+            ref other => self.prepared.check_supported(other)?,
         }
         Ok(None)
     }

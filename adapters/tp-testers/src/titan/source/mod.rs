@@ -12,7 +12,7 @@ use std::sync::Arc;
 use msc_syntax::MAX_FILE_BYTES;
 use tp_validity::TesterError;
 
-use crate::places::shown;
+use crate::source_lines::display_path;
 pub(super) use outline::{Outline, PortLists};
 pub(super) use subtypes::Subtype;
 pub(super) use tokens::Language;
@@ -94,29 +94,29 @@ impl Library {
     }
 
     /// A module and all that it imports, by their indices. Titan explains an import that is missing.
-    pub fn closure(&self, root: usize) -> Result<Vec<usize>, TesterError> {
+    pub fn import_closure(&self, root: usize) -> Result<Vec<usize>, TesterError> {
         let file = &self.modules[root].file;
         let in_file = |index: &usize| Arc::ptr_eq(&self.modules[*index].file, file);
-        let mut closure: Vec<_> = (0..self.modules.len()).filter(in_file).collect();
+        let mut import_closure: Vec<_> = (0..self.modules.len()).filter(in_file).collect();
         let mut next = 0;
-        while let Some(&importer) = closure.get(next) {
+        while let Some(&importer) = import_closure.get(next) {
             next += 1;
             for name in &self.modules[importer].outline.imports {
                 let has_name = |index: &usize| self.modules[*index].outline.name == *name;
-                if !closure.iter().any(has_name) {
+                if !import_closure.iter().any(has_name) {
                     let found: Vec<_> = (0..self.modules.len()).filter(has_name).collect();
-                    closure.extend(self.only_one(&found)?);
+                    import_closure.extend(self.only_one(&found)?);
                 }
             }
         }
-        Ok(closure)
+        Ok(import_closure)
     }
 
     /// Whether a test case may reach a `create`. Definitions are told apart by name alone, so this
-    /// errs towards yes.
-    pub fn creates_components(&self, closure: &[usize], test_case: &str) -> bool {
+    /// may say yes wrongly, but never no.
+    pub fn creates_components(&self, import_closure: &[usize], test_case: &str) -> bool {
         let behaviours = || {
-            closure
+            import_closure
                 .iter()
                 .map(|&it| &self.modules[it].outline.behaviours)
         };
@@ -134,28 +134,28 @@ impl Library {
             || reached.contains("apply") && all_words.any(|words| words.contains("create"))
     }
 
-    fn only_one(&self, namesakes: &[usize]) -> Result<Option<usize>, TesterError> {
-        let mut modules = namesakes.iter().map(|&index| &self.modules[index]);
+    fn only_one(&self, same_name: &[usize]) -> Result<Option<usize>, TesterError> {
+        let mut modules = same_name.iter().map(|&index| &self.modules[index]);
         if let Some(first) = modules.next()
             && let Some(other) = modules.find(|it| it.file.bytes != first.file.bytes)
         {
             return Err(TesterError::Broken(format!(
                 "the imported module `{}` is in both {} and {}; rename or remove one",
                 first.outline.name,
-                shown(&first.file.path),
-                shown(&other.file.path)
+                display_path(&first.file.path),
+                display_path(&other.file.path)
             )));
         }
-        Ok(namesakes.first().copied())
+        Ok(same_name.first().copied())
     }
 
     fn add(&mut self, path: &Path, is_named: bool) {
-        let flaw = match (fs::canonicalize(path), language(path)) {
+        let problem = match (fs::canonicalize(path), language(path)) {
             (Err(error), _) => Some(error.to_string()),
             (Ok(real), _) if !self.seen.insert(real.clone()) => None,
             (_, Some(language)) => {
-                let flaw = self.add_modules(path, language).err();
-                flaw.filter(|_| is_named || language == Language::Ttcn3)
+                let problem = self.add_modules(path, language).err();
+                problem.filter(|_| is_named || language == Language::Ttcn3)
             }
             _ => match extension(path).as_str() {
                 "c" | "cc" | "cpp" | "cxx" => {
@@ -167,7 +167,8 @@ impl Library {
                 _ => is_named.then(|| "it is not TTCN-3, ASN.1, C or C++".to_owned()),
             },
         };
-        self.unreadable.extend(flaw.map(|it| (path.to_owned(), it)));
+        self.unreadable
+            .extend(problem.map(|it| (path.to_owned(), it)));
     }
 
     fn add_modules(&mut self, path: &Path, language: Language) -> Result<(), String> {
@@ -188,7 +189,7 @@ impl Library {
         {
             bytes = decoded.text().into();
         }
-        let (outlines, flaw) = outline::outlines(&String::from_utf8_lossy(&bytes), language);
+        let (outlines, problem) = outline::outlines(&String::from_utf8_lossy(&bytes), language);
         if let Some(first) = outlines.first() {
             let extension = match language {
                 Language::Ttcn3 => "ttcn",
@@ -204,6 +205,6 @@ impl Library {
                 Module { file, outline }
             }));
         }
-        flaw.map_or(Ok(()), Err)
+        problem.map_or(Ok(()), Err)
     }
 }

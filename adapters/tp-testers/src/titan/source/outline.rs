@@ -15,7 +15,7 @@ use super::tokens::{Language, is_word, tokens};
 pub(in crate::titan) struct Outline {
     pub name: String,
     pub imports: Vec<String>,
-    pub test_cases: Vec<Heading>,
+    pub test_cases: Vec<TestCaseHeader>,
     /// The test case of each `execute` in the control part.
     pub executions: Vec<String>,
     pub external_functions: Vec<String>,
@@ -24,14 +24,14 @@ pub(in crate::titan) struct Outline {
     pub subtypes: HashMap<String, Subtype>,
     /// The words in and after each function, altstep and test case, up to the next one.
     pub behaviours: HashMap<String, HashSet<String>>,
-    /// The words that follow `modulepar`, up to the next behaviour. Its parameters are among them.
+    /// The words from each `modulepar` to the next behaviour, which include all parameters.
     pub parameter_words: HashSet<String>,
     /// What charts call an identifier, from the comments `// tpv: IDENTIFIER is "NAME"`.
     pub labels: HashMap<String, String>,
 }
 
 /// The start of a test case's definition.
-pub(in crate::titan) struct Heading {
+pub(in crate::titan) struct TestCaseHeader {
     pub name: String,
     pub has_parameters: bool,
     /// The component type that holds the system ports.
@@ -45,7 +45,7 @@ pub(in crate::titan) struct PortLists {
     pub outgoing: Vec<String>,
 }
 
-/// The outline of each module in a text, and why that may not be all.
+/// The outline of each module in a text, and the problem if the text could not be read to its end.
 pub(super) fn outlines(text: &str, language: Language) -> (Vec<Outline>, Option<String>) {
     let (tokens, unclosed) = tokens(text, language);
     let modules = tokens.chunk_by(|last, next| *next != "module" || *last == "friend");
@@ -56,12 +56,12 @@ pub(super) fn outlines(text: &str, language: Language) -> (Vec<Outline>, Option<
     for outline in &mut outlines {
         outline.labels = text.lines().filter_map(label).collect();
     }
-    let flaw = match unclosed {
+    let problem = match unclosed {
         Some(what) => Some(format!("{what} in it is not closed")),
         None if outlines.is_empty() => Some("it has no `module NAME { ... }`".to_owned()),
         None => None,
     };
-    (outlines, flaw)
+    (outlines, problem)
 }
 
 fn label(line: &str) -> Option<(String, String)> {
@@ -138,9 +138,9 @@ fn without_modifiers<'a>(mut tokens: &'a [&'a str]) -> &'a [&'a str] {
 }
 
 /// `tokens` follow the opening bracket of the parameters.
-fn heading(name: &str, tokens: &[&str]) -> Heading {
+fn heading(name: &str, tokens: &[&str]) -> TestCaseHeader {
     let clauses = tokens.iter().copied().skip_while(|it| *it != "runs");
-    Heading {
+    TestCaseHeader {
         name: name.to_owned(),
         has_parameters: tokens.first() != Some(&")"),
         system: (clauses.take_while(|it| *it != "{").last()).map(str::to_owned),
@@ -209,18 +209,18 @@ mod tests {
     #[test]
     fn reads_the_imports_of_asn1() {
         let text = "-- note -- My-Pdus DEFINITIONS ::= BEGIN IMPORTS A FROM Their-Types; END";
-        let (outlines, flaw) = outlines(text, Language::Asn1);
-        assert_eq!((&*outlines[0].name, flaw), ("My_Pdus", None));
+        let (outlines, problem) = outlines(text, Language::Asn1);
+        assert_eq!((&*outlines[0].name, problem), ("My_Pdus", None));
         assert_eq!(outlines[0].imports, ["Their_Types"]);
     }
 
     #[test]
     fn tells_when_a_test_case_may_be_hidden() {
-        let flaw = |text| outlines(text, Language::Ttcn3).1;
+        let problem = |text| outlines(text, Language::Ttcn3).1;
         assert_eq!(
-            flaw("module M { /* ").unwrap(),
+            problem("module M { /* ").unwrap(),
             "a comment in it is not closed"
         );
-        assert_eq!(flaw("").unwrap(), "it has no `module NAME { ... }`");
+        assert_eq!(problem("").unwrap(), "it has no `module NAME { ... }`");
     }
 }

@@ -12,7 +12,7 @@ pub(in crate::titan) struct Subtype {
     /// The name of the type that it restricts.
     pub base: String,
     pub values: Option<Template>,
-    /// The least and the greatest.
+    /// The minimum and maximum length.
     pub length: Option<(usize, usize)>,
 }
 

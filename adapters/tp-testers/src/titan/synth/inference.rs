@@ -9,7 +9,7 @@ use msc_syntax::value::{Template, Value};
 pub(super) struct Slot(usize);
 
 #[derive(Clone, PartialEq)]
-pub(super) enum Kind {
+pub(super) enum SlotType {
     /// Nothing is known, so it takes anything.
     Open,
     /// Values of several types meet there.
@@ -26,7 +26,7 @@ pub(super) enum Kind {
 #[derive(Default)]
 pub(super) struct Inference {
     /// For each slot its kind, or the slot that it was merged into.
-    slots: Vec<Result<Kind, Slot>>,
+    slots: Vec<Result<SlotType, Slot>>,
     pub variables: BTreeMap<String, Slot>,
     /// The slots whose field may be `omit`.
     omitted: HashSet<Slot>,
@@ -39,13 +39,13 @@ const NO_TYPE: &str = "its values are records with different fields, or records 
                        other values, and no TTCN-3 type holds both";
 
 impl Inference {
-    pub fn slot(&mut self, kind: Kind) -> Slot {
+    pub fn slot(&mut self, kind: SlotType) -> Slot {
         self.slots.push(Ok(kind));
         Slot(self.slots.len() - 1)
     }
 
     /// The slot that stands for all that were merged with this one, and their kind.
-    pub fn resolve(&self, mut slot: Slot) -> (Slot, &Kind) {
+    pub fn resolve(&self, mut slot: Slot) -> (Slot, &SlotType) {
         loop {
             match &self.slots[slot.0] {
                 Ok(kind) => return (slot, kind),
@@ -58,45 +58,45 @@ impl Inference {
         self.omitted.contains(&self.resolve(slot).0)
     }
 
-    /// Notes that `slot` holds the values of `template`.
-    pub fn hold(&mut self, slot: Slot, template: &Template) -> Result<(), &'static str> {
+    /// Widens the type of `slot` to hold the values of `template`.
+    pub fn widen(&mut self, slot: Slot, template: &Template) -> Result<(), &'static str> {
         let kind = match template.opened().as_ref().unwrap_or(template) {
             Template::Value(Value::Name(name)) if name == "omit" => {
                 self.omitted.insert(self.resolve(slot).0);
                 return Ok(());
             }
-            Template::Value(value) => Kind::Basic(self.basic(value)),
+            Template::Value(value) => SlotType::Basic(self.basic(value)),
             Template::Range(low, high) => {
                 self.basic(high);
-                Kind::Basic(range_type(low, high))
+                SlotType::Basic(range_type(low, high))
             }
             Template::OneOf(alternatives) => {
-                return alternatives.iter().try_for_each(|it| self.hold(slot, it));
+                return alternatives.iter().try_for_each(|it| self.widen(slot, it));
             }
             Template::Bind(template, name) => {
-                self.hold(slot, template)?;
+                self.widen(slot, template)?;
                 return self.share(slot, name);
             }
             Template::Variable(name) => return self.share(slot, name),
             Template::List(items) => {
-                let element = self.slot(Kind::Open);
-                items.iter().try_for_each(|it| self.hold(element, it))?;
-                Kind::List(element)
+                let element = self.slot(SlotType::Open);
+                items.iter().try_for_each(|it| self.widen(element, it))?;
+                SlotType::List(element)
             }
             Template::Record(parts) => {
                 let mut fields = Vec::new();
                 for (name, part) in parts {
-                    let field = self.slot(Kind::Open);
-                    self.hold(field, part)?;
+                    let field = self.slot(SlotType::Open);
+                    self.widen(field, part)?;
                     fields.push((name.clone(), field));
                 }
                 let is_union = false;
-                Kind::Fields { fields, is_union }
+                SlotType::Fields { fields, is_union }
             }
-            _ => Kind::Open,
+            _ => SlotType::Open,
         };
-        let held = self.slot(kind);
-        self.merge(slot, held)
+        let widened = self.slot(kind);
+        self.merge(slot, widened)
     }
 
     fn basic(&mut self, value: &Value) -> &'static str {
@@ -124,21 +124,21 @@ impl Inference {
         // The parts are merged last, since a variable can make a slot a part of itself.
         let mut parts = Vec::new();
         let merged = match kinds {
-            (Kind::Open, kind) | (kind, Kind::Open) => kind,
-            (Kind::Basic(a), Kind::Basic(b)) if a == b => Kind::Basic(a),
-            (Kind::Basic("integer" | "float"), Kind::Basic("integer" | "float")) => {
-                Kind::Basic("float")
+            (SlotType::Open, kind) | (kind, SlotType::Open) => kind,
+            (SlotType::Basic(a), SlotType::Basic(b)) if a == b => SlotType::Basic(a),
+            (SlotType::Basic("integer" | "float"), SlotType::Basic("integer" | "float")) => {
+                SlotType::Basic("float")
             }
-            (Kind::List(a), Kind::List(b)) => {
+            (SlotType::List(a), SlotType::List(b)) => {
                 parts.push((a, b));
-                Kind::List(a)
+                SlotType::List(a)
             }
             (
-                Kind::Fields {
+                SlotType::Fields {
                     mut fields,
                     is_union: a,
                 },
-                Kind::Fields {
+                SlotType::Fields {
                     fields: others,
                     is_union: b,
                 },
@@ -155,14 +155,14 @@ impl Inference {
                 if is_union && !can_be_union {
                     return Err(NO_TYPE);
                 }
-                Kind::Fields { fields, is_union }
+                SlotType::Fields { fields, is_union }
             }
-            (Kind::Fields { .. }, _) | (_, Kind::Fields { .. }) => return Err(NO_TYPE),
-            (Kind::List(element), _) | (_, Kind::List(element)) => {
+            (SlotType::Fields { .. }, _) | (_, SlotType::Fields { .. }) => return Err(NO_TYPE),
+            (SlotType::List(element), _) | (_, SlotType::List(element)) => {
                 parts.push((kept, element));
-                Kind::Mixed
+                SlotType::Mixed
             }
-            _ => Kind::Mixed,
+            _ => SlotType::Mixed,
         };
         self.slots[kept.0] = Ok(merged);
         parts.into_iter().try_for_each(|(a, b)| self.merge(a, b))

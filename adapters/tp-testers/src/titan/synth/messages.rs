@@ -4,7 +4,7 @@ use msc_syntax::value::{Argument, Template};
 use tp_validity::Table;
 use tp_validity::table::{Pattern, Trigger};
 
-use super::inference::{Inference, Kind, Slot};
+use super::inference::{Inference, Slot, SlotType};
 
 /// A message has one type for all of its receives, and one for each list of parameters that it is
 /// sent with, since a send must have exactly those of the purpose.
@@ -49,14 +49,14 @@ impl Messages {
         }
         for pattern in &receives {
             if let Some(index) = messages.incoming(pattern) {
-                messages.hold(index, pattern)?;
+                messages.widen(index, pattern)?;
             }
         }
         for pattern in sends {
             let index = messages.outgoing(pattern);
             let index = index.unwrap_or_else(|| messages.add(pattern, arguments(pattern)));
             messages.types[index].is_outgoing = true;
-            messages.hold(index, pattern)?;
+            messages.widen(index, pattern)?;
         }
         Ok(messages)
     }
@@ -89,7 +89,7 @@ impl Messages {
     fn field(&mut self, argument: &Argument<Template>) -> MessageField {
         MessageField {
             name: argument.name.clone(),
-            slot: self.inference.slot(Kind::Open),
+            slot: self.inference.slot(SlotType::Open),
             is_optional: false,
         }
     }
@@ -111,13 +111,14 @@ impl Messages {
         Ok(())
     }
 
-    fn hold(&mut self, index: usize, pattern: &Pattern) -> Result<(), String> {
+    fn widen(&mut self, index: usize, pattern: &Pattern) -> Result<(), String> {
         let message = &mut self.types[index];
         let templates = message.templates(pattern)?;
         for (number, (field, template)) in (1..).zip(message.fields.iter_mut().zip(templates)) {
             field.is_optional |= template.is_none() && pattern.arguments.is_some();
-            let held = template.map_or(Ok(()), |it| self.inference.hold(field.slot, it));
-            held.map_err(|cause| format!("parameter {number} of `{}`: {cause}", message.name))?;
+            let widened = template.map_or(Ok(()), |it| self.inference.widen(field.slot, it));
+            widened
+                .map_err(|cause| format!("parameter {number} of `{}`: {cause}", message.name))?;
         }
         Ok(())
     }

@@ -1,22 +1,26 @@
 //! Writes a state table as a TTCN-3 module.
 
-mod behaviour;
 mod inference;
 mod messages;
 mod names;
 mod order;
+mod statements;
 mod templates;
 
 use msc_syntax::value::Value;
 use tp_validity::Table;
 
-use behaviour::{Behaviour, block};
 use messages::{MessageType, Messages};
-use names::Role;
-use templates::Data;
+use names::NameKind;
+use statements::{Statements, block};
+use templates::TemplateWriter;
 
 const ANYTYPE: &str =
     "anytype integer, float, boolean, bitstring, hexstring, octetstring, AnyText, AnyList";
+const ANY_TYPES: [&str; 2] = [
+    "type universal charstring AnyText;",
+    "type record of anytype AnyList;",
+];
 
 /// A TTCN-3 module whose `testcase` is called `name` and behaves as `table` does.
 ///
@@ -32,32 +36,32 @@ pub struct Ttcn3Error(String);
 
 fn write_module(table: &Table, name: &str) -> Result<String, String> {
     let messages = Messages::new(table)?;
-    let mut data = Data::new(&messages);
-    // Those that charts see get the first choice.
-    let test_case = data.names.of(Role::TestCase, name);
-    let ports = messages.ports.iter();
-    let ports: Vec<_> = ports.map(|it| data.names.of(Role::Port, it)).collect();
+    let mut writer = TemplateWriter::new(&messages);
+    // Name what charts refer to first, so that it keeps its name if two collide.
+    let test_case = writer.names.of(NameKind::TestCase, name);
+    let port_name = |port: &String| writer.names.of(NameKind::Port, port);
+    let ports: Vec<_> = messages.ports.iter().map(port_name).collect();
     let types = 0..messages.types.len();
-    let type_names: Vec<_> = types.clone().map(|it| data.message_name(it)).collect();
-    types.for_each(|index| data.define_message(index));
+    let type_names: Vec<_> = types.clone().map(|it| writer.message_name(it)).collect();
+    types.for_each(|index| writer.define_message(index));
 
     let mut body = Vec::new();
     for (variable, slot) in &messages.inference.variables {
-        let variable = data.names.of(Role::Variable, variable);
+        let variable = writer.names.of(NameKind::Variable, variable);
         body.push(format!(
             "var {} {variable};",
-            data.type_name(*slot, &variable)
+            writer.type_name(*slot, &variable)
         ));
     }
-    let behaviour = Behaviour::write(&mut data, table.states())?;
-    body.extend(behaviour.declarations);
+    let statements = Statements::write(&mut writer, table.states())?;
+    body.extend(statements.declarations);
     let maps = ports.iter();
     body.extend(maps.map(|port| format!("map(self:{port}, system:{port});")));
     body.push(String::new());
-    body.extend(behaviour.lines);
+    body.extend(statements.lines);
 
     let [module, port_type, component] =
-        [&format!("{test_case}_test"), "SutPort", "Tester"].map(|it| data.names.fresh(it));
+        [&format!("{test_case}_test"), "SutPort", "Tester"].map(|it| writer.names.fresh(it));
     let listed = |is_listed: fn(&MessageType) -> bool| -> Vec<_> {
         let all = messages.types.iter().zip(&type_names);
         all.filter(|it| is_listed(it.0)).map(|it| &**it.1).collect()
@@ -73,16 +77,13 @@ fn write_module(table: &Table, name: &str) -> Result<String, String> {
     let members = ports.iter().map(|it| format!("port {port_type} {it};"));
 
     let mut attributes = String::new();
-    if data.has_anytype {
-        data.definitions
-            .push("type universal charstring AnyText;".to_owned());
-        data.definitions
-            .push("type record of anytype AnyList;".to_owned());
+    if writer.has_anytype {
+        writer.definitions.extend(ANY_TYPES.map(str::to_owned));
         attributes = format!(" with {{ extension \"{ANYTYPE}\" }}");
     }
     let sections = [
-        data.names.labels,
-        data.definitions,
+        writer.names.labels,
+        writer.definitions,
         block(&format!("type port {port_type} message"), lists),
         block(&format!("type component {component}"), members.collect()),
         block(

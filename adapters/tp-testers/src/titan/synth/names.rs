@@ -9,21 +9,21 @@ const RESERVED: &str = include_str!("reserved.txt");
 const MAX_LENGTH: usize = 60;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Role {
+pub(super) enum NameKind {
     TestCase,
     Port,
     /// By the index of its type.
     Message(usize),
     Field,
-    /// Charts do not see these.
+    /// Charts do not refer to this kind and those below it, so they need no label.
     State,
     Variable,
-    Own,
+    Internal,
 }
 
 /// Each identifier is used once in the whole module.
 pub(super) struct Names {
-    given: HashMap<(Role, String), String>,
+    given: HashMap<(NameKind, String), String>,
     taken: HashSet<String>,
     /// The comments that tell `tpv` the chart's name for an identifier.
     pub labels: Vec<String>,
@@ -39,16 +39,18 @@ impl Names {
         }
     }
 
-    pub fn of(&mut self, role: Role, name: &str) -> String {
-        let key = (role, name.to_owned());
+    pub fn of(&mut self, kind: NameKind, name: &str) -> String {
+        use NameKind::*;
+        let key = (kind, name.to_owned());
         if let Some(identifier) = self.given.get(&key) {
             return identifier.clone();
         }
-        let identifier = match role {
-            Role::Variable => self.fresh(&format!("v_{name}")),
+        let identifier = match kind {
+            Variable => self.fresh(&format!("v_{name}")),
             _ => self.fresh(name),
         };
-        if identifier != name && !matches!(role, Role::State | Role::Variable | Role::Own) {
+        let is_in_charts = matches!(kind, TestCase | Port | Message(_) | Field);
+        if is_in_charts && identifier != name {
             let name = Value::String(name.to_owned());
             self.labels.push(format!("// tpv: {identifier} is {name}"));
         }

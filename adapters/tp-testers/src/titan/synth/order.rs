@@ -12,9 +12,9 @@ use tp_validity::table::{Pattern, Rule, State, Target, Trigger};
 pub(super) struct BranchOrder<'a> {
     states: &'a [State],
     /// For each state, the rules that lead to it, and their states.
-    ways_in: Vec<Vec<(usize, &'a Rule)>>,
-    /// For a pattern, by its text: the states from which such a message is the next one that the
-    /// table takes from its port with no timer between, and after how few sends.
+    pub ways_in: Vec<Vec<(usize, &'a Rule)>>,
+    /// For each pattern, by its text: the fewest sends from each state to a receive of that
+    /// pattern, on paths with no timer and no other receive on its port.
     distances: HashMap<String, HashMap<usize, usize>>,
 }
 
@@ -66,7 +66,7 @@ impl<'a> BranchOrder<'a> {
         let count_before = |&b: &usize| left.iter().filter(|&&a| precedes(a, b)).count();
         let mut before: Vec<_> = left.iter().map(count_before).collect();
         let mut arranged = Vec::new();
-        // In a circle no order is right, and the table's own is kept.
+        // If the preferences form a cycle, keep the table's own order.
         while let Some(&next) = left.iter().find(|&&it| before[it] == 0).or(left.first()) {
             left.remove(&next);
             for &other in left.iter().filter(|&&it| precedes(next, it)) {
@@ -78,12 +78,12 @@ impl<'a> BranchOrder<'a> {
     }
 
     fn measure(&self, pattern: &Pattern) -> HashMap<usize, usize> {
-        let takes_it = |state: &usize| {
+        let receives_it = |state: &usize| {
             let mut receives = self.states[*state].rules.iter().filter_map(on_one_port);
             receives.any(|it| it.name.is_some() && overlap(it, pattern))
         };
-        let takers = (0..self.states.len()).filter(takes_it);
-        let mut pending: VecDeque<_> = takers.map(|it| (it, 0)).collect();
+        let receivers = (0..self.states.len()).filter(receives_it);
+        let mut pending: VecDeque<_> = receivers.map(|it| (it, 0)).collect();
         let mut distances = HashMap::new();
         while let Some((state, sends)) = pending.pop_front() {
             if distances.contains_key(&state) {

@@ -5,12 +5,12 @@ use std::collections::HashMap;
 use msc_syntax::value::{Template, Value};
 use tp_validity::table::Pattern;
 
-use super::inference::{Kind, Slot, basic_type, range_type};
+use super::inference::{Slot, SlotType, basic_type, range_type};
 use super::messages::Messages;
-use super::names::{Names, Role};
+use super::names::{NameKind, Names};
 use crate::titan::data::notation::quote;
 
-pub(super) struct Data<'a> {
+pub(super) struct TemplateWriter<'a> {
     pub messages: &'a Messages,
     pub names: Names,
     /// The definitions of the types used so far.
@@ -21,7 +21,7 @@ pub(super) struct Data<'a> {
 
 /// A message as a template, and what it binds.
 #[derive(Default)]
-pub(super) struct Written {
+pub(super) struct MessageTemplate {
     pub text: String,
     /// Each variable with the path to its value, as in `.header.id`.
     pub binds: Vec<(String, String)>,
@@ -29,11 +29,11 @@ pub(super) struct Written {
     pub bound_values: Vec<(String, String)>,
     /// Whether it uses a variable that it binds itself.
     pub uses_own_binds: bool,
-    /// Whether to write `?` for such a variable.
-    is_loose: bool,
+    /// Whether to write `?` in place of such a variable.
+    has_wildcard_binds: bool,
 }
 
-impl<'a> Data<'a> {
+impl<'a> TemplateWriter<'a> {
     pub fn new(messages: &'a Messages) -> Self {
         Self {
             messages,
@@ -45,7 +45,7 @@ impl<'a> Data<'a> {
     }
 
     pub fn message_name(&mut self, index: usize) -> String {
-        (self.names).of(Role::Message(index), &self.messages.types[index].name)
+        (self.names).of(NameKind::Message(index), &self.messages.types[index].name)
     }
 
     pub fn define_message(&mut self, index: usize) {
@@ -71,24 +71,24 @@ impl<'a> Data<'a> {
             name
         };
         match kind {
-            Kind::Basic("charstring") if self.messages.inference.has_wide_text => {
+            SlotType::Basic("charstring") if self.messages.inference.has_wide_text => {
                 "universal charstring".to_owned()
             }
-            Kind::Basic(name) => (*name).to_owned(),
-            Kind::Open | Kind::Mixed => {
+            SlotType::Basic(name) => (*name).to_owned(),
+            SlotType::Open | SlotType::Mixed => {
                 self.has_anytype = true;
                 "anytype".to_owned()
             }
-            Kind::List(element) => {
+            SlotType::List(element) => {
                 let name = new_name();
                 let element = self.type_name(*element, &format!("{hint}_item"));
                 (self.definitions).push(format!("type record of {element} {name};"));
                 name
             }
-            Kind::Fields { fields, is_union } => {
+            SlotType::Fields { fields, is_union } => {
                 let name = new_name();
                 let fields = fields.iter().map(|(field, slot)| {
-                    let field = self.names.of(Role::Field, field);
+                    let field = self.names.of(NameKind::Field, field);
                     self.member(*slot, &field, false)
                 });
                 let fields = braces(fields.collect());
@@ -99,18 +99,19 @@ impl<'a> Data<'a> {
         }
     }
 
-    /// The template for a rule. With `is_loose`, it takes any value where it would use its own binds.
+    /// The template for a rule. With `has_wildcard_binds`, it has `?` where it would use a variable
+    /// that it binds itself.
     pub fn message(
         &mut self,
         index: usize,
         pattern: &Pattern,
-        is_loose: bool,
-    ) -> Result<Written, String> {
+        has_wildcard_binds: bool,
+    ) -> Result<MessageTemplate, String> {
         let message = &self.messages.types[index];
         let name = self.message_name(index);
-        let mut written = Written {
-            is_loose,
-            ..Written::default()
+        let mut written = MessageTemplate {
+            has_wildcard_binds,
+            ..MessageTemplate::default()
         };
         let Some(arguments) = &pattern.arguments else {
             let body = if message.fields.is_empty() { "{}" } else { "?" };
@@ -138,8 +139,8 @@ impl<'a> Data<'a> {
 
     fn field_name(&mut self, index: usize, position: usize) -> String {
         match &self.messages.types[index].fields[position].name {
-            Some(name) => self.names.of(Role::Field, name),
-            None => (self.names).of(Role::Own, &format!("parameter{}", position + 1)),
+            Some(name) => self.names.of(NameKind::Field, name),
+            None => (self.names).of(NameKind::Internal, &format!("parameter{}", position + 1)),
         }
     }
 
@@ -154,7 +155,7 @@ impl<'a> Data<'a> {
         slot: Slot,
         template: &Template,
         path: &str,
-        written: &mut Written,
+        written: &mut MessageTemplate,
     ) -> Result<String, String> {
         let kind = self.messages.inference.resolve(slot).1;
         let opened = template.opened();
@@ -162,10 +163,10 @@ impl<'a> Data<'a> {
             (it, _) if is_omit(it) && !path.ends_with(']') => return Ok("omit".to_owned()),
             (it, _) if is_omit(it) => return Err("a list has the item `omit`".to_owned()),
             (Template::Variable(name), _) => {
-                let name = self.names.of(Role::Variable, name);
+                let name = self.names.of(NameKind::Variable, name);
                 let is_own = written.binds.iter().any(|it| it.0 == name);
                 written.uses_own_binds |= is_own;
-                let is_wildcard = is_own && written.is_loose;
+                let is_wildcard = is_own && written.has_wildcard_binds;
                 return Ok(if is_wildcard { "?".to_owned() } else { name });
             }
             (Template::Bind(inner, name), _) => {
@@ -177,7 +178,7 @@ impl<'a> Data<'a> {
                     ));
                 }
                 let text = self.template(slot, inner, path, written)?;
-                let name = self.names.of(Role::Variable, name);
+                let name = self.names.of(NameKind::Variable, name);
                 written.bound_values.push((name.clone(), text.clone()));
                 written.binds.push((name, path.to_owned()));
                 return Ok(text);
@@ -188,10 +189,10 @@ impl<'a> Data<'a> {
             (Template::Value(value), _) => (basic_type(value), literal(value, kind)),
             (Template::Range(low, high), _) => {
                 let own = range_type(low, high);
-                let kind = if let Kind::Basic(_) = kind {
+                let kind = if let SlotType::Basic(_) = kind {
                     kind
                 } else {
-                    &Kind::Basic(own)
+                    &SlotType::Basic(own)
                 };
                 let length = if own == "charstring" {
                     " length(1)"
@@ -201,7 +202,7 @@ impl<'a> Data<'a> {
                 let (low, high) = (literal(low, kind), literal(high, kind));
                 let range = format!("({low} .. {high}){length}");
                 match kind {
-                    Kind::Basic(name) if low == "-infinity" || high == "infinity" => {
+                    SlotType::Basic(name) if low == "-infinity" || high == "infinity" => {
                         (own, self.named_range(name, &range))
                     }
                     _ => (own, range),
@@ -209,7 +210,7 @@ impl<'a> Data<'a> {
             }
             (Template::List(items), _) => {
                 let (element, path) = match kind {
-                    Kind::List(element) => (*element, path.to_owned()),
+                    SlotType::List(element) => (*element, path.to_owned()),
                     _ => (slot, format!("{path}.AnyList")),
                 };
                 let items = items.iter().enumerate();
@@ -218,11 +219,11 @@ impl<'a> Data<'a> {
                 });
                 ("AnyList", braces(items.collect::<Result<_, _>>()?))
             }
-            (Template::Record(parts), Kind::Fields { fields, .. }) => {
+            (Template::Record(parts), SlotType::Fields { fields, .. }) => {
                 let mut texts = Vec::new();
                 for (name, slot) in fields {
                     if let Some((_, part)) = parts.iter().find(|it| it.0 == *name) {
-                        let name = self.names.of(Role::Field, name);
+                        let name = self.names.of(NameKind::Field, name);
                         let text =
                             self.template(*slot, part, &format!("{path}.{name}"), written)?;
                         texts.push(format!("{name} := {text}"));
@@ -233,8 +234,8 @@ impl<'a> Data<'a> {
             _ => return Ok("?".to_owned()),
         };
         Ok(match (kind, alternative) {
-            (Kind::Mixed, "charstring") => format!("{{ AnyText := {text} }}"),
-            (Kind::Mixed, _) => format!("{{ {alternative} := {text} }}"),
+            (SlotType::Mixed, "charstring") => format!("{{ AnyText := {text} }}"),
+            (SlotType::Mixed, _) => format!("{{ {alternative} := {text} }}"),
             _ => text,
         })
     }
@@ -251,7 +252,7 @@ impl<'a> Data<'a> {
         slot: Slot,
         alternatives: &[Template],
         path: &str,
-        written: &mut Written,
+        written: &mut MessageTemplate,
     ) -> Result<String, String> {
         let before = written.binds.len();
         let (mut texts, mut binds) = (Vec::new(), Vec::new());
@@ -281,7 +282,7 @@ fn is_omit(template: &Template) -> bool {
     matches!(template, Template::Value(Value::Name(name)) if name == "omit")
 }
 
-fn literal(value: &Value, kind: &Kind) -> String {
+fn literal(value: &Value, kind: &SlotType) -> String {
     match value {
         Value::String(text) | Value::Name(text) | Value::Text(text) => {
             let literal = quote(text).replace(" & \"\" & ", " & ");
@@ -291,7 +292,7 @@ fn literal(value: &Value, kind: &Kind) -> String {
                 .unwrap_or(literal)
                 .to_owned()
         }
-        Value::Integer(integer) if *kind == Kind::Basic("float") => format!("{integer}.0"),
+        Value::Integer(integer) if *kind == SlotType::Basic("float") => format!("{integer}.0"),
         _ => value.to_string(),
     }
 }

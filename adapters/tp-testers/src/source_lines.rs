@@ -1,4 +1,4 @@
-//! Places in the source files of test cases.
+//! Finds the line of a test case's source that a finding points to.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -9,11 +9,11 @@ use msc_syntax::{Place, Source, Span};
 
 const SIZE_LIMIT: u64 = 16 << 20;
 
-/// The files that a test case has pointed into, each read once.
+/// The source files of a test case, each read once.
 #[derive(Default)]
-pub(crate) struct Sources(Mutex<HashMap<PathBuf, Option<Arc<Source>>>>);
+pub(crate) struct SourceLines(Mutex<HashMap<PathBuf, Option<Arc<Source>>>>);
 
-impl Sources {
+impl SourceLines {
     /// The text of a line, counted from 1, if the file has it.
     pub fn line(&self, path: &Path, line: usize) -> Option<Place> {
         let mut sources = self.0.lock().unwrap_or_else(PoisonError::into_inner);
@@ -26,8 +26,8 @@ impl Sources {
     }
 }
 
-/// A path as the user would write it.
-pub(crate) fn shown(path: &Path) -> String {
+/// The path relative to the working directory, if it is inside that.
+pub(crate) fn display_path(path: &Path) -> String {
     let here = env::current_dir().unwrap_or_default();
     let path = path.strip_prefix(here).unwrap_or(path);
     path.display().to_string()
@@ -36,5 +36,6 @@ pub(crate) fn shown(path: &Path) -> String {
 fn read(path: &Path) -> Option<Arc<Source>> {
     let found = fs::metadata(path).ok()?;
     let bytes = (found.is_file() && found.len() <= SIZE_LIMIT).then(|| fs::read(path).ok())??;
-    Some(Source::new(shown(path), String::from_utf8_lossy(&bytes)))
+    let text = String::from_utf8_lossy(&bytes);
+    Some(Source::new(display_path(path), text))
 }

@@ -7,13 +7,13 @@ use std::time::Duration;
 
 use tp_validity::table::{Pattern, Rule, State, Target, Trigger};
 
-use super::names::Role;
+use super::names::NameKind;
 use super::order::BranchOrder;
-use super::templates::{Data, Written};
+use super::templates::{MessageTemplate, TemplateWriter};
 use crate::decimal_seconds;
 
-pub(super) struct Behaviour<'a, 'b> {
-    data: &'b mut Data<'a>,
+pub(super) struct Statements<'a, 'b> {
+    writer: &'b mut TemplateWriter<'a>,
     states: &'a [State],
     order: BranchOrder<'a>,
     /// How many rules lead to each state.
@@ -27,13 +27,14 @@ pub(super) struct Behaviour<'a, 'b> {
     pub lines: Vec<String>,
 }
 
-impl<'a, 'b> Behaviour<'a, 'b> {
-    pub fn write(data: &'b mut Data<'a>, states: &'a [State]) -> Result<Self, String> {
-        let mut behaviour = Self {
-            data,
+impl<'a, 'b> Statements<'a, 'b> {
+    pub fn write(writer: &'b mut TemplateWriter<'a>, states: &'a [State]) -> Result<Self, String> {
+        let order = BranchOrder::new(states);
+        let mut this = Self {
+            writer,
             states,
-            order: BranchOrder::new(states),
-            entries: vec![0; states.len()],
+            entries: order.ways_in.iter().map(Vec::len).collect(),
+            order,
             has_label: vec![false; states.len()],
             pending: VecDeque::from([0]),
             marks: BTreeMap::new(),
@@ -41,25 +42,22 @@ impl<'a, 'b> Behaviour<'a, 'b> {
             lines: Vec::new(),
         };
         for rule in states.iter().flat_map(|state| &state.rules) {
-            if let Target::State(state) = rule.target {
-                behaviour.entries[state] += 1;
-            }
             if let Trigger::AfterMark(duration, mark) = &rule.trigger {
-                behaviour.marks.entry(mark).or_default().insert(*duration);
+                this.marks.entry(mark).or_default().insert(*duration);
             }
         }
-        behaviour.has_label[0] = true;
+        this.has_label[0] = true;
         // A mark that is not set yet stands for the start of the run.
-        for mark in behaviour.marks.clone().into_keys() {
+        for mark in this.marks.clone().into_keys() {
             if is_read_before_set(states, mark) {
-                let statements = behaviour.set_mark(mark);
-                behaviour.lines.extend(statements);
+                let statements = this.set_mark(mark);
+                this.lines.extend(statements);
             }
         }
-        while let Some(state) = behaviour.pending.pop_front() {
-            behaviour.write_block(state)?;
+        while let Some(state) = this.pending.pop_front() {
+            this.write_block(state)?;
         }
-        Ok(behaviour)
+        Ok(this)
     }
 
     fn write_block(&mut self, mut state: usize) -> Result<(), String> {
@@ -84,12 +82,12 @@ impl<'a, 'b> Behaviour<'a, 'b> {
                 _ => self.write_alt(rules)?,
             };
             let Some(target) = next else { return Ok(()) };
-            let Some(follower) = self.follower(target) else {
+            let Some(inlined_state) = self.inlined_state(target) else {
                 let statements = self.leave(target)?;
                 self.lines.extend(statements);
                 return Ok(());
             };
-            state = follower;
+            state = inlined_state;
         }
     }
 
@@ -104,7 +102,7 @@ impl<'a, 'b> Behaviour<'a, 'b> {
         let main = rules.iter().position(|rule| {
             let is_written_once = matches!(rule.trigger, Trigger::Receive(_))
                 || guard.is_some_and(|it| rule.trigger == Trigger::After(it));
-            is_written_once && self.follower(rule.target).is_some()
+            is_written_once && self.inlined_state(rule.target).is_some()
         });
         let guard_timer = guard.map(|_| self.timer("t_guard"));
         let mut branches = Vec::new();
@@ -117,7 +115,7 @@ impl<'a, 'b> Behaviour<'a, 'b> {
                 }
                 Trigger::AfterMark(duration, mark) => {
                     let timer = self.mark_timer(mark, *duration);
-                    // The same statements stand twice, so they may hold no state's own text.
+                    // These statements are written twice, so the target must not be inlined.
                     if let Target::State(state) = rule.target {
                         self.entries[state] += 1;
                     }
@@ -146,7 +144,7 @@ impl<'a, 'b> Behaviour<'a, 'b> {
         Ok(main.map(|index| rules[index].target))
     }
 
-    /// Gives the start of the branch. Its first statements go to `body`.
+    /// Returns the guard and event of the branch. Its first statements go to `body`.
     fn receive(
         &mut self,
         pattern: &Pattern,
@@ -154,31 +152,31 @@ impl<'a, 'b> Behaviour<'a, 'b> {
         body: &mut Vec<String>,
     ) -> Result<String, String> {
         let port = match &pattern.port {
-            Some(port) => self.data.names.of(Role::Port, port),
+            Some(port) => self.name(NameKind::Port, port),
             None if pattern.name.is_none() => "any port".to_owned(),
             None => return Err("TTCN-3 cannot wait for one message on any port".to_owned()),
         };
-        let Some(index) = self.data.messages.incoming(pattern) else {
+        let Some(index) = self.writer.messages.incoming(pattern) else {
             return Ok(format!("[] {port}.receive"));
         };
-        let written = self.data.message(index, pattern, false)?;
+        let written = self.writer.message(index, pattern, false)?;
         let text = &written.text;
         if written.binds.is_empty() {
             return Ok(format!("[] {port}.receive({text})"));
         }
-        let holder = self.holder(index);
+        let received = self.message_variable(index);
         if !written.uses_own_binds {
-            body.extend(assignments(&written, &holder));
-            return Ok(format!("[] {port}.receive({text}) -> value {holder}"));
+            body.extend(assignments(&written, &received));
+            return Ok(format!("[] {port}.receive({text}) -> value {received}"));
         }
-        // One parameter must equal another, so the message is looked at before it is matched.
-        let seen = self.data.names.fresh("v_seen");
+        // One parameter must equal another, so `check` binds the first before `receive` matches.
+        let seen = self.writer.names.fresh("v_seen");
         self.declarations.insert(format!("var boolean {seen};"));
         self.lines.push(format!("{seen} := false;"));
-        let loose = self.data.message(index, pattern, true)?.text;
-        let mut look = assignments(&written, &holder);
+        let loose = self.writer.message(index, pattern, true)?.text;
+        let mut look = assignments(&written, &received);
         look.extend([format!("{seen} := true;"), "repeat;".to_owned()]);
-        let event = format!("[not {seen}] {port}.check(receive({loose}) -> value {holder})");
+        let event = format!("[not {seen}] {port}.check(receive({loose}) -> value {received})");
         branches.extend(branch(&event, &look));
         Ok(format!("[{seen}] {port}.receive({text})"))
     }
@@ -190,9 +188,9 @@ impl<'a, 'b> Behaviour<'a, 'b> {
             Trigger::Mark(mark) => return Ok(self.set_mark(mark)),
             _ => return Ok(Vec::new()),
         };
-        let port = (self.data.names).of(Role::Port, pattern.port.as_deref().unwrap_or_default());
-        let index = self.data.messages.outgoing(pattern).unwrap_or_default();
-        let written = self.data.message(index, pattern, false)?;
+        let port = self.name(NameKind::Port, pattern.port.as_deref().unwrap_or_default());
+        let index = self.writer.messages.outgoing(pattern).unwrap_or_default();
+        let written = self.writer.message(index, pattern, false)?;
         let mut statements = Vec::new();
         for (variable, value) in &written.bound_values {
             statements.push(format!("{variable} := {value};"));
@@ -204,7 +202,7 @@ impl<'a, 'b> Behaviour<'a, 'b> {
     /// The statements that lead to `target` from inside a branch, or from the end of a block.
     fn leave(&mut self, mut target: Target) -> Result<Vec<String>, String> {
         let mut statements = Vec::new();
-        while let Some(state) = self.follower(target)
+        while let Some(state) = self.inlined_state(target)
             && let [only] = &self.states[state].rules[..]
             && is_immediate(only)
         {
@@ -223,8 +221,8 @@ impl<'a, 'b> Behaviour<'a, 'b> {
         Ok(statements)
     }
 
-    /// The state, if its text can stand where the one rule that leads to it does.
-    fn follower(&self, target: Target) -> Option<usize> {
+    /// The target state, if only one rule leads to it, so that it can be inlined there.
+    fn inlined_state(&self, target: Target) -> Option<usize> {
         match target {
             Target::State(state) if self.entries[state] == 1 && !self.has_label[state] => {
                 Some(state)
@@ -250,21 +248,25 @@ impl<'a, 'b> Behaviour<'a, 'b> {
     }
 
     fn timer(&mut self, name: &str) -> String {
-        let name = self.data.names.of(Role::Own, name);
+        let name = self.name(NameKind::Internal, name);
         self.declarations.insert(format!("timer {name};"));
         name
     }
 
     /// The variable for a received message of a type.
-    fn holder(&mut self, index: usize) -> String {
-        let message = self.data.message_name(index);
-        let name = self.data.names.of(Role::Own, &format!("v_{message}"));
+    fn message_variable(&mut self, index: usize) -> String {
+        let message = self.writer.message_name(index);
+        let name = self.name(NameKind::Internal, &format!("v_{message}"));
         self.declarations.insert(format!("var {message} {name};"));
         name
     }
 
+    fn name(&mut self, kind: NameKind, name: &str) -> String {
+        self.writer.names.of(kind, name)
+    }
+
     fn label(&mut self, state: usize) -> String {
-        self.data.names.of(Role::State, &self.states[state].name)
+        self.name(NameKind::State, &self.states[state].name)
     }
 }
 
@@ -288,9 +290,9 @@ fn is_immediate(rule: &Rule) -> bool {
     matches!(rule.trigger, Trigger::Send(_) | Trigger::Mark(_))
 }
 
-fn assignments(written: &Written, holder: &str) -> Vec<String> {
+fn assignments(written: &MessageTemplate, received: &str) -> Vec<String> {
     let binds = written.binds.iter();
-    let assignments = binds.map(|(variable, path)| format!("{variable} := {holder}{path};"));
+    let assignments = binds.map(|(variable, path)| format!("{variable} := {received}{path};"));
     assignments.collect()
 }
 

@@ -10,9 +10,9 @@ use std::io::{self, Write};
 use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, Stdio};
 
-/// Each running group is a variable `group_LEADER`. Those who have left their group, or were started
-/// at the last moment, are found by their mark. A process shows no environment while it starts a
-/// program, so one search that finds nobody is not enough.
+/// Each running group is a variable `group_LEADER`. Processes that have left their group, or were
+/// started just before we ended, are found by their marker. A process shows no environment during
+/// `exec`, so the search ends only when it has found nothing twice.
 const SCRIPT: &str = r#"
 trap '' HUP INT QUIT TERM
 PATH=$PATH:/usr/bin:/bin
@@ -34,45 +34,45 @@ end_all() {
 trap end_all EXIT
 "#;
 
-pub(super) struct Watcher(Child);
+pub(super) struct Watchdog(Child);
 
-impl Watcher {
-    /// `mark` starts an entry in the environment of each child. None on a system with no shell.
-    pub fn start(mark: &str) -> io::Result<Option<Self>> {
+impl Watchdog {
+    /// `marker` starts an entry in the environment of each child. None on a system with no shell.
+    pub fn start(marker: &str) -> io::Result<Option<Self>> {
         let mut command = Command::new("/bin/sh");
-        // With our own environment, the watcher of a `tpv` that started us would kill this one.
+        // If it inherited our marker, the watchdog of a `tpv` that started us would kill it.
         command.env_clear();
         command.envs(env::var_os("PATH").map(|path| ("PATH", path)));
         // In a group of its own, it survives a signal to ours.
         command.process_group(0).current_dir("/");
         command.stdin(Stdio::piped());
         command.stdout(Stdio::null()).stderr(Stdio::null());
-        let mut watcher = match command.spawn() {
+        let mut watchdog = match command.spawn() {
             Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
             started => Self(started?),
         };
-        watcher.tell(&format!("mark='{mark}'{SCRIPT}"));
-        Ok(Some(watcher))
+        watchdog.tell(&format!("mark='{marker}'{SCRIPT}"));
+        Ok(Some(watchdog))
     }
 
     pub fn add(&mut self, leader: i32) {
         self.tell(&format!("group_{leader}=\n"));
     }
 
-    /// Call it before the leader is reaped, after which its number may be given to a stranger.
+    /// Call it before the leader is reaped, after which another process may get its id.
     pub fn remove(&mut self, leader: i32) {
         self.tell(&format!("unset group_{leader}\n"));
     }
 
-    /// Ends the watcher, when there is nothing left for it to kill.
-    pub fn dismiss(mut self) {
+    /// Ends the watchdog. Call it when no child is left.
+    pub fn stop(mut self) {
         let _ = self.0.kill();
         let _ = self.0.wait();
     }
 
     fn tell(&mut self, commands: &str) {
         if let Some(pipe) = &mut self.0.stdin {
-            // This fails only if somebody has killed the watcher, which is no reason to fail a run.
+            // This fails only if the watchdog was killed, which is no reason to fail a run.
             let _ = pipe.write_all(commands.as_bytes());
         }
     }
