@@ -19,11 +19,11 @@
 //! ```
 
 mod cache;
-mod places;
 mod process;
 mod program;
 mod python;
 mod sipp;
+mod source_lines;
 mod titan;
 
 use std::time::Duration;
@@ -31,8 +31,8 @@ use std::time::Duration;
 use tp_validity::TesterError;
 
 pub use process::{end_children_on_signals, end_stray_children};
-pub use program::{CommandError, Program, ProgramSettings};
-pub use python::{PYTHON_HELPER, to_python};
+pub use program::{CommandError, PYTHON_HELPER, Program, ProgramSettings};
+pub use python::to_python;
 pub use sipp::{SippScenario, SippSettings, is_sipp_scenario};
 pub use titan::{
     TitanSettings, TitanSuite, TitanTestCase, TitanTester, Ttcn3Error, is_ttcn3_module, to_ttcn3,
@@ -42,7 +42,7 @@ pub use titan::{
 pub const DEFAULT_TIMEOUT: Duration = Duration::from_secs(30);
 
 /// The error for a run that takes more real time than it may.
-fn overrun(timeout: Duration, fix: &str) -> TesterError {
+fn timeout_error(timeout: Duration, fix: &str) -> TesterError {
     let seconds = timeout.as_secs_f64();
     TesterError::Broken(format!(
         "the test case overruns the timeout of {seconds}s; {fix}, or raise --timeout"

@@ -2,66 +2,63 @@
 //!
 //! Nothing here starts a thread or sleeps: one `poll` watches a child's pipes and its exit.
 
+mod deadline;
 mod lines;
 mod log;
 mod registry;
-mod watcher;
+mod watchdog;
 
-use std::io::{self, PipeReader, Read};
+use std::io::{self, PipeReader, PipeWriter, Read};
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::PathBuf;
 use std::process::{Child, Command, ExitStatus};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use rustix::event::{PollFd, PollFlags, Timespec};
 use rustix::process::{Pid, Signal, WaitId, WaitIdOptions};
 use tp_validity::Evidence;
 
+pub(crate) use deadline::{Deadline, GRACE};
 pub(crate) use lines::Lines;
 pub(crate) use log::{Log, excerpt};
 pub use registry::{end_children_on_signals, end_stray_children};
-
-/// How long a process may take to end by itself, and again after SIGTERM.
-pub(crate) const GRACE: Duration = Duration::from_millis(300);
 
 /// How often to look for an exit on a system that cannot poll for one.
 const EXIT_CHECK_INTERVAL: Duration = Duration::from_millis(2);
 
 /// How long the members of a killed group may take to close their pipes.
-const DYING_TIME: Duration = Duration::from_millis(50);
+const PIPE_CLOSE_TIME: Duration = Duration::from_millis(50);
 
 /// A child that leads its own process group. Dropping it kills the group.
 pub(crate) struct Process {
     /// The end of what it wrote to standard error.
     pub log: Log,
     child: Child,
-    mark: String,
+    marker: String,
     exit_watch: Option<OwnedFd>,
     log_pipe: Option<PipeReader>,
-    /// The child stays a zombie until its group is killed, so that its number is not reused.
+    /// The child stays a zombie until its group is killed, so that its id is not reused.
     exited: bool,
     signalled: bool,
     reaped: bool,
     status: Option<ExitStatus>,
 }
 
-/// The moment at which a run has taken too long.
-#[derive(Clone, Copy)]
-pub(crate) struct Deadline(Option<Instant>);
+/// A descriptor, and what to wait for on it.
+type Watched<'a> = (BorrowedFd<'a>, PollFlags);
 
 impl Process {
     /// Starts a command, with its standard error as the log.
     pub fn spawn(command: Command) -> io::Result<Self> {
-        let (reader, writer) = io::pipe()?;
-        Self::spawn_with_log(command, reader, writer)
+        Self::spawn_with_log(command, io::pipe()?)
     }
 
     /// Starts a command, with both of its outputs as the log.
     pub fn spawn_logging_all(mut command: Command) -> io::Result<Self> {
-        let (reader, writer) = io::pipe()?;
-        command.stdout(writer.try_clone()?);
-        Self::spawn_with_log(command, reader, writer)
+        let pipe = io::pipe()?;
+        command.stdout(pipe.1.try_clone()?);
+        Self::spawn_with_log(command, pipe)
     }
 
     /// Whether a call of [`wait`] has seen the process exit.
@@ -74,20 +71,25 @@ impl Process {
         self.status
     }
 
-    /// Has a file that the process cannot remove when it is killed removed then.
-    pub fn leaves_behind(&self, path: PathBuf) {
-        registry::add_litter(self.pid(), path);
+    /// Registers a file to delete when the group is killed, since the process cannot do it then.
+    pub fn remove_on_kill(&self, path: PathBuf) {
+        registry::add_temporary_file(self.pid(), path);
+    }
+
+    /// [`wait`] for this process alone.
+    pub fn wait(&mut self, watched: &[Watched<'_>], deadline: Deadline) -> Vec<bool> {
+        wait(std::slice::from_mut(self), watched, deadline)
     }
 
     /// Waits for the process to exit, and tells whether it did in time.
     pub fn wait_for_exit(&mut self, deadline: Deadline) -> bool {
         while !self.exited && !deadline.has_passed() {
-            wait(std::slice::from_mut(self), &[], deadline);
+            self.wait(&[], deadline);
         }
         self.exited
     }
 
-    /// Asks the group to end, and leaves it to [`Self::kill`] to insist.
+    /// Sends SIGTERM to the group. [`Self::kill`] must follow.
     pub fn terminate(&mut self) {
         self.check_exit();
         if !self.exited {
@@ -103,23 +105,23 @@ impl Process {
         }
         self.check_exit();
         let by_itself = self.exited && !self.signalled;
-        registry::kill_and_forget(self.pid());
+        registry::kill_and_unregister(self.pid());
         self.status = self.child.wait().ok().filter(|_| by_itself);
         (self.exited, self.reaped) = (true, true);
 
-        let deadline = Deadline::after(DYING_TIME);
+        let deadline = Deadline::after(PIPE_CLOSE_TIME);
         while self.log_pipe.is_some() && !deadline.has_passed() {
-            wait(std::slice::from_mut(self), &[], deadline);
+            self.wait(&[], deadline);
         }
-        // Whoever still holds the pipe has left the group.
+        // A descendant that still holds the pipe has left the group, so find it by its marker.
         if self.log_pipe.take().is_some() {
-            registry::kill_marked(&self.mark);
+            registry::kill_by_marker(&self.marker);
         }
     }
 
     /// Reads what the process has logged so far.
-    pub fn catch_up(&mut self) {
-        wait(std::slice::from_mut(self), &[], Deadline::now());
+    pub fn read_pending_log(&mut self) {
+        self.wait(&[], Deadline::now());
     }
 
     pub fn evidence(&self) -> Evidence {
@@ -129,19 +131,15 @@ impl Process {
         evidence
     }
 
-    fn spawn_with_log(
-        mut command: Command,
-        reader: PipeReader,
-        writer: io::PipeWriter,
-    ) -> io::Result<Self> {
-        command.stderr(writer).process_group(0);
-        let (child, mark) = registry::spawn(&mut command)?;
+    fn spawn_with_log(mut command: Command, pipe: (PipeReader, PipeWriter)) -> io::Result<Self> {
+        command.stderr(pipe.1).process_group(0);
+        let (child, marker) = registry::spawn(&mut command)?;
         Ok(Self {
             log: Log::default(),
             exit_watch: watch_exit(Pid::from_child(&child)),
             child,
-            mark,
-            log_pipe: Some(reader),
+            marker,
+            log_pipe: Some(pipe.0),
             exited: false,
             signalled: false,
             reaped: false,
@@ -181,42 +179,11 @@ impl Drop for Process {
     }
 }
 
-impl Deadline {
-    pub const NEVER: Self = Self(None);
-
-    pub fn now() -> Self {
-        Self(Some(Instant::now()))
-    }
-
-    pub fn after(duration: Duration) -> Self {
-        Self(Instant::now().checked_add(duration))
-    }
-
-    /// This deadline, or the moment `duration` from now if that is earlier.
-    pub fn within(self, duration: Duration) -> Self {
-        Self(self.0.into_iter().chain(Self::after(duration).0).min())
-    }
-
-    /// This deadline, put off by `duration`.
-    pub fn later_by(self, duration: Duration) -> Self {
-        Self(self.0.and_then(|end| end.checked_add(duration)))
-    }
-
-    pub fn has_passed(self) -> bool {
-        self.left() == Some(Duration::ZERO)
-    }
-
-    fn left(self) -> Option<Duration> {
-        self.0
-            .map(|end| end.saturating_duration_since(Instant::now()))
-    }
-}
-
 /// Waits until one of `watched` is ready, a process logs or exits, or the deadline passes, and
 /// tells which of `watched` are ready. It may return early, so callers loop.
 pub(crate) fn wait(
     processes: &mut [Process],
-    watched: &[(BorrowedFd<'_>, PollFlags)],
+    watched: &[Watched<'_>],
     mut deadline: Deadline,
 ) -> Vec<bool> {
     let mut fds: Vec<_> = watched

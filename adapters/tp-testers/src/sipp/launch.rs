@@ -1,4 +1,4 @@
-//! Starts `sipp` with our library preloaded into it. `glue/sipp_shim.c` describes their talk.
+//! Starts `sipp` with our library preloaded. `glue/sipp_shim.c` describes the protocol.
 
 use std::ffi::OsString;
 use std::fs::{self, File};
@@ -7,12 +7,12 @@ use std::os::unix::net::UnixStream;
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::sync::LazyLock;
-use std::{env, io, slice};
+use std::{env, io};
 
 use tp_validity::TesterError;
 
 use super::arguments;
-use crate::process::{self, Deadline, Lines, Process};
+use crate::process::{Deadline, Lines, Process};
 use crate::{DEFAULT_TIMEOUT, cache};
 
 /// Empty where it could not be built.
@@ -36,7 +36,7 @@ impl Sipp {
         static SHIM: LazyLock<Result<Shim, TesterError>> = LazyLock::new(Shim::install);
         let shim = SHIM.as_ref().map_err(Clone::clone)?;
         if let Err(error) = File::open(scenario) {
-            let path = crate::places::shown(scenario);
+            let path = crate::source_lines::display_path(scenario);
             return Err(TesterError::Broken(format!(
                 "cannot read `{path}`: {error}"
             )));
@@ -70,8 +70,7 @@ impl Sipp {
             } else {
                 deadline
             };
-            let process = slice::from_mut(&mut self.process);
-            if process::wait(process, &[self.channel.readable()], limit) == [true] {
+            if self.process.wait(&[self.channel.readable()], limit) == [true] {
                 self.channel.fill();
             } else if has_exited {
                 break;
@@ -103,7 +102,7 @@ impl Sipp {
 }
 
 impl Shim {
-    /// Also makes sure that it works in this `sipp`, which would else run in real time.
+    /// Caches the library, and checks that it works: without it `sipp` runs in real time.
     fn install() -> Result<Self, TesterError> {
         if SHIM.is_empty() {
             return Err(TesterError::Broken(

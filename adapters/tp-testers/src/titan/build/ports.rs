@@ -5,7 +5,7 @@
 
 use std::fmt::Write;
 
-use super::header::{Base, Declarations, PortType};
+use super::header::{Declarations, PortType};
 use crate::titan::data::ttcn3_name;
 
 /// The module's header, with a class in place of each `#include` of a test port.
@@ -24,9 +24,9 @@ pub(super) fn complete_header(declarations: &Declarations, header: &str) -> Stri
     completed
 }
 
-/// What follows the module's code: the ways into its ports, and a stand-in for each of its
-/// external functions, which the linker drops if it finds the real one.
-pub(super) fn appendix(declarations: &Declarations, header: &str, external: &[String]) -> String {
+/// The C++ to append to a module's code: the registration of its ports and message types, and a
+/// weak stub for each external function, which the linker drops if it finds the real one.
+pub(super) fn epilogue(declarations: &Declarations, header: &str, external: &[String]) -> String {
     let namespace = namespace(header);
     let mut code = format!("\nnamespace {namespace} {{\n");
     for line in header.lines() {
@@ -73,7 +73,7 @@ fn port_types<'a>(
 
 fn test_port(key: &str, port_type: &PortType) -> String {
     let (namespace, name) = key.split_once("::").unwrap_or_default();
-    if port_type.base != Base::Own {
+    if port_type.provider.is_some() {
         // Titan includes this before its own guard against a second inclusion.
         return format!(
             "#ifndef TPV_{namespace}_{name}\n#define TPV_{namespace}_{name}\n\
