@@ -66,6 +66,7 @@ pub struct Edit {
     pub text: String,
 }
 
+#[expect(clippy::disallowed_methods, reason = "they are defined here")]
 impl Diagnostic {
     /// A diagnostic with nothing but its message.
     pub fn new(

@@ -1,6 +1,7 @@
 //! Words that the messages of several crates share.
 
 /// A count and its noun, as in "1 operand" and "2 operands".
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+pub fn counted(count: impl ToString, noun: &str) -> String {
+    let count = count.to_string();
+    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
 }

@@ -9,7 +9,7 @@ use msc_syntax::{Place, code};
 use crate::table_state::TableState;
 use crate::{DeviationKind, Message};
 
-code!(pub(crate) TESTER_ERROR, "tester-error", Error);
+code!(pub TESTER_ERROR, "tester-error", Error);
 
 /// A test case that can be run any number of times, also at once.
 pub trait Tester: Sync {

@@ -2,7 +2,7 @@
 
 #![no_main]
 
-use msc_syntax::value::{
+use msc_semantics::value::{
     Bindings, arguments_overlap, parse_arguments, parse_duration, parse_value, show_duration,
 };
 

@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
+use msc_semantics::value::show_duration;
 use msc_syntax::render::harmless;
-use msc_syntax::value::show_duration;
 use tp_suite::{PairResult, Settings};
 use tp_validity::Finding;
 

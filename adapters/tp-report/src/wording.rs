@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use msc_syntax::Severity;
+use msc_syntax::{Severity, counted};
 use tp_suite::{PairResult, STANDARD_INPUT_NAME, SuiteReport};
 use tp_validity::explain::Explanation;
 use tp_validity::{Action, DeviationKind, Finding, Status};
@@ -19,13 +19,6 @@ pub(crate) const STATUSES: [Status; 7] = [
     Status::Undecided,
     Status::Valid,
 ];
-
-/// `1 run`, `2 runs`.
-pub(crate) fn counted(count: impl ToString, noun: &str) -> String {
-    let count = count.to_string();
-    let ending = if count == "1" { "" } else { "s" };
-    format!("{count} {noun}{ending}")
-}
 
 /// The first sentence below the heading of an explanation.
 pub(crate) fn first_sentence(explanation: &Explanation) -> String {

@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use msc_semantics::{ChartRole, Checked, CheckedChart};
+use msc_syntax::codes::NOT_A_PURPOSE;
 use msc_syntax::{Diagnostic, Severity};
 
 use crate::check::is_within;
@@ -129,7 +130,11 @@ pub(crate) fn not_a_purpose(chart: &CheckedChart) -> Option<Diagnostic> {
         ),
     };
     let message = format!("`{name}` is not a test purpose: {reason}");
-    Some(Diagnostic::error("not-a-purpose", message, chart.place.clone()).with_help(help))
+    Some(
+        NOT_A_PURPOSE
+            .error(message, chart.place.clone())
+            .with_help(help),
+    )
 }
 
 pub(crate) const MAKE_A_PURPOSE: &str =

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use msc_semantics::{ChartRole, Checked, CheckedChart, defined_charts};
+use msc_syntax::codes::SYNTAX_ERROR;
 use msc_syntax::{Diagnostic, Parsed, Span};
 use rayon::prelude::*;
 
@@ -210,7 +211,7 @@ pub(crate) fn is_within(diagnostic: &Diagnostic, span: Span) -> bool {
 impl CheckedFile {
     /// Whether some of the file could not be read or parsed.
     pub fn has_syntax_errors(&self) -> bool {
-        let is_syntax_error = |it: &Diagnostic| it.is_error() && it.code == "syntax-error";
+        let is_syntax_error = |it: &Diagnostic| it.is_error() && it.code == SYNTAX_ERROR.name;
         self.checked.diagnostics.iter().any(is_syntax_error)
             || (self.parsed.as_ref())
                 .is_none_or(|it| it.diagnostics.iter().any(Diagnostic::is_error))

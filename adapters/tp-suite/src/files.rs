@@ -6,10 +6,10 @@ use std::io::{self, Read};
 use std::path::Path;
 use std::sync::Arc;
 
-use msc_syntax::{Diagnostic, Source, Span};
+use msc_syntax::{Diagnostic, Source, Span, codes};
 
 /// The code of the diagnostic for a file that the system refuses to read.
-pub const UNREADABLE_FILE: &str = "unreadable-file";
+pub const UNREADABLE_FILE: &str = codes::UNREADABLE_FILE.name;
 
 /// The path that stands for standard input.
 const STANDARD_INPUT: &str = "-";
@@ -38,7 +38,7 @@ pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, Diagnostic> {
         File::open(path).and_then(|file| file.take(READ_LIMIT).read_to_end(&mut bytes))
     };
     let place = || Source::new(shown(path), "").place(Span::default());
-    read.map_err(|error| Diagnostic::error(UNREADABLE_FILE, cannot_read(path, &error), place()))?;
+    read.map_err(|error| codes::UNREADABLE_FILE.error(cannot_read(path, &error), place()))?;
     Ok(bytes)
 }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use msc_syntax::value::Value;
+use msc_semantics::value::Value;
 
 use crate::Levels;
 
@@ -118,5 +118,5 @@ impl Settings {
 
 /// Reads a timeout: seconds, or a number with `ms`, `s` or `min`.
 pub fn parse_timeout(text: &str) -> Option<Duration> {
-    msc_syntax::value::parse_duration(text).filter(|duration| !duration.is_zero())
+    msc_semantics::value::parse_duration(text).filter(|duration| !duration.is_zero())
 }

@@ -4,12 +4,10 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use msc_syntax::codes::CONFIGURATION;
 use msc_syntax::{Diagnostic, Edit, Place, Source, Span};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
-
-/// The code of every mistake in `tpv.toml`.
-pub(crate) const CODE: &str = "configuration";
 
 /// One key with its value.
 #[derive(Clone, Copy)]
@@ -135,14 +133,14 @@ impl<'a> Reader<'a> {
     }
 
     pub fn refuse<T>(&mut self, entry: Entry, message: impl Into<String>) -> Option<T> {
-        let error = Diagnostic::error(CODE, message, self.value_place(entry));
+        let error = CONFIGURATION.error(message, self.value_place(entry));
         self.errors.push(error);
         None
     }
 
     pub fn unknown_key(&mut self, entry: Entry, known: &[&str]) {
         let message = format!("unknown key `{}`", entry.key);
-        let error = Diagnostic::error(CODE, message, self.key_place(entry));
+        let error = CONFIGURATION.error(message, self.key_place(entry));
         let error = match msc_syntax::suggest(entry.key, known.iter().copied()) {
             Some(meant) => {
                 let edit = Edit {

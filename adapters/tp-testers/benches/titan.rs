@@ -10,7 +10,7 @@ use std::time::Instant;
 use std::{env, fs};
 
 use msc_semantics::Verdict;
-use msc_syntax::value::{Argument, Value};
+use msc_semantics::value::{Argument, Value};
 use tp_testers::{DEFAULT_TIMEOUT, TitanSuite};
 use tp_validity::{Message, Step, Tester};
 

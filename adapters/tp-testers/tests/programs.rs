@@ -244,7 +244,7 @@ fn a_wake_gives_real_time_back_only_if_virtual_time_has_passed() {
         settings.timeout = Duration::from_secs(2);
         let tester = script_with(settings, &format!("while :; do {wait}; {pause}; done"));
         let mut run = tester.start().unwrap();
-        let step = msc_syntax::value::parse_duration(timeout).unwrap();
+        let step = msc_semantics::value::parse_duration(timeout).unwrap();
         let started = Instant::now();
         (0_u64..)
             .take_while(|_| started.elapsed() < Duration::from_secs(3))

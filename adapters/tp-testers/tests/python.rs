@@ -44,9 +44,11 @@ fn check_translation(text: &str, answers: &[&str]) {
         assert_eq!(plain(story), plain(expected.clone()), "{context}");
         let last = expected.rsplit(' ').next().unwrap();
         if let (Some(timeout), ..3) = (last.strip_prefix("wait"), sequence.len()) {
-            let timeout = msc_syntax::value::parse_duration(timeout.trim_matches(['(', ')']));
+            let timeout = msc_semantics::value::parse_duration(timeout.trim_matches(['(', ')']));
             let is_allowed = |answer: &&&str| match (answer.strip_prefix('+'), timeout) {
-                (Some(time), Some(limit)) => msc_syntax::value::parse_duration(time) <= Some(limit),
+                (Some(time), Some(limit)) => {
+                    msc_semantics::value::parse_duration(time) <= Some(limit)
+                }
                 _ => true,
             };
             let answers = answers.iter().filter(is_allowed);

@@ -5,24 +5,20 @@
 //!
 //! A chart with errors has a model too, with whatever could be made of it.
 
+mod condition;
 mod event;
 mod hmsc;
+mod name;
 
 use std::sync::Arc;
 
 pub use msc_syntax::tree::{MessageKind, Operator, TimerKind};
 use msc_syntax::{Place, Source, Span};
 
+pub use self::condition::*;
 pub use self::event::*;
 pub use self::hmsc::*;
-use crate::Verdict;
-
-/// An index into [`Chart::instances`].
-pub type InstanceId = usize;
-/// An index into [`Chart::events`].
-pub type EventId = usize;
-/// The instances that a frame, a reference or a condition lies across, in ascending order.
-pub type Cover = Arc<[InstanceId]>;
+pub use self::name::*;
 
 /// One chart. All its spans are in [`Chart::source`].
 #[derive(Clone, Debug)]
@@ -53,15 +49,6 @@ pub struct Chart {
     pub(crate) assignments: Vec<Name>,
     /// The variables that its instances declare.
     pub(crate) variables: Vec<Name>,
-}
-
-/// A name, and where it is written.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Name {
-    /// The name.
-    pub text: String,
-    /// Where it is written.
-    pub span: Span,
 }
 
 /// A vertical axis.
@@ -117,33 +104,6 @@ pub struct Coregion {
     pub events: Vec<EventId>,
 }
 
-/// A condition. It orders nothing.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Condition {
-    /// Each place at which it is written; at least one.
-    pub copies: Vec<Span>,
-    /// The instances under it; none in a high-level chart, where it is global.
-    pub instances: Cover,
-    /// What it sets or asks.
-    pub kind: ConditionKind,
-}
-
-/// What a [`Condition`] sets or asks.
-#[derive(Clone, Debug)]
-pub enum ConditionKind {
-    /// `Up, Ready`, or a verdict.
-    Set(Vec<Name>),
-    /// `when Up, Ready`
-    When(Vec<Name>),
-    /// `when (n > 0)`, with the text between the brackets.
-    WhenExpression(String),
-    /// `otherwise`
-    Otherwise,
-    /// `for 80%`, with the number.
-    Probability(String),
-}
-
 /// An inline expression.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -170,15 +130,6 @@ pub struct Operand {
     pub head: Span,
     /// What all copies have in it.
     pub items: Vec<Item>,
-}
-
-/// The names that a reference's arguments replace.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Parameters {
-    pub variables: Vec<String>,
-    pub instances: Vec<String>,
-    pub messages: Vec<String>,
-    pub timers: Vec<String>,
 }
 
 /// A construct that could change the traces, and has no meaning here.
@@ -250,13 +201,6 @@ impl Chart {
     }
 }
 
-impl Condition {
-    /// The worst verdict among the names that it sets.
-    pub fn verdict(&self) -> Option<Verdict> {
-        self.kind.verdict()
-    }
-}
-
 impl Frame {
     pub(crate) fn may_be_skipped(&self) -> bool {
         self.operator == Operator::Opt
@@ -266,32 +210,6 @@ impl Frame {
     pub(crate) fn runs_once(&self) -> bool {
         let once = Bound::Count(1);
         (self.bounds.as_ref()).is_some_and(|bounds| bounds.lower == once && bounds.upper == once)
-    }
-}
-
-impl ConditionKind {
-    pub(crate) fn verdict(&self) -> Option<Verdict> {
-        let Self::Set(names) = self else {
-            return None;
-        };
-        let verdicts = names.iter().map(|name| Verdict::from_name(&name.text));
-        verdicts.max().flatten()
-    }
-}
-
-impl std::fmt::Display for ConditionKind {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let list = |names: &[Name]| {
-            let names: Vec<_> = names.iter().map(|name| name.text.as_str()).collect();
-            names.join(", ")
-        };
-        match self {
-            Self::Set(names) => f.write_str(&list(names)),
-            Self::When(names) => write!(f, "when {}", list(names)),
-            Self::WhenExpression(text) => write!(f, "when ({text})"),
-            Self::Otherwise => f.write_str("otherwise"),
-            Self::Probability(number) => write!(f, "for {}%", number.trim_end_matches('%')),
-        }
     }
 }
 

@@ -1,6 +1,6 @@
 //! Documents, charts and their heads.
 
-use super::{Graph, Message, Name, Names, OrderTarget, Parameters, Statement};
+use super::{Gate, Graph, InstanceHead, Name, Names, Parameters, Statement, Variable};
 use crate::Span;
 
 /// `mscdocument NAME; ...`, up to `endmscdocument;` or the end of the file.
@@ -162,70 +162,4 @@ pub struct ChartParameters {
     pub messages: Names,
     /// The timers.
     pub timers: Names,
-}
-
-/// `n : int`
-#[derive(Clone, Copy, Debug)]
-pub struct Variable {
-    /// Its name.
-    pub name: Name,
-    /// The text of its type.
-    pub type_name: Option<Span>,
-}
-
-/// What `inst a : process P`, `instance a : process P` or `a: instance process P` says.
-#[derive(Clone, Debug)]
-pub struct InstanceHead {
-    /// All of it, without the `;`.
-    pub span: Span,
-    /// The instance.
-    pub name: Name,
-    /// The first word of a kind of two, such as `process`.
-    pub denominator: Option<Name>,
-    /// Its kind: the only word, the second of two, or the last of a path.
-    pub kind: Option<Name>,
-    /// What follows `inherits`.
-    pub inherits: Option<Name>,
-    /// `decomposed`, or `decomposed as Inner`.
-    pub decomposition: Option<Decomposition>,
-    /// What follows `variables`.
-    pub variables: Vec<Variable>,
-}
-
-/// `decomposed as Inner`
-#[derive(Clone, Copy, Debug)]
-pub struct Decomposition {
-    /// All of it.
-    pub span: Span,
-    /// The chart that shows the inside of the instance.
-    pub chart: Option<Name>,
-}
-
-/// A `gate` line of a chart, an operand or a reference. It declares, and is no event.
-#[derive(Clone, Debug)]
-pub struct Gate {
-    /// All of it, with its `;`.
-    pub span: Span,
-    /// Its name.
-    pub name: Option<Name>,
-    /// What passes through it.
-    pub kind: GateKind,
-    /// The half after `external`.
-    pub external: Option<GateKind>,
-}
-
-/// What passes through a [`Gate`].
-#[derive(Clone, Debug)]
-pub enum GateKind {
-    /// `out req to a`, `in ack from a`, and the same for calls and replies.
-    Message(Message),
-    /// `create out b` or `create in b`.
-    Create(Name),
-    /// `before e1` or `after e1`; both lists are empty for a gate that has only a name.
-    Order {
-        /// What follows `before`.
-        before: Vec<OrderTarget>,
-        /// What follows `after`.
-        after: Vec<OrderTarget>,
-    },
 }

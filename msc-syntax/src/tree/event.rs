@@ -220,3 +220,32 @@ impl OrderTarget {
         }
     }
 }
+
+/// A `gate` line of a chart, an operand or a reference. It declares, and is no event.
+#[derive(Clone, Debug)]
+pub struct Gate {
+    /// All of it, with its `;`.
+    pub span: Span,
+    /// Its name.
+    pub name: Option<Name>,
+    /// What passes through it.
+    pub kind: GateKind,
+    /// The half after `external`.
+    pub external: Option<GateKind>,
+}
+
+/// What passes through a [`Gate`].
+#[derive(Clone, Debug)]
+pub enum GateKind {
+    /// `out req to a`, `in ack from a`, and the same for calls and replies.
+    Message(Message),
+    /// `create out b` or `create in b`.
+    Create(Name),
+    /// `before e1` or `after e1`; both lists are empty for a gate that has only a name.
+    Order {
+        /// What follows `before`.
+        before: Vec<OrderTarget>,
+        /// What follows `after`.
+        after: Vec<OrderTarget>,
+    },
+}

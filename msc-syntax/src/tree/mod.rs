@@ -8,6 +8,9 @@
 mod document;
 mod event;
 mod hmsc;
+mod instance;
+mod name;
+mod operator;
 mod reference;
 mod statement;
 mod time;
@@ -15,6 +18,9 @@ mod time;
 pub use document::*;
 pub use event::*;
 pub use hmsc::*;
+pub use instance::*;
+pub use name::*;
+pub use operator::*;
 pub use reference::*;
 pub use statement::*;
 pub use time::*;
@@ -33,31 +39,4 @@ pub struct Tree {
     pub notes: Vec<Span>,
     /// The string of every `comment '...'`, quotes included, in the order of the text.
     pub comments: Vec<Span>,
-}
-
-/// A name. The span of a name in quotes leaves the quotes out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Name {
-    /// Where it is written.
-    pub span: Span,
-}
-
-/// A list of names, which is nearly always short.
-pub type Names = smallvec::SmallVec<[Name; 2]>;
-
-/// Parameters, as balanced raw text.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Parameters {
-    /// The text between the round brackets; empty for `()`.
-    pub inner: Span,
-}
-
-impl Parameters {
-    /// The parameters with their brackets.
-    pub fn span(self) -> Span {
-        Span {
-            start: self.inner.start - 1,
-            end: self.inner.end + 1,
-        }
-    }
 }

@@ -1,6 +1,8 @@
 //! The statements of a basic chart.
 
-use super::{Event, FrameTime, Gate, InstanceHead, Name, Names, Reference};
+use super::{
+    Event, FrameTime, Gate, InstanceHead, Instances, LoopBounds, Name, Names, Operator, Reference,
+};
 use crate::Span;
 
 /// One statement. An inline expression, with all that is in it, is one statement.
@@ -13,17 +15,6 @@ pub struct Statement {
     pub prefix: Option<Instances>,
     /// What it says.
     pub kind: StatementKind,
-}
-
-/// The instances that a prefix or a `shared` part names.
-#[derive(Clone, Debug)]
-pub struct Instances {
-    /// All of it: with the `:` of a prefix, or the word `shared`.
-    pub span: Span,
-    /// Whether it says `all`. There are no names then.
-    pub all: bool,
-    /// The instances. A bare `shared` has none.
-    pub names: Names,
 }
 
 /// What a [`Statement`] says.
@@ -108,23 +99,6 @@ pub struct Inline {
     pub time: Vec<FrameTime>,
 }
 
-/// The operator of an inline expression or a reference expression.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Operator {
-    /// One of the operands.
-    Alt,
-    /// All of them, side by side.
-    Par,
-    /// All of them, in weak sequence.
-    Seq,
-    /// The operand, or nothing.
-    Opt,
-    /// The operand and then the end of the chart, or else the rest of the chart.
-    Exc,
-    /// The operand, repeated.
-    Loop,
-}
-
 /// One operand of an [`Inline`] expression.
 #[derive(Clone, Debug)]
 pub struct Operand {
@@ -136,47 +110,6 @@ pub struct Operand {
     pub gates: Vec<Gate>,
     /// Its statements.
     pub statements: Vec<Statement>,
-}
-
-/// `<0, 3>` or `<2>`
-#[derive(Clone, Copy, Debug)]
-pub struct LoopBounds {
-    /// All of it.
-    pub span: Span,
-    /// The first bound.
-    pub lower: LoopBound,
-    /// The second bound. Without one, it is the same as the first.
-    pub upper: Option<LoopBound>,
-}
-
-/// A bound of a loop.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum LoopBound {
-    /// A number; one that is too large is `u64::MAX`.
-    Count(u64),
-    /// `inf`
-    Infinite,
-    /// Any other expression.
-    Expression(Span),
-}
-
-impl Operator {
-    /// The operator as it is written.
-    pub fn keyword(self) -> &'static str {
-        match self {
-            Self::Alt => "alt",
-            Self::Par => "par",
-            Self::Seq => "seq",
-            Self::Opt => "opt",
-            Self::Exc => "exc",
-            Self::Loop => "loop",
-        }
-    }
-
-    /// Whether it takes any number of operands, rather than one.
-    pub fn takes_many(self) -> bool {
-        matches!(self, Self::Alt | Self::Par | Self::Seq)
-    }
 }
 
 /// Calls `visit` on each statement, those inside frames too, in the order of the text.

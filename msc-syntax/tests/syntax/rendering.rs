@@ -1,5 +1,7 @@
 //! What a diagnostic looks like.
 
+#![allow(clippy::disallowed_methods, reason = "the codes are made up")]
+
 use std::sync::Arc;
 
 use msc_syntax::render::{self, Style};

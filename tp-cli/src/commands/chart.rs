@@ -1,7 +1,6 @@
 //! The commands that turn one chart into something else.
 
 use msc_semantics::{Purpose, TooComplex};
-use msc_syntax::Diagnostic;
 use tp_suite::OpenFile;
 
 use crate::arguments::{ChartFile, PomsetFormat, Pomsets, Render, Synth, TestCaseForm, Traces};
@@ -112,6 +111,6 @@ fn mention_loop_bound(bound: Option<u32>) {
 
 fn too_complex(purpose: &Purpose, error: &TooComplex) -> Failure {
     let place = purpose.place().clone();
-    let error = Diagnostic::error("too-complex", error.to_string(), place);
+    let error = msc_semantics::codes::TOO_COMPLEX.error(error.to_string(), place);
     Failure::in_chart(vec![error])
 }

@@ -3,6 +3,7 @@
 
 #![allow(dead_code, reason = "it is compiled and never run")]
 #![allow(deprecated, reason = "a deprecated item has to keep working too")]
+#![allow(clippy::disallowed_methods, reason = "users have codes of their own")]
 #![allow(clippy::type_complexity, reason = "signatures are written out")]
 
 #[macro_use]

@@ -162,6 +162,33 @@ fn traces_and_branches_are_those_of_the_definitions() {
 }
 
 #[test]
+fn a_purpose_is_a_pre_closed_set_in_which_a_trace_has_one_pomset() {
+    for_all(Charts::WellFormed, 40, |case| {
+        let purpose = purpose(&case.text);
+        // A pomset has exponentially many prefixes.
+        let small = purpose
+            .branches()
+            .take(20)
+            .filter(|it| it.pomset.len() <= 8);
+        let set: HashSet<_> = small.flat_map(|it| it.pomset.prefixes()).collect();
+        let mut traces = HashSet::new();
+        for pomset in set.iter().take(50) {
+            require!(purpose.contains(pomset), "it is pre-closed", "{pomset:?}");
+            for trace in pomset.linearisations().take(50) {
+                let string = Pomset::string(trace.clone());
+                require!(
+                    purpose.contains(&string) == (string == *pomset),
+                    "a pomset that is more sequential is not in it",
+                    "{trace:?}"
+                );
+                require!(traces.insert(trace), "WF1 holds", "{pomset:?}");
+            }
+        }
+        Ok(())
+    });
+}
+
+#[test]
 fn dialogues_are_counted_apart_only_if_they_are_independent() {
     let count = |body: &str| {
         let text = format!("msc m; {body} p0: condition pass; endmsc;");

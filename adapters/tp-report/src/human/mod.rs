@@ -5,13 +5,14 @@ mod validation;
 use std::io::{self, Write};
 
 use msc_semantics::ChartRole;
+use msc_syntax::counted;
 pub use msc_syntax::render::Style;
 use msc_syntax::render::{self, harmless};
 use msc_syntax::{Diagnostic, Severity};
 use tp_suite::FileReport;
 use tp_validity::explain;
 
-use crate::wording::{abridged_trace, counted, first_sentence};
+use crate::wording::{abridged_trace, first_sentence};
 pub(crate) use validation::result_details;
 pub use validation::write_validation;
 

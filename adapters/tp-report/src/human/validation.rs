@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use msc_syntax::render::{self, Style, harmless};
 use msc_syntax::{Diagnostic, Label, Severity, Source, Span};
 use tp_suite::{PairResult, Settings, SuiteReport};
-use tp_validity::{Finding, Status};
+use tp_validity::{Finding, Status, TESTER_ERROR};
 use unicode_width::UnicodeWidthStr;
 
 use super::{Colour, diagnostic_text, write_diagnostics};
@@ -68,7 +68,7 @@ impl<'a> Cause<'a> {
     fn of(result: &'a PairResult) -> Option<Self> {
         match (result.validation.status, &result.validation.findings[..]) {
             (Status::Malformed, _) => Some(Self::Chart(&result.path, &result.purpose)),
-            (Status::Error, [only]) if only.code == "tester-error" && !replay::has_run(only) => {
+            (Status::Error, [only]) if only.code == TESTER_ERROR.name && !replay::has_run(only) => {
                 Some(Self::TestSystem(&only.message, &only.evidence.log))
             }
             _ => None,
@@ -92,7 +92,7 @@ fn write_faults(out: &mut dyn Write, report: &SuiteReport, style: Style) -> io::
         let subject = match (&result.test_case, status) {
             (None, _) | (_, Status::Malformed) => result.path.clone(),
             (Some(it), _) if pairs == 1 => it.clone(),
-            (Some(it), _) => format!("{it}, and {}", wording::counted(pairs - 1, "more pair")),
+            (Some(it), _) => format!("{it}, and {}", msc_syntax::counted(pairs - 1, "more pair")),
         };
         let status = colour(status).paint(status.name(), style);
         let (purpose, subject) = (harmless(&result.purpose), harmless(&subject));
@@ -144,6 +144,7 @@ fn as_diagnostic(flags: &Settings, result: &PairResult, finding: &Finding) -> Di
         },
     });
     let (severity, code) = (finding.severity, finding.code);
+    #[expect(clippy::disallowed_methods, reason = "the finding has a declared code")]
     let mut shown = Diagnostic::new(severity, code, &finding.message, primary.place);
     shown.primary.text = primary.text;
     shown.related.extend(labels);

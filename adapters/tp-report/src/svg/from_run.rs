@@ -1,6 +1,6 @@
 //! Turns the run of a finding into rows: its ports, and one axis for the SUT.
 
-use msc_syntax::value::show_duration;
+use msc_semantics::value::show_duration;
 use tp_validity::{Action, DeviationKind, Finding, Message};
 
 use super::canvas::Text;

@@ -17,6 +17,7 @@ mod sequence;
 
 use msc_semantics::CheckedChart;
 use msc_semantics::chart::{Body, Chart, Item, Operand};
+use msc_syntax::codes::LIMIT_EXCEEDED;
 use msc_syntax::{Diagnostic, Label, Span};
 use tp_validity::Finding;
 
@@ -43,7 +44,7 @@ pub fn check_size(charts: &[CheckedChart]) -> Result<(), Box<Diagnostic>> {
                 "a picture can have {MOST_SYMBOLS} symbols, from {} MiB of text, at most",
                 MOST_BYTES >> 20
             );
-            let error = Diagnostic::error("limit-exceeded", message, chart.place.clone());
+            let error = LIMIT_EXCEEDED.error(message, chart.place.clone());
             let help = "draw one chart with `--chart NAME`, or split this one with references";
             return Err(Box::new(error.with_help(help)));
         }

@@ -6,13 +6,14 @@ use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use msc_syntax::value::parse_value;
+use msc_semantics::value::parse_value;
+use msc_syntax::codes::CONFIGURATION;
 use msc_syntax::{Diagnostic, Place, Span};
 use toml::de::DeTable;
 
 use crate::files::{directory_of, has_extension, on_disk, read_source};
 use crate::kinds::Kinds;
-use crate::toml_reader::{CODE, Entry, Reader, entries};
+use crate::toml_reader::{Entry, Reader, entries};
 use crate::{Command, Settings, parse_timeout, warning_code};
 pub(crate) use nearest::Configurations;
 
@@ -62,7 +63,7 @@ impl Configuration {
         let table = DeTable::parse(&text).map_err(|error| {
             let span = error.span().unwrap_or_default();
             let place = source.place(Span::new(span.start, span.end));
-            vec![Diagnostic::error(CODE, error.message(), place)]
+            vec![CONFIGURATION.error(error.message(), place)]
         })?;
 
         let mut reader = Reader::new(&source, directory_of(path));
@@ -106,7 +107,8 @@ impl Configuration {
         let mut warnings: Vec<_> = unused
             .map(|(name, section)| {
                 let message = format!("no chart or chart file is called `{name}`");
-                Diagnostic::warning(CODE, message, section.place.clone())
+                CONFIGURATION
+                    .warning(message, section.place.clone())
                     .with_help("correct the name, or remove the table")
             })
             .collect();
@@ -153,7 +155,7 @@ fn read_purpose(reader: &mut Reader, purpose: Entry) -> PurposeSection {
     if settings.tester.is_some() && !test_cases.is_empty() {
         let message = "a purpose has either a `tester` or `test-cases`";
         let help = "list files under `test-cases`, and say under `[commands]` what runs them";
-        let error = Diagnostic::error(CODE, message, reader.key_place(purpose));
+        let error = CONFIGURATION.error(message, reader.key_place(purpose));
         reader.errors.push(error.with_help(help));
     }
     PurposeSection {

@@ -3,13 +3,14 @@
 use std::path::Path;
 
 use msc_syntax::Diagnostic;
+use msc_syntax::codes::CONFIGURATION;
 use tp_testers::{SippScenario, SippSettings, is_sipp_scenario};
 use tp_validity::{Status, Validation};
 
 use super::job::Job;
 use super::kind::Kind;
 use crate::files::{has_extension, must_exist, read_source};
-use crate::toml_reader::{CODE, Entry, Reader};
+use crate::toml_reader::{Entry, Reader};
 
 #[derive(Default)]
 pub(super) struct Sipp {
@@ -44,7 +45,7 @@ impl Kind for Sipp {
         }
         self.settings.arguments = reader.list(entry, Reader::scalar);
         for message in self.settings.overridden_arguments() {
-            let warning = Diagnostic::warning(CODE, message, reader.value_place(entry));
+            let warning = CONFIGURATION.warning(message, reader.value_place(entry));
             let help = "make sure that the scenario does not depend on it, and remove it";
             self.warnings.push(warning.with_help(help));
         }

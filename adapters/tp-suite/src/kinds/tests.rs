@@ -3,7 +3,8 @@
 use std::fs;
 use std::path::Path;
 
-use msc_syntax::{Diagnostic, Source, Span};
+use msc_syntax::codes::SYNTAX_ERROR;
+use msc_syntax::{Source, Span};
 use tp_validity::{Status, Table, Validation};
 
 use super::{Job, Kind, TestCaseCheck};
@@ -38,7 +39,7 @@ impl Kind for MadeUp {
 
     fn check(&self) -> Option<TestCaseCheck> {
         Some(|source| {
-            let error = Diagnostic::error("empty", "no message", source.place(Span::default()));
+            let error = SYNTAX_ERROR.error("no message", source.place(Span::default()));
             Vec::from_iter(source.text().is_empty().then_some(error))
         })
     }

@@ -3,7 +3,7 @@
 use tp_validity::explain;
 
 const INTRODUCTION: &str = "\
-<!-- Made from tp-validity/src/explain by `TPV_UPDATE_DOCS=1 cargo test -p tp-suite`. -->
+<!-- Made from the explanation beside each check by `TPV_UPDATE_DOCS=1 cargo test -p tp-suite`. -->
 
 # Diagnostics and findings
 

@@ -1,6 +1,5 @@
-//! Finds the codes that the workspace's sources can give.
+//! A code that is declared but not listed would be missing from `tpv explain`.
 
-use std::collections::BTreeSet;
 use std::path::Path;
 
 use tp_validity::explain;
@@ -13,54 +12,23 @@ const CRATES: [&str; 5] = [
     "tp-cli",
 ];
 
-/// The calls that take a code, and how many arguments come before it.
-const CALLS: [(&str, usize); 4] = [
-    ("error(", 0),
-    ("warning(", 0),
-    ("Finding::new(", 0),
-    ("Diagnostic::new(", 1),
-];
-
-/// Equality holds the search to account too: a code that it misses fails the test.
 #[test]
-fn the_codes_in_the_sources_are_those_that_are_explained() {
+fn each_code_is_declared_once_and_listed_once() {
     let mut sources = String::new();
     for name in CRATES {
         read_sources(&crate::workspace().join(name), &mut sources);
     }
-    let mut given = BTreeSet::new();
-    for (call, skipped) in CALLS {
-        for (at, _) in sources.match_indices(call) {
-            let mut arguments = sources[at + call.len()..].split([',', ')']);
-            given.extend(codes_in(arguments.nth(skipped).unwrap().trim(), &sources));
-        }
-    }
-    let explained: BTreeSet<_> = explain::all().map(|it| it.code).collect();
+    let declarations = sources.split("\ncode!(").skip(1);
+    let mut declared: Vec<_> = declarations.filter_map(|it| it.split('"').nth(1)).collect();
+    let mut listed: Vec<_> = explain::all().map(|it| it.code).collect();
+    declared.sort_unstable();
+    listed.sort_unstable();
     assert_eq!(
-        explained.len(),
-        explain::all().count(),
-        "a code is explained twice"
+        declared, listed,
+        "list each code in msc-semantics/src/codes.rs or tp-validity/src/explain.rs"
     );
-    let differing: Vec<_> = given.symmetric_difference(&explained).collect();
-    assert!(
-        differing.is_empty(),
-        "only in the sources, or only in tp-validity/src/explain: {differing:?}"
-    );
-}
-
-/// The code that an argument spells out, or those of the constants of its name.
-fn codes_in<'a>(argument: &'a str, sources: &'a str) -> Vec<&'a str> {
-    let code = |text: &'a str| {
-        let (code, _) = text.strip_prefix('"')?.split_once('"')?;
-        let is_code = code.bytes().all(|it| it.is_ascii_lowercase() || it == b'-');
-        (is_code && !code.is_empty()).then_some(code)
-    };
-    if !argument.starts_with(|it: char| it.is_ascii_uppercase()) {
-        return code(argument).into_iter().collect();
-    }
-    let definition = format!("const {argument}: &str = ");
-    let values = sources.split(&definition).skip(1);
-    values.filter_map(code).collect()
+    listed.dedup();
+    assert_eq!(declared, listed, "two codes have one name");
 }
 
 /// Appends the Rust under `path`, without its tests.

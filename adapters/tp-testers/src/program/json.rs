@@ -2,8 +2,8 @@
 
 use std::fmt;
 
+use msc_semantics::value::{Decimal, Value};
 use msc_syntax::render::is_unprintable;
-use msc_syntax::value::{Decimal, Value};
 use serde::de::{Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 

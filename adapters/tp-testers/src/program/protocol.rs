@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use msc_semantics::Verdict;
-use msc_syntax::value::{Argument, Value};
+use msc_semantics::value::{Argument, Value};
 use serde::Deserialize;
 use serde_json::value::RawValue;
 use tp_validity::{Message, Step, TesterError};

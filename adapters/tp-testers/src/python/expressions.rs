@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use msc_syntax::value::{Argument, Decimal, Template, Value};
+use msc_semantics::value::{Argument, Decimal, Template, Value};
 use tp_validity::table::Pattern;
 
 use super::names::{Attribute, Names, is_plain_name};

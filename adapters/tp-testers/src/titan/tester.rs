@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-use msc_syntax::value::Value;
+use msc_semantics::value::Value;
 use tp_validity::{Run, Tester, TesterError};
 
 use super::data::{Field, Type, Types};

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use msc_semantics::CheckedChart;
+use msc_semantics::value::{Argument, parse_arguments, parse_duration};
 use msc_syntax::Source;
-use msc_syntax::value::{Argument, parse_arguments, parse_duration};
 use tp_validity::{Evidence, Message, Step, Tester};
 
 /// Reads `p?name(1, key := 2)`.

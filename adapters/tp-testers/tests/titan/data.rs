@@ -1,6 +1,6 @@
 //! Messages and their parameters, through a test case that sends back what it receives.
 
-use msc_syntax::value::Value;
+use msc_semantics::value::Value;
 use tp_testers::TitanSuite;
 use tp_validity::Tester;
 

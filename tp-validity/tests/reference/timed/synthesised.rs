@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use msc_syntax::value as engine;
+use msc_semantics::value as engine;
 use tp_validity::table as written;
 
 use super::data::{Accepts, Pattern, Template, VARIABLES, Value, WORDS};

@@ -2,7 +2,7 @@
 
 use std::net::SocketAddr;
 
-use msc_syntax::value::{Argument, Value};
+use msc_semantics::value::{Argument, Value};
 
 use crate::sipp::sip::{Sip, is_token};
 

@@ -8,7 +8,7 @@ mod tolerance;
 
 use std::net::SocketAddr;
 
-use msc_syntax::value::{Argument, Value};
+use msc_semantics::value::{Argument, Value};
 use tp_validity::Message;
 
 use super::sip::{Sip, is_token, reason_phrase};

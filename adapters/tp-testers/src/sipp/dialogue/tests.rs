@@ -1,4 +1,4 @@
-use msc_syntax::value::parse_arguments;
+use msc_semantics::value::parse_arguments;
 
 use super::*;
 use crate::sipp::sip::has_tag;

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use msc_semantics::value::{Argument, Value, parse_arguments, parse_value};
 use msc_syntax::suggest;
-use msc_syntax::value::{Argument, Value, parse_arguments, parse_value};
 
 use super::notation::{self, list};
 use super::types::{Basic, Field, Type, Types, ttcn3_name};

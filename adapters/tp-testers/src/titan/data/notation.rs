@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use msc_syntax::value::{Decimal, Value, parse_value};
+use msc_semantics::value::{Decimal, Value, parse_value};
 
 use super::types::{Basic, Field, Type, Types, omit, ttcn3_name};
 

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::iter::successors;
 
-use msc_syntax::value::{Bindings, Template, Value};
+use msc_semantics::value::{Bindings, Template, Value};
 
 use super::notation::write;
 use super::types::{Field, Type, Types, ttcn3_name};

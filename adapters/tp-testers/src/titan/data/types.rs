@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use msc_syntax::value::{Bindings, Template, Value, sample_of_type};
+use msc_semantics::value::{Bindings, Template, Value, sample_of_type};
 
 /// Each type by its key: its name in C++, with its namespace.
 #[derive(Default)]

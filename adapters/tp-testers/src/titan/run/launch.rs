@@ -5,7 +5,7 @@ use std::fmt::Write;
 use std::path::PathBuf;
 use std::process::Command;
 
-use msc_syntax::value::{Value, parse_value};
+use msc_semantics::value::{Value, parse_value};
 use tp_validity::TesterError;
 
 use crate::cache;

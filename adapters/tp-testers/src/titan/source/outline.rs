@@ -5,7 +5,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use msc_syntax::value::{Value, parse_value};
+use msc_semantics::value::{Value, parse_value};
 
 use super::subtypes::{self, Subtype};
 use super::tokens::{Language, is_word, tokens};

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use msc_syntax::value::{Template, parse_arguments};
+use msc_semantics::value::{Template, parse_arguments};
 
 use super::tokens::is_word;
 

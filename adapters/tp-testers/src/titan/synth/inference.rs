@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use msc_syntax::value::{Template, Value};
+use msc_semantics::value::{Template, Value};
 
 /// A place that holds values. Places that pass values to each other have one type.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -1,6 +1,6 @@
 //! The record types for a table's messages.
 
-use msc_syntax::value::{Argument, Template};
+use msc_semantics::value::{Argument, Template};
 use tp_validity::Table;
 use tp_validity::table::{Pattern, Trigger};
 

@@ -7,7 +7,7 @@ mod order;
 mod statements;
 mod templates;
 
-use msc_syntax::value::Value;
+use msc_semantics::value::Value;
 use tp_validity::Table;
 
 use messages::{MessageType, Messages};

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use msc_syntax::value::Value;
+use msc_semantics::value::Value;
 
 /// The words of TTCN-3 and Titan, and those that break the C++ that Titan makes of them.
 const RESERVED: &str = include_str!("reserved.txt");

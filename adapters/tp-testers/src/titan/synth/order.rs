@@ -6,7 +6,7 @@
 
 use std::collections::{BTreeSet, HashMap, VecDeque};
 
-use msc_syntax::value::arguments_overlap;
+use msc_semantics::value::arguments_overlap;
 use tp_validity::table::{Pattern, Rule, State, Target, Trigger};
 
 pub(super) struct BranchOrder<'a> {

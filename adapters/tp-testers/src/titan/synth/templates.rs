@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use msc_syntax::value::{Template, Value};
+use msc_semantics::value::{Template, Value};
 use tp_validity::table::Pattern;
 
 use super::inference::{Slot, SlotType, basic_type, range_type};
