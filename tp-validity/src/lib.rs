@@ -8,10 +8,12 @@
 
 mod clockless;
 mod deviation;
+mod digest;
 pub mod explain;
 mod notation;
 mod options;
 mod outcome;
+mod parameters;
 mod referee;
 mod replay;
 mod search;

@@ -24,6 +24,7 @@ const MOST_RULES: usize = 1_000_000;
 const MOST_WORDS: usize = 20_000_000;
 /// How long the test case waits beyond all that the purpose says.
 const GUARD: Duration = Duration::from_secs(30);
+const FAIL: Target = Target::Verdict(Verdict::Fail);
 
 /// Why there is no table for a purpose. The text names the cause and the fix.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -37,7 +38,7 @@ pub fn synthesise(purpose: &Purpose, options: &Options) -> Result<Table, Synthes
         ..Options::default()
     };
     let mut fault = String::new();
-    for style in STYLES {
+    for style in [Style::Exact, Style::Tolerant, Style::Hurried] {
         let table = build(purpose, options, style)?;
         let validation = validate_table(purpose, &table, options);
         match validation.findings.into_iter().next() {
@@ -52,31 +53,24 @@ pub fn synthesise(purpose: &Purpose, options: &Options) -> Result<Table, Synthes
     )))
 }
 
-/// How a table keeps time.
-#[derive(Clone, Copy)]
-struct Style {
-    /// How far outside its window a message is still taken. A timer for the very moment of a bound
-    /// beats a message that can only come then, as at the end of a pause.
-    grace: Duration,
-    /// Whether a timer with no least duration expires at once, to leave time for a later deadline.
-    hurries: bool,
+/// How a table keeps time. Each is tried if those before it, which read better, give no valid table.
+#[derive(Clone, Copy, PartialEq)]
+enum Style {
+    /// A message is taken only within its window.
+    Exact,
+    /// It is taken a tick outside too. Otherwise a timer for the very moment of a bound beats a
+    /// message that can only come then, as at the end of a pause.
+    Tolerant,
+    /// The same, and a timer with no least duration expires at once, to leave time for a later deadline.
+    Hurried,
 }
 
-/// The first reads best. Each is tried if those before it give no valid table.
-const STYLES: [Style; 3] = [
-    Style {
-        grace: Duration::ZERO,
-        hurries: false,
-    },
-    Style {
-        grace: Timing::TICK,
-        hurries: false,
-    },
-    Style {
-        grace: Timing::TICK,
-        hurries: true,
-    },
-];
+impl Style {
+    /// How far outside its window a message is still taken.
+    fn grace(self) -> Duration {
+        Timing::TICK * u32::from(self != Self::Exact)
+    }
+}
 
 fn build(purpose: &Purpose, options: &Options, style: Style) -> Result<Table, SynthesisError> {
     let mut builder = Builder {
@@ -92,7 +86,7 @@ fn build(purpose: &Purpose, options: &Options, style: Style) -> Result<Table, Sy
         rules: 0,
         words: 0,
     };
-    builder.target((purpose.start(), Passed::new()))?;
+    builder.target((purpose.start(), Readings::new()))?;
     while let Some((number, (progress, passed))) = builder.queue.pop_front() {
         let rules = builder.rules(&purpose.enabled(&progress)?, &progress, &passed)?;
         builder.states[number].rules = rules;
@@ -101,15 +95,15 @@ fn build(purpose: &Purpose, options: &Options, style: Style) -> Result<Table, Sy
     Ok(Table::new(builder.states, None))
 }
 
-/// The readings that clocks are known to have reached.
-type Passed = BTreeSet<(String, Duration)>;
+/// Clocks, each with a time that it shows. `passed` has those that are known to have been reached.
+type Readings = BTreeSet<(String, Duration)>;
 
 struct Builder<'a> {
     sampler: Sampler<'a>,
     style: Style,
     states: Vec<State>,
-    targets: FxHashMap<(Progress, Passed), Target>,
-    queue: VecDeque<(usize, (Progress, Passed))>,
+    targets: FxHashMap<(Progress, Readings), Target>,
+    queue: VecDeque<(usize, (Progress, Readings))>,
     rules: usize,
     words: usize,
 }
@@ -119,7 +113,7 @@ impl Builder<'_> {
         &mut self,
         enabled: &Enabled,
         progress: &Progress,
-        passed: &Passed,
+        passed: &Readings,
     ) -> Result<Vec<Rule>, SynthesisError> {
         let is_reached = |it: &Expectation| self.openings(it, progress).is_subset(passed);
         let opened: BTreeSet<_> = enabled
@@ -129,44 +123,32 @@ impl Builder<'_> {
             .collect();
         let is_open = |it: &Expectation| opened.contains(&it.label());
         if let Some(send) = offered(enabled, Direction::Send).find(is_open) {
-            let pattern = pattern(&send, self.sampler.one_of_each(&send));
-            return Ok(vec![rule(
-                Trigger::Send(pattern),
-                self.after(&send, passed)?,
-            )]);
+            let trigger = Trigger::Send(pattern(&send, self.sampler.one_of_each(&send)));
+            return Ok(vec![rule(trigger, self.after(&send, passed)?)]);
         }
         let mut rules = Vec::new();
-        let grace = self.style.grace;
-        let in_time = |passed: &Passed, it: &Expectation| {
+        let grace = self.style.grace();
+        let in_time = |passed: &Readings, it: &Expectation| {
             !closings(it, grace).any(|closing| passed.contains(&closing))
         };
         let receives = offered(enabled, Direction::Receive).filter(|it| in_time(passed, it));
         for receive in receives.clone().filter(is_open) {
-            let pattern = pattern(&receive, receive.arguments().map(<[_]>::to_vec));
-            rules.push(rule(
-                Trigger::Receive(pattern),
-                self.after(&receive, passed)?,
-            ));
+            let trigger = Trigger::Receive(pattern(&receive, receive.arguments().map(Vec::from)));
+            rules.push(rule(trigger, self.after(&receive, passed)?));
         }
         let anything = Arc::new(Pattern {
             port: None,
             name: None,
             arguments: None,
         });
-        rules.push(rule(
-            Trigger::Receive(anything),
-            Target::Verdict(Verdict::Fail),
-        ));
+        rules.push(rule(Trigger::Receive(anything), FAIL));
 
         let others = rules.len();
         let messages = enabled.expectations();
         let messages = messages.filter(|it| it.direction() != Direction::Timeout);
         let messages = messages.filter(|it| in_time(passed, it));
-        for opening in &messages
-            .flat_map(|it| self.openings(&it, progress))
-            .collect::<Passed>()
-            - passed
-        {
+        let openings = messages.flat_map(|it| self.openings(&it, progress));
+        for opening in &Readings::from_iter(openings) - passed {
             let trigger = Trigger::AfterMark(opening.1, opening.0.as_str().into());
             let mut passed = passed.clone();
             passed.insert(opening);
@@ -176,7 +158,7 @@ impl Builder<'_> {
         for timer in offered(enabled, Direction::Timeout) {
             let mut trigger = timer.clock_bounds().into_iter().find_map(expiry);
             let may_be_short = timer.clock_bounds().iter().all(|it| it.earliest.is_zero());
-            if self.style.hurries && may_be_short && enabled.first_deadline().is_some() {
+            if self.style == Style::Hurried && may_be_short && enabled.first_deadline().is_some() {
                 trigger = Some(Trigger::After(Duration::ZERO));
             }
             if trigger.is_some() || !std::mem::replace(&mut has_guard, true) {
@@ -184,11 +166,7 @@ impl Builder<'_> {
                 rules.push(rule(trigger, self.after(&timer, passed)?));
             }
         }
-        for closing in receives
-            .clone()
-            .flat_map(|it| closings(&it, grace))
-            .collect::<Passed>()
-        {
+        for closing in Readings::from_iter(receives.clone().flat_map(|it| closings(&it, grace))) {
             let trigger = Trigger::AfterMark(closing.1, closing.0.as_str().into());
             let mut passed = passed.clone();
             passed.insert(closing);
@@ -197,43 +175,38 @@ impl Builder<'_> {
             let goes_on = enabled.expectations().any(|it| in_time(&passed, &it));
             let target = match goes_on && !receives.clone().any(is_missed) {
                 true => self.target((progress.clone(), passed))?,
-                false => Target::Verdict(Verdict::Fail),
+                false => FAIL,
             };
             rules.push(rule(trigger, target));
         }
         // An SUT that takes longer would make the test case break a constraint.
         let later_sends = enabled.deadlines_of_later_sends().into_iter();
         let deadlines = later_sends.filter_map(|it| closing(it, grace));
-        for (clock, reading) in deadlines
-            .filter(|_| receives.clone().next().is_some())
-            .collect::<Passed>()
-        {
+        let awaits_sut = receives.clone().next().is_some();
+        for (clock, reading) in Readings::from_iter(deadlines.filter(|_| awaits_sut)) {
             let trigger = Trigger::AfterMark(reading, clock.into());
-            rules.push(rule(trigger, Target::Verdict(Verdict::Fail)));
+            rules.push(rule(trigger, FAIL));
         }
         if rules.len() == others {
-            rules.push(rule(
-                generous_guard(enabled),
-                Target::Verdict(Verdict::Fail),
-            ));
+            rules.push(rule(generous_guard(enabled), FAIL));
         }
         Ok(rules)
     }
 
     /// The readings that clocks must reach before `action` may occur at `progress`.
-    fn openings(&self, action: &Expectation, progress: &Progress) -> Passed {
+    fn openings(&self, action: &Expectation, progress: &Progress) -> Readings {
         let direction = action.direction();
         let bounds = action.clock_bounds().into_iter();
         let readings = bounds.filter(|it| !it.earliest.is_zero()).map(|bound| {
             // A message that is due at one moment must not race with the timer for that moment.
             let margin = match direction {
                 Direction::Receive if bound.latest == Some(bound.earliest) => Timing::TICK,
-                Direction::Receive => self.style.grace,
+                Direction::Receive => self.style.grace(),
                 _ => Duration::ZERO,
             };
             (bound.clock, bound.earliest.saturating_sub(margin))
         });
-        let mut readings: Passed = readings.collect();
+        let mut readings: Readings = readings.collect();
         if direction == Direction::Send {
             // No time passes in `progress`, so the delay that a send needs is its clock's reading.
             let schedule = Schedule {
@@ -249,7 +222,7 @@ impl Builder<'_> {
     }
 
     /// Where the table goes once `action` has occurred.
-    fn after(&mut self, action: &Expectation, passed: &Passed) -> Result<Target, SynthesisError> {
+    fn after(&mut self, action: &Expectation, passed: &Readings) -> Result<Target, SynthesisError> {
         let restarted = action.clocks_restarted();
         let mut passed = passed.clone();
         passed.retain(|(clock, _)| !restarted.contains(clock));
@@ -272,14 +245,14 @@ impl Builder<'_> {
 
     fn target(
         &mut self,
-        (progress, mut passed): (Progress, Passed),
+        (progress, mut passed): (Progress, Readings),
     ) -> Result<Target, SynthesisError> {
         if !passed.is_empty() {
             let enabled = self.sampler.purpose.enabled(&progress)?;
             let readings = |it: Expectation| {
                 self.openings(&it, &progress)
                     .into_iter()
-                    .chain(closings(&it, self.style.grace))
+                    .chain(closings(&it, self.style.grace()))
             };
             passed = &passed & &enabled.expectations().flat_map(readings).collect();
         }

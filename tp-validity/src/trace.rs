@@ -57,6 +57,11 @@ impl Message {
         }
     }
 
+    /// A message without parameters.
+    pub(crate) fn bare(port: &str, name: &str) -> Self {
+        Self::new(port, name, &[], Value::List(Vec::new()))
+    }
+
     /// As in a trace, where `sign` is `!` or `?`.
     pub(crate) fn written(&self, sign: char) -> String {
         let (port, name) = (written_name(&self.port), written_name(&self.name));

@@ -6,7 +6,7 @@
 use std::time::Duration;
 
 use msc_semantics::Verdict;
-use msc_semantics::play::{Direction, Enabled, Expectation, Progress, Timing};
+use msc_semantics::play::{Direction, Enabled, Expectation, Progress};
 use msc_semantics::value::Bindings;
 
 use super::actions::earliest;
@@ -18,7 +18,7 @@ use crate::{Action, DeviationKind, Message, Step, TesterError};
 
 /// The SUT once it has deviated.
 #[derive(Default)]
-struct Faulty {
+struct FaultySut {
     is_silent: bool,
     /// What it has really sent and got, which is what it echoes.
     bindings: Bindings,
@@ -60,7 +60,7 @@ impl Referee<'_> {
         if self.is_tolerable(wait, probe) {
             return Err(End::Finished);
         }
-        let mut sut = Faulty::default();
+        let mut sut = FaultySut::default();
         if let Some(record) = &mut self.record {
             record.note_deviation(wait, probe, kind, continuation);
             sut.bindings.clone_from(&record.bindings);
@@ -87,10 +87,8 @@ impl Referee<'_> {
     fn name(&self, wait: &Wait, probe: &Probe) -> (DeviationKind, Continuation) {
         let continuation =
             (probe.continuation).unwrap_or_else(|| wait.continuations(probe.message.as_ref())[0]);
-        (
-            wait.kind_of(probe, continuation, self.trace()),
-            continuation,
-        )
+        let kind = wait.kind_of(probe, continuation, self.trace());
+        (kind, continuation)
     }
 
     fn trace(&self) -> &[Action] {
@@ -102,15 +100,7 @@ impl Referee<'_> {
         // As with an SUT that behaves, a race with a timer of the test case goes its way.
         let timer_goes_first = !wait.is_about_to_allow(message, delay);
         let (mut left, mut sleeps) = (delay, Sleeps::default());
-        while !left.is_zero() {
-            if self.run_state.timeout == Some(left) && !timer_goes_first {
-                left = left.saturating_sub(Timing::TICK);
-            }
-            let step = self.run_state.timeout.map_or(left, |it| it.min(left));
-            if left.is_zero() {
-                break;
-            }
-            left -= step;
+        while let Some(step) = self.next_sleep(&mut left, timer_goes_first) {
             let hang = sleeps.towards_end(step, self.run.table_state())?;
             self.elapse(step)?;
             match self.run.step()? {
@@ -126,7 +116,7 @@ impl Referee<'_> {
         wait: &Wait,
         probe: &Probe,
         continuation: Continuation,
-        sut: &mut Faulty,
+        sut: &mut FaultySut,
     ) -> Played<Option<Ending>> {
         let Some(message) = &probe.message else {
             sut.is_silent = continuation == Continuation::Silent;
@@ -143,7 +133,7 @@ impl Referee<'_> {
         };
         let (progress, sut_messages) = (self.run_state.progress.clone(), self.pair.sut_messages);
         let enabled = self.pair.purpose.enabled(&progress)?;
-        if let Continuation::Spoils(label)
+        if let Continuation::Corrupts(label)
         | Continuation::Moved(label)
         | Continuation::Jumps(label) = continuation
         {
@@ -151,7 +141,7 @@ impl Referee<'_> {
             bind_regardless(templates, &message.arguments, &mut sut.bindings);
         }
         let next = match continuation {
-            Continuation::Spoils(label) => enabled.find(label).map(|it| it.after_any()),
+            Continuation::Corrupts(label) => enabled.find(label).map(|it| it.after_any()),
             Continuation::InPlaceOf(label) => enabled.find(label).map(|it| {
                 self.right_message(&it, sut);
                 it.after_any()
@@ -173,7 +163,7 @@ impl Referee<'_> {
         &mut self,
         wait: &Wait,
         length: Duration,
-        sut: &mut Faulty,
+        sut: &mut FaultySut,
     ) -> Played<Option<Ending>> {
         loop {
             let progress = self.run_state.progress.clone();
@@ -220,7 +210,7 @@ impl Referee<'_> {
     }
 
     /// One step of the SUT, and what the test case does then.
-    fn go_on(&mut self, sut: &mut Faulty) -> Played<Option<Ending>> {
+    fn go_on(&mut self, sut: &mut FaultySut) -> Played<Option<Ending>> {
         if sut.is_silent {
             return self.sleep(sut);
         }
@@ -283,7 +273,7 @@ impl Referee<'_> {
     }
 
     /// Lets the test case's next timer expire, since the SUT has nothing to send.
-    fn sleep(&mut self, sut: &mut Faulty) -> Played<Option<Ending>> {
+    fn sleep(&mut self, sut: &mut FaultySut) -> Played<Option<Ending>> {
         let Some(timeout) = self.run_state.timeout else {
             return Ok(Some(Ending::Hangs(Hang("waits with no timer".to_owned()))));
         };
@@ -300,7 +290,7 @@ impl Referee<'_> {
 
     /// Skips the next message of the purpose if it has been exchanged already, ahead of its turn.
     /// Gives what is left then.
-    fn catch_up(&self, sut: &mut Faulty) -> Played<Option<Progress>> {
+    fn catch_up(&self, sut: &mut FaultySut) -> Played<Option<Progress>> {
         let enabled = self.pair.purpose.enabled(&self.run_state.progress)?;
         if let Some(receive) = sut.moved.and_then(|label| enabled.find(label)) {
             sut.moved = None;
@@ -320,13 +310,13 @@ impl Referee<'_> {
     }
 
     /// The SUT's message for `receive`, whose values it then remembers.
-    fn right_message(&self, receive: &Expectation, sut: &mut Faulty) -> Option<Message> {
-        let message = (self.pair.sampler()).likeness(receive.template(), &sut.bindings)?;
+    fn right_message(&self, receive: &Expectation, sut: &mut FaultySut) -> Option<Message> {
+        let message = (self.pair.sampler()).example(receive.template(), &sut.bindings)?;
         bind_regardless(receive.arguments(), &message.arguments, &mut sut.bindings);
         Some(message)
     }
 
-    fn force(&mut self, message: &Message, sut: &mut Faulty) -> Played<Option<Ending>> {
+    fn force(&mut self, message: &Message, sut: &mut FaultySut) -> Played<Option<Ending>> {
         if let Some(record) = &mut self.record {
             record.note(Action::Receive(message.clone()));
         }
@@ -338,7 +328,7 @@ impl Referee<'_> {
     }
 
     /// None if the test case waits again.
-    fn let_act(&mut self, sut: &mut Faulty) -> Played<Option<Ending>> {
+    fn let_act(&mut self, sut: &mut FaultySut) -> Played<Option<Ending>> {
         let mut circle = Sleeps::default();
         for _ in 0..limits::SENDS + self.pair.purpose.event_count() {
             let message = match self.run.step()? {

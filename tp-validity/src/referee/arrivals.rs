@@ -15,10 +15,10 @@ impl Wait<'_> {
         if self.run_state.progress.oldest_clock().is_none() {
             return Ok(self.arrivals(|_, _| true));
         }
-        let mut hopeless = Vec::new();
+        let mut too_late = Vec::new();
         if self.enabled.expectations().nth(1).is_some() {
             let deadline;
-            (deadline, hopeless) = self.deadline_of_choice()?;
+            (deadline, too_late) = self.deadline_of_choice()?;
             self.slack = self.slack.into_iter().chain(deadline).min();
         }
         let is_in_time = |receive: &Expectation, timing: &Timing| {
@@ -47,7 +47,7 @@ impl Wait<'_> {
         let is_given_up = |receive: &Expectation, timing: &Timing| {
             let is_one_moment = |bound: &ClockBound| bound.latest == Some(bound.earliest);
             may_choose
-                && (hopeless.contains(&receive.label())
+                && (too_late.contains(&receive.label())
                     || timing.guard_may_have_expired
                     || stops_open_timer(receive)
                     || (timing.closes_in == Some(timing.opens_in)

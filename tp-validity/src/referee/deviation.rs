@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::actions::{earliest, expire, is_due};
 use super::{Continuation, Played, Probe, Wait, limits, namesakes, offered};
+use crate::parameters::mapped;
 use crate::{Action, DeviationKind, Message};
 
 impl Wait<'_> {
@@ -28,32 +29,26 @@ impl Wait<'_> {
         };
         let namesakes = namesakes(&self.enabled, Direction::Receive, message);
         let nearest = namesakes.min_by_key(|it| (wrong_parameters(it, message), it.best_verdict()));
-        let spoils = nearest.map(|it| Continuation::Spoils(it.label()));
-        let mut continuations = Vec::new();
-        match (nearest, self.elsewhere(message)) {
-            (Some(it), _) if it.after(&message.arguments).is_ok() => {
-                continuations.extend(spoils.into_iter().chain([Continuation::Extra]));
-                return continuations;
-            }
-            (_, Some((label, is_awaited))) => {
-                continuations.extend(is_awaited.then_some(Continuation::Moved(label)));
-                continuations.extend(
-                    [Continuation::Extra, Continuation::Jumps(label)]
-                        .into_iter()
-                        .chain(spoils),
-                );
-            }
-            (_, None) => continuations.extend(spoils.into_iter().chain([Continuation::Extra])),
+        let corrupts = nearest.map(|it| Continuation::Corrupts(it.label()));
+        let as_its_namesake = corrupts.into_iter().chain([Continuation::Extra]);
+        if nearest.is_some_and(|it| it.after(&message.arguments).is_ok()) {
+            return as_its_namesake.collect();
         }
-        continuations.extend(
-            self.receives()
-                .map(|it| Continuation::InPlaceOf(it.label())),
-        );
+        let mut continuations: Vec<_> = match self.elsewhere(message) {
+            Some((label, is_awaited)) => {
+                let moved = is_awaited.then_some(Continuation::Moved(label));
+                let others = [Continuation::Extra, Continuation::Jumps(label)];
+                moved.into_iter().chain(others).chain(corrupts).collect()
+            }
+            None => as_its_namesake.collect(),
+        };
+        let labels = self.receives().map(|it| it.label());
+        continuations.extend(labels.map(Continuation::InPlaceOf));
         continuations
     }
 
-    /// `probe` with each of its other continuations. A silence ends at each of the `timers` that the test case
-    /// has slept through in it, and at its `first_send`.
+    /// `probe` with each of its other continuations. A silence ends at each of the `timers` that the
+    /// test case has slept through in it, and at its `first_send`.
     pub fn further_probes(
         &self,
         probe: &Probe,
@@ -98,7 +93,7 @@ impl Wait<'_> {
         }
         let is_known = || !(self.pair.sut_messages.named(&message.port, &message.name)).is_empty();
         match (continuation, self.elsewhere(message)) {
-            (Continuation::Spoils(_), _) => DeviationKind::WrongValue,
+            (Continuation::Corrupts(_), _) => DeviationKind::WrongValue,
             (Continuation::Moved(_), _) => DeviationKind::Early,
             _ if has_come(message, trace) => DeviationKind::Duplicate,
             (_, Some((_, true))) => DeviationKind::Early,
@@ -208,11 +203,8 @@ pub(crate) fn bind_regardless(
         && match_arguments(templates, values, bindings).is_err()
     {
         // Parameters of another form bind nothing.
-        drop(match_arguments(
-            &mapped(templates, binding_all),
-            values,
-            bindings,
-        ));
+        let loose = mapped(templates, binding_all);
+        drop(match_arguments(&loose, values, bindings));
     }
 }
 
@@ -229,17 +221,6 @@ pub(crate) fn may_fit(
     }
     templates
         .is_none_or(|it| match_arguments(&mapped(it, loose), values, &mut Bindings::new()).is_ok())
-}
-
-fn mapped(
-    templates: &[Argument<Template>],
-    map: fn(&Template) -> Template,
-) -> Vec<Argument<Template>> {
-    let mapped = templates.iter().map(|it| Argument {
-        name: it.name.clone(),
-        value: map(&it.value),
-    });
-    mapped.collect()
 }
 
 /// Zero exactly if `message` matches `receive`.

@@ -45,7 +45,7 @@ impl Wait<'_> {
     /// The time until the SUT must have sent one of the messages that can come next, whichever branch
     /// it takes; and the labels of those that would leave no time for what follows them.
     pub(super) fn deadline_of_choice(&self) -> Played<(Option<Duration>, Vec<u32>)> {
-        let (mut ends, mut hopeless) = (Vec::new(), Vec::new());
+        let (mut ends, mut too_late) = (Vec::new(), Vec::new());
         for receive in offered(&self.enabled, Direction::Receive) {
             let timing = receive.timing();
             let (earliest, schedule) = (self.least_delay(&receive)?, self.schedule(&receive));
@@ -56,7 +56,7 @@ impl Wait<'_> {
                 let latest = end.map_or(behind, |it| it.min(behind)).max(earliest);
                 let in_time = schedule.latest(earliest, latest)?;
                 if !schedule.leaves_time(in_time)? {
-                    hopeless.push(receive.label());
+                    too_late.push(receive.label());
                     end = Some(Duration::ZERO);
                 } else if !schedule.leaves_time(in_time.saturating_add(2 * Timing::TICK))? {
                     end = Some(in_time);
@@ -76,7 +76,7 @@ impl Wait<'_> {
                 false => high = middle,
             }
         }
-        Ok((ends.get(low).map(|it| it.0), hopeless))
+        Ok((ends.get(low).map(|it| it.0), too_late))
     }
 
     /// The least delay with which the SUT sends `receive`: when its window opens, unless it would then

@@ -1,6 +1,8 @@
 //! The bounds on a search that could change its result. Reaching one gives the note `search-limit`,
 //! which names it, and makes the status `undecided`.
 
+use std::fmt::Display;
+
 use msc_syntax::code;
 
 use crate::Finding;
@@ -53,14 +55,14 @@ pub(crate) fn combinations(message: &str) -> Finding {
 
 pub(crate) fn untracked_timers() -> Finding {
     reached(
-        "work on which timers wait for which receives".to_owned(),
+        "work on which timers wait for which receives",
         "stop the timers that the purpose no longer needs, or split it",
     )
 }
 
 pub(crate) fn work() -> Finding {
     reached(
-        "work for one pair".to_owned(),
+        "work for one pair",
         "split the purpose, or lift this limit by giving `--max-runs`",
     )
 }
@@ -71,14 +73,12 @@ pub(crate) fn runs(most: u64) -> Finding {
 
 pub(crate) fn table_states() -> Finding {
     reached(
-        "memory for pairs of a purpose's and a table's state".to_owned(),
+        "memory for pairs of a purpose's and a table's state",
         "split the purpose, or order some of its concurrent events",
     )
 }
 
-fn reached(limit: String, help: &str) -> Finding {
+fn reached(limit: impl Display, help: &str) -> Finding {
     let message = format!("the search has reached its limit of {limit}");
-    let mut finding = Finding::new(SEARCH_LIMIT, message);
-    finding.help = help.to_owned();
-    finding
+    Finding::new(SEARCH_LIMIT, message).helped(help)
 }

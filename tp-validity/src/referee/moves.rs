@@ -63,7 +63,7 @@ impl Probe {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Continuation {
     /// The receive with this label, though its values or its time are wrong.
-    Spoils(u32),
+    Corrupts(u32),
     /// The later receive with this label, which is not sent again in its turn.
     Moved(u32),
     /// Nothing: all that the purpose has next still comes.

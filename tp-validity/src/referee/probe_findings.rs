@@ -48,7 +48,7 @@ pub(super) fn passes_on_deviation(
             format!("sends `{sent}`, whose branch is ruled out"),
             "let what has come before decide, and fail on this message afterwards",
         ),
-        DeviationKind::Early if matches!(continuation, Continuation::Spoils(_)) => (
+        DeviationKind::Early if matches!(continuation, Continuation::Corrupts(_)) => (
             format!("sends `{sent}` too early"),
             "fail on this message until its window opens",
         ),
@@ -68,12 +68,12 @@ pub(super) fn passes_on_deviation(
     let message = format!("the test case passes though the SUT {deviation}");
     let finding = Finding::new(PASSES_ON_DEVIATION, message).doing("gives the verdict `pass`");
     let message = probe.message.as_ref();
-    let spoilt = match continuation {
-        Continuation::Spoils(label) => wait.enabled.find(label),
+    let corrupted = match continuation {
+        Continuation::Corrupts(label) => wait.enabled.find(label),
         _ if kind != DeviationKind::WrongValue => None,
         _ => message.and_then(|it| namesakes(&wait.enabled, Direction::Receive, it).next()),
     };
-    match (spoilt, kind) {
+    match (corrupted, kind) {
         (Some(receive), DeviationKind::WrongValue) => finding.wanting(
             format!("allows only `{receive}`"),
             [at(receive.place(), "it does not match this")],

@@ -140,8 +140,8 @@ impl Wait<'_> {
                 self.unknown_messages(port).nth(number as usize)
             }
             ProbeName::Right(label) => match self.enabled.find(label) {
-                Some(receive) => sampler.likeness(receive.template(), receive.bindings()),
-                None => sampler.likeness(self.pair.sut_messages.find(label)?, &record.bindings),
+                Some(receive) => sampler.example(receive.template(), receive.bindings()),
+                None => sampler.example(self.pair.sut_messages.find(label)?, &record.bindings),
             },
             ProbeName::Misdirected(label) => {
                 let right = self.message_of(ProbeName::Right(label), record)?;
@@ -167,11 +167,7 @@ impl Wait<'_> {
             .filter(is_unknown)
             .take(1)
             .chain(accepted.filter(is_unknown));
-        names.map(move |name| Message {
-            port: port.to_owned(),
-            name,
-            arguments: Vec::new(),
-        })
+        names.map(move |name| Message::bare(port, &name))
     }
 
     fn with_messages(&self, names: Vec<ProbeName>, record: &Record) -> NamedProbes {

@@ -114,11 +114,10 @@ pub(super) fn quick_answer(finding: Finding, quick: usize) -> Finding {
         "if `{answer}` comes right {after} `{before}`, {}",
         finding.message
     );
-    let quick = Finding::new(QUICK_ANSWER, message).helped(help);
     Finding {
-        code: quick.code,
-        message: quick.message,
-        help: quick.help,
+        code: QUICK_ANSWER.name,
+        message,
+        help: help.to_owned(),
         ..finding
     }
 }

@@ -1,17 +1,18 @@
 //! What is written down about a run, to explain a finding and to make the run again.
 
-use std::hash::{DefaultHasher, Hash, Hasher};
 use std::time::Duration;
 
 use msc_semantics::Verdict;
 use msc_semantics::play::{Direction, Enabled, Expectation};
 use msc_semantics::value::Bindings;
-use msc_syntax::{Label, Place, code};
+use msc_syntax::{Place, code};
 use rustc_hash::FxHashMap;
 
 use super::algorithm1::{UNDEFINED, WRONG_VERDICT};
 use super::deviation::bind_regardless;
+use super::messages::at;
 use super::{Continuation, Played, Probe, Turn, Wait, offered};
+use crate::digest::digest;
 use crate::{Action, Deviation, DeviationKind, Evidence, Finding, Message, Step};
 
 code!(pub(crate) NONDETERMINISTIC, "nondeterministic", Error);
@@ -70,11 +71,8 @@ impl Record {
             && self.deviation.is_none()
             && [UNDEFINED.name, WRONG_VERDICT.name].contains(&finding.code)
         {
-            let (place, text) = (
-                place.clone(),
-                "the SUT has just sent this, as it may".to_owned(),
-            );
-            finding.wanted_at.push(Label { place, text });
+            let label = at(place, "the SUT has just sent this, as it may");
+            finding.wanted_at.push(label);
         }
         finding
     }
@@ -204,9 +202,7 @@ impl Observation {
     }
 
     fn send(port: &str, name: &str) -> Self {
-        let mut hasher = DefaultHasher::new();
-        (port, name).hash(&mut hasher);
-        Self::Send(hasher.finish() as u32)
+        Self::Send(digest(&(port, name)).0 as u32)
     }
 
     /// Follows "the test case".

@@ -21,17 +21,13 @@ impl Pair<'_> {
         let played = play(&mut referee);
         drop(referee);
         let evidence = run.finish();
-        match played {
-            Err(End::Fault(finding)) => {
-                let finding = record.complete(*finding, evidence);
-                Some(
-                    match record.quick_answer.filter(|_| record.deviation.is_none()) {
-                        Some(at) => quick_answer(finding, at),
-                        None => finding,
-                    },
-                )
-            }
-            Ok(()) | Err(End::Finished | End::StillWaits) => None,
+        let Err(End::Fault(finding)) = played else {
+            return None;
+        };
+        let finding = record.complete(*finding, evidence);
+        match record.quick_answer.filter(|_| record.deviation.is_none()) {
+            Some(at) => Some(quick_answer(finding, at)),
+            None => Some(finding),
         }
     }
 }

@@ -10,6 +10,7 @@ use msc_syntax::code;
 use super::Played;
 use super::messages::at;
 use super::values::{self, SMALL_SET};
+use crate::parameters::is_one_value;
 use crate::{Finding, Message, Options, Tester};
 
 code!(pub(crate) MISSING_SAMPLE, "missing-sample", Error);
@@ -49,17 +50,8 @@ struct Unsampled(String);
 impl Sampler<'_> {
     /// Whether `receive` stands for more than one message.
     pub fn is_open(self, receive: &Expectation) -> bool {
-        fn is_open(template: &Template) -> bool {
-            match template {
-                Template::Value(_) | Template::Variable(_) => false,
-                Template::Bind(inner, _) => is_open(inner),
-                Template::List(items) => items.iter().any(is_open),
-                Template::Record(fields) => fields.iter().any(|(_, field)| is_open(field)),
-                _ => true,
-            }
-        }
         let mut arguments = receive.arguments().into_iter().flatten();
-        arguments.any(|argument| is_open(&argument.value))
+        arguments.any(|argument| !is_one_value(&argument.value))
     }
 
     /// The messages to try. Each but the first differs from the first in one place.
@@ -77,7 +69,7 @@ impl Sampler<'_> {
     /// One of its [`Self::samples`], if there are that many.
     pub fn message(self, receive: &Expectation, sample: usize) -> Played<Option<Message>> {
         if receive.arguments().is_none() {
-            return Ok(Some(message(receive.template(), Value::List(Vec::new()))));
+            return Ok(Some(Message::bare(receive.port(), receive.name())));
         }
         Ok(self.samples(receive)?.into_iter().nth(sample))
     }
@@ -90,7 +82,7 @@ impl Sampler<'_> {
     }
 
     /// A message that looks like one of `template`, though its variables may not be bound.
-    pub fn likeness(self, template: MessageTemplate, bindings: &Bindings) -> Option<Message> {
+    pub fn example(self, template: MessageTemplate, bindings: &Bindings) -> Option<Message> {
         let filled = Template::List(self.fill_all(template, Filling::One).ok()?);
         let values = filled.variables().into_iter().map(|variable| {
             let known = bindings.get(variable);
@@ -112,7 +104,7 @@ impl Sampler<'_> {
         let (template, bindings) = (receive.template(), receive.bindings());
         let (Ok(filled), Some(right)) = (
             self.fill_all(template, Filling::One),
-            self.likeness(template, bindings),
+            self.example(template, bindings),
         ) else {
             return Vec::new();
         };
@@ -152,11 +144,8 @@ impl Sampler<'_> {
         fn narrow(template: &Template) -> Template {
             match template {
                 Template::OneOf(choices) => choices.first().map_or(Template::Any, narrow),
-                Template::Bind(inner, name) => Template::Bind(narrow(inner).into(), name.clone()),
-                Template::List(items) => Template::List(items.iter().map(narrow).collect()),
-                Template::Record(fields) => {
-                    let fields = fields.iter().map(|(name, it)| (name.clone(), narrow(it)));
-                    Template::Record(fields.collect())
+                Template::Bind(..) | Template::List(_) | Template::Record(_) => {
+                    template.map_parts(narrow)
                 }
                 _ => match template.samples(&Bindings::new(), None).as_deref() {
                     Some([first, ..]) => Template::Value(first.clone()),

@@ -25,7 +25,7 @@ pub(super) struct Sleeps {
     /// Those since time last passed.
     timeless: usize,
     /// A state that a table was in, to see it come again.
-    landmark: Option<TableState>,
+    checkpoint: Option<TableState>,
 }
 
 /// How a test case is seen never to stop waiting. It follows "the test case".
@@ -55,14 +55,14 @@ impl Sleeps {
         table: Option<&TableState>,
     ) -> Played<Option<Hang>> {
         if let Some(table_state) = table {
-            if self.landmark.as_ref() == Some(table_state) {
+            if self.checkpoint.as_ref() == Some(table_state) {
                 return Ok(Some(Hang(
                     "keeps waiting, however often its timer expires".to_owned(),
                 )));
             }
-            // Moving it ever more rarely finds a circle of any length.
+            // Brent's method: moving the checkpoint ever more rarely finds a cycle of any length.
             if (self.endless + 1).is_power_of_two() {
-                self.landmark = Some(table_state.clone());
+                self.checkpoint = Some(table_state.clone());
             }
         } else if self.timeless >= WAKES_OF_A_HANG
             || (self.endless >= WAKES_OF_A_HANG && self.slept > TIME_OF_A_HANG)

@@ -25,20 +25,11 @@ impl Referee<'_> {
         });
         let mut left = delivery.delay;
         let mut sleeps = Sleeps::default();
-        while !left.is_zero() {
-            let timeout = self.run_state.timeout;
-            if timeout == Some(left) && !timer_goes_first {
-                left = left.saturating_sub(Timing::TICK);
-            }
-            let step = timeout.map_or(left, |timeout| timeout.min(left));
-            left -= step;
-            if step.is_zero() && timeout != Some(step) {
-                break;
-            }
+        while let Some(step) = self.next_sleep(&mut left, timer_goes_first) {
             if let Some(hang) = sleeps.towards_end(step, self.run.table_state())? {
                 return Err(only_sleeps(&wait.enabled, hang).into());
             }
-            let wakes = timeout == Some(step);
+            let wakes = self.run_state.timeout == Some(step);
             let has_sent = self.pass(step, Wake::Timed)?;
             if has_sent || wakes && self.may_have_timed_out(wait, delivery)? {
                 let now = Wait::new(self.pair, &self.run_state)?;
@@ -54,6 +45,22 @@ impl Referee<'_> {
         }
         let progress = self.run_state.progress.clone();
         self.hand_over(&self.pair.purpose.enabled(&progress)?, delivery)
+    }
+
+    /// Takes from the time `left` until a message what passes before the test case next wakes. None
+    /// once the message is due, which is a tick early if it has to beat a timer for the same moment.
+    pub(super) fn next_sleep(
+        &self,
+        left: &mut Duration,
+        timer_goes_first: bool,
+    ) -> Option<Duration> {
+        let timeout = self.run_state.timeout;
+        if timeout == Some(*left) && !timer_goes_first {
+            *left = left.saturating_sub(Timing::TICK);
+        }
+        let sleep = (!left.is_zero()).then(|| timeout.map_or(*left, |it| it.min(*left)))?;
+        *left -= sleep;
+        Some(sleep)
     }
 
     /// Whether a timer that `delivery` has to beat may have expired with nothing to show for it.

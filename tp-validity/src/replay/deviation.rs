@@ -30,7 +30,7 @@ impl Player<'_> {
                 wanted.is_none_or(|wanted| (&it.port, &it.name) == (&wanted.port, &wanted.name))
             };
             let bare = wanted.filter(|it| it.arguments.is_none());
-            let bare = bare.map(|it| it.with_arguments(Vec::new()));
+            let bare = bare.map(|it| Message::bare(&it.port, &it.name));
             // What has no brackets may stand for a message without parameters, or for one with any.
             let known = known.filter(is_named);
             let given = wanted.and_then(Wanted::message).into_iter();

@@ -28,17 +28,6 @@ pub fn replay(
     replay: &Replay,
     options: &Options,
 ) -> Result<Validation, ReplayError> {
-    clockless::allowing_for(tester, |tester| {
-        replay_schedules(purpose, tester, replay, options)
-    })
-}
-
-fn replay_schedules(
-    purpose: &Purpose,
-    tester: &dyn Tester,
-    replay: &Replay,
-    options: &Options,
-) -> Result<Validation, ReplayError> {
     let purpose = purpose.with_horizon();
     let sut_messages = &SutMessages::new(purpose);
     let run = |tester: &dyn Tester| {
@@ -50,16 +39,18 @@ fn replay_schedules(
         };
         Player::new(pair, replay).run()
     };
-    let first = run(tester);
     let is_faulty = |it: &Validation| !matches!(it.status, Status::Valid | Status::Undecided);
-    if !first.as_ref().is_ok_and(is_faulty)
-        && let Some(other) = tester.rescheduled()
-        && let Ok(second) = run(&*other)
-        && (is_faulty(&second) || first.is_err())
-    {
-        return Ok(second);
-    }
-    first
+    clockless::allowing_for(tester, |tester| {
+        let first = run(tester);
+        if !first.as_ref().is_ok_and(is_faulty)
+            && let Some(other) = tester.rescheduled()
+            && let Ok(second) = run(&*other)
+            && (is_faulty(&second) || first.is_err())
+        {
+            return Ok(second);
+        }
+        first
+    })
 }
 
 struct Player<'a> {
@@ -159,16 +150,13 @@ impl<'a> Player<'a> {
         let Some((index, (_, Word::Quick(wanted)))) = next else {
             return play(referee);
         };
-        if self.pair.tester.takes_quick_answers() {
-            let wanted = wanted.clone();
-            referee.quick = Quick::Waiting(Box::new(move |receive| wanted.may_be(receive)));
-        } else {
-            self.misfit = Some((
-                index,
-                "is played against a test case that takes messages only while it waits".to_owned(),
-            ));
+        if !self.pair.tester.takes_quick_answers() {
+            let reason = "is played against a test case that takes messages only while it waits";
+            self.misfit = Some((index, reason.to_owned()));
             return Err(End::Finished);
         }
+        let wanted = wanted.clone();
+        referee.quick = Quick::Waiting(Box::new(move |receive| wanted.may_be(receive)));
         let played = play(referee);
         if let Quick::Never = std::mem::take(&mut referee.quick) {
             self.next = index + 1;
@@ -277,23 +265,10 @@ impl Wanted {
 
     /// None if it has no brackets, or templates in them.
     fn message(&self) -> Option<Message> {
-        let arguments = self
-            .arguments
-            .as_ref()?
-            .iter()
-            .map(|Argument { name, value }| {
-                let (name, value) = (name.clone(), value.to_value()?);
-                Some(Argument { name, value })
-            });
-        Some(self.with_arguments(arguments.collect::<Option<_>>()?))
-    }
-
-    fn with_arguments(&self, arguments: Vec<Argument<Value>>) -> Message {
-        Message {
-            port: self.port.clone(),
-            name: self.name.clone(),
-            arguments,
-        }
+        let arguments = self.arguments.as_ref()?;
+        let values = arguments.iter().map(|it| it.value.to_value());
+        let list = Value::List(values.collect::<Option<_>>()?);
+        Some(Message::new(&self.port, &self.name, arguments, list))
     }
 
     /// Whether this names `receive`. Its variables may have had other values in an earlier run.

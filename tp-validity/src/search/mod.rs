@@ -62,16 +62,11 @@ fn with_pair(
 }
 
 fn search_live(pair: Pair) -> Validation {
-    clockless::allowing_for(pair.tester, |tester| {
-        search_schedules(Pair { tester, ..pair })
-    })
+    clockless::allowing_for(pair.tester, |tester| search_schedules(pair, tester))
 }
 
-fn search_schedules(pair: Pair) -> Validation {
-    let (tester, max_runs) = (
-        pair.tester,
-        pair.options.max_runs.unwrap_or(DEFAULT_MAX_RUNS),
-    );
+fn search_schedules(pair: Pair, tester: &dyn Tester) -> Validation {
+    let max_runs = pair.options.max_runs.unwrap_or(DEFAULT_MAX_RUNS);
     let search = |tester: &dyn Tester, max_runs| live::search(Pair { tester, ..pair }, max_runs);
     let first = search(tester, max_runs);
     if !matches!(first.status, Status::Valid | Status::Lax) {

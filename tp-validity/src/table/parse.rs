@@ -4,13 +4,14 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use msc_semantics::Verdict;
-use msc_semantics::value::{Template, parse_arguments, parse_duration};
+use msc_semantics::value::{parse_arguments, parse_duration};
 use msc_syntax::codes::SYNTAX_ERROR;
 use msc_syntax::{Diagnostic, Edit, MAX_SYNTAX_ERRORS, Source, Span, suggest};
 use rustc_hash::FxHashMap;
 
 use super::{Pattern, Trigger};
 use crate::notation::{Scanner, Unclosed};
+use crate::parameters::is_one_value;
 
 const FORMS: &str = "a rule is `PORT ! MESSAGE -> STATE`, `PORT ? MESSAGE -> STATE`, \
                      `after SECONDS -> STATE` or `mark NAME -> STATE`";
@@ -303,15 +304,5 @@ impl<'a> Parser<'a> {
 
     fn error(&self, message: impl Into<String>, span: Span) -> Diagnostic {
         SYNTAX_ERROR.error(message, self.source.place(span))
-    }
-}
-
-fn is_one_value(template: &Template) -> bool {
-    match template {
-        Template::Value(_) | Template::Variable(_) => true,
-        Template::Bind(inner, _) => is_one_value(inner),
-        Template::List(items) => items.iter().all(is_one_value),
-        Template::Record(fields) => fields.iter().all(|(_, field)| is_one_value(field)),
-        _ => false,
     }
 }

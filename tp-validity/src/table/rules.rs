@@ -79,6 +79,12 @@ impl Trigger {
 }
 
 impl Pattern {
+    /// Whether it is about this port and this message, whatever the parameters.
+    pub(crate) fn names(&self, port: &str, name: &str) -> bool {
+        let fits = |wanted: &Option<String>, came| wanted.as_ref().is_none_or(|it| it == came);
+        fits(&self.name, name) && fits(&self.port, port)
+    }
+
     pub(crate) fn templates(&self) -> impl Iterator<Item = &Template> {
         let arguments = self.arguments.iter().flatten();
         arguments.map(|argument| &argument.value)

@@ -156,25 +156,18 @@ impl Run for TableRun<'_> {
         let Some(state) = self.state() else {
             return Ok(());
         };
-        let fits = |wanted: &Option<String>, came| wanted.as_ref().is_none_or(|it| it == came);
         let mut nearest = None;
         for rule in &state.rules {
             if let Trigger::Receive(pattern) = &rule.trigger
-                && fits(&pattern.name, &message.name)
-                && fits(&pattern.port, &message.port)
+                && pattern.names(&message.port, &message.name)
             {
                 let templates = pattern.arguments.as_deref();
                 if nearest.is_some() && templates.is_some_and(|it| plainly_differs(it, message)) {
                     continue;
                 }
-                let outcome = templates.map_or(Ok(()), |templates| {
-                    match_arguments(
-                        templates,
-                        &message.arguments,
-                        &mut self.table_state.bindings,
-                    )
-                });
-                match outcome {
+                let bindings = &mut self.table_state.bindings;
+                let matches = |it| match_arguments(it, &message.arguments, bindings);
+                match templates.map_or(Ok(()), matches) {
                     Ok(()) => {
                         self.follow(rule);
                         return Ok(());

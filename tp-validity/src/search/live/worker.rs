@@ -1,7 +1,6 @@
 //! Makes one run of a live search: repeats the start of an earlier run, parts from it, and goes on
 //! to a leaf. It only reads what the search knows, so runs can be made in any order.
 
-use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -9,6 +8,7 @@ use msc_semantics::play::Direction;
 
 use super::coverage::{Choice, Covered, MOST_ALTERNATIVES};
 use super::plans::{self, Plan, ProbeBudget};
+use crate::digest::digest;
 use crate::referee::{
     End, Move, Observation, Pair, Played, Probe, ProbeName, Quick, Record, Referee, Sampled, Turn,
     Wait, nondeterministic, offered,
@@ -189,7 +189,7 @@ impl Worker<'_> {
                 moves: self.report.path.moves.len(),
                 observed: referee.record.as_ref().map_or(0, |record| record.position),
             },
-            state: digest(&run_state.progress),
+            state: digest(&run_state.progress).0,
             alternatives: alternatives(&wait),
             moves: wait.moves().collect(),
             probes: Vec::new(),
@@ -200,7 +200,7 @@ impl Worker<'_> {
         } else {
             let lot = |choice: Move| match self.seed {
                 0 => 0,
-                seed => digest(&(seed, left.point.moves, choice)),
+                seed => digest(&(seed, left.point.moves, choice)).0,
             };
             let ranked = left.moves.iter().rev();
             let best = ranked.max_by_key(|choice| (gain(choice), lot(choice.0)));
@@ -350,11 +350,4 @@ fn alternatives(wait: &Wait) -> Vec<u32> {
     let receives = wait.moves().take(MOST_ALTERNATIVES);
     let receives = receives.filter(|(choice, _)| *choice != Move::Silence);
     receives.filter_map(|(_, event)| event).collect()
-}
-
-/// The same in every run of the program.
-fn digest(value: &impl Hash) -> u64 {
-    let mut hasher = DefaultHasher::new();
-    value.hash(&mut hasher);
-    hasher.finish()
 }

@@ -6,6 +6,7 @@ use msc_semantics::play::{Direction, Expectation};
 use msc_semantics::value::{Argument, Bindings, Template, Value, arguments_overlap};
 use rustc_hash::FxHashSet;
 
+use crate::parameters::mapped;
 use crate::referee::values::{self, Splitter};
 use crate::referee::{Pair, Played, Wait, allowed_messages, limits, offered};
 use crate::table::{Pattern, Rule, Target, Trigger};
@@ -119,12 +120,8 @@ impl<'a> Rules<'a> {
         messages: &mut Vec<Message>,
     ) -> Played {
         let (port, name) = (&*usual.port, &*usual.name);
-        let any = |it: &Argument<Value>| Argument {
-            name: it.name.clone(),
-            value: Template::Any,
-        };
         // What a rule leaves unsaid, it takes with any value.
-        let mut written: Vec<_> = usual.arguments.iter().map(any).collect();
+        let mut written = mapped(&usual.arguments, |_| Template::Any);
         match pattern.arguments.as_deref() {
             Some(named) if !named.is_empty() && named.iter().all(|it| it.name.is_some()) => {
                 for argument in named {
@@ -147,15 +144,8 @@ impl<'a> Rules<'a> {
             None => {}
         }
         let template = values::aligned(&written, &written, table_state.bindings());
-        let as_templates = usual.arguments.iter().map(|it| Argument {
-            name: it.name.clone(),
-            value: Template::Value(it.value.clone()),
-        });
-        let usual_values = values::aligned(
-            &written,
-            &Vec::from_iter(as_templates),
-            table_state.bindings(),
-        );
+        let as_templates = mapped(&usual.arguments, |it| Template::Value(it.clone()));
+        let usual_values = values::aligned(&written, &as_templates, table_state.bindings());
         let mut position = 0;
         let filled = template.map_parts(|part| {
             position += 1;
@@ -183,14 +173,12 @@ impl<'a> Rules<'a> {
         };
         let split = splitter.split(&template, &filled, &others);
         // One combination of wrong values is enough to show that a rule takes too much.
-        let lists = split
+        for list in split
             .samples(table_state.bindings(), None)
-            .unwrap_or_default();
-        messages.extend(
-            lists
-                .into_iter()
-                .map(|it| Message::new(port, name, &written, it)),
-        );
+            .unwrap_or_default()
+        {
+            messages.push(Message::new(port, name, &written, list));
+        }
         Ok(())
     }
 
@@ -199,18 +187,15 @@ impl<'a> Rules<'a> {
         let sampler = self.pair.sampler();
         let mut receives = offered(&wait.enabled, Direction::Receive);
         let next = receives.find(|it| (it.port(), it.name()) == (port, name));
-        let next = next.and_then(|it| sampler.likeness(it.template(), it.bindings()));
+        let next = next.and_then(|it| sampler.example(it.template(), it.bindings()));
         let other = || {
-            sampler.likeness(
+            sampler.example(
                 *self.pair.sut_messages.named(port, name).first()?,
                 wait.bindings(),
             )
         };
-        next.or_else(other).unwrap_or_else(|| Message {
-            port: port.to_owned(),
-            name: name.to_owned(),
-            arguments: Vec::new(),
-        })
+        next.or_else(other)
+            .unwrap_or_else(|| Message::bare(port, name))
     }
 
     /// The ports on which `pattern` takes messages. For `*`, one port stands for all at which the
@@ -228,17 +213,10 @@ impl<'a> Rules<'a> {
         let mut seen = FxHashSet::default();
         let listening = wait.listening().map(|it| it.port());
         let mut ports: Vec<_> = listening.filter(|it| seen.insert(*it)).collect();
-        let patterns = self
-            .rules(table_state)
-            .iter()
-            .filter_map(|it| it.trigger.pattern());
-        let named: Vec<_> = patterns.filter_map(|it| it.port.as_deref()).collect();
-        ports.extend(
-            named
-                .iter()
-                .filter(|it| seen.insert(it))
-                .filter_map(|&port| self.pair.purpose.ports().find(|&it| it == port)),
-        );
+        let rules = self.rules(table_state).iter();
+        let named = rules.filter_map(|it| it.trigger.pattern()?.port.as_deref());
+        let new = named.filter(|it| seen.insert(it));
+        ports.extend(new.filter_map(|port| self.pair.purpose.ports().find(|&it| it == port)));
         ports.extend(all.find(|it| !seen.contains(it)));
         ports
     }
@@ -255,12 +233,8 @@ impl<'a> Rules<'a> {
         port: &'p str,
         name: &'p str,
     ) -> impl Iterator<Item = &'a Pattern> + use<'a, 'p> {
-        let fits = |wanted: &Option<String>, came| wanted.as_ref().is_none_or(|it| it == came);
-        let patterns = self
-            .rules(table_state)
-            .iter()
-            .filter_map(|it| it.trigger.pattern());
-        patterns.filter(move |it| fits(&it.port, port) && fits(&it.name, name))
+        let rules = self.rules(table_state).iter();
+        rules.filter_map(move |rule| rule.trigger.pattern().filter(|it| it.names(port, name)))
     }
 }
 
@@ -275,12 +249,9 @@ fn lists(
     let mut lists = split.samples(bindings, None).unwrap_or_default();
     let combinations = values::combinations(split, others, limits::COMBINATIONS + lists.len());
     let combinations = combinations.ok_or_else(|| limits::combinations(name))?;
-    lists.extend(
-        combinations
-            .iter()
-            .filter_map(|it| it.samples(bindings, None))
-            .flatten(),
-    );
+    for combination in combinations {
+        lists.extend(combination.samples(bindings, None).unwrap_or_default());
+    }
     let mut seen = FxHashSet::default();
     lists.retain(|list| seen.insert(list.clone()));
     Ok(lists)

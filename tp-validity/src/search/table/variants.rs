@@ -6,7 +6,6 @@
 
 use std::cell::OnceCell;
 use std::collections::VecDeque;
-use std::hash::{DefaultHasher, Hash, Hasher};
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -15,6 +14,7 @@ use rustc_hash::FxHashSet;
 
 use super::rules::Rules;
 use super::{Cut, Search, State, Way, size};
+use crate::digest::{Digest, digest};
 use crate::referee::{Delivery, Move, Played, Turn, Wait};
 
 /// When the messages behind a variation come.
@@ -30,8 +30,6 @@ enum Pace {
 type Turns = Vec<(Way, Rc<Turn>, Vec<Pace>)>;
 
 /// States behind a variation can be large and many, so only their digests are kept.
-type Digest = (u64, u64);
-
 #[derive(Default)]
 struct Variants {
     seen: FxHashSet<Digest>,
@@ -161,13 +159,4 @@ impl Search<'_> {
 fn place((run_state, table_state): &State) -> Digest {
     let events_left = run_state.progress.without_values_and_times();
     digest(&(events_left, table_state.state()))
-}
-
-/// With 128 bits, two states that differ do not get the same one.
-fn digest(value: &impl Hash) -> Digest {
-    let mut hasher = DefaultHasher::new();
-    value.hash(&mut hasher);
-    let first = hasher.finish();
-    hasher.write_u8(1);
-    (first, hasher.finish())
 }
