@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use crate::chart::{Chart, Event, MessageKind};
 use crate::library::{ChartId, Library};
 use crate::limits::TOO_COMPLEX;
-use crate::unfold::{self, Budget};
+use crate::unfold::{self, Budget, Mode, unfold};
 use crate::{
     Branch, ChartRole, Checked, CheckedChart, Directory, Neighbours, Options, Purpose, limits,
     order, purpose,
@@ -25,9 +25,9 @@ pub fn check(file: &Parsed, neighbours: &dyn Neighbours, options: &Options) -> C
         library: &library,
         options,
         budget: Budget::for_purposes(&library),
-        outline_budget: Budget::for_outlines(),
-        horizon_budget: Budget::for_horizons(),
-        told: None,
+        outline_budget: Budget::divided_by(limits::OUTLINE_SHARE),
+        horizon_budget: Budget::divided_by(limits::HORIZON_SHARE),
+        reported: None,
         lacks_outline: false,
         complex_purposes: 0,
         diagnostics: Vec::new(),
@@ -64,25 +64,25 @@ pub fn branches(
         return Ok(None.into_iter().flatten());
     };
     let entry = &library.entries[chart];
-    if entry.traits.is_broken {
+    if entry.properties.is_broken {
         return Err(gather(file, library.into_diagnostics()));
     }
     let budget = &mut Budget::for_purposes(&library);
-    let unfolded = if entry.traits.has_verdict || options.names_ports() {
-        unfold::purpose(&library, chart, options, budget)
+    let is_purpose = entry.properties.has_verdict || options.names_ports();
+    let mode = if is_purpose {
+        Mode::Purpose
     } else {
-        unfold::plain(&library, chart, options, budget)
+        Mode::Plain
     };
+    let unfolded = unfold(&library, chart, options, mode, budget);
     let mut diagnostics = unfolded.diagnostics;
     match unfolded.chart.map(purpose::plain_branches) {
         Some(Ok(branches)) => return Ok(Some(branches).into_iter().flatten()),
         Some(Err(errors)) => diagnostics.extend(errors),
         None => {}
     }
-    let diagnostics = diagnostics
-        .into_iter()
-        .map(|it| moved_into_file(it, &entry.model));
-    Err(gather(file, diagnostics))
+    let moved = |it| moved_into_file(it, &entry.model);
+    Err(gather(file, diagnostics.into_iter().map(moved)))
 }
 
 /// What a diagnostic is about: its code, its file and its span.
@@ -94,8 +94,9 @@ struct Checker<'a> {
     budget: Budget,
     outline_budget: Budget,
     horizon_budget: Budget,
-    /// What the charts were told as they are written, once an outline needs to know.
-    told: Option<FxHashSet<Subject>>,
+    /// The subjects of the diagnostics so far, so that an outline repeats no warning. It is filled
+    /// when an outline first finds something.
+    reported: Option<FxHashSet<Subject>>,
     /// Whether a chart was too large for an outline, which is said once in a file.
     lacks_outline: bool,
     complex_purposes: usize,
@@ -113,12 +114,15 @@ impl Checker<'_> {
             place: model.place(model.name.span),
             ports: Vec::new(),
             role,
-            well_formed: !entry.traits.is_broken,
+            well_formed: !entry.properties.is_broken,
             message_events: ends.count(),
             model: Arc::clone(model),
             purpose: None,
         };
-        if checked.well_formed && role != ChartRole::Part && entry.traits.has_references_or_loops {
+        if checked.well_formed
+            && role != ChartRole::Part
+            && entry.properties.has_references_or_loops
+        {
             self.check_outline(chart, &mut checked);
         }
         match role {
@@ -139,10 +143,9 @@ impl Checker<'_> {
         }
         for found in outline.iter().flatten().flat_map(order::check_outline) {
             checked.well_formed &= !found.is_error();
-            let told = self
-                .told
-                .get_or_insert_with(|| self.library.diagnostics().map(subject).collect());
-            if found.is_error() || told.insert(subject(&found)) {
+            let earlier = || self.library.diagnostics().map(subject).collect();
+            let reported = self.reported.get_or_insert_with(earlier);
+            if found.is_error() || reported.insert(subject(&found)) {
                 self.diagnostics
                     .push(moved_into_file(found, &checked.model));
             }
@@ -150,7 +153,8 @@ impl Checker<'_> {
     }
 
     fn check_purpose(&mut self, chart: ChartId, checked: &mut CheckedChart) {
-        let unfolded = unfold::purpose(self.library, chart, self.options, &mut self.budget);
+        let budget = &mut self.budget;
+        let unfolded = unfold(self.library, chart, self.options, Mode::Purpose, budget);
         let mut diagnostics = unfolded.diagnostics;
         checked.ports = unfolded.ports;
         match unfolded.chart {
@@ -174,27 +178,24 @@ impl Checker<'_> {
         if let Some(purpose) = &mut checked.purpose
             && purpose.loop_bound().is_some()
         {
-            diagnostics.extend(self.add_horizon(chart, purpose).err().map(|it| *it));
+            diagnostics.extend(self.add_horizon(chart, purpose));
         }
         checked.well_formed = checked.purpose.is_some();
         let diagnostics = diagnostics.into_iter();
         (self.diagnostics).extend(diagnostics.map(|it| moved_into_file(it, &checked.model)));
     }
 
-    /// Lets `purpose` know what only its loop bound forbids. The error is a warning.
-    fn add_horizon(
-        &mut self,
-        chart: ChartId,
-        purpose: &mut Purpose,
-    ) -> Result<(), Box<Diagnostic>> {
+    /// Gives `purpose` its horizon: the same chart with one more run of each loop, which tells the
+    /// traces that only the loop bound forbids. Warns if that is no purpose.
+    fn add_horizon(&mut self, chart: ChartId, purpose: &mut Purpose) -> Option<Diagnostic> {
         let budget = &mut self.horizon_budget;
-        let unfolded = unfold::purpose_past_bound(self.library, chart, self.options, budget);
+        let unfolded = unfold(self.library, chart, self.options, Mode::PastBound, budget);
         let mut diagnostics = unfolded.diagnostics;
         if let Some(unfolded) = unfolded.chart {
             let (longer, found) = Purpose::new(unfolded, &Options::default());
             if let Some(longer) = longer {
                 purpose.set_horizon(longer);
-                return Ok(());
+                return None;
             }
             diagnostics.extend(found);
         }
@@ -207,7 +208,7 @@ impl Checker<'_> {
         if let Some(error) = diagnostics.into_iter().find(Diagnostic::is_error) {
             warning = warning.with_related(error.primary.place, error.message);
         }
-        Err(Box::new(warning))
+        Some(warning)
     }
 }
 
@@ -226,7 +227,7 @@ fn role(
     let is_part = || entry.is_referenced || neighbours.is_referenced(&entry.model.name.text);
     if options.chart.is_none() && is_part() {
         ChartRole::Part
-    } else if entry.traits.has_verdict || options.names_ports() {
+    } else if entry.properties.has_verdict || options.names_ports() {
         ChartRole::Purpose
     } else {
         ChartRole::Plain
@@ -281,8 +282,8 @@ fn moved_into_file(mut diagnostic: Diagnostic, purpose: &Chart) -> Diagnostic {
     diagnostic
 }
 
-/// Adds the syntax errors, and sorts. A mistake in a part that several purposes share is told once,
-/// and a warning that is an error in a purpose only as that.
+/// Adds the syntax errors, and sorts. Drops the repeats that come from a part that several purposes
+/// share, and each warning that is also reported as an error.
 fn gather(file: &Parsed, found: impl Iterator<Item = Diagnostic>) -> Vec<Diagnostic> {
     let mut all: Vec<_> = file.diagnostics.iter().cloned().chain(found).collect();
     if all.len() > 1 {

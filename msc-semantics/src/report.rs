@@ -1,6 +1,6 @@
 //! Collects the diagnostics of one chart, and keeps their cost bounded.
 
-use msc_syntax::{Diagnostic, Edit, Span, code};
+use msc_syntax::{Diagnostic, Edit, Place, Span, code};
 
 code!(pub(crate) DUPLICATE_NAME, "duplicate-name", Error);
 
@@ -49,13 +49,13 @@ impl Report {
         self.diagnostics.iter().find(|it| it.is_error())
     }
 
-    /// Whether one more search of the whole chart for a likely fix is affordable.
+    /// Whether one more search of the whole chart for a likely fix is allowed.
     pub fn may_suggest(&mut self) -> bool {
         self.suggestions += 1;
         !self.is_muted && self.suggestions <= MOST_SUGGESTIONS
     }
 
-    /// Forgets the searches so far, which were routine and not made for a diagnostic.
+    /// Resets the count, after searches that a correct chart needs too and that must not use it up.
     pub fn renew_suggestions(&mut self) {
         self.suggestions = 0;
     }
@@ -70,11 +70,21 @@ impl Report {
             .then(|| msc_syntax::suggest(word, candidates))?
     }
 
+    /// Reports an unknown name, with the one of `known` that it most likely misspells.
+    pub fn push_unknown<'a>(
+        &mut self,
+        error: Diagnostic,
+        name: &str,
+        known: impl IntoIterator<Item = &'a str>,
+    ) {
+        let meant = self.suggest(name, known);
+        self.push(meant.into_iter().fold(error, did_you_mean));
+    }
+
     pub fn finish(mut self) -> Vec<Diagnostic> {
         if let (Some(last), count @ 1..) = (self.diagnostics.last_mut(), self.left_out) {
-            last.notes.push(format!(
-                "{count} more diagnostics of this chart are left out"
-            ));
+            let note = format!("{count} more diagnostics of this chart are left out");
+            last.notes.push(note);
         }
         self.diagnostics
     }
@@ -82,21 +92,15 @@ impl Report {
 
 /// Adds "did you mean" and its fix to a diagnostic whose primary place is the misspelt name.
 pub(crate) fn did_you_mean(diagnostic: Diagnostic, name: &str) -> Diagnostic {
-    let span = diagnostic.primary.place.span;
+    let edit = Edit::replace(diagnostic.primary.place.span, name);
     diagnostic
         .with_help(format!("did you mean `{name}`?"))
-        .with_fix(
-            format!("Change to `{name}`"),
-            vec![Edit::replace(span, name)],
-        )
+        .with_fix(format!("Change to `{name}`"), vec![edit])
 }
 
 /// The empty span at an offset.
 pub(crate) fn at(offset: u32) -> Span {
-    Span {
-        start: offset,
-        end: offset,
-    }
+    Span::new(offset as usize, offset as usize)
 }
 
 /// Lists the first few names, as in "`a`, `b` and 3 more".
@@ -115,12 +119,7 @@ pub(crate) fn list<'a>(names: impl ExactSizeIterator<Item = &'a str>) -> String 
 }
 
 /// The error for a second definition of a name.
-pub(crate) fn duplicate(
-    what: &str,
-    name: &str,
-    again: msc_syntax::Place,
-    first: Span,
-) -> Diagnostic {
+pub(crate) fn duplicate(what: &str, name: &str, again: Place, first: Span) -> Diagnostic {
     let first = again.source.place(first);
     let message = format!("the {what} `{name}` is defined twice");
     DUPLICATE_NAME

@@ -4,27 +4,27 @@ use msc_syntax::codes::SYNTAX_ERROR;
 use msc_syntax::{Diagnostic, Edit, Span, code};
 
 use super::Builder;
-use super::statements::{Content, Copy, Cursor, Piece};
+use super::pieces::{Content, Copy, Piece};
 use crate::chart::{InstanceId, Item};
 
 code!(pub(crate) EVENT_AFTER_END, "event-after-end", Error);
 
 impl Builder<'_> {
     /// Checks that a shared statement can stand on the axes of its owners.
-    pub(super) fn enter_axes(&mut self, copy: &Copy, cursor: &mut Cursor) {
+    pub(super) fn enter_axes(&mut self, copy: &Copy) {
         // A condition orders nothing, so it does no harm in a coregion or after an instance's end.
         // A verdict does matter, though: it must be clear on which side of an `exc` it is.
         let owners = self.members(copy.owners);
-        if !self.afford(owners.len()) {
+        if !self.charge(owners.len()) {
             return;
         }
         for &instance in owners.iter() {
             if let Content::Condition(kind) = &copy.content {
-                self.instances.axes[instance].is_busy |= kind.verdict().is_some();
+                self.instances.axes[instance].has_content |= kind.verdict().is_some();
                 continue;
             }
-            self.instances.axes[instance].is_busy = true;
-            self.expect_no_coregion(instance, copy.span, cursor);
+            self.instances.axes[instance].has_content = true;
+            self.expect_no_coregion(instance, copy.span);
             if owners.len() == 1 {
                 self.check_not_ended(instance, copy.span);
             }
@@ -49,16 +49,8 @@ impl Builder<'_> {
         self.report_and_mute(error);
     }
 
-    pub(super) fn expect_no_coregion(
-        &mut self,
-        instance: InstanceId,
-        next: Span,
-        cursor: &mut Cursor,
-    ) {
-        if cursor.coregions.is_empty() {
-            return;
-        }
-        if let Some(open) = cursor.coregions.remove(&instance) {
+    pub(super) fn expect_no_coregion(&mut self, instance: InstanceId, next: Span) {
+        if let Some(open) = self.cursor.coregions.remove(&instance) {
             let fix = format!("{}: endconcurrent; ", self.instance_name(instance));
             let error = self
                 .unclosed_coregion(open.span)
@@ -69,10 +61,10 @@ impl Builder<'_> {
     }
 
     /// A coregion ends in the sequence in which it starts.
-    pub(super) fn close_coregions(&mut self, pieces: &[Piece], cursor: &mut Cursor) {
+    pub(super) fn close_coregions(&mut self, pieces: &[Piece]) {
         for piece in pieces {
             if let Piece::Own(instance, Item::Coregion(_)) = piece
-                && let Some(open) = cursor.coregions.remove(instance)
+                && let Some(open) = self.cursor.coregions.remove(instance)
             {
                 self.report_and_mute(self.unclosed_coregion(open.span));
             }

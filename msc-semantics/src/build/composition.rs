@@ -70,9 +70,8 @@ impl Builder<'_> {
     fn compose(&mut self, document: &Document) -> Expression {
         let children = document.children.iter();
         let children: Vec<_> = children.map(|&child| self.child(child)).collect();
-        let span = document
-            .composition
-            .map_or(document.name.span, |it| it.span);
+        let head = document.name.span;
+        let span = document.composition.map_or(head, |it| it.span);
         let operation = |operator: Operator, operands: Vec<Expression>| {
             let bounds = (operator == Operator::Loop).then_some(Bounds {
                 lower: Bound::Count(0),
@@ -104,11 +103,9 @@ impl Builder<'_> {
             }
             Some(CompositionKind::Is | CompositionKind::Leaf) | None => {
                 if children.len() > 1 {
-                    self.unsupported(
-                        document.name.span,
-                        "a document that does not say how its children compose",
-                        "write `/* MSC AND */` or `/* MSC OR */` after its name",
-                    );
+                    let what = "a document that does not say how its children compose";
+                    let help = "write `/* MSC AND */` or `/* MSC OR */` after its name";
+                    self.unsupported(head, what, help);
                 }
                 operation(Operator::Seq, children)
             }

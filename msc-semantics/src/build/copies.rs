@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::Builder;
 use super::covers::CoverId;
-use super::statements::{Content, Copy};
+use super::pieces::{Content, Copy};
 
 code!(pub(crate) FRAME_MISMATCH, "frame-mismatch", Error);
 
@@ -23,8 +23,11 @@ impl Builder<'_> {
     }
 
     fn difference(&self, first: &Copy, other: &Copy) -> Option<Diagnostic> {
-        let facts = self.facts(first).into_iter().zip(self.facts(other));
-        let mut known = facts.filter_map(|(there, here)| Some((there?, here?)));
+        let attributes = self
+            .attributes(first)
+            .into_iter()
+            .zip(self.attributes(other));
+        let mut known = attributes.filter_map(|(there, here)| Some((there?, here?)));
         let (there, here) = known.find(|(there, here)| there != here)?;
         let (this, that) = (self.first_owner(other), self.first_owner(first));
         let noun = noun(first);
@@ -44,8 +47,8 @@ impl Builder<'_> {
         Some(error)
     }
 
-    /// All that copies must agree on, each as a predicate.
-    fn facts(&self, copy: &Copy) -> [Option<String>; 3] {
+    /// All that copies must agree on, each in words that can follow "this copy".
+    fn attributes(&self, copy: &Copy) -> [Option<String>; 3] {
         let name = copy.name.as_ref();
         let name = name.map(|name| format!("is called `{}`", name.text));
         match &copy.content {
@@ -75,10 +78,10 @@ impl Builder<'_> {
         }
         let owners: FxHashSet<_> = owners.flat_map(|it| it.iter().copied()).collect();
         let first = &copies[0];
-        self.afford(cover.len());
+        self.charge(cover.len());
         let &missing = cover.iter().find(|&&instance| {
-            let is_busy = self.instances.axes[instance].is_busy;
-            is_busy && !owners.contains(&instance) && !self.is_open_at(instance, first.span)
+            let has_content = self.instances.axes[instance].has_content;
+            has_content && !owners.contains(&instance) && !self.is_open_at(instance, first.span)
         })?;
         let (name, noun) = (self.instance_name(missing), noun(first));
         let message = format!("`{name}` shares this {noun}, but has no copy of it");

@@ -33,7 +33,7 @@ pub(super) struct Axis {
     /// Its `stop`, if that is outside all frames and no `endinstance` has followed.
     pub stop: Option<Span>,
     /// Whether it has anything that can be out of order with a frame or a reference.
-    pub is_busy: bool,
+    pub has_content: bool,
 }
 
 impl Instances<'_> {

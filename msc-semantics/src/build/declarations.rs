@@ -42,8 +42,8 @@ impl Declarations {
     }
 
     pub fn timer_duration(&self, document: Option<usize>, name: &str) -> Option<TimerDuration> {
-        let mut around = self.around(document);
-        around.find_map(|it| it.timers.get(name).copied())
+        self.around(document)
+            .find_map(|it| it.timers.get(name).copied())
     }
 
     pub fn message_types(&self, document: Option<usize>, name: &str) -> Option<&[String]> {

@@ -12,8 +12,16 @@ use crate::report::{at, did_you_mean, duplicate};
 
 code!(pub(crate) UNKNOWN_LABEL, "unknown-label", Error);
 
-/// The events by their labels.
-pub(super) type Labels<'file> = FxHashMap<&'file str, EventId>;
+/// The labels of a chart's events, or of a graph's nodes.
+#[derive(Default)]
+pub(super) struct Labels<'file> {
+    /// Each label, with the index of the first event or node that has it, and its span there.
+    pub defined: FxHashMap<&'file str, (usize, Span)>,
+    /// Unknown labels are not reported then, as a duplicate was likely meant to be one of them.
+    pub has_duplicates: bool,
+    /// The labels that are used and not defined. Each is reported once.
+    pub unknown: FxHashSet<&'file str>,
+}
 
 impl<'file> Builder<'file> {
     pub(super) fn read_event(
@@ -137,32 +145,32 @@ impl<'file> Builder<'file> {
         items.splice(..0, (written..self.chart.events.len()).map(Item::Event));
     }
 
-    pub(super) fn resolve_relations(&mut self) {
-        let related = std::mem::take(&mut self.related);
+    /// Indexes labels, and reports each that is defined twice as a duplicate `what`.
+    pub(super) fn read_labels(
+        &mut self,
+        what: &str,
+        written: impl Iterator<Item = (usize, tree::Name)>,
+    ) -> Labels<'file> {
         let mut labels = Labels::default();
-        let mut has_duplicates = false;
-        for &(event, written) in &related {
-            let Some(label) = written.label() else {
-                continue;
-            };
+        for (index, label) in written {
             let text = self.file.name(label);
-            let first = *labels.entry(text).or_insert(event);
-            if let Some(first) = self.chart.events[first]
-                .label
-                .as_ref()
-                .filter(|_| first != event)
-            {
+            let (owner, first) = *labels.defined.entry(text).or_insert((index, label.span));
+            if owner != index {
                 let again = self.file.place(label.span);
-                self.report
-                    .push(duplicate("label", text, again, first.span));
-                has_duplicates = true;
+                self.report.push(duplicate(what, text, again, first));
+                labels.has_duplicates = true;
             }
         }
-        // A label that is there twice was likely meant to be the one that is missing.
-        if has_duplicates {
+        labels
+    }
+
+    pub(super) fn resolve_relations(&mut self) {
+        let related = std::mem::take(&mut self.related);
+        let labelled = related.iter().filter_map(|it| Some((it.0, it.1.label()?)));
+        let mut labels = self.read_labels("label", labelled);
+        if labels.has_duplicates {
             return;
         }
-        let mut unknown = FxHashSet::default();
         for &(event, written) in &related {
             let before = written.before().iter().map(|target| (target, true));
             let after = written.after().iter().map(|target| (target, false));
@@ -172,11 +180,10 @@ impl<'file> Builder<'file> {
                     self.unsupported(target.span(), "an order through a gate", help);
                     continue;
                 };
-                if let Some(other) = self.labelled(label, &labels, &mut unknown) {
-                    let (earlier, later) = if is_before {
-                        (event, other)
-                    } else {
-                        (other, event)
+                if let Some(other) = self.labelled(label, &mut labels) {
+                    let (earlier, later) = match is_before {
+                        true => (event, other),
+                        false => (other, event),
                     };
                     self.chart.orderings.push(Ordering {
                         earlier,
@@ -186,43 +193,30 @@ impl<'file> Builder<'file> {
                 }
             }
             for constraint in written.time() {
-                let target = match constraint.target {
-                    Some(target) if target.edge.is_none() => {
-                        self.labelled(target.name, &labels, &mut unknown)
-                    }
-                    _ => None,
-                };
+                let label = constraint.target.filter(|it| it.edge.is_none());
+                let target = label.and_then(|it| self.labelled(it.name, &mut labels));
                 self.read_time_constraint(constraint, event, target);
             }
         }
     }
 
-    fn labelled(
-        &mut self,
-        label: tree::Name,
-        labels: &Labels<'file>,
-        reported: &mut FxHashSet<&'file str>,
-    ) -> Option<EventId> {
+    fn labelled(&mut self, label: tree::Name, labels: &mut Labels<'file>) -> Option<EventId> {
         let text = self.file.name(label);
-        let event = labels.get(text).copied();
-        if event.is_none() && reported.insert(text) {
+        let event = labels.defined.get(text).map(|it| it.0);
+        if event.is_none() && labels.unknown.insert(text) {
             let message = format!("no event has the label `{text}`");
-            let error = self
+            let help = format!("write `label {text};` before the event that is meant");
+            let mut error = self
                 .error(UNKNOWN_LABEL, message, label.span)
-                .with_help(format!(
-                    "write `label {text};` before the event that is meant"
-                ));
+                .with_help(help);
             let defined = self.chart.events.iter().filter_map(|it| it.label.as_ref());
-            let meant = self
-                .report
-                .suggest(text, defined.map(|it| it.text.as_str()));
-            let error = match meant {
-                Some(meant) => {
-                    let similar = self.file.place(self.chart.events[labels[meant]].span);
-                    did_you_mean(error, meant).with_related(similar, format!("this is `{meant}`"))
-                }
-                None => error,
-            };
+            if let Some(meant) = self.report.suggest(text, defined.map(|it| &*it.text)) {
+                let similar = self
+                    .chart
+                    .place(self.chart.events[labels.defined[meant].0].span);
+                error =
+                    did_you_mean(error, meant).with_related(similar, format!("this is `{meant}`"));
+            }
             self.report.push(error);
         }
         event
@@ -247,12 +241,9 @@ impl<'file> Builder<'file> {
         for (name, span) in std::iter::once(first).chain(gated) {
             if seen.insert(name) {
                 let message = format!("no reference or frame has the identifier `{name}`");
-                let error = self.error(UNKNOWN_LABEL, message, span).with_help(format!(
-                    "name a reference, as in `reference {name}: Chart;`"
-                ));
-                let meant = self.report.suggest(name, known.clone());
-                self.report
-                    .push(meant.into_iter().fold(error, did_you_mean));
+                let help = format!("name a reference, as in `reference {name}: Chart;`");
+                let error = self.error(UNKNOWN_LABEL, message, span).with_help(help);
+                self.report.push_unknown(error, name, known.clone());
             }
         }
     }

@@ -1,85 +1,56 @@
 //! Reads a high-level chart, and checks that its nodes lie between its start and an end.
 
 use msc_syntax::{Diagnostic, code, tree};
-use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Builder;
-use crate::build::events::UNKNOWN_LABEL;
+use super::events::{Labels, UNKNOWN_LABEL};
 use crate::chart::{Condition, Cover, Graph, Node, NodeKind};
-use crate::report::{DUPLICATE_NAME, did_you_mean, duplicate};
+use crate::report::DUPLICATE_NAME;
 
 code!(pub(crate) UNREACHABLE_NODE, "unreachable-node", Warning);
 code!(pub(crate) DEAD_END, "dead-end", Warning);
 
-/// The nodes of one graph, by their labels.
-struct Labels<'file> {
-    nodes: &'file [tree::Node],
-    indices: FxHashMap<&'file str, usize>,
-    unknown: FxHashSet<&'file str>,
-}
-
 impl<'file> Builder<'file> {
     pub(super) fn read_graph(&mut self, written: &'file tree::Graph) -> Graph {
-        let mut labels = self.read_labels(&written.nodes);
-        let has_duplicates = labels.indices.len() < written.nodes.len();
+        let names = written.nodes.iter().map(|node| node.name);
+        let mut labels = self.read_labels("node", names.enumerate());
         let start = written.starts.first();
-        let mut graph = Graph {
-            span: start.map_or(written.span, |start| start.span),
-            first: start.map_or(Vec::new(), |it| {
-                self.successors(&it.successors, &mut labels)
-            }),
-            nodes: Vec::with_capacity(written.nodes.len()),
-        };
-        for node in &written.nodes {
-            let node = Node {
-                span: node.span,
-                name: self.name(node.name),
-                kind: self.read_node(node),
-                successors: self.successors(&node.successors, &mut labels),
-            };
-            graph.nodes.push(node);
-        }
+        let first = start.map_or(&[][..], |start| &start.successors);
+        let first = self.successors(first, written, &mut labels);
+        let nodes = written.nodes.iter().map(|node| Node {
+            span: node.span,
+            name: self.name(node.name),
+            kind: self.read_node(node),
+            successors: self.successors(&node.successors, written, &mut labels),
+        });
+        let nodes = nodes.collect();
+        let span = start.map_or(written.span, |start| start.span);
+        let graph = Graph { span, first, nodes };
         self.check_verdict_nodes(&graph);
-        if self.has_one_start(written) && labels.unknown.is_empty() && !has_duplicates {
+        if self.has_one_start(written) && labels.unknown.is_empty() && !labels.has_duplicates {
             self.check_paths(&graph);
         }
         graph
     }
 
-    fn read_labels(&mut self, nodes: &'file [tree::Node]) -> Labels<'file> {
-        let mut indices = FxHashMap::default();
-        for (index, node) in nodes.iter().enumerate() {
-            let text = self.file.name(node.name);
-            let first = *indices.entry(text).or_insert(index);
-            if first != index {
-                let (again, first) = (self.file.place(node.name.span), nodes[first].name.span);
-                self.report.push(duplicate("node", text, again, first));
-            }
-        }
-        let unknown = FxHashSet::default();
-        Labels {
-            nodes,
-            indices,
-            unknown,
-        }
-    }
-
-    fn successors(&mut self, names: &[tree::Name], labels: &mut Labels<'file>) -> Vec<usize> {
+    fn successors(
+        &mut self,
+        names: &[tree::Name],
+        graph: &tree::Graph,
+        labels: &mut Labels<'file>,
+    ) -> Vec<usize> {
         let mut successors = Vec::with_capacity(names.len());
-        let has_duplicates = labels.indices.len() < labels.nodes.len();
         for &name in names {
             let text = self.file.name(name);
-            if let Some(&index) = labels.indices.get(text) {
+            if let Some(&(index, _)) = labels.defined.get(text) {
                 successors.push(index);
-            } else if labels.unknown.insert(text) && !has_duplicates {
+            } else if labels.unknown.insert(text) && !labels.has_duplicates {
                 let message = format!("no node has the label `{text}`");
                 let error = self
                     .error(UNKNOWN_LABEL, message, name.span)
                     .with_help(format!("add the node, such as `{text}: final;`"));
-                let known = labels.nodes.iter().map(|node| self.file.name(node.name));
-                let meant = self.report.suggest(text, known);
-                self.report
-                    .push(meant.into_iter().fold(error, did_you_mean));
+                let known = graph.nodes.iter().map(|node| self.file.name(node.name));
+                self.report.push_unknown(error, text, known);
             }
         }
         successors
@@ -136,16 +107,14 @@ impl<'file> Builder<'file> {
                 self.error(UNREACHABLE_NODE, "this high-level chart has no start", span)
                     .with_help(format!("write `initial connect {label};` before its nodes"))
             }
-            [first, second, ..] => self
-                .error(
-                    DUPLICATE_NAME,
-                    "this high-level chart starts twice",
-                    second.span,
-                )
-                .with_related(self.file.place(first.span), "the first start")
-                .with_help(
-                    "write one start that lists all first nodes, as in `initial connect a, b;`",
-                ),
+            [first, second, ..] => {
+                let message = "this high-level chart starts twice";
+                let help =
+                    "write one start that lists all first nodes, as in `initial connect a, b;`";
+                self.error(DUPLICATE_NAME, message, second.span)
+                    .with_related(self.file.place(first.span), "the first start")
+                    .with_help(help)
+            }
         };
         self.report.push(error);
         false
@@ -159,7 +128,7 @@ impl<'file> Builder<'file> {
         for &trap in &traps {
             self.report.push(self.dead_end(&graph.nodes[trap]));
         }
-        // The line that a dead end lacks is likely the one that would reach the other nodes.
+        // A missing `connect` makes both a dead end and unreachable nodes, and is one mistake.
         if !traps.is_empty() {
             return;
         }
@@ -173,12 +142,9 @@ impl<'file> Builder<'file> {
                 edges.reach([index as u32], &mut is_reached);
                 let label = &node.name.text;
                 let message = format!("no path from the start reaches the node `{label}`");
-                let warning = UNREACHABLE_NODE
-                    .warning(message, self.file.place(node.name.span))
-                    .with_help(format!(
-                        "add `{label}` to a node's successors, or remove it"
-                    ));
-                self.report.push(warning);
+                let help = format!("add `{label}` to a node's successors, or remove it");
+                let warning = UNREACHABLE_NODE.warning(message, self.file.place(node.name.span));
+                self.report.push(warning.with_help(help));
             }
         }
     }

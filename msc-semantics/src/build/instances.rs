@@ -36,12 +36,12 @@ impl<'file> Builder<'file> {
         self.check_heads_against_list(listed);
 
         // A chart that declares no instance at all names them in its prefixes.
-        let is_terse = self.chart.instances.is_empty();
-        self.instances.are_declared = !is_terse && !statements.is_empty();
+        let has_declarations = !self.chart.instances.is_empty();
+        self.instances.are_declared = has_declarations && !statements.is_empty();
         tree::walk(statements, &mut |statement| {
             for &name in statement.prefix.iter().flat_map(|prefix| &prefix.names) {
                 if self.find_instance(name).is_none() {
-                    if !is_terse {
+                    if has_declarations {
                         self.report_unknown(name);
                     }
                     self.add_instance(name);
@@ -96,7 +96,7 @@ impl<'file> Builder<'file> {
             return other;
         }
         let (left, right) = (self.members(one), self.members(other));
-        if !self.afford(left.len() + right.len()) {
+        if !self.charge(left.len() + right.len()) {
             return one;
         }
         self.instances.cover(left.iter().chain(&*right).copied())
@@ -118,11 +118,8 @@ impl<'file> Builder<'file> {
     }
 
     fn declare(&mut self, head: &InstanceHead) -> InstanceId {
-        let known = self
-            .instances
-            .by_name
-            .get(self.file.name(head.name))
-            .copied();
+        let text = self.file.name(head.name);
+        let known = self.instances.by_name.get(text).copied();
         let instance = known.unwrap_or_else(|| self.add_instance(head.name));
         let before = known.and_then(|it| self.chart.instances[it].side());
         self.describe(instance, head);
@@ -163,17 +160,14 @@ impl<'file> Builder<'file> {
         if kind.is_some() && (says_side || described.side().is_none()) {
             (described.kind, described.denominator) = (kind, denominator);
         }
-        if self.afford(head.variables.len()) {
+        if self.charge(head.variables.len()) {
             for variable in &head.variables {
                 self.chart.variables.push(self.name(variable.name));
             }
         }
         if let Some(decomposition) = head.decomposition {
-            self.unsupported(
-                decomposition.span,
-                "a decomposed instance",
-                "remove `decomposed` to test the instance as it is shown here",
-            );
+            let help = "remove `decomposed` to test the instance as it is shown here";
+            self.unsupported(decomposition.span, "a decomposed instance", help);
         }
     }
 

@@ -10,7 +10,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::Builder;
 use super::covers::CoverId;
-use super::statements::{Content, Copy, Piece};
+use super::pieces::{Content, Copy, Piece};
 use crate::build::copies::FRAME_MISMATCH;
 use crate::chart::{Condition, Frame, InstanceId, Item, Operand, Operator, Reference};
 
@@ -19,15 +19,15 @@ struct Group {
     pieces: SmallVec<[usize; 2]>,
     /// The number of axes on which its pieces stand.
     owners: usize,
-    /// The instances that should have a copy; none if it is whole by itself.
+    /// The instances that should have a copy; none for an event or a coregion.
     cover: Option<CoverId>,
     /// Whether it has no `shared` part, and so leaves open who else has a copy.
-    is_loose: bool,
+    lacks_shared: bool,
 }
 
 /// What makes copies the same statement, from the surest sign to the weakest.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Likeness {
+enum MatchBy {
     NameAndInstances,
     Name,
     Instances,
@@ -40,7 +40,7 @@ impl Builder<'_> {
     pub(super) fn merge(&mut self, pieces: Vec<Piece>) -> Vec<Item> {
         let is_whole = |piece: &Piece| match piece {
             Piece::Own(..) => true,
-            Piece::Shared(copy) => copy.shared.is_none() && !self.is_loose(copy),
+            Piece::Shared(copy) => copy.shared.is_none() && !self.lacks_shared(copy),
         };
         if pieces.iter().all(is_whole) {
             let items = pieces.into_iter().map(|piece| match piece {
@@ -70,7 +70,7 @@ impl Builder<'_> {
     }
 
     /// Some tools repeat a reference or a named frame on each instance, and write no `shared`.
-    fn is_loose(&self, copy: &Copy) -> bool {
+    fn lacks_shared(&self, copy: &Copy) -> bool {
         let is_recognisable = match copy.content {
             Content::Condition(_) => false,
             Content::Reference { .. } => true,
@@ -88,25 +88,22 @@ impl Builder<'_> {
                 pieces: smallvec![index],
                 owners: 1,
                 cover: None,
-                is_loose: false,
+                lacks_shared: false,
             };
             if let Piece::Shared(copy) = piece {
                 group.owners = self.instances.members(copy.owners).len();
                 group.cover = Some(self.cover_of_copy(copy));
-                group.is_loose = self.is_loose(copy);
+                group.lacks_shared = self.lacks_shared(copy);
                 names.push((index, copy.as_ref(), self.recognisable_name(copy)));
             }
             groups.push(group);
         }
-        for likeness in [
-            Likeness::NameAndInstances,
-            Likeness::Name,
-            Likeness::Instances,
-        ] {
+        use MatchBy::{Instances, Name, NameAndInstances};
+        for match_by in [NameAndInstances, Name, Instances] {
             let mut seen: FxHashMap<(Key, InstanceId), usize> = FxHashMap::default();
             let mut firsts: FxHashMap<(Key, usize), usize> = FxHashMap::default();
             for (index, copy, name) in &names {
-                let Some(key) = self.key(&groups[*index], copy, name.as_deref(), likeness) else {
+                let Some(key) = self.key(&groups[*index], copy, name.as_deref(), match_by) else {
                     continue;
                 };
                 // The nth such statement on one instance is the nth on the others.
@@ -132,23 +129,24 @@ impl Builder<'_> {
         }
     }
 
-    /// None if the group is not to look for copies by this likeness.
+    /// None if the group is not to look for copies in this way.
     fn key<'a>(
         &self,
         group: &Group,
         copy: &Copy,
         name: Option<&'a str>,
-        likeness: Likeness,
+        match_by: MatchBy,
     ) -> Option<Key<'a>> {
         let cover = group.cover?;
-        let is_complete = group.owners >= self.instances.members(cover).len() && !group.is_loose;
+        let is_complete =
+            group.owners >= self.instances.members(cover).len() && !group.lacks_shared;
         let is_condition = matches!(copy.content, Content::Condition(_));
         let kind = discriminant(&copy.content);
-        match likeness {
+        match match_by {
             _ if is_complete => None,
-            Likeness::NameAndInstances => Some((kind, Some(name?), Some(cover))),
-            Likeness::Name if !is_condition => Some((kind, Some(name?), None)),
-            Likeness::Instances if !is_condition && !group.is_loose => {
+            MatchBy::NameAndInstances => Some((kind, Some(name?), Some(cover))),
+            MatchBy::Name if !is_condition => Some((kind, Some(name?), None)),
+            MatchBy::Instances if !is_condition && !group.lacks_shared => {
                 Some((kind, None, Some(cover)))
             }
             _ => None,
@@ -159,7 +157,7 @@ impl Builder<'_> {
         let pieces = std::mem::take(&mut groups[other].pieces);
         groups[first].pieces.extend(pieces);
         groups[first].owners += groups[other].owners;
-        groups[first].is_loose &= groups[other].is_loose;
+        groups[first].lacks_shared &= groups[other].lacks_shared;
         if let (Some(one), Some(another)) = (groups[first].cover, groups[other].cover.take()) {
             groups[first].cover = Some(self.union(one, another));
         }
@@ -167,7 +165,7 @@ impl Builder<'_> {
 
     fn owners(&mut self, pieces: &[Piece], group: &Group) -> SmallVec<[InstanceId; 4]> {
         let mut owners = SmallVec::new();
-        if self.afford(group.owners) {
+        if self.charge(group.owners) {
             for &piece in &group.pieces {
                 owners.extend_from_slice(self.owners_of(&pieces[piece]));
             }
@@ -189,16 +187,15 @@ impl Builder<'_> {
 
     /// Sorts the groups so that each instance keeps its order, and otherwise by the text.
     fn order(&mut self, pieces: &[Piece], groups: &[Group]) -> Vec<usize> {
-        let living = || (0..groups.len()).filter(|&group| !groups[group].pieces.is_empty());
-        if !self.afford(living().map(|group| groups[group].owners).sum()) {
-            return living().collect();
+        let non_empty = || (0..groups.len()).filter(|&group| !groups[group].pieces.is_empty());
+        if !self.charge(non_empty().map(|group| groups[group].owners).sum()) {
+            return non_empty().collect();
         }
         let mut group_of = vec![0; pieces.len()];
-        for group in living() {
-            groups[group]
-                .pieces
-                .iter()
-                .for_each(|&it| group_of[it] = group);
+        for group in non_empty() {
+            for &piece in &groups[group].pieces {
+                group_of[piece] = group;
+            }
         }
         let mut axes: FxHashMap<InstanceId, VecDeque<usize>> = FxHashMap::default();
         for (piece, &group) in pieces.iter().zip(&group_of) {
@@ -213,7 +210,7 @@ impl Builder<'_> {
         };
         let mut arrived = vec![SmallVec::<[InstanceId; 2]>::new(); groups.len()];
         let mut is_placed = vec![false; groups.len()];
-        let ownerless = living().filter(|&group| groups[group].owners == 0);
+        let ownerless = non_empty().filter(|&group| groups[group].owners == 0);
         let mut ready: BinaryHeap<_> = ownerless.map(Reverse).collect();
         let mut waiting = BinaryHeap::new();
         let mut moving: SmallVec<[InstanceId; 2]> = axes.keys().copied().collect();
@@ -231,15 +228,17 @@ impl Builder<'_> {
                     }
                 }
             }
-            // When all wait for each other, a condition gives way: it orders nothing.
+            // If no group is ready, the instances disagree on the order. For a condition, which orders
+            // nothing, that is no mistake, so one is placed first if there is any.
             let group = if let Some(Reverse(group)) = ready.pop() {
                 group
             } else {
                 let mut stuck = std::iter::from_fn(|| waiting.pop());
-                let Some((gives_way, Reverse(group))) = stuck.find(|it| !is_placed[it.1.0]) else {
+                let Some((is_a_condition, Reverse(group))) = stuck.find(|it| !is_placed[it.1.0])
+                else {
                     return order;
                 };
-                if !gives_way {
+                if !is_a_condition {
                     let other = stuck.find(|it| !is_placed[it.1.0]);
                     waiting.extend(other);
                     self.report_crossing(&pieces[group], other.map(|it| &pieces[it.1.0]));
@@ -264,31 +263,21 @@ impl Builder<'_> {
         let spans: Vec<Span> = copies.iter().map(|copy| copy.span).collect();
         let name = copies.iter_mut().find_map(|copy| copy.name.take());
         let instances = self.members(cover);
-        let others = copies.split_off(1).into_iter().map(|copy| copy.content);
-        match copies.swap_remove(0).content {
+        let contents = copies.into_iter().map(|copy| copy.content);
+        match contents.reduce(Content::join).expect("there is a copy") {
             Content::Condition(kind) => Item::Condition(Box::new(Condition {
                 copies: spans,
                 instances,
                 kind,
             })),
-            Content::Reference {
+            Content::Reference { expression, gates } => Item::Reference(Box::new(Reference {
+                unordered: self.unordered_instances(cover, spans[0]),
+                copies: spans,
+                instances,
+                name,
                 expression,
-                mut gates,
-            } => {
-                for other in others {
-                    if let Content::Reference { gates: more, .. } = other {
-                        gates.extend(more);
-                    }
-                }
-                Item::Reference(Box::new(Reference {
-                    unordered: self.unordered_instances(cover, spans[0]),
-                    copies: spans,
-                    instances,
-                    name,
-                    expression,
-                    gates,
-                }))
-            }
+                gates,
+            })),
             Content::Frame {
                 operator,
                 bounds,
@@ -297,8 +286,12 @@ impl Builder<'_> {
                 if operator == Operator::Exc {
                     self.check_exception(cover, spans[0]);
                 }
+                let operands = operands.into_iter().map(|(head, pieces)| Operand {
+                    head,
+                    items: self.merge(pieces),
+                });
                 Item::Frame(Box::new(Frame {
-                    operands: self.join_operands(operands, others),
+                    operands: operands.collect(),
                     copies: spans,
                     instances,
                     operator,
@@ -309,38 +302,14 @@ impl Builder<'_> {
         }
     }
 
-    fn join_operands(
-        &mut self,
-        mut joined: Vec<(Span, Vec<Piece>)>,
-        others: impl Iterator<Item = Content>,
-    ) -> Vec<Operand> {
-        for other in others {
-            let Content::Frame { operands, .. } = other else {
-                continue;
-            };
-            for (index, (head, pieces)) in operands.into_iter().enumerate() {
-                match joined.get_mut(index) {
-                    Some((_, all)) => all.extend(pieces),
-                    None => joined.push((head, pieces)),
-                }
-            }
-        }
-        let mut operands = Vec::with_capacity(joined.len());
-        for (head, pieces) in joined {
-            let items = self.merge(pieces);
-            operands.push(Operand { head, items });
-        }
-        operands
-    }
-
     /// The instances on whose axes nothing says where the statement at `span` stands.
     fn unordered_instances(&mut self, cover: CoverId, span: Span) -> Vec<InstanceId> {
         let (cover, all) = (self.members(cover), self.chart.instances.len());
-        if cover.len() == all || !self.afford(all) {
+        if cover.len() == all || !self.charge(all) {
             return Vec::new();
         }
         (0..all)
-            .filter(|&it| self.instances.axes[it].is_busy && !self.is_open_at(it, span))
+            .filter(|&it| self.instances.axes[it].has_content && !self.is_open_at(it, span))
             .filter(|it| cover.binary_search(it).is_err())
             .collect()
     }
@@ -348,11 +317,8 @@ impl Builder<'_> {
     fn check_exception(&mut self, cover: CoverId, head: Span) {
         if !self.unordered_instances(cover, head).is_empty() {
             self.partial_exceptions.insert(head);
-            self.unsupported(
-                head,
-                "an `exc` that some instance does not share",
-                "it ends the whole chart, so repeat it on every instance, with `shared all`",
-            );
+            let help = "it ends the whole chart, so repeat it on every instance, with `shared all`";
+            self.unsupported(head, "an `exc` that some instance does not share", help);
         }
     }
 

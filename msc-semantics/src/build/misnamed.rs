@@ -24,12 +24,8 @@ impl Builder<'_> {
             // However unlike the names are, messages to an instance with no body have no other end.
             let is_only_pair = bodiless.len() == 1 && instances.len() == listed + 1;
             let similar = self.report.suggest(&name.text, names.clone());
-            let only = || {
-                names
-                    .clone()
-                    .next()
-                    .filter(|it| is_only_pair && self.mentions(it) > 0)
-            };
+            let first = names.clone().next();
+            let only = || first.filter(|it| is_only_pair && self.mentions(it) > 0);
             let Some(meant) = similar.or_else(only) else {
                 continue;
             };
@@ -53,12 +49,9 @@ impl Builder<'_> {
             return;
         }
         let names = self.chart.instances.iter().map(|it| it.name.text.as_str());
+        let message = format!("there is no instance `{text}`");
         let error = self
-            .error(
-                UNKNOWN_INSTANCE,
-                format!("there is no instance `{text}`"),
-                name.span,
-            )
+            .error(UNKNOWN_INSTANCE, message, name.span)
             .with_label("not declared in this chart");
         let candidates = names.clone().chain(["env", "lost", "found", "all"]);
         let error = match self.report.suggest(text, candidates) {
@@ -82,10 +75,8 @@ impl Builder<'_> {
 
     fn misspelt_declaration(&self, instance: InstanceId, used: &str, a_use: Span) -> Diagnostic {
         let declared = &self.chart.instances[instance].name;
-        let message = format!(
-            "`{}` is declared, but the chart uses `{used}`",
-            declared.text
-        );
+        let name = &declared.text;
+        let message = format!("`{name}` is declared, but the chart uses `{used}`");
         let error = self
             .error(UNKNOWN_INSTANCE, message, declared.span)
             .with_label("nothing else has this name")
@@ -109,10 +100,8 @@ impl Builder<'_> {
                 _ => None,
             };
             let prefix = statement.prefix.iter().flat_map(|prefix| &prefix.names);
-            count += prefix
-                .chain(peer)
-                .filter(|&&it| self.file.name(it) == instance)
-                .count();
+            let names = prefix.chain(peer).map(|&it| self.file.name(it));
+            count += names.filter(|&it| it == instance).count();
         });
         count
     }

@@ -14,6 +14,7 @@ mod instances;
 mod merge;
 pub(crate) mod misnamed;
 mod pairing;
+mod pieces;
 mod references;
 mod statements;
 mod time;
@@ -29,6 +30,7 @@ use rustc_hash::FxHashSet;
 pub(crate) use self::composition::{composed_documents, composition};
 use self::covers::Instances;
 pub(crate) use self::declarations::Declarations;
+use self::pieces::Cursor;
 pub(crate) use self::time::{WRITE_A_NUMBER, window};
 use crate::chart::{Body, Chart, EventId, Name, Parameters, Unsupported};
 use crate::limits;
@@ -36,16 +38,16 @@ use crate::report::Report;
 
 /// A chart's model, and the diagnostics of its structure. A chart with syntax errors gets none.
 ///
-/// `sharings` counts those of the whole file against their limit.
+/// `work` is what the charts of the file have used of [`limits::SHARINGS`].
 pub(crate) fn build(
     file: &Parsed,
     declarations: &Declarations,
     written: &tree::Chart,
-    sharings: &mut u64,
+    work: &mut u64,
 ) -> (Chart, Report) {
     let mut builder = Builder::new(file, declarations, written.name, written.span);
     builder.document = written.document;
-    builder.sharings = *sharings;
+    builder.work = *work;
     if written.has_syntax_errors {
         builder.report.mute();
     }
@@ -67,7 +69,7 @@ pub(crate) fn build(
             Body::HighLevel(builder.read_graph(graph))
         }
     };
-    *sharings = builder.sharings;
+    *work = builder.work;
     // A file may have a million small charts.
     builder.chart.events.shrink_to_fit();
     builder.chart.instances.shrink_to_fit();
@@ -82,18 +84,19 @@ struct Builder<'file> {
     chart: Chart,
     report: Report,
     instances: Instances<'file>,
+    cursor: Cursor,
     /// For each event of the text, how it is written.
     sites: Vec<Site>,
     /// The events with a label, an order or a time clause.
     related: Vec<(EventId, &'file tree::Event)>,
-    /// The messages of which an end names an unknown instance, so that the other is left alone.
+    /// The messages that name an unknown instance. Their other ends need no error of their own.
     misaddressed: FxHashSet<&'file str>,
     /// The heads of the `exc` frames for which it is unclear what the rest of the chart is.
     partial_exceptions: FxHashSet<Span>,
     /// Whether copies of frames disagree, so that it is unclear which operand an event is in.
     has_mismatch: bool,
     has_offset: bool,
-    sharings: u64,
+    work: u64,
 }
 
 impl<'file> Builder<'file> {
@@ -129,20 +132,20 @@ impl<'file> Builder<'file> {
             chart,
             report: Report::default(),
             instances: Instances::default(),
+            cursor: Cursor::default(),
             sites: Vec::new(),
             related: Vec::new(),
             misaddressed: FxHashSet::default(),
             partial_exceptions: FxHashSet::default(),
             has_mismatch: false,
             has_offset: false,
-            sharings: 0,
+            work: 0,
         }
     }
 
     fn read_head(&mut self, written: &tree::Chart) {
-        self.has_offset = written
-            .offset
-            .is_some_and(|offset| self.file.text(offset).trim() != "0");
+        let offset = written.offset.map(|it| self.file.text(it).trim());
+        self.has_offset = offset.is_some_and(|it| it != "0");
         if let Some(formal) = &written.parameters {
             self.chart.parameters = Parameters {
                 variables: self.texts(formal.variables.iter().map(|it| &it.name)),
@@ -170,29 +173,24 @@ impl<'file> Builder<'file> {
     }
 
     fn unsupported(&mut self, span: Span, what: &'static str, help: &'static str) {
-        self.chart
-            .unsupported
-            .push(Unsupported { span, what, help });
+        let construct = Unsupported { span, what, help };
+        self.chart.unsupported.push(construct);
     }
 
-    /// Accounts for work that the length of the text does not pay for, such as that of `all`.
-    /// Once this is false, the chart is refused and the work is to be left undone.
-    fn afford(&mut self, units: usize) -> bool {
-        self.sharings += units as u64;
-        let is_affordable = self.sharings <= limits::SHARINGS;
-        if !is_affordable && !self.has_mismatch {
+    /// Counts work that can grow faster than the text does, as when `all` names many instances.
+    /// False if that is past the limit: the chart is refused then, and the caller skips the work.
+    fn charge(&mut self, units: usize) -> bool {
+        let limit = limits::SHARINGS;
+        self.work += units as u64;
+        if self.work > limit && !self.has_mismatch {
             let message = "too many instances share too many frames, references and conditions";
             let refusal = limits::exceeded(message, self.file.place(self.chart.name.span))
-                .with_note(format!(
-                    "the limit is {} sharings in a file",
-                    limits::SHARINGS
-                ))
+                .with_note(format!("the limit is {limit} sharings in a file"))
                 .with_help("name only the instances that take part, in place of `all`");
-            self.report.push(refusal);
-            self.report.mute();
+            self.report_and_mute(refusal);
             self.has_mismatch = true;
         }
-        is_affordable
+        self.work <= limit
     }
 }
 
@@ -201,6 +199,6 @@ impl<'file> Builder<'file> {
 struct Site {
     statement: Span,
     is_nested: bool,
-    /// Whether the next statement relies on the same prefix.
-    lends_prefix: bool,
+    /// Whether the next statement has no prefix, and so would take that of an inserted line.
+    next_needs_prefix: bool,
 }

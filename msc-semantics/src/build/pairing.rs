@@ -44,7 +44,7 @@ struct Pairing<'a> {
     builder: &'a Builder<'a>,
     keys: FxHashMap<Identity<'a>, usize>,
     messages: Vec<Message>,
-    strays: Vec<End>,
+    unmatched: Vec<End>,
 }
 
 impl Builder<'_> {
@@ -53,14 +53,14 @@ impl Builder<'_> {
             builder: self,
             keys: FxHashMap::default(),
             messages: Vec::with_capacity(self.chart.events.len() / 2),
-            strays: Vec::new(),
+            unmatched: Vec::new(),
         };
         let leftovers = pairing.sequence(items);
-        let (messages, mut strays) = (pairing.messages, pairing.strays);
-        strays.extend(leftovers.ends);
+        let (messages, mut unmatched) = (pairing.messages, pairing.unmatched);
+        unmatched.extend(leftovers.ends);
         self.chart.messages = messages;
-        if !strays.is_empty() && !self.has_mismatch {
-            self.report_strays(strays);
+        if !unmatched.is_empty() && !self.has_mismatch {
+            self.report_unmatched(unmatched);
         }
     }
 }
@@ -177,7 +177,7 @@ impl Pairing<'_> {
         ends
     }
 
-    /// The ends that a choice has whichever operand is taken. The others are strays.
+    /// The ends that a choice has whichever operand is taken. The others are unmatched.
     fn in_every_operand(&mut self, operands: Vec<Vec<End>>, border: (Span, Operator)) -> Vec<End> {
         let count = operands.len();
         // For the nth end of each key and direction, its events in the operands so far.
@@ -186,11 +186,8 @@ impl Pairing<'_> {
         for operand in operands {
             let (mut previous, mut nth) = (None, 0);
             for end in operand {
-                nth = if previous == Some(end.key) {
-                    nth + 1
-                } else {
-                    0
-                };
+                let is_repeat = previous == Some(end.key);
+                nth = if is_repeat { nth + 1 } else { 0 };
                 previous = Some(end.key);
                 let index = indices.entry((end.key, end.is_send, nth));
                 let index = *index.or_insert(gathered.len());
@@ -209,7 +206,7 @@ impl Pairing<'_> {
                 common.push(end);
             } else {
                 end.frame = Some(border);
-                self.strays.push(end);
+                self.unmatched.push(end);
             }
         }
         common

@@ -34,13 +34,8 @@ impl Builder<'_> {
     pub(super) fn spelling(&self, expression: &Expression) -> String {
         let mut spelling = expression.to_string();
         expression.walk(&mut |target| {
-            let Parameters {
-                variables,
-                instances,
-                messages,
-                timers,
-            } = &target.arguments;
-            let arguments = [&variables[..], instances, messages, timers].concat();
+            let it = &target.arguments;
+            let arguments = [&it.variables[..], &it.instances, &it.messages, &it.timers].concat();
             if !arguments.is_empty() {
                 spelling += &format!("({})", arguments.join(", "));
             }
@@ -107,7 +102,7 @@ impl Builder<'_> {
             .map(|it| &it.new);
         for &name in arguments.chain(substitutes) {
             if self.find_instance(name).is_none()
-                && self.afford(self.chart.parameters.instances.len())
+                && self.charge(self.chart.parameters.instances.len())
             {
                 let mut formals = self.chart.parameters.instances.iter();
                 if !formals.any(|it| it == self.file.name(name)) {

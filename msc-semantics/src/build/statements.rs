@@ -3,74 +3,17 @@
 use msc_syntax::Span;
 use msc_syntax::codes::SYNTAX_ERROR;
 use msc_syntax::tree::{self, Statement, StatementKind};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::covers::CoverId;
+use super::pieces::{Content, Copy, OpenCoregion, Piece, Prefix};
 use super::{Builder, Site};
-use crate::chart::{
-    Bounds, ConditionKind, Coregion, EventId, EventKind, Expression, Gate, InstanceId, Item, Name,
-    Operator,
-};
-
-/// A statement that is not yet merged with those of other instances.
-pub(super) enum Piece {
-    /// An event or a coregion.
-    Own(InstanceId, Item),
-    Shared(Box<Copy>),
-}
-
-/// One of the places at which a frame, a reference or a condition is written.
-pub(super) struct Copy {
-    pub span: Span,
-    /// The instances on whose axes this copy stands.
-    pub owners: CoverId,
-    /// The instances of its `shared` part.
-    pub shared: Option<CoverId>,
-    pub name: Option<Name>,
-    pub content: Content,
-}
-
-pub(super) enum Content {
-    Condition(ConditionKind),
-    Reference {
-        expression: Expression,
-        gates: Vec<Gate>,
-    },
-    Frame {
-        operator: Operator,
-        bounds: Option<Bounds>,
-        operands: Vec<(Span, Vec<Piece>)>,
-    },
-}
-
-/// What one statement leaves for the next.
-#[derive(Default)]
-pub(super) struct Cursor {
-    /// The prefix in force.
-    prefix: Option<Prefix>,
-    /// The instance of the prefix that was written last, if that names one.
-    latest: Option<InstanceId>,
-    depth: usize,
-    pub coregions: FxHashMap<InstanceId, OpenCoregion>,
-}
-
-#[derive(Clone, Copy)]
-enum Prefix {
-    One(InstanceId),
-    Several(CoverId),
-}
-
-pub(super) struct OpenCoregion {
-    pub span: Span,
-    depth: usize,
-    /// Its index among the pieces of its sequence.
-    piece: usize,
-}
+use crate::chart::{ConditionKind, Coregion, EventId, EventKind, InstanceId, Item};
 
 impl<'file> Builder<'file> {
     pub(super) fn read_body(&mut self, statements: &'file [Statement]) -> Vec<Piece> {
         self.chart.events.reserve(statements.len());
-        let pieces = self.read_sequence(statements, &mut Cursor::default());
+        let pieces = self.read_sequence(statements);
         let chart_end = self.chart.span;
         for (instance, axes) in self.chart.instances.iter_mut().zip(&self.instances.axes) {
             instance.axis = axes.head.map(|head| Span {
@@ -81,38 +24,38 @@ impl<'file> Builder<'file> {
         pieces
     }
 
-    fn read_sequence(&mut self, statements: &'file [Statement], cursor: &mut Cursor) -> Vec<Piece> {
+    fn read_sequence(&mut self, statements: &'file [Statement]) -> Vec<Piece> {
         let mut pieces = Vec::with_capacity(statements.len());
         for (index, statement) in statements.iter().enumerate() {
-            self.read_prefix(statement, cursor);
-            let Some(prefix) = cursor.prefix else {
+            self.read_prefix(statement);
+            let Some(prefix) = self.cursor.prefix else {
                 continue;
             };
             let copy = match &statement.kind {
-                StatementKind::Inline(inline) => self.read_frame(inline, prefix, cursor),
+                StatementKind::Inline(inline) => self.read_frame(inline, prefix),
                 StatementKind::Condition(condition) => self.read_condition(condition, prefix),
                 StatementKind::Reference(reference) => self.read_reference(reference, prefix),
                 _ => {
                     let next = statements.get(index + 1);
                     let site = Site {
                         statement: statement.span,
-                        is_nested: cursor.depth > 0,
-                        lends_prefix: next.is_some_and(|next| next.prefix.is_none()),
+                        is_nested: self.cursor.depth > 0,
+                        next_needs_prefix: next.is_some_and(|next| next.prefix.is_none()),
                     };
-                    self.read_own(statement, site, cursor, &mut pieces);
+                    self.read_own(statement, site, &mut pieces);
                     continue;
                 }
             };
-            self.enter_axes(&copy, cursor);
+            self.enter_axes(&copy);
             pieces.push(Piece::Shared(copy));
         }
-        if !cursor.coregions.is_empty() {
-            self.close_coregions(&pieces, cursor);
+        if !self.cursor.coregions.is_empty() {
+            self.close_coregions(&pieces);
         }
         pieces
     }
 
-    fn read_prefix(&mut self, statement: &Statement, cursor: &mut Cursor) {
+    fn read_prefix(&mut self, statement: &Statement) {
         let prefix = match (&statement.kind, &statement.prefix) {
             (StatementKind::Instance(head), _) => self.instance(head.name).map(Prefix::One),
             (_, Some(prefix)) if prefix.names.len() == 1 => {
@@ -121,25 +64,19 @@ impl<'file> Builder<'file> {
             (_, Some(prefix)) => Some(Prefix::Several(self.cover_of(prefix))),
             (_, None) => return,
         };
-        cursor.prefix = prefix;
-        cursor.latest = match prefix {
+        self.cursor.prefix = prefix;
+        self.cursor.latest = match prefix {
             Some(Prefix::One(instance)) => Some(instance),
             _ => None,
         };
     }
 
     /// Reads a statement that belongs to one instance.
-    fn read_own(
-        &mut self,
-        statement: &'file Statement,
-        site: Site,
-        cursor: &mut Cursor,
-        pieces: &mut Vec<Piece>,
-    ) {
+    fn read_own(&mut self, statement: &'file Statement, site: Site, pieces: &mut Vec<Piece>) {
         if matches!(statement.kind, StatementKind::Text(_)) {
             return;
         }
-        let Some(instance) = self.single_instance(statement, cursor) else {
+        let Some(instance) = self.single_instance(statement) else {
             return;
         };
         let span = statement.span;
@@ -150,23 +87,23 @@ impl<'file> Builder<'file> {
         match &statement.kind {
             StatementKind::Event(event) => {
                 let event = self.read_event(event, instance, site);
-                self.place_event(event, cursor, pieces);
+                self.place_event(event, pieces);
             }
             StatementKind::Stop => {
-                self.expect_no_coregion(instance, span, cursor);
+                self.expect_no_coregion(instance, span);
                 let event = self.add_event(span, instance, EventKind::Stop, site);
-                self.place_event(event, cursor, pieces);
-                self.instances.axes[instance].stop = (cursor.depth == 0).then_some(span);
+                self.place_event(event, pieces);
+                self.instances.axes[instance].stop = (self.cursor.depth == 0).then_some(span);
             }
             StatementKind::EndInstance => {
-                self.expect_no_coregion(instance, span, cursor);
+                self.expect_no_coregion(instance, span);
                 self.instances.axes[instance].end = Some(span);
             }
             StatementKind::Concurrent => {
-                self.expect_no_coregion(instance, span, cursor);
-                let (depth, piece) = (cursor.depth, pieces.len());
+                self.expect_no_coregion(instance, span);
+                let (depth, piece) = (self.cursor.depth, pieces.len());
                 let open = OpenCoregion { span, depth, piece };
-                cursor.coregions.insert(instance, open);
+                self.cursor.coregions.insert(instance, open);
                 let coregion = Coregion {
                     span,
                     instance,
@@ -174,7 +111,7 @@ impl<'file> Builder<'file> {
                 };
                 pieces.push(Piece::Own(instance, Item::Coregion(Box::new(coregion))));
             }
-            StatementKind::EndConcurrent if cursor.coregions.remove(&instance).is_none() => {
+            StatementKind::EndConcurrent if self.cursor.coregions.remove(&instance).is_none() => {
                 let name = self.instance_name(instance);
                 let error = self
                     .error(SYNTAX_ERROR, "this `endconcurrent` closes nothing", span)
@@ -188,15 +125,15 @@ impl<'file> Builder<'file> {
     }
 
     /// After a frame over several instances, an event goes on with the last prefix inside it.
-    fn single_instance(&mut self, statement: &Statement, cursor: &Cursor) -> Option<InstanceId> {
-        let cover = match cursor.prefix? {
+    fn single_instance(&mut self, statement: &Statement) -> Option<InstanceId> {
+        let cover = match self.cursor.prefix? {
             Prefix::One(instance) => return Some(instance),
             Prefix::Several(cover) => self.members(cover),
         };
         if let [only] = *cover {
             return Some(only);
         }
-        if cursor.latest.is_none() {
+        if self.cursor.latest.is_none() {
             let example = cover.first().map_or("a", |&it| self.instance_name(it));
             let message = "this statement belongs to one instance, but its prefix names several";
             let error = self
@@ -205,46 +142,37 @@ impl<'file> Builder<'file> {
                 .with_help(format!("give it a prefix of its own, such as `{example}:`"));
             self.report_and_mute(error);
         }
-        cursor.latest
+        self.cursor.latest
     }
 
-    fn place_event(&mut self, event: EventId, cursor: &mut Cursor, pieces: &mut Vec<Piece>) {
-        let (instance, span) = (
-            self.chart.events[event].instance,
-            self.sites[event].statement,
-        );
-        self.instances.axes[instance].is_busy = true;
-        let open = cursor.coregions.get(&instance);
-        if let Some(open) = open.filter(|open| open.depth == cursor.depth)
+    fn place_event(&mut self, event: EventId, pieces: &mut Vec<Piece>) {
+        let instance = self.chart.events[event].instance;
+        self.instances.axes[instance].has_content = true;
+        let open = self.cursor.coregions.get(&instance);
+        if let Some(open) = open.filter(|open| open.depth == self.cursor.depth)
             && let Piece::Own(_, Item::Coregion(coregion)) = &mut pieces[open.piece]
         {
             coregion.events.push(event);
             return;
         }
-        self.expect_no_coregion(instance, span, cursor);
+        self.expect_no_coregion(instance, self.sites[event].statement);
         pieces.push(Piece::Own(instance, Item::Event(event)));
     }
 
-    fn read_frame(
-        &mut self,
-        inline: &'file tree::Inline,
-        prefix: Prefix,
-        cursor: &mut Cursor,
-    ) -> Box<Copy> {
-        cursor.depth += 1;
+    fn read_frame(&mut self, inline: &'file tree::Inline, prefix: Prefix) -> Box<Copy> {
+        self.cursor.depth += 1;
         let mut operands = Vec::with_capacity(inline.operands.len());
         for operand in &inline.operands {
             self.read_operand_gates(&operand.gates);
-            operands.push((
-                operand.head,
-                self.read_sequence(&operand.statements, cursor),
-            ));
+            let pieces = self.read_sequence(&operand.statements);
+            operands.push((operand.head, pieces));
         }
-        cursor.depth -= 1;
-        cursor.prefix = Some(prefix);
+        self.cursor.depth -= 1;
+        self.cursor.prefix = Some(prefix);
         self.finish_frame(inline, prefix, operands)
     }
 
+    /// Apart from `read_frame`, to keep the stack small where frames nest deeply.
     fn finish_frame(
         &mut self,
         inline: &tree::Inline,
@@ -285,7 +213,7 @@ impl<'file> Builder<'file> {
                 }
                 Piece::Shared(copy) if copy.owners != owners && covers.insert(copy.owners) => {
                     let members = self.members(copy.owners);
-                    if self.afford(members.len()) {
+                    if self.charge(members.len()) {
                         others.extend(members.iter().filter(|it| named.binary_search(it).is_err()));
                     }
                 }

@@ -14,7 +14,7 @@ use crate::report::Report;
 
 code!(pub(crate) UNMATCHED_MESSAGE, "unmatched-message", Error);
 
-/// The one thing in which two ends differ, from the likeliest mistake to the least likely.
+/// The one thing in which two ends differ.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Mistake {
     Comma,
@@ -26,7 +26,19 @@ enum Mistake {
     Name,
 }
 
-struct Stray<'chart> {
+/// Each mistake and how an error words it, from the likeliest to the least likely.
+const MISTAKES: [(Mistake, &str); 7] = [
+    (Mistake::Comma, "it has a comma in its name"),
+    (Mistake::InstanceName, "the name after the comma differs"),
+    (Mistake::Sender, "it is on another instance"),
+    (Mistake::Receiver, "it is on another instance"),
+    (Mistake::Keyword, "the keywords do not fit"),
+    (Mistake::Spelling, "the name differs"),
+    (Mistake::Name, "the name differs"),
+];
+
+/// An end of a message that has no partner.
+struct Unmatched<'chart> {
     end: End,
     id: EventId,
     event: &'chart Event,
@@ -37,42 +49,32 @@ struct Stray<'chart> {
 }
 
 impl Builder<'_> {
-    pub(super) fn report_strays(&mut self, ends: Vec<End>) {
+    pub(super) fn report_unmatched(&mut self, ends: Vec<End>) {
         let mut report = std::mem::take(&mut self.report);
-        let paired = self
-            .chart
-            .messages
-            .iter()
-            .filter_map(|it| self.chart.events[it.sends[0]].message());
+        let sends = self.chart.messages.iter().map(|it| it.sends[0]);
+        let paired = sends.filter_map(|it| self.chart.events[it].message());
         let known = paired.map(|end| end.name.text.as_str()).collect();
-        let strays = ends.into_iter().filter_map(|end| self.stray(end, &known));
-        let mut strays: Vec<_> = strays.collect();
-        strays.sort_by_key(|stray| stray.id);
-        self.report_separated(&mut strays, &mut report);
-        use Mistake::*;
-        for mistake in [
-            Comma,
-            InstanceName,
-            Sender,
-            Receiver,
-            Keyword,
-            Spelling,
-            Name,
-        ] {
-            self.report_mistakes(mistake, &mut strays, &mut report);
+        let unmatched = ends
+            .into_iter()
+            .filter_map(|end| self.unmatched_end(end, &known));
+        let mut unmatched: Vec<_> = unmatched.collect();
+        unmatched.sort_by_key(|this| this.id);
+        self.report_separated(&mut unmatched, &mut report);
+        for (mistake, difference) in MISTAKES {
+            self.report_mistakes(mistake, difference, &mut unmatched, &mut report);
         }
-        for stray in &strays {
-            let error = self.lone_end(stray, &mut report);
+        for this in &unmatched {
+            let error = self.missing_end(this, &mut report);
             report.push(error);
         }
         self.report = report;
     }
 
-    fn stray(&self, end: End, known: &FxHashSet<&str>) -> Option<Stray<'_>> {
+    fn unmatched_end(&self, end: End, known: &FxHashSet<&str>) -> Option<Unmatched<'_>> {
         let id = *end.events.iter().min()?;
         let event = &self.chart.events[id];
         let (message, identity) = (event.message()?, identity(event)?);
-        (!self.misaddressed.contains(identity.name)).then_some(Stray {
+        (!self.misaddressed.contains(identity.name)).then_some(Unmatched {
             end,
             id,
             event,
@@ -83,38 +85,36 @@ impl Builder<'_> {
     }
 
     /// Reports the messages that have both ends, but not in the same branches.
-    fn report_separated(&self, strays: &mut Vec<Stray>, report: &mut Report) {
+    fn report_separated(&self, unmatched: &mut Vec<Unmatched>, report: &mut Report) {
         let mut firsts = FxHashMap::default();
         let mut reported = FxHashSet::default();
-        // Two frames that fail to fit each other part many messages, and are one mistake.
-        let mut misfits = FxHashSet::default();
-        for stray in strays.iter() {
-            let End { key, is_send, .. } = stray.end;
-            firsts.entry((key, is_send)).or_insert(stray);
+        // Two frames that should have been one separate many messages, but are one mistake.
+        let mut frame_pairs = FxHashSet::default();
+        for this in unmatched.iter() {
+            let End { key, is_send, .. } = this.end;
+            firsts.entry((key, is_send)).or_insert(this);
             if let Some(&other) = firsts.get(&(key, !is_send))
                 && reported.insert(key)
-                && (stray.end.frame.zip(other.end.frame))
-                    .is_none_or(|((one, _), (other, _))| misfits.insert((one, other)))
+                && (this.end.frame.zip(other.end.frame))
+                    .is_none_or(|((one, _), (other, _))| frame_pairs.insert((one, other)))
             {
-                report.push(match stray.end.frame {
-                    Some(_) => self.separated(stray, other),
-                    None => self.separated(other, stray),
+                report.push(match this.end.frame {
+                    Some(_) => self.separated(this, other),
+                    None => self.separated(other, this),
                 });
             }
         }
-        strays.retain(|stray| !reported.contains(&stray.end.key));
+        unmatched.retain(|this| !reported.contains(&this.end.key));
     }
 
-    fn separated(&self, inside: &Stray, other: &Stray) -> Diagnostic {
+    fn separated(&self, inside: &Unmatched, other: &Unmatched) -> Diagnostic {
         let name = inside.identity.name;
         let message = format!("some branch has only one end of the message `{name}`");
+        let partner = self.file.place(other.event.span);
         let error = self
             .error(UNMATCHED_MESSAGE, message, inside.event.span)
             .with_label(format!("the {}", inside.noun()))
-            .with_related(
-                self.file.place(other.event.span),
-                format!("its {}", other.noun()),
-            );
+            .with_related(partner, format!("its {}", other.noun()));
         let Some((head, operator)) = inside.end.frame else {
             return error;
         };
@@ -137,11 +137,7 @@ impl Builder<'_> {
             ),
         };
         let error = error.with_related(self.file.place(head), why);
-        if other
-            .end
-            .frame
-            .is_some_and(|(other_head, _)| other_head != head)
-        {
+        if other.end.frame.is_some_and(|(other, _)| other != head) {
             return error
                 .with_note("the ends are in different frames")
                 .with_help("if these are copies of one frame, write `shared` and the other instances after each `begin`");
@@ -149,37 +145,46 @@ impl Builder<'_> {
         error.with_help(help)
     }
 
-    fn report_mistakes(&self, mistake: Mistake, strays: &mut Vec<Stray>, report: &mut Report) {
-        let mut waiting: FxHashMap<_, VecDeque<&Stray>> = FxHashMap::default();
+    fn report_mistakes(
+        &self,
+        mistake: Mistake,
+        difference: &str,
+        unmatched: &mut Vec<Unmatched>,
+        report: &mut Report,
+    ) {
+        let mut waiting: FxHashMap<_, VecDeque<&Unmatched>> = FxHashMap::default();
         let mut reported = FxHashSet::default();
-        for stray in strays.iter() {
-            let (key, is_send) = (stray.blurred(mistake), stray.end.is_send);
-            let wanted = if mistake == Mistake::Keyword {
-                [!is_send, is_send]
-            } else {
-                [!is_send; 2]
-            };
-            let partner = wanted.into_iter().find_map(|direction| {
+        for this in unmatched.iter() {
+            let (key, is_send) = (this.identity_without(mistake), this.end.is_send);
+            // With a wrong keyword, both ends may be sends, or both receives.
+            let same = (mistake == Mistake::Keyword).then_some(is_send);
+            let partner = [!is_send].into_iter().chain(same).find_map(|direction| {
                 let candidates = waiting.get_mut(&(key, direction))?;
                 // Only a few are tried, so that the search stays linear. An end that gets no
                 // partner here has an error of its own.
                 let mut first_few = candidates.iter().take(8);
-                let index = first_few.position(|other| stray.may_be_partner(other, mistake))?;
+                let index = first_few.position(|other| this.may_be_partner(other, mistake))?;
                 candidates.remove(index)
             });
             match partner {
                 Some(other) => {
-                    reported.extend([stray.id, other.id]);
-                    report.push(self.mistaken(mistake, stray, other));
+                    reported.extend([this.id, other.id]);
+                    report.push(self.mistaken(mistake, difference, this, other));
                 }
-                None => waiting.entry((key, is_send)).or_default().push_back(stray),
+                None => waiting.entry((key, is_send)).or_default().push_back(this),
             }
         }
-        strays.retain(|stray| !reported.contains(&stray.id));
+        unmatched.retain(|this| !reported.contains(&this.id));
     }
 
-    fn mistaken(&self, mistake: Mistake, later: &Stray, earlier: &Stray) -> Diagnostic {
-        // An end is on its instance for sure, so a wrong party is the other end's mistake.
+    fn mistaken(
+        &self,
+        mistake: Mistake,
+        difference: &str,
+        later: &Unmatched,
+        earlier: &Unmatched,
+    ) -> Diagnostic {
+        // A send shows who the sender is, so a wrong sender is the receive's mistake, and vice versa.
         let is_earlier_wrong = match mistake {
             Mistake::Sender => later.end.is_send,
             Mistake::Receiver => !later.end.is_send,
@@ -189,140 +194,110 @@ impl Builder<'_> {
             }
             Mistake::Keyword => false,
         };
-        let (wrong, right) = if is_earlier_wrong {
-            (earlier, later)
-        } else {
-            (later, earlier)
-        };
-        let difference = match mistake {
-            Mistake::Comma => "it has a comma in its name",
-            Mistake::InstanceName => "the name after the comma differs",
-            Mistake::Sender | Mistake::Receiver => "it is on another instance",
-            Mistake::Keyword => "the keywords do not fit",
-            Mistake::Spelling | Mistake::Name => "the name differs",
+        let (wrong, right) = match is_earlier_wrong {
+            true => (earlier, later),
+            false => (later, earlier),
         };
         let fixed = self.other_end(right, wrong.message);
         let edit = Edit::replace(wrong.event.span, &fixed);
-        self.one_ended(wrong)
-            .with_related(
-                self.file.place(right.event.span),
-                format!("likely its partner, but {difference}"),
-            )
+        let label = format!("likely its partner, but {difference}");
+        self.unmatched_error(wrong)
+            .with_related(self.file.place(right.event.span), label)
             .with_help(format!("did you mean `{fixed}`?"))
             .with_fix(format!("Change to `{fixed}`"), vec![edit])
     }
 
-    fn lone_end(&self, stray: &Stray, report: &mut Report) -> Diagnostic {
-        let peer = stray.peer();
-        let (name, missing) = (
-            self.instance_name(peer),
-            self.other_end(stray, stray.message),
-        );
-        let nobody = if stray.end.is_send {
-            "to lost"
-        } else {
-            "from found"
+    fn missing_end(&self, this: &Unmatched, report: &mut Report) -> Diagnostic {
+        let name = self.instance_name(this.peer());
+        let missing = self.other_end(this, this.message);
+        let nobody = match this.end.is_send {
+            true => "to lost",
+            false => "from found",
         };
-        let mut error = self.one_ended(stray).with_help(format!(
+        let mut error = self.unmatched_error(this).with_help(format!(
             "write `{missing};` on `{name}`, or `{nobody}` here if the message has no other end"
         ));
         if !report.may_suggest() {
             return error;
         }
-        if let Some(lost) = self.lost_partner(stray) {
+        if let Some(lost) = self.lost_partner(this) {
             let word = self.file.text(lost);
-            let instance = written_name(self.instance_name(stray.event.instance));
+            let instance = written_name(self.instance_name(this.event.instance));
             let help = format!("remove this end, or write `{instance}` in place of `{word}`");
+            let label = format!("a message that is `{word}` has only this end");
             return error
-                .with_related(
-                    self.file.place(lost),
-                    format!("a message that is `{word}` has only this end"),
-                )
+                .with_related(self.file.place(lost), label)
                 .with_help(help);
         }
-        if let Some(edit) = self.insertion(stray, &missing) {
+        if let Some(edit) = self.insertion(this, &missing) {
             error = error.with_fix(format!("Add `{missing};` to `{name}`"), vec![edit]);
         }
         error
     }
 
     /// The word `lost` or `found` on an event that would otherwise be the partner.
-    fn lost_partner(&self, stray: &Stray) -> Option<Span> {
-        let on_peer = self
-            .chart
-            .events
-            .iter()
-            .filter(|it| it.instance == stray.peer());
+    fn lost_partner(&self, this: &Unmatched) -> Option<Span> {
+        let events = self.chart.events.iter();
+        let on_peer = events.filter(|it| it.instance == this.peer());
         let mut ends = on_peer.filter_map(Event::message);
         let partner = ends.find(|end| {
-            end.kind == stray.message.kind.partner()
-                && end.name.text == stray.identity.name
-                && end.peer == Peer::LostOrFound(Some(stray.event.instance))
+            end.kind == this.message.kind.partner()
+                && end.name.text == this.identity.name
+                && end.peer == Peer::LostOrFound(Some(this.event.instance))
         });
         partner.map(|end| end.peer_span)
     }
 
-    fn one_ended(&self, stray: &Stray) -> Diagnostic {
-        let (name, peer) = (stray.identity.name, self.instance_name(stray.peer()));
-        let instance = self.instance_name(stray.event.instance);
-        let (message, missing) = if stray.end.is_send {
-            let message =
-                format!("`{instance}` sends `{name}` to `{peer}`, which never receives it");
-            (message, "receive")
-        } else {
-            let message =
-                format!("`{instance}` receives `{name}` from `{peer}`, which never sends it");
-            (message, "send")
+    fn unmatched_error(&self, this: &Unmatched) -> Diagnostic {
+        let (name, peer) = (this.identity.name, self.instance_name(this.peer()));
+        let instance = self.instance_name(this.event.instance);
+        let (verb, preposition, missing) = match this.end.is_send {
+            true => ("sends", "to", "receive"),
+            false => ("receives", "from", "send"),
         };
-        self.error(UNMATCHED_MESSAGE, message, stray.event.span)
+        let message = format!(
+            "`{instance}` {verb} `{name}` {preposition} `{peer}`, which never {missing}s it"
+        );
+        self.error(UNMATCHED_MESSAGE, message, this.event.span)
             .with_label(format!("this has no {missing}"))
     }
 
-    /// The text of the end that would fit `stray`, with the parameters of `like`.
-    fn other_end(&self, stray: &Stray, like: &MessageEnd) -> String {
-        let kind = stray.message.kind.partner();
-        let mut text = format!("{} {}", kind.keyword(), written_name(stray.identity.name));
-        if let Some(instance_name) = stray.identity.instance_name {
+    /// The text of the end that would fit `this`, with the parameters of `like`.
+    fn other_end(&self, this: &Unmatched, like: &MessageEnd) -> String {
+        let kind = this.message.kind.partner();
+        let mut text = format!("{} {}", kind.keyword(), written_name(this.identity.name));
+        if let Some(instance_name) = this.identity.instance_name {
             text += &format!(",{}", written_name(instance_name));
         }
         if let Some(arguments) = like.arguments {
             text += &format!("({})", self.file.text(arguments));
         }
-        let instance = written_name(self.instance_name(stray.event.instance));
+        let instance = written_name(self.instance_name(this.event.instance));
         format!("{text} {} {instance}", kind.preposition())
     }
 
     /// Where the missing end most likely belongs, if that can be told.
-    fn insertion(&self, stray: &Stray, missing: &str) -> Option<Edit> {
-        let (site, peer) = (self.sites[stray.id], stray.peer());
+    fn insertion(&self, this: &Unmatched, missing: &str) -> Option<Edit> {
+        let (site, peer) = (self.sites[this.id], this.peer());
         if self.is_open_at(peer, site.statement) {
             let mut text = format!("{}: {missing};", written_name(self.instance_name(peer)));
-            if site.lends_prefix {
-                text += &format!(
-                    " {}:",
-                    written_name(self.instance_name(stray.event.instance))
-                );
+            if site.next_needs_prefix {
+                let own = written_name(self.instance_name(this.event.instance));
+                text += &format!(" {own}:");
             }
             return Some(self.line_after(site.statement, &text));
         }
         // On an axis of its own, it follows the peer's end of their last message.
-        let events = &self.chart.events;
-        let pairs = self
-            .chart
-            .messages
-            .iter()
-            .map(|it| (it.sends[0], it.receives[0]));
+        let (events, messages) = (&self.chart.events, &self.chart.messages);
+        let pairs = messages.iter().map(|it| (it.sends[0], it.receives[0]));
         let previous = pairs
             .flat_map(|(send, receive)| [(send, receive), (receive, send)])
-            .filter(|&(own, _)| own < stray.id && events[own].instance == stray.event.instance)
+            .filter(|&(own, _)| own < this.id && events[own].instance == this.event.instance)
             .filter(|&(_, other)| events[other].instance == peer)
             .max();
         let anchor = match previous {
-            Some((_, other)) => {
-                Some(self.sites[other])
-                    .filter(|it| !it.is_nested)?
-                    .statement
-            }
+            Some((_, other)) if self.sites[other].is_nested => return None,
+            Some((_, other)) => self.sites[other].statement,
             None => self.instances.axes[peer].head?,
         };
         (!site.is_nested).then(|| self.line_after(anchor, &format!("{missing};")))
@@ -336,7 +311,7 @@ impl Builder<'_> {
     }
 }
 
-impl<'chart> Stray<'chart> {
+impl<'chart> Unmatched<'chart> {
     fn noun(&self) -> &'static str {
         if self.end.is_send { "send" } else { "receive" }
     }
@@ -350,7 +325,7 @@ impl<'chart> Stray<'chart> {
     }
 
     /// Its identity, without the part in which the mistake would be.
-    fn blurred(&self, mistake: Mistake) -> Identity<'chart> {
+    fn identity_without(&self, mistake: Mistake) -> Identity<'chart> {
         let mut identity = self.identity;
         match mistake {
             Mistake::Comma => (identity.name, identity.instance_name) = ("", None),
@@ -371,10 +346,8 @@ impl<'chart> Stray<'chart> {
         match mistake {
             Mistake::Comma => {
                 let joined = |it: &Self| {
-                    it.identity
-                        .name
-                        .chars()
-                        .chain(it.identity.instance_name.unwrap_or_default().chars())
+                    let suffix = it.identity.instance_name.unwrap_or_default();
+                    it.identity.name.chars().chain(suffix.chars())
                 };
                 joined(self).eq(joined(other))
             }

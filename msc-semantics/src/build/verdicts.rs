@@ -4,7 +4,7 @@ use msc_syntax::{Edit, Severity, code};
 
 use super::Builder;
 use crate::Verdict;
-use crate::chart::{Condition, ConditionKind, Graph, Item, NodeKind};
+use crate::chart::{Condition, ConditionKind, Graph, InstanceId, Item, NodeKind};
 use crate::report::did_you_mean;
 
 code!(pub(crate) MISSPELT_VERDICT, "misspelt-verdict", Warning);
@@ -12,7 +12,7 @@ code!(pub(crate) MISSPELT_VERDICT, "misspelt-verdict", Warning);
 impl Builder<'_> {
     pub(super) fn check_verdict_spelling(&mut self, items: &[Item]) {
         // The instances that do something after the item at hand, gathered only when needed.
-        let mut is_followed = rustc_hash::FxHashSet::default();
+        let mut is_followed = rustc_hash::FxHashSet::<InstanceId>::default();
         let mut gathered = items.len();
         for (index, item) in items.iter().enumerate().rev() {
             match item {
@@ -44,15 +44,14 @@ impl Builder<'_> {
         }
     }
 
-    fn acting_instances<'a>(&'a self, item: &'a Item) -> impl Iterator<Item = usize> + 'a {
-        let instances: &[usize] = match item {
+    fn acting_instances<'a>(&'a self, item: &'a Item) -> &'a [InstanceId] {
+        match item {
             Item::Event(event) => std::slice::from_ref(&self.chart.events[*event].instance),
             Item::Coregion(coregion) => std::slice::from_ref(&coregion.instance),
             Item::Frame(frame) => &frame.instances,
             Item::Reference(reference) => &reference.instances,
             Item::Condition(_) => &[],
-        };
-        instances.iter().copied()
+        }
     }
 
     /// A mistake of one letter where a verdict would stand is an error. Anything less may be a state.
@@ -60,10 +59,9 @@ impl Builder<'_> {
         let Some((name, verdict, is_typo)) = near_verdict(condition) else {
             return;
         };
-        let severity = if is_typo && is_last {
-            Severity::Error
-        } else {
-            Severity::Warning
+        let severity = match is_typo && is_last {
+            true => Severity::Error,
+            false => Severity::Warning,
         };
         let message = format!("`{}` is not a verdict", name.text);
         let diagnostic = MISSPELT_VERDICT
@@ -76,9 +74,8 @@ impl Builder<'_> {
             if let Some(offset) = text.find(&name.text) {
                 let start = copy.start as usize + keyword + offset;
                 let span = msc_syntax::Span::new(start, start + name.text.len());
-                diagnostic.fixes[0]
-                    .edits
-                    .push(Edit::replace(span, verdict.name()));
+                let edit = Edit::replace(span, verdict.name());
+                diagnostic.fixes[0].edits.push(edit);
             }
         }
         self.report.push(diagnostic);

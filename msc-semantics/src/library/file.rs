@@ -1,6 +1,6 @@
 //! One file of a library, and the names of its charts.
 
-use std::sync::Arc;
+use std::ops::Deref;
 
 use msc_syntax::{Diagnostic, Parsed, Span, tree};
 
@@ -11,34 +11,18 @@ pub(crate) type ChartId = usize;
 
 /// Its charts are counted in the order of the text, and its composed documents after them.
 pub(super) struct File<'a> {
-    parsed: Held<'a>,
+    /// The file that is checked is borrowed, and its neighbours are `Arc`s.
+    pub parsed: Box<dyn Deref<Target = Parsed> + 'a>,
     pub declarations: Declarations,
     composed: Vec<usize>,
     /// The charts, sorted by name, then by document.
     by_name: Vec<usize>,
     pub loaded: Vec<Option<ChartId>>,
     /// Whether a syntax error outside the charts may have cost a declaration or a whole chart.
-    pub has_stray_errors: bool,
-}
-
-enum Held<'a> {
-    Borrowed(&'a Parsed),
-    Shared(Arc<Parsed>),
+    pub has_errors_outside_charts: bool,
 }
 
 impl<'a> File<'a> {
-    pub fn borrowed(parsed: &'a Parsed) -> Self {
-        Self::new(Held::Borrowed(parsed))
-    }
-
-    pub fn shared(parsed: Arc<Parsed>) -> Self {
-        Self::new(Held::Shared(parsed))
-    }
-
-    pub fn parsed(&self) -> &Parsed {
-        self.parsed.get()
-    }
-
     /// The charts to check, in the order of the text. A document hides a chart of its own name.
     pub fn selection(&self, wanted: Option<&str>) -> Vec<usize> {
         let mut selection: Vec<_> = match wanted {
@@ -64,7 +48,7 @@ impl<'a> File<'a> {
         ranks.find(|it| !it.is_empty()).unwrap_or_default()
     }
 
-    pub fn earlier_namesake(&self, index: usize) -> Option<Span> {
+    pub fn earlier_definition(&self, index: usize) -> Option<Span> {
         let name = self.text_of(index);
         let &first = self.candidates(name, self.document_of(index)).first()?;
         let is_repeated = first != index && !self.is_composed(index) && !name.is_empty();
@@ -72,7 +56,7 @@ impl<'a> File<'a> {
     }
 
     pub fn name_of(&self, index: usize) -> tree::Name {
-        let tree = &self.parsed().tree;
+        let tree = &self.parsed.tree;
         match tree.charts.get(index) {
             Some(chart) => chart.name,
             None => tree.documents[self.composed_document(index)].name,
@@ -80,20 +64,20 @@ impl<'a> File<'a> {
     }
 
     pub fn document_of(&self, index: usize) -> Option<usize> {
-        match self.parsed().tree.charts.get(index) {
+        match self.parsed.tree.charts.get(index) {
             Some(chart) => chart.document,
             None => Some(self.composed_document(index)),
         }
     }
 
     pub fn composed_document(&self, index: usize) -> usize {
-        self.composed[index - self.parsed().tree.charts.len()]
+        self.composed[index - self.parsed.tree.charts.len()]
     }
 
-    fn new(held: Held<'a>) -> Self {
-        let parsed = held.get();
+    pub fn new(held: impl Deref<Target = Parsed> + 'a) -> Self {
+        let parsed = &*held;
         let (charts, composed) = (&parsed.tree.charts, composed_documents(parsed));
-        let is_stray = |error: &Diagnostic| {
+        let is_outside_charts = |error: &Diagnostic| {
             let offset = error.primary.place.span.start;
             let before = charts.partition_point(|chart| chart.span.start <= offset);
             let around = charts[..before].last();
@@ -102,8 +86,8 @@ impl<'a> File<'a> {
         let count = charts.len() + composed.len();
         let mut file = Self {
             declarations: Declarations::of(parsed),
-            has_stray_errors: parsed.diagnostics.iter().any(is_stray),
-            parsed: held,
+            has_errors_outside_charts: parsed.diagnostics.iter().any(is_outside_charts),
+            parsed: Box::new(held),
             composed,
             by_name: Vec::new(),
             loaded: vec![None; count],
@@ -121,19 +105,10 @@ impl<'a> File<'a> {
     }
 
     fn text_of(&self, index: usize) -> &str {
-        self.parsed().name(self.name_of(index))
+        self.parsed.name(self.name_of(index))
     }
 
     fn is_composed(&self, index: usize) -> bool {
-        index >= self.parsed().tree.charts.len()
-    }
-}
-
-impl Held<'_> {
-    fn get(&self) -> &Parsed {
-        match self {
-            Self::Borrowed(parsed) => parsed,
-            Self::Shared(parsed) => parsed,
-        }
+        index >= self.parsed.tree.charts.len()
     }
 }

@@ -1,9 +1,9 @@
 //! The charts of a file and all that they refer to, each built once and linked by name.
 
 mod file;
+mod properties;
 pub(crate) mod resolve;
 pub(crate) mod spread;
-mod traits;
 
 use std::sync::Arc;
 
@@ -12,9 +12,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use self::file::ChartId;
 use self::file::File;
-pub(crate) use self::traits::Traits;
+pub(crate) use self::properties::Properties;
 use crate::Neighbours;
-use crate::build::{self, Declarations};
+use crate::build;
 use crate::chart::Chart;
 use crate::report::{Report, duplicate};
 
@@ -33,14 +33,14 @@ pub(crate) struct Library<'a> {
     pub selected: usize,
     /// Each suggestion looks at all charts of the directory, so a file gets only a few.
     suggestions: usize,
-    sharings: u64,
+    work: u64,
 }
 
 pub(crate) struct Entry {
     pub model: Arc<Chart>,
     pub report: Report,
     /// What holds for it or for a chart that it refers to.
-    pub traits: Traits,
+    pub properties: Properties,
     /// Whether another of the library's charts refers to it.
     pub is_referenced: bool,
     file: FileId,
@@ -54,12 +54,12 @@ impl<'a> Library<'a> {
     pub fn new(parsed: &'a Parsed, neighbours: &'a dyn Neighbours, wanted: Option<&str>) -> Self {
         let mut library = Self {
             neighbours,
-            files: vec![File::borrowed(parsed)],
+            files: vec![File::new(parsed)],
             file_ids: FxHashMap::default(),
             entries: Vec::new(),
             selected: 0,
             suggestions: 0,
-            sharings: 0,
+            work: 0,
         };
         for index in library.files[MAIN].selection(wanted) {
             library.load(MAIN, index);
@@ -70,7 +70,7 @@ impl<'a> Library<'a> {
             library.link(linked);
             linked += 1;
         }
-        library.spread_traits();
+        library.inherit_properties();
         library
     }
 
@@ -84,27 +84,29 @@ impl<'a> Library<'a> {
     /// The types that a `msg` declaration around `chart` gives a message's parameters.
     pub fn message_types(&self, chart: ChartId, message: &str) -> Option<&[String]> {
         let Entry { file, document, .. } = self.entries[chart];
-        self.declarations(file).message_types(document, message)
+        self.files[file]
+            .declarations
+            .message_types(document, message)
     }
 
     /// The names that the documents around a chart declare as wildcards.
     pub fn wildcards(&self, chart: ChartId) -> Vec<&FxHashSet<String>> {
         let entry = &self.entries[chart];
-        self.declarations(entry.file).wildcards(entry.document)
+        self.files[entry.file]
+            .declarations
+            .wildcards(entry.document)
     }
 
     /// Whether the document of `root` inherits from another, and has its own version of `chart`.
     pub fn is_redefined(&self, chart: ChartId, root: ChartId) -> bool {
         let (entry, root) = (&self.entries[chart], &self.entries[root]);
         let file = &self.files[root.file];
-        let documents = &file.parsed().tree.documents;
-        root.document
-            .is_some_and(|it| documents[it].inherits.is_some())
+        let documents = &file.parsed.tree.documents;
+        let nearest = || file.candidates(&entry.model.name.text, root.document);
+        let is_own = |&it: &usize| file.document_of(it) == root.document;
+        (root.document).is_some_and(|it| documents[it].inherits.is_some())
             && (entry.file, entry.document) != (root.file, root.document)
-            && (file
-                .candidates(&entry.model.name.text, root.document)
-                .first())
-            .is_some_and(|&it| file.document_of(it) == root.document)
+            && nearest().first().is_some_and(is_own)
     }
 
     /// The structural diagnostics of the charts in the file that is checked.
@@ -113,13 +115,9 @@ impl<'a> Library<'a> {
         own.flat_map(|entry| entry.report.finish())
     }
 
-    /// What the charts of all files have been told already.
+    /// The structural diagnostics of the charts in all files.
     pub fn diagnostics(&self) -> impl Iterator<Item = &Diagnostic> {
         self.entries.iter().flat_map(|entry| entry.report.iter())
-    }
-
-    fn declarations(&self, file: FileId) -> &Declarations {
-        &self.files[file].declarations
     }
 
     /// `index` counts the file's charts, and then its composed documents.
@@ -128,24 +126,25 @@ impl<'a> Library<'a> {
         if let Some(known) = file.loaded[index] {
             return known;
         }
-        let (parsed, declarations) = (file.parsed(), &file.declarations);
+        let (parsed, declarations) = (&**file.parsed, &file.declarations);
         let written = parsed.tree.charts.get(index);
         let (model, mut report) = match written {
-            Some(written) => build::build(parsed, declarations, written, &mut self.sharings),
+            Some(written) => build::build(parsed, declarations, written, &mut self.work),
             None => build::composition(parsed, declarations, file.composed_document(index)),
         };
-        if let Some(first) = file.earlier_namesake(index) {
+        if let Some(first) = file.earlier_definition(index) {
             let again = model.place(model.name.span);
             report.push(duplicate("chart", &model.name.text, again, first));
         }
-        let is_unread = file.has_stray_errors || written.is_some_and(|it| it.has_syntax_errors);
+        let is_unread =
+            file.has_errors_outside_charts || written.is_some_and(|it| it.has_syntax_errors);
         if !is_unread && !report.has_errors() {
             let found = crate::order::check_written(&model);
             found.into_iter().for_each(|it| report.push(it));
         }
         let chart = self.entries.len();
         self.entries.push(Entry {
-            traits: Traits::of(&model, is_unread),
+            properties: Properties::of(&model, is_unread),
             model: Arc::new(model),
             report,
             is_referenced: false,

@@ -61,22 +61,16 @@ impl Library<'_> {
         if found.is_empty() {
             found = self.in_other_files(&name.text);
         }
+        let syntax_errors = &self.files[file].parsed.diagnostics;
         let error = match found[..] {
             [(file, index)] => return Some(self.load(file, index)),
             // The chart may be in the part of the file that could not be read.
-            [] if self.files[file]
-                .parsed()
-                .diagnostics
-                .iter()
-                .any(Diagnostic::is_error) =>
-            {
-                None
-            }
+            [] if syntax_errors.iter().any(Diagnostic::is_error) => None,
             [] => Some(self.unknown_chart(chart, &name.text, place)),
             _ => Some(self.ambiguous(&name.text, place, &found)),
         };
         let entry = &mut self.entries[chart];
-        entry.traits.is_broken = true;
+        entry.properties.is_broken = true;
         error.into_iter().for_each(|it| entry.report.push(it));
         None
     }
@@ -98,11 +92,11 @@ impl Library<'_> {
 
     fn open(&mut self, parsed: Arc<Parsed>) -> FileId {
         let name = parsed.source.name();
-        if name == self.files[MAIN].parsed().source.name() {
+        if name == self.files[MAIN].parsed.source.name() {
             return MAIN;
         }
         *self.file_ids.entry(name.to_owned()).or_insert_with(|| {
-            self.files.push(File::shared(parsed));
+            self.files.push(File::new(parsed));
             self.files.len() - 1
         })
     }
@@ -117,7 +111,7 @@ impl Library<'_> {
             return error;
         }
         let (entry, others) = (&self.entries[chart], self.neighbours.chart_names());
-        let names = defined_charts(self.files[entry.file].parsed());
+        let names = defined_charts(&self.files[entry.file].parsed);
         let names = names
             .chain(others.iter().map(String::as_str))
             .chain(["empty"]);
@@ -133,7 +127,7 @@ impl Library<'_> {
             .with_help("rename all but one, or define the chart beside this reference");
         found.iter().fold(error, |error, &(file, index)| {
             let file = &self.files[file];
-            let definition = file.parsed().place(file.name_of(index).span);
+            let definition = file.parsed.place(file.name_of(index).span);
             error.with_related(definition, "one is defined here")
         })
     }
@@ -156,14 +150,12 @@ impl Library<'_> {
         let (name, wanted) = (&target.name.text, counted(formal.len(), noun));
         let message = format!("`{name}` takes {wanted}, but gets {}", actual.len());
         let place = self.entries[chart].model.place(target.name.span);
+        let head = callee.place(callee.name.span);
         let error = ARGUMENT_MISMATCH
             .error(message, place)
-            .with_related(
-                callee.place(callee.name.span),
-                "its parameters are declared here",
-            )
+            .with_related(head, "its parameters are declared here")
             .with_help("give one argument for each parameter, as in `Setup(3; inst a; msg m)`");
-        if !self.entries[found].traits.is_broken {
+        if !self.entries[found].properties.is_broken {
             self.entries[chart].report.push(error);
         }
     }

@@ -2,10 +2,10 @@
 
 use std::collections::VecDeque;
 
-use msc_syntax::{Span, code};
+use msc_syntax::{Diagnostic, Span, code};
 use rustc_hash::FxHashMap;
 
-use super::{ChartId, Library, MAIN, Traits};
+use super::{ChartId, Library, MAIN, Properties};
 use crate::digraph::{Components, Digraph};
 
 code!(pub(crate) BROKEN_REFERENCE, "broken-reference", Error);
@@ -14,18 +14,16 @@ code!(pub(crate) RECURSIVE_REFERENCE, "recursive-reference", Error);
 const REFERENCES_SHOWN: usize = 8;
 
 impl Library<'_> {
-    pub(super) fn spread_traits(&mut self) {
+    pub(super) fn inherit_properties(&mut self) {
         for entry in &mut self.entries {
-            entry.traits.is_broken |= entry.report.has_errors();
+            entry.properties.is_broken |= entry.report.has_errors();
         }
         if self.entries.iter().all(|entry| entry.links.is_empty()) {
             return;
         }
         let edges = self.entries.iter().enumerate().flat_map(|(from, entry)| {
-            entry
-                .links
-                .iter()
-                .map(move |&(_, to)| (from as u32, to as u32))
+            let links = entry.links.iter();
+            links.map(move |&(_, to)| (from as u32, to as u32))
         });
         let components = Digraph::new(self.entries.len(), edges).components();
         let mut charts: Vec<_> = (0..self.entries.len()).collect();
@@ -37,19 +35,19 @@ impl Library<'_> {
                 let first = group.iter().find(|&&it| self.entries[it].file == MAIN);
                 self.report_recursion(*first.unwrap_or(&group[0]), &components);
             }
-            let (mut traits, mut cause) = (Traits::default(), None);
+            let (mut properties, mut cause) = (Properties::default(), None);
             for &chart in group {
                 let entry = &self.entries[chart];
-                traits.add(entry.traits);
-                cause = cause.or(entry.traits.is_broken.then_some(chart));
+                properties.add(entry.properties);
+                cause = cause.or(entry.properties.is_broken.then_some(chart));
                 for &(_, target) in &entry.links {
-                    traits.add(self.entries[target].traits);
+                    properties.add(self.entries[target].properties);
                     cause = cause.or(causes[target]);
                 }
             }
             for &chart in group {
                 self.report_foreign_errors(chart, &causes);
-                self.entries[chart].traits = traits;
+                self.entries[chart].properties = properties;
             }
             group.iter().for_each(|&chart| causes[chart] = cause);
         }
@@ -69,15 +67,11 @@ impl Library<'_> {
         let mut error = BROKEN_REFERENCE
             .error(message, entry.model.place(span))
             .with_help(format!("fix `{}` first", cause.model.source.name()));
-        let unread = self.files[cause.file].parsed().diagnostics.iter();
-        let start = cause.model.span.start;
+        let syntax_errors = &self.files[cause.file].parsed.diagnostics;
+        let is_in_chart = |it: &&Diagnostic| it.primary.place.span.start >= cause.model.span.start;
         let first = (cause.report.first_error())
-            .or_else(|| {
-                unread
-                    .clone()
-                    .find(|it| it.primary.place.span.start >= start)
-            })
-            .or_else(|| unread.clone().next());
+            .or_else(|| syntax_errors.iter().find(is_in_chart))
+            .or(syntax_errors.first());
         if let Some(first) = first {
             error = error.with_related(first.primary.place.clone(), &first.message);
         }
@@ -100,7 +94,7 @@ impl Library<'_> {
             error = error.with_note(format!("{more} more references lead back to it"));
         }
         self.entries[chart].report.push(error);
-        self.entries[chart].traits.is_broken = true;
+        self.entries[chart].properties.is_broken = true;
     }
 
     /// The references that lead from `start` back to it, each with the chart that it is in.

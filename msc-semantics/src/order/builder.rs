@@ -12,8 +12,8 @@ pub(super) struct Builder<'chart> {
     orderings: Vec<(NodeId, NodeId)>,
     scopes: Vec<Scope>,
     /// For each instance, its last node so far.
-    tips: Vec<NodeId>,
-    /// The tips that have been replaced inside frames, to go back to the start of an operand.
+    last_nodes: Vec<NodeId>,
+    /// The last nodes that have been replaced inside frames, to go back to the start of an operand.
     replaced: Vec<(u32, NodeId)>,
     frames: Vec<Frame>,
     here: Node,
@@ -36,7 +36,7 @@ impl<'chart> Builder<'chart> {
             edges: Vec::with_capacity(events.len() * 2),
             orderings: Vec::new(),
             scopes: vec![Scope::default()],
-            tips: vec![NONE; instances.len()],
+            last_nodes: vec![NONE; instances.len()],
             replaced: Vec::new(),
             frames: Vec::new(),
             here: Node::default(),
@@ -94,10 +94,10 @@ impl<'chart> Builder<'chart> {
             let (instance, join) = (axis[0].0, self.add(NodeKind::Join));
             let may_be_passed = frame.choice.is_some() && axis.len() < frame.operands;
             let entry =
-                Some(self.tips[instance as usize]).filter(|&it| it != NONE && may_be_passed);
+                Some(self.last_nodes[instance as usize]).filter(|&it| it != NONE && may_be_passed);
             let earlier = axis.iter().map(|exit| exit.1).chain(entry);
             self.edges.extend(earlier.map(|earlier| (join, earlier)));
-            self.move_tip(instance, join);
+            self.set_last_node(instance, join);
         }
     }
 
@@ -134,14 +134,14 @@ impl<'chart> Builder<'chart> {
     }
 
     fn append(&mut self, instance: u32, node: NodeId) {
-        let above = self.tips[instance as usize];
+        let above = self.last_nodes[instance as usize];
         self.nodes[node as usize].above = above;
         self.edges.extend((above != NONE).then_some((node, above)));
-        self.move_tip(instance, node);
+        self.set_last_node(instance, node);
     }
 
-    fn move_tip(&mut self, instance: u32, node: NodeId) {
-        let old = std::mem::replace(&mut self.tips[instance as usize], node);
+    fn set_last_node(&mut self, instance: u32, node: NodeId) {
+        let old = std::mem::replace(&mut self.last_nodes[instance as usize], node);
         if !self.frames.is_empty() {
             self.replaced.push((instance, old));
         }
@@ -178,7 +178,7 @@ impl<'chart> Builder<'chart> {
         replaced.sort_by_key(|it| it.0);
         for axis in replaced.chunk_by(|one, other| one.0 == other.0) {
             let (instance, entry) = axis[0];
-            let exit = std::mem::replace(&mut self.tips[instance as usize], entry);
+            let exit = std::mem::replace(&mut self.last_nodes[instance as usize], entry);
             frame.exits.push((instance, exit));
         }
         self.replaced.truncate(frame.replaced);

@@ -1,4 +1,7 @@
 //! The order that a chart draws, as a graph.
+//!
+//! It exists because cycles and races are questions about paths between events, which neither the
+//! model's tree of frames nor a list of steps can answer; both are turned into this one form.
 
 use std::sync::Arc;
 

@@ -12,16 +12,15 @@ code!(pub(crate) CAUSAL_CYCLE, "causal-cycle", Error);
 const MOST_CYCLES: usize = 20;
 const EVENTS_SHOWN: usize = 10;
 
-/// Gives one cycle of each knot of them.
+/// Reports one cycle of each strongly connected component.
 pub(super) fn check(causality: &Causality) -> Vec<Diagnostic> {
     let mut is_open = causality.components.is_cyclic.clone();
     let mut later = vec![NONE; causality.nodes.len()];
     // A `before` is the likeliest mistake, so the search starts at one where it can.
     let ordered = causality.orderings.iter();
     let ordered = ordered.filter(|it| causality.rank(it.0) == causality.rank(it.1));
-    let starts = ordered
-        .map(|it| it.0)
-        .chain(0..causality.events.len() as NodeId);
+    let events = 0..causality.events.len() as NodeId;
+    let starts = ordered.map(|it| it.0).chain(events);
     let starts = starts.filter(|&it| std::mem::take(&mut is_open[causality.rank(it) as usize]));
     let cycles = starts.map(|start| shortest_cycle(causality, start, &mut later));
     // No branch has a cycle that runs through two operands of one choice.
@@ -53,37 +52,29 @@ fn shortest_cycle(causality: &Causality, start: NodeId, later: &mut [NodeId]) ->
 fn error(causality: &Causality, mut cycle: Vec<NodeId>) -> Diagnostic {
     cycle.retain(|&node| causality.node(node).kind == NodeKind::Event);
     let instance = |index: usize| causality.event(cycle[index % cycle.len()]).instance;
-    // What lies between the first and the last event of a stretch of one axis adds nothing.
-    let is_corner = |&index: &usize| {
+    // Of several events in a row on one instance, only the first and the last are shown.
+    let is_shown = |&index: &usize| {
         index <= 1
             || instance(index - 1) != instance(index)
             || instance(index + 1) != instance(index)
     };
-    let corners: Vec<_> = (0..cycle.len())
-        .filter(is_corner)
-        .map(|it| cycle[it])
-        .collect();
-    let message = format!(
-        "{} has to occur before itself",
-        describe(causality, corners[0])
-    );
+    let indices = (0..cycle.len()).filter(is_shown);
+    let shown: Vec<_> = indices.map(|it| cycle[it]).collect();
+    let first = describe(causality, shown[0]);
+    let message = format!("{first} has to occur before itself");
     let mut error = CAUSAL_CYCLE
-        .error(message, causality.place(corners[0]))
-        .with_label(if corners.len() > 1 {
-            "1. this comes before 2"
-        } else {
-            ""
-        })
+        .error(message, causality.place(shown[0]))
         .with_help("move one of these events, or remove a `before` or `after` between them");
-    for (index, &event) in corners.iter().enumerate().take(EVENTS_SHOWN).skip(1) {
-        let (number, next) = (index + 1, (index + 1) % corners.len() + 1);
-        error = error.with_related(
-            causality.place(event),
-            format!("{number}. this comes before {next}"),
-        );
+    if shown.len() > 1 {
+        error = error.with_label("1. this comes before 2");
     }
-    if corners.len() > EVENTS_SHOWN {
-        let more = corners.len() - EVENTS_SHOWN;
+    for (index, &event) in shown.iter().enumerate().take(EVENTS_SHOWN).skip(1) {
+        let (number, next) = (index + 1, (index + 1) % shown.len() + 1);
+        let label = format!("{number}. this comes before {next}");
+        error = error.with_related(causality.place(event), label);
+    }
+    if shown.len() > EVENTS_SHOWN {
+        let more = shown.len() - EVENTS_SHOWN;
         error = error.with_note(format!("{more} more events lead back to the first"));
     }
     error

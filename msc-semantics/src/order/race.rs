@@ -55,9 +55,7 @@ pub(super) fn check(causality: &Causality) -> Vec<Diagnostic> {
         let overtaking = previous.and_then(|previous| races.overtaking(previous, receive));
         let warning = overtaking.or_else(|| {
             races.messages_above(receive, &mut above);
-            above
-                .iter()
-                .find_map(|&earlier| races.race(earlier, receive))
+            above.iter().find_map(|&it| races.race(it, receive))
         });
         if races.steps_left.is_none() {
             let message = "the search for races ends here, as it has used up its work budget";
@@ -92,21 +90,14 @@ impl<'a> Races<'a> {
             return None;
         }
         let (fast, slow) = (self.name(first), self.name(second));
-        let message = format!(
-            "`{fast}` overtakes `{slow}` on the way to `{}`",
-            self.causality.instance_name(first)
-        );
+        let instance = self.causality.instance_name(first);
+        let message = format!("`{fast}` overtakes `{slow}` on the way to `{instance}`");
+        let place = |event| self.causality.place(event);
         let warning = MESSAGE_OVERTAKING
-            .warning(message, self.causality.place(first))
+            .warning(message, place(first))
             .with_label("received first")
-            .with_related(
-                self.causality.place(sent_early),
-                format!("`{slow}` is sent first"),
-            )
-            .with_related(
-                self.causality.place(second),
-                format!("`{slow}` is received later"),
-            )
+            .with_related(place(sent_early), format!("`{slow}` is sent first"))
+            .with_related(place(second), format!("`{slow}` is received later"))
             .with_note("a channel that keeps its order (FIFO) cannot do this")
             .with_help("swap the receives, or put them into a coregion if either order may occur");
         Some(warning)
@@ -124,8 +115,9 @@ impl<'a> Races<'a> {
                 return None;
             }
         }
-        let is_ordered_by_hand = self.causality.predecessors.targets(receive).len() > 2;
-        if is_ordered_by_hand
+        // Besides the event above it and its send, a `before` or an `after` leads to it.
+        let has_ordering = self.causality.predecessors.targets(receive).len() > 2;
+        if has_ordering
             || self.may_precede(earlier, send)
             || !self.are_compatible(&[earlier, receive, send])
         {
@@ -133,20 +125,17 @@ impl<'a> Races<'a> {
         }
         let (name, other) = (self.name(receive), self.name(earlier));
         let instance = self.causality.instance_name(receive);
-        let verb = if kind == EventKind::Send {
-            "sent"
-        } else {
-            "received"
+        let verb = match kind {
+            EventKind::Send => "sent",
+            _ => "received",
         };
         let message = format!("`{name}` may reach `{instance}` before it has {verb} `{other}`");
+        let place = |event| self.causality.place(event);
         let warning = RACE
-            .warning(message, self.causality.place(receive))
+            .warning(message, place(receive))
             .with_label("nothing makes this come second")
-            .with_related(self.causality.place(earlier), "this is drawn first")
-            .with_related(
-                self.causality.place(send),
-                "but this send does not wait for it",
-            )
+            .with_related(place(earlier), "this is drawn first")
+            .with_related(place(send), "but this send does not wait for it")
             .with_help(
                 "put both events into a coregion (`concurrent; ... endconcurrent;`), \
                  or make the sender wait for a message",

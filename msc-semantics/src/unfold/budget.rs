@@ -61,32 +61,18 @@ impl Size {
 
 impl Budget {
     pub(crate) fn for_purposes(library: &Library) -> Self {
-        let written = library
-            .entries
-            .iter()
-            .map(|entry| 4 + entry.model.events.len() as u64);
+        let entries = library.entries.iter();
+        let written: u64 = entries.map(|it| 4 + it.model.events.len() as u64).sum();
         Self {
-            work: 0,
-            size: Size::weighing(WRITTEN_WEIGHT * written.sum::<u64>()),
-            share: 1,
+            size: Size::weighing(WRITTEN_WEIGHT * written),
+            ..Self::divided_by(1)
         }
     }
 
-    /// Outlines only serve extra checks, so they get a small share of the limits.
-    pub(crate) fn for_outlines() -> Self {
-        Self {
-            work: 0,
-            size: Size::default(),
-            share: limits::OUTLINE_SHARE,
-        }
-    }
-
-    /// A purpose that is unfolded past its loop bound is held beside the purpose itself.
-    pub(crate) fn for_horizons() -> Self {
-        Self {
-            share: limits::HORIZON_SHARE,
-            ..Self::for_outlines()
-        }
+    /// A smaller budget, for unfolding that only serves an extra check.
+    pub(crate) fn divided_by(share: u64) -> Self {
+        let (work, size) = (0, Size::default());
+        Self { work, size, share }
     }
 
     /// Counts work. The next [`Budget::check`] refuses if it was too much.

@@ -43,9 +43,8 @@ pub(super) fn emit(
                 return Ok(());
             }
             Err(Interruption::Split(choice)) => {
-                terms
-                    .budget
-                    .charge(size.weight as usize / 4 + chart.events.len());
+                let wasted = size.weight as usize / 4 + chart.events.len();
+                terms.budget.charge(wasted);
                 split.insert(choice);
                 Checkpoint::default().truncate(chart);
             }
@@ -81,7 +80,7 @@ enum Task {
     /// Goes on with this part of a sequence.
     Continue(TermId, u32),
     /// Goes on with this operand of a coregion or a parallel frame.
-    Beside(TermId, u32),
+    NextOperand(TermId, u32),
     CloseOperand,
 }
 
@@ -119,8 +118,8 @@ impl Emitter<'_> {
         while let Some(task) = self.tasks.pop() {
             match task {
                 Task::Start(term) => self.start(term)?,
-                Task::Continue(term, index) => self.go_on(term, index),
-                Task::Beside(term, index) => self.go_beside(term, index),
+                Task::Continue(term, index) => self.continue_sequence(term, index),
+                Task::NextOperand(term, index) => self.continue_parallel(term, index),
                 Task::CloseOperand => {
                     self.keep_operand();
                     self.next_operand();
@@ -146,15 +145,15 @@ impl Emitter<'_> {
             &Kind::Verdict(verdict, place) => self.chart.steps.push(Step::Verdict(verdict, place)),
             &Kind::Mark(marker) => self.occurrences.start_run(marker, step),
             Kind::Effect(effect) => self.apply(effect)?,
-            Kind::Sequence(_) => self.go_on(term, 0),
-            Kind::Coregion(_) | Kind::Parallel(_) => self.go_beside(term, 0),
+            Kind::Sequence(_) => self.continue_sequence(term, 0),
+            Kind::Coregion(_) | Kind::Parallel(_) => self.continue_parallel(term, 0),
             Kind::Choice { .. } => self.open_choice(term),
             Kind::Exit | Kind::Loop(_) => unreachable!("a whole chart has no exits left"),
         }
         Ok(())
     }
 
-    fn go_on(&mut self, term: TermId, index: u32) {
+    fn continue_sequence(&mut self, term: TermId, index: u32) {
         if let Kind::Sequence(parts) = &self.terms.get(term).kind
             && let Some(&part) = parts.get(index as usize)
         {
@@ -165,7 +164,7 @@ impl Emitter<'_> {
         }
     }
 
-    fn go_beside(&mut self, term: TermId, index: u32) {
+    fn continue_parallel(&mut self, term: TermId, index: u32) {
         let (parts, opener) = match &self.terms.get(term).kind {
             Kind::Coregion(parts) => (parts, (index == 0).then_some(Step::Coregion)),
             Kind::Parallel(parts) if index == 0 => (parts, Some(Step::Par)),
@@ -184,7 +183,7 @@ impl Emitter<'_> {
             Some(&part) => {
                 self.chart.steps.extend(opener);
                 self.tasks
-                    .extend([Task::Beside(term, index + 1), Task::Start(part)]);
+                    .extend([Task::NextOperand(term, index + 1), Task::Start(part)]);
             }
             None => self.chart.steps.push(Step::End),
         }
@@ -193,7 +192,7 @@ impl Emitter<'_> {
     fn open_choice(&mut self, term: TermId) {
         let mut rest = Vec::new();
         if self.split.contains(&term) {
-            let is_frame = |task: &Task| matches!(task, Task::Beside(..) | Task::CloseOperand);
+            let is_frame = |task: &Task| matches!(task, Task::NextOperand(..) | Task::CloseOperand);
             let frame = self.tasks.iter().rposition(is_frame);
             rest = self.tasks.split_off(frame.map_or(0, |it| it + 1));
         }
@@ -237,17 +236,12 @@ impl Emitter<'_> {
             self.tasks.push(Task::Start(operand.term));
             return true;
         }
-        let Some(OpenChoice {
-            term,
-            entry,
-            exit: Some(exit),
-            ..
-        }) = self.choices.pop()
-        else {
+        let choice = self.choices.pop().expect("it was the last");
+        let Some(exit) = choice.exit else {
             return false;
         };
         self.state = exit;
-        self.state.leave(term, &entry);
+        self.state.leave(choice.term, &choice.entry);
         self.chart.steps.push(Step::End);
         true
     }
@@ -297,7 +291,7 @@ impl Emitter<'_> {
 
     fn apply(&mut self, effect: &Effect) -> Result<(), Interruption> {
         match effect {
-            Effect::Set { subject, names } => self.state.set(subject, names),
+            Effect::Set(subject, names) => self.state.set(subject, names),
             Effect::Never(place) => self.drop_operand(place)?,
             Effect::Cut(place) => {
                 for choice in &mut self.choices {
@@ -310,17 +304,13 @@ impl Emitter<'_> {
                 drop(self.state.stopped.insert(*instance, place.clone()))
             }
             Effect::Create(instance) => drop(self.state.stopped.remove(instance)),
-            Effect::Ask {
-                subject,
-                names,
-                place,
-            } => match self.state.ask(subject, names) {
+            Effect::Ask(subject, names, place) => match self.state.ask(subject, names) {
                 Answer::Sure(true) => {}
                 Answer::Sure(false) => self.drop_operand(place)?,
                 Answer::DependsOn(choice) if !self.split.contains(&choice) => {
                     return Err(Interruption::Split(choice));
                 }
-                // Outside all choices it selects nothing: it says in which state the test starts.
+                // A guard outside all choices selects nothing, but names the state in which the test starts.
                 Answer::Unset if self.choices.is_empty() => {
                     if names.len() == 1 {
                         self.state.set(subject, names);

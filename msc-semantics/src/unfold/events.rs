@@ -1,6 +1,5 @@
 //! Enters the instances and events of one use of a chart into the purpose.
 
-use msc_syntax::tree::TimerDuration;
 use msc_syntax::value::warn_if_unread;
 use msc_value::{Template, parse_arguments};
 
@@ -11,7 +10,7 @@ use super::state::Effect;
 use super::terms::{Kind, TermId};
 use super::words::replace_words;
 use crate::build::{WRITE_A_NUMBER, window};
-use crate::chart::{self, EventId, Peer, TimerKind};
+use crate::chart::{self, EventId, Peer, Timer, TimerKind};
 use crate::report::at;
 use crate::unfolded::{Event, EventKind, Instance, InstanceId, MessageEnd, Window};
 use crate::unsupported::unsupported;
@@ -33,7 +32,7 @@ impl Expander<'_> {
             self.evidence.note_kind(id, instance);
             within.instances.push(id);
         }
-        within.first_stranger = self.chart.instances.len() as InstanceId;
+        within.first_new_instance = self.chart.instances.len() as InstanceId;
         for it in &model.variables {
             let declared = self.evidence.declared.entry(it.text.clone());
             declared.or_insert_with(|| model.place(it.span));
@@ -44,12 +43,11 @@ impl Expander<'_> {
         let formals = model.parameters.variables.iter();
         let unset = formals.filter(|it| !within.renaming.has_value(it));
         let unset = unset.map(|it| (it.as_str(), model.name.span));
-        let assigned = model
-            .assignments
-            .iter()
-            .map(|it| (it.text.as_str(), it.span));
+        let assigned = model.assignments.iter();
+        let assigned = assigned.map(|it| (it.text.as_str(), it.span));
         for (variable, span) in unset.chain(assigned) {
-            self.evidence.note_variable(variable, model.place(span));
+            let known = self.evidence.variables.entry(variable.to_owned());
+            known.or_insert_with(|| model.place(span));
         }
         self.chart.events.reserve(model.events.len());
         for event in &model.events {
@@ -78,9 +76,8 @@ impl Expander<'_> {
         let instance = within.instances[event.instance];
         match event.kind {
             chart::EventKind::Stop => {
-                let stop = self
-                    .terms
-                    .effect(Effect::Stop(instance, model.place(event.span)));
+                let stop = Effect::Stop(instance, model.place(event.span));
+                let stop = self.terms.effect(stop);
                 self.terms.sequence(vec![term, stop])
             }
             chart::EventKind::Created => {
@@ -102,16 +99,10 @@ impl Expander<'_> {
         let global = |&event: &EventId| within.first_event + event as u32;
         let mut link = |earlier: &[EventId], later: &[EventId], time| {
             let marker = |event: EventId| within.sites[event].marker;
-            let around = links.around(
-                marker(*earlier.first().unwrap_or(&later[0])),
-                marker(later[0]),
-            );
-            links.add(
-                earlier.iter().map(global),
-                later.iter().map(global),
-                around,
-                time,
-            );
+            let first = *earlier.first().unwrap_or(&later[0]);
+            let around = links.around(marker(first), marker(later[0]));
+            let (earlier, later) = (earlier.iter().map(global), later.iter().map(global));
+            links.add(earlier, later, around, time);
         };
         for message in &model.messages {
             link(&message.sends, &message.receives, None);
@@ -125,11 +116,8 @@ impl Expander<'_> {
                 place: model.place(constraint.span),
                 is_absolute: constraint.target.is_none(),
             };
-            link(
-                constraint.target.as_slice(),
-                &[constraint.event],
-                Some(time),
-            );
+            let target = constraint.target.as_slice();
+            link(target, &[constraint.event], Some(time));
         }
         (self.terms.budget).charge(4 * model.orderings.len() + 10 * model.time_constraints.len());
     }
@@ -162,9 +150,7 @@ impl Expander<'_> {
                 let (name, instance_name) = name.split_at(comma.unwrap_or(name.len()));
                 let timer = [within.renaming.timers.get(name), instance_name].concat();
                 self.terms.budget.charge(timer.len() / 8);
-                let duration = written
-                    .bounds
-                    .and_then(|it| self.duration(it, event, within));
+                let duration = self.duration(written, within.instances[event.instance], within);
                 match written.kind {
                     TimerKind::Start => EventKind::StartTimer { timer, duration },
                     TimerKind::Stop => EventKind::StopTimer { timer },
@@ -175,36 +161,25 @@ impl Expander<'_> {
         })
     }
 
-    fn duration(
-        &mut self,
-        bounds: TimerDuration,
-        event: &chart::Event,
-        within: &Use,
-    ) -> Option<Window> {
-        let model = within.model;
+    fn duration(&mut self, timer: &Timer, owner: InstanceId, within: &Use) -> Option<Window> {
+        let bounds = timer.bounds?;
         let window = window(bounds.lower, bounds.upper, |span| {
-            let text = within
-                .renaming
-                .values_in(&model.source.text()[span.range()]);
+            let text = within.text_with_values(span);
             self.terms.budget.charge(text.len());
             text
         });
         // The tester cannot see the SUT's timers, so their durations may be anything.
+        let place = || within.model.place(bounds.span);
         if window.is_none() {
             let what = "a timer whose duration is not a number";
-            let error = || unsupported(what, model.place(bounds.span), WRITE_A_NUMBER);
-            self.evidence
-                .if_port(within.instances[event.instance], error);
+            let error = || unsupported(what, place(), WRITE_A_NUMBER);
+            self.evidence.if_port(owner, error);
         }
         if window.is_some_and(|it| it.latest.is_some_and(|latest| latest < it.earliest)) {
             let message = "this timer's least duration is above its greatest";
-            let error = || {
-                CONTRADICTORY_TIME
-                    .error(message, model.place(bounds.span))
-                    .with_help("write the smaller bound first")
-            };
-            self.evidence
-                .if_port(within.instances[event.instance], error);
+            let help = "write the smaller bound first";
+            let error = || CONTRADICTORY_TIME.error(message, place()).with_help(help);
+            self.evidence.if_port(owner, error);
         }
         window
     }
@@ -218,10 +193,8 @@ impl Expander<'_> {
         self.terms.budget.charge(name.len() / 8);
         let (mut arguments, mut present_wildcards) = (None, Box::default());
         if let Some(span) = end.arguments {
-            let text = within
-                .renaming
-                .values_in(&within.model.source.text()[span.range()]);
-            // Each two letters may be a part of a template, which takes some hundred bytes.
+            let text = within.text_with_values(span);
+            // A part of a template takes some hundred bytes, however short its text is.
             let parts = text.bytes().filter(|it| b",|:{".contains(it)).count();
             self.spend(text.len() + 10 * parts, within.model, span)?;
             let wildcards = self.library.wildcards(within.id);
@@ -235,7 +208,8 @@ impl Expander<'_> {
                 self.report.push(warning);
             }
             if text.contains('?') {
-                // A template does not keep its spelling, so this shows where the `?`s were.
+                // `?`, `*` and `_` all parse to `Template::Any`. Parsing again with each `?` replaced
+                // shows which of them were `?`.
                 let others = parse(&text.replace('?', "0"));
                 let mut stays = Vec::new();
                 for (one, other) in parsed.iter().zip(&others) {
@@ -248,13 +222,11 @@ impl Expander<'_> {
         let types = (self.library.message_types(self.root, name))
             .or_else(|| self.library.message_types(within.id, &end.name.text));
         if let Some(types) = types.filter(|_| !self.typed_messages.contains(name)) {
-            self.terms
-                .budget
-                .charge(types.iter().map(|it| 4 + it.len()).sum());
+            let cost = types.iter().map(|it| 4 + it.len()).sum();
+            self.terms.budget.charge(cost);
             self.typed_messages.insert(name.to_owned());
-            self.chart
-                .message_types
-                .push((name.to_owned(), types.to_vec()));
+            let signature = (name.to_owned(), types.to_vec());
+            self.chart.message_types.push(signature);
         }
         let peer = match end.peer {
             Peer::Instance(peer) => Some(within.instances[peer]),

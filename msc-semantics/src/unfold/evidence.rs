@@ -6,10 +6,10 @@ use msc_syntax::{Diagnostic, Place};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Options;
-use crate::chart::{self, Chart, ConditionKind, Side};
+use crate::chart::{self, Side};
 use crate::unfolded::InstanceId;
 
-/// What the charts of a purpose say about its instances, and what waits for the decision.
+/// The ports are chosen from this, once all charts of the purpose are expanded.
 #[derive(Default)]
 pub(super) struct Evidence {
     /// Whether an instance is of the kind `port` or `sut`. The outermost chart that says so counts.
@@ -22,9 +22,12 @@ pub(super) struct Evidence {
     pub variables: FxHashMap<String, Place>,
     /// The variables that instances declare, and where.
     pub declared: FxHashMap<String, Place>,
+    /// The states that conditions set, and those that guards ask for.
+    pub set_states: BTreeSet<String>,
+    pub asked_states: BTreeMap<String, Place>,
 }
 
-/// The rule that decides, from the first that is tried to the last.
+/// The rule that decides which instances are ports. The first that applies is taken.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Rule {
     Options,
@@ -38,15 +41,6 @@ impl Evidence {
         if let Some(side) = instance.side() {
             self.kinds.entry(id).or_insert(side);
         }
-    }
-
-    pub fn note_verdict(&mut self, instances: impl Iterator<Item = InstanceId>, place: &Place) {
-        self.under_verdict.extend(instances);
-        self.first_verdict.get_or_insert_with(|| place.clone());
-    }
-
-    pub fn note_variable(&mut self, name: &str, place: Place) {
-        self.variables.entry(name.to_owned()).or_insert(place);
     }
 
     pub fn if_port(&mut self, instance: InstanceId, error: impl FnOnce() -> Diagnostic) {
@@ -79,28 +73,6 @@ impl Evidence {
                     && !name.eq_ignore_ascii_case("sut")
                     && !name.eq_ignore_ascii_case("iut")
             }
-        }
-    }
-}
-
-/// The names that the conditions of a purpose set, and those that its guards ask for.
-#[derive(Default)]
-pub(super) struct States {
-    pub set: BTreeSet<String>,
-    pub asked: BTreeMap<String, Place>,
-}
-
-impl States {
-    pub fn note(&mut self, kind: &ConditionKind, model: &Chart) {
-        match kind {
-            ConditionKind::Set(names) => self.set.extend(names.iter().map(|it| it.text.clone())),
-            ConditionKind::When(names) => {
-                for name in names {
-                    let asked = self.asked.entry(name.text.clone());
-                    asked.or_insert_with(|| model.place(name.span));
-                }
-            }
-            _ => {}
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Expands the body of a chart into a term.
 
+use std::borrow::Cow;
 use std::rc::Rc;
 
 use msc_syntax::{Diagnostic, Place, Span, code};
@@ -7,12 +8,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::borders::{Border, OpenEnd, Site};
 use super::budget::{Budget, Refusal, Size};
-use super::evidence::{Evidence, States};
+use super::evidence::Evidence;
 use super::links::{Links, Marker};
 use super::renaming::Renaming;
-use super::terms::{EMPTY, EXIT, Kind, Loop, Opening, TermId, Terms};
+use super::terms::{EMPTY, EXIT, Guard, Kind, Loop, TermId, Terms};
 use crate::chart::{Body, Bound, Bounds, Chart, Item, Operator};
-use crate::library::{ChartId, Library, Traits};
+use crate::library::{ChartId, Library, Properties};
 use crate::report::Report;
 use crate::unfolded::{InstanceId, Unfolded};
 use crate::unsupported::unsupported;
@@ -20,18 +21,27 @@ use crate::{Options, limits};
 
 code!(pub(crate) UNBOUNDED_LOOP, "unbounded-loop", Error);
 
-/// The second run of a loop shows what follows the end of a run.
+/// Two runs are enough to put the last events of a loop's body before its first ones.
 pub(super) const OUTLINE_RUNS: u32 = 2;
+
+/// What a chart is unfolded for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Mode {
+    Purpose,
+    /// A purpose in which each loop that the loop bound cuts runs once more.
+    PastBound,
+    /// A chart with no ports.
+    Plain,
+    /// See [`outline`](super::outline).
+    Outline,
+}
 
 pub(super) struct Expander<'a> {
     pub library: &'a Library<'a>,
     pub options: &'a Options,
     pub root: ChartId,
-    pub traits: Traits,
-    /// Whether only an outline is wanted, for which errors do not count.
-    pub is_outline: bool,
-    /// The runs that each unbounded loop or cycle gets beyond the loop bound.
-    pub extra_runs: u64,
+    pub properties: Properties,
+    pub mode: Mode,
     /// All but its steps, orderings and time constraints.
     pub chart: Unfolded,
     pub terms: Terms<'a>,
@@ -39,7 +49,6 @@ pub(super) struct Expander<'a> {
     pub report: Report,
     pub instance_ids: FxHashMap<String, InstanceId>,
     pub evidence: Evidence,
-    pub states: States,
     pub typed_messages: FxHashSet<String>,
     pub expansions: FxHashMap<(ChartId, Renaming), Rc<Expansion>>,
     reported: FxHashSet<(ChartId, Span)>,
@@ -63,7 +72,7 @@ pub(super) struct Use<'a> {
     /// For each of the model's instances, the purpose's.
     pub instances: Vec<InstanceId>,
     /// The purpose's instances from this one on are first met in charts further down.
-    pub first_stranger: InstanceId,
+    pub first_new_instance: InstanceId,
     /// The number of the model's first event among the purpose's.
     pub first_event: u32,
     /// For each of the model's events, where it is.
@@ -76,10 +85,14 @@ pub(super) struct Use<'a> {
 }
 
 /// The head of a frame, of a node or of an operation on references.
-pub(super) struct Head<'a> {
-    pub operator: Operator,
-    pub bounds: Option<&'a Bounds>,
-    pub span: Span,
+type Head<'a> = (Operator, Option<&'a Bounds>, Span);
+
+impl<'a> Use<'a> {
+    /// The text at `span`, with each variable's value in its place.
+    pub fn text_with_values(&self, span: Span) -> Cow<'a, str> {
+        let text = &self.model.source.text()[span.range()];
+        self.renaming.values_in(text)
+    }
 }
 
 impl<'a> Expander<'a> {
@@ -87,6 +100,7 @@ impl<'a> Expander<'a> {
         library: &'a Library,
         root: ChartId,
         options: &'a Options,
+        mode: Mode,
         budget: &'a mut Budget,
     ) -> Self {
         let entry = &library.entries[root];
@@ -106,26 +120,20 @@ impl<'a> Expander<'a> {
             library,
             options,
             root,
-            traits: entry.traits,
-            is_outline: false,
-            extra_runs: 0,
+            properties: entry.properties,
+            mode,
             chart,
             terms: Terms::new(budget),
             links: Links::default(),
             report: Report::default(),
             instance_ids: FxHashMap::default(),
             evidence: Evidence::default(),
-            states: States::default(),
             typed_messages: FxHashSet::default(),
             expansions: FxHashMap::default(),
             reported: FxHashSet::default(),
             depth: 0,
             scopes: 0,
         }
-    }
-
-    pub fn expand(&mut self, chart: ChartId) -> Result<TermId, Refusal> {
-        Ok(self.expand_chart(chart, &Renaming::default())?.term)
     }
 
     pub fn expand_chart(&mut self, id: ChartId, renaming: &Renaming) -> Result<Expansion, Refusal> {
@@ -138,7 +146,7 @@ impl<'a> Expander<'a> {
             model,
             renaming,
             instances: Vec::new(),
-            first_stranger: 0,
+            first_new_instance: 0,
             first_event: self.chart.events.len() as u32,
             sites: vec![top; model.events.len()],
             here: top,
@@ -156,15 +164,15 @@ impl<'a> Expander<'a> {
         }
         self.link_events(&within);
         let open_ends = self.connect_gates(&mut within)?;
-        let opening = match self.terms.get(body).opening {
-            Opening::Otherwise => Opening::Otherwise,
-            _ => Opening::Unguarded,
+        let guard = match self.terms.get(body).guard {
+            Guard::Otherwise => Guard::Otherwise,
+            _ => Guard::Unguarded,
         };
         let body = self.terms.then(body, EMPTY, &place)?;
         let term = self.marked(marker, body);
         (self.terms.budget).check(self.terms.get(term).size, || place)?;
         Ok(Expansion {
-            term: self.terms.opened(term, opening),
+            term: self.terms.with_guard(term, guard),
             acting: within.acting,
             open_ends,
         })
@@ -184,12 +192,8 @@ impl<'a> Expander<'a> {
                 Item::Condition(condition) => self.condition(condition, within)?,
                 Item::Reference(reference) => self.reference(reference, within)?,
                 Item::Frame(frame) => {
-                    let head = Head {
-                        operator: frame.operator,
-                        bounds: frame.bounds.as_ref(),
-                        span: frame.copies[0],
-                    };
-                    self.compose(&head, &frame.operands, within, |this, operand, within| {
+                    let head = (frame.operator, frame.bounds.as_ref(), frame.copies[0]);
+                    self.compose(head, &frame.operands, within, |this, operand, within| {
                         Ok((this.items(&operand.items, within)?, operand.head))
                     })?
                 }
@@ -201,24 +205,21 @@ impl<'a> Expander<'a> {
     /// Applies an operator. `expand` gives an operand's term and the span to point at for it.
     pub fn compose<'u, T>(
         &mut self,
-        head: &Head,
+        head @ (operator, bounds, span): Head,
         operands: &'u [T],
         within: &mut Use<'u>,
         expand: impl Fn(&mut Self, &'u T, &mut Use<'u>) -> Result<(TermId, Span), Refusal>,
     ) -> Result<TermId, Refusal> {
-        let runs = head
-            .bounds
-            .map(|bounds| self.runs(bounds, head.span, within));
+        let runs = bounds.map(|bounds| self.runs(bounds, span, within));
         let (outer, mut marker) = (within.here, None);
         if runs.is_some_and(|(_, most)| most > 1) {
             within.here.marker = *marker.insert(self.links.marker(Some(outer.marker)));
         }
-        let is_sure =
-            matches!(head.operator, Operator::Seq | Operator::Par) || runs == Some((1, 1));
+        let always_runs = matches!(operator, Operator::Seq | Operator::Par) || runs == Some((1, 1));
         let mut parts = Vec::with_capacity(operands.len());
-        self.descend(within.model, head.span)?;
+        self.descend(within.model, span)?;
         for operand in operands {
-            if !is_sure {
+            if !always_runs {
                 within.here.scope = self.fresh_scope();
             }
             parts.push(expand(self, operand, within)?);
@@ -226,7 +227,7 @@ impl<'a> Expander<'a> {
         self.ascend();
         within.here = outer;
         let term = match runs {
-            Some(runs) => self.repeat(parts[0].0, runs, marker, within.model.place(head.span))?,
+            Some(runs) => self.repeat(parts[0].0, runs, marker, within.model.place(span))?,
             None => self.combine(head, &parts, within),
         };
         if self.terms.exits(term) {
@@ -235,14 +236,15 @@ impl<'a> Expander<'a> {
         Ok(term)
     }
 
-    fn combine(&mut self, head: &Head, parts: &[(TermId, Span)], within: &Use) -> TermId {
+    fn combine(&mut self, head: Head, parts: &[(TermId, Span)], within: &Use) -> TermId {
+        let (operator, _, span) = head;
         let terms = parts.iter().map(|part| part.0);
-        match head.operator {
+        match operator {
             Operator::Seq | Operator::Loop => self.terms.sequence(terms.collect()),
             Operator::Par => {
                 if terms.clone().any(|term| self.terms.exits(term)) {
                     let help = "move the `exc` out of the `par`, or write it as an `alt`";
-                    self.unsupported(within, head.span, "an `exc` inside a `par`", help);
+                    self.unsupported(within, span, "an `exc` inside a `par`", help);
                 }
                 self.terms.add(Kind::Parallel(terms.collect()))
             }
@@ -255,12 +257,10 @@ impl<'a> Expander<'a> {
                 self.terms.choice(operands)
             }
             Operator::Opt | Operator::Exc => {
-                let (body, place) = (parts[0].0, self.place(within.model.place(head.span)));
-                let (mut taken, mut passed) = (
-                    self.terms.operand(body, place),
-                    self.terms.bypass(body, place),
-                );
-                if head.operator == Operator::Exc {
+                let (body, place) = (parts[0].0, self.place(within.model.place(span)));
+                let mut taken = self.terms.operand(body, place);
+                let mut passed = self.terms.bypass(body, place);
+                if operator == Operator::Exc {
                     taken.term = self.terms.sequence(vec![body, EXIT]);
                     passed.is_fallback = false;
                 }
@@ -279,7 +279,7 @@ impl<'a> Expander<'a> {
         if body == EMPTY {
             return Ok(EMPTY);
         }
-        let cap = if self.is_outline && least <= most {
+        let cap = if self.mode == Mode::Outline && least <= most {
             OUTLINE_RUNS.into()
         } else {
             u64::MAX
@@ -292,7 +292,7 @@ impl<'a> Expander<'a> {
             head,
         };
         let term = self.terms.repeat(repeated)?;
-        Ok(self.terms.opened(term, Opening::Unguarded))
+        Ok(self.terms.with_guard(term, Guard::Unguarded))
     }
 
     /// The least and the most runs of a loop. After an error it runs once.
@@ -309,7 +309,7 @@ impl<'a> Expander<'a> {
                     return (1, 1);
                 };
                 let least = least.unwrap_or(bound);
-                (least, least.max(bound) + self.extra_runs)
+                (least, least.max(bound) + self.extra_runs())
             }
             _ => {
                 let help = "write a number, or a parameter of the chart that is given one";
@@ -319,20 +319,24 @@ impl<'a> Expander<'a> {
         }
     }
 
+    /// The runs that each unbounded loop or cycle gets beyond the loop bound.
+    pub fn extra_runs(&self) -> u64 {
+        u64::from(self.mode == Mode::PastBound)
+    }
+
     /// The bound for an unbounded `loop` or `cycle`. Without one, that is reported.
     pub fn loop_bound(&mut self, within: &Use, span: Span, noun: &str) -> Option<u64> {
         self.chart.loop_bound = self.options.loop_bound;
         if self.options.loop_bound.is_none() {
             let message = format!("this {noun} has no upper bound");
+            let remedy = match noun {
+                "loop" => "give it bounds, as in `loop <0, 3>`",
+                _ => "write it as a bounded `loop`",
+            };
             let error = UNBOUNDED_LOOP
                 .error(message, within.model.place(span))
                 .with_note("a test has to end, so a purpose has finitely many branches")
-                .with_help(match noun {
-                    "loop" => {
-                        "give it bounds, as in `loop <0, 3>`, or cut it with `--loop-bound N`"
-                    }
-                    _ => "write it as a bounded `loop`, or cut it with `--loop-bound N`",
-                });
+                .with_help(format!("{remedy}, or cut it with `--loop-bound N`"));
             self.report_once(within, error);
         }
         self.options.loop_bound.map(u64::from)
@@ -346,13 +350,8 @@ impl<'a> Expander<'a> {
         self.terms.sequence(vec![mark, body])
     }
 
-    /// A site in the same loop that only some branches pass.
-    pub fn elsewhere(&mut self, site: Site) -> Site {
-        let scope = self.fresh_scope();
-        Site { scope, ..site }
-    }
-
-    fn fresh_scope(&mut self) -> u32 {
+    /// A scope for events that only some branches have.
+    pub fn fresh_scope(&mut self) -> u32 {
         self.scopes += 1;
         self.scopes
     }
@@ -383,7 +382,7 @@ impl<'a> Expander<'a> {
         self.report_once(within, unsupported(what, within.model.place(span), help));
     }
 
-    /// A chart that is used several times has its mistakes once.
+    /// A chart may be expanded for several references, but each of its mistakes is reported once.
     pub fn report_once(&mut self, within: &Use, error: Diagnostic) {
         if self.reported.insert((within.id, error.primary.place.span)) {
             self.report.push(error);
@@ -392,9 +391,7 @@ impl<'a> Expander<'a> {
 }
 
 fn too_deep(place: Place) -> Refusal {
-    let message = format!(
-        "frames and references nest more than {} deep",
-        limits::NESTING
-    );
+    let limit = limits::NESTING;
+    let message = format!("frames and references nest more than {limit} deep");
     Box::new(limits::exceeded(message, place).with_help("write the parts one after the other"))
 }

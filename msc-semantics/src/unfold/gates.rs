@@ -5,21 +5,18 @@
 
 use msc_syntax::Span;
 
-use super::borders::{Border, OpenEnd};
+use super::borders::OpenEnd;
 use super::budget::Refusal;
 use super::expand::{Expander, Use};
 use crate::build::unmatched::UNMATCHED_MESSAGE;
 use crate::chart::{self, Gate, Peer, Reference};
 use crate::unfolded::EventKind;
 
-/// An index into [`Use::borders`], and one into that border's ends.
-type EndId = (usize, usize);
-
 impl Expander<'_> {
     /// Gives the ends that pass this chart's own border.
     pub fn connect_gates(&mut self, within: &mut Use) -> Result<Vec<OpenEnd>, Refusal> {
         let mut open = Vec::new();
-        if !self.traits.has_gates {
+        if !self.properties.has_gates {
             return Ok(open);
         }
         for (id, event) in within.model.events.iter().enumerate() {
@@ -41,11 +38,8 @@ impl Expander<'_> {
             }
         }
         for border in 0..within.borders.len() {
-            for gate in within.borders[border]
-                .reference
-                .into_iter()
-                .flat_map(|it| &it.gates)
-            {
+            let reference = within.borders[border].reference;
+            for gate in reference.iter().flat_map(|it| &it.gates) {
                 self.follow_gate(gate, border, within)?;
             }
         }
@@ -60,7 +54,7 @@ impl Expander<'_> {
     fn follow_gate(&mut self, gate: &Gate, border: usize, within: &mut Use) -> Result<(), Refusal> {
         let (message, name) = (&gate.end, gate.name.as_deref());
         let found = self.find(border, message, message.kind.is_send(), name, within)?;
-        let Some((border, index)) = found else {
+        let Some(index) = found else {
             self.report_unmatched(message, gate.span, message.kind.is_send(), within);
             return Ok(());
         };
@@ -80,12 +74,10 @@ impl Expander<'_> {
                 let text = format!("`{peer}` has no end of the message `{name}` through this gate");
                 let kind = message.kind.partner();
                 let (keyword, preposition) = (kind.keyword(), kind.preposition());
-                let error = UNMATCHED_MESSAGE
-                    .error(text, model.place(gate.span))
-                    .with_help(format!(
-                        "write `{keyword} {name} {preposition} reference ID;` on `{peer}`"
-                    ));
-                self.report_once(within, error);
+                let help =
+                    format!("write `{keyword} {name} {preposition} reference ID;` on `{peer}`");
+                let error = UNMATCHED_MESSAGE.error(text, model.place(gate.span));
+                self.report_once(within, error.with_help(help));
             }
             _ => end.is_joined = true,
         }
@@ -101,34 +93,25 @@ impl Expander<'_> {
         within: &mut Use,
     ) -> Result<(), Refusal> {
         self.spend(within.borders.len(), within.model, span)?;
-        let is_named = |border: &Border| {
-            let identifier = border.reference.and_then(Reference::identifier);
-            identifier.is_some_and(|it| it.text == name)
-        };
-        let borders = within
-            .borders
-            .iter()
-            .enumerate()
-            .filter(|it| is_named(it.1));
-        let borders: Vec<_> = borders.map(|it| it.0).collect();
-        let (is_send, gate) = (message.kind.is_send(), message.via.as_ref());
-        for border in borders {
-            let found = self.find(
-                border,
-                message,
-                !is_send,
-                gate.map(|it| it.text.as_str()),
-                within,
-            )?;
-            let other = found.map(|(border, index)| &mut within.borders[border].ends[index]);
+        let is_send = message.kind.is_send();
+        let gate = message.via.as_ref().map(|it| it.text.as_str());
+        for border in 0..within.borders.len() {
+            let reference = within.borders[border].reference;
+            if reference
+                .and_then(Reference::identifier)
+                .is_none_or(|it| it.text != name)
+            {
+                continue;
+            }
+            let found = self.find(border, message, !is_send, gate, within)?;
+            let other = found.map(|index| &mut within.borders[border].ends[index]);
             let Some(other) = other.filter(|other| !other.is_joined) else {
                 continue;
             };
             other.is_joined = true;
-            let (send, receive) = if is_send {
-                (end.event, other.event)
-            } else {
-                (other.event, end.event)
+            let (send, receive) = match is_send {
+                true => (end.event, other.event),
+                false => (other.event, end.event),
             };
             let site = end.site.filter(|_| end.site == other.site);
             self.set_peer(send, receive);
@@ -146,7 +129,7 @@ impl Expander<'_> {
         Ok(())
     }
 
-    /// The first end of this message that is still free, or else one that is joined.
+    /// The index of the first end of this message that is still free, or else one that is joined.
     fn find(
         &mut self,
         border: usize,
@@ -154,22 +137,20 @@ impl Expander<'_> {
         is_send: bool,
         gate: Option<&str>,
         within: &Use,
-    ) -> Result<Option<EndId>, Refusal> {
+    ) -> Result<Option<usize>, Refusal> {
         let ends = &within.borders[border].ends;
         self.spend(ends.len(), within.model, message.name.span)?;
         let name = within.renaming.messages.get(&message.name.text);
         let fits = |end: &OpenEnd| {
             let event = &self.chart.events[end.event as usize];
+            let gates = gate.zip(end.gate.as_deref());
             matches!(event.kind, EventKind::Send(_)) == is_send
                 && event.name() == name
-                && gate
-                    .zip(end.gate.as_deref())
-                    .is_none_or(|(one, other)| one == other)
+                && gates.is_none_or(|(one, other)| one == other)
         };
-        let fitting = ends.iter().enumerate().filter(|(_, end)| fits(end));
-        Ok(fitting
-            .min_by_key(|(_, end)| end.is_joined)
-            .map(|(index, _)| (border, index)))
+        Ok((0..ends.len())
+            .filter(|&index| fits(&ends[index]))
+            .min_by_key(|&index| ends[index].is_joined))
     }
 
     fn set_peer(&mut self, event: u32, other: u32) {
@@ -194,16 +175,11 @@ impl Expander<'_> {
             false => ("receives", format!("in {name} from env")),
         };
         let text = format!("the chart that is referred to never {verb} `{name}` through this gate");
-        let via = message
-            .via
-            .as_ref()
-            .map(|gate| format!(" via {}", gate.text));
+        let gate = message.via.as_ref();
+        let via = gate.map_or(String::new(), |it| format!(" via {}", it.text));
         let error = UNMATCHED_MESSAGE
             .error(text, within.model.place(span))
-            .with_help(format!(
-                "write `{end}{};` in that chart",
-                via.unwrap_or_default()
-            ));
+            .with_help(format!("write `{end}{via};` in that chart"));
         self.report_once(within, error);
     }
 }

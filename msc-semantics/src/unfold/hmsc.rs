@@ -3,12 +3,12 @@
 //! Its cycles are unrolled into a graph without any. A fork of that becomes a choice whose operands
 //! end where all its paths meet again, so that forks in a row add up and do not multiply.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::budget::Refusal;
-use super::expand::{Expander, Head, Use};
+use super::expand::{Expander, Mode, Use};
 use super::state::Effect;
-use super::terms::{EMPTY, Opening, Operand, TermId};
+use super::terms::{EMPTY, Guard, Operand, TermId};
 use crate::build::hmsc::DEAD_END;
 use crate::chart::{Graph, NodeKind};
 use crate::digraph::{Components, Digraph};
@@ -27,13 +27,13 @@ const END: u32 = 0;
 const CUT: u32 = 1;
 const START: u32 = 2;
 
-/// A vertex from which a path leads to the end.
+/// The part of the graph from a vertex up to where its paths meet again.
 #[derive(Clone, Copy)]
 struct Stretch {
-    /// The first vertex that all paths from this one pass, and how many such there are.
+    /// The first vertex that all paths from this one pass: its immediate post-dominator.
     meeting: u32,
+    /// The number of stretches from here to the end.
     distance: u32,
-    /// All from this vertex up to that one.
     term: TermId,
 }
 
@@ -45,7 +45,7 @@ impl Expander<'_> {
         let mut terms = vec![EMPTY; graph.nodes.len()];
         for (index, node) in graph.nodes.iter().enumerate().filter(|it| is_reached[it.0]) {
             self.spend(10 + node.successors.len(), within.model, node.span)?;
-            within.here = self.elsewhere(within.here);
+            within.here.scope = self.fresh_scope();
             terms[index] = match &node.kind {
                 NodeKind::Reference(expression) => self.expression(expression, within)?,
                 NodeKind::Condition(condition) => self.condition(condition, within)?,
@@ -55,19 +55,15 @@ impl Expander<'_> {
                     bounds,
                     operands,
                 } => {
-                    let head = Head {
-                        operator: *operator,
-                        bounds: bounds.as_ref(),
-                        span: node.name.span,
-                    };
-                    self.compose(&head, operands, within, |this, operand, within| {
+                    let head = (*operator, bounds.as_ref(), node.name.span);
+                    self.compose(head, operands, within, |this, operand, within| {
                         Ok((this.graph(operand, within)?, operand.span))
                     })?
                 }
             };
         }
         let trap = graph.traps(&components, &is_reached).first().copied();
-        if let Some(trap) = trap.filter(|_| !self.is_outline) {
+        if let Some(trap) = trap.filter(|_| self.mode != Mode::Outline) {
             let name = &graph.nodes[trap].name;
             let message = format!("a branch that reaches the node `{}` never ends", name.text);
             let error = DEAD_END
@@ -76,38 +72,33 @@ impl Expander<'_> {
             self.report_once(within, error);
             return Ok(EMPTY);
         }
-        let acts: Vec<_> = terms
-            .iter()
-            .map(|&it| self.terms.get(it).size.events > 0)
-            .collect();
+        let node_terms = terms.iter().map(|&it| self.terms.get(it));
+        let has_otherwise = node_terms.clone().any(|it| it.guard == Guard::Otherwise);
+        let acts: Vec<_> = node_terms.map(|it| it.size.events > 0).collect();
         let mut bound = 1;
-        for (index, node) in graph.nodes.iter().enumerate() {
-            if acts[index] && components.is_on_cycle(index as u32) {
-                match self.loop_bound(within, node.name.span, "cycle") {
-                    Some(given) => bound = given + self.extra_runs,
-                    None => return Ok(EMPTY),
-                }
-                break;
+        let is_repeated = |&node: &usize| acts[node] && components.is_on_cycle(node as u32);
+        if let Some(node) = (0..acts.len()).find(is_repeated) {
+            match self.loop_bound(within, graph.nodes[node].name.span, "cycle") {
+                Some(given) => bound = given + self.extra_runs(),
+                None => return Ok(EMPTY),
             }
         }
         let unrolled = self.unroll(graph, &components, &acts, bound, within)?;
-        // A path that is cut is left out. But an outline has no other of a cycle with no way out, and
-        // an `otherwise` has to know that the path was open.
-        let cut = if trap.is_some() {
-            Some(EMPTY)
-        } else {
-            let has_otherwise = terms
-                .iter()
-                .any(|&it| self.terms.get(it).opening == Opening::Otherwise);
-            has_otherwise.then(|| {
+        // A path that the bound cuts is dropped, with two exceptions. In the outline of a cycle with
+        // no way out, such paths are all there is. And an `otherwise` must see that its sibling's
+        // guard was true, although that path was cut later.
+        let cut = match trap {
+            Some(_) => Some(EMPTY),
+            None => has_otherwise.then(|| {
                 self.terms
                     .effect(Effect::Cut(within.model.place(graph.span)))
-            })
+            }),
         };
         self.structure(graph, &unrolled, &terms, cut, within)
     }
 
-    /// A path passes a node that acts at most `bound` times, and another once between two such.
+    /// A path passes a node with events (one that `acts`) at most `bound` times. It passes a node
+    /// without events only once between two that have some, so that empty cycles end.
     fn unroll(
         &mut self,
         graph: &Graph,
@@ -159,6 +150,7 @@ impl Expander<'_> {
         })
     }
 
+    /// Turns the unrolled graph into nested choices. `cut` is what ends a path at the loop bound.
     fn structure(
         &mut self,
         graph: &Graph,
@@ -183,13 +175,10 @@ impl Expander<'_> {
         });
         for vertex in vertices {
             let mut next = unrolled.edges.targets(vertex).to_vec();
-            let mut seen = rustc_hash::FxHashSet::default();
+            let mut seen = FxHashSet::default();
             next.retain(|&it| stretches.0[it as usize].is_some() && seen.insert(it));
-            let Some(meeting) = next
-                .iter()
-                .copied()
-                .reduce(|one, other| stretches.meeting(one, other))
-            else {
+            let meeting = next.iter().copied().reduce(|a, b| stretches.meeting(a, b));
+            let Some(meeting) = meeting else {
                 continue;
             };
             let mut parts = Vec::from_iter(terms.get(unrolled.nodes[vertex as usize]).copied());

@@ -94,8 +94,8 @@ impl<'a> Occurrences<'a> {
         self.record(self.slot_of(marker), step);
     }
 
-    /// Joins an occurrence to those of its partners, and gives the weight of that beyond
-    /// the one message that an event's own weight allows for.
+    /// Orders an occurrence of `event` against those of its partners in the current run. Gives the
+    /// weight that this adds, less that of one message, which `EVENT_WEIGHT` includes.
     pub fn occur(&mut self, event: u32, step: StepId, chart: &mut Unfolded) -> u64 {
         let sides = self.sides.targets(event).len();
         let mut weight = MARK_WEIGHT * sides as u64;

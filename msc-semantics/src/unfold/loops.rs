@@ -48,15 +48,11 @@ impl Terms<'_> {
         }
     }
 
-    /// Each optional run nests in the one before, so that no number of runs is there twice.
+    /// Each optional run nests in the one before. Side by side, they would give several branches
+    /// with the same number of runs.
     fn unroll(&mut self, repeated: &Loop, after: TermId) -> Result<TermId, Refusal> {
-        let &Loop {
-            body,
-            least,
-            most,
-            place,
-            ref head,
-        } = repeated;
+        let (body, place, head) = (repeated.body, repeated.place, &repeated.head);
+        let (least, most) = (repeated.least, repeated.most);
         let choices = Size::weighing(2 * OPERAND_WEIGHT).times(most - least);
         let size = self.get(body).size.times(most).plus(choices);
         self.budget.check(size, || head.clone())?;
@@ -76,7 +72,7 @@ impl Terms<'_> {
         if is_final {
             return (0..least).try_fold(rest, |rest, _| self.then(body, rest, head));
         }
-        // By doubling, a loop's term is as small as its text.
+        // The runs that always happen are built by doubling, so n of them take log n terms.
         let (mut parts, mut runs) = (vec![rest], body);
         for bit in 0..u64::BITS - least.leading_zeros() {
             if bit > 0 {

@@ -6,7 +6,6 @@ use msc_syntax::{code, suggest};
 use rustc_hash::FxHashSet;
 
 use super::budget::Refusal;
-use super::evidence::States;
 use super::expand::{Expander, Use};
 use crate::chart::{self, Reference, Target};
 use crate::library::ChartId;
@@ -18,22 +17,21 @@ code!(pub(crate) MISSPELT_NAME, "misspelt-name", Warning);
 impl Expander<'_> {
     /// Warns if an instance under the reference does nothing in it, while a new one of nearly the
     /// same name does.
-    pub fn check_strangers(
+    pub fn check_new_instances(
         &mut self,
         reference: &Reference,
         inside: &FxHashSet<InstanceId>,
         within: &Use,
     ) {
-        let strangers = inside.iter().filter(|&&it| it >= within.first_stranger);
-        let mut strangers: Vec<_> = strangers.copied().collect();
-        strangers.sort_unstable();
+        let new_instances = inside.iter().filter(|&&it| it >= within.first_new_instance);
+        let mut new_instances: Vec<_> = new_instances.copied().collect();
+        new_instances.sort_unstable();
         let name = |instance: InstanceId| self.chart.instances[instance as usize].name.as_str();
         let covered = reference.instances.iter().map(|&it| within.instances[it]);
         let idle = covered.filter(|it| !inside.contains(it)).map(name);
-        for stranger in strangers.into_iter().map(name) {
-            if let Some(meant) = self.report.suggest(stranger, idle.clone()) {
-                let message =
-                    format!("the chart that is referred to has `{stranger}`, not `{meant}`");
+        for found in new_instances.into_iter().map(name) {
+            if let Some(meant) = self.report.suggest(found, idle.clone()) {
+                let message = format!("the chart that is referred to has `{found}`, not `{meant}`");
                 let place = within.model.place(reference.copies[0]);
                 let warning = MISSPELT_NAME
                     .warning(message, place)
@@ -54,11 +52,8 @@ impl Expander<'_> {
         let part = &*self.library.entries[chart].model;
         for substitution in &target.substitutions {
             let old = &substitution.old;
-            self.spend(
-                part.events.len() + part.instances.len(),
-                within.model,
-                old.span,
-            )?;
+            let cost = part.events.len() + part.instances.len();
+            self.spend(cost, within.model, old.span)?;
             let messages = part.events.iter().filter_map(chart::Event::message);
             let names: Vec<_> = match substitution.kind {
                 Some(SubstitutionKind::Message) => messages.map(|it| &it.name).collect(),
@@ -70,7 +65,7 @@ impl Expander<'_> {
             let mut names = names.iter().map(|it| it.text.as_str());
             if names.clone().all(|it| it != old.text)
                 && let Some(meant) = self.report.suggest(&old.text, &mut names)
-                && !are_siblings(&old.text, meant)
+                && !are_numbered_alike(&old.text, meant)
             {
                 let message = format!("`{}` has no `{}` to rename", part.name.text, old.text);
                 let warning = MISSPELT_NAME.warning(message, within.model.place(old.span));
@@ -82,13 +77,13 @@ impl Expander<'_> {
 
     /// Warns of a guard on a state that nothing sets, beside one that it may have meant.
     pub fn check_states(&mut self) {
-        let States { set, asked } = std::mem::take(&mut self.states);
-        for (name, place) in asked.into_iter().filter(|it| !set.contains(&it.0)) {
+        let (set, asked) = (&self.evidence.set_states, &self.evidence.asked_states);
+        for (name, place) in asked.iter().filter(|it| !set.contains(it.0)) {
             let others = set.iter().map(String::as_str);
-            let others = others.filter(|it| !are_siblings(&name, it));
-            if let Some(meant) = self.report.suggest(&name, others) {
+            let others = others.filter(|it| !are_numbered_alike(name, it));
+            if let Some(meant) = self.report.suggest(name, others) {
                 let message = format!("no condition sets the state `{name}`");
-                let warning = MISSPELT_NAME.warning(message, place);
+                let warning = MISSPELT_NAME.warning(message, place.clone());
                 self.report.push(did_you_mean(warning, meant));
             }
         }
@@ -116,10 +111,8 @@ impl Expander<'_> {
 }
 
 /// Whether two names differ as `T1` and `T2` or `StateA` and `StateB` do, which is no mistake.
-fn are_siblings(one: &str, other: &str) -> bool {
+fn are_numbered_alike(one: &str, other: &str) -> bool {
     let is_counter = |letter: char| letter.is_numeric() || letter.is_uppercase();
-    let stems = one
-        .strip_suffix(is_counter)
-        .zip(other.strip_suffix(is_counter));
-    stems.is_some_and(|(one, other)| one == other)
+    let stem = one.strip_suffix(is_counter);
+    stem.is_some() && stem == other.strip_suffix(is_counter)
 }

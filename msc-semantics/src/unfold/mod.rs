@@ -29,9 +29,10 @@ use msc_syntax::codes::LIMIT_EXCEEDED;
 
 pub(crate) use self::budget::Budget;
 use self::budget::Refusal;
+pub(crate) use self::expand::Mode;
 use self::expand::{Expander, OUTLINE_RUNS};
 pub(crate) use self::ports::own_ports;
-use self::terms::TermId;
+use self::renaming::Renaming;
 use crate::library::{ChartId, Library};
 use crate::unfolded::{Step, Unfolded};
 use crate::{Options, Verdict};
@@ -46,63 +47,28 @@ pub(crate) struct Outcome {
 /// An outline is past a limit.
 pub(crate) struct TooLarge;
 
-/// Unfolds a chart that has no structural errors, as a test purpose.
-pub(crate) fn purpose(
+/// Unfolds a chart that has no structural errors.
+pub(crate) fn unfold(
     library: &Library,
     chart: ChartId,
     options: &Options,
+    mode: Mode,
     budget: &mut Budget,
 ) -> Outcome {
-    as_purpose(Expander::new(library, chart, options, budget))
-}
-
-/// The same as [`purpose`], but each loop that the loop bound cuts runs once more.
-pub(crate) fn purpose_past_bound(
-    library: &Library,
-    chart: ChartId,
-    options: &Options,
-    budget: &mut Budget,
-) -> Outcome {
-    let mut expander = Expander::new(library, chart, options, budget);
-    expander.extra_runs = 1;
-    as_purpose(expander)
-}
-
-fn as_purpose(mut expander: Expander) -> Outcome {
-    let (library, chart, options) = (expander.library, expander.root, expander.options);
-    let root = expander.expand(chart);
-    if root.is_ok() {
-        expander.choose_ports();
-        expander.check_states();
-        if !options.names_ports() {
-            expander.check_kinds();
-        }
+    let mut expander = Expander::new(library, chart, options, mode, budget);
+    if let Err(refusal) = expander.run() {
+        expander.report.push(*refusal);
     }
-    let mut outcome = expander.finish(root);
-    if let Some(unfolded) = &mut outcome.chart
-        && !library.entries[chart].traits.has_verdict
-    {
-        let place = unfolded.places.len() as u32;
-        unfolded.places.push(unfolded.place.clone());
-        unfolded.steps.push(Step::Verdict(Verdict::Pass, place));
+    let ports = expander.chart.instances.iter().filter(|it| it.is_port);
+    Outcome {
+        ports: ports.map(|port| port.name.clone()).collect(),
+        chart: (!expander.report.has_errors()).then_some(expander.chart),
+        diagnostics: expander.report.finish(),
     }
-    outcome
-}
-
-/// Unfolds a chart that has no structural errors, and gives it no ports.
-pub(crate) fn plain(
-    library: &Library,
-    chart: ChartId,
-    options: &Options,
-    budget: &mut Budget,
-) -> Outcome {
-    let mut expander = Expander::new(library, chart, options, budget);
-    let root = expander.expand(chart);
-    expander.finish(root)
 }
 
 /// Unfolds a chart just far enough to show which events can follow each other: no loop or cycle
-/// runs more than twice. There is no outline of a chart that has no meaning.
+/// runs more than twice. A chart that is refused for any reason but its size has no outline.
 pub(crate) fn outline(
     library: &Library,
     chart: ChartId,
@@ -112,19 +78,9 @@ pub(crate) fn outline(
         loop_bound: Some(OUTLINE_RUNS),
         ..Options::default()
     };
-    let mut expander = Expander::new(library, chart, &options, budget);
-    expander.is_outline = true;
+    let mut expander = Expander::new(library, chart, &options, Mode::Outline, budget);
     expander.report.mute();
-    let root = expander.expand(chart);
-    let emitted = root.and_then(|root| {
-        emit::emit(
-            &mut expander.terms,
-            root,
-            &expander.links,
-            &mut expander.chart,
-        )
-    });
-    match emitted {
+    match expander.run() {
         Ok(()) => Ok(Some(expander.chart)),
         Err(refusal) if refusal.code == LIMIT_EXCEEDED.name => Err(TooLarge),
         Err(_) => Ok(None),
@@ -132,20 +88,25 @@ pub(crate) fn outline(
 }
 
 impl Expander<'_> {
-    fn finish(mut self, root: Result<TermId, Refusal>) -> Outcome {
-        let emitted = root.and_then(|root| match self.report.has_errors() {
-            true => Ok(()),
-            false => emit::emit(&mut self.terms, root, &self.links, &mut self.chart),
-        });
-        let is_whole = emitted.is_ok() && !self.report.has_errors();
-        if let Err(refusal) = emitted {
-            self.report.push(*refusal);
+    /// Leaves the result in `self.chart`, unless it reports an error.
+    fn run(&mut self) -> Result<(), Refusal> {
+        let root = self.expand_chart(self.root, &Renaming::default())?.term;
+        let is_purpose = matches!(self.mode, Mode::Purpose | Mode::PastBound);
+        if is_purpose {
+            self.choose_ports();
+            self.check_states();
+            if !self.options.names_ports() {
+                self.check_kinds();
+            }
         }
-        let ports = self.chart.instances.iter().filter(|it| it.is_port);
-        Outcome {
-            ports: ports.map(|port| port.name.clone()).collect(),
-            chart: is_whole.then_some(self.chart),
-            diagnostics: self.report.finish(),
+        if self.report.has_errors() {
+            return Ok(());
         }
+        emit::emit(&mut self.terms, root, &self.links, &mut self.chart)?;
+        if is_purpose && !self.properties.has_verdict {
+            let place = self.place(self.chart.place.clone());
+            self.chart.steps.push(Step::Verdict(Verdict::Pass, place));
+        }
+        Ok(())
     }
 }

@@ -34,12 +34,11 @@ pub(crate) fn own_ports(model: &Chart, options: &Options) -> Vec<String> {
 
 impl Expander<'_> {
     pub fn choose_ports(&mut self) {
-        let rule = self.evidence.rule(self.options);
+        let (evidence, options) = (&self.evidence, self.options);
+        let rule = evidence.rule(options);
         self.report.renew_suggestions();
         for (id, instance) in (0..).zip(&mut self.chart.instances) {
-            instance.is_port = self
-                .evidence
-                .is_port(id, &instance.name, rule, self.options);
+            instance.is_port = evidence.is_port(id, &instance.name, rule, options);
         }
         let is_named_right = self.check_named(&self.options.sut, "--sut")
             & self.check_named(&self.options.ports, "--port");
@@ -70,22 +69,16 @@ impl Expander<'_> {
         let is_usable = names.is_empty() || names.iter().any(|name| is_known(&name));
         let instances = self.chart.instances.iter().map(|it| it.name.as_str());
         for name in names.iter().filter(|name| !is_known(name)) {
-            let unnamed = instances
-                .clone()
-                .filter(|it| !names.iter().any(|name| name == it));
+            let is_unnamed = |it: &&str| !names.iter().any(|name| name == it);
+            let unnamed = instances.clone().filter(is_unnamed);
             let meant = self.report.suggest(name, unnamed);
-            if is_usable && meant.is_none() {
-                continue;
-            }
-            let severity = if is_usable {
-                Severity::Warning
-            } else {
-                Severity::Error
+            let severity = match meant {
+                _ if !is_usable => Severity::Error,
+                Some(_) => Severity::Warning,
+                None => continue,
             };
-            let message = format!(
-                "`{}` has no instance `{name}`, which `{flag}` names",
-                self.chart.name
-            );
+            let chart = &self.chart.name;
+            let message = format!("`{chart}` has no instance `{name}`, which `{flag}` names");
             let diagnostic = UNKNOWN_INSTANCE
                 .diagnostic(severity, message, self.chart.place.clone())
                 .with_note(format!("the instances are {}", list(instances.clone())))
@@ -107,16 +100,11 @@ impl Expander<'_> {
             Rule::KindSut => "all instances but those of kind `sut`",
             Rule::Verdicts => "the instances under a verdict",
         };
-        let message = format!(
-            "no message of `{}` passes between a port and the SUT",
-            self.chart.name
-        );
+        let (chart, ports) = (&self.chart.name, list(ports.into_iter()));
+        let message = format!("no message of `{chart}` passes between a port and the SUT");
         let error = NO_PORTS
             .error(message, self.chart.place.clone())
-            .with_note(format!(
-                "the ports are {} ({reason})",
-                list(ports.into_iter())
-            ))
+            .with_note(format!("the ports are {ports} ({reason})"))
             .with_help(HOW_TO_NAME);
         match self.evidence.first_verdict.clone() {
             Some(verdict) if rule == Rule::Verdicts => {

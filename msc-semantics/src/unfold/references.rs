@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::borders::Border;
 use super::budget::Refusal;
-use super::expand::{Expander, Expansion, Head, Use};
+use super::expand::{Expander, Use};
 use super::terms::{EMPTY, TermId};
 use crate::build::copies::FRAME_MISMATCH;
 use crate::chart::{Expression, ExpressionKind, Reference, Target};
@@ -21,32 +21,21 @@ impl Expander<'_> {
         let mut unordered = reference.unordered.iter();
         if let Some(&missed) = unordered.find(|&&it| inside.contains(&within.instances[it])) {
             let (model, span) = (within.model, reference.copies[0]);
-            let name = &model.instances[missed].name;
-            let message = format!(
-                "`{}` takes part in this reference, but has no copy of it",
-                name.text
-            );
+            let declared = &model.instances[missed].name;
+            let (name, axis) = (&declared.text, model.place(declared.span));
+            let message = format!("`{name}` takes part in this reference, but has no copy of it");
             let error = FRAME_MISMATCH
                 .error(message, model.place(span))
-                .with_related(
-                    model.place(name.span),
-                    "nothing says where on this axis it comes",
-                )
-                .with_help(format!(
-                    "repeat the reference on `{}`, with `shared`",
-                    name.text
-                ));
+                .with_related(axis, "nothing says where on this axis it comes")
+                .with_help(format!("repeat the reference on `{name}`, with `shared`"));
             self.report_once(within, error);
         }
         self.spend(reference.unordered.len(), within.model, reference.copies[0])?;
-        self.check_strangers(reference, &inside, within);
+        self.check_new_instances(reference, &inside, within);
         within.acting.extend(inside);
-        if self.traits.has_gates {
-            let ends = within
-                .borders
-                .drain(first..)
-                .flat_map(|it| it.ends)
-                .collect();
+        if self.properties.has_gates {
+            let borders = within.borders.drain(first..);
+            let ends = borders.flat_map(|it| it.ends).collect();
             let reference = Some(reference);
             within.borders.push(Border { reference, ends });
         }
@@ -66,12 +55,8 @@ impl Expander<'_> {
                 bounds,
                 operands,
             } => {
-                let head = Head {
-                    operator: *operator,
-                    bounds: bounds.as_ref(),
-                    span: expression.span,
-                };
-                self.compose(&head, operands, within, |this, operand, within| {
+                let head = (*operator, bounds.as_ref(), expression.span);
+                self.compose(head, operands, within, |this, operand, within| {
                     Ok((this.expression(operand, within)?, operand.span))
                 })
             }
@@ -86,13 +71,9 @@ impl Expander<'_> {
             return Ok(EMPTY);
         };
         if self.library.is_redefined(chart, self.root) {
+            let what = "an inherited reference to a redefined chart";
             let help = "copy the chart that has this reference into the inheriting document";
-            self.unsupported(
-                within,
-                span,
-                "an inherited reference to a redefined chart",
-                help,
-            );
+            self.unsupported(within, span, what, help);
         }
         let formal = &self.library.entries[chart].model.parameters;
         let renaming =
@@ -106,29 +87,21 @@ impl Expander<'_> {
                 self.descend(model, span)?;
                 let expansion = Rc::new(self.expand_chart(chart, &key.1)?);
                 self.ascend();
-                // Gates give the events of each use their own peers.
-                if !self.traits.has_gates {
+                // Joining gates sets the peers of events, so with gates no two uses can share them.
+                if !self.properties.has_gates {
                     self.expansions.insert(key, Rc::clone(&expansion));
                 }
                 expansion
             }
         };
-        let Expansion {
-            term,
-            acting,
-            open_ends,
-        } = &*expansion;
+        let (acting, open_ends) = (&expansion.acting, &expansion.open_ends);
         self.spend(acting.len() + 4 * open_ends.len(), model, span)?;
         within.acting.extend(acting);
         if !open_ends.is_empty() {
-            within.borders.push(Border {
-                reference: None,
-                ends: open_ends
-                    .iter()
-                    .map(|end| end.seen_from(within.here))
-                    .collect(),
-            });
+            let ends = open_ends.iter().map(|end| end.seen_from(within.here));
+            let (reference, ends) = (None, ends.collect());
+            within.borders.push(Border { reference, ends });
         }
-        Ok(*term)
+        Ok(expansion.term)
     }
 }

@@ -27,13 +27,6 @@ impl Names {
     pub fn get<'a>(&'a self, name: &'a str) -> &'a str {
         self.0.get(name).map_or(name, String::as_str)
     }
-
-    fn inside<'a>(&self, pairs: impl Iterator<Item = (&'a String, &'a String)>) -> Self {
-        let mut inner = self.clone();
-        let pairs = pairs.map(|(old, new)| (old.clone(), self.get(new).to_owned()));
-        inner.0.extend(pairs);
-        inner
-    }
 }
 
 impl Renaming {
@@ -49,7 +42,11 @@ impl Renaming {
             let substitutions = target.substitutions.iter();
             let substitutions = substitutions.filter(|it| it.kind.is_none_or(|it| it == kind));
             let substitutions = substitutions.map(|it| (&it.old.text, &it.new.text));
-            outer.inside(formal.iter().zip(actual).chain(substitutions))
+            let mut inner = outer.clone();
+            for (old, new) in formal.iter().zip(actual).chain(substitutions) {
+                inner.0.insert(old.clone(), outer.get(new).to_owned());
+            }
+            inner
         };
         let mut charts = self.charts.clone();
         for it in &target.substitutions {
@@ -65,13 +62,9 @@ impl Renaming {
             has_room
         });
         use SubstitutionKind::{Instance, Message, Timer};
+        let outer = &self.instances;
         Self {
-            instances: names(
-                &self.instances,
-                &formal.instances,
-                &actual.instances,
-                Instance,
-            ),
+            instances: names(outer, &formal.instances, &actual.instances, Instance),
             messages: names(&self.messages, &formal.messages, &actual.messages, Message),
             timers: names(&self.timers, &formal.timers, &actual.timers, Timer),
             values: Names(values.collect()),

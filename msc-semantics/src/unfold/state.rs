@@ -15,16 +15,10 @@ pub(super) type Holders = Rc<[InstanceId]>;
 type Names = Rc<[String]>;
 
 pub(super) enum Effect {
-    Set {
-        subject: Subject,
-        names: Names,
-    },
+    /// A condition that sets a state.
+    Set(Subject, Names),
     /// A guard on a state.
-    Ask {
-        subject: Subject,
-        names: Names,
-        place: Place,
-    },
+    Ask(Subject, Names, Place),
     /// A guard that is false whatever has happened.
     Never(Place),
     /// The loop bound cuts the path here. Unlike a false guard, it leaves `otherwise` false.
@@ -42,6 +36,7 @@ pub(super) struct Subject {
 #[derive(Clone, Default)]
 pub(super) struct State {
     settings: BTreeMap<Holders, Setting>,
+    /// Whether a `par` has made the states unknown.
     has_forgotten: bool,
     /// The instances that have stopped in some branch, and where.
     pub stopped: BTreeMap<InstanceId, Place>,
@@ -93,12 +88,10 @@ impl State {
 
     pub fn ask(&self, subject: &Subject, names: &Names) -> Answer {
         let global = || self.settings.get(&[][..]).filter(|_| subject.is_global);
-        let Some(setting) = self.settings.get(&subject.holders).or_else(global) else {
-            return if self.has_forgotten {
-                Answer::Unknown
-            } else {
-                Answer::Unset
-            };
+        let setting = match self.settings.get(&subject.holders).or_else(global) {
+            Some(setting) => setting,
+            None if self.has_forgotten => return Answer::Unknown,
+            None => return Answer::Unset,
         };
         let holds = |set: &Names| set.iter().any(|name| names.binary_search(name).is_ok());
         let mut answers = setting.possible.iter().map(|it| it.as_ref().map(holds));
@@ -129,7 +122,8 @@ impl State {
         self.has_forgotten |= other.has_forgotten;
     }
 
-    /// Blames `choice` for each difference that was not there on its `entry`.
+    /// Records `choice` as the cause of each state that differs from the one at its `entry`, so that
+    /// a later guard knows which choice to split.
     pub fn leave(&mut self, choice: TermId, entry: &Self) {
         for (holders, setting) in &mut self.settings {
             let before = entry.settings.get(holders);

@@ -1,4 +1,7 @@
 //! Terms: what a chart does, with every repeated part held once.
+//!
+//! They exist so that the size of an unfolded chart is known before any of it is made: a few nested
+//! loops or references can stand for more events than memory holds.
 
 use msc_syntax::Place;
 
@@ -27,16 +30,15 @@ pub(super) struct Term {
     own_weight: u64,
     /// How deep in it the deepest [`EXIT`] lies; 0 if it has none.
     pub exit_depth: u32,
-    pub opening: Opening,
+    pub guard: Guard,
     /// Whether it sets a state, and whether it asks for one.
     pub sets: bool,
     pub asks: bool,
 }
 
-/// The guard that stands directly in a term, and so decides on the operand that the term is.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Opening {
-    #[default]
+/// The guard that a term has outside all its frames. If the term is an operand, this selects it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Guard {
     Unguarded,
     When,
     Otherwise,
@@ -82,6 +84,19 @@ pub(super) struct Loop {
     pub head: Place,
 }
 
+impl Kind {
+    fn parts(&self) -> impl Iterator<Item = TermId> {
+        let (terms, operands): (&[TermId], &[Operand]) = match self {
+            Self::Sequence(parts) | Self::Coregion(parts) | Self::Parallel(parts) => (parts, &[]),
+            Self::Loop(repeated) => (std::slice::from_ref(&repeated.body), &[]),
+            Self::Choice { operands, .. } => (&[], operands),
+            _ => (&[], &[]),
+        };
+        let operands = operands.iter().map(|it| it.term);
+        terms.iter().copied().chain(operands)
+    }
+}
+
 impl Term {
     pub fn own_size(&self) -> Size {
         Size {
@@ -112,57 +127,41 @@ impl<'a> Terms<'a> {
     }
 
     pub fn add(&mut self, kind: Kind) -> TermId {
-        let mut term = Term {
-            kind: Kind::Exit,
-            size: Size::default(),
-            own_weight: 1,
-            exit_depth: 0,
-            opening: Opening::Unguarded,
-            sets: false,
-            asks: false,
-        };
-        let mut parts = 0;
-        let mut include = |term: &mut Term, part: TermId| {
-            let part = self.get(part);
-            parts += 1;
-            term.size = term.size.plus(part.size);
-            term.exit_depth = term
-                .exit_depth
-                .max(part.exit_depth + part.exit_depth.min(1));
-            term.sets |= part.sets;
-            term.asks |= part.asks;
-        };
-        match &kind {
-            Kind::Event(_) => (term.size.events, term.own_weight) = (1, EVENT_WEIGHT),
-            Kind::Verdict(..) | Kind::Mark(_) => term.own_weight = MARK_WEIGHT,
-            Kind::Effect(effect) => {
-                term.sets = matches!(**effect, Effect::Set { .. });
-                term.asks = matches!(**effect, Effect::Ask { .. });
+        let (mut size, mut count, mut guard) = (Size::default(), 0, Guard::Unguarded);
+        let mut exit_depth = u32::from(matches!(kind, Kind::Exit));
+        let mut sets = matches!(&kind, Kind::Effect(it) if matches!(**it, Effect::Set(..)));
+        let mut asks = matches!(&kind, Kind::Effect(it) if matches!(**it, Effect::Ask(..)));
+        for part in kind.parts().map(|part| self.get(part)) {
+            count += 1;
+            size = size.plus(part.size);
+            exit_depth = exit_depth.max(part.exit_depth + part.exit_depth.min(1));
+            sets |= part.sets;
+            asks |= part.asks;
+            if matches!(kind, Kind::Sequence(_)) {
+                guard = guard.max(part.guard);
             }
-            Kind::Sequence(all) | Kind::Coregion(all) | Kind::Parallel(all) => {
-                all.iter().for_each(|&part| include(&mut term, part));
-            }
-            Kind::Choice { operands, .. } => {
-                operands.iter().for_each(|it| include(&mut term, it.term));
-            }
-            Kind::Exit => term.exit_depth = 1,
-            Kind::Loop(repeated) => include(&mut term, repeated.body),
         }
-        match &kind {
-            Kind::Sequence(all) => {
-                let openings = all.iter().map(|&part| self.get(part).opening);
-                term.opening = openings.max().unwrap_or_default();
-            }
-            Kind::Coregion(_) => term.own_weight = EVENT_WEIGHT / 2 * (parts as u64 + 2),
+        let own_weight = match kind {
+            Kind::Event(_) => EVENT_WEIGHT,
+            Kind::Verdict(..) | Kind::Mark(_) => MARK_WEIGHT,
+            Kind::Coregion(_) => EVENT_WEIGHT / 2 * (count + 2),
             Kind::Parallel(_) | Kind::Choice { .. } => {
-                let ends = term.size.events.min(self.instances);
-                term.own_weight = OPERAND_WEIGHT * parts as u64 + EVENT_WEIGHT * ends;
+                OPERAND_WEIGHT * count + EVENT_WEIGHT * size.events.min(self.instances)
             }
-            _ => {}
-        }
-        term.size = term.size.plus(Size::weighing(term.own_weight));
-        self.budget.charge(5 + parts);
-        self.terms.push(Term { kind, ..term });
+            _ => 1,
+        };
+        let mut term = Term {
+            kind,
+            size,
+            own_weight,
+            exit_depth,
+            guard,
+            sets,
+            asks,
+        };
+        term.size = size.plus(term.own_size());
+        self.budget.charge(5 + count as usize);
+        self.terms.push(term);
         self.terms.len() as TermId - 1
     }
 
@@ -191,7 +190,7 @@ impl<'a> Terms<'a> {
     pub fn choice(&mut self, mut operands: Vec<Operand>) -> TermId {
         operands.sort_by_key(|operand| operand.is_fallback);
         match operands[..] {
-            [only] => self.opened(only.term, Opening::Unguarded),
+            [only] => self.with_guard(only.term, Guard::Unguarded),
             _ => self.add(Kind::Choice {
                 operands: operands.into(),
                 is_final: false,
@@ -203,26 +202,27 @@ impl<'a> Terms<'a> {
         Operand {
             term,
             place,
-            is_fallback: self.get(term).opening == Opening::Otherwise,
+            is_fallback: self.get(term).guard == Guard::Otherwise,
         }
     }
 
-    /// The way round an optional `term`. If that has a guard, the guard alone decides.
+    /// The operand that skips an optional `term`. If `term` has a guard, it is skipped only when
+    /// that is false.
     pub fn bypass(&self, term: TermId, place: u32) -> Operand {
         Operand {
             term: EMPTY,
             place,
-            is_fallback: self.get(term).opening != Opening::Unguarded,
+            is_fallback: self.get(term).guard != Guard::Unguarded,
         }
     }
 
-    /// The same behaviour, with another opening.
-    pub fn opened(&mut self, term: TermId, opening: Opening) -> TermId {
-        if self.get(term).opening == opening {
+    /// The same behaviour, but a choice around it sees `guard` in place of its own.
+    pub fn with_guard(&mut self, term: TermId, guard: Guard) -> TermId {
+        if self.get(term).guard == guard {
             return term;
         }
         let wrapped = self.add(Kind::Sequence(Box::new([term])));
-        self.terms[wrapped as usize].opening = opening;
+        self.terms[wrapped as usize].guard = guard;
         wrapped
     }
 }

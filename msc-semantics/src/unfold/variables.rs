@@ -1,5 +1,7 @@
 //! Refuses the variables whose values are not followed.
 
+use std::iter::repeat;
+
 use msc_value::{Template, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -11,14 +13,13 @@ impl Expander<'_> {
     /// Refuses a message of a port in which a variable would be compared as mere text.
     pub fn check_variables(&mut self) {
         let (events, instances) = (&self.chart.events, &self.chart.instances);
+        let on_ports = events
+            .iter()
+            .filter(|it| instances[it.instance as usize].is_port);
         let templates = || {
-            (events.iter())
-                .filter(|event| instances[event.instance as usize].is_port)
-                .flat_map(|event| {
-                    event
-                        .templates()
-                        .map(move |template| (template, &event.place))
-                })
+            on_ports
+                .clone()
+                .flat_map(|it| it.templates().zip(repeat(&it.place)))
         };
         let mut bound = FxHashMap::default();
         for (template, place) in templates() {

@@ -3,7 +3,7 @@
 use crate::chart::{self, Body, Chart, ConditionKind, Event, Item, Peer};
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Traits {
+pub(crate) struct Properties {
     pub is_broken: bool,
     pub has_verdict: bool,
     /// Whether a guard asks for a state.
@@ -14,30 +14,30 @@ pub(crate) struct Traits {
     pub has_references_or_loops: bool,
 }
 
-impl Traits {
+impl Properties {
     pub(super) fn of(model: &Chart, is_broken: bool) -> Self {
         let mut ends = model.events.iter().filter_map(Event::message);
-        let mut traits = Self {
+        let mut properties = Self {
             is_broken,
             has_gates: ends.any(|end| matches!(end.peer, Peer::Reference(_))),
             ..Self::default()
         };
         model.for_each_condition(&mut |condition| {
-            traits.has_verdict |= condition.verdict().is_some();
-            traits.has_guards |= matches!(condition.kind, ConditionKind::When(_));
+            properties.has_verdict |= condition.verdict().is_some();
+            properties.has_guards |= matches!(condition.kind, ConditionKind::When(_));
         });
         match &model.body {
             Body::Basic(items) => chart::walk(items, &mut |item| match item {
                 Item::Reference(reference) => {
-                    traits.has_references_or_loops = true;
-                    traits.has_gates |= !reference.gates.is_empty();
+                    properties.has_references_or_loops = true;
+                    properties.has_gates |= !reference.gates.is_empty();
                 }
-                Item::Frame(frame) => traits.has_references_or_loops |= frame.bounds.is_some(),
+                Item::Frame(frame) => properties.has_references_or_loops |= frame.bounds.is_some(),
                 _ => {}
             }),
-            Body::HighLevel(_) => traits.has_references_or_loops = true,
+            Body::HighLevel(_) => properties.has_references_or_loops = true,
         }
-        traits
+        properties
     }
 
     pub(super) fn add(&mut self, other: Self) {
