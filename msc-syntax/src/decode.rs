@@ -85,12 +85,8 @@ pub(crate) fn check_size(name: &str, size: usize) -> Result<(), Diagnostic> {
 fn guess_charset(bytes: &[u8]) -> &'static encoding_rs::Encoding {
     if bytes.contains(&0) && bytes.len().is_multiple_of(2) {
         let zeros = |first| {
-            bytes
-                .iter()
-                .skip(first)
-                .step_by(2)
-                .filter(|&&it| it == 0)
-                .count()
+            let every_other = bytes.iter().skip(first).step_by(2);
+            every_other.filter(|&&it| it == 0).count()
         };
         let (even, odd) = (zeros(0), zeros(1));
         if even.max(odd) * 10 >= bytes.len() / 2 {

@@ -163,11 +163,7 @@ impl Diagnostic {
 impl Edit {
     /// Puts `text` in at a byte offset.
     pub fn insert(offset: u32, text: impl Into<String>) -> Self {
-        let span = Span {
-            start: offset,
-            end: offset,
-        };
-        Self::replace(span, text)
+        Self::replace(Span::new(offset as usize, offset as usize), text)
     }
 
     /// Puts `text` in the place of `span`.

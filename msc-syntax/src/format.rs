@@ -28,14 +28,11 @@ pub fn format(source: &Arc<Source>) -> Result<String, Vec<Diagnostic>> {
         return Err(parsed.diagnostics);
     }
     let formatted = Source::new(source.name(), Printer::print(source.text(), &layout));
-    // Line breaks settle a few doubts of the grammar, so make sure that none fell otherwise.
+    // The parser uses line breaks to settle some ambiguities, so the new layout could read otherwise.
     let (reparsed, new_layout) = parse_with_layout(&formatted);
     let shape = |token: &Token| (token.role, token.span.end - token.span.start);
-    let is_same = layout
-        .tokens
-        .iter()
-        .map(shape)
-        .eq(new_layout.tokens.iter().map(shape));
+    let shapes = layout.tokens.iter().map(shape);
+    let is_same = shapes.eq(new_layout.tokens.iter().map(shape));
     if !is_same || !reparsed.diagnostics.is_empty() {
         let message = "the formatted file would not read the same, or would be too large";
         return Err(refusal(source, message));
@@ -52,7 +49,7 @@ pub fn format_bytes(name: &str, bytes: &[u8]) -> Result<Vec<u8>, Vec<Diagnostic>
         return Err(refusal(&source, message));
     }
     let saved = encoding.encode(&formatted);
-    // An encoding is told from the bytes, and the only telling ones may have been white space.
+    // The encoding is guessed from the bytes, and formatting may have removed those that decided it.
     if !decode(name, &saved).is_ok_and(|read| read.text() == formatted) {
         let message = "the formatted file would be read in another encoding; save it as UTF-8";
         return Err(refusal(&source, message));

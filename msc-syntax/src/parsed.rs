@@ -15,14 +15,17 @@ pub struct Parsed {
     /// Its syntax errors, in the order of the text.
     pub diagnostics: Vec<Diagnostic>,
     /// The few names that differ from their text, sorted by span.
-    pub(crate) respelt: Vec<(Span, Box<str>)>,
+    pub(crate) joined_names: Vec<(Span, Box<str>)>,
 }
 
 impl Parsed {
     /// The text of a name. The parts of one that runs over several lines are joined.
     pub fn name(&self, name: Name) -> &str {
-        match self.respelt.binary_search_by_key(&name.span, |it| it.0) {
-            Ok(index) => &self.respelt[index].1,
+        match self
+            .joined_names
+            .binary_search_by_key(&name.span, |it| it.0)
+        {
+            Ok(index) => &self.joined_names[index].1,
             Err(_) => self.text(name.span),
         }
     }

@@ -22,7 +22,7 @@ struct Group {
     /// The instances that should have a copy; none for an event or a coregion.
     cover: Option<CoverId>,
     /// Whether it has no `shared` part, and so leaves open who else has a copy.
-    lacks_shared: bool,
+    is_open_ended: bool,
 }
 
 /// What makes copies the same statement, from the surest sign to the weakest.
@@ -40,7 +40,7 @@ impl Builder<'_> {
     pub(super) fn merge(&mut self, pieces: Vec<Piece>) -> Vec<Item> {
         let is_whole = |piece: &Piece| match piece {
             Piece::Own(..) => true,
-            Piece::Shared(copy) => copy.shared.is_none() && !self.lacks_shared(copy),
+            Piece::Shared(copy) => copy.shared.is_none() && !self.is_open_ended(copy),
         };
         if pieces.iter().all(is_whole) {
             let items = pieces.into_iter().map(|piece| match piece {
@@ -70,7 +70,7 @@ impl Builder<'_> {
     }
 
     /// Some tools repeat a reference or a named frame on each instance, and write no `shared`.
-    fn lacks_shared(&self, copy: &Copy) -> bool {
+    fn is_open_ended(&self, copy: &Copy) -> bool {
         let is_recognisable = match copy.content {
             Content::Condition(_) => false,
             Content::Reference { .. } => true,
@@ -88,12 +88,12 @@ impl Builder<'_> {
                 pieces: smallvec![index],
                 owners: 1,
                 cover: None,
-                lacks_shared: false,
+                is_open_ended: false,
             };
             if let Piece::Shared(copy) = piece {
                 group.owners = self.instances.members(copy.owners).len();
                 group.cover = Some(self.cover_of_copy(copy));
-                group.lacks_shared = self.lacks_shared(copy);
+                group.is_open_ended = self.is_open_ended(copy);
                 names.push((index, copy.as_ref(), self.recognisable_name(copy)));
             }
             groups.push(group);
@@ -139,14 +139,14 @@ impl Builder<'_> {
     ) -> Option<Key<'a>> {
         let cover = group.cover?;
         let is_complete =
-            group.owners >= self.instances.members(cover).len() && !group.lacks_shared;
+            group.owners >= self.instances.members(cover).len() && !group.is_open_ended;
         let is_condition = matches!(copy.content, Content::Condition(_));
         let kind = discriminant(&copy.content);
         match match_by {
             _ if is_complete => None,
             MatchBy::NameAndInstances => Some((kind, Some(name?), Some(cover))),
             MatchBy::Name if !is_condition => Some((kind, Some(name?), None)),
-            MatchBy::Instances if !is_condition && !group.lacks_shared => {
+            MatchBy::Instances if !is_condition && !group.is_open_ended => {
                 Some((kind, None, Some(cover)))
             }
             _ => None,
@@ -157,7 +157,7 @@ impl Builder<'_> {
         let pieces = std::mem::take(&mut groups[other].pieces);
         groups[first].pieces.extend(pieces);
         groups[first].owners += groups[other].owners;
-        groups[first].lacks_shared &= groups[other].lacks_shared;
+        groups[first].is_open_ended &= groups[other].is_open_ended;
         if let (Some(one), Some(another)) = (groups[first].cover, groups[other].cover.take()) {
             groups[first].cover = Some(self.union(one, another));
         }
@@ -228,8 +228,8 @@ impl Builder<'_> {
                     }
                 }
             }
-            // If no group is ready, the instances disagree on the order. For a condition, which orders
-            // nothing, that is no mistake, so one is placed first if there is any.
+            // If no group is ready, the instances disagree on the order. That is no mistake for a
+            // condition, which orders nothing, so a waiting condition is placed first.
             let group = if let Some(Reverse(group)) = ready.pop() {
                 group
             } else {

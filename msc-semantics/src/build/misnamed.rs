@@ -21,7 +21,8 @@ impl Builder<'_> {
         for unlisted in &instances[listed..] {
             let name = &unlisted.name;
             let names = bodiless.iter().map(|&it| instances[it].name.text.as_str());
-            // However unlike the names are, messages to an instance with no body have no other end.
+            // If just one listed instance lacks a body and just one body is not listed, they are
+            // likely the same instance, however much their names differ.
             let is_only_pair = bodiless.len() == 1 && instances.len() == listed + 1;
             let similar = self.report.suggest(&name.text, names.clone());
             let first = names.clone().next();

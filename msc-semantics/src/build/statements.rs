@@ -169,16 +169,6 @@ impl<'file> Builder<'file> {
         }
         self.cursor.depth -= 1;
         self.cursor.prefix = Some(prefix);
-        self.finish_frame(inline, prefix, operands)
-    }
-
-    /// Apart from `read_frame`, to keep the stack small where frames nest deeply.
-    fn finish_frame(
-        &mut self,
-        inline: &tree::Inline,
-        prefix: Prefix,
-        operands: Vec<(Span, Vec<Piece>)>,
-    ) -> Box<Copy> {
         if let Some(external) = inline.external {
             let help = "remove `external`, and write the whole frame in this chart";
             self.unsupported(external, "an `external` inline expression", help);

@@ -51,7 +51,8 @@ impl Builder<'_> {
         })
     }
 
-    /// A bare measurement constrains nothing. A bound that names its variable is unsupported.
+    /// A bare measurement, such as `&x`, is ignored: it could matter only through a bound that uses
+    /// `x`, and such a bound is unsupported.
     pub(super) fn read_time_constraint(
         &mut self,
         constraint: &tree::TimeConstraint,
@@ -109,7 +110,7 @@ impl Builder<'_> {
             window.earliest += Window::TICK;
         }
         if let Some(latest) = window.latest.filter(|_| !upper.is_inclusive) {
-            // No time is before zero: keep such a window empty.
+            // `[0, 0)` is empty, but `latest` cannot go below zero, so `earliest` goes up instead.
             if latest < Window::TICK {
                 window.earliest += Window::TICK;
             }

@@ -39,7 +39,9 @@ const MISTAKES: [(Mistake, &str); 7] = [
 
 /// An end of a message that has no partner.
 struct Unmatched<'chart> {
-    end: End,
+    key: usize,
+    is_send: bool,
+    frame: Option<(Span, Operator)>,
     id: EventId,
     event: &'chart Event,
     message: &'chart MessageEnd,
@@ -58,13 +60,13 @@ impl Builder<'_> {
             .into_iter()
             .filter_map(|end| self.unmatched_end(end, &known));
         let mut unmatched: Vec<_> = unmatched.collect();
-        unmatched.sort_by_key(|this| this.id);
+        unmatched.sort_by_key(|end| end.id);
         self.report_separated(&mut unmatched, &mut report);
         for (mistake, difference) in MISTAKES {
             self.report_mistakes(mistake, difference, &mut unmatched, &mut report);
         }
-        for this in &unmatched {
-            let error = self.missing_end(this, &mut report);
+        for end in &unmatched {
+            let error = self.missing_end(end, &mut report);
             report.push(error);
         }
         self.report = report;
@@ -75,7 +77,9 @@ impl Builder<'_> {
         let event = &self.chart.events[id];
         let (message, identity) = (event.message()?, identity(event)?);
         (!self.misaddressed.contains(identity.name)).then_some(Unmatched {
-            end,
+            key: end.key,
+            is_send: end.is_send,
+            frame: end.frame,
             id,
             event,
             message,
@@ -90,21 +94,21 @@ impl Builder<'_> {
         let mut reported = FxHashSet::default();
         // Two frames that should have been one separate many messages, but are one mistake.
         let mut frame_pairs = FxHashSet::default();
-        for this in unmatched.iter() {
-            let End { key, is_send, .. } = this.end;
-            firsts.entry((key, is_send)).or_insert(this);
+        for end in unmatched.iter() {
+            let (key, is_send) = (end.key, end.is_send);
+            firsts.entry((key, is_send)).or_insert(end);
             if let Some(&other) = firsts.get(&(key, !is_send))
                 && reported.insert(key)
-                && (this.end.frame.zip(other.end.frame))
+                && (end.frame.zip(other.frame))
                     .is_none_or(|((one, _), (other, _))| frame_pairs.insert((one, other)))
             {
-                report.push(match this.end.frame {
-                    Some(_) => self.separated(this, other),
-                    None => self.separated(other, this),
+                report.push(match end.frame {
+                    Some(_) => self.separated(end, other),
+                    None => self.separated(other, end),
                 });
             }
         }
-        unmatched.retain(|this| !reported.contains(&this.end.key));
+        unmatched.retain(|end| !reported.contains(&end.key));
     }
 
     fn separated(&self, inside: &Unmatched, other: &Unmatched) -> Diagnostic {
@@ -115,7 +119,7 @@ impl Builder<'_> {
             .error(UNMATCHED_MESSAGE, message, inside.event.span)
             .with_label(format!("the {}", inside.noun()))
             .with_related(partner, format!("its {}", other.noun()));
-        let Some((head, operator)) = inside.end.frame else {
+        let Some((head, operator)) = inside.frame else {
             return error;
         };
         let (why, help) = match operator {
@@ -137,7 +141,7 @@ impl Builder<'_> {
             ),
         };
         let error = error.with_related(self.file.place(head), why);
-        if other.end.frame.is_some_and(|(other, _)| other != head) {
+        if other.frame.is_some_and(|(other, _)| other != head) {
             return error
                 .with_note("the ends are in different frames")
                 .with_help("if these are copies of one frame, write `shared` and the other instances after each `begin`");
@@ -154,8 +158,8 @@ impl Builder<'_> {
     ) {
         let mut waiting: FxHashMap<_, VecDeque<&Unmatched>> = FxHashMap::default();
         let mut reported = FxHashSet::default();
-        for this in unmatched.iter() {
-            let (key, is_send) = (this.identity_without(mistake), this.end.is_send);
+        for end in unmatched.iter() {
+            let (key, is_send) = (end.identity_without(mistake), end.is_send);
             // With a wrong keyword, both ends may be sends, or both receives.
             let same = (mistake == Mistake::Keyword).then_some(is_send);
             let partner = [!is_send].into_iter().chain(same).find_map(|direction| {
@@ -163,18 +167,18 @@ impl Builder<'_> {
                 // Only a few are tried, so that the search stays linear. An end that gets no
                 // partner here has an error of its own.
                 let mut first_few = candidates.iter().take(8);
-                let index = first_few.position(|other| this.may_be_partner(other, mistake))?;
+                let index = first_few.position(|other| end.may_be_partner(other, mistake))?;
                 candidates.remove(index)
             });
             match partner {
                 Some(other) => {
-                    reported.extend([this.id, other.id]);
-                    report.push(self.mistaken(mistake, difference, this, other));
+                    reported.extend([end.id, other.id]);
+                    report.push(self.mistaken(mistake, difference, end, other));
                 }
-                None => waiting.entry((key, is_send)).or_default().push_back(this),
+                None => waiting.entry((key, is_send)).or_default().push_back(end),
             }
         }
-        unmatched.retain(|this| !reported.contains(&this.id));
+        unmatched.retain(|end| !reported.contains(&end.id));
     }
 
     fn mistaken(
@@ -186,8 +190,8 @@ impl Builder<'_> {
     ) -> Diagnostic {
         // A send shows who the sender is, so a wrong sender is the receive's mistake, and vice versa.
         let is_earlier_wrong = match mistake {
-            Mistake::Sender => later.end.is_send,
-            Mistake::Receiver => !later.end.is_send,
+            Mistake::Sender => later.is_send,
+            Mistake::Receiver => !later.is_send,
             Mistake::Comma | Mistake::InstanceName => earlier.identity.instance_name.is_none(),
             Mistake::Spelling | Mistake::Name => {
                 earlier.identity.name.is_empty() || (later.is_known && !earlier.is_known)
@@ -207,82 +211,82 @@ impl Builder<'_> {
             .with_fix(format!("Change to `{fixed}`"), vec![edit])
     }
 
-    fn missing_end(&self, this: &Unmatched, report: &mut Report) -> Diagnostic {
-        let name = self.instance_name(this.peer());
-        let missing = self.other_end(this, this.message);
-        let nobody = match this.end.is_send {
+    fn missing_end(&self, end: &Unmatched, report: &mut Report) -> Diagnostic {
+        let name = self.instance_name(end.peer());
+        let missing = self.other_end(end, end.message);
+        let nobody = match end.is_send {
             true => "to lost",
             false => "from found",
         };
-        let mut error = self.unmatched_error(this).with_help(format!(
+        let mut error = self.unmatched_error(end).with_help(format!(
             "write `{missing};` on `{name}`, or `{nobody}` here if the message has no other end"
         ));
         if !report.may_suggest() {
             return error;
         }
-        if let Some(lost) = self.lost_partner(this) {
+        if let Some(lost) = self.lost_partner(end) {
             let word = self.file.text(lost);
-            let instance = written_name(self.instance_name(this.event.instance));
+            let instance = written_name(self.instance_name(end.event.instance));
             let help = format!("remove this end, or write `{instance}` in place of `{word}`");
             let label = format!("a message that is `{word}` has only this end");
             return error
                 .with_related(self.file.place(lost), label)
                 .with_help(help);
         }
-        if let Some(edit) = self.insertion(this, &missing) {
+        if let Some(edit) = self.insertion(end, &missing) {
             error = error.with_fix(format!("Add `{missing};` to `{name}`"), vec![edit]);
         }
         error
     }
 
     /// The word `lost` or `found` on an event that would otherwise be the partner.
-    fn lost_partner(&self, this: &Unmatched) -> Option<Span> {
+    fn lost_partner(&self, end: &Unmatched) -> Option<Span> {
         let events = self.chart.events.iter();
-        let on_peer = events.filter(|it| it.instance == this.peer());
+        let on_peer = events.filter(|it| it.instance == end.peer());
         let mut ends = on_peer.filter_map(Event::message);
-        let partner = ends.find(|end| {
-            end.kind == this.message.kind.partner()
-                && end.name.text == this.identity.name
-                && end.peer == Peer::LostOrFound(Some(this.event.instance))
+        let partner = ends.find(|it| {
+            it.kind == end.message.kind.partner()
+                && it.name.text == end.identity.name
+                && it.peer == Peer::LostOrFound(Some(end.event.instance))
         });
-        partner.map(|end| end.peer_span)
+        partner.map(|it| it.peer_span)
     }
 
-    fn unmatched_error(&self, this: &Unmatched) -> Diagnostic {
-        let (name, peer) = (this.identity.name, self.instance_name(this.peer()));
-        let instance = self.instance_name(this.event.instance);
-        let (verb, preposition, missing) = match this.end.is_send {
+    fn unmatched_error(&self, end: &Unmatched) -> Diagnostic {
+        let (name, peer) = (end.identity.name, self.instance_name(end.peer()));
+        let instance = self.instance_name(end.event.instance);
+        let (verb, preposition, missing) = match end.is_send {
             true => ("sends", "to", "receive"),
             false => ("receives", "from", "send"),
         };
         let message = format!(
             "`{instance}` {verb} `{name}` {preposition} `{peer}`, which never {missing}s it"
         );
-        self.error(UNMATCHED_MESSAGE, message, this.event.span)
+        self.error(UNMATCHED_MESSAGE, message, end.event.span)
             .with_label(format!("this has no {missing}"))
     }
 
-    /// The text of the end that would fit `this`, with the parameters of `like`.
-    fn other_end(&self, this: &Unmatched, like: &MessageEnd) -> String {
-        let kind = this.message.kind.partner();
-        let mut text = format!("{} {}", kind.keyword(), written_name(this.identity.name));
-        if let Some(instance_name) = this.identity.instance_name {
+    /// The text of the partner that would fit `end`, with the parameters of `like`.
+    fn other_end(&self, end: &Unmatched, like: &MessageEnd) -> String {
+        let kind = end.message.kind.partner();
+        let mut text = format!("{} {}", kind.keyword(), written_name(end.identity.name));
+        if let Some(instance_name) = end.identity.instance_name {
             text += &format!(",{}", written_name(instance_name));
         }
         if let Some(arguments) = like.arguments {
             text += &format!("({})", self.file.text(arguments));
         }
-        let instance = written_name(self.instance_name(this.event.instance));
+        let instance = written_name(self.instance_name(end.event.instance));
         format!("{text} {} {instance}", kind.preposition())
     }
 
     /// Where the missing end most likely belongs, if that can be told.
-    fn insertion(&self, this: &Unmatched, missing: &str) -> Option<Edit> {
-        let (site, peer) = (self.sites[this.id], this.peer());
+    fn insertion(&self, end: &Unmatched, missing: &str) -> Option<Edit> {
+        let (site, peer) = (self.sites[end.id], end.peer());
         if self.is_open_at(peer, site.statement) {
             let mut text = format!("{}: {missing};", written_name(self.instance_name(peer)));
             if site.next_needs_prefix {
-                let own = written_name(self.instance_name(this.event.instance));
+                let own = written_name(self.instance_name(end.event.instance));
                 text += &format!(" {own}:");
             }
             return Some(self.line_after(site.statement, &text));
@@ -292,7 +296,7 @@ impl Builder<'_> {
         let pairs = messages.iter().map(|it| (it.sends[0], it.receives[0]));
         let previous = pairs
             .flat_map(|(send, receive)| [(send, receive), (receive, send)])
-            .filter(|&(own, _)| own < this.id && events[own].instance == this.event.instance)
+            .filter(|&(own, _)| own < end.id && events[own].instance == end.event.instance)
             .filter(|&(_, other)| events[other].instance == peer)
             .max();
         let anchor = match previous {
@@ -313,11 +317,11 @@ impl Builder<'_> {
 
 impl<'chart> Unmatched<'chart> {
     fn noun(&self) -> &'static str {
-        if self.end.is_send { "send" } else { "receive" }
+        if self.is_send { "send" } else { "receive" }
     }
 
     fn peer(&self) -> InstanceId {
-        if self.end.is_send {
+        if self.is_send {
             self.identity.receiver
         } else {
             self.identity.sender
@@ -355,7 +359,7 @@ impl<'chart> Unmatched<'chart> {
             Mistake::Spelling => {
                 msc_syntax::suggest(self.identity.name, [other.identity.name]).is_some()
             }
-            Mistake::Name => self.end.frame == other.end.frame,
+            Mistake::Name => self.frame == other.frame,
             Mistake::InstanceName | Mistake::Sender | Mistake::Receiver => true,
         }
     }

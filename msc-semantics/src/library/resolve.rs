@@ -75,7 +75,7 @@ impl Library<'_> {
         None
     }
 
-    /// The text that is checked counts in place of what its file holds on disk.
+    /// The checked file is searched as it was given, which in an editor may differ from the disk.
     fn in_other_files(&mut self, name: &str) -> Vec<(FileId, usize)> {
         let mut files = vec![MAIN];
         let defining = self.neighbours.defining(name).into_iter();

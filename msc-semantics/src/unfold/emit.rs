@@ -77,10 +77,10 @@ struct Emitter<'a> {
 #[derive(Clone, Copy)]
 enum Task {
     Start(TermId),
-    /// Goes on with this part of a sequence.
-    Continue(TermId, u32),
-    /// Goes on with this operand of a coregion or a parallel frame.
-    NextOperand(TermId, u32),
+    /// Continues a sequence at the part with this index.
+    Sequence(TermId, u32),
+    /// Continues a coregion or a parallel frame at the operand with this index.
+    Parallel(TermId, u32),
     CloseOperand,
 }
 
@@ -118,8 +118,8 @@ impl Emitter<'_> {
         while let Some(task) = self.tasks.pop() {
             match task {
                 Task::Start(term) => self.start(term)?,
-                Task::Continue(term, index) => self.continue_sequence(term, index),
-                Task::NextOperand(term, index) => self.continue_parallel(term, index),
+                Task::Sequence(term, index) => self.continue_sequence(term, index),
+                Task::Parallel(term, index) => self.continue_parallel(term, index),
                 Task::CloseOperand => {
                     self.keep_operand();
                     self.next_operand();
@@ -158,7 +158,7 @@ impl Emitter<'_> {
             && let Some(&part) = parts.get(index as usize)
         {
             if parts.len() > index as usize + 1 {
-                self.tasks.push(Task::Continue(term, index + 1));
+                self.tasks.push(Task::Sequence(term, index + 1));
             }
             self.tasks.push(Task::Start(part));
         }
@@ -183,7 +183,7 @@ impl Emitter<'_> {
             Some(&part) => {
                 self.chart.steps.extend(opener);
                 self.tasks
-                    .extend([Task::NextOperand(term, index + 1), Task::Start(part)]);
+                    .extend([Task::Parallel(term, index + 1), Task::Start(part)]);
             }
             None => self.chart.steps.push(Step::End),
         }
@@ -192,7 +192,7 @@ impl Emitter<'_> {
     fn open_choice(&mut self, term: TermId) {
         let mut rest = Vec::new();
         if self.split.contains(&term) {
-            let is_frame = |task: &Task| matches!(task, Task::NextOperand(..) | Task::CloseOperand);
+            let is_frame = |task: &Task| matches!(task, Task::Parallel(..) | Task::CloseOperand);
             let frame = self.tasks.iter().rposition(is_frame);
             rest = self.tasks.split_off(frame.map_or(0, |it| it + 1));
         }
@@ -310,7 +310,7 @@ impl Emitter<'_> {
                 Answer::DependsOn(choice) if !self.split.contains(&choice) => {
                     return Err(Interruption::Split(choice));
                 }
-                // A guard outside all choices selects nothing, but names the state in which the test starts.
+                // A guard outside all choices selects nothing: it names the initial state.
                 Answer::Unset if self.choices.is_empty() => {
                     if names.len() == 1 {
                         self.state.set(subject, names);

@@ -1,6 +1,6 @@
 //! Finds the words of data that may be variables.
 
-/// A text grows no further once it is this long. It is refused then, as the work budget is less.
+/// Replacing stops at this length. A text so long is past the work budget, and so is refused.
 pub(super) const LONGEST_TEXT: usize = crate::limits::WORK as usize + 1;
 
 /// `text`, with each word that may be a variable replaced by its value, if it has one.

@@ -189,12 +189,8 @@ fn braces(input: &str, depth: usize) -> Parsed<'_, Template> {
     let template = if names.is_empty() {
         Template::List(items.into_iter().map(|(_, item)| item).collect())
     } else if names.len() == items.len() {
-        let fields = items.into_iter();
-        Template::Record(
-            fields
-                .filter_map(|(name, item)| Some((name?, item)))
-                .collect(),
-        )
+        let named = |(name, item): (Option<_>, _)| Some((name?, item));
+        Template::Record(items.into_iter().filter_map(named).collect())
     } else {
         return Err(nom::Err::Failure(()));
     };

@@ -12,8 +12,9 @@ impl Template {
     /// None if there is a `_` but no `any`, or a variable that is not bound.
     pub fn samples(&self, bindings: &Bindings, any: Option<&Value>) -> Option<Vec<Value>> {
         let choices = self.choices(any)?;
-        let samples = choices.iter().map(|choice| choice.evaluate(bindings));
-        samples.collect::<Option<_>>().map(distinct)
+        let value = |choice: &Self| choice.resolve(bindings, &mut Bindings::new()).to_value();
+        let samples: Option<_> = choices.iter().map(value).collect();
+        samples.map(distinct)
     }
 
     /// Values of the right type that do not match: one place in each is just outside its set, and
@@ -65,11 +66,7 @@ impl Template {
         (!choices.is_empty()).then_some(choices)
     }
 
-    /// The value of one of [`Template::choices`].
-    fn evaluate(&self, bindings: &Bindings) -> Option<Value> {
-        self.resolve(bindings, &mut Bindings::new()).to_value()
-    }
-
+    /// One of [`Template::choices`], with the values of its variables filled in.
     fn resolve(&self, before: &Bindings, bound: &mut Bindings) -> Template {
         match self {
             Self::Variable(name) => match bound.get(name).or(before.get(name)) {

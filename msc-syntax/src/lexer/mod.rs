@@ -156,7 +156,7 @@ fn string(input: &str) -> Scanned<'_, Kind> {
         _ => recognize(many1_count(single_quoted)).parse(input),
     };
     match closed {
-        Ok((rest, string)) if !has_run_away(string, rest) => Ok((rest, Kind::String)),
+        Ok((rest, string)) if !lacks_closing_quote(string, rest) => Ok((rest, Kind::String)),
         _ => {
             let (_, line) = take_till(is_line_end).parse(input)?;
             let end = line.rfind(';').unwrap_or(line.len());
@@ -178,7 +178,7 @@ fn double_quoted(input: &str) -> Scanned<'_> {
 }
 
 /// Whether what closes `string` is more likely the quote that opens a later one.
-fn has_run_away(string: &str, rest: &str) -> bool {
+fn lacks_closing_quote(string: &str, rest: &str) -> bool {
     let Some((first_line, _)) = string.split_once(is_line_end) else {
         return false;
     };

@@ -64,8 +64,6 @@ impl Parser<'_> {
         if !self.is_high_level() {
             self.block(&mut block);
             chart.gates = block.gates;
-            // A file may have a million small charts.
-            block.statements.shrink_to_fit();
             chart.body = Body::Basic(block.statements);
             return;
         }
@@ -259,8 +257,7 @@ impl Parser<'_> {
                 self.qualifier()?;
                 head.inherits = Some(self.name(TokenRole::Kind)?);
             } else if self.eat_keyword(K::Decomposed) {
-                let chart = self.eat_keyword(K::As).then(|| self.name(TokenRole::Chart));
-                let chart = chart.transpose()?;
+                let chart = self.name_after(K::As, TokenRole::Chart)?;
                 let span = self.since(start);
                 head.decomposition = Some(Decomposition { span, chart });
             } else if self.eat_keyword(K::Variables) {

@@ -92,19 +92,17 @@ impl Parser<'_> {
     }
 
     fn guard(&mut self) -> Outcome<ConditionKind> {
-        let expression = |it: &mut Self| match it.at('(') {
-            true => Ok(ConditionKind::WhenExpression(
-                it.brackets(TokenRole::Data, 0)?.inner,
-            )),
-            false => Err(super::Failed),
+        let expression = |it: &mut Self| {
+            if !it.at('(') {
+                return Err(super::Failed);
+            }
+            let text = it.brackets(TokenRole::Data, 0)?;
+            Ok(ConditionKind::WhenExpression(text.inner))
         };
         if self.at('(') {
             return expression(self);
         }
-        if self.current.kind == Kind::String
-            && let Some(guard) = self.within(self.unquoted(self.current.span), expression)
-        {
-            self.bump(TokenRole::String);
+        if let Some(guard) = self.quoted(TokenRole::String, expression) {
             return Ok(guard);
         }
         if self.at_keyword(K::Shared) {
@@ -120,17 +118,16 @@ impl Parser<'_> {
 
     fn condition_names(&mut self) -> Outcome<Names> {
         let plain_names = |it: &mut Self| it.list(Self::condition_name);
-        if self.current.kind == Kind::String
-            && !self.peek().is(',')
-            && let Some(names) = self.within(self.unquoted(self.current.span), plain_names)
+        if !self.peek().is(',')
+            && let Some(names) = self.quoted(TokenRole::Condition, plain_names)
         {
-            self.bump(TokenRole::Condition);
             return Ok(names);
         }
         plain_names(self)
     }
 
-    /// A name may have several words, but a mistake after a verdict must not turn it into one.
+    /// A name may have several words. A verdict never has, so that a typo after it, as in
+    /// `pass shred all`, is an error and does not hide the verdict.
     fn condition_name(&mut self) -> Outcome<Name> {
         let first = self.text_of(self.current.span);
         let is_verdict = ["pass", "fail", "inconc", "PASS", "FAIL", "INCONC"].contains(&first);

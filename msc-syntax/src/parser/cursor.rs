@@ -111,15 +111,11 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn move_to(&mut self, offset: u32) {
-        let offset = if self.is_halted {
-            self.text.len() as u32
-        } else {
-            offset
+        let offset = match self.is_halted {
+            true => self.text.len() as u32,
+            false => offset,
         };
-        self.previous = Span {
-            start: offset,
-            end: offset,
-        };
+        self.previous = Span::new(offset as usize, offset as usize);
         let is_known = offset > 0 && offset == self.current.span.end && !self.next.follows_note;
         self.current = match is_known {
             true => self.next,

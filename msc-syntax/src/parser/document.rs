@@ -1,6 +1,6 @@
 //! The file as a whole, documents and their declarations.
 
-use super::keywords::{DOCUMENT_KEYWORDS, STATEMENT_KEYWORDS};
+use super::keywords::{CHART_BOUNDARIES, DOCUMENT_KEYWORDS, STATEMENT_KEYWORDS};
 use super::{Outcome, Parser};
 use crate::lexer::{self, Keyword, Keyword as K, Kind};
 use crate::limits::MAX_NESTING;
@@ -83,9 +83,8 @@ impl Parser<'_> {
         {
             self.chart(parent, level);
             Ok(())
-        } else if self.eat_keyword(K::Text) {
-            let text = self.string()?;
-            self.tree.comments.push(text);
+        } else if self.at_keyword(K::Text) {
+            self.remark()?;
             self.end()
         } else if let Some(document) = parent
             && self.current.is_any(DOCUMENT_KEYWORDS)
@@ -107,28 +106,19 @@ impl Parser<'_> {
             self.error("this statement is outside any chart", found.span)
                 .with_label("expected `msc NAME;` before this")
         } else if found.is_any(DOCUMENT_KEYWORDS) && !found.is_any(VIRTUALITY) {
-            let error = self
-                .error("this declaration is outside any document", found.span)
+            self.error("this declaration is outside any document", found.span)
                 .with_label("expected `mscdocument NAME;` before this")
-                .with_help("start the file with `mscdocument NAME;`");
-            self.report(error);
-            return self.skip_to_chart();
+                .with_help("start the file with `mscdocument NAME;`")
         } else if document.is_some() {
             self.unexpected("a declaration or `msc`")
         } else {
             self.unexpected("`msc` or `mscdocument`")
         };
-        let help = error.help.clone().unwrap_or(CHART_HELP.into());
-        self.report(error.with_help(help));
-        self.skip_to_chart();
-    }
-
-    fn skip_to_chart(&mut self) {
+        self.report(error.or_help(CHART_HELP));
         self.skip();
         while !self.is_at_end() {
             let may_start = self.current.starts_line || self.text_of(self.previous) == ";";
-            let starts = [K::Msc, K::MscDocument, K::EndMscDocument];
-            if may_start && self.current.is_any(&starts) {
+            if may_start && self.current.is_any(CHART_BOUNDARIES) {
                 return;
             }
             self.skip();
@@ -209,7 +199,8 @@ impl Parser<'_> {
         outcome
     }
 
-    /// Since 1996 a document needs no end; but where they nest, a lost one changes the meaning.
+    /// Since Z.120 (1996), `endmscdocument` is optional. But if a file closes some of its composed
+    /// documents and not all, what follows the missing end is composed in the wrong one.
     fn check_documents_are_closed(&mut self, documents: &Documents) {
         let mut open = documents.open.iter().map(|&it| &self.tree.documents[it]);
         if let Some(document) = open.rfind(|it| it.composition.is_some())
@@ -323,10 +314,8 @@ impl Parser<'_> {
             return Ok(());
         }
         let rest = &self.text[start..];
-        let Some(length) = rest
-            .find([';', '>'])
-            .filter(|&at| rest[at..].starts_with(">>"))
-        else {
+        let end = rest.find([';', '>']);
+        let Some(length) = end.filter(|&at| rest[at..].starts_with(">>")) else {
             self.bump(TokenRole::Punctuation);
             return Err(self.expected("a qualifier that ends in `>>`"));
         };

@@ -7,7 +7,7 @@ use crate::tree::{
     Event, EventKind, Instances, Message, MessageKind, Name, OrderTarget, Parameters, Peer,
     Relations, Timer, TimerKind,
 };
-use crate::{Edit, Span, TokenRole};
+use crate::{Span, TokenRole};
 
 /// `req,1(3)`: a name, the name after the comma, and parameters.
 type Identification = (Name, Option<Name>, Option<Parameters>);
@@ -42,14 +42,13 @@ impl Parser<'_> {
             time.extend(self.time_clause()?.constraints);
         }
         let is_plain = label.is_none() && before.is_empty() && after.is_empty() && time.is_empty();
-        let relations = (!is_plain).then(|| {
-            Box::new(Relations {
-                label,
-                before,
-                after,
-                time,
-            })
-        });
+        let relations = Relations {
+            label,
+            before,
+            after,
+            time,
+        };
+        let relations = (!is_plain).then(|| Box::new(relations));
         Ok(Event {
             span,
             kind,
@@ -72,10 +71,7 @@ impl Parser<'_> {
             let names = |it: &Instances| -> Vec<_> {
                 it.names.iter().map(|it| self.text_of(it.span)).collect()
             };
-            if prefix
-                .as_ref()
-                .is_some_and(|it| names(it) != names(&second))
-            {
+            if prefix.iter().any(|first| names(first) != names(&second)) {
                 return Err(self.label_without_event(clause));
             }
             *prefix = Some(second);
@@ -121,14 +117,17 @@ impl Parser<'_> {
         let keyword = self.bump_keyword();
         let (name, instance_name, parameters) = self.message_identification()?;
         // Old files may have the gate before the peer, or in its place.
-        let early_via = self.via()?;
+        let early_via = self.name_after(K::Via, TokenRole::Gate)?;
         let has_peer = self.preposition(kind, keyword)?
             && !(self.at_keyword(K::Via) && self.peek().is_plain_word());
         let peer = match has_peer {
             true => self.peer(kind)?,
             false => Peer::Omitted,
         };
-        let via = early_via.map_or_else(|| self.via(), |gate| Ok(Some(gate)))?;
+        let via = match early_via {
+            Some(gate) => Some(gate),
+            None => self.name_after(K::Via, TokenRole::Gate)?,
+        };
         Ok(Message {
             kind,
             name,
@@ -141,20 +140,17 @@ impl Parser<'_> {
 
     fn message_identification(&mut self) -> Outcome<Identification> {
         // msc2gen puts quotes around a message together with its parameters.
-        if self.current.kind == Kind::String
-            && let inner = self.unquoted(self.current.span)
-            && let Some(quoted) = self.within(inner, Self::unquoted_identification)
-        {
-            self.bump(TokenRole::Message);
-            let instance_name = quoted
-                .1
-                .map_or_else(|| self.instance_name(), |it| Ok(Some(it)))?;
-            let parameters = quoted
-                .2
-                .map_or_else(|| self.parameters(), |it| Ok(Some(it)))?;
-            return Ok((quoted.0, instance_name, parameters));
+        let quoted = self.quoted(TokenRole::Message, Self::unquoted_identification);
+        let Some((name, mut instance_name, mut parameters)) = quoted else {
+            return self.unquoted_identification();
+        };
+        if instance_name.is_none() {
+            instance_name = self.instance_name()?;
         }
-        self.unquoted_identification()
+        if parameters.is_none() {
+            parameters = self.parameters()?;
+        }
+        Ok((name, instance_name, parameters))
     }
 
     fn unquoted_identification(&mut self) -> Outcome<Identification> {
@@ -209,11 +205,8 @@ impl Parser<'_> {
         if self.eat_keyword(right) {
             return Ok(true);
         }
-        if self.at(';')
-            || self
-                .current
-                .is_any(&[K::Via, K::Before, K::After, K::Comment])
-        {
+        let clauses = [K::Via, K::Before, K::After, K::Comment];
+        if self.at(';') || self.current.is_any(&clauses) {
             return Ok(false);
         }
         let next = self.peek();
@@ -245,11 +238,8 @@ impl Parser<'_> {
             .with_help(format!(
                 "write `{right}`; or, to {meant} the message, write `{partner}` for `{word}`"
             ))
-            .with_fix(format!("Write `{right}`"), vec![Edit::replace(span, right)])
-            .with_fix(
-                format!("Write `{partner}`"),
-                vec![Edit::replace(keyword, partner)],
-            );
+            .with_replacement(span, right)
+            .with_replacement(keyword, partner);
         self.report(error);
     }
 
@@ -258,12 +248,8 @@ impl Parser<'_> {
             true => (K::Lost, K::Found),
             false => (K::Found, K::Lost),
         };
-        if self.at_keyword(wrong)
-            && !self
-                .scope
-                .instances
-                .contains(self.text_of(self.current.span))
-        {
+        let word = self.text_of(self.current.span);
+        if self.at_keyword(wrong) && !self.scope.instances.contains(word) {
             let message = "a message goes `to lost`, or comes `from found`".into();
             self.replace(self.current.span, message, right.text());
             self.current.keyword = Some(right);
@@ -304,12 +290,6 @@ impl Parser<'_> {
         Ok(Some(owner(self.name(TokenRole::Label)?)))
     }
 
-    fn via(&mut self) -> Outcome<Option<Name>> {
-        self.eat_keyword(K::Via)
-            .then(|| self.name(TokenRole::Gate))
-            .transpose()
-    }
-
     /// What follows `before`, and what follows `after`.
     pub(super) fn orderings(&mut self) -> Outcome<(Vec<OrderTarget>, Vec<OrderTarget>)> {
         let (mut before, mut after) = (Vec::new(), Vec::new());
@@ -329,7 +309,7 @@ impl Parser<'_> {
         let Some(owner) = self.gate_owner()? else {
             return self.name(TokenRole::Label).map(OrderTarget::Event);
         };
-        let via = self.via()?;
+        let via = self.name_after(K::Via, TokenRole::Gate)?;
         let span = self.since(start);
         Ok(OrderTarget::Gate { span, owner, via })
     }
@@ -341,11 +321,10 @@ impl Parser<'_> {
         let instance_name = self.instance_name()?;
         let has_duration = kind == TimerKind::Start && (self.at('[') || (is_set && self.at('(')));
         let duration = has_duration.then(|| self.timer_duration()).transpose()?;
-        let is_number = |text: &str| text.starts_with(char::is_numeric);
-        if kind == TimerKind::Start
-            && is_number(self.text_of(self.current.span))
-            && !self.at_prefix()
-        {
+        let at_number = self
+            .text_of(self.current.span)
+            .starts_with(char::is_numeric);
+        if kind == TimerKind::Start && at_number && !self.at_prefix() {
             let help = "a duration stands in square brackets: `starttimer T [5];`";
             return Err(self.report(self.expectation("`[`").with_help(help)));
         }

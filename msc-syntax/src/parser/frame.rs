@@ -38,34 +38,30 @@ impl Parser<'_> {
                 return Some(FramePart::Head);
             }
             let &(innermost, _) = frames.open.last()?;
-            return self.at_foreign_end().then_some(FramePart::End(innermost));
+            return self
+                .at_nonstandard_end()
+                .then_some(FramePart::End(innermost));
         };
         let next = self.peek();
-        let resembles =
-            |keyword| next.is_plain_word() && self.resembled(next.span, &[keyword]).is_some();
+        let resembles = |keyword| {
+            next.is_plain_word() && self.misspelt_keyword(next.span, &[keyword]).is_some()
+        };
         let may_separate = operator.takes_many() && frames.has_open(operator);
         let is_bare = next.is(';') || next.keyword == Some(K::Comment) || next.starts_line;
-        Some(
-            if next.keyword == Some(K::End) || (!is_bare && resembles(K::End)) {
-                FramePart::End(operator)
-            } else if next.keyword == Some(K::Begin)
-                || next.is('<')
-                || !is_bare
-                || (has_prefix && !may_separate)
-            {
-                FramePart::Head
-            } else if operator.takes_many() {
-                FramePart::Separator(operator)
-            } else if frames.has_open(operator) {
-                FramePart::End(operator)
-            } else {
-                FramePart::Head
-            },
-        )
+        if next.keyword == Some(K::End) || (!is_bare && resembles(K::End)) {
+            return Some(FramePart::End(operator));
+        }
+        let opens = next.keyword == Some(K::Begin) || next.is('<') || !is_bare;
+        Some(match operator {
+            _ if opens || (has_prefix && !may_separate) => FramePart::Head,
+            _ if operator.takes_many() => FramePart::Separator(operator),
+            _ if frames.has_open(operator) => FramePart::End(operator),
+            _ => FramePart::Head,
+        })
     }
 
     /// Whether `end` or `endalt`, as in other languages, is at the cursor.
-    fn at_foreign_end(&self) -> bool {
+    fn at_nonstandard_end(&self) -> bool {
         let word = self.text_of(self.current.span);
         let is_compound = || {
             word.split_at_checked(3).is_some_and(|(end, operator)| {
@@ -97,11 +93,10 @@ impl Parser<'_> {
                 .with_help(format!("a frame opens with `{word} begin;`"))
         } else {
             let part = if is_end { " end" } else { ";" };
+            let help = format!("open the frame with `{word} begin;`, or remove this");
             self.error(format!("`{word}{part}` outside any `{word}` frame"), start)
                 .with_label(format!("no `{word} begin` is open here"))
-                .with_help(format!(
-                    "open the frame with `{word} begin;`, or remove this"
-                ))
+                .with_help(help)
         };
         self.report_imbalance(error);
         self.recover(start.start);
@@ -109,7 +104,7 @@ impl Parser<'_> {
     }
 
     fn report_imbalance(&mut self, error: Diagnostic) {
-        if !std::mem::replace(&mut self.scope.frames.is_in_doubt, true) {
+        if !std::mem::replace(&mut self.scope.frames.has_imbalance, true) {
             self.report(error);
         }
     }
@@ -155,7 +150,7 @@ impl Parser<'_> {
                 Operator::Loop => "a loop opens like this: `loop <1, 3> begin;`".into(),
                 _ => format!("a frame opens with `{word} begin;`"),
             };
-            self.scope.frames.is_in_doubt = true;
+            self.scope.frames.has_imbalance = true;
             return Err(self.missing_word("begin", help));
         }
         if self.at('<') {
@@ -181,10 +176,7 @@ impl Parser<'_> {
             let end = self.scope.frames.prefixed_line.unwrap_or(self.offset());
             inline.operands.push(Operand {
                 head,
-                span: Span {
-                    start: head.end,
-                    end: end.max(head.end),
-                },
+                span: Span::new(head.end as usize, end.max(head.end) as usize),
                 gates: block.gates,
                 statements: block.statements,
             });
@@ -213,11 +205,8 @@ impl Parser<'_> {
         let part = self.frame_part(false);
         self.scope.frames.open.pop();
         inline.end = self.gap();
-        let indentations = (
-            self.indentation(statement_start),
-            self.indentation(self.offset()),
-        );
-        let (is_outdented, is_aligned) = match indentations {
+        let head = self.indentation(statement_start);
+        let (is_outdented, is_aligned) = match (head, self.indentation(self.offset())) {
             (Some(head), Some(end)) => (end < head, end == head && head > 0),
             _ => (false, false),
         };
@@ -230,18 +219,16 @@ impl Parser<'_> {
         if !closes_this {
             return self.unclosed(inline);
         }
-        if is_outdented && self.scope.frames.suspect.is_none() {
-            self.scope.frames.suspect = Some(self.guess_end(inline));
+        if is_outdented && self.scope.frames.likely_unclosed.is_none() {
+            self.scope.frames.likely_unclosed = Some(self.guess_end(inline));
         }
         let start = self.offset();
         let prefix_start = self.scope.frames.prefixed_line.take();
         self.mark_line(prefix_start.unwrap_or(start), level);
         let closed = self.closing_words(inline);
         inline.end = self.since(start);
-        if closed
-            .and_then(|()| self.frame_times(&mut inline.time))
-            .is_err()
-        {
+        let outcome = closed.and_then(|()| self.frame_times(&mut inline.time));
+        if outcome.is_err() {
             self.recover(start);
         }
     }
@@ -256,11 +243,8 @@ impl Parser<'_> {
                 self.skip();
             }
             let message = format!("this frame closes with `{word} end;`");
-            self.replace(
-                self.since(first.span.start),
-                message,
-                &format!("{word} end"),
-            );
+            let span = self.since(first.span.start);
+            self.replace(span, message, &format!("{word} end"));
             return self.end();
         };
         if operator != inline.operator {
@@ -270,16 +254,13 @@ impl Parser<'_> {
                 .with_label(format!("expected `{word}`"))
                 .with_related(self.source.place(inline.head), "the open frame starts here")
                 .with_help(format!("write `{word} end;`"))
-                .with_fix(
-                    format!("Write `{word}`"),
-                    vec![Edit::replace(first.span, word)],
-                );
+                .with_replacement(first.span, word);
             self.report_imbalance(error);
         }
         self.bump_keyword();
         self.fix_keyword(&[K::End]);
         if !self.eat_keyword(K::End) {
-            self.scope.frames.is_in_doubt = true;
+            self.scope.frames.has_imbalance = true;
             let help = format!("`{word}` has one operand, and closes with `{word} end;`");
             self.missing_word("end", help);
         }
@@ -287,8 +268,8 @@ impl Parser<'_> {
     }
 
     fn unclosed(&mut self, inline: &Inline) {
-        let suspect = self.scope.frames.suspect.take();
-        let unclosed = suspect
+        let likely_unclosed = self.scope.frames.likely_unclosed.take();
+        let unclosed = likely_unclosed
             .filter(|it| it.head.start > inline.head.start)
             .unwrap_or_else(|| self.guess_end(inline));
         let word = unclosed.operator.keyword();
@@ -349,9 +330,8 @@ impl Parser<'_> {
     /// The white space at the start of the line that `offset` is in, unless that line is long.
     fn indentation(&self, offset: u32) -> Option<usize> {
         let offset = offset as usize;
-        let from = self
-            .text
-            .floor_char_boundary(offset.saturating_sub(LONGEST_INDENTATION));
+        let from = offset.saturating_sub(LONGEST_INDENTATION);
+        let from = self.text.floor_char_boundary(from);
         let (_, line) = self.text[from..offset].rsplit_once(lexer::is_line_end)?;
         Some(line.len() - line.trim_start_matches(lexer::is_space).len())
     }

@@ -2,12 +2,15 @@
 
 use super::frame::operator_of;
 use super::keywords::{EVENT_KEYWORDS, NODE_KEYWORDS};
+use super::reference::reference;
 use super::{Outcome, Parser};
 use crate::lexer::{Keyword as K, Kind};
 use crate::tree::{
-    Graph, Names, Node, NodeKind, Operator, Reference, ReferenceExpression, ReferenceKind, Start,
+    Graph, Names, Node, NodeKind, Operator, ReferenceExpression, ReferenceKind, Start,
 };
 use crate::{Span, TokenRole};
+
+const NODE_HELP: &str = "a node is written like `n1: reference Work connect n2;`";
 
 impl Parser<'_> {
     /// Looks ahead for the first thing that only one of the two sorts of chart can hold.
@@ -79,9 +82,8 @@ impl Parser<'_> {
         let start = self.offset();
         if self.at_prefix() || !self.current.is_any(&[K::Initial, K::Expr, K::Text]) {
             graph.nodes.push(self.node(level)?);
-        } else if self.eat_keyword(K::Text) {
-            let text = self.string()?;
-            self.tree.comments.push(text);
+        } else if self.at_keyword(K::Text) {
+            self.remark()?;
             self.end()?;
         } else {
             graph.starts.push(self.start(start)?);
@@ -105,10 +107,8 @@ impl Parser<'_> {
 
     fn node(&mut self, level: usize) -> Outcome<Node> {
         let start = self.offset();
-        if !self.at_prefix() && (self.current.keyword.is_some() || self.current.kind != Kind::Word)
-        {
-            let help = "a node is written like `n1: reference Work connect n2;`";
-            return Err(self.report(self.unexpected("the label of a node").with_help(help)));
+        if !self.at_prefix() && !self.current.is_plain_word() {
+            return Err(self.report(self.unexpected("the label of a node").with_help(NODE_HELP)));
         }
         let name = self.declared_name(TokenRole::Label)?;
         if !self.eat(':') {
@@ -167,9 +167,8 @@ impl Parser<'_> {
             _ if self.at(';') => NodeKind::Connect,
             _ if self.at('(') || is_bare_name => self.old_reference()?,
             _ => {
-                let help = "a node is written like `n1: reference Work connect n2;`";
                 let error = self.expectation("`reference`, `condition`, `connect` or `final`");
-                return Err(self.report(error.with_help(help)));
+                return Err(self.report(error.with_help(NODE_HELP)));
             }
         })
     }
@@ -187,14 +186,8 @@ impl Parser<'_> {
             let span = self.since(start);
             ReferenceExpression { span, kind }
         };
-        Ok(NodeKind::Reference(Box::new(Reference {
-            span: self.since(start),
-            name: None,
-            expression,
-            shared: None,
-            time: Vec::new(),
-            gates: Vec::new(),
-        })))
+        let reference = reference(self.since(start), expression);
+        Ok(NodeKind::Reference(reference))
     }
 
     /// `expr ... endexpr par expr ... endexpr`

@@ -27,6 +27,9 @@ pub(super) const EVENT_KEYWORDS: &[Keyword] = &[
     K::Call, K::Receive, K::ReplyOut, K::ReplyIn,
 ];
 
+/// No chart goes on past one of these.
+pub(super) const CHART_BOUNDARIES: &[Keyword] = &[K::Msc, K::MscDocument, K::EndMscDocument];
+
 pub(super) const OPERATOR_KEYWORDS: &[Keyword] = &[K::Alt, K::Opt, K::Loop, K::Par, K::Seq, K::Exc];
 
 pub(super) const NODE_KEYWORDS: &[Keyword] =

@@ -10,6 +10,19 @@ use crate::{Diagnostic, Edit, Span, suggest};
 /// How much of a word a message quotes.
 const LONGEST_QUOTE: usize = 40;
 
+impl Diagnostic {
+    /// Sets the help, unless there is a more specific one.
+    pub(super) fn or_help(mut self, help: &str) -> Self {
+        self.help.get_or_insert_with(|| help.to_owned());
+        self
+    }
+
+    /// Offers the fix of writing `text` in place of `span`.
+    pub(super) fn with_replacement(self, span: Span, text: &str) -> Self {
+        self.with_fix(format!("Write `{text}`"), vec![Edit::replace(span, text)])
+    }
+}
+
 impl Parser<'_> {
     pub(super) fn error(&self, message: impl Into<String>, span: Span) -> Diagnostic {
         SYNTAX_ERROR.error(message, self.source.place(span))
@@ -24,12 +37,11 @@ impl Parser<'_> {
             self.diagnostics.push(diagnostic);
         } else {
             let message = format!("more than {MAX_SYNTAX_ERRORS} syntax errors");
-            self.halt(
-                LIMIT_EXCEEDED
-                    .error(message, diagnostic.primary.place)
-                    .with_label("the file is not read past this one")
-                    .with_help("fix the errors above, and check the file again"),
-            );
+            let error = LIMIT_EXCEEDED
+                .error(message, diagnostic.primary.place)
+                .with_label("the file is not read past this one")
+                .with_help("fix the errors above, and check the file again");
+            self.halt(error);
         }
         Failed
     }
@@ -110,12 +122,12 @@ impl Parser<'_> {
             .error(message, span)
             .with_label(format!("did you mean `{right}`?"))
             .with_help(format!("write `{right}`"))
-            .with_fix(format!("Write `{right}`"), vec![Edit::replace(span, right)]);
+            .with_replacement(span, right);
         self.report(error)
     }
 
     /// The one of `candidates` that the word at `span` misspells.
-    pub(super) fn resembled(&self, span: Span, candidates: &[Keyword]) -> Option<Keyword> {
+    pub(super) fn misspelt_keyword(&self, span: Span, candidates: &[Keyword]) -> Option<Keyword> {
         suggest(self.text_of(span), candidates.iter().map(|it| it.text())).and_then(Keyword::of)
     }
 
@@ -125,7 +137,7 @@ impl Parser<'_> {
             return false;
         }
         let span = self.current.span;
-        let Some(keyword) = self.resembled(span, candidates) else {
+        let Some(keyword) = self.misspelt_keyword(span, candidates) else {
             return false;
         };
         let message = match self.current.keyword {
@@ -204,13 +216,9 @@ impl Parser<'_> {
     pub(super) fn unclosed_string(&mut self, at: u32) -> Failed {
         let span = Span::new(at as usize, at as usize + 1);
         let quote = self.text_of(span);
-        let error = self
-            .error("unclosed string", span)
-            .with_label("it starts here")
-            .with_help(format!(
-                "end it with `{quote}`; a quote inside a string is doubled"
-            ));
-        self.report(error)
+        let help = format!("end it with `{quote}`; a quote inside a string is doubled");
+        let error = self.error("unclosed string", span);
+        self.report(error.with_label("it starts here").with_help(help))
     }
 
     pub(super) fn unclosed_note(&mut self) {
@@ -229,19 +237,13 @@ impl Parser<'_> {
 
     pub(super) fn too_deep(&mut self) {
         let message = format!("nesting is more than {MAX_NESTING} deep");
-        self.exceed(
-            message,
-            "write the inner parts one after the other, or nest them less deeply",
-        );
+        let help = "write the inner parts one after the other, or nest them less deeply";
+        self.exceed(message, help);
     }
 
     fn exceed(&mut self, message: String, help: &str) {
-        let place = self.source.place(self.current.span);
-        self.halt(
-            LIMIT_EXCEEDED
-                .error(message, place)
-                .with_label("the file is not read past this place")
-                .with_help(help),
-        );
+        let error = LIMIT_EXCEEDED.error(message, self.source.place(self.current.span));
+        let error = error.with_label("the file is not read past this place");
+        self.halt(error.with_help(help));
     }
 }

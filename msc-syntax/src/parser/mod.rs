@@ -58,14 +58,11 @@ pub(crate) struct Layout {
 
 impl Layout {
     fn flat_tokens(self) -> Vec<Token> {
-        let Self {
-            mut tokens, inner, ..
-        } = self;
+        let (mut tokens, inner) = (self.tokens, self.inner);
         tokens.retain(|outer| {
             let next = inner.partition_point(|it| it.span.start < outer.span.start);
-            inner
-                .get(next)
-                .is_none_or(|it| it.span.start >= outer.span.end)
+            let next = inner.get(next);
+            next.is_none_or(|it| it.span.start >= outer.span.end)
         });
         tokens.extend(inner);
         tokens.sort_by_key(|token| token.span);
@@ -88,7 +85,7 @@ struct Parser<'a> {
     /// The last lexeme that was consumed.
     previous: Span,
     tree: Tree,
-    respelt: Vec<(Span, Box<str>)>,
+    joined_names: Vec<(Span, Box<str>)>,
     layout: Option<Layout>,
     diagnostics: Vec<Diagnostic>,
     /// Whether the current statement has had its error.
@@ -113,7 +110,7 @@ impl<'a> Parser<'a> {
             next: nothing,
             previous: Span::default(),
             tree: Tree::default(),
-            respelt: Vec::new(),
+            joined_names: Vec::new(),
             layout,
             diagnostics: Vec::new(),
             is_muted: false,
@@ -131,13 +128,13 @@ impl<'a> Parser<'a> {
             Err(too_large) => self.diagnostics.push(too_large),
         }
         self.diagnostics.sort_by_key(|it| it.primary.place.span);
-        self.respelt.sort_by_key(|it| it.0);
+        self.joined_names.sort_by_key(|it| it.0);
         self.tree.comments.sort_unstable();
         let parsed = Parsed {
             source: Arc::clone(self.source),
             tree: self.tree,
             diagnostics: self.diagnostics,
-            respelt: self.respelt,
+            joined_names: self.joined_names,
         };
         (parsed, self.layout)
     }
@@ -166,7 +163,7 @@ impl<'a> Parser<'a> {
         if !inner.is_at_end() || !inner.diagnostics.is_empty() {
             return None;
         }
-        self.respelt.append(&mut inner.respelt);
+        self.joined_names.append(&mut inner.joined_names);
         self.items = inner.items;
         if let (Some(layout), Some(inner)) = (&mut self.layout, inner.layout) {
             layout.inner.extend(inner.flat_tokens());

@@ -36,14 +36,9 @@ impl Parser<'_> {
         }
         let expression = self.reference_expression()?;
         let shared = self.shared()?;
-        Ok(Box::new(Reference {
-            span: self.since(start),
-            name,
-            expression,
-            shared,
-            time: Vec::new(),
-            gates: Vec::new(),
-        }))
+        let mut reference = reference(self.since(start), expression);
+        (reference.name, reference.shared) = (name, shared);
+        Ok(reference)
     }
 
     pub(super) fn reference_expression(&mut self) -> Outcome<ReferenceExpression> {
@@ -86,11 +81,7 @@ impl Parser<'_> {
             }
         } else if self.at('(') {
             return self.bracketed_reference();
-        } else if self.current.kind == Kind::String
-            && let Some(quoted) =
-                self.within(self.unquoted(self.current.span), Self::reference_expression)
-        {
-            self.bump(TokenRole::String);
+        } else if let Some(quoted) = self.quoted(TokenRole::String, Self::reference_expression) {
             return Ok(quoted);
         } else if self.eat_keyword(K::Empty) {
             ReferenceKind::Empty
@@ -116,7 +107,7 @@ impl Parser<'_> {
         let is_inherited = self.eat('#');
         if self.current.is_any(&[K::Shared, K::Connect]) && self.peek().kind == Kind::Word {
             let is_name = self.peek().is_any(&[K::Shared, K::Connect, K::Time]);
-            if !is_name && self.infix_after_current().is_none() {
+            if !is_name && !operator_of(self.peek()).is_some_and(Operator::takes_many) {
                 return Err(self.expected("the name of a chart"));
             }
         }
@@ -135,10 +126,6 @@ impl Parser<'_> {
         })
     }
 
-    fn infix_after_current(&self) -> Option<Operator> {
-        operator_of(self.peek()).filter(|it| it.takes_many())
-    }
-
     fn arguments(&mut self, text: Parameters) -> Outcome<Box<ChartArguments>> {
         let mut arguments = Box::new(ChartArguments {
             text,
@@ -154,10 +141,7 @@ impl Parser<'_> {
                     Some(K::Msg) => (&mut arguments.messages, TokenRole::Message),
                     Some(K::Timer) => (&mut arguments.timers, TokenRole::Timer),
                     _ => {
-                        let values = Span {
-                            start: it.offset(),
-                            end: part.end,
-                        };
+                        let values = Span::new(it.offset() as usize, part.end as usize);
                         arguments.values.extend(it.split(values, b','));
                         it.move_to(part.end);
                         return Ok(());
@@ -193,6 +177,18 @@ impl Parser<'_> {
         let new = self.name(role)?;
         Ok(Substitution { kind, old, new })
     }
+}
+
+/// A reference with nothing but its expression.
+pub(super) fn reference(span: Span, expression: ReferenceExpression) -> Box<Reference> {
+    Box::new(Reference {
+        span,
+        name: None,
+        expression,
+        shared: None,
+        time: Vec::new(),
+        gates: Vec::new(),
+    })
 }
 
 /// `last` alone, or `operator` over `operands` and `last`.

@@ -23,6 +23,7 @@ pub(super) struct Scope<'a> {
 }
 
 /// The body of a chart or of an operand, as far as it has been read.
+#[derive(Default)]
 pub(super) struct Block {
     pub statements: Vec<Statement>,
     pub gates: Vec<Gate>,
@@ -36,11 +37,8 @@ pub(super) struct Block {
 impl Block {
     pub fn new(level: usize) -> Self {
         Self {
-            statements: Vec::new(),
-            gates: Vec::new(),
             level,
-            has_prefix: false,
-            coregion_level: None,
+            ..Self::default()
         }
     }
 
@@ -70,10 +68,10 @@ pub(super) struct Frames {
     /// The operator and the head of each open frame, the outermost first.
     pub open: Vec<(Operator, Span)>,
     /// After one error in their balance, any other may only follow from it.
-    pub is_in_doubt: bool,
+    pub has_imbalance: bool,
     /// The first frame that took an end indented less than its head: if one end is missing, it
     /// is likely this frame's.
-    pub suspect: Option<Unclosed>,
+    pub likely_unclosed: Option<Unclosed>,
     /// An `alt;` with a prefix: if one end is too many, this likely lacks its `begin`.
     pub prefixed_separator: Option<Span>,
     /// Where the prefix of the separator or end at the cursor starts.
@@ -92,7 +90,8 @@ pub(super) struct Unclosed {
 
 impl Frames {
     pub fn note_skipped(&mut self, lexeme: Lexeme) {
-        self.is_in_doubt |= lexeme.is_any(OPERATOR_KEYWORDS) || lexeme.is_any(&[K::Begin, K::End]);
+        self.has_imbalance |=
+            lexeme.is_any(OPERATOR_KEYWORDS) || lexeme.is_any(&[K::Begin, K::End]);
     }
 
     pub fn has_open(&self, operator: Operator) -> bool {

@@ -1,8 +1,11 @@
 //! The statements of a basic chart, and their prefixes.
 
 use super::frame::FramePart;
-use super::keywords::{DOCUMENT_KEYWORDS, EVENT_KEYWORDS, OPERATOR_KEYWORDS, STATEMENT_KEYWORDS};
+use super::keywords::{
+    CHART_BOUNDARIES, DOCUMENT_KEYWORDS, EVENT_KEYWORDS, OPERATOR_KEYWORDS, STATEMENT_KEYWORDS,
+};
 use super::scope::Block;
+use super::time::TIME_KEYWORDS;
 use super::{Failed, Outcome, Parser};
 use crate::lexer::{Keyword, Keyword as K, Kind};
 use crate::tree::{Instances, Names, Statement, StatementKind};
@@ -12,6 +15,7 @@ impl Parser<'_> {
     /// Reads statements up to the end of the chart, or of the operand.
     pub(super) fn block(&mut self, block: &mut Block) {
         while self.statement(block) {}
+        // A file may have a million small charts.
         block.statements.shrink_to_fit();
     }
 
@@ -56,21 +60,16 @@ impl Parser<'_> {
             Ok(None) => {}
             Err(Failed) => {
                 self.scope.has_owner = true;
-                self.recover_with_clauses(start, &[K::Time, K::Top, K::Bottom]);
+                self.recover_with_clauses(start, TIME_KEYWORDS);
             }
         }
         true
     }
 
     pub(super) fn at_end_of_chart(&self) -> bool {
-        let ends = [
-            K::EndMsc,
-            K::EndSubMsc,
-            K::Msc,
-            K::MscDocument,
-            K::EndMscDocument,
-        ];
-        self.is_at_end() || (self.current.is_any(&ends) && !self.at_prefix())
+        let ends_chart = self.current.is_any(&[K::EndMsc, K::EndSubMsc])
+            || self.current.is_any(CHART_BOUNDARIES);
+        self.is_at_end() || (ends_chart && !self.at_prefix())
     }
 
     /// A statement that holds no others. Declarations give none, and go to their lists.
@@ -215,11 +214,8 @@ impl Parser<'_> {
     /// Reports a misspelt keyword at the start of a statement, and reads on as if it were right.
     fn fix_statement_start(&mut self, has_prefix: bool) {
         if self.at_keyword(K::Inst) && has_prefix {
-            self.replace(
-                self.current.span,
-                "`inst` takes no prefix".into(),
-                "instance",
-            );
+            let message = "`inst` takes no prefix".into();
+            self.replace(self.current.span, message, "instance");
             self.current.keyword = Some(K::Instance);
         }
         if self.current.kind != Kind::Word
@@ -241,41 +237,30 @@ impl Parser<'_> {
     fn not_a_statement(&mut self, has_prefix: bool) -> Failed {
         let found = self.current;
         let word = self.quote(found.span);
+        let error = |message: String| self.error(message, found.span);
         let error = match found.keyword {
-            Some(K::Time | K::Top | K::Bottom) => self
-                .error(format!("this {word} clause follows nothing that it can constrain"), found.span)
+            Some(K::Time | K::Top | K::Bottom) => error(format!("this {word} clause follows nothing that it can constrain"))
                 .with_help("write it, with no prefix, straight after the `;` of an event, a reference or the end of a frame"),
-            Some(K::Msg | K::Timer | K::Language | K::Data | K::Using) => self
-                .error(format!("a {word} declaration cannot stand inside a chart"), found.span)
+            Some(K::Msg | K::Timer | K::Language | K::Data | K::Using) => error(format!("a {word} declaration cannot stand inside a chart"))
                 .with_help("move it before `msc`, after a line `mscdocument NAME;`"),
-            Some(K::Before | K::After | K::Shared | K::Comment) => self
-                .error(format!("{word} cannot start a statement"), found.span)
+            Some(K::Before | K::After | K::Shared | K::Comment) => error(format!("{word} cannot start a statement"))
                 .with_help("it is part of the statement before: remove the `;` between them"),
-            Some(K::Begin) => self
-                .error("`begin` needs an operator before it", found.span)
+            Some(K::Begin) => error("`begin` needs an operator before it".into())
                 .with_help("write `alt begin`, or the same with `opt`, `loop`, `par`, `seq` or `exc`"),
-            _ if found.is(';') && !has_prefix => self
-                .error("this `;` ends no statement", found.span)
+            _ if found.is(';') && !has_prefix => error("this `;` ends no statement".into())
                 .with_help("remove it, or write the statement that is missing")
                 .with_fix("Remove `;`", vec![Edit::replace(found.span, "")]),
             _ if found.is(':') => self.unexpected("the name of an instance"),
-            _ => match self.message_without_keyword() {
-                Some(keyword) => self
-                    .error(format!("missing `{keyword}` before the message {word}"), found.span)
+            _ if let Some(keyword) = self.message_without_keyword() => {
+                let edit = Edit::insert(found.span.start, format!("{keyword} "));
+                error(format!("missing `{keyword}` before the message {word}"))
                     .with_label(format!("add `{keyword}` before this"))
                     .with_help("a message is written `out m to b;` and `in m from a;`")
-                    .with_fix(
-                        format!("Insert `{keyword}`"),
-                        vec![Edit::insert(found.span.start, format!("{keyword} "))],
-                    ),
-                None => {
-                    let mut error = self.unexpected("a statement");
-                    error.help.get_or_insert_with(|| {
-                        "a statement starts with a keyword such as `out`, `in`, `condition` or `alt`".into()
-                    });
-                    error
-                }
-            },
+                    .with_fix(format!("Insert `{keyword}`"), vec![edit])
+            }
+            _ => self.unexpected("a statement").or_help(
+                "a statement starts with a keyword such as `out`, `in`, `condition` or `alt`",
+            ),
         };
         self.report(error)
     }

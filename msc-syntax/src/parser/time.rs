@@ -16,7 +16,9 @@ impl Parser<'_> {
     /// Whether a clause starts here with one of `keywords`, or with a mistake of `time`.
     pub(super) fn at_time_clause(&mut self, keywords: &[Keyword]) -> bool {
         let is_typo = self.current.is_plain_word()
-            && self.resembled(self.current.span, &[K::Time]).is_some()
+            && self
+                .misspelt_keyword(self.current.span, &[K::Time])
+                .is_some()
             && !self.at_event();
         if !(self.current.is_any(keywords) || is_typo) || self.at_prefix() {
             return false;
@@ -70,10 +72,7 @@ impl Parser<'_> {
             self.fix_keyword(&[K::Origin]);
         }
         let origin = target.is_some() && self.eat_keyword(K::Origin);
-        let name = self
-            .eat_keyword(K::IntBoundary)
-            .then(|| self.name(TokenRole::Data));
-        let name = name.transpose()?;
+        let name = self.name_after(K::IntBoundary, TokenRole::Data)?;
         let mut intervals = Vec::new();
         if !self.at_measurement() {
             intervals.push(self.interval()?);
@@ -132,10 +131,9 @@ impl Parser<'_> {
         let lower = self.time_value()?;
         let has_two_bounds = self.eat(',');
         is_absolute |= has_two_bounds && self.eat('@');
-        let upper = if has_two_bounds {
-            self.time_value()?
-        } else {
-            lower
+        let upper = match has_two_bounds {
+            true => self.time_value()?,
+            false => lower,
         };
         if !has_two_bounds && lower == TimeValue::Omitted {
             return Err(self.expected("a time"));
@@ -147,9 +145,8 @@ impl Parser<'_> {
         let span = self.since(start);
         let is_square = opens_square && closes_square;
         if !has_two_bounds && !is_square {
-            let fixed = self
-                .text_of(span)
-                .replacen('(', "[", usize::from(!opens_square));
+            let text = self.text_of(span);
+            let fixed = text.replacen('(', "[", usize::from(!opens_square));
             let fixed = format!("{}]", &fixed[..fixed.len() - 1]);
             let error = self
                 .error("an exact time stands in square brackets", span)
@@ -175,10 +172,9 @@ impl Parser<'_> {
         let closer = if self.at('[') { ']' } else { ')' };
         let start = self.bump(TokenRole::Punctuation).start;
         let lower = self.time_value()?;
-        let upper = if self.eat(',') {
-            self.time_value()?
-        } else {
-            lower
+        let upper = match self.eat(',') {
+            true => self.time_value()?,
+            false => lower,
         };
         if !self.eat(closer) {
             let help = "a duration is written `[5]`, or `[4, 6]` for a range";

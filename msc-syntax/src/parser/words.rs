@@ -54,9 +54,32 @@ impl Parser<'_> {
 
     /// A name, unless the current lexeme is better read as what may follow it.
     pub(super) fn optional_name(&mut self, role: TokenRole) -> Option<Name> {
-        self.at_optional_name()
-            .then(|| self.declared_name(role).ok())
-            .flatten()
+        let is_there = self.at_optional_name();
+        is_there.then(|| self.declared_name(role).ok())?
+    }
+
+    /// The name after `keyword`, if that is at the cursor.
+    pub(super) fn name_after(
+        &mut self,
+        keyword: Keyword,
+        role: TokenRole,
+    ) -> Outcome<Option<Name>> {
+        let is_there = self.eat_keyword(keyword);
+        is_there.then(|| self.name(role)).transpose()
+    }
+
+    /// Consumes the string at the cursor if all of its content is a `production`.
+    pub(super) fn quoted<T>(
+        &mut self,
+        role: TokenRole,
+        production: impl FnOnce(&mut Self) -> Outcome<T>,
+    ) -> Option<T> {
+        if self.current.kind != Kind::String {
+            return None;
+        }
+        let value = self.within(self.unquoted(self.current.span), production)?;
+        self.bump(role);
+        Some(value)
     }
 
     pub(super) fn at_optional_name(&self) -> bool {
@@ -76,8 +99,8 @@ impl Parser<'_> {
         (self.current.starts_line || self.peek().is(':')) && self.at_prefix()
     }
 
-    /// Whether a name of several words may have this one. A keyword in mixed case, as in
-    /// `Set Up`, is none to the tools that write such names.
+    /// Whether `word` can be part of a name of several words. The tools that write such names do
+    /// not take a keyword in mixed case, as in `Set Up`, for a keyword.
     pub(super) fn is_word_of_name(&self, word: Lexeme) -> bool {
         let text = self.text_of(word.span);
         word.is_plain_word()
@@ -126,7 +149,7 @@ impl Parser<'_> {
                     joined.push_str(&words);
                 }
             }
-            self.respelt.push((span, joined.into()));
+            self.joined_names.push((span, joined.into()));
         }
         Name { span }
     }
@@ -166,10 +189,8 @@ impl Parser<'_> {
         match lexer::balanced(self.text, self.offset(), semicolons_end) {
             Ok(span) => {
                 self.take(span, role);
-                let inner = Span {
-                    start: span.start + 1,
-                    end: span.end - 1,
-                };
+                let (start, end) = (span.start + 1, span.end - 1);
+                let inner = Span { start, end };
                 Ok(Parameters { inner })
             }
             Err(Unbalanced::Bracket(at)) => Err(self.unclosed_bracket(at)),
@@ -230,10 +251,16 @@ impl Parser<'_> {
     /// `comment '...'`, if there is one.
     pub(super) fn comment(&mut self) -> Outcome {
         if self.at_keyword(K::Comment) && !self.at_prefix() {
-            self.bump_keyword();
-            let string = self.string()?;
-            self.tree.comments.push(string);
+            self.remark()?;
         }
+        Ok(())
+    }
+
+    /// `comment` or `text`, and the string after it.
+    pub(super) fn remark(&mut self) -> Outcome {
+        self.bump_keyword();
+        let string = self.string()?;
+        self.tree.comments.push(string);
         Ok(())
     }
 

@@ -85,10 +85,8 @@ impl<'a> Mark<'a> {
         let source = &label.place.source;
         let clamp = |offset: u32| source.text().floor_char_boundary(offset as usize);
         let start = clamp(label.place.span.start);
-        let line = source
-            .line_starts()
-            .partition_point(|&it| it as usize <= start)
-            - 1;
+        let starts = source.line_starts();
+        let line = starts.partition_point(|&it| it as usize <= start) - 1;
         let line_end = line_range(source, line).end;
         let start = start.min(line_end);
         let end = clamp(label.place.span.end).min(line_end);
@@ -110,14 +108,9 @@ impl<'a> Mark<'a> {
 fn line_range(source: &Source, line: usize) -> Range<usize> {
     let starts = source.line_starts();
     let start = starts[line] as usize;
-    let end = starts
-        .get(line + 1)
-        .map_or(source.text().len(), |&it| it as usize);
-    start
-        ..start
-            + source.text()[start..end]
-                .trim_end_matches(['\n', '\r'])
-                .len()
+    let next = starts.get(line + 1).map(|&it| it as usize);
+    let text = &source.text()[start..next.unwrap_or(source.text().len())];
+    start..start + text.trim_end_matches(['\n', '\r']).len()
 }
 
 /// The rows that show one line and the labels in it.
@@ -158,11 +151,8 @@ fn shown_line(marks: &[Mark<'_>]) -> (String, Vec<Range<usize>>) {
     let line = line_range(&marks[0].label.place.source, marks[0].line);
     let mut window = line.clone();
     if line.len() > LONGEST_LINE {
-        let last = marks
-            .iter()
-            .map(|it| it.range.end)
-            .max()
-            .unwrap_or(line.end);
+        let ends = marks.iter().map(|it| it.range.end);
+        let last = ends.max().unwrap_or(line.end);
         let first = marks[0].range.start.saturating_sub(CONTEXT);
         window.start = text.floor_char_boundary(first).max(line.start);
         window.end = text.floor_char_boundary(last + CONTEXT).min(line.end);

@@ -20,18 +20,13 @@ pub fn human(diagnostic: &Diagnostic, style: Style) -> String {
         Severity::Note => Color::Green,
     };
     let title = format!("{}[{}]", diagnostic.severity, diagnostic.code);
-    let mut text = format!(
-        "{}: {}\n",
-        style.paint(&title, colour),
-        harmless(&diagnostic.message)
-    );
+    let (title, message) = (style.paint(&title, colour), harmless(&diagnostic.message));
+    let mut text = format!("{title}: {message}\n");
     let margin = excerpt::write(&mut text, diagnostic, colour, style);
     for (heading, remark) in diagnostic.remarks() {
         let mut lines = remark.lines().map(harmless);
-        let (first, title) = (
-            lines.next().unwrap_or_default(),
-            style.paint(heading, Color::Cyan),
-        );
+        let first = lines.next().unwrap_or_default();
+        let title = style.paint(heading, Color::Cyan);
         let _ = writeln!(text, "{:margin$} = {title}: {first}", "");
         let indent = margin + " = : ".len() + heading.len();
         for line in lines {
@@ -43,12 +38,7 @@ pub fn human(diagnostic: &Diagnostic, style: Style) -> String {
 
 /// A diagnostic in one line, with no line break: `file:line:column: error[code]: message`.
 pub fn short(diagnostic: &Diagnostic) -> String {
-    let Diagnostic {
-        severity,
-        code,
-        message,
-        primary,
-        ..
-    } = diagnostic;
-    harmless(&format!("{}: {severity}[{code}]: {message}", primary.place)).into_owned()
+    let (severity, code) = (diagnostic.severity, diagnostic.code);
+    let (place, message) = (&diagnostic.primary.place, &diagnostic.message);
+    harmless(&format!("{place}: {severity}[{code}]: {message}")).into_owned()
 }
