@@ -1,13 +1,11 @@
-//! What stops a command, and how it is reported.
+//! What stops a command.
 
 use std::io;
 use std::path::Path;
 
 use msc_syntax::Diagnostic;
-use msc_syntax::render::harmless;
 
 use crate::exit::Exit;
-use crate::terminal::{self, OutputError};
 
 pub enum Failure {
     Message { text: String, help: Option<String> },
@@ -35,28 +33,6 @@ impl Failure {
             *help = Some(advice.into());
         }
         self
-    }
-
-    /// Writes it to standard error.
-    pub fn report(self) -> Exit {
-        match self {
-            Self::Message { text, help } => {
-                terminal::remark("error", &harmless(&text));
-                help.inspect(|help| terminal::remark("help", &harmless(help)));
-                Exit::CouldNotRun
-            }
-            Self::Diagnostics(diagnostics, exit) => {
-                terminal::show_diagnostics(&diagnostics);
-                exit
-            }
-        }
-    }
-}
-
-impl From<OutputError> for Failure {
-    fn from(OutputError(error): OutputError) -> Self {
-        let cause = tp_suite::cause(&error);
-        Self::new(format!("cannot write to standard output: {cause}"))
     }
 }
 

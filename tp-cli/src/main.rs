@@ -28,7 +28,7 @@ const STACK_BYTES: usize = 32 << 20;
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
     terminal::choose_colour(arguments.color);
-    let exit = run_on_large_stacks(arguments).unwrap_or_else(Failure::report);
+    let exit = run_on_large_stacks(arguments).unwrap_or_else(terminal::report);
     ExitCode::from(exit.code())
 }
 

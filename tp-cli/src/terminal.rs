@@ -4,13 +4,13 @@ use std::io::{self, BufWriter, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use anstream::{AutoStream, ColorChoice};
-use msc_syntax::Diagnostic;
+use msc_syntax::render::harmless;
 use tp_report::human::{self, Style};
 
-static IS_OUTPUT_CLOSED: AtomicBool = AtomicBool::new(false);
+use crate::exit::Exit;
+use crate::failure::Failure;
 
-/// Standard output cannot be written.
-pub struct OutputError(pub io::Error);
+static IS_OUTPUT_CLOSED: AtomicBool = AtomicBool::new(false);
 
 /// `auto` follows the terminal, `NO_COLOR` and `CLICOLOR_FORCE`.
 pub fn choose_colour(choice: clap::ColorChoice) {
@@ -27,15 +27,20 @@ pub fn output_style() -> Style {
 }
 
 /// Writes to standard output. A reader that has gone, such as `head`, is no failure.
-pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), OutputError> {
+pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
     let mut out = BufWriter::with_capacity(64 << 10, io::stdout().lock());
     match write(&mut out).and_then(|()| out.flush()) {
+        Ok(()) => {}
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {
             IS_OUTPUT_CLOSED.store(true, Ordering::Relaxed);
-            Ok(())
         }
-        written => written.map_err(OutputError),
+        Err(error) => {
+            let cause = tp_suite::cause(&error);
+            let message = format!("cannot write to standard output: {cause}");
+            return Err(Failure::new(message));
+        }
     }
+    Ok(())
 }
 
 /// Whether [`print()`] has found that nobody reads any more.
@@ -49,9 +54,20 @@ pub fn remark(heading: &str, text: &str) {
     let _ = writeln!(anstream::stderr(), "\x1b[{colour}m{heading}\x1b[0m: {text}");
 }
 
-pub fn show_diagnostics(diagnostics: &[Diagnostic]) {
-    let style = style(AutoStream::choice(&io::stderr()));
-    let _ = human::write_diagnostics(&mut BufWriter::new(io::stderr()), diagnostics, style);
+/// Writes a failure to standard error, and returns its exit code.
+pub fn report(failure: Failure) -> Exit {
+    match failure {
+        Failure::Message { text, help } => {
+            remark("error", &harmless(&text));
+            help.inspect(|help| remark("help", &harmless(help)));
+            Exit::CouldNotRun
+        }
+        Failure::Diagnostics(found, exit) => {
+            let style = style(AutoStream::choice(&io::stderr()));
+            let _ = human::write_diagnostics(&mut BufWriter::new(io::stderr()), &found, style);
+            exit
+        }
+    }
 }
 
 fn style(choice: ColorChoice) -> Style {

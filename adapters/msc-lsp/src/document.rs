@@ -35,7 +35,7 @@ impl Document {
             Some(path) => path.display().to_string(),
             None => item.uri.to_string(),
         };
-        // A buffer that is not saved has only its language, which is named after the extension.
+        // An unsaved buffer has no extension, but the id of its language is the same word.
         let names = [&name, &format!("unsaved.{}", item.language_id)];
         Self {
             test_case_check: names.iter().find_map(|it| test_case_check(it.as_ref())),
@@ -109,7 +109,7 @@ impl Document {
     /// The checked chart whose text holds `offset`.
     pub fn chart_at(&self, offset: u32) -> Option<&CheckedChart> {
         let charts = self.checked().charts.iter();
-        // A document that composes its charts is a chart too, around them.
+        // An `mscdocument` may count as a chart around its own charts, so take the innermost.
         let around = charts.filter(|chart| touches(chart.model.span, offset));
         around.min_by_key(|chart| chart.model.span.range().len())
     }

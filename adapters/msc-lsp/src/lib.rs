@@ -21,6 +21,8 @@ use std::io;
 
 use lsp_server::Connection;
 
+pub use server::serve;
+
 /// Serves one editor on standard input and output, until it says `exit`.
 ///
 /// It is an error if the editor breaks the protocol, or leaves without a `shutdown`.
@@ -31,9 +33,4 @@ pub fn serve_stdio() -> io::Result<()> {
     // After an error the reader may wait for input for ever, so it is not joined.
     served?;
     threads.join()
-}
-
-/// Like [`serve_stdio`], on any connection.
-pub fn serve(connection: &Connection) -> io::Result<()> {
-    server::run(connection)
 }

@@ -43,9 +43,8 @@ impl Positions {
     /// A position past the end of its line, or of the text, is that end.
     pub fn offset(&self, position: Position) -> u32 {
         let line = self.line(position.line);
-        let units = self
-            .units_before(line.start)
-            .saturating_add(position.character);
+        let line_start = self.units_before(line.start);
+        let units = line_start.saturating_add(position.character);
         let wide = self.wide_ends.partition_point(|end| end.1 <= units);
         let (bytes_before, units_before) = self.last_wide_end(wide);
         let offset = bytes_before
@@ -55,11 +54,9 @@ impl Positions {
     }
 
     pub fn span(&self, range: Range) -> Span {
-        let (start, end) = (self.offset(range.start), self.offset(range.end));
-        Span {
-            start: start.min(end),
-            end,
-        }
+        let end = self.offset(range.end);
+        let start = self.offset(range.start).min(end);
+        Span { start, end }
     }
 
     /// The text of a line, without its line break.

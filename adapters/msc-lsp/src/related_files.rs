@@ -5,6 +5,7 @@ use std::path::Path;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use itertools::Itertools;
 use lsp_types::Uri;
 use msc_semantics::{defined_charts, foreign_references};
 use msc_syntax::{Parsed, TokenRole};
@@ -58,12 +59,9 @@ impl Neighbour<'_> {
 }
 
 fn neighbours<'a>(document: &Document, open: &'a BTreeMap<String, Document>) -> Vec<Neighbour<'a>> {
-    let charts = document.neighbouring_charts();
+    let charts = document.neighbouring_charts().into_iter();
     let mut files = BTreeMap::new();
-    for saved in charts
-        .iter()
-        .flat_map(|it| document.neighbours_defining(it))
-    {
+    for saved in charts.flat_map(|it| document.neighbours_defining(&it)) {
         if let Ok(path) = std::path::absolute(saved.source.name()) {
             files.insert(path, Neighbour::Saved(saved));
         }
@@ -86,10 +84,9 @@ fn linked<'a>(own: &Parsed, others: Vec<Neighbour<'a>>) -> Vec<Neighbour<'a>> {
         let defined = defined_charts(file).filter(|it| referenced.contains(it));
         defined.chain(foreign_references(file))
     };
-    let mut files_at_link = BTreeMap::<_, Vec<_>>::new();
-    for (index, &file) in files.iter().enumerate() {
-        links(file).for_each(|link| files_at_link.entry(link).or_default().push(index));
-    }
+    let with_index = |(index, &file)| links(file).map(move |link| (link, index));
+    let files_at_link = files.iter().enumerate().flat_map(with_index);
+    let mut files_at_link = files_at_link.into_group_map();
     let mut reached = BTreeSet::new();
     let mut work = vec![others.len()];
     while let Some(index) = work.pop() {

@@ -1,9 +1,10 @@
-//! The conversation with the editor.
+//! The main loop, which dispatches the editor's requests and notifications.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use itertools::Itertools;
 use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
 use lsp_types::notification::{self, Notification as _};
 use lsp_types::request::{
@@ -23,7 +24,8 @@ use crate::features::{
     colours, completion, diagnostics, formatting, hover, navigation, outline, rename,
 };
 
-pub(crate) fn run(connection: &Connection) -> io::Result<()> {
+/// Like [`serve_stdio`](crate::serve_stdio), on any connection.
+pub fn serve(connection: &Connection) -> io::Result<()> {
     let (id, client) = connection.initialize_start().map_err(io::Error::other)?;
     let server_info = json!({"name": "tpv", "version": env!("CARGO_PKG_VERSION")});
     let result = json!({"capabilities": capabilities(), "serverInfo": server_info});
@@ -81,8 +83,8 @@ struct Server<'a> {
     is_shut_down: bool,
 }
 
-/// Why a request has no answer.
-struct Refusal(ErrorCode, String);
+/// The error response to a request.
+struct Failure(ErrorCode, String);
 
 impl Server<'_> {
     /// Asks to be told of files that change outside the editor, if the editor offers that.
@@ -91,7 +93,7 @@ impl Server<'_> {
         if client.pointer(can_watch) != Some(&Value::Bool(true)) {
             return Ok(());
         }
-        let extensions = Vec::from_iter(notations::extensions()).join(",");
+        let extensions = notations::extensions().join(",");
         let charts = format!("**/*.{{{extensions},{}}}", extensions.to_uppercase());
         let patterns = [charts, format!("**/{CONFIGURATION_FILE}")];
         let registration = json!({
@@ -104,7 +106,7 @@ impl Server<'_> {
         self.send(Request::new(0.into(), method, params))
     }
 
-    /// Checks only while no message waits, so that a burst of edits costs one check.
+    /// Publishes diagnostics only while no message is waiting, so a burst of edits costs one check.
     fn next_message(&mut self) -> io::Result<Option<Message>> {
         loop {
             if let Ok(message) = self.connection.receiver.try_recv() {
@@ -125,11 +127,9 @@ impl Server<'_> {
             Ok(all) => self.notify::<notification::PublishDiagnostics>(
                 PublishDiagnosticsParams::new(document.uri.clone(), all, Some(document.version)),
             ),
-            Err(Refusal(_, message)) => {
-                self.notify::<notification::ShowMessage>(ShowMessageParams {
-                    typ: MessageType::ERROR,
-                    message,
-                })
+            Err(Failure(_, message)) => {
+                let typ = MessageType::ERROR;
+                self.notify::<notification::ShowMessage>(ShowMessageParams { typ, message })
             }
         }
     }
@@ -137,9 +137,9 @@ impl Server<'_> {
     fn handle_notification(&mut self, note: Notification) -> io::Result<()> {
         if let Some(opened) = parameters::<notification::DidOpenTextDocument>(&note) {
             let uri = opened.text_document.uri.to_string();
+            self.unpublished.insert(uri.clone());
             self.documents
-                .insert(uri.clone(), Document::open(opened.text_document));
-            self.unpublished.insert(uri);
+                .insert(uri, Document::open(opened.text_document));
         } else if let Some(changed) = parameters::<notification::DidChangeTextDocument>(&note) {
             let uri = changed.text_document.uri.to_string();
             if let Some(document) = self.documents.get_mut(&uri) {
@@ -157,10 +157,10 @@ impl Server<'_> {
         } else if let notification::DidSaveTextDocument::METHOD
         | notification::DidChangeWatchedFiles::METHOD = note.method.as_str()
         {
-            self.documents
-                .values_mut()
-                .for_each(Document::forget_other_files);
-            self.unpublished.extend(self.documents.keys().cloned());
+            for (uri, document) in &mut self.documents {
+                document.forget_other_files();
+                self.unpublished.insert(uri.clone());
+            }
         }
         Ok(())
     }
@@ -169,23 +169,23 @@ impl Server<'_> {
         let Request { id, method, params } = request;
         let result = if self.is_shut_down {
             let message = "the server is shut down".into();
-            Err(Refusal(ErrorCode::InvalidRequest, message))
+            Err(Failure(ErrorCode::InvalidRequest, message))
         } else if method == request::Shutdown::METHOD {
             self.is_shut_down = true;
             self.unpublished.clear();
             Ok(Value::Null)
         } else {
-            catching_panics(|| self.result_of(&method, params))
+            catching_panics(|| self.dispatch(&method, params))
         };
         self.send(match result {
             Ok(result) => Response::new_ok(id, result),
-            Err(Refusal(code, message)) => Response::new_err(id, code as i32, message),
+            Err(Failure(code, message)) => Response::new_err(id, code as i32, message),
         })
     }
 
-    fn result_of(&self, method: &str, params: Value) -> Result<Value, Refusal> {
+    fn dispatch(&self, method: &str, params: Value) -> Result<Value, Failure> {
         let open = &self.documents;
-        let refused = |message| Refusal(ErrorCode::RequestFailed, message);
+        let refused = |message| Failure(ErrorCode::RequestFailed, message);
         match method {
             CodeActionRequest::METHOD => handle::<CodeActionRequest>(params, |it| {
                 let document = open.get(it.text_document.uri.as_str());
@@ -228,7 +228,7 @@ impl Server<'_> {
             Formatting::METHOD => handle::<Formatting>(params, |it| {
                 Ok(self.chart(&it.text_document).and_then(formatting::edits))
             }),
-            _ => Err(Refusal(
+            _ => Err(Failure(
                 ErrorCode::MethodNotFound,
                 format!("unknown method `{method}`"),
             )),
@@ -268,17 +268,17 @@ fn parameters<N: notification::Notification>(note: &Notification) -> Option<N::P
 
 fn handle<R: request::Request>(
     params: Value,
-    handler: impl FnOnce(R::Params) -> Result<R::Result, Refusal>,
-) -> Result<Value, Refusal> {
-    let invalid = |error: serde_json::Error| Refusal(ErrorCode::InvalidParams, error.to_string());
+    handler: impl FnOnce(R::Params) -> Result<R::Result, Failure>,
+) -> Result<Value, Failure> {
+    let invalid = |error: serde_json::Error| Failure(ErrorCode::InvalidParams, error.to_string());
     let result = handler(serde_json::from_value(params).map_err(invalid)?)?;
     serde_json::to_value(result).map_err(invalid)
 }
 
 /// A panic on one document must not end the server for all others.
-fn catching_panics<T>(work: impl FnOnce() -> Result<T, Refusal>) -> Result<T, Refusal> {
+fn catching_panics<T>(work: impl FnOnce() -> Result<T, Failure>) -> Result<T, Failure> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| {
         let message = "tpv has a fault on this text; the server's log says where";
-        Err(Refusal(ErrorCode::InternalError, message.into()))
+        Err(Failure(ErrorCode::InternalError, message.into()))
     })
 }

@@ -2,13 +2,14 @@
 
 use std::borrow::Cow;
 
+use itertools::Itertools;
 use msc_semantics::value::show_duration;
 use msc_syntax::render::harmless;
 use tp_suite::{PairResult, Settings};
 use tp_validity::Finding;
 
-/// Linux starts no program with an argument of 128 KiB.
-const LONGEST_ARGUMENT: usize = 100_000;
+/// Linux refuses an argument of 128 KiB, so a longer trace is piped to standard input.
+const MAX_ARGUMENT_BYTES: usize = 100_000;
 
 /// Whether a finding is about a run, and not about a test case that never ran.
 pub(crate) fn has_run(finding: &Finding) -> bool {
@@ -41,7 +42,7 @@ pub(crate) fn command(flags: &Settings, result: &PairResult, finding: &Finding) 
     }
     let given = switches.iter().filter(|(_, value)| *value == Some(true));
     words.extend(given.map(|(flag, _)| flag));
-    if finding.replay.len() > LONGEST_ARGUMENT {
+    if finding.replay.len() > MAX_ARGUMENT_BYTES {
         // `printf` is part of the shell, so the limit does not hold for it.
         let (trace, command) = (quoted(&finding.replay), command_line(&words));
         return Some(format!("printf %s {trace} | {command} --replay -"));
@@ -51,8 +52,7 @@ pub(crate) fn command(flags: &Settings, result: &PairResult, finding: &Finding) 
 }
 
 pub(crate) fn command_line(words: &[impl AsRef<str>]) -> String {
-    let words: Vec<_> = words.iter().map(|word| quoted(word.as_ref())).collect();
-    words.join(" ")
+    words.iter().map(|word| quoted(word.as_ref())).join(" ")
 }
 
 fn quoted(word: &str) -> Cow<'_, str> {

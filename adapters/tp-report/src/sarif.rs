@@ -1,8 +1,8 @@
 //! SARIF 2.1.0, from which code hosts annotate pull requests.
 
-use std::collections::BTreeSet;
 use std::io::{self, Write};
 
+use itertools::Itertools;
 use msc_syntax::{Diagnostic, Fix, Label, Place};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
@@ -17,8 +17,8 @@ const SCHEMA: &str = "https://json.schemastore.org/sarif-2.1.0.json";
 /// Writes the results of `check`.
 pub fn write_check(out: &mut dyn Write, files: &[FileReport]) -> io::Result<()> {
     let diagnostics = || files.iter().flat_map(|file| &file.diagnostics);
-    let codes: BTreeSet<_> = diagnostics().map(|it| it.code).collect();
-    let codes: Vec<_> = codes.into_iter().collect();
+    let codes = diagnostics().map(|it| it.code).sorted().dedup();
+    let codes = codes.collect_vec();
     let results = diagnostics().map(|it| result(it, codes.partition_point(|&code| code < it.code)));
     let notes = files.iter().flat_map(loop_bound_notes);
     let notes = notes.map(|note| json!({"level": "note", "message": message(&note)}));
@@ -29,14 +29,14 @@ pub fn write_check(out: &mut dyn Write, files: &[FileReport]) -> io::Result<()> 
             "tool": {"driver": {
                 "name": "tpv",
                 "version": env!("CARGO_PKG_VERSION"),
-                "rules": codes.iter().map(|code| rule(code)).collect::<Vec<_>>(),
+                "rules": codes.iter().map(|code| rule(code)).collect_vec(),
             }},
             "invocations": [{
                 "executionSuccessful": true,
-                "toolExecutionNotifications": notes.collect::<Vec<_>>(),
+                "toolExecutionNotifications": notes.collect_vec(),
             }],
             "columnKind": "unicodeCodePoints",
-            "results": results.collect::<Vec<_>>(),
+            "results": results.collect_vec(),
         }],
     });
     crate::json::write(out, &log)
@@ -72,8 +72,8 @@ fn result(diagnostic: &Diagnostic, rule_index: usize) -> Value {
         "level": diagnostic.severity.to_string(),
         "message": message(&lines.join("\n")),
         "locations": [{"physicalLocation": location(place)}],
-        "relatedLocations": diagnostic.related.iter().enumerate().map(related).collect::<Vec<_>>(),
-        "fixes": diagnostic.fixes.iter().map(|it| fix(it, place)).collect::<Vec<_>>(),
+        "relatedLocations": diagnostic.related.iter().enumerate().map(related).collect_vec(),
+        "fixes": diagnostic.fixes.iter().map(|it| fix(it, place)).collect_vec(),
     })
 }
 
@@ -88,7 +88,7 @@ fn fix(fix: &Fix, place: &Place) -> Value {
         "description": message(&fix.title),
         "artifactChanges": [{
             "artifactLocation": {"uri": uri(place.source.name())},
-            "replacements": replacements.collect::<Vec<_>>(),
+            "replacements": replacements.collect_vec(),
         }],
     })
 }

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use itertools::Itertools;
 use msc_syntax::{Severity, counted};
 use tp_suite::{PairResult, STANDARD_INPUT_NAME, SuiteReport};
 use tp_validity::explain::Explanation;
@@ -36,10 +37,8 @@ pub(crate) fn counts(report: &SuiteReport) -> impl DoubleEndedIterator<Item = (S
 
 /// `12 pairs: 11 valid, 1 invalid`
 pub(crate) fn summary(report: &SuiteReport) -> String {
-    let counts = counts(report)
-        .rev()
-        .map(|(status, count)| format!("{count} {status}"));
-    let counts: Vec<_> = counts.collect();
+    let counts = counts(report).rev();
+    let counts = counts.map(|(it, count)| format!("{count} {it}")).join(", ");
     let mut text = counted(report.results.len(), "pair");
     if let Some(shard) = report.shard {
         text += &format!(" in shard {shard}");
@@ -48,7 +47,7 @@ pub(crate) fn summary(report: &SuiteReport) -> String {
         text += ", one run of each replayed";
     }
     if !counts.is_empty() {
-        text += &format!(": {}", counts.join(", "));
+        text += &format!(": {counts}");
     }
     text
 }
@@ -67,6 +66,8 @@ pub(crate) fn headline(result: &PairResult) -> String {
 
 /// What to do about a status that no finding or diagnostic explains.
 pub(crate) fn advice(result: &PairResult) -> Vec<String> {
+    let mut findings = result.validation.findings.iter();
+    let has_note = findings.any(|it| it.severity == Severity::Note);
     match (result.validation.status, &result.validation.coverage) {
         (Status::Missing, _) if result.path == STANDARD_INPUT_NAME => {
             vec!["name one after the `-`, or give a `--tester`".to_owned()]
@@ -83,7 +84,7 @@ pub(crate) fn advice(result: &PairResult) -> Vec<String> {
             ]
         }
         // A note among the findings names the limit, and says what to do about it.
-        (Status::Undecided, _) if has_note(result) => Vec::new(),
+        (Status::Undecided, _) if has_note => Vec::new(),
         (Status::Undecided, Some(coverage)) => {
             let made = counted(result.validation.runs, "run");
             let needed = abridged_number(&coverage.runs_needed.to_string());
@@ -103,11 +104,6 @@ pub(crate) fn advice(result: &PairResult) -> Vec<String> {
     }
 }
 
-fn has_note(result: &PairResult) -> bool {
-    let mut findings = result.validation.findings.iter();
-    findings.any(|it| it.severity == Severity::Note)
-}
-
 /// How many runs were made, and what was only sampled or cut off.
 pub(crate) fn remarks(result: &PairResult) -> String {
     let validation = &result.validation;
@@ -120,7 +116,7 @@ pub(crate) fn remarks(result: &PairResult) -> String {
     let bound = result.loop_bound.map(|bound| format!("loop bound {bound}"));
     let runs = (validation.runs > 0).then(|| counted(validation.runs, "run"));
     let remarks = [runs, sampled.map(str::to_owned), bound];
-    remarks.into_iter().flatten().collect::<Vec<_>>().join(", ")
+    remarks.into_iter().flatten().join(", ")
 }
 
 /// How the SUT deviated in a probe.

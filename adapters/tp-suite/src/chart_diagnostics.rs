@@ -1,7 +1,9 @@
 //! Sorts the diagnostics of a file by the charts whose results they belong to.
 
 use std::collections::{HashMap, HashSet};
+use std::vec::IntoIter;
 
+use itertools::Itertools;
 use msc_semantics::{ChartRole, Checked, CheckedChart};
 use msc_syntax::codes::NOT_A_PURPOSE;
 use msc_syntax::{Diagnostic, Severity};
@@ -11,7 +13,7 @@ use crate::check::is_within;
 /// The most diagnostics that a result takes from outside its chart. Without a limit, a file of many
 /// purposes and many errors would need memory for each combination. Errors are kept first, so no
 /// status changes, and `tpv check` shows them all.
-const MOST_FROM_OUTSIDE: usize = 20;
+const MAX_OUTSIDE: usize = 20;
 
 pub(crate) struct ChartDiagnostics<'a> {
     checked: &'a Checked,
@@ -20,7 +22,7 @@ pub(crate) struct ChartDiagnostics<'a> {
     /// For each chart, the charts of this file that it refers to and that have a diagnostic, in
     /// themselves or in their own parts.
     faulty_parts: Vec<Vec<usize>>,
-    /// Those between charts, and in parts that only other files use. They go to every chart.
+    /// Those outside any chart, and in parts that only other files use. Every chart gets them.
     general: Vec<&'a Diagnostic>,
 }
 
@@ -33,28 +35,26 @@ impl<'a> ChartDiagnostics<'a> {
             faulty_parts: vec![Vec::new(); charts.len()],
             general: Vec::new(),
         };
-        let mut diagnostics = checked.diagnostics.iter().collect::<Vec<_>>();
-        diagnostics.retain(|it| it.severity > Severity::Note);
-        if diagnostics.is_empty() {
+        let diagnostics = checked.diagnostics.iter();
+        let diagnostics = errors_first(diagnostics.filter(|it| it.severity > Severity::Note));
+        if diagnostics.len() == 0 {
             return sorted;
         }
-        // Errors come first, so that no limit keeps a warning in the place of one.
-        diagnostics.sort_by_key(|it| !it.is_error());
         for diagnostic in diagnostics {
-            let last = sorted.last_chart_up_to(diagnostic.primary.place.span.start);
+            let start = diagnostic.primary.place.span.start;
+            let started = charts.partition_point(|it| it.model.span.start <= start);
+            let last = started.checked_sub(1);
             match last.filter(|&it| is_within(diagnostic, charts[it].model.span)) {
                 Some(chart) => sorted.inside[chart].push(diagnostic),
                 None => sorted.general.push(diagnostic),
             }
         }
         sorted.find_faulty_parts();
-        let wholes = (0..charts.len()).filter(|&it| charts[it].role != ChartRole::Part);
-        let used = reachable(&sorted.faulty_parts, wholes);
+        let top_level = (0..charts.len()).filter(|&it| charts[it].role != ChartRole::Part);
+        let used = reachable(&sorted.faulty_parts, top_level);
         let unused = (0..charts.len()).filter(|it| !used.contains(it));
-        sorted
-            .general
-            .extend(unused.flat_map(|it| &sorted.inside[it]));
-        sorted.general = first_few(sorted.general);
+        let general = (sorted.general.iter()).chain(unused.flat_map(|it| &sorted.inside[it]));
+        sorted.general = errors_first(general.copied()).take(MAX_OUTSIDE).collect();
         sorted
     }
 
@@ -63,36 +63,25 @@ impl<'a> ChartDiagnostics<'a> {
     pub fn of(&self, chart: &CheckedChart) -> Vec<Diagnostic> {
         let charts = &self.checked.charts;
         let index = charts.element_offset(chart).unwrap_or_default();
-        let mut parts = Vec::from_iter(reachable(&self.faulty_parts, [index]));
-        parts.retain(|&part| part != index);
-        parts.sort_unstable();
-        let in_parts = parts
-            .iter()
-            .flat_map(|&it| self.inside[it].iter().take(MOST_FROM_OUTSIDE));
-        let mut found = first_few(in_parts.chain(&self.general).copied().collect());
-        found.retain(|it| !self.inside[index].contains(it));
-        found.extend(&self.inside[index]);
-
-        let mut found: Vec<_> = found.into_iter().cloned().collect();
+        let parts = reachable(&self.faulty_parts, [index]).into_iter().sorted();
+        let parts = parts.filter(|&part| part != index);
+        let in_parts = parts.flat_map(|it| self.inside[it].iter().take(MAX_OUTSIDE));
+        let outside = errors_first(in_parts.chain(&self.general).copied()).take(MAX_OUTSIDE);
+        let inside = self.inside[index].iter().copied();
+        let outside = outside.filter(|it| !self.inside[index].contains(it));
+        let mut found = outside.chain(inside).cloned().collect_vec();
         if chart.purpose.is_none() && !found.iter().any(Diagnostic::is_error) {
             match not_a_purpose(chart) {
                 Some(error) => found.push(error),
                 None => {
                     let errors = self.checked.diagnostics.iter().filter(|it| it.is_error());
-                    found.extend(errors.take(MOST_FROM_OUTSIDE).cloned());
+                    found.extend(errors.take(MAX_OUTSIDE).cloned());
                 }
             }
         }
         found.sort_by_key(|diagnostic| diagnostic.primary.place.span.start);
         found.dedup();
         found
-    }
-
-    fn last_chart_up_to(&self, offset: u32) -> Option<usize> {
-        let charts = &self.checked.charts;
-        charts
-            .partition_point(|it| it.model.span.start <= offset)
-            .checked_sub(1)
     }
 
     fn find_faulty_parts(&mut self) {
@@ -111,9 +100,9 @@ impl<'a> ChartDiagnostics<'a> {
         }
         let faulty = (0..charts.len()).filter(|&it| !self.inside[it].is_empty());
         for part in reachable(&users, faulty) {
-            users[part]
-                .iter()
-                .for_each(|&it| self.faulty_parts[it].push(part));
+            for &user in &users[part] {
+                self.faulty_parts[user].push(part);
+            }
         }
     }
 }
@@ -123,27 +112,23 @@ pub(crate) fn not_a_purpose(chart: &CheckedChart) -> Option<Diagnostic> {
     let name = &chart.name;
     let (reason, help) = match chart.role {
         ChartRole::Purpose => return None,
-        ChartRole::Plain => ("it has no verdict", MAKE_A_PURPOSE.to_owned()),
+        ChartRole::Plain => ("it has no verdict", NO_VERDICT_HELP.to_owned()),
         ChartRole::Part => (
             "another chart refers to it",
             format!("use that chart, or take this one alone with `--chart {name}`"),
         ),
     };
     let message = format!("`{name}` is not a test purpose: {reason}");
-    Some(
-        NOT_A_PURPOSE
-            .error(message, chart.place.clone())
-            .with_help(help),
-    )
+    let error = NOT_A_PURPOSE.error(message, chart.place.clone());
+    Some(error.with_help(help))
 }
 
-pub(crate) const MAKE_A_PURPOSE: &str =
+pub(crate) const NO_VERDICT_HELP: &str =
     "end each branch in `condition pass`, `fail` or `inconc`, or name the SUT with `--sut NAME`";
 
-fn first_few(mut diagnostics: Vec<&Diagnostic>) -> Vec<&Diagnostic> {
-    diagnostics.sort_by_key(|it| !it.is_error());
-    diagnostics.truncate(MOST_FROM_OUTSIDE);
-    diagnostics
+/// Puts errors before warnings, so that cutting the list short drops the warnings first.
+fn errors_first<'a>(all: impl Iterator<Item = &'a Diagnostic>) -> IntoIter<&'a Diagnostic> {
+    all.sorted_by_key(|it| !it.is_error())
 }
 
 fn reachable(edges: &[Vec<usize>], starts: impl IntoIterator<Item = usize>) -> HashSet<usize> {

@@ -50,10 +50,8 @@ pub struct ChartSummary {
 /// A path is a directory, a chart, a state table, or `-` for standard input.
 pub fn check(paths: &[PathBuf], flags: &Settings) -> Result<Vec<FileReport>, Error> {
     let groups = Discovery::default().of_files_to_check(paths)?;
-    let reports: Vec<_> = groups
-        .par_iter()
-        .flat_map(|group| check_group(group, flags))
-        .collect();
+    let reports = groups.par_iter().flat_map(|it| check_group(it, flags));
+    let reports: Vec<_> = reports.collect();
     match &flags.chart {
         Some(name) if reports.is_empty() => Err(no_such_chart(name, &groups)),
         _ => Ok(reports),
@@ -96,7 +94,7 @@ fn check_file(checker: &Checker, path: &Path) -> Option<FileReport> {
 pub(crate) struct Checker<'a> {
     pub directory: &'a Directory,
     pub flags: &'a Settings,
-    /// What holds where `tpv.toml` has no table for the purpose.
+    /// The settings for a purpose that has no table of its own in `tpv.toml`.
     common: Settings,
 }
 
@@ -139,20 +137,21 @@ impl<'a> Checker<'a> {
 
     pub fn check(&self, path: &Path, parsed: &Parsed) -> Checked {
         let for_file = self.settings(path, None);
-        let mut checked = self.check_under(parsed, &for_file);
+        let mut checked = self.check_with(parsed, &for_file);
         for index in 0..checked.charts.len() {
             let name = &checked.charts[index].name;
             let for_chart = self.settings(path, Some(name));
-            if !for_chart.checks_like(&for_file) {
+            if !for_chart.has_same_check_options(&for_file) {
                 let mut for_chart = for_chart.into_owned();
                 for_chart.chart = Some(name.clone());
-                replace_chart(&mut checked, index, self.check_under(parsed, &for_chart));
+                replace_chart(&mut checked, index, self.check_with(parsed, &for_chart));
             }
         }
         checked
     }
 
-    /// Flags beat the table for a chart, which beats the one for its file, which beats the rest.
+    /// From the highest priority: the flags, the table for the chart, the table for its file, and
+    /// the top level of `tpv.toml`.
     pub fn settings(&self, path: &Path, chart: Option<&str>) -> Cow<'_, Settings> {
         let mut sections = self.sections(path, chart).peekable();
         if sections.peek().is_none() {
@@ -163,7 +162,8 @@ impl<'a> Checker<'a> {
         Cow::Owned(own.overridden_by(self.flags))
     }
 
-    /// The command in place of the chart's test cases. A list of them beats a more general command.
+    /// The `tester` command that replaces the chart's test cases. A table with `test-cases` cancels
+    /// a `tester` of lower priority.
     pub fn tester(&self, path: &Path, chart: &str) -> Option<&Command> {
         let mut tester = self.directory.configuration.settings.tester.as_ref();
         for section in self.sections(path, Some(chart)) {
@@ -180,14 +180,14 @@ impl<'a> Checker<'a> {
         sections.into_iter().flatten()
     }
 
-    fn check_under(&self, parsed: &Parsed, settings: &Settings) -> Checked {
+    fn check_with(&self, parsed: &Parsed, settings: &Settings) -> Checked {
         let mut checked = msc_semantics::check(parsed, self.directory, &settings.chart_options());
         settings.levels.apply(&mut checked.diagnostics);
         checked
     }
 }
 
-/// Puts what `alone` says about its one chart in place of what `checked` says about it.
+/// Replaces a chart and its diagnostics by `alone`, the result of checking it under its own settings.
 fn replace_chart(checked: &mut Checked, index: usize, alone: Checked) {
     let span = checked.charts[index].model.span;
     let Some(chart) = alone.charts.into_iter().find(|it| it.model.span == span) else {

@@ -26,11 +26,11 @@ impl FileContext {
     pub fn of(path: &Path) -> Self {
         let directory = directory_of(path);
         let mut listing = Listing::read(directory).unwrap_or_default();
-        listing
-            .charts
-            .retain(|name| Some(name.as_os_str()) != path.file_name());
+        let own_name = path.file_name();
+        listing.charts.retain(|name| own_name != Some(name));
+        let has_own = Some(listing.has_configuration());
         let configuration = match on_disk(directory).canonicalize() {
-            Ok(real) => Configurations::default().nearest(&real, listing.has_configuration()),
+            Ok(real) => Configurations::default().nearest(&real, has_own),
             Err(_) => Ok(Arc::default()),
         };
         let (configuration, configuration_errors) = match configuration {

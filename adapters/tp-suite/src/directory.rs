@@ -7,19 +7,20 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::{fs, io};
 
+use itertools::Itertools;
 use msc_semantics::chart::Chart;
 use msc_semantics::{Neighbours, check_alone, defined_charts, foreign_references};
 use msc_syntax::{Diagnostic, Parsed, Place, Source};
 use rayon::prelude::*;
 
+use crate::chart_index::ChartIndex;
 use crate::configuration::{CONFIGURATION_FILE, Configuration};
 use crate::files::{on_disk, read_source};
-use crate::models::Models;
 use crate::notations;
 
 /// How much text is kept between the search for references and the checks. Past it, a file is read
 /// a second time.
-const KEPT_BYTES: usize = 64 << 20;
+const MAX_CACHED_BYTES: usize = 64 << 20;
 
 /// The names in a directory, sorted, without the hidden ones.
 #[derive(Default)]
@@ -42,11 +43,11 @@ pub(crate) struct Directory {
     pub listing: Listing,
     /// One for each chart file of the listing.
     caches: Vec<Cache>,
-    kept_bytes: AtomicUsize,
-    /// By path, and only for the files that a fault points into.
-    models: Mutex<HashMap<String, Models>>,
-    // No cell may be filled with rayon's help. A worker that waits takes on other checks, and would
-    // deadlock on one that needs the same cell.
+    cached_bytes: AtomicUsize,
+    /// The charts of each file that a finding or an error points into, by its path.
+    chart_indices: Mutex<HashMap<String, ChartIndex>>,
+    // Do not use rayon to initialise a `OnceLock`. While a worker waits for rayon it runs other
+    // checks, and it would deadlock on one that needs the same `OnceLock`.
     referenced: OnceLock<HashSet<String>>,
     defining: OnceLock<HashMap<String, Vec<usize>>>,
 }
@@ -57,7 +58,7 @@ struct Cache {
     source: Mutex<Option<Arc<Source>>>,
     references: OnceLock<Vec<String>>,
     defines: OnceLock<Vec<String>>,
-    /// Only for a file in which another finds a chart.
+    /// Kept only if another file refers to one of its charts.
     parsed: OnceLock<Option<Arc<Parsed>>>,
 }
 
@@ -103,8 +104,8 @@ impl Directory {
             configuration,
             caches: listing.charts.iter().map(|_| Cache::default()).collect(),
             listing,
-            kept_bytes: AtomicUsize::new(0),
-            models: Mutex::default(),
+            cached_bytes: AtomicUsize::new(0),
+            chart_indices: Mutex::default(),
             referenced: OnceLock::new(),
             defining: OnceLock::new(),
         }
@@ -136,9 +137,9 @@ impl Directory {
             let cache = self.cache_of(path.as_ref());
             let parsed = cache.and_then(|it| it.parsed.get()?.clone());
             let parsed = parsed.unwrap_or_else(|| notations::parse(place.source.clone()).into());
-            Models::of(&check_alone(&parsed, &Default::default()))
+            ChartIndex::of(&check_alone(&parsed, &Default::default()))
         };
-        let mut files = lock(&self.models);
+        let mut files = lock(&self.chart_indices);
         files.entry(path.to_owned()).or_insert_with(read).at(place)
     }
 
@@ -161,7 +162,7 @@ impl Directory {
         }
         let source = read_source(&self.path.join(&self.listing.charts[file])).ok()?;
         let size = source.text().len();
-        if self.kept_bytes.fetch_add(size, Ordering::Relaxed) + size <= KEPT_BYTES {
+        if self.cached_bytes.fetch_add(size, Ordering::Relaxed) + size <= MAX_CACHED_BYTES {
             *kept = Some(Arc::clone(&source));
         }
         Some(source)
@@ -171,10 +172,8 @@ impl Directory {
         let cache = &self.caches[file];
         cache.references.get_or_init(|| {
             let may_reference = |it: &Arc<Source>| notations::of(it).may_reference(it.text());
-            let parsed = self
-                .source(file)
-                .filter(may_reference)
-                .map(notations::parse);
+            let source = self.source(file).filter(may_reference);
+            let parsed = source.map(notations::parse);
             if let Some(parsed) = &parsed {
                 cache.defines.get_or_init(|| defined_names(parsed));
             }
@@ -192,15 +191,9 @@ impl Directory {
 
     fn definitions(&self) -> &HashMap<String, Vec<usize>> {
         self.defining.get_or_init(|| {
-            let mut defining = HashMap::<_, Vec<_>>::new();
-            for file in 0..self.caches.len() {
-                for name in self.defines(file) {
-                    let files = defining.entry(name.clone()).or_default();
-                    if files.last() != Some(&file) {
-                        files.push(file);
-                    }
-                }
-            }
+            let names = |file| self.defines(file).iter().map(move |it| (it.clone(), file));
+            let mut defining = (0..self.caches.len()).flat_map(names).into_group_map();
+            defining.values_mut().for_each(Vec::dedup);
             defining
         })
     }
@@ -233,8 +226,6 @@ impl Neighbours for Directory {
     }
 
     fn chart_names(&self) -> Vec<String> {
-        let mut names: Vec<_> = self.definitions().keys().cloned().collect();
-        names.sort_unstable();
-        names
+        self.definitions().keys().cloned().sorted().collect()
     }
 }

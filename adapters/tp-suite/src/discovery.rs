@@ -20,7 +20,7 @@ pub(crate) struct Discovery {
     by_real_path: HashMap<PathBuf, usize>,
     by_given_path: HashMap<PathBuf, usize>,
     configurations: Configurations,
-    /// Whether a broken `tpv.toml` is no obstacle, because the work does not depend on it.
+    /// Set for formatting, which needs no settings, so that an error in `tpv.toml` does not stop it.
     ignores_configuration: bool,
 }
 
@@ -28,7 +28,7 @@ pub(crate) struct Discovery {
 pub(crate) struct Group {
     pub directory: Directory,
     /// Its path below the directory that was given; none if only files in it were given.
-    pub walked_as: Option<PathBuf>,
+    pub path_below_root: Option<PathBuf>,
     pub files: BTreeMap<PathBuf, Request>,
 }
 
@@ -59,7 +59,8 @@ impl Discovery {
         self.of_charts_and(paths, |kind| kind.check().is_some())
     }
 
-    /// A shell's `*` also matches other test cases, so they are an error only if nothing else is given.
+    /// Skips the test cases that `keeps` rejects, since `tpv check *` passes them too. They are an
+    /// error only if no other file is given.
     fn of_charts_and(
         mut self,
         paths: &[PathBuf],
@@ -90,8 +91,8 @@ impl Discovery {
             if is_directory(path)? {
                 self.walk(path)?;
             } else if path.ends_with(CONFIGURATION_FILE) {
-                // A shell's `*` matches it too. It is no chart, but its mistakes are reported.
-                self.group_around(path)?;
+                // `tpv check *` passes it too. It is no chart, but loading it reports its errors.
+                self.group_of(path)?;
             } else {
                 files.push(path.as_path());
             }
@@ -101,13 +102,13 @@ impl Discovery {
 
     /// Adds a chart file, if it is not there yet.
     pub fn request(&mut self, file: &Path) -> Result<&mut Request, Error> {
-        let group = self.group_around(file)?;
-        let path = group.spelling_of(file);
+        let group = self.group_of(file)?;
+        let path = group.normal_path(file);
         Ok(group.files.entry(path).or_default())
     }
 
     /// The group of the directory that holds `file`.
-    pub fn group_around(&mut self, file: &Path) -> Result<&mut Group, Error> {
+    pub fn group_of(&mut self, file: &Path) -> Result<&mut Group, Error> {
         let path = directory_of(file);
         let index = match self.by_given_path.get(path) {
             Some(&index) => index,
@@ -143,14 +144,13 @@ impl Discovery {
             let list = || Listing::read(&path).map_err(|it| Error::unreadable(on_disk(&path), it));
             let index = self.group(&path, &real, list)?;
             let group = &mut self.groups[index];
-            // Walking each real directory once is what makes a loop of links end.
-            if group.walked_as.is_some() {
+            // Each real directory is walked only once, so that a loop of links ends.
+            if group.path_below_root.is_some() {
                 continue;
             }
-            let charts = group.directory.chart_files();
-            group
-                .files
-                .extend(charts.map(|it| (it, Request::default())));
+            for chart in group.directory.chart_files() {
+                group.files.insert(chart, Request::default());
+            }
             for Subdirectory { name, is_link } in &group.directory.listing.subdirectories {
                 let (path, below_root) = (path.join(name), below_root.join(name));
                 // Links are walked last, so that reports use a directory's own name if they can.
@@ -161,7 +161,7 @@ impl Discovery {
                     pending.push_front((path, below_root, real.join(name)));
                 }
             }
-            group.walked_as = Some(below_root);
+            group.path_below_root = Some(below_root);
         }
         Ok(())
     }
@@ -179,31 +179,31 @@ impl Discovery {
         let configuration = if self.ignores_configuration {
             Arc::default()
         } else {
-            let has_own = listing.has_configuration();
+            let has_own = Some(listing.has_configuration());
             let nearest = self.configurations.nearest(real, has_own);
             nearest.map_err(Error::Configuration)?
         };
+        let index = self.groups.len();
         self.groups.push(Group {
             directory: Directory::new(path.to_owned(), listing, configuration),
-            walked_as: None,
+            path_below_root: None,
             files: BTreeMap::new(),
         });
-        self.by_real_path
-            .insert(real.to_owned(), self.groups.len() - 1);
-        Ok(self.groups.len() - 1)
+        self.by_real_path.insert(real.to_owned(), index);
+        Ok(index)
     }
 }
 
 impl Group {
-    /// The path of one of its files, spelt the same however the user spelt it.
-    pub fn spelling_of(&self, file: &Path) -> PathBuf {
+    /// One path for each of its files, whether the user wrote `a.msc` or `./a.msc`.
+    pub fn normal_path(&self, file: &Path) -> PathBuf {
         match file.file_name() {
             Some(name) if !is_standard_input(file) => self.directory.path.join(name),
             _ => file.to_owned(),
         }
     }
 
-    /// Prepares for checking the files in parallel.
+    /// Reads ahead what the checks of its files share, so that they need not wait for each other.
     pub fn prepare(&self) {
         if self.files.len() > 1 {
             self.directory.find_references();

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use itertools::Itertools;
 use msc_syntax::Diagnostic;
 
 use crate::files::cause;
@@ -50,7 +51,7 @@ impl Error {
 
     pub(crate) fn no_charts(paths: &[PathBuf]) -> Self {
         let paths = listed(paths.iter().map(|it| it.display()));
-        let endings = Vec::from_iter(notations::extensions()).join(" or .");
+        let endings = notations::extensions().join(" or .");
         let start = "`tpv init` writes a small suite to start from";
         let help = format!("charts are files that end in .{endings}; {start}");
         Self::selection(format!("no charts in {paths}"), help)
@@ -68,10 +69,10 @@ impl Error {
 
 /// The first few of `items`, quoted.
 pub(crate) fn listed(items: impl IntoIterator<Item = impl std::fmt::Display>) -> String {
-    const MOST: usize = 10;
+    const MAX: usize = 10;
     let mut items = items.into_iter();
-    let first = items.by_ref().take(MOST).map(|item| format!("`{item}`"));
-    let first = first.collect::<Vec<_>>().join(", ");
+    let mut first = items.by_ref().take(MAX).map(|item| format!("`{item}`"));
+    let first = first.join(", ");
     match items.count() {
         0 => first,
         more => format!("{first} and {more} more"),

@@ -20,8 +20,8 @@ pub const STANDARD_INPUT_NAME: &str = "<stdin>";
 /// One byte more than [`msc_syntax::decode`] accepts, so that it can name the limit.
 const READ_LIMIT: u64 = msc_syntax::MAX_FILE_BYTES as u64 + 1;
 
-/// Most charts and tables fit into a buffer of this size, which saves a system call for theirs.
-const FIRST_READ: usize = 4096;
+/// Most files fit into a buffer of this size, so there is no need to ask the system for their size.
+const INITIAL_BUFFER_BYTES: usize = 4096;
 
 /// Reads and decodes a file, or standard input.
 pub(crate) fn read_source(path: &Path) -> Result<Arc<Source>, Diagnostic> {
@@ -31,7 +31,7 @@ pub(crate) fn read_source(path: &Path) -> Result<Arc<Source>, Diagnostic> {
 
 /// Reads a file or standard input, but not much past the size limit.
 pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, Diagnostic> {
-    let mut bytes = Vec::with_capacity(FIRST_READ);
+    let mut bytes = Vec::with_capacity(INITIAL_BUFFER_BYTES);
     let read = if is_standard_input(path) {
         io::stdin().lock().take(READ_LIMIT).read_to_end(&mut bytes)
     } else {
@@ -43,9 +43,8 @@ pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, Diagnostic> {
 }
 
 pub(crate) fn must_exist(path: &Path) -> Result<(), String> {
-    path.metadata()
-        .map(drop)
-        .map_err(|it| cannot_read(path, &it))
+    path.metadata().map_err(|it| cannot_read(path, &it))?;
+    Ok(())
 }
 
 fn cannot_read(path: &Path, error: &io::Error) -> String {

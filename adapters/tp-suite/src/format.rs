@@ -41,10 +41,7 @@ pub enum Formatting {
 /// Formats the charts that `paths` stand for, in parallel, and gives them in sorted order.
 pub fn format(paths: &[PathBuf]) -> Result<Vec<FormattedFile>, Error> {
     let groups = Discovery::without_configuration().of_charts(paths)?;
-    let files: Vec<_> = groups
-        .into_iter()
-        .flat_map(|it| it.files.into_keys())
-        .collect();
+    let files = Vec::from_iter(groups.into_iter().flat_map(|it| it.files.into_keys()));
     let format = |path: PathBuf| FormattedFile {
         formatting: format_file(&path).unwrap_or_else(Formatting::Refused),
         path,

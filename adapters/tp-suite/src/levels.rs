@@ -1,5 +1,6 @@
 //! Allowing and denying warnings.
 
+use itertools::{Itertools, chain};
 use msc_syntax::{Diagnostic, Severity};
 use tp_validity::{Status, Validation, explain};
 
@@ -26,10 +27,7 @@ pub struct UnknownWarning(String);
 /// Accepts `code` if it can be allowed or denied.
 pub fn warning_code(code: &str) -> Result<String, UnknownWarning> {
     let adjustable = explain::all().filter(|it| it.severity != Severity::Error);
-    let codes: Vec<_> = [ALL]
-        .into_iter()
-        .chain(adjustable.map(|it| it.code))
-        .collect();
+    let codes = chain([ALL], adjustable.map(|it| it.code)).collect_vec();
     if codes.contains(&code) {
         return Ok(code.to_owned());
     }
@@ -45,15 +43,14 @@ pub fn warning_code(code: &str) -> Result<String, UnknownWarning> {
 
 impl Levels {
     pub(crate) fn overridden_by(&self, upper: &Self) -> Self {
-        let kept = |codes: &[String], added: &[String]| {
-            let kept = codes
-                .iter()
-                .filter(|code| !upper.names(code) && !upper.names(ALL));
-            kept.chain(added).cloned().collect()
+        let is_inherited = |code: &&String| !upper.mentions(code) && !upper.mentions(ALL);
+        let merged = |own: &[String], added: &[String]| {
+            let inherited = own.iter().filter(is_inherited);
+            inherited.chain(added).cloned().collect()
         };
         Self {
-            allow: kept(&self.allow, &upper.allow),
-            deny: kept(&self.deny, &upper.deny),
+            allow: merged(&self.allow, &upper.allow),
+            deny: merged(&self.deny, &upper.deny),
         }
     }
 
@@ -74,7 +71,7 @@ impl Levels {
         }
     }
 
-    fn names(&self, code: &str) -> bool {
+    fn mentions(&self, code: &str) -> bool {
         self.allow.iter().chain(&self.deny).any(|it| it == code)
     }
 
@@ -82,8 +79,8 @@ impl Levels {
     fn adjust(&self, code: &str, severity: &mut Severity) -> bool {
         let key = match *severity {
             Severity::Error => return true,
-            _ if self.names(code) => code,
-            Severity::Warning if self.names(ALL) => ALL,
+            _ if self.mentions(code) => code,
+            Severity::Warning if self.mentions(ALL) => ALL,
             _ => return true,
         };
         let is_denied = self.deny.iter().any(|it| it == key);

@@ -22,6 +22,7 @@
 //! ```
 
 mod chart_diagnostics;
+mod chart_index;
 mod check;
 mod configuration;
 mod context;
@@ -32,7 +33,6 @@ mod files;
 mod format;
 mod kinds;
 mod levels;
-mod models;
 #[doc(hidden)]
 pub mod notations;
 mod open;

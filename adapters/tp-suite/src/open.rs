@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use itertools::Itertools;
 use msc_semantics::{Branch, ChartRole, Checked, CheckedChart, Purpose};
 use msc_syntax::{Diagnostic, Parsed};
 
@@ -59,12 +60,12 @@ impl OpenFile {
 
     /// Its one purpose; or else its one chart that no other refers to; or else its one chart.
     pub fn main_chart(&self) -> Result<&CheckedChart, Error> {
-        let with_role =
-            |role| -> Vec<_> { self.charts().iter().filter(|it| it.role == role).collect() };
-        let mut ranks = [ChartRole::Purpose, ChartRole::Plain, ChartRole::Part]
-            .into_iter()
-            .map(with_role);
-        let candidates = ranks.find(|it| !it.is_empty()).unwrap_or_default();
+        let candidates = self.charts().iter().min_set_by_key(|it| match it.role {
+            ChartRole::Purpose => 0,
+            ChartRole::Plain => 1,
+            ChartRole::Part => 2,
+        });
+        let names = listed(candidates.iter().map(|it| &it.name));
         let path = shown(&self.path);
         match candidates[..] {
             [chart] => Ok(chart),
@@ -73,10 +74,7 @@ impl OpenFile {
                 "a chart starts with `msc NAME;` and ends with `endmsc;`",
             )),
             _ => Err(Error::selection(
-                format!(
-                    "`{path}` has several charts: {}",
-                    listed(candidates.iter().map(|it| &it.name))
-                ),
+                format!("`{path}` has several charts: {names}"),
                 "choose one with `--chart NAME`",
             )),
         }
@@ -96,9 +94,8 @@ impl OpenFile {
     pub fn branches(&self) -> Result<Box<dyn Iterator<Item = Branch> + '_>, Error> {
         let chart = self.main_chart()?;
         if let Some(purpose) = &chart.purpose {
-            purpose
-                .check_branch_size()
-                .map_err(|error| Error::Chart(vec![*error]))?;
+            let size = purpose.check_branch_size();
+            size.map_err(|error| Error::Chart(vec![*error]))?;
             return Ok(Box::new(purpose.branches()));
         }
         let mut options = self.settings()?.chart_options();

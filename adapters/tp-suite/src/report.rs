@@ -7,7 +7,7 @@ use msc_semantics::chart::Chart;
 use msc_syntax::{Diagnostic, Label};
 use tp_validity::{Status, Validation};
 
-use crate::models::holds;
+use crate::chart_index::contains_place;
 use crate::{Settings, Shard};
 
 /// The results of a suite.
@@ -76,13 +76,9 @@ impl PairResult {
     pub fn charts_at(&self, labels: &[&Label]) -> Option<Vec<&Chart>> {
         let mut charts = vec![self.chart.as_deref()?];
         for Label { place, .. } in labels {
-            if !charts.iter().any(|chart| holds(chart, place)) {
-                charts.extend(
-                    self.parts
-                        .iter()
-                        .map(Arc::as_ref)
-                        .find(|it| holds(it, place)),
-                );
+            if !charts.iter().any(|chart| contains_place(chart, place)) {
+                let mut parts = self.parts.iter().map(Arc::as_ref);
+                charts.extend(parts.find(|it| contains_place(it, place)));
             }
         }
         Some(charts)

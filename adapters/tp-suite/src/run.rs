@@ -11,9 +11,9 @@ use tp_validity::{Replay, Status, Validation};
 
 use crate::PairResult;
 use crate::chart_diagnostics::ChartDiagnostics;
+use crate::chart_index::{ChartIndex, contains_place};
 use crate::files::{is_standard_input, shown, stem};
 use crate::kinds::{Job, broken, no_command, validate_command};
-use crate::models::{Models, holds};
 use crate::pairing::{Pair, Pairing, TestCase};
 
 /// Runs the pairs of one file.
@@ -21,7 +21,7 @@ pub(crate) struct Runner<'a> {
     pairing: &'a Pairing<'a>,
     replay: Option<&'a Replay>,
     diagnostics: ChartDiagnostics<'a>,
-    models: Models,
+    charts: ChartIndex,
 }
 
 impl<'a> Runner<'a> {
@@ -30,7 +30,7 @@ impl<'a> Runner<'a> {
             pairing,
             replay,
             diagnostics: ChartDiagnostics::new(&pairing.file.checked),
-            models: Models::of(&pairing.file.checked),
+            charts: ChartIndex::of(&pairing.file.checked),
         }
     }
 
@@ -107,12 +107,13 @@ impl<'a> Runner<'a> {
         let checker = self.pairing.checker;
         let mut parts = Vec::<Arc<Chart>>::new();
         for Label { place, .. } in labels.chain(findings.flat_map(|it| &it.wanted_at)) {
-            if holds(chart, place) || parts.iter().any(|part| holds(part, place)) {
+            if contains_place(chart, place) || parts.iter().any(|part| contains_place(part, place))
+            {
                 continue;
             }
             let is_own = place.source.name() == chart.source.name();
             parts.extend(match is_own && checker.flags.chart.is_none() {
-                true => self.models.at(place),
+                true => self.charts.at(place),
                 false => checker.directory.chart_at(place),
             });
         }

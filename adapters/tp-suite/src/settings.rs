@@ -68,7 +68,7 @@ impl Command {
 impl Settings {
     /// These settings, with all that `upper` sets in place of theirs.
     pub(crate) fn overridden_by(&self, upper: &Self) -> Self {
-        // `sut` and `ports` answer one question, so they are never mixed from two layers.
+        // `sut` and `ports` both say how the instances are divided, so both come from one layer.
         let names_sides = !upper.sut.is_empty() || !upper.ports.is_empty();
         let sides = if names_sides { upper } else { self };
         let samples = self.samples.iter().chain(&upper.samples);
@@ -90,7 +90,7 @@ impl Settings {
     }
 
     /// Whether checking a chart gives the same result under both.
-    pub(crate) fn checks_like(&self, other: &Self) -> bool {
+    pub(crate) fn has_same_check_options(&self, other: &Self) -> bool {
         (&self.sut, &self.ports, &self.levels) == (&other.sut, &other.ports, &other.levels)
             && (self.loop_bound, self.strict) == (other.loop_bound, other.strict)
     }

@@ -26,7 +26,7 @@ pub struct ParseShardError;
 
 impl Shard {
     /// Whether the pair with these names is in this part.
-    pub(crate) fn holds(self, names: &[&str]) -> bool {
+    pub(crate) fn contains(self, names: &[String]) -> bool {
         stable_hash(names) % self.count == self.number - 1
     }
 }
@@ -51,7 +51,7 @@ impl fmt::Display for Shard {
 
 /// FNV-1a, mixed so that its low bits depend on all of the input. It is written out because shards
 /// must not move when a library changes its hash function.
-fn stable_hash(names: &[&str]) -> u64 {
+fn stable_hash(names: &[String]) -> u64 {
     let bytes = names.iter().flat_map(|name| name.bytes().chain([0]));
     let hash = bytes.fold(0xcbf2_9ce4_8422_2325, |hash: u64, byte| {
         (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3)

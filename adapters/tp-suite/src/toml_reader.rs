@@ -95,10 +95,10 @@ impl<'a> Reader<'a> {
         mut read: impl FnMut(&mut Self, Entry) -> Option<T>,
     ) -> Vec<T> {
         let items = match entry.value.get_ref() {
-            DeValue::Array(items) => items.iter().collect(),
-            _ => vec![entry.value],
+            DeValue::Array(items) => &items[..],
+            _ => std::slice::from_ref(entry.value),
         };
-        let items = items.into_iter().map(|value| Entry { value, ..entry });
+        let items = items.iter().map(|value| Entry { value, ..entry });
         items.filter_map(|item| read(self, item)).collect()
     }
 
@@ -143,10 +143,7 @@ impl<'a> Reader<'a> {
         let error = CONFIGURATION.error(message, self.key_place(entry));
         let error = match msc_syntax::suggest(entry.key, known.iter().copied()) {
             Some(meant) => {
-                let edit = Edit {
-                    span: entry.key_span,
-                    text: meant.to_owned(),
-                };
+                let edit = Edit::replace(entry.key_span, meant);
                 error
                     .with_help(format!("did you mean `{meant}`?"))
                     .with_fix(format!("Change to `{meant}`"), vec![edit])

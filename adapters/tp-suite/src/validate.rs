@@ -5,11 +5,12 @@ use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
+use itertools::Itertools;
 use msc_syntax::Diagnostic;
 use rayon::prelude::*;
 use tp_validity::Replay;
 
-use crate::chart_diagnostics::MAKE_A_PURPOSE;
+use crate::chart_diagnostics::NO_VERDICT_HELP;
 use crate::check::Checker;
 use crate::discovery::{Group, no_such_chart};
 use crate::pairing::{Pair, Pairing, TestCase, TestCaseIndex, discover_pairs};
@@ -57,7 +58,7 @@ pub fn validate(
         has_pair: AtomicBool::new(false),
         has_match: AtomicBool::new(false),
     };
-    suite.tell_progress(None);
+    suite.report_progress(None);
     let (results, unpaired): (Vec<_>, Vec<_>) =
         groups.par_iter().map(|it| suite.validate_group(it)).unzip();
     if !suite.has_match.load(Relaxed) {
@@ -79,18 +80,15 @@ struct Suite<'a> {
     on_progress: &'a (dyn Fn(SuiteProgress) + Sync),
     done: AtomicUsize,
     total: AtomicUsize,
-    // How far the search got, to say why nothing ran.
+    // Whether any chart, pair and match of the filter was found, to say why nothing ran.
     has_chart: AtomicBool,
     has_pair: AtomicBool,
     has_match: AtomicBool,
 }
 
-/// The names by which `--filter` and `--shard` know a pair. None depends on where the suite is.
-struct Names {
-    chart_file: String,
-    purpose: String,
-    test_case: String,
-}
+/// What `--filter` and `--shard` look at: the names of a pair's chart file, purpose and test case.
+/// None depends on where the suite is, so every machine makes the same shards.
+type Names = [String; 3];
 
 impl Suite<'_> {
     /// The results, and the test cases that have no purpose.
@@ -126,7 +124,7 @@ impl Suite<'_> {
         let mut pairs = pairing.pairs();
         self.has_chart.store(true, Relaxed);
         self.has_pair.fetch_or(!pairs.is_empty(), Relaxed);
-        pairs.retain(|pair| self.selects(|| Names::of_pair(group, pairing.path, pair)));
+        pairs.retain(|pair| self.selects(|| names_of_pair(group, pairing.path, pair)));
         self.total.fetch_add(pairs.len(), Relaxed);
         self.total.fetch_sub(1, Relaxed);
 
@@ -134,7 +132,7 @@ impl Suite<'_> {
         let run = |pair: &Pair| {
             let result = runner.run(pair);
             self.done.fetch_add(1, Relaxed);
-            self.tell_progress(Some(&result));
+            self.report_progress(Some(&result));
             result
         };
         pairs.par_iter().with_max_len(1).map(run).collect()
@@ -146,14 +144,17 @@ impl Suite<'_> {
             return true;
         }
         let names = names();
-        let matches = names.match_filter(self.selection);
+        let matches = self.selection.matches_filter(&names);
         self.has_match.fetch_or(matches, Relaxed);
-        matches && names.are_in_shard(self.selection)
+        matches && self.selection.is_in_shard(&names)
     }
 
     fn unpaired(&self, group: &Group, index: &TestCaseIndex) -> Vec<String> {
         // An unclaimed test case is known to have no purpose only if every chart was paired.
-        if group.walked_as.is_none() || self.flags.chart.is_some() || self.flags.tester.is_some() {
+        if group.path_below_root.is_none()
+            || self.flags.chart.is_some()
+            || self.flags.tester.is_some()
+        {
             return Vec::new();
         }
         let sections = group.directory.configuration.purposes.values();
@@ -165,13 +166,13 @@ impl Suite<'_> {
             unclaimed.retain(|it| listed.is_empty() || !it.path().is_some_and(is_listed));
         }
         unclaimed.retain(|&test_case| {
-            let names = Names::new(String::new(), "", Some(test_case));
-            names.match_filter(self.selection) && names.are_in_shard(self.selection)
+            let names = [String::new(), String::new(), file_name(Some(test_case))];
+            self.selection.matches_filter(&names) && self.selection.is_in_shard(&names)
         });
         unclaimed.into_iter().map(TestCase::name).collect()
     }
 
-    fn tell_progress(&self, latest: Option<&PairResult>) {
+    fn report_progress(&self, latest: Option<&PairResult>) {
         (self.on_progress)(SuiteProgress {
             done: self.done.load(Relaxed),
             total: self.total.load(Relaxed),
@@ -188,50 +189,47 @@ impl Suite<'_> {
             ),
             _ => Error::selection(
                 "nothing to validate: no chart is a test purpose with a test case",
-                MAKE_A_PURPOSE,
+                NO_VERDICT_HELP,
             ),
         }
     }
 }
 
-impl Names {
-    fn of_pair(group: &Group, path: &Path, pair: &Pair) -> Self {
-        let directories = group.walked_as.iter().flatten();
-        let parts = directories
-            .chain(path.file_name())
-            .map(OsStr::to_string_lossy);
-        let purpose = pair.chart.map_or("", |chart| &chart.name);
-        let chart_file = parts.collect::<Vec<_>>().join("/");
-        Self::new(chart_file, purpose, pair.test_case)
+impl Selection {
+    fn matches_filter(&self, names: &Names) -> bool {
+        let filter = self.filter.as_deref();
+        filter.is_none_or(|text| names.iter().any(|name| name.contains(text)))
     }
 
-    fn new(chart_file: String, purpose: &str, test_case: Option<TestCase>) -> Self {
-        let file_name = test_case.and_then(TestCase::path).and_then(Path::file_name);
-        Self {
-            chart_file,
-            purpose: purpose.to_owned(),
-            test_case: file_name.unwrap_or_default().to_string_lossy().into_owned(),
-        }
+    fn is_in_shard(&self, names: &Names) -> bool {
+        self.shard.is_none_or(|shard| shard.contains(names))
     }
+}
 
-    fn all(&self) -> [&str; 3] {
-        [&self.chart_file, &self.purpose, &self.test_case]
-    }
+fn names_of_pair(group: &Group, path: &Path, pair: &Pair) -> Names {
+    let parts = group
+        .path_below_root
+        .iter()
+        .flatten()
+        .chain(path.file_name());
+    let chart_file = parts.map(OsStr::to_string_lossy).join("/");
+    let purpose = pair.chart.map_or("", |chart| &chart.name);
+    [chart_file, purpose.to_owned(), file_name(pair.test_case)]
+}
 
-    fn match_filter(&self, selection: &Selection) -> bool {
-        let filter = selection.filter.as_deref();
-        filter.is_none_or(|text| self.all().iter().any(|name| name.contains(text)))
-    }
-
-    fn are_in_shard(&self, selection: &Selection) -> bool {
-        selection.shard.is_none_or(|shard| shard.holds(&self.all()))
-    }
+fn file_name(test_case: Option<TestCase>) -> String {
+    let name = test_case.and_then(TestCase::path).and_then(Path::file_name);
+    name.unwrap_or_default().to_string_lossy().into_owned()
 }
 
 /// The `[purpose.NAME]` tables that name nothing, in each `tpv.toml` whose directory was walked.
 fn unused_sections(groups: &[Group], flags: &Settings) -> Vec<Diagnostic> {
-    let is_whole = |group: &&Group| group.walked_as.is_some() && flags.chart.is_none();
-    let directories = groups.iter().filter(is_whole).map(|group| &group.directory);
+    let is_fully_checked =
+        |group: &&Group| group.path_below_root.is_some() && flags.chart.is_none();
+    let directories = groups
+        .iter()
+        .filter(is_fully_checked)
+        .map(|group| &group.directory);
     let owners = directories.filter(|it| it.listing.has_configuration());
     owners
         .flat_map(|it| it.configuration.unused_sections())

@@ -26,6 +26,7 @@ mod sipp;
 mod source_lines;
 mod titan;
 
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use tp_validity::TesterError;
@@ -47,6 +48,11 @@ fn timeout_error(timeout: Duration, fix: &str) -> TesterError {
     TesterError::Broken(format!(
         "the test case overruns the timeout of {seconds}s; {fix}, or raise --timeout"
     ))
+}
+
+/// Locks a mutex even if a thread has panicked with it, so that clean-up can still go ahead.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// An exact number of seconds, as JSON, Python and TTCN-3 all write it: `5.0`.

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::{env, fs};
 
 use msc_syntax::{Place, Source, Span};
@@ -16,7 +16,7 @@ pub(crate) struct SourceLines(Mutex<HashMap<PathBuf, Option<Arc<Source>>>>);
 impl SourceLines {
     /// The text of a line, counted from 1, if the file has it.
     pub fn line(&self, path: &Path, line: usize) -> Option<Place> {
-        let mut sources = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut sources = crate::lock(&self.0);
         let source = sources.entry(path.to_owned()).or_insert_with(|| read(path));
         let source = source.as_ref()?;
         let start = *source.line_starts().get(line.checked_sub(1)?)? as usize;

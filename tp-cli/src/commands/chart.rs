@@ -4,19 +4,16 @@ use msc_semantics::{Purpose, TooComplex};
 use tp_suite::OpenFile;
 
 use crate::arguments::{ChartFile, PomsetFormat, Pomsets, Render, Synth, TestCaseForm, Traces};
-use crate::exit::Exit;
 use crate::failure::Failure;
 use crate::terminal;
 
-pub fn traces(arguments: &Traces) -> Result<Exit, Failure> {
+pub fn traces(arguments: &Traces) -> Result<(), Failure> {
     let file = open(&arguments.input)?;
     let purpose = purpose(&file)?;
     if arguments.count {
-        let count = purpose
-            .count_traces()
-            .map_err(|it| too_complex(purpose, &it))?;
-        terminal::print(|out| writeln!(out, "{count}"))?;
-        return Ok(Exit::Success);
+        let count = purpose.count_traces();
+        let count = count.map_err(|it| too_complex(purpose, &it))?;
+        return terminal::print(|out| writeln!(out, "{count}"));
     }
     let mut refusal = None;
     terminal::print(|out| {
@@ -24,10 +21,10 @@ pub fn traces(arguments: &Traces) -> Result<Exit, Failure> {
         let mut traces = traces.map_while(|it| it.map_err(|error| refusal = Some(error)).ok());
         traces.try_for_each(|it| writeln!(out, "{}", msc_syntax::render::harmless(&it.to_string())))
     })?;
-    refusal.map_or(Ok(Exit::Success), |it| Err(too_complex(purpose, &it)))
+    refusal.map_or(Ok(()), |it| Err(too_complex(purpose, &it)))
 }
 
-pub fn pomsets(arguments: &Pomsets) -> Result<Exit, Failure> {
+pub fn pomsets(arguments: &Pomsets) -> Result<(), Failure> {
     let file = open(&arguments.input)?;
     let chart = file.main_chart()?;
     let loop_bound = match &chart.purpose {
@@ -39,17 +36,16 @@ pub fn pomsets(arguments: &Pomsets) -> Result<Exit, Failure> {
         loop_bound,
         branches: file.branches()?,
     };
-    mention_errors(&file);
-    mention_loop_bound(loop_bound);
+    note_errors(&file);
+    note_loop_bound(loop_bound);
     terminal::print(|out| match arguments.format {
         PomsetFormat::Human => pomsets.write_text(out),
         PomsetFormat::Json => pomsets.write_json(out),
         PomsetFormat::Dot => pomsets.write_dot(out),
-    })?;
-    Ok(Exit::Success)
+    })
 }
 
-pub fn synth(arguments: &Synth) -> Result<Exit, Failure> {
+pub fn synth(arguments: &Synth) -> Result<(), Failure> {
     let file = open(&arguments.input)?;
     let purpose = purpose(&file)?;
     let name = purpose.name();
@@ -63,28 +59,27 @@ pub fn synth(arguments: &Synth) -> Result<Exit, Failure> {
         TestCaseForm::Python => tp_testers::to_python(&table, name),
         TestCaseForm::Ttcn3 => tp_testers::to_ttcn3(&table, name).map_err(|it| refused(&it))?,
     };
-    terminal::print(|out| out.write_all(text.as_bytes()))?;
-    Ok(Exit::Success)
+    terminal::print(|out| out.write_all(text.as_bytes()))
 }
 
-pub fn render(arguments: &Render) -> Result<Exit, Failure> {
+pub fn render(arguments: &Render) -> Result<(), Failure> {
     let file = open(&arguments.input)?;
     if file.charts().is_empty() {
+        // This fails, with the message for a file that has no chart.
         file.main_chart()?;
     }
     tp_report::svg::check_size(file.charts()).map_err(|it| Failure::in_chart(vec![*it]))?;
     let picture = tp_report::svg::render(file.charts());
-    mention_errors(&file);
+    note_errors(&file);
     let output = arguments.output.as_deref();
     match output.filter(|path| path.as_os_str() != "-") {
-        None => terminal::print(|out| out.write_all(picture.as_bytes()))?,
+        None => terminal::print(|out| out.write_all(picture.as_bytes())),
         Some(path) => {
             tp_suite::check_output(path, std::slice::from_ref(&arguments.input.file))?;
             tp_suite::write_atomically(path, |out| out.write_all(picture.as_bytes()))
-                .map_err(|error| Failure::cannot_write(path, &error))?;
+                .map_err(|error| Failure::cannot_write(path, &error))
         }
     }
-    Ok(Exit::Success)
 }
 
 fn open(input: &ChartFile) -> Result<OpenFile, Failure> {
@@ -93,20 +88,20 @@ fn open(input: &ChartFile) -> Result<OpenFile, Failure> {
 
 fn purpose(file: &OpenFile) -> Result<&Purpose, Failure> {
     let purpose = file.purpose()?;
-    mention_loop_bound(purpose.loop_bound());
+    note_loop_bound(purpose.loop_bound());
     Ok(purpose)
 }
 
 /// Pictures and pomsets help to understand an error, so it does not stop them.
-fn mention_errors(file: &OpenFile) {
+fn note_errors(file: &OpenFile) {
     let errors = file.diagnostics().iter().filter(|it| it.is_error());
     errors.for_each(|it| terminal::remark("note", &msc_syntax::render::short(it)));
 }
 
-fn mention_loop_bound(bound: Option<u32>) {
-    bound.inspect(|bound| {
-        terminal::remark("note", &format!("loops are cut at the loop bound {bound}"))
-    });
+fn note_loop_bound(bound: Option<u32>) {
+    if let Some(bound) = bound {
+        terminal::remark("note", &format!("loops are cut at the loop bound {bound}"));
+    }
 }
 
 fn too_complex(purpose: &Purpose, error: &TooComplex) -> Failure {

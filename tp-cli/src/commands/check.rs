@@ -12,19 +12,11 @@ use crate::failure::Failure;
 use crate::terminal;
 
 /// Files are polled, which also works on network drives and in containers.
-const SHORTEST_PAUSE: Duration = Duration::from_millis(150);
+const MIN_POLL_INTERVAL: Duration = Duration::from_millis(150);
 
 const CLEAR_SCREEN: &[u8] = b"\x1b[2J\x1b[H";
 
 pub fn run(arguments: &Check) -> Result<Exit, Failure> {
-    if arguments.watch {
-        watch(arguments)
-    } else {
-        check(arguments)
-    }
-}
-
-fn check(arguments: &Check) -> Result<Exit, Failure> {
     let files = tp_suite::check(&arguments.paths, &arguments.chart.settings())?;
     terminal::print(|out| match arguments.format {
         CheckFormat::Human => human::write_check(out, &files, terminal::output_style()),
@@ -36,7 +28,7 @@ fn check(arguments: &Check) -> Result<Exit, Failure> {
     Ok(Exit::worst(exits))
 }
 
-fn watch(arguments: &Check) -> Result<Exit, Failure> {
+pub fn watch(arguments: &Check) -> Result<(), Failure> {
     let paths = &arguments.paths;
     if paths.iter().any(|path| path.as_os_str() == "-") {
         return Err(Failure::new("standard input cannot be watched").with_help("give a file"));
@@ -46,23 +38,23 @@ fn watch(arguments: &Check) -> Result<Exit, Failure> {
         let started = Instant::now();
         let current = Some(FileVersions::of(paths));
         // The pause grows with the suite, so that polling takes a sixth of the time at most.
-        let pause = SHORTEST_PAUSE.max(started.elapsed() * 5);
+        let pause = MIN_POLL_INTERVAL.max(started.elapsed() * 5);
         if current != seen {
             if arguments.format == CheckFormat::Human && io::stdout().is_terminal() {
                 terminal::print(|out| out.write_all(CLEAR_SCREEN))?;
             }
-            match check(arguments) {
+            match run(arguments) {
                 Ok(_) => {}
                 Err(failure) if seen.is_none() && paths.iter().any(|it| !it.exists()) => {
                     return Err(failure);
                 }
                 // An editor that saves by renaming makes a file vanish for a moment.
-                Err(failure) => _ = failure.report(),
+                Err(failure) => _ = terminal::report(failure),
             }
             terminal::remark("watching", "press Ctrl-C to stop");
             seen = current;
         }
         std::thread::sleep(pause);
     }
-    Ok(Exit::Success)
+    Ok(())
 }

@@ -2,14 +2,12 @@
 
 use tp_validity::explain;
 
-use crate::exit::Exit;
 use crate::failure::Failure;
 use crate::terminal;
 
-pub fn run(code: Option<&str>) -> Result<Exit, Failure> {
+pub fn run(code: Option<&str>) -> Result<(), Failure> {
     let Some(code) = code else {
-        terminal::print(tp_report::human::write_codes)?;
-        return Ok(Exit::Success);
+        return terminal::print(tp_report::human::write_codes);
     };
     let explanation = explain::find(code).ok_or_else(|| {
         let help = match msc_syntax::suggest(code, explain::all().map(|it| it.code)) {
@@ -18,6 +16,5 @@ pub fn run(code: Option<&str>) -> Result<Exit, Failure> {
         };
         Failure::new(format!("there is no code `{code}`")).with_help(help)
     })?;
-    terminal::print(|out| writeln!(out, "{}", explanation.text.trim_end()))?;
-    Ok(Exit::Success)
+    terminal::print(|out| writeln!(out, "{}", explanation.text.trim_end()))
 }

@@ -6,12 +6,12 @@ use tp_suite::{FormattedFile, Formatting};
 use crate::arguments::Fmt;
 use crate::exit::Exit;
 use crate::failure::Failure;
-use crate::terminal::{self, OutputError};
+use crate::terminal;
 
 pub fn run(arguments: &Fmt) -> Result<Exit, Failure> {
     let act = if arguments.check { list } else { replace };
     let files = tp_suite::format(&arguments.paths)?.into_iter();
-    let exits = files.map(|file| act(file).unwrap_or_else(Failure::report));
+    let exits = files.map(|file| act(file).unwrap_or_else(terminal::report));
     Ok(Exit::worst(exits))
 }
 
@@ -43,6 +43,6 @@ fn replace(file: FormattedFile) -> Result<Exit, Failure> {
     Ok(Exit::Success)
 }
 
-fn announce(what: &str, file: &FormattedFile) -> Result<(), OutputError> {
+fn announce(what: &str, file: &FormattedFile) -> Result<(), Failure> {
     terminal::print(|out| writeln!(out, "{what} {}", harmless(&file.path.to_string_lossy())))
 }

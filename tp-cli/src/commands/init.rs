@@ -4,7 +4,6 @@ use std::fs::{self, File};
 use std::io::Write;
 use std::path::Path;
 
-use crate::exit::Exit;
 use crate::failure::Failure;
 use crate::terminal;
 
@@ -17,7 +16,7 @@ const STARTER: [(&str, &str); 3] = [
     ),
 ];
 
-pub fn run(directory: &Path) -> Result<Exit, Failure> {
+pub fn run(directory: &Path) -> Result<(), Failure> {
     let here = directory == Path::new(".");
     let prefix = if here { Path::new("") } else { directory };
     let files = STARTER.map(|(name, text)| (prefix.join(name), text));
@@ -35,6 +34,5 @@ pub fn run(directory: &Path) -> Result<Exit, Failure> {
         terminal::print(|out| writeln!(out, "wrote {}", path.display()))?;
     }
     let name = directory.to_string_lossy();
-    terminal::print(|out| writeln!(out, "next: tpv validate {}", shell_words::quote(&name)))?;
-    Ok(Exit::Success)
+    terminal::print(|out| writeln!(out, "next: tpv validate {}", shell_words::quote(&name)))
 }

@@ -16,30 +16,26 @@ use crate::terminal;
 
 pub fn run(command: Command) -> Result<Exit, Failure> {
     match command {
-        Command::Check(arguments) => check::run(&arguments),
-        Command::Validate(arguments) => validate::run(&arguments),
-        Command::Traces(arguments) => chart::traces(&arguments),
-        Command::Pomsets(arguments) => chart::pomsets(&arguments),
-        Command::Synth(arguments) => chart::synth(&arguments),
-        Command::Render(arguments) => chart::render(&arguments),
-        Command::Fmt(arguments) => fmt::run(&arguments),
-        Command::Lsp { .. } => lsp(),
-        Command::Explain { code } => explain::run(code.as_deref()),
-        Command::Init { directory } => init::run(&directory),
-        Command::Completions { shell } => completions(shell),
+        Command::Check(arguments) if arguments.watch => check::watch(&arguments)?,
+        Command::Check(arguments) => return check::run(&arguments),
+        Command::Validate(arguments) => return validate::run(&arguments),
+        Command::Fmt(arguments) => return fmt::run(&arguments),
+        Command::Traces(arguments) => chart::traces(&arguments)?,
+        Command::Pomsets(arguments) => chart::pomsets(&arguments)?,
+        Command::Synth(arguments) => chart::synth(&arguments)?,
+        Command::Render(arguments) => chart::render(&arguments)?,
+        Command::Lsp { .. } => msc_lsp::serve_stdio()
+            .map_err(|error| Failure::new(format!("the language server stopped: {error}")))?,
+        Command::Explain { code } => explain::run(code.as_deref())?,
+        Command::Init { directory } => init::run(&directory)?,
+        Command::Completions { shell } => completions(shell)?,
     }
-}
-
-fn lsp() -> Result<Exit, Failure> {
-    msc_lsp::serve_stdio()
-        .map_err(|error| Failure::new(format!("the language server stopped: {error}")))?;
     Ok(Exit::Success)
 }
 
-fn completions(shell: clap_complete::Shell) -> Result<Exit, Failure> {
+fn completions(shell: clap_complete::Shell) -> Result<(), Failure> {
     // The generator panics if it cannot write, so it writes to memory.
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Arguments::command(), "tpv", &mut script);
-    terminal::print(|out| out.write_all(&script))?;
-    Ok(Exit::Success)
+    terminal::print(|out| out.write_all(&script))
 }

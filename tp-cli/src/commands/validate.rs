@@ -27,7 +27,7 @@ pub fn run(arguments: &Validate) -> Result<Exit, Failure> {
     tp_testers::end_stray_children();
     let report = report?;
 
-    // The files come first: they must not depend on whoever reads standard output.
+    // Write the report files first, so that a blocked or failing standard output cannot lose them.
     let files: [(_, Writer); 2] = [
         (&arguments.junit, junit::write_validation),
         (&arguments.html, html::write_validation),
@@ -38,7 +38,7 @@ pub fn run(arguments: &Validate) -> Result<Exit, Failure> {
         ValidateFormat::Json => json::write_validation(out, &report),
     })?;
     let statuses = report.results.iter().map(|it| it.validation.status);
-    let failures = saved.into_iter().flatten().map(Failure::report);
+    let failures = saved.into_iter().flatten().map(terminal::report);
     Ok(Exit::worst(statuses.map(Exit::of_status).chain(failures)))
 }
 

@@ -44,17 +44,14 @@ pub(crate) fn complete(document: &Document, offset: u32) -> Option<CompletionRes
     let (role, keywords) = expected_after(names, before, chart != EVERYWHERE);
     let mut items = Vec::new();
     if let Some(role) = role {
-        // Until its `;` is typed, a statement takes words of the next line for names.
+        // Until its `;` is typed, the parser reads the next line's words as names, so skip those.
         let rest = document.text()[word_start as usize..].find(';');
         let unfinished = word_start..rest.map_or(u32::MAX, |it| word_start + it as u32);
         let is_local = matches!(role, TokenRole::Label | TokenRole::Instance);
-        let tokens = names
-            .tokens_in(if is_local { chart } else { EVERYWHERE })
-            .iter();
+        let scope = if is_local { chart } else { EVERYWHERE };
+        let tokens = names.tokens_in(scope).iter();
         let others = tokens.filter(|it| it.role == role && !unfinished.contains(&it.span.start));
-        let mut known: BTreeSet<_> = others
-            .map(|it| names.file.text(it.span).to_owned())
-            .collect();
+        let mut known = BTreeSet::from_iter(others.map(|it| names.file.text(it.span).to_owned()));
         if role == TokenRole::Chart {
             known.extend(document.neighbouring_charts());
         }

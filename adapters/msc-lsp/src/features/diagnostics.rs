@@ -1,7 +1,6 @@
 //! Diagnostics and their quick fixes.
 
-use std::fmt::Write;
-
+use itertools::{Itertools, chain};
 use lsp_types::{
     CodeAction, CodeActionKind, CodeActionResponse, DiagnosticRelatedInformation,
     DiagnosticSeverity, NumberOrString, Range, TextEdit,
@@ -14,13 +13,10 @@ use crate::document::Document;
 
 pub(crate) fn all(document: &Document) -> Vec<lsp_types::Diagnostic> {
     let configuration = document.context().map(|it| it.configuration_errors());
-    let configuration = configuration.into_iter().flatten();
-    let mut all: Vec<_> = configuration
-        .map(|it| about_configuration(document, it))
-        .collect();
+    let configuration = configuration.unwrap_or_default().iter();
+    let configuration = configuration.map(|it| about_configuration(document, it));
     let own = document.checked().diagnostics.iter();
-    all.extend(own.map(|it| convert(document, it)));
-    all
+    chain(configuration, own.map(|it| convert(document, it))).collect()
 }
 
 /// The fixes of the diagnostics on the lines of `range`.
@@ -98,12 +94,8 @@ fn related(document: &Document, label: &Label) -> Option<DiagnosticRelatedInform
 }
 
 fn message(diagnostic: &Diagnostic) -> String {
-    let mut message = diagnostic.message.clone();
-    if !diagnostic.primary.text.is_empty() {
-        let _ = write!(message, "\n{}", diagnostic.primary.text);
-    }
-    for (heading, remark) in diagnostic.remarks() {
-        let _ = write!(message, "\n{heading}: {remark}");
-    }
-    message
+    let label = Some(diagnostic.primary.text.clone()).filter(|it| !it.is_empty());
+    let remarks = diagnostic.remarks();
+    let remarks = remarks.map(|(heading, remark)| format!("{heading}: {remark}"));
+    chain!([diagnostic.message.clone()], label, remarks).join("\n")
 }

@@ -1,5 +1,6 @@
 //! What the thing under the cursor is, and what it means for the test.
 
+use itertools::Itertools;
 use lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind};
 use msc_semantics::{ChartRole, CheckedChart, Verdict};
 use msc_syntax::{Span, TokenRole};
@@ -50,8 +51,8 @@ fn chart(document: &Document, name: &str) -> Option<String> {
     };
     let role = match chart.role {
         ChartRole::Purpose => {
-            let ports: Vec<_> = chart.ports.iter().map(|it| code(it)).collect();
-            format!("a test purpose. Ports: {}", ports.join(", "))
+            let ports = chart.ports.iter().map(|it| code(it)).join(", ");
+            format!("a test purpose. Ports: {ports}")
         }
         ChartRole::Plain => "a plain chart: it has no verdict".into(),
         ChartRole::Part => "a part of another chart".into(),
@@ -106,10 +107,10 @@ fn line_of(document: &Document, span: Span) -> u32 {
     document.positions.position(span.start).line + 1
 }
 
-/// A Markdown code span, in which the user's text stays text.
+/// A Markdown code span. Its fence is longer than any run of backticks in `text`, so none ends it.
 fn code(text: &str) -> String {
-    const LONGEST: usize = 200;
-    let text = msc_syntax::render::harmless(&text[..text.floor_char_boundary(LONGEST)]);
+    const MAX_BYTES: usize = 200;
+    let text = msc_syntax::render::harmless(&text[..text.floor_char_boundary(MAX_BYTES)]);
     match text.matches('`').count() {
         0 => format!("`{text}`"),
         backticks => format!("{0} {text} {0}", "`".repeat(backticks + 1)),

@@ -1,5 +1,6 @@
 //! The outline: documents, charts, and in those instances, frames, references, conditions and nodes.
 
+use itertools::Itertools;
 use lsp_types::{DocumentSymbol, DocumentSymbolResponse, SymbolKind};
 use msc_syntax::tree::{Body, Chart, Child, Graph, NodeKind, Statement, StatementKind};
 use msc_syntax::{Parsed, Span};
@@ -7,8 +8,8 @@ use msc_syntax::{Parsed, Span};
 use crate::document::Document;
 
 /// Editors' JSON readers give up on deep nesting, and nobody reads an outline that deep.
-const DEEPEST: usize = 24;
-const LONGEST_TITLE: usize = 80;
+const MAX_DEPTH: usize = 24;
+const MAX_TITLE_BYTES: usize = 80;
 
 pub(crate) fn outline(document: &Document) -> DocumentSymbolResponse {
     let file = &document.names().file;
@@ -19,9 +20,8 @@ pub(crate) fn outline(document: &Document) -> DocumentSymbolResponse {
     let outermost = documents
         .map(Child::Document)
         .chain(charts.map(Child::Chart));
-    let mut symbols: Vec<_> = outermost.map(|it| outline.child(it, 0)).collect();
-    symbols.sort_by_key(|it| it.range.start);
-    DocumentSymbolResponse::Nested(symbols)
+    let symbols = outermost.map(|it| outline.child(it, 0));
+    DocumentSymbolResponse::Nested(symbols.sorted_by_key(|it| it.range.start).collect())
 }
 
 struct Outline<'a> {
@@ -35,7 +35,7 @@ impl Outline<'_> {
             Child::Chart(index) => self.chart(&self.file.tree.charts[index], depth),
             Child::Document(index) => {
                 let it = &self.file.tree.documents[index];
-                let children = it.children.iter().filter(|_| depth < DEEPEST);
+                let children = it.children.iter().filter(|_| depth < MAX_DEPTH);
                 let children = children.map(|&it| self.child(it, depth + 1)).collect();
                 self.symbol(SymbolKind::NAMESPACE, it.name.span, it.span, children)
             }
@@ -57,7 +57,7 @@ impl Outline<'_> {
                 StatementKind::Reference(it) => (SymbolKind::FUNCTION, it.span, Vec::new()),
                 StatementKind::Condition(it) => (SymbolKind::ENUM_MEMBER, it.span, Vec::new()),
                 StatementKind::Inline(frame) => {
-                    let operands = frame.operands.iter().filter(|_| depth < DEEPEST);
+                    let operands = frame.operands.iter().filter(|_| depth < MAX_DEPTH);
                     let inside = operands.flat_map(|it| self.statements(&it.statements, depth + 1));
                     (SymbolKind::OPERATOR, frame.head, inside.collect())
                 }
@@ -72,7 +72,7 @@ impl Outline<'_> {
         let nodes = graph.nodes.iter().map(|node| {
             let mut children = Vec::new();
             if let NodeKind::Frame { operands, .. } = &node.kind
-                && depth < DEEPEST
+                && depth < MAX_DEPTH
             {
                 children.extend(operands.iter().flat_map(|it| self.nodes(it, depth + 1)));
             }
@@ -89,17 +89,15 @@ impl Outline<'_> {
         children: Vec<DocumentSymbol>,
     ) -> DocumentSymbol {
         let text = self.file.text(title).trim_end_matches(';');
-        let words: Vec<_> = text[..text.floor_char_boundary(LONGEST_TITLE)]
-            .split_whitespace()
-            .collect();
+        let text = &text[..text.floor_char_boundary(MAX_TITLE_BYTES)];
+        let mut name = text.split_whitespace().join(" ");
+        // An empty name makes some editors drop the whole outline.
+        if name.is_empty() {
+            name = "(no name)".into();
+        }
         #[expect(deprecated, reason = "the field must be given all the same")]
         DocumentSymbol {
-            // An empty name makes some editors drop the whole outline.
-            name: if words.is_empty() {
-                "(no name)".into()
-            } else {
-                words.join(" ")
-            },
+            name,
             detail: None,
             kind,
             tags: None,

@@ -59,7 +59,7 @@ pub(crate) fn rename(
         if is_new && !names.mentions(clash).is_empty() {
             return Err(format!("`{new_name}` is already in use in {file}"));
         }
-        if !reads_the_same(&names, &mentions, new_name) {
+        if !keeps_token_roles(&names, &mentions, new_name) {
             return Err(format!("`{new_name}` would be read as a keyword"));
         }
         let positions = Positions::new(&names.file.source);
@@ -83,7 +83,7 @@ fn is_verdict(role: TokenRole, name: &str) -> bool {
 }
 
 /// Whether each token keeps its role when `mentions` become `new_name`.
-fn reads_the_same(names: &Names, mentions: &[Token], new_name: &str) -> bool {
+fn keeps_token_roles(names: &Names, mentions: &[Token], new_name: &str) -> bool {
     let old = names.file.source.text();
     let mut text = String::with_capacity(old.len());
     let mut copied = 0;

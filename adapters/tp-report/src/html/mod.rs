@@ -4,15 +4,15 @@ mod pictures;
 
 use std::io::{self, Write};
 
+use itertools::Itertools;
 use minijinja::value::Serde;
-use minijinja::{AutoEscape, Environment, Value};
+use minijinja::{AutoEscape, Environment, Value, context};
 use msc_syntax::Diagnostic;
-use serde::Serialize;
 use tp_suite::{PairResult, Settings, SuiteReport};
 use tp_validity::{Finding, Status};
 
 use crate::human::{Style, diagnostic_text};
-use crate::markup::{Escaped, visible};
+use crate::markup::{escaped, visible};
 use crate::{replay, svg, wording};
 use pictures::Pictures;
 
@@ -24,142 +24,92 @@ const OPEN_RESULTS: usize = 5;
 
 /// Writes the results of `validate`, faults first, with a picture of each.
 pub fn write_validation(out: &mut dyn Write, report: &SuiteReport) -> io::Result<()> {
-    let mut results: Vec<_> = report.results.iter().collect();
-    results.sort_by_key(|result| {
+    let results = report.results.iter().sorted_by_key(|result| {
         let mut statuses = wording::STATUSES.into_iter();
         let rank = statuses.position(|it| it == result.validation.status);
         (rank, result.validation.findings.is_empty())
     });
     let mut pictures = Pictures::default();
-    let view = |result| ResultView::new(&report.flags, result, &mut pictures);
+    let view = |result| result_view(&report.flags, result, &mut pictures);
     let counts = wording::counts(report).map(|(status, count)| (status.name(), count));
-    let unpaired = report.unpaired_test_cases.iter();
-    let page = Page {
-        style: [include_str!("page.css"), svg::STYLE].concat(),
-        script: include_str!("page.js"),
-        version: env!("CARGO_PKG_VERSION"),
-        summary: wording::summary(report),
-        counts: counts.collect(),
-        results: results.into_iter().map(view).collect(),
-        unpaired: unpaired.map(|it| visible(it)).collect(),
-        warnings: report.warnings.iter().map(plain).collect(),
-        eager_results: EAGER_RESULTS,
-        open_results: OPEN_RESULTS,
+    let page = context! {
+        style => [include_str!("page.css"), svg::STYLE].concat(),
+        script => include_str!("page.js"),
+        version => env!("CARGO_PKG_VERSION"),
+        summary => wording::summary(report),
+        counts => Serde(counts.collect_vec()),
+        results => results.map(view).collect_vec(),
+        unpaired => report.unpaired_test_cases.iter().map(|it| visible(it)).collect_vec(),
+        warnings => report.warnings.iter().map(plain_diagnostic).collect_vec(),
+        eager_results => EAGER_RESULTS,
+        open_results => OPEN_RESULTS,
     };
 
     let mut environment = Environment::new();
     environment.set_auto_escape_callback(|_| AutoEscape::Html);
     environment.add_filter("prose", prose);
-    let text = environment.render_str(include_str!("page.html"), Serde(&page));
+    let text = environment.render_str(include_str!("page.html"), page);
     out.write_all(text.map_err(io::Error::other)?.as_bytes())
 }
 
-#[derive(Serialize)]
-struct Page {
-    style: String,
-    script: &'static str,
-    version: &'static str,
-    summary: String,
-    counts: Vec<(&'static str, usize)>,
-    results: Vec<ResultView>,
-    unpaired: Vec<String>,
-    warnings: Vec<String>,
-    eager_results: usize,
-    open_results: usize,
-}
-
-#[derive(Serialize)]
-struct ResultView {
-    status: &'static str,
-    purpose: String,
-    path: String,
-    test_case: Option<String>,
-    headline: String,
-    remarks: String,
-    advice: Vec<String>,
-    diagnostics: Vec<String>,
-    /// Of a malformed purpose.
-    picture: Option<String>,
-    findings: Vec<FindingView>,
-}
-
-#[derive(Serialize)]
-struct FindingView {
-    code: &'static str,
-    severity: String,
-    message: String,
-    /// Headings, each with its text.
-    facts: Vec<(&'static str, String)>,
-    trace: Option<String>,
-    purpose: Option<String>,
-    run: Option<String>,
-    log: String,
-    replay: Option<String>,
-}
-
-impl ResultView {
-    fn new(flags: &Settings, result: &PairResult, pictures: &mut Pictures) -> Self {
-        let validation = &result.validation;
-        let errors = result.diagnostics.iter().filter(|it| it.is_error());
-        let labels = errors.flat_map(|it| it.related.iter().chain([&it.primary]));
-        let picture = match validation.status {
-            Status::Malformed => pictures.purpose(result, &labels.collect::<Vec<_>>()),
-            _ => None,
-        };
-        let view = |finding| FindingView::new(flags, result, finding, pictures);
-        Self {
-            status: validation.status.name(),
-            purpose: visible(&result.purpose),
-            path: visible(&result.path),
-            test_case: result.test_case.as_deref().map(visible),
-            headline: visible(&wording::headline(result)),
-            remarks: wording::remarks(result),
-            advice: wording::advice(result)
-                .iter()
-                .map(|it| visible(it))
-                .collect(),
-            diagnostics: result.diagnostics.iter().map(plain).collect(),
-            picture,
-            findings: validation.findings.iter().map(view).collect(),
-        }
+/// What `page.html` knows as `result`.
+fn result_view(flags: &Settings, result: &PairResult, pictures: &mut Pictures) -> Value {
+    let validation = &result.validation;
+    let errors = result.diagnostics.iter().filter(|it| it.is_error());
+    let labels = errors.flat_map(|it| it.related.iter().chain([&it.primary]));
+    let picture = match validation.status {
+        Status::Malformed => pictures.purpose(result, &labels.collect_vec()),
+        _ => None,
+    };
+    let view = |finding| finding_view(flags, result, finding, pictures);
+    context! {
+        status => validation.status.name(),
+        purpose => visible(&result.purpose),
+        path => visible(&result.path),
+        test_case => result.test_case.as_deref().map(visible),
+        headline => visible(&wording::headline(result)),
+        remarks => wording::remarks(result),
+        advice => wording::advice(result).iter().map(|it| visible(it)).collect_vec(),
+        diagnostics => result.diagnostics.iter().map(plain_diagnostic).collect_vec(),
+        picture => picture,
+        findings => validation.findings.iter().map(view).collect_vec(),
     }
 }
 
-impl FindingView {
-    fn new(
-        flags: &Settings,
-        result: &PairResult,
-        finding: &Finding,
-        pictures: &mut Pictures,
-    ) -> Self {
-        let evidence = &finding.evidence;
-        let located = |text: &str, place: Option<&msc_syntax::Place>| match place {
-            Some(place) => format!("{text} ({place})").trim_start().to_owned(),
-            None => text.to_owned(),
-        };
-        let labels: Vec<_> = finding.wanted_at.iter().collect();
-        let wanted = located(&finding.wanted, labels.first().map(|it| &it.place));
-        let did = located(&finding.did, evidence.place.as_ref());
-        let facts = [
-            ("Deviation", wording::deviation(finding).unwrap_or_default()),
-            ("The purpose", wanted),
-            ("The test case", did),
-            ("Its process", evidence.exit.clone().unwrap_or_default()),
-            ("To fix it", finding.help.clone()),
-        ];
-        let facts = facts.into_iter().filter(|(_, text)| !text.is_empty());
-        let run = Some(finding).filter(|it| replay::has_run(it));
-        Self {
-            code: finding.code,
-            severity: finding.severity.to_string(),
-            message: visible(&finding.message),
-            facts: facts.map(|(title, text)| (title, visible(&text))).collect(),
-            trace: run.map(|it| visible(&wording::abridged_trace(&it.trace).join(" "))),
-            purpose: run.and_then(|_| pictures.purpose(result, &labels)),
-            run: run.and_then(|it| pictures.run(result, it)),
-            log: visible(evidence.log.trim_end()),
-            replay: replay::command(flags, result, finding),
-        }
+/// What `page.html` knows as `finding`.
+fn finding_view(
+    flags: &Settings,
+    result: &PairResult,
+    finding: &Finding,
+    pictures: &mut Pictures,
+) -> Value {
+    let evidence = &finding.evidence;
+    let located = |text: &str, place: Option<&msc_syntax::Place>| match place {
+        Some(place) => format!("{text} ({place})").trim_start().to_owned(),
+        None => text.to_owned(),
+    };
+    let labels = finding.wanted_at.iter().collect_vec();
+    let wanted = located(&finding.wanted, labels.first().map(|it| &it.place));
+    let did = located(&finding.did, evidence.place.as_ref());
+    let facts = [
+        ("Deviation", wording::deviation(finding).unwrap_or_default()),
+        ("The purpose", wanted),
+        ("The test case", did),
+        ("Its process", evidence.exit.clone().unwrap_or_default()),
+        ("To fix it", finding.help.clone()),
+    ];
+    let facts = facts.into_iter().filter(|(_, text)| !text.is_empty());
+    let run = Some(finding).filter(|it| replay::has_run(it));
+    context! {
+        code => finding.code,
+        severity => finding.severity.to_string(),
+        message => visible(&finding.message),
+        facts => Serde(facts.map(|(heading, text)| (heading, visible(&text))).collect_vec()),
+        trace => run.map(|it| visible(&wording::abridged_trace(&it.trace).join(" "))),
+        purpose => run.and_then(|_| pictures.purpose(result, &labels)),
+        run => run.and_then(|it| pictures.run(result, it)),
+        log => visible(evidence.log.trim_end()),
+        replay => replay::command(flags, result, finding),
     }
 }
 
@@ -170,12 +120,12 @@ fn prose(text: &str) -> Value {
     }
     let parts = text.split('`').zip([false, true].into_iter().cycle());
     let parts = parts.map(|(part, is_code)| match is_code {
-        true => format!("<code>{}</code>", Escaped(part)),
-        false => Escaped(part).to_string(),
+        true => format!("<code>{}</code>", escaped(part)),
+        false => escaped(part).to_string(),
     });
     Value::from_safe_string(parts.collect::<String>())
 }
 
-fn plain(diagnostic: &Diagnostic) -> String {
+fn plain_diagnostic(diagnostic: &Diagnostic) -> String {
     visible(&diagnostic_text(diagnostic, Style::Plain))
 }

@@ -1,4 +1,4 @@
-//! The pictures of a page, within a budget.
+//! The pictures of a page, with limits that keep the page small enough for a browser.
 
 use msc_syntax::Label;
 use tp_suite::PairResult;
@@ -6,10 +6,10 @@ use tp_validity::Finding;
 
 use crate::svg;
 
-/// A chart with more events is no help as a picture.
-const MOST_EVENTS_DRAWN: usize = 2000;
+/// A larger chart is not drawn, since nobody could read the picture.
+const MAX_EVENTS_DRAWN: usize = 2000;
 /// Once the pictures add up to this, the later findings have none.
-const MOST_BYTES: usize = 48 << 20;
+const MAX_BYTES: usize = 48 << 20;
 
 #[derive(Default)]
 pub(super) struct Pictures {
@@ -21,7 +21,7 @@ impl Pictures {
     pub fn purpose(&mut self, result: &PairResult, labels: &[&Label]) -> Option<String> {
         let charts = result.charts_at(labels)?;
         let events: usize = charts.iter().map(|chart| chart.events.len()).sum();
-        if events > MOST_EVENTS_DRAWN {
+        if events > MAX_EVENTS_DRAWN {
             return None;
         }
         self.within_budget(|| svg::purpose(&charts, &result.ports, labels))
@@ -32,7 +32,7 @@ impl Pictures {
     }
 
     fn within_budget(&mut self, draw: impl FnOnce() -> String) -> Option<String> {
-        let picture = (self.bytes < MOST_BYTES).then(draw)?;
+        let picture = (self.bytes < MAX_BYTES).then(draw)?;
         self.bytes += picture.len();
         Some(picture)
     }

@@ -78,13 +78,8 @@ pub fn write_codes(out: &mut dyn Write) -> io::Result<()> {
     for topic in all.chunk_by(|a, b| a.topic == b.topic) {
         writeln!(out, "{}", topic[0].topic)?;
         for it in topic {
-            let severity = it.severity.to_string();
-            writeln!(
-                out,
-                "  {:width$}  {severity:7}  {}",
-                it.code,
-                first_sentence(it)
-            )?;
+            let (code, severity, summary) = (it.code, it.severity.to_string(), first_sentence(it));
+            writeln!(out, "  {code:width$}  {severity:7}  {summary}")?;
         }
         writeln!(out)?;
     }

@@ -1,8 +1,8 @@
 //! The results of `validate`: a line for each pair, the details of each fault, and a summary.
 
-use std::collections::{HashMap, HashSet};
 use std::io::{self, Write};
 
+use itertools::Itertools;
 use msc_syntax::render::{self, Style, harmless};
 use msc_syntax::{Diagnostic, Label, Severity, Source, Span};
 use tp_suite::{PairResult, Settings, SuiteReport};
@@ -12,13 +12,16 @@ use unicode_width::UnicodeWidthStr;
 use super::{Colour, diagnostic_text, write_diagnostics};
 use crate::{replay, wording};
 
-/// A longer name is not allowed to push every line's test case to the right.
-const WIDEST_PURPOSE: usize = 32;
+/// Longer names are left out of the column's width, so that one does not widen every line.
+const MAX_PURPOSE_WIDTH: usize = 32;
 
 /// Writes a line for each pair, then the details of each fault, then a summary.
 pub fn write_validation(out: &mut dyn Write, report: &SuiteReport, style: Style) -> io::Result<()> {
     let widths = report.results.iter().map(|it| it.purpose.width());
-    let width = widths.filter(|&it| it <= WIDEST_PURPOSE).max().unwrap_or(0);
+    let width = widths
+        .filter(|&it| it <= MAX_PURPOSE_WIDTH)
+        .max()
+        .unwrap_or(0);
     for result in &report.results {
         write_line(out, result, width, style)?;
     }
@@ -45,26 +48,23 @@ pub(crate) fn result_details(flags: &Settings, result: &PairResult, style: Style
     paragraphs.extend(findings.map(|it| render::human(&as_diagnostic(flags, result, it), style)));
     let advice = wording::advice(result);
     if !advice.is_empty() {
-        let line = |it: &String| format!("   = {}\n", harmless(it));
-        let advice: String = advice.iter().map(line).collect();
-        paragraphs.push(format!(
-            "{}\n{advice}",
-            harmless(&wording::headline(result))
-        ));
+        let headline = wording::headline(result);
+        let advice = advice.iter().map(|it| harmless(it)).join("\n   = ");
+        paragraphs.push(format!("{}\n   = {advice}\n", harmless(&headline)));
     }
     paragraphs.join("\n")
 }
 
-/// What several results may have in common, and is then reported once.
+/// A fault that several results may share. Its details are written only for the first of them.
 #[derive(PartialEq, Eq, Hash)]
-enum Cause<'a> {
+enum SharedCause<'a> {
     /// The errors of a chart, by its file and name.
     Chart(&'a str, &'a str),
     /// A test system that cannot be started, by the message and the log.
     TestSystem(&'a str, &'a str),
 }
 
-impl<'a> Cause<'a> {
+impl<'a> SharedCause<'a> {
     fn of(result: &'a PairResult) -> Option<Self> {
         match (result.validation.status, &result.validation.findings[..]) {
             (Status::Malformed, _) => Some(Self::Chart(&result.path, &result.purpose)),
@@ -77,16 +77,14 @@ impl<'a> Cause<'a> {
 }
 
 fn write_faults(out: &mut dyn Write, report: &SuiteReport, style: Style) -> io::Result<()> {
-    let mut unreported = HashMap::<_, usize>::new();
-    for cause in report.results.iter().filter_map(Cause::of) {
-        *unreported.entry(cause).or_default() += 1;
-    }
+    let mut unreported = report.results.iter().filter_map(SharedCause::of).counts();
     for result in &report.results {
         let status = result.validation.status;
         if status == Status::Valid && result.validation.findings.is_empty() {
             continue;
         }
-        let Some(pairs) = Cause::of(result).map_or(Some(1), |it| unreported.remove(&it)) else {
+        let Some(pairs) = SharedCause::of(result).map_or(Some(1), |it| unreported.remove(&it))
+        else {
             continue;
         };
         let subject = match (&result.test_case, status) {
@@ -175,14 +173,9 @@ fn as_diagnostic(flags: &Settings, result: &PairResult, finding: &Finding) -> Di
 fn write_chart_warnings(out: &mut dyn Write, report: &SuiteReport) -> io::Result<()> {
     let diagnostics = report.results.iter().flat_map(|it| &it.diagnostics);
     let warnings = diagnostics.filter(|it| it.severity == Severity::Warning);
-    let mut written = HashSet::new();
-    for line in warnings.map(render::short) {
-        if written.insert(line.clone()) {
-            writeln!(out, "{line}")?;
-        }
-    }
-    if !written.is_empty() {
-        writeln!(out)?;
+    let lines = warnings.map(render::short).unique().join("\n");
+    if !lines.is_empty() {
+        writeln!(out, "{lines}\n")?;
     }
     Ok(())
 }

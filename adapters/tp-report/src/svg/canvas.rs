@@ -1,10 +1,11 @@
 //! Shapes and text in layers, with the room that they take.
 
-use std::fmt::Write;
+use std::fmt::{self, Write};
 
+use itertools::Itertools;
 use unicode_width::UnicodeWidthChar;
 
-use crate::markup::{Escaped, visible};
+use crate::markup::{escaped, visible};
 
 pub(super) type Point = (i64, i64);
 
@@ -15,9 +16,9 @@ pub(super) const LINE_HEIGHT: i64 = 15;
 const COLUMN_TENTHS: i64 = 73;
 
 /// Text is broken into lines of at most this many columns.
-const WIDEST_LINE: i64 = 34;
+const MAX_COLUMNS: i64 = 34;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Area {
     pub left: i64,
     pub top: i64,
@@ -108,17 +109,17 @@ impl Area {
 
 impl Text {
     pub fn new(text: &str) -> Self {
-        let text = text.split_ascii_whitespace().collect::<Vec<_>>().join(" ");
+        let text = text.split_ascii_whitespace().join(" ");
         let mut lines = Vec::new();
         let mut line = String::new();
         for word in visible(&text).split_inclusive([' ', ',', '(']) {
-            if !line.is_empty() && columns(&line) + columns(word.trim_end()) > WIDEST_LINE {
+            if !line.is_empty() && columns(&line) + columns(word.trim_end()) > MAX_COLUMNS {
                 lines.push(std::mem::take(&mut line));
             }
             let mut used = columns(&line);
             for character in word.chars() {
                 used += character_columns(character);
-                if used > WIDEST_LINE && character != ' ' {
+                if used > MAX_COLUMNS && character != ' ' {
                     lines.push(std::mem::take(&mut line));
                     used = character_columns(character);
                 }
@@ -154,7 +155,7 @@ fn character_columns(character: char) -> i64 {
 
 impl Canvas {
     pub fn bounds(&self) -> Area {
-        self.bounds.unwrap_or(Area::new(0, 0, 0, 0))
+        self.bounds.unwrap_or_default()
     }
 
     pub fn include(&mut self, area: Area) {
@@ -213,12 +214,9 @@ impl Canvas {
     /// The symbol of a condition.
     pub fn hexagon(&mut self, class: &str, area: Area) {
         let (left, right, middle) = (area.left + 10, area.right - 10, area.centre().1);
-        let upper = [(area.left, middle), (left, area.top), (right, area.top)];
-        let lower = [
-            (area.right, middle),
-            (right, area.bottom),
-            (left, area.bottom),
-        ];
+        let (top, bottom) = (area.top, area.bottom);
+        let upper = [(area.left, middle), (left, top), (right, top)];
+        let lower = [(area.right, middle), (right, bottom), (left, bottom)];
         self.polygon(Layer::Shapes, class, &[upper, lower].concat());
     }
 
@@ -228,12 +226,8 @@ impl Canvas {
         let mut frame = self.bounds().padded(20, 20);
         frame.top -= title.height();
         frame.right = frame.right.max(frame.left + title.width + 16);
-        let (x, y) = (frame.left + 8, frame.top + 6);
-        self.text(
-            "title",
-            &title,
-            (x + title.width / 2, y + title.height() / 2),
-        );
+        let x = frame.left + 8 + title.width / 2;
+        self.text("title", &title, (x, frame.top + 6 + title.height() / 2));
         self.rectangle(Layer::Axes, "", frame, 0);
         frame
     }
@@ -264,10 +258,10 @@ impl Canvas {
     pub fn text(&mut self, class: &str, text: &Text, centre: Point) -> Area {
         let area = Area::around(centre, (text.width + 1) / 2, (text.height() + 1) / 2);
         self.include(area);
-        let class = Class(class);
+        let class = class_attribute(class);
         let (layer, x) = (&mut self.layers[Layer::Text as usize], centre.0);
         for (number, line) in (0..).zip(&text.lines) {
-            let (y, line) = (area.top + number * LINE_HEIGHT + 12, Escaped(line));
+            let (y, line) = (area.top + number * LINE_HEIGHT + 12, escaped(line));
             let _ = writeln!(layer, r#"<text x="{x}" y="{y}"{class}>{line}</text>"#);
         }
         area
@@ -287,7 +281,7 @@ impl Canvas {
     pub fn finish(self, title: &str, head: &str) -> String {
         let area = self.bounds().padded(8, 8);
         let (Area { left, top, .. }, width, height) = (area, area.width(), area.height());
-        let (title, body) = (Escaped(title), self.layers.concat());
+        let (title, body) = (escaped(title), self.layers.concat());
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"msc\" role=\"img\" text-anchor=\"middle\" \
              width=\"{width}\" height=\"{height}\" viewBox=\"{left}.5 {top}.5 {width} {height}\">\n\
@@ -310,8 +304,9 @@ impl Canvas {
         self.element(layer, class, format_args!(r#"path d="{data}{ending}""#));
     }
 
-    fn element(&mut self, layer: Layer, class: &str, element: std::fmt::Arguments) {
-        let _ = writeln!(self.layers[layer as usize], "<{element}{}/>", Class(class));
+    fn element(&mut self, layer: Layer, class: &str, element: fmt::Arguments) {
+        let class = class_attribute(class);
+        let _ = writeln!(self.layers[layer as usize], "<{element}{class}/>");
     }
 }
 
@@ -320,13 +315,9 @@ pub(super) fn tab_size(title: &Text) -> (i64, i64) {
     (title.width + 14, title.height() + 4)
 }
 
-struct Class<'a>(&'a str);
-
-impl std::fmt::Display for Class<'_> {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        match self.0 {
-            "" => Ok(()),
-            class => write!(f, r#" class="{class}""#),
-        }
-    }
+fn class_attribute(class: &str) -> impl fmt::Display {
+    fmt::from_fn(move |f| match class {
+        "" => Ok(()),
+        _ => write!(f, r#" class="{class}""#),
+    })
 }

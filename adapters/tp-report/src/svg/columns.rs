@@ -1,13 +1,15 @@
-//! Where the axes stand.
+//! The horizontal position of each axis, which is the vertical line of an instance.
 //!
 //! From an axis outwards come the boxes that sit on it, the lanes in which links run down, and then
 //! the labels. So a link that keeps to its lane crosses no label.
 
 use std::collections::HashMap;
 
+use itertools::Itertools;
+
 use super::canvas::{Text, tab_size};
 use super::lanes;
-use super::sequence::{Arrow, Axis, AxisId, Link, RowKind, Sequence, Side};
+use super::sequence::{Arrow, AxisId, Link, RowKind, Sequence, Side};
 
 /// Between a frame and what it holds.
 pub(super) const FRAME_PADDING: i64 = 10;
@@ -17,9 +19,9 @@ pub(super) const SYMBOL_WIDTH: i64 = 34;
 pub(super) const OVERHANG: i64 = 26;
 
 const LANE_WIDTH: i64 = 7;
-/// More links than this share lanes, or the picture of a wide coregion would be all lanes.
-const MOST_LANES: usize = 8;
-const NARROWEST_GAP: i64 = 96;
+/// Further links share lanes. Otherwise those of a large coregion would fill the picture.
+const MAX_LANES: usize = 8;
+const MIN_GAP: i64 = 96;
 
 pub(super) struct Columns {
     /// The position of each axis.
@@ -27,7 +29,7 @@ pub(super) struct Columns {
     /// For each link, the distance between its lane and the axis at which it ends.
     pub lane_offsets: Vec<i64>,
     /// Half the width of the widest box that sits on each axis.
-    core: Vec<i64>,
+    box_half_widths: Vec<i64>,
     /// Where the labels start, on the sides that have lanes.
     lanes_end: HashMap<(AxisId, Side), i64>,
 }
@@ -37,18 +39,18 @@ impl Columns {
         let mut columns = Self {
             x: Vec::new(),
             lane_offsets: vec![0; sequence.links.len()],
-            core: vec![8; sequence.axes.len()],
+            box_half_widths: vec![8; sequence.axes.len()],
             lanes_end: HashMap::new(),
         };
         for row in &sequence.rows {
             let (axis, half) = match &row.kind {
-                RowKind::Across(axes, _, text) if !is_centred(axes) => (axes[0], half_box(text)),
-                RowKind::Head { axis, .. } => (*axis, half_head(&sequence.axes[*axis])),
+                RowKind::Across(axes, _, text) if !is_centred(axes) => (axes[0], half_width(text)),
+                RowKind::Head { axis, .. } => (*axis, sequence.axes[*axis].half_width()),
                 _ => continue,
             };
-            columns.core[axis] = columns.core[axis].max(half);
+            columns.box_half_widths[axis] = columns.box_half_widths[axis].max(half);
         }
-        columns.lay_lanes(&sequence.links);
+        columns.assign_lanes(&sequence.links);
         let gaps = columns.gaps(sequence);
         columns.x.push(0);
         for gap in &gaps[1..sequence.axes.len()] {
@@ -69,19 +71,14 @@ impl Columns {
         (start + self.x[left + 1] - self.clearance(left + 1, Side::Left)) / 2
     }
 
-    fn lay_lanes(&mut self, links: &[Link]) {
-        let mut by_side = HashMap::<_, Vec<_>>::new();
-        for (index, link) in links.iter().enumerate() {
-            let side = Side::towards(link.to.axis, link.from.axis);
-            by_side.entry((link.to.axis, side)).or_default().push(index);
-        }
+    fn assign_lanes(&mut self, links: &[Link]) {
+        let side_of = |link: &Link| (link.to.axis, Side::towards(link.to.axis, link.from.axis));
+        let by_side = (0..links.len()).into_group_map_by(|&it| side_of(&links[it]));
         for ((axis, side), indices) in by_side {
-            let rows = indices
-                .iter()
-                .map(|&it| lanes::stretch(links[it].from.row, links[it].to.row));
-            let mut end = 0;
-            for (&index, lane) in indices.iter().zip(lanes::assign(&rows.collect::<Vec<_>>())) {
-                let offset = self.core[axis] + 10 + (lane % MOST_LANES) as i64 * LANE_WIDTH;
+            let rows = |&index: &usize| (links[index].from.row, links[index].to.row);
+            let (first_lane, mut end) = (self.box_half_widths[axis] + 10, 0);
+            for (&index, lane) in indices.iter().zip(lanes::assign(indices.iter().map(rows))) {
+                let offset = first_lane + (lane % MAX_LANES) as i64 * LANE_WIDTH;
                 self.lane_offsets[index] = offset;
                 end = end.max(offset + LANE_WIDTH);
             }
@@ -92,16 +89,16 @@ impl Columns {
     /// The gap on the left of each axis, and one on the right of the last.
     fn gaps(&self, sequence: &Sequence) -> Vec<i64> {
         let axes = &sequence.axes;
-        let mut gaps = vec![NARROWEST_GAP; axes.len() + 1];
+        let mut gaps = vec![MIN_GAP; axes.len() + 1];
         for (left, pair) in axes.windows(2).enumerate() {
-            let heads = half_head(&pair[0]) + half_head(&pair[1]) + 16;
-            gaps[left + 1] = heads.max(NARROWEST_GAP);
+            let heads = pair[0].half_width() + pair[1].half_width() + 16;
+            gaps[left + 1] = heads.max(MIN_GAP);
         }
         let mut depth = 0;
         for row in &sequence.rows {
             depth += i64::from(matches!(row.kind, RowKind::Open(..)));
             // `reach` counts from the axis. The frames around the row need room beyond it.
-            let mut keep_free = |axis: AxisId, side: Side, reach: i64| {
+            let mut reserve = |axis: AxisId, side: Side, reach: i64| {
                 let facing = match side {
                     Side::Left if axis == 0 => 0,
                     Side::Left => self.clearance(axis - 1, Side::Right),
@@ -113,30 +110,30 @@ impl Columns {
             match &row.kind {
                 &RowKind::Message(Arrow { from, to, .. }, ref label) => {
                     let side = Side::towards(from, to);
-                    keep_free(from, side, self.clearance(from, side) + label.width + 8);
+                    reserve(from, side, self.clearance(from, side) + label.width + 8);
                 }
                 &RowKind::Beside(axis, side, _, ref label) => {
                     let reach = self.clearance(axis, side) + label.width + SYMBOL_WIDTH;
-                    keep_free(axis, side, reach);
+                    reserve(axis, side, reach);
                 }
                 RowKind::Across(axes, _, text) if is_centred(axes) => {
                     // The box spans the first gap at least, so the text fits if it fits there.
-                    keep_free(axes[0], Side::Right, 2 * (half_box(text) - OVERHANG));
-                    keep_free(axes[0], Side::Left, OVERHANG);
-                    keep_free(axes[axes.len() - 1], Side::Right, OVERHANG);
+                    reserve(axes[0], Side::Right, 2 * (half_width(text) - OVERHANG));
+                    reserve(axes[0], Side::Left, OVERHANG);
+                    reserve(axes[axes.len() - 1], Side::Right, OVERHANG);
                 }
                 RowKind::Across(axes, _, text) => {
-                    keep_free(axes[0], Side::Left, half_box(text));
-                    keep_free(axes[0], Side::Right, half_box(text));
-                    keep_free(axes[axes.len() - 1], Side::Right, OVERHANG);
+                    reserve(axes[0], Side::Left, half_width(text));
+                    reserve(axes[0], Side::Right, half_width(text));
+                    reserve(axes[axes.len() - 1], Side::Right, OVERHANG);
                 }
                 RowKind::Head { axis, .. } => {
-                    keep_free(*axis, Side::Left, half_head(&axes[*axis]));
-                    keep_free(*axis, Side::Right, half_head(&axes[*axis]));
+                    reserve(*axis, Side::Left, axes[*axis].half_width());
+                    reserve(*axis, Side::Right, axes[*axis].half_width());
                 }
                 RowKind::Open(first, last, title) => {
-                    keep_free(*first, Side::Left, tab_size(title).0);
-                    keep_free(*last, Side::Right, OVERHANG);
+                    reserve(*first, Side::Left, tab_size(title).0);
+                    reserve(*last, Side::Right, OVERHANG);
                 }
                 RowKind::Close => depth -= 1,
                 RowKind::Point(_) | RowKind::Stop(_) | RowKind::NextOperand => {}
@@ -152,13 +149,9 @@ pub(super) fn is_centred(axes: &[AxisId]) -> bool {
     axes.len() > 1 && axes[axes.len() - 1] - axes[0] + 1 == axes.len()
 }
 
-pub(super) fn half_box(text: &Text) -> i64 {
+/// Half the width of a box around `text`.
+pub(super) fn half_width(text: &Text) -> i64 {
     (text.width / 2 + 14).max(OVERHANG)
-}
-
-pub(super) fn half_head(axis: &Axis) -> i64 {
-    let name = axis.name.as_ref().map_or(0, |name| name.width);
-    (name.max(axis.kind.width) / 2 + 10).max(30)
 }
 
 fn gap_at(axis: AxisId, side: Side) -> usize {

@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use itertools::Itertools;
 use msc_semantics::chart::{
     self, Chart, Cover, EventId, EventKind, Frame, Item, MessageEnd, MessageKind, Peer, TimerKind,
 };
@@ -37,17 +38,14 @@ pub(super) fn sequence(
         let kind = [instance.denominator.as_deref(), instance.kind.as_deref()];
         Axis {
             name: Some(Text::new(&instance.name.text)),
-            kind: Text::new(&kind.into_iter().flatten().collect::<Vec<_>>().join(" ")),
+            kind: Text::new(&kind.into_iter().flatten().join(" ")),
             is_port: ports.contains(&instance.name.text),
         }
     };
     let mut axes: Vec<_> = chart.instances.iter().map(axis).collect();
     axes.resize_with(axes.len().max(1), Axis::default);
-    let mut intervals = HashMap::<_, Vec<_>>::new();
-    for constraint in &chart.time_constraints {
-        let on_event = intervals.entry(constraint.event).or_default();
-        on_event.push(constraint.interval);
-    }
+    let intervals = chart.time_constraints.iter();
+    let intervals = intervals.map(|it| (it.event, it.interval)).into_group_map();
     let messages = chart.messages.iter();
     let message_ends = messages.flat_map(|it| it.sends.iter().chain(&it.receives));
     let mut builder = Builder {
@@ -96,8 +94,8 @@ impl Builder<'_> {
             self.rows_of_events[*event] = Some(row);
             for interval in self.intervals.remove(event).unwrap_or_default() {
                 let text = format!("time {}", self.text(interval));
-                let remark =
-                    self.outside(self.chart.events[*event].instance, Symbol::Remark, &text);
+                let axis = self.chart.events[*event].instance;
+                let remark = self.on_outer_side(axis, Symbol::Remark, &text);
                 self.sequence.push(remark, self.mark([interval]));
             }
         }
@@ -159,7 +157,7 @@ impl Builder<'_> {
         }
     }
 
-    /// Events on one row have their arrow already.
+    /// Two events on the same row need no link, since the row itself draws their arrow.
     fn add_link(&mut self, from: EventId, to: EventId, kind: LinkKind) {
         let anchor = |event: EventId| {
             let axis = self.chart.events[event].instance;
@@ -193,7 +191,7 @@ impl Builder<'_> {
         let axis = self.chart.events[event].instance;
         match &self.chart.events[event].kind {
             EventKind::Message(end) if self.paired.contains(&event) => self.paired_row(axis, end),
-            EventKind::Message(end) => self.lone_row(axis, end),
+            EventKind::Message(end) => self.unpaired_row(axis, end),
             EventKind::Timer(timer) => {
                 let symbol = match timer.kind {
                     TimerKind::Start => Symbol::StartTimer,
@@ -201,10 +199,10 @@ impl Builder<'_> {
                     TimerKind::Timeout => Symbol::Timeout,
                 };
                 let duration = timer.duration.map_or("", |span| self.text(span));
-                self.outside(axis, symbol, &format!("{} {duration}", timer.name))
+                self.on_outer_side(axis, symbol, &format!("{} {duration}", timer.name))
             }
             EventKind::Action(text) => RowKind::Across(vec![axis], Shape::Action, Text::new(text)),
-            EventKind::Create(_) => self.outside(axis, Symbol::Remark, "create"),
+            EventKind::Create(_) => self.on_outer_side(axis, Symbol::Remark, "create"),
             EventKind::Created => RowKind::Head {
                 axis,
                 creator: None,
@@ -225,7 +223,7 @@ impl Builder<'_> {
     }
 
     /// A message end whose other end is no event of this chart.
-    fn lone_row(&self, axis: AxisId, end: &MessageEnd) -> RowKind {
+    fn unpaired_row(&self, axis: AxisId, end: &MessageEnd) -> RowKind {
         let is_send = end.kind.is_send();
         let mut label = self.label(end);
         let symbol = match (&end.peer, is_send) {
@@ -250,7 +248,7 @@ impl Builder<'_> {
         RowKind::Beside(axis, side, symbol, Text::new(&label))
     }
 
-    fn outside(&self, axis: AxisId, symbol: Symbol, label: &str) -> RowKind {
+    fn on_outer_side(&self, axis: AxisId, symbol: Symbol, label: &str) -> RowKind {
         let side = self.sequence.outer_side(axis);
         RowKind::Beside(axis, side, symbol, Text::new(label))
     }
@@ -270,7 +268,7 @@ impl Builder<'_> {
         }
     }
 
-    /// A cover of no instances is drawn across all.
+    /// A box that names no instance is drawn across all of them.
     fn axes(&self, cover: &Cover) -> Vec<AxisId> {
         match **cover {
             [] => (0..self.sequence.axes.len()).collect(),

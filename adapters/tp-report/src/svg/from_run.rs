@@ -1,5 +1,6 @@
 //! Turns the run of a finding into rows: its ports, and one axis for the SUT.
 
+use itertools::Itertools;
 use msc_semantics::value::show_duration;
 use tp_validity::{Action, DeviationKind, Finding, Message};
 
@@ -8,6 +9,8 @@ use super::sequence::{Arrow, Axis, AxisId, RowKind, Sequence, Shape, Side, Symbo
 
 /// Of a long run, this many steps at its start, at its end and around a deviation are drawn.
 const KEPT_STEPS: usize = 12;
+/// This many of the purpose's ports get an axis even if no message of the run uses them.
+const MAX_IDLE_PORTS: usize = 8;
 
 pub(super) fn sequence(ports: &[String], finding: &Finding) -> Sequence {
     let deviation = finding.deviation.as_ref();
@@ -52,14 +55,9 @@ struct Run<'a> {
 
 impl<'a> Run<'a> {
     fn new(declared: &'a [String], messages: impl Iterator<Item = &'a Message>) -> Self {
-        const MOST_IDLE_PORTS: usize = 8;
-        let declared = declared.iter().take(MOST_IDLE_PORTS);
-        let mut ports: Vec<_> = declared.map(String::as_str).collect();
-        for message in messages {
-            if !ports.contains(&message.port.as_str()) {
-                ports.push(&message.port);
-            }
-        }
+        let declared = declared.iter().take(MAX_IDLE_PORTS);
+        let ports = declared.chain(messages.map(|message| &message.port));
+        let ports = ports.map(String::as_str).unique().collect_vec();
         let axis = |name: &str, is_port| Axis {
             name: Some(Text::new(name)),
             kind: Text::default(),
@@ -92,10 +90,10 @@ impl<'a> Run<'a> {
             Action::Send(_) => (port, self.sut()),
             _ => (self.sut(), port),
         };
-        let arguments: Vec<_> = message.arguments.iter().map(ToString::to_string).collect();
+        let (name, arguments) = (&message.name, &message.arguments);
         let label = match arguments[..] {
-            [] => Text::new(&message.name),
-            _ => Text::new(&format!("{}({})", message.name, arguments.join(", "))),
+            [] => Text::new(name),
+            _ => Text::new(&format!("{name}({})", arguments.iter().join(", "))),
         };
         let is_reply = false;
         let arrow = Arrow { from, to, is_reply };

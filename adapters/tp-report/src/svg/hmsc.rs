@@ -39,10 +39,8 @@ pub(super) fn draw(graph: &Graph, marked: &[Span]) -> Canvas {
     };
     let mut tracks = Vec::new();
     for &(from, to) in &detours {
-        tracks.push((
-            next_track(&mut leaving, from),
-            next_track(&mut entering, to),
-        ));
+        let leave = next_track(&mut leaving, from);
+        tracks.push((leave, next_track(&mut entering, to)));
     }
     let (areas, bands) = layout.place(&symbols, &leaving, &entering);
 
@@ -60,9 +58,8 @@ pub(super) fn draw(graph: &Graph, marked: &[Span]) -> Canvas {
         canvas.arrow("", &[start, leave, enter, end]);
     }
     let all = canvas.bounds();
-    let spanned =
-        |&(from, to): &(usize, usize)| lanes::stretch(layout.layer_of[from], layout.layer_of[to]);
-    let lanes = lanes::assign(&detours.iter().map(spanned).collect::<Vec<_>>());
+    let layers = |&(from, to): &(usize, usize)| (layout.layer_of[from], layout.layer_of[to]);
+    let lanes = lanes::assign(detours.iter().map(layers));
     for (((from, to), (leave, enter)), lane) in detours.into_iter().zip(tracks).zip(lanes) {
         let (start, end) = (bottom_of(from), top_of(to));
         let leave = bands[layout.layer_of[from]].bottom + leave;
@@ -114,7 +111,7 @@ impl Layout {
         leaving: &[i64],
         entering: &[i64],
     ) -> (Vec<Area>, Vec<Area>) {
-        let mut areas = vec![Area::new(0, 0, 0, 0); symbols.len()];
+        let mut areas = vec![Area::default(); symbols.len()];
         let mut bands = Vec::new();
         // For each vertex, the sum and the number of its predecessors' positions.
         let mut above = vec![(0, 0); symbols.len()];

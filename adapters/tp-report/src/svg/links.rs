@@ -5,7 +5,7 @@ use super::columns::Columns;
 use super::sequence::{Link, LinkKind, Side};
 
 /// A link that passes more rows than this keeps to its lane, and is not tried straight.
-const LONGEST_STRAIGHT: usize = 24;
+const MAX_STRAIGHT_ROWS: usize = 24;
 
 /// Where a row was drawn.
 #[derive(Clone, Copy)]
@@ -14,6 +14,21 @@ pub(super) struct PlacedRow {
     pub y: i64,
     /// Its text or box, which no line may cross.
     pub obstacle: Option<Area>,
+    /// All that it takes up.
+    pub area: Area,
+}
+
+impl PlacedRow {
+    /// A row that holds a text and a symbol, with its events at the height `y`.
+    pub fn with_text(y: i64, text: Area, symbol: Area) -> Self {
+        let (obstacle, area) = (Some(text), text.union(symbol));
+        Self { y, obstacle, area }
+    }
+
+    pub fn without_text(area: Area) -> Self {
+        let (y, obstacle) = (area.centre().1, None);
+        Self { y, obstacle, area }
+    }
 }
 
 pub(super) fn draw(canvas: &mut Canvas, links: &[Link], columns: &Columns, rows: &[PlacedRow]) {
@@ -43,11 +58,9 @@ fn route(link: &Link, lane_offset: i64, columns: &Columns, rows: &[PlacedRow]) -
     let is_message = matches!(link.kind, LinkKind::Message | LinkKind::Reply);
 
     let passed = &rows[link.from.row.min(link.to.row)..=link.from.row.max(link.to.row)];
-    let is_free = |from: Point| {
-        let mut obstacles = passed.iter().filter_map(|row| row.obstacle);
-        !obstacles.any(|area| area.is_crossed_by(from, to))
-    };
-    if link.from.axis != link.to.axis && passed.len() <= LONGEST_STRAIGHT && is_free(from) {
+    let mut obstacles = passed.iter().filter_map(|row| row.obstacle);
+    let may_be_straight = link.from.axis != link.to.axis && passed.len() <= MAX_STRAIGHT_ROWS;
+    if may_be_straight && !obstacles.any(|area| area.is_crossed_by(from, to)) {
         return vec![from, to];
     }
 

@@ -15,6 +15,7 @@ mod links;
 mod schedule;
 mod sequence;
 
+use itertools::Itertools;
 use msc_semantics::CheckedChart;
 use msc_semantics::chart::{Body, Chart, Item, Operand};
 use msc_syntax::codes::LIMIT_EXCEEDED;
@@ -28,8 +29,8 @@ pub(crate) const STYLE: &str = include_str!("style.css");
 
 /// The error `limit-exceeded`, if the picture of these charts may not fit in memory.
 pub fn check_size(charts: &[CheckedChart]) -> Result<(), Box<Diagnostic>> {
-    const MOST_SYMBOLS: usize = 500_000;
-    const MOST_BYTES: usize = 24 << 20;
+    const MAX_SYMBOLS: usize = 500_000;
+    const MAX_BYTES: usize = 24 << 20;
     let (mut symbols, mut bytes) = (0, 0);
     for chart in charts {
         let model = &chart.model;
@@ -39,10 +40,10 @@ pub fn check_size(charts: &[CheckedChart]) -> Result<(), Box<Diagnostic>> {
             Body::Basic(items) => count_boxes(items),
             Body::HighLevel(graph) => graph.nodes.len(),
         };
-        if symbols > MOST_SYMBOLS || bytes > MOST_BYTES {
+        if symbols > MAX_SYMBOLS || bytes > MAX_BYTES {
             let message = format!(
-                "a picture can have {MOST_SYMBOLS} symbols, from {} MiB of text, at most",
-                MOST_BYTES >> 20
+                "a picture can have {MAX_SYMBOLS} symbols, from {} MiB of text, at most",
+                MAX_BYTES >> 20
             );
             let error = LIMIT_EXCEEDED.error(message, chart.place.clone());
             let help = "draw one chart with `--chart NAME`, or split this one with references";
@@ -54,12 +55,9 @@ pub fn check_size(charts: &[CheckedChart]) -> Result<(), Box<Diagnostic>> {
 
 /// Draws charts, one below the other, as an SVG document that needs no other file.
 pub fn render(charts: &[CheckedChart]) -> String {
-    let drawings = charts
-        .iter()
-        .map(|it| draw_chart(&it.model, &it.ports, &[]));
-    let names: Vec<_> = charts.iter().map(|chart| chart.name.as_str()).collect();
-    let title = format!("msc {}", names.join(", "));
-    stack(drawings).finish(&title, &format!("<style>\n{STYLE}</style>\n"))
+    let draw = |chart: &CheckedChart| draw_chart(&chart.model, &chart.ports, &[]);
+    let title = format!("msc {}", charts.iter().map(|it| &it.name).join(", "));
+    stack(charts.iter().map(draw)).finish(&title, &format!("<style>\n{STYLE}</style>\n"))
 }
 
 /// A purpose and some of its parts without [`STYLE`], with what `labels` point at marked.

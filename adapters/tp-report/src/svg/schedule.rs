@@ -25,7 +25,8 @@ pub(super) enum Step<'a> {
 
 #[derive(Default)]
 struct Node<'a> {
-    /// None for the start or end of a coregion. These two save an edge for each pair of events.
+    /// None for the start or end of a coregion. Ordering events against these two nodes takes far
+    /// fewer edges than ordering them against each other.
     step: Option<Step<'a>>,
     successors: Vec<usize>,
     waits_for: usize,
@@ -77,7 +78,7 @@ impl Relations {
     }
 }
 
-/// Pairs of a send and a receive, enough of them to hold each end of the message.
+/// Pairs the sends of a message with its receives. If one list is shorter, its last is repeated.
 pub(super) fn ends(message: &chart::Message) -> impl Iterator<Item = (EventId, EventId)> {
     let (sends, receives) = (&message.sends, &message.receives);
     let at_most = |ends: &[EventId], index: usize| ends[index.min(ends.len() - 1)];
@@ -90,9 +91,9 @@ pub(super) fn schedule<'a>(
     items: &'a [Item],
 ) -> Vec<Step<'a>> {
     let mut scheduler = Scheduler::default();
-    items
-        .iter()
-        .for_each(|item| scheduler.add_item(chart, item));
+    for item in items {
+        scheduler.add_item(chart, item);
+    }
     scheduler.add_relations(relations);
     scheduler.run()
 }
@@ -174,10 +175,10 @@ impl<'a> Scheduler<'a> {
 
     fn run(mut self) -> Vec<Step<'a>> {
         for node in 0..self.nodes.len() {
-            self.offer(node);
+            self.enqueue(node);
         }
         let mut steps = Vec::new();
-        // Where orders form a cycle nothing is ready, and the text decides.
+        // If the orderings form a cycle, no node is ready, so take the next one in the text.
         let mut in_text_order = 0..self.nodes.len();
         while let Some(node) =
             (self.ready.pop_first().map(|it| it.1)).or_else(|| in_text_order.next())
@@ -202,7 +203,7 @@ impl<'a> Scheduler<'a> {
     }
 
     /// Queues a node if it is ready. One that is queued twice is taken at its better rank.
-    fn offer(&mut self, node: usize) {
+    fn enqueue(&mut self, node: usize) {
         if !self.is_ready(node) {
             return;
         }
@@ -220,11 +221,11 @@ impl<'a> Scheduler<'a> {
         self.nodes[node].is_placed = true;
         for successor in std::mem::take(&mut self.nodes[node].successors) {
             self.nodes[successor].waits_for -= 1;
-            self.offer(successor);
+            self.enqueue(successor);
         }
-        self.nodes[node]
-            .receive
-            .inspect(|&receive| self.offer(receive));
+        if let Some(receive) = self.nodes[node].receive {
+            self.enqueue(receive);
+        }
         self.nodes[node].step.take()
     }
 }

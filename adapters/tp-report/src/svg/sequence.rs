@@ -17,7 +17,7 @@ pub(super) struct Sequence {
 
 #[derive(Default)]
 pub(super) struct Axis {
-    /// None for the axis that only holds the middle of a chart without instances.
+    /// None for the invisible axis on which a chart without instances has its conditions.
     pub name: Option<Text>,
     pub kind: Text,
     pub is_port: bool,
@@ -65,7 +65,7 @@ pub(super) enum Side {
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Symbol {
-    /// The start of a message that a link takes further.
+    /// The label of a message whose receive is on another row. A [`Link`] draws its arrow.
     Departure,
     ToEnvironment,
     FromEnvironment,
@@ -129,6 +129,14 @@ impl Sequence {
         } else {
             Side::Right
         }
+    }
+}
+
+impl Axis {
+    /// Half the width of its head.
+    pub fn half_width(&self) -> i64 {
+        let name = self.name.as_ref().map_or(0, |name| name.width);
+        (name.max(self.kind.width) / 2 + 10).max(30)
     }
 }
 

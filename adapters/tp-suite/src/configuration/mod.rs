@@ -6,6 +6,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use itertools::Itertools;
 use msc_semantics::value::parse_value;
 use msc_syntax::codes::CONFIGURATION;
 use msc_syntax::{Diagnostic, Place, Span};
@@ -59,7 +60,7 @@ pub(crate) struct PurposeSection {
 impl Configuration {
     pub fn read(path: &Path) -> Result<Self, Vec<Diagnostic>> {
         let source = read_source(path).map_err(|error| vec![error])?;
-        let text = blanks_as_spaces(source.text());
+        let text = replace_unicode_spaces(source.text());
         let table = DeTable::parse(&text).map_err(|error| {
             let span = error.span().unwrap_or_default();
             let place = source.place(Span::new(span.start, span.end));
@@ -74,13 +75,11 @@ impl Configuration {
         for entry in entries(table.get_ref()) {
             configuration.read_entry(&mut reader, entry);
         }
-        let mut errors = reader.errors;
-        errors.sort_by_key(|error| error.primary.place.span);
-        if errors.is_empty() {
-            Ok(configuration)
-        } else {
-            Err(errors)
+        if reader.errors.is_empty() {
+            return Ok(configuration);
         }
+        reader.errors.sort_by_key(|error| error.primary.place.span);
+        Err(reader.errors)
     }
 
     pub fn section(&self, name: &str) -> Option<&PurposeSection> {
@@ -104,16 +103,13 @@ impl Configuration {
     pub fn unused_sections(&self) -> Vec<Diagnostic> {
         let unused = self.purposes.iter();
         let unused = unused.filter(|(_, section)| !section.used.load(Ordering::Relaxed));
-        let mut warnings: Vec<_> = unused
-            .map(|(name, section)| {
-                let message = format!("no chart or chart file is called `{name}`");
-                CONFIGURATION
-                    .warning(message, section.place.clone())
-                    .with_help("correct the name, or remove the table")
-            })
-            .collect();
-        warnings.sort_by_key(|warning| warning.primary.place.span);
-        warnings
+        let unused = unused.sorted_by_key(|(_, section)| section.place.span);
+        let warning = |(name, section): (&String, &PurposeSection)| {
+            let message = format!("no chart or chart file is called `{name}`");
+            let warning = CONFIGURATION.warning(message, section.place.clone());
+            warning.with_help("correct the name, or remove the table")
+        };
+        unused.map(warning).collect()
     }
 
     fn read_entry(&mut self, reader: &mut Reader, entry: Entry) {
@@ -210,7 +206,7 @@ fn command(reader: &mut Reader, entry: Entry) -> Option<Command> {
 
 /// Pasted text often has no-break spaces, which TOML refuses. Each becomes as many spaces as it has
 /// bytes, so that offsets hold. Strings keep theirs.
-fn blanks_as_spaces(text: &str) -> String {
+fn replace_unicode_spaces(text: &str) -> String {
     let mut plain = String::with_capacity(text.len());
     let mut open_quote = None;
     let mut escaped = false;

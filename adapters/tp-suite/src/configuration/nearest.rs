@@ -15,49 +15,36 @@ pub(crate) struct Configurations {
 }
 
 impl Configurations {
-    /// The configuration of the directory `real`, which has a `tpv.toml` of its own or not.
+    /// The configuration of the directory `real`. A caller that has listed it passes in `has_own`
+    /// whether it has a `tpv.toml`, which saves a system call.
     pub fn nearest(
         &mut self,
         real: &Path,
-        has_own: bool,
+        has_own: Option<bool>,
     ) -> Result<Arc<Configuration>, Vec<Diagnostic>> {
-        let mut found = Arc::default();
-        let mut asked = Vec::new();
-        for directory in real.ancestors() {
-            if let Some(known) = self.nearest.get(directory) {
-                found = Arc::clone(known);
-                break;
-            }
-            asked.push(directory);
-            let file = directory.join(CONFIGURATION_FILE);
-            let is_there = if directory == real {
-                has_own
-            } else {
-                file.is_file()
-            };
-            if is_there {
-                found = Arc::new(Configuration::read(&from_here(&file))?);
-                break;
-            }
+        if let Some(known) = self.nearest.get(real) {
+            return Ok(Arc::clone(known));
         }
-        for directory in asked {
-            self.nearest
-                .insert(directory.to_owned(), Arc::clone(&found));
-        }
+        let file = real.join(CONFIGURATION_FILE);
+        let found = if has_own.unwrap_or_else(|| file.is_file()) {
+            Arc::new(Configuration::read(&display_path(&file))?)
+        } else if let Some(parent) = real.parent() {
+            self.nearest(parent, None)?
+        } else {
+            Arc::default()
+        };
+        self.nearest.insert(real.to_owned(), Arc::clone(&found));
         Ok(found)
     }
 }
 
 /// A real path as it is best shown: relative, if it is below or straight above the current directory.
-fn from_here(file: &Path) -> PathBuf {
+fn display_path(file: &Path) -> PathBuf {
     let here = std::env::current_dir().unwrap_or_default();
     if let Ok(below) = file.strip_prefix(&here) {
         return below.to_owned();
     }
-    match here
-        .ancestors()
-        .position(|above| Some(above) == file.parent())
-    {
+    match here.ancestors().position(|it| Some(it) == file.parent()) {
         Some(levels) => PathBuf::from("../".repeat(levels)).join(CONFIGURATION_FILE),
         None => file.to_owned(),
     }

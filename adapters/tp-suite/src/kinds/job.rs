@@ -6,7 +6,7 @@ use tp_validity::{Evidence, Replay, Tester, Validation};
 
 use crate::Settings;
 
-/// A well-formed purpose, and all that says how to validate against it.
+/// A well-formed purpose, and the settings for validating one test case against it.
 pub(crate) struct Job<'a> {
     pub purpose: &'a Purpose,
     pub chart: &'a CheckedChart,

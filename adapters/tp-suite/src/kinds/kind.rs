@@ -1,4 +1,4 @@
-//! What a kind of test case has to say about itself.
+//! The trait that each kind of test case implements.
 
 use std::panic::RefUnwindSafe;
 use std::path::{Path, PathBuf};
@@ -48,7 +48,7 @@ pub(crate) trait Kind: Send + Sync + RefUnwindSafe {
         None
     }
 
-    /// Whether a file that is named after a chart is a test case by its content too.
+    /// Whether a file that is named after a chart really is a test case, judged by its content.
     fn is_test_case(&self, _file: &Path) -> bool {
         true
     }

@@ -23,7 +23,7 @@ impl Kind for Python {
     fn validate(&self, file: &Path, job: &mut Job) -> Result<Validation, String> {
         must_exist(file)?;
         let settings = settings(job, Some(on_disk(directory_of(file)).to_owned()));
-        Ok(job.run(&Program::python(&absolute(file), settings)))
+        Ok(job.run(&Program::python(file, settings)))
     }
 
     fn needs_purpose(&self, file: &Path) -> bool {
@@ -37,12 +37,8 @@ pub(crate) fn validate_command(
     file: &Path,
     job: &Job,
 ) -> Result<Validation, String> {
-    let file = match command.directory {
-        Some(_) => absolute(file),
-        None => file.to_owned(),
-    };
     let settings = settings(job, command.directory.clone());
-    let program = Program::from_command(&command.line, &job.chart.name, &file, settings);
+    let program = Program::from_command(&command.line, &job.chart.name, file, settings);
     Ok(job.run(&program.map_err(|error| error.to_string())?))
 }
 
@@ -52,9 +48,4 @@ fn settings(job: &Job, directory: Option<PathBuf>) -> ProgramSettings {
     settings.reuse = job.settings.reuse.unwrap_or(settings.reuse);
     settings.directory = directory;
     settings
-}
-
-/// For a program that runs in another directory.
-fn absolute(path: &Path) -> PathBuf {
-    std::path::absolute(path).unwrap_or_else(|_| path.to_owned())
 }

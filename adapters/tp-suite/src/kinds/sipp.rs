@@ -59,7 +59,7 @@ impl Kind for Sipp {
         is_sipp_scenario(file)
     }
 
-    /// A file that is empty or cut short passes for a damaged scenario, but may be a report too.
+    /// `is_sipp_scenario` also accepts an empty or truncated file, which may be an old report.
     fn may_be_report(&self, file: &Path) -> bool {
         !is_sipp_scenario(file)
             || !read_source(file).is_ok_and(|it| it.text().contains("<scenario"))

@@ -1,4 +1,4 @@
-//! What a notation has to say about itself.
+//! The trait that each notation implements.
 
 use std::sync::Arc;
 

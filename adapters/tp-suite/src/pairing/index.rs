@@ -9,7 +9,7 @@ use crate::directory::Directory;
 use crate::files::stem;
 use crate::kinds::{Kinds, NamedTestCase};
 
-/// A chart claims the test cases that it looks up. Those that none claims have no purpose.
+/// Looking a test case up marks it as claimed, so that the rest can be reported as unpaired.
 pub(crate) struct TestCaseIndex<'a> {
     kinds: &'a Kinds,
     candidates: Vec<(Candidate, AtomicBool)>,
@@ -77,12 +77,8 @@ impl<'a> TestCaseIndex<'a> {
     }
 
     pub(super) fn claim(&self, key: Key, name: &str) -> Vec<TestCase<'_>> {
-        let found = self
-            .by_key
-            .get(&(key, name.to_owned()))
-            .into_iter()
-            .flatten();
-        let claimed = found.filter_map(|&index| {
+        let found = self.by_key.get(&(key, name.to_owned()));
+        let claimed = found.into_iter().flatten().filter_map(|&index| {
             let (candidate, is_claimed) = &self.candidates[index];
             is_claimed.store(true, Ordering::Relaxed);
             candidate.test_case(|file| self.kinds.of(file).is_none_or(|it| it.is_test_case(file)))
@@ -91,10 +87,8 @@ impl<'a> TestCaseIndex<'a> {
     }
 
     pub fn unclaimed(&self) -> Vec<TestCase<'_>> {
-        let free = self
-            .candidates
-            .iter()
-            .filter(|(_, it)| !it.load(Ordering::Relaxed));
+        let all = self.candidates.iter();
+        let free = all.filter(|(_, is_claimed)| !is_claimed.load(Ordering::Relaxed));
         free.filter_map(|(it, _)| it.test_case(|file| self.kinds.needs_purpose(file)))
             .collect()
     }

@@ -7,6 +7,7 @@ mod test_case;
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
+use itertools::Itertools;
 use msc_semantics::{ChartRole, CheckedChart, defined_charts};
 
 use crate::check::{CheckedFile, Checker};
@@ -44,7 +45,7 @@ impl<'a> Pairing<'a> {
             test_cases[index].extend(&general);
         }
         if self.request.test_cases.is_empty() {
-            self.put_commands_in_place(&mut test_cases);
+            self.apply_tester_commands(&mut test_cases);
         } else {
             self.keep_named(&mut test_cases);
         }
@@ -58,7 +59,7 @@ impl<'a> Pairing<'a> {
                 test_cases.sort_by_cached_key(|it| it.name());
                 test_cases.dedup_by_key(|it| it.name());
             }
-            // An error may be all that keeps a plain chart from being a purpose.
+            // A plain chart with errors is reported, since it may be a purpose once they are fixed.
             let needs_result = match chart.role {
                 ChartRole::Purpose => true,
                 ChartRole::Plain => !chart.well_formed,
@@ -69,7 +70,7 @@ impl<'a> Pairing<'a> {
             }
             pairs.extend(test_cases.into_iter().map(|it| pair(Some(chart), Some(it))));
         }
-        // What a syntax error hides may be a purpose, so such a file is never passed over.
+        // A syntax error may hide a purpose, so such a file always gets a malformed result.
         let is_malformed = |pair: &Pair| pair.chart.is_some_and(|chart| !chart.well_formed);
         if (self.file.has_syntax_errors() && !pairs.iter().any(is_malformed))
             || (wants_all && pairs.is_empty() && self.file.checked.has_errors())
@@ -105,7 +106,8 @@ impl<'a> Pairing<'a> {
             general.extend(self.index.claim(Key::OwnName, &stem));
         }
 
-        // `--chart` hides the other charts from `checked`, but their test cases stay theirs.
+        // `--chart` leaves the other charts out of `checked`. They map to None here, so that their
+        // test cases are skipped and do not go to the chosen chart.
         let defined = self.file.parsed.iter().flat_map(defined_charts);
         let mut places: HashMap<_, _> = defined.map(|name| (name, None)).collect();
         places.extend((charts.iter().enumerate()).map(|(index, it)| (&*it.name, Some(index))));
@@ -125,25 +127,23 @@ impl<'a> Pairing<'a> {
     fn default_charts(&self, own: &[Vec<TestCase>]) -> Vec<usize> {
         let charts = &self.file.checked.charts;
         let stem = stem(self.path);
-        let has_role = |index: usize, role| charts[index].role == role;
-        let is_namesake = |index: usize| charts[index].name == stem;
-        let preferences: [&dyn Fn(usize) -> bool; 6] = [
-            &|index| has_role(index, ChartRole::Purpose) && is_namesake(index),
-            &|index| has_role(index, ChartRole::Purpose) && own[index].is_empty(),
-            &|index| has_role(index, ChartRole::Purpose),
-            &is_namesake,
-            &|index| has_role(index, ChartRole::Plain),
-            &|index| index == 0,
-        ];
-        let chosen =
-            |fits: &dyn Fn(usize) -> bool| (0..charts.len()).filter(|&it| fits(it)).collect();
-        let mut choices = preferences.into_iter().map(chosen);
-        choices
-            .find(|it: &Vec<_>| !it.is_empty())
-            .unwrap_or_default()
+        // The charts of the lowest rank that occurs are chosen.
+        (0..charts.len()).min_set_by_key(|&index| {
+            let is_named_like_file = charts[index].name == stem;
+            match charts[index].role {
+                ChartRole::Purpose if is_named_like_file => 0,
+                ChartRole::Purpose if own[index].is_empty() => 1,
+                ChartRole::Purpose => 2,
+                _ if is_named_like_file => 3,
+                ChartRole::Plain => 4,
+                ChartRole::Part if index == 0 => 5,
+                ChartRole::Part => 6,
+            }
+        })
     }
 
-    fn put_commands_in_place(&self, test_cases: &mut [Vec<TestCase<'a>>]) {
+    /// Replaces the test cases of each chart that has a `tester` by that command.
+    fn apply_tester_commands(&self, test_cases: &mut [Vec<TestCase<'a>>]) {
         let charts = &self.file.checked.charts;
         let has_purpose = charts.iter().any(|chart| chart.role == ChartRole::Purpose);
         // `--tester` for a file without a purpose is paired with its plain charts, so that the user

@@ -15,23 +15,23 @@ pub(crate) fn discover_pairs(paths: &[PathBuf]) -> Result<Vec<Group>, Error> {
     let mut charts = Vec::new();
     let mut test_cases = Vec::new();
     for file in discovery.walk_directories(paths)? {
-        let group = discovery.group_around(file)?;
+        let group = discovery.group_of(file)?;
         if is_chart(file) || !group.directory.configuration.is_test_case(file) {
             discovery.request(file)?.is_named = true;
             charts.push(file);
-        } else if group.walked_as.is_none() {
-            test_cases.push(group.spelling_of(file));
+        } else if group.path_below_root.is_none() {
+            test_cases.push(group.normal_path(file));
         }
     }
-    let lone_chart = charts.first().filter(|_| charts.len() == 1);
+    let only_chart = charts.first().filter(|_| charts.len() == 1);
     for test_case in test_cases {
-        let group = discovery.group_around(&test_case)?;
-        let owners = match lone_chart {
+        let group = discovery.group_of(&test_case)?;
+        let owners = match only_chart {
             Some(chart) => vec![chart.to_path_buf()],
             None => owners(&test_case, group),
         };
         let kinds = &group.directory.configuration.kinds;
-        // A shell's `*` also matches libraries and reports.
+        // `tpv validate *` also passes libraries and reports, which need no purpose.
         if owners.is_empty() && (charts.is_empty() || kinds.needs_purpose(&test_case)) {
             return Err(no_purpose(&test_case));
         }
@@ -60,9 +60,8 @@ fn owners(test_case: &Path, group: &Group) -> Vec<PathBuf> {
     };
     let with_chart = |prefix| directory.files_defining(prefix).collect();
     let name = stem(test_case);
-    let mut found = prefixes(&name)
-        .map(with_stem)
-        .chain(prefixes(&name).map(with_chart));
+    let by_stem = prefixes(&name).map(with_stem);
+    let mut found = by_stem.chain(prefixes(&name).map(with_chart));
     found.find(|files| !files.is_empty()).unwrap_or_default()
 }
 

@@ -16,7 +16,7 @@ use std::process::{Child, Command, ExitStatus};
 use std::time::Duration;
 
 use rustix::event::{PollFd, PollFlags, Timespec};
-use rustix::process::{Pid, Signal, WaitId, WaitIdOptions};
+use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, waitid};
 use tp_validity::Evidence;
 
 pub(crate) use deadline::{Deadline, GRACE};
@@ -153,11 +153,8 @@ impl Process {
 
     fn check_exit(&mut self) {
         let peek = WaitIdOptions::EXITED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT;
-        self.exited = self.exited
-            || !matches!(
-                rustix::process::waitid(WaitId::Pid(self.pid()), peek),
-                Ok(None)
-            );
+        let is_running = |pid| matches!(waitid(WaitId::Pid(pid), peek), Ok(None));
+        self.exited = self.exited || !is_running(self.pid());
     }
 
     fn read_log(&mut self) {
@@ -186,22 +183,18 @@ pub(crate) fn wait(
     watched: &[Watched<'_>],
     mut deadline: Deadline,
 ) -> Vec<bool> {
-    let mut fds: Vec<_> = watched
-        .iter()
-        .map(|&(fd, flags)| PollFd::from_borrowed_fd(fd, flags))
-        .collect();
+    let poll_fd = |(fd, flags)| PollFd::from_borrowed_fd(fd, flags);
+    let mut fds: Vec<_> = watched.iter().copied().map(poll_fd).collect();
     for process in processes.iter() {
         let log = process.log_pipe.as_ref().map(AsFd::as_fd);
         let exit = process.exit_watch.as_ref().filter(|_| !process.exited);
         let both = log.into_iter().chain(exit.map(AsFd::as_fd));
-        fds.extend(both.map(|fd| PollFd::from_borrowed_fd(fd, PollFlags::IN)));
+        fds.extend(both.map(|fd| poll_fd((fd, PollFlags::IN))));
         if !process.exited && process.exit_watch.is_none() {
             deadline = deadline.within(EXIT_CHECK_INTERVAL);
         }
     }
-    let timeout = deadline
-        .left()
-        .and_then(|left| Timespec::try_from(left).ok());
+    let timeout = deadline.left().and_then(|it| Timespec::try_from(it).ok());
     // After an interruption nothing is ready, and the caller comes again.
     let _ = rustix::event::poll(&mut fds, timeout.as_ref());
 

@@ -4,16 +4,17 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::process::{Child, Command};
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError, RwLock};
+use std::sync::{LazyLock, Mutex, RwLock};
 use std::time::{Duration, SystemTime};
 use std::{fs, io, thread};
 
-use rustix::process::{Pid, Signal, WaitOptions};
+use rustix::process::{Pid, Signal, WaitOptions, waitpid};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
 use signal_hook::iterator::Signals;
 
 use super::deadline::{Deadline, GRACE};
 use super::watchdog::Watchdog;
+use crate::lock;
 
 /// Each child gets a marker in this variable, by which we find descendants that leave its group.
 const MARKER_VARIABLE: &str = "TPV_RUN";
@@ -46,7 +47,7 @@ pub fn end_children_on_signals() -> io::Result<()> {
             // These locks are never released: no run starts any more, and no run that is cut short
             // gets to report that as a finding.
             let _no_new_children = SPAWNING.write();
-            let groups = groups();
+            let groups = lock(&GROUPS);
             end_groups(&groups);
             end_strays_and_watchdog();
             let _ = signal_hook::low_level::emulate_default_handler(signal);
@@ -70,20 +71,20 @@ pub(super) fn spawn(command: &mut Command) -> io::Result<(Child, String)> {
     let marker = format!("{}{number}.", *MARKER_PREFIX);
     command.env(MARKER_VARIABLE, &marker);
     let _spawning = SPAWNING.read();
-    if let none @ None = &mut *watchdog() {
+    if let none @ None = &mut *lock(&WATCHDOG) {
         *none = Watchdog::start(&format!("{MARKER_VARIABLE}={}", *MARKER_PREFIX))?;
     }
     let child = command.spawn()?;
     let leader = Pid::from_child(&child).as_raw_pid();
-    if let Some(watchdog) = &mut *watchdog() {
+    if let Some(watchdog) = &mut *lock(&WATCHDOG) {
         watchdog.add(leader);
     }
-    groups().insert(leader, Vec::new());
+    lock(&GROUPS).insert(leader, Vec::new());
     Ok((child, marker))
 }
 
 pub(super) fn add_temporary_file(leader: Pid, path: PathBuf) {
-    if let Some(temporary_files) = groups().get_mut(&leader.as_raw_pid()) {
+    if let Some(temporary_files) = lock(&GROUPS).get_mut(&leader.as_raw_pid()) {
         temporary_files.push(path);
     }
 }
@@ -94,12 +95,12 @@ pub(super) fn signal_group(leader: Pid, signal: Signal) {
 }
 
 pub(super) fn kill_and_unregister(leader: Pid) {
-    let mut groups = groups();
+    let mut groups = lock(&GROUPS);
     let temporary_files = groups.remove(&leader.as_raw_pid()).unwrap_or_default();
     kill_group(leader, &temporary_files);
     // The leader itself may have moved to another group.
     let _ = rustix::process::kill_process(leader, Signal::KILL);
-    if let Some(watchdog) = &mut *watchdog() {
+    if let Some(watchdog) = &mut *lock(&WATCHDOG) {
         watchdog.remove(leader.as_raw_pid());
     }
 }
@@ -120,19 +121,11 @@ pub(super) fn kill_by_marker(marker: &str) {
     }
 }
 
-fn groups() -> MutexGuard<'static, BTreeMap<i32, Vec<PathBuf>>> {
-    GROUPS.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-fn watchdog() -> MutexGuard<'static, Option<Watchdog>> {
-    WATCHDOG.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 fn end_strays_and_watchdog() {
     if SPAWNED.load(Ordering::Relaxed) > 0 {
         kill_by_marker(&MARKER_PREFIX);
     }
-    if let Some(watchdog) = watchdog().take() {
+    if let Some(watchdog) = lock(&WATCHDOG).take() {
         watchdog.stop();
     }
 }
@@ -149,12 +142,7 @@ fn end_groups(groups: &BTreeMap<i32, Vec<PathBuf>>) {
     leaders().for_each(|leader| signal_group(leader, Signal::TERM));
     let deadline = Deadline::after(GRACE);
     for (leader, temporary_files) in leaders().zip(groups.values()) {
-        let runs = || {
-            matches!(
-                rustix::process::waitpid(Some(leader), WaitOptions::NOHANG),
-                Ok(None)
-            )
-        };
+        let runs = || matches!(waitpid(Some(leader), WaitOptions::NOHANG), Ok(None));
         while runs() && !deadline.has_passed() {
             thread::sleep(Duration::from_millis(2));
         }

@@ -9,15 +9,15 @@ mod session;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use tp_validity::{Evidence, Message, Run, Step, Tester, TesterError};
 
-use crate::DEFAULT_TIMEOUT;
 use crate::process::Deadline;
 use crate::source_lines::SourceLines;
+use crate::{DEFAULT_TIMEOUT, lock};
 pub(crate) use json::{encode, quote};
 use machine_faults::{cannot_start, explain_exit};
 pub use python_helper::PYTHON_HELPER;
@@ -110,10 +110,6 @@ impl Program {
         }
     }
 
-    fn reusable(&self) -> MutexGuard<'_, Vec<Session>> {
-        self.reusable.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     fn spawn(&self) -> Result<Session, TesterError> {
         let mut command = Command::new(&self.words[0]);
         command.args(&self.words[1..]).env("PYTHONUNBUFFERED", "1");
@@ -132,7 +128,7 @@ impl Program {
 impl Tester for Program {
     fn start(&self) -> Result<Box<dyn Run + '_>, TesterError> {
         let deadline = Deadline::after(self.settings.timeout);
-        let kept = self.reusable().pop();
+        let kept = lock(&self.reusable).pop();
         let (session, state) = match kept {
             Some(mut session) => {
                 session.reset(deadline);
@@ -153,7 +149,7 @@ impl Tester for Program {
 
 impl Drop for Program {
     fn drop(&mut self) {
-        for mut session in self.reusable().drain(..) {
+        for mut session in lock(&self.reusable).drain(..) {
             session.await_exit();
             session.end();
         }
@@ -188,14 +184,9 @@ impl ProgramSettings {
 
 /// Replaces in one pass, so that a name that contains `{file}` stays as it is.
 fn substitute(word: &str, name: &str, file: &Path) -> OsString {
-    let mut replaced = OsString::new();
-    for (index, part) in word.split("{file}").enumerate() {
-        if index > 0 {
-            replaced.push(file);
-        }
-        replaced.push(part.replace("{name}", name));
-    }
-    replaced
+    let parts = word.split("{file}").map(|it| it.replace("{name}", name));
+    let parts: Vec<_> = parts.map(OsString::from).collect();
+    parts.join(file.as_os_str())
 }
 
 struct ProgramRun<'a> {
@@ -295,14 +286,8 @@ impl Run for ProgramRun<'_> {
     }
 
     fn finish(self: Box<Self>) -> Evidence {
-        let Self {
-            program,
-            mut session,
-            state,
-            origin,
-            ..
-        } = *self;
-        let place = origin.and_then(|(file, line)| {
+        let (program, mut session, state) = (self.program, self.session, self.state);
+        let place = self.origin.and_then(|(file, line)| {
             let directory = program.settings.directory.clone().unwrap_or_default();
             program.sources.line(&directory.join(file), line)
         });
@@ -314,7 +299,7 @@ impl Run for ProgramRun<'_> {
         if state == (RunState::Decided { reusable: true }) && program.settings.reuse {
             session.process.read_pending_log();
             let evidence = evidence(&session);
-            program.reusable().push(session);
+            lock(&program.reusable).push(session);
             return evidence;
         }
         let is_ending = match state {

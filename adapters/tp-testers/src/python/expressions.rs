@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use itertools::Itertools;
 use msc_semantics::value::{Argument, Decimal, Template, Value};
 use tp_validity::table::Pattern;
 
@@ -87,5 +88,5 @@ fn record<T>(fields: &[(String, T)], mut write: impl FnMut(&T) -> String) -> Str
 }
 
 fn joined<T>(items: &[T], write: impl FnMut(&T) -> String) -> String {
-    items.iter().map(write).collect::<Vec<_>>().join(", ")
+    items.iter().map(write).join(", ")
 }

@@ -65,9 +65,8 @@ impl Names {
 
 /// Whether Python takes this for a name, and leaves it as it is inside a class.
 pub(super) fn is_plain_name(name: &str) -> bool {
+    let is_allowed = |it: char| it.is_ascii_alphanumeric() || it == '_';
     name.starts_with(|first: char| first.is_ascii_alphabetic())
-        && name
-            .chars()
-            .all(|it| it.is_ascii_alphanumeric() || it == '_')
+        && name.chars().all(is_allowed)
         && !KEYWORDS.contains(&name)
 }

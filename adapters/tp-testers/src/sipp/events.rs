@@ -1,5 +1,7 @@
 //! Parses SIPp's error log, which has no separator between events and repeats the last one.
 
+use itertools::Itertools;
+
 use crate::process::Log;
 
 /// What a time stamp looks like up to its last field, with `0` for any digit.
@@ -24,10 +26,10 @@ impl Events {
         while !rest.is_empty() {
             let end = find_stamp(rest).unwrap_or(rest.len());
             let event = shorten_quoted_message(&rest[..end]);
-            let said = event.lines().map(str::trim).filter(|line| {
+            let mut said = event.lines().map(str::trim).filter(|line| {
                 !line.is_empty() && !IGNORED_LINES.iter().any(|start| line.starts_with(start))
             });
-            let event = without_call_id(&said.collect::<Vec<_>>().join(" "));
+            let event = without_call_id(&said.join(" "));
             lines.extend((!event.is_empty()).then_some(event));
             rest = rest[end..].split_once(": ").map_or("", |(_, rest)| rest);
         }
@@ -46,9 +48,9 @@ impl Events {
 
     /// The end of the log, followed by `log_note`.
     pub fn tail(&self, log_note: Option<String>) -> String {
-        let lines: Vec<_> = self.lines.iter().cloned().chain(log_note).collect();
+        let text = self.lines.iter().chain(&log_note).join("\n");
         let mut log = Log::default();
-        log.push(lines.join("\n").as_bytes());
+        log.push(text.as_bytes());
         log.tail()
     }
 }

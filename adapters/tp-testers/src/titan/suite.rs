@@ -109,19 +109,16 @@ fn test_cases(library: &Library, index: usize) -> Vec<TitanTestCase> {
         let count = control
             .filter(|_| heading.has_parameters)
             .map_or(1, executions);
-        test_cases.extend((0..count).map(|execution| {
-            TitanTestCase {
-                name: (module.outline.labels.get(&heading.name))
-                    .unwrap_or(&heading.name)
-                    .clone(),
-                identifier: heading.name.clone(),
-                path: module.file.path.clone(),
-                execution,
-                module: index,
-                control,
-                has_parameters: heading.has_parameters,
-                system: heading.system.clone(),
-            }
+        let label = module.outline.labels.get(&heading.name);
+        test_cases.extend((0..count).map(|execution| TitanTestCase {
+            name: label.unwrap_or(&heading.name).clone(),
+            identifier: heading.name.clone(),
+            path: module.file.path.clone(),
+            execution,
+            module: index,
+            control,
+            has_parameters: heading.has_parameters,
+            system: heading.system.clone(),
         }));
     }
     test_cases

@@ -1,13 +1,13 @@
-//! The symbols of single events. Each method draws one row, and returns the area that it takes.
+//! The symbols of single events. Each method draws one row, and returns where it is.
 
 use super::painter::Painter;
 use crate::svg::canvas::{Area, LINE_HEIGHT, Layer, Text};
-use crate::svg::columns::{OVERHANG, SYMBOL_WIDTH, half_box, is_centred};
+use crate::svg::columns::{OVERHANG, SYMBOL_WIDTH, half_width, is_centred};
 use crate::svg::links::PlacedRow;
 use crate::svg::sequence::{Arrow, AxisId, Shape, Side, Symbol};
 
 impl Painter<'_> {
-    pub fn message(&mut self, arrow: Arrow, label: &Text) -> (PlacedRow, Area) {
+    pub fn message(&mut self, arrow: Arrow, label: &Text) -> PlacedRow {
         let Arrow { from, to, is_reply } = arrow;
         let centre = self.columns.label_centre(from, Side::towards(from, to));
         let (text, y) = self.label_above_line(label, centre);
@@ -15,7 +15,7 @@ impl Painter<'_> {
         let class = if is_reply { "dashed" } else { "" };
         self.canvas.arrow(class, &ends);
         let [start, end] = ends.map(|end| Area::around(end, 0, 2));
-        with_text(y, text, start.union(end))
+        PlacedRow::with_text(y, text, start.union(end))
     }
 
     /// Returns the label's area and the height of the line.
@@ -25,13 +25,8 @@ impl Painter<'_> {
         (text, self.y + label.height() + 2)
     }
 
-    pub fn lone_arrow(
-        &mut self,
-        axis: AxisId,
-        side: Side,
-        symbol: Symbol,
-        label: &Text,
-    ) -> (PlacedRow, Area) {
+    /// A message end that has no level arrow to another axis.
+    pub fn arrow(&mut self, axis: AxisId, side: Side, symbol: Symbol, label: &Text) -> PlacedRow {
         let (x, start) = (self.columns.x[axis], self.columns.clearance(axis, side) + 4);
         let (text, y) = self.label_above_line(label, x + side.sign() * (start + label.width / 2));
         let (event, far) = ((x, y), (x + side.sign() * (start + label.width + 14), y));
@@ -50,24 +45,18 @@ impl Painter<'_> {
             _ => {}
         }
         let line = Area::around(event, 0, 2).union(Area::around(circle, 4, 2));
-        with_text(y, text, line)
+        PlacedRow::with_text(y, text, line)
     }
 
-    /// A timer's hourglass or cross, or a remark.
-    pub fn sign(
-        &mut self,
-        axis: AxisId,
-        side: Side,
-        symbol: Symbol,
-        label: &Text,
-    ) -> (PlacedRow, Area) {
+    /// A timer's hourglass or cross, or else a remark, which has only its label.
+    pub fn timer(&mut self, axis: AxisId, side: Side, symbol: Symbol, label: &Text) -> PlacedRow {
         let y = self.y + label.height().max(LINE_HEIGHT) / 2;
         let (event, canvas) = ((self.columns.x[axis], y), &mut self.canvas);
         let start = self.columns.clearance(axis, side);
         let out = |distance: i64| event.0 + side.sign() * (start + distance);
         if symbol == Symbol::Remark {
             let text = canvas.text("faint", label, (out(label.width / 2), y));
-            return with_text(y, text, Area::around(event, 0, 7));
+            return PlacedRow::with_text(y, text, Area::around(event, 0, 7));
         }
         let x = out(SYMBOL_WIDTH / 2);
         match symbol {
@@ -80,10 +69,11 @@ impl Painter<'_> {
             _ => canvas.polygon(Layer::Shapes, "box", &hourglass),
         }
         let text = canvas.text("", label, (out(SYMBOL_WIDTH - 6 + label.width / 2), y));
-        with_text(y, text, Area::around(event, 0, 7))
+        PlacedRow::with_text(y, text, Area::around(event, 0, 7))
     }
 
-    pub fn across(&mut self, axes: &[AxisId], shape: Shape, text: &Text) -> (PlacedRow, Area) {
+    /// The box of an action, a reference or a condition.
+    pub fn across(&mut self, axes: &[AxisId], shape: Shape, text: &Text) -> PlacedRow {
         let (x, canvas) = (&self.columns.x, &mut self.canvas);
         let (left, right) = (x[axes[0]], x[axes[axes.len() - 1]]);
         let centre = match is_centred(axes) {
@@ -93,7 +83,7 @@ impl Painter<'_> {
         let bottom = self.y + text.height().max(LINE_HEIGHT) + 9;
         let area = Area::new(left - OVERHANG, self.y, right + OVERHANG, bottom);
         let y = area.centre().1;
-        let area = area.union(Area::around((centre, y), half_box(text), 0));
+        let area = area.union(Area::around((centre, y), half_width(text), 0));
         match shape {
             Shape::Action => canvas.rectangle(Layer::Shapes, "box", area, 0),
             Shape::Reference => canvas.rectangle(Layer::Shapes, "box", area, 9),
@@ -105,10 +95,10 @@ impl Painter<'_> {
             canvas.line(Layer::Shapes, "", &[(x, area.top), (x, area.bottom)]);
         }
         let obstacle = Some(canvas.text("", text, (centre, y)));
-        (PlacedRow { y, obstacle }, area)
+        PlacedRow { y, obstacle, area }
     }
 
-    pub fn created(&mut self, axis: AxisId, creator: Option<AxisId>) -> (PlacedRow, Area) {
+    pub fn created(&mut self, axis: AxisId, creator: Option<AxisId>) -> PlacedRow {
         let area = self.head(axis, self.y);
         let y = area.centre().1;
         if let Some(creator) = creator {
@@ -118,12 +108,6 @@ impl Painter<'_> {
                 Side::Right => self.canvas.arrow("dashed", &[start, (area.right, y)]),
             }
         }
-        with_text(y, area, area)
+        PlacedRow::with_text(y, area, area)
     }
-}
-
-/// A row that holds a text and a symbol, with its events at the height `y`.
-fn with_text(y: i64, text: Area, symbol: Area) -> (PlacedRow, Area) {
-    let obstacle = Some(text);
-    (PlacedRow { y, obstacle }, text.union(symbol))
 }

@@ -3,10 +3,10 @@
 mod events;
 mod painter;
 
-use super::canvas::{Area, Canvas};
+use super::canvas::Canvas;
 use super::links::{self, PlacedRow};
 use super::sequence::{Row, RowKind, Sequence, Side, Symbol};
-use painter::{Painter, without_text};
+use painter::Painter;
 
 pub(super) fn draw(sequence: &Sequence) -> Canvas {
     let mut painter = Painter::new(sequence);
@@ -32,26 +32,22 @@ pub(super) fn draw(sequence: &Sequence) -> Canvas {
 }
 
 fn row<'a>(painter: &mut Painter<'a>, row: &'a Row) -> PlacedRow {
-    let (placed, area) = match row.kind {
+    let placed = match row.kind {
         RowKind::Message(arrow, ref label) => painter.message(arrow, label),
         RowKind::Beside(axis, side, symbol, ref label) => match symbol {
             Symbol::StartTimer | Symbol::StopTimer | Symbol::Timeout | Symbol::Remark => {
-                painter.sign(axis, side, symbol, label)
+                painter.timer(axis, side, symbol, label)
             }
-            _ => painter.lone_arrow(axis, side, symbol, label),
+            _ => painter.arrow(axis, side, symbol, label),
         },
         RowKind::Across(ref axes, shape, ref text) => painter.across(axes, shape, text),
-        RowKind::Point(axis) => without_text(Area::around(
-            (painter.columns.x[axis], painter.y + 5),
-            12,
-            5,
-        )),
+        RowKind::Point(axis) => painter.point(axis),
         RowKind::Stop(axis) => painter.stop(axis),
         RowKind::Head { axis, creator } => painter.created(axis, creator),
         RowKind::Open(first, last, ref title) => return painter.open(first, last, title),
         RowKind::NextOperand => return painter.next_operand(),
         RowKind::Close => painter.close(),
     };
-    painter.end_row(area, row.mark);
+    painter.end_row(placed.area, row.mark);
     placed
 }

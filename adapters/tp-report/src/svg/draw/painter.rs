@@ -1,7 +1,7 @@
 //! The state of a drawing, and what spans several rows: heads, axes and frames.
 
 use crate::svg::canvas::{Area, Canvas, Layer, Point, Text, tab_size};
-use crate::svg::columns::{Columns, FRAME_PADDING, OVERHANG, half_head};
+use crate::svg::columns::{Columns, FRAME_PADDING, OVERHANG};
 use crate::svg::links::PlacedRow;
 use crate::svg::sequence::{AxisId, RowKind, Sequence, Side, Symbol};
 
@@ -69,7 +69,7 @@ impl<'a> Painter<'a> {
     pub fn head(&mut self, id: AxisId, top: i64) -> Area {
         let (axis, x) = (&self.sequence.axes[id], self.columns.x[id]);
         let bottom = top + self.head_height(id);
-        let area = Area::new(x, top, x, bottom).padded(half_head(axis), 0);
+        let area = Area::new(x, top, x, bottom).padded(axis.half_width(), 0);
         if let Some(name) = &axis.name {
             let (canvas, kind) = (&mut self.canvas, &axis.kind);
             let class = if axis.is_port { "port" } else { "box" };
@@ -81,14 +81,18 @@ impl<'a> Painter<'a> {
         area
     }
 
-    pub fn stop(&mut self, axis: AxisId) -> (PlacedRow, Area) {
+    pub fn point(&self, axis: AxisId) -> PlacedRow {
+        PlacedRow::without_text(Area::around((self.columns.x[axis], self.y + 5), 12, 5))
+    }
+
+    pub fn stop(&mut self, axis: AxisId) -> PlacedRow {
         let centre = (self.columns.x[axis], self.y + 9);
         self.canvas.cross(centre, 9);
         // After a frame the axis goes on, for the operands that do not stop it.
         if self.open_frames.is_empty() {
             self.axis_stops[axis] = Some(centre.1);
         }
-        without_text(Area::around(centre, 9, 9))
+        PlacedRow::without_text(Area::around(centre, 9, 9))
     }
 
     /// Moves on below a row that takes `area`.
@@ -105,15 +109,16 @@ impl<'a> Painter<'a> {
     pub fn open(&mut self, first: AxisId, last: AxisId, title: &'a Text) -> PlacedRow {
         let (top, (width, height)) = (self.y, tab_size(title));
         let left = self.columns.x[first] - width - 6;
+        let area = Area::new(left, top, self.columns.x[last] + OVERHANG, top + height);
         self.open_frames.push(OpenFrame {
             title,
-            area: Area::new(left, top, self.columns.x[last] + OVERHANG, top + height),
+            area,
             separators: Vec::new(),
         });
         self.y += height + 6;
-        // The corner moves left if the frame grows, so all on that side counts as taken.
-        let obstacle = Some(Area::new(i32::MIN.into(), top, left + width, top + height));
-        PlacedRow { y: top, obstacle }
+        // The title moves left if the frame grows, so links must avoid all on that side.
+        let title = Area::new(i32::MIN.into(), top, left + width, top + height);
+        PlacedRow::with_text(top, title, area)
     }
 
     pub fn next_operand(&mut self) -> PlacedRow {
@@ -122,12 +127,12 @@ impl<'a> Painter<'a> {
             frame.separators.push(y);
         }
         self.y += ROW_SPACING;
-        PlacedRow { y, obstacle: None }
+        PlacedRow::without_text(Area::new(0, y, 0, y))
     }
 
-    pub fn close(&mut self) -> (PlacedRow, Area) {
+    pub fn close(&mut self) -> PlacedRow {
         let Some(mut frame) = self.open_frames.pop() else {
-            return without_text(Area::new(0, self.y, 0, self.y));
+            return PlacedRow::without_text(Area::new(0, self.y, 0, self.y));
         };
         frame.area.bottom = self.y;
         self.canvas.frame(frame.area, frame.title);
@@ -135,7 +140,7 @@ impl<'a> Painter<'a> {
             let ends = [(frame.area.left, y), (frame.area.right, y)];
             self.canvas.line(Layer::Axes, "frame dashed", &ends);
         }
-        without_text(frame.area)
+        PlacedRow::without_text(frame.area)
     }
 
     pub fn axes(&mut self, rows: &[PlacedRow]) {
@@ -163,9 +168,4 @@ impl<'a> Painter<'a> {
             }
         }
     }
-}
-
-pub(super) fn without_text(area: Area) -> (PlacedRow, Area) {
-    let y = area.centre().1;
-    (PlacedRow { y, obstacle: None }, area)
 }

@@ -57,10 +57,8 @@ impl Call {
     /// Whether a request of ours belongs here. RFC 3261, 8.1.1.4, keeps a Call-ID within a dialogue,
     /// for each registration, and for a request that is tried again in an amended form.
     pub fn takes(&self, method: &str) -> bool {
-        let last = self
-            .outgoing
-            .last()
-            .filter(|it| it.request.name() == method);
+        let last = self.outgoing.last();
+        let last = last.filter(|it| it.request.name() == method);
         let is_retry = last.and_then(Outgoing::code).is_some_and(asks_to_try_again);
         match method {
             "ACK" | "CANCEL" | "PRACK" => self.last_request("INVITE").is_some(),

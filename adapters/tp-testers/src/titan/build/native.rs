@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::num::NonZero;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 use std::{fs, panic, thread};
 
 use rustix::fs::Access;
@@ -11,7 +11,7 @@ use tp_validity::TesterError;
 
 use super::toolchain::{self, Toolchain};
 use super::translate::report;
-use crate::cache;
+use crate::{cache, lock};
 
 const PORT_HEADER: &str = include_str!("../../../glue/titan/tpv_port.hh");
 const CHANNEL_HEADER: &str = include_str!("../../../glue/titan/channel.hh");
@@ -65,11 +65,8 @@ impl Unit {
 
     /// Runs g++ on it with `options`, and gives the directory of the product.
     fn build(&self, toolchain: &Toolchain, options: &[&str]) -> Result<PathBuf, TesterError> {
-        let mut key = toolchain
-            .key
-            .clone()
-            .with(&self.name)
-            .with(options.join(" "));
+        let mut key = toolchain.key.clone();
+        key = key.with(&self.name).with(options.join(" "));
         for (name, text) in &self.files {
             key = key.with(name).with(text);
         }
@@ -105,7 +102,7 @@ impl Objects {
         let mut options = vec!["-c", "-fno-access-control", "-o", OBJECT];
         options.extend(is_runtime_2.then_some("-DTITAN_RUNTIME_2"));
         let queue = Mutex::new(units.iter().enumerate());
-        let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
+        let next = || lock(&queue).next();
         let work = || -> Vec<_> {
             let units = std::iter::from_fn(next);
             let built = units.map(|(place, unit)| (place, unit.build(toolchain, &options)));

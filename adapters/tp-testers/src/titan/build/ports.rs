@@ -73,17 +73,15 @@ fn port_types<'a>(
 
 fn test_port(key: &str, port_type: &PortType) -> String {
     let (namespace, name) = key.split_once("::").unwrap_or_default();
+    // Titan may include this before its own guard against a second inclusion.
+    let guard = format!("#ifndef TPV_{namespace}_{name}\n#define TPV_{namespace}_{name}\n");
     if port_type.provider.is_some() {
-        // Titan includes this before its own guard against a second inclusion.
-        return format!(
-            "#ifndef TPV_{namespace}_{name}\n#define TPV_{namespace}_{name}\n\
-             namespace {namespace} {{ typedef ::tpv::Provider {name}_PROVIDER; }}\n#endif\n"
-        );
+        let provider = format!("typedef ::tpv::Provider {name}_PROVIDER;");
+        return format!("{guard}namespace {namespace} {{ {provider} }}\n#endif\n");
     }
     let base = format!("::tpv::TestPort<{name}_BASE>");
     let mut class = format!(
-        "#ifndef TPV_{namespace}_{name}\n#define TPV_{namespace}_{name}\n\
-         namespace {namespace} {{\nclass {name} : public {base} {{\npublic:\n\
+        "{guard}namespace {namespace} {{\nclass {name} : public {base} {{\npublic:\n\
          {name}(const char* name = NULL) : {base}(name) {{}}\n"
     );
     for declared in &port_type.pure_virtuals {

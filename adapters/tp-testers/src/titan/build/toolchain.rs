@@ -118,10 +118,8 @@ pub(super) fn run(
     process.kill();
     check_signal(&program, process.status())?;
     let log = process.log.text();
-    if let Some(line) = log
-        .lines()
-        .find(|line| DISK_FULL.iter().any(|it| line.contains(it)))
-    {
+    let says_disk_is_full = |line: &&str| DISK_FULL.iter().any(|it| line.contains(it));
+    if let Some(line) = log.lines().find(says_disk_is_full) {
         return Err(cache::cannot_write(directory, &excerpt(line, 400)));
     }
     Ok(match process.status() {

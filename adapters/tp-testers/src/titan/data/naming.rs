@@ -45,8 +45,7 @@ impl Naming<'_> {
         let value = notation::read(self.types, &carried.key, text);
         let mapped = self.messages.keys().filter_map(|name| {
             let form = self.form(carried, name)?;
-            Some((name.clone(), form.arguments(&value)?))
-                .map(|message| (form.specificity(), message))
+            Some((form.specificity(), (name.clone(), form.arguments(&value)?)))
         });
         if let Some((_, message)) = mapped.rev().max_by_key(|it| it.0) {
             return message;
@@ -229,20 +228,17 @@ impl Naming<'_> {
 
     fn unknown(&self, incoming: &[CarriedType], name: &str) -> String {
         let names = self.names(incoming);
+        let listed = list(&names);
         if let Some(target) = self.messages.get(name) {
-            let names = list(&names);
             return format!(
-                "[titan.messages] maps it to `{target}`, but the port receives {names}"
+                "[titan.messages] maps it to `{target}`, but the port receives {listed}"
             );
         }
         let fix = match suggest(name, names.iter().map(String::as_str)) {
             Some(near) => format!("did you mean `{near}`? Or map"),
             None => "rename it, or map".to_owned(),
         };
-        format!(
-            "the port receives {}; {fix} it under [titan.messages] in tpv.toml",
-            list(&names)
-        )
+        format!("the port receives {listed}; {fix} it under [titan.messages] in tpv.toml")
     }
 }
 

@@ -50,12 +50,9 @@ pub(in crate::titan) fn write(types: &Types, key: &str, value: &Value) -> Result
                 field(types, fields, name, key)?;
             }
             let values = fields.iter().map(|field| {
-                let given = given
-                    .iter()
-                    .find(|(name, _)| name == types.label(&field.name));
-                let value = given
-                    .map(|it| it.1.clone())
-                    .or_else(|| types.default_value(field));
+                let label = types.label(&field.name);
+                let given = given.iter().find(|it| it.0 == label).map(|it| it.1.clone());
+                let value = given.or_else(|| types.default_value(field));
                 value.ok_or_else(|| format!("the field `{}` needs a value", field.name))
             });
             let values = values.collect::<Result<Vec<_>, _>>()?;

@@ -6,7 +6,7 @@ use std::iter::successors;
 use msc_semantics::value::{Bindings, Template, Value};
 
 use super::notation::write;
-use super::types::{Field, Type, Types, ttcn3_name};
+use super::types::{Type, Types, ttcn3_name};
 use crate::titan::source::Subtype;
 
 /// The samples of all types are made at once, so longer ones could fill the memory.
@@ -15,13 +15,13 @@ const MAX_SAMPLE_LENGTH: usize = 1 << 16;
 impl Types {
     /// Gives each field a sample within its subtype. `find` looks up a type or a `Type.field`.
     pub fn restrict<'a>(&mut self, find: impl Fn(&str, &str) -> Option<&'a Subtype>) {
-        let mut samples = Vec::new();
-        for (key, definition) in &self.definitions {
+        let mut definitions = self.definitions.clone();
+        for (key, definition) in &mut definitions {
             let (Type::Record(fields) | Type::Union(fields)) = definition else {
                 continue;
             };
             let module = ttcn3_name(key.split("::").next().unwrap_or_default());
-            for (index, field) in fields.iter().enumerate() {
+            for field in fields {
                 let own = find(&module, &format!("{}.{}", ttcn3_name(key), field.name));
                 let chain = successors(own, |it| find(&module, &it.base));
                 // Types of one name in several modules could seem to be aliases of each other.
@@ -29,21 +29,12 @@ impl Types {
                 let chain = chain.take_while(|it| seen.insert(std::ptr::from_ref(*it)));
                 let chain: Vec<_> = chain.collect();
                 let least = chain.iter().filter_map(|it| Some(it.length?.0)).max();
-                let restricted = Field {
-                    sample: chain.iter().find_map(|it| self.sample_in(&field.key, it)),
-                    limits: limits(&chain),
-                    too_long: least.filter(|it| *it > MAX_SAMPLE_LENGTH),
-                    ..field.clone()
-                };
-                samples.push((key.clone(), index, restricted));
+                field.sample = chain.iter().find_map(|it| self.sample_in(&field.key, it));
+                field.limits = limits(&chain);
+                field.too_long = least.filter(|it| *it > MAX_SAMPLE_LENGTH);
             }
         }
-        for (key, index, restricted) in samples {
-            if let Some(Type::Record(fields) | Type::Union(fields)) = self.definitions.get_mut(&key)
-            {
-                fields[index] = restricted;
-            }
-        }
+        self.definitions = definitions;
     }
 
     /// None if the subtype restricts nothing, or needs constants to be understood.

@@ -50,6 +50,7 @@ pub(super) struct Scheduler {
 }
 
 /// One process of the test system: a controller or a test component.
+#[derive(Default)]
 struct Member {
     /// None once it has ended.
     channel: Option<Channel>,
@@ -65,9 +66,10 @@ struct Member {
 }
 
 /// Why a member is suspended.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 enum MemberState {
     /// It can go on at once.
+    #[default]
     Ready,
     /// It has a message from the SUT, and goes on before all others.
     Delivered,
@@ -367,12 +369,7 @@ impl Member {
         Self {
             channel: Some(channel),
             id,
-            reference: None,
-            awaited: None,
-            timer: None,
-            state: MemberState::Ready,
-            has_polled: false,
-            has_announced_exit: false,
+            ..Self::default()
         }
     }
 

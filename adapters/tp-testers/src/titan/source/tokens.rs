@@ -18,10 +18,8 @@ pub(super) fn tokens(text: &str, language: Language) -> (Vec<&str>, Option<&'sta
             (Some(line_length()), false)
         } else if language == Language::Asn1 && rest.starts_with("--") {
             let line = &rest[2..line_length()];
-            (
-                Some(line.find("--").map_or(line.len(), |at| at + 2) + 2),
-                false,
-            )
+            let rest_of_comment = line.find("--").map_or(line.len(), |at| at + 2);
+            (Some(2 + rest_of_comment), false)
         } else if first == '"' {
             (string_length(rest, language), true)
         } else if first.is_ascii_alphanumeric() {

@@ -7,6 +7,7 @@ mod order;
 mod statements;
 mod templates;
 
+use itertools::Itertools;
 use msc_semantics::value::Value;
 use tp_validity::Table;
 
@@ -48,10 +49,8 @@ fn write_module(table: &Table, name: &str) -> Result<String, String> {
     let mut body = Vec::new();
     for (variable, slot) in &messages.inference.variables {
         let variable = writer.names.of(NameKind::Variable, variable);
-        body.push(format!(
-            "var {} {variable};",
-            writer.type_name(*slot, &variable)
-        ));
+        let type_name = writer.type_name(*slot, &variable);
+        body.push(format!("var {type_name} {variable};"));
     }
     let statements = Statements::write(&mut writer, table.states())?;
     body.extend(statements.declarations);
@@ -62,18 +61,14 @@ fn write_module(table: &Table, name: &str) -> Result<String, String> {
 
     let [module, port_type, component] =
         [&format!("{test_case}_test"), "SutPort", "Tester"].map(|it| writer.names.fresh(it));
-    let listed = |is_listed: fn(&MessageType) -> bool| -> Vec<_> {
+    let listed = |is_listed: fn(&MessageType) -> bool| {
         let all = messages.types.iter().zip(&type_names);
-        all.filter(|it| is_listed(it.0)).map(|it| &**it.1).collect()
+        all.filter(move |it| is_listed(it.0)).map(|it| &**it.1)
     };
-    let (outgoing, mut incoming) = (listed(|it| it.is_outgoing), listed(|it| it.is_incoming));
-    incoming.push("charstring");
-    let mut lists = Vec::new();
-    lists.extend((!outgoing.is_empty()).then(|| format!("out {};", outgoing.join(", "))));
-    lists.push(format!(
-        "in {};  // a string is any other message",
-        incoming.join(", ")
-    ));
+    let outgoing = listed(|it| it.is_outgoing).join(", ");
+    let incoming = listed(|it| it.is_incoming).chain(["charstring"]).join(", ");
+    let mut lists = Vec::from_iter((!outgoing.is_empty()).then(|| format!("out {outgoing};")));
+    lists.push(format!("in {incoming};  // a string is any other message"));
     let members = ports.iter().map(|it| format!("port {port_type} {it};"));
 
     let mut attributes = String::new();

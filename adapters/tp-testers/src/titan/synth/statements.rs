@@ -191,12 +191,10 @@ impl<'a, 'b> Statements<'a, 'b> {
         let port = self.name(NameKind::Port, pattern.port.as_deref().unwrap_or_default());
         let index = self.writer.messages.outgoing(pattern).unwrap_or_default();
         let written = self.writer.message(index, pattern, false)?;
-        let mut statements = Vec::new();
-        for (variable, value) in &written.bound_values {
-            statements.push(format!("{variable} := {value};"));
-        }
-        statements.push(format!("{port}.send({});", written.text));
-        Ok(statements)
+        let assignments = written.bound_values.iter();
+        let assignments = assignments.map(|(variable, value)| format!("{variable} := {value};"));
+        let send = format!("{port}.send({});", written.text);
+        Ok(assignments.chain([send]).collect())
     }
 
     /// The statements that lead to `target` from inside a branch, or from the end of a block.

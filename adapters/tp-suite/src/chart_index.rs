@@ -6,23 +6,26 @@ use msc_semantics::Checked;
 use msc_semantics::chart::Chart;
 use msc_syntax::Place;
 
-/// The charts of one file that lie in no other, in the order of the text.
-pub(crate) struct Models(Vec<Arc<Chart>>);
+/// The outermost charts of one file, in the order of the text.
+pub(crate) struct ChartIndex(Vec<Arc<Chart>>);
 
-impl Models {
+impl ChartIndex {
     pub fn of(checked: &Checked) -> Self {
-        let mut models: Vec<_> = checked.charts.iter().map(|it| it.model.clone()).collect();
-        models.dedup_by(|inner, outer| inner.span.start < outer.span.end);
-        Self(models)
+        let mut charts: Vec<_> = checked.charts.iter().map(|it| it.model.clone()).collect();
+        charts.dedup_by(|inner, outer| inner.span.start < outer.span.end);
+        Self(charts)
     }
 
     pub fn at(&self, place: &Place) -> Option<Arc<Chart>> {
         let index = self.0.partition_point(|it| it.span.end <= place.span.start);
-        self.0.get(index).filter(|it| holds(it, place)).cloned()
+        self.0
+            .get(index)
+            .filter(|it| contains_place(it, place))
+            .cloned()
     }
 }
 
-pub(crate) fn holds(chart: &Chart, place: &Place) -> bool {
+pub(crate) fn contains_place(chart: &Chart, place: &Place) -> bool {
     chart.source.name() == place.source.name()
         && (chart.span.start..chart.span.end).contains(&place.span.start)
 }
