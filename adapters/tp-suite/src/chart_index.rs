@@ -18,14 +18,11 @@ impl ChartIndex {
 
     pub fn at(&self, place: &Place) -> Option<Arc<Chart>> {
         let index = self.0.partition_point(|it| it.span.end <= place.span.start);
-        self.0
-            .get(index)
-            .filter(|it| contains_place(it, place))
-            .cloned()
+        self.0.get(index).filter(|it| encloses(it, place)).cloned()
     }
 }
 
-pub(crate) fn contains_place(chart: &Chart, place: &Place) -> bool {
+pub(crate) fn encloses(chart: &Chart, place: &Place) -> bool {
     chart.source.name() == place.source.name()
         && (chart.span.start..chart.span.end).contains(&place.span.start)
 }

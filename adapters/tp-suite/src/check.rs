@@ -187,7 +187,7 @@ impl<'a> Checker<'a> {
     }
 }
 
-/// Replaces a chart and its diagnostics by `alone`, the result of checking it under its own settings.
+/// Replaces a chart and its diagnostics by `alone`, which is its check under its own settings.
 fn replace_chart(checked: &mut Checked, index: usize, alone: Checked) {
     let span = checked.charts[index].model.span;
     let Some(chart) = alone.charts.into_iter().find(|it| it.model.span == span) else {

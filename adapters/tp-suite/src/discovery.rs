@@ -20,7 +20,7 @@ pub(crate) struct Discovery {
     by_real_path: HashMap<PathBuf, usize>,
     by_given_path: HashMap<PathBuf, usize>,
     configurations: Configurations,
-    /// Set for formatting, which needs no settings, so that an error in `tpv.toml` does not stop it.
+    /// Formatting needs no settings, so an error in `tpv.toml` must not stop it.
     ignores_configuration: bool,
 }
 

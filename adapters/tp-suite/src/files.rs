@@ -20,7 +20,7 @@ pub const STANDARD_INPUT_NAME: &str = "<stdin>";
 /// One byte more than [`msc_syntax::decode`] accepts, so that it can name the limit.
 const READ_LIMIT: u64 = msc_syntax::MAX_FILE_BYTES as u64 + 1;
 
-/// Most files fit into a buffer of this size, so there is no need to ask the system for their size.
+/// Most files fit into a buffer of this size, which saves the system call that asks for a size.
 const INITIAL_BUFFER_BYTES: usize = 4096;
 
 /// Reads and decodes a file, or standard input.

@@ -65,7 +65,7 @@ impl OpenFile {
             ChartRole::Plain => 1,
             ChartRole::Part => 2,
         });
-        let names = listed(candidates.iter().map(|it| &it.name));
+        let names = candidates.iter().map(|it| &it.name);
         let path = shown(&self.path);
         match candidates[..] {
             [chart] => Ok(chart),
@@ -74,7 +74,7 @@ impl OpenFile {
                 "a chart starts with `msc NAME;` and ends with `endmsc;`",
             )),
             _ => Err(Error::selection(
-                format!("`{path}` has several charts: {names}"),
+                format!("`{path}` has several charts: {}", listed(names)),
                 "choose one with `--chart NAME`",
             )),
         }

@@ -7,7 +7,7 @@ use msc_semantics::chart::Chart;
 use msc_syntax::{Diagnostic, Label};
 use tp_validity::{Status, Validation};
 
-use crate::chart_index::contains_place;
+use crate::chart_index::encloses;
 use crate::{Settings, Shard};
 
 /// The results of a suite.
@@ -76,9 +76,9 @@ impl PairResult {
     pub fn charts_at(&self, labels: &[&Label]) -> Option<Vec<&Chart>> {
         let mut charts = vec![self.chart.as_deref()?];
         for Label { place, .. } in labels {
-            if !charts.iter().any(|chart| contains_place(chart, place)) {
+            if !charts.iter().any(|chart| encloses(chart, place)) {
                 let mut parts = self.parts.iter().map(Arc::as_ref);
-                charts.extend(parts.find(|it| contains_place(it, place)));
+                charts.extend(parts.find(|it| encloses(it, place)));
             }
         }
         Some(charts)

@@ -11,7 +11,7 @@ use tp_validity::{Replay, Status, Validation};
 
 use crate::PairResult;
 use crate::chart_diagnostics::ChartDiagnostics;
-use crate::chart_index::{ChartIndex, contains_place};
+use crate::chart_index::{ChartIndex, encloses};
 use crate::files::{is_standard_input, shown, stem};
 use crate::kinds::{Job, broken, no_command, validate_command};
 use crate::pairing::{Pair, Pairing, TestCase};
@@ -107,8 +107,7 @@ impl<'a> Runner<'a> {
         let checker = self.pairing.checker;
         let mut parts = Vec::<Arc<Chart>>::new();
         for Label { place, .. } in labels.chain(findings.flat_map(|it| &it.wanted_at)) {
-            if contains_place(chart, place) || parts.iter().any(|part| contains_place(part, place))
-            {
+            if encloses(chart, place) || parts.iter().any(|part| encloses(part, place)) {
                 continue;
             }
             let is_own = place.source.name() == chart.source.name();

@@ -14,6 +14,7 @@ use crate::exit::Exit;
 use crate::failure::Failure;
 use crate::terminal;
 
+/// Only `check`, `validate` and `fmt` choose an exit code. The other commands succeed or fail.
 pub fn run(command: Command) -> Result<Exit, Failure> {
     match command {
         Command::Check(arguments) if arguments.watch => check::watch(&arguments)?,

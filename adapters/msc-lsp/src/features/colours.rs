@@ -9,7 +9,7 @@ use msc_syntax::{Span, TokenRole as Role};
 
 use crate::document::Document;
 
-/// The type that colours each role. These are the protocol's own, for which every theme has a colour.
+/// The type of each role. Only the protocol's own types are used, since every theme colours those.
 const TYPES: [(Type, &[Role]); 13] = [
     (Type::KEYWORD, &[Role::Keyword]),
     (Type::COMMENT, &[]),

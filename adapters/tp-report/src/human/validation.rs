@@ -12,16 +12,13 @@ use unicode_width::UnicodeWidthStr;
 use super::{Colour, diagnostic_text, write_diagnostics};
 use crate::{replay, wording};
 
-/// Longer names are left out of the column's width, so that one does not widen every line.
-const MAX_PURPOSE_WIDTH: usize = 32;
+/// A purpose with a longer name is left out of the column's width, or it would widen every line.
+const MAX_WIDTH: usize = 32;
 
 /// Writes a line for each pair, then the details of each fault, then a summary.
 pub fn write_validation(out: &mut dyn Write, report: &SuiteReport, style: Style) -> io::Result<()> {
     let widths = report.results.iter().map(|it| it.purpose.width());
-    let width = widths
-        .filter(|&it| it <= MAX_PURPOSE_WIDTH)
-        .max()
-        .unwrap_or(0);
+    let width = widths.filter(|&it| it <= MAX_WIDTH).max().unwrap_or(0);
     for result in &report.results {
         write_line(out, result, width, style)?;
     }
@@ -57,14 +54,14 @@ pub(crate) fn result_details(flags: &Settings, result: &PairResult, style: Style
 
 /// A fault that several results may share. Its details are written only for the first of them.
 #[derive(PartialEq, Eq, Hash)]
-enum SharedCause<'a> {
+enum Cause<'a> {
     /// The errors of a chart, by its file and name.
     Chart(&'a str, &'a str),
     /// A test system that cannot be started, by the message and the log.
     TestSystem(&'a str, &'a str),
 }
 
-impl<'a> SharedCause<'a> {
+impl<'a> Cause<'a> {
     fn of(result: &'a PairResult) -> Option<Self> {
         match (result.validation.status, &result.validation.findings[..]) {
             (Status::Malformed, _) => Some(Self::Chart(&result.path, &result.purpose)),
@@ -77,14 +74,13 @@ impl<'a> SharedCause<'a> {
 }
 
 fn write_faults(out: &mut dyn Write, report: &SuiteReport, style: Style) -> io::Result<()> {
-    let mut unreported = report.results.iter().filter_map(SharedCause::of).counts();
+    let mut unreported = report.results.iter().filter_map(Cause::of).counts();
     for result in &report.results {
         let status = result.validation.status;
         if status == Status::Valid && result.validation.findings.is_empty() {
             continue;
         }
-        let Some(pairs) = SharedCause::of(result).map_or(Some(1), |it| unreported.remove(&it))
-        else {
+        let Some(pairs) = Cause::of(result).map_or(Some(1), |it| unreported.remove(&it)) else {
             continue;
         };
         let subject = match (&result.test_case, status) {

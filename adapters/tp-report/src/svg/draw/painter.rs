@@ -117,8 +117,8 @@ impl<'a> Painter<'a> {
         });
         self.y += height + 6;
         // The title moves left if the frame grows, so links must avoid all on that side.
-        let title = Area::new(i32::MIN.into(), top, left + width, top + height);
-        PlacedRow::with_text(top, title, area)
+        let corner = Area::new(i32::MIN.into(), top, left + width, top + height);
+        PlacedRow::with_text(top, corner, area)
     }
 
     pub fn next_operand(&mut self) -> PlacedRow {
