@@ -3,7 +3,7 @@
 use msc_syntax::codes::Code;
 
 use crate::build::{axes, copies, events, hmsc, misnamed, unmatched};
-use crate::library::{resolve, spread};
+use crate::library::{referrers, resolve};
 pub use crate::limits::TOO_COMPLEX;
 use crate::order::{cycle, race};
 use crate::unfold::{emit, expand, misspelt, ports};
@@ -32,8 +32,8 @@ pub const TOPICS: &[(&str, &[Code])] = &[
             resolve::UNKNOWN_CHART,
             resolve::AMBIGUOUS_REFERENCE,
             resolve::ARGUMENT_MISMATCH,
-            spread::BROKEN_REFERENCE,
-            spread::RECURSIVE_REFERENCE,
+            referrers::BROKEN_REFERENCE,
+            referrers::RECURSIVE_REFERENCE,
             hmsc::UNREACHABLE_NODE,
             hmsc::DEAD_END,
         ],

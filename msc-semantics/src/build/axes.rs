@@ -4,14 +4,14 @@ use msc_syntax::codes::SYNTAX_ERROR;
 use msc_syntax::{Diagnostic, Edit, Span, code};
 
 use super::Builder;
-use super::pieces::{Content, Copy, Piece};
+use super::pieces::{Content, Piece, SharedCopy};
 use crate::chart::{InstanceId, Item};
 
 code!(pub(crate) EVENT_AFTER_END, "event-after-end", Error);
 
 impl Builder<'_> {
     /// Checks that a shared statement can stand on the axes of its owners.
-    pub(super) fn enter_axes(&mut self, copy: &Copy) {
+    pub(super) fn enter_axes(&mut self, copy: &SharedCopy) {
         // A condition orders nothing, so it does no harm in a coregion or after an instance's end.
         // A verdict does matter, though: it must be clear on which side of an `exc` it is.
         let owners = self.members(copy.owners);

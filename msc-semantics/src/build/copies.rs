@@ -5,12 +5,12 @@ use rustc_hash::FxHashSet;
 
 use super::Builder;
 use super::covers::CoverId;
-use super::pieces::{Content, Copy};
+use super::pieces::{Content, SharedCopy};
 
 code!(pub(crate) FRAME_MISMATCH, "frame-mismatch", Error);
 
 impl Builder<'_> {
-    pub(super) fn check_copies(&mut self, copies: &[Copy], cover: CoverId) {
+    pub(super) fn check_copies(&mut self, copies: &[SharedCopy], cover: CoverId) {
         let first = &copies[0];
         if self.has_mismatch || matches!(first.content, Content::Condition(_)) {
             return;
@@ -22,7 +22,7 @@ impl Builder<'_> {
         }
     }
 
-    fn difference(&self, first: &Copy, other: &Copy) -> Option<Diagnostic> {
+    fn difference(&self, first: &SharedCopy, other: &SharedCopy) -> Option<Diagnostic> {
         let attributes = self
             .attributes(first)
             .into_iter()
@@ -48,7 +48,7 @@ impl Builder<'_> {
     }
 
     /// All that copies must agree on, each in words that can follow "this copy".
-    fn attributes(&self, copy: &Copy) -> [Option<String>; 3] {
+    fn attributes(&self, copy: &SharedCopy) -> [Option<String>; 3] {
         let name = copy.name.as_ref();
         let name = name.map(|name| format!("is called `{}`", name.text));
         match &copy.content {
@@ -70,7 +70,7 @@ impl Builder<'_> {
         }
     }
 
-    fn missing_copy(&mut self, copies: &[Copy], cover: CoverId) -> Option<Diagnostic> {
+    fn missing_copy(&mut self, copies: &[SharedCopy], cover: CoverId) -> Option<Diagnostic> {
         let owners = copies.iter().map(|it| self.instances.members(it.owners));
         let cover = self.members(cover);
         if owners.clone().map(|it| it.len()).sum::<usize>() >= cover.len() {
@@ -98,13 +98,13 @@ impl Builder<'_> {
         Some(error)
     }
 
-    fn first_owner(&self, copy: &Copy) -> &str {
+    fn first_owner(&self, copy: &SharedCopy) -> &str {
         let owner = self.instances.members(copy.owners).first();
         owner.map_or("all", |&owner| self.instance_name(owner))
     }
 }
 
-fn noun(copy: &Copy) -> &'static str {
+fn noun(copy: &SharedCopy) -> &'static str {
     match copy.content {
         Content::Condition(_) => "condition",
         Content::Reference { .. } => "reference",

@@ -10,7 +10,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::Builder;
 use super::covers::CoverId;
-use super::pieces::{Content, Copy, Piece};
+use super::pieces::{Content, Piece, SharedCopy};
 use crate::build::copies::FRAME_MISMATCH;
 use crate::chart::{Condition, Frame, InstanceId, Item, Operand, Operator, Reference};
 
@@ -70,7 +70,7 @@ impl Builder<'_> {
     }
 
     /// Some tools repeat a reference or a named frame on each instance, and write no `shared`.
-    fn is_open_ended(&self, copy: &Copy) -> bool {
+    fn is_open_ended(&self, copy: &SharedCopy) -> bool {
         let is_recognisable = match copy.content {
             Content::Condition(_) => false,
             Content::Reference { .. } => true,
@@ -120,7 +120,7 @@ impl Builder<'_> {
         groups
     }
 
-    fn recognisable_name(&self, copy: &Copy) -> Option<String> {
+    fn recognisable_name(&self, copy: &SharedCopy) -> Option<String> {
         match (&copy.name, &copy.content) {
             (Some(name), _) => Some(name.text.clone()),
             (_, Content::Condition(kind)) => Some(kind.to_string()),
@@ -133,7 +133,7 @@ impl Builder<'_> {
     fn key<'a>(
         &self,
         group: &Group,
-        copy: &Copy,
+        copy: &SharedCopy,
         name: Option<&'a str>,
         match_by: MatchBy,
     ) -> Option<Key<'a>> {
@@ -180,7 +180,7 @@ impl Builder<'_> {
         }
     }
 
-    fn cover_of_copy(&mut self, copy: &Copy) -> CoverId {
+    fn cover_of_copy(&mut self, copy: &SharedCopy) -> CoverId {
         let shared = copy.shared;
         shared.map_or(copy.owners, |shared| self.union(copy.owners, shared))
     }
@@ -252,7 +252,7 @@ impl Builder<'_> {
     }
 
     /// Makes one item of the copies of a statement.
-    fn join(&mut self, mut copies: Vec<Copy>) -> Item {
+    fn join(&mut self, mut copies: Vec<SharedCopy>) -> Item {
         copies.sort_by_key(|copy| copy.span);
         let mut cover = self.cover_of_copy(&copies[0]);
         for copy in &copies[1..] {

@@ -13,11 +13,11 @@ use crate::chart::{Bounds, ConditionKind, Expression, Gate, InstanceId, Item, Na
 pub(super) enum Piece {
     /// An event or a coregion.
     Own(InstanceId, Item),
-    Shared(Box<Copy>),
+    Shared(Box<SharedCopy>),
 }
 
 /// One of the places at which a frame, a reference or a condition is written.
-pub(super) struct Copy {
+pub(super) struct SharedCopy {
     pub span: Span,
     /// The instances on whose axes this copy stands.
     pub owners: CoverId,

@@ -6,7 +6,7 @@ use msc_syntax::tree::{self, Statement, StatementKind};
 use rustc_hash::FxHashSet;
 
 use super::covers::CoverId;
-use super::pieces::{Content, Copy, OpenCoregion, Piece, Prefix};
+use super::pieces::{Content, OpenCoregion, Piece, Prefix, SharedCopy};
 use super::{Builder, Site};
 use crate::chart::{ConditionKind, Coregion, EventId, EventKind, InstanceId, Item};
 
@@ -159,7 +159,7 @@ impl<'file> Builder<'file> {
         pieces.push(Piece::Own(instance, Item::Event(event)));
     }
 
-    fn read_frame(&mut self, inline: &'file tree::Inline, prefix: Prefix) -> Box<Copy> {
+    fn read_frame(&mut self, inline: &'file tree::Inline, prefix: Prefix) -> Box<SharedCopy> {
         self.cursor.depth += 1;
         let mut operands = Vec::with_capacity(inline.operands.len());
         for operand in &inline.operands {
@@ -217,7 +217,7 @@ impl<'file> Builder<'file> {
         owners
     }
 
-    fn read_condition(&mut self, condition: &tree::Condition, prefix: Prefix) -> Box<Copy> {
+    fn read_condition(&mut self, condition: &tree::Condition, prefix: Prefix) -> Box<SharedCopy> {
         let content = Content::Condition(self.read_condition_kind(condition));
         self.copy(condition.span, prefix, condition.shared.as_ref(), content)
     }
@@ -234,7 +234,7 @@ impl<'file> Builder<'file> {
         }
     }
 
-    fn read_reference(&mut self, reference: &tree::Reference, prefix: Prefix) -> Box<Copy> {
+    fn read_reference(&mut self, reference: &tree::Reference, prefix: Prefix) -> Box<SharedCopy> {
         self.read_frame_time(&reference.time);
         let content = Content::Reference {
             expression: self.read_expression(&reference.expression),
@@ -251,7 +251,7 @@ impl<'file> Builder<'file> {
         prefix: Prefix,
         shared: Option<&tree::Instances>,
         content: Content,
-    ) -> Box<Copy> {
+    ) -> Box<SharedCopy> {
         let owners = match prefix {
             Prefix::One(instance) => self.instances.cover([instance]),
             Prefix::Several(cover) => cover,
@@ -260,7 +260,7 @@ impl<'file> Builder<'file> {
             let mut names = shared.names.iter();
             self.has_mismatch |= names.any(|&name| self.find_instance(name).is_none());
         }
-        Box::new(Copy {
+        Box::new(SharedCopy {
             span,
             owners,
             shared: shared.map(|shared| self.cover_of(shared)),

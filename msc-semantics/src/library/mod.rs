@@ -2,8 +2,8 @@
 
 mod file;
 mod properties;
+pub(crate) mod referrers;
 pub(crate) mod resolve;
-pub(crate) mod spread;
 
 use std::sync::Arc;
 

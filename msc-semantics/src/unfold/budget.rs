@@ -89,14 +89,15 @@ impl Budget {
     pub(super) fn check(&self, size: Size, place: impl FnOnce() -> Place) -> Result<(), Refusal> {
         // What expanding has made stays in memory, so the work weighs too.
         let total = self.size.plus(size).plus(Size::weighing(self.work));
-        let message = if total.events > limits::EVENTS {
-            "this unfolds to more than 10 million events"
-        } else if total.weight > limits::WEIGHT / self.share
-            || self.work > limits::WORK / self.share
-        {
-            "unfolded with its frames and orders, this takes the room of over 10 million events"
-        } else {
-            return Ok(());
+        let is_too_large =
+            total.weight > limits::WEIGHT / self.share || self.work > limits::WORK / self.share;
+        let message = match self.share {
+            _ if total.events > limits::EVENTS => "this unfolds to more than 10 million events",
+            _ if !is_too_large => return Ok(()),
+            1 => {
+                "unfolded with its frames and orders, this takes the room of over 10 million events"
+            }
+            _ => "this is too large to be unfolded a second time",
         };
         let error = limits::exceeded(message, place())
             .with_note("the limit holds for all purposes of a file together")
