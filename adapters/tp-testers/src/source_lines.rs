@@ -20,7 +20,10 @@ impl SourceLines {
         let source = sources.entry(path.to_owned()).or_insert_with(|| read(path));
         let source = source.as_ref()?;
         let start = *source.line_starts().get(line.checked_sub(1)?)? as usize;
-        let text = source.text()[start..].lines().next()?.trim_end();
+        let text = source.text()[start..]
+            .split(['\n', '\r'])
+            .next()?
+            .trim_end();
         let indent = text.len() - text.trim_start().len();
         Some(source.place(Span::new(start + indent, start + text.len())))
     }

@@ -54,7 +54,7 @@ pub(super) fn outlines(text: &str, language: Language) -> (Vec<Outline>, Option<
         Language::Ttcn3 => modules.filter_map(ttcn3).collect(),
     };
     for outline in &mut outlines {
-        outline.labels = text.lines().filter_map(label).collect();
+        outline.labels = text.split(['\n', '\r']).filter_map(label).collect();
     }
     let problem = match unclosed {
         Some(what) => Some(format!("{what} in it is not closed")),
@@ -212,6 +212,13 @@ mod tests {
         let (outlines, problem) = outlines(text, Language::Asn1);
         assert_eq!((&*outlines[0].name, problem), ("My_Pdus", None));
         assert_eq!(outlines[0].imports, ["Their_Types"]);
+    }
+
+    #[test]
+    fn a_comment_ends_at_any_end_of_line() {
+        for end in ["\n", "\r\n", "\r"] {
+            assert_eq!(outline(&format!("// note{end}module M {{ }}")).name, "M");
+        }
     }
 
     #[test]

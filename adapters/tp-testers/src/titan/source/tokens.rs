@@ -11,7 +11,7 @@ pub(super) fn tokens(text: &str, language: Language) -> (Vec<&str>, Option<&'sta
     let mut tokens = Vec::new();
     let mut rest = text;
     while let Some(first) = rest.chars().next() {
-        let line_length = || rest.find('\n').unwrap_or(rest.len());
+        let line_length = || rest.find(['\n', '\r']).unwrap_or(rest.len());
         let (length, is_token) = if let Some(comment) = rest.strip_prefix("/*") {
             (comment.find("*/").map(|end| end + 4), false)
         } else if language == Language::Ttcn3 && rest.starts_with("//") {
