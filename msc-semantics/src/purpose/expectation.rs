@@ -8,11 +8,11 @@ use msc_syntax::Place;
 use msc_value::{Argument, Bindings, Mismatch, Template, Value, match_arguments};
 use smallvec::SmallVec;
 
-use super::context::{self, ClockBound, Timing};
+use super::context::{self, ClockBound, Context, Timing};
 use super::progress::{Candidate, Progress};
 use super::{MessageTemplate, Purpose};
 use crate::Verdict;
-use crate::branch_graph::{BranchGraph, Direction, Offer};
+use crate::branch_graph::{BranchGraph, Direction, NodeId, Offer};
 
 /// One action that a purpose allows next. No message fits two of one [`super::Enabled`].
 #[derive(Clone, Copy, Debug)]
@@ -139,22 +139,15 @@ impl<'a> Expectation<'a> {
     /// The deadlines, in terms of clocks, of the sends that are sure to follow it and have to wait
     /// for it.
     pub fn deadlines_of_sends_behind(&self) -> Vec<ClockBound> {
-        let (graph, [offer]) = (self.graph(), self.offers) else {
-            return Vec::new();
-        };
-        if graph.clocks.bounds.is_empty() {
-            return Vec::new();
-        }
-        let candidate = self.candidate_for(offer);
-        let Candidate { position, context } = &*candidate;
-        let events = context.events_with_deadline(graph, position);
-        let sends = events.filter(|&event| {
-            graph.direction(event) == Direction::Send
-                && position.has_taken(graph, graph.scope(event))
-                && graph.may_precede(offer.event, event)
-        });
-        let bounds = sends.flat_map(|event| context.clock_bounds(graph, event));
+        let bounds = self.sends_behind(|context, send| context.clock_bounds(self.graph(), send));
+        let bounds = bounds.into_iter().flatten();
         bounds.filter(|bound| bound.latest.is_some()).collect()
+    }
+
+    /// The time until the first of [those deadlines](Self::deadlines_of_sends_behind).
+    pub fn send_deadline_behind(&self) -> Option<Duration> {
+        let timings = self.sends_behind(|context, send| context.timing(self.graph(), send));
+        timings.iter().filter_map(|it| it.closes_in).min()
     }
 
     /// Its message as the chart writes it.
@@ -211,6 +204,25 @@ impl<'a> Expectation<'a> {
         }
         next.merge_candidates();
         next
+    }
+
+    /// What `ask` gives for each send with a deadline that is sure to follow it and has to wait for it.
+    fn sends_behind<T>(&self, ask: impl Fn(&Context, NodeId) -> T) -> Vec<T> {
+        let (graph, [offer]) = (self.graph(), self.offers) else {
+            return Vec::new();
+        };
+        if graph.clocks.bounds.is_empty() {
+            return Vec::new();
+        }
+        let candidate = self.candidate_for(offer);
+        let Candidate { position, context } = &*candidate;
+        let events = context.events_with_deadline(graph, position);
+        let sends = events.filter(|&event| {
+            graph.direction(event) == Direction::Send
+                && position.has_taken(graph, graph.scope(event))
+                && graph.may_precede(offer.event, event)
+        });
+        sends.map(|send| ask(context, send)).collect()
     }
 
     fn advance(&self, mut admits: impl FnMut(&Offer, &mut Bindings) -> bool) -> Progress {

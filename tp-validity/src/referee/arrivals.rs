@@ -44,12 +44,21 @@ impl Wait<'_> {
                 later.is_ok_and(|later| open.iter().any(|&label| is_stopped(&later, label)))
             }
         };
+        // And for one that has to be followed by another event at this very moment.
+        let has_waited = self.run_state.progress.oldest_clock() > Some(Duration::ZERO);
+        let is_last_chance = |receive: &Expectation| {
+            let now = Some(Duration::ZERO);
+            has_waited
+                && !receive.is_certain()
+                && (receive.deadline_behind() == now || receive.send_deadline_behind() == now)
+        };
         let is_given_up = |receive: &Expectation, timing: &Timing| {
             let is_one_moment = |bound: &ClockBound| bound.latest == Some(bound.earliest);
             may_choose
                 && (too_late.contains(&receive.label())
                     || timing.guard_may_have_expired
                     || stops_open_timer(receive)
+                    || is_last_chance(receive)
                     || (timing.closes_in == Some(timing.opens_in)
                         && !receive.is_certain()
                         && !receive.clock_bounds().iter().any(is_one_moment)))

@@ -52,7 +52,9 @@ impl Wait<'_> {
             // The test case may give up on a message when the timer that waits for it expires.
             let guards = timing.guard_expires_in().map(|it| it.max(earliest));
             let mut end = timing.closes_in.into_iter().chain(guards).min();
-            if let Some(behind) = receive.deadline_behind() {
+            // If another message is due before this one can come, it is not this one's turn yet.
+            let can_be_next = self.slack.is_none_or(|slack| earliest <= slack);
+            if let Some(behind) = receive.deadline_behind().filter(|_| can_be_next) {
                 let latest = end.map_or(behind, |it| it.min(behind)).max(earliest);
                 let in_time = schedule.latest(earliest, latest)?;
                 if !schedule.leaves_time(in_time)? {

@@ -67,7 +67,12 @@ impl Player<'_> {
                     continue;
                 }
             }
-            let continuations = wait.continuations(probe.message.as_ref());
+            let mut continuations = wait.continuations(probe.message.as_ref());
+            // A message that is sent on the wrong port may also be one that is too early there.
+            let in_place = wait
+                .receives()
+                .map(|it| Continuation::InPlaceOf(it.label()));
+            continuations.extend(in_place.filter(|_| probe.message.is_some()));
             let fits = |it: &Continuation| {
                 is_named(it) && wait.kind_of(&probe, *it, &record.trace) == kind
             };

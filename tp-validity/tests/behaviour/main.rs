@@ -59,11 +59,11 @@ fn check(body: &str, test_case: &str, expected: &str) {
 #[track_caller]
 fn check_with(given: &Options, body: &str, test_case: &str, expected: &str) {
     let (purpose, test_case) = (purpose(body), table(test_case));
-    let merged = validate_table(&purpose, &test_case, given);
+    let as_table = validate_table(&purpose, &test_case, given);
     let live = validate(&purpose, &test_case, given);
-    assert_eq!(summary(&merged), expected, "merged");
+    assert_eq!(summary(&as_table), expected, "as a table");
     assert_eq!(summary(&live), expected, "live");
-    for finding in merged.findings.iter().chain(&live.findings) {
+    for finding in as_table.findings.iter().chain(&live.findings) {
         let again = replay(
             &purpose,
             &test_case,

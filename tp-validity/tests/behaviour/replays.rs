@@ -87,3 +87,18 @@ fn time_passes_before_a_deviation() {
         "lax passes-on-deviation: p!a +2s p?x"
     );
 }
+
+#[test]
+fn a_message_on_the_wrong_port_is_replayed_though_it_is_also_early_there() {
+    let chart = purpose(
+        "p: in ok from env; condition pass;
+         q: label e; out a to env; in ok from env; time e [2, 5]; condition pass;",
+    );
+    let table = table("s: q!a -> w; w: *?ok -> x; x: *?ok -> pass; after 5 -> fail");
+    let script = "q!a ~early:q?ok -p?ok".parse().unwrap();
+    let outcome = replay(&chart, &table, &script, &Options::default()).unwrap();
+    assert_eq!(
+        summary(&outcome),
+        "lax passes-on-deviation: q!a q?ok +2s q?ok"
+    );
+}

@@ -548,3 +548,38 @@ fn a_timer_with_a_range_expires_in_time_for_the_deadline_behind_it() {
     let table = "s: p!a -> t; t: after 1 -> u; u: after 1 -> w; w: p?b -> pass; after 1 -> fail";
     check(chart, table, "valid");
 }
+
+#[test]
+fn a_test_case_may_give_a_branch_up_at_the_last_moment_for_a_send_in_it() {
+    let chart = "p: label e; out a to env; starttimer T [4]; in b from env; stoptimer T;
+        alt begin; in c from env; out x to env; time e [0, 1]; condition pass;
+        alt; in d from env; condition inconc; alt end;";
+    let start = "s: p!a -> m; m: mark t -> v; v: p?b -> w; after 4 -> fail;
+        late: p?d -> inconc; *?* -> fail; x: p!x -> pass;";
+    let right = format!("{start} w: p?c -> x; p?d -> inconc; after 1 since t -> late");
+    check(chart, &right, "valid");
+    let deaf = format!("{start} w: p?d -> inconc");
+    check(chart, &deaf, "invalid undefined: p!a p?b p?c");
+}
+
+#[test]
+fn a_test_case_may_give_a_branch_up_at_the_last_moment_for_a_receive_in_it() {
+    let chart = "q: starttimer T [3]; timeout T; out y to env;
+        p: label e; out a to env; starttimer U [4];
+        alt begin; in b from env; stoptimer U; in c from env; time e [0, 3]; condition pass;
+        alt; timeout U; condition fail; alt end;";
+    let table = "s: p!a -> w;
+        w: p?b -> v; after 3 since start -> y; y: q!y -> late; late: *?* -> fail; after 1 -> fail;
+        v: p?c -> u; after 3 since start -> fail; u: after 3 since start -> z; z: q!y -> pass";
+    check(chart, table, "valid");
+}
+
+#[test]
+fn a_message_that_has_to_wait_does_not_overtake_a_deadline_on_another_port() {
+    let chart = "p: label e; out a to env; in b from env; time e [1, 2]; condition pass;
+        q: label f; out x to env; in y from env; time f [3, 6]; in z from env; time f [0, 7];
+        condition pass;";
+    let table = "s: p!a -> t; t: q!x -> w; w: p?b -> v; after 2 -> fail;
+        v: q?y -> u; after 6 since start -> fail; u: q?z -> pass; after 7 since start -> fail";
+    check(chart, table, "valid");
+}

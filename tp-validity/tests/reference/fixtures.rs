@@ -74,7 +74,7 @@ impl Fixtures {
                 lines.push(line(name, ["malformed"]));
                 continue;
             };
-            let [merged, live] = [
+            let [as_table, live] = [
                 validate_table(purpose, &table, options),
                 validate(purpose, &table, options),
             ]
@@ -87,8 +87,8 @@ impl Fixtures {
                         .collect::<BTreeSet<_>>(),
                 )
             });
-            assert_eq!(merged, live, "{name}");
-            let (status, codes) = merged;
+            assert_eq!(as_table, live, "{name}");
+            let (status, codes) = as_table;
             if status != Status::Valid || !codes.is_empty() {
                 lines.push(line(name, [status.name()].into_iter().chain(codes)));
             }

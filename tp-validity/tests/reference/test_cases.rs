@@ -56,8 +56,9 @@ fn findings_are_those_of_the_definitions() {
                 with(|it: &mut Options| it.strict = true),
             ] {
                 let live = validate(&purpose, test_case, &options);
-                let merged = validate_table(&purpose, &table, &options);
-                for (validation, tester) in [(&live, test_case as &dyn Tester), (&merged, &table)] {
+                let as_table = validate_table(&purpose, &table, &options);
+                for (validation, tester) in [(&live, test_case as &dyn Tester), (&as_table, &table)]
+                {
                     compare_findings(&pair, &expected, validation, &options)?;
                     check_replays(&purpose, tester, validation, &options)?;
                 }
@@ -304,8 +305,8 @@ fn probes_find_just_the_lax_test_cases() {
             test_case.is_guarded = is_guarded;
             let table = table(&test_case.to_string());
             let live = validate(&purpose, &test_case, &options);
-            let merged = validate_table(&purpose, &table, &options);
-            for (validation, tester) in [(&live, &test_case as &dyn Tester), (&merged, &table)] {
+            let as_table = validate_table(&purpose, &table, &options);
+            for (validation, tester) in [(&live, &test_case as &dyn Tester), (&as_table, &table)] {
                 let detail = format!("{}\n{test_case}", summary(validation));
                 if is_guarded || !test_case.ever_waits() {
                     require!(

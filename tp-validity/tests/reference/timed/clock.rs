@@ -30,7 +30,8 @@ pub struct Moment {
     pub positions: BTreeSet<Position>,
     /// The receives that a test case has to reckon with now.
     pub sure: Vec<usize>,
-    /// The same, and those under a timer that may have expired, though the test case shows that it has not.
+    /// The same; those under a timer that may have expired, though the test case shows that it has
+    /// not; and those that are too late for only some of the branches behind them.
     pub still_awaited: Vec<usize>,
     /// The sends and receives that some position allows now.
     pub possible: Vec<usize>,
@@ -42,6 +43,9 @@ pub struct Moment {
     pub surely_takes_time: bool,
     /// Whether it awaits a message that nothing bounds.
     pub is_unbounded: bool,
+    /// Whether a message that it awaits may still come in the next tick, if only because its timer
+    /// has no timeout, or because some branch behind it has no deadline.
+    pub tolerates_delay: bool,
     /// The verdicts with which it may have ended.
     pub verdicts: Vec<Verdict>,
     /// Whether it ends by now at the latest, if the SUT is silent.
@@ -189,6 +193,21 @@ impl<'a> Timeline<'a> {
                     .filter(|&&it| tree.edges[it].source == *at),
             );
         }
+        let is_open_ended = |edge: &&usize| {
+            let bounds = &tree.edges[**edge].bounds;
+            bounds
+                .first()
+                .is_some_and(|it| it.cause == Cause::PerhapsLater)
+        };
+        if nodes.len() == 1 {
+            still_awaited.extend(possible_receives.iter().filter(is_open_ended));
+        }
+        let tolerates_delay = positions.iter().any(|&position| {
+            self.tick(position).is_some_and(|later| {
+                let mut receives = possible_receives.iter().map(|&it| &tree.edges[it]);
+                receives.any(|it| self.take(later, it, Allowed::Possibly).is_some())
+            })
+        });
         let is_last_tick = |it: &Position| self.must_expire(*it);
         let ruled_out = nodes.iter().flat_map(|&it| tree.ruled_out(it));
         let live_variables = (ruled_out.map(|it| tree.live_variables_before(&tree.edges[it])))
@@ -196,6 +215,7 @@ impl<'a> Timeline<'a> {
         let leaves = nodes.iter().filter(|&&it| is_leaf(it));
         Moment {
             is_unbounded: sure.iter().any(|&it| tree.edges[it].bounds.is_empty()),
+            tolerates_delay,
             sure,
             still_awaited,
             possible,

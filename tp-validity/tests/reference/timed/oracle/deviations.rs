@@ -2,7 +2,7 @@
 
 use msc_semantics::Verdict;
 
-use super::{Runs, Search, Situation, Sut, Witness};
+use super::{RunState, Runs, Search, Sut, Witness};
 use crate::timed::chart::Action;
 use crate::timed::clock::Move;
 use crate::timed::data::{Message, Pattern};
@@ -11,7 +11,7 @@ use crate::timed::values::Values;
 
 impl Search<'_, '_> {
     /// Sends one message that no branch allows now.
-    pub(super) fn deviate(&mut self, at: Situation) -> Option<Witness> {
+    pub(super) fn deviate(&mut self, at: RunState) -> Option<Witness> {
         let is_sparing = self.domain.values == Values::LiveProbes;
         if self.expired(at).is_some() || is_sparing && at.has_varied {
             return None;
@@ -65,7 +65,7 @@ impl Search<'_, '_> {
 
     /// To the SUT, a deviating message is one too many, or stands for one of the chart's: one that
     /// is next, the first of a branch that is ruled out, or a later one.
-    fn ways_on(&mut self, mut at: Situation, dialogue: usize, message: &Message) -> Vec<Situation> {
+    fn ways_on(&mut self, mut at: RunState, dialogue: usize, message: &Message) -> Vec<RunState> {
         at.sut = Sut::GoesOn(None);
         let (tree, moment) = (self.timelines[dialogue].tree, self.moment(at, dialogue));
         let nodes: Vec<_> = moment.positions.iter().map(|it| it.node).collect();
@@ -83,6 +83,11 @@ impl Search<'_, '_> {
                 pattern.bind(message, &mut bound.variables);
             } else if is_next {
                 let due = (self.domain).right(pattern, &at.variables, &at.table_variables);
+                let is_wide = self.runs == Runs::All;
+                for other in due.iter().skip(1).filter(|_| is_wide) {
+                    pattern.bind(other, &mut bound.variables);
+                    ways.push(self.moved(bound, dialogue, Move::TakeAnyway(index)));
+                }
                 pattern.bind(&due[0], &mut bound.variables);
             }
             // A variable of the pattern may be forgotten by now.
@@ -100,7 +105,7 @@ impl Search<'_, '_> {
     }
 
     /// Lets a tick pass in which something is due: in that dialogue, or in all of them.
-    pub(super) fn fall_silent(&mut self, mut at: Situation) -> Option<Witness> {
+    pub(super) fn fall_silent(&mut self, mut at: RunState) -> Option<Witness> {
         let due = Vec::from_iter(self.dialogues().filter(|&it| !self.moment(at, it).can_wait));
         let ways = due.first().map(|_| Sut::Silent).into_iter();
         let mut ways = ways.chain(due.into_iter().map(Sut::Withholds));
@@ -112,7 +117,7 @@ impl Search<'_, '_> {
     }
 
     /// Sends what it has held back, too late, or leaves it out when the table's timer expires.
-    pub(super) fn catch_up(&mut self, mut at: Situation, dialogue: usize) -> Option<Witness> {
+    pub(super) fn catch_up(&mut self, mut at: RunState, dialogue: usize) -> Option<Witness> {
         at.sut = Sut::GoesOn(None);
         let (tree, moment) = (self.timelines[dialogue].tree, self.moment(at, dialogue));
         let node = moment.positions.first()?.node;
@@ -140,7 +145,7 @@ impl Search<'_, '_> {
     }
 
     /// Saves listing the values of a message that ends the run with no `pass`, whatever they are.
-    fn may_survive(&self, at: Situation, pattern: &Pattern) -> bool {
+    fn may_survive(&self, at: RunState, pattern: &Pattern) -> bool {
         let Message { port, name, .. } = pattern.with(Vec::new());
         self.table.states[at.state].iter().any(|rule| {
             may_pass(rule)

@@ -57,14 +57,14 @@ struct Search<'s, 'a> {
     last_ticks: [u16; MARKS],
     domain: Domain,
     probes: bool,
-    /// While a situation is being explored it counts as a fault: a run that returns to it has no end.
-    seen: FxHashMap<Situation, Option<Witness>>,
+    /// While a state is being explored it counts as a fault: a run that returns to it has no end.
+    seen: FxHashMap<RunState, Option<Witness>>,
     no_end: Witness,
 }
 
 /// The table, the purpose and the SUT. Times are in ticks.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-struct Situation {
+struct RunState {
     state: usize,
     waited: u16,
     marks: [u16; MARKS],
@@ -97,7 +97,7 @@ enum Sut {
 
 /// Where the table gets to by itself.
 enum Rest {
-    Waits(Situation),
+    Waits(RunState),
     Ends,
     Fault(String),
 }
@@ -119,7 +119,7 @@ impl<'a> Oracle<'a> {
         let faults = [(false, Status::Invalid), (true, Status::Lax)];
         for (probes, status) in faults {
             let mut search = self.search(table, values, probes);
-            if let witness @ Some(_) = search.follow(Situation::default(), Target::State(0)) {
+            if let witness @ Some(_) = search.follow(RunState::default(), Target::State(0)) {
                 return Judgement { status, witness };
             }
         }
@@ -163,11 +163,11 @@ impl<'a> Search<'_, 'a> {
         0..self.timelines.len()
     }
 
-    fn moment(&self, at: Situation, dialogue: usize) -> Rc<Moment> {
+    fn moment(&self, at: RunState, dialogue: usize) -> Rc<Moment> {
         self.timelines[dialogue].moment(at.moments[dialogue])
     }
 
-    fn moved(&mut self, mut at: Situation, dialogue: usize, step: Move) -> Situation {
+    fn moved(&mut self, mut at: RunState, dialogue: usize, step: Move) -> RunState {
         at.has_lingered[dialogue] = step == Move::Tick
             && self.runs == Runs::Promised
             && self.moment(at, dialogue).is_unbounded;

@@ -2,14 +2,14 @@
 
 use std::rc::Rc;
 
-use super::{ENDLESS, Event, MARKS, Rest, Runs, Search, Situation, Sut, Witness};
+use super::{ENDLESS, Event, MARKS, Rest, RunState, Runs, Search, Sut, Witness};
 use crate::timed::clock::{Moment, Move};
 use crate::timed::data::{Message, has};
 use crate::timed::table::{Target, Trigger};
 use crate::timed::values::Values;
 
 impl Search<'_, '_> {
-    pub(super) fn explore(&mut self, at: Situation) -> Option<Witness> {
+    pub(super) fn explore(&mut self, at: RunState) -> Option<Witness> {
         if let Some(known) = self.seen.get(&at) {
             return known.clone();
         }
@@ -29,7 +29,7 @@ impl Search<'_, '_> {
         witness
     }
 
-    fn send_what_is_allowed(&mut self, at: Situation) -> Option<Witness> {
+    fn send_what_is_allowed(&mut self, at: RunState) -> Option<Witness> {
         self.dialogues().find_map(|dialogue| {
             if at.sut == Sut::Silent || at.sut == Sut::Withholds(dialogue) {
                 return None;
@@ -65,7 +65,7 @@ impl Search<'_, '_> {
         })
     }
 
-    fn is_offered(&mut self, at: Situation, event @ (dialogue, edge): Event) -> bool {
+    fn is_offered(&mut self, at: RunState, event @ (dialogue, edge): Event) -> bool {
         let (tree, moment) = (self.timelines[dialogue].tree, self.moment(at, dialogue));
         match at.sut {
             // With a message that could have come instead, the run is one that the purpose allows.
@@ -95,12 +95,12 @@ impl Search<'_, '_> {
         !at.has_woken || !had_choice || self.awaits(later, event)
     }
 
-    fn awaits(&self, at: Situation, (dialogue, edge): Event) -> bool {
+    fn awaits(&self, at: RunState, (dialogue, edge): Event) -> bool {
         self.receives(&self.moment(at, dialogue), at)
             .contains(&edge)
     }
 
-    fn receives<'m>(&self, moment: &'m Moment, at: Situation) -> &'m [usize] {
+    fn receives<'m>(&self, moment: &'m Moment, at: RunState) -> &'m [usize] {
         match (self.runs, at.sut) {
             (Runs::Promised, _) => &moment.sure,
             (Runs::All, Sut::Behaves) => &moment.still_awaited,
@@ -111,7 +111,7 @@ impl Search<'_, '_> {
     /// If a timer of the table expires in the same tick, it is a fault only if it is one both ways.
     fn send_in_either_order(
         &mut self,
-        at: Situation,
+        at: RunState,
         event @ (dialogue, edge): Event,
         message: &Message,
         timers: usize,
@@ -135,10 +135,11 @@ impl Search<'_, '_> {
         Some(witness.after(message.written('?')))
     }
 
-    fn can_wait(&self, at: Situation, dialogue: usize) -> bool {
+    fn can_wait(&self, at: RunState, dialogue: usize) -> bool {
         let moment = self.moment(at, dialogue);
         moment.can_wait
             || self.runs == Runs::All && moment.is_unbounded && self.may_linger(at)
+            || self.runs == Runs::All && moment.tolerates_delay && self.still_waits(at)
             || match at.sut {
                 Sut::Behaves => false,
                 Sut::Withholds(withheld) if withheld == dialogue => true,
@@ -149,20 +150,24 @@ impl Search<'_, '_> {
 
     /// Whether a message that nothing bounds may be held back. Any guard for it is right, so the
     /// table may give up only once nothing else can take time. A wait of no length is no guard.
-    fn may_linger(&self, at: Situation) -> bool {
+    fn may_linger(&self, at: RunState) -> bool {
+        let mut moments = self.dialogues().map(|it| self.moment(at, it));
+        let is_no_guard = at.has_woken && at.waited == 0;
+        self.still_waits(at)
+            || self.expired(at).is_some() && (is_no_guard || moments.any(|it| it.surely_takes_time))
+    }
+
+    /// Whether the table lets the next tick pass without giving up, and the chart has a use for it.
+    fn still_waits(&self, at: RunState) -> bool {
         let mut moments = self.dialogues().map(|it| self.moment(at, it));
         match self.expired(at) {
-            Some((Target::Verdict(_), _)) => {
-                let is_no_guard = at.has_woken && at.waited == 0;
-                is_no_guard || moments.any(|it| it.surely_takes_time)
-            }
-            Some((Target::State(_), _)) => true,
+            Some((target, _)) => matches!(target, Target::State(_)),
             None => self.probes || moments.any(|it| it.may_take_time),
         }
     }
 
     /// Sends nothing: a timer of the table expires, or else a tick passes.
-    fn wait(&mut self, mut at: Situation) -> Option<Witness> {
+    fn wait(&mut self, mut at: RunState) -> Option<Witness> {
         if let Some((target, _)) = self.expired(at) {
             at.has_woken = true;
             return self.follow(at, target);

@@ -2,14 +2,14 @@
 
 use msc_semantics::Verdict;
 
-use super::{ENDLESS, Rest, Search, Situation, Sut, Witness};
+use super::{ENDLESS, Rest, RunState, Search, Sut, Witness};
 use crate::timed::chart::Action;
 use crate::timed::clock::Move;
 use crate::timed::data::{Accepts, Message, keep_only};
 use crate::timed::table::{Rule, Target, Trigger};
 
 impl<'s> Search<'s, '_> {
-    pub(super) fn deliver(&mut self, mut at: Situation, message: &Message) -> Option<Witness> {
+    pub(super) fn deliver(&mut self, mut at: RunState, message: &Message) -> Option<Witness> {
         let Some(rule) = self.rule_for(at, message) else {
             return (at.sut == Sut::Behaves).then(|| Witness::end("it has no rule".to_owned()));
         };
@@ -19,7 +19,7 @@ impl<'s> Search<'s, '_> {
         self.follow(at, rule.target)
     }
 
-    pub(super) fn follow(&mut self, at: Situation, target: Target) -> Option<Witness> {
+    pub(super) fn follow(&mut self, at: RunState, target: Target) -> Option<Witness> {
         let mut sent = Vec::new();
         let witness = match self.run(at, target, &mut sent) {
             Rest::Waits(next) => self.explore(next)?,
@@ -31,7 +31,7 @@ impl<'s> Search<'s, '_> {
 
     pub(super) fn run(
         &mut self,
-        mut at: Situation,
+        mut at: RunState,
         mut target: Target,
         sent: &mut Vec<Message>,
     ) -> Rest {
@@ -70,7 +70,7 @@ impl<'s> Search<'s, '_> {
     }
 
     /// Once the SUT has deviated, it takes a send with any values and at any time.
-    fn accept(&mut self, at: Situation, message: &Message) -> Option<Situation> {
+    fn accept(&mut self, at: RunState, message: &Message) -> Option<RunState> {
         self.dialogues().find_map(|dialogue| {
             let (tree, moment) = (self.timelines[dialogue].tree, self.moment(at, dialogue));
             let mut edges = (moment.positions.iter()).flat_map(|it| &tree.nodes[it.node].edges);
@@ -96,7 +96,7 @@ impl<'s> Search<'s, '_> {
         })
     }
 
-    fn is_right(&self, at: Situation, verdict: Verdict) -> bool {
+    fn is_right(&self, at: RunState, verdict: Verdict) -> bool {
         if at.sut != Sut::Behaves {
             return verdict != Verdict::Pass;
         }
@@ -107,7 +107,7 @@ impl<'s> Search<'s, '_> {
     }
 
     /// Where the first timer leads that has expired, and whether one did so before this tick.
-    pub(super) fn expired(&self, at: Situation) -> Option<(Target, bool)> {
+    pub(super) fn expired(&self, at: RunState) -> Option<(Target, bool)> {
         let expired = self.table.states[at.state].iter().filter_map(|rule| {
             let Trigger::After(seconds, mark) = rule.trigger else {
                 return None;
@@ -121,13 +121,13 @@ impl<'s> Search<'s, '_> {
         expired.reduce(|first, other| (first.0, first.1 || other.1))
     }
 
-    pub(super) fn rule_for(&self, at: Situation, message: &Message) -> Option<&'s Rule> {
+    pub(super) fn rule_for(&self, at: RunState, message: &Message) -> Option<&'s Rule> {
         self.table.states[at.state].iter().find(|rule| {
             matches!(&rule.trigger, Trigger::Receive(it) if it.matches(message, &at.table_variables))
         })
     }
 
-    fn without_the_past(&self, mut at: Situation) -> Situation {
+    fn without_the_past(&self, mut at: RunState) -> RunState {
         let live = self
             .dialogues()
             .map(|it| self.moment(at, it).live_variables);
