@@ -138,15 +138,15 @@ impl<'a> Timeline<'a> {
             }
         }
         let nodes: BTreeSet<_> = seen.iter().map(|it| it.node).collect();
-        let is_instant = |edge: &Edge| {
-            let mut opens = edge.bounds.iter().filter(|it| it.cause == Cause::Own);
-            opens.any(|own| {
-                (edge.bounds.iter())
-                    .any(|it| it.clock == own.clock && it.interval.max == own.interval.min)
+        let mut has_leeway = |edge: &Edge| {
+            seen.iter().any(|&position| {
+                let both = [position, self.older(position)];
+                both.iter()
+                    .all(|&it| self.take(it, edge, Allowed::Surely).is_some())
             })
         };
         nodes.len() == tree.nodes.len()
-            && !(tree.edges.iter()).any(|it| it.receives().is_some() && is_instant(it))
+            && (tree.edges.iter()).all(|it| it.receives().is_none() || has_leeway(it))
     }
 
     fn number(&mut self, mut work: Vec<Position>) -> usize {
