@@ -68,7 +68,7 @@ pub(crate) fn reads_as_text(text: &str) -> bool {
 fn split(text: &str) -> (Vec<String>, bool) {
     let mut pieces = Vec::new();
     let mut piece = String::new();
-    let mut depth = 0_usize;
+    let mut open = Vec::new();
     let mut is_balanced = true;
     let mut rest = text;
     while let Some(character) = rest.chars().next() {
@@ -82,12 +82,13 @@ fn split(text: &str) -> (Vec<String>, bool) {
         let token;
         (token, rest) = rest.split_at(length.unwrap_or(rest.len()));
         match character {
-            '(' | '[' | '{' => depth += 1,
-            ')' | ']' | '}' if depth == 0 => is_balanced = false,
-            ')' | ']' | '}' => depth -= 1,
+            '(' | '[' | '{' => open.push(character),
+            ')' => is_balanced &= open.pop() == Some('('),
+            ']' => is_balanced &= open.pop() == Some('['),
+            '}' => is_balanced &= open.pop() == Some('{'),
             _ => {}
         }
-        if character == ',' && depth == 0 {
+        if character == ',' && open.is_empty() {
             pieces.push(piece.trim().to_owned());
             piece.clear();
         } else if !(character.is_whitespace() || is_comment && length.is_some()) {
@@ -97,7 +98,7 @@ fn split(text: &str) -> (Vec<String>, bool) {
         }
     }
     pieces.push(piece.trim().to_owned());
-    (pieces, is_balanced && depth == 0)
+    (pieces, is_balanced && open.is_empty())
 }
 
 /// The length of the string that opens `text`. A doubled quote counts as two strings in a row.

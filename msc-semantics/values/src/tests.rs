@@ -406,3 +406,9 @@ proptest! {
         prop_assert_eq!(parse_duration(&show_duration(duration)), Some(duration));
     }
 }
+
+#[test]
+fn text_whose_brackets_do_not_match_is_written_as_a_string() {
+    assert_eq!(parse_value("f(a]").to_string(), r#""f(a]""#);
+    assert_eq!(parse_value("f(a[1])").to_string(), "f(a[1])");
+}
