@@ -71,6 +71,14 @@ pub struct SuiteProgress<'a> {
 }
 
 impl PairResult {
+    /// The places of the errors that make its purpose malformed. None for any other status.
+    #[doc(hidden)]
+    pub fn malformed_at(&self) -> Option<Vec<&Label>> {
+        let errors = self.diagnostics.iter().filter(|it| it.is_error());
+        let labels = errors.flat_map(|it| it.related.iter().chain([&it.primary]));
+        (self.validation.status == Status::Malformed).then(|| labels.collect())
+    }
+
     /// The chart, and then those of its parts that `labels` point into.
     #[doc(hidden)]
     pub fn charts_at(&self, labels: &[&Label]) -> Option<Vec<&Chart>> {

@@ -100,10 +100,7 @@ impl<'a> Runner<'a> {
     /// The other charts that the faults of a result point into.
     fn parts(&self, chart: &Chart, result: &PairResult) -> Vec<Arc<Chart>> {
         let findings = result.validation.findings.iter();
-        let is_malformed = result.validation.status == Status::Malformed;
-        let errors = result.diagnostics.iter().filter(|it| it.is_error());
-        let labels = errors.flat_map(|it| it.related.iter().chain([&it.primary]));
-        let labels = labels.filter(|_| is_malformed);
+        let labels = result.malformed_at().into_iter().flatten();
         let checker = self.pairing.checker;
         let mut parts = Vec::<Arc<Chart>>::new();
         for Label { place, .. } in labels.chain(findings.flat_map(|it| &it.wanted_at)) {

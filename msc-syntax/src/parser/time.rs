@@ -13,7 +13,7 @@ pub(super) const TIME_KEYWORDS: &[Keyword] = &[K::Time, K::Top, K::Bottom];
 const INTERVAL: &str = "an interval such as `[1, 5]`";
 
 impl Parser<'_> {
-    /// Whether a clause starts here with one of `keywords`, or with a mistake of `time`.
+    /// Whether a clause starts here with one of `keywords`, or with a misspelt `time`.
     pub(super) fn at_time_clause(&mut self, keywords: &[Keyword]) -> bool {
         let is_typo = self.current.is_plain_word()
             && self

@@ -29,14 +29,10 @@ impl Wait<'_> {
                 && (self.first_expiry).is_none_or(|it| earliest(timing) < it || is_due_at(it))
                 && self.slack.is_none_or(|slack| earliest(timing) <= slack)
         };
-        // If only the last moment of a window is left, a timer of the test case may have closed it. So
-        // the SUT takes another branch if it can.
-        let may_choose = self.slack != Some(Duration::ZERO);
-        // The same holds for a message that has to beat a timer which may have expired.
         let timers = offered(&self.enabled, Direction::Timeout);
         let open: Vec<_> = timers.filter(has_opened).map(|it| it.label()).collect();
         let stops_open_timer = |receive: &Expectation| {
-            !open.is_empty() && !receive.is_certain() && {
+            !open.is_empty() && {
                 let next = receive.after_any();
                 let later = self.pair.purpose.enabled(&next);
                 let is_stopped =
@@ -44,24 +40,25 @@ impl Wait<'_> {
                 later.is_ok_and(|later| open.iter().any(|&label| is_stopped(&later, label)))
             }
         };
-        // And for one that has to be followed by another event at this very moment.
+        // A message races with a timer of the test case if it has to beat a timer that may have
+        // expired, or if only the last moment is left for it or for an event behind it.
         let has_waited = self.run_state.progress.oldest_clock() > Some(Duration::ZERO);
-        let is_last_chance = |receive: &Expectation| {
-            let now = Some(Duration::ZERO);
-            has_waited
-                && !receive.is_certain()
-                && (receive.deadline_behind() == now || receive.send_deadline_behind() == now)
-        };
-        let is_given_up = |receive: &Expectation, timing: &Timing| {
+        let races = |receive: &Expectation, timing: &Timing| {
             let is_one_moment = |bound: &ClockBound| bound.latest == Some(bound.earliest);
+            let now = Some(Duration::ZERO);
+            stops_open_timer(receive)
+                || (timing.closes_in == Some(timing.opens_in)
+                    && !receive.clock_bounds().iter().any(is_one_moment))
+                || (has_waited
+                    && (receive.deadline_behind() == now || receive.send_deadline_behind() == now))
+        };
+        // A right test case could lose that race, so the SUT takes another branch if it can.
+        let may_choose = self.slack != Some(Duration::ZERO);
+        let is_given_up = |receive: &Expectation, timing: &Timing| {
             may_choose
                 && (too_late.contains(&receive.label())
                     || timing.guard_may_have_expired
-                    || stops_open_timer(receive)
-                    || is_last_chance(receive)
-                    || (timing.closes_in == Some(timing.opens_in)
-                        && !receive.is_certain()
-                        && !receive.clock_bounds().iter().any(is_one_moment)))
+                    || (!receive.is_certain() && races(receive, timing)))
         };
         let is_possible = |receive: &Expectation, timing: &Timing| {
             is_in_time(receive, timing) && !is_given_up(receive, timing)

@@ -9,7 +9,7 @@ use minijinja::value::Serde;
 use minijinja::{AutoEscape, Environment, Value, context};
 use msc_syntax::Diagnostic;
 use tp_suite::{PairResult, Settings, SuiteReport};
-use tp_validity::{Finding, Status};
+use tp_validity::Finding;
 
 use crate::human::{Style, diagnostic_text};
 use crate::markup::{escaped, visible};
@@ -55,12 +55,8 @@ pub fn write_validation(out: &mut dyn Write, report: &SuiteReport) -> io::Result
 /// What `page.html` knows as `result`.
 fn result_view(flags: &Settings, result: &PairResult, pictures: &mut Pictures) -> Value {
     let validation = &result.validation;
-    let errors = result.diagnostics.iter().filter(|it| it.is_error());
-    let labels = errors.flat_map(|it| it.related.iter().chain([&it.primary]));
-    let picture = match validation.status {
-        Status::Malformed => pictures.purpose(result, &labels.collect_vec()),
-        _ => None,
-    };
+    let labels = result.malformed_at();
+    let picture = labels.and_then(|labels| pictures.purpose(result, &labels));
     let view = |finding| finding_view(flags, result, finding, pictures);
     context! {
         status => validation.status.name(),
