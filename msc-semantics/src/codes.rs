@@ -6,7 +6,8 @@ use crate::build::{axes, copies, events, hmsc, misnamed, unmatched};
 use crate::library::{referrers, resolve};
 pub use crate::limits::TOO_COMPLEX;
 use crate::order::{cycle, race};
-use crate::unfold::{emit, expand, misspelt, ports};
+use crate::purpose::data_faults;
+use crate::unfold::{emit, expressions, misspelt, ports, runs};
 use crate::well_formed::{contradictions, identical, variables, verdicts, wf1, wf2};
 use crate::{branch_graph, build, check, report, unsupported};
 
@@ -51,10 +52,14 @@ pub const TOPICS: &[(&str, &[Code])] = &[
             verdicts::VERDICT_NOT_FINAL,
             verdicts::MISSING_VERDICT,
             identical::CONCURRENT_IDENTICAL_ACTIONS,
-            expand::UNBOUNDED_LOOP,
+            runs::UNBOUNDED_LOOP,
             check::BINDING_LOOP_BOUND,
             emit::FALSE_GUARD,
+            expressions::MALFORMED_EXPRESSION,
             variables::UNBOUND_VARIABLE,
+            data_faults::OVERLAPPING_GUARDS,
+            data_faults::INCOMPLETE_GUARDS,
+            data_faults::INVALID_VALUE,
             contradictions::CONTRADICTORY_TIME,
             branch_graph::TIMER_NOT_RUNNING,
             unsupported::UNSUPPORTED,

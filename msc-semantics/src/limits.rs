@@ -28,3 +28,6 @@ pub(crate) const COMPLEX_PURPOSES: usize = 3;
 pub(crate) fn exceeded(message: impl Into<String>, place: Place) -> Diagnostic {
     LIMIT_EXCEEDED.error(message, place)
 }
+
+/// The most runs of a loop that only its guard or a computed bound ends.
+pub(crate) const GUARDED_RUNS: usize = 10_000;

@@ -1,13 +1,13 @@
 //! A chart with nothing left to look up or repeat: the border between structure and behaviour.
 //!
-//! References, HMSCs, loops, `opt`, `exc`, `seq` and guards are gone. What remains is a weak
+//! References, HMSCs, loops, `opt`, `exc`, `seq`, `stop` and guards on states are gone. What remains is a weak
 //! sequence of events, choices and parallel frames. It is flat, because loops and `exc` nest
 //! deeper than a stack would bear.
 
 use std::time::Duration;
 
 use msc_syntax::{Place, Span};
-use msc_value::{Argument, Template};
+use msc_value::{Argument, Expression, Template};
 
 use crate::Verdict;
 
@@ -16,7 +16,7 @@ pub(crate) type InstanceId = u32;
 /// An index into [`Unfolded::steps`].
 pub(crate) type StepId = u32;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Unfolded {
     pub name: String,
     /// The chart's name in its head.
@@ -36,9 +36,15 @@ pub(crate) struct Unfolded {
     pub message_types: Vec<(String, Vec<String>)>,
     /// The bound at which an unbounded loop or cycle was cut, if one was.
     pub loop_bound: Option<u32>,
+    /// The choices that guards on data make, as they are written.
+    pub decisions: Vec<Decision>,
+    /// For each window with an end that is computed, the variables that hold its two ends.
+    pub computed_windows: Vec<[Option<String>; 2]>,
+    /// The body of each background loop. It has the same events as the chart.
+    pub backgrounds: Vec<Background>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Instance {
     pub name: String,
     pub is_port: bool,
@@ -61,7 +67,7 @@ pub(crate) enum Step {
     Verdict(Verdict, u32),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Event {
     pub instance: InstanceId,
     pub kind: EventKind,
@@ -75,7 +81,7 @@ pub(crate) struct Event {
     pub before_slot: Option<Span>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum EventKind {
     Send(MessageEnd),
     Receive(MessageEnd),
@@ -92,9 +98,64 @@ pub(crate) enum EventKind {
     },
     /// An action or the like, which only passes order on.
     Silent,
+    Internal(Box<Internal>),
 }
 
-#[derive(Debug)]
+/// A step that the tester takes as soon as it can, and that no trace shows.
+#[derive(Clone, Debug)]
+pub(crate) enum Internal {
+    /// One after the other.
+    Assign(Vec<Assignment>),
+    /// The branch goes on only if this holds.
+    Guard(Guard),
+    /// From here on, the background loop with this index may run. It reads these variables.
+    Background(u32, Vec<String>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Assignment {
+    pub variable: String,
+    pub value: Expression,
+    pub quantity: Quantity,
+}
+
+/// What a computed value has to be.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Quantity {
+    Any,
+    Condition,
+    Duration,
+    Count,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Guard {
+    pub condition: Expression,
+    /// An index into [`Unfolded::decisions`].
+    pub decision: u32,
+    /// Which of the decision's operands it selects. `otherwise` comes after all that have guards.
+    pub operand: u32,
+    /// False if it counts the runs of a loop, and so is not in the text.
+    pub is_written: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Decision {
+    /// For each operand that has guards on data, what they ask together, and the place of the first.
+    pub guards: Vec<(Expression, Place)>,
+    /// Whether some operand needs none of them.
+    pub has_other_way: bool,
+    /// Shared by the decisions that have equal guards.
+    pub family: u32,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Background {
+    pub steps: Vec<Step>,
+    pub orderings: Vec<(StepId, StepId)>,
+}
+
+#[derive(Clone, Debug)]
 pub(crate) struct MessageEnd {
     pub name: String,
     /// None for `env`, and for a lost or found message.
@@ -103,10 +164,12 @@ pub(crate) struct MessageEnd {
     pub arguments: Option<Vec<Argument<Template>>>,
     /// Which of its wildcards, counted from 0, are written `?`.
     pub present_wildcards: Box<[u32]>,
+    /// Whether it is `*`: any message that nothing else takes.
+    pub is_any: bool,
 }
 
 /// Bounds the time between two events. Which of them is the earlier follows from their order.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct TimeConstraint {
     /// None for an absolute time, which counts from the start of the test.
     pub from: Option<StepId>,
@@ -121,6 +184,8 @@ pub(crate) struct Window {
     pub earliest: Duration,
     /// None for no bound.
     pub latest: Option<Duration>,
+    /// An index into [`Unfolded::computed_windows`]. The bounds above then hold whatever is computed.
+    pub computed: Option<u32>,
 }
 
 impl Window {
@@ -129,5 +194,73 @@ impl Window {
     pub const ANY_TIME: Self = Self {
         earliest: Duration::ZERO,
         latest: None,
+        computed: None,
     };
+}
+
+impl Event {
+    pub(crate) fn internal(&self) -> Option<&Internal> {
+        match &self.kind {
+            EventKind::Internal(internal) => Some(internal),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn guard(&self) -> Option<&Guard> {
+        match self.internal()? {
+            Internal::Guard(guard) => Some(guard),
+            _ => None,
+        }
+    }
+
+    /// The variables that it uses before it sets them itself, sorted.
+    pub(crate) fn reads(&self) -> Vec<&str> {
+        let (mut set, mut read) = (Vec::new(), Vec::new());
+        self.templates().for_each(|it| it.free_variables(&mut set, &mut read));
+        match self.internal() {
+            Some(Internal::Assign(assignments)) => {
+                for it in assignments {
+                    read.extend(it.value.variables().into_iter().filter(|it| !set.contains(it)));
+                    set.push(&it.variable);
+                }
+            }
+            Some(Internal::Guard(guard)) => read = guard.condition.variables(),
+            Some(Internal::Background(_, variables)) => read.extend(variables.iter().map(String::as_str)),
+            None => {}
+        }
+        read.sort_unstable();
+        read.dedup();
+        read
+    }
+
+    /// The variables that it binds or assigns.
+    pub(crate) fn sets(&self) -> Vec<&str> {
+        match self.internal() {
+            Some(Internal::Assign(all)) => all.iter().map(|it| it.variable.as_str()).collect(),
+            _ => self.templates().flat_map(Template::binds).collect(),
+        }
+    }
+
+
+    /// The name of its message or timer.
+    pub(crate) fn name(&self) -> &str {
+        match &self.kind {
+            EventKind::Send(end) | EventKind::Receive(end) => &end.name,
+            EventKind::StartTimer { timer, .. }
+            | EventKind::StopTimer { timer }
+            | EventKind::Timeout { timer } => timer,
+            EventKind::Silent | EventKind::Internal(_) => "",
+        }
+    }
+
+    pub(crate) fn arguments(&self) -> Option<&[Argument<Template>]> {
+        match &self.kind {
+            EventKind::Send(end) | EventKind::Receive(end) => end.arguments.as_deref(),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn templates(&self) -> impl Iterator<Item = &Template> {
+        self.arguments().into_iter().flatten().map(|it| &it.value)
+    }
 }

@@ -153,29 +153,6 @@ impl Labels {
     }
 }
 
-impl Event {
-    /// The name of its message or timer.
-    pub(crate) fn name(&self) -> &str {
-        match &self.kind {
-            EventKind::Send(end) | EventKind::Receive(end) => &end.name,
-            EventKind::StartTimer { timer, .. }
-            | EventKind::StopTimer { timer }
-            | EventKind::Timeout { timer } => timer,
-            EventKind::Silent => "",
-        }
-    }
-
-    pub(crate) fn arguments(&self) -> Option<&[Argument<Template>]> {
-        match &self.kind {
-            EventKind::Send(end) | EventKind::Receive(end) => end.arguments.as_deref(),
-            _ => None,
-        }
-    }
-
-    pub(crate) fn templates(&self) -> impl Iterator<Item = &Template> {
-        self.arguments().into_iter().flatten().map(|it| &it.value)
-    }
-}
 
 /// The names and types of parameters that are all values which only equal values stand for.
 fn shape(

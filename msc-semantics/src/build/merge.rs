@@ -286,12 +286,17 @@ impl Builder<'_> {
                 if operator == Operator::Exc {
                     self.check_exception(cover, spans[0]);
                 }
+                let unordered = match self.has_nested_stop {
+                    true => self.unordered_instances(cover, spans[0]),
+                    false => Vec::new(),
+                };
                 let operands = operands.into_iter().map(|(head, pieces)| Operand {
                     head,
                     items: self.merge(pieces),
                 });
                 Item::Frame(Box::new(Frame {
                     operands: operands.collect(),
+                    unordered,
                     copies: spans,
                     instances,
                     operator,

@@ -31,7 +31,6 @@ pub(crate) use self::composition::{composed_documents, composition};
 use self::covers::Instances;
 pub(crate) use self::declarations::Declarations;
 use self::pieces::Cursor;
-pub(crate) use self::time::{WRITE_A_NUMBER, window};
 use crate::chart::{Body, Chart, EventId, Name, Parameters, Unsupported};
 use crate::limits;
 use crate::report::Report;
@@ -95,6 +94,7 @@ struct Builder<'file> {
     partial_exceptions: FxHashSet<Span>,
     /// Whether copies of frames disagree, so that it is unclear which operand an event is in.
     has_mismatch: bool,
+    has_nested_stop: bool,
     has_offset: bool,
     work: u64,
 }
@@ -138,6 +138,7 @@ impl<'file> Builder<'file> {
             misaddressed: FxHashSet::default(),
             partial_exceptions: FxHashSet::default(),
             has_mismatch: false,
+            has_nested_stop: false,
             has_offset: false,
             work: 0,
         }

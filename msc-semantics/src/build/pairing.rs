@@ -58,6 +58,8 @@ impl Builder<'_> {
         let leftovers = pairing.sequence(items);
         let (messages, mut unmatched) = (pairing.messages, pairing.unmatched);
         unmatched.extend(leftovers.ends);
+        // Nobody sends "anything else", so it needs no other end.
+        unmatched.retain(|end| end.is_send || !self.chart.is_any_message(end.events[0]));
         self.chart.messages = messages;
         if !unmatched.is_empty() && !self.has_mismatch {
             self.report_unmatched(unmatched);

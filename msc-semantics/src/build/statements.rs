@@ -76,9 +76,24 @@ impl<'file> Builder<'file> {
         if matches!(statement.kind, StatementKind::Text(_)) {
             return;
         }
-        let Some(instance) = self.single_instance(statement) else {
-            return;
-        };
+        if let (Some(Prefix::Several(cover)), StatementKind::Stop, None) =
+            (self.cursor.prefix, &statement.kind, self.cursor.latest)
+        {
+            for &instance in self.members(cover).iter() {
+                self.read_on_axis(statement, instance, site, pieces);
+            }
+        } else if let Some(instance) = self.single_instance(statement) {
+            self.read_on_axis(statement, instance, site, pieces);
+        }
+    }
+
+    fn read_on_axis(
+        &mut self,
+        statement: &'file Statement,
+        instance: InstanceId,
+        site: Site,
+        pieces: &mut Vec<Piece>,
+    ) {
         let span = statement.span;
         if matches!(statement.kind, StatementKind::EndInstance) {
             self.instances.axes[instance].stop = None;
@@ -93,6 +108,7 @@ impl<'file> Builder<'file> {
                 self.expect_no_coregion(instance, span);
                 let event = self.add_event(span, instance, EventKind::Stop, site);
                 self.place_event(event, pieces);
+                self.has_nested_stop |= self.cursor.depth > 0;
                 self.instances.axes[instance].stop = (self.cursor.depth == 0).then_some(span);
             }
             StatementKind::EndInstance => {
@@ -138,7 +154,7 @@ impl<'file> Builder<'file> {
             let message = "this statement belongs to one instance, but its prefix names several";
             let error = self
                 .error(SYNTAX_ERROR, message, statement.span)
-                .with_note("only conditions, references and inline expressions can be shared")
+                .with_note("only conditions, references, inline expressions and `stop` can be shared")
                 .with_help(format!("give it a prefix of its own, such as `{example}:`"));
             self.report_and_mute(error);
         }

@@ -1,17 +1,11 @@
 //! Reads the durations of timers, and time constraints.
 
-use std::borrow::Cow;
-use std::time::Duration;
-
-use msc_syntax::Span;
-use msc_syntax::tree::{self, FrameTime, Interval, TimeValue, TimerDuration};
+use msc_syntax::tree::{self, FrameTime, TimeValue, TimerDuration};
 use msc_value::parse_duration;
 
 use super::Builder;
 use crate::chart::{EventId, TimeConstraint, Timer, TimerKind};
-use crate::unfolded::Window;
 
-pub(crate) const WRITE_A_NUMBER: &str = "write a number of seconds, or one with `ms`, `s` or `min`";
 const LABEL_THE_EVENTS: &str =
     "label the later event, and write `time LABEL [1, 5];` after the earlier one";
 
@@ -79,18 +73,15 @@ impl Builder<'_> {
             [interval] if !interval.is_absolute && target.is_none() => {
                 ("a time constraint with only one end", LABEL_THE_EVENTS)
             }
-            [interval] => match self.interval_window(interval) {
-                Some(window) => {
-                    return self.chart.time_constraints.push(TimeConstraint {
-                        event,
-                        target,
-                        interval: interval.span,
-                        span,
-                        window,
-                    });
-                }
-                None => ("a time that is negative or not a number", WRITE_A_NUMBER),
-            },
+            [bounds] => {
+                return self.chart.time_constraints.push(TimeConstraint {
+                    event,
+                    target,
+                    interval: bounds.span,
+                    span,
+                    bounds,
+                });
+            }
         };
         self.unsupported(span, what, help);
     }
@@ -103,39 +94,4 @@ impl Builder<'_> {
             }
         }
     }
-
-    fn interval_window(&self, Interval { lower, upper, .. }: Interval) -> Option<Window> {
-        let mut window = window(lower.value, upper.value, |span| self.file.text(span).into())?;
-        if !lower.is_inclusive && matches!(lower.value, TimeValue::Expression(_)) {
-            window.earliest += Window::TICK;
-        }
-        if let Some(latest) = window.latest.filter(|_| !upper.is_inclusive) {
-            // `[0, 0)` is empty, but `latest` cannot go below zero, so `earliest` goes up instead.
-            if latest < Window::TICK {
-                window.earliest += Window::TICK;
-            }
-            window.latest = Some(latest.saturating_sub(Window::TICK));
-        }
-        Some(window)
-    }
-}
-
-/// None if a bound is no duration.
-pub(crate) fn window<'a>(
-    lower: TimeValue,
-    upper: TimeValue,
-    mut text: impl FnMut(Span) -> Cow<'a, str>,
-) -> Option<Window> {
-    let mut duration = |span: Span| parse_duration(text(span).trim());
-    let earliest = match lower {
-        TimeValue::Omitted | TimeValue::NegativeInfinite => Duration::ZERO,
-        TimeValue::Infinite => return None,
-        TimeValue::Expression(span) => duration(span)?,
-    };
-    let latest = match upper {
-        TimeValue::Omitted | TimeValue::Infinite => None,
-        TimeValue::NegativeInfinite => return None,
-        TimeValue::Expression(span) => Some(duration(span)?),
-    };
-    Some(Window { earliest, latest })
 }

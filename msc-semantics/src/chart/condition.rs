@@ -37,6 +37,12 @@ impl Condition {
     pub fn verdict(&self) -> Option<Verdict> {
         self.kind.verdict()
     }
+
+    /// Whether it is `condition background`.
+    pub fn is_background(&self) -> bool {
+        matches!(&self.kind, ConditionKind::Set(names)
+            if matches!(&names[..], [name] if name.text.eq_ignore_ascii_case("background")))
+    }
 }
 
 impl ConditionKind {

@@ -1,11 +1,10 @@
 //! Events, and the arrows between them.
 
 use msc_syntax::Span;
-use msc_syntax::tree::TimerDuration;
+use msc_syntax::tree::{Interval, TimerDuration};
 use smallvec::SmallVec;
 
 use super::{EventId, InstanceId, MessageKind, Name, TimerKind};
-use crate::unfolded::Window;
 
 /// Something that happens on one instance.
 #[derive(Clone, Debug)]
@@ -127,7 +126,7 @@ pub struct TimeConstraint {
     pub interval: Span,
     /// All of it.
     pub span: Span,
-    pub(crate) window: Window,
+    pub(crate) bounds: Interval,
 }
 
 impl Event {

@@ -120,6 +120,8 @@ pub struct Frame {
     pub name: Option<Name>,
     /// At least one operand.
     pub operands: Vec<Operand>,
+    /// As for a reference. They are listed only in a chart that has a `stop` inside a frame.
+    pub(crate) unordered: Vec<InstanceId>,
 }
 
 /// One operand of a [`Frame`].
@@ -168,6 +170,16 @@ impl Chart {
         self.source.place(span)
     }
 
+    /// Whether `event` is one end of the message `*`, which stands for anything else.
+    pub fn is_any_message(&self, event: EventId) -> bool {
+        let end = self.events[event].message();
+        end.is_some_and(|end| self.source.text().get(end.name.span.range()) == Some("*") && !self.is_quoted(end.name.span))
+    }
+
+    fn is_quoted(&self, span: Span) -> bool {
+        self.source.text()[span.end as usize..].starts_with(['\'', '"'])
+    }
+
     /// Calls `visit` on each condition, those in frames and nodes too.
     pub fn for_each_condition<'chart>(&'chart self, visit: &mut impl FnMut(&'chart Condition)) {
         match &self.body {
@@ -202,6 +214,12 @@ impl Chart {
 }
 
 impl Frame {
+    /// Whether it is a loop with `condition background`.
+    pub fn is_background(&self) -> bool {
+        let is_mark = |item: &Item| matches!(item, Item::Condition(it) if it.is_background());
+        self.operator == Operator::Loop && self.operands[0].items.iter().any(is_mark)
+    }
+
     pub(crate) fn may_be_skipped(&self) -> bool {
         self.operator == Operator::Opt
             || (self.bounds.as_ref()).is_some_and(|bounds| bounds.lower == Bound::Count(0))

@@ -22,7 +22,7 @@ pub(super) const TIME_WEIGHT: u64 = 48;
 /// What a written event or chart weighs: its syntax tree and its model are in memory too.
 const WRITTEN_WEIGHT: u64 = 45;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Budget {
     /// What has been used so far.
     work: u64,

@@ -1,26 +1,40 @@
 //! Writes terms out as steps. It keeps a stack of its own, as loops and `exc` nest without limit.
 //!
 //! An operand whose guard is false is taken back. Where a guard depends on an earlier choice, the
-//! writing starts again with that choice *split*: what follows it goes into each of its operands.
+//! writing starts again with that choice *split*: what follows it goes into each of its operands. A
+//! choice that may end the test is always split.
+
+use std::rc::Rc;
 
 use msc_syntax::{Place, code};
-use rustc_hash::FxHashSet;
+use msc_value::solve::Estimate;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::budget::{Refusal, Size};
+use super::budget::{EVENT_WEIGHT, Refusal, Size};
+use super::decisions::{Decisions, Guards};
 use super::links::{Links, Occurrences};
 use super::state::{Answer, Effect, State};
-use super::terms::{Kind, TermId, Terms};
+use super::terms::{EMPTY, Guard, Kind, TermId, Terms};
 use crate::build::axes::EVENT_AFTER_END;
+use crate::limits::GUARDED_RUNS;
 use crate::unfolded::{Step, StepId, Unfolded};
 
 code!(pub(crate) FALSE_GUARD, "false-guard", Error);
 
+pub(super) enum Failure {
+    /// The guards of the loop with this head may not end it.
+    Endless(Place),
+    Refused(Refusal),
+}
+
+/// The values of the `followed` variables are estimated on the way.
 pub(super) fn emit(
     terms: &mut Terms,
     root: TermId,
     links: &Links,
+    followed: &FxHashSet<String>,
     chart: &mut Unfolded,
-) -> Result<(), Refusal> {
+) -> Result<(), Failure> {
     let mut split = FxHashSet::default();
     loop {
         let mut emitter = Emitter {
@@ -31,6 +45,8 @@ pub(super) fn emit(
             tasks: vec![Task::Start(root)],
             choices: Vec::new(),
             state: State::default(),
+            decisions: Decisions::new(followed),
+            open_runs: FxHashMap::default(),
             size: Size::default(),
             work: 0,
         };
@@ -50,14 +66,16 @@ pub(super) fn emit(
             }
             Err(Interruption::Refused(refusal)) => {
                 terms.budget.charge(size.weight as usize / 8);
-                return Err(refusal);
+                return Err(Failure::Refused(refusal));
             }
+            Err(Interruption::Endless(head)) => return Err(Failure::Endless(head)),
         }
     }
 }
 
 enum Interruption {
     Split(TermId),
+    Endless(Place),
     Refused(Refusal),
 }
 
@@ -70,6 +88,9 @@ struct Emitter<'a> {
     /// One for each [`Task::CloseOperand`].
     choices: Vec<OpenChoice>,
     state: State,
+    decisions: Decisions,
+    /// For each choice, how often it is among those that are open.
+    open_runs: FxHashMap<TermId, usize>,
     size: Size,
     work: usize,
 }
@@ -81,6 +102,8 @@ enum Task {
     Sequence(TermId, u32),
     /// Continues a coregion or a parallel frame at the operand with this index.
     Parallel(TermId, u32),
+    /// The guard of an operand that skips one with a guard on data; with the place of the frame.
+    Otherwise(u32),
     CloseOperand,
 }
 
@@ -95,6 +118,10 @@ struct OpenChoice {
     /// The state after the operands that were kept, if any was.
     exit: Option<State>,
     needs_fallback: bool,
+    guards: Option<Rc<Guards>>,
+    /// Whether an operand has got past its guards.
+    has_way: bool,
+    is_in_parallel: bool,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -118,6 +145,7 @@ impl Emitter<'_> {
         while let Some(task) = self.tasks.pop() {
             match task {
                 Task::Start(term) => self.start(term)?,
+                Task::Otherwise(place) => self.test(None, &self.chart.places[place as usize].clone())?,
                 Task::Sequence(term, index) => self.continue_sequence(term, index),
                 Task::Parallel(term, index) => self.continue_parallel(term, index),
                 Task::CloseOperand => {
@@ -139,12 +167,24 @@ impl Emitter<'_> {
         match &written.kind {
             &Kind::Event(event) => {
                 self.check_running(event)?;
+                let written = &self.chart.events[event as usize];
+                if self.chart.instances[written.instance as usize].is_port {
+                    self.decisions.occur(written, &mut self.state.estimates);
+                }
                 self.chart.steps.push(Step::Event(event));
                 self.size.weight += self.occurrences.occur(event, step, self.chart);
             }
             &Kind::Verdict(verdict, place) => self.chart.steps.push(Step::Verdict(verdict, place)),
             &Kind::Mark(marker) => self.occurrences.start_run(marker, step),
-            Kind::Effect(effect) => self.apply(effect)?,
+            Kind::Effect(effect) => self.apply(term, effect)?,
+            Kind::Halt => self.halt()?,
+            &Kind::Again(cycle) => {
+                let (choice, head) = &self.terms.cycles[cycle as usize];
+                if self.open_runs.get(choice).is_some_and(|&runs| runs > GUARDED_RUNS) {
+                    return Err(Interruption::Endless(head.clone()));
+                }
+                self.open_choice(*choice);
+            }
             Kind::Sequence(_) => self.continue_sequence(term, 0),
             Kind::Coregion(_) | Kind::Parallel(_) => self.continue_parallel(term, 0),
             Kind::Choice { .. } => self.open_choice(term),
@@ -171,6 +211,10 @@ impl Emitter<'_> {
             Kind::Parallel(parts) => (parts, Some(Step::Operand(u32::MAX))),
             _ => return,
         };
+        if index == 0 {
+            let (events, estimates) = (&self.chart.events, &mut self.state.estimates);
+            self.work += self.decisions.enter_parallel((term, parts), self.terms, events, estimates);
+        }
         // Where one operand sets a state, no other can know it, nor can what follows them.
         if self.terms.get(term).sets {
             self.work += parts.len();
@@ -191,10 +235,17 @@ impl Emitter<'_> {
 
     fn open_choice(&mut self, term: TermId) {
         let mut rest = Vec::new();
-        if self.split.contains(&term) {
-            let is_frame = |task: &Task| matches!(task, Task::Parallel(..) | Task::CloseOperand);
-            let frame = self.tasks.iter().rposition(is_frame);
-            rest = self.tasks.split_off(frame.map_or(0, |it| it + 1));
+        if self.split.contains(&term) || self.terms.get(term).halts {
+            rest = self.take_rest();
+        }
+        let guards = match &self.terms.get(term).kind {
+            Kind::Choice { operands, .. } => Guards::of_choice(self.terms, operands),
+            _ => None,
+        };
+        let is_in_parallel = self.choices.last().is_some_and(|it| it.is_in_parallel)
+            || matches!(self.tasks.last(), Some(Task::Parallel(..)));
+        if guards.is_some() {
+            *self.open_runs.entry(term).or_default() += 1;
         }
         self.choices.push(OpenChoice {
             term,
@@ -204,8 +255,62 @@ impl Emitter<'_> {
             entry: std::mem::take(&mut self.state),
             exit: None,
             needs_fallback: true,
+            guards: guards.map(Rc::new),
+            has_way: false,
+            is_in_parallel,
         });
         self.next_operand();
+    }
+
+    /// What is left to do in the innermost operand.
+    fn take_rest(&mut self) -> Vec<Task> {
+        let is_frame = |task: &Task| matches!(task, Task::Parallel(..) | Task::CloseOperand);
+        let frame = self.tasks.iter().rposition(is_frame);
+        self.tasks.split_off(frame.map_or(0, |it| it + 1))
+    }
+
+    fn halt(&mut self) -> Result<(), Interruption> {
+        if let Some(place) = self.state.forbids_halt.last().cloned() {
+            return self.cut(&place);
+        }
+        self.take_rest();
+        self.state.stopped.clear();
+        Ok(())
+    }
+
+    fn cut(&mut self, place: &Place) -> Result<(), Interruption> {
+        for choice in &mut self.choices {
+            choice.needs_fallback &= choice.guards.is_some();
+            choice.has_way = true;
+        }
+        self.work += self.choices.len();
+        self.drop_operand(place)
+    }
+
+    /// Writes the guard on data that is `term`, or with none an `otherwise`. If it cannot be true, its
+    /// operand is dropped; but never the last of a choice, so that the values which no guard takes are
+    /// reported.
+    fn test(&mut self, term: Option<TermId>, place: &Place) -> Result<(), Interruption> {
+        let choice = self.choices.last().and_then(|it| Some((it, it.guards.clone()?)));
+        let own = choice.filter(|(choice, guards)| term.is_none_or(|it| guards.of_operand[choice.index].contains(&it)));
+        let may_drop = own.as_ref().is_some_and(|(choice, guards)| {
+            choice.has_way || choice.index + 1 < guards.of_operand.len()
+        });
+        let guards = match (own, term) {
+            (Some((_, guards)), _) => guards,
+            (None, Some(term)) => Rc::new(Guards::alone(term)),
+            (None, None) => return Ok(()),
+        };
+        let event = self.decisions.event(&guards, (term, place), self.terms, self.chart);
+        let condition = self.chart.events[event as usize].guard().map(|it| &it.condition);
+        self.work += condition.map_or(0, |it| it.size());
+        let estimate = condition.and_then(|it| Estimate::of(it, &self.state.estimates));
+        if may_drop && estimate.and_then(|it| it.truth()) == Some(false) {
+            return self.drop_operand(place);
+        }
+        self.size = self.size.plus(Size { events: 1, weight: EVENT_WEIGHT });
+        self.chart.steps.push(Step::Event(event));
+        Ok(())
     }
 
     /// Opens the innermost choice's next operand, or else closes it. False if it has kept none.
@@ -234,9 +339,15 @@ impl Emitter<'_> {
             self.tasks.push(Task::CloseOperand);
             self.tasks.extend(&choice.rest);
             self.tasks.push(Task::Start(operand.term));
+            if operand.is_fallback && operand.opener == EMPTY && choice.guards.is_some() {
+                self.tasks.push(Task::Otherwise(operand.place));
+            }
             return true;
         }
         let choice = self.choices.pop().expect("it was the last");
+        if choice.guards.is_some() {
+            self.open_runs.entry(choice.term).and_modify(|runs| *runs -= 1);
+        }
         let Some(exit) = choice.exit else {
             return false;
         };
@@ -253,11 +364,16 @@ impl Emitter<'_> {
         let Kind::Choice { operands, is_final } = &self.terms.get(choice.term).kind else {
             return;
         };
-        choice.needs_fallback &= operands[choice.index].is_fallback;
+        // Beside guards on data, `otherwise` is ruled out only by a guard on a state that holds.
+        let operand = &operands[choice.index];
+        choice.needs_fallback &= operand.is_fallback
+            || (choice.guards.is_some() && self.terms.get(operand.opener).guard != Guard::When);
+        choice.has_way = true;
         choice.index += 1;
-        if *is_final && choice.rest.is_empty() {
+        let runs_to_end = self.terms.get(choice.term).halts && !choice.is_in_parallel;
+        if (*is_final && choice.rest.is_empty()) || runs_to_end {
             self.occurrences.roll_back(choice.checkpoint.occurrences);
-        } else if self.split.contains(&choice.term) {
+        } else if self.split.contains(&choice.term) || self.terms.get(choice.term).halts {
             self.work += self.occurrences.resume_runs(choice.checkpoint.occurrences);
         }
         let state = std::mem::take(&mut self.state);
@@ -289,17 +405,20 @@ impl Emitter<'_> {
         Err(Interruption::Refused(Box::new(error)))
     }
 
-    fn apply(&mut self, effect: &Effect) -> Result<(), Interruption> {
+    fn apply(&mut self, term: TermId, effect: &Effect) -> Result<(), Interruption> {
         match effect {
             Effect::Set(subject, names) => self.state.set(subject, names),
             Effect::Never(place) => self.drop_operand(place)?,
-            Effect::Cut(place) => {
-                for choice in &mut self.choices {
-                    choice.needs_fallback = false;
+            Effect::Cut(place) => self.cut(place)?,
+            Effect::When(guard) => self.test(Some(term), &guard.place)?,
+            Effect::Otherwise(place) => {
+                let choice = self.choices.last().and_then(|it| Some(&it.guards.as_ref()?.of_operand[it.index]));
+                if choice.is_some_and(|guards| guards.contains(&term)) {
+                    self.test(None, place)?;
                 }
-                self.work += self.choices.len();
-                self.drop_operand(place)?;
             }
+            Effect::ForbidHalt(place) => self.state.forbids_halt.push(place.clone()),
+            Effect::AllowHalt => drop(self.state.forbids_halt.pop()),
             Effect::Stop(instance, place) => {
                 drop(self.state.stopped.insert(*instance, place.clone()))
             }
@@ -341,7 +460,8 @@ impl Emitter<'_> {
             .error(message, event.place.clone())
             .with_label(format!("this belongs to `{name}`"))
             .with_related(stop.clone(), "in some branch it has stopped here")
-            .with_help("move this event into the branches that do not stop");
+            .with_help("move this event into the branches that do not stop; or, to end the test there, give \
+                 a verdict beside the `stop`");
         Err(Interruption::Refused(Box::new(error)))
     }
 }

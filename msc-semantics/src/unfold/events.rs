@@ -1,7 +1,7 @@
 //! Enters the instances and events of one use of a chart into the purpose.
 
 use msc_syntax::value::warn_if_unread;
-use msc_value::{Template, parse_arguments};
+use msc_value::Template;
 
 use super::budget::Refusal;
 use super::expand::{Expander, Use};
@@ -9,12 +9,10 @@ use super::links::Time;
 use super::state::Effect;
 use super::terms::{Kind, TermId};
 use super::words::replace_words;
-use crate::build::{WRITE_A_NUMBER, window};
-use crate::chart::{self, EventId, Peer, Timer, TimerKind};
+use crate::chart::{self, EventId, Peer, TimerKind};
 use crate::report::at;
-use crate::unfolded::{Event, EventKind, Instance, InstanceId, MessageEnd, Window};
+use crate::unfolded::{Event, EventKind, Instance, InstanceId, MessageEnd};
 use crate::unsupported::unsupported;
-use crate::well_formed::contradictions::CONTRADICTORY_TIME;
 
 /// The work that an event costs, besides its text.
 const EVENT_COST: usize = 16;
@@ -50,8 +48,8 @@ impl Expander<'_> {
             known.or_insert_with(|| model.place(span));
         }
         self.chart.events.reserve(model.events.len());
-        for event in &model.events {
-            let kind = self.kind_of(event, within)?;
+        for (id, event) in model.events.iter().enumerate() {
+            let kind = self.kind_of(id, within)?;
             self.chart.events.push(Event {
                 instance: within.instances[event.instance],
                 kind,
@@ -62,6 +60,7 @@ impl Expander<'_> {
             });
             within.acting.insert(within.instances[event.instance]);
         }
+        self.read_times(within);
         Ok(())
     }
 
@@ -73,14 +72,20 @@ impl Expander<'_> {
             EventKind::Timeout { .. } => self.terms.timeout(global),
             _ => self.terms.add(Kind::Event(global)),
         };
+        let term = match within.around.remove(&id) {
+            Some([before, after]) => self.terms.sequence([before, vec![term], after].concat()),
+            None => term,
+        };
         let instance = within.instances[event.instance];
         match event.kind {
             chart::EventKind::Stop => {
+                self.evidence.needs_known = true;
                 let stop = Effect::Stop(instance, model.place(event.span));
                 let stop = self.terms.effect(stop);
                 self.terms.sequence(vec![term, stop])
             }
             chart::EventKind::Created => {
+                self.evidence.created.insert(instance);
                 let create = self.terms.effect(Effect::Create(instance));
                 self.terms.sequence(vec![create, term])
             }
@@ -110,9 +115,10 @@ impl Expander<'_> {
         for ordering in &model.orderings {
             link(&[ordering.earlier], &[ordering.later], None);
         }
-        for constraint in &model.time_constraints {
+        for (constraint, window) in model.time_constraints.iter().zip(&within.windows) {
+            let Some(window) = *window else { continue };
             let time = Time {
-                window: constraint.window,
+                window,
                 place: model.place(constraint.span),
                 is_absolute: constraint.target.is_none(),
             };
@@ -136,52 +142,42 @@ impl Expander<'_> {
         id
     }
 
-    fn kind_of(&mut self, event: &chart::Event, within: &Use) -> Result<EventKind, Refusal> {
+    fn kind_of(&mut self, id: EventId, within: &Use) -> Result<EventKind, Refusal> {
+        let (event, is_any) = (&within.model.events[id], within.model.is_any_message(id));
+        let instance = within.instances[event.instance];
         let label = event.label.as_ref().map_or(0, |label| label.text.len());
         let length = event.span.range().len() + label;
         self.spend(EVENT_COST + length / 8, within.model, event.span)?;
         Ok(match &event.kind {
             chart::EventKind::Message(end) if end.kind.is_send() => {
+                if is_any {
+                    let help = "name the message: only a receive can stand for anything else";
+                    let error = || unsupported("a port that sends `*`", within.model.place(event.span), help);
+                    self.evidence.if_port(instance, error);
+                }
                 EventKind::Send(self.message_end(end, within)?)
             }
-            chart::EventKind::Message(end) => EventKind::Receive(self.message_end(end, within)?),
+            chart::EventKind::Message(end) => {
+                if let Some(span) = end.arguments.filter(|_| is_any) {
+                    let help = "remove them, or name the message";
+                    self.unsupported(within, span, "parameters for the message `*`", help);
+                }
+                EventKind::Receive(MessageEnd { is_any, ..self.message_end(end, within)? })
+            }
+            chart::EventKind::Action(text) => self.action(text, instance, event.span, within),
             chart::EventKind::Timer(written) => {
                 let (name, comma) = (&written.name, written.name.find(','));
                 let (name, instance_name) = name.split_at(comma.unwrap_or(name.len()));
                 let timer = [within.renaming.timers.get(name), instance_name].concat();
                 self.terms.budget.charge(timer.len() / 8);
-                let duration = self.duration(written, within.instances[event.instance], within);
                 match written.kind {
-                    TimerKind::Start => EventKind::StartTimer { timer, duration },
+                    TimerKind::Start => EventKind::StartTimer { timer, duration: None },
                     TimerKind::Stop => EventKind::StopTimer { timer },
                     TimerKind::Timeout => EventKind::Timeout { timer },
                 }
             }
             _ => EventKind::Silent,
         })
-    }
-
-    fn duration(&mut self, timer: &Timer, owner: InstanceId, within: &Use) -> Option<Window> {
-        let bounds = timer.bounds?;
-        let window = window(bounds.lower, bounds.upper, |span| {
-            let text = within.text_with_values(span);
-            self.terms.budget.charge(text.len());
-            text
-        });
-        // The tester cannot see the SUT's timers, so their durations may be anything.
-        let place = || within.model.place(bounds.span);
-        if window.is_none() {
-            let what = "a timer whose duration is not a number";
-            let error = || unsupported(what, place(), WRITE_A_NUMBER);
-            self.evidence.if_port(owner, error);
-        }
-        if window.is_some_and(|it| it.latest.is_some_and(|latest| latest < it.earliest)) {
-            let message = "this timer's least duration is above its greatest";
-            let help = "write the smaller bound first";
-            let error = || CONTRADICTORY_TIME.error(message, place()).with_help(help);
-            self.evidence.if_port(owner, error);
-        }
-        window
     }
 
     fn message_end(
@@ -199,18 +195,19 @@ impl Expander<'_> {
             self.spend(text.len() + 10 * parts, within.model, span)?;
             let wildcards = self.library.wildcards(within.id);
             let any = |word: &str| wildcards.iter().any(|it| it.contains(word)).then_some("_");
+            let written = &within.model.source.text()[span.range()];
             let parse = |text: &str| match wildcards.is_empty() {
-                true => parse_arguments(text),
-                false => parse_arguments(&replace_words(text, any)),
+                true => self.parameters(text, written),
+                false => self.parameters(&replace_words(text, any), written),
             };
             let parsed = arguments.insert(parse(&text));
+            // `?` and `_` both parse to `Template::Any`. Parsing again with each `?` replaced shows
+            // which of them were `?`.
+            let others = text.contains('?').then(|| parse(&text.replace('?', "0")));
             if let Some(warning) = warn_if_unread(parsed, || within.model.place(span)) {
                 self.report.push(warning);
             }
-            if text.contains('?') {
-                // `?`, `*` and `_` all parse to `Template::Any`. Parsing again with each `?` replaced
-                // shows which of them were `?`.
-                let others = parse(&text.replace('?', "0"));
+            if let Some(others) = others {
                 let mut stays = Vec::new();
                 for (one, other) in parsed.iter().zip(&others) {
                     compare_wildcards(&one.value, &other.value, &mut stays);
@@ -237,6 +234,7 @@ impl Expander<'_> {
             peer,
             arguments,
             present_wildcards,
+            is_any: false,
         })
     }
 }

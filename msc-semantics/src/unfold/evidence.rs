@@ -25,6 +25,29 @@ pub(super) struct Evidence {
     /// The states that conditions set, and those that guards ask for.
     pub set_states: BTreeSet<String>,
     pub asked_states: BTreeMap<String, Place>,
+    /// Whether something has been met that means nothing until the variables and ports are known.
+    pub needs_known: bool,
+    /// The variables that actions assign, each with the instance of the action.
+    pub assigned: Vec<(String, InstanceId)>,
+    /// The errors in actions, each with the variable that it assigns. They count if that is used.
+    pub unread_actions: Vec<(String, Diagnostic)>,
+    /// The variables that guards read, each with the port on which that happens.
+    pub tested: BTreeSet<(String, InstanceId)>,
+    /// The variables that stand for no name in the text, such as the count of a loop's runs.
+    pub own_variables: FxHashSet<String>,
+    pub created: FxHashSet<InstanceId>,
+}
+
+/// What only a whole expansion shows, and a second one needs.
+#[derive(Default)]
+pub(super) struct Known {
+    /// For each instance, whether it is a port.
+    pub ports: Vec<bool>,
+    /// Each variable, with the ports that bind or assign it.
+    pub variables: FxHashMap<String, BTreeSet<InstanceId>>,
+    pub created: FxHashSet<InstanceId>,
+    /// The heads of the loops that their guards do not end soon enough.
+    pub endless: Vec<Place>,
 }
 
 /// The rule that decides which instances are ports. The first that applies is taken.

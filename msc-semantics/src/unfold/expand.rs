@@ -3,23 +3,22 @@
 use std::borrow::Cow;
 use std::rc::Rc;
 
-use msc_syntax::{Diagnostic, Place, Span, code};
+use msc_syntax::{Diagnostic, Place, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::borders::{Border, OpenEnd, Site};
 use super::budget::{Budget, Refusal, Size};
-use super::evidence::Evidence;
+use super::evidence::{Evidence, Known};
 use super::links::{Links, Marker};
 use super::renaming::Renaming;
-use super::terms::{EMPTY, EXIT, Guard, Kind, Loop, TermId, Terms};
-use crate::chart::{Body, Bound, Bounds, Chart, Item, Operator};
+use super::runs::Runs;
+use super::terms::{EMPTY, EXIT, Guard, HALT, Kind, TermId, Terms};
+use crate::chart::{Body, Bounds, Chart, EventId, Item, Operator};
 use crate::library::{ChartId, Library, Properties};
 use crate::report::Report;
-use crate::unfolded::{InstanceId, Unfolded};
+use crate::unfolded::{InstanceId, Unfolded, Window};
 use crate::unsupported::unsupported;
 use crate::{Options, limits};
-
-code!(pub(crate) UNBOUNDED_LOOP, "unbounded-loop", Error);
 
 /// Two runs are enough to put the last events of a loop's body before its first ones.
 pub(super) const OUTLINE_RUNS: u32 = 2;
@@ -49,6 +48,10 @@ pub(super) struct Expander<'a> {
     pub report: Report,
     pub instance_ids: FxHashMap<String, InstanceId>,
     pub evidence: Evidence,
+    /// What an earlier expansion has shown. None in the first.
+    pub known: Option<&'a Known>,
+    /// The body and the head of each background loop.
+    pub backgrounds: Vec<(TermId, Place)>,
     pub typed_messages: FxHashSet<String>,
     pub expansions: FxHashMap<(ChartId, Renaming), Rc<Expansion>>,
     reported: FxHashSet<(ChartId, Span)>,
@@ -82,6 +85,10 @@ pub(super) struct Use<'a> {
     pub top: Site,
     pub acting: FxHashSet<InstanceId>,
     pub borders: Vec<Border<'a>>,
+    /// For each of the model's time constraints, its window, unless that is refused.
+    pub windows: Vec<Option<Window>>,
+    /// What computes the windows that start at an event: the terms before it, and those after it.
+    pub around: FxHashMap<EventId, [Vec<TermId>; 2]>,
 }
 
 /// The head of a frame, of a node or of an operation on references.
@@ -101,6 +108,7 @@ impl<'a> Expander<'a> {
         root: ChartId,
         options: &'a Options,
         mode: Mode,
+        known: Option<&'a Known>,
         budget: &'a mut Budget,
     ) -> Self {
         let entry = &library.entries[root];
@@ -115,6 +123,9 @@ impl<'a> Expander<'a> {
             time_constraints: Vec::new(),
             message_types: Vec::new(),
             loop_bound: None,
+            decisions: Vec::new(),
+            computed_windows: Vec::new(),
+            backgrounds: Vec::new(),
         };
         Self {
             library,
@@ -128,6 +139,8 @@ impl<'a> Expander<'a> {
             report: Report::default(),
             instance_ids: FxHashMap::default(),
             evidence: Evidence::default(),
+            known,
+            backgrounds: Vec::new(),
             typed_messages: FxHashSet::default(),
             expansions: FxHashMap::default(),
             reported: FxHashSet::default(),
@@ -153,6 +166,8 @@ impl<'a> Expander<'a> {
             top,
             acting: FxHashSet::default(),
             borders: Vec::new(),
+            windows: Vec::new(),
+            around: FxHashMap::default(),
         };
         self.declare(&mut within)?;
         let body = match &model.body {
@@ -165,8 +180,8 @@ impl<'a> Expander<'a> {
         self.link_events(&within);
         let open_ends = self.connect_gates(&mut within)?;
         let guard = match self.terms.get(body).guard {
-            Guard::Otherwise => Guard::Otherwise,
-            _ => Guard::Unguarded,
+            Guard::When => Guard::Unguarded,
+            guard => guard,
         };
         let body = self.terms.then(body, EMPTY, &place)?;
         let term = self.marked(marker, body);
@@ -178,7 +193,7 @@ impl<'a> Expander<'a> {
         })
     }
 
-    fn items<'u>(&mut self, items: &'u [Item], within: &mut Use<'u>) -> Result<TermId, Refusal> {
+    pub fn items<'u>(&mut self, items: &'u [Item], within: &mut Use<'u>) -> Result<TermId, Refusal> {
         let mut parts = Vec::with_capacity(items.len());
         for item in items {
             parts.push(match item {
@@ -191,13 +206,19 @@ impl<'a> Expander<'a> {
                 }
                 Item::Condition(condition) => self.condition(condition, within)?,
                 Item::Reference(reference) => self.reference(reference, within)?,
+                Item::Frame(frame) if frame.is_background() => self.background(frame, within)?,
                 Item::Frame(frame) => {
                     let head = (frame.operator, frame.bounds.as_ref(), frame.copies[0]);
-                    self.compose(head, &frame.operands, within, |this, operand, within| {
+                    let term = self.compose(head, &frame.operands, within, |this, operand, within| {
                         Ok((this.items(&operand.items, within)?, operand.head))
-                    })?
+                    })?;
+                    self.check_shared_stop(term, &frame.unordered, head.2, within);
+                    term
                 }
             });
+        }
+        if self.ends_test(items, within) {
+            parts.push(HALT);
         }
         Ok(self.terms.sequence(parts))
     }
@@ -212,10 +233,10 @@ impl<'a> Expander<'a> {
     ) -> Result<TermId, Refusal> {
         let runs = bounds.map(|bounds| self.runs(bounds, span, within));
         let (outer, mut marker) = (within.here, None);
-        if runs.is_some_and(|(_, most)| most > 1) {
+        if runs.as_ref().is_some_and(Runs::may_repeat) {
             within.here.marker = *marker.insert(self.links.marker(Some(outer.marker)));
         }
-        let always_runs = matches!(operator, Operator::Seq | Operator::Par) || runs == Some((1, 1));
+        let always_runs = matches!(operator, Operator::Seq | Operator::Par) || runs == Some(Runs::ONCE);
         let mut parts = Vec::with_capacity(operands.len());
         self.descend(within.model, span)?;
         for operand in operands {
@@ -227,8 +248,8 @@ impl<'a> Expander<'a> {
         self.ascend();
         within.here = outer;
         let term = match runs {
-            Some(runs) => self.repeat(parts[0].0, runs, marker, within.model.place(span))?,
-            None => self.combine(head, &parts, within),
+            Some(runs) => self.repeat(parts[0].0, runs, marker, span, within)?,
+            None => self.combine(head, &parts, within)?,
         };
         if self.terms.exits(term) {
             within.here.scope = self.fresh_scope();
@@ -236,17 +257,15 @@ impl<'a> Expander<'a> {
         Ok(term)
     }
 
-    fn combine(&mut self, head: Head, parts: &[(TermId, Span)], within: &Use) -> TermId {
+    fn combine(&mut self, head: Head, parts: &[(TermId, Span)], within: &Use) -> Result<TermId, Refusal> {
         let (operator, _, span) = head;
         let terms = parts.iter().map(|part| part.0);
-        match operator {
+        Ok(match operator {
             Operator::Seq | Operator::Loop => self.terms.sequence(terms.collect()),
             Operator::Par => {
-                if terms.clone().any(|term| self.terms.exits(term)) {
-                    let help = "move the `exc` out of the `par`, or write it as an `alt`";
-                    self.unsupported(within, span, "an `exc` inside a `par`", help);
-                }
-                self.terms.add(Kind::Parallel(terms.collect()))
+                let head = within.model.place(span);
+                let place = self.place(head.clone());
+                self.terms.parallel(terms.collect(), place, &head)?
             }
             Operator::Alt => {
                 let operands = parts.iter().map(|&(term, span)| {
@@ -262,87 +281,14 @@ impl<'a> Expander<'a> {
                 let mut passed = self.terms.bypass(body, place);
                 if operator == Operator::Exc {
                     taken.term = self.terms.sequence(vec![body, EXIT]);
-                    passed.is_fallback = false;
+                    passed.is_fallback = self.terms.get(body).guard == Guard::Data;
                 }
                 self.terms.choice(vec![taken, passed])
             }
-        }
+        })
     }
 
-    fn repeat(
-        &mut self,
-        body: TermId,
-        (least, most): (u64, u64),
-        marker: Option<Marker>,
-        head: Place,
-    ) -> Result<TermId, Refusal> {
-        if body == EMPTY {
-            return Ok(EMPTY);
-        }
-        let cap = if self.mode == Mode::Outline && least <= most {
-            OUTLINE_RUNS.into()
-        } else {
-            u64::MAX
-        };
-        let repeated = Loop {
-            body: marker.map_or(body, |marker| self.marked(marker, body)),
-            least: least.min(cap),
-            most: most.min(cap),
-            place: self.place(head.clone()),
-            head,
-        };
-        let term = self.terms.repeat(repeated)?;
-        Ok(self.terms.with_guard(term, Guard::Unguarded))
-    }
-
-    /// The least and the most runs of a loop. After an error it runs once.
-    fn runs(&mut self, bounds: &Bounds, span: Span, within: &Use) -> (u64, u64) {
-        let count = |bound: &Bound| match bound {
-            Bound::Count(count) => Some(Some(*count)),
-            Bound::Infinite => Some(None),
-            Bound::Expression(text) => within.renaming.values_in(text).parse().ok().map(Some),
-        };
-        match (count(&bounds.lower), count(&bounds.upper)) {
-            (Some(least), Some(Some(most))) => (least.unwrap_or(most.saturating_add(1)), most),
-            (Some(least), Some(None)) => {
-                let Some(bound) = self.loop_bound(within, span, "loop") else {
-                    return (1, 1);
-                };
-                let least = least.unwrap_or(bound);
-                (least, least.max(bound) + self.extra_runs())
-            }
-            _ => {
-                let help = "write a number, or a parameter of the chart that is given one";
-                self.unsupported(within, span, "a loop whose bound is not a number", help);
-                (1, 1)
-            }
-        }
-    }
-
-    /// The runs that each unbounded loop or cycle gets beyond the loop bound.
-    pub fn extra_runs(&self) -> u64 {
-        u64::from(self.mode == Mode::PastBound)
-    }
-
-    /// The bound for an unbounded `loop` or `cycle`. Without one, that is reported.
-    pub fn loop_bound(&mut self, within: &Use, span: Span, noun: &str) -> Option<u64> {
-        self.chart.loop_bound = self.options.loop_bound;
-        if self.options.loop_bound.is_none() {
-            let message = format!("this {noun} has no upper bound");
-            let remedy = match noun {
-                "loop" => "give it bounds, as in `loop <0, 3>`",
-                _ => "write it as a bounded `loop`",
-            };
-            let error = UNBOUNDED_LOOP
-                .error(message, within.model.place(span))
-                .with_note("a test has to end, so a purpose has finitely many branches")
-                .with_help(format!("{remedy}, or cut it with `--loop-bound N`"));
-            self.report_once(within, error);
-        }
-        self.options.loop_bound.map(u64::from)
-    }
-
-    fn marked(&mut self, marker: Marker, body: TermId) -> TermId {
+    pub fn marked(&mut self, marker: Marker, body: TermId) -> TermId {
         if body == EMPTY {
             return EMPTY;
         }

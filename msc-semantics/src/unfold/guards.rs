@@ -1,12 +1,12 @@
 //! Expands conditions: verdicts, states and guards.
 
-use std::cmp::Ordering;
 use std::rc::Rc;
 
-use msc_value::{Value, parse_value};
+use msc_value::{Expression, Value, parse_expression};
 
 use super::budget::Refusal;
 use super::expand::{Expander, Use};
+use super::expressions::Written;
 use super::state::{Effect, Subject};
 use super::terms::{EMPTY, Guard, Kind, TermId};
 use crate::chart::{Condition, ConditionKind, Name};
@@ -19,6 +19,9 @@ impl Expander<'_> {
         self.spend(cost, model, span)?;
         let (term, guard) = match &condition.kind {
             ConditionKind::Set(names) => {
+                if condition.is_background() && !self.properties.has_guards {
+                    self.warn_of_stray_background(&place);
+                }
                 if self.properties.has_guards {
                     let states = names.iter().map(|it| it.text.clone());
                     self.evidence.set_states.extend(states);
@@ -38,7 +41,7 @@ impl Expander<'_> {
                 return Ok(self.terms.sequence(parts));
             }
             ConditionKind::Probability(_) => return Ok(EMPTY),
-            ConditionKind::Otherwise => (EMPTY, Guard::Otherwise),
+            ConditionKind::Otherwise => return Ok(self.terms.guard(Effect::Otherwise(place))),
             ConditionKind::When(names) => {
                 for name in names {
                     let asked = self.evidence.asked_states.entry(name.text.clone());
@@ -49,18 +52,18 @@ impl Expander<'_> {
                 (self.terms.effect(ask), Guard::When)
             }
             ConditionKind::WhenExpression(text) => {
-                let text = within.renaming.values_in(text);
-                self.spend(text.len(), model, span)?;
-                match truth_of(&text) {
-                    Some(true) => (EMPTY, Guard::When),
-                    Some(false) => (self.terms.effect(Effect::Never(place)), Guard::When),
-                    None => {
-                        let help = "put the values into the templates of the messages that open \
-                                    the operands, as in `in RSP(1..9)` and `in RSP(0)`";
-                        let what = "a guard on data that is not constant";
-                        self.unsupported(within, span, what, help);
-                        return Ok(EMPTY);
+                self.spend(within.renaming.values_in(text).len(), model, span)?;
+                let written = Written { text, span, what: "a guard" };
+                match self.read_expression(written, parse_expression, within) {
+                    Some(Expression::Value(Value::Boolean(true))) => (EMPTY, Guard::When),
+                    Some(Expression::Value(Value::Boolean(false))) => {
+                        (self.terms.effect(Effect::Never(place)), Guard::When)
                     }
+                    Some(asked) => {
+                        let port = self.port_for(&asked, &subject(condition, within).holders);
+                        return Ok(self.data_guard(asked, port, place, true));
+                    }
+                    None => return Ok(EMPTY),
                 }
             }
         };
@@ -84,31 +87,3 @@ fn sorted(names: &[Name]) -> Rc<[String]> {
     names.into()
 }
 
-/// The value of `true`, of `false`, or of a comparison of two literals.
-fn truth_of(text: &str) -> Option<bool> {
-    type Test = fn(Ordering) -> bool;
-    const COMPARISONS: [(&str, Test); 8] = [
-        ("<=", Ordering::is_le),
-        (">=", Ordering::is_ge),
-        ("==", Ordering::is_eq),
-        ("!=", Ordering::is_ne),
-        ("/=", Ordering::is_ne),
-        ("<", Ordering::is_lt),
-        (">", Ordering::is_gt),
-        ("=", Ordering::is_eq),
-    ];
-    if let Value::Boolean(truth) = parse_value(text.trim()) {
-        return Some(truth);
-    }
-    COMPARISONS.into_iter().find_map(|(sign, test)| {
-        let (left, right) = text.split_once(sign)?;
-        let ordering = match (parse_value(left.trim()), parse_value(right.trim())) {
-            (Value::Integer(left), Value::Integer(right)) => left.cmp(&right),
-            (Value::Decimal(left), Value::Decimal(right)) => left.0.partial_cmp(&right.0)?,
-            (Value::String(left), Value::String(right)) => left.cmp(&right),
-            (Value::Boolean(left), Value::Boolean(right)) => left.cmp(&right),
-            _ => return None,
-        };
-        Some(test(ordering))
-    })
-}

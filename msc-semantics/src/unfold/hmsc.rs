@@ -73,7 +73,7 @@ impl Expander<'_> {
             return Ok(EMPTY);
         }
         let node_terms = terms.iter().map(|&it| self.terms.get(it));
-        let has_otherwise = node_terms.clone().any(|it| it.guard == Guard::Otherwise);
+        let has_guards = node_terms.clone().any(|it| it.guard >= Guard::Data);
         let acts: Vec<_> = node_terms.map(|it| it.size.events > 0).collect();
         let mut bound = 1;
         let is_repeated = |&node: &usize| acts[node] && components.is_on_cycle(node as u32);
@@ -85,11 +85,11 @@ impl Expander<'_> {
         }
         let unrolled = self.unroll(graph, &components, &acts, bound, within)?;
         // A path that the bound cuts is dropped, with two exceptions. In the outline of a cycle with
-        // no way out, such paths are all there is. And an `otherwise` must see that its sibling's
-        // guard was true, although that path was cut later.
+        // no way out, such paths are all there is. And a guard must see those of its siblings,
+        // although their paths are cut later.
         let cut = match trap {
             Some(_) => Some(EMPTY),
-            None => has_otherwise.then(|| {
+            None => has_guards.then(|| {
                 self.terms
                     .effect(Effect::Cut(within.model.place(graph.span)))
             }),

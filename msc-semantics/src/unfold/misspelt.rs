@@ -2,7 +2,7 @@
 //! would change the traces.
 
 use msc_syntax::tree::SubstitutionKind;
-use msc_syntax::{code, suggest};
+use msc_syntax::{Place, code, suggest};
 use rustc_hash::FxHashSet;
 
 use super::budget::Refusal;
@@ -87,6 +87,13 @@ impl Expander<'_> {
                 self.report.push(did_you_mean(warning, meant));
             }
         }
+    }
+
+    pub fn warn_of_stray_background(&mut self, place: &Place) {
+        let warning = MISSPELT_NAME
+            .warning("`background` is only the name of a state here", place.clone())
+            .with_help("to let messages come at any wait, put them with this condition into a `loop <0,inf>`");
+        self.report.push(warning);
     }
 
     /// Warns of an instance that belongs to the SUT only because its kind is not quite `port`.

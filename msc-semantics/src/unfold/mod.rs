@@ -3,13 +3,19 @@
 //! First the charts are *expanded* into terms that share their parts, so that the size of the
 //! result is known before any of it is made. Then the ports are chosen. Last, the terms are
 //! *emitted* as steps, which decides the guards and pairs the occurrences of events.
+//!
+//! Only a whole expansion shows which instances are ports and which names are variables. So a chart
+//! whose meaning depends on that, as with expressions or `stop`, is expanded a second time.
 
+mod backgrounds;
 mod borders;
 mod budget;
+mod decisions;
 pub(crate) mod emit;
 mod events;
 mod evidence;
-pub(crate) mod expand;
+mod expand;
+pub(crate) mod expressions;
 mod gates;
 mod guards;
 mod hmsc;
@@ -19,12 +25,16 @@ pub(crate) mod misspelt;
 pub(crate) mod ports;
 mod references;
 mod renaming;
+pub(crate) mod runs;
 mod state;
+mod stops;
 mod terms;
+mod times;
 mod variables;
 mod words;
 
-use msc_syntax::Diagnostic;
+use msc_syntax::{Diagnostic, Place};
+use rustc_hash::FxHashSet;
 use msc_syntax::codes::LIMIT_EXCEEDED;
 
 pub(crate) use self::budget::Budget;
@@ -33,6 +43,9 @@ pub(crate) use self::expand::Mode;
 use self::expand::{Expander, OUTLINE_RUNS};
 pub(crate) use self::ports::own_ports;
 use self::renaming::Renaming;
+use self::terms::TermId;
+use self::emit::Failure;
+use self::evidence::Known;
 use crate::library::{ChartId, Library};
 use crate::unfolded::{Step, Unfolded};
 use crate::{Options, Verdict};
@@ -55,15 +68,30 @@ pub(crate) fn unfold(
     mode: Mode,
     budget: &mut Budget,
 ) -> Outcome {
-    let mut expander = Expander::new(library, chart, options, mode, budget);
-    if let Err(refusal) = expander.run() {
-        expander.report.push(*refusal);
-    }
-    let ports = expander.chart.instances.iter().filter(|it| it.is_port);
-    Outcome {
-        ports: ports.map(|port| port.name.clone()).collect(),
-        chart: (!expander.report.has_errors()).then_some(expander.chart),
-        diagnostics: expander.report.finish(),
+    let (mut known, start) = (None, budget.clone());
+    loop {
+        // What an expansion that is given up has made does not stay in memory.
+        *budget = start.clone();
+        let mut expander = Expander::new(library, chart, options, mode, known.as_ref(), budget);
+        match expander.run() {
+            Ok(()) => {}
+            Err(Interruption::Learnt(learnt)) => {
+                known = Some(learnt);
+                continue;
+            }
+            Err(Interruption::Endless(head)) if options.loop_bound.is_some() => {
+                known.get_or_insert_default().endless.push(head);
+                continue;
+            }
+            Err(Interruption::Endless(head)) => expander.report.push(runs::endless(head)),
+            Err(Interruption::Refused(refusal)) => expander.report.push(*refusal),
+        }
+        let ports = expander.chart.instances.iter().filter(|it| it.is_port);
+        return Outcome {
+            ports: ports.map(|port| port.name.clone()).collect(),
+            chart: (!expander.report.has_errors()).then_some(expander.chart),
+            diagnostics: expander.report.finish(),
+        };
     }
 }
 
@@ -78,19 +106,47 @@ pub(crate) fn outline(
         loop_bound: Some(OUTLINE_RUNS),
         ..Options::default()
     };
-    let mut expander = Expander::new(library, chart, &options, Mode::Outline, budget);
-    expander.report.mute();
-    match expander.run() {
-        Ok(()) => Ok(Some(expander.chart)),
-        Err(refusal) if refusal.code == LIMIT_EXCEEDED.name => Err(TooLarge),
-        Err(_) => Ok(None),
+    let (mut known, start) = (None, budget.clone());
+    loop {
+        *budget = start.clone();
+        let mut expander = Expander::new(library, chart, &options, Mode::Outline, known.as_ref(), budget);
+        expander.report.mute();
+        return match expander.run() {
+            Ok(()) => Ok(Some(expander.chart)),
+            Err(Interruption::Learnt(learnt)) => {
+                known = Some(learnt);
+                continue;
+            }
+            Err(Interruption::Refused(refusal)) if refusal.code == LIMIT_EXCEEDED.name => Err(TooLarge),
+            Err(_) => Ok(None),
+        };
+    }
+}
+
+/// Why an expansion has not come to its end.
+enum Interruption {
+    /// It has to be made again with this.
+    Learnt(Known),
+    /// The guards of the loop with this head may not end it.
+    Endless(Place),
+    Refused(Refusal),
+}
+
+impl From<Refusal> for Interruption {
+    fn from(refusal: Refusal) -> Self {
+        Self::Refused(refusal)
     }
 }
 
 impl Expander<'_> {
     /// Leaves the result in `self.chart`, unless it reports an error.
-    fn run(&mut self) -> Result<(), Refusal> {
+    fn run(&mut self) -> Result<(), Interruption> {
         let root = self.expand_chart(self.root, &Renaming::default())?.term;
+        if self.known.is_none()
+            && let Some(known) = self.learnt()
+        {
+            return Err(Interruption::Learnt(known));
+        }
         let is_purpose = matches!(self.mode, Mode::Purpose | Mode::PastBound);
         if is_purpose {
             self.choose_ports();
@@ -99,14 +155,29 @@ impl Expander<'_> {
                 self.check_kinds();
             }
         }
+        let mut followed = self.prune_assignments();
+        let set_in_background = self.check_background_variables(root);
+        followed.retain(|it| !set_in_background.contains(it));
         if self.report.has_errors() {
             return Ok(());
         }
-        emit::emit(&mut self.terms, root, &self.links, &mut self.chart)?;
+        for (body, head) in self.backgrounds.clone() {
+            self.emit(body, &followed)?;
+            self.keep_background(&head);
+        }
+        self.emit(root, &followed)?;
         if is_purpose && !self.properties.has_verdict {
             let place = self.place(self.chart.place.clone());
             self.chart.steps.push(Step::Verdict(Verdict::Pass, place));
         }
         Ok(())
+    }
+
+    fn emit(&mut self, term: TermId, followed: &FxHashSet<String>) -> Result<(), Interruption> {
+        let emitted = emit::emit(&mut self.terms, term, &self.links, followed, &mut self.chart);
+        emitted.map_err(|failure| match failure {
+            Failure::Endless(head) => Interruption::Endless(head),
+            Failure::Refused(refusal) => Interruption::Refused(refusal),
+        })
     }
 }

@@ -31,6 +31,7 @@ impl Expander<'_> {
             self.report_once(within, error);
         }
         self.spend(reference.unordered.len(), within.model, reference.copies[0])?;
+        self.check_shared_stop(term, &reference.unordered, reference.copies[0], within);
         self.check_new_instances(reference, &inside, within);
         within.acting.extend(inside);
         if self.properties.has_gates {
@@ -77,7 +78,7 @@ impl Expander<'_> {
         }
         let formal = &self.library.entries[chart].model.parameters;
         let renaming =
-            (within.renaming).inside(target, formal, |new| self.library.target(within.id, new));
+            (within.renaming).inside(target, formal, &|it| self.is_variable(it), |new| self.library.target(within.id, new));
         self.spend(renaming.cost(), model, span)?;
         let key = (chart, renaming);
         let expansion = match self.expansions.get(&key) {

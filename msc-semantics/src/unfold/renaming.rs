@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 
 use msc_syntax::Span;
 use msc_syntax::tree::SubstitutionKind;
+use msc_value::{Expression, Template, Value, parse_arguments_with, parse_expression};
 
 use super::words::{LONGEST_TEXT, replace_words};
 use crate::chart::{Parameters, Target};
@@ -35,6 +36,7 @@ impl Renaming {
         &self,
         target: &Target,
         formal: &Parameters,
+        is_variable: &dyn Fn(&str) -> bool,
         chart_at: impl Fn(Span) -> Option<ChartId>,
     ) -> Self {
         let actual = &target.arguments;
@@ -55,7 +57,10 @@ impl Renaming {
         }
         let mut length = 0;
         let values = formal.variables.iter().zip(&actual.variables);
-        let values = values.map(|(name, value)| (name.clone(), self.values_in(value).into_owned()));
+        let values = values.map(|(name, value)| {
+            let text = self.values_in(value);
+            (name.clone(), as_operand(&text, text != *value, is_variable))
+        });
         let values = values.take_while(|(_, value)| {
             let has_room = length < LONGEST_TEXT;
             length += value.len();
@@ -96,5 +101,20 @@ impl Renaming {
         let pairs = lists.into_iter().flat_map(|names| &names.0);
         let names: usize = pairs.map(|(old, new)| 10 + old.len() + new.len()).sum();
         names + self.charts.keys().map(|old| 10 + old.len()).sum::<usize>()
+    }
+}
+
+/// The text of an argument, such that it is one operand wherever it is put in. `is_computed` says
+/// whether the value of a parameter has been put into it.
+fn as_operand(text: &str, is_computed: bool, is_variable: &dyn Fn(&str) -> bool) -> String {
+    let Ok(expression @ (Expression::Binary(..) | Expression::Unary(..))) = parse_expression(text, is_variable) else {
+        return text.to_owned();
+    };
+    let is_text = matches!(&parse_arguments_with(text, is_variable)[0].value, Template::Value(Value::Text(_)));
+    match expression.substituted(&|_| None) {
+        _ if is_text && !is_computed => text.to_owned(),
+        Expression::Value(value) => value.to_string(),
+        _ if expression.names().is_empty() => format!("({text})"),
+        _ => text.to_owned(),
     }
 }

@@ -1,9 +1,12 @@
-//! What is known at a point of a chart: the states that conditions set, and who has stopped.
+//! What is known at a point of a chart: the states that conditions set, the values of variables,
+//! and who has stopped.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use msc_syntax::Place;
+use msc_value::Expression;
+use msc_value::solve::Estimates;
 
 use crate::unfolded::InstanceId;
 
@@ -21,10 +24,24 @@ pub(super) enum Effect {
     Ask(Subject, Names, Place),
     /// A guard that is false whatever has happened.
     Never(Place),
-    /// The loop bound cuts the path here. Unlike a false guard, it leaves `otherwise` false.
+    /// The path is dropped here, as by the loop bound. Unlike a false guard, it leaves `otherwise` false.
     Cut(Place),
+    /// A guard on data.
+    When(DataGuard),
+    Otherwise(Place),
+    /// From here on, up to the next [`Effect::AllowHalt`], a branch that would end the test is dropped.
+    ForbidHalt(Place),
+    AllowHalt,
     Stop(InstanceId, Place),
     Create(InstanceId),
+}
+
+pub(super) struct DataGuard {
+    pub condition: Expression,
+    /// The port on whose axis it is decided.
+    pub port: InstanceId,
+    pub place: Place,
+    pub is_written: bool,
 }
 
 pub(super) struct Subject {
@@ -40,6 +57,10 @@ pub(super) struct State {
     has_forgotten: bool,
     /// The instances that have stopped in some branch, and where.
     pub stopped: BTreeMap<InstanceId, Place>,
+    /// What is known of the variables that guards depend on.
+    pub estimates: Estimates,
+    /// One for each [`Effect::ForbidHalt`] that holds.
+    pub forbids_halt: Vec<Place>,
 }
 
 #[derive(Clone)]
@@ -73,7 +94,7 @@ impl State {
     pub fn cost(&self) -> usize {
         let settings = self.settings.values();
         let settings: usize = settings.map(|it| 16 + it.possible.len()).sum();
-        settings + 4 * self.stopped.len()
+        settings + 4 * self.stopped.len() + 4 * self.estimates.len()
     }
 
     pub fn set(&mut self, subject: &Subject, names: &Names) {
@@ -118,6 +139,10 @@ impl State {
             setting.possible.insert(None);
             self.settings.insert(holders, setting);
         }
+        self.estimates.retain(|variable, own| {
+            let either = other.estimates.get(variable).and_then(|it| it.either(own));
+            either.map(|it| *own = it).is_some()
+        });
         self.stopped.extend(other.stopped);
         self.has_forgotten |= other.has_forgotten;
     }

@@ -4,23 +4,29 @@
 //! loops or references can stand for more events than memory holds.
 
 use msc_syntax::Place;
+use rustc_hash::FxHashSet;
 
 use super::budget::{Budget, EVENT_WEIGHT, MARK_WEIGHT, OPERAND_WEIGHT, Size, TIME_WEIGHT};
 use super::links::Marker;
 use super::state::Effect;
 pub(super) use super::state::TermId;
 use crate::Verdict;
+use crate::unfolded::Event;
 
 /// Does nothing.
 pub(super) const EMPTY: TermId = 0;
 /// Ends the chart that it is in.
 pub(super) const EXIT: TermId = 1;
+/// Ends the test.
+pub(super) const HALT: TermId = 2;
 
 pub(super) struct Terms<'a> {
     terms: Vec<Term>,
     pub budget: &'a mut Budget,
     /// The number of instances so far. A frame has an end on each that acts in it.
     pub instances: u64,
+    /// For each loop that only its guards end: the choice between one more run and its end, and its head.
+    pub cycles: Vec<(TermId, Place)>,
 }
 
 pub(super) struct Term {
@@ -30,6 +36,8 @@ pub(super) struct Term {
     own_weight: u64,
     /// How deep in it the deepest [`EXIT`] lies; 0 if it has none.
     pub exit_depth: u32,
+    /// Whether it has a [`HALT`].
+    pub halts: bool,
     pub guard: Guard,
     /// Whether it sets a state, and whether it asks for one.
     pub sets: bool,
@@ -40,7 +48,9 @@ pub(super) struct Term {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Guard {
     Unguarded,
+    /// On a state, or on constants.
     When,
+    Data,
     Otherwise,
 }
 
@@ -60,6 +70,9 @@ pub(super) enum Kind {
         /// Whether each operand runs to the end of its chart.
         is_final: bool,
     },
+    /// Goes back to the start of this entry of [`Terms::cycles`].
+    Again(u32),
+    Halt,
     /// Only until the end of its chart is known: [`EXIT`], and a loop that has one.
     Exit,
     Loop(Box<Loop>),
@@ -70,6 +83,8 @@ pub(super) struct Operand {
     pub term: TermId,
     /// An index into the unfolded chart's places.
     pub place: u32,
+    /// The term that has its guards. [`EMPTY`] if it only skips another operand.
+    pub opener: TermId,
     /// Whether it is taken only if guards rule out all others.
     pub is_fallback: bool,
 }
@@ -78,14 +93,32 @@ pub(super) struct Operand {
 pub(super) struct Loop {
     pub body: TermId,
     pub least: u64,
-    pub most: u64,
+    pub most: Most,
+    /// Whether it may end though the guards of its body hold.
+    pub may_leave: bool,
     /// The head, as an index into the unfolded chart's places and as itself.
     pub place: u32,
     pub head: Place,
 }
 
+/// The most runs of a loop.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Most {
+    Runs(u64),
+    /// The same, where it is the loop bound that ends a loop with a guard on data.
+    Cut(u64),
+    /// As many as its guards on data allow.
+    Guarded,
+}
+
+#[derive(Default)]
+pub(super) struct Accesses {
+    pub reads: FxHashSet<String>,
+    pub sets: FxHashSet<String>,
+}
+
 impl Kind {
-    fn parts(&self) -> impl Iterator<Item = TermId> {
+    pub fn parts(&self) -> impl Iterator<Item = TermId> {
         let (terms, operands): (&[TermId], &[Operand]) = match self {
             Self::Sequence(parts) | Self::Coregion(parts) | Self::Parallel(parts) => (parts, &[]),
             Self::Loop(repeated) => (std::slice::from_ref(&repeated.body), &[]),
@@ -112,9 +145,11 @@ impl<'a> Terms<'a> {
             terms: Vec::new(),
             budget,
             instances: 0,
+            cycles: Vec::new(),
         };
         terms.add(Kind::Sequence(Box::default()));
         terms.add(Kind::Exit);
+        terms.add(Kind::Halt);
         terms
     }
 
@@ -129,12 +164,14 @@ impl<'a> Terms<'a> {
     pub fn add(&mut self, kind: Kind) -> TermId {
         let (mut size, mut count, mut guard) = (Size::default(), 0, Guard::Unguarded);
         let mut exit_depth = u32::from(matches!(kind, Kind::Exit));
+        let mut halts = matches!(kind, Kind::Halt);
         let mut sets = matches!(&kind, Kind::Effect(it) if matches!(**it, Effect::Set(..)));
         let mut asks = matches!(&kind, Kind::Effect(it) if matches!(**it, Effect::Ask(..)));
         for part in kind.parts().map(|part| self.get(part)) {
             count += 1;
             size = size.plus(part.size);
             exit_depth = exit_depth.max(part.exit_depth + part.exit_depth.min(1));
+            halts |= part.halts;
             sets |= part.sets;
             asks |= part.asks;
             if matches!(kind, Kind::Sequence(_)) {
@@ -155,6 +192,7 @@ impl<'a> Terms<'a> {
             size,
             own_weight,
             exit_depth,
+            halts,
             guard,
             sets,
             asks,
@@ -189,6 +227,14 @@ impl<'a> Terms<'a> {
 
     pub fn choice(&mut self, mut operands: Vec<Operand>) -> TermId {
         operands.sort_by_key(|operand| operand.is_fallback);
+        // What follows a choice that may end the test is copied into each operand that goes on. So
+        // those become one operand.
+        let is_free = |it: &Operand| !it.is_fallback && self.get(it.opener).guard == Guard::Unguarded;
+        let (ending, others): (Vec<Operand>, Vec<_>) = operands.iter().partition(|it| self.get(it.term).halts);
+        if !ending.is_empty() && others.len() > 1 && operands.iter().all(is_free) {
+            let (place, others) = (others[0].place, self.choice(others));
+            operands = [vec![self.operand(others, place)], ending].concat();
+        }
         match operands[..] {
             [only] => self.with_guard(only.term, Guard::Unguarded),
             _ => self.add(Kind::Choice {
@@ -202,6 +248,7 @@ impl<'a> Terms<'a> {
         Operand {
             term,
             place,
+            opener: term,
             is_fallback: self.get(term).guard == Guard::Otherwise,
         }
     }
@@ -212,8 +259,62 @@ impl<'a> Terms<'a> {
         Operand {
             term: EMPTY,
             place,
+            opener: EMPTY,
             is_fallback: self.get(term).guard != Guard::Unguarded,
         }
+    }
+
+    /// `term` and all terms in it, each once.
+    pub fn inside(&self, term: TermId) -> Vec<TermId> {
+        let (mut all, mut seen, mut next) = (vec![term], FxHashSet::from_iter([term]), 0);
+        while let Some(&term) = all.get(next) {
+            all.extend(self.get(term).kind.parts().filter(|&part| seen.insert(part)));
+            next += 1;
+        }
+        all
+    }
+
+    /// What `term` does with variables. `events` are those of the chart.
+    pub fn accesses(&self, term: TermId, events: &[Event]) -> Accesses {
+        let mut accesses = Accesses::default();
+        let owned = |names: Vec<&str>| Vec::from_iter(names.into_iter().map(str::to_owned));
+        for term in self.inside(term) {
+            match &self.get(term).kind {
+                &Kind::Event(event) => {
+                    accesses.reads.extend(owned(events[event as usize].reads()));
+                    accesses.sets.extend(owned(events[event as usize].sets()));
+                }
+                Kind::Effect(effect) if let Effect::When(guard) = &**effect => {
+                    accesses.reads.extend(owned(guard.condition.variables()));
+                }
+                _ => {}
+            }
+        }
+        accesses
+    }
+
+    /// The guards on data and the `otherwise` that select `term` as an operand.
+    pub fn own_guards(&self, term: TermId) -> Vec<TermId> {
+        let (mut guards, mut work) = (Vec::new(), vec![term]);
+        while let Some(term) = work.pop() {
+            match self.get(term) {
+                Term { guard, .. } if *guard < Guard::Data => {}
+                Term { kind: Kind::Sequence(parts), .. } => work.extend(parts.iter().rev()),
+                _ => guards.push(term),
+            }
+        }
+        guards
+    }
+
+    /// A guard on data, or an `otherwise`.
+    pub fn guard(&mut self, effect: Effect) -> TermId {
+        let guard = match effect {
+            Effect::Otherwise(_) => Guard::Otherwise,
+            _ => Guard::Data,
+        };
+        let term = self.effect(effect);
+        self.terms[term as usize].guard = guard;
+        term
     }
 
     /// The same behaviour, but a choice around it sees `guard` in place of its own.

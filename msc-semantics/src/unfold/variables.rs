@@ -1,64 +1,140 @@
-//! Refuses the variables whose values are not followed.
+//! Which names are variables, and which of them are followed.
 
+use std::collections::BTreeSet;
 use std::iter::repeat;
 
-use msc_value::{Template, Value};
+use msc_value::{Template, Value, why_unread};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::evidence::Known;
 use super::expand::Expander;
+use super::expressions::malformed;
 use super::words::words;
+use crate::unfolded::{Event, EventKind, InstanceId, Internal};
 use crate::unsupported::unsupported;
 
 impl Expander<'_> {
-    /// Refuses a message of a port in which a variable would be compared as mere text.
-    pub fn check_variables(&mut self) {
-        let (events, instances) = (&self.chart.events, &self.chart.instances);
-        let on_ports = events
-            .iter()
-            .filter(|it| instances[it.instance as usize].is_port);
-        let templates = || {
-            on_ports
-                .clone()
-                .flat_map(|it| it.templates().zip(repeat(&it.place)))
+    /// What this expansion has shown, if the chart has to be expanded again with it.
+    pub fn learnt(&mut self) -> Option<Known> {
+        let (evidence, events) = (&self.evidence, &self.chart.events);
+        let mut binders = events.iter().flat_map(|it| it.sets().into_iter().zip(repeat(it.instance))).peekable();
+        let may_hide_variable = |template: &Template| {
+            let is_text = matches!(template, Template::Value(Value::Text(_)));
+            is_text || !template.with_variables(&|name| name.contains(['-', '.'])).variables().is_empty()
         };
-        let mut bound = FxHashMap::default();
-        for (template, place) in templates() {
-            for name in template.binds() {
-                bound.entry(name).or_insert(place);
+        let may_compute = binders.peek().is_some() && events.iter().flat_map(Event::templates).any(may_hide_variable);
+        if !evidence.needs_known && !may_compute {
+            return None;
+        }
+        let rule = evidence.rule(self.options);
+        let instances = (0..).zip(&self.chart.instances);
+        let mut known = Known {
+            ports: Vec::from_iter(instances.map(|(id, it)| evidence.is_port(id, &it.name, rule, self.options))),
+            created: evidence.created.clone(),
+            ..Known::default()
+        };
+        let assigned = evidence.assigned.iter().map(|(name, instance)| (name.as_str(), *instance));
+        for (variable, instance) in binders.chain(assigned.filter(|it| known.ports[it.1 as usize])) {
+            let setters = known.variables.entry(variable.to_owned()).or_default();
+            setters.extend(Some(instance).filter(|&it| known.ports[it as usize]));
+        }
+        Some(known)
+    }
+
+    /// Drops the assignments that nothing depends on, since an action may be mere prose. Gives the
+    /// variables that guards depend on, and whose values follow from the order of the text.
+    pub fn prune_assignments(&mut self) -> FxHashSet<String> {
+        if self.known.is_none() {
+            return FxHashSet::default();
+        }
+        let tested = self.evidence.tested.iter().map(|it| it.0.clone());
+        let messages = self.port_events().filter(|it| it.internal().is_none());
+        let used = messages.flat_map(Event::reads).map(str::to_owned);
+        let own = self.evidence.own_variables.iter().cloned();
+        let needed = self.with_sources(tested.clone().chain(used).chain(own).collect());
+        let mut followed = self.with_sources(tested.collect());
+        for event in &mut self.chart.events {
+            if let EventKind::Internal(internal) = &mut event.kind
+                && let Internal::Assign(assignments) = &mut **internal
+            {
+                assignments.retain(|it| needed.contains(&it.variable));
+                if assignments.is_empty() {
+                    event.kind = EventKind::Silent;
+                }
             }
         }
-        let (computed, declared) = (&self.evidence.variables, &self.evidence.declared);
-        if computed.is_empty() && declared.is_empty() && bound.is_empty() {
-            return;
+        for (variable, error) in std::mem::take(&mut self.evidence.unread_actions) {
+            if needed.contains(&variable) {
+                self.report.push(error);
+            }
         }
-        let mut reported = FxHashSet::default();
-        for (template, place) in templates() {
-            let is_text = matches!(template, Template::Value(Value::Text(_)));
-            if !is_text && computed.is_empty() && declared.is_empty() {
+        // Between two ports the order of the text means nothing.
+        let mut uses: FxHashMap<&str, (usize, BTreeSet<InstanceId>)> = FxHashMap::default();
+        for event in self.port_events().filter(|it| !it.sets().is_empty()) {
+            event.sets().into_iter().for_each(|it| uses.entry(it).or_default().0 += 1);
+            for variable in [event.sets(), event.reads()].concat() {
+                uses.entry(variable).or_default().1.insert(event.instance);
+            }
+        }
+        for (variable, port) in &self.evidence.tested {
+            uses.entry(variable).or_default().1.insert(*port);
+        }
+        followed.retain(|it| uses.get(&**it).is_some_and(|(setters, ports)| *setters == 1 || ports.len() == 1));
+        followed
+    }
+
+    /// Refuses a message of a port in which a variable would be compared as mere text.
+    pub fn check_variables(&mut self) {
+        let (computed, declared) = (&self.evidence.variables, &self.evidence.declared);
+        let assigned = self.evidence.assigned.iter().filter(|it| self.is_port(it.1));
+        let assigned = FxHashSet::from_iter(assigned.map(|it| it.0.as_str()));
+        let bound = FxHashSet::from_iter(self.port_events().flat_map(Event::sets));
+        let (mut errors, mut reported) = (Vec::new(), FxHashSet::default());
+        for (template, place) in self.port_events().flat_map(|it| it.templates().zip(repeat(&it.place))) {
+            if let Template::Value(Value::Text(text)) = template
+                && let Some(error) = why_unread(text, &|it| bound.contains(it))
+            {
+                errors.push(malformed(&format!("the parameter `{text}`"), &error, place.clone()));
+            }
+            if computed.is_empty() && declared.is_empty() {
                 continue;
             }
             let text = template.to_string();
-            for (_, name) in words(&text) {
-                let bind = || format!("write the value itself, or bind it with `_ =: {name}`");
-                let (what, help, origin) = match (computed.get(name), bound.get(name)) {
-                    (Some(origin), _) => ("the computed value", bind(), origin),
-                    (None, Some(&origin)) if is_text => {
-                        let help = "use the variable as a whole parameter, field or item";
-                        ("an expression in the variable", help.to_owned(), origin)
-                    }
-                    (None, None) if let Some(origin) = declared.get(name) => {
-                        ("the unbound variable", bind(), origin)
-                    }
-                    _ => continue,
-                };
-                if reported.insert(name.to_owned()) {
-                    let what = format!("a message with {what} `{name}`");
-                    let error = unsupported(&what, place.clone(), &help)
-                        .with_related(origin.clone(), "it comes from here");
-                    self.report.push(error);
-                }
-                break;
+            let refused = words(&text).find_map(|(_, name)| match (computed.get(name), declared.get(name)) {
+                _ if assigned.contains(name) => None,
+                (Some(origin), _) => Some(("the computed value", name, origin)),
+                (_, Some(origin)) if !bound.contains(name) => Some(("the unbound variable", name, origin)),
+                _ => None,
+            });
+            if let Some((what, name, origin)) = refused.filter(|it| reported.insert(it.1.to_owned())) {
+                let help = format!("write the value itself, bind it with `_ =: {name}`, or assign it on a port");
+                let error = unsupported(&format!("a message with {what} `{name}`"), place.clone(), &help);
+                errors.push(error.with_related(origin.clone(), "it comes from here"));
             }
         }
+        errors.into_iter().for_each(|it| self.report.push(it));
+    }
+
+    /// `variables`, and all that their values are computed from.
+    fn with_sources(&self, mut variables: FxHashSet<String>) -> FxHashSet<String> {
+        let mut sources: FxHashMap<&str, Vec<&str>> = FxHashMap::default();
+        for event in self.port_events() {
+            if let Some(Internal::Assign(assignments)) = event.internal() {
+                assignments.iter().for_each(|it| sources.entry(&it.variable).or_default().extend(it.value.variables()));
+            } else {
+                event.sets().into_iter().for_each(|it| sources.entry(it).or_default().extend(event.reads()));
+            }
+        }
+        let mut work = Vec::from_iter(variables.iter().filter_map(|it| sources.remove(&**it)).flatten());
+        while let Some(variable) = work.pop() {
+            variables.insert(variable.to_owned());
+            work.extend(sources.remove(variable).into_iter().flatten());
+        }
+        variables
+    }
+
+    fn port_events(&self) -> impl Iterator<Item = &Event> + Clone {
+        let instances = &self.chart.instances;
+        self.chart.events.iter().filter(|it| instances[it.instance as usize].is_port)
     }
 }

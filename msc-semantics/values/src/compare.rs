@@ -6,6 +6,7 @@
 use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::collections::HashMap;
+use std::sync::LazyLock;
 
 use num_bigint::BigInt;
 
@@ -28,7 +29,7 @@ impl Value {
                     && wanted.iter().zip(came).all(|(a, (_, b))| a.stands_for(b))
             }
             (Self::Record(wanted), Self::List(came)) => wanted.is_empty() && came.is_empty(),
-            (Self::Record(wanted), Self::Record(came)) => pair_fields(wanted, came)
+            (Self::Record(wanted), Self::Record(came)) => pair_fields(wanted, came, |_| false)
                 .is_some_and(|pairs| pairs.iter().all(|(_, a, b)| a.stands_for(b))),
             _ => self.scalar().is_some_and(|key| Some(key) == came.scalar()),
         }
@@ -57,6 +58,27 @@ impl Value {
         };
         let mut characters = text.chars();
         characters.next().filter(|_| characters.next().is_none())
+    }
+
+    /// The nearest floating-point number, if this is a number.
+    pub(crate) fn number(&self) -> Option<f64> {
+        match self {
+            Self::Integer(integer) => match i64::try_from(integer) {
+                Ok(small) => Some(small as f64),
+                Err(_) => integer.to_string().parse().ok(),
+            },
+            Self::Decimal(Decimal(number)) => Some(*number),
+            _ => None,
+        }
+    }
+
+    /// The characters that this value spells, if it does.
+    pub(crate) fn text(&self) -> Option<&str> {
+        match self {
+            _ if self.is_omit() => None,
+            Self::String(text) | Self::Name(text) | Self::Text(text) => Some(text),
+            _ => None,
+        }
     }
 
     pub(crate) fn is_omit(&self) -> bool {
@@ -111,11 +133,15 @@ pub(crate) fn is_integer_range(low: &Value, high: &Value) -> bool {
     }
 }
 
+/// What stands for a field or a parameter that is left out.
+pub(crate) static OMIT: LazyLock<Value> = LazyLock::new(|| Value::Name("omit".to_owned()));
+
 /// The fields of two records side by side, in the order of the first. None if their names differ,
-/// but for fields of `came` that are `omit`.
+/// but for fields of `came` that are `omit`, and wanted ones that may be absent.
 pub(crate) fn pair_fields<'a, 'b, A>(
     wanted: &'a [(String, A)],
     came: &'b [(String, Value)],
+    may_be_absent: fn(&A) -> bool,
 ) -> Option<Vec<(&'a str, &'a A, &'b Value)>> {
     let mut by_name: HashMap<_, _> = came
         .iter()
@@ -126,7 +152,10 @@ pub(crate) fn pair_fields<'a, 'b, A>(
     }
     let pairs = wanted
         .iter()
-        .map(|(name, field)| Some((name.as_str(), field, by_name.remove(name.as_str())?)))
+        .map(|(name, field)| {
+            let absent = || may_be_absent(field).then_some(&*OMIT);
+            Some((name.as_str(), field, by_name.remove(name.as_str()).or_else(absent)?))
+        })
         .collect::<Option<Vec<_>>>()?;
     // Without this, `{ok := omit, error := omit}` would match both `ok:_` and `error:_`.
     let is_blank = !pairs.is_empty() && pairs.iter().all(|(_, _, field)| field.is_omit());

@@ -3,7 +3,7 @@
 use std::fmt::{self, Display, Formatter, Write};
 
 use crate::parse::{reads_as_name, reads_as_text};
-use crate::{Argument, Decimal, Template, Value};
+use crate::{Argument, Decimal, RangeEnd, Template, Value};
 
 impl Display for Value {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
@@ -43,7 +43,35 @@ impl Display for Template {
             Self::Variable(name) => f.write_str(name),
             Self::List(items) => write_list(f, items, write_inner_template),
             Self::Record(fields) => write_record(f, fields, write_inner_template),
+            Self::AnyOrNone => f.write_str("*"),
+            Self::Expression(expression) => write!(f, "{expression}"),
+            Self::Between(ends) => write!(f, "{}..{}", ends[0], ends[1]),
+            Self::Pattern(pattern) => write!(f, "{pattern}"),
+            Self::Complement(inner) => {
+                let excluded = match &**inner {
+                    Self::OneOf(alternatives) => &alternatives[..],
+                    only => std::slice::from_ref(only),
+                };
+                f.write_str("complement(")?;
+                write_separated(f, excluded, ", ", write_operand)?;
+                f.write_str(")")
+            }
+            Self::IfPresent(inner) => {
+                write_restricted(f, inner)?;
+                f.write_str(" ifpresent")
+            }
+            Self::Length(inner, lengths) => {
+                write_restricted(f, inner)?;
+                write!(f, " length({lengths})")
+            }
         }
+    }
+}
+
+impl Display for RangeEnd {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        f.write_str(if self.is_excluded { "!" } else { "" })?;
+        write!(f, "{}", self.value)
     }
 }
 
@@ -70,7 +98,7 @@ impl Display for Decimal {
 type WriteItem<T> = fn(&mut Formatter<'_>, &T) -> fmt::Result;
 
 /// Bare text inside a value would turn all of that value into text.
-fn write_inner_value(f: &mut Formatter<'_>, value: &Value) -> fmt::Result {
+pub(crate) fn write_inner_value(f: &mut Formatter<'_>, value: &Value) -> fmt::Result {
     match value {
         Value::Text(text) => write_string(f, text),
         _ => write!(f, "{value}"),
@@ -91,13 +119,21 @@ fn write_operand(f: &mut Formatter<'_>, template: &Template) -> fmt::Result {
     }
 }
 
-fn write_list<T>(f: &mut Formatter<'_>, items: &[T], write: WriteItem<T>) -> fmt::Result {
+/// What stands before `length` or `ifpresent`.
+fn write_restricted(f: &mut Formatter<'_>, template: &Template) -> fmt::Result {
+    match template {
+        Template::IfPresent(_) | Template::Length(..) => write!(f, "({template})"),
+        _ => write_operand(f, template),
+    }
+}
+
+pub(crate) fn write_list<T>(f: &mut Formatter<'_>, items: &[T], write: WriteItem<T>) -> fmt::Result {
     f.write_str("{")?;
     write_separated(f, items, ", ", write)?;
     f.write_str("}")
 }
 
-fn write_record<T>(
+pub(crate) fn write_record<T>(
     f: &mut Formatter<'_>,
     fields: &[(String, T)],
     write: WriteItem<T>,

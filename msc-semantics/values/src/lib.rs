@@ -20,12 +20,17 @@
 mod compare;
 mod display;
 mod duration;
+mod expression;
 mod limits;
 mod literal;
 mod matching;
 mod overlap;
 mod parse;
+mod pattern;
 mod sample;
+#[doc(hidden)]
+pub mod solve;
+mod symbolic;
 mod template;
 #[cfg(test)]
 mod tests;
@@ -38,11 +43,17 @@ pub use display::is_unprintable;
 pub use duration::{parse_duration, show_duration};
 #[doc(hidden)]
 pub use limits::exceeded_limit;
-pub use matching::{Mismatch, match_arguments};
+pub use expression::{
+    Cause, EvaluationError, Expression, ExpressionError, Operator, Unary, infer_samples,
+    parse_assignments, parse_expression, parse_time,
+};
+pub use matching::{Mismatch, bind_regardless, match_arguments, may_fit};
 use num_bigint::BigInt;
 pub use overlap::arguments_overlap;
-pub use parse::{parse_arguments, parse_value};
-pub use sample::sample_of_type;
+pub use parse::{parse_arguments, parse_arguments_with, parse_template, parse_value, why_unread};
+pub use pattern::Pattern;
+pub use sample::{domain_of_type, sample_of_type};
+pub use symbolic::{Symbols, symbolic_match};
 
 /// A concrete value. `==` tells notations apart; [`Value::stands_for`] does not.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -80,7 +91,7 @@ pub struct Decimal(pub f64);
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Template {
-    /// `_`, `?` or `*`
+    /// `_` or `?`
     Any,
     /// Exactly this value.
     Value(Value),
@@ -97,6 +108,31 @@ pub enum Template {
     List(Vec<Template>),
     /// A record with just these fields, in any order.
     Record(Vec<(String, Template)>),
+    /// `*`: any value or none. In a list, any number of items.
+    AnyOrNone,
+    /// `n + 1`: the one value that this has.
+    Expression(Expression),
+    /// `1..n` or `!0.0..1.0`: a range that is no [`Template::Range`], because an end is computed or
+    /// left out.
+    Between(Box<[RangeEnd; 2]>),
+    /// `pattern "sip:*"`
+    Pattern(Pattern),
+    /// `complement(1, 2)`: any value that is present, and does not match.
+    Complement(Box<Template>),
+    /// `200 ifpresent` matches as its template does, and also where the value is left out.
+    IfPresent(Box<Template>),
+    /// `? length(1..8)`: what matches the first template, and has a length that matches the second.
+    Length(Box<Template>, Box<Template>),
+}
+
+/// The lower or the upper end of a [`Template::Between`].
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct RangeEnd {
+    /// Where the range ends.
+    pub value: Expression,
+    /// Whether it is written with `!`, and so is not in the range itself.
+    pub is_excluded: bool,
 }
 
 /// One parameter of a message: a [`Value`] in a run, a [`Template`] in a chart or a table.

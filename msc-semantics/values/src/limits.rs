@@ -6,6 +6,12 @@ pub(crate) const MAX_DEPTH: usize = 64;
 /// Converting digits takes quadratic time, so a longer number stays text.
 pub(crate) const MAX_DIGITS: usize = 5_000;
 
+/// An expression is a tree that may be as deep as it has operators.
+pub(crate) const MAX_OPERATORS: usize = 256;
+
+/// The longest string or list that is computed, or made to have a length.
+pub(crate) const MAX_LENGTH: usize = 1 << 20;
+
 /// The limit that `text` is past, if any, in words that follow "a parameter".
 pub fn exceeded_limit(text: &str) -> Option<String> {
     let mut numbers = text.split(|it: char| !it.is_ascii_hexdigit() && !"+-".contains(it));

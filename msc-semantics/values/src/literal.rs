@@ -62,7 +62,7 @@ pub(crate) fn word(word: &str) -> Value {
     }
 }
 
-fn number(input: &str) -> Parsed<'_, Value> {
+pub(crate) fn number(input: &str) -> Parsed<'_, Value> {
     let hexadecimal = preceded(tag_no_case("0x"), hex_digit1).map_opt(|digits| integer(digits, 16));
     let decimal = recognize((
         opt(one_of("+-")),

@@ -1,10 +1,12 @@
 //! Holds values against templates.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::fmt;
 
-use crate::compare::{has_fields, in_range, pair_fields};
-use crate::{Argument, Bindings, Template, Value};
+use crate::compare::{OMIT, has_fields, in_range, pair_fields};
+use crate::expression::length_of;
+use crate::{Argument, Bindings, EvaluationError, Expression, Template, Value};
 
 /// Why a message's parameters do not match.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -22,7 +24,8 @@ pub struct Mismatch {
 ///
 /// A named template meets the value of that name if the values all have names. Any other meets the
 /// value at its position. If the templates all have names, further values are free; otherwise the
-/// counts must agree, but for `omit`s at the end of the values.
+/// counts must agree, but for `omit`s at the end of the values, and for `*` and `ifpresent` at the
+/// end of the templates.
 pub fn match_arguments(
     templates: &[Argument<Template>],
     values: &[Argument<Value>],
@@ -31,6 +34,7 @@ pub fn match_arguments(
     let values = match values.split_at_checked(templates.len()) {
         _ if all_named(templates) => values,
         Some((values, surplus)) if surplus.iter().all(|it| it.value.is_omit()) => values,
+        None if (templates[values.len()..].iter()).all(|it| it.value.may_be_absent()) => values,
         _ => {
             return Err(Mismatch {
                 field: String::new(),
@@ -49,15 +53,17 @@ pub fn match_arguments(
                 .filter(|value| value.name.as_ref().is_none_or(|other| other == name)),
             (None, _) => values.get(position),
         };
-        let Some(value) = value else {
+        let absent = || template.value.may_be_absent().then_some((None, &*OMIT));
+        let value = value.map(|it| (it.name.as_deref(), &it.value));
+        let Some((came_as, value)) = value.or_else(absent) else {
             return Err(Mismatch {
                 field: field_name(template.name.as_deref(), position, &[]),
                 wanted: template.value.to_string(),
                 came: "no such field".to_owned(),
             });
         };
-        if let Err(miss) = scope.check(&template.value, &value.value) {
-            let name = template.name.as_deref().or(value.name.as_deref());
+        if let Err(miss) = scope.check(&template.value, value) {
+            let name = template.name.as_deref().or(came_as);
             return Err(Mismatch {
                 field: field_name(name, position, &miss.path),
                 wanted: scope.describe(miss.wanted),
@@ -68,6 +74,58 @@ pub fn match_arguments(
     let bound = scope.into_bound();
     bindings.extend(bound);
     Ok(())
+}
+
+/// Remembers what the variables of `templates` stand for in `values`, even if those do not match.
+#[doc(hidden)]
+pub fn bind_regardless(
+    templates: Option<&[Argument<Template>]>,
+    values: &[Argument<Value>],
+    bindings: &mut Bindings,
+) {
+    fn binding_all(template: &Template) -> Template {
+        match template {
+            Template::Variable(name) => Template::Bind(Template::Any.into(), name.clone()),
+            Template::List(_) | Template::Record(_) | Template::OneOf(_) | Template::Bind(..) => {
+                template.map_parts(binding_all)
+            }
+            _ if template.may_be_absent() => Template::AnyOrNone,
+            _ => Template::Any,
+        }
+    }
+    if let Some(templates) = templates
+        && match_arguments(templates, values, bindings).is_err()
+    {
+        // Parameters of another form bind nothing.
+        drop(match_arguments(&mapped(templates, binding_all), values, bindings));
+    }
+}
+
+/// Whether `values` may match for some values of the variables.
+#[doc(hidden)]
+pub fn may_fit(templates: Option<&[Argument<Template>]>, values: &[Argument<Value>]) -> bool {
+    fn loose(template: &Template) -> Template {
+        match template {
+            _ if !template.parts().is_empty() || template.variables().is_empty() => {
+                template.map_parts(loose)
+            }
+            _ if template.may_be_absent() => Template::AnyOrNone,
+            _ => Template::Any,
+        }
+    }
+    templates
+        .is_none_or(|it| match_arguments(&mapped(it, loose), values, &mut Bindings::new()).is_ok())
+}
+
+fn mapped(
+    templates: &[Argument<Template>],
+    map: fn(&Template) -> Template,
+) -> Vec<Argument<Template>> {
+    let mapped = templates.iter().map(|it| Argument {
+        name: it.name.clone(),
+        value: map(&it.value),
+    });
+    mapped.collect()
 }
 
 impl Template {
@@ -142,7 +200,27 @@ impl<'a> Scope<'a> {
 
     fn check(&mut self, wanted: &'a Template, came: &'a Value) -> Result<(), Miss<'a>> {
         let is_match = match (wanted, came) {
-            (Template::Any, _) => true,
+            (Template::Any | Template::AnyOrNone, _) => true,
+            (Template::Expression(it), _) => self.value_of(it).is_ok_and(|it| it.stands_for(came)),
+            (Template::Between(ends), _) => match ends.each_ref().map(|it| self.value_of(&it.value)) {
+                [Ok(low), Ok(high)] => {
+                    let mut ends = ends.iter().zip([&low, &high]);
+                    in_range(came, &low, &high)
+                        && !ends.any(|(end, value)| end.is_excluded && value.stands_for(came))
+                }
+                _ => false,
+            },
+            (Template::Pattern(pattern), _) => came.text().is_some_and(|it| pattern.matches(it)),
+            (Template::Complement(inner), _) => !came.is_omit() && self.check(inner, came).is_err(),
+            (Template::IfPresent(inner), _) => came.is_omit() || self.check(inner, came).is_ok(),
+            (Template::Length(inner, lengths), _) => {
+                let fits = |it: usize| lengths.admits(&Value::Integer(it.into()), &self.values());
+                length_of(came).map_or(came.is_omit() && inner.may_be_absent(), fits)
+                    && self.check(inner, came).is_ok()
+            }
+            (Template::List(items), Value::List(values)) if items.iter().any(is_any_items) => {
+                self.check_items(items, values)
+            }
             (Template::Value(value), _) => value.stands_for(came),
             (Template::Range(low, high), _) => in_range(came, low, high),
             (Template::Variable(name), _) => self.get(name).is_some_and(|v| v.stands_for(came)),
@@ -169,13 +247,16 @@ impl<'a> Scope<'a> {
                 true
             }
             (Template::Record(fields), Value::Record(values)) => {
-                let pairs = pair_fields(fields, values);
+                let pairs = pair_fields(fields, values, Template::may_be_absent);
                 for &(name, field, value) in pairs.iter().flatten() {
                     self.check_part(Part::Field(name), field, value)?;
                 }
                 pairs.is_some()
             }
-            (Template::Record(fields), Value::List(items)) => fields.is_empty() && items.is_empty(),
+            (Template::Record(fields), Value::List(items)) => {
+                let mut fields = fields.iter().map(|(_, field)| field);
+                items.is_empty() && fields.all(|it| it.may_be_absent() && self.check(it, &OMIT).is_ok())
+            }
             (Template::List(_) | Template::Record(_), _) => false,
         };
         if is_match {
@@ -183,6 +264,44 @@ impl<'a> Scope<'a> {
         }
         let path = Vec::new();
         Err(Miss { path, wanted, came })
+    }
+
+    /// For a list with `*` in it. Each `*` takes as few values as it can, and one more whenever what
+    /// follows it does not match.
+    fn check_items(&mut self, items: &'a [Template], values: &'a [Value]) -> bool {
+        let (mut item, mut value, mut retry) = (0, 0, None);
+        while value < values.len() {
+            match items.get(item) {
+                Some(star) if is_any_items(star) => {
+                    item += 1;
+                    retry = Some((item, value, self.bound.len()));
+                }
+                Some(wanted) if self.check(wanted, &values[value]).is_ok() => {
+                    (item, value) = (item + 1, value + 1);
+                }
+                _ => {
+                    let Some((after_star, taken, bound)) = &mut retry else {
+                        return false;
+                    };
+                    *taken += 1;
+                    self.bound.truncate(*bound);
+                    (item, value) = (*after_star, *taken);
+                }
+            }
+        }
+        items[item..].iter().all(is_any_items)
+    }
+
+    fn value_of(&self, expression: &Expression) -> Result<Value, EvaluationError> {
+        expression.evaluate(&self.values())
+    }
+
+    fn values(&self) -> Cow<'a, Bindings> {
+        let mut values = Cow::Borrowed(self.before);
+        for &(name, value) in &self.bound {
+            values.to_mut().insert(name.to_owned(), value.clone());
+        }
+        values
     }
 
     fn check_part(
@@ -208,7 +327,14 @@ impl<'a> Scope<'a> {
                 Some(value) => format!("{value} (the value of `{name}`)"),
                 None => format!("the value of `{name}`, which is not bound"),
             },
-            _ => wanted.to_string(),
+            Template::Expression(expression) => match self.value_of(expression) {
+                Ok(value) => format!("{value} (the value of `{expression}`)"),
+                Err(error) => format!("a value that cannot be computed ({error})"),
+            },
+            _ => match wanted.with_values(&self.values()) {
+                known if known == *wanted => wanted.to_string(),
+                known => format!("{known} (written `{wanted}`)"),
+            },
         }
     }
 
@@ -216,6 +342,11 @@ impl<'a> Scope<'a> {
         let owned = |(name, value): (&str, &Value)| (name.to_owned(), value.clone());
         self.bound.into_iter().map(owned).collect()
     }
+}
+
+/// Whether an item of a list stands for any number of items.
+pub(crate) fn is_any_items(item: &Template) -> bool {
+    *item == Template::AnyOrNone
 }
 
 fn describe<T: fmt::Display>(arguments: &[Argument<T>]) -> String {

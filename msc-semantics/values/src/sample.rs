@@ -2,8 +2,12 @@
 
 use std::collections::HashSet;
 
-use crate::compare::is_integer_range;
-use crate::{Bindings, Decimal, Template, Value};
+use num_bigint::BigInt;
+
+use crate::compare::{OMIT, is_integer_range};
+use crate::expression::{length_of, resized};
+use crate::matching::is_any_items;
+use crate::{Bindings, Decimal, Expression, Operator, Pattern, Template, Value, parse_arguments};
 
 impl Template {
     /// Each listed value, both ends of each range, and `any` for each `_`. The first is the default,
@@ -11,10 +15,26 @@ impl Template {
     ///
     /// None if there is a `_` but no `any`, or a variable that is not bound.
     pub fn samples(&self, bindings: &Bindings, any: Option<&Value>) -> Option<Vec<Value>> {
-        let choices = self.choices(any)?;
-        let value = |choice: &Self| choice.resolve(bindings, &mut Bindings::new()).to_value();
-        let samples: Option<_> = choices.iter().map(value).collect();
-        samples.map(distinct)
+        let mut is_restricted = false;
+        self.visit(&mut |it| {
+            is_restricted |= matches!(it, Self::Between(_) | Self::Complement(_) | Self::Length(..));
+        });
+        let choices = match is_restricted {
+            true => self.with_values(bindings).choices(any)?,
+            false => self.choices(any)?,
+        };
+        let value = |choice: &Self| match choice.resolve(bindings, &mut Bindings::new()) {
+            Self::AnyOrNone => Some(OMIT.clone()),
+            resolved => resolved.to_value(),
+        };
+        if !is_restricted {
+            let samples: Option<_> = choices.iter().map(value).collect();
+            return samples.map(distinct);
+        }
+        // A choice in one place may leave no value for another, as in `{0..9 =: n, n..5}`.
+        let samples = choices.iter().filter_map(value);
+        let samples = Vec::from_iter(samples.filter(|it| self.admits(it, bindings)));
+        (!samples.is_empty()).then(|| distinct(samples))
     }
 
     /// Values of the right type that do not match: one place in each is just outside its set, and
@@ -33,6 +53,41 @@ impl Template {
     fn choices(&self, any: Option<&Value>) -> Option<Vec<Template>> {
         let choices = match self {
             Self::Any => vec![Self::Value(any?.clone())],
+            // As a choice, `*` stands for none.
+            Self::AnyOrNone => Vec::from_iter(any.cloned().map(Self::Value).into_iter().chain([self.clone()])),
+            Self::IfPresent(inner) => [inner.choices(any)?, vec![Self::Value(OMIT.clone())]].concat(),
+            Self::Pattern(pattern) => {
+                Vec::from_iter(pattern.samples().into_iter().map(|it| Self::Value(Value::String(it))))
+            }
+            Self::Between(ends) => {
+                let inside = ends.iter().zip([1, -1]).filter_map(|(end, direction)| match &end.value {
+                    Expression::Value(value) if value.is_infinite() => None,
+                    value if !end.is_excluded => Some(Self::of(value.clone())),
+                    Expression::Value(value) => step(&as_decimal(value)?, direction).map(Self::Value),
+                    value => {
+                        let step = Expression::integer(direction.into());
+                        Some(Self::of(Expression::binary(Operator::Add, value.clone(), step)))
+                    }
+                });
+                inside.collect()
+            }
+            Self::Complement(excluded) if excluded.variables().is_empty() => {
+                let others = excluded.near_misses(&Bindings::new(), any).into_iter();
+                let any = any.cloned().unwrap_or(Value::Integer(1.into()));
+                let others = Vec::from_iter(others.map(Self::Value));
+                if others.is_empty() { vec![Self::Value(any)] } else { others }
+            }
+            Self::Length(inner, lengths) => {
+                let text = Value::String("sample".to_owned());
+                let unrestricted = inner.choices(any.or(Some(&text)))?;
+                let model = match &**inner {
+                    Self::Pattern(_) => inner,
+                    _ => &unrestricted[0],
+                };
+                let lengths = lengths.choices(Some(&Value::Integer(1.into())))?.into_iter();
+                let fitted = lengths.map(|it| Self::Length(model.clone().into(), it.into()));
+                fitted.chain(unrestricted.clone()).collect()
+            }
             Self::Range(low, high) if low.is_infinite() && high.is_infinite() && low != high => {
                 vec![Self::Value(Value::Integer(0.into()))]
             }
@@ -74,31 +129,82 @@ impl Template {
                 None => self.clone(),
             },
             Self::Bind(template, name) => {
-                let resolved = template.resolve(before, bound);
+                let resolved = match template.resolve(before, bound) {
+                    Self::AnyOrNone => Self::Value(OMIT.clone()),
+                    resolved => resolved,
+                };
                 bound.extend(resolved.to_value().map(|value| (name.clone(), value)));
                 resolved
             }
-            _ => self.map_parts(|part| part.resolve(before, bound)),
+            Self::Expression(_) | Self::Complement(_) => {
+                let value_of = |name: &str| bound.get(name).or(before.get(name)).cloned();
+                let known = self.substituted(&|name| value_of(name).map(Expression::Value));
+                let first = known.choices(None).and_then(|it| it.into_iter().next());
+                first.unwrap_or(known)
+            }
+            Self::Length(inner, length) => {
+                let length = match length.resolve(before, bound) {
+                    Self::Value(Value::Integer(length)) => usize::try_from(length).ok(),
+                    _ => None,
+                };
+                let fitted = length.and_then(|length| match inner.resolve(before, bound) {
+                    Self::Pattern(pattern) => {
+                        let text = Pattern::witness(&[&pattern], &[], length..=length).text();
+                        text.map(Value::String)
+                    }
+                    other => resized(&other.to_value()?, length),
+                });
+                fitted.map_or_else(|| self.clone(), Self::Value)
+            }
+            Self::List(items) => {
+                let items = items.iter().map(|item| item.resolve(before, bound));
+                Self::List(items.filter(|it| !is_any_items(it)).collect())
+            }
+            _ => self.map_parts(|part| match part.resolve(before, bound) {
+                Self::AnyOrNone => Self::Value(OMIT.clone()),
+                resolved => resolved,
+            }),
         }
     }
 
     /// Candidates for near misses, given the template's default `sample`.
     fn neighbours(&self, sample: &Value, bindings: &Bindings, any: Option<&Value>) -> Vec<Value> {
         match self {
-            Self::Any => Vec::new(),
-            Self::Value(_) | Self::Variable(_) => neighbours(sample),
+            Self::Any | Self::AnyOrNone => Vec::new(),
+            Self::Value(_) | Self::Variable(_) | Self::Expression(_) => neighbours(sample),
+            Self::Between(ends) => match self.with_values(bindings) {
+                range @ Self::Range(..) => range.neighbours(sample, bindings, any),
+                _ => {
+                    let values = ends.iter().filter_map(|it| it.value.evaluate(bindings).ok());
+                    let finite = values.chain([sample.clone()]).filter(|it| !it.is_infinite());
+                    finite.flat_map(|it| [neighbours(&it), vec![it]].concat()).collect()
+                }
+            },
+            Self::Pattern(pattern) => {
+                let misses = pattern.near_misses(sample.text().unwrap_or_default());
+                misses.into_iter().map(Value::String).collect()
+            }
+            Self::Complement(excluded) => excluded.samples(bindings, any).unwrap_or_default(),
+            Self::IfPresent(inner) => inner.near_misses(bindings, any),
+            Self::Length(inner, lengths) => {
+                let mut lengths = lengths.near_misses(bindings, None);
+                let own = length_of(sample).filter(|_| lengths.is_empty());
+                lengths.extend(own.map(|it| Value::Integer((it + 1).into())));
+                let others = lengths.iter().filter_map(|length| match length {
+                    Value::Integer(length) => resized(sample, length.try_into().ok()?),
+                    _ => None,
+                });
+                others.chain(inner.neighbours(sample, bindings, any)).collect()
+            }
             Self::Bind(template, _) => template.neighbours(sample, bindings, any),
             Self::Range(low, high) => {
-                let as_decimal = |end: &Value| match end {
-                    Value::Integer(integer) if !is_integer_range(low, high) => {
-                        let number = integer.to_string().parse().ok()?;
-                        Some(Value::Decimal(Decimal(number)))
-                    }
-                    _ => Some(end.clone()),
+                let end_of = |end: &Value| match is_integer_range(low, high) {
+                    true => Some(end.clone()),
+                    false => as_decimal(end),
                 };
                 let outside = [(low, -1), (high, 1)].into_iter();
                 outside
-                    .filter_map(|(end, direction)| step(&as_decimal(end)?, direction))
+                    .filter_map(|(end, direction)| step(&end_of(end)?, direction))
                     .collect()
             }
             Self::OneOf(alternatives) => alternatives
@@ -108,7 +214,8 @@ impl Template {
             Self::List(_) | Self::Record(_) => {
                 let parts = self.parts();
                 vary_parts(sample, |index, part| {
-                    parts[index].neighbours(part, bindings, any)
+                    let template = parts.get(index).copied().unwrap_or(&Self::Any);
+                    template.neighbours(part, bindings, any)
                 })
             }
         }
@@ -146,8 +253,36 @@ pub fn sample_of_type(type_name: &str) -> Option<Value> {
     })
 }
 
+/// The values of a predefined type, unless those are all of the kind of its sample.
+#[doc(hidden)]
+pub fn domain_of_type(type_name: &str) -> Option<Template> {
+    let name = type_name.to_lowercase().replace([' ', '_', '-'], "");
+    let kind = name.trim_end_matches(|it: char| it.is_ascii_digit());
+    let bits = name[kind.len()..].parse::<u8>().ok().filter(|&it| it > 0);
+    let power = |bits: u8| BigInt::from(1) << bits;
+    let text = match (kind, bits) {
+        ("byte", _) => "0..255".to_owned(),
+        ("uint" | "unsigned" | "nat" | "natural", None) => "0..infinity".to_owned(),
+        ("uint" | "unsigned" | "nat" | "natural", Some(bits)) => format!("0..{}", power(bits) - 1),
+        ("int" | "integer", Some(bits)) => format!("-{}..{}", power(bits - 1), power(bits - 1) - 1),
+        ("char" | "character", _) => r#"" ".."~""#.to_owned(),
+        ("numericstring", _) => r#""0".."9""#.to_owned(),
+        ("verdicttype", _) => "(none | pass | inconc | fail | error)".to_owned(),
+        _ => return None,
+    };
+    parse_arguments(&text).pop().map(|it| it.value)
+}
+
+/// An integer as a decimal; any other value as it is.
+fn as_decimal(value: &Value) -> Option<Value> {
+    match value {
+        Value::Integer(_) => Some(Value::Decimal(Decimal(value.number()?))),
+        _ => Some(value.clone()),
+    }
+}
+
 /// Values of the same type that differ a little.
-fn neighbours(value: &Value) -> Vec<Value> {
+pub(crate) fn neighbours(value: &Value) -> Vec<Value> {
     match value {
         Value::Integer(_) | Value::Decimal(_) => {
             [1, -1].iter().filter_map(|&by| step(value, by)).collect()
@@ -165,7 +300,7 @@ fn neighbours(value: &Value) -> Vec<Value> {
 }
 
 /// The next number or character in a direction, 1 or -1.
-fn step(value: &Value, direction: i32) -> Option<Value> {
+pub(crate) fn step(value: &Value, direction: i32) -> Option<Value> {
     match value {
         Value::Integer(integer) => Some(Value::Integer(integer + direction)),
         Value::Decimal(Decimal(number)) => {

@@ -163,6 +163,10 @@ impl Parser<'_> {
         if self.at(',') {
             return Ok(Name { span: self.gap() });
         }
+        if self.at('*') {
+            let span = self.bump(TokenRole::Message);
+            return Ok(Name { span });
+        }
         let next = self.peek();
         if self.current.is_any(PREPOSITIONS)
             && next.kind == Kind::Word

@@ -294,21 +294,3 @@ fn character(value: &Value) -> Option<char> {
     text.parse().ok()
 }
 
-/// The values of a predefined type, unless those are all of the kind of its sample.
-pub(crate) fn domain_of(declared: &str) -> Option<Template> {
-    let name = declared.to_lowercase().replace([' ', '_', '-'], "");
-    let kind = name.trim_end_matches(|it: char| it.is_ascii_digit());
-    let bits = name[kind.len()..].parse::<u8>().ok().filter(|&it| it > 0);
-    let power = |bits: u8| BigInt::from(1) << bits;
-    let text = match (kind, bits) {
-        ("byte", _) => "0..255".to_owned(),
-        ("uint" | "unsigned" | "nat" | "natural", None) => "0..infinity".to_owned(),
-        ("uint" | "unsigned" | "nat" | "natural", Some(bits)) => format!("0..{}", power(bits) - 1),
-        ("int" | "integer", Some(bits)) => format!("-{}..{}", power(bits - 1), power(bits - 1) - 1),
-        ("char" | "character", _) => r#"" ".."~""#.to_owned(),
-        ("numericstring", _) => r#""0".."9""#.to_owned(),
-        ("verdicttype", _) => "(none | pass | inconc | fail | error)".to_owned(),
-        _ => return None,
-    };
-    parse_arguments(&text).pop().map(|it| it.value)
-}

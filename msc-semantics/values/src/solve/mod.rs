@@ -1,0 +1,277 @@
+//! Finds values for which conditions hold.
+//!
+//! Values that are found have been put into the conditions, so they are right. "There are none" is
+//! proved. All else is [`Solution::Unknown`].
+//!
+//! | Conditions | Are solved by |
+//! |---|---|
+//! | `and`, `or`, `not` | trying the cases that the values so far do not meet |
+//! | Comparisons of integers and lengths | intervals, in `integers.rs` |
+//! | All others | a few values for each unknown, from `candidates.rs` |
+
+mod boundaries;
+mod candidates;
+mod estimate;
+mod integers;
+mod interval;
+#[cfg(test)]
+mod tests;
+mod unknowns;
+
+pub use boundaries::{Comparison, Sides, comparisons, hazards};
+pub use estimate::{Estimate, Estimates};
+pub use interval::Interval;
+
+use self::candidates::candidates;
+use self::integers::System;
+use self::unknowns::{add_unknowns, assign};
+use crate::{Bindings, Expression, Operator, Template, Unary, Value};
+
+/// The answer of a [`Solver`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Solution {
+    /// A value for each input.
+    Found(Bindings),
+    /// There are no such values.
+    None,
+    /// None were found.
+    Unknown,
+}
+
+/// A variable whose value may be chosen, with the value that it keeps if it can. That also gives its
+/// type.
+pub type Input = (String, Value);
+
+/// Solves conditions until its work is used up.
+#[derive(Debug)]
+pub struct Solver {
+    work_left: usize,
+}
+
+/// The most work for one question, so that one which cannot be answered leaves work for the others.
+const WORK_OF_A_QUESTION: usize = 400_000;
+
+/// How deep unknowns that are no integers are tried inside each other.
+const MOST_NESTED: usize = 64;
+
+/// Conditions that must all hold.
+#[derive(Clone, Default)]
+struct Case {
+    /// Those with no `and` or `or`.
+    simple: Vec<Expression>,
+    /// Of each list, one must hold.
+    choices: Vec<Vec<Expression>>,
+}
+
+/// What all cases of one question share.
+struct Question<'a> {
+    usual: Bindings,
+    order: Vec<&'a str>,
+    /// The unknowns that may be integers or something else, such as `omit`.
+    mixed: Vec<Expression>,
+}
+
+impl Solver {
+    /// A unit of `work` is about one operator that is looked at.
+    pub fn new(work: usize) -> Self {
+        Self { work_left: work }
+    }
+
+    /// Counts work. False once it is used up.
+    pub fn spend(&mut self, work: usize) -> bool {
+        self.work_left = self.work_left.saturating_sub(work);
+        self.work_left > 0
+    }
+
+    /// The work that is not used up yet.
+    pub fn work_left(&self) -> usize {
+        self.work_left
+    }
+
+    /// Values for which all `conditions` are true. Earlier `inputs` keep their values longest.
+    pub fn solve(&mut self, conditions: &[Expression], inputs: &[Input]) -> Solution {
+        let mut own = Self::new(self.work_left.min(WORK_OF_A_QUESTION));
+        self.work_left -= own.work_left;
+        let solution = own.try_cases(conditions, inputs);
+        self.work_left += own.work_left;
+        solution
+    }
+
+    fn try_cases(&mut self, conditions: &[Expression], inputs: &[Input]) -> Solution {
+        let mut question = Question {
+            usual: inputs.iter().cloned().collect(),
+            order: inputs.iter().map(|it| it.0.as_str()).collect(),
+            mixed: Vec::new(),
+        };
+        let size = inputs.len() + conditions.iter().map(Expression::size).sum::<usize>();
+        let holds = |it: &Expression, values: &Bindings| it.holds(values) == Ok(true);
+        let all_hold = |values: &Bindings| conditions.iter().all(|it| holds(it, values));
+        self.spend(size);
+        if all_hold(&question.usual) {
+            return Solution::Found(question.usual);
+        }
+        conditions.iter().for_each(|it| question.note_mixed(it));
+        let mut first = Case::default();
+        conditions.iter().for_each(|it| first.add(it, &question));
+        let (mut work, mut is_complete) = (vec![first], true);
+        while let Some(mut case) = work.pop() {
+            if !self.spend(4 * size) {
+                return Solution::Unknown;
+            }
+            let open = match self.solve_simple(&case.simple, &question.usual, &question, 0) {
+                Solution::None => continue,
+                Solution::Found(values) if all_hold(&values) => return Solution::Found(values),
+                Solution::Found(values) => {
+                    let is_met = |it: &Vec<Expression>| it.iter().any(|it| holds(it, &values));
+                    case.choices.iter().position(|it| !is_met(it))
+                }
+                Solution::Unknown => None,
+            };
+            if case.choices.is_empty() {
+                is_complete = false;
+                continue;
+            }
+            for alternative in case.choices.swap_remove(open.unwrap_or(0)).iter().rev() {
+                let mut narrower = case.clone();
+                narrower.add(alternative, &question);
+                self.spend(size);
+                work.push(narrower);
+            }
+        }
+        if is_complete { Solution::None } else { Solution::Unknown }
+    }
+
+    /// Tries the candidates of one unknown after the other, until only integers are left.
+    fn solve_simple(
+        &mut self,
+        conditions: &[Expression],
+        usual: &Bindings,
+        question: &Question,
+        depth: usize,
+    ) -> Solution {
+        let (mut system, mut others) = (System::default(), Vec::new());
+        for condition in conditions {
+            let unknowns = unknowns_in(condition);
+            if unknowns.is_empty() {
+                if condition.holds(usual) != Ok(true) {
+                    return Solution::None;
+                }
+            } else if unknowns.iter().any(|it| question.mixed.contains(it))
+                || system.add(condition, usual).is_none()
+            {
+                others.extend(unknowns);
+            }
+        }
+        // A whole comes before its parts.
+        let rank = |it: &Expression| {
+            let position = question.order.iter().position(|name| *name == it.variables()[0]);
+            (it.size(), position)
+        };
+        let Some(unknown) = others.into_iter().min_by_key(rank) else {
+            return system.solve(usual, &question.order, self);
+        };
+        let own = conditions.iter().filter(|it| unknowns_in(it).contains(&unknown));
+        let candidates = candidates(&unknown, &Vec::from_iter(own), usual);
+        let mut is_complete = candidates.is_complete;
+        for value in candidates.values {
+            let mut usual = usual.clone();
+            let work = 8 * conditions.iter().map(Expression::size).sum::<usize>();
+            if depth == MOST_NESTED || !self.spend(work) {
+                return Solution::Unknown;
+            }
+            let known = |it: &Expression| (*it == unknown).then(|| Expression::Value(value.clone()));
+            let left = Vec::from_iter(conditions.iter().map(|it| it.rewritten(&known)));
+            match assign(&mut usual, &unknown, value).map(|()| self.solve_simple(&left, &usual, question, depth + 1)) {
+                Some(Solution::None) => {}
+                Some(Solution::Unknown) | None => is_complete = false,
+                Some(found) => return found,
+            }
+        }
+        if is_complete { Solution::None } else { Solution::Unknown }
+    }
+}
+
+impl Question<'_> {
+    fn note_mixed(&mut self, condition: &Expression) {
+        let is_other = |it: &Value| !matches!(it, Value::Integer(_)) && !it.is_infinite();
+        condition.visit(&mut |part| match part {
+            Expression::Binary(Operator::Equal | Operator::NotEqual, left, right) => {
+                for (one, other) in [(left, right), (right, left)] {
+                    if matches!(&**other, Expression::Value(value) if is_other(value)) {
+                        add_unknowns(one, &mut self.mixed);
+                    }
+                }
+            }
+            Expression::Match(subject, template) => template.visit(&mut |it| match it {
+                Template::Value(value) if !is_other(value) => {}
+                Template::Range(low, high) if !is_other(low) && !is_other(high) => {}
+                Template::Value(_) | Template::Range(..) | Template::IfPresent(_) => {
+                    add_unknowns(subject, &mut self.mixed);
+                }
+                _ => {}
+            }),
+            _ => {}
+        });
+    }
+
+    fn is_integer(&self, expression: &Expression) -> bool {
+        System::default().sum(expression, &self.usual).is_some()
+            && !unknowns_in(expression).iter().any(|it| self.mixed.contains(it))
+    }
+}
+
+impl Case {
+    fn add(&mut self, condition: &Expression, question: &Question) {
+        let compared = |operator, left: &Expression, right: &Expression| {
+            Expression::binary(operator, left.clone(), right.clone())
+        };
+        match condition {
+            Expression::Binary(Operator::And, left, right) => {
+                self.add(left, question);
+                self.add(right, question);
+            }
+            Expression::Binary(Operator::Or, left, right) => {
+                self.choices.push(vec![*left.clone(), *right.clone()]);
+            }
+            Expression::Binary(Operator::NotEqual, left, right)
+                if question.is_integer(left) && question.is_integer(right) =>
+            {
+                let sides = [Operator::Greater, Operator::Less];
+                self.choices.push(sides.map(|it| compared(it, left, right)).into());
+            }
+            Expression::Match(..) if let Some(plainer) = plainer(condition, question) => {
+                self.add(&plainer, question);
+            }
+            Expression::Unary(Unary::Not, inner) => match &**inner {
+                Expression::Binary(Operator::And, left, right) => {
+                    self.choices.push(vec![left.negated(), right.negated()]);
+                }
+                Expression::Binary(Operator::Or, left, right) => {
+                    self.add(&left.negated(), question);
+                    self.add(&right.negated(), question);
+                }
+                _ if let Some(plainer) = plainer(inner, question) => self.add(&plainer.negated(), question),
+                _ if inner.negated() != *condition => self.add(&inner.negated(), question),
+                _ => self.simple.push(condition.clone()),
+            },
+            _ => self.simple.push(condition.clone()),
+        }
+    }
+}
+
+/// A `match` as comparisons, if it can be said so.
+fn plainer(condition: &Expression, question: &Question) -> Option<Expression> {
+    let Expression::Match(subject, template) = condition else {
+        return None;
+    };
+    match boundaries::range_as_comparisons(subject, template) {
+        Some(range) if question.is_integer(subject) || matches!(**template, Template::Between(_)) => Some(range),
+        _ => Some(template.condition(subject)).filter(|it| it != condition),
+    }
+}
+
+fn unknowns_in(expression: &Expression) -> Vec<Expression> {
+    let mut unknowns = Vec::new();
+    add_unknowns(expression, &mut unknowns);
+    unknowns
+}
