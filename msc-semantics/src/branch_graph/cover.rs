@@ -1,6 +1,17 @@
 //! Finds a branch that has none of some offers.
 
-use super::{BranchGraph, Budget, Exhausted, NONE, Offer, ScopeId, Takes};
+use super::{BranchGraph, Budget, Exhausted, NONE, Needs, Offer, ScopeId, Takes};
+
+/// What some offers still need. It is never empty.
+#[derive(Clone, Copy)]
+enum Need<'a> {
+    Own(&'a [ScopeId]),
+    /// Offers of one row, the nearest first, that all need more than `taken` of its operands.
+    Row {
+        offers: &'a [&'a Needs],
+        taken: usize,
+    },
+}
 
 /// Operands that lead, from one of `position_count` positions, to branches that have none of `offers`.
 pub(crate) fn uncovered<'a>(
@@ -35,35 +46,71 @@ fn left_out(
         return Ok(None);
     }
     let at = offers.first().map_or(NONE, |offer| offer.event);
-    let needs: Vec<&[ScopeId]> = offers.iter().map(|offer| &offer.takes[..]).collect();
-    let mut work = vec![(needs, Takes::new())];
-    while let Some((needs, taken)) = work.pop() {
-        let choice_of = |need: &[ScopeId]| graph.scopes.get(need[0]).choice;
-        let Some(choice) = needs.iter().map(|need| choice_of(need)).min() else {
+    let mut takes = Vec::from_iter(offers.iter().map(|offer| &offer.takes));
+    let row = |takes: &Needs| takes.stop.as_ref().map(|stop| stop.row());
+    takes.sort_by_key(|takes| (row(takes), takes.shared().len()));
+    let rows = takes.chunk_by(|one, other| row(one).is_some() && row(one) == row(other));
+    let needs = Vec::from_iter(rows.map(|offers| match offers[0].stop {
+        Some(_) => Need::Row { offers, taken: 0 },
+        None => Need::Own(&offers[0].own),
+    }));
+    let mut taken = Takes::new();
+    // With the needs, how many of `taken` lead to the step before, and the operand of this one.
+    let mut work = vec![(needs, 0, None)];
+    while let Some((needs, depth, operand)) = work.pop() {
+        taken.truncate(depth);
+        taken.extend(operand);
+        let choice_of = |need: &Need| graph.scopes.get(need.first()).choice;
+        let Some(choice) = needs.iter().map(choice_of).min() else {
             return Ok(Some(taken));
         };
-        budget.spend(4 + needs.len() + taken.len() / 16, at)?;
+        budget.spend(4 + needs.len(), at)?;
         let (mut concerned, indifferent): (Vec<_>, Vec<_>) = needs
             .into_iter()
             .partition(|need| choice_of(need) == choice);
-        concerned.sort_by_key(|need| need[0]);
-        let with = |operand: ScopeId| taken.iter().copied().chain([operand]).collect::<Takes>();
+        concerned.sort_by_key(Need::first);
         // If any operand leads to such a branch, one that no offer needs does too.
-        let is_unneeded =
-            |it: &&ScopeId| concerned.binary_search_by_key(*it, |need| need[0]).is_err();
+        let is_unneeded = |it: &&ScopeId| concerned.binary_search_by_key(*it, Need::first).is_err();
         let operands = &graph.scopes.choice(choice).operands;
         if let Some(&operand) = operands.iter().find(is_unneeded) {
-            work.push((indifferent, with(operand)));
+            work.push((indifferent, taken.len(), Some(operand)));
             continue;
         }
-        for group in concerned.chunk_by(|one, other| one[0] == other[0]) {
-            if group.iter().all(|need| need.len() > 1) {
+        for group in concerned.chunk_by(|one, other| one.first() == other.first()) {
+            let mut rest = Vec::new();
+            if group.iter().all(|need| need.add_rest(&mut rest)) {
                 budget.spend(indifferent.len(), at)?;
-                let rest = group.iter().map(|need| &need[1..]);
-                let rest = rest.chain(indifferent.iter().copied());
-                work.push((rest.collect(), with(group[0][0])));
+                rest.extend(&indifferent);
+                work.push((rest, taken.len(), Some(group[0].first())));
             }
         }
     }
     Ok(None)
+}
+
+impl Need<'_> {
+    fn first(&self) -> ScopeId {
+        match *self {
+            Self::Own(operands) => operands[0],
+            Self::Row { offers, taken } => offers[0].shared()[taken],
+        }
+    }
+
+    /// Adds what is needed after the first operand. False if some offer needs no more.
+    fn add_rest(self, rest: &mut Vec<Self>) -> bool {
+        match self {
+            Self::Own(operands) => {
+                rest.extend((operands.len() > 1).then(|| Self::Own(&operands[1..])));
+                operands.len() > 1
+            }
+            Self::Row { offers, taken } => {
+                let taken = taken + 1;
+                let arrived = offers.iter().take_while(|it| it.shared().len() == taken);
+                let (arrived, offers) = offers.split_at(arrived.count());
+                rest.extend(arrived.iter().map(|it| Self::Own(&it.own)));
+                rest.extend((!offers.is_empty()).then_some(Self::Row { offers, taken }));
+                arrived.iter().all(|it| !it.own.is_empty())
+            }
+        }
+    }
 }

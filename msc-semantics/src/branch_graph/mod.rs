@@ -14,10 +14,13 @@ mod clocks;
 mod cover;
 mod ids;
 mod labels;
+mod needs;
 mod offers;
 mod position;
 mod precedence;
 mod ranges;
+mod skips;
+mod split;
 
 use std::ops::Range;
 
@@ -29,9 +32,11 @@ pub(crate) use ids::{ChoiceId, NONE, NodeId, ROOT, ScopeId, Takes};
 pub use labels::{Direction, written_name};
 pub(crate) use labels::{LabelId, Labels, Visibility};
 use msc_syntax::Place;
+pub(crate) use needs::{LONG_ROW, Needs, Stop};
 pub(crate) use offers::{Offer, all_offers};
 pub(crate) use position::{Observer, Position};
 pub(crate) use ranges::Ranges;
+pub(crate) use split::Splitter;
 
 use crate::Verdict;
 use crate::digraph::Digraph;
@@ -215,9 +220,8 @@ impl BranchGraph {
         if from.order >= to.order || self.scopes.conflict(from.scope, to.scope).is_some() {
             return false;
         }
-        let (one, other) = (from.concurrency, to.concurrency);
         if self.event(earlier).instance == self.event(later).instance
-            && (one.region == 0 || one.region != other.region || one.strand == other.strand)
+            && self.text_orders(earlier, later)
         {
             return true;
         }
@@ -232,6 +236,12 @@ impl BranchGraph {
             }
         }
         false
+    }
+
+    /// Whether two events of one port are sure to occur in the order of the text.
+    fn text_orders(&self, earlier: NodeId, later: NodeId) -> bool {
+        let [one, other] = [earlier, later].map(|it| self.node(it).concurrency);
+        one.region == 0 || one.region != other.region || one.strand == other.strand
     }
 
     /// Whether `earlier` is in every branch that has `later`.

@@ -7,7 +7,9 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::ranges::Ranges;
-use super::{BranchGraph, Budget, Choice, ChoiceId, Exhausted, NONE, NodeId, ROOT, ScopeId, Takes};
+use super::{
+    BranchGraph, Budget, Choice, ChoiceId, Exhausted, NONE, Needs, NodeId, ROOT, ScopeId, Takes,
+};
 use crate::Verdict;
 
 /// A prefix, together with all branches that make the choices that it has made.
@@ -30,6 +32,9 @@ pub(crate) struct Position {
 
 /// What a search keeps about the way to a position.
 pub(crate) trait Observer {
+    /// Whether it has no use for the operands taken, nor for hidden nodes that are not clocked.
+    const HEEDS_ONLY_EVENTS_AND_CLOCKS: bool = false;
+
     /// `node` occurs. It is in `position.gone` already.
     fn occur(&mut self, graph: &BranchGraph, position: &Position, node: NodeId);
 
@@ -37,6 +42,8 @@ pub(crate) trait Observer {
 }
 
 impl Observer for () {
+    const HEEDS_ONLY_EVENTS_AND_CLOCKS: bool = true;
+
     fn occur(&mut self, _: &BranchGraph, _: &Position, _: NodeId) {}
 }
 
@@ -58,21 +65,42 @@ impl Position {
     pub fn advance(
         &mut self,
         graph: &BranchGraph,
-        takes: &[ScopeId],
+        takes: &Needs,
         event: NodeId,
         observer: &mut impl Observer,
     ) {
-        self.take_all(graph, takes, observer);
+        self.take_needed(graph, takes, observer);
+        self.occur(graph, event, observer);
+    }
+
+    /// Lets `event` occur, which must need no more operands.
+    pub fn occur(&mut self, graph: &BranchGraph, event: NodeId, observer: &mut impl Observer) {
         self.gone.insert(event..event + 1);
         observer.occur(graph, self, event);
         self.pass_hidden(graph, graph.hidden_successors(event), observer);
     }
 
-    /// Makes several choices, from the outside in.
-    pub fn take_all(
+    /// Takes the operands of an offer that was made from this position.
+    pub fn take_needed<O: Observer>(
         &mut self,
         graph: &BranchGraph,
-        takes: &[ScopeId],
+        takes: &Needs,
+        observer: &mut O,
+    ) {
+        match &takes.stop {
+            Some(stop) if O::HEEDS_ONLY_EVENTS_AND_CLOCKS && !stop.passes_clock => {
+                self.clone_from(&stop.position);
+            }
+            _ => self.take_all(graph, takes.shared(), observer),
+        }
+        self.take_all(graph, &takes.own, observer);
+    }
+
+    /// Makes several choices, from the outside in.
+    pub fn take_all<'a>(
+        &mut self,
+        graph: &BranchGraph,
+        takes: impl IntoIterator<Item = &'a ScopeId>,
         observer: &mut impl Observer,
     ) {
         for &operand in takes {
@@ -128,8 +156,13 @@ impl Position {
         graph: &BranchGraph,
         budget: &mut Budget,
     ) -> Result<Vec<(Self, Takes)>, Exhausted> {
-        let is_certain =
-            |event: NodeId| !self.gone.contains(event) && self.has_taken(graph, graph.scope(event));
+        // Whether every branch has the event, or another one of the open choice around it.
+        let is_certain = |event: NodeId| {
+            let outermost = || self.open_operands(graph, graph.scope(event)).last();
+            let choice = |operand| graph.scopes.choice(graph.scopes.get(operand).choice);
+            !self.gone.contains(event)
+                && outermost().is_none_or(|it| choice(it).silent_operands.is_empty())
+        };
         let first = self.gone.next_absent(0);
         if first < graph.event_count
             && (is_certain(first) || graph.lanes.iter().any(|lane| is_certain(lane.end - 1)))
@@ -138,23 +171,26 @@ impl Position {
         }
         let mut endings: Vec<(Self, Takes)> = Vec::new();
         let mut seen = FxHashSet::default();
-        let mut work = vec![(self.clone(), Takes::new())];
-        while let Some((position, takes)) = work.pop() {
+        let mut takes = Takes::new();
+        // With each position, how many of `takes` lead to the one before it, and its own operand.
+        let mut work = vec![(self.clone(), 0, None)];
+        while let Some((position, depth, operand)) = work.pop() {
+            takes.truncate(depth);
+            takes.extend(operand);
             let Some(choice) = position.next_choice(graph) else {
                 let is_complete = position.gone.next_absent(0) >= graph.event_count;
                 let is_new = endings.iter().all(|it| it.0.verdict != position.verdict);
                 if is_complete && is_new {
-                    endings.push((position, takes));
+                    endings.push((position, takes.clone()));
                 }
                 continue;
             };
             for &operand in choice.silent_operands.iter().rev() {
-                budget.spend(position.size() + takes.len() / 8, first)?;
-                let (mut next, mut takes) = (position.clone(), takes.clone());
+                budget.spend(position.size(), first)?;
+                let mut next = position.clone();
                 next.take(graph, operand, &mut ());
-                takes.push(operand);
                 if seen.insert(next.clone()) {
-                    work.push((next, takes));
+                    work.push((next, takes.len(), Some(operand)));
                 }
             }
         }

@@ -215,6 +215,8 @@ impl Context {
 /// A hidden node counts as having occurred with the last of its predecessors, however much later
 /// its operand turns out to be taken.
 impl Observer for Context {
+    const HEEDS_ONLY_EVENTS_AND_CLOCKS: bool = true;
+
     fn occur(&mut self, graph: &BranchGraph, position: &Position, node: NodeId) {
         let clocks = &graph.clocks;
         if clocks.bounds.is_empty() || !(graph.is_event(node) || clocks.is_clocked(node)) {

@@ -101,11 +101,9 @@ impl<'a> Expectation<'a> {
 
     /// The best verdict that can follow it.
     pub fn best_verdict(&self) -> Option<Verdict> {
-        let scopes = &self.graph().scopes;
         let best = self.offers.iter().map(|offer| {
             let position = &self.progress.candidates[offer.from as usize].position;
-            let operands = offer.takes.iter().map(|&it| scopes.get(it).best);
-            operands.fold(position.best_verdict, Option::max)
+            offer.takes.best_verdict(self.graph(), position)
         });
         best.min().flatten()
     }
@@ -249,6 +247,7 @@ impl<'a> Expectation<'a> {
             true
         });
         next.merge_candidates();
+        next.drop_included_candidates(graph);
         next
     }
 
@@ -264,9 +263,9 @@ impl<'a> Expectation<'a> {
     /// The candidate of `offer`, with its operands taken.
     fn candidate_for(&self, offer: &Offer) -> Cow<'a, Candidate> {
         let mut candidate = Cow::Borrowed(&self.progress.candidates[offer.from as usize]);
-        for &operand in &offer.takes {
+        if !offer.takes.is_empty() {
             let Candidate { position, context } = candidate.to_mut();
-            position.take(self.graph(), operand, context);
+            position.take_needed(self.graph(), &offer.takes, context);
         }
         candidate
     }

@@ -8,6 +8,7 @@ mod expectation;
 mod horizon;
 mod messages;
 mod progress;
+mod skipping;
 mod traces;
 
 use std::fmt;

@@ -93,7 +93,7 @@ impl Progress {
         let mut next = self.clone();
         for event in events {
             for Candidate { position, context } in &mut next.candidates {
-                position.advance(graph, &[], event, context);
+                position.occur(graph, event, context);
                 context.forget_unneeded_clocks(graph, position);
             }
         }

@@ -69,7 +69,7 @@ pub(super) fn heads(
     }
     let variants: Vec<_> = heads
         .iter()
-        .map(|head| state.candidates[head.from as usize].taking(graph, &head.takes, history))
+        .map(|head| state.candidates[head.from as usize].taking(graph, head.takes.iter(), history))
         .collect();
     budget.spend(variants.iter().map(Candidate::size).sum(), heads[0].event)?;
     let mut sweep = Sweep {
@@ -98,7 +98,7 @@ fn earliest_choice<'a>(graph: &BranchGraph, offers: &'a [Offer]) -> Vec<&'a Offe
     let mut heads = Vec::new();
     for own in offers.chunk_by(|one, other| one.from == other.from) {
         let choice_of = |&operand: &ScopeId| graph.scopes.get(operand).choice;
-        let choice = own[0].takes.first().map(choice_of);
+        let choice = own[0].takes.iter().next().map(choice_of);
         let makes_it = |offer: &&Offer| offer.takes.iter().any(|it| Some(choice_of(it)) == choice);
         let by_event = own.chunk_by(|one, other| one.event == other.event);
         let first = own[0].event;

@@ -10,12 +10,13 @@
 //! Two branches disagree, if at all, once their common part has occurred. So the search below lets the
 //! events of all branches that fit a trace occur together, and makes the checks where they part. It
 //! follows one order of the events that every branch has, one choice at a time where choices are
-//! independent, and each state once.
+//! independent, and each state once, unless another has all its branches.
 
 pub(crate) mod contradictions;
 mod faults;
 mod history;
 pub(crate) mod identical;
+mod inclusion;
 mod independence;
 mod ordering_hint;
 mod search;
@@ -29,6 +30,7 @@ use std::collections::VecDeque;
 
 use self::faults::Faults;
 use self::history::{History, Trail};
+use self::inclusion::{Compared, Stops};
 use self::search::{Followed, Search};
 use self::state::{Atom, Past, State};
 pub(crate) use self::variables::Uses;
@@ -36,9 +38,7 @@ use msc_syntax::{Diagnostic, Severity};
 use rustc_hash::FxHashSet;
 
 use crate::Options;
-use crate::branch_graph::{
-    BranchGraph, Budget, Direction, Exhausted, Offer, ROOT, Takes, all_offers,
-};
+use crate::branch_graph::{BranchGraph, Budget, Direction, Exhausted, Needs, Offer, ROOT};
 
 /// Gives the uses of the variables exactly if no diagnostic is an error.
 pub(crate) fn check(graph: &BranchGraph, options: &Options) -> (Option<Uses>, Vec<Diagnostic>) {
@@ -94,6 +94,7 @@ fn compare_branches(
         faults,
         queue,
         seen: FxHashSet::default(),
+        compared: Compared::default(),
     };
     while let Some(state) = search.queue.pop_front()
         && !search.faults.has_enough()
@@ -114,13 +115,16 @@ impl Search<'_> {
             if graph.scope(event) != state.last_scope && !self.is_new(&mut state)? {
                 return Ok(());
             }
-            let offer = Offer::new(graph, 0, event, Takes::new());
+            let offer = Offer::new(graph, 0, event, Needs::default());
             self.follow(&mut state, &[offer], Followed::Common)?;
         }
         if !self.is_new(&mut state)? {
             return Ok(());
         }
-        let offers = all_offers(graph, state.positions(), self.budget)?;
+        if self.drop_included_candidates(&mut state)? && !self.is_new(&mut state)? {
+            return Ok(());
+        }
+        let offers = self.offers_to_compare(&state)?;
         let mut groups = Vec::from_iter(offers.chunk_by(|one, other| one.label == other.label));
         groups.sort_by_cached_key(|group| group.iter().map(|it| graph.order(it.event)).min());
 
@@ -128,21 +132,27 @@ impl Search<'_> {
             group.iter().filter(|offer| offer.takes.is_empty()).count() == state.candidates.len()
         };
         if groups.first().is_some_and(|group| is_certain(group)) {
-            return self.branch(&state, &groups[..1], Followed::Choosing);
+            return self
+                .branch(&state, &groups[..1], Followed::Choosing)
+                .map(drop);
         }
         if let Some(labels) =
             independence::heads(graph, &state, &offers, &mut self.history, self.budget)?
         {
             groups.retain(|group| labels.contains(&group[0].label));
-            return self.branch(&state, &groups, Followed::ChoosingAlone);
+            return self
+                .branch(&state, &groups, Followed::ChoosingAlone)
+                .map(drop);
         }
         for &group in &groups {
             if self.left_out(&state, group)?.is_none() {
-                return self.branch(&state, &[group], Followed::Choosing);
+                return self.branch(&state, &[group], Followed::Choosing).map(drop);
             }
         }
         verdicts::check_verdict_assignment(self, &state, groups.first().map(|group| &group[0]))?;
-        self.branch(&state, &groups, Followed::Choosing)
+        let stops = self.branch(&state, &groups, Followed::Choosing)?;
+        self.note_compared(&state, &stops);
+        Ok(())
     }
 
     /// Queues the state after each of `groups`, which has the offers of one label.
@@ -151,8 +161,10 @@ impl Search<'_> {
         state: &State,
         groups: &[&[Offer]],
         choosing: Followed,
-    ) -> Result<(), Exhausted> {
+    ) -> Result<Stops, Exhausted> {
         wf1::check_overlaps(self, state, groups)?;
+        let offers = groups.iter().copied().flatten();
+        let stops = Stops::new(self.graph, state, offers, &mut self.history, self.budget)?;
         let mut chosen = FxHashSet::default();
         for &group in groups {
             let other = self.left_out(state, group)?;
@@ -161,7 +173,7 @@ impl Search<'_> {
             }
             let size = |offer: &Offer| state.candidates[offer.from as usize].size();
             (self.budget).spend(group.iter().map(size).sum(), group[0].event)?;
-            let mut next = state.with_candidates_of(group);
+            let mut next = state.with_candidates_of(group, &stops);
             let followed = other.map_or(Followed::Common, |_| choosing);
             self.follow(&mut next, group, followed)?;
             // The same branches have all the events that make the same choices, so any one of those
@@ -170,7 +182,7 @@ impl Search<'_> {
                 self.queue.push_back(next);
             }
         }
-        Ok(())
+        Ok(stops)
     }
 
     /// Lets each candidate of `state` take the offer at its index.

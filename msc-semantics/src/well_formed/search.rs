@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::faults::Faults;
 use super::history::History;
+use super::inclusion::Compared;
 use super::state::State;
 use crate::branch_graph::{BranchGraph, Budget, Exhausted, Offer, Takes, uncovered};
 
@@ -16,6 +17,7 @@ pub(super) struct Search<'a> {
     pub faults: Faults<'a>,
     pub queue: VecDeque<State>,
     pub seen: FxHashSet<Box<[u32]>>,
+    pub compared: Compared<'a>,
 }
 
 /// How an event came to be followed.
@@ -34,7 +36,7 @@ impl Search<'_> {
         state.compact(self.graph);
         let key = state.key();
         self.budget.spend(48 + 3 * key.len(), state.last_event)?;
-        Ok(self.seen.insert(key))
+        Ok(self.seen.insert(key) && !self.is_included(state))
     }
 
     /// A branch that does not have the label of `group` now.

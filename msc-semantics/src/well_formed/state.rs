@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use smallvec::SmallVec;
 
 use super::history::{History, Route, Trail};
+use super::inclusion::Stops;
 use crate::branch_graph::{BranchGraph, NONE, NodeId, Observer, Offer, Position, ROOT, ScopeId};
 
 /// The events that precede a node, as ascending indices into [`State::atoms`].
@@ -86,17 +87,18 @@ impl State {
 
     /// The way that ends with the event of `offer`.
     pub fn route_to(&self, graph: &BranchGraph, offer: &Offer, history: &mut History) -> Route {
-        let candidate = self.candidates[offer.from as usize].taking(graph, &offer.takes, history);
+        let candidate =
+            self.candidates[offer.from as usize].taking(graph, offer.takes.iter(), history);
         let mut route = history.route(candidate.trail, &[]);
         route.nodes.push(offer.event);
         route
     }
 
-    /// A copy with one candidate for each offer.
-    pub fn with_candidates_of(&self, offers: &[Offer]) -> Self {
+    /// A copy with one candidate for each offer, at that offer's stop.
+    pub fn with_candidates_of(&self, offers: &[Offer], stops: &Stops) -> Self {
         let candidates = offers
             .iter()
-            .map(|offer| self.candidates[offer.from as usize].clone())
+            .map(|offer| stops.candidate(self, offer).clone())
             .collect();
         Self {
             candidates,
@@ -105,8 +107,8 @@ impl State {
         }
     }
 
-    /// Lets each candidate take the offer at its index, and returns the past that the event has in
-    /// each.
+    /// Lets each candidate take the offer at its index from that offer's stop, and returns the past
+    /// that the event has in each.
     pub fn advance(
         &mut self,
         graph: &BranchGraph,
@@ -121,7 +123,8 @@ impl State {
         self.last_scope = graph.scope(self.last_event);
         let advance = |(it, offer): (&mut Candidate, &Offer)| {
             let mut recorder = Recorder::new(&mut it.pasts, &mut it.trail, history, own);
-            (it.position).advance(graph, &offer.takes, offer.event, &mut recorder);
+            it.position.take_all(graph, &offer.takes.own, &mut recorder);
+            it.position.occur(graph, offer.event, &mut recorder);
             recorder.event.1
         };
         self.candidates
@@ -141,10 +144,7 @@ impl State {
     /// same future become equal.
     pub fn compact(&mut self, graph: &BranchGraph) {
         for candidate in &mut self.candidates {
-            let (position, Pasts { occurred, awaited }) =
-                (&candidate.position, &mut candidate.pasts);
-            occurred.retain(|&node, _| position.awaits_any(graph.next_events(node)));
-            awaited.retain(|&node, _| !position.gone.contains(node));
+            candidate.forget(graph);
         }
         self.candidates
             .sort_by(|one, other| one.position.identity().cmp(&other.position.identity()));
@@ -186,10 +186,15 @@ impl State {
 
     /// All that the future of a compacted state depends on.
     pub fn key(&self) -> Box<[u32]> {
+        self.key_of(&self.candidates)
+    }
+
+    /// The same for other candidates with these atoms.
+    pub fn key_of<'a>(&self, candidates: impl IntoIterator<Item = &'a Candidate>) -> Box<[u32]> {
         let mut key = vec![self.atoms.len() as u32];
         let flags = |it: &Atom| u32::from(it.send.is_some()) + 2 * u32::from(it.decider.is_some());
         key.extend(self.atoms.iter().map(flags));
-        for candidate in &self.candidates {
+        for candidate in candidates {
             let (gone, resolved, verdict) = candidate.position.identity();
             let Pasts { occurred, awaited } = &candidate.pasts;
             let lengths = [gone.len(), resolved.len(), occurred.len(), awaited.len()];
@@ -206,11 +211,23 @@ impl State {
 
 impl Candidate {
     /// The candidate after it takes `operands`, with what nothing waits for left in.
-    pub fn taking(&self, graph: &BranchGraph, operands: &[ScopeId], history: &mut History) -> Self {
+    pub fn taking<'a>(
+        &self,
+        graph: &BranchGraph,
+        operands: impl IntoIterator<Item = &'a ScopeId>,
+        history: &mut History,
+    ) -> Self {
         let mut next = self.clone();
         let mut recorder = Recorder::new(&mut next.pasts, &mut next.trail, history, NONE);
         next.position.take_all(graph, operands, &mut recorder);
         next
+    }
+
+    /// Forgets the pasts that nothing waits for.
+    pub fn forget(&mut self, graph: &BranchGraph) {
+        let (position, Pasts { occurred, awaited }) = (&self.position, &mut self.pasts);
+        occurred.retain(|&node, _| position.awaits_any(graph.next_events(node)));
+        awaited.retain(|&node, _| !position.gone.contains(node));
     }
 
     /// What a copy costs, in steps of a budget.

@@ -11,6 +11,8 @@ use crate::branch_graph::{Exhausted, Offer};
 
 code!(pub(crate) INDISTINGUISHABLE_BRANCHES, "indistinguishable-branches", Error);
 
+const STEPS_TO_EXPLAIN_A_SKIP: usize = 64;
+
 /// The last event of the trace must follow the same events in every branch that fits the trace. If
 /// that holds at each step, all those branches give the trace the same pomset.
 ///
@@ -40,6 +42,10 @@ pub(super) fn check_overlaps(
             search.budget.spend(family.len() - index, one.event)?;
             let overlaps = |other: &&&Offer| labels.overlap(one.label, other.label, &graph.chart);
             if let Some(other) = family[index + 1..].iter().find(overlaps) {
+                let skipped = one.takes.shared().len() + other.takes.shared().len();
+                search
+                    .budget
+                    .spend(STEPS_TO_EXPLAIN_A_SKIP * skipped, one.event)?;
                 let routes = [one, other].map(|it| state.route_to(graph, it, &mut search.history));
                 search.faults.overlap(&routes[0], &routes[1]);
                 break;

@@ -71,7 +71,7 @@ fn receives_beside(
     offer: &Offer,
 ) -> Result<Vec<Offer>, Exhausted> {
     let mut position = state.candidates[offer.from as usize].position.clone();
-    position.take_all(search.graph, &offer.takes, &mut ());
+    position.take_needed(search.graph, &offer.takes, &mut ());
     let mut offers = all_offers(search.graph, [&position].into_iter(), search.budget)?;
     offers.retain(|other| search.graph.direction(other.event) != Direction::Send);
     Ok(offers)

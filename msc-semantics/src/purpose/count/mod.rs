@@ -11,7 +11,7 @@ use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
 use super::{Expectation, Progress, Purpose, TooComplex};
-use crate::branch_graph::{BranchGraph, Budget, Direction, Exhausted, NodeId};
+use crate::branch_graph::{BranchGraph, Budget, Direction, Exhausted, NodeId, Splitter};
 
 impl Purpose {
     /// The number of complete traces.
@@ -34,11 +34,37 @@ fn sweep(purpose: &Purpose, sends: Sends, budget: &mut Budget) -> Result<BigUint
     let graph = &*purpose.graph;
     let mut total = BigUint::ZERO;
     let mut shuffle = Shuffle::new(purpose, sends);
+    let splitter = Splitter::new(graph);
     // Every action adds to the events that are gone, so a state's ways are all in when its turn comes.
     let start = FxHashMap::from_iter([(purpose.start(), BigUint::from(1_u8))]);
     let mut layers = BTreeMap::from([(0_u32, start)]);
     while let Some((_, layer)) = layers.pop_first() {
         for (progress, ways) in layer {
+            let mut arrive = |next: Progress, ways: BigUint| {
+                let layer = layers.entry(next.gone_events(graph)).or_default();
+                *layer.entry(next.without_verdict()).or_default() += ways;
+            };
+            // The traces that skip an optional part are those of the state behind it.
+            if let [candidate] = &progress.candidates[..]
+                && let Some(split) = splitter.split(&candidate.position, budget)?
+            {
+                for offers in split.near.chunk_by(|one, other| one.label == other.label) {
+                    let progress = &progress;
+                    let next = Expectation {
+                        purpose,
+                        progress,
+                        offers,
+                    }
+                    .after_any();
+                    budget.spend(
+                        2 * next.size() + ways.bits() as usize / 512,
+                        offers[0].event,
+                    )?;
+                    arrive(next, ways.clone());
+                }
+                arrive(progress.taking(graph, &split.rest), ways);
+                continue;
+            }
             let enabled = purpose.enabled_within(&progress, budget)?;
             if enabled.offers.is_empty() {
                 total += ways;
@@ -47,10 +73,6 @@ fn sweep(purpose: &Purpose, sends: Sends, budget: &mut Budget) -> Result<BigUint
             let classes = match sends.first_at_once(enabled.expectations()) {
                 Some(send) => vec![vec![send]],
                 None => interchangeable(graph, &progress, enabled.expectations()),
-            };
-            let mut arrive = |next: Progress, ways: BigUint| {
-                let layer = layers.entry(next.gone_events(graph)).or_default();
-                *layer.entry(next.without_verdict()).or_default() += ways;
             };
             if classes.len() > 1
                 && let Some((next, orders)) = shuffle.skip(&progress)

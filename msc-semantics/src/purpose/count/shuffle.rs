@@ -199,7 +199,7 @@ impl<'a> Shuffle<'a> {
                         return Ok(Outcome::Entangled);
                     }
                     labels.insert(label);
-                    let operands = action.offers.iter().flat_map(|offer| &offer.takes);
+                    let operands = action.offers.iter().flat_map(|offer| offer.takes.iter());
                     choices.extend(operands.map(|&it| graph.scopes.get(it).choice));
                     let next = action.after_any().without_verdict();
                     let words = lengths.values().map(|it| 8 + it.bits() as usize / 64);

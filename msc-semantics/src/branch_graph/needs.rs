@@ -1,0 +1,89 @@
+//! The operands that an offer needs.
+//!
+//! In a row of optional parts, each event needs all parts before it to be skipped. The offers share
+//! one list of those operands, and the position behind each part, so that neither to make an offer
+//! nor to follow it costs the length of the row.
+
+use std::hash::{Hash, Hasher};
+use std::sync::{Arc, OnceLock};
+
+use super::{BranchGraph, Position, ScopeId, Takes};
+use crate::Verdict;
+
+/// From this many stops on, a search leaves out the branches that it has at one of them. That does
+/// not change whether a chart has a fault, but a fault then shows in fewer traces.
+pub(crate) const LONG_ROW: usize = 16;
+
+/// Operands to take, in ascending order and so from the outside in.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Needs {
+    /// The first of them, which other offers need too.
+    pub stop: Option<Arc<Stop>>,
+    pub own: Takes,
+}
+
+/// Where a position gets to by skipping parts, with no event.
+#[derive(Debug)]
+pub(crate) struct Stop {
+    /// Set once the row is known to its end.
+    pub(super) row: Arc<OnceLock<Box<[ScopeId]>>>,
+    /// How many operands of the row lead here.
+    pub(super) length: usize,
+    pub position: Position,
+    /// Whether a node on the way matters to a clock.
+    pub passes_clock: bool,
+}
+
+impl Needs {
+    pub fn is_empty(&self) -> bool {
+        self.stop.is_none() && self.own.is_empty()
+    }
+
+    pub fn len(&self) -> usize {
+        self.shared().len() + self.own.len()
+    }
+
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = &ScopeId> {
+        self.shared().iter().chain(&self.own)
+    }
+
+    pub fn shared(&self) -> &[ScopeId] {
+        self.stop.as_deref().map_or(&[], Stop::operands)
+    }
+
+    /// The best verdict of the branches of `position` that take these operands.
+    pub fn best_verdict(&self, graph: &BranchGraph, position: &Position) -> Option<Verdict> {
+        let position = self.stop.as_ref().map_or(position, |stop| &stop.position);
+        let operands = self.own.iter().map(|&it| graph.scopes.get(it).best);
+        operands.fold(position.best_verdict, Option::max)
+    }
+}
+
+impl Stop {
+    pub fn operands(&self) -> &[ScopeId] {
+        &self
+            .row
+            .get()
+            .expect("a row ends before its offers are used")[..self.length]
+    }
+
+    /// Equal for two stops only if one lies on the way to the other.
+    pub fn row(&self) -> usize {
+        Arc::as_ptr(&self.row).addr()
+    }
+}
+
+impl PartialEq for Needs {
+    fn eq(&self, other: &Self) -> bool {
+        // Lists of one row differ at their ends.
+        self.iter().rev().eq(other.iter().rev())
+    }
+}
+
+impl Eq for Needs {}
+
+impl Hash for Needs {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.len(), self.iter().next_back()).hash(state);
+    }
+}
