@@ -7,6 +7,8 @@
 use std::hash::{Hash, Hasher};
 use std::sync::{Arc, OnceLock};
 
+use rustc_hash::FxHashMap;
+
 use super::{BranchGraph, Position, ScopeId, Takes};
 use crate::Verdict;
 
@@ -49,6 +51,19 @@ impl Needs {
 
     pub fn shared(&self) -> &[ScopeId] {
         self.stop.as_deref().map_or(&[], Stop::operands)
+    }
+
+    /// Each operand of any of `all`, with those of a row only once.
+    pub fn union<'a>(all: impl Iterator<Item = &'a Self>) -> impl Iterator<Item = ScopeId> {
+        let mut given: FxHashMap<usize, usize> = FxHashMap::default();
+        all.flat_map(move |needs| {
+            let unseen = needs.stop.as_deref().map_or(&[][..], |stop| {
+                let given = given.entry(stop.row()).or_default();
+                let from = std::mem::replace(given, stop.length.max(*given));
+                stop.operands().get(from..).unwrap_or_default()
+            });
+            unseen.iter().chain(&needs.own).copied()
+        })
     }
 
     /// The best verdict of the branches of `position` that take these operands.

@@ -8,6 +8,7 @@ mod meaning;
 mod mistakes;
 mod order;
 mod ports;
+mod rows;
 mod timers;
 mod unfolding;
 mod variables;

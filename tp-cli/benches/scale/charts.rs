@@ -12,6 +12,16 @@ pub fn alts(count: usize) -> String {
     chart(&["p"], &dialogue("p").repeat(count))
 }
 
+/// Each of `m0`, `m1` and so on may come before the answer.
+pub fn opts(count: usize) -> String {
+    let opt = |n| frame("p", "opt", [receive("p", &format!("m{n}"))]);
+    let opts: String = (0..count).map(opt).collect();
+    chart(
+        &["p"],
+        &(send("p", "request") + &opts + &receive("p", "yes")),
+    )
+}
+
 /// The receives are `m0`, `m1` and so on.
 pub fn coregion(count: usize) -> String {
     let each = |event: fn(usize) -> String| (0..count).map(event).collect::<String>();

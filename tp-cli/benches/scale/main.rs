@@ -49,9 +49,10 @@ fn main() -> ExitCode {
 
 fn check(bench: &Bench) {
     type Family = (&'static str, fn(usize) -> String, usize);
-    let families: [Family; 7] = [
+    let families: [Family; 8] = [
         ("pairs in a row", charts::pairs, 5_000),
         ("pairs whose answer is an alt", charts::alts, 1_000),
+        ("opts in a row", charts::opts, 500),
         ("receives in a coregion", charts::coregion, 1_000),
         ("operands of one alt", charts::wide_alt, 1_000),
         ("independent dialogues", charts::dialogues, 2),

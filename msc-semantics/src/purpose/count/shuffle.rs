@@ -11,7 +11,7 @@ use num_bigint::BigUint;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::sends::Sends;
-use crate::branch_graph::{Budget, ChoiceId, Exhausted, LabelId};
+use crate::branch_graph::{Budget, ChoiceId, Exhausted, LabelId, Needs};
 use crate::purpose::{Progress, Purpose};
 
 /// The number of traces for each length.
@@ -193,14 +193,15 @@ impl<'a> Shuffle<'a> {
                 if let Some(send) = at_once {
                     free = vec![send];
                 }
+                let offers = free.iter().flat_map(|action| action.offers);
+                let operands = Needs::union(offers.map(|offer| &offer.takes));
+                choices.extend(operands.map(|it| graph.scopes.get(it).choice));
                 for action in free {
                     let label = action.label();
                     if like.is_some_and(|like| !like.labels.contains(&label)) {
                         return Ok(Outcome::Entangled);
                     }
                     labels.insert(label);
-                    let operands = action.offers.iter().flat_map(|offer| offer.takes.iter());
-                    choices.extend(operands.map(|&it| graph.scopes.get(it).choice));
                     let next = action.after_any().without_verdict();
                     let words = lengths.values().map(|it| 8 + it.bits() as usize / 64);
                     let event = action.offers[0].event;
