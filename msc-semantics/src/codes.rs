@@ -4,10 +4,11 @@ use msc_syntax::codes::Code;
 
 use crate::build::{axes, copies, events, hmsc, misnamed, unmatched};
 use crate::library::{referrers, resolve};
+pub use crate::unfold::expressions::MALFORMED_EXPRESSION;
 pub use crate::limits::TOO_COMPLEX;
+pub use crate::purpose::data_faults::{INCOMPLETE_GUARDS, INVALID_VALUE, OVERLAPPING_GUARDS};
 use crate::order::{cycle, race};
-use crate::purpose::data_faults;
-use crate::unfold::{emit, expressions, misspelt, ports, runs};
+use crate::unfold::{emit, misspelt, ports, runs};
 use crate::well_formed::{contradictions, identical, variables, verdicts, wf1, wf2};
 use crate::{branch_graph, build, check, report, unsupported};
 
@@ -55,11 +56,11 @@ pub const TOPICS: &[(&str, &[Code])] = &[
             runs::UNBOUNDED_LOOP,
             check::BINDING_LOOP_BOUND,
             emit::FALSE_GUARD,
-            expressions::MALFORMED_EXPRESSION,
+            MALFORMED_EXPRESSION,
             variables::UNBOUND_VARIABLE,
-            data_faults::OVERLAPPING_GUARDS,
-            data_faults::INCOMPLETE_GUARDS,
-            data_faults::INVALID_VALUE,
+            OVERLAPPING_GUARDS,
+            INCOMPLETE_GUARDS,
+            INVALID_VALUE,
             contradictions::CONTRADICTORY_TIME,
             branch_graph::TIMER_NOT_RUNNING,
             unsupported::UNSUPPORTED,

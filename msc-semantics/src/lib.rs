@@ -59,5 +59,7 @@ pub mod play {
     pub use crate::branch_graph::{Direction, written_name};
     #[doc(hidden)]
     pub use crate::purpose::Enabled as Outlook;
+    #[doc(hidden)]
+    pub use crate::purpose::symbolic;
     pub use crate::purpose::{ClockBound, Enabled, Expectation, MessageTemplate, Progress, Timing};
 }

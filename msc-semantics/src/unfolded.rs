@@ -206,6 +206,10 @@ impl Event {
         }
     }
 
+    pub(crate) fn is_any_message(&self) -> bool {
+        matches!(&self.kind, EventKind::Receive(end) if end.is_any)
+    }
+
     pub(crate) fn guard(&self) -> Option<&Guard> {
         match self.internal()? {
             Internal::Guard(guard) => Some(guard),

@@ -4,7 +4,7 @@
 //! purpose. A [`Table`] is a tester that shows its state, which [`validate_table`] makes use of, and
 //! [`synthesise`] writes one. The crate does no I/O.
 //!
-//! The paper's Algorithm 1 is in `referee/algorithm1`, and its Theorem 1 in `synthesis.rs`.
+//! The paper's Algorithm 1 is in `referee/algorithm1`, and its Theorem 1 in `synthesis`.
 
 mod clockless;
 mod deviation;

@@ -105,7 +105,16 @@ impl<'a> Scanner<'a> {
 
     /// The text between the round brackets that come next, if they do.
     pub fn bracketed(&mut self) -> Result<Option<&'a str>, Unclosed> {
-        if !self.rest.starts_with('(') {
+        self.between(b'(', b')')
+    }
+
+    /// Reads `[n > 1400]`, if that comes next.
+    pub fn skip_guard(&mut self) -> bool {
+        matches!(self.between(b'[', b']'), Ok(Some(_)))
+    }
+
+    fn between(&mut self, opener: u8, closer: u8) -> Result<Option<&'a str>, Unclosed> {
+        if self.rest.as_bytes().first() != Some(&opener) {
             return Ok(None);
         }
         let mut depth = 0_usize;
@@ -117,13 +126,39 @@ impl<'a> Scanner<'a> {
                 (Some((_, open)), _) if byte == open => quote = None,
                 (Some(_), _) => {}
                 (None, b'"' | b'\'') => quote = Some((at, byte)),
-                (None, b'(') => depth += 1,
-                (None, b')') if depth == 1 => return Ok(Some(&self.take(at + 1)[1..at])),
-                (None, b')') => depth -= 1,
+                _ if byte == opener => depth += 1,
+                _ if byte == closer && depth == 1 => return Ok(Some(&self.take(at + 1)[1..at])),
+                _ if byte == closer => depth -= 1,
                 _ => {}
             }
         }
         Err(self.unclosed(quote.map_or(0, |(at, _)| at)))
+    }
+
+    /// All up to the arrow, a comment or `keyword`, outside strings.
+    pub fn text_before(&mut self, keyword: Option<&str>) -> (&'a str, Span) {
+        let (start, mut quote) = (self.offset(), None);
+        let mut letters = self.rest.char_indices();
+        let mut length = self.rest.len();
+        while let Some((at, letter)) = letters.next() {
+            let rest = &self.rest[at..];
+            let is_keyword = |word: &str| {
+                let next = &rest[letter.len_utf8()..];
+                letter.is_whitespace() && next[..word_length(next)].eq_ignore_ascii_case(word)
+            };
+            match (quote, letter) {
+                (Some('"'), '\\') => drop(letters.next()),
+                (Some(open), _) => quote = (letter != open).then_some(open),
+                (None, '"' | '\'') => quote = Some(letter),
+                _ if letter == '#' || rest.starts_with("->") || keyword.is_some_and(is_keyword) => {
+                    length = at;
+                    break;
+                }
+                _ => {}
+            }
+        }
+        let text = self.take(self.rest[..length].trim_end().len());
+        (text, self.since(start))
     }
 
     /// A string as it is written in a parameter: `"a\n" & char(0, 0, 0, 27) & "b"`.

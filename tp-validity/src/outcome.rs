@@ -108,6 +108,14 @@ impl Validation {
         }
     }
 
+    /// Turns `valid` into `undecided`, if there is a `note` that says why.
+    pub(crate) fn leave_undecided(&mut self, note: Option<Finding>) {
+        if let Some(note) = note.filter(|_| self.status == Status::Valid) {
+            self.status = Status::Undecided;
+            self.findings.push(note);
+        }
+    }
+
     /// The result for a test case that cannot be started. `message` names the cause and the fix.
     pub fn broken(message: String, evidence: Evidence) -> Self {
         let mut finding = Finding::new(TESTER_ERROR, message);

@@ -1,6 +1,6 @@
 //! Small operations on the parameters of messages.
 
-use msc_semantics::value::{Argument, Template};
+use msc_semantics::value::Argument;
 
 /// The same parameters, each with another value.
 pub(crate) fn mapped<T, U>(arguments: &[Argument<T>], map: impl Fn(&T) -> U) -> Vec<Argument<U>> {
@@ -11,13 +11,3 @@ pub(crate) fn mapped<T, U>(arguments: &[Argument<T>], map: impl Fn(&T) -> U) -> 
     mapped.collect()
 }
 
-/// Whether `template` stands for one value, once its variables are bound.
-pub(crate) fn is_one_value(template: &Template) -> bool {
-    match template {
-        Template::Value(_) | Template::Variable(_) => true,
-        Template::Bind(inner, _) => is_one_value(inner),
-        Template::List(items) => items.iter().all(is_one_value),
-        Template::Record(fields) => fields.iter().all(|(_, field)| is_one_value(field)),
-        _ => false,
-    }
-}

@@ -4,7 +4,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use msc_semantics::Verdict;
-use msc_semantics::value::Bindings;
+use msc_semantics::play::symbolic;
+use msc_semantics::value::{Bindings, Expression};
 
 /// All that a table's future depends on.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -28,6 +29,12 @@ impl TableState {
 
     pub(crate) fn bindings(&self) -> &Bindings {
         &self.bindings
+    }
+
+    /// The same, as the solver starts from it.
+    pub(crate) fn symbolic(&self) -> symbolic::TableState {
+        let symbols = self.bindings.iter().map(|it| (it.0.clone(), Expression::Value(it.1.clone())));
+        symbolic::TableState { at: self.state(), symbols: symbols.collect() }
     }
 
     /// About the number of machine words that it holds.

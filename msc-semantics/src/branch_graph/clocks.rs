@@ -18,7 +18,7 @@ pub(crate) struct Bound {
     pub place: Place,
     /// Whether the event is a timeout, or a receive that a timer watches over.
     pub is_timer: bool,
-    /// For such a receive, the least duration of the timer. Its windows then rule nothing out.
+    /// For such a receive, the least duration of the timer, unless that is computed. Its windows then rule nothing out.
     pub guard_duration: Option<Duration>,
 }
 

@@ -37,6 +37,8 @@ pub(crate) enum Visibility {
 pub(crate) struct Labels {
     of_event: Vec<LabelId>,
     actions: Vec<Action>,
+    /// The label of all steps that no trace shows, or `NONE` if there are none.
+    pub internal: LabelId,
 }
 
 #[derive(Debug)]
@@ -75,6 +77,7 @@ impl Labels {
         let mut labels = Self {
             of_event: Vec::with_capacity(chart.events.len()),
             actions: Vec::new(),
+            internal: NONE,
         };
         for (index, event) in chart.events.iter().enumerate() {
             let Some(direction) = observed(event, chart, visibility) else {
@@ -83,7 +86,7 @@ impl Labels {
             };
             let next_family = families.len() as u32;
             let family = *families
-                .entry((event.instance, direction, event.name()))
+                .entry((event.instance, direction, event.name(), event.is_any_message()))
                 .or_insert(next_family);
             let arguments: Option<Vec<_>> = event.arguments().map(|arguments| {
                 let unbound = |argument: &Argument<Template>| {
@@ -106,7 +109,28 @@ impl Labels {
             });
             labels.of_event.push(label);
         }
+        labels.add_internal(chart);
         labels
+    }
+
+    /// Their label comes last, so that the others are the same however often the loops run.
+    fn add_internal(&mut self, chart: &Unfolded) {
+        for (event, index) in chart.events.iter().zip(0..) {
+            if event.internal().is_some() && chart.instances[event.instance as usize].is_port {
+                if self.internal == NONE {
+                    self.internal = self.count();
+                    self.actions.push(Action {
+                        port: event.instance,
+                        // Like a timeout, it is no message.
+                        direction: Direction::Timeout,
+                        family: NONE,
+                        event: index,
+                        is_plain: true,
+                    });
+                }
+                self.of_event[index as usize] = self.internal;
+            }
+        }
     }
 
     /// The label of an entry of the chart's events, or `NONE` if it is hidden.
@@ -139,7 +163,10 @@ impl Labels {
         let action = self.action(label);
         let event = &chart.events[action.event as usize];
         let port = written_name(&chart.instances[action.port as usize].name);
-        let name = written_name(event.name());
+        let name = match event.is_any_message() {
+            true => Cow::Borrowed("*"),
+            false => written_name(event.name()),
+        };
         let mut text = match action.direction {
             Direction::Send => format!("{port}!{name}"),
             Direction::Receive => format!("{port}?{name}"),

@@ -5,6 +5,9 @@
 //! takes, ordered by the paths that lead through nodes of those scopes. Hidden nodes remain only
 //! where they join several orders.
 //!
+//! Assignments and guards on data are *internal* events: they stand among a port's events, but occur as
+//! soon as they can, and no trace shows them.
+//!
 //! A [`Position`] stands for all branches that agree on the choices made so far. A choice is made
 //! only when an event needs it, so that no search pays for the product of the others.
 
@@ -13,6 +16,7 @@ mod build;
 mod clocks;
 mod cover;
 mod ids;
+mod internal;
 mod labels;
 mod needs;
 mod offers;
@@ -29,6 +33,7 @@ pub(crate) use build::timers::TIMER_NOT_RUNNING;
 pub(crate) use clocks::{Bound, Clocks};
 pub(crate) use cover::uncovered;
 pub(crate) use ids::{ChoiceId, NONE, NodeId, ROOT, ScopeId, Takes};
+pub(crate) use internal::NextInternal;
 pub use labels::{Direction, written_name};
 pub(crate) use labels::{LabelId, Labels, Visibility};
 use msc_syntax::Place;
@@ -158,6 +163,16 @@ impl BranchGraph {
         node < self.event_count
     }
 
+    /// Whether `node` is an event that a trace shows.
+    pub fn is_shown(&self, node: NodeId) -> bool {
+        self.is_event(node) && self.label(node) != self.labels.internal
+    }
+
+    /// Whether it has assignments, guards on data or background loops.
+    pub fn has_internal_steps(&self) -> bool {
+        self.labels.internal != NONE
+    }
+
     /// The event as written. The node must not be the end of a frame.
     pub fn event(&self, node: NodeId) -> &Event {
         &self.chart.events[self.node(node).event as usize]
@@ -184,7 +199,7 @@ impl BranchGraph {
 
     /// Whether some event has a least delay, other than a timeout that a receive can forestall.
     pub fn has_pauses(&self) -> bool {
-        let has_delay = |bound: &&Bound| bound.anchors.iter().any(|it| !it.1.earliest.is_zero());
+        let has_delay = |bound: &&Bound| bound.anchors.iter().any(|it| !it.1.earliest.is_zero() || it.1.computed.is_some());
         let mut delayed = self.clocks.bounds.iter().filter(has_delay);
         delayed.any(|it| !it.is_timer || !self.has_receive_instead(it.event))
     }

@@ -63,7 +63,7 @@ impl BranchGraph {
                 }
             }
         }
-        let mut past = Vec::from_iter(past.into_iter().filter(|&node| self.is_event(node)));
+        let mut past = Vec::from_iter(past.into_iter().filter(|&node| self.is_shown(node)));
         past.sort_unstable_by_key(|&node| self.order(node));
         past.into_iter().map(|event| self.show(event)).collect()
     }

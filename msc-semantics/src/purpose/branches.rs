@@ -151,7 +151,7 @@ impl Branches {
             let strand = |index: usize| strand(graph, events[index]);
             earlier.sort_unstable_by_key(|&index| (strand(index), std::cmp::Reverse(index)));
             earlier.dedup_by_key(|index| strand(*index));
-            if graph.is_event(node) {
+            if graph.is_shown(node) {
                 edges.extend(earlier.drain(..).map(|index| (index, events.len())));
                 earlier.push(events.len());
                 events.push(node);

@@ -2,8 +2,9 @@
 
 use std::time::Duration;
 
+use itertools::Itertools;
 use msc_syntax::Place;
-use msc_value::Bindings;
+use msc_value::{Bindings, Expression, Symbols};
 
 use crate::branch_graph::{Bound, BranchGraph, NONE, NodeId, Observer, Position};
 use crate::unfolded::{EventKind, Window};
@@ -37,11 +38,17 @@ pub struct ClockBound {
     pub earliest: Duration,
     /// The greatest reading, if there is one.
     pub latest: Option<Duration>,
+    /// Each of the two that depends on values which are not known, in seconds.
+    pub computed: [Option<Expression>; 2],
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct Context {
     pub bindings: Bindings,
+    /// The variables whose values are computed from ones that are not known.
+    pub symbols: Symbols,
+    /// The background loops that may run, ascending.
+    pub backgrounds: Vec<u32>,
     /// Sorted by node. Ages, not times, so that equal situations at different times are equal.
     stamps: Vec<Stamp>,
 }
@@ -52,6 +59,12 @@ struct Stamp {
     node: NodeId,
     age: Duration,
     has_occurred: bool,
+}
+
+impl ClockBound {
+    pub(super) fn has_end(&self) -> bool {
+        self.latest.is_some() || self.computed[1].is_some()
+    }
 }
 
 impl Timing<'_> {
@@ -93,9 +106,33 @@ impl Context {
 
     /// About the number of machine words that it holds.
     pub fn size(&self) -> usize {
-        let values = self.bindings.len();
+        let values = self.bindings.len() + 4 * self.symbols.len();
         // A map takes room for a dozen entries at a time.
         values.min(1) * 64 + 24 * values + 3 * self.stamps.len()
+    }
+
+    /// The value of `variable`, if something is known of it.
+    pub fn value_of(&self, variable: &str) -> Option<Expression> {
+        let known = self.bindings.get(variable).cloned().map(Expression::Value);
+        known.or_else(|| self.symbols.get(variable).cloned())
+    }
+
+    /// With none, nothing is known of it any more.
+    pub fn set(&mut self, variable: &str, value: Option<Expression>) {
+        self.bindings.remove(variable);
+        self.symbols.remove(variable);
+        match value {
+            Some(Expression::Value(value)) => drop(self.bindings.insert(variable.to_owned(), value)),
+            Some(symbol) => drop(self.symbols.insert(variable.to_owned(), symbol)),
+            None => {}
+        }
+    }
+
+    pub fn without_clocks(&self) -> Self {
+        Self {
+            stamps: Vec::new(),
+            ..self.clone()
+        }
     }
 
     pub fn oldest_clock(&self) -> Option<Duration> {
@@ -136,9 +173,13 @@ impl Context {
     pub fn timing<'a>(&self, graph: &'a BranchGraph, event: NodeId) -> Timing<'a> {
         let mut timing = Timing::default();
         for bound in graph.clocks.on(event) {
-            let Some((_, window, age)) = self.anchor(graph, bound) else {
+            let Some((_, mut window, age)) = self.anchor(graph, bound) else {
                 continue;
             };
+            let mut guard_duration = bound.guard_duration;
+            if let Some(duration) = guard_duration.as_mut().filter(|_| window.computed.is_some()) {
+                *duration = std::mem::replace(&mut window, Window::ANY_TIME).earliest;
+            }
             let (opens_in, closes_in) = (
                 window.earliest.saturating_sub(age),
                 window.latest.map(|latest| latest.saturating_sub(age)),
@@ -150,25 +191,47 @@ impl Context {
             timing.opens_in = timing.opens_in.max(opens_in);
             timing.closes_in = timing.closes_in.into_iter().chain(closes_in).min();
             timing.is_overdue |= is_overdue;
-            timing.guard_may_have_expired |= bound
-                .guard_duration
-                .is_some_and(|it| !it.is_zero() && it <= age);
-            let left = bound.guard_duration.map(|it| it.saturating_sub(age));
+            timing.guard_may_have_expired |= guard_duration.is_some_and(|it| !it.is_zero() && it <= age);
+            let left = guard_duration.map(|it| it.saturating_sub(age));
             timing.patience = timing.patience.into_iter().chain(left).min();
         }
         timing
     }
 
     pub fn clock_bounds(&self, graph: &BranchGraph, event: NodeId) -> Vec<ClockBound> {
-        let bounds = graph.clocks.on(event).iter();
-        let anchors = bounds.filter_map(|bound| self.anchor(graph, bound));
-        anchors
-            .map(|(anchor, Window { earliest, latest }, _)| ClockBound {
+        let clock_bound = |bound: &Bound| {
+            let (anchor, mut window, _) = self.anchor(graph, bound)?;
+            if bound.guard_duration.is_some() {
+                window = Window::ANY_TIME;
+            }
+            let ends = window.computed.map(|it| &graph.chart.computed_windows[it as usize]);
+            let unknown = |variable: &Option<String>| self.unknown(variable.as_ref()?);
+            Some(ClockBound {
                 clock: clock_name(graph, anchor),
-                earliest,
-                latest,
+                earliest: window.earliest,
+                latest: window.latest,
+                computed: ends.map(|it| it.each_ref().map(unknown)).unwrap_or_default(),
             })
-            .collect()
+        };
+        graph.clocks.on(event).iter().filter_map(clock_bound).collect()
+    }
+
+    /// The ends that are not known, of all windows whose clocks run.
+    pub fn unknown_ends(&self, graph: &BranchGraph) -> Vec<Expression> {
+        if graph.chart.computed_windows.is_empty() {
+            return Vec::new();
+        }
+        let running = self.stamps.iter().filter(|stamp| stamp.has_occurred);
+        let bounds = running.flat_map(|it| graph.clocks.dependents(it.node)).flat_map(|&it| graph.clocks.on(it));
+        let windows = bounds.filter_map(|bound| self.anchor(graph, bound)?.1.computed);
+        let ends = windows.flat_map(|it| &graph.chart.computed_windows[it as usize]);
+        ends.flatten().unique().filter_map(|it| self.unknown(it)).collect()
+    }
+
+    /// What stands for `variable`, unless its value is known.
+    fn unknown(&self, variable: &String) -> Option<Expression> {
+        let itself = || Expression::Variable(variable.clone());
+        (!self.bindings.contains_key(variable)).then(|| self.value_of(variable).unwrap_or_else(itself))
     }
 
     /// The messages to come for which the clock of a deadline already runs.
@@ -187,7 +250,16 @@ impl Context {
             let stamp = self.stamps[self.find(anchor).ok()?];
             stamp.has_occurred.then_some((anchor, window, stamp.age))
         });
-        occurred.max_by_key(|&(anchor, ..)| graph.order(anchor))
+        let (anchor, mut window, age) = occurred.max_by_key(|&(anchor, ..)| graph.order(anchor))?;
+        if let Some(computed) = window.computed {
+            // An end whose value is not known bounds nothing.
+            let [earliest, latest] = graph.chart.computed_windows[computed as usize].each_ref().map(|it| {
+                Some(Expression::Variable(it.clone()?).duration(&self.bindings).ok())
+            });
+            window.earliest = earliest.flatten().unwrap_or(window.earliest);
+            window.latest = latest.unwrap_or(window.latest);
+        }
+        Some((anchor, window, age))
     }
 
     fn find(&self, node: NodeId) -> Result<usize, usize> {

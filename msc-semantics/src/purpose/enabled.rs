@@ -2,7 +2,8 @@
 
 use std::time::Duration;
 
-use msc_syntax::Place;
+use msc_syntax::{Diagnostic, Place};
+use msc_value::Expression;
 
 use super::context::ClockBound;
 use super::progress::Candidate;
@@ -13,9 +14,11 @@ use crate::branch_graph::{Budget, Direction, Exhausted, NodeId, Offer, all_offer
 /// What a purpose allows next.
 #[derive(Debug)]
 pub struct Enabled<'a> {
-    purpose: &'a Purpose,
-    progress: &'a Progress,
+    pub(super) purpose: &'a Purpose,
+    pub(super) progress: &'a Progress,
     pub(super) offers: Vec<Offer>,
+    /// If the two above are those of a background loop: the whole purpose, and its progress.
+    pub(super) whole: Option<(&'a Purpose, &'a Progress)>,
 }
 
 /// The branches that may be open at once, beyond one for each event. More are `too-complex`.
@@ -24,6 +27,15 @@ const OPEN_BRANCHES: usize = 100_000;
 impl Purpose {
     /// What is allowed at `progress`, which must stem from this purpose.
     pub fn enabled<'a>(&'a self, progress: &'a Progress) -> Result<Enabled<'a>, TooComplex> {
+        if let Some(more) = &progress.more {
+            if let Some(fault) = &more.fault {
+                return Err(TooComplex(Box::new(Diagnostic::clone(&fault.0))));
+            }
+            if let Some((number, run)) = more.running.last().filter(|_| more.is_in_background) {
+                let whole = Some((self, progress));
+                return Ok(Enabled { whole, ..self.backgrounds[*number as usize].enabled(run)? });
+            }
+        }
         self.enabled_within(progress, &mut Budget::new(&self.graph))
             .map_err(|exhausted| TooComplex::new(exhausted, &self.graph))
     }
@@ -41,16 +53,17 @@ impl Purpose {
         let offers = all_offers(&self.graph, progress.positions(), budget)?;
         match offers.get(OPEN_BRANCHES + self.event_count()) {
             Some(offer) => Err(Exhausted(offer.event)),
-            None => Ok(Enabled {
-                purpose: self,
-                progress,
-                offers,
-            }),
+            None => Ok(Enabled::new(self, progress, offers)),
         }
     }
 }
 
 impl<'a> Enabled<'a> {
+    pub(super) fn new(purpose: &'a Purpose, progress: &'a Progress, offers: Vec<Offer>) -> Self {
+        let whole = None;
+        Self { purpose, progress, offers, whole }
+    }
+
     /// Each allowed action, in an order that depends only on the chart.
     pub fn expectations(&self) -> impl Iterator<Item = Expectation<'_>> + Clone {
         self.offers
@@ -72,7 +85,7 @@ impl<'a> Enabled<'a> {
             return None;
         }
         // The branches of a well-formed purpose that end together have one verdict.
-        let mut position = self.progress.candidates[0].position.clone();
+        let mut position = self.progress.candidates.first()?.position.clone();
         while let Some(choice) = position.next_choice(graph) {
             position.take(graph, choice.operands[0], &mut ());
         }
@@ -124,7 +137,17 @@ impl<'a> Enabled<'a> {
                     && self.find(graph.label(event)).is_none()
             });
         let bounds = sends.flat_map(|event| context.clock_bounds(graph, event));
-        bounds.filter(|bound| bound.latest.is_some()).collect()
+        bounds.filter(ClockBound::has_end).collect()
+    }
+
+    /// The ends of the windows of running clocks that depend on values which are not known.
+    #[doc(hidden)]
+    pub fn computed_durations(&self) -> Vec<Expression> {
+        let (graph, mut ends) = (&*self.purpose.graph, Vec::new());
+        for Candidate { context, .. } in &self.progress.candidates {
+            ends.extend(context.unknown_ends(graph));
+        }
+        ends
     }
 
     /// How long the SUT can stay silent before it breaks a time constraint, or makes the tester
@@ -150,6 +173,7 @@ impl<'a> Enabled<'a> {
         Expectation {
             purpose: self.purpose,
             progress: self.progress,
+            enabled: self,
             offers,
         }
     }

@@ -5,12 +5,14 @@ use std::fmt;
 use std::time::Duration;
 
 use msc_syntax::Place;
-use msc_value::{Argument, Bindings, Mismatch, Template, Value, match_arguments};
+use msc_value::{Argument, Bindings, Mismatch, Template, Value, bind_regardless, match_arguments};
 use smallvec::SmallVec;
 
 use super::context::{self, ClockBound, Context, Timing};
 use super::progress::{Candidate, Progress};
-use super::{MessageTemplate, Purpose};
+use super::settle::{Log, Reading};
+use super::{Enabled, MessageTemplate, Purpose};
+use crate::unfolded::Event;
 use crate::Verdict;
 use crate::branch_graph::{BranchGraph, Direction, NodeId, Offer};
 
@@ -19,6 +21,7 @@ use crate::branch_graph::{BranchGraph, Direction, NodeId, Offer};
 pub struct Expectation<'a> {
     pub(super) purpose: &'a Purpose,
     pub(super) progress: &'a Progress,
+    pub(super) enabled: &'a Enabled<'a>,
     pub(super) offers: &'a [Offer],
 }
 
@@ -30,7 +33,8 @@ impl<'a> Expectation<'a> {
 
     /// The number of its event, below [`Purpose::event_count`]; several while a choice is delayed.
     pub fn events(&self) -> impl Iterator<Item = u32> + use<'a> {
-        self.offers.iter().map(|offer| offer.event)
+        let first = self.purpose.first_event;
+        self.offers.iter().map(move |offer| first + offer.event)
     }
 
     /// Who acts.
@@ -139,7 +143,7 @@ impl<'a> Expectation<'a> {
     pub fn deadlines_of_sends_behind(&self) -> Vec<ClockBound> {
         let bounds = self.sends_behind(|context, send| context.clock_bounds(self.graph(), send));
         let bounds = bounds.into_iter().flatten();
-        bounds.filter(|bound| bound.latest.is_some()).collect()
+        bounds.filter(ClockBound::has_end).collect()
     }
 
     /// The time until the first of [those deadlines](Self::deadlines_of_sends_behind).
@@ -150,7 +154,7 @@ impl<'a> Expectation<'a> {
 
     /// Its message as the chart writes it.
     pub fn template(&self) -> MessageTemplate<'a> {
-        MessageTemplate::new(self.graph(), self.offers[0].event)
+        MessageTemplate::new(self.purpose, self.offers[0].event)
     }
 
     /// What is left once it occurs now, with these parameters.
@@ -162,24 +166,47 @@ impl<'a> Expectation<'a> {
         // Time tells delayed branches apart too, but whether any is in time is for the caller to judge.
         let heeds_time = self.offers.len() > 1 && self.offers.iter().any(is_in_time);
         let mut mismatch = None;
-        let progress = self.advance(|offer, bindings| {
+        let progress = self.advance(Reading::Exact, &mut Vec::new(), |offer, context| {
             let templates = self.graph().event(offer.event).arguments();
             (!heeds_time || is_in_time(offer))
                 && templates.is_none_or(|templates| {
-                    match_arguments(templates, values, bindings)
+                    match_arguments(templates, values, &mut context.bindings)
                         .map_err(|error| mismatch = Some(error))
                         .is_ok()
                 })
         });
-        match mismatch {
-            Some(mismatch) if progress.candidates.is_empty() => Err(mismatch),
-            _ => Ok(progress),
+        match (progress, mismatch) {
+            (None, Some(mismatch)) => Err(mismatch),
+            (progress, _) => Ok(progress.unwrap_or_else(|| self.after_any())),
         }
     }
 
-    /// What is left once it occurs, whatever its time and its parameters. It binds nothing.
+    /// What is left once it occurs, whatever its time and its parameters. It binds nothing, so a
+    /// guard on what it would bind may go either way.
     pub fn after_any(&self) -> Progress {
-        self.advance(|_, _| true)
+        self.after_each(Reading::Lenient, &mut Vec::new(), |event, context| {
+            if !context.bindings.is_empty() {
+                event.sets().into_iter().for_each(|it| context.set(it, None));
+            }
+        })
+    }
+
+    /// What is left once it occurs with parameters that need not match. The variables get their
+    /// values all the same, as far as the parameters have their form.
+    #[doc(hidden)]
+    pub fn after_regardless(&self, values: &[Argument<Value>]) -> Progress {
+        self.after_each(Reading::Lenient, &mut Vec::new(), |event, context| {
+            bind_regardless(event.arguments(), values, &mut context.bindings);
+        })
+    }
+
+    /// What is left once it occurs in every candidate, each of which `bind` changes.
+    pub(super) fn after_each(&self, reading: Reading, log: &mut Log, bind: impl Fn(&Event, &mut Context)) -> Progress {
+        let next = self.advance(reading, log, |offer, context| {
+            bind(self.graph().event(offer.event), context);
+            true
+        });
+        next.expect("an expectation has an offer")
     }
 
     /// What is left once this timeout has occurred at an unknown moment: now, or as long ago as its
@@ -223,7 +250,13 @@ impl<'a> Expectation<'a> {
         sends.map(|send| ask(context, send)).collect()
     }
 
-    fn advance(&self, mut admits: impl FnMut(&Offer, &mut Bindings) -> bool) -> Progress {
+    /// None if `admits` holds for no offer.
+    fn advance(
+        &self,
+        reading: Reading,
+        log: &mut Log,
+        mut admits: impl FnMut(&Offer, &mut Context) -> bool,
+    ) -> Option<Progress> {
         let graph = self.graph();
         let origin = |offer: &Offer| self.progress.candidates[offer.from as usize].clone();
         let mut next = Progress {
@@ -232,23 +265,27 @@ impl<'a> Expectation<'a> {
                 offers => offers.iter().map(origin).collect(),
             },
             within_bound: self.purpose.within_bound_after(self.progress, self.label()),
+            more: self.progress.more.clone(),
         };
         let mut offers = self.offers.iter();
-        next.candidates.retain(|Candidate { position, context }| {
-            let Some(offer) = offers.next().filter(|it| admits(it, &mut context.bindings)) else {
+        next.candidates.retain(|candidate| {
+            let Some(offer) = offers.next().filter(|it| admits(it, &mut candidate.context)) else {
                 return false;
             };
-            position.advance(graph, &offer.takes, offer.event, context);
-            context.forget_unneeded_clocks(graph, position);
-            if !context.bindings.is_empty() {
-                let is_needed = |variable: &str| self.purpose.uses.is_needed(variable, position);
-                context.bindings.retain(|variable, _| is_needed(variable));
-            }
+            (candidate.position).advance(graph, &offer.takes, offer.event, &mut candidate.context);
+            self.purpose.forget_unneeded(candidate);
             true
         });
+        if next.candidates.is_empty() {
+            return None;
+        }
         next.merge_candidates();
         next.drop_included_candidates(graph);
-        next
+        self.purpose.settle(&mut next, reading, log);
+        Some(match self.enabled.whole {
+            Some((purpose, progress)) => purpose.with_run(progress, next),
+            None => next.with_run_in_front(),
+        })
     }
 
     fn timing_of(&self, offer: &Offer) -> Timing<'a> {
@@ -270,7 +307,7 @@ impl<'a> Expectation<'a> {
         candidate
     }
 
-    fn graph(&self) -> &'a BranchGraph {
+    pub(super) fn graph(&self) -> &'a BranchGraph {
         &self.purpose.graph
     }
 }

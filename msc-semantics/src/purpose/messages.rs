@@ -3,7 +3,7 @@
 use msc_value::{Argument, Template};
 
 use super::{Progress, Purpose};
-use crate::branch_graph::{BranchGraph, Direction, NodeId};
+use crate::branch_graph::{Direction, NodeId};
 use crate::digraph::Digraph;
 
 /// A send or a receive as the chart writes it.
@@ -25,21 +25,33 @@ pub struct MessageTemplate<'a> {
     /// Which of its wildcards, counted from 0, are written `?`. As in TTCN-3, those stand for a
     /// field that is present.
     pub present_wildcards: &'a [u32],
+    /// Whether it is `in *`, which stands for any message that nothing else takes.
+    pub is_any: bool,
 }
 
 impl Purpose {
     /// One for each label of a send or a receive, in ascending order.
     pub fn messages(&self) -> impl Iterator<Item = MessageTemplate<'_>> {
         let labels = 0..self.graph.labels.count();
-        let events = labels.filter_map(|label| self.events_by_label().targets(label).first());
-        let messages = events.map(|&event| MessageTemplate::new(&self.graph, event));
+        let messages = labels.filter_map(move |label| {
+            let mut parts = std::iter::once(self).chain(self.backgrounds.iter());
+            parts.find_map(|part| Some(MessageTemplate::new(part, *part.events_with(label).first()?)))
+        });
         messages.filter(|it| it.direction != Direction::Timeout)
     }
 
-    /// Whether an event with this label is still to come in some branch.
+    /// Whether an event with this label is still to come in some branch, or in a background loop.
     pub fn awaits(&self, progress: &Progress, label: u32) -> bool {
-        let events = self.events_by_label().targets(label);
+        let events = self.events_with(label);
         progress.positions().any(|it| it.awaits_any(events))
+            || self.backgrounds.iter().any(|it| !it.events_with(label).is_empty())
+    }
+
+    fn events_with(&self, label: u32) -> &[NodeId] {
+        match label < self.graph.labels.count() {
+            true => self.events_by_label().targets(label),
+            false => &[],
+        }
     }
 
     fn events_by_label(&self) -> &Digraph {
@@ -52,12 +64,14 @@ impl Purpose {
 }
 
 impl<'a> MessageTemplate<'a> {
-    pub(super) fn new(graph: &'a BranchGraph, event: NodeId) -> Self {
+    pub(super) fn new(part: &'a Purpose, event: NodeId) -> Self {
+        let graph = &*part.graph;
         let (label, written) = (graph.label(event), graph.event(event));
         let action = graph.labels.action(label);
         Self {
             label,
-            event,
+            event: part.first_event + event,
+            is_any: written.is_any_message(),
             direction: action.direction,
             port: &graph.chart.instances[action.port as usize].name,
             name: written.name(),

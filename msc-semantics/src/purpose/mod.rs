@@ -1,14 +1,18 @@
 //! The meaning of a well-formed chart, and what can be asked of it.
 
+mod backgrounds;
 mod branches;
 mod context;
 mod count;
+pub(crate) mod data_faults;
 mod enabled;
 mod expectation;
 mod horizon;
 mod messages;
 mod progress;
+mod settle;
 mod skipping;
+pub mod symbolic;
 mod traces;
 
 use std::fmt;
@@ -27,7 +31,7 @@ pub use traces::Trace;
 use crate::branch_graph::{BranchGraph, Exhausted, Visibility};
 use crate::digraph::Digraph;
 use crate::unfolded::{EventKind, Unfolded};
-use crate::well_formed::Uses;
+use crate::well_formed::{Role, Uses};
 use crate::{Options, well_formed};
 
 /// A well-formed test purpose: the paper's pre-closed set of observable pomsets, with its verdict
@@ -50,6 +54,11 @@ pub struct Purpose {
     events_by_label: Arc<OnceLock<Digraph>>,
     horizon: Option<Arc<Horizon>>,
     has_pauses: bool,
+    /// The body of each background loop, as a purpose of its own with the same labels.
+    backgrounds: Arc<[Purpose]>,
+    /// In such a body, the number that its first event has in the whole purpose.
+    first_event: u32,
+    data: Arc<symbolic::Data>,
 }
 
 /// A purpose that the loop bound cuts, and the same with one more run of its loops, know each other.
@@ -59,26 +68,45 @@ enum Horizon {
     Cut(Purpose),
 }
 
-/// A question about a purpose would take more than the work budget.
+/// A question about a purpose has no answer: it would take more than the work budget, or the values
+/// of a run are such that an expression cannot be computed.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct TooComplex(Box<Diagnostic>);
 
 impl Purpose {
     /// Checks well-formedness. There is a purpose exactly if no diagnostic is an error.
-    pub(crate) fn new(chart: Unfolded, options: &Options) -> (Option<Self>, Vec<Diagnostic>) {
-        let graph = match BranchGraph::new(chart, Visibility::Ports) {
-            Ok(graph) => graph,
-            Err(errors) => return (None, errors),
+    pub(crate) fn new(mut chart: Unfolded, options: &Options) -> (Option<Self>, Vec<Diagnostic>) {
+        let mut diagnostics = Vec::new();
+        let Some(mut backgrounds) = backgrounds::take_from(&mut chart, options, &mut diagnostics) else {
+            return (None, diagnostics);
         };
-        let (uses, diagnostics) = well_formed::check(&graph, options);
-        let purpose = uses.map(|uses| Self {
+        let Some(mut purpose) = Self::part(chart, Role::Purpose, options, &mut diagnostics) else {
+            return (None, diagnostics);
+        };
+        purpose.data = Arc::new(symbolic::Data::of(&purpose.graph.chart));
+        purpose.adopt(&mut backgrounds);
+        purpose.backgrounds = backgrounds.into();
+        diagnostics.extend(symbolic::check(&purpose));
+        let is_sound = !diagnostics.iter().any(Diagnostic::is_error);
+        (is_sound.then_some(purpose), diagnostics)
+    }
+
+    /// The main part of a purpose, or the body of a background loop.
+    fn part(chart: Unfolded, role: Role, options: &Options, diagnostics: &mut Vec<Diagnostic>) -> Option<Self> {
+        let graph = BranchGraph::new(chart, Visibility::Ports);
+        let graph = graph.map_err(|errors| diagnostics.extend(errors)).ok()?;
+        let (uses, found) = well_formed::check(&graph, role, options);
+        diagnostics.extend(found);
+        Some(Self {
+            uses: Arc::new(uses?),
             has_pauses: graph.has_pauses(),
             graph: Arc::new(graph),
-            uses: Arc::new(uses),
             events_by_label: Arc::default(),
             horizon: None,
-        });
-        (purpose, diagnostics)
+            backgrounds: Arc::default(),
+            first_event: 0,
+            data: Arc::default(),
+        })
     }
 
     /// The chart's name.
@@ -104,9 +132,16 @@ impl Purpose {
         self.graph.chart.loop_bound
     }
 
-    /// The number of observable events in all operands, with loops unfolded.
+    /// The number of events in all operands, with loops unfolded. Assignments and guards count too.
     pub fn event_count(&self) -> usize {
-        self.graph.event_count as usize
+        let parts = std::iter::once(self).chain(self.backgrounds.iter());
+        parts.map(|it| it.graph.event_count as usize).sum()
+    }
+
+    /// How many of those events a trace can show.
+    pub fn observable_event_count(&self) -> usize {
+        let graphs = std::iter::once(self).chain(self.backgrounds.iter()).map(|it| &it.graph);
+        graphs.map(|graph| (0..graph.event_count).filter(|&it| graph.is_shown(it)).count()).sum()
     }
 
     /// The type that a `msg` declaration gives a parameter, counted from 0.
@@ -139,7 +174,7 @@ impl Purpose {
 }
 
 impl TooComplex {
-    /// The error `too-complex`, at the place where the work ran out.
+    /// The error `too-complex`, at the place where the work ran out; or the error in the values.
     pub fn diagnostic(&self) -> &Diagnostic {
         &self.0
     }

@@ -2,6 +2,9 @@
 
 use std::fmt;
 
+use itertools::Either;
+
+use super::symbolic::{Path, Ways};
 use super::{Progress, Purpose, TooComplex};
 use crate::Verdict;
 
@@ -9,7 +12,8 @@ use crate::Verdict;
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Trace {
-    /// The observable actions, such as `p!a`.
+    /// The observable actions, such as `p!a`. Between them stand the guards that the values have to
+    /// meet, such as `[n > 1400]`.
     pub actions: Vec<String>,
     /// What they earn.
     pub verdict: Verdict,
@@ -18,10 +22,52 @@ pub struct Trace {
 impl Purpose {
     /// Each complete trace, once. An error is the last item.
     pub fn traces(&self) -> impl Iterator<Item = Result<Trace, TooComplex>> + use<> {
-        Traces {
-            purpose: self.clone(),
-            actions: Vec::new(),
-            forks: vec![(self.start(), 0, 0)],
+        let (purpose, actions) = (self.clone(), Vec::new());
+        match self.has_guards() {
+            true => Either::Left(GuardedTraces {
+                forks: vec![(0, None, self.start(), Path::default())],
+                purpose,
+                actions,
+            }),
+            false => Either::Right(Traces {
+                forks: vec![(self.start(), 0, 0)],
+                purpose,
+                actions,
+            }),
+        }
+    }
+}
+
+/// The traces of a purpose with guards on data: those for which there are values.
+struct GuardedTraces {
+    purpose: Purpose,
+    actions: Vec<String>,
+    /// Ways to come back to: the length of the prefix, the next word, and what is left after that.
+    forks: Vec<(usize, Option<String>, Progress, Path)>,
+}
+
+impl Iterator for GuardedTraces {
+    type Item = Result<Trace, TooComplex>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        loop {
+            let (length, word, progress, path) = self.forks.pop()?;
+            self.actions.truncate(length);
+            self.actions.extend(word);
+            match self.purpose.ways(&progress, &path, |_| false) {
+                Ok(Ways::On(ways)) => {
+                    let length = self.actions.len();
+                    self.forks.extend(ways.into_iter().rev().map(|it| (length, it.0, it.1, it.2)));
+                }
+                Ok(Ways::End(verdict)) => {
+                    let actions = self.actions.clone();
+                    return Some(Ok(Trace { actions, verdict }));
+                }
+                Err(error) => {
+                    self.forks.clear();
+                    return Some(Err(error));
+                }
+            }
         }
     }
 }

@@ -13,7 +13,7 @@ use crate::report::at;
 use crate::unfolded::{Assignment, Event, EventKind, InstanceId, Internal, Quantity};
 use crate::unsupported::unsupported;
 
-code!(pub(crate) MALFORMED_EXPRESSION, "malformed-expression", Error);
+code!(pub MALFORMED_EXPRESSION, "malformed-expression", Warning);
 
 /// The text of an expression, before the chart's parameters get their values.
 #[derive(Clone, Copy)]

@@ -67,7 +67,7 @@ impl Route {
     /// The trace.
     pub fn events(&self, graph: &BranchGraph) -> Vec<NodeId> {
         let nodes = self.nodes.iter().copied();
-        nodes.filter(|&node| graph.is_event(node)).collect()
+        nodes.filter(|&node| graph.is_shown(node)).collect()
     }
 
     /// The indices in the trace of the events that precede `event`.

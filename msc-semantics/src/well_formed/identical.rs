@@ -19,7 +19,7 @@ pub(super) fn check(
     let mut families: BTreeMap<_, Vec<NodeId>> = BTreeMap::new();
     for event in 0..graph.event_count {
         let region = graph.node(event).concurrency.region;
-        if region != 0 {
+        if region != 0 && graph.is_shown(event) {
             let family = graph.labels.action(graph.label(event)).family;
             families.entry((region, family)).or_default().push(event);
         }

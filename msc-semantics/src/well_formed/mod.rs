@@ -18,6 +18,7 @@ mod history;
 pub(crate) mod identical;
 mod inclusion;
 mod independence;
+mod internal;
 mod ordering_hint;
 mod search;
 mod state;
@@ -33,7 +34,7 @@ use self::history::{History, Trail};
 use self::inclusion::{Compared, Stops};
 use self::search::{Followed, Search};
 use self::state::{Atom, Past, State};
-pub(crate) use self::variables::Uses;
+pub(crate) use self::variables::{Role, Uses};
 use msc_syntax::{Diagnostic, Severity};
 use rustc_hash::FxHashSet;
 
@@ -41,9 +42,9 @@ use crate::Options;
 use crate::branch_graph::{BranchGraph, Budget, Direction, Exhausted, Needs, Offer, ROOT};
 
 /// Gives the uses of the variables exactly if no diagnostic is an error.
-pub(crate) fn check(graph: &BranchGraph, options: &Options) -> (Option<Uses>, Vec<Diagnostic>) {
+pub(crate) fn check(graph: &BranchGraph, role: Role, options: &Options) -> (Option<Uses>, Vec<Diagnostic>) {
     let mut diagnostics = Vec::new();
-    let uses = check_all(graph, options, &mut diagnostics);
+    let uses = check_all(graph, role, options, &mut diagnostics);
     let has_errors = diagnostics.iter().any(Diagnostic::is_error);
     if let (Err(exhausted), false) = (&uses, has_errors) {
         diagnostics.push(exhausted.diagnostic(graph));
@@ -53,11 +54,12 @@ pub(crate) fn check(graph: &BranchGraph, options: &Options) -> (Option<Uses>, Ve
 
 fn check_all(
     graph: &BranchGraph,
+    role: Role,
     options: &Options,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Result<Uses, Exhausted> {
     let budget = &mut Budget::new(graph);
-    let uses = Uses::check(graph, budget, diagnostics)?;
+    let uses = Uses::check(graph, role, budget, diagnostics)?;
     contradictions::check(graph, budget, diagnostics)?;
     let so_far = diagnostics.len();
     identical::check(graph, budget, diagnostics)?;
@@ -94,6 +96,7 @@ fn compare_branches(
         faults,
         queue,
         seen: FxHashSet::default(),
+        decided: FxHashSet::default(),
         compared: Compared::default(),
     };
     while let Some(state) = search.queue.pop_front()
@@ -107,6 +110,9 @@ fn compare_branches(
 impl Search<'_> {
     fn visit(&mut self, mut state: State) -> Result<(), Exhausted> {
         let graph = self.graph;
+        if !self.settle(&mut state)? {
+            return Ok(());
+        }
         while let [candidate] = &state.candidates[..]
             && let Some(event) = candidate.position.certain_event(graph, self.budget)?
         {
@@ -117,6 +123,9 @@ impl Search<'_> {
             }
             let offer = Offer::new(graph, 0, event, Needs::default());
             self.follow(&mut state, &[offer], Followed::Common)?;
+            if !self.settle(&mut state)? {
+                return Ok(());
+            }
         }
         if !self.is_new(&mut state)? {
             return Ok(());

@@ -17,6 +17,8 @@ pub(super) struct Search<'a> {
     pub faults: Faults<'a>,
     pub queue: VecDeque<State>,
     pub seen: FxHashSet<Box<[u32]>>,
+    /// The states right behind a guard on data, which may not be at rest yet.
+    pub decided: FxHashSet<Box<[u32]>>,
     pub compared: Compared<'a>,
 }
 

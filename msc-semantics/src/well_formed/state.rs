@@ -94,17 +94,21 @@ impl State {
         route
     }
 
+    pub fn with_candidates(&self, candidates: Vec<Candidate>) -> Self {
+        Self {
+            candidates,
+            atoms: self.atoms.clone(),
+            ..*self
+        }
+    }
+
     /// A copy with one candidate for each offer, at that offer's stop.
     pub fn with_candidates_of(&self, offers: &[Offer], stops: &Stops) -> Self {
         let candidates = offers
             .iter()
             .map(|offer| stops.candidate(self, offer).clone())
             .collect();
-        Self {
-            candidates,
-            atoms: self.atoms.clone(),
-            ..*self
-        }
+self.with_candidates(candidates)
     }
 
     /// Lets each candidate take the offer at its index from that offer's stop, and returns the past
@@ -223,6 +227,12 @@ impl Candidate {
         next
     }
 
+    /// Lets an internal event occur that is enabled in every branch.
+    pub fn pass(&mut self, graph: &BranchGraph, event: NodeId, history: &mut History) {
+        let mut recorder = Recorder::new(&mut self.pasts, &mut self.trail, history, NONE);
+        self.position.occur(graph, event, &mut recorder);
+    }
+
     /// Forgets the pasts that nothing waits for.
     pub fn forget(&mut self, graph: &BranchGraph) {
         let (position, Pasts { occurred, awaited }) = (&self.position, &mut self.pasts);
@@ -279,10 +289,12 @@ impl<'a> Recorder<'a> {
 impl Observer for Recorder<'_> {
     fn occur(&mut self, graph: &BranchGraph, position: &Position, node: NodeId) {
         self.history.occur(self.trail, node);
-        let past = if graph.is_event(node) {
+        let past = if graph.is_shown(node) {
             self.event.1 = self.pasts.before(graph.predecessors.targets(node));
             self.event.1.push(self.event.0);
             self.event.1.clone()
+        } else if graph.is_event(node) {
+            self.pasts.before(graph.predecessors.targets(node))
         } else {
             self.pasts.awaited.remove(&node).unwrap_or_default()
         };

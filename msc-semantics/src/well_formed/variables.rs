@@ -1,10 +1,9 @@
 //! `unbound-variable`: a variable that is used where some branch has not bound it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use fixedbitset::FixedBitSet;
 use msc_syntax::{Diagnostic, code};
-use msc_value::Template;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::branch_graph::{BranchGraph, Budget, Exhausted, NodeId, Position};
@@ -23,6 +22,16 @@ pub(crate) struct Uses {
     of_variable: BTreeMap<String, usize>,
     /// Each ascending.
     events: Vec<Vec<NodeId>>,
+    /// The variables that background loops read. They may do so at any time.
+    pub lasting: BTreeSet<String>,
+}
+
+/// What a graph is of.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Role {
+    Purpose,
+    /// The body of a background loop. The variables that it does not bind first come from outside.
+    Background,
 }
 
 /// For each variable, indices into the chart's events as written.
@@ -32,17 +41,17 @@ impl Uses {
     /// Lists the uses, and reports those that lack a value in some branch.
     pub fn check(
         graph: &BranchGraph,
+        role: Role,
         budget: &mut Budget,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Result<Self, Exhausted> {
         let mut uses = Self::default();
-        let users = written(graph, needed_by);
+        uses.add_windows(graph);
+        let users = written(graph, Event::reads);
         if users.is_empty() {
             return Ok(uses);
         }
-        let binders = written(graph, |it| {
-            it.templates().flat_map(Template::binds).collect()
-        });
+        let binders = written(graph, Event::sets);
         let events = (0..graph.event_count).map(|event| (graph.node(event).event, event));
         let copies = Digraph::sorted(graph.chart.events.len(), events);
         let all_copies = |written: &[u32], budget: &mut Budget| {
@@ -68,6 +77,7 @@ impl Uses {
             }
             let (events, sources) = (&uses.events[entry], all_copies(binders, budget)?);
             match first_unbound(graph, events, &sources, &mut has_value, budget)? {
+                Some(_) if role == Role::Background => drop(uses.lasting.insert(variable.to_owned())),
                 Some((event, trace)) => {
                     diagnostics.push(error(graph, variable, event, &sources).with_trace(trace));
                 }
@@ -81,6 +91,20 @@ impl Uses {
     pub fn is_needed(&self, variable: &str, position: &Position) -> bool {
         let entry = self.of_variable.get(variable);
         entry.is_some_and(|&entry| position.awaits_any(&self.events[entry]))
+            || self.lasting.contains(variable)
+    }
+
+    /// The end of a window that is computed is needed until the events that it bounds have occurred.
+    fn add_windows(&mut self, graph: &BranchGraph) {
+        for bound in &graph.clocks.bounds {
+            let windows = bound.anchors.iter().filter_map(|it| it.1.computed);
+            let ends = windows.flat_map(|it| &graph.chart.computed_windows[it as usize]);
+            for variable in ends.flatten() {
+                let entry = *self.of_variable.entry(variable.clone()).or_insert(self.events.len());
+                self.events.resize(self.events.len().max(entry + 1), Vec::new());
+                self.events[entry].push(bound.event);
+            }
+        }
     }
 }
 
@@ -124,18 +148,6 @@ fn first_unbound(
     Ok(found)
 }
 
-/// The variables that `event` uses before it binds them itself.
-fn needed_by(event: &Event) -> Vec<&str> {
-    let (mut needed, mut bound) = (Vec::new(), Vec::new());
-    for template in event.templates() {
-        let used = template.variables().into_iter();
-        needed.extend(used.filter(|variable| !bound.contains(variable)));
-        bound.extend(template.binds());
-    }
-    needed.sort_unstable();
-    needed.dedup();
-    needed
-}
 
 fn error(graph: &BranchGraph, variable: &str, event: NodeId, binders: &[NodeId]) -> Diagnostic {
     let message = format!("`{variable}` is used before it is bound");
@@ -143,8 +155,7 @@ fn error(graph: &BranchGraph, variable: &str, event: NodeId, binders: &[NodeId])
         .error(message, graph.event(event).place.clone())
         .with_label(format!("`{variable}` may have no value here"))
         .with_help(format!(
-            "bind it with `_ =: {variable}` on a port, in a message that precedes this \
-             one in every branch"
+            "bind it with `_ =: {variable}` on a port, or assign it there, before this in every branch"
         ));
     match binders.first() {
         Some(&binder) => error.with_related(

@@ -37,6 +37,25 @@ impl Template {
         (!samples.is_empty()).then(|| distinct(samples))
     }
 
+    /// A value or an expression that matches, whatever values its variables have.
+    #[doc(hidden)]
+    pub fn one_value(&self) -> Option<Template> {
+        match self {
+            _ if self.variables().is_empty() => {
+                self.samples(&Bindings::new(), None)?.into_iter().next().map(Self::Value)
+            }
+            Self::IfPresent(inner) => inner.one_value(),
+            Self::Complement(excluded) => {
+                let other = match &**excluded {
+                    Self::Variable(name) => Expression::Variable(name.clone()),
+                    _ => excluded.expressions().pop()?,
+                };
+                Some(Self::of(Expression::binary(Operator::Add, other, Expression::integer(1))))
+            }
+            _ => self.choices(None)?.into_iter().find(Self::is_one_value),
+        }
+    }
+
     /// Values of the right type that do not match: one place in each is just outside its set, and
     /// all others are as in the default sample.
     pub fn near_misses(&self, bindings: &Bindings, any: Option<&Value>) -> Vec<Value> {

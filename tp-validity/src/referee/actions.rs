@@ -16,13 +16,17 @@ pub(crate) fn offered<'a>(
     all.filter(move |expectation| expectation.direction() == direction)
 }
 
-/// The expectations of `enabled` that `message` fits by its port and its name.
+/// The expectations of `enabled` that `message` fits by its port and its name, or as anything else.
 pub(crate) fn namesakes<'a>(
     enabled: &'a Enabled,
     direction: Direction,
     message: &Message,
 ) -> impl Iterator<Item = Expectation<'a>> {
-    offered(enabled, direction).filter(|it| it.name() == message.name && it.port() == message.port)
+    offered(enabled, direction).filter(|it| {
+        (it.name() == message.name || it.is_any())
+            && it.port() == message.port
+            && !it.gives_way(&message.name, &message.arguments)
+    })
 }
 
 /// A number for the event of `expectation`.

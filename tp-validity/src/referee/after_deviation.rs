@@ -7,10 +7,10 @@ use std::time::Duration;
 
 use msc_semantics::Verdict;
 use msc_semantics::play::{Direction, Enabled, Expectation, Progress};
-use msc_semantics::value::Bindings;
+use msc_semantics::value::{Bindings, bind_regardless};
 
 use super::actions::earliest;
-use super::deviation::{bind_regardless, has_come};
+use super::deviation::has_come;
 use super::probe_findings::{hangs_on_silence, passes_on_deviation};
 use super::sleeps::{Hang, Sleeps};
 use super::{Continuation, End, Played, Probe, Referee, Wait, limits, namesakes, offered};
@@ -22,8 +22,8 @@ struct FaultySut {
     is_silent: bool,
     /// What it has really sent and got, which is what it echoes.
     bindings: Bindings,
-    /// The label of a message that it has sent before its turn.
-    moved: Option<u32>,
+    /// A message that it has sent before its turn, with its label.
+    moved: Option<(u32, Message)>,
     /// What the test case has sent before the purpose came to it.
     ahead: Vec<Message>,
     /// Whether the test case has waited again since the deviation.
@@ -123,8 +123,7 @@ impl Referee<'_> {
             if let Continuation::InPlaceOf(label) = continuation
                 && let Some(lost) = wait.enabled.find(label)
             {
-                self.right_message(&lost, sut);
-                self.run_state.progress = lost.after_any();
+                self.run_state.progress = self.right_message(&lost, sut).1;
             }
             return match sut.is_silent {
                 true => Ok(None),
@@ -141,14 +140,11 @@ impl Referee<'_> {
             bind_regardless(templates, &message.arguments, &mut sut.bindings);
         }
         let next = match continuation {
-            Continuation::Corrupts(label) => enabled.find(label).map(|it| it.after_any()),
-            Continuation::InPlaceOf(label) => enabled.find(label).map(|it| {
-                self.right_message(&it, sut);
-                it.after_any()
-            }),
-            Continuation::Jumps(label) => self.behind(label)?,
+            Continuation::Corrupts(label) => enabled.find(label).map(|it| it.after_regardless(&message.arguments)),
+            Continuation::InPlaceOf(label) => enabled.find(label).map(|it| self.right_message(&it, sut).1),
+            Continuation::Jumps(label) => self.behind(label, message)?,
             Continuation::Moved(label) => {
-                sut.moved = Some(label);
+                sut.moved = Some((label, message.clone()));
                 None
             }
             _ => None,
@@ -176,8 +172,7 @@ impl Referee<'_> {
             let Some(lost) = lost.min_by_key(Expectation::best_verdict) else {
                 break;
             };
-            self.right_message(&lost, sut);
-            self.run_state.progress = lost.after_any();
+            self.run_state.progress = self.right_message(&lost, sut).1;
         }
         loop {
             let ending = self.sleep(sut)?;
@@ -188,7 +183,7 @@ impl Referee<'_> {
     }
 
     /// What is left after the receive with this label, on the way there with the best verdict.
-    fn behind(&self, label: u32) -> Played<Option<Progress>> {
+    fn behind(&self, label: u32, message: &Message) -> Played<Option<Progress>> {
         let purpose = self.pair.purpose;
         let mut progress = match purpose.awaits(&self.run_state.progress, label) {
             true => self.run_state.progress.clone(),
@@ -197,7 +192,7 @@ impl Referee<'_> {
         loop {
             let enabled = purpose.enabled(&progress)?;
             if let Some(receive) = enabled.find(label) {
-                return Ok(Some(receive.after_any()));
+                return Ok(Some(receive.after_regardless(&message.arguments)));
             }
             let mut steps: Vec<_> = enabled.expectations().collect();
             steps.sort_by_cached_key(Expectation::best_verdict);
@@ -220,7 +215,7 @@ impl Referee<'_> {
         }
         let progress = self.run_state.progress.clone();
         let enabled = self.pair.purpose.enabled(&progress)?;
-        let Some(next) = self.most_promising(&enabled, sut.moved) else {
+        let Some(next) = self.most_promising(&enabled, sut.moved.as_ref().map(|it| it.0)) else {
             return self.sleep(sut);
         };
         let (timing, timeout) = (next.timing(), self.run_state.timeout);
@@ -231,8 +226,9 @@ impl Referee<'_> {
             delay = timeout.filter(is_its_own).unwrap_or_default().max(delay);
         } else if delay.is_zero() {
             sut.sleeps = Sleeps::default();
-            self.run_state.progress = next.after_any();
-            return match self.right_message(&next, sut) {
+            let message;
+            (message, self.run_state.progress) = self.right_message(&next, sut);
+            return match message {
                 Some(message) => self.force(&message, sut),
                 None => Ok(Some(Ending::Notices)),
             };
@@ -291,29 +287,37 @@ impl Referee<'_> {
     /// Skips the next message of the purpose if it has been exchanged already, ahead of its turn.
     /// Gives what is left then.
     fn catch_up(&self, sut: &mut FaultySut) -> Played<Option<Progress>> {
-        let enabled = self.pair.purpose.enabled(&self.run_state.progress)?;
-        if let Some(receive) = sut.moved.and_then(|label| enabled.find(label)) {
-            sut.moved = None;
-            return Ok(Some(receive.after_any()));
+        let (purpose, progress) = (self.pair.purpose, &self.run_state.progress);
+        let enabled = purpose.enabled(progress)?;
+        if let Some(receive) = sut.moved.as_ref().and_then(|it| enabled.find(it.0)) {
+            return Ok(sut.moved.take().map(|it| receive.after_regardless(&it.1.arguments)));
         }
+        let others = if sut.ahead.is_empty() { Vec::new() } else { purpose.other_parts(progress) };
+        let others = others.iter().map(|it| purpose.enabled(it));
+        let parts = [Ok(enabled)].into_iter().chain(others).collect::<Result<Vec<_>, _>>()?;
         for (at, message) in sut.ahead.iter().enumerate() {
-            let sends = namesakes(&enabled, Direction::Send, message);
+            let sends = parts.iter().flat_map(|it| namesakes(it, Direction::Send, message));
             // It may echo a wrong value, or have made one of its own from it.
             let send = sends.min_by_key(|it| it.after(&message.arguments).is_err());
             if let Some(send) = send {
                 bind_regardless(send.arguments(), &message.arguments, &mut sut.bindings);
-                sut.ahead.remove(at);
-                return Ok(Some(send.after_any()));
+                return Ok(Some(send.after_regardless(&sut.ahead.remove(at).arguments)));
             }
         }
         Ok(None)
     }
 
-    /// The SUT's message for `receive`, whose values it then remembers.
-    fn right_message(&self, receive: &Expectation, sut: &mut FaultySut) -> Option<Message> {
-        let message = (self.pair.sampler()).example(receive.template(), &sut.bindings)?;
+    /// The SUT's message for `receive`, whose values it then remembers; and what is left after it.
+    fn right_message(&self, receive: &Expectation, sut: &mut FaultySut) -> (Option<Message>, Progress) {
+        // Only the purpose knows what has been assigned.
+        let assigned = receive.bindings().iter().filter(|it| self.pair.purpose.assigns(it.0));
+        sut.bindings.extend(assigned.map(|it| (it.0.clone(), it.1.clone())));
+        let Some(message) = self.pair.sampler().example(receive.template(), &sut.bindings) else {
+            return (None, receive.after_any());
+        };
         bind_regardless(receive.arguments(), &message.arguments, &mut sut.bindings);
-        Some(message)
+        let next = receive.after_regardless(&message.arguments);
+        (Some(message), next)
     }
 
     fn force(&mut self, message: &Message, sut: &mut FaultySut) -> Played<Option<Ending>> {

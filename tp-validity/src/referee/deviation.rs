@@ -3,12 +3,11 @@
 use std::time::Duration;
 
 use msc_semantics::play::{Direction, Enabled, Expectation, MessageTemplate, Progress, Timing};
-use msc_semantics::value::{Argument, Bindings, Template, Value, match_arguments};
+use msc_semantics::value::may_fit;
 use rustc_hash::FxHashSet;
 
 use super::actions::{earliest, expire, is_due};
 use super::{Continuation, Played, Probe, Wait, limits, namesakes, offered};
-use crate::parameters::mapped;
 use crate::{Action, DeviationKind, Message};
 
 impl Wait<'_> {
@@ -128,6 +127,11 @@ impl Wait<'_> {
         if self.run_state.maybe_in_time.iter().any(may_be_in_time) {
             return Ok(true);
         }
+        for part in self.background_starts() {
+            if fits(&self.pair.purpose.enabled(&part)?) {
+                return Ok(true);
+            }
+        }
         if delay.is_zero() && self.has_only_receives {
             return Ok(fits(&self.enabled));
         }
@@ -186,42 +190,7 @@ pub(super) fn has_come(message: &Message, trace: &[Action]) -> bool {
     (trace.iter()).any(|it| matches!(it, Action::Receive(earlier) if earlier == message))
 }
 
-/// Remembers what the variables of `templates` stand for in `values`, even if those do not match.
-pub(crate) fn bind_regardless(
-    templates: Option<&[Argument<Template>]>,
-    values: &[Argument<Value>],
-    bindings: &mut Bindings,
-) {
-    fn binding_all(template: &Template) -> Template {
-        match template {
-            Template::Variable(name) => Template::Bind(Template::Any.into(), name.clone()),
-            Template::Value(_) | Template::Range(..) => Template::Any,
-            _ => template.map_parts(binding_all),
-        }
-    }
-    if let Some(templates) = templates
-        && match_arguments(templates, values, bindings).is_err()
-    {
-        // Parameters of another form bind nothing.
-        let loose = mapped(templates, binding_all);
-        drop(match_arguments(&loose, values, bindings));
-    }
-}
 
-/// Whether `values` match for some values of the variables.
-pub(crate) fn may_fit(
-    templates: Option<&[Argument<Template>]>,
-    values: &[Argument<Value>],
-) -> bool {
-    fn loose(template: &Template) -> Template {
-        match template {
-            Template::Variable(_) => Template::Any,
-            _ => template.map_parts(loose),
-        }
-    }
-    templates
-        .is_none_or(|it| match_arguments(&mapped(it, loose), values, &mut Bindings::new()).is_ok())
-}
 
 /// Zero exactly if `message` matches `receive`.
 fn wrong_parameters(receive: &Expectation, message: &Message) -> usize {

@@ -1,7 +1,7 @@
 //! How a run ends.
 
 use msc_semantics::TooComplex;
-use msc_semantics::codes::TOO_COMPLEX;
+use msc_semantics::codes::{INVALID_VALUE, TOO_COMPLEX};
 use msc_syntax::Severity;
 
 use crate::tester::TESTER_ERROR;
@@ -37,6 +37,15 @@ impl From<TesterError> for End {
 impl From<TooComplex> for End {
     fn from(error: TooComplex) -> Self {
         let diagnostic = error.diagnostic();
+        if diagnostic.code != TOO_COMPLEX.name {
+            let places = [&diagnostic.primary].into_iter().chain(&diagnostic.related);
+            let mut finding = Finding::new(INVALID_VALUE, format!("the purpose cannot go on: {}", diagnostic.message));
+            finding.code = diagnostic.code;
+            return finding
+                .wanting("allows these values, and has no meaning for them", places.cloned())
+                .helped(diagnostic.help.clone().unwrap_or_default())
+                .into();
+        }
         let mut finding = Finding::new(TOO_COMPLEX, &diagnostic.message)
             .wanting("has too many branches open", [diagnostic.primary.clone()])
             .helped(diagnostic.help.clone().unwrap_or_default());

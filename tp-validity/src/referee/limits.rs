@@ -3,8 +3,9 @@
 
 use std::fmt::Display;
 
-use msc_syntax::code;
+use msc_syntax::{Place, code};
 
+use super::messages::at;
 use crate::Finding;
 
 code!(pub(crate) SEARCH_LIMIT, "search-limit", Note);
@@ -17,6 +18,36 @@ pub(super) const SENDS: usize = 10_000;
 pub(super) const STATES_AHEAD: usize = 100_000;
 /// How many combinations of values of one message a state of a table may tell apart.
 pub(crate) const COMBINATIONS: usize = 20_000;
+
+/// How many runs of background loops a test case may start while the main part stands still.
+pub(super) const ROUNDS: u32 = 10_000;
+
+pub(super) fn rounds() -> Finding {
+    reached(
+        format!("{ROUNDS} runs of background loops in one wait"),
+        "let the test case send its background messages less often",
+    )
+}
+
+pub(super) fn unsolved(place: Option<Place>, truth: bool) -> Finding {
+    let message = format!("no values were found for which a comparison is {truth}, though there may be some");
+    let label = place.map(|it| at(&it, "the comparison is here"));
+    Finding::new(SEARCH_LIMIT, message)
+        .wanting("needs each comparison to be tried on both sides of its boundary", label)
+        .helped("list the values in the template, as in `(1 | 7 | 49)`, narrow its range, or compare only with values that are known by then")
+}
+
+pub(super) fn solving() -> Finding {
+    reached(
+        "work on the values at the boundaries of guards",
+        "let fewer received values meet in one guard, or split the purpose",
+    )
+}
+
+pub(super) fn undeliverable(reason: &str) -> Finding {
+    let message = format!("values at the boundary of a guard cannot be sent: {reason}");
+    Finding::new(SEARCH_LIMIT, message).helped("write the range of the parameter's type in the place of `_`")
+}
 
 pub(super) fn wakes() -> Finding {
     reached(

@@ -6,14 +6,18 @@
 //! | What the paper does not have | Is in |
 //! |---|---|
 //! | Time | `time`, `expiries`, `sleeps`, `arrivals`, `lateness`, `schedule` |
-//! | Data | `samples`, `values` |
+//! | Data | `samples`, `values`, `boundaries` |
+//! | `in *` and background loops | `anything_else`, `backgrounds` |
 //! | A quick SUT | `quick` |
 //! | Probes | `probes`, `deviation`, `after_deviation` |
 
 mod actions;
 mod after_deviation;
 pub(crate) mod algorithm1;
+mod anything_else;
 mod arrivals;
+mod backgrounds;
+mod boundaries;
 mod deviation;
 mod end;
 pub(crate) mod expiries;
@@ -38,10 +42,11 @@ pub(crate) mod values;
 mod wait;
 
 pub(crate) use actions::{event_of, namesakes, offered};
-pub(crate) use deviation::may_fit;
+pub(crate) use boundaries::Boundaries;
 pub(crate) use end::{End, Played};
 pub(crate) use messages::goes_on_with;
-pub(crate) use moves::{Continuation, Delivery, Move, Probe, Turn};
+pub(crate) use moves::{Continuation, Delivery, Kind, Move, Probe, Turn};
+use msc_semantics::codes;
 use msc_semantics::play::{Enabled, Expectation, Progress};
 pub(crate) use pair::{Pair, RunState};
 pub(crate) use probes::{NamedProbes, ProbeName};
@@ -53,7 +58,7 @@ pub(crate) use sut_messages::SutMessages;
 pub(crate) use wait::{Sampled, Wait};
 
 use crate::tester::TESTER_ERROR;
-use crate::{Finding, Message, Run};
+use crate::{Finding, Message, Run, TesterError};
 
 /// Plays and judges one run.
 pub(crate) struct Referee<'a> {
@@ -132,13 +137,37 @@ impl<'a> Referee<'a> {
 
     /// Delivers now, unless what the test case did in the meantime has ruled the message out.
     fn hand_over(&mut self, enabled: &Enabled, delivery: &Delivery) -> Played {
+        if delivery.kind == Kind::Background {
+            return self.start_background(delivery);
+        }
+        match enabled.find(delivery.label) {
+            Some(receive) => self.deliver(enabled, &receive, delivery),
+            None => Ok(()),
+        }
+    }
+
+    fn deliver(&mut self, enabled: &Enabled, receive: &Expectation, delivery: &Delivery) -> Played {
         let message = &delivery.message;
-        let Some(receive) = enabled.find(delivery.label) else {
-            return Ok(());
-        };
-        if self.take_receive(&receive, message)? {
-            self.run.deliver(message)?;
-            self.be_quick(enabled, &receive)?;
+        if receive.is_any() && self.must_put_up_with(message) {
+            return Err(End::Finished);
+        }
+        if let Kind::Solved(plan) = &delivery.kind {
+            self.run_state.plan.clone_from(plan);
+        }
+        // A port that has types may not carry a value that the chart leaves open.
+        let planned = self.run_state.plan.len();
+        let is_planned = self.run_state.plan.iter().any(|it| it.label == receive.label());
+        if self.take_receive(receive, message)? {
+            match self.run.deliver(message) {
+                Err(TesterError::Undeliverable(_)) if receive.is_any() => return Err(End::Finished),
+                Err(TesterError::Undeliverable(reason)) if is_planned => {
+                    // A single value is the nearest to its boundary, so that side has none at all.
+                    let is_alone = planned == 1 && matches!(delivery.kind, Kind::Solved(_));
+                    return Err(if is_alone { End::Finished } else { limits::undeliverable(&reason).into() });
+                }
+                outcome => outcome?,
+            }
+            self.be_quick(enabled, receive)?;
             self.settle(Wake::None)?;
         }
         Ok(())
@@ -149,6 +178,9 @@ impl<'a> Referee<'a> {
         let Ok(progress) = receive.after(&message.arguments) else {
             return Ok(false);
         };
+        let (purpose, plan) = (self.pair.purpose, &mut self.run_state.plan);
+        plan.retain(|it| receive.events().all(|event| event != it.event) && purpose.awaits(&progress, it.label));
+        self.count_rounds(receive)?;
         self.advance(progress)?;
         if let Some(record) = &mut self.record {
             record.note_message(receive, message.clone());
@@ -168,5 +200,7 @@ impl<'a> Referee<'a> {
 
 /// Whether a finding says that a run could not be made, and not that the test case is wrong.
 pub(crate) fn is_obstacle(finding: &Finding) -> bool {
-    [TESTER_ERROR.name, samples::MISSING_SAMPLE.name].contains(&finding.code)
+    let in_purpose = [codes::INVALID_VALUE, codes::OVERLAPPING_GUARDS, codes::INCOMPLETE_GUARDS];
+    let mut obstacles = [TESTER_ERROR, samples::MISSING_SAMPLE].into_iter().chain(in_purpose);
+    obstacles.any(|it| it.name == finding.code)
 }

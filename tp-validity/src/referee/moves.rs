@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use msc_semantics::play::symbolic::Chosen;
+
 use crate::Message;
 
 /// A name for a [`Turn`] that is the same in every run with the same history.
@@ -11,10 +13,15 @@ pub(crate) enum Move {
     Deliver(u32),
     /// The same with another of its samples.
     Value(u32, u32),
+    /// The same with the values of this number that lie at the boundary of a guard.
+    Solved(u32, u32),
     /// The same as late as it may come.
     Late(u32),
     /// The same after so many microseconds, at which a timer of the test case has expired.
     Delayed(u32, u64),
+    /// A background loop starts with the message of this label and this sample: at once, or else in
+    /// the middle of the wait.
+    Background { label: u32, sample: u32, is_late: bool },
     Silence,
 }
 
@@ -32,6 +39,17 @@ pub(crate) struct Delivery {
     pub label: u32,
     pub message: Message,
     pub delay: Duration,
+    pub kind: Kind,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) enum Kind {
+    #[default]
+    Plain,
+    /// Its values, and maybe those of later messages, lie at the boundary of a guard.
+    Solved(Chosen),
+    /// It starts a run of a background loop.
+    Background,
 }
 
 #[derive(Clone, Debug)]

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use msc_semantics::Purpose;
 use msc_semantics::play::Progress;
+use msc_semantics::play::symbolic::Chosen;
 
 use super::{Sampler, SutMessages};
 use crate::{Options, Tester};
@@ -13,7 +14,7 @@ use crate::{Options, Tester};
 pub(crate) struct Pair<'a> {
     /// It goes past its loop bound, if it has one.
     pub purpose: &'a Purpose,
-    /// Empty unless probes are made.
+    /// Empty unless probes are made, or the purpose has an `in *`.
     pub sut_messages: &'a SutMessages<'a>,
     pub tester: &'a dyn Tester,
     pub options: &'a Options,
@@ -28,6 +29,10 @@ pub(crate) struct RunState {
     /// The receives that a timeout has ruled out, though the test case may have woken for another
     /// reason: each label with the time until the timer must have expired. No probe plays them.
     pub maybe_in_time: Vec<(u32, Duration)>,
+    /// The values that later messages need for this run to come to the boundary of a guard.
+    pub plan: Chosen,
+    /// How many runs of background loops the test case has started since the main part last went on.
+    pub rounds: u32,
 }
 
 impl<'a> Pair<'a> {
@@ -36,6 +41,8 @@ impl<'a> Pair<'a> {
             progress: self.purpose.start(),
             timeout: None,
             maybe_in_time: Vec::new(),
+            plan: Vec::new(),
+            rounds: 0,
         }
     }
 

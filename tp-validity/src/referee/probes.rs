@@ -32,9 +32,9 @@ pub(crate) type NamedProbes = Vec<(ProbeName, Message)>;
 
 impl Wait<'_> {
     /// False once the purpose has ended in `pass`: the test is over, however long the test case takes
-    /// to say so.
+    /// to say so. False in a run of a background loop too, which decides nothing.
     pub fn is_worth_probing(&self) -> bool {
-        !matches!(self.enabled.verdict(), Some((Verdict::Pass, _)))
+        !matches!(self.enabled.verdict(), Some((Verdict::Pass, _))) && !self.run_state.progress.runs_background()
     }
 
     /// The start of the wait, and just before its end if it has one.

@@ -5,7 +5,7 @@
 use msc_semantics::play::{Direction, Enabled, Expectation};
 use msc_syntax::{Severity, code};
 
-use super::{Played, Quick, Referee, Wait, is_obstacle, offered};
+use super::{Move, Played, Quick, Referee, Turn, Wait, is_obstacle, offered};
 use crate::{Action, Finding, Message};
 
 code!(pub(crate) QUICK_ANSWER, "quick-answer", Error);
@@ -34,7 +34,8 @@ impl<'a> Referee<'a> {
         let run_state = self.run_state.clone();
         let wait = Wait::new(self.pair, &run_state)?;
         for receive in wait.receives() {
-            let is_quick = wait.least_delay(&receive)?.is_zero()
+            let is_quick = !receive.is_any()
+                && wait.least_delay(&receive)?.is_zero()
                 && !self.pair.purpose.is_past_horizon(&receive.after_any())
                 && match last.direction() {
                     Direction::Send => before.find(receive.label()).is_none(),
@@ -46,8 +47,10 @@ impl<'a> Referee<'a> {
                 }
                 Quick::Waiting(is_wanted) if is_quick && is_wanted(&receive) => {
                     self.quick = Quick::Never;
-                    let message = self.pair.sampler().message(&receive, 0)?;
-                    return message.map_or(Ok(()), |it| self.deliver_quickly(&receive, &it));
+                    return match wait.turn(Move::Deliver(receive.label()))? {
+                        Some(Turn::Deliver(it)) => self.deliver_quickly(&receive, &it.message),
+                        _ => Ok(()),
+                    };
                 }
                 _ => {}
             }

@@ -4,12 +4,11 @@ use std::time::Duration;
 
 use msc_semantics::Verdict;
 use msc_semantics::play::{Direction, Enabled, Expectation};
-use msc_semantics::value::Bindings;
+use msc_semantics::value::{Bindings, bind_regardless};
 use msc_syntax::{Place, code};
 use rustc_hash::FxHashMap;
 
 use super::algorithm1::{UNDEFINED, WRONG_VERDICT};
-use super::deviation::bind_regardless;
 use super::messages::at;
 use super::{Continuation, Played, Probe, Turn, Wait, offered};
 use crate::digest::digest;

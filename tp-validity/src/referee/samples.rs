@@ -1,16 +1,17 @@
 //! Picks the values that the SUT sends for a template.
 
 use msc_semantics::Purpose;
+use msc_semantics::codes::INVALID_VALUE;
+use msc_semantics::play::symbolic::Planned;
 use msc_semantics::play::{Direction, Expectation, MessageTemplate};
 use msc_semantics::value::{
-    Argument, Bindings, Decimal, Template, Value, match_arguments, sample_of_type,
+    Argument, Bindings, Cause, Decimal, Template, Value, match_arguments, sample_of_type,
 };
 use msc_syntax::code;
 
 use super::Played;
 use super::messages::at;
 use super::values::{self, SMALL_SET};
-use crate::parameters::is_one_value;
 use crate::{Finding, Message, Options, Tester};
 
 code!(pub(crate) MISSING_SAMPLE, "missing-sample", Error);
@@ -33,6 +34,8 @@ struct Slot<'a> {
     variable: Option<&'a str>,
     /// The number of wildcards to its left.
     wildcards: u32,
+    /// Whether it stands directly in a list.
+    is_item: bool,
 }
 
 /// What a `_` is replaced with.
@@ -51,12 +54,16 @@ impl Sampler<'_> {
     /// Whether `receive` stands for more than one message.
     pub fn is_open(self, receive: &Expectation) -> bool {
         let mut arguments = receive.arguments().into_iter().flatten();
-        arguments.any(|argument| !is_one_value(&argument.value))
+        receive.is_any() || arguments.any(|argument| !argument.value.is_one_value())
     }
 
     /// The messages to try. Each but the first differs from the first in one place.
     pub fn samples(self, receive: &Expectation) -> Played<Vec<Message>> {
-        let listed = values::with_small_ranges_listed(&self.filled(receive)?);
+        if receive.is_any() {
+            return Ok(self.anything_else(receive).collect());
+        }
+        let filled = self.filled(receive)?.with_values(receive.bindings());
+        let listed = values::with_small_ranges_listed(&filled);
         let lists = listed.samples(receive.bindings(), None);
         let samples = allowed_messages(receive, lists.unwrap_or_default());
         // A template may stand for no value at all, as an empty range does.
@@ -68,10 +75,28 @@ impl Sampler<'_> {
 
     /// One of its [`Self::samples`], if there are that many.
     pub fn message(self, receive: &Expectation, sample: usize) -> Played<Option<Message>> {
+        if receive.is_any() {
+            return Ok(self.anything_else(receive).nth(sample));
+        }
         if receive.arguments().is_none() {
             return Ok(Some(Message::bare(receive.port(), receive.name())));
         }
         Ok(self.samples(receive)?.into_iter().nth(sample))
+    }
+
+    /// The first sample, but with the values that `plan` has for it. None if that does not match.
+    pub fn planned(self, receive: &Expectation, plan: &[Planned]) -> Played<Option<Message>> {
+        if receive.arguments().is_none() {
+            return Ok(None);
+        }
+        let planned = receive.as_planned(&self.filled(receive)?, plan);
+        let lists = planned.samples(receive.bindings(), None).unwrap_or_default();
+        Ok(allowed_messages(receive, lists).into_iter().next())
+    }
+
+    /// The parameters of `message`, with its first sample in the place of each `_`.
+    pub fn first_samples(self, message: MessageTemplate) -> Option<Vec<Template>> {
+        self.fill_all(message, Filling::One).ok()
     }
 
     /// The parameters of `receive` as one list, with its samples in the place of each `_`.
@@ -83,10 +108,16 @@ impl Sampler<'_> {
 
     /// A message that looks like one of `template`, though its variables may not be bound.
     pub fn example(self, template: MessageTemplate, bindings: &Bindings) -> Option<Message> {
+        if template.is_any {
+            let mut foreign = self.tester?.foreign_messages(template.port).into_iter();
+            let unknown = foreign.find(|name| !self.purpose.receives(template.port, name));
+            return Some(Message::bare(template.port, &unknown?));
+        }
         let filled = Template::List(self.fill_all(template, Filling::One).ok()?);
         let values = filled.variables().into_iter().map(|variable| {
             let known = bindings.get(variable);
             let known = known.or_else(|| self.options.samples.get(variable));
+            let known = known.or_else(|| self.purpose.inferred_sample(variable));
             (
                 variable.to_owned(),
                 known.cloned().unwrap_or_else(any_value),
@@ -147,14 +178,15 @@ impl Sampler<'_> {
                 Template::Bind(..) | Template::List(_) | Template::Record(_) => {
                     template.map_parts(narrow)
                 }
-                _ => match template.samples(&Bindings::new(), None).as_deref() {
-                    Some([first, ..]) => Template::Value(first.clone()),
-                    _ => template.clone(),
-                },
+                Template::Variable(_) | Template::Expression(_) => template.clone(),
+                _ => template.one_value().unwrap_or_else(|| template.clone()),
             }
         }
-        let filled = self.fill_all(send.template(), Filling::One).ok()?;
-        let arguments = send.arguments()?.iter().zip(&filled);
+        let known = send.known_arguments()?;
+        let mut template = send.template();
+        template.arguments = Some(&known);
+        let filled = self.fill_all(template, Filling::One).ok()?;
+        let arguments = known.iter().zip(&filled);
         let arguments = arguments.map(|(argument, template)| Argument {
             name: argument.name.clone(),
             value: narrow(template),
@@ -178,6 +210,7 @@ impl Sampler<'_> {
                 path: Vec::new(),
                 variable: None,
                 wildcards,
+                is_item: false,
             };
             let filled = self.fill(&argument.value, &mut slot, filling);
             wildcards = slot.wildcards;
@@ -194,6 +227,7 @@ impl Sampler<'_> {
     ) -> Result<Template, Unsampled> {
         let mut fill_part = |step: Option<String>, variable, part| {
             let (depth, outer) = (slot.path.len(), slot.variable);
+            slot.is_item = matches!(template, Template::List(_));
             slot.variable = variable;
             slot.path.extend(step);
             let filled = self.fill(part, slot, filling);
@@ -211,6 +245,29 @@ impl Sampler<'_> {
                 };
                 slot.wildcards += 1;
                 filled
+            }
+            Template::AnyOrNone => {
+                let filled = self.fill_uncounted(&Template::Any, slot, filling)?;
+                // A test case that has types says itself what may be left out.
+                let (port, name) = (slot.message.port, slot.message.name);
+                let has_types = self.tester.is_some_and(|it| it.sample(port, name, slot.position, slot.field).is_some());
+                let none = match slot.is_item {
+                    true => Template::AnyOrNone,
+                    false => Template::Value(omit()),
+                };
+                match filled {
+                    Template::OneOf(samples) if !has_types => Template::OneOf([samples, vec![none]].concat()),
+                    filled => filled,
+                }
+            }
+            Template::IfPresent(inner) => Template::IfPresent(self.fill_uncounted(inner, slot, filling)?.into()),
+            Template::Length(inner, lengths) => {
+                // Where no type is known, it is a string.
+                let is_typed = self.chosen(slot).or_else(|| self.of_type(slot)).is_some();
+                match is_typed || !matches!(**inner, Template::Any) {
+                    true => Template::Length(self.fill_uncounted(inner, slot, filling)?.into(), lengths.clone()),
+                    false => template.clone(),
+                }
             }
             Template::Bind(inner, name) => Template::Bind(
                 fill_part(None, Some(name.as_str()), inner)?.into(),
@@ -233,6 +290,14 @@ impl Sampler<'_> {
             }
             _ => template.clone(),
         })
+    }
+
+    /// For a part whose wildcards have no number, and so none of which is known to be a `?`.
+    fn fill_uncounted<'a>(self, template: &'a Template, slot: &mut Slot<'a>, filling: Filling) -> Result<Template, Unsampled> {
+        let counted = (slot.wildcards, std::mem::take(&mut slot.message.present_wildcards), slot.is_item);
+        let filled = self.fill(template, slot, filling);
+        (slot.wildcards, slot.message.present_wildcards, slot.is_item) = counted;
+        filled
     }
 
     /// `sample`, the other values of a small type, and each optional field put in or left out.
@@ -282,7 +347,8 @@ impl Sampler<'_> {
             .or_else(|| part_of(given(declared?)?, &slot.path))
     }
 
-    /// A value of the type that the test case or the chart declares for a `_`.
+    /// A value of the type that the test case or the chart declares for a `_`, or that the chart's
+    /// expressions need.
     fn of_type(self, slot: &Slot) -> Option<Value> {
         let (port, name) = (slot.message.port, slot.message.name);
         let declared = self.purpose.parameter_type(name, slot.position);
@@ -297,7 +363,11 @@ impl Sampler<'_> {
             let usual = inside(sample_of_type(declared?))?;
             Some(slot.own_value(&usual).unwrap_or(usual))
         };
-        of_tester().or_else(of_declaration)
+        let of_use = || {
+            let usual = self.purpose.inferred_sample(slot.variable?)?;
+            Some(slot.own_value(usual).unwrap_or_else(|| usual.clone()))
+        };
+        of_tester().or_else(of_declaration).or_else(of_use)
     }
 }
 
@@ -396,6 +466,13 @@ fn missing_sample(receive: &Expectation, key: &str) -> Finding {
 }
 
 fn no_value(receive: &Expectation) -> Finding {
+    let expressions = receive.arguments().into_iter().flatten().flat_map(|it| it.value.expressions());
+    let mut errors = expressions.filter_map(|it| it.evaluate(receive.bindings()).err());
+    if let Some(error) = errors.find(|it| it.cause() != Cause::Unbound) {
+        return Finding::new(INVALID_VALUE, format!("the purpose cannot go on: {error}"))
+            .wanting("allows these values, and has no meaning for them", [at(receive.place(), "it is computed here")])
+            .helped("narrow the template that allows this value, or rule the value out with a guard");
+    }
     Finding::new(
         MISSING_SAMPLE,
         format!("no value can be made for `{receive}`"),

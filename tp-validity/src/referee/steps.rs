@@ -18,6 +18,9 @@ use crate::{Finding, Step};
 
 code!(pub(crate) TIMER_TOO_SHORT, "timer-too-short", Error);
 
+/// Gives what is left after a timeout.
+type Expiry = fn(&Expectation) -> Progress;
+
 impl Referee<'_> {
     /// Lets the test case go on until it waits. Tells whether it has sent anything.
     pub(super) fn settle(&mut self, mut wake: Wake) -> Played<bool> {
@@ -41,18 +44,10 @@ impl Referee<'_> {
                 running.extend(offered(&enabled, Direction::Timeout).map(|it| event_of(&it)));
             }
             match judge(&enabled, &step)? {
-                Next::Fail(_) => match self.after_timeouts(&step, wake, &running, expire)? {
+                Next::Fail(_) => match self.place_for(&step, wake, &running)? {
                     Ok(progress) => self.accept_at(&progress, step)?,
-                    // A timer with a range of durations may have expired unseen, and started another.
-                    Err(finding) => {
-                        let by_now = |timer: &Expectation| timer.after_expiry_by_now();
-                        let progress = self.after_timeouts(&step, wake, &running, by_now)?;
-                        let is_added = matches!(step, Step::Send(_)) && self.run.has_added_send();
-                        if progress.is_err() && is_added {
-                            continue;
-                        }
-                        self.accept_at(&progress.or(Err(End::Fault(finding)))?, step)?;
-                    }
+                    Err(_) if matches!(step, Step::Send(_)) && self.run.has_added_send() => continue,
+                    Err(finding) => return Err(End::Fault(finding)),
                 },
                 next => self.accept(&enabled, next, step)?,
             }
@@ -60,15 +55,47 @@ impl Referee<'_> {
         }
     }
 
+    /// What is left where `step` is right: behind timeouts, or with another part of the purpose in
+    /// front. Or else what is wrong with it.
+    fn place_for(&self, step: &Step, wake: Wake, running: &[u32]) -> Played<Result<Progress, Box<Finding>>> {
+        let (purpose, front) = (self.pair.purpose, &self.run_state.progress);
+        let finding = match self.after_timeouts(front, step, wake, running, expire)? {
+            Ok(progress) => return Ok(Ok(progress)),
+            Err(finding) => finding,
+        };
+        // A test case need not wait for the answers in the background before it ends, but has to give its own.
+        let owes_send = front.runs_background() && purpose.enabled(front)?.sut_may_be_idle()?;
+        let others = match step {
+            Step::Verdict(_) if owes_send => Vec::new(),
+            _ => purpose.other_parts(front),
+        };
+        // A timer with a range of durations may have expired unseen, and started another.
+        let by_now: Expiry = |timer| timer.after_expiry_by_now();
+        let ways = others.iter().flat_map(|part| [(part, expire as Expiry), (part, by_now)]);
+        let mut blamed = finding;
+        for (part, expiry) in [(front, by_now)].into_iter().chain(ways) {
+            match self.after_timeouts(part, step, wake, running, expiry)? {
+                Ok(progress) => return Ok(Ok(progress)),
+                // What the main part wants says more than a message that is still to come in the background.
+                Err(finding) if front.runs_background() && !owes_send && others.first() == Some(part) => blamed = finding,
+                Err(_) => {}
+            }
+        }
+        Ok(Err(blamed))
+    }
+
     fn accept(&mut self, enabled: &Enabled, next: Next, step: Step) -> Played {
         let (Next::Send(label, progress), Step::Send(message)) = (next, step) else {
             return Err(End::Finished);
         };
-        self.advance(progress)?;
-        self.wakes.first_send.get_or_insert(self.wakes.now);
         let Some(send) = enabled.find(label) else {
             return Ok(());
         };
+        self.count_rounds(&send)?;
+        self.advance(progress)?;
+        if !send.is_background() {
+            self.wakes.first_send.get_or_insert(self.wakes.now);
+        }
         if let Some(record) = &mut self.record {
             record.note_message(&send, message);
         }
@@ -85,13 +112,14 @@ impl Referee<'_> {
     /// has the timeouts that the purpose allowed when the test case woke.
     fn after_timeouts(
         &self,
+        start: &Progress,
         step: &Step,
         wake: Wake,
         running: &[u32],
-        expire: fn(&Expectation) -> Progress,
+        expire: Expiry,
     ) -> Played<Result<Progress, Box<Finding>>> {
         let purpose = self.pair.purpose;
-        let mut work = VecDeque::from([self.run_state.progress.clone()]);
+        let mut work = VecDeque::from([start.clone()]);
         let mut seen = rustc_hash::FxHashSet::default();
         let mut blamed = None;
         // A send needs the fewest timeouts that allow it, and a verdict all of them.
@@ -130,7 +158,7 @@ impl Referee<'_> {
             }
         }
         let (progress, refusal) =
-            blamed.unwrap_or_else(|| (self.run_state.progress.clone(), Refusal::NotEnabled));
+            blamed.unwrap_or_else(|| (start.clone(), Refusal::NotEnabled));
         let enabled = purpose.enabled(&progress)?;
         let gave_up = wake == Wake::Timed && seen.is_empty();
         if matches!(refusal, Refusal::NotEnabled)

@@ -15,7 +15,7 @@ impl<'a> SutMessages<'a> {
     pub fn new(purpose: &'a Purpose) -> Self {
         let mut sut_messages = Self::default();
         for receive in purpose.messages() {
-            if receive.direction == Direction::Receive {
+            if receive.direction == Direction::Receive && !receive.is_any {
                 let key = (receive.port, receive.name);
                 sut_messages.by_name.entry(key).or_default().push(receive);
                 sut_messages.all.push(receive);

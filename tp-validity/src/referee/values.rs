@@ -1,8 +1,7 @@
 //! Which values of a template to try: all of a small range, and for a state table one from each
 //! stretch that its constants tell apart.
 
-use msc_semantics::value::{Argument, Bindings, Decimal, Template, Value, parse_arguments};
-use num_bigint::BigInt;
+use msc_semantics::value::{Argument, Bindings, Decimal, Expression, Template, Value};
 use rustc_hash::FxHashSet;
 
 /// A live test case gets every value of a range or an enumerated type of up to this many.
@@ -51,26 +50,18 @@ pub(crate) fn aligned<T>(
         let by_position = other.get(position);
         let by_position = by_position.filter(|it| it.name.is_none() || argument.name.is_none());
         let partner = by_name().or(by_position);
-        partner.map_or(Template::Any, |it| with_values(&it.value, bindings))
+        partner.map_or(Template::Any, |it| it.value.substituted(&|name| bindings.get(name).cloned().map(Expression::Value)))
     });
     Template::List(partners.collect())
 }
 
-/// `template` with the value of each variable that has one.
-pub(crate) fn with_values(template: &Template, bindings: &Bindings) -> Template {
-    match template {
-        Template::Variable(name) if let Some(value) = bindings.get(name) => {
-            Template::Value(value.clone())
-        }
-        _ => template.map_parts(|part| with_values(part, bindings)),
-    }
-}
 
 /// Adds the single values and the ranges in `template`, at any depth.
 pub(crate) fn add_constants(template: &Template, constants: &mut Vec<Template>) {
     match (template, template.opened()) {
         (_, Some(opened)) => add_constants(&opened, constants),
-        (Template::Value(_) | Template::Range(..), None) => constants.push(template.clone()),
+        (Template::Complement(inner) | Template::IfPresent(inner), _) => add_constants(inner, constants),
+        (_, None) if is_set(template) => constants.push(template.clone()),
         _ => (template.parts().into_iter()).for_each(|part| add_constants(part, constants)),
     }
 }
@@ -81,16 +72,20 @@ impl Splitter<'_> {
     /// the user has chosen.
     pub fn split(self, written: &Template, filled: &Template, others: &[Template]) -> Template {
         match (written, filled) {
-            (Template::Any, Template::OneOf(_)) => {
+            (Template::Any | Template::AnyOrNone, Template::OneOf(_)) => {
                 filled.map_parts(|sample| self.split_wildcard(sample, others))
             }
-            (Template::Any, _) => filled.clone(),
-            (Template::Range(..), _) => {
+            (Template::Any | Template::AnyOrNone, _) => filled.clone(),
+            (Template::Value(_) | Template::Variable(_) | Template::Expression(_), _) => filled.clone(),
+            // What depends on another parameter of the message cannot be listed by itself.
+            _ if written.parts().is_empty() && !filled.variables().is_empty() => filled.clone(),
+            _ if is_set(written) || matches!(written, Template::Complement(_) | Template::IfPresent(_)) => {
                 let mut values = self.cuts(others);
                 values.extend(ends(filled));
                 values.extend(fractions_between(&values));
                 values.retain(|value| filled.admits(value, &Bindings::new()));
-                listed(filled, values)
+                let listed = listed(filled, values);
+                if filled.binds().is_empty() { listed } else { filled.clone() }
             }
             _ => {
                 let (parts, mut index) = (written.parts(), 0);
@@ -104,6 +99,9 @@ impl Splitter<'_> {
     }
 
     fn split_wildcard(self, sample: &Template, others: &[Template]) -> Template {
+        if *sample == Template::AnyOrNone {
+            return sample.clone();
+        }
         let Some(opened) = sample.opened() else {
             let values = sample.to_value().map(|it| self.of_the_kind_of(&it, others));
             return listed(sample, values.unwrap_or_default());
@@ -150,7 +148,7 @@ impl Splitter<'_> {
     fn constants(self, others: &[Template]) -> Vec<Template> {
         let mut constants = self.anywhere.to_vec();
         let single = alternatives(others).into_iter();
-        let single = single.filter(|it| matches!(it, Template::Value(_) | Template::Range(..)));
+        let single = single.filter(is_set);
         constants.extend(single);
         constants
     }
@@ -221,10 +219,11 @@ pub(crate) fn filled_from(template: &Template, usual: Option<&Value>) -> Templat
         filled_from(part, usual)
     };
     match template {
-        Template::Any => {
+        Template::Any | Template::AnyOrNone => {
             let sample = usual.cloned().unwrap_or(Value::Integer(1.into()));
             Template::OneOf(vec![Template::Value(sample)])
         }
+        Template::IfPresent(inner) => Template::IfPresent(filled_from(inner, usual).into()),
         _ => template.map_parts(of_parts),
     }
 }
@@ -253,10 +252,19 @@ fn alternatives(templates: &[Template]) -> Vec<Template> {
     while let Some(template) = work.pop() {
         match template {
             Template::OneOf(_) | Template::Bind(..) => work.extend(template.parts().iter().rev()),
+            Template::Complement(inner) | Template::IfPresent(inner) => work.push(inner),
             _ => all.push(template.clone()),
         }
     }
     all
+}
+
+/// Whether it is a value, a range, a pattern or a length: a set whose ends can be listed.
+fn is_set(template: &Template) -> bool {
+    matches!(
+        template,
+        Template::Value(_) | Template::Range(..) | Template::Between(_) | Template::Pattern(_) | Template::Length(..)
+    )
 }
 
 /// The samples of `first`, and then `values`.

@@ -1,15 +1,16 @@
 //! A test case that waits: the receives that the purpose enables, and whether the SUT may stay silent.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::time::Duration;
 
 use msc_semantics::play::{Direction, Enabled, Expectation, Timing};
+use msc_semantics::play::symbolic::Planned;
 use msc_semantics::value::Bindings;
 use msc_syntax::Severity;
 
 use super::actions::{has_opened, has_to_act};
 use super::algorithm1::{self, Next};
-use super::{Delivery, Move, Pair, Played, RunState, Turn, event_of, offered};
+use super::{Boundaries, Delivery, End, Kind, Move, Pair, Played, RunState, Turn, event_of, offered};
 use crate::{Finding, Step};
 
 /// The SUT's side of a [`RunState`].
@@ -35,6 +36,8 @@ pub(crate) struct Wait<'a> {
     pub(super) silence_left: Option<Duration>,
     /// How many steps of the purpose it has taken to see what a delay does to later deadlines.
     pub looked_ahead: Cell<usize>,
+    /// What the solver has said at this wait.
+    pub boundaries: RefCell<Boundaries>,
 }
 
 /// Where the moves stand for more behaviours than were tried.
@@ -77,6 +80,7 @@ impl<'a> Wait<'a> {
             deliverable: Vec::new(),
             has_only_receives,
             looked_ahead: Cell::new(0),
+            boundaries: RefCell::default(),
             enabled,
         };
         wait.deliverable = wait.arrivals_in_time()?;
@@ -116,20 +120,25 @@ impl<'a> Wait<'a> {
         deliveries.chain(silence.map(|timer| (Move::Silence, timer.as_ref().map(event_of))))
     }
 
-    /// The moves that differ from a delivery in one value, or in its time; each with its event.
+    /// The moves that differ from a delivery in one value or in its time, and those that start a
+    /// background loop; each with its event.
     pub fn variants(&self, sampled: &mut Sampled) -> Played<Vec<(Move, Option<u32>)>> {
         let mut variants = Vec::new();
         for receive in self.variable_receives() {
             let (label, event) = (receive.label(), Some(event_of(&receive)));
             if self.pair.sampler().is_open(&receive) {
                 sampled.values = true;
-                let count = self.pair.sampler().samples(&receive)?.len() as u32;
-                variants.extend((1..count).map(|sample| (Move::Value(label, sample), event)));
+                let samples = self.pair.sampler().samples(&receive)?;
+                variants.extend((1..samples.len() as u32).map(|it| (Move::Value(label, it), event)));
+                let solved = self.solved(&receive, None)?.into_iter().zip(0..);
+                let is_new = |(message, chosen): &(_, Vec<_>)| chosen.len() > 1 || !samples.contains(message);
+                variants.extend(solved.filter(|it| is_new(&it.0)).map(|it| (Move::Solved(label, it.1), event)));
             }
             let window = self.window(&receive)?;
             variants.extend((window.0 < window.1).then_some((Move::Late(label), event)));
             sampled.times |= window.0 < window.1 || receive.timing().place.is_some();
         }
+        variants.extend(self.background_moves()?);
         Ok(variants)
     }
 
@@ -139,6 +148,11 @@ impl<'a> Wait<'a> {
         let arrivals = self.deliverable.iter();
         let arrivals = arrivals.filter(move |it| !it.is_bare || is_timed);
         arrivals.filter_map(|it| self.enabled.find(it.label))
+    }
+
+    /// Whether it has variants.
+    pub fn may_vary(&self) -> bool {
+        self.pair.purpose.background_count() > 0 || self.variable_receives().next().is_some()
     }
 
     /// The first move that can lead to the best verdict.
@@ -164,6 +178,10 @@ impl<'a> Wait<'a> {
     pub fn turn(&self, choice: Move) -> Played<Option<Turn>> {
         let (label, sample) = match choice {
             Move::Deliver(label) | Move::Late(label) | Move::Delayed(label, _) => (label, 0),
+            Move::Solved(label, number) => (label, number as usize),
+            Move::Background { label, sample, is_late } => {
+                return self.background_turn(label, sample as usize, is_late);
+            }
             Move::Value(label, sample) => (label, sample as usize),
             Move::Silence => return Ok(self.allows_silence().then_some(Turn::Silence)),
         };
@@ -178,14 +196,20 @@ impl<'a> Wait<'a> {
             }
             _ => self.least_delay(&receive)?,
         };
-        let message = self.pair.sampler().message(&receive, sample)?;
-        Ok(message.map(|message| {
-            Turn::Deliver(Delivery {
-                label,
-                message,
-                delay,
-            })
-        }))
+        let (sampler, plan) = (self.pair.sampler(), &self.run_state.plan);
+        let (message, kind) = match choice {
+            Move::Solved(..) => {
+                // With values that the test case draws by lot, a boundary may be out of reach this time.
+                let solved = self.solved(&receive, None)?.into_iter().nth(sample);
+                let (message, chosen) = solved.ok_or(End::Finished)?;
+                (Some(message), Kind::Solved(chosen))
+            }
+            _ if sample == 0 && !plan.is_empty() && let planned @ Some(_) = sampler.planned(&receive, plan)? => {
+                (planned, Kind::Plain)
+            }
+            _ => (sampler.message(&receive, sample)?, Kind::Plain),
+        };
+        Ok(message.map(|message| Turn::Deliver(Delivery { label, message, delay, kind })))
     }
 
     /// The moves that deliver the receive with this label just after each of the test case's timers
@@ -206,6 +230,11 @@ impl<'a> Wait<'a> {
     pub fn receives(&self) -> impl Iterator<Item = Expectation<'_>> + Clone {
         let arrivals = self.deliverable.iter();
         arrivals.filter_map(|it| self.enabled.find(it.label))
+    }
+
+    /// The values that later messages are to have.
+    pub fn plan(&self) -> &[Planned] {
+        &self.run_state.plan
     }
 
     /// The values of the variables that the purpose still needs.

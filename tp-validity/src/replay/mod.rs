@@ -1,22 +1,21 @@
 //! Makes one given run again.
 
+mod delivery;
 mod deviation;
 mod script;
 
 use std::time::Duration;
 
-use msc_semantics::Purpose;
-use msc_semantics::play::{Expectation, Timing};
-use msc_semantics::value::{Argument, Template, Value};
+use msc_semantics::{Purpose, Verdict};
 pub use script::{Replay, ReplayError};
-use script::{Wanted, Word};
+use script::Word;
 
 use crate::referee::{
-    Delivery, End, Move, Pair, Played, Quick, Record, Referee, Sampled, SutMessages, Turn, Wait,
-    goes_on_with, may_fit,
+    End, Move, Pair, Played, Quick, Record, Referee, Sampled, SutMessages, Turn, Wait,
+    goes_on_with,
 };
 use crate::search::Findings;
-use crate::{Evidence, Message, Options, Status, Tester, Validation, clockless};
+use crate::{Evidence, Options, Status, Tester, Validation, clockless};
 
 /// Makes the run that `replay` names. Where that ends early, the SUT goes on towards the best verdict.
 ///
@@ -56,6 +55,7 @@ pub fn replay(
 struct Player<'a> {
     pair: Pair<'a>,
     words: &'a [(String, Word)],
+    verdict: Option<Verdict>,
     /// The index of the next word.
     next: usize,
     /// The time that the words want to pass before the next message.
@@ -74,6 +74,7 @@ impl<'a> Player<'a> {
         Self {
             pair,
             words: &replay.words,
+            verdict: replay.verdict,
             next: 0,
             delay: Duration::ZERO,
             findings: Findings::default(),
@@ -116,7 +117,7 @@ impl<'a> Player<'a> {
         let run_state = referee.run_state.clone();
         let wait = Wait::new(self.pair, &run_state)?;
         let mut left = self.words[self.next..].iter();
-        let has_no_moves = left.all(|(_, word)| *word == Word::Send);
+        let has_no_moves = left.all(|(_, word)| matches!(word, Word::Send(_)));
         if let (Some(remark), Some(record)) = (wait.examine()?, &referee.record) {
             // The remark that a replay was printed for is the one at which its moves end.
             if has_no_moves && !self.is_past_words {
@@ -146,7 +147,7 @@ impl<'a> Player<'a> {
         play: impl FnOnce(&mut Referee<'g>) -> Played,
     ) -> Played {
         let mut left = self.words.iter().enumerate().skip(self.next);
-        let next = left.find(|(_, (_, word))| *word != Word::Send);
+        let next = left.find(|(_, (_, word))| !matches!(word, Word::Send(_)));
         let Some((index, (_, Word::Quick(wanted)))) = next else {
             return play(referee);
         };
@@ -174,8 +175,8 @@ impl<'a> Player<'a> {
                     None
                 }
                 // In a trace, time that ends in a send is a silence.
-                Word::Send if !self.delay.is_zero() && silence.is_some() => return Ok(silence),
-                Word::Send | Word::LeftOut(_) => None,
+                Word::Send(_) if !self.delay.is_zero() && silence.is_some() => return Ok(silence),
+                Word::Send(_) | Word::LeftOut(_) => None,
                 Word::Quick(_) => return Ok(self.misfits(wait, None)),
                 Word::Silence => silence.clone(),
                 Word::Receive(wanted) => match self.delivery(wait, wanted)? {
@@ -218,39 +219,6 @@ impl<'a> Player<'a> {
         }
         instead
     }
-
-    fn delivery(&self, wait: &Wait, wanted: &Wanted) -> Played<Option<Delivery>> {
-        for receive in wait.receives().filter(|it| wanted.names(it)) {
-            let (earliest, latest) = wait.window(&receive)?;
-            let delay = if self.delay.is_zero() {
-                earliest
-            } else {
-                self.delay
-            };
-            if !(earliest.saturating_sub(Timing::TICK)..=latest).contains(&delay) {
-                continue;
-            }
-            let label = receive.label();
-            let given = wanted
-                .message()
-                .filter(|it| receive.after(&it.arguments).is_ok());
-            let is_template = wanted.arguments.is_none() || wanted.is_written_as(&receive);
-            let message = match (given, wait.turn(Move::Deliver(label))) {
-                (Some(message), _) => message,
-                (None, Ok(Some(Turn::Deliver(first)))) if is_template => first.message,
-                (None, outcome) => {
-                    outcome?;
-                    continue;
-                }
-            };
-            return Ok(Some(Delivery {
-                label,
-                message,
-                delay,
-            }));
-        }
-        Ok(None)
-    }
 }
 
 /// Whether `word` is a receive, and not a timeout as `tpv traces` writes it.
@@ -258,32 +226,3 @@ fn is_message(word: &Word) -> bool {
     matches!(word, Word::Receive(wanted) if wanted.name != "timeout")
 }
 
-impl Wanted {
-    fn names(&self, expectation: &Expectation) -> bool {
-        expectation.port() == self.port && expectation.name() == self.name
-    }
-
-    /// None if it has no brackets, or templates in them.
-    fn message(&self) -> Option<Message> {
-        let arguments = self.arguments.as_ref()?;
-        let values = arguments.iter().map(|it| it.value.to_value());
-        let list = Value::List(values.collect::<Option<_>>()?);
-        Some(Message::new(&self.port, &self.name, arguments, list))
-    }
-
-    /// Whether this names `receive`. Its variables may have had other values in an earlier run.
-    fn may_be(&self, receive: &Expectation) -> bool {
-        let fits = |it: Message| may_fit(receive.arguments(), &it.arguments);
-        self.names(receive) && self.message().is_none_or(fits)
-    }
-
-    fn is_written_as(&self, receive: &Expectation) -> bool {
-        let shown = |arguments: Option<&[Argument<Template>]>| -> Vec<String> {
-            let arguments = arguments.into_iter().flatten();
-            arguments
-                .map(|it| it.value.without_binds().to_string())
-                .collect()
-        };
-        shown(self.arguments.as_deref()) == shown(receive.arguments())
-    }
-}

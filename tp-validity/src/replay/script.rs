@@ -3,6 +3,7 @@
 use std::str::FromStr;
 use std::time::Duration;
 
+use msc_semantics::Verdict;
 use msc_semantics::value::{Argument, Template, parse_arguments, parse_duration};
 use msc_syntax::suggest;
 
@@ -20,10 +21,12 @@ use crate::notation::Scanner;
 /// | `~early:p?b`, `~silence` | deviates, as a probe does |
 /// | `~~early:p?b`, `~~silence` | deviates, and recovers |
 /// | `-p?c`, `-*` | after a deviation: leaves this message out, or all that leads to the deviating one |
-/// | `p!a` | does nothing: the test case makes its own sends |
+/// | `p!a`, `[n > 1400]` | does nothing, but takes values that lead here where a receive has a template |
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Replay {
     pub(super) words: Vec<(String, Word)>,
+    /// The verdict at the end of a trace.
+    pub(super) verdict: Option<Verdict>,
 }
 
 /// A text is no replay, or does not fit the purpose.
@@ -33,7 +36,7 @@ pub struct ReplayError(pub(super) String);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Word {
-    Send,
+    Send(Wanted),
     Receive(Wanted),
     Quick(Wanted),
     /// None for all that leads to the deviating message.
@@ -52,6 +55,8 @@ pub(super) struct Wanted {
     pub port: String,
     pub name: String,
     pub arguments: Option<Vec<Argument<Template>>>,
+    /// What stands between its brackets.
+    pub text: String,
 }
 
 impl FromStr for Replay {
@@ -61,6 +66,9 @@ impl FromStr for Replay {
         let mut scanner = Scanner::new(text, 0);
         let mut words = Vec::new();
         while !scanner.rest().is_empty() && !scanner.eat("=>") {
+            if scanner.skip_guard() {
+                continue;
+            }
             let (start, rest) = (scanner.offset(), scanner.rest());
             let after_deviation = matches!(words.last(), Some((_, Word::Deviation { .. })));
             let word = word(&mut scanner, after_deviation).map_err(|fix| {
@@ -72,7 +80,8 @@ impl FromStr for Replay {
             })?;
             words.push((text[scanner.since(start).range()].to_owned(), word));
         }
-        Ok(Self { words })
+        let verdict = scanner.word().and_then(Verdict::from_name);
+        Ok(Self { words, verdict })
     }
 }
 
@@ -136,14 +145,16 @@ fn message(scanner: &mut Scanner) -> Result<Word, String> {
     if !is_send && !scanner.eat("?") {
         return Err(FORMS.to_owned());
     }
-    let name = scanner.name().map_err(unclosed)?.ok_or(FORMS)?.into_owned();
-    let arguments = scanner.bracketed().map_err(unclosed)?.map(parse_arguments);
-    Ok(match is_send {
-        true => Word::Send,
-        false => Word::Receive(Wanted {
-            port,
-            name,
-            arguments,
-        }),
-    })
+    let name = match !is_send && scanner.eat("*") {
+        true => "*".to_owned(),
+        false => scanner.name().map_err(unclosed)?.ok_or(FORMS)?.into_owned(),
+    };
+    let arguments = scanner.bracketed().map_err(unclosed)?;
+    let wanted = Wanted {
+        port,
+        name,
+        arguments: arguments.map(parse_arguments),
+        text: arguments.unwrap_or_default().to_owned(),
+    };
+    Ok(if is_send { Word::Send(wanted) } else { Word::Receive(wanted) })
 }

@@ -31,10 +31,7 @@ pub fn validate_table(purpose: &Purpose, table: &Table, options: &Options) -> Va
             let mut validation = search_live(pair);
             // That does not read the rules, so it knows too little of values, times and deviations.
             let is_sampled = validation.sampled_values || validation.sampled_times;
-            if validation.status == Status::Valid && (is_sampled || options.probe) {
-                validation.status = Status::Undecided;
-                validation.findings.push(*cut);
-            }
+            validation.leave_undecided((is_sampled || options.probe).then_some(*cut));
             validation
         })
     })
@@ -47,17 +44,14 @@ fn with_pair(
     search: impl FnOnce(Pair) -> Validation,
 ) -> Validation {
     let purpose = purpose.with_horizon();
-    let sut_messages = options.probe.then(|| SutMessages::new(purpose));
+    let sut_messages = (options.probe || purpose.takes_any_message()).then(|| SutMessages::new(purpose));
     let mut validation = search(Pair {
         purpose,
         sut_messages: &sut_messages.unwrap_or_default(),
         tester,
         options,
     });
-    if purpose.has_untracked_timers() && validation.status == Status::Valid {
-        validation.status = Status::Undecided;
-        validation.findings.push(limits::untracked_timers());
-    }
+    validation.leave_undecided(purpose.has_untracked_timers().then(limits::untracked_timers));
     validation
 }
 

@@ -28,7 +28,9 @@ impl Display for Table {
                     Target::State(number) => &names[number],
                     Target::Verdict(verdict) => verdict.name(),
                 };
-                writeln!(f, "{head:width$} {} -> {target}", rule.trigger)?;
+                let guard = rule.guard.as_ref().map(|it| format!(" when ({it})"));
+                let guard = guard.unwrap_or_default();
+                writeln!(f, "{head:width$} {}{guard} -> {target}", rule.trigger)?;
                 head.clear();
             }
         }
@@ -47,6 +49,16 @@ impl Display for Trigger {
                 write!(f, "after {duration} since {}", written_name(mark))
             }
             Self::Mark(mark) => write!(f, "mark {}", written_name(mark)),
+            Self::AfterComputed(seconds, mark) => {
+                write!(f, "after ({seconds})")?;
+                (mark.iter()).try_for_each(|mark| write!(f, " since {}", written_name(mark)))
+            }
+            Self::Assign(assignments) => {
+                let each = assignments.iter().map(|(variable, value)| format!("{variable} := {value}"));
+                f.write_str(&Vec::from_iter(each).join(", "))
+            }
+            Self::When(condition) => write!(f, "when ({condition})"),
+            Self::Otherwise => f.write_str("otherwise"),
         }
     }
 }

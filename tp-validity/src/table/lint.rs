@@ -4,14 +4,16 @@ use std::sync::Arc;
 
 use msc_syntax::value::warn_if_unread;
 use msc_syntax::{Diagnostic, MAX_SYNTAX_ERRORS, Source, code};
-use rustc_hash::FxHashMap;
+use msc_semantics::codes::MALFORMED_EXPRESSION;
+use msc_semantics::value::{Template, Value, why_unread};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Pattern, Rule, State, Target, Trigger};
 
 code!(pub(crate) UNREACHABLE_STATE, "unreachable-state", Warning);
 code!(pub(crate) UNREACHABLE_RULE, "unreachable-rule", Warning);
 
-pub(super) fn lint(states: &[State], source: &Arc<Source>, warnings: &mut Vec<Diagnostic>) {
+pub(super) fn lint(states: &[State], variables: &FxHashSet<String>, source: &Arc<Source>, warnings: &mut Vec<Diagnostic>) {
     let unreachable = unreachable_states(states).map(|state| {
         let message = format!("no run reaches the state `{}`", state.name);
         UNREACHABLE_STATE
@@ -21,6 +23,7 @@ pub(super) fn lint(states: &[State], source: &Arc<Source>, warnings: &mut Vec<Di
     let shadowed = states.iter().flat_map(shadowed_rules).map(|(rule, by)| {
         let (comes_first, help) = match rule.trigger {
             Trigger::Receive(_) => ("this takes its messages", "move it up, or remove it"),
+            Trigger::When(_) | Trigger::Otherwise => ("this is always true", "move it up, or remove it"),
             _ => ("this expires first", "remove one of the two"),
         };
         let message = "this rule can never apply";
@@ -32,7 +35,15 @@ pub(super) fn lint(states: &[State], source: &Arc<Source>, warnings: &mut Vec<Di
     let rules = states.iter().flat_map(|state| &state.rules);
     let unread = rules.filter_map(|rule| {
         let arguments = rule.trigger.pattern()?.arguments.as_deref()?;
-        warn_if_unread(arguments, || source.place(rule.span))
+        warn_if_unread(arguments, || source.place(rule.span)).or_else(|| {
+            let (text, error) = arguments.iter().find_map(|argument| match &argument.value {
+                Template::Value(Value::Text(text)) => Some((text, why_unread(text, &|it| variables.contains(it))?)),
+                _ => None,
+            })?;
+            let message = format!("the parameter `{text}` is compared as text, since {error}");
+            let warning = MALFORMED_EXPRESSION.warning(message, source.place(rule.span));
+            Some(warning.with_help("fix the expression or the template, or put the text into quotes"))
+        })
     });
     let mut all = unreachable.chain(shadowed).chain(unread);
     warnings.extend(all.by_ref().take(MAX_SYNTAX_ERRORS));
@@ -65,7 +76,7 @@ fn unreachable_states(states: &[State]) -> impl Iterator<Item = &State> {
 
 /// Each rule that can never apply, with the earlier one that is the reason.
 fn shadowed_rules(state: &State) -> impl Iterator<Item = (&Rule, &Rule)> {
-    let mut shortest = None;
+    let (mut shortest, mut otherwise) = (None, None);
     // The first receive for each port, message and parameters, where none stands for any.
     let mut receives = FxHashMap::default();
     // Hashing pays only in a long state.
@@ -80,7 +91,8 @@ fn shadowed_rules(state: &State) -> impl Iterator<Item = (&Rule, &Rule)> {
                 }
             },
             Trigger::Receive(pattern) if is_short => state.rules[..at].iter().position(|earlier| {
-                matches!(&earlier.trigger, Trigger::Receive(first) if covers(first, pattern))
+                earlier.guard.is_none()
+                    && matches!(&earlier.trigger, Trigger::Receive(first) if covers(first, pattern))
             }),
             Trigger::Receive(pattern) => {
                 let own = (pattern.port.as_deref(), pattern.name.as_deref(), pattern.arguments.as_deref());
@@ -88,9 +100,13 @@ fn shadowed_rules(state: &State) -> impl Iterator<Item = (&Rule, &Rule)> {
                     (own.0.filter(|_| any & 1 == 0), own.1.filter(|_| any & 2 == 0), own.2.filter(|_| any & 4 == 0))
                 });
                 let by = wider.filter_map(|it| receives.get(&it).copied()).min();
-                receives.entry(own).or_insert(at);
+                if rule.guard.is_none() {
+                    receives.entry(own).or_insert(at);
+                }
                 by
             }
+            Trigger::Otherwise if otherwise.is_none() => otherwise.replace(at),
+            Trigger::When(_) | Trigger::Otherwise => otherwise,
             _ => None,
         };
         Some((rule, &state.rules[by?]))

@@ -95,14 +95,20 @@ fn spread(states: &[State], readers: BTreeMap<(Kind, &str), Vec<usize>>) -> Opti
 }
 
 fn for_each_read<'a>(rule: &'a Rule, mut visit: impl FnMut((Kind, &'a str))) {
-    if let Trigger::AfterMark(_, mark) = &rule.trigger {
+    if let Some(mark) = rule.trigger.mark_read() {
         visit((Kind::Mark, mark));
     }
-    for template in rule.trigger.pattern().iter().flat_map(|it| it.templates()) {
-        for variable in template.variables() {
-            visit((Kind::Variable, variable));
+    let mut variables = Vec::from_iter(rule.guard.iter().flat_map(|it| it.variables()));
+    variables.retain(|it| !writes(rule, Kind::Variable, it));
+    match &rule.trigger {
+        Trigger::AfterComputed(it, _) | Trigger::When(it) => variables.extend(it.variables()),
+        Trigger::Assign(all) => variables.extend(all.iter().flat_map(|it| it.1.variables())),
+        trigger => {
+            let templates = trigger.pattern().into_iter().flat_map(|it| it.templates());
+            variables.extend(templates.flat_map(Template::variables));
         }
     }
+    variables.into_iter().for_each(|it| visit((Kind::Variable, it)));
 }
 
 fn writes(rule: &Rule, kind: Kind, name: &str) -> bool {
@@ -116,6 +122,7 @@ fn writes(rule: &Rule, kind: Kind, name: &str) -> bool {
         }
     }
     match (kind, &rule.trigger) {
+        (Kind::Variable, Trigger::Assign(all)) => all.iter().any(|it| it.0 == name),
         (Kind::Mark, Trigger::Mark(mark)) => **mark == *name,
         (Kind::Variable, Trigger::Send(pattern) | Trigger::Receive(pattern)) => {
             pattern.templates().any(|it| always_binds(it, name))

@@ -18,6 +18,7 @@ mod parse;
 pub(crate) mod resolve;
 mod rules;
 mod run;
+mod symbolic;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -38,15 +39,18 @@ pub struct Table {
     liveness: Liveness,
     /// The longest that any rule waits since a mark.
     longest_timer: Duration,
+    /// Whether it has an expression, an assignment or a guard.
+    pub(crate) computes: bool,
 }
 
 impl Table {
     /// Reads a `.tc` file. There is a table exactly if no diagnostic is an error.
     pub fn parse(source: Arc<Source>) -> (Option<Self>, Vec<Diagnostic>) {
-        let (written, mut diagnostics) = parse::parse(&source);
+        let (mut written, mut diagnostics) = parse::parse(&source);
+        let variables = std::mem::take(&mut written.variables);
         let states = resolve::resolve(written, &source, &mut diagnostics);
         let table = diagnostics.is_empty().then(|| {
-            lint::lint(&states, &source, &mut diagnostics);
+            lint::lint(&states, &variables, &source, &mut diagnostics);
             Self::new(states, Some(source))
         });
         diagnostics.sort_by_key(|diagnostic| diagnostic.primary.place.span.start);
@@ -60,12 +64,15 @@ impl Table {
 
     pub(crate) fn new(states: Vec<State>, source: Option<Arc<Source>>) -> Self {
         let rules = states.iter().flat_map(|state| &state.rules);
+        let computes = rules.clone().any(|rule| !rule.expressions().is_empty());
         let timers = rules.filter_map(|rule| match rule.trigger {
             Trigger::AfterMark(duration, _) => Some(duration),
+            Trigger::AfterComputed(_, Some(_)) => Some(Duration::MAX),
             _ => None,
         });
         Self {
             longest_timer: timers.max().unwrap_or_default(),
+            computes,
             liveness: Liveness::new(&states),
             states,
             source,

@@ -4,25 +4,27 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use msc_semantics::Verdict;
-use msc_semantics::value::{parse_arguments, parse_duration};
+use msc_semantics::value::{Expression, ExpressionError, parse_arguments_with, parse_assignments, parse_duration, parse_expression, parse_time};
 use msc_syntax::codes::SYNTAX_ERROR;
 use msc_syntax::{Diagnostic, Edit, MAX_SYNTAX_ERRORS, Source, Span, suggest};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Pattern, Trigger};
 use crate::notation::{Scanner, Unclosed};
-use crate::parameters::is_one_value;
 
 const FORMS: &str = "a rule is `PORT ! MESSAGE -> STATE`, `PORT ? MESSAGE -> STATE`, \
-                     `after SECONDS -> STATE` or `mark NAME -> STATE`";
+                     `after SECONDS -> STATE`, `mark NAME -> STATE`, `when (CONDITION) -> STATE` or \
+                     `NAME := VALUE -> STATE`";
 
 /// A table whose names are not yet looked up.
 #[derive(Default)]
 pub(super) struct Written<'a> {
     pub states: Vec<WrittenState<'a>>,
     pub rules: Vec<WrittenRule<'a>>,
-    /// Whether any parameter binds a variable.
-    pub has_binds: bool,
+    /// The names that a rule binds or assigns.
+    pub variables: FxHashSet<String>,
+    /// Whether an expression has been passed over, because the variables were not known.
+    has_unknown_names: bool,
 }
 
 pub(super) struct WrittenState<'a> {
@@ -33,6 +35,7 @@ pub(super) struct WrittenState<'a> {
 
 pub(super) struct WrittenRule<'a> {
     pub trigger: Trigger,
+    pub guard: Option<Expression>,
     pub target: Word<'a>,
     pub span: Span,
 }
@@ -42,20 +45,35 @@ pub(super) struct Word<'a> {
     pub span: Span,
 }
 
+type Parse = fn(&str, &dyn Fn(&str) -> bool) -> Result<Expression, ExpressionError>;
+
 struct Parser<'a> {
     source: &'a Arc<Source>,
     line: Scanner<'a>,
     written: Written<'a>,
     /// By their text. A large table has few different ones.
     triggers: FxHashMap<&'a str, Trigger>,
+    /// The variables of the whole table, once they are known.
+    known: Option<FxHashSet<String>>,
 }
 
+/// As in a chart, a name that is set anywhere is a variable everywhere. So a table that has variables is
+/// read a second time.
 pub(super) fn parse(source: &Arc<Source>) -> (Written<'_>, Vec<Diagnostic>) {
+    match parse_with(source, None) {
+        (Written { variables, .. }, _) if !variables.is_empty() => parse_with(source, Some(variables)),
+        (written, errors) if !written.has_unknown_names => (written, errors),
+        _ => parse_with(source, Some(FxHashSet::default())),
+    }
+}
+
+fn parse_with(source: &Arc<Source>, known: Option<FxHashSet<String>>) -> (Written<'_>, Vec<Diagnostic>) {
     let mut parser = Parser {
         source,
         line: Scanner::new("", 0),
         written: Written::default(),
         triggers: FxHashMap::default(),
+        known,
     };
     let mut errors = Vec::new();
     let (text, mut offset) = (source.text(), 0);
@@ -88,7 +106,7 @@ impl<'a> Parser<'a> {
             return self.add(rule);
         }
         if let Some(name) = self.name()? {
-            if self.line.eat(":") {
+            if !self.line.rest().starts_with(":=") && self.line.eat(":") {
                 self.open_state(name);
             } else if self.lacks_colon(&name) {
                 let span = name.span;
@@ -126,7 +144,8 @@ impl<'a> Parser<'a> {
 
     /// Whether a whole rule follows `name`, which is then a state.
     fn lacks_colon(&mut self, name: &Word) -> bool {
-        if self.line.rest().starts_with(['?', '!']) || name.text.eq_ignore_ascii_case("mark") {
+        let is_keyword = ["mark", "when"].iter().any(|it| name.text.eq_ignore_ascii_case(it));
+        if self.line.rest().starts_with(['?', '!']) || is_keyword {
             return false;
         }
         let before = self.line;
@@ -158,6 +177,8 @@ impl<'a> Parser<'a> {
         start: usize,
         trigger: Trigger,
     ) -> Result<WrittenRule<'a>, Diagnostic> {
+        let is_receive = matches!(trigger, Trigger::Receive(_));
+        let guard = (is_receive && self.line.eat_word("when")).then(|| self.condition()).transpose()?;
         if !self.line.eat("->") {
             let help = "end the rule with `->` and the next state, or `pass`, `fail` or `inconc`";
             return Err(self.expected("`->`").with_help(help));
@@ -172,18 +193,23 @@ impl<'a> Parser<'a> {
         }
         Ok(WrittenRule {
             trigger,
+            guard,
             target,
             span: self.line.since(start),
         })
     }
 
     fn trigger(&mut self) -> Result<Trigger, Diagnostic> {
-        let start = self.line.offset();
+        let (start, whole) = (self.line.offset(), self.line);
         let first = self.name_or_star()?;
         let first = first.ok_or_else(|| self.expected("a rule").with_help(FORMS))?;
         let is_send = self.line.eat("!");
         if is_send || self.line.eat("?") {
             return self.message(start, first, is_send);
+        }
+        if self.line.rest().starts_with(":=") {
+            self.line = whole;
+            return self.assignments();
         }
         let first_span = self.line.since(start);
         let word = first.unwrap_or_default();
@@ -193,13 +219,19 @@ impl<'a> Parser<'a> {
         if word.eq_ignore_ascii_case("mark") {
             return Ok(Trigger::Mark(self.mark()?));
         }
+        if word.eq_ignore_ascii_case("when") {
+            return Ok(Trigger::When(self.condition()?.into()));
+        }
+        if word.eq_ignore_ascii_case("otherwise") {
+            return Ok(Trigger::Otherwise);
+        }
         if let Some(verdict) = Verdict::from_name(&word) {
             let error = self.error("a verdict is not a rule", first_span);
             return Err(error.with_help(format!(
                 "write `-> {verdict}` in the rules that lead here, and remove this state"
             )));
         }
-        Err(match suggest(&word, ["after", "mark"]) {
+        Err(match suggest(&word, ["after", "mark", "when", "otherwise"]) {
             Some(meant) => self
                 .error(format!("unknown keyword `{word}`"), first_span)
                 .with_help(format!("did you mean `{meant}`?")),
@@ -224,17 +256,18 @@ impl<'a> Parser<'a> {
         let pattern = Arc::new(Pattern {
             port: port.map(Cow::into_owned),
             name: name.map(Cow::into_owned),
-            arguments: arguments.map(parse_arguments),
+            arguments: arguments.map(|text| parse_arguments_with(text, &|it| self.is_variable(it))),
         });
-        self.written.has_binds |= pattern.templates().any(|it| !it.binds().is_empty());
+        let bound = pattern.templates().flat_map(|it| it.binds());
+        self.written.variables.extend(bound.map(str::to_owned));
         let trigger = if !is_send {
             Trigger::Receive(pattern)
         } else if pattern.port.is_none() || pattern.name.is_none() {
             let error = self.error("a send cannot have a `*`", span);
             return Err(error.with_help("name its port and its message, or write `?` to receive"));
-        } else if let Some(open) = pattern.templates().find(|it| !is_one_value(it)) {
+        } else if let Some(open) = pattern.templates().find(|it| !it.is_one_value()) {
             let error = self.error(format!("`{open}` is not one value"), span);
-            return Err(error.with_help("a test case sends values: write one, or a variable"));
+            return Err(error.with_help("a test case sends values: write one, a variable or an expression"));
         } else {
             Trigger::Send(Arc::clone(&pattern))
         };
@@ -244,25 +277,72 @@ impl<'a> Parser<'a> {
 
     fn timer(&mut self) -> Result<Trigger, Diagnostic> {
         let help = "write seconds, as in `after 5`, or add a unit: `ms`, `s` or `min`";
-        let start = self.line.offset();
-        if self.line.word().is_none() {
+        let (text, span) = self.line.text_before(Some("since"));
+        if text.is_empty() {
             return Err(self.expected("a duration").with_help(help));
         }
-        let mut ahead = self.line;
-        let unit = ahead.word();
-        if unit.is_some_and(|unit| parse_duration(&format!("1 {unit}")).is_some()) {
-            self.line = ahead;
-        }
-        let span = self.line.since(start);
-        let text = &self.source.text()[span.range()];
-        let duration = parse_duration(text).ok_or_else(|| {
-            self.error(format!("`{text}` is not a duration"), span)
-                .with_help(help)
+        let refusal = |this: &Self| this.error(format!("`{text}` is not a duration"), span).with_help(help);
+        let seconds = match parse_duration(text) {
+            Some(duration) => Ok(duration),
+            None => match self.expression((text, span), parse_time).map_err(|_| refusal(self))? {
+                value @ Expression::Value(_) if self.known.is_some() => {
+                    Ok(value.duration(&Default::default()).map_err(|_| refusal(self))?)
+                }
+                computed => Err(computed),
+            },
+        };
+        let mark = self.line.eat_word("since").then(|| self.mark()).transpose()?;
+        Ok(match (seconds, mark) {
+            (Ok(duration), None) => Trigger::After(duration),
+            (Ok(duration), Some(mark)) => Trigger::AfterMark(duration, mark),
+            (Err(computed), mark) => Trigger::AfterComputed(computed.into(), mark),
+        })
+    }
+
+    fn condition(&mut self) -> Result<Expression, Diagnostic> {
+        let written = self.line.text_before(None);
+        self.expression(written, parse_expression)
+    }
+
+    fn assignments(&mut self) -> Result<Trigger, Diagnostic> {
+        let (text, span) = self.line.text_before(None);
+        let written = parse_assignments(text).ok_or_else(|| {
+            let error = self.error(format!("`{text}` is no assignment"), span);
+            error.with_help("write `n := n + 1`, with commas between several")
         })?;
-        if self.line.eat_word("since") {
-            return Ok(Trigger::AfterMark(duration, self.mark()?));
+        self.written.variables.extend(written.iter().map(|it| it.0.clone()));
+        let assignments = written.into_iter().map(|(variable, value)| {
+            let value = parse_expression(&value, &|it| self.is_variable(it));
+            Ok((variable, value.map_err(|it| self.unread(&it, span))?))
+        });
+        Ok(Trigger::Assign(assignments.collect::<Result<_, _>>()?))
+    }
+
+    fn expression(&mut self, (text, span): (&str, Span), parse: Parse) -> Result<Expression, Diagnostic> {
+        let Some(variables) = &self.known else {
+            self.written.has_unknown_names = true;
+            return Ok(Expression::all([]));
+        };
+        let read = parse(text, &|it| variables.contains(it)).map_err(|it| self.unread(&it, span))?;
+        if let Some(name) = read.names().first().filter(|_| read.variables().is_empty()) {
+            let mut variables = Vec::from_iter(variables.iter().map(String::as_str));
+            variables.sort_unstable();
+            let help = match suggest(name, variables) {
+                Some(meant) => format!("did you mean `{meant}`?"),
+                None => format!("bind it with `_ =: {name}`, or assign it with `{name} := 0`"),
+            };
+            return Err(self.error(format!("no rule sets `{name}`"), span).with_help(help));
         }
-        Ok(Trigger::After(duration))
+        Ok(read.substituted(&|_| None))
+    }
+
+    fn is_variable(&self, name: &str) -> bool {
+        self.known.as_ref().is_some_and(|it| it.contains(name))
+    }
+
+    fn unread(&self, error: &ExpressionError, span: Span) -> Diagnostic {
+        self.error(format!("this is no expression: {error}"), span)
+            .with_help("write one as in `(size + 511) / 512` or `0 < n and n < 5`")
     }
 
     fn mark(&mut self) -> Result<Arc<str>, Diagnostic> {

@@ -1,4 +1,4 @@
-//! Looks up the states, marks and variables that a table names.
+//! Looks up the states and marks that a table names.
 
 use std::collections::hash_map::Entry;
 use std::sync::Arc;
@@ -17,13 +17,10 @@ code!(pub(crate) UNKNOWN_MARK, "unknown-mark", Error);
 
 /// The states are whole only if there are no errors.
 pub(super) fn resolve(
-    mut written: Written,
+    written: Written,
     source: &Arc<Source>,
     errors: &mut Vec<Diagnostic>,
 ) -> Vec<State> {
-    if written.has_binds {
-        resolve_variables(&mut written.rules);
-    }
     // A line that could not be read may have set a mark.
     if errors.is_empty() {
         check_marks(&written.rules, source, errors);
@@ -46,6 +43,7 @@ pub(super) fn resolve(
             }
             Rule {
                 trigger: rule.trigger,
+                guard: rule.guard,
                 target: target.unwrap_or(Target::State(0)),
                 span: rule.span,
             }
@@ -117,17 +115,22 @@ fn mixed_state(state: &State, source: &Arc<Source>) -> Option<Diagnostic> {
     let [first, second, ..] = &state.rules[..] else {
         return None;
     };
-    let at = state
-        .rules
-        .iter()
-        .position(|it| it.trigger.is_immediate())?;
-    let (immediate, other) = (&state.rules[at], if at == 0 { second } else { first });
-    let does = match immediate.trigger {
-        Trigger::Send(_) => "sends",
-        _ => "sets a mark",
+    let rules = &state.rules;
+    let guard = || {
+        let guard = rules.iter().position(|it| it.trigger.is_guard())?;
+        Some((guard, rules.iter().find(|it| !it.trigger.is_guard())?))
+    };
+    let alone = rules.iter().position(|it| it.trigger.is_immediate());
+    let (at, other) = alone.map(|at| (at, if at == 0 { second } else { first })).or_else(guard)?;
+    let immediate = &rules[at];
+    let (does, rest) = match immediate.trigger {
+        Trigger::Send(_) => ("sends", "other rule"),
+        Trigger::Mark(_) => ("sets a mark", "other rule"),
+        Trigger::Assign(_) => ("assigns", "other rule"),
+        _ => ("has a guard", "other kind of rule"),
     };
     let message = format!(
-        "the state `{}` {does}, so it can have no other rule",
+        "the state `{}` {does}, so it can have no {rest}",
         state.name
     );
     Some(
@@ -146,7 +149,7 @@ fn check_marks(rules: &[WrittenRule], source: &Arc<Source>, errors: &mut Vec<Dia
     });
     let mut known: FxHashSet<&str> = marks.clone().collect();
     for rule in rules {
-        if let Trigger::AfterMark(_, name) = &rule.trigger
+        if let Some(name) = rule.trigger.mark_read()
             && &**name != START_MARK
             && errors.len() < MAX_SYNTAX_ERRORS
             && known.insert(name)
@@ -162,18 +165,3 @@ fn check_marks(rules: &[WrittenRule], source: &Arc<Source>, errors: &mut Vec<Dia
     }
 }
 
-/// As in a chart, a name that is bound anywhere is a variable everywhere.
-fn resolve_variables(rules: &mut [WrittenRule]) {
-    let patterns = rules.iter().filter_map(|rule| rule.trigger.pattern());
-    let binds = patterns.flat_map(|it| it.templates().flat_map(|template| template.binds()));
-    let bound: FxHashSet<String> = binds.map(str::to_owned).collect();
-    for rule in rules {
-        if let Trigger::Send(pattern) | Trigger::Receive(pattern) = &mut rule.trigger
-            && pattern.arguments.is_some()
-        {
-            for argument in Arc::make_mut(pattern).arguments.iter_mut().flatten() {
-                argument.value = argument.value.with_variables(&|name| bound.contains(name));
-            }
-        }
-    }
-}

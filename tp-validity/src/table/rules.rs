@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use msc_semantics::value::{Argument, Template};
+use msc_semantics::value::{Argument, Expression, Template};
 use msc_syntax::Span;
 
 use crate::table_state::Target;
@@ -11,8 +11,8 @@ use crate::table_state::Target;
 /// The mark that needs no rule: until one sets it, it stands for the start of the run.
 pub(crate) const START_MARK: &str = "start";
 
-/// A state has one send, or one mark, or any number of receives and timers. With no rule at all,
-/// the run ends there with no verdict.
+/// A state has one send, mark or assignment; or guards; or any number of receives and timers. With no
+/// rule at all, the run ends there with no verdict.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct State {
@@ -29,6 +29,8 @@ pub struct State {
 pub struct Rule {
     /// What happens.
     pub trigger: Trigger,
+    /// For a receive: the `when` that must hold too, with the variables that it has bound.
+    pub guard: Option<Expression>,
     /// What follows.
     pub target: Target,
     pub(crate) span: Span,
@@ -39,7 +41,7 @@ pub struct Rule {
 #[non_exhaustive]
 pub enum Trigger {
     /// `p ! a(1, id)`. It has a port and a name, and its templates are made of values, variables,
-    /// binds, lists and records only.
+    /// expressions, binds, lists and records only.
     Send(Arc<Pattern>),
     /// `p ? b(200..299)` or `* ? *`
     Receive(Arc<Pattern>),
@@ -50,6 +52,14 @@ pub enum Trigger {
     AfterMark(Duration, Arc<str>),
     /// `mark NAME` notes the time.
     Mark(Arc<str>),
+    /// `after 2 * t` or `after t since NAME`: a timer whose seconds are computed.
+    AfterComputed(Arc<Expression>, Option<Arc<str>>),
+    /// `n := n + 1, t := 2 * t`, one after the other.
+    Assign(Arc<[(String, Expression)]>),
+    /// `when n > 1400`. Of the guards of a state, the first that is true applies.
+    When(Arc<Expression>),
+    /// `otherwise` is always true.
+    Otherwise,
 }
 
 /// The messages that a rule is about.
@@ -74,7 +84,34 @@ impl Trigger {
 
     /// Whether it happens without waiting, and so must be its state's only rule.
     pub(super) fn is_immediate(&self) -> bool {
-        matches!(self, Self::Send(_) | Self::Mark(_))
+        matches!(self, Self::Send(_) | Self::Mark(_) | Self::Assign(_))
+    }
+
+    pub(super) fn is_guard(&self) -> bool {
+        matches!(self, Self::When(_) | Self::Otherwise)
+    }
+
+    /// The mark that its timer counts from.
+    pub(crate) fn mark_read(&self) -> Option<&Arc<str>> {
+        match self {
+            Self::AfterMark(_, mark) | Self::AfterComputed(_, Some(mark)) => Some(mark),
+            _ => None,
+        }
+    }
+}
+
+impl Rule {
+    /// All that it computes.
+    pub(crate) fn expressions(&self) -> Vec<Expression> {
+        let own = match &self.trigger {
+            Trigger::AfterComputed(it, _) | Trigger::When(it) => vec![Expression::clone(it)],
+            Trigger::Assign(assignments) => assignments.iter().map(|it| it.1.clone()).collect(),
+            trigger => {
+                let templates = trigger.pattern().into_iter().flat_map(Pattern::templates);
+                templates.flat_map(Template::expressions).collect()
+            }
+        };
+        own.into_iter().chain(self.guard.clone()).collect()
     }
 }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use msc_semantics::value::{Argument, Bindings, Template, match_arguments};
+use msc_semantics::value::{Argument, Bindings, EvaluationError, Expression, Template, match_arguments};
 use msc_syntax::Span;
 
 use super::liveness::Kind;
@@ -11,13 +11,16 @@ use super::{Pattern, Rule, State, Table, Target, Trigger};
 use crate::table_state::TableState;
 use crate::{Evidence, Message, Run, Step, Tester, TesterError};
 
+/// How many rules with no send and no wait a table with assignments may follow in a row.
+const SILENT_RULES: usize = 1_000_000;
+
 pub(crate) struct TableRun<'a> {
     table: &'a Table,
     pub table_state: TableState,
     /// The rule or state of the last step.
     pub span: Span,
     /// Why the last message could not be taken.
-    refusal: Option<String>,
+    refusal: Option<Step>,
 }
 
 impl Tester for Table {
@@ -71,7 +74,8 @@ impl<'a> TableRun<'a> {
             let bindings = &mut self.table_state.bindings;
             let Some(sent) = value.samples(bindings, None).and_then(|mut it| it.pop()) else {
                 self.span = rule.span;
-                return Step::Undefined(format!("sends `{value}` before it is bound"));
+                let error = value.expressions().iter().find_map(|it| it.evaluate(bindings).err());
+                return error.map_or_else(|| Step::Undefined(format!("sends `{value}` before it is bound")), stuck);
             };
             value.matches(&sent, bindings);
             let (name, value) = (name.clone(), sent);
@@ -96,29 +100,82 @@ impl<'a> TableRun<'a> {
     /// The timer of `state` that expires first, and the time until it does.
     fn next_timer(&self, state: &'a State) -> Option<(&'a Rule, Duration)> {
         let timers = state.rules.iter().filter_map(|rule| {
-            let (duration, age) = match &rule.trigger {
-                Trigger::After(duration) => (duration, self.table_state.waited),
-                Trigger::AfterMark(duration, mark) => {
-                    let marks = &self.table_state.marks;
-                    let at = marks.binary_search_by(|(name, _)| name.cmp(mark)).ok()?;
-                    (duration, marks[at].1)
-                }
+            let duration = match &rule.trigger {
+                Trigger::After(duration) | Trigger::AfterMark(duration, _) => *duration,
+                Trigger::AfterComputed(seconds, _) => seconds.duration(&self.table_state.bindings).ok()?,
                 _ => return None,
+            };
+            let marks = &self.table_state.marks;
+            let age = match rule.trigger.mark_read() {
+                Some(mark) => marks[marks.binary_search_by(|(name, _)| name.cmp(mark)).ok()?].1,
+                None => self.table_state.waited,
             };
             Some((rule, duration.saturating_sub(age)))
         });
         timers.min_by_key(|&(_, left)| left)
     }
+
+    fn assign(&mut self, rule: &Rule, assignments: &[(String, Expression)]) -> Result<(), Step> {
+        self.span = rule.span;
+        for (variable, value) in assignments {
+            let value = value.evaluate(&self.table_state.bindings).map_err(stuck)?;
+            self.table_state.bindings.insert(variable.clone(), value);
+        }
+        self.follow(rule);
+        Ok(())
+    }
+
+    /// Follows the first guard of `state` that is true.
+    fn choose(&mut self, state: &State) -> Result<(), Step> {
+        for rule in &state.rules {
+            self.span = rule.span;
+            if let Trigger::When(condition) = &rule.trigger
+                && !condition.holds(&self.table_state.bindings).map_err(stuck)?
+            {
+                continue;
+            }
+            self.follow(rule);
+            return Ok(());
+        }
+        self.span = state.span;
+        Err(Step::Undefined(format!("has no true guard in the state `{}`", state.name)))
+    }
+
+    /// Follows a timer of `state` that is up already. The error is the wait.
+    fn wait(&mut self, state: &'a State) -> Result<(), Step> {
+        for rule in state.rules.iter().filter(|_| self.table.computes) {
+            if let Trigger::AfterComputed(seconds, _) = &rule.trigger {
+                self.span = rule.span;
+                seconds.duration(&self.table_state.bindings).map_err(stuck)?;
+            }
+        }
+        match self.next_timer(state) {
+            Some((rule, Duration::ZERO)) if rule.trigger.mark_read().is_some() => {
+                self.follow(rule);
+                Ok(())
+            }
+            timer => {
+                self.span = state.span;
+                let timeout = timer.map(|(_, left)| left);
+                Err(Step::Wait { timeout })
+            }
+        }
+    }
+}
+
+fn stuck(error: EvaluationError) -> Step {
+    Step::Undefined(format!("cannot go on, since {error}"))
 }
 
 impl Run for TableRun<'_> {
     fn step(&mut self) -> Result<Step, TesterError> {
         if let Some(refusal) = self.refusal.take() {
-            return Ok(Step::Undefined(refusal));
+            return Ok(refusal);
         }
-        // A second visit of a state can differ from the first only if a mark was set in between.
+        // A second visit of a state can differ from the first only if a mark or a variable was set in
+        // between.
         let visits = self.table_state.marks.len() + 2;
-        for _ in 0..=self.table.states.len() * visits {
+        for _ in 0..=self.table.states.len() * visits + SILENT_RULES * usize::from(self.table.computes) {
             let state = match self.table_state.at {
                 Target::State(number) => &self.table.states[number],
                 Target::Verdict(verdict) => return Ok(Step::Verdict(verdict)),
@@ -130,22 +187,19 @@ impl Run for TableRun<'_> {
                     "has no rule in the state `{name}`"
                 )));
             };
-            match &first.trigger {
-                Trigger::Send(pattern) => return Ok(self.send(first, pattern)),
+            let followed = match &first.trigger {
+                Trigger::Send(pattern) => Err(self.send(first, pattern)),
                 Trigger::Mark(mark) => {
                     self.set_mark(mark);
                     self.follow(first);
+                    Ok(())
                 }
-                _ => match self.next_timer(state) {
-                    Some((rule, Duration::ZERO)) if !matches!(rule.trigger, Trigger::After(_)) => {
-                        self.follow(rule);
-                    }
-                    timer => {
-                        self.span = state.span;
-                        let timeout = timer.map(|(_, left)| left);
-                        return Ok(Step::Wait { timeout });
-                    }
-                },
+                Trigger::Assign(assignments) => self.assign(first, assignments),
+                Trigger::When(_) | Trigger::Otherwise => self.choose(state),
+                _ => self.wait(state),
+            };
+            if let Err(step) = followed {
+                return Ok(step);
             }
         }
         let circles = "goes round in circles, and neither sends nor waits";
@@ -165,11 +219,20 @@ impl Run for TableRun<'_> {
                 if nearest.is_some() && templates.is_some_and(|it| plainly_differs(it, message)) {
                     continue;
                 }
+                // What a receive has bound counts only if its guard holds.
+                let before = rule.guard.as_ref().map(|_| self.table_state.bindings.clone());
                 let bindings = &mut self.table_state.bindings;
                 let matches = |it| match_arguments(it, &message.arguments, bindings);
                 match templates.map_or(Ok(()), matches) {
                     Ok(()) => {
-                        self.follow(rule);
+                        match rule.guard.as_ref().map_or(Ok(true), |it| it.holds(bindings)) {
+                            Ok(true) => self.follow(rule),
+                            Ok(false) => {
+                                *bindings = before.unwrap_or_default();
+                                continue;
+                            }
+                            Err(error) => (self.span, self.refusal) = (rule.span, Some(stuck(error))),
+                        }
                         return Ok(());
                     }
                     Err(mismatch) => nearest = nearest.or(Some((rule.span, mismatch))),
@@ -183,7 +246,7 @@ impl Run for TableRun<'_> {
             self.span = span;
             refusal += &format!(" ({mismatch})");
         }
-        self.refusal = Some(refusal);
+        self.refusal = Some(Step::Undefined(refusal));
         Ok(())
     }
 

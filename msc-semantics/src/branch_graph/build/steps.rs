@@ -20,6 +20,8 @@ struct Context {
     scope: ScopeId,
     sequence: u32,
     concurrency: Concurrency,
+    /// The last guard on data in the operands around, or 0.
+    guard: VertexId,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -37,6 +39,8 @@ struct Frame {
     lanes: FxHashMap<InstanceId, FrameLane>,
     /// The instances that the current operand has events on.
     touched: Vec<InstanceId>,
+    /// The guards on data that stand directly in its operands.
+    guards: Vec<VertexId>,
 }
 
 /// One instance's share of a frame.
@@ -50,6 +54,7 @@ struct FrameLane {
 struct Builder {
     draft: Draft,
     tips: Vec<Tip>,
+    is_port: Vec<bool>,
     frames: Vec<Frame>,
     context: Context,
 }
@@ -64,6 +69,9 @@ impl Draft {
                     let instance = chart.events[event as usize].instance;
                     builder.draft.vertex_of_step[index] =
                         builder.event(instance, event, labels.of_event(event) != NONE);
+                    if chart.events[event as usize].guard().is_some() {
+                        builder.note_guard(builder.draft.vertex_of_step[index]);
+                    }
                 }
                 Step::Alt(place) if real_choices.contains(&index) => builder.open_choice(place),
                 Step::Alt(_) | Step::Par => builder.open(FrameKind::Parallel, NONE),
@@ -135,6 +143,7 @@ impl Builder {
         Self {
             draft,
             tips: vec![Tip::default(); chart.instances.len()],
+            is_port: chart.instances.iter().map(|it| it.is_port).collect(),
             frames: Vec::new(),
             context: Context::default(),
         }
@@ -161,6 +170,14 @@ impl Builder {
         vertex
     }
 
+    /// The other ports in the frame have to wait for a guard, since it tells them what to do.
+    fn note_guard(&mut self, guard: VertexId) {
+        if let Some(frame) = self.frames.last_mut() {
+            frame.guards.push(guard);
+            self.context.guard = guard;
+        }
+    }
+
     fn append(
         &mut self,
         instance: InstanceId,
@@ -182,6 +199,9 @@ impl Builder {
             }
         }
         predecessors.push(tip.last);
+        if tip.last < self.context.guard && self.is_port[instance as usize] {
+            predecessors.push(self.context.guard);
+        }
         self.draft.vertices.push(Vertex {
             instance,
             scope: self.context.scope,
@@ -211,6 +231,7 @@ impl Builder {
             operands: 0,
             lanes: FxHashMap::default(),
             touched: Vec::new(),
+            guards: Vec::new(),
         });
         self.open_operand(place);
     }
@@ -303,7 +324,10 @@ impl Builder {
                 lanes.iter().map(|&(instance, _)| instance).collect(),
             );
         }
-        for (instance, lane) in lanes {
+        for (instance, mut lane) in lanes {
+            let is_elsewhere = |it: &VertexId| self.draft.vertex(*it).instance != instance;
+            let guards = frame.guards.iter().copied().filter(is_elsewhere);
+            lane.exits.extend(guards.filter(|_| self.is_port[instance as usize]));
             self.append(instance, NONE, lane.exits);
             if lane.operands_with_event >= operands_needed {
                 self.tips[instance as usize].follows = Item {

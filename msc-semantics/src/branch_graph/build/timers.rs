@@ -98,7 +98,7 @@ pub(super) fn follow(
                             watched += starts.len();
                             latest.push((vertex, starts.clone()));
                         }
-                        EventKind::Silent => {}
+                        EventKind::Silent | EventKind::Internal(_) => {}
                         _ => separated.append(latest),
                     }
                 }
@@ -156,18 +156,23 @@ fn watch(
     receive: VertexId,
 ) -> Option<Bound> {
     let event_of = |start: VertexId| &chart.events[draft.vertex(start).event as usize];
-    let duration = |start: &Option<VertexId>| match event_of((*start)?).kind {
-        EventKind::StartTimer { duration, .. } => Some(duration?.earliest),
+    let window = |start: &Option<VertexId>| match event_of((*start)?).kind {
+        EventKind::StartTimer { duration, .. } => duration,
         _ => None,
     };
     let last = event_of((*starts.last()?)?);
-    let anchors = starts.iter().flatten().map(|&it| (it, Window::ANY_TIME));
+    let windows: Vec<_> = starts.iter().map(window).collect::<Option<_>>()?;
+    let anchors = starts.iter().flatten().zip(&windows).map(|(&start, window)| {
+        let computed = window.computed;
+        (start, Window { computed, ..Window::ANY_TIME })
+    });
+    let fixed = windows.iter().filter(|it| it.computed.is_none());
     Some(Bound {
         event: receive,
         anchors: anchors.collect(),
         place: last.place.clone(),
         is_timer: true,
-        guard_duration: Some(starts.iter().map(duration).min()??),
+        guard_duration: Some(fixed.map(|it| it.earliest).min().unwrap_or_default()),
     })
 }
 

@@ -1,5 +1,6 @@
 //! Counts traces without listing them: each state is visited once, with the number of ways to it.
 
+mod by_values;
 mod sends;
 mod shuffle;
 
@@ -10,7 +11,7 @@ use self::shuffle::Shuffle;
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
-use super::{Expectation, Progress, Purpose, TooComplex};
+use super::{Enabled, Expectation, Progress, Purpose, TooComplex};
 use crate::branch_graph::{BranchGraph, Budget, Direction, Exhausted, NodeId, Splitter};
 
 impl Purpose {
@@ -26,6 +27,9 @@ impl Purpose {
 }
 
 fn count(purpose: &Purpose, sends: Sends) -> Result<BigUint, TooComplex> {
+    if purpose.has_guards() {
+        return by_values::count(purpose, sends);
+    }
     sweep(purpose, sends, &mut Budget::new(&purpose.graph))
         .map_err(|exhausted| TooComplex::new(exhausted, &purpose.graph))
 }
@@ -48,14 +52,9 @@ fn sweep(purpose: &Purpose, sends: Sends, budget: &mut Budget) -> Result<BigUint
             if let [candidate] = &progress.candidates[..]
                 && let Some(split) = splitter.split(&candidate.position, budget)?
             {
-                for offers in split.near.chunk_by(|one, other| one.label == other.label) {
-                    let progress = &progress;
-                    let next = Expectation {
-                        purpose,
-                        progress,
-                        offers,
-                    }
-                    .after_any();
+                let near = Enabled::new(purpose, &progress, split.near);
+                for action in near.expectations() {
+                    let (next, offers) = (action.after_any(), action.offers);
                     budget.spend(
                         2 * next.size() + ways.bits() as usize / 512,
                         offers[0].event,
@@ -83,7 +82,7 @@ fn sweep(purpose: &Purpose, sends: Sends, budget: &mut Budget) -> Result<BigUint
             for class in &classes {
                 let (next, orders) = match class.len() {
                     2.. if classes.len() == 1 => (
-                        progress.after_certain(graph, class.iter().flat_map(Expectation::events)),
+                        progress.after_certain(purpose, class.iter().flat_map(Expectation::events)),
                         factorial(class.len()),
                     ),
                     members => (class[0].after_any(), BigUint::from(members)),

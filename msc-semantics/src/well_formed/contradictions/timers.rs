@@ -141,7 +141,7 @@ impl<'a> Search<'a> {
         };
         for event in 0..graph.event_count {
             let is_settled = &mut is_settled[graph.node(event).event as usize];
-            if *is_settled || graph.direction(event) == Direction::Send {
+            if *is_settled || graph.direction(event) == Direction::Send || !graph.is_shown(event) {
                 continue;
             }
             match self.preventer(event)? {

@@ -39,7 +39,7 @@ impl Covered {
                     false => 0,
                 },
             },
-            (Move::Value(..) | Move::Late(_), _) => Gain {
+            (Move::Value(..) | Move::Solved(..) | Move::Late(_) | Move::Background { .. }, _) => Gain {
                 is_new_event: !self.variants.contains(&choice),
                 orders: 0,
             },

@@ -53,13 +53,24 @@ impl Frontier {
             task,
             seed: 0,
         };
-        for (point, task) in report.follow_ups {
+        let mut waits = report.waits;
+        let mut repeated = FxHashSet::default();
+        for wait in waits.iter_mut().filter(|it| it.point.is_whole) {
+            // Several runs of one wave may have come to a place that was new to each.
+            if wait.place.is_some_and(|it| !self.known.places.insert(it)) && report.is_varied {
+                repeated.insert(wait.point.moves);
+                wait.point.is_whole = false;
+                wait.moves.retain(|it| matches!(it.0, Move::Deliver(_) | Move::Silence));
+                wait.probes.clear();
+            }
+        }
+        for (point, task) in report.follow_ups.into_iter().filter(|it| !repeated.contains(&it.0.moves)) {
             match task {
                 Task::Probe(_) => self.probes[1].push_back(job(point, task)),
                 _ => self.follow_ups.push_back(job(point, task)),
             }
         }
-        for (index, wait) in report.waits.into_iter().enumerate() {
+        for (index, wait) in waits.into_iter().enumerate() {
             let fork = |alternatives, untried| Fork {
                 path: Arc::clone(&path),
                 point: wait.point,
@@ -70,6 +81,11 @@ impl Frontier {
             let has_probes = !wait.probes.is_empty();
             let probes = wait.probes.into_iter();
             let probes = probes.map(|plan| job(wait.point, Task::Probe(plan)));
+            if report.is_varied && (wait.point.is_whole || wait.follows_background) {
+                self.probes[1].extend(probes);
+                self.rank(fork(wait.alternatives, wait.moves));
+                continue;
+            }
             if report.is_varied {
                 let is_remembered = !self.plain_states.contains(&wait.state);
                 // Right behind the difference, the test case may remember it though the purpose

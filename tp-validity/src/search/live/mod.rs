@@ -16,7 +16,7 @@ use self::worker::{Job, Report};
 use num_bigint::BigUint;
 use rayon::prelude::*;
 
-use crate::referee::{Pair, Sampled, is_obstacle, limits};
+use crate::referee::{Boundaries, Pair, Sampled, is_obstacle, limits};
 use crate::search::Findings;
 use crate::{Coverage, Status, Validation};
 
@@ -28,6 +28,9 @@ const RUNS_AFTER_A_FAULT: u64 = 256;
 /// The ports and moves that all runs together may look at, unless the options set their number.
 const WORK: u64 = 100_000_000;
 
+/// The solver does this much in the time of one unit of that.
+const SOLVING_PER_WORK: u64 = 8;
+
 #[derive(Default)]
 struct Search {
     frontier: Frontier,
@@ -35,6 +38,7 @@ struct Search {
     runs: u64,
     work: u64,
     sampled: Sampled,
+    boundaries: Boundaries,
     has_dropped: bool,
     is_irregular: bool,
 }
@@ -42,6 +46,7 @@ struct Search {
 pub(super) fn search(pair: Pair, mut max_runs: u64) -> Validation {
     let mut search = Search::default();
     search.frontier.known.budget = ProbeBudget::new(max_runs, 0);
+    search.frontier.known.has_hidden_places = pair.purpose.has_guards() || pair.purpose.takes_any_message();
     let mut wave = vec![Job::default()];
     while !wave.is_empty() && search.runs + wave.len() as u64 <= max_runs {
         search.make(pair, &wave);
@@ -99,6 +104,8 @@ impl Search {
             self.work += report.work;
             self.sampled.values |= report.sampled.values;
             self.sampled.times |= report.sampled.times;
+            self.work += report.boundaries.work as u64 / SOLVING_PER_WORK;
+            self.boundaries.add(std::mem::take(&mut report.boundaries));
             self.has_dropped |= report.has_dropped;
             self.is_irregular |= report.is_irregular;
             report
@@ -113,7 +120,9 @@ impl Search {
         let waiting = self.frontier.waiting + self.frontier.waiting_further_runs();
         let is_complete = self.runs > 0 && waiting == 0 && !self.has_dropped;
         let mut validation = self.findings.conclude(self.runs, is_complete, self.sampled);
-        if validation.status == Status::Undecided {
+        if validation.status == Status::Valid {
+            validation.leave_undecided(self.boundaries.shortfall(pair.purpose, None));
+        } else if validation.status == Status::Undecided {
             let seen = BigUint::from(self.runs + waiting.max(1));
             let counted = (!self.is_irregular).then(|| pair.purpose.count_runs().ok());
             let covered = &self.frontier.known.covered;
@@ -121,7 +130,7 @@ impl Search {
             validation.coverage = Some(Coverage {
                 runs_needed: counted.flatten().unwrap_or_default().max(seen),
                 events_covered: covered.events(),
-                events: pair.purpose.event_count() as u64,
+                events: pair.purpose.observable_event_count() as u64,
                 orders_covered,
                 orders,
             });

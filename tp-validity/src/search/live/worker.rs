@@ -5,12 +5,13 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use msc_semantics::play::Direction;
+use rustc_hash::FxHashSet;
 
 use super::coverage::{Choice, Covered, MOST_ALTERNATIVES};
 use super::plans::{self, Plan, ProbeBudget};
 use crate::digest::digest;
 use crate::referee::{
-    End, Move, Observation, Pair, Played, Probe, ProbeName, Quick, Record, Referee, Sampled, Turn,
+    Boundaries, End, Move, Observation, Pair, Played, Probe, ProbeName, Quick, Record, Referee, Sampled, Turn,
     Wait, nondeterministic, offered,
 };
 use crate::{Evidence, Finding};
@@ -25,6 +26,10 @@ pub(super) struct Knowledge {
     /// More runs are waiting than will be made, so only those that cover something new are added.
     pub has_too_many_runs: bool,
     pub budget: ProbeBudget,
+    /// Whether some waits may be reached only with other values or messages than the first.
+    pub has_hidden_places: bool,
+    /// If so: digests of the purpose's states, without their values, at which all has been listed.
+    pub places: FxHashSet<u64>,
 }
 
 /// The moves of a run, and what the test case did in it.
@@ -39,6 +44,8 @@ pub(super) struct Path {
 pub(super) struct Point {
     pub moves: usize,
     pub observed: usize,
+    /// Whether all is tried here: other values and delays, quick answers and probes.
+    pub is_whole: bool,
 }
 
 #[derive(Default)]
@@ -67,6 +74,11 @@ pub(super) struct Untried {
     pub point: Point,
     /// A digest of the purpose's state.
     pub state: u64,
+    /// The same without its values, if that is needed.
+    pub place: Option<u64>,
+    /// Whether a run of a background loop has just ended. The test case may remember that, though the
+    /// purpose does not.
+    pub follows_background: bool,
     pub alternatives: Vec<u32>,
     pub moves: Vec<Choice>,
     pub probes: Vec<Plan>,
@@ -82,6 +94,7 @@ pub(super) struct Report {
     pub events: Vec<u32>,
     pub orders: Vec<(u32, u32)>,
     pub sampled: Sampled,
+    pub boundaries: Boundaries,
     /// What this run has shown to be worth trying, by how the test case took one of its turns.
     pub follow_ups: Vec<(Point, Task)>,
     /// About the number of ports and moves that it has looked at.
@@ -103,6 +116,10 @@ struct Worker<'a> {
     is_slow: bool,
     /// Whether a message has come quickly.
     is_quick: bool,
+    /// Whether a message has had other values than its first.
+    has_other_values: bool,
+    /// The move that has started a background loop, and how often, until the main part goes on.
+    background: Option<(Move, u32)>,
     budget: ProbeBudget,
     ports: u64,
 }
@@ -115,6 +132,8 @@ pub(super) fn run(pair: Pair, known: &Knowledge, job: &Job) -> Report {
         report: Report::default(),
         last: None,
         is_slow: false,
+        has_other_values: false,
+        background: None,
         is_quick: matches!(job.task, Task::Quick(..)),
         budget: known.budget,
         ports: pair.purpose.ports().count() as u64,
@@ -184,12 +203,20 @@ impl Worker<'_> {
             self.report.findings.push(finding);
         }
         self.report.is_irregular |= offered(&wait.enabled, Direction::Send).next().is_some();
+        let place = (self.known.has_hidden_places).then(|| digest(&run_state.progress.without_values_and_times()).0);
+        // What only a guard or `in *` leads to is a branch like any other, and gets all that those get.
+        let is_hidden = self.has_other_values && place.is_some_and(|it| !self.known.places.contains(&it));
+        let is_whole = !self.report.is_varied || (is_hidden && self.background.is_none());
+        let background = self.background.filter(|_| !run_state.progress.runs_background());
         let mut left = Untried {
             point: Point {
                 moves: self.report.path.moves.len(),
                 observed: referee.record.as_ref().map_or(0, |record| record.position),
+                is_whole,
             },
             state: digest(&run_state.progress).0,
+            place,
+            follows_background: self.background.is_some(),
             alternatives: alternatives(&wait),
             moves: wait.moves().collect(),
             probes: Vec::new(),
@@ -207,9 +234,14 @@ impl Worker<'_> {
             best.map_or(Move::Silence, |choice| choice.0)
         };
         left.moves.retain(|other| other.0 != choice);
-        if !self.report.is_varied {
+        if is_whole {
             let variants = wait.variants(&mut self.report.sampled)?;
             left.moves.extend(variants);
+            self.report.boundaries.add(wait.boundaries.take());
+        } else if let Some((again @ Move::Background { sample: 0, .. }, 1)) = background
+            && wait.turn(again)?.is_some()
+        {
+            left.moves.push((again, None));
         }
         if self.known.has_too_many_runs {
             let count = left.moves.len();
@@ -222,7 +254,7 @@ impl Worker<'_> {
         let has_ended = wait.enabled.verdict().is_some();
         if self.pair.options.probe && self.known.has_too_many_runs {
             self.report.has_dropped = true;
-        } else if self.pair.options.probe && (!self.report.is_varied || has_ended) {
+        } else if self.pair.options.probe && (is_whole || has_ended) {
             left.probes = plans::at_wait(referee, &wait, &mut self.budget)?;
         } else if self.pair.options.probe && self.is_slow {
             left.probes = plans::mistimed(referee, &wait)?;
@@ -245,7 +277,7 @@ impl Worker<'_> {
         point: Point,
         choice: Move,
     ) -> Played {
-        if self.report.is_varied {
+        if !point.is_whole {
             return self.make(referee, wait, choice);
         }
         let is_probed = self.pair.options.probe && choice == Move::Silence;
@@ -326,9 +358,13 @@ impl Worker<'_> {
         let mut moves = wait.moves().take(MOST_ALTERNATIVES);
         let event = moves.find(|it| it.0 == choice);
         self.last = event.and_then(|it| Some((it.1.filter(|it| now.contains(it))?, now)));
-        self.report.is_varied |=
-            matches!(choice, Move::Value(..) | Move::Late(_) | Move::Delayed(..));
-        self.is_slow |= matches!(choice, Move::Late(_));
+        self.report.is_varied |= !matches!(choice, Move::Deliver(_) | Move::Silence);
+        self.has_other_values |= matches!(choice, Move::Value(..) | Move::Solved(..));
+        self.is_slow |= matches!(choice, Move::Late(_) | Move::Background { is_late: true, .. });
+        self.background = match choice {
+            Move::Background { .. } => Some((choice, 1 + self.background.map_or(0, |it| it.1))),
+            _ => self.background.filter(|_| referee.run_state.progress.runs_background()),
+        };
         self.report.path.moves.push(choice);
         let turn = wait.turn(choice)?;
         let steps =

@@ -21,7 +21,7 @@ use msc_syntax::{Severity, Span};
 use rustc_hash::FxHashSet;
 
 use crate::referee::{
-    End, Move, Pair, Played, Record, Referee, RunState, Sampled, Turn, Wait, limits,
+    Boundaries, End, Move, Pair, Played, Record, Referee, RunState, Sampled, Turn, Wait, limits,
 };
 use crate::search::Findings;
 use crate::table::TableRun;
@@ -66,6 +66,7 @@ pub(super) struct Search<'a> {
     pub probe_work: usize,
     pub runs: u64,
     pub sampled: Sampled,
+    pub boundaries: Boundaries,
     pub findings: Findings,
     /// These count only if the table is right where the SUT behaves.
     pub probe_findings: Findings,
@@ -99,6 +100,7 @@ pub(super) fn search(pair: Pair, table: &Table) -> Result<Validation, Box<Findin
         probe_work: 0,
         runs: 0,
         sampled: Sampled::default(),
+        boundaries: Boundaries::default(),
         findings: Findings::default(),
         probe_findings: Findings::default(),
         repeated: FxHashSet::default(),
@@ -115,7 +117,9 @@ pub(super) fn search(pair: Pair, table: &Table) -> Result<Validation, Box<Findin
         }
         findings.add_all(search.probe_findings);
     }
-    Ok(findings.conclude(search.runs, explored.is_ok(), search.sampled))
+    let mut validation = findings.conclude(search.runs, explored.is_ok(), search.sampled);
+    validation.leave_undecided(search.boundaries.shortfall(pair.purpose, Some(table)));
+    Ok(validation)
 }
 
 /// The work of a turn from `state`, with the steps that `wait` has looked ahead since the last one.
@@ -155,7 +159,7 @@ impl<'a> Search<'a> {
             };
             let list = |search: &mut Self, wait: &Wait| {
                 search.examine(number, wait)?;
-                if wait.variable_receives().next().is_some() {
+                if wait.may_vary() {
                     search.variable.push((number, Arc::clone(&state)));
                 }
                 search.turns(wait, wait.moves().map(|it| it.0))
@@ -332,7 +336,9 @@ impl<'a> Search<'a> {
 
     /// Counts a turn from `state` that has another value or another delay, or follows one.
     pub fn spend(&mut self, state: &State, wait: &Wait) -> Result<(), Cut> {
-        self.work += work(state, wait);
+        let boundaries = wait.boundaries.take();
+        self.work += work(state, wait) + boundaries.work;
+        self.boundaries.add(boundaries);
         if self.is_too_much(self.work) {
             return Err(Cut::Work);
         }

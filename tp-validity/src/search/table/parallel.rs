@@ -52,7 +52,7 @@ fn expand_share(
     let mut words = 0;
     for (number, state) in states {
         let wait = Wait::new(pair, &state.0).ok()?;
-        if wait.variable_receives().next().is_some() {
+        if wait.may_vary() {
             layer.variable.push((*number, Arc::clone(state)));
         }
         if wait.examine().ok()?.is_some() || words > MOST_WORDS {

@@ -8,6 +8,7 @@ use std::cell::OnceCell;
 use std::collections::VecDeque;
 use std::rc::Rc;
 use std::sync::Arc;
+use std::time::Duration;
 
 use msc_semantics::play::Timing;
 use rustc_hash::FxHashSet;
@@ -15,7 +16,7 @@ use rustc_hash::FxHashSet;
 use super::rules::Rules;
 use super::{Cut, Search, State, Way, size};
 use crate::digest::{Digest, digest};
-use crate::referee::{Delivery, Move, Played, Turn, Wait};
+use crate::referee::{Delivery, Kind, Move, Played, Turn, Wait};
 
 /// When the messages behind a variation come.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -24,6 +25,9 @@ enum Pace {
     /// A timer that the table fails to restart shows only if, after a late message, the next is
     /// late too.
     Latest,
+    /// As early as they may, and the background loop that has just run starts once more: with this
+    /// label, and at once or late.
+    Again(u32, bool),
 }
 
 /// Each with the paces at which runs go on behind it.
@@ -59,8 +63,16 @@ impl Search<'_> {
                         Move::Deliver(label) if pace == Pace::Latest => Move::Late(label),
                         _ => choice,
                     });
-                    let turns = search.turns(wait, moves)?.into_iter();
-                    Ok(turns.map(|(way, turn)| (way, turn, vec![pace])).collect())
+                    let mut moves = Vec::from_iter(moves);
+                    let next_pace = match pace {
+                        Pace::Again(label, is_late) if !state.0.progress.runs_background() => {
+                            moves.push(Move::Background { label, sample: 0, is_late });
+                            Pace::Earliest
+                        }
+                        _ => pace,
+                    };
+                    let turns = search.turns(wait, moves.into_iter())?.into_iter();
+                    Ok(turns.map(|(way, turn)| (way, turn, vec![next_pace])).collect())
                 };
                 self.follow(&mut variants, number, &state, turns)?;
                 self.probe(rules, number, &state)?;
@@ -84,6 +96,7 @@ impl Search<'_> {
         let Some((wait, turns)) = self.list_at(number, state, list)? else {
             return Ok(());
         };
+        self.spend(state, &wait)?;
         for (way, turn, paces) in turns {
             self.spend(state, &wait)?;
             let origin = Some((number, way));
@@ -111,14 +124,9 @@ impl Search<'_> {
             let Some(Turn::Deliver(first)) = wait.turn(Move::Deliver(receive.label()))? else {
                 continue;
             };
-            let mut add = |message, delay, paces| {
+            let mut add = |(message, kind), delay, paces| {
                 let label = first.label;
-                let turn = Turn::Deliver(Delivery {
-                    label,
-                    message,
-                    delay,
-                });
-                turns.push((Way::Turn(turn.clone().into()), Rc::new(turn), paces));
+                turns.push(entry(Delivery { label, message, delay, kind }, paces));
             };
             let (earliest, latest) = wait.window(&receive)?;
             let is_open = self.pair.sampler().is_open(&receive);
@@ -137,23 +145,58 @@ impl Search<'_> {
             }
             for (index, &(delay, table_state)) in moments.iter().enumerate() {
                 let messages = match is_open {
-                    true => rules.values(&receive, table_state)?,
+                    true => rules.values(wait, &receive, table_state)?,
                     false => vec![first.message.clone()],
                 };
                 // The least and the greatest delay bring the first message to the first and last state.
                 let has_first = index == 0 || index + 1 == moments.len();
+                let solved = wait.solved(&receive, Some((self.table, table_state)))?;
+                for (message, chosen) in solved.into_iter().filter(|it| it.1.len() > 1 || !messages.contains(&it.0)) {
+                    add((message, Kind::Solved(chosen)), delay, vec![Pace::Earliest]);
+                }
                 let is_new = |it: &_| !has_first || *it != first.message;
                 for message in messages.into_iter().filter(is_new) {
-                    add(message, delay, vec![Pace::Earliest]);
+                    add((message, Kind::Plain), delay, vec![Pace::Earliest]);
                 }
             }
             if earliest < latest {
                 let paces = vec![Pace::Earliest, Pace::Latest];
-                add(first.message.clone(), latest, paces);
+                add((first.message.clone(), Kind::Plain), latest, paces);
             }
         }
+        self.add_background_turns(rules, wait, state, &mut turns)?;
         Ok(turns)
     }
+
+    /// The turns that start a background loop: at once, and in the middle of the wait.
+    fn add_background_turns(&mut self, rules: &Rules, wait: &Wait, state: &State, turns: &mut Turns) -> Played {
+        let mut middle = None;
+        wait.for_each_background(|receive| {
+            let (label, sampler) = (receive.label(), self.pair.sampler());
+            let mut messages = Vec::from_iter(sampler.message(receive, 0)?);
+            if sampler.is_open(receive) {
+                self.sampled.values = true;
+                messages = rules.values(wait, receive, &state.1)?;
+                messages.extend(wait.solved(receive, Some((self.table, &state.1)))?.into_iter().map(|it| it.0));
+            }
+            messages.retain(|it| !receive.gives_way(&it.name, &it.arguments));
+            let middle = match middle {
+                Some(known) => known,
+                None => *middle.insert(wait.middle()?),
+            };
+            let late = messages.first().filter(|_| !middle.is_zero()).map(|it| (it.clone(), middle));
+            for (message, delay) in messages.into_iter().map(|it| (it, Duration::ZERO)).chain(late) {
+                let (kind, pace) = (Kind::Background, Pace::Again(label, !delay.is_zero()));
+                turns.push(entry(Delivery { label, message, delay, kind }, vec![pace]));
+            }
+            Ok(())
+        })
+    }
+}
+
+fn entry(delivery: Delivery, paces: Vec<Pace>) -> (Way, Rc<Turn>, Vec<Pace>) {
+    let turn = Turn::Deliver(delivery);
+    (Way::Turn(turn.clone().into()), Rc::new(turn), paces)
 }
 
 fn place((run_state, table_state): &State) -> Digest {

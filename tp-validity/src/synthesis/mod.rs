@@ -4,17 +4,20 @@
 //! otherwise takes whatever the purpose allows. It fails any other message, and an SUT that stays
 //! silent for too long.
 
+mod times;
+
 use std::cell::Cell;
 use std::collections::{BTreeSet, VecDeque};
 use std::sync::Arc;
 use std::time::Duration;
 
-use msc_semantics::play::{ClockBound, Direction, Enabled, Expectation, Progress, Timing};
+use msc_semantics::play::{Direction, Enabled, Expectation, Progress, Timing};
 use msc_semantics::value::{Argument, Template};
 use msc_semantics::{Purpose, TooComplex, Verdict};
 use msc_syntax::Span;
 use rustc_hash::FxHashMap;
 
+use self::times::{Reading, Readings, closing, closings, expiry, generous_guard, is_one_moment, opening, rename_unset_marks};
 use crate::referee::{Sampler, Schedule, offered};
 use crate::table::{Pattern, Rule, START_MARK, State, Target, Trigger};
 use crate::{Options, Status, Table, validate_table};
@@ -22,8 +25,6 @@ use crate::{Options, Status, Table, validate_table};
 /// The most rules of a table, and machine words of the states behind them.
 const MOST_RULES: usize = 1_000_000;
 const MOST_WORDS: usize = 20_000_000;
-/// How long the test case waits beyond all that the purpose says.
-const GUARD: Duration = Duration::from_secs(30);
 const FAIL: Target = Target::Verdict(Verdict::Fail);
 
 /// Why there is no table for a purpose. The text names the cause and the fix.
@@ -37,9 +38,11 @@ pub fn synthesise(purpose: &Purpose, options: &Options) -> Result<Table, Synthes
         samples: options.samples.clone(),
         ..Options::default()
     };
+    // Where a guard keeps a loop going, the table has to get past the loop bound.
+    let written = if purpose.has_guards() { purpose.with_horizon() } else { purpose };
     let mut fault = String::new();
     for style in [Style::Exact, Style::Tolerant, Style::Hurried] {
-        let table = build(purpose, options, style)?;
+        let table = build(written, options, style)?;
         let validation = validate_table(purpose, &table, options);
         match validation.findings.into_iter().next() {
             Some(finding) if validation.status == Status::Invalid => fault = finding.message,
@@ -88,15 +91,15 @@ fn build(purpose: &Purpose, options: &Options, style: Style) -> Result<Table, Sy
     };
     builder.target((purpose.start(), Readings::new()))?;
     while let Some((number, (progress, passed))) = builder.queue.pop_front() {
-        let rules = builder.rules(&purpose.enabled(&progress)?, &progress, &passed)?;
+        let rules = match builder.silent_rules(&progress, &passed)? {
+            Some(rules) => rules,
+            None => builder.rules(&purpose.enabled(&progress)?, &progress, &passed)?,
+        };
         builder.states[number].rules = rules;
     }
     rename_unset_marks(&mut builder.states);
     Ok(Table::new(builder.states, None))
 }
-
-/// Clocks, each with a time that it shows. `passed` has those that are known to have been reached.
-type Readings = BTreeSet<(String, Duration)>;
 
 struct Builder<'a> {
     sampler: Sampler<'a>,
@@ -109,6 +112,51 @@ struct Builder<'a> {
 }
 
 impl Builder<'_> {
+    /// An assignment or guards, if those come next.
+    fn silent_rules(&mut self, progress: &Progress, passed: &Readings) -> Result<Option<Vec<Rule>>, SynthesisError> {
+        let (purpose, mut next) = (self.sampler.purpose, progress.clone());
+        let assignments = Vec::from_iter(std::iter::from_fn(|| purpose.take_assignment(&mut next)));
+        if !assignments.is_empty() {
+            let target = self.target((next, passed.clone()))?;
+            return Ok(Some(vec![rule(Trigger::Assign(assignments.into()), target)]));
+        }
+        let mut rules = Vec::new();
+        while let Some(decision) = purpose.decision(&next) {
+            let [if_true, if_false] = decision.outcomes;
+            let target = if_true.map_or(Ok(FAIL), |it| self.target((it, passed.clone())))?;
+            // The guards of a purpose leave no value out.
+            let Some(if_false) = if_false else {
+                rules.push(rule(Trigger::Otherwise, target));
+                return Ok(Some(rules));
+            };
+            rules.push(rule(Trigger::When(decision.condition.into()), target));
+            next = if_false;
+        }
+        if !rules.is_empty() {
+            rules.push(rule(Trigger::Otherwise, self.target((next, passed.clone()))?));
+        }
+        Ok((!rules.is_empty()).then_some(rules))
+    }
+
+    /// The receives with which a background loop starts.
+    fn background_rules(&mut self, progress: &Progress, passed: &Readings) -> Result<Vec<(bool, Rule)>, SynthesisError> {
+        let (purpose, mut rules) = (self.sampler.purpose, Vec::new());
+        if !progress.runs_background() {
+            for part in purpose.other_parts_for_any_values(progress) {
+                for receive in offered(&purpose.enabled(&part)?, Direction::Receive) {
+                    rules.push(self.receive_rule(&receive, passed)?);
+                }
+            }
+        }
+        Ok(rules)
+    }
+
+    /// With whether it is for `in *`.
+    fn receive_rule(&mut self, receive: &Expectation, passed: &Readings) -> Result<(bool, Rule), SynthesisError> {
+        let trigger = Trigger::Receive(pattern(receive, receive.known_arguments()));
+        Ok((receive.is_any(), rule(trigger, self.after(receive, passed)?)))
+    }
+
     fn rules(
         &mut self,
         enabled: &Enabled,
@@ -133,9 +181,16 @@ impl Builder<'_> {
         };
         let receives = offered(enabled, Direction::Receive).filter(|it| in_time(passed, it));
         for receive in receives.clone().filter(is_open) {
-            let trigger = Trigger::Receive(pattern(&receive, receive.arguments().map(Vec::from)));
-            rules.push(rule(trigger, self.after(&receive, passed)?));
+            rules.push(self.receive_rule(&receive, passed)?);
         }
+        rules.extend(self.background_rules(progress, passed)?);
+        if rules.iter().any(|it| it.0) {
+            // A message outside its window is not "anything else".
+            let closed = offered(enabled, Direction::Receive).filter(|it| !it.is_any() && !(is_open(it) && in_time(passed, it)));
+            rules.extend(closed.map(|it| (false, rule(Trigger::Receive(pattern(&it, it.known_arguments())), FAIL))));
+            rules.sort_by_key(|it| it.0);
+        }
+        let mut rules = Vec::from_iter(rules.into_iter().map(|it| it.1));
         let anything = Arc::new(Pattern {
             port: None,
             name: None,
@@ -149,7 +204,7 @@ impl Builder<'_> {
         let messages = messages.filter(|it| in_time(passed, it));
         let openings = messages.flat_map(|it| self.openings(&it, progress));
         for opening in &Readings::from_iter(openings) - passed {
-            let trigger = Trigger::AfterMark(opening.1, opening.0.as_str().into());
+            let trigger = opening.trigger();
             let mut passed = passed.clone();
             passed.insert(opening);
             rules.push(rule(trigger, self.target((progress.clone(), passed))?));
@@ -157,7 +212,7 @@ impl Builder<'_> {
         let mut has_guard = false;
         for timer in offered(enabled, Direction::Timeout) {
             let mut trigger = timer.clock_bounds().into_iter().find_map(expiry);
-            let may_be_short = timer.clock_bounds().iter().all(|it| it.earliest.is_zero());
+            let may_be_short = timer.clock_bounds().iter().all(|it| it.earliest.is_zero() && it.computed[0].is_none());
             if self.style == Style::Hurried && may_be_short && enabled.first_deadline().is_some() {
                 trigger = Some(Trigger::After(Duration::ZERO));
             }
@@ -167,7 +222,7 @@ impl Builder<'_> {
             }
         }
         for closing in Readings::from_iter(receives.clone().flat_map(|it| closings(&it, grace))) {
-            let trigger = Trigger::AfterMark(closing.1, closing.0.as_str().into());
+            let trigger = closing.trigger();
             let mut passed = passed.clone();
             passed.insert(closing);
             // Where other branches are left, the test goes on without the message.
@@ -183,9 +238,8 @@ impl Builder<'_> {
         let later_sends = enabled.deadlines_of_later_sends().into_iter();
         let deadlines = later_sends.filter_map(|it| closing(it, grace));
         let awaits_sut = receives.clone().next().is_some();
-        for (clock, reading) in Readings::from_iter(deadlines.filter(|_| awaits_sut)) {
-            let trigger = Trigger::AfterMark(reading, clock.into());
-            rules.push(rule(trigger, FAIL));
+        for deadline in Readings::from_iter(deadlines.filter(|_| awaits_sut)) {
+            rules.push(rule(deadline.trigger(), FAIL));
         }
         if rules.len() == others {
             rules.push(rule(generous_guard(enabled), FAIL));
@@ -197,14 +251,14 @@ impl Builder<'_> {
     fn openings(&self, action: &Expectation, progress: &Progress) -> Readings {
         let direction = action.direction();
         let bounds = action.clock_bounds().into_iter();
-        let readings = bounds.filter(|it| !it.earliest.is_zero()).map(|bound| {
+        let readings = bounds.filter_map(|bound| {
             // A message that is due at one moment must not race with the timer for that moment.
             let margin = match direction {
-                Direction::Receive if bound.latest == Some(bound.earliest) => Timing::TICK,
+                Direction::Receive if is_one_moment(&bound) => Timing::TICK,
                 Direction::Receive => self.style.grace(),
                 _ => Duration::ZERO,
             };
-            (bound.clock, bound.earliest.saturating_sub(margin))
+            opening(bound, margin)
         });
         let mut readings: Readings = readings.collect();
         if direction == Direction::Send {
@@ -216,7 +270,7 @@ impl Builder<'_> {
                 steps: &Cell::new(0),
             };
             let needed = schedule.earliest(action.timing().opens_in).ok().flatten();
-            readings.extend(needed.map(|(reading, clock)| (clock, reading)));
+            readings.extend(needed.map(|(time, clock)| Reading::fixed(clock, time)));
         }
         readings
     }
@@ -225,11 +279,11 @@ impl Builder<'_> {
     fn after(&mut self, action: &Expectation, passed: &Readings) -> Result<Target, SynthesisError> {
         let restarted = action.clocks_restarted();
         let mut passed = passed.clone();
-        passed.retain(|(clock, _)| !restarted.contains(clock));
+        passed.retain(|it| !restarted.contains(&it.clock));
         let marks = restarted.iter().filter(|clock| *clock != START_MARK);
         let first_mark = self.states.len();
-        let progress = action.after_any();
-        if !restarted.is_empty() && self.sampler.purpose.enabled(&progress)?.verdict().is_none() {
+        let progress = action.after_for_any_values();
+        if !restarted.is_empty() && self.verdict(&progress)?.is_none() {
             for mark in marks {
                 let next = Target::State(self.states.len() + 1);
                 self.add_state(vec![rule(Trigger::Mark(mark.as_str().into()), next)]);
@@ -247,7 +301,8 @@ impl Builder<'_> {
         &mut self,
         (progress, mut passed): (Progress, Readings),
     ) -> Result<Target, SynthesisError> {
-        if !passed.is_empty() {
+        // A background loop and a guard hide what the main part waits for.
+        if !passed.is_empty() && !progress.runs_background() && self.sampler.purpose.decision(&progress).is_none() {
             let enabled = self.sampler.purpose.enabled(&progress)?;
             let readings = |it: Expectation| {
                 self.openings(&it, &progress)
@@ -270,8 +325,8 @@ impl Builder<'_> {
                     .to_owned(),
             ));
         }
-        let target = match enabled.verdict().filter(|_| !self.states.is_empty()) {
-            Some((verdict, _)) => Target::Verdict(verdict),
+        let target = match self.verdict(&key.0)?.filter(|_| !self.states.is_empty()) {
+            Some(verdict) => Target::Verdict(verdict),
             None => {
                 self.queue.push_back((self.states.len(), key.clone()));
                 self.add_state(Vec::new())
@@ -279,6 +334,10 @@ impl Builder<'_> {
         };
         self.targets.insert(key, target);
         Ok(target)
+    }
+
+    fn verdict(&self, progress: &Progress) -> Result<Option<Verdict>, TooComplex> {
+        Ok(self.sampler.purpose.enabled(progress)?.verdict().map(|it| it.0))
     }
 
     fn add_state(&mut self, rules: Vec<Rule>) -> Target {
@@ -292,64 +351,15 @@ impl Builder<'_> {
     }
 }
 
-/// A clock that no action restarts has run since the start.
-fn rename_unset_marks(states: &mut [State]) {
-    let rules = states.iter().flat_map(|state| &state.rules);
-    let marks = rules.filter_map(|rule| match &rule.trigger {
-        Trigger::Mark(mark) => Some(Arc::clone(mark)),
-        _ => None,
-    });
-    let marks: BTreeSet<_> = marks.collect();
-    for rule in states.iter_mut().flat_map(|state| &mut state.rules) {
-        if let Trigger::AfterMark(_, mark) = &mut rule.trigger
-            && !marks.contains(mark)
-        {
-            *mark = START_MARK.into();
-        }
-    }
-}
 
-fn expiry(bound: ClockBound) -> Option<Trigger> {
-    let duration = Some(bound.earliest)
-        .filter(|it| !it.is_zero())
-        .or(bound.latest)?;
-    Some(Trigger::AfterMark(duration, bound.clock.into()))
-}
 
-/// The readings of clocks from which on `message` is too late, if it is a receive.
-fn closings(
-    message: &Expectation,
-    grace: Duration,
-) -> impl Iterator<Item = (String, Duration)> + use<> {
-    let mut bounds = Vec::new();
-    if message.direction() == Direction::Receive {
-        bounds = message.clock_bounds();
-        // Where it is certain, `deadlines_of_later_sends` ends the whole test.
-        if !message.is_certain() {
-            bounds.extend(message.deadlines_of_sends_behind());
-        }
-    }
-    bounds.into_iter().filter_map(move |it| closing(it, grace))
-}
 
-fn closing(bound: ClockBound, grace: Duration) -> Option<(String, Duration)> {
-    Some((bound.clock, (bound.latest? + grace).max(Timing::TICK)))
-}
 
-fn generous_guard(enabled: &Enabled) -> Trigger {
-    let bounds = enabled.expectations().flat_map(|it| it.clock_bounds());
-    let bounds = bounds.map(|it| it.latest.unwrap_or(it.earliest));
-    let guards = enabled
-        .expectations()
-        .filter_map(|it| it.timing().guard_expires_in());
-    let longest = bounds.chain(guards).chain(enabled.slack()).max();
-    Trigger::After(longest.unwrap_or_default() + GUARD)
-}
 
 fn pattern(message: &Expectation, arguments: Option<Vec<Argument<Template>>>) -> Arc<Pattern> {
     Arc::new(Pattern {
         port: Some(message.port().to_owned()),
-        name: Some(message.name().to_owned()),
+        name: (!message.is_any()).then(|| message.name().to_owned()),
         arguments,
     })
 }
@@ -358,6 +368,7 @@ fn rule(trigger: Trigger, target: Target) -> Rule {
     let span = Span::default();
     Rule {
         trigger,
+        guard: None,
         target,
         span,
     }

@@ -1,0 +1,93 @@
+//! What the text of a purpose says about its variables.
+
+use std::collections::BTreeSet;
+
+use msc_value::{Bindings, Expression, Template, Value, infer_samples};
+
+use crate::purpose::Purpose;
+use crate::unfolded::{Event, Internal, Quantity, Unfolded};
+
+#[derive(Debug, Default)]
+pub(in crate::purpose) struct Data {
+    /// Whether it has an expression at all.
+    pub computes: bool,
+    pub has_guards: bool,
+    /// The variables whose values some guard depends on.
+    pub decisive: BTreeSet<String>,
+    pub assigned: BTreeSet<String>,
+    /// For each variable whose type shows in an expression, a value of that type.
+    pub inferred: Bindings,
+}
+
+impl Data {
+    pub fn of(chart: &Unfolded) -> Self {
+        let events = chart.events.iter().filter(|it| chart.instances[it.instance as usize].is_port);
+        let in_messages = events.clone().flat_map(Event::templates).flat_map(Template::expressions);
+        let in_messages = Vec::from_iter(in_messages);
+        let guards = Vec::from_iter(events.clone().filter_map(Event::guard).map(|it| &it.condition));
+        let assignments = Vec::from_iter(events.clone().flat_map(|event| match event.internal() {
+            Some(Internal::Assign(assignments)) => &assignments[..],
+            _ => &[],
+        }));
+        if in_messages.is_empty() && guards.is_empty() && assignments.is_empty() {
+            return Self::default();
+        }
+
+        let mut inferred = Bindings::new();
+        // The second round carries a type back through `copy := original`.
+        for _ in 0..2 {
+            let number = || Some(Value::Integer(1.into()));
+            let assigned = assignments.iter().map(|it| match it.quantity {
+                Quantity::Any => (&it.value, inferred.get(&it.variable).cloned()),
+                _ => (&it.value, number()),
+            });
+            let tested = guards.iter().map(|&it| (it, Some(Value::Boolean(true))));
+            let is_end = |it: &Expression| matches!(it, Expression::Variable(_));
+            let sent = in_messages.iter().map(|it| (it, number().filter(|_| is_end(it))));
+            inferred = infer_samples(tested.chain(assigned).chain(sent));
+        }
+
+        let mut decisive = BTreeSet::from_iter(guards.iter().flat_map(|it| it.variables()));
+        let mut setters = Vec::from_iter(events.map(|it| (it.sets(), it.reads())).filter(|it| !it.0.is_empty()));
+        loop {
+            let reached = setters.extract_if(.., |it| it.0.iter().any(|it| decisive.contains(it)));
+            let sources = Vec::from_iter(reached.flat_map(|it| it.1));
+            if sources.is_empty() {
+                break;
+            }
+            decisive.extend(sources);
+        }
+        Self {
+            computes: true,
+            has_guards: !guards.is_empty(),
+            decisive: decisive.into_iter().map(str::to_owned).collect(),
+            assigned: assignments.iter().map(|it| it.variable.clone()).collect(),
+            inferred,
+        }
+    }
+}
+
+impl Purpose {
+    /// Whether it has guards on data, or loops whose bounds are computed.
+    pub fn has_guards(&self) -> bool {
+        self.data.has_guards
+    }
+
+    /// Whether it has an expression, an assignment or a guard on data.
+    #[doc(hidden)]
+    pub fn computes(&self) -> bool {
+        self.data.computes
+    }
+
+    /// Whether an action assigns `variable`.
+    #[doc(hidden)]
+    pub fn assigns(&self, variable: &str) -> bool {
+        self.data.assigned.contains(variable)
+    }
+
+    /// A value of the type that `variable` must have for the expressions that it stands in.
+    #[doc(hidden)]
+    pub fn inferred_sample(&self, variable: &str) -> Option<&Value> {
+        self.data.inferred.get(variable)
+    }
+}

@@ -1,0 +1,165 @@
+//! Turns the open parts of a message into inputs, and puts values that were chosen for them back.
+
+use msc_value::{Argument, Expression, Symbols, Template, Value, domain_of_type, sample_of_type};
+
+use super::path::{Input, Origin};
+use crate::purpose::{Expectation, MessageTemplate};
+
+/// Gives the parameters of a message with a sample in the place of each `_`.
+pub type Samples<'a> = &'a dyn Fn(MessageTemplate) -> Option<Vec<Template>>;
+
+/// A value for one open part of a message.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Planned {
+    /// As [`Expectation::label`].
+    pub label: u32,
+    /// One of [`Expectation::events`].
+    pub event: u32,
+    /// The open parts of a message are counted from 0.
+    pub(super) part: u32,
+    pub(super) value: Value,
+}
+
+/// A message whose open parts are inputs.
+#[derive(Default)]
+pub(super) struct Symbolic {
+    pub values: Vec<Argument<Expression>>,
+    pub inputs: Vec<Input>,
+    /// What the templates ask of the inputs.
+    pub conditions: Vec<Expression>,
+}
+
+struct Builder<'a> {
+    action: &'a Expectation<'a>,
+    symbols: Symbols,
+    message: Symbolic,
+}
+
+impl Expectation<'_> {
+    /// `filled` is the list of its parameters, with samples in the place of each `_`. Gives the same
+    /// with the values that `plan` has for it.
+    #[doc(hidden)]
+    pub fn as_planned(&self, filled: &Template, plan: &[Planned]) -> Template {
+        let own = Vec::from_iter(plan.iter().filter(|it| self.events().any(|event| event == it.event)));
+        let mut written = self.arguments().into_iter().flatten();
+        let mut count = 0;
+        filled.map_parts(|part| match written.next() {
+            Some(written) => with_plan(&written.value, part, &own, &mut count),
+            None => part.clone(),
+        })
+    }
+
+    pub(super) fn symbolic(&self, samples: Option<Samples>) -> Symbolic {
+        let mut builder = Builder {
+            action: self,
+            symbols: self.symbols(0),
+            message: Symbolic::default(),
+        };
+        let filled = samples.and_then(|it| it(self.template()));
+        for (position, argument) in self.arguments().into_iter().flatten().enumerate() {
+            let declared = self.purpose.parameter_type(self.name(), position);
+            let sample = filled.as_ref().and_then(|it| it.get(position));
+            let value = builder.value(&argument.value, sample, declared, None);
+            builder.message.values.push(Argument { name: argument.name.clone(), value });
+        }
+        builder.message
+    }
+}
+
+impl Builder<'_> {
+    /// `declared` is the type of `written`, and `variable` what it is bound to.
+    fn value(&mut self, written: &Template, filled: Option<&Template>, declared: Option<&str>, variable: Option<&str>) -> Expression {
+        let filled_parts = filled.map(Template::parts).unwrap_or_default();
+        let mut parts = written.parts().into_iter().enumerate();
+        let mut next_part = |this: &mut Self| {
+            let (at, part) = parts.next()?;
+            Some(this.value(part, filled_parts.get(at).copied(), None, None))
+        };
+        let value = match written {
+            _ if is_open_part(written) => return self.input(written, filled, declared, variable),
+            Template::Bind(inner, name) => {
+                let value = self.value(inner, filled_parts.first().copied(), declared, Some(name));
+                self.symbols.insert(name.clone(), value.clone());
+                return value;
+            }
+            Template::List(_) => Expression::List(std::iter::from_fn(|| next_part(self)).collect()),
+            Template::Record(fields) => {
+                let fields = fields.iter().filter_map(|it| Some((it.0.clone(), next_part(self)?)));
+                Expression::Record(fields.collect())
+            }
+            _ => {
+                return match written.substituted(&|it| self.symbols.get(it).cloned()) {
+                    Template::Value(value) => Expression::Value(value),
+                    Template::Variable(name) => Expression::Variable(name),
+                    Template::Expression(expression) => expression,
+                    _ => Expression::List(Vec::new()),
+                };
+            }
+        };
+        value.substituted(&|_| None)
+    }
+
+    fn input(&mut self, written: &Template, filled: Option<&Template>, declared: Option<&str>, variable: Option<&str>) -> Expression {
+        let action = self.action;
+        let origin = Origin {
+            label: action.label(),
+            event: action.template().event,
+            part: self.message.inputs.len() as u32,
+            direction: action.direction(),
+        };
+        let name = format!("{}.{}", origin.event, origin.part);
+        let is_free = matches!(written, Template::Any | Template::AnyOrNone);
+        let domain = declared.filter(|_| is_free).and_then(domain_of_type);
+        let allowed = written.without_binds().substituted(&|it| self.symbols.get(it).cloned());
+        let allowed = domain.clone().unwrap_or(allowed);
+        let input = Expression::Variable(name.clone());
+        self.message.conditions.push(allowed.condition(&input));
+
+        let of_type = declared.and_then(sample_of_type);
+        let inferred = variable.and_then(|it| action.purpose.inferred_sample(it)).cloned();
+        let any = of_type.clone().or(inferred).unwrap_or(Value::Integer(1.into()));
+        let first = |it: &Template| it.samples(&Default::default(), Some(&any))?.into_iter().next();
+        let known = filled.unwrap_or(written).without_binds().substituted(&|it| self.symbols.get(it).cloned());
+        let usual = first(&known).unwrap_or_else(|| any.clone());
+        let mut has_free_part = false;
+        written.visit(&mut |it| has_free_part |= matches!(it, Template::Any | Template::AnyOrNone));
+        self.message.inputs.push(Input {
+            name,
+            origin,
+            value: usual.clone(),
+            // Where the first sample depends on other inputs, it is not known.
+            usual: known.variables().is_empty().then_some(usual),
+            samples: allowed.samples(&Default::default(), Some(&any)).unwrap_or_default(),
+            is_unbounded: has_free_part && domain.is_none(),
+            is_guessed: has_free_part && of_type.is_none(),
+            is_followed: false,
+        });
+        // Which alternative matches is not known, so each may bind.
+        let whole = [Argument { name: None, value: written.clone() }];
+        msc_value::symbolic_match(&whole, &[Argument { name: None, value: input.clone() }], &mut self.symbols);
+        input
+    }
+}
+
+/// Whether `template` stands for several values, and is not made of parts that are chosen one by one.
+fn is_open_part(template: &Template) -> bool {
+    match template {
+        Template::List(items) => items.contains(&Template::AnyOrNone),
+        Template::Bind(..) | Template::Record(_) => false,
+        _ => !template.is_one_value(),
+    }
+}
+
+fn with_plan(written: &Template, filled: &Template, plan: &[&Planned], count: &mut u32) -> Template {
+    if is_open_part(written) {
+        *count += 1;
+        let planned = plan.iter().find(|it| it.part + 1 == *count);
+        return planned.map_or_else(|| filled.clone(), |it| Template::Value(it.value.clone()));
+    }
+    let mut parts = written.parts().into_iter();
+    filled.map_parts(|part| match parts.next() {
+        Some(written) => with_plan(written, part, plan, count),
+        None => part.clone(),
+    })
+}

@@ -1,0 +1,212 @@
+//! One way through a purpose: the conditions that it puts on the inputs, and values that meet them.
+
+use std::collections::BTreeSet;
+
+use msc_value::solve::{self, Solution, Solver};
+use msc_value::{Bindings, Expression, Symbols, Value};
+
+use super::inputs::{Planned, Samples, Symbolic};
+use crate::branch_graph::Direction;
+use crate::purpose::context::Context;
+use crate::purpose::progress::Progress;
+use crate::purpose::settle::Log;
+use crate::purpose::{Expectation, Purpose};
+
+/// The most operators and operands in the value of a variable. `x := x + x` in a loop doubles them.
+const LARGEST_VALUE: usize = 1_000;
+
+/// An open part of a message.
+#[derive(Clone, Debug)]
+pub(super) struct Input {
+    pub name: String,
+    pub origin: Origin,
+    /// It meets the conditions of the path.
+    pub value: Value,
+    /// What it is unless something else is chosen.
+    pub usual: Option<Value>,
+    /// The listed values and the ends of the ranges of its template.
+    pub samples: Vec<Value>,
+    /// Whether it has a `_` with no declared range; and one whose type is not declared either.
+    pub is_unbounded: bool,
+    pub is_guessed: bool,
+    /// Whether a search is made for its sake.
+    pub is_followed: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Origin {
+    pub label: u32,
+    pub event: u32,
+    pub part: u32,
+    pub direction: Direction,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(in crate::purpose) struct Path {
+    /// Those that can still matter, in the order of their messages.
+    pub(super) inputs: Vec<Input>,
+    pub(super) conditions: Vec<Expression>,
+    /// The inputs that no longer matter, and whose values are not the usual ones.
+    pub(super) settled: Vec<Input>,
+}
+
+/// What a search along paths shares.
+pub(in crate::purpose) struct Walk<'a> {
+    pub purpose: &'a Purpose,
+    pub solver: Solver,
+    pub samples: Option<Samples<'a>>,
+    /// Whether a path was given up though there may be values for it.
+    pub has_given_up: bool,
+}
+
+impl Input {
+    pub fn planned(&self, value: &Value) -> Option<Planned> {
+        let is_chosen = self.origin.direction == Direction::Receive && self.usual.as_ref() != Some(value);
+        is_chosen.then(|| Planned {
+            label: self.origin.label,
+            event: self.origin.event,
+            part: self.origin.part,
+            value: value.clone(),
+        })
+    }
+}
+
+impl Path {
+    pub(super) fn values(&self) -> Bindings {
+        self.inputs.iter().map(|it| (it.name.clone(), it.value.clone())).collect()
+    }
+
+    /// The inputs that `variables` are tied to by conditions, and those conditions.
+    pub(super) fn around<'a>(&self, variables: impl IntoIterator<Item = &'a str>) -> (Vec<solve::Input>, Vec<Expression>) {
+        let (names, is_tied) = self.tied(variables.into_iter().map(str::to_owned).collect());
+        let inputs = self.inputs.iter().filter(|it| names.contains(&it.name));
+        let conditions = self.conditions.iter().zip(is_tied).filter(|it| it.1);
+        (
+            inputs.map(|it| (it.name.clone(), it.value.clone())).collect(),
+            conditions.map(|it| it.0.clone()).collect(),
+        )
+    }
+
+    /// What tells it from other paths with the same progress.
+    pub fn key(&self) -> Vec<Expression> {
+        self.conditions.clone()
+    }
+
+    /// Drops the inputs that neither `progress` nor the `other` variables depend on.
+    pub fn forget_unneeded(&mut self, progress: &Progress, other: &Symbols) {
+        let values = progress.contexts().flat_map(|it| it.symbols.values()).chain(other.values());
+        let (names, is_tied) = self.tied(values.flat_map(Expression::variables).map(str::to_owned).collect());
+        let mut is_tied = is_tied.into_iter();
+        self.conditions.retain(|_| is_tied.next() == Some(true));
+        let past = self.inputs.extract_if(.., |it| !names.contains(&it.name));
+        self.settled.extend(past.filter(|it| it.usual.as_ref() != Some(&it.value)));
+    }
+
+    fn tied(&self, mut names: BTreeSet<String>) -> (BTreeSet<String>, Vec<bool>) {
+        let variables = Vec::from_iter(self.conditions.iter().map(Expression::variables));
+        let mut is_tied = vec![false; variables.len()];
+        let mut has_grown = true;
+        while std::mem::take(&mut has_grown) {
+            for (variables, is_tied) in variables.iter().zip(&mut is_tied).rev().filter(|it| !*it.1) {
+                *is_tied = variables.iter().any(|it| names.contains(*it));
+                for name in variables.iter().filter(|_| *is_tied) {
+                    has_grown |= !names.contains(*name) && names.insert((*name).to_owned());
+                }
+            }
+        }
+        (names, is_tied)
+    }
+}
+
+impl Progress {
+    /// Those of the main part and of the background loops that run.
+    pub(super) fn contexts(&self) -> impl Iterator<Item = &Context> {
+        let parts = std::iter::once(self).chain(self.running().iter().map(|it| &it.1));
+        parts.flat_map(|it| &it.candidates).map(|it| &it.context)
+    }
+
+    /// The same without what time has done, and with only the variables that `is_kept` holds for.
+    pub(in crate::purpose) fn only_with(&self, is_kept: impl Fn(&str) -> bool) -> Self {
+        let mut next = self.clone();
+        next.within_bound = None;
+        for candidate in &mut next.candidates {
+            candidate.context = candidate.context.without_clocks();
+            candidate.context.bindings.retain(|it, _| is_kept(it));
+            candidate.context.symbols.retain(|it, _| is_kept(it));
+        }
+        next.merge_candidates();
+        next
+    }
+}
+
+impl<'a> Walk<'a> {
+    pub fn new(purpose: &'a Purpose, work: usize) -> Self {
+        Self {
+            purpose,
+            solver: Solver::new(work),
+            samples: None,
+            has_given_up: false,
+        }
+    }
+
+    /// `path` with `condition`. None if no values are found for that.
+    pub fn assume(&mut self, path: &Path, condition: &Expression) -> Option<Path> {
+        if let Some(truth) = condition.truth() {
+            return truth.then(|| path.clone());
+        }
+        let (inputs, mut conditions) = path.around(condition.variables());
+        conditions.push(condition.clone());
+        let values = match self.solver.solve(&conditions, &inputs) {
+            Solution::Found(values) => values,
+            outcome => {
+                self.has_given_up |= outcome == Solution::Unknown;
+                return None;
+            }
+        };
+        let mut next = path.clone();
+        let is_followed = next.inputs.iter().any(|it| it.is_followed && values.contains_key(&it.name));
+        for input in &mut next.inputs {
+            input.value = values.get(&input.name).unwrap_or(&input.value).clone();
+            // What lies behind this condition may be reached in no other search.
+            input.is_followed |= is_followed;
+        }
+        // The guard of a loop's run implies that of the run before. Without this the conditions
+        // would grow with the runs.
+        if let Some(last) = next.conditions.last().filter(|it| it.variables() == condition.variables()) {
+            let both = [condition.clone(), last.negated()];
+            let mut short = Solver::new(100 * (last.size() + condition.size()));
+            if matches!((last, condition), (Expression::Binary(..), Expression::Binary(..))) && short.solve(&both, &inputs) == Solution::None {
+                next.conditions.pop();
+            }
+        }
+        next.conditions.push(condition.clone());
+        Some(next)
+    }
+
+    /// `action` with an input for each open part: its message, and the path behind it.
+    pub(super) fn open(&mut self, path: &Path, action: &Expectation) -> Option<(Symbolic, Path)> {
+        let message = action.symbolic(self.samples);
+        let mut next = path.clone();
+        next.inputs.extend(message.inputs.iter().cloned());
+        for condition in message.conditions.iter().filter(|it| it.truth() != Some(true)) {
+            next = self.assume(&next, condition)?;
+        }
+        Some((message, next))
+    }
+
+    /// What is left after `action`, for any values.
+    pub fn follow(&mut self, path: &Path, action: &Expectation) -> Option<(Progress, Path)> {
+        let (message, path) = self.open(path, action)?;
+        Some((action.after_symbolic(&message.values, &mut Log::new()), path))
+    }
+
+    /// Counts the work of a state. False if that was too much, or its values have grown too large.
+    pub fn spend(&mut self, progress: &Progress, path: &Path, other: &Symbols) -> bool {
+        let values = progress.contexts().flat_map(|it| it.symbols.values()).chain(other.values());
+        let sizes = Vec::from_iter(values.chain(&path.conditions).map(Expression::size));
+        let work = progress.size() + 4 * sizes.iter().sum::<usize>() + 8 * (path.inputs.len() + path.settled.len());
+        let is_within = self.solver.spend(work) && sizes.iter().all(|&it| it <= LARGEST_VALUE);
+        self.has_given_up |= !is_within;
+        is_within
+    }
+}
