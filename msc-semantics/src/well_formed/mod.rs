@@ -165,6 +165,10 @@ impl Search<'_> {
         wf1::check_overlaps(self, state, groups)?;
         let offers = groups.iter().copied().flatten();
         let stops = Stops::new(self.graph, state, offers, &mut self.history, self.budget)?;
+        #[expect(
+            clippy::mutable_key_type,
+            reason = "a row is set before its offers are used"
+        )]
         let mut chosen = FxHashSet::default();
         for &group in groups {
             let other = self.left_out(state, group)?;
