@@ -4,10 +4,10 @@ use msc_syntax::codes::Code;
 
 use crate::build::{axes, copies, events, hmsc, misnamed, unmatched};
 use crate::library::{referrers, resolve};
-pub use crate::unfold::expressions::MALFORMED_EXPRESSION;
 pub use crate::limits::TOO_COMPLEX;
-pub use crate::purpose::data_faults::{INCOMPLETE_GUARDS, INVALID_VALUE, OVERLAPPING_GUARDS};
 use crate::order::{cycle, race};
+pub use crate::purpose::data_faults::{INCOMPLETE_GUARDS, INVALID_VALUE, OVERLAPPING_GUARDS};
+pub use crate::unfold::expressions::MALFORMED_EXPRESSION;
 use crate::unfold::{emit, misspelt, ports, runs};
 use crate::well_formed::{contradictions, identical, variables, verdicts, wf1, wf2};
 use crate::{branch_graph, build, check, report, unsupported};

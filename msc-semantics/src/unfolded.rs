@@ -220,16 +220,24 @@ impl Event {
     /// The variables that it uses before it sets them itself, sorted.
     pub(crate) fn reads(&self) -> Vec<&str> {
         let (mut set, mut read) = (Vec::new(), Vec::new());
-        self.templates().for_each(|it| it.free_variables(&mut set, &mut read));
+        self.templates()
+            .for_each(|it| it.free_variables(&mut set, &mut read));
         match self.internal() {
             Some(Internal::Assign(assignments)) => {
                 for it in assignments {
-                    read.extend(it.value.variables().into_iter().filter(|it| !set.contains(it)));
+                    read.extend(
+                        it.value
+                            .variables()
+                            .into_iter()
+                            .filter(|it| !set.contains(it)),
+                    );
                     set.push(&it.variable);
                 }
             }
             Some(Internal::Guard(guard)) => read = guard.condition.variables(),
-            Some(Internal::Background(_, variables)) => read.extend(variables.iter().map(String::as_str)),
+            Some(Internal::Background(_, variables)) => {
+                read.extend(variables.iter().map(String::as_str))
+            }
             None => {}
         }
         read.sort_unstable();
@@ -244,7 +252,6 @@ impl Event {
             _ => self.templates().flat_map(Template::binds).collect(),
         }
     }
-
 
     /// The name of its message or timer.
     pub(crate) fn name(&self) -> &str {

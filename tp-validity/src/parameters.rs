@@ -10,4 +10,3 @@ pub(crate) fn mapped<T, U>(arguments: &[Argument<T>], map: impl Fn(&T) -> U) -> 
     });
     mapped.collect()
 }
-

@@ -33,8 +33,14 @@ impl TableState {
 
     /// The same, as the solver starts from it.
     pub(crate) fn symbolic(&self) -> symbolic::TableState {
-        let symbols = self.bindings.iter().map(|it| (it.0.clone(), Expression::Value(it.1.clone())));
-        symbolic::TableState { at: self.state(), symbols: symbols.collect() }
+        let symbols = self
+            .bindings
+            .iter()
+            .map(|it| (it.0.clone(), Expression::Value(it.1.clone())));
+        symbolic::TableState {
+            at: self.state(),
+            symbols: symbols.collect(),
+        }
     }
 
     /// About the number of machine words that it holds.

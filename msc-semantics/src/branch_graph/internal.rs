@@ -42,7 +42,12 @@ impl BranchGraph {
     ) -> Vec<T> {
         let mut parts = Vec::new();
         for &operand in operands {
-            for &other in self.scopes.siblings(operand).iter().filter(|&&it| it != operand) {
+            for &other in self
+                .scopes
+                .siblings(operand)
+                .iter()
+                .filter(|&&it| it != operand)
+            {
                 let mut part = whole.clone();
                 take(&mut part, other);
                 parts.push(part);

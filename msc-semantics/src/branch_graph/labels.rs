@@ -86,7 +86,12 @@ impl Labels {
             };
             let next_family = families.len() as u32;
             let family = *families
-                .entry((event.instance, direction, event.name(), event.is_any_message()))
+                .entry((
+                    event.instance,
+                    direction,
+                    event.name(),
+                    event.is_any_message(),
+                ))
                 .or_insert(next_family);
             let arguments: Option<Vec<_>> = event.arguments().map(|arguments| {
                 let unbound = |argument: &Argument<Template>| {
@@ -179,7 +184,6 @@ impl Labels {
         text
     }
 }
-
 
 /// The names and types of parameters that are all values which only equal values stand for.
 fn shape(

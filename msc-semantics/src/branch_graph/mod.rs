@@ -199,7 +199,12 @@ impl BranchGraph {
 
     /// Whether some event has a least delay, other than a timeout that a receive can forestall.
     pub fn has_pauses(&self) -> bool {
-        let has_delay = |bound: &&Bound| bound.anchors.iter().any(|it| !it.1.earliest.is_zero() || it.1.computed.is_some());
+        let has_delay = |bound: &&Bound| {
+            bound
+                .anchors
+                .iter()
+                .any(|it| !it.1.earliest.is_zero() || it.1.computed.is_some())
+        };
         let mut delayed = self.clocks.bounds.iter().filter(has_delay);
         delayed.any(|it| !it.is_timer || !self.has_receive_instead(it.event))
     }

@@ -154,7 +154,9 @@ impl<'file> Builder<'file> {
             let message = "this statement belongs to one instance, but its prefix names several";
             let error = self
                 .error(SYNTAX_ERROR, message, statement.span)
-                .with_note("only conditions, references, inline expressions and `stop` can be shared")
+                .with_note(
+                    "only conditions, references, inline expressions and `stop` can be shared",
+                )
                 .with_help(format!("give it a prefix of its own, such as `{example}:`"));
             self.report_and_mute(error);
         }

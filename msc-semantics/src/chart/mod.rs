@@ -173,7 +173,10 @@ impl Chart {
     /// Whether `event` is one end of the message `*`, which stands for anything else.
     pub fn is_any_message(&self, event: EventId) -> bool {
         let end = self.events[event].message();
-        end.is_some_and(|end| self.source.text().get(end.name.span.range()) == Some("*") && !self.is_quoted(end.name.span))
+        end.is_some_and(|end| {
+            self.source.text().get(end.name.span.range()) == Some("*")
+                && !self.is_quoted(end.name.span)
+        })
     }
 
     fn is_quoted(&self, span: Span) -> bool {

@@ -19,14 +19,25 @@ use crate::well_formed::Role;
 use crate::{Options, Verdict};
 
 /// Checks the bodies of the background loops of `chart`, and notes there which variables each needs.
-pub(super) fn take_from(chart: &mut Unfolded, options: &Options, diagnostics: &mut Vec<Diagnostic>) -> Option<Vec<Purpose>> {
+pub(super) fn take_from(
+    chart: &mut Unfolded,
+    options: &Options,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Option<Vec<Purpose>> {
     let bodies = std::mem::take(&mut chart.backgrounds);
     let steps = std::mem::take(&mut chart.steps);
-    let (orderings, constraints) = (std::mem::take(&mut chart.orderings), std::mem::take(&mut chart.time_constraints));
+    let (orderings, constraints) = (
+        std::mem::take(&mut chart.orderings),
+        std::mem::take(&mut chart.time_constraints),
+    );
     let parts = bodies.into_iter().map(|mut body| {
         // A run has to end as a branch does.
         body.steps.push(Step::Verdict(Verdict::Pass, NONE));
-        let own = Unfolded { steps: body.steps, orderings: body.orderings, ..chart.clone() };
+        let own = Unfolded {
+            steps: body.steps,
+            orderings: body.orderings,
+            ..chart.clone()
+        };
         Purpose::part(own, Role::Background, options, diagnostics)
     });
     let parts: Vec<_> = Vec::from_iter(parts).into_iter().collect::<Option<_>>()?;
@@ -61,13 +72,21 @@ impl Purpose {
     }
 
     /// Each with what has been computed to start it.
-    pub(super) fn other_parts_with(&self, progress: &Progress, reading: Reading) -> Vec<(Progress, Log)> {
+    pub(super) fn other_parts_with(
+        &self,
+        progress: &Progress,
+        reading: Reading,
+    ) -> Vec<(Progress, Log)> {
         if self.backgrounds.is_empty() {
             return Vec::new();
         }
         let mut main = progress.clone();
         let more = main.more.get_or_insert_default();
-        let front = more.running.last().map(|it| it.0).filter(|_| more.is_in_background);
+        let front = more
+            .running
+            .last()
+            .map(|it| it.0)
+            .filter(|_| more.is_in_background);
         if std::mem::take(&mut more.is_starting) {
             more.running.pop();
         }
@@ -76,12 +95,18 @@ impl Purpose {
         let mut parts = Vec::new();
         for index in (0..count).filter(|&it| Some(main.running()[it].0) != front) {
             let mut other = main.clone();
-            other.more.iter_mut().for_each(|it| it.running.swap(index, count - 1));
+            other
+                .more
+                .iter_mut()
+                .for_each(|it| it.running.swap(index, count - 1));
             parts.push((other.with_run_in_front(), Log::new()));
         }
-        let is_free = |number: &u32| front != Some(*number) && main.running().iter().all(|it| it.0 != *number);
+        let is_free = |number: &u32| {
+            front != Some(*number) && main.running().iter().all(|it| it.0 != *number)
+        };
         let free = (0..self.backgrounds.len() as u32).filter(is_free);
-        let starts = Vec::from_iter(free.filter_map(|number| self.starting(&main, number, reading)));
+        let starts =
+            Vec::from_iter(free.filter_map(|number| self.starting(&main, number, reading)));
         parts.extend(front.map(|_| (main.tidied(), Log::new())));
         parts.extend(starts);
         parts
@@ -113,7 +138,9 @@ impl Purpose {
             Some(end) => {
                 for variable in &body.uses.lasting {
                     let value = end.context.value_of(variable);
-                    next.candidates.iter_mut().for_each(|it| it.context.set(variable, value.clone()));
+                    next.candidates
+                        .iter_mut()
+                        .for_each(|it| it.context.set(variable, value.clone()));
                 }
             }
             None => more.running.push((number, run)),
@@ -125,14 +152,19 @@ impl Purpose {
     fn starting(&self, main: &Progress, number: u32, reading: Reading) -> Option<(Progress, Log)> {
         let mut log = Log::new();
         let (mut next, body) = (main.clone(), &self.backgrounds[number as usize]);
-        next.candidates.retain(|it| it.context.backgrounds.contains(&number));
+        next.candidates
+            .retain(|it| it.context.backgrounds.contains(&number));
         let mut context = Context::default();
         for variable in &body.uses.lasting {
-            context.set(variable, next.candidates.first()?.context.value_of(variable));
+            context.set(
+                variable,
+                next.candidates.first()?.context.value_of(variable),
+            );
         }
         next.candidates.first()?;
         let more = next.more.get_or_insert_default();
-        more.running.push((number, body.start_with(context, reading, &mut log)));
+        more.running
+            .push((number, body.start_with(context, reading, &mut log)));
         (more.is_in_background, more.is_starting) = (true, true);
         Some((next, log))
     }
@@ -148,7 +180,8 @@ impl Progress {
     }
 
     fn tidied(mut self) -> Self {
-        self.more.take_if(|it| it.running.is_empty() && it.fault.is_none());
+        self.more
+            .take_if(|it| it.running.is_empty() && it.fault.is_none());
         self
     }
 }
@@ -187,7 +220,9 @@ impl<'a> Expectation<'a> {
             !other.is_any() && other.name() == name && other.arguments().is_none_or(matches)
         };
         let has_taker = |enabled: &Enabled| {
-            let mut rivals = enabled.expectations().filter(|it| (it.direction(), it.port()) == (self.direction(), self.port()));
+            let mut rivals = enabled
+                .expectations()
+                .filter(|it| (it.direction(), it.port()) == (self.direction(), self.port()));
             rivals.any(|other| match (self.is_any(), other.is_background()) {
                 (true, false) if self.is_background() => other.is_any() || takes(&other),
                 (true, _) => takes(&other),
@@ -196,8 +231,17 @@ impl<'a> Expectation<'a> {
         };
         let (purpose, progress) = self.enabled.whole.unwrap_or((self.purpose, self.progress));
         // While a run is under way, nothing else is received.
-        let is_alone = self.is_background() && !self.starts_background() && self.direction() == Direction::Receive;
-        let others = if is_alone { Vec::new() } else { purpose.other_parts(progress) };
-        has_taker(self.enabled) || others.iter().any(|it| purpose.enabled(it).is_ok_and(|it| has_taker(&it)))
+        let is_alone = self.is_background()
+            && !self.starts_background()
+            && self.direction() == Direction::Receive;
+        let others = if is_alone {
+            Vec::new()
+        } else {
+            purpose.other_parts(progress)
+        };
+        has_taker(self.enabled)
+            || others
+                .iter()
+                .any(|it| purpose.enabled(it).is_ok_and(|it| has_taker(&it)))
     }
 }

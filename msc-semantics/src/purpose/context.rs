@@ -122,7 +122,9 @@ impl Context {
         self.bindings.remove(variable);
         self.symbols.remove(variable);
         match value {
-            Some(Expression::Value(value)) => drop(self.bindings.insert(variable.to_owned(), value)),
+            Some(Expression::Value(value)) => {
+                drop(self.bindings.insert(variable.to_owned(), value))
+            }
             Some(symbol) => drop(self.symbols.insert(variable.to_owned(), symbol)),
             None => {}
         }
@@ -177,7 +179,10 @@ impl Context {
                 continue;
             };
             let mut guard_duration = bound.guard_duration;
-            if let Some(duration) = guard_duration.as_mut().filter(|_| window.computed.is_some()) {
+            if let Some(duration) = guard_duration
+                .as_mut()
+                .filter(|_| window.computed.is_some())
+            {
                 *duration = std::mem::replace(&mut window, Window::ANY_TIME).earliest;
             }
             let (opens_in, closes_in) = (
@@ -191,7 +196,8 @@ impl Context {
             timing.opens_in = timing.opens_in.max(opens_in);
             timing.closes_in = timing.closes_in.into_iter().chain(closes_in).min();
             timing.is_overdue |= is_overdue;
-            timing.guard_may_have_expired |= guard_duration.is_some_and(|it| !it.is_zero() && it <= age);
+            timing.guard_may_have_expired |=
+                guard_duration.is_some_and(|it| !it.is_zero() && it <= age);
             let left = guard_duration.map(|it| it.saturating_sub(age));
             timing.patience = timing.patience.into_iter().chain(left).min();
         }
@@ -204,16 +210,30 @@ impl Context {
             if bound.guard_duration.is_some() {
                 window = Window::ANY_TIME;
             }
-            let ends = window.computed.map(|it| &graph.chart.computed_windows[it as usize]);
+            let ends = window
+                .computed
+                .map(|it| &graph.chart.computed_windows[it as usize]);
             let unknown = |variable: &Option<String>| self.unknown(variable.as_ref()?);
             Some(ClockBound {
                 clock: clock_name(graph, anchor),
                 earliest: window.earliest,
                 latest: window.latest,
-                computed: ends.map(|it| it.each_ref().map(unknown)).unwrap_or_default(),
+                computed: ends
+                    .map(|it| it.each_ref().map(unknown))
+                    .unwrap_or_default(),
             })
         };
-        graph.clocks.on(event).iter().filter_map(clock_bound).collect()
+        graph
+            .clocks
+            .on(event)
+            .iter()
+            .filter_map(clock_bound)
+            .collect()
+    }
+
+    /// The nodes that have occurred, or that the clock of a later one may run from.
+    pub fn stamped(&self) -> impl Iterator<Item = NodeId> {
+        self.stamps.iter().map(|stamp| stamp.node)
     }
 
     /// The ends that are not known, of all windows whose clocks run.
@@ -222,16 +242,22 @@ impl Context {
             return Vec::new();
         }
         let running = self.stamps.iter().filter(|stamp| stamp.has_occurred);
-        let bounds = running.flat_map(|it| graph.clocks.dependents(it.node)).flat_map(|&it| graph.clocks.on(it));
+        let bounds = running
+            .flat_map(|it| graph.clocks.dependents(it.node))
+            .flat_map(|&it| graph.clocks.on(it));
         let windows = bounds.filter_map(|bound| self.anchor(graph, bound)?.1.computed);
         let ends = windows.flat_map(|it| &graph.chart.computed_windows[it as usize]);
-        ends.flatten().unique().filter_map(|it| self.unknown(it)).collect()
+        ends.flatten()
+            .unique()
+            .filter_map(|it| self.unknown(it))
+            .collect()
     }
 
     /// What stands for `variable`, unless its value is known.
     fn unknown(&self, variable: &String) -> Option<Expression> {
         let itself = || Expression::Variable(variable.clone());
-        (!self.bindings.contains_key(variable)).then(|| self.value_of(variable).unwrap_or_else(itself))
+        (!self.bindings.contains_key(variable))
+            .then(|| self.value_of(variable).unwrap_or_else(itself))
     }
 
     /// The messages to come for which the clock of a deadline already runs.
@@ -253,9 +279,15 @@ impl Context {
         let (anchor, mut window, age) = occurred.max_by_key(|&(anchor, ..)| graph.order(anchor))?;
         if let Some(computed) = window.computed {
             // An end whose value is not known bounds nothing.
-            let [earliest, latest] = graph.chart.computed_windows[computed as usize].each_ref().map(|it| {
-                Some(Expression::Variable(it.clone()?).duration(&self.bindings).ok())
-            });
+            let [earliest, latest] = graph.chart.computed_windows[computed as usize]
+                .each_ref()
+                .map(|it| {
+                    Some(
+                        Expression::Variable(it.clone()?)
+                            .duration(&self.bindings)
+                            .ok(),
+                    )
+                });
             window.earliest = earliest.flatten().unwrap_or(window.earliest);
             window.latest = latest.unwrap_or(window.latest);
         }

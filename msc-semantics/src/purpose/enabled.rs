@@ -33,7 +33,10 @@ impl Purpose {
             }
             if let Some((number, run)) = more.running.last().filter(|_| more.is_in_background) {
                 let whole = Some((self, progress));
-                return Ok(Enabled { whole, ..self.backgrounds[*number as usize].enabled(run)? });
+                return Ok(Enabled {
+                    whole,
+                    ..self.backgrounds[*number as usize].enabled(run)?
+                });
             }
         }
         self.enabled_within(progress, &mut Budget::new(&self.graph))
@@ -61,7 +64,12 @@ impl Purpose {
 impl<'a> Enabled<'a> {
     pub(super) fn new(purpose: &'a Purpose, progress: &'a Progress, offers: Vec<Offer>) -> Self {
         let whole = None;
-        Self { purpose, progress, offers, whole }
+        Self {
+            purpose,
+            progress,
+            offers,
+            whole,
+        }
     }
 
     /// Each allowed action, in an order that depends only on the chart.

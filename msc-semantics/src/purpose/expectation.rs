@@ -12,9 +12,9 @@ use super::context::{self, ClockBound, Context, Timing};
 use super::progress::{Candidate, Progress};
 use super::settle::{Log, Reading};
 use super::{Enabled, MessageTemplate, Purpose};
-use crate::unfolded::Event;
 use crate::Verdict;
 use crate::branch_graph::{BranchGraph, Direction, NodeId, Offer};
+use crate::unfolded::Event;
 
 /// One action that a purpose allows next. No message fits two of one [`super::Enabled`].
 #[derive(Clone, Copy, Debug)]
@@ -186,7 +186,10 @@ impl<'a> Expectation<'a> {
     pub fn after_any(&self) -> Progress {
         self.after_each(Reading::Lenient, &mut Vec::new(), |event, context| {
             if !context.bindings.is_empty() {
-                event.sets().into_iter().for_each(|it| context.set(it, None));
+                event
+                    .sets()
+                    .into_iter()
+                    .for_each(|it| context.set(it, None));
             }
         })
     }
@@ -201,7 +204,12 @@ impl<'a> Expectation<'a> {
     }
 
     /// What is left once it occurs in every candidate, each of which `bind` changes.
-    pub(super) fn after_each(&self, reading: Reading, log: &mut Log, bind: impl Fn(&Event, &mut Context)) -> Progress {
+    pub(super) fn after_each(
+        &self,
+        reading: Reading,
+        log: &mut Log,
+        bind: impl Fn(&Event, &mut Context),
+    ) -> Progress {
         let next = self.advance(reading, log, |offer, context| {
             bind(self.graph().event(offer.event), context);
             true
@@ -269,7 +277,10 @@ impl<'a> Expectation<'a> {
         };
         let mut offers = self.offers.iter();
         next.candidates.retain(|candidate| {
-            let Some(offer) = offers.next().filter(|it| admits(it, &mut candidate.context)) else {
+            let Some(offer) = offers
+                .next()
+                .filter(|it| admits(it, &mut candidate.context))
+            else {
                 return false;
             };
             (candidate.position).advance(graph, &offer.takes, offer.event, &mut candidate.context);

@@ -35,7 +35,12 @@ impl Purpose {
         let labels = 0..self.graph.labels.count();
         let messages = labels.filter_map(move |label| {
             let mut parts = std::iter::once(self).chain(self.backgrounds.iter());
-            parts.find_map(|part| Some(MessageTemplate::new(part, *part.events_with(label).first()?)))
+            parts.find_map(|part| {
+                Some(MessageTemplate::new(
+                    part,
+                    *part.events_with(label).first()?,
+                ))
+            })
         });
         messages.filter(|it| it.direction != Direction::Timeout)
     }
@@ -44,7 +49,10 @@ impl Purpose {
     pub fn awaits(&self, progress: &Progress, label: u32) -> bool {
         let events = self.events_with(label);
         progress.positions().any(|it| it.awaits_any(events))
-            || self.backgrounds.iter().any(|it| !it.events_with(label).is_empty())
+            || self
+                .backgrounds
+                .iter()
+                .any(|it| !it.events_with(label).is_empty())
     }
 
     fn events_with(&self, label: u32) -> &[NodeId] {

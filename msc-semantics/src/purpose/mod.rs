@@ -77,7 +77,8 @@ impl Purpose {
     /// Checks well-formedness. There is a purpose exactly if no diagnostic is an error.
     pub(crate) fn new(mut chart: Unfolded, options: &Options) -> (Option<Self>, Vec<Diagnostic>) {
         let mut diagnostics = Vec::new();
-        let Some(mut backgrounds) = backgrounds::take_from(&mut chart, options, &mut diagnostics) else {
+        let Some(mut backgrounds) = backgrounds::take_from(&mut chart, options, &mut diagnostics)
+        else {
             return (None, diagnostics);
         };
         let Some(mut purpose) = Self::part(chart, Role::Purpose, options, &mut diagnostics) else {
@@ -92,7 +93,12 @@ impl Purpose {
     }
 
     /// The main part of a purpose, or the body of a background loop.
-    fn part(chart: Unfolded, role: Role, options: &Options, diagnostics: &mut Vec<Diagnostic>) -> Option<Self> {
+    fn part(
+        chart: Unfolded,
+        role: Role,
+        options: &Options,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Option<Self> {
         let graph = BranchGraph::new(chart, Visibility::Ports);
         let graph = graph.map_err(|errors| diagnostics.extend(errors)).ok()?;
         let (uses, found) = well_formed::check(&graph, role, options);
@@ -140,8 +146,16 @@ impl Purpose {
 
     /// How many of those events a trace can show.
     pub fn observable_event_count(&self) -> usize {
-        let graphs = std::iter::once(self).chain(self.backgrounds.iter()).map(|it| &it.graph);
-        graphs.map(|graph| (0..graph.event_count).filter(|&it| graph.is_shown(it)).count()).sum()
+        let graphs = std::iter::once(self)
+            .chain(self.backgrounds.iter())
+            .map(|it| &it.graph);
+        graphs
+            .map(|graph| {
+                (0..graph.event_count)
+                    .filter(|&it| graph.is_shown(it))
+                    .count()
+            })
+            .sum()
     }
 
     /// The type that a `msg` declaration gives a parameter, counted from 0.

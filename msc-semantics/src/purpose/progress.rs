@@ -56,7 +56,12 @@ impl Purpose {
         self.start_with(Context::default(), Reading::Exact, &mut Vec::new())
     }
 
-    pub(super) fn start_with(&self, mut context: Context, reading: Reading, log: &mut Log) -> Progress {
+    pub(super) fn start_with(
+        &self,
+        mut context: Context,
+        reading: Reading,
+        log: &mut Log,
+    ) -> Progress {
         let position = Position::start(&self.graph, &mut context);
         let mut progress = Progress {
             candidates: smallvec![Candidate { position, context }],

@@ -57,7 +57,9 @@ impl Purpose {
         }
         match settled {
             Ok(candidates) => progress.candidates = candidates.into(),
-            Err(error) => progress.more.get_or_insert_default().fault = Some(Fault(Arc::from(error))),
+            Err(error) => {
+                progress.more.get_or_insert_default().fault = Some(Fault(Arc::from(error)))
+            }
         }
         progress.merge_candidates();
     }
@@ -65,52 +67,79 @@ impl Purpose {
     pub(super) fn forget_unneeded(&self, Candidate { position, context }: &mut Candidate) {
         context.forget_unneeded_clocks(&self.graph, position);
         if !context.bindings.is_empty() || !context.symbols.is_empty() {
-            context.bindings.retain(|it, _| self.uses.is_needed(it, position));
-            context.symbols.retain(|it, _| self.uses.is_needed(it, position));
+            context
+                .bindings
+                .retain(|it, _| self.uses.is_needed(it, position));
+            context
+                .symbols
+                .retain(|it, _| self.uses.is_needed(it, position));
         }
     }
 
     /// Lets an internal event occur that is enabled in every branch of `candidate`.
     pub(super) fn pass(&self, candidate: &mut Candidate, event: NodeId) {
-        candidate.position.occur(&self.graph, event, &mut candidate.context);
+        candidate
+            .position
+            .occur(&self.graph, event, &mut candidate.context);
         self.forget_unneeded(candidate);
     }
 
-    fn settled(&self, candidates: &[Candidate], reading: Reading, log: &mut Log) -> Result<Vec<Candidate>, Box<Diagnostic>> {
+    fn settled(
+        &self,
+        candidates: &[Candidate],
+        reading: Reading,
+        log: &mut Log,
+    ) -> Result<Vec<Candidate>, Box<Diagnostic>> {
         let (graph, mut budget) = (&*self.graph, Budget::new(&self.graph));
         let too_complex = |exhausted: Exhausted| Box::new(exhausted.diagnostic(graph));
         let (mut work, mut resting) = (candidates.to_vec(), Vec::new());
         let (mut seen, mut dead_end) = (FxHashSet::default(), None);
         while let Some(mut candidate) = work.pop() {
-            match candidate.position.next_internal(graph, &mut budget).map_err(too_complex)? {
+            match candidate
+                .position
+                .next_internal(graph, &mut budget)
+                .map_err(too_complex)?
+            {
                 None => resting.push(candidate),
                 Some(NextInternal::Behind(operands)) => {
-                    let steps = operands.len() * (candidate.position.size() + candidate.context.size());
+                    let steps =
+                        operands.len() * (candidate.position.size() + candidate.context.size());
                     budget.spend(2 * steps, 0).map_err(too_complex)?;
                     if seen.insert(candidate.clone()) {
-                        let take = |it: &mut Candidate, operand| it.position.take(graph, operand, &mut it.context);
+                        let take = |it: &mut Candidate, operand| {
+                            it.position.take(graph, operand, &mut it.context)
+                        };
                         work.extend(graph.part_at(candidate, &operands, take));
                     }
                 }
-                Some(NextInternal::Ready(event)) => match self.carry_out(event, &mut candidate.context, reading, log)? {
-                    Outcome::Passes => {
-                        self.pass(&mut candidate, event);
-                        work.push(candidate);
+                Some(NextInternal::Ready(event)) => {
+                    match self.carry_out(event, &mut candidate.context, reading, log)? {
+                        Outcome::Passes => {
+                            self.pass(&mut candidate, event);
+                            work.push(candidate);
+                        }
+                        Outcome::Waits => resting.push(candidate),
+                        Outcome::Ends => dead_end = Some((event, candidate.context.bindings)),
                     }
-                    Outcome::Waits => resting.push(candidate),
-                    Outcome::Ends => dead_end = Some((event, candidate.context.bindings)),
-                },
+                }
             }
         }
         // Behind the loop bound, a guard that holds has no operand left.
-        let is_fault = resting.is_empty() && reading == Reading::Exact && self.loop_bound().is_none();
+        let is_fault =
+            resting.is_empty() && reading == Reading::Exact && self.loop_bound().is_none();
         match dead_end.filter(|_| is_fault) {
             Some((event, values)) => Err(data_faults::incomplete(graph, event, &values).into()),
             None => Ok(resting),
         }
     }
 
-    fn carry_out(&self, node: NodeId, context: &mut Context, reading: Reading, log: &mut Log) -> Result<Outcome, Box<Diagnostic>> {
+    fn carry_out(
+        &self,
+        node: NodeId,
+        context: &mut Context,
+        reading: Reading,
+        log: &mut Log,
+    ) -> Result<Outcome, Box<Diagnostic>> {
         let event = self.graph.event(node);
         match event.internal() {
             Some(Internal::Assign(assignments)) => {
@@ -119,7 +148,12 @@ impl Purpose {
                         Reading::Symbolic => {
                             let values = symbols(context, it.value.variables());
                             let symbol = it.value.substituted(&|name| values.get(name).cloned());
-                            log.push(Computation { event: node, written: it.value.clone(), quantity: it.quantity, values });
+                            log.push(Computation {
+                                event: node,
+                                written: it.value.clone(),
+                                quantity: it.quantity,
+                                values,
+                            });
                             Some(symbol)
                         }
                         _ => computed(event, &it.value, it.quantity, &context.bindings, reading)?,
@@ -138,35 +172,77 @@ impl Purpose {
         Ok(Outcome::Passes)
     }
 
-    fn decide(&self, node: NodeId, guard: &Guard, context: &Context, reading: Reading, log: &mut Log) -> Result<Outcome, Box<Diagnostic>> {
+    fn decide(
+        &self,
+        node: NodeId,
+        guard: &Guard,
+        context: &Context,
+        reading: Reading,
+        log: &mut Log,
+    ) -> Result<Outcome, Box<Diagnostic>> {
         let (graph, condition) = (&*self.graph, &guard.condition);
-        let others = graph.chart.decisions[guard.decision as usize].guards.iter().map(|it| &it.0);
+        let others = graph.chart.decisions[guard.decision as usize]
+            .guards
+            .iter()
+            .map(|it| &it.0);
         let truth = match reading {
             Reading::Symbolic => {
                 let values = symbols(context, others.flat_map(Expression::variables));
-                let truth = condition.substituted(&|name| values.get(name).cloned()).truth();
-                log.push(Computation { event: node, written: condition.clone(), quantity: Quantity::Condition, values });
+                let truth = condition
+                    .substituted(&|name| values.get(name).cloned())
+                    .truth();
+                log.push(Computation {
+                    event: node,
+                    written: condition.clone(),
+                    quantity: Quantity::Condition,
+                    values,
+                });
                 let Some(truth) = truth else {
                     return Ok(Outcome::Waits);
                 };
                 truth
             }
             _ => {
-                let value = computed(graph.event(node), condition, Quantity::Condition, &context.bindings, reading)?;
-                let holding = others.enumerate().filter(|it| it.1.holds(&context.bindings) == Ok(true));
-                if reading == Reading::Exact && let [(one, _), (other, _), ..] = Vec::from_iter(holding)[..] {
-                    return Err(data_faults::overlap(graph, guard, [one, other], &context.bindings).into());
+                let value = computed(
+                    graph.event(node),
+                    condition,
+                    Quantity::Condition,
+                    &context.bindings,
+                    reading,
+                )?;
+                let holding = others
+                    .enumerate()
+                    .filter(|it| it.1.holds(&context.bindings) == Ok(true));
+                if reading == Reading::Exact
+                    && let [(one, _), (other, _), ..] = Vec::from_iter(holding)[..]
+                {
+                    return Err(data_faults::overlap(
+                        graph,
+                        guard,
+                        [one, other],
+                        &context.bindings,
+                    )
+                    .into());
                 }
                 value.and_then(|it| it.truth()).unwrap_or(true)
             }
         };
-        Ok(if truth { Outcome::Passes } else { Outcome::Ends })
+        Ok(if truth {
+            Outcome::Passes
+        } else {
+            Outcome::Ends
+        })
     }
 }
 
 /// What is known of `variables`.
-pub(super) fn symbols<'a>(context: &Context, variables: impl IntoIterator<Item = &'a str>) -> Symbols {
-    let known = variables.into_iter().filter_map(|it| Some((it.to_owned(), context.value_of(it)?)));
+pub(super) fn symbols<'a>(
+    context: &Context,
+    variables: impl IntoIterator<Item = &'a str>,
+) -> Symbols {
+    let known = variables
+        .into_iter()
+        .filter_map(|it| Some((it.to_owned(), context.value_of(it)?)));
     known.collect()
 }
 

@@ -57,7 +57,8 @@ impl Iterator for GuardedTraces {
             match self.purpose.ways(&progress, &path, |_| false) {
                 Ok(Ways::On(ways)) => {
                     let length = self.actions.len();
-                    self.forks.extend(ways.into_iter().rev().map(|it| (length, it.0, it.1, it.2)));
+                    self.forks
+                        .extend(ways.into_iter().rev().map(|it| (length, it.0, it.1, it.2)));
                 }
                 Ok(Ways::End(verdict)) => {
                     let actions = self.actions.clone();

@@ -35,7 +35,10 @@ impl Guards {
     pub fn of_choice(terms: &Terms, operands: &[Operand]) -> Option<Self> {
         let has_data = |it: &Operand| terms.get(it.opener).guard == super::terms::Guard::Data;
         operands.iter().any(has_data).then(|| Self {
-            of_operand: operands.iter().map(|it| terms.own_guards(it.opener)).collect(),
+            of_operand: operands
+                .iter()
+                .map(|it| terms.own_guards(it.opener))
+                .collect(),
             has_other_way: !operands.iter().all(has_data),
         })
     }
@@ -54,7 +57,10 @@ impl Guards {
             Kind::Effect(effect) if let Effect::When(guard) = &**effect => Some((term, guard)),
             _ => None,
         };
-        let operands = self.of_operand.iter().map(|it| Vec::from_iter(it.iter().filter_map(guard)));
+        let operands = self
+            .of_operand
+            .iter()
+            .map(|it| Vec::from_iter(it.iter().filter_map(guard)));
         operands.filter(|it| !it.is_empty()).collect()
     }
 }
@@ -88,14 +94,24 @@ impl Decisions {
                 Some((guards.iter().find(|it| Some(it.0) == term)?.1, operand))
             });
             let (like, operand) = own.unwrap_or((written[0][0].1, written.len() as u32));
-            let others = chart.decisions[decision as usize].guards.iter().map(|it| it.0.clone());
+            let others = chart.decisions[decision as usize]
+                .guards
+                .iter()
+                .map(|it| it.0.clone());
             let guard = Guard {
-                condition: own.map_or_else(|| Expression::any(others).negated(), |it| it.0.condition.clone()),
+                condition: own.map_or_else(
+                    || Expression::any(others).negated(),
+                    |it| it.0.condition.clone(),
+                ),
                 decision,
                 operand,
                 is_written: like.is_written,
             };
-            chart.events.push(internal_event(Internal::Guard(guard), like.port, place.clone()));
+            chart.events.push(internal_event(
+                Internal::Guard(guard),
+                like.port,
+                place.clone(),
+            ));
             chart.events.len() as u32 - 1
         })
     }
@@ -105,12 +121,13 @@ impl Decisions {
         if self.followed.is_empty() {
             return;
         }
-        let set = |variable: &str, estimate: Option<Estimate>, estimates: &mut Estimates| {
-            match estimate.filter(|_| self.followed.contains(variable)) {
+        let set =
+            |variable: &str, estimate: Option<Estimate>, estimates: &mut Estimates| match estimate
+                .filter(|_| self.followed.contains(variable))
+            {
                 Some(estimate) => estimates.insert(variable.to_owned(), estimate),
                 None => estimates.remove(variable),
-            }
-        };
+            };
         if let Some(Internal::Assign(assignments)) = event.internal() {
             for it in assignments {
                 set(&it.variable, Estimate::of(&it.value, estimates), estimates);
@@ -128,7 +145,10 @@ impl Decisions {
                 Template::List(_) | Template::Record(_) => {
                     work.extend(template.parts().into_iter().rev().map(|it| (it, false)));
                 }
-                _ => template.binds().into_iter().for_each(|it| drop(set(it, None, estimates))),
+                _ => template
+                    .binds()
+                    .into_iter()
+                    .for_each(|it| drop(set(it, None, estimates))),
             }
         }
     }
@@ -153,7 +173,8 @@ impl Decisions {
                 *is_set |= accesses.sets.contains(variable);
             }
         }
-        self.followed.retain(|it| !matches!(users.get(it), Some((2.., true))));
+        self.followed
+            .retain(|it| !matches!(users.get(it), Some((2.., true))));
         estimates.retain(|it, _| self.followed.contains(it));
         terms.inside(frame).len()
     }

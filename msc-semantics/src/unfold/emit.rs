@@ -145,7 +145,9 @@ impl Emitter<'_> {
         while let Some(task) = self.tasks.pop() {
             match task {
                 Task::Start(term) => self.start(term)?,
-                Task::Otherwise(place) => self.test(None, &self.chart.places[place as usize].clone())?,
+                Task::Otherwise(place) => {
+                    self.test(None, &self.chart.places[place as usize].clone())?
+                }
                 Task::Sequence(term, index) => self.continue_sequence(term, index),
                 Task::Parallel(term, index) => self.continue_parallel(term, index),
                 Task::CloseOperand => {
@@ -180,7 +182,11 @@ impl Emitter<'_> {
             Kind::Halt => self.halt()?,
             &Kind::Again(cycle) => {
                 let (choice, head) = &self.terms.cycles[cycle as usize];
-                if self.open_runs.get(choice).is_some_and(|&runs| runs > GUARDED_RUNS) {
+                if self
+                    .open_runs
+                    .get(choice)
+                    .is_some_and(|&runs| runs > GUARDED_RUNS)
+                {
                     return Err(Interruption::Endless(head.clone()));
                 }
                 self.open_choice(*choice);
@@ -213,7 +219,9 @@ impl Emitter<'_> {
         };
         if index == 0 {
             let (events, estimates) = (&self.chart.events, &mut self.state.estimates);
-            self.work += self.decisions.enter_parallel((term, parts), self.terms, events, estimates);
+            self.work +=
+                self.decisions
+                    .enter_parallel((term, parts), self.terms, events, estimates);
         }
         // Where one operand sets a state, no other can know it, nor can what follows them.
         if self.terms.get(term).sets {
@@ -291,8 +299,13 @@ impl Emitter<'_> {
     /// operand is dropped; but never the last of a choice, so that the values which no guard takes are
     /// reported.
     fn test(&mut self, term: Option<TermId>, place: &Place) -> Result<(), Interruption> {
-        let choice = self.choices.last().and_then(|it| Some((it, it.guards.clone()?)));
-        let own = choice.filter(|(choice, guards)| term.is_none_or(|it| guards.of_operand[choice.index].contains(&it)));
+        let choice = self
+            .choices
+            .last()
+            .and_then(|it| Some((it, it.guards.clone()?)));
+        let own = choice.filter(|(choice, guards)| {
+            term.is_none_or(|it| guards.of_operand[choice.index].contains(&it))
+        });
         let may_drop = own.as_ref().is_some_and(|(choice, guards)| {
             choice.has_way || choice.index + 1 < guards.of_operand.len()
         });
@@ -301,14 +314,21 @@ impl Emitter<'_> {
             (None, Some(term)) => Rc::new(Guards::alone(term)),
             (None, None) => return Ok(()),
         };
-        let event = self.decisions.event(&guards, (term, place), self.terms, self.chart);
-        let condition = self.chart.events[event as usize].guard().map(|it| &it.condition);
+        let event = self
+            .decisions
+            .event(&guards, (term, place), self.terms, self.chart);
+        let condition = self.chart.events[event as usize]
+            .guard()
+            .map(|it| &it.condition);
         self.work += condition.map_or(0, |it| it.size());
         let estimate = condition.and_then(|it| Estimate::of(it, &self.state.estimates));
         if may_drop && estimate.and_then(|it| it.truth()) == Some(false) {
             return self.drop_operand(place);
         }
-        self.size = self.size.plus(Size { events: 1, weight: EVENT_WEIGHT });
+        self.size = self.size.plus(Size {
+            events: 1,
+            weight: EVENT_WEIGHT,
+        });
         self.chart.steps.push(Step::Event(event));
         Ok(())
     }
@@ -346,7 +366,9 @@ impl Emitter<'_> {
         }
         let choice = self.choices.pop().expect("it was the last");
         if choice.guards.is_some() {
-            self.open_runs.entry(choice.term).and_modify(|runs| *runs -= 1);
+            self.open_runs
+                .entry(choice.term)
+                .and_modify(|runs| *runs -= 1);
         }
         let Some(exit) = choice.exit else {
             return false;
@@ -412,7 +434,10 @@ impl Emitter<'_> {
             Effect::Cut(place) => self.cut(place)?,
             Effect::When(guard) => self.test(Some(term), &guard.place)?,
             Effect::Otherwise(place) => {
-                let choice = self.choices.last().and_then(|it| Some(&it.guards.as_ref()?.of_operand[it.index]));
+                let choice = self
+                    .choices
+                    .last()
+                    .and_then(|it| Some(&it.guards.as_ref()?.of_operand[it.index]));
                 if choice.is_some_and(|guards| guards.contains(&term)) {
                     self.test(None, place)?;
                 }

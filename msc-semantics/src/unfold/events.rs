@@ -152,7 +152,13 @@ impl Expander<'_> {
             chart::EventKind::Message(end) if end.kind.is_send() => {
                 if is_any {
                     let help = "name the message: only a receive can stand for anything else";
-                    let error = || unsupported("a port that sends `*`", within.model.place(event.span), help);
+                    let error = || {
+                        unsupported(
+                            "a port that sends `*`",
+                            within.model.place(event.span),
+                            help,
+                        )
+                    };
                     self.evidence.if_port(instance, error);
                 }
                 EventKind::Send(self.message_end(end, within)?)
@@ -162,7 +168,10 @@ impl Expander<'_> {
                     let help = "remove them, or name the message";
                     self.unsupported(within, span, "parameters for the message `*`", help);
                 }
-                EventKind::Receive(MessageEnd { is_any, ..self.message_end(end, within)? })
+                EventKind::Receive(MessageEnd {
+                    is_any,
+                    ..self.message_end(end, within)?
+                })
             }
             chart::EventKind::Action(text) => self.action(text, instance, event.span, within),
             chart::EventKind::Timer(written) => {
@@ -171,7 +180,10 @@ impl Expander<'_> {
                 let timer = [within.renaming.timers.get(name), instance_name].concat();
                 self.terms.budget.charge(timer.len() / 8);
                 match written.kind {
-                    TimerKind::Start => EventKind::StartTimer { timer, duration: None },
+                    TimerKind::Start => EventKind::StartTimer {
+                        timer,
+                        duration: None,
+                    },
                     TimerKind::Stop => EventKind::StopTimer { timer },
                     TimerKind::Timeout => EventKind::Timeout { timer },
                 }

@@ -193,7 +193,11 @@ impl<'a> Expander<'a> {
         })
     }
 
-    pub fn items<'u>(&mut self, items: &'u [Item], within: &mut Use<'u>) -> Result<TermId, Refusal> {
+    pub fn items<'u>(
+        &mut self,
+        items: &'u [Item],
+        within: &mut Use<'u>,
+    ) -> Result<TermId, Refusal> {
         let mut parts = Vec::with_capacity(items.len());
         for item in items {
             parts.push(match item {
@@ -209,9 +213,10 @@ impl<'a> Expander<'a> {
                 Item::Frame(frame) if frame.is_background() => self.background(frame, within)?,
                 Item::Frame(frame) => {
                     let head = (frame.operator, frame.bounds.as_ref(), frame.copies[0]);
-                    let term = self.compose(head, &frame.operands, within, |this, operand, within| {
-                        Ok((this.items(&operand.items, within)?, operand.head))
-                    })?;
+                    let term =
+                        self.compose(head, &frame.operands, within, |this, operand, within| {
+                            Ok((this.items(&operand.items, within)?, operand.head))
+                        })?;
                     self.check_shared_stop(term, &frame.unordered, head.2, within);
                     term
                 }
@@ -236,7 +241,8 @@ impl<'a> Expander<'a> {
         if runs.as_ref().is_some_and(Runs::may_repeat) {
             within.here.marker = *marker.insert(self.links.marker(Some(outer.marker)));
         }
-        let always_runs = matches!(operator, Operator::Seq | Operator::Par) || runs == Some(Runs::ONCE);
+        let always_runs =
+            matches!(operator, Operator::Seq | Operator::Par) || runs == Some(Runs::ONCE);
         let mut parts = Vec::with_capacity(operands.len());
         self.descend(within.model, span)?;
         for operand in operands {
@@ -257,7 +263,12 @@ impl<'a> Expander<'a> {
         Ok(term)
     }
 
-    fn combine(&mut self, head: Head, parts: &[(TermId, Span)], within: &Use) -> Result<TermId, Refusal> {
+    fn combine(
+        &mut self,
+        head: Head,
+        parts: &[(TermId, Span)],
+        within: &Use,
+    ) -> Result<TermId, Refusal> {
         let (operator, _, span) = head;
         let terms = parts.iter().map(|part| part.0);
         Ok(match operator {

@@ -2,8 +2,8 @@
 
 use msc_syntax::{Diagnostic, Place, Span, code};
 use msc_value::{
-    Argument, Expression, ExpressionError, Template, Value, parse_arguments_with, parse_assignments,
-    parse_expression, parse_template,
+    Argument, Expression, ExpressionError, Template, Value, parse_arguments_with,
+    parse_assignments, parse_expression, parse_template,
 };
 
 use super::expand::{Expander, Use};
@@ -43,7 +43,10 @@ impl Expander<'_> {
                 if let Template::Value(Value::Text(text)) = &argument.value
                     && argument.value != before.value
                     && let Ok(template) = parse_template(text, &is_variable)
-                    && template.expressions().iter().all(|it| it.names().is_empty())
+                    && template
+                        .expressions()
+                        .iter()
+                        .all(|it| it.names().is_empty())
                 {
                     argument.value = template;
                 }
@@ -53,7 +56,13 @@ impl Expander<'_> {
     }
 
     /// An action that assigns variables on a port is followed. Any other changes no trace.
-    pub fn action(&mut self, text: &str, instance: InstanceId, span: Span, within: &Use) -> EventKind {
+    pub fn action(
+        &mut self,
+        text: &str,
+        instance: InstanceId,
+        span: Span,
+        within: &Use,
+    ) -> EventKind {
         let mut assignments = Vec::new();
         for (variable, value) in parse_assignments(text).into_iter().flatten() {
             self.evidence.needs_known = true;
@@ -62,13 +71,24 @@ impl Expander<'_> {
             let read = match within.renaming.has_value(&variable) {
                 true => {
                     let help = "assign it to a variable first, and change that";
-                    self.unsupported(within, span, "an assignment to a parameter of a chart", help);
+                    self.unsupported(
+                        within,
+                        span,
+                        "an assignment to a parameter of a chart",
+                        help,
+                    );
                     continue;
                 }
-                false => parse_expression(&within.renaming.values_in(&value), &|it| self.is_variable(it)),
+                false => parse_expression(&within.renaming.values_in(&value), &|it| {
+                    self.is_variable(it)
+                }),
             };
             match read {
-                Ok(value) => assignments.push(Assignment { variable, value, quantity: Quantity::Any }),
+                Ok(value) => assignments.push(Assignment {
+                    variable,
+                    value,
+                    quantity: Quantity::Any,
+                }),
                 Err(error) => {
                     let error = malformed(&format!("the value of `{variable}`"), &error, place);
                     self.evidence.unread_actions.push((variable, error));
@@ -82,7 +102,12 @@ impl Expander<'_> {
     }
 
     /// As far as it can be computed now. None after an error, which is reported.
-    pub fn read_expression(&mut self, written: Written, parse: Parse, within: &Use) -> Option<Expression> {
+    pub fn read_expression(
+        &mut self,
+        written: Written,
+        parse: Parse,
+        within: &Use,
+    ) -> Option<Expression> {
         let read = self.try_expression(written, parse, within);
         read.map_err(|error| self.report_once(within, *error)).ok()
     }
@@ -101,8 +126,13 @@ impl Expander<'_> {
         let folded = expression.substituted(&|_| None);
         // Beside a variable or a parameter, a name is an enumerated value.
         let is_alone = expression.variables().is_empty();
-        let has_meaning = with_values != text && matches!(folded, Expression::Value(Value::Boolean(_)));
-        if let Some(name) = expression.names().first().filter(|_| is_alone && !has_meaning) {
+        let has_meaning =
+            with_values != text && matches!(folded, Expression::Value(Value::Boolean(_)));
+        if let Some(name) = expression
+            .names()
+            .first()
+            .filter(|_| is_alone && !has_meaning)
+        {
             return Err(self.no_variable(name, what, place).into());
         }
         self.evidence.needs_known |= !matches!(folded, Expression::Value(_));
@@ -113,22 +143,44 @@ impl Expander<'_> {
     /// sets its variables if it can be.
     pub fn port_for(&self, expression: &Expression, under: &[InstanceId]) -> InstanceId {
         let Some(known) = self.known else { return 0 };
-        let setters = expression.variables().into_iter().filter_map(|it| known.variables.get(it));
+        let setters = expression
+            .variables()
+            .into_iter()
+            .filter_map(|it| known.variables.get(it));
         let setters: Vec<_> = setters.flatten().copied().collect();
         let covered = under.iter().copied().filter(|&it| self.is_port(it));
         let ports = (0..known.ports.len() as InstanceId).filter(|&it| self.is_port(it));
         let best = covered.clone().filter(|it| setters.contains(it));
-        best.chain(covered).chain(setters.iter().copied()).chain(ports).next().unwrap_or(0)
+        best.chain(covered)
+            .chain(setters.iter().copied())
+            .chain(ports)
+            .next()
+            .unwrap_or(0)
     }
 
     pub fn is_port(&self, instance: InstanceId) -> bool {
-        self.known.is_some_and(|it| it.ports.get(instance as usize) == Some(&true))
+        self.known
+            .is_some_and(|it| it.ports.get(instance as usize) == Some(&true))
     }
 
-    pub fn data_guard(&mut self, condition: Expression, port: InstanceId, place: Place, is_written: bool) -> TermId {
-        let tested = condition.variables().into_iter().map(|it| (it.to_owned(), port));
+    pub fn data_guard(
+        &mut self,
+        condition: Expression,
+        port: InstanceId,
+        place: Place,
+        is_written: bool,
+    ) -> TermId {
+        let tested = condition
+            .variables()
+            .into_iter()
+            .map(|it| (it.to_owned(), port));
         self.evidence.tested.extend(tested);
-        self.terms.guard(Effect::When(DataGuard { condition, port, place, is_written }))
+        self.terms.guard(Effect::When(DataGuard {
+            condition,
+            port,
+            place,
+            is_written,
+        }))
     }
 
     /// A variable that is not in the text. Its name starts with `stem`, since a test case that is
@@ -137,8 +189,11 @@ impl Expander<'_> {
         let stem = stem.replace(|it: char| !it.is_ascii_alphanumeric(), "_");
         let stem = stem.trim_start_matches(|it: char| !it.is_ascii_alphabetic());
         let count = self.evidence.own_variables.len();
-        let names = [stem.to_owned()].into_iter().chain((count..).map(|it| format!("{stem}_{}", it + 1)));
-        let mut free = names.filter(|it| !self.is_variable(it) && !self.evidence.own_variables.contains(it));
+        let names = [stem.to_owned()]
+            .into_iter()
+            .chain((count..).map(|it| format!("{stem}_{}", it + 1)));
+        let mut free =
+            names.filter(|it| !self.is_variable(it) && !self.evidence.own_variables.contains(it));
         let name = free.next().unwrap_or_default();
         self.evidence.own_variables.insert(name.clone());
         name
@@ -146,16 +201,28 @@ impl Expander<'_> {
 
     /// A step of `port` that is no event of the text.
     pub fn internal(&mut self, internal: Internal, port: InstanceId, place: Place) -> TermId {
-        self.chart.events.push(internal_event(internal, port, place));
-        self.terms.add(Kind::Event(self.chart.events.len() as u32 - 1))
+        self.chart
+            .events
+            .push(internal_event(internal, port, place));
+        self.terms
+            .add(Kind::Event(self.chart.events.len() as u32 - 1))
     }
 
     fn no_variable(&mut self, name: &str, what: &str, place: Place) -> Diagnostic {
-        let help = format!("bind it on a port with `_ =: {name}`, assign it with `action '{name} := 0';`, or write a value");
-        let error = unsupported(&format!("{what} with `{name}`, which no port sets"), place, &help);
+        let help = format!(
+            "bind it on a port with `_ =: {name}`, assign it with `action '{name} := 0';`, or write a value"
+        );
+        let error = unsupported(
+            &format!("{what} with `{name}`, which no port sets"),
+            place,
+            &help,
+        );
         let mut variables = Vec::from_iter(self.known.iter().flat_map(|it| it.variables.keys()));
         variables.sort_unstable();
-        match self.report.suggest(name, variables.into_iter().map(String::as_str)) {
+        match self
+            .report
+            .suggest(name, variables.into_iter().map(String::as_str))
+        {
             Some(meant) => error.with_help(format!("did you mean `{meant}`?")),
             None => error,
         }

@@ -53,7 +53,11 @@ impl Expander<'_> {
             }
             ConditionKind::WhenExpression(text) => {
                 self.spend(within.renaming.values_in(text).len(), model, span)?;
-                let written = Written { text, span, what: "a guard" };
+                let written = Written {
+                    text,
+                    span,
+                    what: "a guard",
+                };
                 match self.read_expression(written, parse_expression, within) {
                     Some(Expression::Value(Value::Boolean(true))) => (EMPTY, Guard::When),
                     Some(Expression::Value(Value::Boolean(false))) => {
@@ -86,4 +90,3 @@ fn sorted(names: &[Name]) -> Rc<[String]> {
     names.sort_unstable();
     names.into()
 }
-

@@ -20,7 +20,12 @@ impl Terms<'_> {
     /// A parallel frame. An operand that ends the chart or the test does not cut the others short, so
     /// such a frame is a choice: one frame in which no operand ends it, and one for each operand that
     /// may be the first to.
-    pub fn parallel(&mut self, parts: Vec<TermId>, place: u32, head: &Place) -> Result<TermId, Refusal> {
+    pub fn parallel(
+        &mut self,
+        parts: Vec<TermId>,
+        place: u32,
+        head: &Place,
+    ) -> Result<TermId, Refusal> {
         let halts = parts.iter().any(|&it| self.get(it).halts);
         self.parallel_ending(parts, if halts { HALT } else { EXIT }, place, head)
     }
@@ -44,7 +49,13 @@ impl Terms<'_> {
             _ => Ok(this.add(Kind::Parallel(parts.into()))),
         };
         let mut operands = Vec::new();
-        let ends = |this: &Self, it| if end == HALT { this.get(it).halts } else { this.exits(it) };
+        let ends = |this: &Self, it| {
+            if end == HALT {
+                this.get(it).halts
+            } else {
+                this.exits(it)
+            }
+        };
         for index in Vec::from_iter((0..parts.len()).filter(|&it| ends(self, parts[it]))) {
             let dropped = self.effect(Effect::Cut(head.clone()));
             let mut ending = parts.clone();
@@ -71,7 +82,13 @@ impl Terms<'_> {
     }
 
     /// [`Self::then`], with `instead` in the place of each exit.
-    fn then_else(&mut self, term: TermId, rest: TermId, instead: TermId, place: &Place) -> Result<TermId, Refusal> {
+    fn then_else(
+        &mut self,
+        term: TermId,
+        rest: TermId,
+        instead: TermId,
+        place: &Place,
+    ) -> Result<TermId, Refusal> {
         if !self.exits(term) {
             return Ok(self.sequence(vec![term, rest]));
         }
@@ -103,14 +120,28 @@ impl Terms<'_> {
 
     /// Each optional run nests in the one before. Side by side, they would give several branches
     /// with the same number of runs.
-    fn unroll(&mut self, repeated: &Loop, after: TermId, instead: TermId) -> Result<TermId, Refusal> {
-        let (body, least, place, head) = (repeated.body, repeated.least, repeated.place, &repeated.head);
+    fn unroll(
+        &mut self,
+        repeated: &Loop,
+        after: TermId,
+        instead: TermId,
+    ) -> Result<TermId, Refusal> {
+        let (body, least, place, head) = (
+            repeated.body,
+            repeated.least,
+            repeated.place,
+            &repeated.head,
+        );
         let optional = match repeated.most {
             Most::Runs(most) | Most::Cut(most) => most - least,
             Most::Guarded => 1,
         };
         let choices = Size::weighing(2 * OPERAND_WEIGHT).times(optional);
-        let size = self.get(body).size.times(least.saturating_add(optional)).plus(choices);
+        let size = self
+            .get(body)
+            .size
+            .times(least.saturating_add(optional))
+            .plus(choices);
         self.budget.check(size, || head.clone())?;
 
         let (is_final, cycle) = (self.exits(body), self.cycles.len());
@@ -120,7 +151,13 @@ impl Terms<'_> {
         };
         leave.is_fallback &= !repeated.may_leave;
         let run_or_leave = |this: &mut Self, term| {
-            let operands = Box::new([Operand { term, ..this.operand(body, place) }, leave]);
+            let operands = Box::new([
+                Operand {
+                    term,
+                    ..this.operand(body, place)
+                },
+                leave,
+            ]);
             this.add(Kind::Choice { operands, is_final })
         };
         let mut rest = match repeated.most {

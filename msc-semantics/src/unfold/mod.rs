@@ -33,19 +33,19 @@ mod times;
 mod variables;
 mod words;
 
+use msc_syntax::codes::LIMIT_EXCEEDED;
 use msc_syntax::{Diagnostic, Place};
 use rustc_hash::FxHashSet;
-use msc_syntax::codes::LIMIT_EXCEEDED;
 
 pub(crate) use self::budget::Budget;
 use self::budget::Refusal;
+use self::emit::Failure;
+use self::evidence::Known;
 pub(crate) use self::expand::Mode;
 use self::expand::{Expander, OUTLINE_RUNS};
 pub(crate) use self::ports::own_ports;
 use self::renaming::Renaming;
 use self::terms::TermId;
-use self::emit::Failure;
-use self::evidence::Known;
 use crate::library::{ChartId, Library};
 use crate::unfolded::{Step, Unfolded};
 use crate::{Options, Verdict};
@@ -109,7 +109,14 @@ pub(crate) fn outline(
     let (mut known, start) = (None, budget.clone());
     loop {
         *budget = start.clone();
-        let mut expander = Expander::new(library, chart, &options, Mode::Outline, known.as_ref(), budget);
+        let mut expander = Expander::new(
+            library,
+            chart,
+            &options,
+            Mode::Outline,
+            known.as_ref(),
+            budget,
+        );
         expander.report.mute();
         return match expander.run() {
             Ok(()) => Ok(Some(expander.chart)),
@@ -117,7 +124,9 @@ pub(crate) fn outline(
                 known = Some(learnt);
                 continue;
             }
-            Err(Interruption::Refused(refusal)) if refusal.code == LIMIT_EXCEEDED.name => Err(TooLarge),
+            Err(Interruption::Refused(refusal)) if refusal.code == LIMIT_EXCEEDED.name => {
+                Err(TooLarge)
+            }
             Err(_) => Ok(None),
         };
     }
@@ -174,7 +183,13 @@ impl Expander<'_> {
     }
 
     fn emit(&mut self, term: TermId, followed: &FxHashSet<String>) -> Result<(), Interruption> {
-        let emitted = emit::emit(&mut self.terms, term, &self.links, followed, &mut self.chart);
+        let emitted = emit::emit(
+            &mut self.terms,
+            term,
+            &self.links,
+            followed,
+            &mut self.chart,
+        );
         emitted.map_err(|failure| match failure {
             Failure::Endless(head) => Interruption::Endless(head),
             Failure::Refused(refusal) => Interruption::Refused(refusal),

@@ -78,7 +78,9 @@ impl Expander<'_> {
         }
         let formal = &self.library.entries[chart].model.parameters;
         let renaming =
-            (within.renaming).inside(target, formal, &|it| self.is_variable(it), |new| self.library.target(within.id, new));
+            (within.renaming).inside(target, formal, &|it| self.is_variable(it), |new| {
+                self.library.target(within.id, new)
+            });
         self.spend(renaming.cost(), model, span)?;
         let key = (chart, renaming);
         let expansion = match self.expansions.get(&key) {

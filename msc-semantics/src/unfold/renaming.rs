@@ -107,10 +107,15 @@ impl Renaming {
 /// The text of an argument, such that it is one operand wherever it is put in. `is_computed` says
 /// whether the value of a parameter has been put into it.
 fn as_operand(text: &str, is_computed: bool, is_variable: &dyn Fn(&str) -> bool) -> String {
-    let Ok(expression @ (Expression::Binary(..) | Expression::Unary(..))) = parse_expression(text, is_variable) else {
+    let Ok(expression @ (Expression::Binary(..) | Expression::Unary(..))) =
+        parse_expression(text, is_variable)
+    else {
         return text.to_owned();
     };
-    let is_text = matches!(&parse_arguments_with(text, is_variable)[0].value, Template::Value(Value::Text(_)));
+    let is_text = matches!(
+        &parse_arguments_with(text, is_variable)[0].value,
+        Template::Value(Value::Text(_))
+    );
     match expression.substituted(&|_| None) {
         _ if is_text && !is_computed => text.to_owned(),
         Expression::Value(value) => value.to_string(),

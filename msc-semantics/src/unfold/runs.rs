@@ -51,7 +51,11 @@ impl Expander<'_> {
             Bound::Infinite => Some(Count::Infinite),
             Bound::Expression(text) => {
                 let what = "a loop bound";
-                match self.read_expression(Written { text, span, what }, parse_expression, within)? {
+                match self.read_expression(
+                    Written { text, span, what },
+                    parse_expression,
+                    within,
+                )? {
                     Expression::Value(Value::Integer(count)) if count >= 0.into() => {
                         Some(Count::Fixed(count.try_into().unwrap_or(u64::MAX)))
                     }
@@ -79,9 +83,13 @@ impl Expander<'_> {
         let body = marker.map_or(body, |marker| self.marked(marker, body));
         let repeated = Repeated { body, span, within };
         let term = match runs {
-            Runs(Count::Fixed(least), Count::Fixed(most)) => self.looped(&repeated, least, Most::Runs(most), false)?,
+            Runs(Count::Fixed(least), Count::Fixed(most)) => {
+                self.looped(&repeated, least, Most::Runs(most), false)?
+            }
             Runs(Count::Infinite, Count::Fixed(_) | Count::Computed(_)) => EMPTY,
-            Runs(Count::Fixed(least), Count::Infinite) => self.unbounded(&repeated, Some(least), false)?,
+            Runs(Count::Fixed(least), Count::Infinite) => {
+                self.unbounded(&repeated, Some(least), false)?
+            }
             Runs(Count::Infinite, Count::Infinite) => self.unbounded(&repeated, None, false)?,
             Runs(least, most) => self.counted(&repeated, &least, &most)?,
         };
@@ -108,10 +116,17 @@ impl Expander<'_> {
     }
 
     /// `least` is none for `inf`.
-    fn unbounded(&mut self, repeated: &Repeated, least: Option<u64>, may_leave: bool) -> Result<TermId, Refusal> {
+    fn unbounded(
+        &mut self,
+        repeated: &Repeated,
+        least: Option<u64>,
+        may_leave: bool,
+    ) -> Result<TermId, Refusal> {
         let &Repeated { body, span, within } = repeated;
         let has_guard = self.terms.get(body).guard == Guard::Data;
-        let is_endless = self.known.is_some_and(|it| it.endless.contains(&within.model.place(span)));
+        let is_endless = self
+            .known
+            .is_some_and(|it| it.endless.contains(&within.model.place(span)));
         if has_guard && !is_endless && self.mode != Mode::Outline {
             return self.looped(repeated, least.unwrap_or(0), Most::Guarded, may_leave);
         }
@@ -120,11 +135,25 @@ impl Expander<'_> {
         };
         let least = least.unwrap_or(if has_guard { 0 } else { bound });
         let most = least.max(bound) + self.extra_runs();
-        self.looped(repeated, least, if has_guard { Most::Cut(most) } else { Most::Runs(most) }, may_leave)
+        self.looped(
+            repeated,
+            least,
+            if has_guard {
+                Most::Cut(most)
+            } else {
+                Most::Runs(most)
+            },
+            may_leave,
+        )
     }
 
     /// The runs that must happen, and then those that may.
-    fn counted(&mut self, repeated: &Repeated, least: &Count, most: &Count) -> Result<TermId, Refusal> {
+    fn counted(
+        &mut self,
+        repeated: &Repeated,
+        least: &Count,
+        most: &Count,
+    ) -> Result<TermId, Refusal> {
         let &Repeated { body, span, within } = repeated;
         let place = within.model.place(span);
         let computed = [least, most].into_iter().filter_map(|it| match it {
@@ -133,7 +162,11 @@ impl Expander<'_> {
         });
         let acting = self.instances_in(body);
         let port = self.port_for(&Expression::List(computed.collect()), &acting);
-        let assign = |variable: &str, value, quantity| Assignment { variable: variable.to_owned(), value, quantity };
+        let assign = |variable: &str, value, quantity| Assignment {
+            variable: variable.to_owned(),
+            value,
+            quantity,
+        };
         let counter = self.own_variable("runs");
         let mut start = vec![assign(&counter, Expression::integer(0), Quantity::Any)];
         let mut bound = |count: &Count, stem| match count {
@@ -146,9 +179,14 @@ impl Expander<'_> {
             }
         };
         let lower = bound(least, "least_runs").filter(|_| *least != Count::Fixed(0));
-        let upper = if least == most { None } else { bound(most, "most_runs") };
+        let upper = if least == most {
+            None
+        } else {
+            bound(most, "most_runs")
+        };
         let runs = Expression::Variable(counter.clone());
-        let below = |bound: &Expression| Expression::binary(Operator::Less, runs.clone(), bound.clone());
+        let below =
+            |bound: &Expression| Expression::binary(Operator::Less, runs.clone(), bound.clone());
         let one_more = Expression::binary(Operator::Add, runs.clone(), Expression::integer(1));
         let count = Internal::Assign(vec![assign(&counter, one_more, Quantity::Any)]);
         let count = self.internal(count, port, place.clone());
@@ -156,8 +194,12 @@ impl Expander<'_> {
         let in_order = lower.iter().zip(&upper).map(|(lower, upper)| {
             Expression::binary(Operator::AtMost, lower.clone(), upper.clone())
         });
-        let must = lower.iter().map(|it| Expression::all([below(it)].into_iter().chain(in_order.clone())));
-        let may = upper.iter().map(|it| Expression::all([below(it)].into_iter().chain(in_order.clone())));
+        let must = lower
+            .iter()
+            .map(|it| Expression::all([below(it)].into_iter().chain(in_order.clone())));
+        let may = upper
+            .iter()
+            .map(|it| Expression::all([below(it)].into_iter().chain(in_order.clone())));
         let is_free = self.terms.get(body).guard == Guard::Unguarded;
         for (condition, may_leave) in must.zip([false]).chain(may.zip([is_free])) {
             let guard = self.data_guard(condition, port, place.clone(), false);
@@ -170,7 +212,13 @@ impl Expander<'_> {
         Ok(self.terms.sequence(parts))
     }
 
-    fn looped(&mut self, repeated: &Repeated, least: u64, most: Most, may_leave: bool) -> Result<TermId, Refusal> {
+    fn looped(
+        &mut self,
+        repeated: &Repeated,
+        least: u64,
+        most: Most,
+        may_leave: bool,
+    ) -> Result<TermId, Refusal> {
         if repeated.body == EMPTY {
             return Ok(EMPTY);
         }
@@ -183,7 +231,14 @@ impl Expander<'_> {
         };
         let head = repeated.within.model.place(repeated.span);
         let place = self.place(head.clone());
-        self.terms.repeat(Loop { body: repeated.body, least, most, may_leave, place, head })
+        self.terms.repeat(Loop {
+            body: repeated.body,
+            least,
+            most,
+            may_leave,
+            place,
+            head,
+        })
     }
 }
 

@@ -229,8 +229,10 @@ impl<'a> Terms<'a> {
         operands.sort_by_key(|operand| operand.is_fallback);
         // What follows a choice that may end the test is copied into each operand that goes on. So
         // those become one operand.
-        let is_free = |it: &Operand| !it.is_fallback && self.get(it.opener).guard == Guard::Unguarded;
-        let (ending, others): (Vec<Operand>, Vec<_>) = operands.iter().partition(|it| self.get(it.term).halts);
+        let is_free =
+            |it: &Operand| !it.is_fallback && self.get(it.opener).guard == Guard::Unguarded;
+        let (ending, others): (Vec<Operand>, Vec<_>) =
+            operands.iter().partition(|it| self.get(it.term).halts);
         if !ending.is_empty() && others.len() > 1 && operands.iter().all(is_free) {
             let (place, others) = (others[0].place, self.choice(others));
             operands = [vec![self.operand(others, place)], ending].concat();
@@ -268,7 +270,12 @@ impl<'a> Terms<'a> {
     pub fn inside(&self, term: TermId) -> Vec<TermId> {
         let (mut all, mut seen, mut next) = (vec![term], FxHashSet::from_iter([term]), 0);
         while let Some(&term) = all.get(next) {
-            all.extend(self.get(term).kind.parts().filter(|&part| seen.insert(part)));
+            all.extend(
+                self.get(term)
+                    .kind
+                    .parts()
+                    .filter(|&part| seen.insert(part)),
+            );
             next += 1;
         }
         all
@@ -299,7 +306,10 @@ impl<'a> Terms<'a> {
         while let Some(term) = work.pop() {
             match self.get(term) {
                 Term { guard, .. } if *guard < Guard::Data => {}
-                Term { kind: Kind::Sequence(parts), .. } => work.extend(parts.iter().rev()),
+                Term {
+                    kind: Kind::Sequence(parts),
+                    ..
+                } => work.extend(parts.iter().rev()),
                 _ => guards.push(term),
             }
         }

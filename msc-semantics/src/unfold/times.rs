@@ -64,7 +64,10 @@ impl Expander<'_> {
         let Some(written) = timer.bounds else { return };
         let is_inclusive = true;
         let ends = Ends {
-            bounds: [written.lower, written.upper].map(|value| TimeBound { value, is_inclusive }),
+            bounds: [written.lower, written.upper].map(|value| TimeBound {
+                value,
+                is_inclusive,
+            }),
             span: written.span,
             what: "a timer's duration",
             stem: &format!("{}_duration", timer.name),
@@ -92,8 +95,10 @@ impl Expander<'_> {
 
     fn window(&mut self, ends: &Ends, within: &mut Use) -> Result<Window, Box<Diagnostic>> {
         let [lower, upper] = ends.bounds;
-        let read = [self.end(lower.value, TimeValue::NegativeInfinite, ends, within)?,
-            self.end(upper.value, TimeValue::Infinite, ends, within)?];
+        let read = [
+            self.end(lower.value, TimeValue::NegativeInfinite, ends, within)?,
+            self.end(upper.value, TimeValue::Infinite, ends, within)?,
+        ];
         let mut window = Window::ANY_TIME;
         if let End::Fixed(earliest) = read[0] {
             window.earliest = earliest + Window::TICK * u32::from(!lower.is_inclusive);
@@ -112,22 +117,35 @@ impl Expander<'_> {
         let mut assignments: Vec<Assignment> = Vec::new();
         let mut variables = [None, None];
         for (index, end) in read.into_iter().enumerate() {
-            let End::Computed(mut value) = end else { continue };
+            let End::Computed(mut value) = end else {
+                continue;
+            };
             if !ends.bounds[index].is_inclusive {
                 let tick = Value::Decimal(Decimal(Window::TICK.as_secs_f64()));
                 value = Expression::binary(inwards[index], value, Expression::Value(tick));
             }
             if assignments.last().is_none_or(|it| it.value != value) {
                 let (variable, quantity) = (self.own_variable(ends.stem), Quantity::Duration);
-                assignments.push(Assignment { variable, value, quantity });
+                assignments.push(Assignment {
+                    variable,
+                    value,
+                    quantity,
+                });
             }
             variables[index] = assignments.last().map(|it| it.variable.clone());
         }
         let (event, is_after) = ends.at;
         let owner = within.instances[within.model.events[event].instance];
-        let is_timer = matches!(within.model.events[event].kind, chart::EventKind::Timer(_)) && !is_after;
-        if let Some(first) = assignments.first().filter(|_| !is_timer || self.is_port(owner)) {
-            let (port, place) = (self.port_for(&first.value, &[owner]), within.model.place(ends.span));
+        let is_timer =
+            matches!(within.model.events[event].kind, chart::EventKind::Timer(_)) && !is_after;
+        if let Some(first) = assignments
+            .first()
+            .filter(|_| !is_timer || self.is_port(owner))
+        {
+            let (port, place) = (
+                self.port_for(&first.value, &[owner]),
+                within.model.place(ends.span),
+            );
             let term = self.internal(Internal::Assign(assignments), port, place);
             within.around.entry(event).or_default()[usize::from(is_after)].push(term);
             window.computed = Some(self.chart.computed_windows.len() as u32);
@@ -137,7 +155,13 @@ impl Expander<'_> {
     }
 
     /// `open` is the infinity that stands for no bound at this end.
-    fn end(&mut self, value: TimeValue, open: TimeValue, ends: &Ends, within: &Use) -> Result<End, Box<Diagnostic>> {
+    fn end(
+        &mut self,
+        value: TimeValue,
+        open: TimeValue,
+        ends: &Ends,
+        within: &Use,
+    ) -> Result<End, Box<Diagnostic>> {
         let refusal = || {
             let what = format!("{} that is negative or not a number", ends.what);
             let help = "write a number of seconds, one with `ms`, `s` or `min`, or an expression";
@@ -154,10 +178,19 @@ impl Expander<'_> {
             return Ok(End::Fixed(duration));
         }
         let (text, what) = (&within.model.source.text()[span.range()], ends.what);
-        match self.try_expression(Written { text, span: ends.span, what }, parse_time, within)? {
-            value @ Expression::Value(_) => {
-                value.duration(&Bindings::new()).map(End::Fixed).map_err(|_| refusal())
-            }
+        match self.try_expression(
+            Written {
+                text,
+                span: ends.span,
+                what,
+            },
+            parse_time,
+            within,
+        )? {
+            value @ Expression::Value(_) => value
+                .duration(&Bindings::new())
+                .map(End::Fixed)
+                .map_err(|_| refusal()),
             value => Ok(End::Computed(value)),
         }
     }

@@ -17,24 +17,41 @@ impl Expander<'_> {
     /// What this expansion has shown, if the chart has to be expanded again with it.
     pub fn learnt(&mut self) -> Option<Known> {
         let (evidence, events) = (&self.evidence, &self.chart.events);
-        let mut binders = events.iter().flat_map(|it| it.sets().into_iter().zip(repeat(it.instance))).peekable();
+        let mut binders = events
+            .iter()
+            .flat_map(|it| it.sets().into_iter().zip(repeat(it.instance)))
+            .peekable();
         let may_hide_variable = |template: &Template| {
             let is_text = matches!(template, Template::Value(Value::Text(_)));
-            is_text || !template.with_variables(&|name| name.contains(['-', '.'])).variables().is_empty()
+            is_text
+                || !template
+                    .with_variables(&|name| name.contains(['-', '.']))
+                    .variables()
+                    .is_empty()
         };
-        let may_compute = binders.peek().is_some() && events.iter().flat_map(Event::templates).any(may_hide_variable);
+        let may_compute = binders.peek().is_some()
+            && events
+                .iter()
+                .flat_map(Event::templates)
+                .any(may_hide_variable);
         if !evidence.needs_known && !may_compute {
             return None;
         }
         let rule = evidence.rule(self.options);
         let instances = (0..).zip(&self.chart.instances);
         let mut known = Known {
-            ports: Vec::from_iter(instances.map(|(id, it)| evidence.is_port(id, &it.name, rule, self.options))),
+            ports: Vec::from_iter(
+                instances.map(|(id, it)| evidence.is_port(id, &it.name, rule, self.options)),
+            ),
             created: evidence.created.clone(),
             ..Known::default()
         };
-        let assigned = evidence.assigned.iter().map(|(name, instance)| (name.as_str(), *instance));
-        for (variable, instance) in binders.chain(assigned.filter(|it| known.ports[it.1 as usize])) {
+        let assigned = evidence
+            .assigned
+            .iter()
+            .map(|(name, instance)| (name.as_str(), *instance));
+        for (variable, instance) in binders.chain(assigned.filter(|it| known.ports[it.1 as usize]))
+        {
             let setters = known.variables.entry(variable.to_owned()).or_default();
             setters.extend(Some(instance).filter(|&it| known.ports[it as usize]));
         }
@@ -71,7 +88,10 @@ impl Expander<'_> {
         // Between two ports the order of the text means nothing.
         let mut uses: FxHashMap<&str, (usize, BTreeSet<InstanceId>)> = FxHashMap::default();
         for event in self.port_events().filter(|it| !it.sets().is_empty()) {
-            event.sets().into_iter().for_each(|it| uses.entry(it).or_default().0 += 1);
+            event
+                .sets()
+                .into_iter()
+                .for_each(|it| uses.entry(it).or_default().0 += 1);
             for variable in [event.sets(), event.reads()].concat() {
                 uses.entry(variable).or_default().1.insert(event.instance);
             }
@@ -79,36 +99,61 @@ impl Expander<'_> {
         for (variable, port) in &self.evidence.tested {
             uses.entry(variable).or_default().1.insert(*port);
         }
-        followed.retain(|it| uses.get(&**it).is_some_and(|(setters, ports)| *setters == 1 || ports.len() == 1));
+        followed.retain(|it| {
+            uses.get(&**it)
+                .is_some_and(|(setters, ports)| *setters == 1 || ports.len() == 1)
+        });
         followed
     }
 
     /// Refuses a message of a port in which a variable would be compared as mere text.
     pub fn check_variables(&mut self) {
         let (computed, declared) = (&self.evidence.variables, &self.evidence.declared);
-        let assigned = self.evidence.assigned.iter().filter(|it| self.is_port(it.1));
+        let assigned = self
+            .evidence
+            .assigned
+            .iter()
+            .filter(|it| self.is_port(it.1));
         let assigned = FxHashSet::from_iter(assigned.map(|it| it.0.as_str()));
         let bound = FxHashSet::from_iter(self.port_events().flat_map(Event::sets));
         let (mut errors, mut reported) = (Vec::new(), FxHashSet::default());
-        for (template, place) in self.port_events().flat_map(|it| it.templates().zip(repeat(&it.place))) {
+        for (template, place) in self
+            .port_events()
+            .flat_map(|it| it.templates().zip(repeat(&it.place)))
+        {
             if let Template::Value(Value::Text(text)) = template
                 && let Some(error) = why_unread(text, &|it| bound.contains(it))
             {
-                errors.push(malformed(&format!("the parameter `{text}`"), &error, place.clone()));
+                errors.push(malformed(
+                    &format!("the parameter `{text}`"),
+                    &error,
+                    place.clone(),
+                ));
             }
             if computed.is_empty() && declared.is_empty() {
                 continue;
             }
             let text = template.to_string();
-            let refused = words(&text).find_map(|(_, name)| match (computed.get(name), declared.get(name)) {
-                _ if assigned.contains(name) => None,
-                (Some(origin), _) => Some(("the computed value", name, origin)),
-                (_, Some(origin)) if !bound.contains(name) => Some(("the unbound variable", name, origin)),
-                _ => None,
-            });
-            if let Some((what, name, origin)) = refused.filter(|it| reported.insert(it.1.to_owned())) {
-                let help = format!("write the value itself, bind it with `_ =: {name}`, or assign it on a port");
-                let error = unsupported(&format!("a message with {what} `{name}`"), place.clone(), &help);
+            let refused =
+                words(&text).find_map(|(_, name)| match (computed.get(name), declared.get(name)) {
+                    _ if assigned.contains(name) => None,
+                    (Some(origin), _) => Some(("the computed value", name, origin)),
+                    (_, Some(origin)) if !bound.contains(name) => {
+                        Some(("the unbound variable", name, origin))
+                    }
+                    _ => None,
+                });
+            if let Some((what, name, origin)) =
+                refused.filter(|it| reported.insert(it.1.to_owned()))
+            {
+                let help = format!(
+                    "write the value itself, bind it with `_ =: {name}`, or assign it on a port"
+                );
+                let error = unsupported(
+                    &format!("a message with {what} `{name}`"),
+                    place.clone(),
+                    &help,
+                );
                 errors.push(error.with_related(origin.clone(), "it comes from here"));
             }
         }
@@ -120,12 +165,25 @@ impl Expander<'_> {
         let mut sources: FxHashMap<&str, Vec<&str>> = FxHashMap::default();
         for event in self.port_events() {
             if let Some(Internal::Assign(assignments)) = event.internal() {
-                assignments.iter().for_each(|it| sources.entry(&it.variable).or_default().extend(it.value.variables()));
+                assignments.iter().for_each(|it| {
+                    sources
+                        .entry(&it.variable)
+                        .or_default()
+                        .extend(it.value.variables())
+                });
             } else {
-                event.sets().into_iter().for_each(|it| sources.entry(it).or_default().extend(event.reads()));
+                event
+                    .sets()
+                    .into_iter()
+                    .for_each(|it| sources.entry(it).or_default().extend(event.reads()));
             }
         }
-        let mut work = Vec::from_iter(variables.iter().filter_map(|it| sources.remove(&**it)).flatten());
+        let mut work = Vec::from_iter(
+            variables
+                .iter()
+                .filter_map(|it| sources.remove(&**it))
+                .flatten(),
+        );
         while let Some(variable) = work.pop() {
             variables.insert(variable.to_owned());
             work.extend(sources.remove(variable).into_iter().flatten());
@@ -135,6 +193,9 @@ impl Expander<'_> {
 
     fn port_events(&self) -> impl Iterator<Item = &Event> + Clone {
         let instances = &self.chart.instances;
-        self.chart.events.iter().filter(|it| instances[it.instance as usize].is_port)
+        self.chart
+            .events
+            .iter()
+            .filter(|it| instances[it.instance as usize].is_port)
     }
 }

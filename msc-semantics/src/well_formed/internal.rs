@@ -17,7 +17,10 @@ impl Search<'_> {
         let resting = self.up_to_guards(std::mem::take(&mut state.candidates))?;
         let outcome = |guard: Option<NodeId>| {
             let guard = graph.event(guard?).guard()?;
-            Some((graph.chart.decisions[guard.decision as usize].family, guard.operand))
+            Some((
+                graph.chart.decisions[guard.decision as usize].family,
+                guard.operand,
+            ))
         };
         let mut outcomes = Vec::from_iter(resting.iter().filter_map(|it| outcome(it.1)));
         outcomes.sort_unstable();
@@ -50,7 +53,10 @@ impl Search<'_> {
     }
 
     /// Each candidate with the guard that it stands at, if any.
-    fn up_to_guards(&mut self, mut work: Vec<Candidate>) -> Result<Vec<(Candidate, Option<NodeId>)>, Exhausted> {
+    fn up_to_guards(
+        &mut self,
+        mut work: Vec<Candidate>,
+    ) -> Result<Vec<(Candidate, Option<NodeId>)>, Exhausted> {
         let (graph, mut resting) = (self.graph, Vec::new());
         while let Some(mut candidate) = work.pop() {
             match candidate.position.next_internal(graph, self.budget)? {
@@ -63,9 +69,12 @@ impl Search<'_> {
                     work.push(candidate);
                 }
                 Some(NextInternal::Behind(operands)) => {
-                    let take = |it: &mut Candidate, operand| *it = it.taking(graph, &[operand], &mut self.history);
+                    let take = |it: &mut Candidate, operand| {
+                        *it = it.taking(graph, &[operand], &mut self.history)
+                    };
                     let parts = graph.part_at(candidate, &operands, take);
-                    self.budget.spend(parts.iter().map(Candidate::size).sum(), 0)?;
+                    self.budget
+                        .spend(parts.iter().map(Candidate::size).sum(), 0)?;
                     work.extend(parts);
                 }
             }

@@ -42,7 +42,11 @@ use crate::Options;
 use crate::branch_graph::{BranchGraph, Budget, Direction, Exhausted, Needs, Offer, ROOT};
 
 /// Gives the uses of the variables exactly if no diagnostic is an error.
-pub(crate) fn check(graph: &BranchGraph, role: Role, options: &Options) -> (Option<Uses>, Vec<Diagnostic>) {
+pub(crate) fn check(
+    graph: &BranchGraph,
+    role: Role,
+    options: &Options,
+) -> (Option<Uses>, Vec<Diagnostic>) {
     let mut diagnostics = Vec::new();
     let uses = check_all(graph, role, options, &mut diagnostics);
     let has_errors = diagnostics.iter().any(Diagnostic::is_error);

@@ -108,7 +108,7 @@ impl State {
             .iter()
             .map(|offer| stops.candidate(self, offer).clone())
             .collect();
-self.with_candidates(candidates)
+        self.with_candidates(candidates)
     }
 
     /// Lets each candidate take the offer at its index from that offer's stop, and returns the past

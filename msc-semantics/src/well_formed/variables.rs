@@ -77,7 +77,9 @@ impl Uses {
             }
             let (events, sources) = (&uses.events[entry], all_copies(binders, budget)?);
             match first_unbound(graph, events, &sources, &mut has_value, budget)? {
-                Some(_) if role == Role::Background => drop(uses.lasting.insert(variable.to_owned())),
+                Some(_) if role == Role::Background => {
+                    drop(uses.lasting.insert(variable.to_owned()))
+                }
                 Some((event, trace)) => {
                     diagnostics.push(error(graph, variable, event, &sources).with_trace(trace));
                 }
@@ -100,8 +102,12 @@ impl Uses {
             let windows = bound.anchors.iter().filter_map(|it| it.1.computed);
             let ends = windows.flat_map(|it| &graph.chart.computed_windows[it as usize]);
             for variable in ends.flatten() {
-                let entry = *self.of_variable.entry(variable.clone()).or_insert(self.events.len());
-                self.events.resize(self.events.len().max(entry + 1), Vec::new());
+                let entry = *self
+                    .of_variable
+                    .entry(variable.clone())
+                    .or_insert(self.events.len());
+                self.events
+                    .resize(self.events.len().max(entry + 1), Vec::new());
                 self.events[entry].push(bound.event);
             }
         }
@@ -147,7 +153,6 @@ fn first_unbound(
     marked.for_each(|&event| has_value.remove(event as usize));
     Ok(found)
 }
-
 
 fn error(graph: &BranchGraph, variable: &str, event: NodeId, binders: &[NodeId]) -> Diagnostic {
     let message = format!("`{variable}` is used before it is bound");

@@ -154,7 +154,11 @@ pub(crate) fn pair_fields<'a, 'b, A>(
         .iter()
         .map(|(name, field)| {
             let absent = || may_be_absent(field).then_some(&*OMIT);
-            Some((name.as_str(), field, by_name.remove(name.as_str()).or_else(absent)?))
+            Some((
+                name.as_str(),
+                field,
+                by_name.remove(name.as_str()).or_else(absent)?,
+            ))
         })
         .collect::<Option<Vec<_>>>()?;
     // Without this, `{ok := omit, error := omit}` would match both `ok:_` and `error:_`.

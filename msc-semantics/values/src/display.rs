@@ -127,7 +127,11 @@ fn write_restricted(f: &mut Formatter<'_>, template: &Template) -> fmt::Result {
     }
 }
 
-pub(crate) fn write_list<T>(f: &mut Formatter<'_>, items: &[T], write: WriteItem<T>) -> fmt::Result {
+pub(crate) fn write_list<T>(
+    f: &mut Formatter<'_>,
+    items: &[T],
+    write: WriteItem<T>,
+) -> fmt::Result {
     f.write_str("{")?;
     write_separated(f, items, ", ", write)?;
     f.write_str("}")

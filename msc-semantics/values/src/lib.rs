@@ -41,12 +41,12 @@ use std::hash::{Hash, Hasher};
 #[doc(hidden)]
 pub use display::is_unprintable;
 pub use duration::{parse_duration, show_duration};
-#[doc(hidden)]
-pub use limits::exceeded_limit;
 pub use expression::{
     Cause, EvaluationError, Expression, ExpressionError, Operator, Unary, infer_samples,
     parse_assignments, parse_expression, parse_time,
 };
+#[doc(hidden)]
+pub use limits::exceeded_limit;
 pub use matching::{Mismatch, bind_regardless, match_arguments, may_fit};
 use num_bigint::BigInt;
 pub use overlap::arguments_overlap;

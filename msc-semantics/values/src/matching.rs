@@ -97,7 +97,11 @@ pub fn bind_regardless(
         && match_arguments(templates, values, bindings).is_err()
     {
         // Parameters of another form bind nothing.
-        drop(match_arguments(&mapped(templates, binding_all), values, bindings));
+        drop(match_arguments(
+            &mapped(templates, binding_all),
+            values,
+            bindings,
+        ));
     }
 }
 
@@ -202,14 +206,16 @@ impl<'a> Scope<'a> {
         let is_match = match (wanted, came) {
             (Template::Any | Template::AnyOrNone, _) => true,
             (Template::Expression(it), _) => self.value_of(it).is_ok_and(|it| it.stands_for(came)),
-            (Template::Between(ends), _) => match ends.each_ref().map(|it| self.value_of(&it.value)) {
-                [Ok(low), Ok(high)] => {
-                    let mut ends = ends.iter().zip([&low, &high]);
-                    in_range(came, &low, &high)
-                        && !ends.any(|(end, value)| end.is_excluded && value.stands_for(came))
+            (Template::Between(ends), _) => {
+                match ends.each_ref().map(|it| self.value_of(&it.value)) {
+                    [Ok(low), Ok(high)] => {
+                        let mut ends = ends.iter().zip([&low, &high]);
+                        in_range(came, &low, &high)
+                            && !ends.any(|(end, value)| end.is_excluded && value.stands_for(came))
+                    }
+                    _ => false,
                 }
-                _ => false,
-            },
+            }
             (Template::Pattern(pattern), _) => came.text().is_some_and(|it| pattern.matches(it)),
             (Template::Complement(inner), _) => !came.is_omit() && self.check(inner, came).is_err(),
             (Template::IfPresent(inner), _) => came.is_omit() || self.check(inner, came).is_ok(),
@@ -255,7 +261,8 @@ impl<'a> Scope<'a> {
             }
             (Template::Record(fields), Value::List(items)) => {
                 let mut fields = fields.iter().map(|(_, field)| field);
-                items.is_empty() && fields.all(|it| it.may_be_absent() && self.check(it, &OMIT).is_ok())
+                items.is_empty()
+                    && fields.all(|it| it.may_be_absent() && self.check(it, &OMIT).is_ok())
             }
             (Template::List(_) | Template::Record(_), _) => false,
         };

@@ -22,7 +22,11 @@ pub fn arguments_overlap(a: &[Argument<Template>], b: &[Argument<Template>]) -> 
         let (mut bound, mut used) = (Vec::new(), false);
         for argument in list {
             bound.extend(argument.value.binds());
-            used |= argument.value.variables().iter().any(|it| bound.contains(it));
+            used |= argument
+                .value
+                .variables()
+                .iter()
+                .any(|it| bound.contains(it));
         }
         used
     };
@@ -35,7 +39,11 @@ pub fn arguments_overlap(a: &[Argument<Template>], b: &[Argument<Template>]) -> 
 /// The same list, with another name for each variable that it binds itself.
 fn renamed(list: &[Argument<Template>], suffix: &str) -> Vec<Argument<Template>> {
     let bound: Vec<_> = list.iter().flat_map(|it| it.value.binds()).collect();
-    let other = |name: &str| bound.contains(&name).then(|| Expression::Variable(format!("{name}{suffix}")));
+    let other = |name: &str| {
+        bound
+            .contains(&name)
+            .then(|| Expression::Variable(format!("{name}{suffix}")))
+    };
     let renamed = list.iter().map(|it| Argument {
         name: it.name.clone(),
         value: it.value.without_binds().substituted(&other),
@@ -73,15 +81,21 @@ impl Template {
             (Self::Length(a, a_lengths), Self::Length(b, b_lengths)) => {
                 a.overlaps(b) && (a_lengths.overlaps(b_lengths) || a.may_be_absent())
             }
-            (Self::Length(inner, _), other) | (other, Self::Length(inner, _)) => inner.overlaps(other),
-            (Self::Pattern(a), Self::Pattern(b)) => {
-                !matches!(Pattern::witness(&[a, b], &[], 0..=usize::MAX), Witness::None)
+            (Self::Length(inner, _), other) | (other, Self::Length(inner, _)) => {
+                inner.overlaps(other)
             }
+            (Self::Pattern(a), Self::Pattern(b)) => !matches!(
+                Pattern::witness(&[a, b], &[], 0..=usize::MAX),
+                Witness::None
+            ),
             (Self::Pattern(_), Self::Range(low, _)) | (Self::Range(low, _), Self::Pattern(_)) => {
                 low.character().is_some()
             }
             (Self::List(a), Self::List(b)) if a.iter().chain(b).any(is_any_items) => {
-                let fixed = a.iter().zip(b).take_while(|it| !is_any_items(it.0) && !is_any_items(it.1));
+                let fixed = a
+                    .iter()
+                    .zip(b)
+                    .take_while(|it| !is_any_items(it.0) && !is_any_items(it.1));
                 fixed.into_iter().all(|(a, b)| a.overlaps(b))
             }
             (Self::Value(a), Self::Value(b)) => a.stands_for(b),
@@ -122,7 +136,10 @@ impl Template {
                     && (is_integer_range(from, to) || !is_integer_range(low, high))
             }
             (Self::Pattern(wide), Self::Pattern(narrow)) => {
-                matches!(Pattern::witness(&[narrow], &[wide], 0..=usize::MAX), Witness::None)
+                matches!(
+                    Pattern::witness(&[narrow], &[wide], 0..=usize::MAX),
+                    Witness::None
+                )
             }
             _ => false,
         }
@@ -139,19 +156,29 @@ fn is_computed(template: &Template) -> bool {
 /// False if the two are sure to differ whatever integers their variables are, as `n` and `n + 1` do.
 fn numbers_may_meet(one: &Template, other: &Template) -> bool {
     const SUBJECT: &str = "";
-    let is_number = |it: &Template| is_computed(it) || matches!(it, Template::Range(Value::Integer(_), _) | Template::Value(Value::Integer(_)));
+    let is_number = |it: &Template| {
+        is_computed(it)
+            || matches!(
+                it,
+                Template::Range(Value::Integer(_), _) | Template::Value(Value::Integer(_))
+            )
+    };
     if !is_number(one) || !is_number(other) {
         return true;
     }
     let names = [vec![SUBJECT], one.variables(), other.variables()].concat();
     let matches = [one, other].map(|it| {
-        Expression::Match(Expression::Variable(SUBJECT.to_owned()).into(), it.clone().into())
+        Expression::Match(
+            Expression::Variable(SUBJECT.to_owned()).into(),
+            it.clone().into(),
+        )
     });
     // Nothing says of which type the variables are.
-    let [as_integers, as_decimals] = [Value::Integer(1.into()), Value::Decimal(Decimal(1.5))].map(|value| {
-        let inputs = Vec::from_iter(names.iter().map(|it| (it.to_string(), value.clone())));
-        Solver::new(2_000).solve(&matches, &inputs)
-    });
+    let [as_integers, as_decimals] =
+        [Value::Integer(1.into()), Value::Decimal(Decimal(1.5))].map(|value| {
+            let inputs = Vec::from_iter(names.iter().map(|it| (it.to_string(), value.clone())));
+            Solver::new(2_000).solve(&matches, &inputs)
+        });
     let has_numbers_only = |it: &Expression| {
         let mut is_number = true;
         it.visit(&mut |part| {
@@ -165,7 +192,9 @@ fn numbers_may_meet(one: &Template, other: &Template) -> bool {
     };
     as_integers != Solution::None
         || matches!(as_decimals, Solution::Found(_))
-        || ![one, other].iter().all(|it| it.expressions().iter().all(has_numbers_only))
+        || ![one, other]
+            .iter()
+            .all(|it| it.expressions().iter().all(has_numbers_only))
 }
 
 /// Whether a template could meet a surplus `omit`, which the other template need not mention.
@@ -184,8 +213,10 @@ fn records_overlap(a: &[(String, Template)], b: &[(String, Template)]) -> bool {
         Some(partner) => field.overlaps(partner),
         None => may_be_omit(field),
     });
-    let share_no_field = by_name.len() == b.len() 
-        && [a, b].iter().all(|fields| fields.iter().any(|it| !it.1.may_be_absent()));
+    let share_no_field = by_name.len() == b.len()
+        && [a, b]
+            .iter()
+            .all(|fields| fields.iter().any(|it| !it.1.may_be_absent()));
     fit && !share_no_field && by_name.into_values().all(may_be_omit)
 }
 

@@ -353,10 +353,16 @@ impl Grammar<'_> {
         let goes_on = |(after, it): (&str, Expression)| {
             after.len() < rest.len() && !it.variables().is_empty()
         };
-        let is_template = ["complement", "length"].iter().any(|it| call(input, it).is_some())
+        let is_template = ["complement", "length"]
+            .iter()
+            .any(|it| call(input, it).is_some())
             || pattern_text(input).is_some()
-            || call(rest, "length").or(keyword(rest, "ifpresent")).is_some()
-            || self.0.is_some_and(|it| it.expression(input, depth).is_ok_and(goes_on));
+            || call(rest, "length")
+                .or(keyword(rest, "ifpresent"))
+                .is_some()
+            || self
+                .0
+                .is_some_and(|it| it.expression(input, depth).is_ok_and(goes_on));
         match is_template {
             true => Err(nom::Err::Error(())),
             false => Ok((rest, name.to_owned())),
@@ -366,7 +372,9 @@ impl Grammar<'_> {
 
 /// What follows `name(`.
 fn call<'i>(input: &'i str, name: &str) -> Option<&'i str> {
-    keyword(input.trim_start(), name)?.trim_start().strip_prefix('(')
+    keyword(input.trim_start(), name)?
+        .trim_start()
+        .strip_prefix('(')
 }
 
 /// For `pattern @nocase "text"`: what follows it, its text, and whether it has `@nocase`.

@@ -95,7 +95,8 @@ impl Pattern {
     pub(crate) fn samples(&self) -> Vec<String> {
         let fuller = Self::new(&with_filled_stars(self.text()), self.ignores_case());
         let patterns = fuller.iter().chain([self]);
-        let texts = patterns.filter_map(|it| Self::witness(&[it, self], &[], 0..=usize::MAX).text());
+        let texts =
+            patterns.filter_map(|it| Self::witness(&[it, self], &[], 0..=usize::MAX).text());
         texts.collect()
     }
 
@@ -144,7 +145,8 @@ impl Pattern {
                 return Witness::TooMany;
             }
             for &letter in alphabet.iter().filter(|_| length < *lengths.end()) {
-                let step = |(it, &state): (&&Self, _)| it.after(state, letter.encode_utf8(&mut [0; 4]));
+                let step =
+                    |(it, &state): (&&Self, _)| it.after(state, letter.encode_utf8(&mut [0; 4]));
                 let next: Vec<_> = all.iter().zip(&states).map(step).collect();
                 let mut needed = wanted.iter().zip(&next);
                 if !needed.any(|(it, &state)| it.0.automaton.is_dead_state(state))
@@ -184,7 +186,9 @@ fn alphabet(patterns: &[&Pattern]) -> Vec<char> {
         .into_iter()
         .flatten()
         .collect();
-    let named = patterns.iter().flat_map(|it| it.regex().split("\\U").skip(1));
+    let named = patterns
+        .iter()
+        .flat_map(|it| it.regex().split("\\U").skip(1));
     let named = named.filter_map(|it| u32::from_str_radix(it.get(..8)?, 16).ok());
     let around = named.flat_map(|code| [code, code + 1, code.saturating_sub(1)]);
     letters.extend(around.filter_map(char::from_u32).chain(['é']));
@@ -251,7 +255,9 @@ fn translate(text: &str) -> Result<String, String> {
             }
             ')' | '|' | '+' => regex.push(letter),
             '#' => regex += &repetition(&mut rest)?,
-            '{' => return Err("a pattern cannot refer to a name; write `\\{` for a brace".to_owned()),
+            '{' => {
+                return Err("a pattern cannot refer to a name; write `\\{` for a brace".to_owned());
+            }
             _ => push_letter(&mut regex, letter),
         }
     }
@@ -265,7 +271,11 @@ fn take(rest: &mut &str) -> Option<char> {
 }
 
 fn push_set(regex: &mut String, members: &str, is_in_set: bool) {
-    regex.extend(if is_in_set { ["", members, ""] } else { ["[", members, "]"] });
+    regex.extend(if is_in_set {
+        ["", members, ""]
+    } else {
+        ["[", members, "]"]
+    });
 }
 
 fn push_letter(regex: &mut String, letter: char) {
@@ -282,7 +292,9 @@ fn push_letter(regex: &mut String, letter: char) {
 fn quadruple(rest: &mut &str) -> Result<char, String> {
     let read = |text: &str| {
         let bytes = text.strip_prefix('{')?.split(',');
-        let bytes: Vec<u8> = bytes.map(|it| it.trim().parse().ok()).collect::<Option<_>>()?;
+        let bytes: Vec<u8> = bytes
+            .map(|it| it.trim().parse().ok())
+            .collect::<Option<_>>()?;
         char::from_u32(u32::from_be_bytes(bytes.try_into().ok()?))
     };
     let (text, after) = rest.split_once('}').unwrap_or_default();
@@ -311,7 +323,11 @@ fn repetition(rest: &mut &str) -> Result<String, String> {
 
 impl fmt::Display for Pattern {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(if self.ignores_case() { "pattern @nocase \"" } else { "pattern \"" })?;
+        f.write_str(if self.ignores_case() {
+            "pattern @nocase \""
+        } else {
+            "pattern \""
+        })?;
         for letter in self.text().chars() {
             let [group, plane, row, cell] = u32::from(letter).to_be_bytes();
             match crate::is_unprintable(letter) {

@@ -17,7 +17,10 @@ impl Template {
     pub fn samples(&self, bindings: &Bindings, any: Option<&Value>) -> Option<Vec<Value>> {
         let mut is_restricted = false;
         self.visit(&mut |it| {
-            is_restricted |= matches!(it, Self::Between(_) | Self::Complement(_) | Self::Length(..));
+            is_restricted |= matches!(
+                it,
+                Self::Between(_) | Self::Complement(_) | Self::Length(..)
+            );
         });
         let choices = match is_restricted {
             true => self.with_values(bindings).choices(any)?,
@@ -41,16 +44,22 @@ impl Template {
     #[doc(hidden)]
     pub fn one_value(&self) -> Option<Template> {
         match self {
-            _ if self.variables().is_empty() => {
-                self.samples(&Bindings::new(), None)?.into_iter().next().map(Self::Value)
-            }
+            _ if self.variables().is_empty() => self
+                .samples(&Bindings::new(), None)?
+                .into_iter()
+                .next()
+                .map(Self::Value),
             Self::IfPresent(inner) => inner.one_value(),
             Self::Complement(excluded) => {
                 let other = match &**excluded {
                     Self::Variable(name) => Expression::Variable(name.clone()),
                     _ => excluded.expressions().pop()?,
                 };
-                Some(Self::of(Expression::binary(Operator::Add, other, Expression::integer(1))))
+                Some(Self::of(Expression::binary(
+                    Operator::Add,
+                    other,
+                    Expression::integer(1),
+                )))
             }
             _ => self.choices(None)?.into_iter().find(Self::is_one_value),
         }
@@ -73,28 +82,51 @@ impl Template {
         let choices = match self {
             Self::Any => vec![Self::Value(any?.clone())],
             // As a choice, `*` stands for none.
-            Self::AnyOrNone => Vec::from_iter(any.cloned().map(Self::Value).into_iter().chain([self.clone()])),
-            Self::IfPresent(inner) => [inner.choices(any)?, vec![Self::Value(OMIT.clone())]].concat(),
-            Self::Pattern(pattern) => {
-                Vec::from_iter(pattern.samples().into_iter().map(|it| Self::Value(Value::String(it))))
+            Self::AnyOrNone => Vec::from_iter(
+                any.cloned()
+                    .map(Self::Value)
+                    .into_iter()
+                    .chain([self.clone()]),
+            ),
+            Self::IfPresent(inner) => {
+                [inner.choices(any)?, vec![Self::Value(OMIT.clone())]].concat()
             }
+            Self::Pattern(pattern) => Vec::from_iter(
+                pattern
+                    .samples()
+                    .into_iter()
+                    .map(|it| Self::Value(Value::String(it))),
+            ),
             Self::Between(ends) => {
-                let inside = ends.iter().zip([1, -1]).filter_map(|(end, direction)| match &end.value {
-                    Expression::Value(value) if value.is_infinite() => None,
-                    value if !end.is_excluded => Some(Self::of(value.clone())),
-                    Expression::Value(value) => step(&as_decimal(value)?, direction).map(Self::Value),
-                    value => {
-                        let step = Expression::integer(direction.into());
-                        Some(Self::of(Expression::binary(Operator::Add, value.clone(), step)))
-                    }
-                });
+                let inside =
+                    ends.iter()
+                        .zip([1, -1])
+                        .filter_map(|(end, direction)| match &end.value {
+                            Expression::Value(value) if value.is_infinite() => None,
+                            value if !end.is_excluded => Some(Self::of(value.clone())),
+                            Expression::Value(value) => {
+                                step(&as_decimal(value)?, direction).map(Self::Value)
+                            }
+                            value => {
+                                let step = Expression::integer(direction.into());
+                                Some(Self::of(Expression::binary(
+                                    Operator::Add,
+                                    value.clone(),
+                                    step,
+                                )))
+                            }
+                        });
                 inside.collect()
             }
             Self::Complement(excluded) if excluded.variables().is_empty() => {
                 let others = excluded.near_misses(&Bindings::new(), any).into_iter();
                 let any = any.cloned().unwrap_or(Value::Integer(1.into()));
                 let others = Vec::from_iter(others.map(Self::Value));
-                if others.is_empty() { vec![Self::Value(any)] } else { others }
+                if others.is_empty() {
+                    vec![Self::Value(any)]
+                } else {
+                    others
+                }
             }
             Self::Length(inner, lengths) => {
                 let text = Value::String("sample".to_owned());
@@ -103,7 +135,9 @@ impl Template {
                     Self::Pattern(_) => inner,
                     _ => &unrestricted[0],
                 };
-                let lengths = lengths.choices(Some(&Value::Integer(1.into())))?.into_iter();
+                let lengths = lengths
+                    .choices(Some(&Value::Integer(1.into())))?
+                    .into_iter();
                 let fitted = lengths.map(|it| Self::Length(model.clone().into(), it.into()));
                 fitted.chain(unrestricted.clone()).collect()
             }
@@ -194,9 +228,15 @@ impl Template {
             Self::Between(ends) => match self.with_values(bindings) {
                 range @ Self::Range(..) => range.neighbours(sample, bindings, any),
                 _ => {
-                    let values = ends.iter().filter_map(|it| it.value.evaluate(bindings).ok());
-                    let finite = values.chain([sample.clone()]).filter(|it| !it.is_infinite());
-                    finite.flat_map(|it| [neighbours(&it), vec![it]].concat()).collect()
+                    let values = ends
+                        .iter()
+                        .filter_map(|it| it.value.evaluate(bindings).ok());
+                    let finite = values
+                        .chain([sample.clone()])
+                        .filter(|it| !it.is_infinite());
+                    finite
+                        .flat_map(|it| [neighbours(&it), vec![it]].concat())
+                        .collect()
                 }
             },
             Self::Pattern(pattern) => {
@@ -213,7 +253,9 @@ impl Template {
                     Value::Integer(length) => resized(sample, length.try_into().ok()?),
                     _ => None,
                 });
-                others.chain(inner.neighbours(sample, bindings, any)).collect()
+                others
+                    .chain(inner.neighbours(sample, bindings, any))
+                    .collect()
             }
             Self::Bind(template, _) => template.neighbours(sample, bindings, any),
             Self::Range(low, high) => {

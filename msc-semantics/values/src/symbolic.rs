@@ -29,7 +29,9 @@ pub fn symbolic_match(
             false => values.get(position),
         };
         let subject = value.map_or(&absent, |it| &it.value);
-        template.value.add_conditions(subject, symbols, &mut conditions);
+        template
+            .value
+            .add_conditions(subject, symbols, &mut conditions);
     }
     Expression::all(conditions)
 }
@@ -49,7 +51,9 @@ impl Template {
                 part.add_conditions(&subject, symbols, conditions);
             }
         } else {
-            let known = self.without_binds().substituted(&|it| symbols.get(it).cloned());
+            let known = self
+                .without_binds()
+                .substituted(&|it| symbols.get(it).cloned());
             conditions.push(known.condition(subject));
             // Which alternative matches is not known, so each may bind.
             let inner = match self {
@@ -66,7 +70,8 @@ impl Template {
     /// The template must bind nothing.
     #[doc(hidden)]
     pub fn condition(&self, subject: &Expression) -> Expression {
-        let equals = |other: Expression| Expression::binary(Operator::Equal, subject.clone(), other);
+        let equals =
+            |other: Expression| Expression::binary(Operator::Equal, subject.clone(), other);
         let omitted = || equals(Expression::Value(OMIT.clone()));
         if let Some(parts) = self.subjects_of_parts(subject) {
             return Expression::all(parts.iter().map(|(part, it)| part.condition(it)));
@@ -83,7 +88,10 @@ impl Template {
             }
             Self::Length(inner, lengths) => {
                 let length = Expression::Unary(crate::Unary::Length, subject.clone().into());
-                Expression::all([inner.condition(subject), lengths.condition(&length.folded())])
+                Expression::all([
+                    inner.condition(subject),
+                    lengths.condition(&length.folded()),
+                ])
             }
             _ => Expression::Match(subject.clone().into(), self.clone().into()).folded(),
         }
@@ -93,14 +101,24 @@ impl Template {
     fn subjects_of_parts(&self, subject: &Expression) -> Option<Vec<(&Template, Expression)>> {
         match (self, subject) {
             (_, Expression::Value(_)) if self.binds().is_empty() => None,
-            (Self::Record(fields), _) => Some(Vec::from_iter(fields.iter().map(|(name, field)| {
-                (field, Expression::Field(subject.clone().into(), name.clone()).folded())
-            }))),
-            (Self::List(items), Expression::Record(fields)) => {
-                Some(items.iter().zip(fields.iter().map(|it| it.1.clone())).collect())
+            (Self::Record(fields), _) => {
+                Some(Vec::from_iter(fields.iter().map(|(name, field)| {
+                    (
+                        field,
+                        Expression::Field(subject.clone().into(), name.clone()).folded(),
+                    )
+                })))
             }
+            (Self::List(items), Expression::Record(fields)) => Some(
+                items
+                    .iter()
+                    .zip(fields.iter().map(|it| it.1.clone()))
+                    .collect(),
+            ),
             (Self::List(items), _) if !items.iter().any(is_any_items) => {
-                let item = |at| Expression::binary(Operator::Index, subject.clone(), Expression::integer(at));
+                let item = |at| {
+                    Expression::binary(Operator::Index, subject.clone(), Expression::integer(at))
+                };
                 Some(items.iter().zip((0..).map(item)).collect())
             }
             _ => None,

@@ -69,7 +69,11 @@ impl Template {
         self.visit(&mut |part| match part {
             Self::Bind(_, name) => bound.push(name),
             Self::Variable(_) | Self::Expression(_) | Self::Between(_) => {
-                free.extend(part.variables().into_iter().filter(|it| !bound.contains(it)));
+                free.extend(
+                    part.variables()
+                        .into_iter()
+                        .filter(|it| !bound.contains(it)),
+                );
             }
             _ => {}
         });
@@ -115,10 +119,13 @@ impl Template {
 
     /// The range with these ends: a [`Template::Range`] if it can be.
     pub(crate) fn between(ends: [RangeEnd; 2]) -> Template {
-        if let [Expression::Value(low), Expression::Value(high)] = [&ends[0].value, &ends[1].value] {
+        if let [Expression::Value(low), Expression::Value(high)] = [&ends[0].value, &ends[1].value]
+        {
             let inside = |value: &Value, end: &RangeEnd, step: i32| match value {
                 _ if !end.is_excluded || value.is_infinite() => Some(value.clone()),
-                Value::Integer(it) if is_integer_range(low, high) => Some(Value::Integer(it + step)),
+                Value::Integer(it) if is_integer_range(low, high) => {
+                    Some(Value::Integer(it + step))
+                }
                 _ => None,
             };
             if let Some((low, high)) = inside(low, &ends[0], 1).zip(inside(high, &ends[1], -1))
@@ -219,7 +226,9 @@ impl Template {
     pub fn visit<'a>(&'a self, visitor: &mut impl FnMut(&'a Template)) {
         match self {
             Self::Complement(inner) | Self::IfPresent(inner) => inner.visit(visitor),
-            Self::Length(inner, lengths) => [inner, lengths].iter().for_each(|it| it.visit(visitor)),
+            Self::Length(inner, lengths) => {
+                [inner, lengths].iter().for_each(|it| it.visit(visitor))
+            }
             _ => self.parts().into_iter().for_each(|it| it.visit(visitor)),
         }
         visitor(self);

@@ -140,8 +140,12 @@ impl Referee<'_> {
             bind_regardless(templates, &message.arguments, &mut sut.bindings);
         }
         let next = match continuation {
-            Continuation::Corrupts(label) => enabled.find(label).map(|it| it.after_regardless(&message.arguments)),
-            Continuation::InPlaceOf(label) => enabled.find(label).map(|it| self.right_message(&it, sut).1),
+            Continuation::Corrupts(label) => enabled
+                .find(label)
+                .map(|it| it.after_regardless(&message.arguments)),
+            Continuation::InPlaceOf(label) => {
+                enabled.find(label).map(|it| self.right_message(&it, sut).1)
+            }
             Continuation::Jumps(label) => self.behind(label, message)?,
             Continuation::Moved(label) => {
                 sut.moved = Some((label, message.clone()));
@@ -290,13 +294,25 @@ impl Referee<'_> {
         let (purpose, progress) = (self.pair.purpose, &self.run_state.progress);
         let enabled = purpose.enabled(progress)?;
         if let Some(receive) = sut.moved.as_ref().and_then(|it| enabled.find(it.0)) {
-            return Ok(sut.moved.take().map(|it| receive.after_regardless(&it.1.arguments)));
+            return Ok(sut
+                .moved
+                .take()
+                .map(|it| receive.after_regardless(&it.1.arguments)));
         }
-        let others = if sut.ahead.is_empty() { Vec::new() } else { purpose.other_parts(progress) };
+        let others = if sut.ahead.is_empty() {
+            Vec::new()
+        } else {
+            purpose.other_parts(progress)
+        };
         let others = others.iter().map(|it| purpose.enabled(it));
-        let parts = [Ok(enabled)].into_iter().chain(others).collect::<Result<Vec<_>, _>>()?;
+        let parts = [Ok(enabled)]
+            .into_iter()
+            .chain(others)
+            .collect::<Result<Vec<_>, _>>()?;
         for (at, message) in sut.ahead.iter().enumerate() {
-            let sends = parts.iter().flat_map(|it| namesakes(it, Direction::Send, message));
+            let sends = parts
+                .iter()
+                .flat_map(|it| namesakes(it, Direction::Send, message));
             // It may echo a wrong value, or have made one of its own from it.
             let send = sends.min_by_key(|it| it.after(&message.arguments).is_err());
             if let Some(send) = send {
@@ -308,11 +324,23 @@ impl Referee<'_> {
     }
 
     /// The SUT's message for `receive`, whose values it then remembers; and what is left after it.
-    fn right_message(&self, receive: &Expectation, sut: &mut FaultySut) -> (Option<Message>, Progress) {
+    fn right_message(
+        &self,
+        receive: &Expectation,
+        sut: &mut FaultySut,
+    ) -> (Option<Message>, Progress) {
         // Only the purpose knows what has been assigned.
-        let assigned = receive.bindings().iter().filter(|it| self.pair.purpose.assigns(it.0));
-        sut.bindings.extend(assigned.map(|it| (it.0.clone(), it.1.clone())));
-        let Some(message) = self.pair.sampler().example(receive.template(), &sut.bindings) else {
+        let assigned = receive
+            .bindings()
+            .iter()
+            .filter(|it| self.pair.purpose.assigns(it.0));
+        sut.bindings
+            .extend(assigned.map(|it| (it.0.clone(), it.1.clone())));
+        let Some(message) = self
+            .pair
+            .sampler()
+            .example(receive.template(), &sut.bindings)
+        else {
             return (None, receive.after_any());
         };
         bind_regardless(receive.arguments(), &message.arguments, &mut sut.bindings);

@@ -12,16 +12,31 @@ impl Sampler<'_> {
     /// message that the port receives.
     pub fn anything_else(self, any: &Expectation) -> impl Iterator<Item = Message> {
         let (purpose, port) = (self.purpose, any.port());
-        let foreign = self.tester.into_iter().flat_map(move |it| it.foreign_messages(port));
-        let accepted = self.tester.into_iter().flat_map(move |it| it.accepted_messages(port));
+        let foreign = self
+            .tester
+            .into_iter()
+            .flat_map(move |it| it.foreign_messages(port));
+        let accepted = self
+            .tester
+            .into_iter()
+            .flat_map(move |it| it.accepted_messages(port));
         let is_unknown = move |name: &String| !purpose.receives(port, name);
-        let unknown = foreign.filter(is_unknown).take(1).chain(accepted.filter(is_unknown));
-        let beside = offered(any.enabled(), Direction::Receive).filter(move |it| it.port() == port && !it.is_any());
+        let unknown = foreign
+            .filter(is_unknown)
+            .take(1)
+            .chain(accepted.filter(is_unknown));
+        let beside = offered(any.enabled(), Direction::Receive)
+            .filter(move |it| it.port() == port && !it.is_any());
         let wrong = beside.flat_map(move |it| self.near_misses(&it));
-        let others = purpose.messages().filter(move |it| (it.direction, it.port, it.is_any) == (Direction::Receive, port, false));
+        let others = purpose.messages().filter(move |it| {
+            (it.direction, it.port, it.is_any) == (Direction::Receive, port, false)
+        });
         let others = others.filter_map(move |it| self.example(it, any.bindings()));
         let mut seen = FxHashSet::default();
-        let all = unknown.map(move |name| Message::bare(port, &name)).chain(wrong).chain(others);
+        let all = unknown
+            .map(move |name| Message::bare(port, &name))
+            .chain(wrong)
+            .chain(others);
         all.filter(move |it| !any.gives_way(&it.name, &it.arguments) && seen.insert(it.clone()))
     }
 }
@@ -30,8 +45,15 @@ impl Referee<'_> {
     /// Whether the protocol hides `message` from the test case, as SIP does a repeated response. It is
     /// then not "anything else".
     pub(super) fn must_put_up_with(&self, message: &Message) -> bool {
-        let is_repeated = self.record.as_ref().is_some_and(|it| has_come(message, &it.trace));
-        let kind = if is_repeated { DeviationKind::Duplicate } else { DeviationKind::Unknown };
+        let is_repeated = self
+            .record
+            .as_ref()
+            .is_some_and(|it| has_come(message, &it.trace));
+        let kind = if is_repeated {
+            DeviationKind::Duplicate
+        } else {
+            DeviationKind::Unknown
+        };
         self.run.must_tolerate(kind, Some(message))
     }
 }

@@ -84,11 +84,15 @@ impl Wait<'_> {
         Vec::from_iter(receives.filter_map(|receive| {
             let timing = receive.timing();
             // A port that has types may carry nothing else.
-            let exists = || !receive.is_any() || self.pair.sampler().anything_else(&receive).next().is_some();
+            let exists = || {
+                !receive.is_any() || self.pair.sampler().anything_else(&receive).next().is_some()
+            };
             (is_taken(&receive, &timing) && exists()).then(|| Arrival {
                 label: receive.label(),
                 event: event_of(&receive),
-                is_bare: receive.arguments().is_none() && !receive.is_any() && timing.place.is_none(),
+                is_bare: receive.arguments().is_none()
+                    && !receive.is_any()
+                    && timing.place.is_none(),
             })
         }))
     }

@@ -13,7 +13,10 @@ impl Wait<'_> {
     /// or once the test is over.
     pub fn background_starts(&self) -> Vec<Progress> {
         let (purpose, progress) = (self.pair.purpose, &self.run_state.progress);
-        if purpose.background_count() == 0 || progress.runs_background() || self.enabled.verdict().is_some() {
+        if purpose.background_count() == 0
+            || progress.runs_background()
+            || self.enabled.verdict().is_some()
+        {
             return Vec::new();
         }
         purpose.other_parts(progress)
@@ -32,17 +35,31 @@ impl Wait<'_> {
     pub(super) fn background_moves(&self) -> Played<Vec<(Move, Option<u32>)>> {
         let mut moves = Vec::new();
         self.for_each_background(|receive| {
-            let (label, count) = (receive.label(), self.background_samples(receive)?.len() as u32);
+            let (label, count) = (
+                receive.label(),
+                self.background_samples(receive)?.len() as u32,
+            );
             let samples = (0..count).map(|sample| (sample, false));
             let late = (count > 0 && !self.middle()?.is_zero()).then_some((0, true));
-            let ways = samples.chain(late).map(|(sample, is_late)| Move::Background { label, sample, is_late });
+            let ways = samples
+                .chain(late)
+                .map(|(sample, is_late)| Move::Background {
+                    label,
+                    sample,
+                    is_late,
+                });
             moves.extend(ways.map(|it| (it, Some(event_of(receive)))));
             Ok(())
         })?;
         Ok(moves)
     }
 
-    pub(super) fn background_turn(&self, label: u32, sample: usize, is_late: bool) -> Played<Option<Turn>> {
+    pub(super) fn background_turn(
+        &self,
+        label: u32,
+        sample: usize,
+        is_late: bool,
+    ) -> Played<Option<Turn>> {
         let mut message = None;
         self.for_each_background(|receive| {
             if receive.label() == label && message.is_none() {
@@ -50,16 +67,29 @@ impl Wait<'_> {
             }
             Ok(())
         })?;
-        let delay = if is_late { self.middle()? } else { Duration::ZERO };
+        let delay = if is_late {
+            self.middle()?
+        } else {
+            Duration::ZERO
+        };
         let kind = Kind::Background;
-        Ok(message.map(|message| Turn::Deliver(Delivery { label, message, delay, kind })))
+        Ok(message.map(|message| {
+            Turn::Deliver(Delivery {
+                label,
+                message,
+                delay,
+                kind,
+            })
+        }))
     }
 
     /// Half of the time that this wait may take. A handler that restarts a timer then shows, and the
     /// message that is awaited still has time to come.
     pub fn middle(&self) -> Played<Duration> {
         let end = self.start_and_end()?.pop().unwrap_or_default();
-        Ok(Duration::from_micros((end.as_micros() / 2).try_into().unwrap_or(u64::MAX)))
+        Ok(Duration::from_micros(
+            (end.as_micros() / 2).try_into().unwrap_or(u64::MAX),
+        ))
     }
 
     /// Its samples, and the values at the boundaries of the guards in the loop.
@@ -75,7 +105,10 @@ impl Referee<'_> {
     pub(super) fn start_background(&mut self, delivery: &Delivery) -> Played {
         for part in self.pair.purpose.other_parts(&self.run_state.progress) {
             let enabled = self.pair.purpose.enabled(&part)?;
-            if let Some(receive) = enabled.find(delivery.label).filter(Expectation::starts_background) {
+            if let Some(receive) = enabled
+                .find(delivery.label)
+                .filter(Expectation::starts_background)
+            {
                 return self.deliver(&enabled, &receive, delivery);
             }
         }
@@ -98,10 +131,16 @@ impl Referee<'_> {
         if !enabled.sut_may_be_idle()? || offered(&enabled, Direction::Timeout).next().is_some() {
             return Err(limits::rounds().into());
         }
-        let finding = Finding::new(WAITS_FOREVER, "the test case only ever sends in the background");
+        let finding = Finding::new(
+            WAITS_FOREVER,
+            "the test case only ever sends in the background",
+        );
         Err(finding
             .instead_of(&enabled)
-            .doing(format!("has sent `{action}` {} times, and nothing else", limits::ROUNDS))
+            .doing(format!(
+                "has sent `{action}` {} times, and nothing else",
+                limits::ROUNDS
+            ))
             .helped("let it go on as the main part of the chart does")
             .into())
     }

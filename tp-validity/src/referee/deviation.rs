@@ -190,8 +190,6 @@ pub(super) fn has_come(message: &Message, trace: &[Action]) -> bool {
     (trace.iter()).any(|it| matches!(it, Action::Receive(earlier) if earlier == message))
 }
 
-
-
 /// Zero exactly if `message` matches `receive`.
 fn wrong_parameters(receive: &Expectation, message: &Message) -> usize {
     if receive.after(&message.arguments).is_ok() {

@@ -39,10 +39,16 @@ impl From<TooComplex> for End {
         let diagnostic = error.diagnostic();
         if diagnostic.code != TOO_COMPLEX.name {
             let places = [&diagnostic.primary].into_iter().chain(&diagnostic.related);
-            let mut finding = Finding::new(INVALID_VALUE, format!("the purpose cannot go on: {}", diagnostic.message));
+            let mut finding = Finding::new(
+                INVALID_VALUE,
+                format!("the purpose cannot go on: {}", diagnostic.message),
+            );
             finding.code = diagnostic.code;
             return finding
-                .wanting("allows these values, and has no meaning for them", places.cloned())
+                .wanting(
+                    "allows these values, and has no meaning for them",
+                    places.cloned(),
+                )
                 .helped(diagnostic.help.clone().unwrap_or_default())
                 .into();
         }

@@ -30,7 +30,8 @@ pub(super) fn rounds() -> Finding {
 }
 
 pub(super) fn unsolved(place: Option<Place>, truth: bool) -> Finding {
-    let message = format!("no values were found for which a comparison is {truth}, though there may be some");
+    let message =
+        format!("no values were found for which a comparison is {truth}, though there may be some");
     let label = place.map(|it| at(&it, "the comparison is here"));
     Finding::new(SEARCH_LIMIT, message)
         .wanting("needs each comparison to be tried on both sides of its boundary", label)
@@ -46,7 +47,8 @@ pub(super) fn solving() -> Finding {
 
 pub(super) fn undeliverable(reason: &str) -> Finding {
     let message = format!("values at the boundary of a guard cannot be sent: {reason}");
-    Finding::new(SEARCH_LIMIT, message).helped("write the range of the parameter's type in the place of `_`")
+    Finding::new(SEARCH_LIMIT, message)
+        .helped("write the range of the parameter's type in the place of `_`")
 }
 
 pub(super) fn wakes() -> Finding {

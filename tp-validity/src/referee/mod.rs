@@ -156,14 +156,24 @@ impl<'a> Referee<'a> {
         }
         // A port that has types may not carry a value that the chart leaves open.
         let planned = self.run_state.plan.len();
-        let is_planned = self.run_state.plan.iter().any(|it| it.label == receive.label());
+        let is_planned = self
+            .run_state
+            .plan
+            .iter()
+            .any(|it| it.label == receive.label());
         if self.take_receive(receive, message)? {
             match self.run.deliver(message) {
-                Err(TesterError::Undeliverable(_)) if receive.is_any() => return Err(End::Finished),
+                Err(TesterError::Undeliverable(_)) if receive.is_any() => {
+                    return Err(End::Finished);
+                }
                 Err(TesterError::Undeliverable(reason)) if is_planned => {
                     // A single value is the nearest to its boundary, so that side has none at all.
                     let is_alone = planned == 1 && matches!(delivery.kind, Kind::Solved(_));
-                    return Err(if is_alone { End::Finished } else { limits::undeliverable(&reason).into() });
+                    return Err(if is_alone {
+                        End::Finished
+                    } else {
+                        limits::undeliverable(&reason).into()
+                    });
                 }
                 outcome => outcome?,
             }
@@ -179,7 +189,9 @@ impl<'a> Referee<'a> {
             return Ok(false);
         };
         let (purpose, plan) = (self.pair.purpose, &mut self.run_state.plan);
-        plan.retain(|it| receive.events().all(|event| event != it.event) && purpose.awaits(&progress, it.label));
+        plan.retain(|it| {
+            receive.events().all(|event| event != it.event) && purpose.awaits(&progress, it.label)
+        });
         self.count_rounds(receive)?;
         self.advance(progress)?;
         if let Some(record) = &mut self.record {
@@ -200,7 +212,13 @@ impl<'a> Referee<'a> {
 
 /// Whether a finding says that a run could not be made, and not that the test case is wrong.
 pub(crate) fn is_obstacle(finding: &Finding) -> bool {
-    let in_purpose = [codes::INVALID_VALUE, codes::OVERLAPPING_GUARDS, codes::INCOMPLETE_GUARDS];
-    let mut obstacles = [TESTER_ERROR, samples::MISSING_SAMPLE].into_iter().chain(in_purpose);
+    let in_purpose = [
+        codes::INVALID_VALUE,
+        codes::OVERLAPPING_GUARDS,
+        codes::INCOMPLETE_GUARDS,
+    ];
+    let mut obstacles = [TESTER_ERROR, samples::MISSING_SAMPLE]
+        .into_iter()
+        .chain(in_purpose);
     obstacles.any(|it| it.name == finding.code)
 }

@@ -21,7 +21,11 @@ pub(crate) enum Move {
     Delayed(u32, u64),
     /// A background loop starts with the message of this label and this sample: at once, or else in
     /// the middle of the wait.
-    Background { label: u32, sample: u32, is_late: bool },
+    Background {
+        label: u32,
+        sample: u32,
+        is_late: bool,
+    },
     Silence,
 }
 

@@ -34,7 +34,8 @@ impl Wait<'_> {
     /// False once the purpose has ended in `pass`: the test is over, however long the test case takes
     /// to say so. False in a run of a background loop too, which decides nothing.
     pub fn is_worth_probing(&self) -> bool {
-        !matches!(self.enabled.verdict(), Some((Verdict::Pass, _))) && !self.run_state.progress.runs_background()
+        !matches!(self.enabled.verdict(), Some((Verdict::Pass, _)))
+            && !self.run_state.progress.runs_background()
     }
 
     /// The start of the wait, and just before its end if it has one.

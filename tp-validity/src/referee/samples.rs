@@ -90,7 +90,9 @@ impl Sampler<'_> {
             return Ok(None);
         }
         let planned = receive.as_planned(&self.filled(receive)?, plan);
-        let lists = planned.samples(receive.bindings(), None).unwrap_or_default();
+        let lists = planned
+            .samples(receive.bindings(), None)
+            .unwrap_or_default();
         Ok(allowed_messages(receive, lists).into_iter().next())
     }
 
@@ -250,22 +252,31 @@ impl Sampler<'_> {
                 let filled = self.fill_uncounted(&Template::Any, slot, filling)?;
                 // A test case that has types says itself what may be left out.
                 let (port, name) = (slot.message.port, slot.message.name);
-                let has_types = self.tester.is_some_and(|it| it.sample(port, name, slot.position, slot.field).is_some());
+                let has_types = self
+                    .tester
+                    .is_some_and(|it| it.sample(port, name, slot.position, slot.field).is_some());
                 let none = match slot.is_item {
                     true => Template::AnyOrNone,
                     false => Template::Value(omit()),
                 };
                 match filled {
-                    Template::OneOf(samples) if !has_types => Template::OneOf([samples, vec![none]].concat()),
+                    Template::OneOf(samples) if !has_types => {
+                        Template::OneOf([samples, vec![none]].concat())
+                    }
                     filled => filled,
                 }
             }
-            Template::IfPresent(inner) => Template::IfPresent(self.fill_uncounted(inner, slot, filling)?.into()),
+            Template::IfPresent(inner) => {
+                Template::IfPresent(self.fill_uncounted(inner, slot, filling)?.into())
+            }
             Template::Length(inner, lengths) => {
                 // Where no type is known, it is a string.
                 let is_typed = self.chosen(slot).or_else(|| self.of_type(slot)).is_some();
                 match is_typed || !matches!(**inner, Template::Any) {
-                    true => Template::Length(self.fill_uncounted(inner, slot, filling)?.into(), lengths.clone()),
+                    true => Template::Length(
+                        self.fill_uncounted(inner, slot, filling)?.into(),
+                        lengths.clone(),
+                    ),
                     false => template.clone(),
                 }
             }
@@ -293,8 +304,17 @@ impl Sampler<'_> {
     }
 
     /// For a part whose wildcards have no number, and so none of which is known to be a `?`.
-    fn fill_uncounted<'a>(self, template: &'a Template, slot: &mut Slot<'a>, filling: Filling) -> Result<Template, Unsampled> {
-        let counted = (slot.wildcards, std::mem::take(&mut slot.message.present_wildcards), slot.is_item);
+    fn fill_uncounted<'a>(
+        self,
+        template: &'a Template,
+        slot: &mut Slot<'a>,
+        filling: Filling,
+    ) -> Result<Template, Unsampled> {
+        let counted = (
+            slot.wildcards,
+            std::mem::take(&mut slot.message.present_wildcards),
+            slot.is_item,
+        );
         let filled = self.fill(template, slot, filling);
         (slot.wildcards, slot.message.present_wildcards, slot.is_item) = counted;
         filled
@@ -466,12 +486,21 @@ fn missing_sample(receive: &Expectation, key: &str) -> Finding {
 }
 
 fn no_value(receive: &Expectation) -> Finding {
-    let expressions = receive.arguments().into_iter().flatten().flat_map(|it| it.value.expressions());
+    let expressions = receive
+        .arguments()
+        .into_iter()
+        .flatten()
+        .flat_map(|it| it.value.expressions());
     let mut errors = expressions.filter_map(|it| it.evaluate(receive.bindings()).err());
     if let Some(error) = errors.find(|it| it.cause() != Cause::Unbound) {
         return Finding::new(INVALID_VALUE, format!("the purpose cannot go on: {error}"))
-            .wanting("allows these values, and has no meaning for them", [at(receive.place(), "it is computed here")])
-            .helped("narrow the template that allows this value, or rule the value out with a guard");
+            .wanting(
+                "allows these values, and has no meaning for them",
+                [at(receive.place(), "it is computed here")],
+            )
+            .helped(
+                "narrow the template that allows this value, or rule the value out with a guard",
+            );
     }
     Finding::new(
         MISSING_SAMPLE,

@@ -46,7 +46,9 @@ impl Referee<'_> {
             match judge(&enabled, &step)? {
                 Next::Fail(_) => match self.place_for(&step, wake, &running)? {
                     Ok(progress) => self.accept_at(&progress, step)?,
-                    Err(_) if matches!(step, Step::Send(_)) && self.run.has_added_send() => continue,
+                    Err(_) if matches!(step, Step::Send(_)) && self.run.has_added_send() => {
+                        continue;
+                    }
                     Err(finding) => return Err(End::Fault(finding)),
                 },
                 next => self.accept(&enabled, next, step)?,
@@ -57,7 +59,12 @@ impl Referee<'_> {
 
     /// What is left where `step` is right: behind timeouts, or with another part of the purpose in
     /// front. Or else what is wrong with it.
-    fn place_for(&self, step: &Step, wake: Wake, running: &[u32]) -> Played<Result<Progress, Box<Finding>>> {
+    fn place_for(
+        &self,
+        step: &Step,
+        wake: Wake,
+        running: &[u32],
+    ) -> Played<Result<Progress, Box<Finding>>> {
         let (purpose, front) = (self.pair.purpose, &self.run_state.progress);
         let finding = match self.after_timeouts(front, step, wake, running, expire)? {
             Ok(progress) => return Ok(Ok(progress)),
@@ -71,13 +78,19 @@ impl Referee<'_> {
         };
         // A timer with a range of durations may have expired unseen, and started another.
         let by_now: Expiry = |timer| timer.after_expiry_by_now();
-        let ways = others.iter().flat_map(|part| [(part, expire as Expiry), (part, by_now)]);
+        let ways = others
+            .iter()
+            .flat_map(|part| [(part, expire as Expiry), (part, by_now)]);
         let mut blamed = finding;
         for (part, expiry) in [(front, by_now)].into_iter().chain(ways) {
             match self.after_timeouts(part, step, wake, running, expiry)? {
                 Ok(progress) => return Ok(Ok(progress)),
                 // What the main part wants says more than a message that is still to come in the background.
-                Err(finding) if front.runs_background() && !owes_send && others.first() == Some(part) => blamed = finding,
+                Err(finding)
+                    if front.runs_background() && !owes_send && others.first() == Some(part) =>
+                {
+                    blamed = finding
+                }
                 Err(_) => {}
             }
         }
@@ -157,8 +170,7 @@ impl Referee<'_> {
                 blamed = Some((progress.clone(), refusal));
             }
         }
-        let (progress, refusal) =
-            blamed.unwrap_or_else(|| (start.clone(), Refusal::NotEnabled));
+        let (progress, refusal) = blamed.unwrap_or_else(|| (start.clone(), Refusal::NotEnabled));
         let enabled = purpose.enabled(&progress)?;
         let gave_up = wake == Wake::Timed && seen.is_empty();
         if matches!(refusal, Refusal::NotEnabled)

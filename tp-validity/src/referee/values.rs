@@ -50,17 +50,21 @@ pub(crate) fn aligned<T>(
         let by_position = other.get(position);
         let by_position = by_position.filter(|it| it.name.is_none() || argument.name.is_none());
         let partner = by_name().or(by_position);
-        partner.map_or(Template::Any, |it| it.value.substituted(&|name| bindings.get(name).cloned().map(Expression::Value)))
+        partner.map_or(Template::Any, |it| {
+            it.value
+                .substituted(&|name| bindings.get(name).cloned().map(Expression::Value))
+        })
     });
     Template::List(partners.collect())
 }
-
 
 /// Adds the single values and the ranges in `template`, at any depth.
 pub(crate) fn add_constants(template: &Template, constants: &mut Vec<Template>) {
     match (template, template.opened()) {
         (_, Some(opened)) => add_constants(&opened, constants),
-        (Template::Complement(inner) | Template::IfPresent(inner), _) => add_constants(inner, constants),
+        (Template::Complement(inner) | Template::IfPresent(inner), _) => {
+            add_constants(inner, constants)
+        }
         (_, None) if is_set(template) => constants.push(template.clone()),
         _ => (template.parts().into_iter()).for_each(|part| add_constants(part, constants)),
     }
@@ -76,16 +80,24 @@ impl Splitter<'_> {
                 filled.map_parts(|sample| self.split_wildcard(sample, others))
             }
             (Template::Any | Template::AnyOrNone, _) => filled.clone(),
-            (Template::Value(_) | Template::Variable(_) | Template::Expression(_), _) => filled.clone(),
+            (Template::Value(_) | Template::Variable(_) | Template::Expression(_), _) => {
+                filled.clone()
+            }
             // What depends on another parameter of the message cannot be listed by itself.
             _ if written.parts().is_empty() && !filled.variables().is_empty() => filled.clone(),
-            _ if is_set(written) || matches!(written, Template::Complement(_) | Template::IfPresent(_)) => {
+            _ if is_set(written)
+                || matches!(written, Template::Complement(_) | Template::IfPresent(_)) =>
+            {
                 let mut values = self.cuts(others);
                 values.extend(ends(filled));
                 values.extend(fractions_between(&values));
                 values.retain(|value| filled.admits(value, &Bindings::new()));
                 let listed = listed(filled, values);
-                if filled.binds().is_empty() { listed } else { filled.clone() }
+                if filled.binds().is_empty() {
+                    listed
+                } else {
+                    filled.clone()
+                }
             }
             _ => {
                 let (parts, mut index) = (written.parts(), 0);
@@ -263,7 +275,11 @@ fn alternatives(templates: &[Template]) -> Vec<Template> {
 fn is_set(template: &Template) -> bool {
     matches!(
         template,
-        Template::Value(_) | Template::Range(..) | Template::Between(_) | Template::Pattern(_) | Template::Length(..)
+        Template::Value(_)
+            | Template::Range(..)
+            | Template::Between(_)
+            | Template::Pattern(_)
+            | Template::Length(..)
     )
 }
 
@@ -301,4 +317,3 @@ fn character(value: &Value) -> Option<char> {
     };
     text.parse().ok()
 }
-

@@ -3,14 +3,16 @@
 use std::cell::{Cell, RefCell};
 use std::time::Duration;
 
-use msc_semantics::play::{Direction, Enabled, Expectation, Timing};
 use msc_semantics::play::symbolic::Planned;
+use msc_semantics::play::{Direction, Enabled, Expectation, Timing};
 use msc_semantics::value::Bindings;
 use msc_syntax::Severity;
 
 use super::actions::{has_opened, has_to_act};
 use super::algorithm1::{self, Next};
-use super::{Boundaries, Delivery, End, Kind, Move, Pair, Played, RunState, Turn, event_of, offered};
+use super::{
+    Boundaries, Delivery, End, Kind, Move, Pair, Played, RunState, Turn, event_of, offered,
+};
 use crate::{Finding, Step};
 
 /// The SUT's side of a [`RunState`].
@@ -129,10 +131,17 @@ impl<'a> Wait<'a> {
             if self.pair.sampler().is_open(&receive) {
                 sampled.values = true;
                 let samples = self.pair.sampler().samples(&receive)?;
-                variants.extend((1..samples.len() as u32).map(|it| (Move::Value(label, it), event)));
+                variants
+                    .extend((1..samples.len() as u32).map(|it| (Move::Value(label, it), event)));
                 let solved = self.solved(&receive, None)?.into_iter().zip(0..);
-                let is_new = |(message, chosen): &(_, Vec<_>)| chosen.len() > 1 || !samples.contains(message);
-                variants.extend(solved.filter(|it| is_new(&it.0)).map(|it| (Move::Solved(label, it.1), event)));
+                let is_new = |(message, chosen): &(_, Vec<_>)| {
+                    chosen.len() > 1 || !samples.contains(message)
+                };
+                variants.extend(
+                    solved
+                        .filter(|it| is_new(&it.0))
+                        .map(|it| (Move::Solved(label, it.1), event)),
+                );
             }
             let window = self.window(&receive)?;
             variants.extend((window.0 < window.1).then_some((Move::Late(label), event)));
@@ -179,7 +188,11 @@ impl<'a> Wait<'a> {
         let (label, sample) = match choice {
             Move::Deliver(label) | Move::Late(label) | Move::Delayed(label, _) => (label, 0),
             Move::Solved(label, number) => (label, number as usize),
-            Move::Background { label, sample, is_late } => {
+            Move::Background {
+                label,
+                sample,
+                is_late,
+            } => {
                 return self.background_turn(label, sample as usize, is_late);
             }
             Move::Value(label, sample) => (label, sample as usize),
@@ -204,12 +217,22 @@ impl<'a> Wait<'a> {
                 let (message, chosen) = solved.ok_or(End::Finished)?;
                 (Some(message), Kind::Solved(chosen))
             }
-            _ if sample == 0 && !plan.is_empty() && let planned @ Some(_) = sampler.planned(&receive, plan)? => {
+            _ if sample == 0
+                && !plan.is_empty()
+                && let planned @ Some(_) = sampler.planned(&receive, plan)? =>
+            {
                 (planned, Kind::Plain)
             }
             _ => (sampler.message(&receive, sample)?, Kind::Plain),
         };
-        Ok(message.map(|message| Turn::Deliver(Delivery { label, message, delay, kind })))
+        Ok(message.map(|message| {
+            Turn::Deliver(Delivery {
+                label,
+                message,
+                delay,
+                kind,
+            })
+        }))
     }
 
     /// The moves that deliver the receive with this label just after each of the test case's timers

@@ -16,13 +16,22 @@ impl Player<'_> {
     pub(super) fn delivery(&self, wait: &Wait, wanted: &Wanted) -> Played<Option<Delivery>> {
         for receive in wait.receives() {
             let (earliest, latest) = wait.window(&receive)?;
-            let delay = if self.delay.is_zero() { earliest } else { self.delay };
+            let delay = if self.delay.is_zero() {
+                earliest
+            } else {
+                self.delay
+            };
             if !(earliest.saturating_sub(Timing::TICK)..=latest).contains(&delay) {
                 continue;
             }
             let label = receive.label();
             if let Some(message) = wanted.given_for(&receive) {
-                return Ok(Some(Delivery { label, message, delay, kind: Kind::Plain }));
+                return Ok(Some(Delivery {
+                    label,
+                    message,
+                    delay,
+                    kind: Kind::Plain,
+                }));
             }
             if wanted.stands_for(&receive)
                 && let Some(first) = self.leading_on(wait, &receive)?
@@ -42,7 +51,12 @@ impl Player<'_> {
                 message = wait.background_samples(receive)?.into_iter().next();
             }
             let (label, delay, kind) = (receive.label(), self.delay, Kind::Background);
-            found = found.take().or(message.map(|message| Delivery { label, message, delay, kind }));
+            found = found.take().or(message.map(|message| Delivery {
+                label,
+                message,
+                delay,
+                kind,
+            }));
             Ok(())
         })?;
         Ok(found.filter(|it| it.delay <= end))
@@ -54,17 +68,30 @@ impl Player<'_> {
             return Ok(None);
         };
         let leads_on = |message: &Message, plan: &[Planned]| {
-            receive.after(&message.arguments).is_ok_and(|next| self.has_words(next, plan))
+            receive
+                .after(&message.arguments)
+                .is_ok_and(|next| self.has_words(next, plan))
         };
         if !receive.is_decisive() || leads_on(&first.message, wait.plan()) {
             return Ok(Some(first));
         }
-        let samples = self.pair.sampler().samples(receive)?.into_iter().map(|it| (it, Vec::new()));
+        let samples = self
+            .pair
+            .sampler()
+            .samples(receive)?
+            .into_iter()
+            .map(|it| (it, Vec::new()));
         let mut others = wait.solved(receive, None)?.into_iter().chain(samples);
-        Ok(Some(match others.find(|(message, plan)| leads_on(message, plan)) {
-            Some((message, plan)) => Delivery { message, kind: Kind::Solved(plan), ..first },
-            None => first,
-        }))
+        Ok(Some(
+            match others.find(|(message, plan)| leads_on(message, plan)) {
+                Some((message, plan)) => Delivery {
+                    message,
+                    kind: Kind::Solved(plan),
+                    ..first
+                },
+                None => first,
+            },
+        ))
     }
 
     /// Whether the words behind the next one are a trace from `progress`, as far as they are actions.
@@ -76,22 +103,38 @@ impl Player<'_> {
             let Ok(enabled) = self.pair.purpose.enabled(&progress) else {
                 return false;
             };
-            let is_timeout = |it: &Expectation| it.direction() == Direction::Timeout && wanted.name == "timeout";
+            let is_timeout =
+                |it: &Expectation| it.direction() == Direction::Timeout && wanted.name == "timeout";
             let is_send = matches!(word, Word::Send(_));
-            let mut own = enabled.expectations().filter(|it| (it.direction() == Direction::Send) == is_send);
-            let Some(action) = own.find(|it| is_timeout(it) || wanted.stands_for(it) || wanted.given_for(it).is_some()) else {
+            let mut own = enabled
+                .expectations()
+                .filter(|it| (it.direction() == Direction::Send) == is_send);
+            let Some(action) = own.find(|it| {
+                is_timeout(it) || wanted.stands_for(it) || wanted.given_for(it).is_some()
+            }) else {
                 return false;
             };
             let is_planned = plan.iter().any(|it| it.label == action.label());
-            let planned = || self.pair.sampler().planned(&action, plan).ok().flatten().filter(|_| is_planned);
+            let planned = || {
+                self.pair
+                    .sampler()
+                    .planned(&action, plan)
+                    .ok()
+                    .flatten()
+                    .filter(|_| is_planned)
+            };
             let message = wanted.given_for(&action).or_else(planned);
-            let next = message.map_or_else(|| action.after_any(), |it| action.after_regardless(&it.arguments));
+            let next = message.map_or_else(
+                || action.after_any(),
+                |it| action.after_regardless(&it.arguments),
+            );
             drop(own);
             progress = next;
         }
         let enabled = self.pair.purpose.enabled(&progress);
         let due = enabled.ok().and_then(|it| it.verdict().map(|it| it.0));
-        due.zip(self.verdict).is_none_or(|(due, written)| due == written)
+        due.zip(self.verdict)
+            .is_none_or(|(due, written)| due == written)
     }
 }
 
@@ -99,9 +142,15 @@ impl Wanted {
     /// The message that this spells out, if `action` takes it.
     fn given_for(&self, action: &Expectation) -> Option<Message> {
         let is_other = action.is_any() && self.port == action.port() && self.name != "*";
-        let bare = || (is_other && self.arguments.is_none()).then(|| Message::bare(&self.port, &self.name));
-        let message = self.message().or_else(bare).filter(|_| is_other || self.names(action))?;
-        let fits = !action.gives_way(&message.name, &message.arguments) && action.after(&message.arguments).is_ok();
+        let bare = || {
+            (is_other && self.arguments.is_none()).then(|| Message::bare(&self.port, &self.name))
+        };
+        let message = self
+            .message()
+            .or_else(bare)
+            .filter(|_| is_other || self.names(action))?;
+        let fits = !action.gives_way(&message.name, &message.arguments)
+            && action.after(&message.arguments).is_ok();
         fits.then_some(message)
     }
 
@@ -136,7 +185,12 @@ impl Wanted {
                 .collect()
         };
         // Without the names of the variables, an expression is read only as text.
-        let as_in_traces = receive.arguments().into_iter().flatten().map(ToString::to_string);
-        shown(self.arguments.as_deref()) == shown(receive.arguments()) || self.text == Vec::from_iter(as_in_traces).join(", ")
+        let as_in_traces = receive
+            .arguments()
+            .into_iter()
+            .flatten()
+            .map(ToString::to_string);
+        shown(self.arguments.as_deref()) == shown(receive.arguments())
+            || self.text == Vec::from_iter(as_in_traces).join(", ")
     }
 }

@@ -7,12 +7,11 @@ mod script;
 use std::time::Duration;
 
 use msc_semantics::{Purpose, Verdict};
-pub use script::{Replay, ReplayError};
 use script::Word;
+pub use script::{Replay, ReplayError};
 
 use crate::referee::{
-    End, Move, Pair, Played, Quick, Record, Referee, Sampled, SutMessages, Turn, Wait,
-    goes_on_with,
+    End, Move, Pair, Played, Quick, Record, Referee, Sampled, SutMessages, Turn, Wait, goes_on_with,
 };
 use crate::search::Findings;
 use crate::{Evidence, Options, Status, Tester, Validation, clockless};
@@ -225,4 +224,3 @@ impl<'a> Player<'a> {
 fn is_message(word: &Word) -> bool {
     matches!(word, Word::Receive(wanted) if wanted.name != "timeout")
 }
-

@@ -156,5 +156,9 @@ fn message(scanner: &mut Scanner) -> Result<Word, String> {
         arguments: arguments.map(parse_arguments),
         text: arguments.unwrap_or_default().to_owned(),
     };
-    Ok(if is_send { Word::Send(wanted) } else { Word::Receive(wanted) })
+    Ok(if is_send {
+        Word::Send(wanted)
+    } else {
+        Word::Receive(wanted)
+    })
 }

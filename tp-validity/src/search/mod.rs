@@ -44,14 +44,19 @@ fn with_pair(
     search: impl FnOnce(Pair) -> Validation,
 ) -> Validation {
     let purpose = purpose.with_horizon();
-    let sut_messages = (options.probe || purpose.takes_any_message()).then(|| SutMessages::new(purpose));
+    let sut_messages =
+        (options.probe || purpose.takes_any_message()).then(|| SutMessages::new(purpose));
     let mut validation = search(Pair {
         purpose,
         sut_messages: &sut_messages.unwrap_or_default(),
         tester,
         options,
     });
-    validation.leave_undecided(purpose.has_untracked_timers().then(limits::untracked_timers));
+    validation.leave_undecided(
+        purpose
+            .has_untracked_timers()
+            .then(limits::untracked_timers),
+    );
     validation
 }
 

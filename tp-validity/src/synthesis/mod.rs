@@ -17,7 +17,10 @@ use msc_semantics::{Purpose, TooComplex, Verdict};
 use msc_syntax::Span;
 use rustc_hash::FxHashMap;
 
-use self::times::{Reading, Readings, closing, closings, expiry, generous_guard, is_one_moment, opening, rename_unset_marks};
+use self::times::{
+    Reading, Readings, closing, closings, expiry, generous_guard, is_one_moment, opening,
+    rename_unset_marks,
+};
 use crate::referee::{Sampler, Schedule, offered};
 use crate::table::{Pattern, Rule, START_MARK, State, Target, Trigger};
 use crate::{Options, Status, Table, validate_table};
@@ -39,7 +42,11 @@ pub fn synthesise(purpose: &Purpose, options: &Options) -> Result<Table, Synthes
         ..Options::default()
     };
     // Where a guard keeps a loop going, the table has to get past the loop bound.
-    let written = if purpose.has_guards() { purpose.with_horizon() } else { purpose };
+    let written = if purpose.has_guards() {
+        purpose.with_horizon()
+    } else {
+        purpose
+    };
     let mut fault = String::new();
     for style in [Style::Exact, Style::Tolerant, Style::Hurried] {
         let table = build(written, options, style)?;
@@ -113,17 +120,25 @@ struct Builder<'a> {
 
 impl Builder<'_> {
     /// An assignment or guards, if those come next.
-    fn silent_rules(&mut self, progress: &Progress, passed: &Readings) -> Result<Option<Vec<Rule>>, SynthesisError> {
+    fn silent_rules(
+        &mut self,
+        progress: &Progress,
+        passed: &Readings,
+    ) -> Result<Option<Vec<Rule>>, SynthesisError> {
         let (purpose, mut next) = (self.sampler.purpose, progress.clone());
         let assignments = Vec::from_iter(std::iter::from_fn(|| purpose.take_assignment(&mut next)));
         if !assignments.is_empty() {
             let target = self.target((next, passed.clone()))?;
-            return Ok(Some(vec![rule(Trigger::Assign(assignments.into()), target)]));
+            return Ok(Some(vec![rule(
+                Trigger::Assign(assignments.into()),
+                target,
+            )]));
         }
         let mut rules = Vec::new();
         while let Some(decision) = purpose.decision(&next) {
             let [if_true, if_false] = decision.outcomes;
-            let target = if_true.map_or(Ok(FAIL), |it| self.target((it, passed.clone())))?;
+            let target =
+                if_true.map_or(Ok(FAIL), |it| self.step(progress, it, Vec::new(), passed))?;
             // The guards of a purpose leave no value out.
             let Some(if_false) = if_false else {
                 rules.push(rule(Trigger::Otherwise, target));
@@ -133,18 +148,25 @@ impl Builder<'_> {
             next = if_false;
         }
         if !rules.is_empty() {
-            rules.push(rule(Trigger::Otherwise, self.target((next, passed.clone()))?));
+            rules.push(rule(
+                Trigger::Otherwise,
+                self.step(progress, next, Vec::new(), passed)?,
+            ));
         }
         Ok((!rules.is_empty()).then_some(rules))
     }
 
     /// The receives with which a background loop starts.
-    fn background_rules(&mut self, progress: &Progress, passed: &Readings) -> Result<Vec<(bool, Rule)>, SynthesisError> {
+    fn background_rules(
+        &mut self,
+        progress: &Progress,
+        passed: &Readings,
+    ) -> Result<Vec<(bool, Rule)>, SynthesisError> {
         let (purpose, mut rules) = (self.sampler.purpose, Vec::new());
         if !progress.runs_background() {
             for part in purpose.other_parts_for_any_values(progress) {
                 for receive in offered(&purpose.enabled(&part)?, Direction::Receive) {
-                    rules.push(self.receive_rule(&receive, passed)?);
+                    rules.push(self.receive_rule(&receive, progress, passed)?);
                 }
             }
         }
@@ -152,9 +174,17 @@ impl Builder<'_> {
     }
 
     /// With whether it is for `in *`.
-    fn receive_rule(&mut self, receive: &Expectation, passed: &Readings) -> Result<(bool, Rule), SynthesisError> {
+    fn receive_rule(
+        &mut self,
+        receive: &Expectation,
+        progress: &Progress,
+        passed: &Readings,
+    ) -> Result<(bool, Rule), SynthesisError> {
         let trigger = Trigger::Receive(pattern(receive, receive.known_arguments()));
-        Ok((receive.is_any(), rule(trigger, self.after(receive, passed)?)))
+        Ok((
+            receive.is_any(),
+            rule(trigger, self.after(receive, progress, passed)?),
+        ))
     }
 
     fn rules(
@@ -172,7 +202,7 @@ impl Builder<'_> {
         let is_open = |it: &Expectation| opened.contains(&it.label());
         if let Some(send) = offered(enabled, Direction::Send).find(is_open) {
             let trigger = Trigger::Send(pattern(&send, self.sampler.one_of_each(&send)));
-            return Ok(vec![rule(trigger, self.after(&send, passed)?)]);
+            return Ok(vec![rule(trigger, self.after(&send, progress, passed)?)]);
         }
         let mut rules = Vec::new();
         let grace = self.style.grace();
@@ -181,13 +211,19 @@ impl Builder<'_> {
         };
         let receives = offered(enabled, Direction::Receive).filter(|it| in_time(passed, it));
         for receive in receives.clone().filter(is_open) {
-            rules.push(self.receive_rule(&receive, passed)?);
+            rules.push(self.receive_rule(&receive, progress, passed)?);
         }
         rules.extend(self.background_rules(progress, passed)?);
         if rules.iter().any(|it| it.0) {
             // A message outside its window is not "anything else".
-            let closed = offered(enabled, Direction::Receive).filter(|it| !it.is_any() && !(is_open(it) && in_time(passed, it)));
-            rules.extend(closed.map(|it| (false, rule(Trigger::Receive(pattern(&it, it.known_arguments())), FAIL))));
+            let closed = offered(enabled, Direction::Receive)
+                .filter(|it| !it.is_any() && !(is_open(it) && in_time(passed, it)));
+            rules.extend(closed.map(|it| {
+                (
+                    false,
+                    rule(Trigger::Receive(pattern(&it, it.known_arguments())), FAIL),
+                )
+            }));
             rules.sort_by_key(|it| it.0);
         }
         let mut rules = Vec::from_iter(rules.into_iter().map(|it| it.1));
@@ -212,13 +248,16 @@ impl Builder<'_> {
         let mut has_guard = false;
         for timer in offered(enabled, Direction::Timeout) {
             let mut trigger = timer.clock_bounds().into_iter().find_map(expiry);
-            let may_be_short = timer.clock_bounds().iter().all(|it| it.earliest.is_zero() && it.computed[0].is_none());
+            let may_be_short = timer
+                .clock_bounds()
+                .iter()
+                .all(|it| it.earliest.is_zero() && it.computed[0].is_none());
             if self.style == Style::Hurried && may_be_short && enabled.first_deadline().is_some() {
                 trigger = Some(Trigger::After(Duration::ZERO));
             }
             if trigger.is_some() || !std::mem::replace(&mut has_guard, true) {
                 let trigger = trigger.unwrap_or_else(|| generous_guard(enabled));
-                rules.push(rule(trigger, self.after(&timer, passed)?));
+                rules.push(rule(trigger, self.after(&timer, progress, passed)?));
             }
         }
         for closing in Readings::from_iter(receives.clone().flat_map(|it| closings(&it, grace))) {
@@ -276,13 +315,39 @@ impl Builder<'_> {
     }
 
     /// Where the table goes once `action` has occurred.
-    fn after(&mut self, action: &Expectation, passed: &Readings) -> Result<Target, SynthesisError> {
-        let restarted = action.clocks_restarted();
+    fn after(
+        &mut self,
+        action: &Expectation,
+        before: &Progress,
+        passed: &Readings,
+    ) -> Result<Target, SynthesisError> {
+        self.step(
+            before,
+            action.after_for_any_values(),
+            action.clocks_restarted(),
+            passed,
+        )
+    }
+
+    /// The same for any step from `before` to `progress`, which has `restarted` at least these clocks.
+    fn step(
+        &mut self,
+        before: &Progress,
+        progress: Progress,
+        mut restarted: Vec<String>,
+        passed: &Readings,
+    ) -> Result<Target, SynthesisError> {
+        restarted.extend(
+            self.sampler
+                .purpose
+                .clocks_restarted_between(before, &progress),
+        );
+        restarted.sort_unstable();
+        restarted.dedup();
         let mut passed = passed.clone();
         passed.retain(|it| !restarted.contains(&it.clock));
         let marks = restarted.iter().filter(|clock| *clock != START_MARK);
         let first_mark = self.states.len();
-        let progress = action.after_for_any_values();
         if !restarted.is_empty() && self.verdict(&progress)?.is_none() {
             for mark in marks {
                 let next = Target::State(self.states.len() + 1);
@@ -302,7 +367,10 @@ impl Builder<'_> {
         (progress, mut passed): (Progress, Readings),
     ) -> Result<Target, SynthesisError> {
         // A background loop and a guard hide what the main part waits for.
-        if !passed.is_empty() && !progress.runs_background() && self.sampler.purpose.decision(&progress).is_none() {
+        if !passed.is_empty()
+            && !progress.runs_background()
+            && self.sampler.purpose.decision(&progress).is_none()
+        {
             let enabled = self.sampler.purpose.enabled(&progress)?;
             let readings = |it: Expectation| {
                 self.openings(&it, &progress)
@@ -337,7 +405,12 @@ impl Builder<'_> {
     }
 
     fn verdict(&self, progress: &Progress) -> Result<Option<Verdict>, TooComplex> {
-        Ok(self.sampler.purpose.enabled(progress)?.verdict().map(|it| it.0))
+        Ok(self
+            .sampler
+            .purpose
+            .enabled(progress)?
+            .verdict()
+            .map(|it| it.0))
     }
 
     fn add_state(&mut self, rules: Vec<Rule>) -> Target {
@@ -350,11 +423,6 @@ impl Builder<'_> {
         Target::State(self.states.len() - 1)
     }
 }
-
-
-
-
-
 
 fn pattern(message: &Expectation, arguments: Option<Vec<Argument<Template>>>) -> Arc<Pattern> {
     Arc::new(Pattern {

@@ -14,7 +14,7 @@ use crate::table::{START_MARK, State, Trigger};
 const GUARD: Duration = Duration::from_secs(30);
 
 /// A clock with a time that it shows.
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Reading {
     pub clock: String,
     time: Duration,
@@ -27,7 +27,11 @@ pub(super) type Readings = BTreeSet<Reading>;
 impl Reading {
     pub fn fixed(clock: String, time: Duration) -> Self {
         let computed = None;
-        Self { clock, time, computed }
+        Self {
+            clock,
+            time,
+            computed,
+        }
     }
 
     /// `seconds`, moved by `margin` in the direction of `operator`.
@@ -36,7 +40,11 @@ impl Reading {
             true => seconds,
             false => Expression::binary(operator, seconds, in_seconds(margin)),
         };
-        Self { clock, time: Duration::ZERO, computed: Some(seconds.into()) }
+        Self {
+            clock,
+            time: Duration::ZERO,
+            computed: Some(seconds.into()),
+        }
     }
 
     /// The timer that expires then.
@@ -74,8 +82,15 @@ pub(super) fn is_one_moment(bound: &ClockBound) -> bool {
 pub(super) fn opening(bound: ClockBound, margin: Duration) -> Option<Reading> {
     let ([earliest, _], fixed) = (bound.computed, bound.earliest);
     match earliest {
-        Some(seconds) => Some(Reading::computed(bound.clock, seconds, Operator::Subtract, margin)),
-        None => (!fixed.is_zero()).then(|| Reading::fixed(bound.clock, fixed.saturating_sub(margin))),
+        Some(seconds) => Some(Reading::computed(
+            bound.clock,
+            seconds,
+            Operator::Subtract,
+            margin,
+        )),
+        None => {
+            (!fixed.is_zero()).then(|| Reading::fixed(bound.clock, fixed.saturating_sub(margin)))
+        }
     }
 }
 
@@ -89,7 +104,10 @@ pub(super) fn closing(bound: ClockBound, grace: Duration) -> Option<Reading> {
 }
 
 /// The readings of clocks from which on `message` is too late, if it is a receive.
-pub(super) fn closings(message: &Expectation, grace: Duration) -> impl Iterator<Item = Reading> + use<> {
+pub(super) fn closings(
+    message: &Expectation,
+    grace: Duration,
+) -> impl Iterator<Item = Reading> + use<> {
     let mut bounds = Vec::new();
     if message.direction() == Direction::Receive {
         bounds = message.clock_bounds();
@@ -105,22 +123,44 @@ pub(super) fn closings(message: &Expectation, grace: Duration) -> impl Iterator<
 pub(super) fn expiry(bound: ClockBound) -> Option<Trigger> {
     let ClockBound { clock, latest, .. } = bound.clone();
     let greatest = || match bound.computed[1].clone() {
-        Some(seconds) => Some(Reading::computed(clock, seconds, Operator::Add, Duration::ZERO)),
+        Some(seconds) => Some(Reading::computed(
+            clock,
+            seconds,
+            Operator::Add,
+            Duration::ZERO,
+        )),
         None => Some(Reading::fixed(clock, latest?)),
     };
-    Some(opening(bound.clone(), Duration::ZERO).or_else(greatest)?.trigger())
+    Some(
+        opening(bound.clone(), Duration::ZERO)
+            .or_else(greatest)?
+            .trigger(),
+    )
 }
 
 pub(super) fn generous_guard(enabled: &Enabled) -> Trigger {
     let bounds = Vec::from_iter(enabled.expectations().flat_map(|it| it.clock_bounds()));
     let ends = bounds.iter().map(|it| it.latest.unwrap_or(it.earliest));
-    let guards = enabled.expectations().filter_map(|it| it.timing().guard_expires_in());
-    let fixed = ends.chain(guards).chain(enabled.slack()).max().unwrap_or_default() + GUARD;
+    let guards = enabled
+        .expectations()
+        .filter_map(|it| it.timing().guard_expires_in());
+    let fixed = ends
+        .chain(guards)
+        .chain(enabled.slack())
+        .max()
+        .unwrap_or_default()
+        + GUARD;
     let mut computed = Vec::from_iter(bounds.into_iter().flat_map(|it| it.computed).flatten());
     computed.extend(enabled.computed_durations());
     computed.dedup();
-    match computed.into_iter().reduce(|sum, it| Expression::binary(Operator::Add, sum, it)) {
-        Some(sum) => Trigger::AfterComputed(Expression::binary(Operator::Add, sum, in_seconds(fixed)).into(), None),
+    match computed
+        .into_iter()
+        .reduce(|sum, it| Expression::binary(Operator::Add, sum, it))
+    {
+        Some(sum) => Trigger::AfterComputed(
+            Expression::binary(Operator::Add, sum, in_seconds(fixed)).into(),
+            None,
+        ),
         None => Trigger::After(fixed),
     }
 }
@@ -134,7 +174,8 @@ pub(super) fn rename_unset_marks(states: &mut [State]) {
     });
     let marks: BTreeSet<_> = marks.collect();
     for rule in states.iter_mut().flat_map(|state| &mut state.rules) {
-        if let Trigger::AfterMark(_, mark) | Trigger::AfterComputed(_, Some(mark)) = &mut rule.trigger
+        if let Trigger::AfterMark(_, mark) | Trigger::AfterComputed(_, Some(mark)) =
+            &mut rule.trigger
             && !marks.contains(mark)
         {
             *mark = START_MARK.into();

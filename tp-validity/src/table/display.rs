@@ -54,7 +54,9 @@ impl Display for Trigger {
                 (mark.iter()).try_for_each(|mark| write!(f, " since {}", written_name(mark)))
             }
             Self::Assign(assignments) => {
-                let each = assignments.iter().map(|(variable, value)| format!("{variable} := {value}"));
+                let each = assignments
+                    .iter()
+                    .map(|(variable, value)| format!("{variable} := {value}"));
                 f.write_str(&Vec::from_iter(each).join(", "))
             }
             Self::When(condition) => write!(f, "when ({condition})"),

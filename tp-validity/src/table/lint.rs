@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use msc_syntax::value::warn_if_unread;
-use msc_syntax::{Diagnostic, MAX_SYNTAX_ERRORS, Source, code};
 use msc_semantics::codes::MALFORMED_EXPRESSION;
 use msc_semantics::value::{Template, Value, why_unread};
+use msc_syntax::value::warn_if_unread;
+use msc_syntax::{Diagnostic, MAX_SYNTAX_ERRORS, Source, code};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Pattern, Rule, State, Target, Trigger};
@@ -13,7 +13,12 @@ use super::{Pattern, Rule, State, Target, Trigger};
 code!(pub(crate) UNREACHABLE_STATE, "unreachable-state", Warning);
 code!(pub(crate) UNREACHABLE_RULE, "unreachable-rule", Warning);
 
-pub(super) fn lint(states: &[State], variables: &FxHashSet<String>, source: &Arc<Source>, warnings: &mut Vec<Diagnostic>) {
+pub(super) fn lint(
+    states: &[State],
+    variables: &FxHashSet<String>,
+    source: &Arc<Source>,
+    warnings: &mut Vec<Diagnostic>,
+) {
     let unreachable = unreachable_states(states).map(|state| {
         let message = format!("no run reaches the state `{}`", state.name);
         UNREACHABLE_STATE
@@ -23,7 +28,9 @@ pub(super) fn lint(states: &[State], variables: &FxHashSet<String>, source: &Arc
     let shadowed = states.iter().flat_map(shadowed_rules).map(|(rule, by)| {
         let (comes_first, help) = match rule.trigger {
             Trigger::Receive(_) => ("this takes its messages", "move it up, or remove it"),
-            Trigger::When(_) | Trigger::Otherwise => ("this is always true", "move it up, or remove it"),
+            Trigger::When(_) | Trigger::Otherwise => {
+                ("this is always true", "move it up, or remove it")
+            }
             _ => ("this expires first", "remove one of the two"),
         };
         let message = "this rule can never apply";
@@ -36,13 +43,20 @@ pub(super) fn lint(states: &[State], variables: &FxHashSet<String>, source: &Arc
     let unread = rules.filter_map(|rule| {
         let arguments = rule.trigger.pattern()?.arguments.as_deref()?;
         warn_if_unread(arguments, || source.place(rule.span)).or_else(|| {
-            let (text, error) = arguments.iter().find_map(|argument| match &argument.value {
-                Template::Value(Value::Text(text)) => Some((text, why_unread(text, &|it| variables.contains(it))?)),
-                _ => None,
-            })?;
+            let (text, error) = arguments
+                .iter()
+                .find_map(|argument| match &argument.value {
+                    Template::Value(Value::Text(text)) => {
+                        Some((text, why_unread(text, &|it| variables.contains(it))?))
+                    }
+                    _ => None,
+                })?;
             let message = format!("the parameter `{text}` is compared as text, since {error}");
             let warning = MALFORMED_EXPRESSION.warning(message, source.place(rule.span));
-            Some(warning.with_help("fix the expression or the template, or put the text into quotes"))
+            Some(
+                warning
+                    .with_help("fix the expression or the template, or put the text into quotes"),
+            )
         })
     });
     let mut all = unreachable.chain(shadowed).chain(unread);

@@ -108,7 +108,9 @@ fn for_each_read<'a>(rule: &'a Rule, mut visit: impl FnMut((Kind, &'a str))) {
             variables.extend(templates.flat_map(Template::variables));
         }
     }
-    variables.into_iter().for_each(|it| visit((Kind::Variable, it)));
+    variables
+        .into_iter()
+        .for_each(|it| visit((Kind::Variable, it)));
 }
 
 fn writes(rule: &Rule, kind: Kind, name: &str) -> bool {

@@ -4,7 +4,10 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use msc_semantics::Verdict;
-use msc_semantics::value::{Expression, ExpressionError, parse_arguments_with, parse_assignments, parse_duration, parse_expression, parse_time};
+use msc_semantics::value::{
+    Expression, ExpressionError, parse_arguments_with, parse_assignments, parse_duration,
+    parse_expression, parse_time,
+};
 use msc_syntax::codes::SYNTAX_ERROR;
 use msc_syntax::{Diagnostic, Edit, MAX_SYNTAX_ERRORS, Source, Span, suggest};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -61,13 +64,18 @@ struct Parser<'a> {
 /// read a second time.
 pub(super) fn parse(source: &Arc<Source>) -> (Written<'_>, Vec<Diagnostic>) {
     match parse_with(source, None) {
-        (Written { variables, .. }, _) if !variables.is_empty() => parse_with(source, Some(variables)),
+        (Written { variables, .. }, _) if !variables.is_empty() => {
+            parse_with(source, Some(variables))
+        }
         (written, errors) if !written.has_unknown_names => (written, errors),
         _ => parse_with(source, Some(FxHashSet::default())),
     }
 }
 
-fn parse_with(source: &Arc<Source>, known: Option<FxHashSet<String>>) -> (Written<'_>, Vec<Diagnostic>) {
+fn parse_with(
+    source: &Arc<Source>,
+    known: Option<FxHashSet<String>>,
+) -> (Written<'_>, Vec<Diagnostic>) {
     let mut parser = Parser {
         source,
         line: Scanner::new("", 0),
@@ -144,7 +152,9 @@ impl<'a> Parser<'a> {
 
     /// Whether a whole rule follows `name`, which is then a state.
     fn lacks_colon(&mut self, name: &Word) -> bool {
-        let is_keyword = ["mark", "when"].iter().any(|it| name.text.eq_ignore_ascii_case(it));
+        let is_keyword = ["mark", "when"]
+            .iter()
+            .any(|it| name.text.eq_ignore_ascii_case(it));
         if self.line.rest().starts_with(['?', '!']) || is_keyword {
             return false;
         }
@@ -178,7 +188,9 @@ impl<'a> Parser<'a> {
         trigger: Trigger,
     ) -> Result<WrittenRule<'a>, Diagnostic> {
         let is_receive = matches!(trigger, Trigger::Receive(_));
-        let guard = (is_receive && self.line.eat_word("when")).then(|| self.condition()).transpose()?;
+        let guard = (is_receive && self.line.eat_word("when"))
+            .then(|| self.condition())
+            .transpose()?;
         if !self.line.eat("->") {
             let help = "end the rule with `->` and the next state, or `pass`, `fail` or `inconc`";
             return Err(self.expected("`->`").with_help(help));
@@ -231,12 +243,14 @@ impl<'a> Parser<'a> {
                 "write `-> {verdict}` in the rules that lead here, and remove this state"
             )));
         }
-        Err(match suggest(&word, ["after", "mark", "when", "otherwise"]) {
-            Some(meant) => self
-                .error(format!("unknown keyword `{word}`"), first_span)
-                .with_help(format!("did you mean `{meant}`?")),
-            None => self.expected("`!` or `?`").with_help(FORMS),
-        })
+        Err(
+            match suggest(&word, ["after", "mark", "when", "otherwise"]) {
+                Some(meant) => self
+                    .error(format!("unknown keyword `{word}`"), first_span)
+                    .with_help(format!("did you mean `{meant}`?")),
+                None => self.expected("`!` or `?`").with_help(FORMS),
+            },
+        )
     }
 
     fn message(
@@ -267,7 +281,9 @@ impl<'a> Parser<'a> {
             return Err(error.with_help("name its port and its message, or write `?` to receive"));
         } else if let Some(open) = pattern.templates().find(|it| !it.is_one_value()) {
             let error = self.error(format!("`{open}` is not one value"), span);
-            return Err(error.with_help("a test case sends values: write one, a variable or an expression"));
+            return Err(
+                error.with_help("a test case sends values: write one, a variable or an expression")
+            );
         } else {
             Trigger::Send(Arc::clone(&pattern))
         };
@@ -281,17 +297,27 @@ impl<'a> Parser<'a> {
         if text.is_empty() {
             return Err(self.expected("a duration").with_help(help));
         }
-        let refusal = |this: &Self| this.error(format!("`{text}` is not a duration"), span).with_help(help);
+        let refusal = |this: &Self| {
+            this.error(format!("`{text}` is not a duration"), span)
+                .with_help(help)
+        };
         let seconds = match parse_duration(text) {
             Some(duration) => Ok(duration),
-            None => match self.expression((text, span), parse_time).map_err(|_| refusal(self))? {
-                value @ Expression::Value(_) if self.known.is_some() => {
-                    Ok(value.duration(&Default::default()).map_err(|_| refusal(self))?)
-                }
+            None => match self
+                .expression((text, span), parse_time)
+                .map_err(|_| refusal(self))?
+            {
+                value @ Expression::Value(_) if self.known.is_some() => Ok(value
+                    .duration(&Default::default())
+                    .map_err(|_| refusal(self))?),
                 computed => Err(computed),
             },
         };
-        let mark = self.line.eat_word("since").then(|| self.mark()).transpose()?;
+        let mark = self
+            .line
+            .eat_word("since")
+            .then(|| self.mark())
+            .transpose()?;
         Ok(match (seconds, mark) {
             (Ok(duration), None) => Trigger::After(duration),
             (Ok(duration), Some(mark)) => Trigger::AfterMark(duration, mark),
@@ -310,7 +336,9 @@ impl<'a> Parser<'a> {
             let error = self.error(format!("`{text}` is no assignment"), span);
             error.with_help("write `n := n + 1`, with commas between several")
         })?;
-        self.written.variables.extend(written.iter().map(|it| it.0.clone()));
+        self.written
+            .variables
+            .extend(written.iter().map(|it| it.0.clone()));
         let assignments = written.into_iter().map(|(variable, value)| {
             let value = parse_expression(&value, &|it| self.is_variable(it));
             Ok((variable, value.map_err(|it| self.unread(&it, span))?))
@@ -318,12 +346,17 @@ impl<'a> Parser<'a> {
         Ok(Trigger::Assign(assignments.collect::<Result<_, _>>()?))
     }
 
-    fn expression(&mut self, (text, span): (&str, Span), parse: Parse) -> Result<Expression, Diagnostic> {
+    fn expression(
+        &mut self,
+        (text, span): (&str, Span),
+        parse: Parse,
+    ) -> Result<Expression, Diagnostic> {
         let Some(variables) = &self.known else {
             self.written.has_unknown_names = true;
             return Ok(Expression::all([]));
         };
-        let read = parse(text, &|it| variables.contains(it)).map_err(|it| self.unread(&it, span))?;
+        let read =
+            parse(text, &|it| variables.contains(it)).map_err(|it| self.unread(&it, span))?;
         if let Some(name) = read.names().first().filter(|_| read.variables().is_empty()) {
             let mut variables = Vec::from_iter(variables.iter().map(String::as_str));
             variables.sort_unstable();
@@ -331,7 +364,9 @@ impl<'a> Parser<'a> {
                 Some(meant) => format!("did you mean `{meant}`?"),
                 None => format!("bind it with `_ =: {name}`, or assign it with `{name} := 0`"),
             };
-            return Err(self.error(format!("no rule sets `{name}`"), span).with_help(help));
+            return Err(self
+                .error(format!("no rule sets `{name}`"), span)
+                .with_help(help));
         }
         Ok(read.substituted(&|_| None))
     }

@@ -121,7 +121,9 @@ fn mixed_state(state: &State, source: &Arc<Source>) -> Option<Diagnostic> {
         Some((guard, rules.iter().find(|it| !it.trigger.is_guard())?))
     };
     let alone = rules.iter().position(|it| it.trigger.is_immediate());
-    let (at, other) = alone.map(|at| (at, if at == 0 { second } else { first })).or_else(guard)?;
+    let (at, other) = alone
+        .map(|at| (at, if at == 0 { second } else { first }))
+        .or_else(guard)?;
     let immediate = &rules[at];
     let (does, rest) = match immediate.trigger {
         Trigger::Send(_) => ("sends", "other rule"),
@@ -164,4 +166,3 @@ fn check_marks(rules: &[WrittenRule], source: &Arc<Source>, errors: &mut Vec<Dia
         }
     }
 }
-

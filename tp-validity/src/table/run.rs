@@ -3,7 +3,9 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use msc_semantics::value::{Argument, Bindings, EvaluationError, Expression, Template, match_arguments};
+use msc_semantics::value::{
+    Argument, Bindings, EvaluationError, Expression, Template, match_arguments,
+};
 use msc_syntax::Span;
 
 use super::liveness::Kind;
@@ -74,8 +76,14 @@ impl<'a> TableRun<'a> {
             let bindings = &mut self.table_state.bindings;
             let Some(sent) = value.samples(bindings, None).and_then(|mut it| it.pop()) else {
                 self.span = rule.span;
-                let error = value.expressions().iter().find_map(|it| it.evaluate(bindings).err());
-                return error.map_or_else(|| Step::Undefined(format!("sends `{value}` before it is bound")), stuck);
+                let error = value
+                    .expressions()
+                    .iter()
+                    .find_map(|it| it.evaluate(bindings).err());
+                return error.map_or_else(
+                    || Step::Undefined(format!("sends `{value}` before it is bound")),
+                    stuck,
+                );
             };
             value.matches(&sent, bindings);
             let (name, value) = (name.clone(), sent);
@@ -102,7 +110,9 @@ impl<'a> TableRun<'a> {
         let timers = state.rules.iter().filter_map(|rule| {
             let duration = match &rule.trigger {
                 Trigger::After(duration) | Trigger::AfterMark(duration, _) => *duration,
-                Trigger::AfterComputed(seconds, _) => seconds.duration(&self.table_state.bindings).ok()?,
+                Trigger::AfterComputed(seconds, _) => {
+                    seconds.duration(&self.table_state.bindings).ok()?
+                }
                 _ => return None,
             };
             let marks = &self.table_state.marks;
@@ -138,7 +148,10 @@ impl<'a> TableRun<'a> {
             return Ok(());
         }
         self.span = state.span;
-        Err(Step::Undefined(format!("has no true guard in the state `{}`", state.name)))
+        Err(Step::Undefined(format!(
+            "has no true guard in the state `{}`",
+            state.name
+        )))
     }
 
     /// Follows a timer of `state` that is up already. The error is the wait.
@@ -146,7 +159,9 @@ impl<'a> TableRun<'a> {
         for rule in state.rules.iter().filter(|_| self.table.computes) {
             if let Trigger::AfterComputed(seconds, _) = &rule.trigger {
                 self.span = rule.span;
-                seconds.duration(&self.table_state.bindings).map_err(stuck)?;
+                seconds
+                    .duration(&self.table_state.bindings)
+                    .map_err(stuck)?;
             }
         }
         match self.next_timer(state) {
@@ -175,7 +190,9 @@ impl Run for TableRun<'_> {
         // A second visit of a state can differ from the first only if a mark or a variable was set in
         // between.
         let visits = self.table_state.marks.len() + 2;
-        for _ in 0..=self.table.states.len() * visits + SILENT_RULES * usize::from(self.table.computes) {
+        for _ in
+            0..=self.table.states.len() * visits + SILENT_RULES * usize::from(self.table.computes)
+        {
             let state = match self.table_state.at {
                 Target::State(number) => &self.table.states[number],
                 Target::Verdict(verdict) => return Ok(Step::Verdict(verdict)),
@@ -220,18 +237,27 @@ impl Run for TableRun<'_> {
                     continue;
                 }
                 // What a receive has bound counts only if its guard holds.
-                let before = rule.guard.as_ref().map(|_| self.table_state.bindings.clone());
+                let before = rule
+                    .guard
+                    .as_ref()
+                    .map(|_| self.table_state.bindings.clone());
                 let bindings = &mut self.table_state.bindings;
                 let matches = |it| match_arguments(it, &message.arguments, bindings);
                 match templates.map_or(Ok(()), matches) {
                     Ok(()) => {
-                        match rule.guard.as_ref().map_or(Ok(true), |it| it.holds(bindings)) {
+                        match rule
+                            .guard
+                            .as_ref()
+                            .map_or(Ok(true), |it| it.holds(bindings))
+                        {
                             Ok(true) => self.follow(rule),
                             Ok(false) => {
                                 *bindings = before.unwrap_or_default();
                                 continue;
                             }
-                            Err(error) => (self.span, self.refusal) = (rule.span, Some(stuck(error))),
+                            Err(error) => {
+                                (self.span, self.refusal) = (rule.span, Some(stuck(error)))
+                            }
                         }
                         return Ok(());
                     }

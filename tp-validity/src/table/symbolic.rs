@@ -10,23 +10,42 @@ use super::{Rule, Table, Target, Trigger};
 impl Table {
     /// Where the rule stands that has this number in a [`Way`].
     pub(crate) fn place_of_rule(&self, number: usize) -> Option<Place> {
-        let rule = self.states.get(number % self.states.len())?.rules.get(number / self.states.len())?;
+        let rule = self
+            .states
+            .get(number % self.states.len())?
+            .rules
+            .get(number / self.states.len())?;
         Some(self.source.as_ref()?.place(rule.span))
     }
 
     /// The rules of the state, each with its number.
     fn rules_at(&self, state: &TableState) -> impl Iterator<Item = (usize, &Rule)> {
-        let of_state = |at: usize| (at..).step_by(self.states.len()).zip(&self.states[at].rules);
+        let of_state = |at: usize| {
+            (at..)
+                .step_by(self.states.len())
+                .zip(&self.states[at].rules)
+        };
         state.at.into_iter().flat_map(of_state)
     }
 
-    fn way(&self, (number, rule): (usize, &Rule), condition: Expression, mut symbols: Symbols) -> Way {
+    fn way(
+        &self,
+        (number, rule): (usize, &Rule),
+        condition: Expression,
+        mut symbols: Symbols,
+    ) -> Way {
         let at = match rule.target {
             Target::State(at) => Some(at),
             Target::Verdict(_) => None,
         };
-        symbols.retain(|name, _| at.is_some_and(|at| self.liveness.is_needed(at, Kind::Variable, name)));
-        Way { rule: number, condition, next: TableState { at, symbols } }
+        symbols.retain(|name, _| {
+            at.is_some_and(|at| self.liveness.is_needed(at, Kind::Variable, name))
+        });
+        Way {
+            rule: number,
+            condition,
+            next: TableState { at, symbols },
+        }
     }
 }
 
@@ -56,27 +75,49 @@ impl Rules for Table {
                 }
                 TableStep::Choose(vec![self.way(first, always(), symbols)])
             }
-            Trigger::When(_) | Trigger::Otherwise => TableStep::Choose(Vec::from_iter(self.rules_at(state).map(|rule| {
-                let condition = match &rule.1.trigger {
-                    Trigger::When(condition) => known(condition, &symbols),
-                    _ => always(),
-                };
-                self.way(rule, condition, symbols.clone())
-            }))),
+            Trigger::When(_) | Trigger::Otherwise => {
+                TableStep::Choose(Vec::from_iter(self.rules_at(state).map(|rule| {
+                    let condition = match &rule.1.trigger {
+                        Trigger::When(condition) => known(condition, &symbols),
+                        _ => always(),
+                    };
+                    self.way(rule, condition, symbols.clone())
+                })))
+            }
             _ => {
-                let timers = self.rules_at(state).filter(|it| it.1.trigger.pattern().is_none());
-                TableStep::Wait(timers.map(|it| self.way(it, always(), symbols.clone()).next).collect())
+                let timers = self
+                    .rules_at(state)
+                    .filter(|it| it.1.trigger.pattern().is_none());
+                TableStep::Wait(
+                    timers
+                        .map(|it| self.way(it, always(), symbols.clone()).next)
+                        .collect(),
+                )
             }
         }
     }
 
-    fn receive(&self, state: &TableState, port: &str, name: &str, values: &[Argument<Expression>]) -> Vec<Way> {
+    fn receive(
+        &self,
+        state: &TableState,
+        port: &str,
+        name: &str,
+        values: &[Argument<Expression>],
+    ) -> Vec<Way> {
         let ways = self.rules_at(state).filter_map(|rule| {
             let pattern = rule.1.trigger.pattern().filter(|it| it.names(port, name))?;
             let mut symbols = state.symbols.clone();
-            let matches = symbolic_match(pattern.arguments.as_deref().unwrap_or_default(), values, &mut symbols);
+            let matches = symbolic_match(
+                pattern.arguments.as_deref().unwrap_or_default(),
+                values,
+                &mut symbols,
+            );
             let guard = rule.1.guard.iter().map(|it| known(it, &symbols));
-            Some(self.way(rule, Expression::all([matches].into_iter().chain(guard)), symbols))
+            Some(self.way(
+                rule,
+                Expression::all([matches].into_iter().chain(guard)),
+                symbols,
+            ))
         });
         ways.collect()
     }
@@ -94,11 +135,22 @@ fn sent(template: &Template, symbols: &mut Symbols) -> Expression {
             symbols.insert(name.clone(), value.clone());
             value
         }
-        Template::Record(fields) => Expression::Record(fields.iter().map(|it| (it.0.clone(), sent(&it.1, symbols))).collect()),
+        Template::Record(fields) => Expression::Record(
+            fields
+                .iter()
+                .map(|it| (it.0.clone(), sent(&it.1, symbols)))
+                .collect(),
+        ),
         Template::Value(value) => Expression::Value(value.clone()),
         Template::Variable(name) => known(&Expression::Variable(name.clone()), symbols),
         Template::Expression(expression) => known(expression, symbols),
-        _ => Expression::List(template.parts().into_iter().map(|it| sent(it, symbols)).collect()),
+        _ => Expression::List(
+            template
+                .parts()
+                .into_iter()
+                .map(|it| sent(it, symbols))
+                .collect(),
+        ),
     };
     value.substituted(&|_| None)
 }

@@ -327,7 +327,8 @@ impl Builder {
         for (instance, mut lane) in lanes {
             let is_elsewhere = |it: &VertexId| self.draft.vertex(*it).instance != instance;
             let guards = frame.guards.iter().copied().filter(is_elsewhere);
-            lane.exits.extend(guards.filter(|_| self.is_port[instance as usize]));
+            lane.exits
+                .extend(guards.filter(|_| self.is_port[instance as usize]));
             self.append(instance, NONE, lane.exits);
             if lane.operands_with_event >= operands_needed {
                 self.tips[instance as usize].follows = Item {

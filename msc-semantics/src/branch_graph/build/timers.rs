@@ -162,10 +162,20 @@ fn watch(
     };
     let last = event_of((*starts.last()?)?);
     let windows: Vec<_> = starts.iter().map(window).collect::<Option<_>>()?;
-    let anchors = starts.iter().flatten().zip(&windows).map(|(&start, window)| {
-        let computed = window.computed;
-        (start, Window { computed, ..Window::ANY_TIME })
-    });
+    let anchors = starts
+        .iter()
+        .flatten()
+        .zip(&windows)
+        .map(|(&start, window)| {
+            let computed = window.computed;
+            (
+                start,
+                Window {
+                    computed,
+                    ..Window::ANY_TIME
+                },
+            )
+        });
     let fixed = windows.iter().filter(|it| it.computed.is_none());
     Some(Bound {
         event: receive,

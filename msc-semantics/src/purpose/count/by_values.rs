@@ -14,7 +14,10 @@ use crate::purpose::{Expectation, Purpose, TooComplex};
 pub(super) fn count(purpose: &Purpose, sends: Sends) -> Result<BigUint, TooComplex> {
     let (graph, mut total) = (&*purpose.graph, BigUint::ZERO);
     let mut budget = Budget::new(graph);
-    let start = ((purpose.start(), Vec::new()), (Path::default(), BigUint::from(1_u8)));
+    let start = (
+        (purpose.start(), Vec::new()),
+        (Path::default(), BigUint::from(1_u8)),
+    );
     let mut layers = BTreeMap::from([(0, FxHashMap::from_iter([start]))]);
     while let Some((_, layer)) = layers.pop_first() {
         for ((progress, _), (path, count)) in layer {
@@ -30,7 +33,10 @@ pub(super) fn count(purpose: &Purpose, sends: Sends) -> Result<BigUint, TooCompl
                 let spent = budget.spend(8 * progress.size() + count.bits() as usize / 512, NONE);
                 spent.map_err(|exhausted| TooComplex::new(exhausted, graph))?;
                 let layer = layers.entry(progress.gone_events(graph)).or_default();
-                layer.entry((progress, path.key())).or_insert((path, BigUint::ZERO)).1 += &count;
+                layer
+                    .entry((progress, path.key()))
+                    .or_insert((path, BigUint::ZERO))
+                    .1 += &count;
             }
         }
     }

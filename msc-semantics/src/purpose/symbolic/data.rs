@@ -21,10 +21,21 @@ pub(in crate::purpose) struct Data {
 
 impl Data {
     pub fn of(chart: &Unfolded) -> Self {
-        let events = chart.events.iter().filter(|it| chart.instances[it.instance as usize].is_port);
-        let in_messages = events.clone().flat_map(Event::templates).flat_map(Template::expressions);
+        let events = chart
+            .events
+            .iter()
+            .filter(|it| chart.instances[it.instance as usize].is_port);
+        let in_messages = events
+            .clone()
+            .flat_map(Event::templates)
+            .flat_map(Template::expressions);
         let in_messages = Vec::from_iter(in_messages);
-        let guards = Vec::from_iter(events.clone().filter_map(Event::guard).map(|it| &it.condition));
+        let guards = Vec::from_iter(
+            events
+                .clone()
+                .filter_map(Event::guard)
+                .map(|it| &it.condition),
+        );
         let assignments = Vec::from_iter(events.clone().flat_map(|event| match event.internal() {
             Some(Internal::Assign(assignments)) => &assignments[..],
             _ => &[],
@@ -43,12 +54,18 @@ impl Data {
             });
             let tested = guards.iter().map(|&it| (it, Some(Value::Boolean(true))));
             let is_end = |it: &Expression| matches!(it, Expression::Variable(_));
-            let sent = in_messages.iter().map(|it| (it, number().filter(|_| is_end(it))));
+            let sent = in_messages
+                .iter()
+                .map(|it| (it, number().filter(|_| is_end(it))));
             inferred = infer_samples(tested.chain(assigned).chain(sent));
         }
 
         let mut decisive = BTreeSet::from_iter(guards.iter().flat_map(|it| it.variables()));
-        let mut setters = Vec::from_iter(events.map(|it| (it.sets(), it.reads())).filter(|it| !it.0.is_empty()));
+        let mut setters = Vec::from_iter(
+            events
+                .map(|it| (it.sets(), it.reads()))
+                .filter(|it| !it.0.is_empty()),
+        );
         loop {
             let reached = setters.extract_if(.., |it| it.0.iter().any(|it| decisive.contains(it)));
             let sources = Vec::from_iter(reached.flat_map(|it| it.1));

@@ -38,14 +38,27 @@ pub(super) trait Visitor {
     }
 
     /// `action` is about to occur with `values`. Gives the trail for what follows.
-    fn action(&mut self, _walk: &mut Walk, _state: &State, _action: &Expectation, _values: &[Argument<Expression>]) -> usize {
+    fn action(
+        &mut self,
+        _walk: &mut Walk,
+        _state: &State,
+        _action: &Expectation,
+        _values: &[Argument<Expression>],
+    ) -> usize {
         0
     }
 
     /// `before` had the part in front that the events of `log` belong to.
     fn computed(&mut self, _walk: &mut Walk, _before: &Progress, _state: &State, _log: Log) {}
 
-    fn condition(&mut self, _walk: &mut Walk, _path: &Path, _source: Source, _condition: &Expression) {}
+    fn condition(
+        &mut self,
+        _walk: &mut Walk,
+        _path: &Path,
+        _source: Source,
+        _condition: &Expression,
+    ) {
+    }
 
     /// No branch is left for the values of `state`.
     fn dead_end(&mut self, _walk: &mut Walk, _state: &State, _guard: u32) {}
@@ -65,10 +78,17 @@ impl<V: Visitor> Explorer<'_, '_, V> {
             if !self.visitor.wants(self.walk, &mut state) {
                 continue;
             }
-            if !self.walk.spend(&state.progress, &state.path, &state.table.symbols) {
+            if !self
+                .walk
+                .spend(&state.progress, &state.path, &state.table.symbols)
+            {
                 continue;
             }
-            if seen.insert((state.progress.only_with(|_| true), state.table.clone(), state.path.key())) {
+            if seen.insert((
+                state.progress.only_with(|_| true),
+                state.table.clone(),
+                state.path.key(),
+            )) {
                 self.visit(&state);
             }
         }
@@ -81,9 +101,22 @@ impl<V: Visitor> Explorer<'_, '_, V> {
         };
         let own = path.inputs.iter_mut().rev().take(message.inputs.len());
         own.for_each(|it| it.is_followed |= is_followed);
-        let next = self.after(State { path, ..state.clone() }, action, &message.values);
-        match self.rules.filter(|_| action.direction() == Direction::Receive) {
-            Some(rules) => self.choose(&next, rules.receive(&state.table, action.port(), action.name(), &message.values)),
+        let next = self.after(
+            State {
+                path,
+                ..state.clone()
+            },
+            action,
+            &message.values,
+        );
+        match self
+            .rules
+            .filter(|_| action.direction() == Direction::Receive)
+        {
+            Some(rules) => self.choose(
+                &next,
+                rules.receive(&state.table, action.port(), action.name(), &message.values),
+            ),
             None => self.queue.push_back(next),
         }
     }
@@ -107,9 +140,18 @@ impl<V: Visitor> Explorer<'_, '_, V> {
             },
             Some(TableStep::End) => {}
             Some(TableStep::Choose(ways)) => self.choose(state, ways),
-            Some(TableStep::Send { port, name, values, way }) => {
-                let sends = Vec::from_iter(with(Direction::Send).filter(|it| (it.port(), it.name()) == (&*port, &*name)));
-                sends.iter().for_each(|send| self.send(state, send, &values, &way));
+            Some(TableStep::Send {
+                port,
+                name,
+                values,
+                way,
+            }) => {
+                let sends = Vec::from_iter(
+                    with(Direction::Send).filter(|it| (it.port(), it.name()) == (&*port, &*name)),
+                );
+                sends
+                    .iter()
+                    .for_each(|send| self.send(state, send, &values, &way));
                 if sends.is_empty() {
                     self.expire(state, &enabled);
                 }
@@ -118,23 +160,42 @@ impl<V: Visitor> Explorer<'_, '_, V> {
                 with(Direction::Receive).for_each(|it| self.occur(state, &it, false));
                 self.expire(state, &enabled);
                 // Where the SUT has to send, and may not take its time, no timer expires.
-                let may_wait = |it: Expectation| it.direction() != Direction::Receive || it.timing().place.is_some();
+                let may_wait = |it: Expectation| {
+                    it.direction() != Direction::Receive || it.timing().place.is_some()
+                };
                 if all.clone().any(may_wait) {
-                    self.queue.extend(timers.into_iter().map(|table| State { table, ..state.clone() }));
+                    self.queue.extend(timers.into_iter().map(|table| State {
+                        table,
+                        ..state.clone()
+                    }));
                 }
             }
         }
     }
 
     fn decide(&mut self, state: &State, decision: super::Decision) {
-        self.visitor.condition(self.walk, &state.path, Source::Guard(decision.event), &decision.condition);
+        self.visitor.condition(
+            self.walk,
+            &state.path,
+            Source::Guard(decision.event),
+            &decision.condition,
+        );
         let conditions = [decision.condition.clone(), decision.condition.negated()];
-        for ((outcome, log), condition) in decision.outcomes.into_iter().zip(decision.logs).zip(conditions) {
+        for ((outcome, log), condition) in decision
+            .outcomes
+            .into_iter()
+            .zip(decision.logs)
+            .zip(conditions)
+        {
             let Some(path) = self.walk.assume(&state.path, &condition) else {
                 continue;
             };
-            let mut next = State { path, ..state.clone() };
-            self.visitor.computed(self.walk, &state.progress, &next, log);
+            let mut next = State {
+                path,
+                ..state.clone()
+            };
+            self.visitor
+                .computed(self.walk, &state.progress, &next, log);
             match outcome {
                 Some(progress) => {
                     next.progress = progress;
@@ -146,34 +207,71 @@ impl<V: Visitor> Explorer<'_, '_, V> {
     }
 
     fn expire(&mut self, state: &State, enabled: &Enabled) {
-        let timers = enabled.expectations().filter(|it| it.direction() == Direction::Timeout);
+        let timers = enabled
+            .expectations()
+            .filter(|it| it.direction() == Direction::Timeout);
         timers.for_each(|it| self.occur(state, &it, false));
     }
 
     /// Whether the table's `values` match is a condition too: the values for which they do not are wanted.
-    fn send(&mut self, state: &State, send: &Expectation, values: &[Argument<Expression>], way: &Way) {
-        let matches = symbolic_match(send.arguments().unwrap_or_default(), values, &mut send.symbols(0));
-        self.visitor.condition(self.walk, &state.path, Source::Rule(way.rule), &matches);
+    fn send(
+        &mut self,
+        state: &State,
+        send: &Expectation,
+        values: &[Argument<Expression>],
+        way: &Way,
+    ) {
+        let matches = symbolic_match(
+            send.arguments().unwrap_or_default(),
+            values,
+            &mut send.symbols(0),
+        );
+        self.visitor
+            .condition(self.walk, &state.path, Source::Rule(way.rule), &matches);
         if let Some(path) = self.walk.assume(&state.path, &matches) {
-            let next = self.after(State { path, table: way.next.clone(), ..state.clone() }, send, values);
+            let next = self.after(
+                State {
+                    path,
+                    table: way.next.clone(),
+                    ..state.clone()
+                },
+                send,
+                values,
+            );
             self.queue.push_back(next);
         }
     }
 
-    fn after(&mut self, mut state: State, action: &Expectation, values: &[Argument<Expression>]) -> State {
+    fn after(
+        &mut self,
+        mut state: State,
+        action: &Expectation,
+        values: &[Argument<Expression>],
+    ) -> State {
         let mut log = Log::new();
         state.trail = self.visitor.action(self.walk, &state, action, values);
-        let before = std::mem::replace(&mut state.progress, action.after_symbolic(values, &mut log));
+        let before =
+            std::mem::replace(&mut state.progress, action.after_symbolic(values, &mut log));
         self.visitor.computed(self.walk, &before, &state, log);
         state
     }
 
     fn choose(&mut self, state: &State, ways: Vec<Way>) {
         let mut others = state.path.clone();
-        for Way { rule, condition, next: table } in ways {
-            self.visitor.condition(self.walk, &others, Source::Rule(rule), &condition);
+        for Way {
+            rule,
+            condition,
+            next: table,
+        } in ways
+        {
+            self.visitor
+                .condition(self.walk, &others, Source::Rule(rule), &condition);
             if let Some(path) = self.walk.assume(&others, &condition) {
-                self.queue.push_back(State { path, table, ..state.clone() });
+                self.queue.push_back(State {
+                    path,
+                    table,
+                    ..state.clone()
+                });
             }
             match self.walk.assume(&others, &condition.negated()) {
                 Some(path) => others = path,

@@ -41,7 +41,10 @@ impl Expectation<'_> {
     /// with the values that `plan` has for it.
     #[doc(hidden)]
     pub fn as_planned(&self, filled: &Template, plan: &[Planned]) -> Template {
-        let own = Vec::from_iter(plan.iter().filter(|it| self.events().any(|event| event == it.event)));
+        let own = Vec::from_iter(
+            plan.iter()
+                .filter(|it| self.events().any(|event| event == it.event)),
+        );
         let mut written = self.arguments().into_iter().flatten();
         let mut count = 0;
         filled.map_parts(|part| match written.next() {
@@ -61,7 +64,10 @@ impl Expectation<'_> {
             let declared = self.purpose.parameter_type(self.name(), position);
             let sample = filled.as_ref().and_then(|it| it.get(position));
             let value = builder.value(&argument.value, sample, declared, None);
-            builder.message.values.push(Argument { name: argument.name.clone(), value });
+            builder.message.values.push(Argument {
+                name: argument.name.clone(),
+                value,
+            });
         }
         builder.message
     }
@@ -69,7 +75,13 @@ impl Expectation<'_> {
 
 impl Builder<'_> {
     /// `declared` is the type of `written`, and `variable` what it is bound to.
-    fn value(&mut self, written: &Template, filled: Option<&Template>, declared: Option<&str>, variable: Option<&str>) -> Expression {
+    fn value(
+        &mut self,
+        written: &Template,
+        filled: Option<&Template>,
+        declared: Option<&str>,
+        variable: Option<&str>,
+    ) -> Expression {
         let filled_parts = filled.map(Template::parts).unwrap_or_default();
         let mut parts = written.parts().into_iter().enumerate();
         let mut next_part = |this: &mut Self| {
@@ -85,7 +97,9 @@ impl Builder<'_> {
             }
             Template::List(_) => Expression::List(std::iter::from_fn(|| next_part(self)).collect()),
             Template::Record(fields) => {
-                let fields = fields.iter().filter_map(|it| Some((it.0.clone(), next_part(self)?)));
+                let fields = fields
+                    .iter()
+                    .filter_map(|it| Some((it.0.clone(), next_part(self)?)));
                 Expression::Record(fields.collect())
             }
             _ => {
@@ -100,7 +114,13 @@ impl Builder<'_> {
         value.substituted(&|_| None)
     }
 
-    fn input(&mut self, written: &Template, filled: Option<&Template>, declared: Option<&str>, variable: Option<&str>) -> Expression {
+    fn input(
+        &mut self,
+        written: &Template,
+        filled: Option<&Template>,
+        declared: Option<&str>,
+        variable: Option<&str>,
+    ) -> Expression {
         let action = self.action;
         let origin = Origin {
             label: action.label(),
@@ -111,16 +131,30 @@ impl Builder<'_> {
         let name = format!("{}.{}", origin.event, origin.part);
         let is_free = matches!(written, Template::Any | Template::AnyOrNone);
         let domain = declared.filter(|_| is_free).and_then(domain_of_type);
-        let allowed = written.without_binds().substituted(&|it| self.symbols.get(it).cloned());
+        let allowed = written
+            .without_binds()
+            .substituted(&|it| self.symbols.get(it).cloned());
         let allowed = domain.clone().unwrap_or(allowed);
         let input = Expression::Variable(name.clone());
         self.message.conditions.push(allowed.condition(&input));
 
         let of_type = declared.and_then(sample_of_type);
-        let inferred = variable.and_then(|it| action.purpose.inferred_sample(it)).cloned();
-        let any = of_type.clone().or(inferred).unwrap_or(Value::Integer(1.into()));
-        let first = |it: &Template| it.samples(&Default::default(), Some(&any))?.into_iter().next();
-        let known = filled.unwrap_or(written).without_binds().substituted(&|it| self.symbols.get(it).cloned());
+        let inferred = variable
+            .and_then(|it| action.purpose.inferred_sample(it))
+            .cloned();
+        let any = of_type
+            .clone()
+            .or(inferred)
+            .unwrap_or(Value::Integer(1.into()));
+        let first = |it: &Template| {
+            it.samples(&Default::default(), Some(&any))?
+                .into_iter()
+                .next()
+        };
+        let known = filled
+            .unwrap_or(written)
+            .without_binds()
+            .substituted(&|it| self.symbols.get(it).cloned());
         let usual = first(&known).unwrap_or_else(|| any.clone());
         let mut has_free_part = false;
         written.visit(&mut |it| has_free_part |= matches!(it, Template::Any | Template::AnyOrNone));
@@ -130,14 +164,26 @@ impl Builder<'_> {
             value: usual.clone(),
             // Where the first sample depends on other inputs, it is not known.
             usual: known.variables().is_empty().then_some(usual),
-            samples: allowed.samples(&Default::default(), Some(&any)).unwrap_or_default(),
+            samples: allowed
+                .samples(&Default::default(), Some(&any))
+                .unwrap_or_default(),
             is_unbounded: has_free_part && domain.is_none(),
             is_guessed: has_free_part && of_type.is_none(),
             is_followed: false,
         });
         // Which alternative matches is not known, so each may bind.
-        let whole = [Argument { name: None, value: written.clone() }];
-        msc_value::symbolic_match(&whole, &[Argument { name: None, value: input.clone() }], &mut self.symbols);
+        let whole = [Argument {
+            name: None,
+            value: written.clone(),
+        }];
+        msc_value::symbolic_match(
+            &whole,
+            &[Argument {
+                name: None,
+                value: input.clone(),
+            }],
+            &mut self.symbols,
+        );
         input
     }
 }
@@ -151,7 +197,12 @@ fn is_open_part(template: &Template) -> bool {
     }
 }
 
-fn with_plan(written: &Template, filled: &Template, plan: &[&Planned], count: &mut u32) -> Template {
+fn with_plan(
+    written: &Template,
+    filled: &Template,
+    plan: &[&Planned],
+    count: &mut u32,
+) -> Template {
     if is_open_part(written) {
         *count += 1;
         let planned = plan.iter().find(|it| it.part + 1 == *count);

@@ -24,7 +24,7 @@ pub(super) use check::check;
 pub(super) use data::Data;
 pub use inputs::{Planned, Samples};
 pub(super) use path::Path;
-pub(super) use ways::Ways;
 pub use steps::Decision;
 pub use table::{Rules, TableState, TableStep, Way};
 pub use values::{Chosen, Side, Solved};
+pub(super) use ways::Ways;

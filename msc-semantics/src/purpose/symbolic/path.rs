@@ -61,7 +61,8 @@ pub(in crate::purpose) struct Walk<'a> {
 
 impl Input {
     pub fn planned(&self, value: &Value) -> Option<Planned> {
-        let is_chosen = self.origin.direction == Direction::Receive && self.usual.as_ref() != Some(value);
+        let is_chosen =
+            self.origin.direction == Direction::Receive && self.usual.as_ref() != Some(value);
         is_chosen.then(|| Planned {
             label: self.origin.label,
             event: self.origin.event,
@@ -73,16 +74,24 @@ impl Input {
 
 impl Path {
     pub(super) fn values(&self) -> Bindings {
-        self.inputs.iter().map(|it| (it.name.clone(), it.value.clone())).collect()
+        self.inputs
+            .iter()
+            .map(|it| (it.name.clone(), it.value.clone()))
+            .collect()
     }
 
     /// The inputs that `variables` are tied to by conditions, and those conditions.
-    pub(super) fn around<'a>(&self, variables: impl IntoIterator<Item = &'a str>) -> (Vec<solve::Input>, Vec<Expression>) {
+    pub(super) fn around<'a>(
+        &self,
+        variables: impl IntoIterator<Item = &'a str>,
+    ) -> (Vec<solve::Input>, Vec<Expression>) {
         let (names, is_tied) = self.tied(variables.into_iter().map(str::to_owned).collect());
         let inputs = self.inputs.iter().filter(|it| names.contains(&it.name));
         let conditions = self.conditions.iter().zip(is_tied).filter(|it| it.1);
         (
-            inputs.map(|it| (it.name.clone(), it.value.clone())).collect(),
+            inputs
+                .map(|it| (it.name.clone(), it.value.clone()))
+                .collect(),
             conditions.map(|it| it.0.clone()).collect(),
         )
     }
@@ -94,12 +103,21 @@ impl Path {
 
     /// Drops the inputs that neither `progress` nor the `other` variables depend on.
     pub fn forget_unneeded(&mut self, progress: &Progress, other: &Symbols) {
-        let values = progress.contexts().flat_map(|it| it.symbols.values()).chain(other.values());
-        let (names, is_tied) = self.tied(values.flat_map(Expression::variables).map(str::to_owned).collect());
+        let values = progress
+            .contexts()
+            .flat_map(|it| it.symbols.values())
+            .chain(other.values());
+        let (names, is_tied) = self.tied(
+            values
+                .flat_map(Expression::variables)
+                .map(str::to_owned)
+                .collect(),
+        );
         let mut is_tied = is_tied.into_iter();
         self.conditions.retain(|_| is_tied.next() == Some(true));
         let past = self.inputs.extract_if(.., |it| !names.contains(&it.name));
-        self.settled.extend(past.filter(|it| it.usual.as_ref() != Some(&it.value)));
+        self.settled
+            .extend(past.filter(|it| it.usual.as_ref() != Some(&it.value)));
     }
 
     fn tied(&self, mut names: BTreeSet<String>) -> (BTreeSet<String>, Vec<bool>) {
@@ -107,7 +125,8 @@ impl Path {
         let mut is_tied = vec![false; variables.len()];
         let mut has_grown = true;
         while std::mem::take(&mut has_grown) {
-            for (variables, is_tied) in variables.iter().zip(&mut is_tied).rev().filter(|it| !*it.1) {
+            for (variables, is_tied) in variables.iter().zip(&mut is_tied).rev().filter(|it| !*it.1)
+            {
                 *is_tied = variables.iter().any(|it| names.contains(*it));
                 for name in variables.iter().filter(|_| *is_tied) {
                     has_grown |= !names.contains(*name) && names.insert((*name).to_owned());
@@ -164,7 +183,10 @@ impl<'a> Walk<'a> {
             }
         };
         let mut next = path.clone();
-        let is_followed = next.inputs.iter().any(|it| it.is_followed && values.contains_key(&it.name));
+        let is_followed = next
+            .inputs
+            .iter()
+            .any(|it| it.is_followed && values.contains_key(&it.name));
         for input in &mut next.inputs {
             input.value = values.get(&input.name).unwrap_or(&input.value).clone();
             // What lies behind this condition may be reached in no other search.
@@ -172,10 +194,18 @@ impl<'a> Walk<'a> {
         }
         // The guard of a loop's run implies that of the run before. Without this the conditions
         // would grow with the runs.
-        if let Some(last) = next.conditions.last().filter(|it| it.variables() == condition.variables()) {
+        if let Some(last) = next
+            .conditions
+            .last()
+            .filter(|it| it.variables() == condition.variables())
+        {
             let both = [condition.clone(), last.negated()];
             let mut short = Solver::new(100 * (last.size() + condition.size()));
-            if matches!((last, condition), (Expression::Binary(..), Expression::Binary(..))) && short.solve(&both, &inputs) == Solution::None {
+            if matches!(
+                (last, condition),
+                (Expression::Binary(..), Expression::Binary(..))
+            ) && short.solve(&both, &inputs) == Solution::None
+            {
                 next.conditions.pop();
             }
         }
@@ -188,7 +218,11 @@ impl<'a> Walk<'a> {
         let message = action.symbolic(self.samples);
         let mut next = path.clone();
         next.inputs.extend(message.inputs.iter().cloned());
-        for condition in message.conditions.iter().filter(|it| it.truth() != Some(true)) {
+        for condition in message
+            .conditions
+            .iter()
+            .filter(|it| it.truth() != Some(true))
+        {
             next = self.assume(&next, condition)?;
         }
         Some((message, next))
@@ -197,14 +231,22 @@ impl<'a> Walk<'a> {
     /// What is left after `action`, for any values.
     pub fn follow(&mut self, path: &Path, action: &Expectation) -> Option<(Progress, Path)> {
         let (message, path) = self.open(path, action)?;
-        Some((action.after_symbolic(&message.values, &mut Log::new()), path))
+        Some((
+            action.after_symbolic(&message.values, &mut Log::new()),
+            path,
+        ))
     }
 
     /// Counts the work of a state. False if that was too much, or its values have grown too large.
     pub fn spend(&mut self, progress: &Progress, path: &Path, other: &Symbols) -> bool {
-        let values = progress.contexts().flat_map(|it| it.symbols.values()).chain(other.values());
+        let values = progress
+            .contexts()
+            .flat_map(|it| it.symbols.values())
+            .chain(other.values());
         let sizes = Vec::from_iter(values.chain(&path.conditions).map(Expression::size));
-        let work = progress.size() + 4 * sizes.iter().sum::<usize>() + 8 * (path.inputs.len() + path.settled.len());
+        let work = progress.size()
+            + 4 * sizes.iter().sum::<usize>()
+            + 8 * (path.inputs.len() + path.settled.len());
         let is_within = self.solver.spend(work) && sizes.iter().all(|&it| it <= LARGEST_VALUE);
         self.has_given_up |= !is_within;
         is_within

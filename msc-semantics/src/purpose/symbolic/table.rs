@@ -8,7 +8,13 @@ pub trait Rules {
     fn step(&self, state: &TableState) -> TableStep;
 
     /// The rules of a waiting table that may take this message. The first that holds applies.
-    fn receive(&self, state: &TableState, port: &str, name: &str, values: &[Argument<Expression>]) -> Vec<Way>;
+    fn receive(
+        &self,
+        state: &TableState,
+        port: &str,
+        name: &str,
+        values: &[Argument<Expression>],
+    ) -> Vec<Way>;
 }
 
 /// Where a table stands.

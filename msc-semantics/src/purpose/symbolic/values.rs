@@ -109,7 +109,12 @@ impl Expectation<'_> {
             path: Path::default(),
             trail: 0,
         };
-        let mut explorer = Explorer { walk: &mut walk, rules, visitor: &mut chooser, queue: VecDeque::new() };
+        let mut explorer = Explorer {
+            walk: &mut walk,
+            rules,
+            visitor: &mut chooser,
+            queue: VecDeque::new(),
+        };
         explorer.occur(&state, self, true);
         explorer.run();
         Solved {
@@ -126,7 +131,9 @@ impl Visitor for Chooser {
             let decisive = &walk.purpose.data.decisive;
             state.progress = state.progress.only_with(|it| decisive.contains(it));
         }
-        state.path.forget_unneeded(&state.progress, &state.table.symbols);
+        state
+            .path
+            .forget_unneeded(&state.progress, &state.table.symbols);
         state.path.inputs.iter().any(|it| it.is_followed)
     }
 
@@ -138,14 +145,21 @@ impl Visitor for Chooser {
         let (inputs, conditions) = path.around(condition.variables());
         for (number, comparison) in comparisons(condition).iter().enumerate() {
             let variables = comparison.condition.variables();
-            let own = path.inputs.iter().filter(|it| variables.contains(&it.name.as_str()));
+            let own = path
+                .inputs
+                .iter()
+                .filter(|it| variables.contains(&it.name.as_str()));
             let is_sent_by = |direction| own.clone().any(|it| it.origin.direction == direction);
             let repetitions = self.repetitions.entry((source, number)).or_default();
             // The test case chooses its own values.
             if !is_sent_by(Direction::Receive) || *repetitions == REPETITIONS {
                 continue;
             }
-            let side = |truth| Side { source, comparison: number, truth };
+            let side = |truth| Side {
+                source,
+                comparison: number,
+                truth,
+            };
             if is_sent_by(Direction::Send) {
                 // The SUT cannot aim at a value that the test case has not sent yet.
                 self.solved.open.extend([false, true].map(side));
@@ -154,10 +168,17 @@ impl Visitor for Chooser {
             let sides = walk.solver.sides(comparison, &conditions, &inputs);
             *repetitions += usize::from(sides.is_found == [true; 2]);
             for truth in [false, true] {
-                self.solved.found.extend(sides.is_found[usize::from(truth)].then(|| side(truth)));
-                self.solved.open.extend(sides.is_open[usize::from(truth)].then(|| side(truth)));
+                self.solved
+                    .found
+                    .extend(sides.is_found[usize::from(truth)].then(|| side(truth)));
+                self.solved
+                    .open
+                    .extend(sides.is_open[usize::from(truth)].then(|| side(truth)));
             }
-            sides.values.iter().for_each(|values| self.choose(path, values));
+            sides
+                .values
+                .iter()
+                .for_each(|values| self.choose(path, values));
         }
     }
 }
@@ -166,7 +187,9 @@ impl Chooser {
     /// If the receive keeps its first samples, these values are left to the next one that does not.
     fn choose(&mut self, path: &Path, values: &Bindings) {
         let inputs = path.settled.iter().chain(&path.inputs);
-        let chosen = Vec::from_iter(inputs.filter_map(|it| it.planned(values.get(&it.name).unwrap_or(&it.value))));
+        let chosen = Vec::from_iter(
+            inputs.filter_map(|it| it.planned(values.get(&it.name).unwrap_or(&it.value))),
+        );
         if chosen.iter().any(|it| it.event == self.event) && self.seen.insert(chosen.clone()) {
             self.solved.chosen.push(chosen);
         }
@@ -176,7 +199,10 @@ impl Chooser {
 impl Purpose {
     /// The part that has the event with this number.
     pub(super) fn part_with(&self, event: u32) -> &Self {
-        self.backgrounds.iter().rfind(|it| it.first_event <= event).unwrap_or(self)
+        self.backgrounds
+            .iter()
+            .rfind(|it| it.first_event <= event)
+            .unwrap_or(self)
     }
 
     /// Its index among the events as they are written.

@@ -32,12 +32,19 @@ impl Purpose {
         if let Some(decision) = self.decision(progress) {
             let both = |it: Expression| [it.clone(), it.negated()];
             let mut written = decision.written.into_iter().flat_map(both);
-            for (outcome, condition) in decision.outcomes.into_iter().zip(both(decision.condition)) {
+            for (outcome, condition) in decision.outcomes.into_iter().zip(both(decision.condition))
+            {
                 let word = written.next().map(|it| format!("[{it}]"));
                 walk.has_given_up = false;
                 // A trace for which no values are found is listed unless there is proof that it has none.
-                let next = walk.assume(path, &condition).or_else(|| walk.has_given_up.then(|| path.clone()));
-                ways.extend(outcome.zip(next).map(|(progress, path)| (word, progress, path)));
+                let next = walk
+                    .assume(path, &condition)
+                    .or_else(|| walk.has_given_up.then(|| path.clone()));
+                ways.extend(
+                    outcome
+                        .zip(next)
+                        .map(|(progress, path)| (word, progress, path)),
+                );
             }
             if let [only] = &mut ways[..] {
                 only.0 = None;
@@ -48,9 +55,14 @@ impl Purpose {
                 return Ok(Ways::End(verdict));
             }
             let only = enabled.expectations().find(first).map(|it| it.label());
-            for action in enabled.expectations().filter(|it| only.is_none_or(|only| only == it.label())) {
+            for action in enabled
+                .expectations()
+                .filter(|it| only.is_none_or(|only| only == it.label()))
+            {
                 let next = walk.follow(path, &action);
-                ways.extend(next.map(|(progress, path)| (Some(action.to_string()), progress, path)));
+                ways.extend(
+                    next.map(|(progress, path)| (Some(action.to_string()), progress, path)),
+                );
             }
         }
         for (_, progress, path) in &mut ways {

@@ -96,7 +96,12 @@ impl Expression {
                     return Err(self.needs("a record", &record));
                 };
                 let field = fields.iter().find(|it| it.0 == *name);
-                let missing = || self.error(Cause::Type, &format!("names a field that {record} does not have"));
+                let missing = || {
+                    self.error(
+                        Cause::Type,
+                        &format!("names a field that {record} does not have"),
+                    )
+                };
                 field.ok_or_else(missing)?.1.clone()
             }
             Self::List(items) => Value::List(items.iter().map(value).collect::<Evaluated<_>>()?),
@@ -219,7 +224,10 @@ impl Expression {
     fn join(&self, left: &Value, right: &Value) -> Evaluated {
         let length = |it: &Value| length_of(it).ok_or_else(|| self.needs(STRING, it));
         if length(left)? + length(right)? > MAX_LENGTH {
-            return Err(self.error(Cause::OutOfRange, &format!("overflows the length of {MAX_LENGTH}")));
+            return Err(self.error(
+                Cause::OutOfRange,
+                &format!("overflows the length of {MAX_LENGTH}"),
+            ));
         }
         Ok(match (&*typed(left), &*typed(right)) {
             (Value::String(a), Value::String(b)) => Value::String(format!("{a}{b}")),
@@ -227,7 +235,12 @@ impl Expression {
             (Value::Hex(a), Value::Hex(b)) => Value::Hex(format!("{a}{b}")),
             (Value::Octets(a), Value::Octets(b)) => Value::Octets(format!("{a}{b}")),
             (Value::List(a), Value::List(b)) => Value::List([&a[..], b].concat()),
-            _ => return Err(self.error(Cause::Type, &format!("joins {left} and {right}, of different types"))),
+            _ => {
+                return Err(self.error(
+                    Cause::Type,
+                    &format!("joins {left} and {right}, of different types"),
+                ));
+            }
         })
     }
 
@@ -237,7 +250,8 @@ impl Expression {
             return Err(self.needs("an integer as its index", index));
         };
         let at = usize::try_from(&*number).ok().filter(|&at| at < length);
-        let at = at.ok_or_else(|| self.error(Cause::OutOfRange, &format!("reaches outside {whole}")))?;
+        let at =
+            at.ok_or_else(|| self.error(Cause::OutOfRange, &format!("reaches outside {whole}")))?;
         Ok(match &*typed(whole) {
             Value::List(items) => items[at].clone(),
             Value::Bits(digits) => Value::Bits(digits[at..=at].to_owned()),

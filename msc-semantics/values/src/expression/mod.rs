@@ -316,7 +316,8 @@ impl Expression {
                 field.map(|it| it.1.clone()).unwrap_or(self)
             }
             Self::Binary(Index, ref list, ref index)
-                if let (Self::List(items), Self::Value(Value::Integer(at))) = (&**list, &**index) =>
+                if let (Self::List(items), Self::Value(Value::Integer(at))) =
+                    (&**list, &**index) =>
             {
                 let item = usize::try_from(at).ok().and_then(|at| items.get(at));
                 item.cloned().unwrap_or(self)

@@ -149,7 +149,10 @@ impl<'a> Reader<'a> {
             self.count(rest)?;
             let (rest, right) = self.above(rest, operator.precedence() + 1, depth)?;
             is_comparison = operator.precedence() == COMPARISON;
-            (input, left) = (rest, Expression::Binary(operator, left.into(), right.into()));
+            (input, left) = (
+                rest,
+                Expression::Binary(operator, left.into(), right.into()),
+            );
         }
         self.reach(input);
         Ok((input, left))

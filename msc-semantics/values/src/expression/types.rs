@@ -45,7 +45,10 @@ fn infer<'a>(expression: &'a Expression, like: Option<Like>, found: &mut Vec<(&'
         Expression::Unary(Unary::Length, operand) => infer(operand, text(), found),
         Expression::Unary(Unary::IsPresent, operand) => infer(operand, number(), found),
         Expression::Field(record, name) => {
-            let field = (name.clone(), like.map_or(Value::Integer(1.into()), |it| it.0));
+            let field = (
+                name.clone(),
+                like.map_or(Value::Integer(1.into()), |it| it.0),
+            );
             infer(record, Some((Value::Record(vec![field]), true)), found);
         }
         Expression::Binary(Operator::Index, list, index) => {

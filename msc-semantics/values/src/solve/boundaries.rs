@@ -31,7 +31,11 @@ pub fn comparisons(condition: &Expression) -> Vec<Comparison> {
     found
 }
 
-fn add_comparisons(condition: &Expression, context: &mut Vec<Expression>, found: &mut Vec<Comparison>) {
+fn add_comparisons(
+    condition: &Expression,
+    context: &mut Vec<Expression>,
+    found: &mut Vec<Comparison>,
+) {
     let plainer = match condition {
         Expression::Match(subject, template) => range_as_comparisons(subject, template)
             .or_else(|| Some(template.condition(subject)).filter(|it| it != condition)),
@@ -58,7 +62,8 @@ fn add_comparisons(condition: &Expression, context: &mut Vec<Expression>, found:
 /// its list.
 pub fn hazards(expression: &Expression) -> Vec<Expression> {
     use Operator::{And, AtLeast, Divide, Equal, Index, Less, Modulo, Or, Remainder};
-    let compared = |operator, left: &Expression, right| Expression::binary(operator, left.clone(), right);
+    let compared =
+        |operator, left: &Expression, right| Expression::binary(operator, left.clone(), right);
     let mut found = Vec::from_iter(expression.operands().into_iter().flat_map(hazards));
     match expression {
         Expression::Binary(operator @ (And | Or), left, right) => {
@@ -88,7 +93,10 @@ fn neutral(operator: Operator, operand: &Expression) -> Expression {
 }
 
 /// `low <= subject and subject <= high`, if `template` is a range of numbers.
-pub(super) fn range_as_comparisons(subject: &Expression, template: &Template) -> Option<Expression> {
+pub(super) fn range_as_comparisons(
+    subject: &Expression,
+    template: &Template,
+) -> Option<Expression> {
     let ends = match template {
         Template::Range(low, high) if low.number().is_some() => {
             [low, high].map(|it| (Expression::Value(it.clone()), false))
@@ -101,16 +109,24 @@ pub(super) fn range_as_comparisons(subject: &Expression, template: &Template) ->
         [Operator::AtMost, Operator::Less],
     ];
     let ends = ends.into_iter().zip(operators);
-    let finite = ends.filter(|((end, _), _)| !matches!(end, Expression::Value(it) if it.is_infinite()));
-    Some(Expression::all(finite.map(|((end, is_excluded), operators)| {
-        Expression::binary(operators[usize::from(is_excluded)], subject.clone(), end)
-    })))
+    let finite =
+        ends.filter(|((end, _), _)| !matches!(end, Expression::Value(it) if it.is_infinite()));
+    Some(Expression::all(finite.map(
+        |((end, is_excluded), operators)| {
+            Expression::binary(operators[usize::from(is_excluded)], subject.clone(), end)
+        },
+    )))
 }
 
 impl Solver {
     /// Values that meet `conditions`, and are as near to the boundary of `comparison` as they can be:
     /// below it, on it and above it.
-    pub fn sides(&mut self, comparison: &Comparison, conditions: &[Expression], inputs: &[Input]) -> Sides {
+    pub fn sides(
+        &mut self,
+        comparison: &Comparison,
+        conditions: &[Expression],
+        inputs: &[Input],
+    ) -> Sides {
         let usual: Bindings = inputs.iter().cloned().collect();
         let is_number = |it: &Expression| it.evaluate(&usual).is_ok_and(|it| it.number().is_some());
         let own = &comparison.condition;
@@ -119,7 +135,9 @@ impl Solver {
                 if operator.opposite().is_some() && is_number(left) && is_number(right) =>
             {
                 let sides = [Operator::Less, Operator::Equal, Operator::Greater];
-                sides.map(|it| Expression::Binary(it, left.clone(), right.clone())).into()
+                sides
+                    .map(|it| Expression::Binary(it, left.clone(), right.clone()))
+                    .into()
             }
             _ => vec![own.negated(), own.clone()],
         };
@@ -130,7 +148,11 @@ impl Solver {
             if !matches!(solution, Solution::Found(_)) && !comparison.context.is_empty() {
                 // Where it cannot decide the whole, it need not be tried.
                 let is_needed = solution == Solution::Unknown;
-                solution = if is_needed { self.nearest(&goal, conditions, inputs) } else { solution };
+                solution = if is_needed {
+                    self.nearest(&goal, conditions, inputs)
+                } else {
+                    solution
+                };
             }
             let truth = usize::from(implies(&goal, own));
             match solution {
@@ -147,13 +169,19 @@ impl Solver {
     }
 
     /// For `a < b` and `a > b`, values with the least difference.
-    fn nearest(&mut self, goal: &Expression, conditions: &[Expression], inputs: &[Input]) -> Solution {
+    fn nearest(
+        &mut self,
+        goal: &Expression,
+        conditions: &[Expression],
+        inputs: &[Input],
+    ) -> Solution {
         let mut solve = |more: Option<Expression>| {
             let all = conditions.iter().chain([goal]).cloned().chain(more);
             self.solve(&Vec::from_iter(all), inputs)
         };
         let distance = match goal {
-            Expression::Binary(Operator::Less, low, high) | Expression::Binary(Operator::Greater, high, low) => {
+            Expression::Binary(Operator::Less, low, high)
+            | Expression::Binary(Operator::Greater, high, low) => {
                 Expression::Binary(Operator::Subtract, high.clone(), low.clone())
             }
             _ => return solve(None),
@@ -162,11 +190,13 @@ impl Solver {
             Solution::Found(values) => values,
             other => return other,
         };
-        let mut within = |most: Value| {
-            match solve(Some(Expression::binary(Operator::AtMost, distance.clone(), Expression::Value(most)))) {
-                Solution::Found(values) => Some(values),
-                _ => None,
-            }
+        let mut within = |most: Value| match solve(Some(Expression::binary(
+            Operator::AtMost,
+            distance.clone(),
+            Expression::Value(most),
+        ))) {
+            Solution::Found(values) => Some(values),
+            _ => None,
         };
         match distance.evaluate(&best) {
             Ok(Value::Integer(found)) => {
@@ -196,10 +226,14 @@ impl Solver {
 fn implies(goal: &Expression, comparison: &Expression) -> bool {
     use Operator::{AtLeast, AtMost, Equal, Greater, Less, NotEqual};
     match (goal, comparison) {
-        (Expression::Binary(side, ..), Expression::Binary(own, ..)) if goal != comparison => matches!(
-            (side, own),
-            (Less, AtMost | NotEqual) | (Equal, AtMost | AtLeast) | (Greater, AtLeast | NotEqual)
-        ),
+        (Expression::Binary(side, ..), Expression::Binary(own, ..)) if goal != comparison => {
+            matches!(
+                (side, own),
+                (Less, AtMost | NotEqual)
+                    | (Equal, AtMost | AtLeast)
+                    | (Greater, AtLeast | NotEqual)
+            )
+        }
         _ => goal == comparison,
     }
 }

@@ -16,7 +16,11 @@ pub(super) struct Candidates {
 }
 
 /// `conditions` have no `and` or `or`, and each has `unknown` in it.
-pub(super) fn candidates(unknown: &Expression, conditions: &[&Expression], usual: &Bindings) -> Candidates {
+pub(super) fn candidates(
+    unknown: &Expression,
+    conditions: &[&Expression],
+    usual: &Bindings,
+) -> Candidates {
     let mut search = Search {
         unknown,
         usual,
@@ -29,7 +33,10 @@ pub(super) fn candidates(unknown: &Expression, conditions: &[&Expression], usual
     for condition in conditions {
         if let Some((Operator::Equal, value)) = against_value(unknown, condition) {
             let (values, is_complete) = (vec![value.clone()], true);
-            return Candidates { values, is_complete };
+            return Candidates {
+                values,
+                is_complete,
+            };
         }
         search.look_at(condition);
     }
@@ -60,16 +67,23 @@ impl<'a> Search<'a> {
             Expression::Unary(Unary::IsPresent, it) if **it == *self.unknown => {
                 self.values.extend([OMIT.clone(), Value::Integer(1.into())]);
             }
-            Expression::Match(subject, template) if **subject == *self.unknown => match &**template {
+            Expression::Match(subject, template) if **subject == *self.unknown => match &**template
+            {
                 Template::Pattern(pattern) => self.patterns[usize::from(is_wanted)].push(pattern),
                 Template::Range(low, high) => {
                     self.values.extend([low, high].into_iter().flat_map(around));
-                    self.boundaries.extend([low, high].into_iter().filter_map(Value::number));
+                    self.boundaries
+                        .extend([low, high].into_iter().filter_map(Value::number));
                 }
                 _ => {
                     let usual = self.values.first().cloned();
-                    self.values.extend(template.samples(self.usual, usual.as_ref()).unwrap_or_default());
-                    self.values.extend(template.near_misses(self.usual, usual.as_ref()));
+                    self.values.extend(
+                        template
+                            .samples(self.usual, usual.as_ref())
+                            .unwrap_or_default(),
+                    );
+                    self.values
+                        .extend(template.near_misses(self.usual, usual.as_ref()));
                     self.is_complete = false;
                 }
             },
@@ -84,15 +98,18 @@ impl<'a> Search<'a> {
             }
             Expression::Binary(_, left, right) => {
                 for side in [left, right] {
-                    self.values.extend(side.evaluate(self.usual).iter().flat_map(around));
+                    self.values
+                        .extend(side.evaluate(self.usual).iter().flat_map(around));
                     side.visit(&mut |part| {
                         if let Expression::Value(value) = part {
                             self.values.extend(around(value));
                         }
                     });
                 }
-                let difference = Expression::Binary(Operator::Subtract, left.clone(), right.clone());
-                self.lengths.extend(self.zero_of(&difference, &length, |it| Value::Integer(it.into())));
+                let difference =
+                    Expression::Binary(Operator::Subtract, left.clone(), right.clone());
+                self.lengths
+                    .extend(self.zero_of(&difference, &length, |it| Value::Integer(it.into())));
                 let as_decimal = |it: u8| Value::Decimal(Decimal(it.into()));
                 let zero = self.zero_of(&difference, self.unknown, as_decimal);
                 self.boundaries.extend(zero);
@@ -105,7 +122,12 @@ impl<'a> Search<'a> {
     }
 
     /// The value of `unknown` at which `difference` is zero, if it is linear in that.
-    fn zero_of(&self, difference: &Expression, unknown: &Expression, value: fn(u8) -> Value) -> Option<f64> {
+    fn zero_of(
+        &self,
+        difference: &Expression,
+        unknown: &Expression,
+        value: fn(u8) -> Value,
+    ) -> Option<f64> {
         let at = |point| {
             let mut values = self.usual.clone();
             assign(&mut values, unknown, value(point))?;
@@ -128,16 +150,30 @@ impl<'a> Search<'a> {
             let whole = near.map(|it| Value::Integer((it as i128).into()));
             // An integer stays one if it can.
             match usual {
-                Some(Value::Integer(_)) => self.values.extend(whole.into_iter().chain(around(&decimal))),
-                _ => self.values.extend(around(&decimal).into_iter().chain(whole)),
+                Some(Value::Integer(_)) => self
+                    .values
+                    .extend(whole.into_iter().chain(around(&decimal))),
+                _ => self
+                    .values
+                    .extend(around(&decimal).into_iter().chain(whole)),
             }
         }
         let lengths = self.lengths.iter().flat_map(|it| [it - 1.0, *it, it + 1.0]);
         let lengths = Vec::from_iter(lengths.map(|it| it.round() as usize));
-        let model = self.values.iter().find(|it| length_of(it).is_some()).cloned();
-        let fitted = lengths.iter().filter_map(|&it| resized(model.as_ref()?, it));
-        self.values.extend(fitted.flat_map(|it| [neighbours(&it), vec![it]].concat()));
-        self.is_complete &= self.lengths.iter().all(|&it| it < crate::limits::MAX_LENGTH as f64);
+        let model = self
+            .values
+            .iter()
+            .find(|it| length_of(it).is_some())
+            .cloned();
+        let fitted = lengths
+            .iter()
+            .filter_map(|&it| resized(model.as_ref()?, it));
+        self.values
+            .extend(fitted.flat_map(|it| [neighbours(&it), vec![it]].concat()));
+        self.is_complete &= self
+            .lengths
+            .iter()
+            .all(|&it| it < crate::limits::MAX_LENGTH as f64);
         if self.patterns.iter().any(|it| !it.is_empty()) {
             self.add_texts(conditions, &lengths);
         }
@@ -148,7 +184,8 @@ impl<'a> Search<'a> {
             self.values.extend(others.clone());
         }
         let mut seen = HashSet::new();
-        self.values.retain(|it| !it.is_infinite() && seen.insert(it.clone()));
+        self.values
+            .retain(|it| !it.is_infinite() && seen.insert(it.clone()));
         Candidates {
             values: self.values,
             is_complete: self.is_complete,
@@ -156,17 +193,20 @@ impl<'a> Search<'a> {
     }
 
     fn add_texts(&mut self, conditions: &[&Expression], lengths: &[usize]) {
-        let excluded = conditions.iter().filter_map(|it| match against_value(self.unknown, it)? {
-            (Operator::NotEqual, value) => Pattern::literal(value.text()?),
-            _ => None,
-        });
+        let excluded = conditions
+            .iter()
+            .filter_map(|it| match against_value(self.unknown, it)? {
+                (Operator::NotEqual, value) => Pattern::literal(value.text()?),
+                _ => None,
+            });
         let excluded: Vec<_> = excluded.collect();
         let [unwanted, wanted] = &self.patterns;
         let unwanted = Vec::from_iter(unwanted.iter().copied().chain(&excluded));
         // A text that nearly matches shows more than a shortest one.
         for pattern in wanted.iter().chain(&self.patterns[0]) {
             for sample in pattern.samples() {
-                self.values.extend(pattern.near_misses(&sample).into_iter().map(Value::String));
+                self.values
+                    .extend(pattern.near_misses(&sample).into_iter().map(Value::String));
                 self.values.push(Value::String(sample));
             }
         }
@@ -181,12 +221,17 @@ impl<'a> Search<'a> {
 }
 
 /// For `unknown < 5` or `5 < unknown`: the operator as it is written, and the value.
-fn against_value<'a>(unknown: &Expression, condition: &'a Expression) -> Option<(Operator, &'a Value)> {
+fn against_value<'a>(
+    unknown: &Expression,
+    condition: &'a Expression,
+) -> Option<(Operator, &'a Value)> {
     let Expression::Binary(operator, left, right) = condition else {
         return None;
     };
     match (&**left, &**right) {
-        (other, Expression::Value(value)) | (Expression::Value(value), other) if other == unknown => {
+        (other, Expression::Value(value)) | (Expression::Value(value), other)
+            if other == unknown =>
+        {
             operator.opposite().map(|_| (*operator, value))
         }
         _ => None,
@@ -205,7 +250,9 @@ fn around(value: &Value) -> Vec<Value> {
 fn is_linear(expression: &Expression) -> bool {
     let is_value = |it: &Expression| matches!(it, Expression::Value(_));
     match expression {
-        Expression::Binary(Operator::Add | Operator::Subtract, left, right) => is_linear(left) && is_linear(right),
+        Expression::Binary(Operator::Add | Operator::Subtract, left, right) => {
+            is_linear(left) && is_linear(right)
+        }
         Expression::Binary(Operator::Multiply, left, right) => {
             (is_value(left) || is_value(right)) && is_linear(left) && is_linear(right)
         }

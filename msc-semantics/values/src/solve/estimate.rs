@@ -47,13 +47,17 @@ impl Estimate {
             Template::Expression(expression) => Self::of(expression, known),
             Template::Range(low, high) => Interval::between(low, high).map(Self::Integers),
             Template::Between(ends) => {
-                let [low, high] = ends.each_ref().map(|it| Self::of(&it.value, known)?.integers());
+                let [low, high] = ends
+                    .each_ref()
+                    .map(|it| Self::of(&it.value, known)?.integers());
                 Some(Self::Integers(Interval::new(low?.low, high?.high)))
             }
             Template::Bind(template, _) => inner(template),
             Template::OneOf(parts) => parts.iter().map(inner).reduce(|a, b| a?.either(&b?))?,
             Template::Length(inner, lengths) if !inner.may_be_absent() => {
-                Self::of_template(lengths, known)?.integers().map(Self::Lengths)
+                Self::of_template(lengths, known)?
+                    .integers()
+                    .map(Self::Lengths)
             }
             _ => None,
         }
@@ -96,7 +100,11 @@ impl Estimate {
                     return (!results.is_empty()).then_some(Self::Integers(results));
                 }
                 let is_unequal = *operator == Operator::NotEqual;
-                let comparison = if is_unequal { Operator::Equal } else { *operator };
+                let comparison = if is_unequal {
+                    Operator::Equal
+                } else {
+                    *operator
+                };
                 let differences = left.apply(Operator::Subtract, right);
                 match differences.meet(Interval::of_difference(comparison)?) {
                     fitting if fitting.is_empty() => truth(is_unequal),
@@ -118,7 +126,9 @@ impl Estimate {
 
     fn lengths(&self) -> Option<Interval> {
         match self {
-            Self::Value(value) => Some(Interval::only(crate::expression::length_of(value)? as i128)),
+            Self::Value(value) => {
+                Some(Interval::only(crate::expression::length_of(value)? as i128))
+            }
             Self::Lengths(interval) => Some(*interval),
             Self::Integers(_) => None,
         }

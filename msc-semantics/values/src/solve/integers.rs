@@ -47,7 +47,10 @@ impl System {
             return None;
         };
         let allowed = Interval::of_difference(*operator)?;
-        let Sum { mut terms, constant } = self.sum(left, usual)?.plus(&self.sum(right, usual)?, -1)?;
+        let Sum {
+            mut terms,
+            constant,
+        } = self.sum(left, usual)?.plus(&self.sum(right, usual)?, -1)?;
         let sign = terms.values().next().map_or(1, |it| it.signum());
         let factors = terms.values().map(|it| it.unsigned_abs());
         let divisor = sign * i128::try_from(factors.reduce(gcd).unwrap_or(1)).ok()?;
@@ -74,7 +77,11 @@ impl System {
         let (mut work, mut is_complete) = (vec![Vec::from_iter(start)], true);
         for _ in 0..MOST_TRIED {
             let Some(mut intervals) = work.pop() else {
-                return if is_complete { Solution::None } else { Solution::Unknown };
+                return if is_complete {
+                    Solution::None
+                } else {
+                    Solution::Unknown
+                };
             };
             if !solver.spend(1 + size) {
                 break;
@@ -83,9 +90,13 @@ impl System {
             }
             let point = self.nearest_point(&intervals);
             if self.holds_at(&point) {
-                return self.values_at(&point, usual).map_or(Solution::Unknown, Solution::Found);
+                return self
+                    .values_at(&point, usual)
+                    .map_or(Solution::Unknown, Solution::Found);
             }
-            let mut open = unknowns.iter().filter(|&&at| intervals[at].low < intervals[at].high);
+            let mut open = unknowns
+                .iter()
+                .filter(|&&at| intervals[at].low < intervals[at].high);
             match open.next() {
                 Some(&at) => {
                     let parts = parts_around(intervals[at], point[at].low).into_iter().rev();
@@ -116,9 +127,10 @@ impl System {
             Expression::Unary(Unary::Minus, operand) => {
                 return Sum::default().plus(&self.sum(operand, usual)?, -1);
             }
-            _ if is_unknown(expression) => {
-                Term::Unknown(expression.clone(), small(&expression.evaluate(usual).ok()?)?)
-            }
+            _ if is_unknown(expression) => Term::Unknown(
+                expression.clone(),
+                small(&expression.evaluate(usual).ok()?)?,
+            ),
             Expression::Binary(operator, left, right) if operator.is_arithmetic() => {
                 let (left, right) = (self.sum(left, usual)?, self.sum(right, usual)?);
                 match operator {
@@ -150,8 +162,11 @@ impl System {
             let before = intervals.to_vec();
             for (at, term) in self.terms.iter().enumerate() {
                 if let Term::Operation(operator, left, right) = term {
-                    let results = left.interval(intervals).apply(*operator, right.interval(intervals));
-                    intervals[at] = Some(intervals[at].meet(results)).filter(|it| !it.is_empty())?;
+                    let results = left
+                        .interval(intervals)
+                        .apply(*operator, right.interval(intervals));
+                    intervals[at] =
+                        Some(intervals[at].meet(results)).filter(|it| !it.is_empty())?;
                 }
             }
             for (terms, &bound) in &self.bounds {
@@ -169,10 +184,18 @@ impl System {
         let mut point = Vec::with_capacity(intervals.len());
         for (term, interval) in self.terms.iter().zip(intervals) {
             point.push(match term {
-                Term::Unknown(_, usual) => Interval::only(interval.low.max(interval.high.min(*usual))),
+                Term::Unknown(_, usual) => {
+                    Interval::only(interval.low.max(interval.high.min(*usual)))
+                }
                 Term::Operation(operator, left, right) => {
-                    let results = left.interval(&point).apply(*operator, right.interval(&point));
-                    if results.is_empty() { Interval::ALL } else { results }
+                    let results = left
+                        .interval(&point)
+                        .apply(*operator, right.interval(&point));
+                    if results.is_empty() {
+                        Interval::ALL
+                    } else {
+                        results
+                    }
                 }
             });
         }
@@ -204,7 +227,9 @@ impl System {
 impl Sum {
     /// `self + factor * other`. None if that overflows.
     fn plus(mut self, other: &Self, factor: i128) -> Option<Self> {
-        self.constant = self.constant.checked_add(other.constant.checked_mul(factor)?)?;
+        self.constant = self
+            .constant
+            .checked_add(other.constant.checked_mul(factor)?)?;
         for (&term, own) in &other.terms {
             let sum = self.terms.entry(term).or_default();
             *sum = sum.checked_add(own.checked_mul(factor)?)?;
@@ -219,7 +244,9 @@ impl Sum {
 }
 
 fn interval_of(terms: &Terms, intervals: &[Interval]) -> Interval {
-    let products = terms.iter().map(|(&at, &factor)| intervals[at].times(Interval::only(factor)));
+    let products = terms
+        .iter()
+        .map(|(&at, &factor)| intervals[at].times(Interval::only(factor)));
     products.fold(Interval::only(0), Interval::plus)
 }
 
@@ -239,7 +266,8 @@ fn narrow_sum(terms: &Terms, bound: Interval, intervals: &mut [Interval]) -> Opt
     let mut before = Interval::only(0);
     for term @ (&at, &factor) in terms {
         let left = bound.apply(Operator::Subtract, before.plus(behind.pop()?));
-        intervals[at] = Some(intervals[at].meet(left.exact_quotients(factor))).filter(|it| !it.is_empty())?;
+        intervals[at] =
+            Some(intervals[at].meet(left.exact_quotients(factor))).filter(|it| !it.is_empty())?;
         before = before.plus(product(term, intervals));
     }
     Some(())
@@ -255,7 +283,8 @@ fn parts_around(Interval { low, high }: Interval, middle: i128) -> [Interval; 5]
     let (below, above) = (reach(low), reach(high));
     let beyond = |from: i128, step: i128| from.checked_add(step);
     let part = |low: Option<i128>, high: Option<i128>| {
-        low.zip(high).map_or(Interval::new(1, 0), |(low, high)| Interval::new(low, high))
+        low.zip(high)
+            .map_or(Interval::new(1, 0), |(low, high)| Interval::new(low, high))
     };
     [
         Interval::new(middle, middle),
@@ -267,5 +296,9 @@ fn parts_around(Interval { low, high }: Interval, middle: i128) -> [Interval; 5]
 }
 
 fn gcd(one: u128, other: u128) -> u128 {
-    if other == 0 { one } else { gcd(other, one % other) }
+    if other == 0 {
+        one
+    } else {
+        gcd(other, one % other)
+    }
 }

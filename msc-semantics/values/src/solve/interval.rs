@@ -71,7 +71,11 @@ impl Interval {
             true => infinite,
             false => one.saturating_add(other),
         };
-        Self::new(sum(self.low, other.low, BELOW), sum(self.high, other.high, ABOVE)).widened()
+        Self::new(
+            sum(self.low, other.low, BELOW),
+            sum(self.high, other.high, ABOVE),
+        )
+        .widened()
     }
 
     pub(crate) fn times(self, other: Self) -> Self {
@@ -89,7 +93,14 @@ impl Interval {
             BELOW => low,
             _ => low.div_euclid(factor) + i128::from(low.rem_euclid(factor) != 0),
         };
-        Self::new(low, if high == ABOVE { high } else { high.div_euclid(factor) })
+        Self::new(
+            low,
+            if high == ABOVE {
+                high
+            } else {
+                high.div_euclid(factor)
+            },
+        )
     }
 
     /// Holds each result of an arithmetic `operator`. It is empty if that can only divide by zero.
@@ -113,13 +124,21 @@ impl Interval {
     }
 
     fn remainders(self, operator: Operator, moduli: Self) -> Self {
-        let greatest = if moduli.high == ABOVE { ABOVE } else { moduli.high - 1 };
+        let greatest = if moduli.high == ABOVE {
+            ABOVE
+        } else {
+            moduli.high - 1
+        };
         let modulus = moduli.low;
         if operator == Operator::Remainder && self.low < 0 {
             let minus = Self::only(-1);
             let negative = self.meet(Self::new(BELOW, 0)).times(minus);
             let below = negative.remainders(operator, moduli).times(minus);
-            return if self.high > 0 { Self::new(below.low, greatest) } else { below };
+            return if self.high > 0 {
+                Self::new(below.low, greatest)
+            } else {
+                below
+            };
         }
         let is_one_period = self.is_bounded()
             && moduli.high == modulus

@@ -138,7 +138,11 @@ impl Solver {
                 work.push(narrower);
             }
         }
-        if is_complete { Solution::None } else { Solution::Unknown }
+        if is_complete {
+            Solution::None
+        } else {
+            Solution::Unknown
+        }
     }
 
     /// Tries the candidates of one unknown after the other, until only integers are left.
@@ -164,13 +168,18 @@ impl Solver {
         }
         // A whole comes before its parts.
         let rank = |it: &Expression| {
-            let position = question.order.iter().position(|name| *name == it.variables()[0]);
+            let position = question
+                .order
+                .iter()
+                .position(|name| *name == it.variables()[0]);
             (it.size(), position)
         };
         let Some(unknown) = others.into_iter().min_by_key(rank) else {
             return system.solve(usual, &question.order, self);
         };
-        let own = conditions.iter().filter(|it| unknowns_in(it).contains(&unknown));
+        let own = conditions
+            .iter()
+            .filter(|it| unknowns_in(it).contains(&unknown));
         let candidates = candidates(&unknown, &Vec::from_iter(own), usual);
         let mut is_complete = candidates.is_complete;
         for value in candidates.values {
@@ -179,15 +188,22 @@ impl Solver {
             if depth == MOST_NESTED || !self.spend(work) {
                 return Solution::Unknown;
             }
-            let known = |it: &Expression| (*it == unknown).then(|| Expression::Value(value.clone()));
+            let known =
+                |it: &Expression| (*it == unknown).then(|| Expression::Value(value.clone()));
             let left = Vec::from_iter(conditions.iter().map(|it| it.rewritten(&known)));
-            match assign(&mut usual, &unknown, value).map(|()| self.solve_simple(&left, &usual, question, depth + 1)) {
+            match assign(&mut usual, &unknown, value)
+                .map(|()| self.solve_simple(&left, &usual, question, depth + 1))
+            {
                 Some(Solution::None) => {}
                 Some(Solution::Unknown) | None => is_complete = false,
                 Some(found) => return found,
             }
         }
-        if is_complete { Solution::None } else { Solution::Unknown }
+        if is_complete {
+            Solution::None
+        } else {
+            Solution::Unknown
+        }
     }
 }
 
@@ -216,7 +232,9 @@ impl Question<'_> {
 
     fn is_integer(&self, expression: &Expression) -> bool {
         System::default().sum(expression, &self.usual).is_some()
-            && !unknowns_in(expression).iter().any(|it| self.mixed.contains(it))
+            && !unknowns_in(expression)
+                .iter()
+                .any(|it| self.mixed.contains(it))
     }
 }
 
@@ -237,7 +255,8 @@ impl Case {
                 if question.is_integer(left) && question.is_integer(right) =>
             {
                 let sides = [Operator::Greater, Operator::Less];
-                self.choices.push(sides.map(|it| compared(it, left, right)).into());
+                self.choices
+                    .push(sides.map(|it| compared(it, left, right)).into());
             }
             Expression::Match(..) if let Some(plainer) = plainer(condition, question) => {
                 self.add(&plainer, question);
@@ -250,7 +269,9 @@ impl Case {
                     self.add(&left.negated(), question);
                     self.add(&right.negated(), question);
                 }
-                _ if let Some(plainer) = plainer(inner, question) => self.add(&plainer.negated(), question),
+                _ if let Some(plainer) = plainer(inner, question) => {
+                    self.add(&plainer.negated(), question)
+                }
                 _ if inner.negated() != *condition => self.add(&inner.negated(), question),
                 _ => self.simple.push(condition.clone()),
             },
@@ -265,7 +286,11 @@ fn plainer(condition: &Expression, question: &Question) -> Option<Expression> {
         return None;
     };
     match boundaries::range_as_comparisons(subject, template) {
-        Some(range) if question.is_integer(subject) || matches!(**template, Template::Between(_)) => Some(range),
+        Some(range)
+            if question.is_integer(subject) || matches!(**template, Template::Between(_)) =>
+        {
+            Some(range)
+        }
         _ => Some(template.condition(subject)).filter(|it| it != condition),
     }
 }

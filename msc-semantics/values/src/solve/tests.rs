@@ -10,7 +10,10 @@ fn expression(text: &str) -> Expression {
 
 fn inputs(usual: &[&str]) -> Vec<Input> {
     let names = ["x", "y", "z"].map(String::from);
-    names.into_iter().zip(usual.iter().map(|it| parse_value(it))).collect()
+    names
+        .into_iter()
+        .zip(usual.iter().map(|it| parse_value(it)))
+        .collect()
 }
 
 fn shown(values: &Bindings) -> String {
@@ -30,7 +33,9 @@ fn check(condition: &str, usual: &[&str], expected: &str) {
 fn check_sides(guard: &str, domain: &str, usual: &[&str], expected: &[&str]) {
     let (mut solver, domain) = (Solver::new(10_000_000), [expression(domain)]);
     let sides = comparisons(&expression(guard));
-    let sides = sides.iter().map(|it| solver.sides(it, &domain, &inputs(usual)));
+    let sides = sides
+        .iter()
+        .map(|it| solver.sides(it, &domain, &inputs(usual)));
     let found = Vec::from_iter(sides.flat_map(|it| it.values).map(|it| shown(&it)));
     assert_eq!(found, expected, "{guard}");
 }
@@ -42,7 +47,11 @@ fn integers_stay_as_near_to_their_usual_values_as_they_can() {
     check("x mod 512 == 7 and x > 1000", &["0"], "1031");
     check("(x + 511) / 512 == 3", &["0"], "1025");
     check("x * x == 1369 and x > 0", &["0"], "37");
-    check("(x + 1) mod 4294967296 == 0 and x >= 0", &["0"], "4294967295");
+    check(
+        "(x + 1) mod 4294967296 == 0 and x >= 0",
+        &["0"],
+        "4294967295",
+    );
 }
 
 #[test]
@@ -50,7 +59,11 @@ fn contradictions_are_proved_however_large_the_numbers_may_be() {
     check("x < y and x >= y", &["0", "0"], "None");
     check("2 * x == 2 * y + 1", &["0", "0"], "None");
     check("x mod 2 != 0 and x mod 2 != 1", &["0"], "None");
-    check("match(x, 1..3) and x != 1 and x != 2 and x != 3", &["1"], "None");
+    check(
+        "match(x, 1..3) and x != 1 and x != 2 and x != 3",
+        &["1"],
+        "None",
+    );
 }
 
 #[test]
@@ -63,18 +76,43 @@ fn values_that_are_no_integers() {
     check("x > 37.5 and x < 37.6", &["0.0"], "37.501");
     check("x > 37.5 and x <= 37.5", &["0.0"], "None");
     check("x != busy and x != idle", &["busy"], "cvtz");
-    check("match(x, (busy | idle)) and x != busy and x != idle", &["busy"], "None");
+    check(
+        "match(x, (busy | idle)) and x != busy and x != idle",
+        &["busy"],
+        "None",
+    );
     check("not x and y", &["true", "false"], "false true");
     check("lengthof(x) > 7", &["\"ab\""], "\"abababab\"");
-    check("x.size > 9", &["{id := 1, size := 2}"], "{id := 1, size := 10}");
-    check("match(x, 1..5 ifpresent) and not match(x, 1..5)", &["1"], "omit");
-    check(r#"match(x, pattern "2??") and match(x, pattern "*4")"#, &["\"200\""], "\"2a4\"");
-    check(r#"match(x, pattern "2*") and match(x, pattern "4*")"#, &["\"200\""], "None");
+    check(
+        "x.size > 9",
+        &["{id := 1, size := 2}"],
+        "{id := 1, size := 10}",
+    );
+    check(
+        "match(x, 1..5 ifpresent) and not match(x, 1..5)",
+        &["1"],
+        "omit",
+    );
+    check(
+        r#"match(x, pattern "2??") and match(x, pattern "*4")"#,
+        &["\"200\""],
+        "\"2a4\"",
+    );
+    check(
+        r#"match(x, pattern "2*") and match(x, pattern "4*")"#,
+        &["\"200\""],
+        "None",
+    );
 }
 
 #[test]
 fn each_comparison_gets_the_values_around_its_boundary() {
-    check_sides("x > 1400", "match(x, 0..65535)", &["0"], &["1399", "1400", "1401"]);
+    check_sides(
+        "x > 1400",
+        "match(x, 0..65535)",
+        &["0"],
+        &["1399", "1400", "1401"],
+    );
     check_sides("3 * x >= 10", "true", &["0"], &["3", "4"]);
     check_sides("x > 0", "match(x, (-50 | 70))", &["70"], &["-50", "70"]);
     let both = ["4 6", "5 6", "6 6", "6 4", "6 5", "6 6"];
@@ -82,19 +120,26 @@ fn each_comparison_gets_the_values_around_its_boundary() {
 }
 
 fn number() -> impl Strategy<Value = String> {
-    let leaf = prop_oneof![Just("x".to_owned()), Just("y".to_owned()), (-9..10).prop_map(|it| format!("({it})"))];
+    let leaf = prop_oneof![
+        Just("x".to_owned()),
+        Just("y".to_owned()),
+        (-9..10).prop_map(|it| format!("({it})"))
+    ];
     leaf.prop_recursive(3, 8, 2, |inner| {
         let operator = prop::sample::select(&["+", "-", "*", "/", "mod", "rem"][..]);
-        (inner.clone(), operator, inner).prop_map(|(a, operator, b)| format!("({a} {operator} {b})"))
+        (inner.clone(), operator, inner)
+            .prop_map(|(a, operator, b)| format!("({a} {operator} {b})"))
     })
 }
 
 fn condition() -> impl Strategy<Value = String> {
     let operator = prop::sample::select(&["<", "<=", "==", "!=", ">", ">="][..]);
-    let leaf = (number(), operator, number()).prop_map(|(a, operator, b)| format!("{a} {operator} {b}"));
+    let leaf =
+        (number(), operator, number()).prop_map(|(a, operator, b)| format!("{a} {operator} {b}"));
     leaf.prop_recursive(2, 4, 2, |inner| {
         let operator = prop::sample::select(&["and", "or", "and not"][..]);
-        (inner.clone(), operator, inner).prop_map(|(a, operator, b)| format!("({a}) {operator} ({b})"))
+        (inner.clone(), operator, inner)
+            .prop_map(|(a, operator, b)| format!("({a}) {operator} ({b})"))
     })
 }
 

@@ -41,15 +41,20 @@ fn place<'a>(values: &'a mut Bindings, unknown: &Expression) -> Option<&'a mut V
     match unknown {
         Expression::Variable(name) => values.get_mut(name),
         Expression::Field(record, name) => match place(values, record)? {
-            Value::Record(fields) => fields.iter_mut().find(|it| it.0 == *name).map(|it| &mut it.1),
+            Value::Record(fields) => fields
+                .iter_mut()
+                .find(|it| it.0 == *name)
+                .map(|it| &mut it.1),
             _ => None,
         },
-        Expression::Binary(Operator::Index, list, index) => match (place(values, list)?, &**index) {
-            (Value::List(items), Expression::Value(Value::Integer(at))) => {
-                items.get_mut(usize::try_from(at).ok()?)
+        Expression::Binary(Operator::Index, list, index) => {
+            match (place(values, list)?, &**index) {
+                (Value::List(items), Expression::Value(Value::Integer(at))) => {
+                    items.get_mut(usize::try_from(at).ok()?)
+                }
+                _ => None,
             }
-            _ => None,
-        },
+        }
         _ => None,
     }
 }
@@ -59,7 +64,9 @@ fn variable_of(expression: &Expression) -> Option<&str> {
     match expression {
         Expression::Variable(name) => Some(name),
         Expression::Field(whole, _) => variable_of(whole),
-        Expression::Binary(Operator::Index, whole, index) if matches!(**index, Expression::Value(_)) => {
+        Expression::Binary(Operator::Index, whole, index)
+            if matches!(**index, Expression::Value(_)) =>
+        {
             variable_of(whole)
         }
         _ => None,

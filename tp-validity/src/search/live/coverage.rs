@@ -39,10 +39,12 @@ impl Covered {
                     false => 0,
                 },
             },
-            (Move::Value(..) | Move::Solved(..) | Move::Late(_) | Move::Background { .. }, _) => Gain {
-                is_new_event: !self.variants.contains(&choice),
-                orders: 0,
-            },
+            (Move::Value(..) | Move::Solved(..) | Move::Late(_) | Move::Background { .. }, _) => {
+                Gain {
+                    is_new_event: !self.variants.contains(&choice),
+                    orders: 0,
+                }
+            }
             _ => Gain::default(),
         }
     }

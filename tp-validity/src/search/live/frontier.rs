@@ -60,11 +60,16 @@ impl Frontier {
             if wait.place.is_some_and(|it| !self.known.places.insert(it)) && report.is_varied {
                 repeated.insert(wait.point.moves);
                 wait.point.is_whole = false;
-                wait.moves.retain(|it| matches!(it.0, Move::Deliver(_) | Move::Silence));
+                wait.moves
+                    .retain(|it| matches!(it.0, Move::Deliver(_) | Move::Silence));
                 wait.probes.clear();
             }
         }
-        for (point, task) in report.follow_ups.into_iter().filter(|it| !repeated.contains(&it.0.moves)) {
+        for (point, task) in report
+            .follow_ups
+            .into_iter()
+            .filter(|it| !repeated.contains(&it.0.moves))
+        {
             match task {
                 Task::Probe(_) => self.probes[1].push_back(job(point, task)),
                 _ => self.follow_ups.push_back(job(point, task)),

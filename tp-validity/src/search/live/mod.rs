@@ -46,7 +46,8 @@ struct Search {
 pub(super) fn search(pair: Pair, mut max_runs: u64) -> Validation {
     let mut search = Search::default();
     search.frontier.known.budget = ProbeBudget::new(max_runs, 0);
-    search.frontier.known.has_hidden_places = pair.purpose.has_guards() || pair.purpose.takes_any_message();
+    search.frontier.known.has_hidden_places =
+        pair.purpose.has_guards() || pair.purpose.takes_any_message();
     let mut wave = vec![Job::default()];
     while !wave.is_empty() && search.runs + wave.len() as u64 <= max_runs {
         search.make(pair, &wave);

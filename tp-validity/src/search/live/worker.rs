@@ -11,8 +11,8 @@ use super::coverage::{Choice, Covered, MOST_ALTERNATIVES};
 use super::plans::{self, Plan, ProbeBudget};
 use crate::digest::digest;
 use crate::referee::{
-    Boundaries, End, Move, Observation, Pair, Played, Probe, ProbeName, Quick, Record, Referee, Sampled, Turn,
-    Wait, nondeterministic, offered,
+    Boundaries, End, Move, Observation, Pair, Played, Probe, ProbeName, Quick, Record, Referee,
+    Sampled, Turn, Wait, nondeterministic, offered,
 };
 use crate::{Evidence, Finding};
 
@@ -203,11 +203,15 @@ impl Worker<'_> {
             self.report.findings.push(finding);
         }
         self.report.is_irregular |= offered(&wait.enabled, Direction::Send).next().is_some();
-        let place = (self.known.has_hidden_places).then(|| digest(&run_state.progress.without_values_and_times()).0);
+        let place = (self.known.has_hidden_places)
+            .then(|| digest(&run_state.progress.without_values_and_times()).0);
         // What only a guard or `in *` leads to is a branch like any other, and gets all that those get.
-        let is_hidden = self.has_other_values && place.is_some_and(|it| !self.known.places.contains(&it));
+        let is_hidden =
+            self.has_other_values && place.is_some_and(|it| !self.known.places.contains(&it));
         let is_whole = !self.report.is_varied || (is_hidden && self.background.is_none());
-        let background = self.background.filter(|_| !run_state.progress.runs_background());
+        let background = self
+            .background
+            .filter(|_| !run_state.progress.runs_background());
         let mut left = Untried {
             point: Point {
                 moves: self.report.path.moves.len(),
@@ -360,10 +364,15 @@ impl Worker<'_> {
         self.last = event.and_then(|it| Some((it.1.filter(|it| now.contains(it))?, now)));
         self.report.is_varied |= !matches!(choice, Move::Deliver(_) | Move::Silence);
         self.has_other_values |= matches!(choice, Move::Value(..) | Move::Solved(..));
-        self.is_slow |= matches!(choice, Move::Late(_) | Move::Background { is_late: true, .. });
+        self.is_slow |= matches!(
+            choice,
+            Move::Late(_) | Move::Background { is_late: true, .. }
+        );
         self.background = match choice {
             Move::Background { .. } => Some((choice, 1 + self.background.map_or(0, |it| it.1))),
-            _ => self.background.filter(|_| referee.run_state.progress.runs_background()),
+            _ => self
+                .background
+                .filter(|_| referee.run_state.progress.runs_background()),
         };
         self.report.path.moves.push(choice);
         let turn = wait.turn(choice)?;

@@ -3,7 +3,9 @@
 
 use msc_semantics::Verdict;
 use msc_semantics::play::{Direction, Expectation};
-use msc_semantics::value::{Argument, Bindings, Template, Value, arguments_overlap, domain_of_type};
+use msc_semantics::value::{
+    Argument, Bindings, Template, Value, arguments_overlap, domain_of_type,
+};
 use rustc_hash::FxHashSet;
 
 use crate::parameters::mapped;
@@ -53,7 +55,12 @@ impl<'a> Rules<'a> {
     }
 
     /// The messages of `receive` that the table may tell apart at `table_state`.
-    pub fn values(&self, wait: &Wait, receive: &Expectation, table_state: &TableState) -> Played<Vec<Message>> {
+    pub fn values(
+        &self,
+        wait: &Wait,
+        receive: &Expectation,
+        table_state: &TableState,
+    ) -> Played<Vec<Message>> {
         if receive.is_any() {
             return self.anything_else(wait, receive, table_state);
         }
@@ -73,7 +80,11 @@ impl<'a> Rules<'a> {
             &[]
         };
 
-        let filled = self.pair.sampler().filled(receive)?.with_values(receive.bindings());
+        let filled = self
+            .pair
+            .sampler()
+            .filled(receive)?
+            .with_values(receive.bindings());
         let parts = filled.parts().into_iter().zip(written).enumerate();
         let split = parts.map(|(position, (part, written))| {
             let declared = self.pair.purpose.parameter_type(receive.name(), position);
@@ -88,13 +99,24 @@ impl<'a> Rules<'a> {
     }
 
     /// For `in *`: one message that no rule names, and one for each way through those that do.
-    fn anything_else(&self, wait: &Wait, any: &Expectation, table_state: &TableState) -> Played<Vec<Message>> {
-        let beside = offered(&wait.enabled, Direction::Receive).filter(|it| it.port() == any.port() && !it.is_any());
+    fn anything_else(
+        &self,
+        wait: &Wait,
+        any: &Expectation,
+        table_state: &TableState,
+    ) -> Played<Vec<Message>> {
+        let beside = offered(&wait.enabled, Direction::Receive)
+            .filter(|it| it.port() == any.port() && !it.is_any());
         let wrong = beside.flat_map(|it| self.pair.sampler().near_misses(&it));
-        let mut messages = Vec::from_iter(self.pair.sampler().anything_else(any).take(1).chain(wrong));
+        let mut messages =
+            Vec::from_iter(self.pair.sampler().anything_else(any).take(1).chain(wrong));
         messages.extend(self.taken_by(wait, table_state, |_| true)?);
         let mut seen = FxHashSet::default();
-        messages.retain(|it| it.port == any.port() && !any.gives_way(&it.name, &it.arguments) && seen.insert(it.clone()));
+        messages.retain(|it| {
+            it.port == any.port()
+                && !any.gives_way(&it.name, &it.arguments)
+                && seen.insert(it.clone())
+        });
         Ok(messages)
     }
 
@@ -104,7 +126,12 @@ impl<'a> Rules<'a> {
         self.taken_by(wait, table_state, |rule| !gives_up(rule.target))
     }
 
-    fn taken_by(&self, wait: &Wait, table_state: &TableState, is_meant: fn(&Rule) -> bool) -> Played<Vec<Message>> {
+    fn taken_by(
+        &self,
+        wait: &Wait,
+        table_state: &TableState,
+        is_meant: fn(&Rule) -> bool,
+    ) -> Played<Vec<Message>> {
         let mut messages = Vec::new();
         let mut names = FxHashSet::default();
         for rule in self.rules(table_state) {

@@ -66,13 +66,19 @@ impl Search<'_> {
                     let mut moves = Vec::from_iter(moves);
                     let next_pace = match pace {
                         Pace::Again(label, is_late) if !state.0.progress.runs_background() => {
-                            moves.push(Move::Background { label, sample: 0, is_late });
+                            moves.push(Move::Background {
+                                label,
+                                sample: 0,
+                                is_late,
+                            });
                             Pace::Earliest
                         }
                         _ => pace,
                     };
                     let turns = search.turns(wait, moves.into_iter())?.into_iter();
-                    Ok(turns.map(|(way, turn)| (way, turn, vec![next_pace])).collect())
+                    Ok(turns
+                        .map(|(way, turn)| (way, turn, vec![next_pace]))
+                        .collect())
                 };
                 self.follow(&mut variants, number, &state, turns)?;
                 self.probe(rules, number, &state)?;
@@ -126,7 +132,15 @@ impl Search<'_> {
             };
             let mut add = |(message, kind), delay, paces| {
                 let label = first.label;
-                turns.push(entry(Delivery { label, message, delay, kind }, paces));
+                turns.push(entry(
+                    Delivery {
+                        label,
+                        message,
+                        delay,
+                        kind,
+                    },
+                    paces,
+                ));
             };
             let (earliest, latest) = wait.window(&receive)?;
             let is_open = self.pair.sampler().is_open(&receive);
@@ -151,7 +165,10 @@ impl Search<'_> {
                 // The least and the greatest delay bring the first message to the first and last state.
                 let has_first = index == 0 || index + 1 == moments.len();
                 let solved = wait.solved(&receive, Some((self.table, table_state)))?;
-                for (message, chosen) in solved.into_iter().filter(|it| it.1.len() > 1 || !messages.contains(&it.0)) {
+                for (message, chosen) in solved
+                    .into_iter()
+                    .filter(|it| it.1.len() > 1 || !messages.contains(&it.0))
+                {
                     add((message, Kind::Solved(chosen)), delay, vec![Pace::Earliest]);
                 }
                 let is_new = |it: &_| !has_first || *it != first.message;
@@ -169,7 +186,13 @@ impl Search<'_> {
     }
 
     /// The turns that start a background loop: at once, and in the middle of the wait.
-    fn add_background_turns(&mut self, rules: &Rules, wait: &Wait, state: &State, turns: &mut Turns) -> Played {
+    fn add_background_turns(
+        &mut self,
+        rules: &Rules,
+        wait: &Wait,
+        state: &State,
+        turns: &mut Turns,
+    ) -> Played {
         let mut middle = None;
         wait.for_each_background(|receive| {
             let (label, sampler) = (receive.label(), self.pair.sampler());
@@ -177,17 +200,36 @@ impl Search<'_> {
             if sampler.is_open(receive) {
                 self.sampled.values = true;
                 messages = rules.values(wait, receive, &state.1)?;
-                messages.extend(wait.solved(receive, Some((self.table, &state.1)))?.into_iter().map(|it| it.0));
+                messages.extend(
+                    wait.solved(receive, Some((self.table, &state.1)))?
+                        .into_iter()
+                        .map(|it| it.0),
+                );
             }
             messages.retain(|it| !receive.gives_way(&it.name, &it.arguments));
             let middle = match middle {
                 Some(known) => known,
                 None => *middle.insert(wait.middle()?),
             };
-            let late = messages.first().filter(|_| !middle.is_zero()).map(|it| (it.clone(), middle));
-            for (message, delay) in messages.into_iter().map(|it| (it, Duration::ZERO)).chain(late) {
+            let late = messages
+                .first()
+                .filter(|_| !middle.is_zero())
+                .map(|it| (it.clone(), middle));
+            for (message, delay) in messages
+                .into_iter()
+                .map(|it| (it, Duration::ZERO))
+                .chain(late)
+            {
                 let (kind, pace) = (Kind::Background, Pace::Again(label, !delay.is_zero()));
-                turns.push(entry(Delivery { label, message, delay, kind }, vec![pace]));
+                turns.push(entry(
+                    Delivery {
+                        label,
+                        message,
+                        delay,
+                        kind,
+                    },
+                    vec![pace],
+                ));
             }
             Ok(())
         })
