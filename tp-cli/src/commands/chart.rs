@@ -10,6 +10,7 @@ use crate::terminal;
 pub fn traces(arguments: &Traces) -> Result<(), Failure> {
     let file = open(&arguments.input)?;
     let purpose = purpose(&file)?;
+    note_backgrounds(purpose);
     if arguments.count {
         let count = purpose.count_traces();
         let count = count.map_err(|it| too_complex(purpose, &it))?;
@@ -38,6 +39,7 @@ pub fn pomsets(arguments: &Pomsets) -> Result<(), Failure> {
     };
     note_errors(&file);
     note_loop_bound(loop_bound);
+    chart.purpose.iter().for_each(note_backgrounds);
     terminal::print(|out| match arguments.format {
         PomsetFormat::Human => pomsets.write_text(out),
         PomsetFormat::Json => pomsets.write_json(out),
@@ -96,6 +98,12 @@ fn purpose(file: &OpenFile) -> Result<&Purpose, Failure> {
 fn note_errors(file: &OpenFile) {
     let errors = file.diagnostics().iter().filter(|it| it.is_error());
     errors.for_each(|it| terminal::remark("note", &msc_syntax::render::short(it)));
+}
+
+fn note_backgrounds(purpose: &Purpose) {
+    if purpose.background_count() > 0 {
+        terminal::remark("note", "background loops are left out");
+    }
 }
 
 fn note_loop_bound(bound: Option<u32>) {

@@ -73,6 +73,28 @@ fn each_real_defect_is_found_by_its_means() {
 }
 
 #[test]
+fn faults_with_data_and_in_the_background_are_found() {
+    let expected = [
+        "invalid block_transfer.one_more.tc unexpected-send",
+        "valid block_transfer.tc",
+        "invalid coap_retransmission.linear.tc timer-too-short",
+        "valid coap_retransmission.tc",
+        "invalid http_retry_after.fixed_pause.tc timer-too-short",
+        "valid http_retry_after.tc",
+        "invalid login_delete.any_answer.tc wrong-verdict",
+        "valid login_delete.tc",
+        "invalid login_read.fails_early.tc wrong-verdict",
+        "valid login_read.tc",
+        "invalid mqtt_keep_alive.restarts_timer.tc timer-too-long",
+        "valid mqtt_keep_alive.tc",
+        "invalid tcp_handshake.no_wrap.tc unexpected-send",
+        "valid tcp_handshake.tc",
+    ];
+    assert_eq!(results_in("language", ""), expected);
+    assert_eq!(results_in("language", "--probe"), expected);
+}
+
+#[test]
 fn the_ill_formed_charts_of_the_paper_are_refused() {
     let done = Sandbox::with_fixtures().tpv("check fixtures/paper --format json");
     let report = done.exits(1).json();
