@@ -9,7 +9,7 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
-use super::{BranchGraph, Position, ScopeId, Takes};
+use super::{BranchGraph, NodeId, Observer, Position, ScopeId, Takes};
 use crate::Verdict;
 
 /// From this many stops on, a search leaves out the branches that it has at one of them. That does
@@ -100,5 +100,35 @@ impl Eq for Needs {}
 impl Hash for Needs {
     fn hash<H: Hasher>(&self, state: &mut H) {
         (self.len(), self.iter().next_back()).hash(state);
+    }
+}
+
+impl Position {
+    /// Takes the operands `takes`, then lets `event` occur.
+    pub fn advance(
+        &mut self,
+        graph: &BranchGraph,
+        takes: &Needs,
+        event: NodeId,
+        observer: &mut impl Observer,
+    ) {
+        self.take_needed(graph, takes, observer);
+        self.occur(graph, event, observer);
+    }
+
+    /// Takes the operands of an offer that was made from this position.
+    pub fn take_needed<O: Observer>(
+        &mut self,
+        graph: &BranchGraph,
+        takes: &Needs,
+        observer: &mut O,
+    ) {
+        match &takes.stop {
+            Some(stop) if O::HEEDS_ONLY_EVENTS_AND_CLOCKS && !stop.passes_clock => {
+                self.clone_from(&stop.position);
+            }
+            _ => self.take_all(graph, takes.shared(), observer),
+        }
+        self.take_all(graph, &takes.own, observer);
     }
 }

@@ -7,9 +7,7 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::ranges::Ranges;
-use super::{
-    BranchGraph, Budget, Choice, ChoiceId, Exhausted, NONE, Needs, NodeId, ROOT, ScopeId, Takes,
-};
+use super::{BranchGraph, Budget, Choice, ChoiceId, Exhausted, NONE, NodeId, ROOT, ScopeId, Takes};
 use crate::Verdict;
 
 /// A prefix, together with all branches that make the choices that it has made.
@@ -61,39 +59,11 @@ impl Position {
         position
     }
 
-    /// Takes the operands `takes`, then lets `event` occur.
-    pub fn advance(
-        &mut self,
-        graph: &BranchGraph,
-        takes: &Needs,
-        event: NodeId,
-        observer: &mut impl Observer,
-    ) {
-        self.take_needed(graph, takes, observer);
-        self.occur(graph, event, observer);
-    }
-
     /// Lets `event` occur, which must need no more operands.
     pub fn occur(&mut self, graph: &BranchGraph, event: NodeId, observer: &mut impl Observer) {
         self.gone.insert(event..event + 1);
         observer.occur(graph, self, event);
         self.pass_hidden(graph, graph.hidden_successors(event), observer);
-    }
-
-    /// Takes the operands of an offer that was made from this position.
-    pub fn take_needed<O: Observer>(
-        &mut self,
-        graph: &BranchGraph,
-        takes: &Needs,
-        observer: &mut O,
-    ) {
-        match &takes.stop {
-            Some(stop) if O::HEEDS_ONLY_EVENTS_AND_CLOCKS && !stop.passes_clock => {
-                self.clone_from(&stop.position);
-            }
-            _ => self.take_all(graph, takes.shared(), observer),
-        }
-        self.take_all(graph, &takes.own, observer);
     }
 
     /// Makes several choices, from the outside in.

@@ -11,48 +11,48 @@ use msc_value::{Argument, Value, match_arguments};
 
 use super::context::Context;
 use super::progress::Progress;
-use super::settle::{Log, Reading};
-use super::{Enabled, Expectation, Purpose};
+use super::reading::{Log, Reading};
+use super::{Expectation, Purpose};
 use crate::branch_graph::{Direction, NONE};
 use crate::unfolded::{Event, EventKind, Internal, Step, Unfolded};
 use crate::well_formed::Role;
 use crate::{Options, Verdict};
 
-/// Checks the bodies of the background loops of `chart`, and notes there which variables each needs.
-pub(super) fn take_from(
-    chart: &mut Unfolded,
-    options: &Options,
-    diagnostics: &mut Vec<Diagnostic>,
-) -> Option<Vec<Purpose>> {
-    let bodies = std::mem::take(&mut chart.backgrounds);
-    let steps = std::mem::take(&mut chart.steps);
-    let (orderings, constraints) = (
-        std::mem::take(&mut chart.orderings),
-        std::mem::take(&mut chart.time_constraints),
-    );
-    let parts = bodies.into_iter().map(|mut body| {
-        // A run has to end as a branch does.
-        body.steps.push(Step::Verdict(Verdict::Pass, NONE));
-        let own = Unfolded {
-            steps: body.steps,
-            orderings: body.orderings,
-            ..chart.clone()
-        };
-        Purpose::part(own, Role::Background, options, diagnostics)
-    });
-    let parts: Vec<_> = Vec::from_iter(parts).into_iter().collect::<Option<_>>()?;
-    (chart.steps, chart.orderings, chart.time_constraints) = (steps, orderings, constraints);
-    for event in &mut chart.events {
-        if let EventKind::Internal(internal) = &mut event.kind
-            && let Internal::Background(number, reads) = &mut **internal
-        {
-            reads.extend(parts[*number as usize].uses.lasting.iter().cloned());
-        }
-    }
-    Some(parts)
-}
-
 impl Purpose {
+    /// Checks the bodies of the background loops of `chart`, and notes there which variables each needs.
+    pub(super) fn take_backgrounds(
+        chart: &mut Unfolded,
+        options: &Options,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Option<Vec<Purpose>> {
+        let bodies = std::mem::take(&mut chart.backgrounds);
+        let steps = std::mem::take(&mut chart.steps);
+        let (orderings, constraints) = (
+            std::mem::take(&mut chart.orderings),
+            std::mem::take(&mut chart.time_constraints),
+        );
+        let parts = bodies.into_iter().map(|mut body| {
+            // A run has to end as a branch does.
+            body.steps.push(Step::Verdict(Verdict::Pass, NONE));
+            let own = Unfolded {
+                steps: body.steps,
+                orderings: body.orderings,
+                ..chart.clone()
+            };
+            Purpose::part(own, Role::Background, options, diagnostics)
+        });
+        let parts: Vec<_> = Vec::from_iter(parts).into_iter().collect::<Option<_>>()?;
+        (chart.steps, chart.orderings, chart.time_constraints) = (steps, orderings, constraints);
+        for event in &mut chart.events {
+            if let EventKind::Internal(internal) = &mut event.kind
+                && let Internal::Background(number, reads) = &mut **internal
+            {
+                reads.extend(parts[*number as usize].uses.lasting.iter().cloned());
+            }
+        }
+        Some(parts)
+    }
+
     /// How many background loops it has.
     pub fn background_count(&self) -> usize {
         self.backgrounds.len()
@@ -189,8 +189,12 @@ impl Progress {
 impl<'a> Expectation<'a> {
     /// All that is enabled with it, itself too.
     #[doc(hidden)]
-    pub fn enabled(&self) -> &'a Enabled<'a> {
-        self.enabled
+    pub fn beside(&self) -> impl Iterator<Item = Expectation<'a>> + use<'a> {
+        let (this, actions) = (
+            *self,
+            self.all.chunk_by(|one, other| one.label == other.label),
+        );
+        actions.map(move |offers| Self { offers, ..this })
     }
 
     /// Whether it is `in *`, which stands for any message that nothing else takes.
@@ -200,12 +204,12 @@ impl<'a> Expectation<'a> {
 
     /// Whether it belongs to a background loop.
     pub fn is_background(&self) -> bool {
-        self.enabled.whole.is_some()
+        self.whole.is_some()
     }
 
     /// Whether it would start a run of a background loop.
     pub fn starts_background(&self) -> bool {
-        let more = self.enabled.whole.and_then(|it| it.1.more.as_ref());
+        let more = self.whole.and_then(|it| it.1.more.as_ref());
         more.is_some_and(|it| it.is_starting)
     }
 
@@ -219,17 +223,15 @@ impl<'a> Expectation<'a> {
             let matches = |it| match_arguments(it, values, &mut other.bindings().clone()).is_ok();
             !other.is_any() && other.name() == name && other.arguments().is_none_or(matches)
         };
-        let has_taker = |enabled: &Enabled| {
-            let mut rivals = enabled
-                .expectations()
-                .filter(|it| (it.direction(), it.port()) == (self.direction(), self.port()));
-            rivals.any(|other| match (self.is_any(), other.is_background()) {
-                (true, false) if self.is_background() => other.is_any() || takes(&other),
-                (true, _) => takes(&other),
-                (false, is_background) => !is_background && takes(&other),
-            })
+        let has_it = |other: Expectation| {
+            (other.direction(), other.port()) == (self.direction(), self.port())
+                && match (self.is_any(), other.is_background()) {
+                    (true, false) if self.is_background() => other.is_any() || takes(&other),
+                    (true, _) => takes(&other),
+                    (false, is_background) => !is_background && takes(&other),
+                }
         };
-        let (purpose, progress) = self.enabled.whole.unwrap_or((self.purpose, self.progress));
+        let (purpose, progress) = self.whole.unwrap_or((self.purpose, self.progress));
         // While a run is under way, nothing else is received.
         let is_alone = self.is_background()
             && !self.starts_background()
@@ -239,9 +241,11 @@ impl<'a> Expectation<'a> {
         } else {
             purpose.other_parts(progress)
         };
-        has_taker(self.enabled)
-            || others
-                .iter()
-                .any(|it| purpose.enabled(it).is_ok_and(|it| has_taker(&it)))
+        let has_taker = |part| {
+            purpose
+                .enabled(part)
+                .is_ok_and(|it| it.expectations().any(has_it))
+        };
+        self.beside().any(has_it) || others.iter().any(has_taker)
     }
 }

@@ -181,7 +181,8 @@ impl<'a> Enabled<'a> {
         Expectation {
             purpose: self.purpose,
             progress: self.progress,
-            enabled: self,
+            whole: self.whole,
+            all: &self.offers,
             offers,
         }
     }

@@ -10,8 +10,8 @@ use smallvec::SmallVec;
 
 use super::context::{self, ClockBound, Context, Timing};
 use super::progress::{Candidate, Progress};
-use super::settle::{Log, Reading};
-use super::{Enabled, MessageTemplate, Purpose};
+use super::reading::{Log, Reading};
+use super::{MessageTemplate, Purpose};
 use crate::Verdict;
 use crate::branch_graph::{BranchGraph, Direction, NodeId, Offer};
 use crate::unfolded::Event;
@@ -21,7 +21,10 @@ use crate::unfolded::Event;
 pub struct Expectation<'a> {
     pub(super) purpose: &'a Purpose,
     pub(super) progress: &'a Progress,
-    pub(super) enabled: &'a Enabled<'a>,
+    /// If the two above are those of a background loop: the whole purpose, and its progress.
+    pub(super) whole: Option<(&'a Purpose, &'a Progress)>,
+    /// The offers of all that is enabled.
+    pub(super) all: &'a [Offer],
     pub(super) offers: &'a [Offer],
 }
 
@@ -293,7 +296,7 @@ impl<'a> Expectation<'a> {
         next.merge_candidates();
         next.drop_included_candidates(graph);
         self.purpose.settle(&mut next, reading, log);
-        Some(match self.enabled.whole {
+        Some(match self.whole {
             Some((purpose, progress)) => purpose.with_run(progress, next),
             None => next.with_run_in_front(),
         })

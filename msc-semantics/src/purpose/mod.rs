@@ -4,12 +4,14 @@ mod backgrounds;
 mod branches;
 mod context;
 mod count;
+mod data;
 pub(crate) mod data_faults;
 mod enabled;
 mod expectation;
 mod horizon;
 mod messages;
 mod progress;
+mod reading;
 mod settle;
 mod skipping;
 pub mod symbolic;
@@ -28,11 +30,13 @@ use msc_syntax::{Diagnostic, Place};
 pub use progress::Progress;
 pub use traces::Trace;
 
+use self::data::Data;
 use crate::branch_graph::{BranchGraph, Exhausted, Visibility};
 use crate::digraph::Digraph;
 use crate::unfolded::{EventKind, Unfolded};
 use crate::well_formed::{Role, Uses};
 use crate::{Options, well_formed};
+use msc_value::Value;
 
 /// A well-formed test purpose: the paper's pre-closed set of observable pomsets, with its verdict
 /// assignment.
@@ -58,7 +62,7 @@ pub struct Purpose {
     backgrounds: Arc<[Purpose]>,
     /// In such a body, the number that its first event has in the whole purpose.
     first_event: u32,
-    data: Arc<symbolic::Data>,
+    data: Arc<Data>,
 }
 
 /// A purpose that the loop bound cuts, and the same with one more run of its loops, know each other.
@@ -77,17 +81,17 @@ impl Purpose {
     /// Checks well-formedness. There is a purpose exactly if no diagnostic is an error.
     pub(crate) fn new(mut chart: Unfolded, options: &Options) -> (Option<Self>, Vec<Diagnostic>) {
         let mut diagnostics = Vec::new();
-        let Some(mut backgrounds) = backgrounds::take_from(&mut chart, options, &mut diagnostics)
+        let Some(mut backgrounds) = Self::take_backgrounds(&mut chart, options, &mut diagnostics)
         else {
             return (None, diagnostics);
         };
         let Some(mut purpose) = Self::part(chart, Role::Purpose, options, &mut diagnostics) else {
             return (None, diagnostics);
         };
-        purpose.data = Arc::new(symbolic::Data::of(&purpose.graph.chart));
+        purpose.data = Arc::new(Data::of(&purpose.graph.chart));
         purpose.adopt(&mut backgrounds);
         purpose.backgrounds = backgrounds.into();
-        diagnostics.extend(symbolic::check(&purpose));
+        diagnostics.extend(purpose.check_values());
         let is_sound = !diagnostics.iter().any(Diagnostic::is_error);
         (is_sound.then_some(purpose), diagnostics)
     }
@@ -184,6 +188,31 @@ impl Purpose {
             matches!(&event.kind, EventKind::Receive(end) if end.name == message)
                 && chart.instances[event.instance as usize].name == port
         })
+    }
+}
+
+impl Purpose {
+    /// Whether it has guards on data, or loops whose bounds are computed.
+    pub fn has_guards(&self) -> bool {
+        self.data.has_guards
+    }
+
+    /// Whether it has an expression, an assignment or a guard on data.
+    #[doc(hidden)]
+    pub fn computes(&self) -> bool {
+        self.data.computes
+    }
+
+    /// Whether an action assigns `variable`.
+    #[doc(hidden)]
+    pub fn assigns(&self, variable: &str) -> bool {
+        self.data.assigned.contains(variable)
+    }
+
+    /// A value of the type that `variable` must have for the expressions that it stands in.
+    #[doc(hidden)]
+    pub fn inferred_sample(&self, variable: &str) -> Option<&Value> {
+        self.data.inferred.get(variable)
     }
 }
 

@@ -9,7 +9,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::Purpose;
 use super::context::Context;
-use super::settle::{Log, Reading};
+use super::reading::{Log, Reading};
 use crate::branch_graph::{BranchGraph, NodeId, Position};
 
 /// All that is left of a purpose after a trace. Traces with the same future give equal values.

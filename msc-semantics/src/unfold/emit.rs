@@ -176,7 +176,10 @@ impl Emitter<'_> {
                 self.chart.steps.push(Step::Event(event));
                 self.size.weight += self.occurrences.occur(event, step, self.chart);
             }
-            &Kind::Verdict(verdict, place) => self.chart.steps.push(Step::Verdict(verdict, place)),
+            &Kind::Verdict(verdict, place) => {
+                self.chart.steps.push(Step::Verdict(verdict, place));
+                self.state.has_verdict = true;
+            }
             &Kind::Mark(marker) => self.occurrences.start_run(marker, step),
             Kind::Effect(effect) => self.apply(term, effect)?,
             Kind::Halt => self.halt()?,
@@ -281,9 +284,43 @@ impl Emitter<'_> {
         if let Some(place) = self.state.forbids_halt.last().cloned() {
             return self.cut(&place);
         }
-        self.take_rest();
-        self.state.stopped.clear();
+        let rest = self.take_rest();
+        // With no verdict so far and no event behind it, a `stop` only closes the axis above the verdict.
+        if !self.state.has_verdict && !self.has_port_event(&rest) {
+            self.tasks.extend(rest);
+        } else {
+            self.state.stopped.clear();
+        }
         Ok(())
+    }
+
+    fn has_port_event(&mut self, tasks: &[Task]) -> bool {
+        let mut work = Vec::new();
+        for task in tasks {
+            match *task {
+                Task::Start(term) => work.push(term),
+                Task::Sequence(term, from) => {
+                    work.extend(self.terms.get(term).kind.parts().skip(from as usize))
+                }
+                _ => {}
+            }
+        }
+        let mut seen = FxHashSet::default();
+        while let Some(term) = work.pop() {
+            match &self.terms.get(term).kind {
+                &Kind::Event(event)
+                    if self.chart.instances
+                        [self.chart.events[event as usize].instance as usize]
+                        .is_port =>
+                {
+                    return true;
+                }
+                Kind::Again(_) => return true,
+                kind => work.extend(kind.parts().filter(|&it| seen.insert(it))),
+            }
+            self.work += 1;
+        }
+        false
     }
 
     fn cut(&mut self, place: &Place) -> Result<(), Interruption> {

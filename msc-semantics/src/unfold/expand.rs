@@ -11,7 +11,6 @@ use super::budget::{Budget, Refusal, Size};
 use super::evidence::{Evidence, Known};
 use super::links::{Links, Marker};
 use super::renaming::Renaming;
-use super::runs::Runs;
 use super::terms::{EMPTY, EXIT, Guard, HALT, Kind, TermId, Terms};
 use crate::chart::{Body, Bounds, Chart, EventId, Item, Operator};
 use crate::library::{ChartId, Library, Properties};
@@ -238,11 +237,11 @@ impl<'a> Expander<'a> {
     ) -> Result<TermId, Refusal> {
         let runs = bounds.map(|bounds| self.runs(bounds, span, within));
         let (outer, mut marker) = (within.here, None);
-        if runs.as_ref().is_some_and(Runs::may_repeat) {
+        if runs.as_ref().is_some_and(|it| it.may_repeat()) {
             within.here.marker = *marker.insert(self.links.marker(Some(outer.marker)));
         }
-        let always_runs =
-            matches!(operator, Operator::Seq | Operator::Par) || runs == Some(Runs::ONCE);
+        let always_runs = matches!(operator, Operator::Seq | Operator::Par)
+            || runs.as_ref().is_some_and(|it| it.is_once());
         let mut parts = Vec::with_capacity(operands.len());
         self.descend(within.model, span)?;
         for operand in operands {

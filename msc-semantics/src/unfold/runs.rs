@@ -36,7 +36,11 @@ struct Repeated<'a> {
 }
 
 impl Runs {
-    pub const ONCE: Self = Self(Count::Fixed(1), Count::Fixed(1));
+    const ONCE: Self = Self(Count::Fixed(1), Count::Fixed(1));
+
+    pub fn is_once(&self) -> bool {
+        *self == Self::ONCE
+    }
 
     pub fn may_repeat(&self) -> bool {
         !matches!(self.1, Count::Fixed(0 | 1))

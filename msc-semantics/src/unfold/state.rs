@@ -59,6 +59,8 @@ pub(super) struct State {
     pub stopped: BTreeMap<InstanceId, Place>,
     /// What is known of the variables that guards depend on.
     pub estimates: Estimates,
+    /// Whether some branch has come past a verdict.
+    pub has_verdict: bool,
     /// One for each [`Effect::ForbidHalt`] that holds.
     pub forbids_halt: Vec<Place>,
 }
@@ -143,6 +145,7 @@ impl State {
             let either = other.estimates.get(variable).and_then(|it| it.either(own));
             either.map(|it| *own = it).is_some()
         });
+        self.has_verdict |= other.has_verdict;
         self.stopped.extend(other.stopped);
         self.has_forgotten |= other.has_forgotten;
     }

@@ -16,15 +16,6 @@ use crate::branch_graph::{
 /// The candidate at each stop of some offers.
 pub(super) struct Stops(FxHashMap<*const Stop, Candidate>);
 
-/// The stops of the states from which every label was followed.
-#[derive(Default)]
-pub(super) struct Compared<'a> {
-    /// For each, a number for the latest such state.
-    states: FxHashMap<Box<[u32]>, usize>,
-    count: usize,
-    splitter: Option<Splitter<'a>>,
-}
-
 impl Stops {
     /// Goes along each row once.
     pub fn new<'a>(
@@ -121,5 +112,16 @@ impl Search<'_> {
             }
         }
         all_offers(self.graph, state.positions(), self.budget)
+    }
+}
+
+impl State {
+    /// A copy with one candidate for each offer, at that offer's stop.
+    pub fn with_candidates_of(&self, offers: &[Offer], stops: &Stops) -> Self {
+        let candidates = offers
+            .iter()
+            .map(|offer| stops.candidate(self, offer).clone())
+            .collect();
+        self.with_candidates(candidates)
     }
 }

@@ -31,8 +31,8 @@ use std::collections::VecDeque;
 
 use self::faults::Faults;
 use self::history::{History, Trail};
-use self::inclusion::{Compared, Stops};
-use self::search::{Followed, Search};
+use self::inclusion::Stops;
+use self::search::{Compared, Followed, Search};
 use self::state::{Atom, Past, State};
 pub(crate) use self::variables::{Role, Uses};
 use msc_syntax::{Diagnostic, Severity};

@@ -2,13 +2,12 @@
 
 use std::collections::VecDeque;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::faults::Faults;
 use super::history::History;
-use super::inclusion::Compared;
 use super::state::State;
-use crate::branch_graph::{BranchGraph, Budget, Exhausted, Offer, Takes, uncovered};
+use crate::branch_graph::{BranchGraph, Budget, Exhausted, Offer, Splitter, Takes, uncovered};
 
 pub(super) struct Search<'a> {
     pub graph: &'a BranchGraph,
@@ -54,4 +53,13 @@ impl Search<'_> {
             self.budget,
         )
     }
+}
+
+/// The stops of the states from which every label was followed.
+#[derive(Default)]
+pub(super) struct Compared<'a> {
+    /// For each, a number for the latest such state.
+    pub states: FxHashMap<Box<[u32]>, usize>,
+    pub count: usize,
+    pub splitter: Option<Splitter<'a>>,
 }

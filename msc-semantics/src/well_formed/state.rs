@@ -5,7 +5,6 @@ use std::collections::BTreeMap;
 use smallvec::SmallVec;
 
 use super::history::{History, Route, Trail};
-use super::inclusion::Stops;
 use crate::branch_graph::{BranchGraph, NONE, NodeId, Observer, Offer, Position, ROOT, ScopeId};
 
 /// The events that precede a node, as ascending indices into [`State::atoms`].
@@ -100,15 +99,6 @@ impl State {
             atoms: self.atoms.clone(),
             ..*self
         }
-    }
-
-    /// A copy with one candidate for each offer, at that offer's stop.
-    pub fn with_candidates_of(&self, offers: &[Offer], stops: &Stops) -> Self {
-        let candidates = offers
-            .iter()
-            .map(|offer| stops.candidate(self, offer).clone())
-            .collect();
-        self.with_candidates(candidates)
     }
 
     /// Lets each candidate take the offer at its index from that offer's stop, and returns the past

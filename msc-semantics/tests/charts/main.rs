@@ -1,7 +1,9 @@
 //! What charts mean, and what is said about their mistakes.
 
 mod composition;
+mod data;
 mod directory;
+mod endings;
 mod guards;
 mod limits;
 mod meaning;

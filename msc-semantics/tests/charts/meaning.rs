@@ -256,14 +256,13 @@ fn time_constraints_reach_the_analysis() {
 #[test]
 fn what_has_no_meaning_is_refused_in_a_purpose_only() {
     for construct in [
-        "action n := 1; out b(n) to env;",
+        "t: instance; t: action n := 1; p: out b(n) to env;",
         "starttimer T [n];",
         "loop <n> begin; out b to env; loop end;",
         "condition when (n > 0);",
         "out b to env; time [1, 2];",
         "out b to env before env via g;",
         "opt begin; out b to env; opt end; time [1, 2];",
-        "par begin; exc begin; in b from env; exc end; par; in c from env; par end;",
         "t: instance; p: loop <2> begin; create t; loop end;",
         "t: instance decomposed;",
     ] {

@@ -120,7 +120,7 @@ fn purposes() {
         "loop begin; in a from env; loop end;\ncondition pass;",
         "loop <20000000> begin; in a from env; loop end;\ncondition pass;",
         "in a(_ =: n) from env;\ncondition when (n > 0);\ncondition pass;",
-        "action n := 1;\nout a(n) to env;\ncondition pass;",
+        "action n := 1 +;\nout a(n) to env;\ncondition pass;",
         "condition Down;\ncondition when Up;\nout a to env; condition pass;",
     ]);
     assert_snapshot!(shown);

@@ -29,8 +29,8 @@ fn a_declared_variable_is_never_compared_as_a_name() {
 #[test]
 fn an_expression_in_a_bound_variable_is_never_compared_as_text() {
     check(
-        "in a(_ =: n) from env; out b(n + 1) to env; condition pass;",
-        &["unsupported"],
+        "in a(_ =: n) from env; out b(n plus 1) to env; condition pass;",
+        &["malformed-expression"],
     );
     check(
         "in a(_ =: n) from env; out b(k + 1) to env; condition pass;",

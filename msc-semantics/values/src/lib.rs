@@ -24,6 +24,7 @@ mod expression;
 mod limits;
 mod literal;
 mod matching;
+mod operator;
 mod overlap;
 mod parse;
 mod pattern;
@@ -41,16 +42,17 @@ use std::hash::{Hash, Hasher};
 #[doc(hidden)]
 pub use display::is_unprintable;
 pub use duration::{parse_duration, show_duration};
-pub use expression::{
-    Cause, EvaluationError, Expression, ExpressionError, Operator, Unary, infer_samples,
-    parse_assignments, parse_expression, parse_time,
-};
+pub use expression::{Cause, EvaluationError, infer_samples};
 #[doc(hidden)]
 pub use limits::exceeded_limit;
 pub use matching::{Mismatch, bind_regardless, match_arguments, may_fit};
 use num_bigint::BigInt;
+pub use operator::{Operator, Unary};
 pub use overlap::arguments_overlap;
-pub use parse::{parse_arguments, parse_arguments_with, parse_template, parse_value, why_unread};
+pub use parse::{
+    ExpressionError, parse_arguments, parse_arguments_with, parse_assignments, parse_expression,
+    parse_template, parse_time, parse_value, why_unread,
+};
 pub use pattern::Pattern;
 pub use sample::{domain_of_type, sample_of_type};
 pub use symbolic::{Symbols, symbolic_match};
@@ -133,6 +135,28 @@ pub struct RangeEnd {
     pub value: Expression,
     /// Whether it is written with `!`, and so is not in the range itself.
     pub is_excluded: bool,
+}
+
+/// A value that is computed from variables.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Expression {
+    /// `42`
+    Value(Value),
+    /// `n`
+    Variable(String),
+    /// `not done`
+    Unary(Unary, Box<Expression>),
+    /// `n + 1`
+    Binary(Operator, Box<Expression>, Box<Expression>),
+    /// `header.id`
+    Field(Box<Expression>, String),
+    /// `{n, 2}`
+    List(Vec<Expression>),
+    /// `{id := n}`
+    Record(Vec<(String, Expression)>),
+    /// `match(status, 200..299)`
+    Match(Box<Expression>, Box<Template>),
 }
 
 /// One parameter of a message: a [`Value`] in a run, a [`Template`] in a chart or a table.

@@ -321,24 +321,6 @@ fn repetition(rest: &mut &str) -> Result<String, String> {
     }
 }
 
-impl fmt::Display for Pattern {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(if self.ignores_case() {
-            "pattern @nocase \""
-        } else {
-            "pattern \""
-        })?;
-        for letter in self.text().chars() {
-            let [group, plane, row, cell] = u32::from(letter).to_be_bytes();
-            match crate::is_unprintable(letter) {
-                true => write!(f, "\\q{{{group},{plane},{row},{cell}}}")?,
-                false => f.write_char(letter)?,
-            }
-        }
-        f.write_char('"')
-    }
-}
-
 impl fmt::Debug for Pattern {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(self, f)

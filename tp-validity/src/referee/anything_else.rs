@@ -4,7 +4,7 @@ use msc_semantics::play::{Direction, Expectation};
 use rustc_hash::FxHashSet;
 
 use super::deviation::has_come;
-use super::{Referee, Sampler, offered};
+use super::{Referee, Sampler};
 use crate::{DeviationKind, Message};
 
 impl Sampler<'_> {
@@ -25,7 +25,9 @@ impl Sampler<'_> {
             .filter(is_unknown)
             .take(1)
             .chain(accepted.filter(is_unknown));
-        let beside = offered(any.enabled(), Direction::Receive)
+        let beside = any
+            .beside()
+            .filter(|it| it.direction() == Direction::Receive)
             .filter(move |it| it.port() == port && !it.is_any());
         let wrong = beside.flat_map(move |it| self.near_misses(&it));
         let others = purpose.messages().filter(move |it| {

@@ -6,7 +6,7 @@
 //! | What the paper does not have | Is in |
 //! |---|---|
 //! | Time | `time`, `expiries`, `sleeps`, `arrivals`, `lateness`, `schedule` |
-//! | Data | `samples`, `values`, `boundaries` |
+//! | Data | `samples`, `values`, `solved`, `boundaries` |
 //! | `in *` and background loops | `anything_else`, `backgrounds` |
 //! | A quick SUT | `quick` |
 //! | Probes | `probes`, `deviation`, `after_deviation` |
@@ -34,6 +34,7 @@ mod recorded_run;
 pub(crate) mod samples;
 mod schedule;
 mod sleeps;
+mod solved;
 pub(crate) mod steps;
 mod sut_messages;
 mod time;

@@ -1,6 +1,8 @@
 //! What tables, time, data, probes and replays do, each on the smallest pair that shows it.
 
+mod backgrounds;
 mod data;
+mod guards;
 mod horizon;
 mod live;
 mod probes;

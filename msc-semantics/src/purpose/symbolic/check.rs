@@ -12,11 +12,13 @@ use msc_value::{
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::explore::{Explorer, State, Visitor};
-use super::path::{Input, Path, Walk};
+use super::inputs::Input;
+use super::path::{Path, Walk};
 use crate::branch_graph::{BranchGraph, NodeId};
 use crate::purpose::context::Context;
 use crate::purpose::progress::Progress;
-use crate::purpose::settle::{Computation, Log, Reading, symbols};
+use crate::purpose::reading::{Computation, Log, Reading};
+use crate::purpose::settle::symbols;
 use crate::purpose::{Expectation, Purpose, data_faults};
 use crate::unfolded::Quantity;
 use crate::well_formed::wf1::INDISTINGUISHABLE_BRANCHES;
@@ -48,44 +50,46 @@ struct Action {
     values: Vec<Argument<Expression>>,
 }
 
-/// The errors that only some values bring about.
-pub(in crate::purpose) fn check(purpose: &Purpose) -> Vec<Diagnostic> {
-    if !purpose.computes() {
-        return Vec::new();
-    }
-    let mut walk = Walk::new(
-        purpose,
-        WORK + WORK_PER_EVENT * purpose.event_count().min(1 << 20),
-    );
-    let (mut checker, mut log) = (Checker::default(), Log::new());
-    let progress = purpose.start_with(Context::default(), Reading::Symbolic, &mut log);
-    let start = State {
-        progress,
-        table: Default::default(),
-        path: Path::default(),
-        trail: 0,
-    };
-    checker.computed(&mut walk, &start.progress, &start, log);
-    let mut queue = VecDeque::from([start]);
-    while !queue.is_empty() {
-        Explorer {
-            walk: &mut walk,
-            rules: None,
-            visitor: &mut checker,
-            queue,
+impl Purpose {
+    /// The errors that only some values bring about.
+    pub(in crate::purpose) fn check_values(&self) -> Vec<Diagnostic> {
+        if !self.computes() {
+            return Vec::new();
         }
-        .run();
-        queue = checker.starts.drain(..).collect();
-        checker.is_in_background = true;
-    }
-    if walk.has_given_up && checker.diagnostics.is_empty() {
-        let message = "not every value was tried in the guards and expressions of this chart";
-        let note = LIMIT_EXCEEDED.diagnostic(Severity::Note, message, purpose.place().clone());
-        checker.diagnostics.push(
-            note.with_note("`validate` still reports an error in them that a run comes upon"),
+        let mut walk = Walk::new(
+            self,
+            WORK + WORK_PER_EVENT * self.event_count().min(1 << 20),
         );
+        let (mut checker, mut log) = (Checker::default(), Log::new());
+        let progress = self.start_with(Context::default(), Reading::Symbolic, &mut log);
+        let start = State {
+            progress,
+            table: Default::default(),
+            path: Path::default(),
+            trail: 0,
+        };
+        checker.computed(&mut walk, &start.progress, &start, log);
+        let mut queue = VecDeque::from([start]);
+        while !queue.is_empty() {
+            Explorer {
+                walk: &mut walk,
+                rules: None,
+                visitor: &mut checker,
+                queue,
+            }
+            .run();
+            queue = checker.starts.drain(..).collect();
+            checker.is_in_background = true;
+        }
+        if walk.has_given_up && checker.diagnostics.is_empty() {
+            let message = "not every value was tried in the guards and expressions of this chart";
+            let note = LIMIT_EXCEEDED.diagnostic(Severity::Note, message, self.place().clone());
+            checker.diagnostics.push(
+                note.with_note("`validate` still reports an error in them that a run comes upon"),
+            );
+        }
+        checker.diagnostics
     }
-    checker.diagnostics
 }
 
 impl Visitor for Checker {

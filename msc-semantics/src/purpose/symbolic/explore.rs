@@ -9,7 +9,7 @@ use super::path::{Path, Walk};
 use super::table::{Rules, TableState, TableStep, Way};
 use crate::branch_graph::Direction;
 use crate::purpose::progress::Progress;
-use crate::purpose::settle::Log;
+use crate::purpose::reading::Log;
 use crate::purpose::{Enabled, Expectation};
 
 #[derive(Clone)]

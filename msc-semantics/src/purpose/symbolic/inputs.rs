@@ -2,7 +2,7 @@
 
 use msc_value::{Argument, Expression, Symbols, Template, Value, domain_of_type, sample_of_type};
 
-use super::path::{Input, Origin};
+use crate::branch_graph::Direction;
 use crate::purpose::{Expectation, MessageTemplate};
 
 /// Gives the parameters of a message with a sample in the place of each `_`.
@@ -19,6 +19,45 @@ pub struct Planned {
     /// The open parts of a message are counted from 0.
     pub(super) part: u32,
     pub(super) value: Value,
+}
+
+/// An open part of a message.
+#[derive(Clone, Debug)]
+pub(super) struct Input {
+    pub name: String,
+    pub origin: Origin,
+    /// It meets the conditions of the path.
+    pub value: Value,
+    /// What it is unless something else is chosen.
+    pub usual: Option<Value>,
+    /// The listed values and the ends of the ranges of its template.
+    pub samples: Vec<Value>,
+    /// Whether it has a `_` with no declared range; and one whose type is not declared either.
+    pub is_unbounded: bool,
+    pub is_guessed: bool,
+    /// Whether a search is made for its sake.
+    pub is_followed: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Origin {
+    pub label: u32,
+    pub event: u32,
+    pub part: u32,
+    pub direction: Direction,
+}
+
+impl Input {
+    pub fn planned(&self, value: &Value) -> Option<Planned> {
+        let is_chosen =
+            self.origin.direction == Direction::Receive && self.usual.as_ref() != Some(value);
+        is_chosen.then(|| Planned {
+            label: self.origin.label,
+            event: self.origin.event,
+            part: self.origin.part,
+            value: value.clone(),
+        })
+    }
 }
 
 /// A message whose open parts are inputs.

@@ -11,7 +11,6 @@
 //! | write a test case that works for all values | `steps.rs` |
 
 mod check;
-mod data;
 mod explore;
 mod inputs;
 mod path;
@@ -20,8 +19,6 @@ mod table;
 mod values;
 mod ways;
 
-pub(super) use check::check;
-pub(super) use data::Data;
 pub use inputs::{Planned, Samples};
 pub(super) use path::Path;
 pub use steps::Decision;

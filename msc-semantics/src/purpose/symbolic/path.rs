@@ -3,43 +3,16 @@
 use std::collections::BTreeSet;
 
 use msc_value::solve::{self, Solution, Solver};
-use msc_value::{Bindings, Expression, Symbols, Value};
+use msc_value::{Bindings, Expression, Symbols};
 
-use super::inputs::{Planned, Samples, Symbolic};
-use crate::branch_graph::Direction;
+use super::inputs::{Input, Samples, Symbolic};
 use crate::purpose::context::Context;
 use crate::purpose::progress::Progress;
-use crate::purpose::settle::Log;
+use crate::purpose::reading::Log;
 use crate::purpose::{Expectation, Purpose};
 
 /// The most operators and operands in the value of a variable. `x := x + x` in a loop doubles them.
 const LARGEST_VALUE: usize = 1_000;
-
-/// An open part of a message.
-#[derive(Clone, Debug)]
-pub(super) struct Input {
-    pub name: String,
-    pub origin: Origin,
-    /// It meets the conditions of the path.
-    pub value: Value,
-    /// What it is unless something else is chosen.
-    pub usual: Option<Value>,
-    /// The listed values and the ends of the ranges of its template.
-    pub samples: Vec<Value>,
-    /// Whether it has a `_` with no declared range; and one whose type is not declared either.
-    pub is_unbounded: bool,
-    pub is_guessed: bool,
-    /// Whether a search is made for its sake.
-    pub is_followed: bool,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Origin {
-    pub label: u32,
-    pub event: u32,
-    pub part: u32,
-    pub direction: Direction,
-}
 
 #[derive(Clone, Debug, Default)]
 pub(in crate::purpose) struct Path {
@@ -57,19 +30,6 @@ pub(in crate::purpose) struct Walk<'a> {
     pub samples: Option<Samples<'a>>,
     /// Whether a path was given up though there may be values for it.
     pub has_given_up: bool,
-}
-
-impl Input {
-    pub fn planned(&self, value: &Value) -> Option<Planned> {
-        let is_chosen =
-            self.origin.direction == Direction::Receive && self.usual.as_ref() != Some(value);
-        is_chosen.then(|| Planned {
-            label: self.origin.label,
-            event: self.origin.event,
-            part: self.origin.part,
-            value: value.clone(),
-        })
-    }
 }
 
 impl Path {

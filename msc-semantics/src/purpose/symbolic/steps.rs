@@ -8,7 +8,8 @@ use rustc_hash::FxHashSet;
 use crate::branch_graph::{Budget, NextInternal, NodeId};
 use crate::purpose::context::{Context, clocks_restarted};
 use crate::purpose::progress::{Candidate, Progress};
-use crate::purpose::settle::{Log, Reading, symbols};
+use crate::purpose::reading::{Log, Reading};
+use crate::purpose::settle::symbols;
 use crate::purpose::{Expectation, Purpose};
 
 /// A guard that has to be decided before the purpose goes on.

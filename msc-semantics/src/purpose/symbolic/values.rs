@@ -92,7 +92,7 @@ impl Expectation<'_> {
     /// `table` at those of its rules.
     #[doc(hidden)]
     pub fn solve(&self, samples: Samples, table: Option<(&dyn Rules, TableState)>) -> Solved {
-        let (purpose, progress) = self.enabled.whole.unwrap_or((self.purpose, self.progress));
+        let (purpose, progress) = self.whole.unwrap_or((self.purpose, self.progress));
         let mut walk = Walk::new(purpose, WORK);
         walk.samples = Some(samples);
         let mut chooser = Chooser {

@@ -7,10 +7,10 @@ use std::time::Duration;
 
 use num_bigint::BigInt;
 
-use super::{Expression, Operator, Unary};
 use crate::compare::{Scalar, order};
 use crate::limits::MAX_LENGTH;
 use crate::{Bindings, Decimal, Value, parse_duration, parse_value};
+use crate::{Expression, Operator, Unary};
 
 /// Why an expression has no value. It displays as a whole clause, such as "`10 / n` divides by
 /// zero".

@@ -1,7 +1,7 @@
 //! Tells the type of a variable from what is done with it.
 
-use super::{Expression, Operator, Unary};
 use crate::{Bindings, Value};
+use crate::{Expression, Operator, Unary};
 
 /// A value for each variable whose type shows in one of these expressions. Each comes with a value
 /// of the type that it must have itself, if that is known.

@@ -14,6 +14,7 @@ mod candidates;
 mod estimate;
 mod integers;
 mod interval;
+mod solver;
 #[cfg(test)]
 mod tests;
 mod unknowns;
@@ -21,32 +22,12 @@ mod unknowns;
 pub use boundaries::{Comparison, Sides, comparisons, hazards};
 pub use estimate::{Estimate, Estimates};
 pub use interval::Interval;
+pub use solver::{Input, Solution, Solver};
 
 use self::candidates::candidates;
 use self::integers::System;
 use self::unknowns::{add_unknowns, assign};
 use crate::{Bindings, Expression, Operator, Template, Unary, Value};
-
-/// The answer of a [`Solver`].
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Solution {
-    /// A value for each input.
-    Found(Bindings),
-    /// There are no such values.
-    None,
-    /// None were found.
-    Unknown,
-}
-
-/// A variable whose value may be chosen, with the value that it keeps if it can. That also gives its
-/// type.
-pub type Input = (String, Value);
-
-/// Solves conditions until its work is used up.
-#[derive(Debug)]
-pub struct Solver {
-    work_left: usize,
-}
 
 /// The most work for one question, so that one which cannot be answered leaves work for the others.
 const WORK_OF_A_QUESTION: usize = 400_000;
@@ -72,22 +53,6 @@ struct Question<'a> {
 }
 
 impl Solver {
-    /// A unit of `work` is about one operator that is looked at.
-    pub fn new(work: usize) -> Self {
-        Self { work_left: work }
-    }
-
-    /// Counts work. False once it is used up.
-    pub fn spend(&mut self, work: usize) -> bool {
-        self.work_left = self.work_left.saturating_sub(work);
-        self.work_left > 0
-    }
-
-    /// The work that is not used up yet.
-    pub fn work_left(&self) -> usize {
-        self.work_left
-    }
-
     /// Values for which all `conditions` are true. Earlier `inputs` keep their values longest.
     pub fn solve(&mut self, conditions: &[Expression], inputs: &[Input]) -> Solution {
         let mut own = Self::new(self.work_left.min(WORK_OF_A_QUESTION));

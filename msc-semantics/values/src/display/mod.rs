@@ -1,9 +1,17 @@
 //! Writes values and templates in TTCN-3 notation, on one line, so that they read back as the same.
 
+mod expression;
+mod pieces;
+
+pub use pieces::is_unprintable;
+use pieces::{
+    write_field_name, write_inner_value, write_list, write_record, write_separated, write_string,
+};
+
 use std::fmt::{self, Display, Formatter, Write};
 
 use crate::parse::{reads_as_name, reads_as_text};
-use crate::{Argument, Decimal, RangeEnd, Template, Value};
+use crate::{Argument, Decimal, Pattern, RangeEnd, Template, Value};
 
 impl Display for Value {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
@@ -95,16 +103,6 @@ impl Display for Decimal {
     }
 }
 
-type WriteItem<T> = fn(&mut Formatter<'_>, &T) -> fmt::Result;
-
-/// Bare text inside a value would turn all of that value into text.
-pub(crate) fn write_inner_value(f: &mut Formatter<'_>, value: &Value) -> fmt::Result {
-    match value {
-        Value::Text(text) => write_string(f, text),
-        _ => write!(f, "{value}"),
-    }
-}
-
 fn write_inner_template(f: &mut Formatter<'_>, template: &Template) -> fmt::Result {
     match template {
         Template::Value(value) => write_inner_value(f, value),
@@ -127,74 +125,20 @@ fn write_restricted(f: &mut Formatter<'_>, template: &Template) -> fmt::Result {
     }
 }
 
-pub(crate) fn write_list<T>(
-    f: &mut Formatter<'_>,
-    items: &[T],
-    write: WriteItem<T>,
-) -> fmt::Result {
-    f.write_str("{")?;
-    write_separated(f, items, ", ", write)?;
-    f.write_str("}")
-}
-
-pub(crate) fn write_record<T>(
-    f: &mut Formatter<'_>,
-    fields: &[(String, T)],
-    write: WriteItem<T>,
-) -> fmt::Result {
-    f.write_str("{")?;
-    write_separated(f, fields, ", ", |f, (name, field)| {
-        write_field_name(f, name)?;
-        write(f, field)
-    })?;
-    f.write_str("}")
-}
-
-/// The key of a JSON object may be any string.
-fn write_field_name(f: &mut Formatter<'_>, name: &str) -> fmt::Result {
-    if reads_as_name(name) {
-        f.write_str(name)?;
-    } else {
-        write_string(f, name)?;
-    }
-    f.write_str(" := ")
-}
-
-fn write_separated<T>(
-    f: &mut Formatter<'_>,
-    items: &[T],
-    separator: &str,
-    write: impl Fn(&mut Formatter<'_>, &T) -> fmt::Result,
-) -> fmt::Result {
-    for (index, item) in items.iter().enumerate() {
-        if index > 0 {
-            f.write_str(separator)?;
-        }
-        write(f, item)?;
-    }
-    Ok(())
-}
-
-fn write_string(f: &mut Formatter<'_>, text: &str) -> fmt::Result {
-    f.write_char('"')?;
-    for character in text.chars() {
-        match character {
-            '"' => f.write_str("\\\"")?,
-            '\\' => f.write_str("\\\\")?,
-            '\n' => f.write_str("\\n")?,
-            '\r' => f.write_str("\\r")?,
-            '\t' => f.write_str("\\t")?,
-            _ if is_unprintable(character) => {
-                let [group, plane, row, cell] = u32::from(character).to_be_bytes();
-                write!(f, "\" & char({group}, {plane}, {row}, {cell}) & \"")?;
+impl Display for Pattern {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        f.write_str(if self.ignores_case() {
+            "pattern @nocase \""
+        } else {
+            "pattern \""
+        })?;
+        for letter in self.text().chars() {
+            let [group, plane, row, cell] = u32::from(letter).to_be_bytes();
+            match is_unprintable(letter) {
+                true => write!(f, "\\q{{{group},{plane},{row},{cell}}}")?,
+                false => f.write_char(letter)?,
             }
-            _ => f.write_char(character)?,
         }
+        f.write_char('"')
     }
-    f.write_char('"')
-}
-
-/// Whether a character could steer a terminal, or end or reorder a line.
-pub fn is_unprintable(character: char) -> bool {
-    matches!(character, ..' ' | '\u{7f}'..='\u{9f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }

@@ -5,11 +5,11 @@ use std::fmt;
 
 use nom::Parser;
 
-use super::{COMPARISON, Expression, MINUS, NOT, Operator, Unary};
+use super::words::{assigned_name, call, identifier, keyword, reads_as_name, split};
 use crate::limits::{MAX_DEPTH, MAX_OPERATORS};
 use crate::literal::{self, Parsed, symbol, word};
-use crate::parse::{Grammar, assigned_name, split};
-use crate::{Decimal, Value, parse_duration};
+use crate::operator::{COMPARISON, MINUS, NOT};
+use crate::{Decimal, Expression, Operator, Unary, Value, parse_duration};
 
 /// Why a text is no expression. It displays as a whole clause.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -49,11 +49,11 @@ pub fn parse_assignments(text: &str) -> Option<Vec<(String, String)>> {
     let pieces = split(text.trim().trim_end_matches(';'), &[',', ';']).0;
     let assignment = |piece: &String| {
         let (variable, value) = match piece.split_once(":=") {
-            Some(sides) if crate::parse::reads_as_name(sides.0.trim()) => sides,
+            Some(sides) if reads_as_name(sides.0.trim()) => sides,
             _ => piece.rsplit_once("=:").map(|(value, name)| (name, value))?,
         };
         let (variable, value) = (variable.trim(), value.trim());
-        crate::parse::reads_as_name(variable).then(|| (variable.to_owned(), value.to_owned()))
+        reads_as_name(variable).then(|| (variable.to_owned(), value.to_owned()))
     };
     pieces.iter().map(assignment).collect()
 }
@@ -83,7 +83,7 @@ const OPERATORS: &[(&str, Operator)] = &[
     ("rem", Operator::Remainder),
 ];
 
-pub(crate) struct Reader<'a> {
+pub(super) struct Reader<'a> {
     pub is_variable: &'a dyn Fn(&str) -> bool,
     /// Whether an operator counts only between spaces, so that `2024-01-31` is no difference.
     pub needs_spaces: bool,
@@ -222,7 +222,6 @@ impl<'a> Reader<'a> {
             let (rest, inner) = self.above(input, 0, depth + 1)?;
             Ok((symbol_alone(")", rest)?, inner))
         };
-        let call = |name| keyword(input, name)?.trim_start().strip_prefix('(');
         if let Some(rest) = input.strip_prefix('(') {
             return inside(rest);
         }
@@ -230,12 +229,12 @@ impl<'a> Reader<'a> {
             return self.braces(rest, depth + 1);
         }
         for (name, operator) in [("lengthof", Unary::Length), ("ispresent", Unary::IsPresent)] {
-            if let Some(rest) = call(name) {
+            if let Some(rest) = call(input, name) {
                 let (rest, operand) = inside(rest)?;
                 return Ok((rest, Expression::Unary(operator, operand.into())));
             }
         }
-        if let Some(rest) = call("match").filter(|_| !self.is_in_match.get()) {
+        if let Some(rest) = call(input, "match").filter(|_| !self.is_in_match.get()) {
             self.is_in_match.set(true);
             let matched = self.matched(rest, depth + 1);
             self.is_in_match.set(false);
@@ -272,7 +271,7 @@ impl<'a> Reader<'a> {
     fn matched<'i>(&self, input: &'i str, depth: usize) -> Parsed<'i, Expression> {
         let (rest, subject) = self.above(input, 0, depth)?;
         let (rest, ()) = symbol(",").parse(rest)?;
-        let (rest, template) = Grammar(Some(self)).template(rest, depth)?;
+        let (rest, template) = self.template(rest, depth)?;
         let template = template.without_binds().with_variables(self.is_variable);
         let matched = Expression::Match(subject.into(), template.into());
         Ok((symbol_alone(")", rest)?, matched))
@@ -317,24 +316,7 @@ impl<'a> Reader<'a> {
     }
 }
 
-/// What follows `spelling`. A word counts in any letter case, and only as a whole word.
-pub(crate) fn keyword<'i>(input: &'i str, spelling: &str) -> Option<&'i str> {
-    let (found, rest) = input.split_at_checked(spelling.len())?;
-    let goes_on = spelling.starts_with(char::is_alphabetic) && rest.starts_with(is_letter);
-    (found.eq_ignore_ascii_case(spelling) && !goes_on).then_some(rest)
-}
-
 /// What follows `text`, with its spaces.
 fn symbol_alone<'i>(text: &str, input: &'i str) -> Result<&'i str, nom::Err<()>> {
     (input.trim_start().strip_prefix(text)).ok_or(nom::Err::Error(()))
-}
-
-/// A name with no dots or hyphens, after what follows it.
-fn identifier(input: &str) -> Option<(&str, &str)> {
-    let (name, rest) = input.split_at(input.find(|it| !is_letter(it)).unwrap_or(input.len()));
-    (name.starts_with(|it: char| !it.is_ascii_digit())).then_some((rest, name))
-}
-
-fn is_letter(letter: char) -> bool {
-    letter.is_alphanumeric() || letter == '_'
 }

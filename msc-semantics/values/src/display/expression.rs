@@ -2,9 +2,9 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::{COMPARISON, Expression, JOIN, MINUS, NOT, Operator, POSTFIX, Unary};
-use crate::Value;
-use crate::display::{write_inner_value, write_list, write_record};
+use super::pieces::{write_inner_value, write_list, write_record};
+use crate::operator::{COMPARISON, JOIN, MINUS, NOT, POSTFIX};
+use crate::{Expression, Operator, Unary, Value};
 
 impl Display for Expression {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {

@@ -4,11 +4,10 @@ use std::collections::BTreeSet;
 
 use msc_value::{Bindings, Expression, Template, Value, infer_samples};
 
-use crate::purpose::Purpose;
 use crate::unfolded::{Event, Internal, Quantity, Unfolded};
 
 #[derive(Debug, Default)]
-pub(in crate::purpose) struct Data {
+pub(super) struct Data {
     /// Whether it has an expression at all.
     pub computes: bool,
     pub has_guards: bool,
@@ -81,30 +80,5 @@ impl Data {
             assigned: assignments.iter().map(|it| it.variable.clone()).collect(),
             inferred,
         }
-    }
-}
-
-impl Purpose {
-    /// Whether it has guards on data, or loops whose bounds are computed.
-    pub fn has_guards(&self) -> bool {
-        self.data.has_guards
-    }
-
-    /// Whether it has an expression, an assignment or a guard on data.
-    #[doc(hidden)]
-    pub fn computes(&self) -> bool {
-        self.data.computes
-    }
-
-    /// Whether an action assigns `variable`.
-    #[doc(hidden)]
-    pub fn assigns(&self, variable: &str) -> bool {
-        self.data.assigned.contains(variable)
-    }
-
-    /// A value of the type that `variable` must have for the expressions that it stands in.
-    #[doc(hidden)]
-    pub fn inferred_sample(&self, variable: &str) -> Option<&Value> {
-        self.data.inferred.get(variable)
     }
 }
