@@ -6,6 +6,8 @@
 
 mod budget;
 mod charts;
+mod computed;
+mod computing;
 mod engine;
 mod fixtures;
 mod harness;
