@@ -6,7 +6,7 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use msc_semantics::value::Value;
+use msc_semantics::value::{Template, Value};
 
 use crate::table_state::TableState;
 use crate::{DeviationKind, Evidence, Message, Run, Step, Tester, TesterError};
@@ -62,6 +62,10 @@ impl Tester for Watched<'_> {
 
     fn sample(&self, port: &str, message: &str, at: usize, field: Option<&str>) -> Option<Value> {
         self.tester.sample(port, message, at, field)
+    }
+
+    fn domain(&self, port: &str, name: &str, at: usize, field: Option<&str>) -> Option<Template> {
+        self.tester.domain(port, name, at, field)
     }
 
     fn admits(&self, port: &str, name: &str, at: usize, field: Option<&str>, it: &Value) -> bool {

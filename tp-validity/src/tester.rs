@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use msc_semantics::Verdict;
-use msc_semantics::value::Value;
+use msc_semantics::value::{Template, Value};
 use msc_syntax::{Place, code};
 
 use crate::table_state::TableState;
@@ -51,6 +51,18 @@ pub trait Tester: Sync {
         _field: Option<&str>,
     ) -> Vec<Value> {
         Vec::new()
+    }
+
+    /// A template that every value of that parameter matches, if its type is restricted: `0..255`,
+    /// `? length(1..8)` or `{hops := 0..255, urgent := *}`. The values for guards stay within it.
+    fn domain(
+        &self,
+        _port: &str,
+        _message: &str,
+        _position: usize,
+        _field: Option<&str>,
+    ) -> Option<Template> {
+        None
     }
 
     /// Whether that parameter is known to be of a type that has `value`. If so, a sample that the

@@ -58,6 +58,20 @@ impl Purpose {
         self.backgrounds.len()
     }
 
+    /// Whether a background loop reads a variable that it does not bind first.
+    #[doc(hidden)]
+    pub fn has_background_with_memory(&self) -> bool {
+        !self.uses.lasting.is_empty()
+    }
+
+    /// Whether a background loop changes `variable` for its next run.
+    pub(super) fn is_counted_in_background(&self, variable: &str) -> bool {
+        self.backgrounds.iter().any(|body| {
+            let mut events = (0..body.graph.event_count).map(|it| body.graph.event(it));
+            body.uses.lasting.contains(variable) && events.any(|it| it.sets().contains(&variable))
+        })
+    }
+
     /// Whether it has an `in *`.
     #[doc(hidden)]
     pub fn takes_any_message(&self) -> bool {

@@ -11,6 +11,8 @@ pub(super) struct Data {
     /// Whether it has an expression at all.
     pub computes: bool,
     pub has_guards: bool,
+    /// Whether a timer or a time constraint has a computed end.
+    pub computes_times: bool,
     /// The variables whose values some guard depends on.
     pub decisive: BTreeSet<String>,
     pub assigned: BTreeSet<String>,
@@ -76,6 +78,7 @@ impl Data {
         Self {
             computes: true,
             has_guards: !guards.is_empty(),
+            computes_times: assignments.iter().any(|it| it.quantity == Quantity::Duration),
             decisive: decisive.into_iter().map(str::to_owned).collect(),
             assigned: assignments.iter().map(|it| it.variable.clone()).collect(),
             inferred,

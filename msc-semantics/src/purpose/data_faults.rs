@@ -117,7 +117,9 @@ fn with_values(
     expression: &Expression,
     values: &Bindings,
 ) -> Diagnostic {
-    let message = format!("{what}{}", shown([expression], values));
+    let (what, when) = (what.to_string(), shown([expression], values));
+    let closes_clause = what.contains(", which ") && !when.is_empty();
+    let message = format!("{what}{}{when}", if closes_clause { "," } else { "" });
     INVALID_VALUE
         .error(message, event.place.clone())
         .with_label("it is computed here")

@@ -203,6 +203,12 @@ impl Purpose {
         self.data.computes
     }
 
+    /// Whether a timer or a time constraint has a computed end.
+    #[doc(hidden)]
+    pub fn computes_times(&self) -> bool {
+        self.data.computes_times
+    }
+
     /// Whether an action assigns `variable`.
     #[doc(hidden)]
     pub fn assigns(&self, variable: &str) -> bool {

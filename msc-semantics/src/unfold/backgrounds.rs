@@ -111,12 +111,11 @@ impl Expander<'_> {
         });
     }
 
-    /// Refuses a variable that a background loop sets, and the rest of the chart uses. Gives all that
-    /// background loops set.
-    pub fn check_background_variables(&mut self, root: TermId) -> FxHashSet<String> {
+    /// Refuses a variable that a background loop sets, and the rest of the chart uses.
+    pub fn check_background_variables(&mut self, root: TermId) {
         let mut set = FxHashSet::default();
         if self.backgrounds.is_empty() {
-            return set;
+            return;
         }
         let outside = self.terms.accesses(root, &self.chart.events).reads;
         for (body, head) in self.backgrounds.clone() {
@@ -125,7 +124,7 @@ impl Expander<'_> {
                 for variable in event
                     .sets()
                     .into_iter()
-                    .filter(|it| set.insert((*it).to_owned()))
+                    .filter(|&it| set.insert(it.to_owned()))
                 {
                     if outside.contains(variable) {
                         let what =
@@ -138,7 +137,6 @@ impl Expander<'_> {
                 }
             }
         }
-        set
     }
 }
 

@@ -1,21 +1,16 @@
-//! What the emitter knows of data: it makes the events for guards, and estimates the values of
-//! variables to see which guards cannot be true.
+//! Makes the events for the guards on data of a choice.
 
 use msc_syntax::Place;
-use msc_value::solve::{Estimate, Estimates};
-use msc_value::{Expression, Template};
-use rustc_hash::{FxHashMap, FxHashSet};
+use msc_value::Expression;
+use rustc_hash::FxHashMap;
 
 use super::expressions::internal_event;
 use super::state::{DataGuard, Effect};
 use super::terms::{Kind, Operand, TermId, Terms};
-use crate::unfolded::{Decision, Event, Guard, Internal, Unfolded};
+use crate::unfolded::{Decision, Guard, Internal, Unfolded};
 
+#[derive(Default)]
 pub(super) struct Decisions {
-    /// The variables whose values are estimated.
-    followed: FxHashSet<String>,
-    /// The parallel frames that have been looked at.
-    frames: FxHashSet<TermId>,
     /// By the guards of each operand, as terms.
     numbers: FxHashMap<Vec<Vec<TermId>>, u32>,
     families: FxHashMap<Vec<Expression>, u32>,
@@ -66,16 +61,6 @@ impl Guards {
 }
 
 impl Decisions {
-    pub fn new(followed: &FxHashSet<String>) -> Self {
-        Self {
-            followed: followed.clone(),
-            frames: FxHashSet::default(),
-            numbers: FxHashMap::default(),
-            families: FxHashMap::default(),
-            events: FxHashMap::default(),
-        }
-    }
-
     /// The event for one of `guards`, or with no `term` for their `otherwise`, which is at `place`.
     pub fn event(
         &mut self,
@@ -114,69 +99,6 @@ impl Decisions {
             ));
             chart.events.len() as u32 - 1
         })
-    }
-
-    /// Notes what `event` does to the variables.
-    pub fn occur(&self, event: &Event, estimates: &mut Estimates) {
-        if self.followed.is_empty() {
-            return;
-        }
-        let set =
-            |variable: &str, estimate: Option<Estimate>, estimates: &mut Estimates| match estimate
-                .filter(|_| self.followed.contains(variable))
-            {
-                Some(estimate) => estimates.insert(variable.to_owned(), estimate),
-                None => estimates.remove(variable),
-            };
-        if let Some(Internal::Assign(assignments)) = event.internal() {
-            for it in assignments {
-                set(&it.variable, Estimate::of(&it.value, estimates), estimates);
-            }
-        }
-        // A bind inside an alternative may be passed by, so nothing is known of its variable.
-        let mut work = Vec::from_iter(event.templates().map(|it| (it, false)));
-        work.reverse();
-        while let Some((template, has_parts_done)) = work.pop() {
-            match template {
-                Template::Bind(inner, name) if has_parts_done => {
-                    set(name, Estimate::of_template(inner, estimates), estimates);
-                }
-                Template::Bind(inner, _) => work.extend([(template, true), (inner, false)]),
-                Template::List(_) | Template::Record(_) => {
-                    work.extend(template.parts().into_iter().rev().map(|it| (it, false)));
-                }
-                _ => template
-                    .binds()
-                    .into_iter()
-                    .for_each(|it| drop(set(it, None, estimates))),
-            }
-        }
-    }
-
-    /// Stops following each variable that one of `parts` of a parallel frame sets while another uses
-    /// it. Gives the work that this has taken.
-    pub fn enter_parallel(
-        &mut self,
-        (frame, parts): (TermId, &[TermId]),
-        terms: &Terms,
-        events: &[Event],
-        estimates: &mut Estimates,
-    ) -> usize {
-        if self.followed.is_empty() || !self.frames.insert(frame) {
-            return 0;
-        }
-        let mut users: FxHashMap<String, (usize, bool)> = FxHashMap::default();
-        for accesses in parts.iter().map(|&it| terms.accesses(it, events)) {
-            for variable in accesses.reads.union(&accesses.sets) {
-                let (count, is_set) = users.entry(variable.clone()).or_default();
-                *count += 1;
-                *is_set |= accesses.sets.contains(variable);
-            }
-        }
-        self.followed
-            .retain(|it| !matches!(users.get(it), Some((2.., true))));
-        estimates.retain(|it, _| self.followed.contains(it));
-        terms.inside(frame).len()
     }
 
     fn add_decision(&mut self, guards: &Guards, terms: &Terms, chart: &mut Unfolded) -> u32 {

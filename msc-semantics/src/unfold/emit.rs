@@ -7,11 +7,12 @@
 use std::rc::Rc;
 
 use msc_syntax::{Place, code};
-use msc_value::solve::Estimate;
+use msc_value::solve::Estimates;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::budget::{EVENT_WEIGHT, Refusal, Size};
 use super::decisions::{Decisions, Guards};
+use super::estimates::Estimator;
 use super::links::{Links, Occurrences};
 use super::state::{Answer, Effect, State};
 use super::terms::{EMPTY, Guard, Kind, TermId, Terms};
@@ -27,12 +28,12 @@ pub(super) enum Failure {
     Refused(Refusal),
 }
 
-/// The values of the `followed` variables are estimated on the way.
+/// `known` is what holds for the variables at the start.
 pub(super) fn emit(
     terms: &mut Terms,
     root: TermId,
     links: &Links,
-    followed: &FxHashSet<String>,
+    (estimator, known): (&Estimator, Estimates),
     chart: &mut Unfolded,
 ) -> Result<(), Failure> {
     let mut split = FxHashSet::default();
@@ -44,8 +45,9 @@ pub(super) fn emit(
             split: &split,
             tasks: vec![Task::Start(root)],
             choices: Vec::new(),
-            state: State::default(),
-            decisions: Decisions::new(followed),
+            state: State::knowing(known.clone()),
+            decisions: Decisions::default(),
+            estimator: estimator.clone(),
             open_runs: FxHashMap::default(),
             size: Size::default(),
             work: 0,
@@ -89,6 +91,7 @@ struct Emitter<'a> {
     choices: Vec<OpenChoice>,
     state: State,
     decisions: Decisions,
+    estimator: Estimator,
     /// For each choice, how often it is among those that are open.
     open_runs: FxHashMap<TermId, usize>,
     size: Size,
@@ -171,7 +174,7 @@ impl Emitter<'_> {
                 self.check_running(event)?;
                 let written = &self.chart.events[event as usize];
                 if self.chart.instances[written.instance as usize].is_port {
-                    self.decisions.occur(written, &mut self.state.estimates);
+                    self.estimator.occur(written, &mut self.state.estimates);
                 }
                 self.chart.steps.push(Step::Event(event));
                 self.size.weight += self.occurrences.occur(event, step, self.chart);
@@ -223,7 +226,7 @@ impl Emitter<'_> {
         if index == 0 {
             let (events, estimates) = (&self.chart.events, &mut self.state.estimates);
             self.work +=
-                self.decisions
+                self.estimator
                     .enter_parallel((term, parts), self.terms, events, estimates);
         }
         // Where one operand sets a state, no other can know it, nor can what follows them.
@@ -354,12 +357,11 @@ impl Emitter<'_> {
         let event = self
             .decisions
             .event(&guards, (term, place), self.terms, self.chart);
-        let condition = self.chart.events[event as usize]
-            .guard()
-            .map(|it| &it.condition);
+        let written = &self.chart.events[event as usize];
+        let condition = written.guard().map(|it| &it.condition);
         self.work += condition.map_or(0, |it| it.size());
-        let estimate = condition.and_then(|it| Estimate::of(it, &self.state.estimates));
-        if may_drop && estimate.and_then(|it| it.truth()) == Some(false) {
+        let truth = |it| self.estimator.truth(it, written.instance, &self.state.estimates);
+        if may_drop && condition.and_then(truth) == Some(false) {
             return self.drop_operand(place);
         }
         self.size = self.size.plus(Size {

@@ -13,6 +13,7 @@ mod budget;
 mod decisions;
 pub(crate) mod emit;
 mod events;
+mod estimates;
 mod evidence;
 mod expand;
 pub(crate) mod expressions;
@@ -35,12 +36,13 @@ mod words;
 
 use msc_syntax::codes::LIMIT_EXCEEDED;
 use msc_syntax::{Diagnostic, Place};
-use rustc_hash::FxHashSet;
+use msc_value::solve::Estimates;
 
 pub(crate) use self::budget::Budget;
 use self::budget::Refusal;
 use self::emit::Failure;
 use self::evidence::Known;
+use self::estimates::Estimator;
 pub(crate) use self::expand::Mode;
 use self::expand::{Expander, OUTLINE_RUNS};
 pub(crate) use self::ports::own_ports;
@@ -164,17 +166,16 @@ impl Expander<'_> {
                 self.check_kinds();
             }
         }
-        let mut followed = self.prune_assignments();
-        let set_in_background = self.check_background_variables(root);
-        followed.retain(|it| !set_in_background.contains(it));
+        let estimator = self.prune_assignments();
+        self.check_background_variables(root);
         if self.report.has_errors() {
             return Ok(());
         }
         for (body, head) in self.backgrounds.clone() {
-            self.emit(body, &followed)?;
+            self.emit(body, (&estimator, estimator.at_any_time()))?;
             self.keep_background(&head);
         }
-        self.emit(root, &followed)?;
+        self.emit(root, (&estimator, Estimates::new()))?;
         if is_purpose && !self.properties.has_verdict {
             let place = self.place(self.chart.place.clone());
             self.chart.steps.push(Step::Verdict(Verdict::Pass, place));
@@ -182,12 +183,12 @@ impl Expander<'_> {
         Ok(())
     }
 
-    fn emit(&mut self, term: TermId, followed: &FxHashSet<String>) -> Result<(), Interruption> {
+    fn emit(&mut self, term: TermId, known: (&Estimator, Estimates)) -> Result<(), Interruption> {
         let emitted = emit::emit(
             &mut self.terms,
             term,
             &self.links,
-            followed,
+            known,
             &mut self.chart,
         );
         emitted.map_err(|failure| match failure {

@@ -4,7 +4,7 @@
 //! on data ends is written out for as long as that guard may be true.
 
 use msc_syntax::{Diagnostic, Place, Span, code};
-use msc_value::{Expression, Operator, Value, parse_expression};
+use msc_value::{Expression, Operator, Unary, Value, parse_expression};
 
 use super::budget::Refusal;
 use super::expand::{Expander, Mode, OUTLINE_RUNS, Use};
@@ -63,7 +63,7 @@ impl Expander<'_> {
                     Expression::Value(Value::Integer(count)) if count >= 0.into() => {
                         Some(Count::Fixed(count.try_into().unwrap_or(u64::MAX)))
                     }
-                    Expression::Value(_) => {
+                    other if !may_be_number(&other) => {
                         let help = "write a number, or an expression that gives one";
                         self.unsupported(within, span, "a loop whose bound is not a number", help);
                         None
@@ -243,6 +243,15 @@ impl Expander<'_> {
             place,
             head,
         })
+    }
+}
+
+/// Whether `bound` is computed, and may give an integer.
+fn may_be_number(bound: &Expression) -> bool {
+    match bound {
+        Expression::Binary(operator, ..) => operator.is_arithmetic() || *operator == Operator::Index,
+        Expression::Unary(operator, _) => matches!(operator, Unary::Minus | Unary::Length),
+        _ => matches!(bound, Expression::Variable(_) | Expression::Field(..)),
     }
 }
 

@@ -92,6 +92,13 @@ impl Setting {
 }
 
 impl State {
+    pub fn knowing(estimates: Estimates) -> Self {
+        Self {
+            estimates,
+            ..Self::default()
+        }
+    }
+
     /// What it costs to copy.
     pub fn cost(&self) -> usize {
         let settings = self.settings.values();

@@ -1,16 +1,16 @@
 //! Which names are variables, and which of them are followed.
 
-use std::collections::BTreeSet;
 use std::iter::repeat;
 
 use msc_value::{Template, Value, why_unread};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::estimates::Estimator;
 use super::evidence::Known;
 use super::expand::Expander;
 use super::expressions::malformed;
 use super::words::words;
-use crate::unfolded::{Event, EventKind, InstanceId, Internal};
+use crate::unfolded::{Event, EventKind, Internal};
 use crate::unsupported::unsupported;
 
 impl Expander<'_> {
@@ -58,18 +58,18 @@ impl Expander<'_> {
         Some(known)
     }
 
-    /// Drops the assignments that nothing depends on, since an action may be mere prose. Gives the
-    /// variables that guards depend on, and whose values follow from the order of the text.
-    pub fn prune_assignments(&mut self) -> FxHashSet<String> {
+    /// Drops the assignments that nothing depends on, since an action may be mere prose. Gives what
+    /// estimates the variables that guards depend on.
+    pub fn prune_assignments(&mut self) -> Estimator {
         if self.known.is_none() {
-            return FxHashSet::default();
+            return Estimator::default();
         }
         let tested = self.evidence.tested.iter().map(|it| it.0.clone());
         let messages = self.port_events().filter(|it| it.internal().is_none());
         let used = messages.flat_map(Event::reads).map(str::to_owned);
         let own = self.evidence.own_variables.iter().cloned();
         let needed = self.with_sources(tested.clone().chain(used).chain(own).collect());
-        let mut followed = self.with_sources(tested.collect());
+        let followed = self.with_sources(tested.collect());
         for event in &mut self.chart.events {
             if let EventKind::Internal(internal) = &mut event.kind
                 && let Internal::Assign(assignments) = &mut **internal
@@ -85,25 +85,8 @@ impl Expander<'_> {
                 self.report.push(error);
             }
         }
-        // Between two ports the order of the text means nothing.
-        let mut uses: FxHashMap<&str, (usize, BTreeSet<InstanceId>)> = FxHashMap::default();
-        for event in self.port_events().filter(|it| !it.sets().is_empty()) {
-            event
-                .sets()
-                .into_iter()
-                .for_each(|it| uses.entry(it).or_default().0 += 1);
-            for variable in [event.sets(), event.reads()].concat() {
-                uses.entry(variable).or_default().1.insert(event.instance);
-            }
-        }
-        for (variable, port) in &self.evidence.tested {
-            uses.entry(variable).or_default().1.insert(*port);
-        }
-        followed.retain(|it| {
-            uses.get(&**it)
-                .is_some_and(|(setters, ports)| *setters == 1 || ports.len() == 1)
-        });
-        followed
+        let tested = self.evidence.tested.iter().map(|it| (it.0.as_str(), it.1));
+        Estimator::new(followed, self.port_events(), tested)
     }
 
     /// Refuses a message of a port in which a variable would be compared as mere text.

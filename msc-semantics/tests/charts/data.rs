@@ -76,7 +76,7 @@ fn a_guard_does_not_hide_a_choice_of_the_tester() {
     );
     check(
         &with_n("0..9", &behind_opt),
-        &["tester-choice", "tester-choice"],
+        &["tester-choice"],
     );
 }
 
@@ -223,4 +223,62 @@ fn mistakes_name_a_value() {
         declared,
         "alt begin; action 'n := 1'; in a from env;\nalt; action 'n := 2'; in a from env; alt end;\nout b(n) to env; condition pass;",
     ]));
+}
+
+#[test]
+fn a_template_on_a_value_that_no_guard_needs_rules_no_trace_out() {
+    let guards = two_guards("when (n > 4)", "otherwise");
+    let rest = format!("{guards} in c(complement(m)) from env;");
+    let chart = format!("in b(0..23 =: m) from env; {}", with_n("0..9", &rest));
+    check_names(&chart, &["baxc", "bayc"]);
+}
+
+#[test]
+fn a_number_of_runs_for_which_there_is_no_value_is_left_out() {
+    let rest = "opt begin; condition when (n - 4 == 30 or n rem 6 == n * 4 or n == 45);
+        loop <n mod 4> begin; in b(complement(n)) from env; loop end; out c to env; opt end; out d to env;";
+    check_names(&with_n("-9..48", rest), &["abbcd", "abcd", "acd", "ad"]);
+}
+
+#[test]
+fn a_division_by_zero_is_found_wherever_it_stands() {
+    let in_background = "action 'd := 1'; loop <0,inf> begin; condition background;
+        in ping from env; out pong(60 / d) to env; loop end; in b from env; action 'd := n'; in c from env;";
+    for rest in [
+        "in b(complement(60 / (n - 3))) from env;",
+        "in b(-99..60 / (n - 3)) from env;",
+        "alt begin; condition when (60 mod (n - 5) < 0); alt; condition when (n >= 0); alt end;",
+        in_background,
+    ] {
+        check(&with_n("0..9", rest), &["invalid-value"]);
+    }
+}
+
+#[test]
+fn a_computed_loop_ends_in_the_background_and_across_ports() {
+    let in_background = |body: &str| {
+        format!("loop <0,inf> begin; condition background; in ping(0..3 =: m) from env; {body} loop end; in b from env;")
+    };
+    for rest in [
+        "loop <n> begin; out x to env; loop end;",
+        "loop <m> begin; out x to env; loop end;",
+        "action 'i := 0'; loop <0,inf> begin; condition when (i < m); out x to env; action 'i := i + 1'; loop end;",
+    ] {
+        check_names(&with_n("0..9", &in_background(rest)), &["ab"]);
+    }
+    let across = "p: instance port; q: instance port; p: in a(1..24 =: n) from env; out k to q;
+        q: in k from p; action 'n := 2 * n'; out l to p; p: in l from q;
+        loop <n mod 3> begin; out x to env; loop end; condition pass;";
+    check_names(&format!("msc m; {across} endmsc;"), &["a", "ax", "axx"]);
+    let counter = "p: instance port; q: instance port; p: action 'i := 0';
+        loop <0,inf> begin; condition when (i < 2); out x to env; action 'i := i + 1'; loop end; out k to q;
+        q: in k from p; action 'j := i';
+        opt begin; condition when (j == 2); out y to env; opt end; condition pass;";
+    check_names(&format!("msc m; {counter} endmsc;"), &["xxy"]);
+}
+
+#[test]
+fn a_comparison_is_no_loop_bound() {
+    let rest = "loop <0, (n == 1)> begin; in b from env; loop end; in c from env;";
+    check(&with_n("0..9", rest), &["unsupported"]);
 }

@@ -88,7 +88,8 @@ impl Operator {
         })
     }
 
-    pub(crate) fn is_arithmetic(self) -> bool {
+    #[doc(hidden)]
+    pub fn is_arithmetic(self) -> bool {
         matches!(self.precedence(), SUM | PRODUCT)
     }
 

@@ -129,7 +129,9 @@ impl Template {
                 }
             }
             Self::Length(inner, lengths) => {
-                let text = Value::String("sample".to_owned());
+                let listed = inner.parts().first().and_then(|it| it.to_value());
+                let listed = listed.filter(|_| matches!(**inner, Self::OneOf(_)));
+                let text = listed.unwrap_or_else(|| Value::String("sample".to_owned()));
                 let unrestricted = inner.choices(any.or(Some(&text)))?;
                 let model = match &**inner {
                     Self::Pattern(_) => inner,

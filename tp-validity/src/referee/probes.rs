@@ -173,6 +173,13 @@ impl Wait<'_> {
 
     fn with_messages(&self, names: Vec<ProbeName>, record: &Record) -> NamedProbes {
         let with_message = |name| Some((name, self.message_of(name, record)?));
-        names.into_iter().filter_map(with_message).collect()
+        // A test case with types fills in what a message leaves out, so that may be the right one.
+        let may_be_right = |message: &Message| {
+            let mut namesakes = namesakes(&self.enabled, Direction::Receive, message);
+            message.arguments.is_empty()
+                && namesakes.any(|it| it.arguments().is_some_and(|it| !it.is_empty()))
+        };
+        let all = names.into_iter().filter_map(with_message);
+        all.filter(|it| !may_be_right(&it.1)).collect()
     }
 }

@@ -2,7 +2,7 @@
 
 use msc_semantics::Purpose;
 use msc_semantics::codes::INVALID_VALUE;
-use msc_semantics::play::symbolic::Planned;
+use msc_semantics::play::symbolic::{Planned, Samples};
 use msc_semantics::play::{Direction, Expectation, MessageTemplate};
 use msc_semantics::value::{
     Argument, Bindings, Cause, Decimal, Template, Value, match_arguments, sample_of_type,
@@ -96,9 +96,13 @@ impl Sampler<'_> {
         Ok(allowed_messages(receive, lists).into_iter().next())
     }
 
-    /// The parameters of `message`, with its first sample in the place of each `_`.
-    pub fn first_samples(self, message: MessageTemplate) -> Option<Vec<Template>> {
-        self.fill_all(message, Filling::One).ok()
+    /// Whether the types of the test case allow the values of `message`.
+    pub fn is_in_domain(self, message: &Message) -> bool {
+        message.arguments.iter().enumerate().all(|(position, it)| {
+            let (port, name, field) = (&message.port, &message.name, it.name.as_deref());
+            let domain = self.tester.and_then(|it| it.domain(port, name, position, field));
+            domain.is_none_or(|domain| domain.admits(&it.value, &Bindings::new()))
+        })
     }
 
     /// The parameters of `receive` as one list, with its samples in the place of each `_`.
@@ -227,6 +231,9 @@ impl Sampler<'_> {
         slot: &mut Slot<'a>,
         filling: Filling,
     ) -> Result<Template, Unsampled> {
+        let is_unsampled_item = *template == Template::AnyOrNone
+            && slot.is_item
+            && self.chosen(slot).or_else(|| self.of_type(slot)).is_none();
         let mut fill_part = |step: Option<String>, variable, part| {
             let (depth, outer) = (slot.path.len(), slot.variable);
             slot.is_item = matches!(template, Template::List(_));
@@ -248,6 +255,8 @@ impl Sampler<'_> {
                 slot.wildcards += 1;
                 filled
             }
+            // With no sample, a `*` in a list stands for no items.
+            Template::AnyOrNone if is_unsampled_item => template.clone(),
             Template::AnyOrNone => {
                 let filled = self.fill_uncounted(&Template::Any, slot, filling)?;
                 // A test case that has types says itself what may be left out.
@@ -270,14 +279,19 @@ impl Sampler<'_> {
                 Template::IfPresent(self.fill_uncounted(inner, slot, filling)?.into())
             }
             Template::Length(inner, lengths) => {
-                // Where no type is known, it is a string.
-                let is_typed = self.chosen(slot).or_else(|| self.of_type(slot)).is_some();
-                match is_typed || !matches!(**inner, Template::Any) {
-                    true => Template::Length(
+                let sample = self.chosen(slot).or_else(|| self.of_type(slot));
+                match (&**inner, sample) {
+                    // The sample is cut or repeated to each length.
+                    (Template::Any, Some(sample)) => {
+                        let like = Template::OneOf(vec![Template::Value(sample), Template::Any]);
+                        Template::Length(like.into(), lengths.clone())
+                    }
+                    // Where no type is known, it is a string.
+                    (Template::Any, None) => template.clone(),
+                    _ => Template::Length(
                         self.fill_uncounted(inner, slot, filling)?.into(),
                         lengths.clone(),
                     ),
-                    false => template.clone(),
                 }
             }
             Template::Bind(inner, name) => Template::Bind(
@@ -347,7 +361,9 @@ impl Sampler<'_> {
         }
         let mut all = vec![sample];
         all.extend(further);
-        if slot.message.present_wildcards.contains(&slot.wildcards)
+        // For an omitted value that it computes with, the chart says nothing.
+        let is_computed_with = slot.variable.and_then(|it| self.purpose.inferred_sample(it)).is_some();
+        if (is_computed_with || slot.message.present_wildcards.contains(&slot.wildcards))
             && all.iter().any(|it| *it != omit())
         {
             all.retain(|it| *it != omit());
@@ -388,6 +404,17 @@ impl Sampler<'_> {
             Some(slot.own_value(usual).unwrap_or_else(|| usual.clone()))
         };
         of_tester().or_else(of_declaration).or_else(of_use)
+    }
+}
+
+impl Samples for Sampler<'_> {
+    fn first_samples(&self, message: MessageTemplate) -> Option<Vec<Template>> {
+        self.fill_all(message, Filling::One).ok()
+    }
+
+    fn domain(&self, message: MessageTemplate, position: usize) -> Option<Template> {
+        let field = message.arguments?.get(position)?.name.as_deref();
+        self.tester?.domain(message.port, message.name, position, field)
     }
 }
 

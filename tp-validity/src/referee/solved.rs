@@ -24,7 +24,7 @@ impl Wait<'_> {
             return Ok(Vec::new());
         }
         let table = table.map(|(table, state)| (table as &dyn Rules, state.symbolic()));
-        let solved = receive.solve(&|message| sampler.first_samples(message), table);
+        let solved = receive.solve(&sampler, table);
         self.boundaries.borrow_mut().add(Boundaries {
             found: solved.found,
             open: solved.open,

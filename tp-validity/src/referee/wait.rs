@@ -151,6 +151,29 @@ impl<'a> Wait<'a> {
         Ok(variants)
     }
 
+    /// The moves that deliver a message as late as it may come, where that makes a difference.
+    pub fn late_moves(&self) -> Played<Vec<(Move, Option<u32>)>> {
+        let mut moves = Vec::new();
+        for receive in self.variable_receives() {
+            let (earliest, latest) = self.window(&receive)?;
+            let late = (Move::Late(receive.label()), Some(event_of(&receive)));
+            moves.extend((earliest < latest).then_some(late));
+        }
+        Ok(moves)
+    }
+
+    /// The variants whose outcome the purpose computes from earlier values.
+    pub fn dependent_variants(&self) -> Played<Vec<(Move, Option<u32>)>> {
+        let mut variants = Vec::new();
+        if self.pair.purpose.computes_times() {
+            variants = self.late_moves()?;
+        }
+        if self.pair.purpose.has_background_with_memory() {
+            variants.extend(self.background_moves()?);
+        }
+        Ok(variants)
+    }
+
     /// The messages that can come next, and that may have other values or another time.
     pub fn variable_receives(&self) -> impl Iterator<Item = Expectation<'_>> {
         let is_timed = self.run_state.progress.oldest_clock().is_some();

@@ -41,6 +41,8 @@ pub struct Table {
     longest_timer: Duration,
     /// Whether it has an expression, an assignment or a guard.
     pub(crate) computes: bool,
+    /// Whether the seconds of a timer are computed.
+    pub(crate) computes_times: bool,
 }
 
 impl Table {
@@ -65,6 +67,8 @@ impl Table {
     pub(crate) fn new(states: Vec<State>, source: Option<Arc<Source>>) -> Self {
         let rules = states.iter().flat_map(|state| &state.rules);
         let computes = rules.clone().any(|rule| !rule.expressions().is_empty());
+        let is_computed = |rule: &Rule| matches!(rule.trigger, Trigger::AfterComputed(..));
+        let computes_times = rules.clone().any(is_computed);
         let timers = rules.filter_map(|rule| match rule.trigger {
             Trigger::AfterMark(duration, _) => Some(duration),
             Trigger::AfterComputed(_, Some(_)) => Some(Duration::MAX),
@@ -73,6 +77,7 @@ impl Table {
         Self {
             longest_timer: timers.max().unwrap_or_default(),
             computes,
+            computes_times,
             liveness: Liveness::new(&states),
             states,
             source,

@@ -1,7 +1,8 @@
 //! Follows the rules of a table with values that are not known, so that the solver sees its guards.
 
 use msc_semantics::play::symbolic::{Rules, TableState, TableStep, Way};
-use msc_semantics::value::{Argument, Expression, Symbols, Template, symbolic_match};
+use msc_semantics::value::solve::hazards;
+use msc_semantics::value::{Argument, Expression, Operator, Symbols, Template, symbolic_match};
 use msc_syntax::Place;
 
 use super::liveness::Kind;
@@ -95,6 +96,33 @@ impl Rules for Table {
                 )
             }
         }
+    }
+
+    fn hazards(&self, state: &TableState) -> Vec<Expression> {
+        let (mut found, mut symbols) = (Vec::new(), state.symbols.clone());
+        for (_, rule) in self.rules_at(state) {
+            match &rule.trigger {
+                Trigger::Assign(assignments) => {
+                    for (variable, value) in assignments.iter() {
+                        let value = known(value, &symbols);
+                        found.extend(hazards(&value));
+                        symbols.insert(variable.clone(), value);
+                    }
+                }
+                Trigger::Send(pattern) => {
+                    for argument in pattern.arguments.iter().flatten() {
+                        found.extend(hazards(&sent(&argument.value, &mut symbols)));
+                    }
+                }
+                Trigger::AfterComputed(seconds, _) => {
+                    let (seconds, zero) = (known(seconds, &symbols), Expression::integer(0));
+                    found.extend(hazards(&seconds));
+                    found.push(Expression::binary(Operator::Less, seconds, zero));
+                }
+                _ => {}
+            }
+        }
+        found
     }
 
     fn receive(

@@ -171,3 +171,28 @@ fn anything_else_in_the_background_is_to_be_ignored() {
         "invalid wrong-verdict: p?tpv_unknown",
     );
 }
+
+#[test]
+fn a_background_loop_meets_the_values_of_the_main_part() {
+    let chart = |body: &str| {
+        format!(
+            "p: in a(0..37 =: n) from env; loop <0,inf> begin; condition background; in ping from env; {body}
+             loop end; in b from env; condition pass;"
+        )
+    };
+    let choice = chart("alt begin; condition when (n >= 15); out x to env; alt; condition otherwise; out y to env; alt end;");
+    let rules = |guard: &str| {
+        format!(
+            "s: p ? a(_ =: n) -> t; t: p ? b -> pass; p ? ping when ({guard}) -> x; p ? ping -> y;
+             x: p ! x -> t; y: p ! y -> t"
+        )
+    };
+    check(&choice, &rules("n >= 15"), "valid");
+    check(&choice, &rules("n > 15"), "invalid unexpected-send: p?a(15) p?ping");
+    let product = chart("out pong(5 * n) to env;");
+    let rules = |factor: &str| {
+        format!("s: p ? a(_ =: n) -> t; t: p ? b -> pass; p ? ping -> x; x: p ! pong({factor}) -> t")
+    };
+    check(&product, &rules("n * 5"), "valid");
+    check(&product, &rules("5 * (n mod 37)"), "invalid unexpected-send: p?a(37) p?ping");
+}

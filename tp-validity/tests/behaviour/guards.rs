@@ -204,8 +204,8 @@ fn the_templates_of_ttcn3_are_tried_inside_and_probed_outside() {
             "? length(2..4)",
             "? length(2..3)",
             "\"samp\"",
-            "? length(2..5)",
-            "\"sasas\"",
+            "(? length(2..4) | \"s\")",
+            "\"s\"",
         ),
         ("!0..!100", "1..98", "99", "1..100", "100"),
         ("{7, * }", "{7, _}", "{7}", "{(7 | 8), *}", "{8, 3}"),
@@ -243,5 +243,50 @@ fn a_listed_trace_is_replayed_with_values_that_lead_along_it() {
     assert_eq!(
         Vec::from_iter(outcomes),
         ["invalid unexpected-send: p?a(500)", "undecided"]
+    );
+}
+
+#[test]
+fn a_computed_deadline_is_tried_for_each_value() {
+    let chart = "p: in a(1..5 =: t) from env; out b to env; time last [0, 2 * t];
+        in c from env; label last; in d from env; condition pass;";
+    let rules = |seconds: &str| {
+        format!(
+            "s: p ? a(_ =: t) -> b; b: p ! b -> m; m: mark x -> c; c: p ? c -> d; after {seconds} since x -> fail;
+             d: p ? d -> pass; after {seconds} since x -> fail"
+        )
+    };
+    check(chart, &rules("2 * t + 1"), "valid");
+    let (chart, wrong) = (purpose(chart), table(&rules("t + 1.5")));
+    for validation in [
+        validate(&chart, &wrong, &Options::default()),
+        validate_table(&chart, &wrong, &Options::default()),
+    ] {
+        assert!(summary(&validation).starts_with("invalid timer-too-short: p?a("));
+    }
+}
+
+#[test]
+fn a_value_that_a_table_cannot_compute_with_is_tried() {
+    let chart = purpose("p: in a(0..24 =: n) from env; out x to env; condition pass;");
+    for middle in [
+        "when (60 / (n - 2) > 100) -> fail; otherwise -> x",
+        "m := 60 mod (n - 2) -> x",
+        "after 0 * (1 / (n - 2)) -> x",
+    ] {
+        let rules = table(&format!("s: p ? a(_ =: n) -> t; t: {middle}; x: p ! x -> pass"));
+        let validation = validate_table(&chart, &rules, &Options::default());
+        assert_eq!(summary(&validation), "invalid undefined: p?a(2)");
+    }
+}
+
+#[test]
+fn a_length_and_any_items_need_no_sample_of_their_own() {
+    let body = "p: in a(_ length(2)) from env; in b({1, *}) from env; condition pass;";
+    let chart = crate::declaring("msg a : (octetstring);", body);
+    let rules = table("s: p ? a -> t; t: p ? b -> fail");
+    assert_eq!(
+        summary(&validate(&chart, &rules, &Options::default())),
+        "invalid wrong-verdict: p?a('A5A5'O) p?b({1})"
     );
 }

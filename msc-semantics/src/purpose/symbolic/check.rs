@@ -36,11 +36,6 @@ struct Checker {
     actions: Vec<Action>,
     /// The first sample of each input.
     usual: FxHashMap<String, Value>,
-    /// The background loops that have been looked at, and those that are still to be.
-    backgrounds: FxHashSet<u32>,
-    starts: Vec<State>,
-    /// Whether the main part is done, so that a run of a background loop is followed to its end only.
-    is_in_background: bool,
 }
 
 struct Action {
@@ -67,20 +62,16 @@ impl Purpose {
             table: Default::default(),
             path: Path::default(),
             trail: 0,
+            is_aside: false,
         };
         checker.computed(&mut walk, &start.progress, &start, log);
-        let mut queue = VecDeque::from([start]);
-        while !queue.is_empty() {
-            Explorer {
-                walk: &mut walk,
-                rules: None,
-                visitor: &mut checker,
-                queue,
-            }
-            .run();
-            queue = checker.starts.drain(..).collect();
-            checker.is_in_background = true;
-        }
+        let mut explorer = Explorer {
+            walk: &mut walk,
+            rules: None,
+            visitor: &mut checker,
+            queue: VecDeque::from([start]),
+        };
+        explorer.run();
         if walk.has_given_up && checker.diagnostics.is_empty() {
             let message = "not every value was tried in the guards and expressions of this chart";
             let note = LIMIT_EXCEEDED.diagnostic(Severity::Note, message, self.place().clone());
@@ -95,27 +86,8 @@ impl Purpose {
 impl Visitor for Checker {
     fn wants(&mut self, walk: &mut Walk, state: &mut State) -> bool {
         state.path.forget_unneeded(&state.progress, &Symbols::new());
-        let purpose = walk.purpose;
-        let mut active = state.progress.contexts().flat_map(|it| &it.backgrounds);
-        if !state.progress.runs_background() && active.any(|it| !self.backgrounds.contains(it)) {
-            for (progress, log) in purpose.other_parts_with(&state.progress, Reading::Symbolic) {
-                if !progress
-                    .running()
-                    .iter()
-                    .all(|it| self.backgrounds.insert(it.0))
-                {
-                    continue;
-                }
-                let start = State {
-                    progress,
-                    ..state.clone()
-                };
-                self.computed(walk, &start.progress, &start, log);
-                self.starts.push(start);
-            }
-        }
-        self.check_candidates(purpose, state);
-        !self.is_in_background || state.progress.runs_background()
+        self.check_candidates(walk.purpose, state);
+        true
     }
 
     fn action(

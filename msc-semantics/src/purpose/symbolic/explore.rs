@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use msc_value::solve::hazards;
 use msc_value::{Argument, Expression, symbolic_match};
 use rustc_hash::FxHashSet;
 
@@ -9,7 +10,7 @@ use super::path::{Path, Walk};
 use super::table::{Rules, TableState, TableStep, Way};
 use crate::branch_graph::Direction;
 use crate::purpose::progress::Progress;
-use crate::purpose::reading::Log;
+use crate::purpose::reading::{Log, Reading};
 use crate::purpose::{Enabled, Expectation};
 
 #[derive(Clone)]
@@ -19,6 +20,9 @@ pub(super) struct State {
     pub path: Path,
     /// What the visitor has given for the last action.
     pub trail: usize,
+    /// Whether it is in a run of a background loop that is followed to its end only. That changes
+    /// nothing in the main part, which goes on from the state before the run.
+    pub is_aside: bool,
 }
 
 /// Where a condition stands.
@@ -60,6 +64,9 @@ pub(super) trait Visitor {
     ) {
     }
 
+    /// A table cannot go on if `condition` holds.
+    fn hazard(&mut self, _walk: &mut Walk, _path: &Path, _condition: &Expression) {}
+
     /// No branch is left for the values of `state`.
     fn dead_end(&mut self, _walk: &mut Walk, _state: &State, _guard: u32) {}
 }
@@ -84,11 +91,11 @@ impl<V: Visitor> Explorer<'_, '_, V> {
             {
                 continue;
             }
-            if seen.insert((
-                state.progress.only_with(|_| true),
-                state.table.clone(),
-                state.path.key(),
-            )) {
+            let progress = match state.is_aside {
+                true => (None, Vec::from_iter(state.progress.running().iter().cloned())),
+                false => (Some(state.progress.only_with(|_| true)), Vec::new()),
+            };
+            if seen.insert((progress, state.table.clone(), state.path.key())) {
                 self.visit(&state);
             }
         }
@@ -126,13 +133,24 @@ impl<V: Visitor> Explorer<'_, '_, V> {
         if let Some(decision) = purpose.decision(&state.progress) {
             return self.decide(state, decision);
         }
+        let step = self.rules.map(|it| it.step(&state.table));
+        let is_silent = matches!(step, Some(TableStep::Choose(_)));
+        for hazard in self.rules.iter().flat_map(|it| it.hazards(&state.table)) {
+            self.visitor.hazard(self.walk, &state.path, &hazard);
+        }
+        if state.is_aside && !state.progress.runs_background() && !is_silent {
+            return;
+        }
         let Ok(enabled) = purpose.enabled(&state.progress) else {
             self.walk.has_given_up = true;
             return;
         };
+        if !is_silent && !state.progress.runs_background() && enabled.verdict().is_none() {
+            self.start_backgrounds(state);
+        }
         let all = enabled.expectations();
         let with = |direction| all.clone().filter(move |it| it.direction() == direction);
-        match self.rules.map(|it| it.step(&state.table)) {
+        match step {
             // An action that every branch has can come first without hiding any value.
             None => match all.clone().find(Expectation::is_certain) {
                 Some(action) => self.occur(state, &action, false),
@@ -170,6 +188,19 @@ impl<V: Visitor> Explorer<'_, '_, V> {
                     }));
                 }
             }
+        }
+    }
+
+    fn start_backgrounds(&mut self, state: &State) {
+        let purpose = self.walk.purpose;
+        for (progress, log) in purpose.other_parts_with(&state.progress, Reading::Symbolic) {
+            let start = State {
+                progress,
+                is_aside: true,
+                ..state.clone()
+            };
+            self.visitor.computed(self.walk, &start.progress, &start, log);
+            self.queue.push_back(start);
         }
     }
 
@@ -266,6 +297,9 @@ impl<V: Visitor> Explorer<'_, '_, V> {
         {
             self.visitor
                 .condition(self.walk, &others, Source::Rule(rule), &condition);
+            for hazard in hazards(&condition) {
+                self.visitor.hazard(self.walk, &others, &hazard);
+            }
             if let Some(path) = self.walk.assume(&others, &condition) {
                 self.queue.push_back(State {
                     path,

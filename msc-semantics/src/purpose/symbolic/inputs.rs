@@ -5,8 +5,14 @@ use msc_value::{Argument, Expression, Symbols, Template, Value, domain_of_type, 
 use crate::branch_graph::Direction;
 use crate::purpose::{Expectation, MessageTemplate};
 
-/// Gives the parameters of a message with a sample in the place of each `_`.
-pub type Samples<'a> = &'a dyn Fn(MessageTemplate) -> Option<Vec<Template>>;
+/// Knows the values that a test case can be sent.
+pub trait Samples {
+    /// The parameters of `message` with a sample in the place of each `_`.
+    fn first_samples(&self, message: MessageTemplate) -> Option<Vec<Template>>;
+
+    /// What the test case's types allow for the parameter at `position`, if they restrict it.
+    fn domain(&self, message: MessageTemplate, position: usize) -> Option<Template>;
+}
 
 /// A value for one open part of a message.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -92,17 +98,21 @@ impl Expectation<'_> {
         })
     }
 
-    pub(super) fn symbolic(&self, samples: Option<Samples>) -> Symbolic {
+    pub(super) fn symbolic(&self, samples: Option<&dyn Samples>) -> Symbolic {
         let mut builder = Builder {
             action: self,
             symbols: self.symbols(0),
             message: Symbolic::default(),
         };
-        let filled = samples.and_then(|it| it(self.template()));
+        let filled = samples.and_then(|it| it.first_samples(self.template()));
         for (position, argument) in self.arguments().into_iter().flatten().enumerate() {
             let declared = self.purpose.parameter_type(self.name(), position);
             let sample = filled.as_ref().and_then(|it| it.get(position));
+            let domain = samples.and_then(|it| it.domain(self.template(), position));
             let value = builder.value(&argument.value, sample, declared, None);
+            if let Some(domain) = domain {
+                builder.restrict(&value, &domain);
+            }
             builder.message.values.push(Argument {
                 name: argument.name.clone(),
                 value,
@@ -151,6 +161,26 @@ impl Builder<'_> {
             }
         };
         value.substituted(&|_| None)
+    }
+
+    /// Keeps the inputs in `value` within `domain`.
+    fn restrict(&mut self, value: &Expression, domain: &Template) {
+        match (value, domain) {
+            (Expression::Record(_), Template::IfPresent(inner)) => self.restrict(value, inner),
+            (Expression::Record(fields), Template::Record(domains)) => {
+                for (name, field) in fields {
+                    if let Some((_, domain)) = domains.iter().find(|it| it.0 == *name) {
+                        self.restrict(field, domain);
+                    }
+                }
+            }
+            (Expression::Variable(name), _)
+                if self.message.inputs.iter().any(|it| it.name == *name) =>
+            {
+                self.message.conditions.push(domain.condition(value));
+            }
+            _ => {}
+        }
     }
 
     fn input(

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use msc_value::solve::{self, Solution, Solver};
+use msc_value::solve::{self, Solution, Solver, hazards};
 use msc_value::{Bindings, Expression, Symbols};
 
 use super::inputs::{Input, Samples, Symbolic};
@@ -27,7 +27,7 @@ pub(in crate::purpose) struct Path {
 pub(in crate::purpose) struct Walk<'a> {
     pub purpose: &'a Purpose,
     pub solver: Solver,
-    pub samples: Option<Samples<'a>>,
+    pub samples: Option<&'a dyn Samples>,
     /// Whether a path was given up though there may be values for it.
     pub has_given_up: bool,
 }
@@ -178,12 +178,14 @@ impl<'a> Walk<'a> {
         let message = action.symbolic(self.samples);
         let mut next = path.clone();
         next.inputs.extend(message.inputs.iter().cloned());
-        for condition in message
-            .conditions
-            .iter()
-            .filter(|it| it.truth() != Some(true))
-        {
-            next = self.assume(&next, condition)?;
+        for condition in &message.conditions {
+            // A variable that was dropped, as no guard depends on it, rules nothing out.
+            let is_input = |name: &&str| next.inputs.iter().any(|it| it.name == *name);
+            if condition.variables().iter().all(is_input) {
+                // The values for which the template has no meaning stay, so that they are reported.
+                let ways = hazards(condition).into_iter().chain([condition.clone()]);
+                next = self.assume(&next, &Expression::any(ways))?;
+            }
         }
         Some((message, next))
     }

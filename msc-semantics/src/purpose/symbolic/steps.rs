@@ -160,7 +160,14 @@ impl Purpose {
             let uses = &*self.backgrounds[*number as usize].uses;
             contexts.extend(run.candidates.iter_mut().map(|it| (uses, it)));
         }
-        let pending = || contexts.iter().flat_map(|it| &it.1.context.symbols);
+        // A table cannot have a state for each value of a counter that never stops.
+        let constants = contexts.iter().flat_map(|it| &it.1.context.bindings);
+        let counters = constants.filter(|it| self.is_counted_in_background(it.0));
+        let counters = Vec::from_iter(counters.map(|it| (it.0, Expression::Value(it.1.clone()))));
+        let pending = || {
+            let symbols = contexts.iter().flat_map(|it| &it.1.context.symbols);
+            symbols.chain(counters.iter().map(|it| (it.0, &it.1)))
+        };
         let is_agreed = |(variable, value): &(&String, &Expression)| {
             let agrees = |(uses, it): &(&crate::well_formed::Uses, &mut Candidate)| {
                 it.context

@@ -7,6 +7,9 @@ pub trait Rules {
     /// What the table does next.
     fn step(&self, state: &TableState) -> TableStep;
 
+    /// The conditions under which an assignment, a send or a timer of this state cannot be computed.
+    fn hazards(&self, state: &TableState) -> Vec<Expression>;
+
     /// The rules of a waiting table that may take this message. The first that holds applies.
     fn receive(
         &self,

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use msc_syntax::Place;
-use msc_value::solve::comparisons;
+use msc_value::solve::{Solution, comparisons};
 use msc_value::{Bindings, Expression};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -91,7 +91,7 @@ impl Expectation<'_> {
     /// The values of this receive that lie at the boundaries of the purpose's guards, and with a
     /// `table` at those of its rules.
     #[doc(hidden)]
-    pub fn solve(&self, samples: Samples, table: Option<(&dyn Rules, TableState)>) -> Solved {
+    pub fn solve(&self, samples: &dyn Samples, table: Option<(&dyn Rules, TableState)>) -> Solved {
         let (purpose, progress) = self.whole.unwrap_or((self.purpose, self.progress));
         let mut walk = Walk::new(purpose, WORK);
         walk.samples = Some(samples);
@@ -108,6 +108,7 @@ impl Expectation<'_> {
             table: table.unwrap_or_default(),
             path: Path::default(),
             trail: 0,
+            is_aside: false,
         };
         let mut explorer = Explorer {
             walk: &mut walk,
@@ -135,6 +136,18 @@ impl Visitor for Chooser {
             .path
             .forget_unneeded(&state.progress, &state.table.symbols);
         state.path.inputs.iter().any(|it| it.is_followed)
+    }
+
+    fn hazard(&mut self, walk: &mut Walk, path: &Path, condition: &Expression) {
+        if condition.variables().is_empty() {
+            return;
+        }
+        let (inputs, mut conditions) = path.around(condition.variables());
+        conditions.push(condition.clone());
+        match walk.solver.solve(&conditions, &inputs) {
+            Solution::Found(values) => self.choose(path, &values),
+            outcome => walk.has_given_up |= outcome == Solution::Unknown,
+        }
     }
 
     fn condition(&mut self, walk: &mut Walk, path: &Path, source: Source, condition: &Expression) {

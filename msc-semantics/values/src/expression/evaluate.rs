@@ -264,13 +264,13 @@ impl Expression {
 
     fn needs(&self, wanted: &str, value: &Value) -> EvaluationError {
         let value = Self::Value(value.clone());
-        self.error(Cause::Type, &format!("needs {wanted}, and {value} is none"))
+        self.error(Cause::Type, &format!("needs {wanted} but gets {value}"))
     }
 
     fn is_not(&self, wanted: &str, value: &Value) -> EvaluationError {
         match self {
             Self::Value(_) => self.error(Cause::Type, &format!("is not {wanted}")),
-            _ => self.error(Cause::Type, &format!("is {value}, and not {wanted}")),
+            _ => self.error(Cause::Type, &format!("is {value}, which is not {wanted}")),
         }
     }
 

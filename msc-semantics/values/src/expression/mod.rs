@@ -145,9 +145,13 @@ impl Expression {
     pub(crate) fn folded(self) -> Self {
         use Operator::{Add, And, Equal, Index, Or, Subtract};
         let is_value = |it: &&Self| matches!(it, Self::Value(_));
+        // `ispresent` has a value even if its operand has none.
+        let has_values = |it: &Self| {
+            matches!(it, Self::Unary(Unary::IsPresent, _)) || it.operands().iter().all(is_value)
+        };
         match self {
             Self::Value(_) | Self::Variable(_) => self,
-            _ if self.operands().iter().all(is_value) && self.variables().is_empty() => {
+            _ if has_values(&self) && self.variables().is_empty() => {
                 self.evaluate(&Bindings::new()).map_or(self, Self::Value)
             }
             Self::Binary(operator @ (And | Or), left, right) if left.truth().is_some() => {

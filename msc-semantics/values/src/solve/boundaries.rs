@@ -74,6 +74,9 @@ pub fn hazards(expression: &Expression) -> Vec<Expression> {
         Expression::Binary(Divide | Modulo | Remainder, _, divisor) => {
             found.push(compared(Equal, divisor, Expression::integer(0)));
         }
+        Expression::Match(_, template) => {
+            found.extend(template.expressions().iter().flat_map(hazards));
+        }
         Expression::Binary(Index, whole, index) => {
             found.push(compared(Less, index, Expression::integer(0)));
             let length = Expression::Unary(Unary::Length, whole.clone());

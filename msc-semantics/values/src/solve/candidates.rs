@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use super::interval::Interval;
 use super::unknowns::{add_unknowns, assign};
 use crate::compare::OMIT;
 use crate::expression::{length_of, resized};
@@ -15,12 +16,34 @@ pub(super) struct Candidates {
     pub is_complete: bool,
 }
 
-/// `conditions` have no `and` or `or`, and each has `unknown` in it.
+impl Candidates {
+    /// Each integer of a small `range`, the nearest to the `usual` one first.
+    pub fn all_of(range: Interval, usual: Option<Value>) -> Self {
+        let usual = usual.and_then(|it| it.number()).unwrap_or_default() as i128;
+        let mut numbers = Vec::from_iter(range.low..=range.high);
+        numbers.sort_by_key(|it| it.abs_diff(usual));
+        Self {
+            values: Vec::from_iter(numbers.into_iter().map(|it| Value::Integer(it.into()))),
+            is_complete: true,
+        }
+    }
+}
+
+/// `conditions` have no `and` or `or`, and each has `unknown` in it. An integer stays one, unless it
+/// `may_be_fraction` or has to equal one.
 pub(super) fn candidates(
     unknown: &Expression,
     conditions: &[&Expression],
     usual: &Bindings,
+    may_be_fraction: bool,
 ) -> Candidates {
+    let is_integer = matches!(unknown.evaluate(usual), Ok(Value::Integer(_)));
+    let typed = |value: Value| match value {
+        Value::Decimal(Decimal(it)) if is_integer && it.fract() == 0.0 && it.abs() < 1e30 => {
+            Value::Integer((it as i128).into())
+        }
+        other => other,
+    };
     let mut search = Search {
         unknown,
         usual,
@@ -32,7 +55,7 @@ pub(super) fn candidates(
     };
     for condition in conditions {
         if let Some((Operator::Equal, value)) = against_value(unknown, condition) {
-            let (values, is_complete) = (vec![value.clone()], true);
+            let (values, is_complete) = (vec![typed(value.clone())], true);
             return Candidates {
                 values,
                 is_complete,
@@ -40,7 +63,13 @@ pub(super) fn candidates(
         }
         search.look_at(condition);
     }
-    search.finish(conditions)
+    let mut found = search.finish(conditions);
+    let is_of_type = |it: &Value| !is_integer || may_be_fraction || !matches!(it, Value::Decimal(_));
+    let mut seen = HashSet::new();
+    let values = found.values.into_iter().map(typed);
+    found.values =
+        Vec::from_iter(values.filter(|it| !it.is_infinite() && is_of_type(it) && seen.insert(it.clone())));
+    found
 }
 
 struct Search<'a> {
@@ -183,9 +212,6 @@ impl<'a> Search<'a> {
             others = others.iter().flat_map(neighbours).take(1).collect();
             self.values.extend(others.clone());
         }
-        let mut seen = HashSet::new();
-        self.values
-            .retain(|it| !it.is_infinite() && seen.insert(it.clone()));
         Candidates {
             values: self.values,
             is_complete: self.is_complete,

@@ -94,7 +94,11 @@ impl Estimate {
                 }
             }
             Expression::Binary(operator, left, right) => {
-                let (left, right) = (inner(left)?.integers()?, inner(right)?.integers()?);
+                // Only integers have a remainder.
+                let is_remainder = matches!(operator, Operator::Modulo | Operator::Remainder);
+                let left = inner(left).and_then(|it| it.integers());
+                let left = left.or(is_remainder.then_some(Interval::ALL))?;
+                let right = inner(right)?.integers()?;
                 if operator.is_arithmetic() {
                     let results = left.apply(*operator, right);
                     return (!results.is_empty()).then_some(Self::Integers(results));

@@ -69,12 +69,8 @@ impl System {
         };
         let mut unknowns = Vec::from_iter((0..self.terms.len()).filter(|it| rank(it).is_some()));
         unknowns.sort_by_cached_key(rank);
-        let start = self.terms.iter().map(|term| match term {
-            Term::Unknown(Expression::Unary(Unary::Length, _), _) => Interval::NOT_NEGATIVE,
-            _ => Interval::ALL,
-        });
         let size = self.terms.len() + self.bounds.keys().map(Terms::len).sum::<usize>();
-        let (mut work, mut is_complete) = (vec![Vec::from_iter(start)], true);
+        let (mut work, mut is_complete) = (vec![self.widest()], true);
         for _ in 0..MOST_TRIED {
             let Some(mut intervals) = work.pop() else {
                 return if is_complete {
@@ -111,6 +107,24 @@ impl System {
             }
         }
         Solution::Unknown
+    }
+
+    /// For each unknown, an interval that holds its values. None if there are no values.
+    pub fn ranges(&self) -> Option<Vec<(&Expression, Interval)>> {
+        let mut intervals = self.widest();
+        self.narrow(&mut intervals)?;
+        let terms = self.terms.iter().zip(intervals);
+        Some(Vec::from_iter(terms.filter_map(|it| match it {
+            (Term::Unknown(unknown, _), interval) => Some((unknown, interval)),
+            _ => None,
+        })))
+    }
+
+    fn widest(&self) -> Vec<Interval> {
+        Vec::from_iter(self.terms.iter().map(|term| match term {
+            Term::Unknown(Expression::Unary(Unary::Length, _), _) => Interval::NOT_NEGATIVE,
+            _ => Interval::ALL,
+        }))
     }
 
     /// None if it is no integer.

@@ -7,7 +7,7 @@
 //! |---|---|
 //! | `and`, `or`, `not` | trying the cases that the values so far do not meet |
 //! | Comparisons of integers and lengths | intervals, in `integers.rs` |
-//! | All others | a few values for each unknown, from `candidates.rs` |
+//! | All others | each value of a small range, or else a few from `candidates.rs` |
 
 mod boundaries;
 mod candidates;
@@ -24,9 +24,9 @@ pub use estimate::{Estimate, Estimates};
 pub use interval::Interval;
 pub use solver::{Input, Solution, Solver};
 
-use self::candidates::candidates;
+use self::candidates::{Candidates, candidates};
 use self::integers::System;
-use self::unknowns::{add_unknowns, assign};
+use self::unknowns::{add_unknowns, assign, is_unknown};
 use crate::{Bindings, Expression, Operator, Template, Unary, Value};
 
 /// The most work for one question, so that one which cannot be answered leaves work for the others.
@@ -34,6 +34,9 @@ const WORK_OF_A_QUESTION: usize = 400_000;
 
 /// How deep unknowns that are no integers are tried inside each other.
 const MOST_NESTED: usize = 64;
+
+/// Where intervals do not help, a range of up to this many integers is tried value by value.
+const MOST_LISTED: i128 = 256;
 
 /// Conditions that must all hold.
 #[derive(Clone, Default)]
@@ -50,6 +53,8 @@ struct Question<'a> {
     order: Vec<&'a str>,
     /// The unknowns that may be integers or something else, such as `omit`.
     mixed: Vec<Expression>,
+    /// Those that a template allows to lie between two integers.
+    fractional: Vec<Expression>,
 }
 
 impl Solver {
@@ -67,6 +72,7 @@ impl Solver {
             usual: inputs.iter().cloned().collect(),
             order: inputs.iter().map(|it| it.0.as_str()).collect(),
             mixed: Vec::new(),
+            fractional: Vec::new(),
         };
         let size = inputs.len() + conditions.iter().map(Expression::size).sum::<usize>();
         let holds = |it: &Expression, values: &Bindings| it.holds(values) == Ok(true);
@@ -126,26 +132,41 @@ impl Solver {
                     return Solution::None;
                 }
             } else if unknowns.iter().any(|it| question.mixed.contains(it))
-                || system.add(condition, usual).is_none()
+                || !(holds_for_integers(condition, usual) || system.add(condition, usual).is_some())
             {
                 others.extend(unknowns);
             }
         }
+        if others.is_empty() {
+            return system.solve(usual, &question.order, self);
+        }
+        let Some(ranges) = system.ranges() else {
+            return Solution::None;
+        };
+        let listed = |unknown: &Expression| {
+            let range = ranges.iter().find(|it| it.0 == unknown)?.1;
+            let is_small = range.is_bounded() && range.high.checked_sub(range.low)? < MOST_LISTED;
+            is_small.then_some(range)
+        };
         // A whole comes before its parts.
         let rank = |it: &Expression| {
             let position = question
                 .order
                 .iter()
                 .position(|name| *name == it.variables()[0]);
-            (it.size(), position)
+            (it.size(), listed(it).is_none(), position)
         };
         let Some(unknown) = others.into_iter().min_by_key(rank) else {
-            return system.solve(usual, &question.order, self);
+            return Solution::Unknown;
         };
         let own = conditions
             .iter()
             .filter(|it| unknowns_in(it).contains(&unknown));
-        let candidates = candidates(&unknown, &Vec::from_iter(own), usual);
+        let may_be_fraction = question.fractional.contains(&unknown);
+        let candidates = match listed(&unknown) {
+            Some(range) => Candidates::all_of(range, unknown.evaluate(usual).ok()),
+            None => candidates(&unknown, &Vec::from_iter(own), usual, may_be_fraction),
+        };
         let mut is_complete = candidates.is_complete;
         for value in candidates.values {
             let mut usual = usual.clone();
@@ -174,7 +195,30 @@ impl Solver {
 
 impl Question<'_> {
     fn note_mixed(&mut self, condition: &Expression) {
+        if let Expression::Binary(Operator::And, left, right) = condition {
+            self.note_mixed(left);
+            return self.note_mixed(right);
+        } else if holds_for_integers(condition, &self.usual) {
+            return;
+        }
         let is_other = |it: &Value| !matches!(it, Value::Integer(_)) && !it.is_infinite();
+        let is_fraction = |it: &Value| matches!(it, Value::Decimal(_)) && !it.is_infinite();
+        condition.visit(&mut |part| {
+            let Expression::Match(subject, template) = part else {
+                return;
+            };
+            let mut ends = Vec::new();
+            template.visit(&mut |it| match it {
+                Template::Range(low, high) => ends.extend([low.clone(), high.clone()]),
+                Template::Between(both) => {
+                    ends.extend(both.iter().filter_map(|it| it.value.evaluate(&self.usual).ok()));
+                }
+                _ => {}
+            });
+            if ends.iter().any(is_fraction) {
+                add_unknowns(subject, &mut self.fractional);
+            }
+        });
         condition.visit(&mut |part| match part {
             Expression::Binary(Operator::Equal | Operator::NotEqual, left, right) => {
                 for (one, other) in [(left, right), (right, left)] {
@@ -258,6 +302,14 @@ fn plainer(condition: &Expression, question: &Question) -> Option<Expression> {
         }
         _ => Some(template.condition(subject)).filter(|it| it != condition),
     }
+}
+
+/// Whether `condition` is such as `n != omit`, and its unknown is an integer so far.
+fn holds_for_integers(condition: &Expression, usual: &Bindings) -> bool {
+    matches!(condition, Expression::Binary(Operator::NotEqual, left, right)
+        if matches!(&**right, Expression::Value(value) if value.is_omit())
+            && is_unknown(left)
+            && matches!(left.evaluate(usual), Ok(Value::Integer(_))))
 }
 
 fn unknowns_in(expression: &Expression) -> Vec<Expression> {

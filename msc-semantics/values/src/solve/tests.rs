@@ -178,3 +178,17 @@ proptest! {
         prop_assert_eq!(expression(&read.to_string()), read);
     }
 }
+
+#[test]
+fn an_integer_stays_one_unless_a_template_allows_fractions() {
+    check("x + 1 > 2.5", &["0"], "2");
+    check("x == 2.0", &["0"], "2");
+    check("x > 0.2 and x < 0.7", &["0"], "None");
+    check("match(x, 0..1.5) and x > 0.2 and x < 0.201", &["0"], "0.2005");
+}
+
+#[test]
+fn an_unknown_that_only_has_to_be_present_is_an_integer() {
+    let condition = "match(x, 0..99999) and match(z, complement(x + y)) and x + y < x + y";
+    check(condition, &["0", "0", "1"], "None");
+}

@@ -61,7 +61,7 @@ impl Frontier {
                 repeated.insert(wait.point.moves);
                 wait.point.is_whole = false;
                 wait.moves
-                    .retain(|it| matches!(it.0, Move::Deliver(_) | Move::Silence));
+                    .retain(|it| !matches!(it.0, Move::Value(..) | Move::Solved(..)));
                 wait.probes.clear();
             }
         }

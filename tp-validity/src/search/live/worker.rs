@@ -118,6 +118,7 @@ struct Worker<'a> {
     is_quick: bool,
     /// Whether a message has had other values than its first.
     has_other_values: bool,
+    has_run_background: bool,
     /// The move that has started a background loop, and how often, until the main part goes on.
     background: Option<(Move, u32)>,
     budget: ProbeBudget,
@@ -133,6 +134,7 @@ pub(super) fn run(pair: Pair, known: &Knowledge, job: &Job) -> Report {
         last: None,
         is_slow: false,
         has_other_values: false,
+        has_run_background: false,
         background: None,
         is_quick: matches!(job.task, Task::Quick(..)),
         budget: known.budget,
@@ -246,6 +248,9 @@ impl Worker<'_> {
             && wait.turn(again)?.is_some()
         {
             left.moves.push((again, None));
+        } else if self.has_other_values && !self.is_slow && !self.has_run_background {
+            left.moves.extend(wait.dependent_variants()?);
+            self.report.boundaries.add(wait.boundaries.take());
         }
         if self.known.has_too_many_runs {
             let count = left.moves.len();
@@ -255,12 +260,13 @@ impl Worker<'_> {
         }
         // If the purpose has ended and the test case still waits, it may have ignored a bad answer with
         // just this value. So that wait is probed behind every value.
+        let has_other_times = self.has_other_values && self.pair.purpose.computes_times();
         let has_ended = wait.enabled.verdict().is_some();
         if self.pair.options.probe && self.known.has_too_many_runs {
             self.report.has_dropped = true;
         } else if self.pair.options.probe && (is_whole || has_ended) {
             left.probes = plans::at_wait(referee, &wait, &mut self.budget)?;
-        } else if self.pair.options.probe && self.is_slow {
+        } else if self.pair.options.probe && (self.is_slow || has_other_times) {
             left.probes = plans::mistimed(referee, &wait)?;
         }
         let point = left.point;
@@ -364,6 +370,7 @@ impl Worker<'_> {
         self.last = event.and_then(|it| Some((it.1.filter(|it| now.contains(it))?, now)));
         self.report.is_varied |= !matches!(choice, Move::Deliver(_) | Move::Silence);
         self.has_other_values |= matches!(choice, Move::Value(..) | Move::Solved(..));
+        self.has_run_background |= matches!(choice, Move::Background { .. });
         self.is_slow |= matches!(
             choice,
             Move::Late(_) | Move::Background { is_late: true, .. }

@@ -2,7 +2,8 @@
 //!
 //! They are tried at every pair of states that first values and least delays reach. Behind one, they
 //! are tried again only where it leads the table or the purpose to a state that is new. So they add
-//! runs and do not multiply them.
+//! runs and do not multiply them. The exceptions depend on a value: for as long as one is remembered,
+//! it meets the longest delay where times are computed, and each background loop.
 
 use std::cell::OnceCell;
 use std::collections::VecDeque;
@@ -22,6 +23,8 @@ use crate::referee::{Delivery, Kind, Move, Played, Turn, Wait};
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Pace {
     Earliest,
+    /// The same behind an unusual value, on which a time or a background loop may depend.
+    Remembering,
     /// A timer that the table fails to restart shows only if, after a late message, the next is
     /// late too.
     Latest,
@@ -76,9 +79,12 @@ impl Search<'_> {
                         _ => pace,
                     };
                     let turns = search.turns(wait, moves.into_iter())?.into_iter();
-                    Ok(turns
-                        .map(|(way, turn)| (way, turn, vec![next_pace]))
-                        .collect())
+                    let mut turns =
+                        Turns::from_iter(turns.map(|(way, turn)| (way, turn, vec![next_pace])));
+                    if pace == Pace::Remembering && !is_new_place {
+                        search.add_dependent_turns(rules, wait, &state, &mut turns)?;
+                    }
+                    Ok(turns)
                 };
                 self.follow(&mut variants, number, &state, turns)?;
                 self.probe(rules, number, &state)?;
@@ -126,6 +132,10 @@ impl Search<'_> {
     fn variant_turns(&mut self, rules: &Rules, wait: &Wait, state: &State) -> Played<Turns> {
         let mut turns = Turns::new();
         let timers = OnceCell::new();
+        let pace = match self.computes_times() || self.pair.purpose.background_count() > 0 {
+            true => Pace::Remembering,
+            false => Pace::Earliest,
+        };
         for receive in wait.variable_receives() {
             let Some(Turn::Deliver(first)) = wait.turn(Move::Deliver(receive.label()))? else {
                 continue;
@@ -169,11 +179,11 @@ impl Search<'_> {
                     .into_iter()
                     .filter(|it| it.1.len() > 1 || !messages.contains(&it.0))
                 {
-                    add((message, Kind::Solved(chosen)), delay, vec![Pace::Earliest]);
+                    add((message, Kind::Solved(chosen)), delay, vec![pace]);
                 }
                 let is_new = |it: &_| !has_first || *it != first.message;
                 for message in messages.into_iter().filter(is_new) {
-                    add((message, Kind::Plain), delay, vec![Pace::Earliest]);
+                    add((message, Kind::Plain), delay, vec![pace]);
                 }
             }
             if earliest < latest {
@@ -183,6 +193,26 @@ impl Search<'_> {
         }
         self.add_background_turns(rules, wait, state, &mut turns)?;
         Ok(turns)
+    }
+
+    fn computes_times(&self) -> bool {
+        self.table.computes_times || self.pair.purpose.computes_times()
+    }
+
+    /// The turns whose outcome may depend on a value that is remembered.
+    fn add_dependent_turns(
+        &mut self,
+        rules: &Rules,
+        wait: &Wait,
+        state: &State,
+        turns: &mut Turns,
+    ) -> Played {
+        if self.computes_times() {
+            let late = self.turns(wait, wait.late_moves()?.into_iter().map(|it| it.0))?;
+            let paces = || vec![Pace::Earliest, Pace::Latest];
+            turns.extend(late.into_iter().map(|(way, turn)| (way, turn, paces())));
+        }
+        self.add_background_turns(rules, wait, state, turns)
     }
 
     /// The turns that start a background loop: at once, and in the middle of the wait.
