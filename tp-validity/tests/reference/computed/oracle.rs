@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::chart::Head;
 use super::data::{ABSENT, Halt, Message, Pattern, Template, VARIABLES, Variables, messages};
 use super::interpreter::{State, TICKS_PER_SECOND};
-use super::program::{Offer, Program};
+use super::program::{Control, Offer, Program};
 use super::table::{Rule, Table, Target, Trigger};
 
 const MAX_MOVES: usize = 200_000;
@@ -36,6 +36,8 @@ struct Point {
     /// Time has passed under the chart's timer since the last message.
     is_delayed: bool,
     unusual_things: u8,
+    /// Where the main part was when a background loop ran. Only for [`Runs::Live`].
+    interrupted: Option<Control>,
 }
 
 impl Oracle<'_> {
@@ -49,6 +51,7 @@ impl Oracle<'_> {
             is_due: false,
             is_delayed: false,
             unusual_things: 0,
+            interrupted: None,
         }];
         let mut seen = FxHashSet::default();
         for _ in 0..MAX_MOVES {
@@ -119,6 +122,15 @@ impl Oracle<'_> {
         if is_silent && point.is_due {
             return Err(Halt::Fault("a timer that is too long"));
         }
+        // After a background loop, only the SUT's next choice is sure to be tried in every way.
+        let is_choice = offers.iter().filter(|it| !it.starts_background).count() > 1;
+        if is_choice
+            && point
+                .interrupted
+                .is_some_and(|it| it != point.chart.control)
+        {
+            return Ok(());
+        }
         let timeout = offers.iter().find(|it| matches!(it.head, Head::Timeout(_)));
         if is_silent && point.chart.timer.is_some() {
             return Err(Halt::Unknown);
@@ -160,6 +172,9 @@ impl Oracle<'_> {
                 if self.2 == Runs::Live {
                     next.unusual_things += oddity(offer.head, &message, &point.chart.variables);
                     next.unusual_things += u8::from(offer.starts_background || point.is_delayed);
+                    if offer.starts_background {
+                        next.interrupted = Some(point.chart.control);
+                    }
                 }
                 if next.unusual_things <= 1 {
                     open.push(next.follow(rules, &message)?);
