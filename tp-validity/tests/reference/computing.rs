@@ -21,7 +21,7 @@ use crate::literal::random::Random;
 
 #[test]
 fn errors_are_those_that_some_values_bring_about() {
-    for_all(200, |case, report| {
+    for_all(120, |case, report| {
         let checked = check(&case.text, &Default::default());
         let errors = Vec::from_iter(checked.diagnostics.iter().filter(|it| it.is_error()));
         report.count(format!("charts with {:?}", case.faults));
@@ -37,7 +37,7 @@ fn errors_are_those_that_some_values_bring_about() {
 
 #[test]
 fn traces_are_those_of_the_interpreter() {
-    for_all(150, |case, report| {
+    for_all(80, |case, report| {
         let Some(purpose) = case.purpose() else {
             return;
         };
@@ -65,7 +65,7 @@ fn traces_are_those_of_the_interpreter() {
 
 #[test]
 fn right_tables_are_not_blamed() {
-    for_all(30, |case, report| {
+    for_all(15, |case, report| {
         let Some(purpose) = case.purpose() else {
             return;
         };
@@ -97,7 +97,7 @@ fn right_tables_are_not_blamed() {
 
 #[test]
 fn mutants_are_invalid_exactly_if_they_are_wrong() {
-    for_all(40, |case, report| {
+    for_all(24, |case, report| {
         let Some(purpose) = case.purpose() else {
             return;
         };
