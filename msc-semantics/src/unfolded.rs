@@ -10,6 +10,7 @@ use msc_syntax::{Place, Span};
 use msc_value::{Argument, Expression, Template};
 
 use crate::Verdict;
+use crate::chart::FramePart;
 
 /// An index into [`Unfolded::instances`].
 pub(crate) type InstanceId = u32;
@@ -32,6 +33,9 @@ pub(crate) struct Unfolded {
     /// branches that have both events, so one send may be paired with a receive in each operand.
     pub orderings: Vec<(StepId, StepId)>,
     pub time_constraints: Vec<TimeConstraint>,
+    pub frame_constraints: Vec<FrameConstraint>,
+    /// The events in each run of a frame that has a time constraint.
+    pub frame_members: Vec<(Run, StepId)>,
     /// From `msg` declarations: a message's name, and the types of its parameters.
     pub message_types: Vec<(String, Vec<String>)>,
     /// The bound at which an unbounded loop or cycle was cut, if one was.
@@ -176,6 +180,29 @@ pub(crate) struct TimeConstraint {
     pub to: StepId,
     pub window: Window,
     pub place: Place,
+}
+
+/// The same, where at least one end is in a frame, a reference or a node.
+#[derive(Clone, Debug)]
+pub(crate) struct FrameConstraint {
+    pub from: Option<Moment>,
+    pub to: Moment,
+    pub window: Window,
+    pub place: Place,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Moment {
+    Step(StepId),
+    Frame(Run, FramePart),
+}
+
+/// One occurrence of a frame, a reference or a node.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Run {
+    /// A number that the runs of one frame share.
+    pub frame: u32,
+    pub start: StepId,
 }
 
 /// A closed range of durations. An open end is moved inwards by [`Window::TICK`].

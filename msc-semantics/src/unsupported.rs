@@ -11,3 +11,13 @@ pub(crate) fn unsupported(what: &str, place: Place, help: &str) -> Diagnostic {
         .with_label("this could change the traces, so it is not passed over")
         .with_help(help)
 }
+
+pub(crate) fn unmeasurable(constraint: &Place) -> Diagnostic {
+    UNSUPPORTED
+        .error(
+            "a time constraint that no port can measure",
+            constraint.clone(),
+        )
+        .with_label("it bounds nothing that passes between a port and the SUT")
+        .with_help("put the constraint between two messages that ports send or receive")
+}

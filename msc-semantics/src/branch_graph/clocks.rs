@@ -20,6 +20,15 @@ pub(crate) struct Bound {
     pub is_timer: bool,
     /// For such a receive, the least duration of the timer, unless that is computed. Its windows then rule nothing out.
     pub guard_duration: Option<Duration>,
+    /// It holds only while all of these do. They tell whether the event is the first or last of a frame.
+    pub provisos: Box<[Proviso]>,
+}
+
+/// A node has not occurred yet, or it has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Proviso {
+    Before(NodeId),
+    After(NodeId),
 }
 
 #[derive(Debug, Default)]
@@ -32,11 +41,30 @@ pub(crate) struct Clocks {
     deadlines: Digraph,
     /// The anchors, and the hidden nodes from which a hidden anchor takes its time.
     is_clocked: Vec<bool>,
+    /// `(event, node)`, sorted, for each node that occurs with the first of some events.
+    triggers: Vec<(NodeId, NodeId)>,
+    /// Those nodes, sorted.
+    triggered: Vec<NodeId>,
+}
+
+impl Bound {
+    /// Whether it holds in every run that has its event and its anchor.
+    pub fn is_firm(&self) -> bool {
+        self.provisos.is_empty()
+    }
+
+    /// The nodes of which it matters whether or when they have occurred.
+    pub fn watched(&self) -> impl Iterator<Item = NodeId> + Clone {
+        let provisos = self.provisos.iter();
+        let provisos = provisos.map(|&(Proviso::Before(node) | Proviso::After(node))| node);
+        self.anchors.iter().map(|it| it.0).chain(provisos)
+    }
 }
 
 impl Clocks {
     pub(super) fn new(
         mut bounds: Vec<Bound>,
+        mut triggers: Vec<(NodeId, NodeId)>,
         predecessors: &Digraph,
         node_count: usize,
         event_count: u32,
@@ -47,7 +75,7 @@ impl Clocks {
         bounds.sort_by_key(|bound| bound.event);
         let edges = bounds
             .iter()
-            .flat_map(|bound| bound.anchors.iter().map(|it| (it.0, bound.event)));
+            .flat_map(|bound| bound.watched().map(|node| (node, bound.event)));
         let dependents = Digraph::sorted(node_count, edges.clone());
         let constraints = bounds.iter().filter(|bound| !bound.is_timer);
         let deadlines = constraints.flat_map(|bound| {
@@ -62,7 +90,13 @@ impl Clocks {
                 work.extend(predecessors.split(node, event_count).1);
             }
         }
+        triggers.sort_unstable();
+        let mut triggered = Vec::from_iter(triggers.iter().map(|it| it.1));
+        triggered.sort_unstable();
+        triggered.dedup();
         Self {
+            triggers,
+            triggered,
             bounds,
             dependents,
             deadlines,
@@ -73,6 +107,18 @@ impl Clocks {
     pub fn on(&self, event: NodeId) -> &[Bound] {
         let from = self.bounds.partition_point(|bound| bound.event < event);
         &self.bounds[from..self.bounds.partition_point(|bound| bound.event <= event)]
+    }
+
+    /// The nodes that occur with `event`, unless they have with an earlier one.
+    pub fn triggered_by(&self, event: NodeId) -> impl Iterator<Item = NodeId> {
+        let rest = &self.triggers[self.triggers.partition_point(|it| it.0 < event)..];
+        let own = rest.iter().take_while(move |it| it.0 == event);
+        own.map(|it| it.1)
+    }
+
+    /// Whether `node` takes its time from the first of some events, and not from a position.
+    pub fn is_triggered(&self, node: NodeId) -> bool {
+        self.triggered.binary_search(&node).is_ok()
     }
 
     pub fn is_clocked(&self, node: NodeId) -> bool {

@@ -30,7 +30,7 @@ use std::ops::Range;
 
 pub(crate) use budget::{Budget, Exhausted};
 pub(crate) use build::timers::TIMER_NOT_RUNNING;
-pub(crate) use clocks::{Bound, Clocks};
+pub(crate) use clocks::{Bound, Clocks, Proviso};
 pub(crate) use cover::uncovered;
 pub(crate) use ids::{ChoiceId, NONE, NodeId, ROOT, ScopeId, Takes};
 pub(crate) use internal::NextInternal;

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Builder, Site};
 use crate::chart::{
-    self, Event, EventId, EventKind, InstanceId, Item, MessageEnd, Name, Ordering, Peer,
+    self, Event, EventId, EventKind, InstanceId, Item, MessageEnd, Moment, Name, Ordering, Peer,
 };
 use crate::report::{at, did_you_mean, duplicate};
 
@@ -164,12 +164,13 @@ impl<'file> Builder<'file> {
         labels
     }
 
-    pub(super) fn resolve_relations(&mut self) {
+    /// Gives the labels of the events.
+    pub(super) fn resolve_relations(&mut self) -> Labels<'file> {
         let related = std::mem::take(&mut self.related);
         let labelled = related.iter().filter_map(|it| Some((it.0, it.1.label()?)));
         let mut labels = self.read_labels("label", labelled);
         if labels.has_duplicates {
-            return;
+            return labels;
         }
         for &(event, written) in &related {
             let before = written.before().iter().map(|target| (target, true));
@@ -193,14 +194,24 @@ impl<'file> Builder<'file> {
                 }
             }
             for constraint in written.time() {
-                let label = constraint.target.filter(|it| it.edge.is_none());
-                let target = label.and_then(|it| self.labelled(it.name, &mut labels));
+                if constraint.target.is_some_and(|it| it.edge.is_some()) {
+                    self.frame_clauses.push((Moment::Event(event), constraint));
+                    continue;
+                }
+                let target = constraint
+                    .target
+                    .and_then(|it| self.labelled(it.name, &mut labels));
                 self.read_time_constraint(constraint, event, target);
             }
         }
+        labels
     }
 
-    fn labelled(&mut self, label: tree::Name, labels: &mut Labels<'file>) -> Option<EventId> {
+    pub(super) fn labelled(
+        &mut self,
+        label: tree::Name,
+        labels: &mut Labels<'file>,
+    ) -> Option<EventId> {
         let text = self.file.name(label);
         let event = labels.defined.get(text).map(|it| it.0);
         if event.is_none() && labels.unknown.insert(text) {

@@ -57,10 +57,10 @@ impl<'file> Builder<'file> {
     }
 
     fn read_node(&mut self, node: &'file tree::Node) -> NodeKind {
-        self.read_frame_time(&node.time);
+        self.read_frame_time(node.span, &node.time);
         match &node.kind {
             tree::NodeKind::Reference(reference) => {
-                self.read_frame_time(&reference.time);
+                self.read_frame_time(node.span, &reference.time);
                 for gate in &reference.gates {
                     let help =
                         "connect the charts in a basic chart, with references that have gates";

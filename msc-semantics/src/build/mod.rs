@@ -9,6 +9,7 @@ pub(crate) mod copies;
 mod covers;
 mod declarations;
 pub(crate) mod events;
+mod frame_time;
 pub(crate) mod hmsc;
 mod instances;
 mod merge;
@@ -30,8 +31,9 @@ use rustc_hash::FxHashSet;
 pub(crate) use self::composition::{composed_documents, composition};
 use self::covers::Instances;
 pub(crate) use self::declarations::Declarations;
+use self::events::Labels;
 use self::pieces::Cursor;
-use crate::chart::{Body, Chart, EventId, Name, Parameters, Unsupported};
+use crate::chart::{Body, Chart, EventId, Moment, Name, Parameters, Unsupported};
 use crate::limits;
 use crate::report::Report;
 
@@ -51,13 +53,14 @@ pub(crate) fn build(
         builder.report.mute();
     }
     builder.read_head(written);
+    let mut labels = Labels::default();
     builder.chart.body = match &written.body {
         tree::Body::Basic(statements) => {
             builder.declare_instances(&written.instances, statements);
             let pieces = builder.read_body(statements);
             let mut items = builder.merge(pieces);
             builder.link_creations(&mut items);
-            builder.resolve_relations();
+            labels = builder.resolve_relations();
             builder.check_gate_owners(&items);
             builder.check_verdict_spelling(&items);
             builder.pair_messages(&items);
@@ -68,6 +71,7 @@ pub(crate) fn build(
             Body::HighLevel(builder.read_graph(graph))
         }
     };
+    builder.resolve_frame_times(&mut labels);
     *work = builder.work;
     // A file may have a million small charts.
     builder.chart.events.shrink_to_fit();
@@ -88,6 +92,8 @@ struct Builder<'file> {
     sites: Vec<Site>,
     /// The events with a label, an order or a time clause.
     related: Vec<(EventId, &'file tree::Event)>,
+    /// The time constraints that involve a frame, each with what it is written on.
+    frame_clauses: Vec<(Moment, &'file tree::TimeConstraint)>,
     /// The messages that name an unknown instance. Their other ends need no error of their own.
     misaddressed: FxHashSet<&'file str>,
     /// The heads of the `exc` frames for which it is unclear what the rest of the chart is.
@@ -118,6 +124,7 @@ impl<'file> Builder<'file> {
             messages: Vec::new(),
             orderings: Vec::new(),
             time_constraints: Vec::new(),
+            frame_constraints: Vec::new(),
             body: Body::Basic(Vec::new()),
             parameters: Parameters::default(),
             unsupported: Vec::new(),
@@ -135,6 +142,7 @@ impl<'file> Builder<'file> {
             cursor: Cursor::default(),
             sites: Vec::new(),
             related: Vec::new(),
+            frame_clauses: Vec::new(),
             misaddressed: FxHashSet::default(),
             partial_exceptions: FxHashSet::default(),
             has_mismatch: false,

@@ -191,7 +191,7 @@ impl<'file> Builder<'file> {
             let help = "remove `external`, and write the whole frame in this chart";
             self.unsupported(external, "an `external` inline expression", help);
         }
-        self.read_frame_time(&inline.time);
+        self.read_frame_time(inline.head, &inline.time);
         let content = Content::Frame {
             operator: inline.operator,
             bounds: self.read_bounds(inline.operator, inline.bounds),
@@ -252,8 +252,12 @@ impl<'file> Builder<'file> {
         }
     }
 
-    fn read_reference(&mut self, reference: &tree::Reference, prefix: Prefix) -> Box<SharedCopy> {
-        self.read_frame_time(&reference.time);
+    fn read_reference(
+        &mut self,
+        reference: &'file tree::Reference,
+        prefix: Prefix,
+    ) -> Box<SharedCopy> {
+        self.read_frame_time(reference.span, &reference.time);
         let content = Content::Reference {
             expression: self.read_expression(&reference.expression),
             gates: self.read_reference_gates(&reference.gates),

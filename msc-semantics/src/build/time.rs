@@ -1,6 +1,6 @@
 //! Reads the durations of timers, and time constraints.
 
-use msc_syntax::tree::{self, FrameTime, TimeValue, TimerDuration};
+use msc_syntax::tree::{self, Interval, TimeValue, TimerDuration};
 use msc_value::parse_duration;
 
 use super::Builder;
@@ -45,53 +45,52 @@ impl Builder<'_> {
         })
     }
 
-    /// A bare measurement, such as `&x`, is ignored: it could matter only through a bound that uses
-    /// `x`, and such a bound is unsupported.
     pub(super) fn read_time_constraint(
         &mut self,
         constraint: &tree::TimeConstraint,
         event: EventId,
         target: Option<EventId>,
     ) {
-        let span = constraint.span;
+        // The label is unknown, and reported.
+        if constraint.target.is_some() && target.is_none() {
+            return;
+        }
+        if let Some(bounds) = self.only_interval(constraint, false) {
+            self.chart.time_constraints.push(TimeConstraint {
+                event,
+                target,
+                interval: bounds.span,
+                span: constraint.span,
+                bounds,
+            });
+        }
+    }
+
+    /// None if the constraint bounds nothing, or is refused. A bare measurement, such as `&x`, is
+    /// ignored: it could matter only through a bound that uses `x`, and such a bound is unsupported.
+    pub(super) fn only_interval(
+        &mut self,
+        constraint: &tree::TimeConstraint,
+        may_be_duration: bool,
+    ) -> Option<Interval> {
+        let has_target = constraint.target.is_some();
         let (what, help) = match constraint.intervals[..] {
-            [] => return,
+            [] => return None,
             [_, _, ..] => ("a union of time intervals", "write one interval"),
-            [_] if constraint.target.is_some_and(|it| it.edge.is_some()) => {
-                ("a time constraint on the edge of a frame", LABEL_THE_EVENTS)
-            }
-            // The label is unknown, and reported.
-            [_] if constraint.target.is_some() && target.is_none() => return,
             [interval] if interval.is_absolute && self.has_offset => (
                 "an absolute time in a chart with an `offset`",
                 "add the offset to the times, and remove it",
             ),
-            [interval] if interval.is_absolute && target.is_some() => (
+            [interval] if interval.is_absolute && has_target => (
                 "an absolute time between two events",
                 "remove either the `@` or the label",
             ),
-            [interval] if !interval.is_absolute && target.is_none() => {
+            [interval] if !interval.is_absolute && !has_target && !may_be_duration => {
                 ("a time constraint with only one end", LABEL_THE_EVENTS)
             }
-            [bounds] => {
-                return self.chart.time_constraints.push(TimeConstraint {
-                    event,
-                    target,
-                    interval: bounds.span,
-                    span,
-                    bounds,
-                });
-            }
+            [interval] => return Some(interval),
         };
-        self.unsupported(span, what, help);
-    }
-
-    pub(super) fn read_frame_time(&mut self, clauses: &[FrameTime]) {
-        for clause in clauses {
-            if clause.constraints.iter().any(|it| !it.intervals.is_empty()) {
-                let what = "a time constraint on a frame or a reference";
-                self.unsupported(clause.span, what, LABEL_THE_EVENTS);
-            }
-        }
+        self.unsupported(constraint.span, what, help);
+        None
     }
 }

@@ -7,6 +7,7 @@
 
 mod condition;
 mod event;
+mod frame_time;
 mod hmsc;
 mod name;
 
@@ -17,6 +18,7 @@ use msc_syntax::{Place, Source, Span};
 
 pub use self::condition::*;
 pub use self::event::*;
+pub use self::frame_time::*;
 pub use self::hmsc::*;
 pub use self::name::*;
 
@@ -38,8 +40,10 @@ pub struct Chart {
     pub messages: Vec<Message>,
     /// Every `before` and `after`, and the arrow of every `create`.
     pub orderings: Vec<Ordering>,
-    /// The items of every event's `time` clause.
+    /// The time constraints that have only events at their ends.
     pub time_constraints: Vec<TimeConstraint>,
+    /// Those that have a frame, a reference or a node at one end, or at both.
+    pub frame_constraints: Vec<FrameConstraint>,
     /// What it does.
     pub body: Body,
     pub(crate) parameters: Parameters,

@@ -26,6 +26,7 @@ pub(super) fn take_from(
 ) -> Option<Vec<Purpose>> {
     let bodies = std::mem::take(&mut chart.backgrounds);
     let steps = std::mem::take(&mut chart.steps);
+    let frame_constraints = std::mem::take(&mut chart.frame_constraints);
     let (orderings, constraints) = (
         std::mem::take(&mut chart.orderings),
         std::mem::take(&mut chart.time_constraints),
@@ -42,6 +43,7 @@ pub(super) fn take_from(
     });
     let parts: Vec<_> = Vec::from_iter(parts).into_iter().collect::<Option<_>>()?;
     (chart.steps, chart.orderings, chart.time_constraints) = (steps, orderings, constraints);
+    chart.frame_constraints = frame_constraints;
     for event in &mut chart.events {
         if let EventKind::Internal(internal) = &mut event.kind
             && let Internal::Background(number, reads) = &mut **internal

@@ -6,7 +6,7 @@ use itertools::Itertools;
 use msc_syntax::Place;
 use msc_value::{Bindings, Expression, Symbols};
 
-use crate::branch_graph::{Bound, BranchGraph, NONE, NodeId, Observer, Position};
+use crate::branch_graph::{Bound, BranchGraph, NONE, NodeId, Observer, Position, Proviso};
 use crate::unfolded::{EventKind, Window};
 
 /// When an event may occur, counted from now.
@@ -231,6 +231,20 @@ impl Context {
             .collect()
     }
 
+    /// The clocks that `event` starts because it is the first of a frame.
+    pub fn clocks_triggered(
+        &self,
+        graph: &BranchGraph,
+        position: &Position,
+        event: NodeId,
+    ) -> impl Iterator<Item = String> {
+        let starts = |&node: &NodeId| {
+            self.find(node).is_err() && position.awaits_any(graph.clocks.dependents(node))
+        };
+        let started = graph.clocks.triggered_by(event).filter(starts);
+        started.map(|node| clock_name(graph, node))
+    }
+
     /// The nodes that have occurred, or that the clock of a later one may run from.
     pub fn stamped(&self) -> impl Iterator<Item = NodeId> {
         self.stamps.iter().map(|stamp| stamp.node)
@@ -272,6 +286,14 @@ impl Context {
 
     /// The anchor of `bound` that occurred last, with its window and its age.
     fn anchor(&self, graph: &BranchGraph, bound: &Bound) -> Option<(NodeId, Window, Duration)> {
+        let has_occurred = |node| self.find(node).is_ok_and(|at| self.stamps[at].has_occurred);
+        let holds = |proviso: &Proviso| match *proviso {
+            Proviso::Before(node) => !has_occurred(node),
+            Proviso::After(node) => has_occurred(node),
+        };
+        if !bound.provisos.iter().all(holds) {
+            return None;
+        }
         let occurred = bound.anchors.iter().filter_map(|&(anchor, window)| {
             let stamp = self.stamps[self.find(anchor).ok()?];
             stamp.has_occurred.then_some((anchor, window, stamp.age))
@@ -326,6 +348,14 @@ impl Observer for Context {
         if clocks.bounds.is_empty() || !(graph.is_event(node) || clocks.is_clocked(node)) {
             return;
         }
+        if clocks.is_triggered(node) {
+            return;
+        }
+        for first in clocks.triggered_by(node) {
+            if self.find(first).is_err() {
+                self.stamp(first, Duration::ZERO).has_occurred = true;
+            }
+        }
         let age = self
             .find(node)
             .map_or(Duration::ZERO, |index| self.stamps[index].age);
@@ -370,7 +400,10 @@ fn clocked_successors(
 fn clock_name(graph: &BranchGraph, anchor: NodeId) -> String {
     let written = graph.node(anchor).event;
     if written == NONE {
-        return "start".to_owned();
+        return match graph.order(anchor) {
+            0 => "start".to_owned(),
+            _ => format!("frame.{anchor}"),
+        };
     }
     let event = graph.event(anchor);
     let port = &graph.chart.instances[event.instance as usize].name;

@@ -91,11 +91,10 @@ impl<'a> Expectation<'a> {
     /// The clocks that it sets to zero.
     pub fn clocks_restarted(&self) -> Vec<String> {
         let restarted = |offer: &Offer| {
-            context::clocks_restarted(
-                self.graph(),
-                &self.candidate_for(offer).position,
-                offer.event,
-            )
+            let Candidate { position, context } = &*self.candidate_for(offer);
+            let mut clocks = context::clocks_restarted(self.graph(), position, offer.event);
+            clocks.extend(context.clocks_triggered(self.graph(), position, offer.event));
+            clocks
         };
         let mut clocks: Vec<_> = self.offers.iter().flat_map(restarted).collect();
         clocks.sort();

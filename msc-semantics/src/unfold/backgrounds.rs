@@ -27,6 +27,8 @@ impl Expander<'_> {
             self.unsupported(within, span, "a background loop with an upper bound", help);
         }
         within.here.marker = self.links.marker(Some(outer.marker));
+        within.frame_times.backgrounds.push(within.here.marker);
+        self.check_untimed(span, within);
         within.here.scope = self.fresh_scope();
         self.descend(within.model, span)?;
         let is_mark = |it: &Item| matches!(it, Item::Condition(it) if it.is_background());
@@ -97,14 +99,15 @@ impl Expander<'_> {
             }
             _ => None,
         });
-        let timed = chart
-            .time_constraints
-            .first()
-            .map(|it| ("a time constraint", &it.place));
+        let on_events = chart.time_constraints.iter().map(|it| &it.place);
+        let mut timed = on_events.chain(chart.frame_constraints.iter().map(|it| &it.place));
+        let timed = timed.next().map(|place| ("a time constraint", place));
         if let Some((what, place)) = wrong.or(timed) {
             self.report.push(inside_background(what, place, head));
         }
         self.chart.time_constraints.clear();
+        self.chart.frame_constraints.clear();
+        self.chart.frame_members.clear();
         self.chart.backgrounds.push(Background {
             steps: std::mem::take(&mut self.chart.steps),
             orderings: std::mem::take(&mut self.chart.orderings),

@@ -129,6 +129,8 @@ struct Checkpoint {
     steps: usize,
     orderings: usize,
     time_constraints: usize,
+    frame_constraints: usize,
+    frame_members: usize,
     occurrences: usize,
 }
 
@@ -137,6 +139,8 @@ impl Checkpoint {
         chart.steps.truncate(self.steps);
         chart.orderings.truncate(self.orderings);
         chart.time_constraints.truncate(self.time_constraints);
+        chart.frame_constraints.truncate(self.frame_constraints);
+        chart.frame_members.truncate(self.frame_members);
     }
 }
 
@@ -177,7 +181,9 @@ impl Emitter<'_> {
                 self.size.weight += self.occurrences.occur(event, step, self.chart);
             }
             &Kind::Verdict(verdict, place) => self.chart.steps.push(Step::Verdict(verdict, place)),
-            &Kind::Mark(marker) => self.occurrences.start_run(marker, step),
+            &Kind::Mark(marker) => {
+                self.size.weight += self.occurrences.start_run(marker, step, self.chart)
+            }
             Kind::Effect(effect) => self.apply(term, effect)?,
             Kind::Halt => self.halt()?,
             &Kind::Again(cycle) => {
@@ -348,6 +354,8 @@ impl Emitter<'_> {
                 steps: self.chart.steps.len(),
                 orderings: self.chart.orderings.len(),
                 time_constraints: self.chart.time_constraints.len(),
+                frame_constraints: self.chart.frame_constraints.len(),
+                frame_members: self.chart.frame_members.len(),
                 occurrences: self.occurrences.checkpoint(),
             };
             self.chart.steps.push(match choice.exit {

@@ -61,6 +61,7 @@ impl Expander<'_> {
             within.acting.insert(within.instances[event.instance]);
         }
         self.read_times(within);
+        self.read_frame_times(within);
         Ok(())
     }
 

@@ -9,11 +9,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::borders::{Border, OpenEnd, Site};
 use super::budget::{Budget, Refusal, Size};
 use super::evidence::{Evidence, Known};
+use super::frame_times::FrameTimes;
 use super::links::{Links, Marker};
 use super::renaming::Renaming;
 use super::runs::Runs;
 use super::terms::{EMPTY, EXIT, Guard, HALT, Kind, TermId, Terms};
-use crate::chart::{Body, Bounds, Chart, EventId, Item, Operator};
+use crate::chart::{Body, Bounds, Chart, EventId, Frame, Item, Operator};
 use crate::library::{ChartId, Library, Properties};
 use crate::report::Report;
 use crate::unfolded::{InstanceId, Unfolded, Window};
@@ -89,6 +90,7 @@ pub(super) struct Use<'a> {
     pub windows: Vec<Option<Window>>,
     /// What computes the windows that start at an event: the terms before it, and those after it.
     pub around: FxHashMap<EventId, [Vec<TermId>; 2]>,
+    pub frame_times: FrameTimes,
 }
 
 /// The head of a frame, of a node or of an operation on references.
@@ -121,6 +123,8 @@ impl<'a> Expander<'a> {
             steps: Vec::new(),
             orderings: Vec::new(),
             time_constraints: Vec::new(),
+            frame_constraints: Vec::new(),
+            frame_members: Vec::new(),
             message_types: Vec::new(),
             loop_bound: None,
             decisions: Vec::new(),
@@ -168,6 +172,7 @@ impl<'a> Expander<'a> {
             borders: Vec::new(),
             windows: Vec::new(),
             around: FxHashMap::default(),
+            frame_times: FrameTimes::default(),
         };
         self.declare(&mut within)?;
         let body = match &model.body {
@@ -178,6 +183,7 @@ impl<'a> Expander<'a> {
             return Err(too_deep(place));
         }
         self.link_events(&within);
+        self.link_frames(&within);
         let open_ends = self.connect_gates(&mut within)?;
         let guard = match self.terms.get(body).guard {
             Guard::When => Guard::Unguarded,
@@ -209,16 +215,12 @@ impl<'a> Expander<'a> {
                     self.terms.add(Kind::Coregion(events))
                 }
                 Item::Condition(condition) => self.condition(condition, within)?,
-                Item::Reference(reference) => self.reference(reference, within)?,
+                Item::Reference(it) => self.timed(it.copies[0], within, |this, within| {
+                    this.reference(it, within)
+                })?,
                 Item::Frame(frame) if frame.is_background() => self.background(frame, within)?,
-                Item::Frame(frame) => {
-                    let head = (frame.operator, frame.bounds.as_ref(), frame.copies[0]);
-                    let term =
-                        self.compose(head, &frame.operands, within, |this, operand, within| {
-                            Ok((this.items(&operand.items, within)?, operand.head))
-                        })?;
-                    self.check_shared_stop(term, &frame.unordered, head.2, within);
-                    term
+                Item::Frame(it) => {
+                    self.timed(it.copies[0], within, |this, within| this.frame(it, within))?
                 }
             });
         }
@@ -226,6 +228,15 @@ impl<'a> Expander<'a> {
             parts.push(HALT);
         }
         Ok(self.terms.sequence(parts))
+    }
+
+    fn frame<'u>(&mut self, frame: &'u Frame, within: &mut Use<'u>) -> Result<TermId, Refusal> {
+        let head = (frame.operator, frame.bounds.as_ref(), frame.copies[0]);
+        let term = self.compose(head, &frame.operands, within, |this, operand, within| {
+            Ok((this.items(&operand.items, within)?, operand.head))
+        })?;
+        self.check_shared_stop(term, &frame.unordered, head.2, within);
+        Ok(term)
     }
 
     /// Applies an operator. `expand` gives an operand's term and the span to point at for it.

@@ -10,7 +10,7 @@ use super::expand::{Expander, Mode, Use};
 use super::state::Effect;
 use super::terms::{EMPTY, Guard, Operand, TermId};
 use crate::build::hmsc::DEAD_END;
-use crate::chart::{Graph, NodeKind};
+use crate::chart::{Graph, Node, NodeKind};
 use crate::digraph::{Components, Digraph};
 
 /// A node, and how often the path to it has passed each node of its cycles, sorted by node.
@@ -46,21 +46,7 @@ impl Expander<'_> {
         for (index, node) in graph.nodes.iter().enumerate().filter(|it| is_reached[it.0]) {
             self.spend(10 + node.successors.len(), within.model, node.span)?;
             within.here.scope = self.fresh_scope();
-            terms[index] = match &node.kind {
-                NodeKind::Reference(expression) => self.expression(expression, within)?,
-                NodeKind::Condition(condition) => self.condition(condition, within)?,
-                NodeKind::Connect | NodeKind::Final | NodeKind::Text(_) => EMPTY,
-                NodeKind::Frame {
-                    operator,
-                    bounds,
-                    operands,
-                } => {
-                    let head = (*operator, bounds.as_ref(), node.name.span);
-                    self.compose(head, operands, within, |this, operand, within| {
-                        Ok((this.graph(operand, within)?, operand.span))
-                    })?
-                }
-            };
+            terms[index] = self.timed(node.span, within, |this, within| this.node(node, within))?;
         }
         let trap = graph.traps(&components, &is_reached).first().copied();
         if let Some(trap) = trap.filter(|_| self.mode != Mode::Outline) {
@@ -95,6 +81,24 @@ impl Expander<'_> {
             }),
         };
         self.structure(graph, &unrolled, &terms, cut, within)
+    }
+
+    fn node<'u>(&mut self, node: &'u Node, within: &mut Use<'u>) -> Result<TermId, Refusal> {
+        match &node.kind {
+            NodeKind::Reference(expression) => self.expression(expression, within),
+            NodeKind::Condition(condition) => self.condition(condition, within),
+            NodeKind::Connect | NodeKind::Final | NodeKind::Text(_) => Ok(EMPTY),
+            NodeKind::Frame {
+                operator,
+                bounds,
+                operands,
+            } => {
+                let head = (*operator, bounds.as_ref(), node.name.span);
+                self.compose(head, operands, within, |this, operand, within| {
+                    Ok((this.graph(operand, within)?, operand.span))
+                })
+            }
+        }
     }
 
     /// A path passes a node with events (one that `acts`) at most `bound` times. It passes a node

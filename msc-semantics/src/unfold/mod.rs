@@ -16,6 +16,7 @@ mod events;
 mod evidence;
 mod expand;
 pub(crate) mod expressions;
+mod frame_times;
 mod gates;
 mod guards;
 mod hmsc;

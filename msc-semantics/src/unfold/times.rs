@@ -5,7 +5,7 @@
 
 use std::time::Duration;
 
-use msc_syntax::tree::{TimeBound, TimeValue};
+use msc_syntax::tree::{Interval, TimeBound, TimeValue};
 use msc_syntax::{Diagnostic, Span};
 use msc_value::{Bindings, Decimal, Expression, Operator, Value, parse_duration, parse_time};
 
@@ -26,8 +26,13 @@ struct Ends<'a> {
     what: &'a str,
     /// What the names of its variables start with.
     stem: &'a str,
-    /// The event at which they are computed, and whether that is done after it.
-    at: (EventId, bool),
+}
+
+/// Where the ends of a window are computed.
+#[derive(Clone, Copy)]
+pub(super) enum At {
+    Before(EventId),
+    After(EventId),
 }
 
 enum End {
@@ -46,18 +51,52 @@ impl Expander<'_> {
             }
         }
         for constraint in &model.time_constraints {
-            let earlier = constraint.target.map(|it| it.min(constraint.event));
-            let ends = Ends {
-                bounds: [constraint.bounds.lower, constraint.bounds.upper],
-                span: constraint.span,
-                what: "a time",
-                stem: "delay",
-                at: (earlier.unwrap_or(constraint.event), earlier.is_some()),
+            let read = self.interval(constraint.bounds, constraint.span, within);
+            within.windows.push(read.as_ref().map(|it| it.0));
+            let Some((_, assignments)) = read else {
+                continue;
             };
-            let window = self.window(&ends, within);
-            let window = window.map_err(|error| self.report_once(within, *error));
-            within.windows.push(window.ok());
+            let at = match constraint.target {
+                Some(target) => At::After(target.min(constraint.event)),
+                None => At::Before(constraint.event),
+            };
+            self.compute(at, assignments, constraint.span, within);
         }
+    }
+
+    /// The window of the time constraint at `span`, and what computes its ends. None if it is refused.
+    pub fn interval(
+        &mut self,
+        bounds: Interval,
+        span: Span,
+        within: &Use,
+    ) -> Option<(Window, Vec<Assignment>)> {
+        let ends = Ends {
+            bounds: [bounds.lower, bounds.upper],
+            span,
+            what: "a time",
+            stem: "delay",
+        };
+        let window = self.window(&ends, within);
+        window
+            .map_err(|error| self.report_once(within, *error))
+            .ok()
+    }
+
+    /// Puts the assignments for the window at `span` beside an event.
+    pub fn compute(&mut self, at: At, assignments: Vec<Assignment>, span: Span, within: &mut Use) {
+        let Some(first) = assignments.first() else {
+            return;
+        };
+        let (At::Before(event) | At::After(event)) = at;
+        let owner = within.instances[within.model.events[event].instance];
+        let port = self.port_for(&first.value, &[owner]);
+        let term = self.internal(
+            Internal::Assign(assignments),
+            port,
+            within.model.place(span),
+        );
+        within.around.entry(event).or_default()[usize::from(matches!(at, At::After(_)))].push(term);
     }
 
     fn read_duration(&mut self, id: EventId, timer: &chart::Timer, within: &mut Use) {
@@ -71,15 +110,19 @@ impl Expander<'_> {
             span: written.span,
             what: "a timer's duration",
             stem: &format!("{}_duration", timer.name),
-            at: (id, false),
         };
+        let owner = within.instances[within.model.events[id].instance];
         let error = match self.window(&ends, within) {
-            Ok(window) if window.latest.is_some_and(|latest| latest < window.earliest) => {
+            Ok((window, _)) if window.latest.is_some_and(|latest| latest < window.earliest) => {
                 let message = "this timer's least duration is above its greatest";
                 let error = CONTRADICTORY_TIME.error(message, within.model.place(written.span));
                 error.with_help("write the smaller bound first")
             }
-            Ok(window) => {
+            Ok((mut window, assignments)) => {
+                match self.is_port(owner) {
+                    true => self.compute(At::Before(id), assignments, written.span, within),
+                    false => window.computed = None,
+                }
                 let event = &mut self.chart.events[within.first_event as usize + id];
                 if let EventKind::StartTimer { duration, .. } = &mut event.kind {
                     *duration = Some(window);
@@ -89,11 +132,14 @@ impl Expander<'_> {
             Err(error) => *error,
         };
         // The tester cannot see the SUT's timers, so their durations may be anything.
-        let owner = within.instances[within.model.events[id].instance];
         self.evidence.if_port(owner, || error);
     }
 
-    fn window(&mut self, ends: &Ends, within: &mut Use) -> Result<Window, Box<Diagnostic>> {
+    fn window(
+        &mut self,
+        ends: &Ends,
+        within: &Use,
+    ) -> Result<(Window, Vec<Assignment>), Box<Diagnostic>> {
         let [lower, upper] = ends.bounds;
         let read = [
             self.end(lower.value, TimeValue::NegativeInfinite, ends, within)?,
@@ -134,24 +180,11 @@ impl Expander<'_> {
             }
             variables[index] = assignments.last().map(|it| it.variable.clone());
         }
-        let (event, is_after) = ends.at;
-        let owner = within.instances[within.model.events[event].instance];
-        let is_timer =
-            matches!(within.model.events[event].kind, chart::EventKind::Timer(_)) && !is_after;
-        if let Some(first) = assignments
-            .first()
-            .filter(|_| !is_timer || self.is_port(owner))
-        {
-            let (port, place) = (
-                self.port_for(&first.value, &[owner]),
-                within.model.place(ends.span),
-            );
-            let term = self.internal(Internal::Assign(assignments), port, place);
-            within.around.entry(event).or_default()[usize::from(is_after)].push(term);
+        if !assignments.is_empty() {
             window.computed = Some(self.chart.computed_windows.len() as u32);
             self.chart.computed_windows.push(variables);
         }
-        Ok(window)
+        Ok((window, assignments))
     }
 
     /// `open` is the infinity that stands for no bound at this end.

@@ -5,16 +5,17 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::smallvec;
 
 use super::draft::{Draft, ORIGIN, VertexId};
-use super::timers;
+use super::{frames, timers};
 use crate::branch_graph::Bound;
 use crate::unfolded::{EventKind, TimeConstraint, Unfolded};
-use crate::unsupported::UNSUPPORTED;
+use crate::unsupported::unmeasurable;
 
-/// The bounds of a chart, between vertices, and whether every timer was tracked.
+/// The bounds of a chart, between vertices, and whether every timer was tracked. The gauges that
+/// they need are added to `draft` and `order`.
 pub(super) fn bounds(
-    chart: &Unfolded,
-    draft: &Draft,
-    order: &[u32],
+    chart: &mut Unfolded,
+    draft: &mut Draft,
+    order: &mut Vec<u32>,
 ) -> Result<(Vec<Bound>, bool), Vec<Diagnostic>> {
     let (mut bounds, mut errors) = (Vec::new(), Vec::new());
     // The copies of a loop make the same mistake.
@@ -28,11 +29,20 @@ pub(super) fn bounds(
     if chart.events.iter().any(timers::ends_timer) {
         are_tracked = timers::follow(chart, draft, &mut bounds, &mut report);
     }
-    if !chart.time_constraints.is_empty() {
+    if !chart.time_constraints.is_empty() || !chart.frame_constraints.is_empty() {
         let port_ends = port_ends(chart, draft);
         for constraint in &chart.time_constraints {
             if let Some(error) = constrain(constraint, draft, order, &port_ends, &mut bounds) {
                 report(error);
+            }
+        }
+        if !chart.frame_constraints.is_empty() {
+            let additions = frames::constrain(chart, draft, order, &port_ends, &mut report);
+            bounds.extend(additions.bounds);
+            chart.computed_windows.extend(additions.computed_windows);
+            for gauge in additions.gauges {
+                order.push(draft.vertices.len() as u32);
+                draft.add_gauge(gauge);
             }
         }
     }
@@ -86,14 +96,7 @@ fn constrain(
                 (to, from)
             };
             if anchor == event || !draft.vertex(event).is_observable {
-                let message = "a time constraint that no port can measure";
-                let error = UNSUPPORTED
-                    .error(message, constraint.place.clone())
-                    .with_label("it bounds nothing that passes between a port and the SUT")
-                    .with_help(
-                        "put the constraint between two messages that ports send or receive",
-                    );
-                return Some(error);
+                return Some(unmeasurable(&constraint.place));
             }
             if draft.are_compatible(anchor, event) {
                 bounds.push(Bound {
@@ -102,6 +105,7 @@ fn constrain(
                     place: constraint.place.clone(),
                     is_timer: false,
                     guard_duration: None,
+                    provisos: Box::default(),
                 });
             }
         }

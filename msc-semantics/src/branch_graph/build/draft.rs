@@ -24,6 +24,15 @@ pub(super) struct Draft {
     /// For each sequence (the chart, or an operand of any frame), the first vertex after it.
     pub sequence_ends: Vec<VertexId>,
     pub vertex_of_step: Vec<VertexId>,
+    /// `(event, gauge)` for each event of a [`Gauge::First`].
+    pub triggers: Vec<(VertexId, VertexId)>,
+}
+
+/// A hidden vertex that orders nothing, and only takes its time from one of some events.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) enum Gauge {
+    First(Vec<VertexId>),
+    Last(Vec<VertexId>),
 }
 
 #[derive(Default)]
@@ -48,6 +57,20 @@ pub(super) struct Item {
 impl Draft {
     pub fn vertex(&self, vertex: VertexId) -> &Vertex {
         &self.vertices[vertex as usize]
+    }
+
+    pub fn add_gauge(&mut self, gauge: Gauge) {
+        let id = self.vertices.len() as VertexId;
+        let mut vertex = Vertex {
+            event: NONE,
+            ..Vertex::default()
+        };
+        match gauge {
+            Gauge::First(events) => self.triggers.extend(events.into_iter().map(|it| (it, id))),
+            // Any hidden vertex occurs with the last of its predecessors.
+            Gauge::Last(events) => vertex.predecessors = events.into(),
+        }
+        self.vertices.push(vertex);
     }
 
     /// Whether some branch has both vertices.

@@ -7,7 +7,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::draft::{Draft, ORIGIN, VertexId};
 use crate::branch_graph::{
-    Barrier, Bound, BranchGraph, ChoiceId, Clocks, Labels, NONE, Node, NodeId, ROOT,
+    Barrier, Bound, BranchGraph, ChoiceId, Clocks, Labels, NONE, Node, NodeId, Proviso, ROOT,
 };
 use crate::digraph::Digraph;
 use crate::unfolded::{InstanceId, Unfolded};
@@ -27,7 +27,7 @@ pub(super) fn lay_out(
     mut bounds: Vec<Bound>,
 ) -> BranchGraph {
     let mut is_kept = Vec::from_iter(draft.vertices.iter().map(|it| it.is_observable));
-    for &(anchor, _) in bounds.iter().flat_map(|bound| &bound.anchors) {
+    for anchor in bounds.iter().flat_map(Bound::watched) {
         is_kept[anchor as usize] = true;
     }
     let mut by_rank = vec![0; order.len()];
@@ -62,7 +62,15 @@ pub(super) fn lay_out(
         for (anchor, _) in &mut bound.anchors {
             *anchor = node_of[*anchor as usize];
         }
+        for Proviso::Before(node) | Proviso::After(node) in &mut bound.provisos {
+            *node = node_of[*node as usize];
+        }
     }
+    let triggers = draft
+        .triggers
+        .iter()
+        .map(|it| (node_of[it.0 as usize], node_of[it.1 as usize]));
+    let triggers = Vec::from_iter(triggers.filter(|it| it.1 != NONE));
 
     // They are the largest part of a large chart, and have to make room for the rest.
     drop(numbering);
@@ -70,7 +78,7 @@ pub(super) fn lay_out(
     let reversed = predecessors.edges().map(|(from, to)| (to, from));
     let successors = Digraph::sorted(nodes.len(), reversed);
     let event_count = lanes.last().map_or(0, |lane| lane.end);
-    let clocks = Clocks::new(bounds, &predecessors, nodes.len(), event_count);
+    let clocks = Clocks::new(bounds, triggers, &predecessors, nodes.len(), event_count);
     let mut scopes = draft.scopes;
     for (choice, nodes) in scopes.choices.iter_mut().zip(extents) {
         choice.nodes = nodes;

@@ -139,6 +139,7 @@ impl Builder {
             extents: Vec::new(),
             sequence_ends: vec![0],
             vertex_of_step: vec![NONE; chart.steps.len()],
+            triggers: Vec::new(),
         };
         Self {
             draft,

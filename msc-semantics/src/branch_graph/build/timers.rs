@@ -178,6 +178,7 @@ fn watch(
         });
     let fixed = windows.iter().filter(|it| it.computed.is_none());
     Some(Bound {
+        provisos: Box::default(),
         event: receive,
         anchors: anchors.collect(),
         place: last.place.clone(),
@@ -231,6 +232,7 @@ fn expire(
     let mut anchors = SmallVec::with_capacity(starts.len());
     anchors.extend(starts.iter().flatten().map(|&start| (start, window(start))));
     Ok(Bound {
+        provisos: Box::default(),
         event: vertex,
         anchors,
         place: start.place.clone(),

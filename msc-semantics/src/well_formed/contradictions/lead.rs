@@ -97,7 +97,7 @@ impl Question {
             return false;
         }
         let is_deadline = |bound: &&Bound| match bound.anchors[..] {
-            [(anchor, window)] if !bound.is_timer => {
+            [(anchor, window)] if !bound.is_timer && bound.is_firm() => {
                 window.latest.is_some() && graph.is_sure_for(anchor, node)
             }
             _ => false,
@@ -133,7 +133,8 @@ impl Front<'_> {
 
 /// The nodes that `node` directly follows if they occur, each with the least time in between.
 pub(super) fn least_gaps(graph: &BranchGraph, node: NodeId) -> impl Iterator<Item = (NodeId, u64)> {
-    let timed = graph.clocks.on(node).iter().flat_map(|bound| {
+    let firm = graph.clocks.on(node).iter().filter(|it| it.is_firm());
+    let timed = firm.flat_map(|bound| {
         // Of a timer's starts the latest counts, whichever that is.
         let least = bound.anchors.iter().map(|it| it.1.earliest).min();
         let least = nanoseconds(least.unwrap_or_default());

@@ -39,6 +39,10 @@ fn check_constraints(
     let bounds = &graph.clocks.bounds;
     for bound in bounds.iter().filter(|bound| !bound.is_timer) {
         let anchor = bound.anchors[0].0;
+        if anchor == bound.event {
+            diagnostics.push(no_time_between(graph, bound));
+            return Ok(());
+        }
         if graph.node(anchor).event != NONE
             && graph.without_order(anchor, bound.event, budget)?.is_some()
         {
@@ -47,7 +51,8 @@ fn check_constraints(
         }
     }
     // A timer that expires early only waits for its timeout, so its upper bound contradicts nothing.
-    let can_be_missed = |bound: &&Bound| !bound.is_timer && bound.anchors[0].1.latest.is_some();
+    let can_be_missed =
+        |bound: &&Bound| !bound.is_timer && bound.is_firm() && bound.anchors[0].1.latest.is_some();
     let mut deadlines: Vec<&Bound> = bounds.iter().filter(can_be_missed).collect();
     if deadlines.is_empty() {
         return Ok(());
@@ -112,7 +117,7 @@ fn schedule<'a>(
             for &earlier in graph.predecessors.targets(node) {
                 delay(node, earlier, 0, None);
             }
-            for bound in graph.clocks.on(node) {
+            for bound in graph.clocks.on(node).iter().filter(|it| it.is_firm()) {
                 if let [(anchor, window)] = bound.anchors[..] {
                     let least = window.earliest.as_nanos() as i128;
                     delay(node, anchor, least, Some(bound));
@@ -174,6 +179,22 @@ fn contradiction(graph: &BranchGraph, cycle: &[Reason]) -> Diagnostic {
     labels.fold(error, |error, (place, text)| {
         error.with_related(place, text)
     })
+}
+
+fn no_time_between(graph: &BranchGraph, bound: &Bound) -> Diagnostic {
+    let least = show_duration(bound.anchors[0].1.earliest);
+    let event = graph.event(bound.event).place.clone();
+    CONTRADICTORY_TIME
+        .error(
+            "no run of some branch can meet this time bound",
+            bound.place.clone(),
+        )
+        .with_label(format!("needs at least {least}"))
+        .with_related(
+            event,
+            "in that branch it both starts and ends at this event",
+        )
+        .with_help("leave out the lower bound, or put it only on the operands with several events")
 }
 
 fn unordered(graph: &BranchGraph, bound: &Bound, anchor: NodeId) -> Diagnostic {
