@@ -111,7 +111,15 @@ impl<'file> Builder<'file> {
     }
 
     fn read_action(&mut self, items: &[Span]) -> EventKind {
-        let texts: Vec<_> = items.iter().map(|&item| self.file.text(item)).collect();
+        // Each item of a list may have quotes of its own.
+        let unquoted = |text: &str| {
+            let inner = text.strip_prefix('\'').and_then(|it| it.strip_suffix('\''));
+            inner.map_or_else(|| text.to_owned(), |it| it.replace("''", "'"))
+        };
+        let texts: Vec<_> = items
+            .iter()
+            .map(|&item| unquoted(self.file.text(item)))
+            .collect();
         for (text, &span) in texts.iter().zip(items) {
             let assigned = match (text.split_once(":="), text.split_once("=:")) {
                 (Some((variable, _)), _) | (_, Some((_, variable))) => variable,

@@ -231,6 +231,7 @@ impl<'a> Expander<'a> {
     }
 
     fn frame<'u>(&mut self, frame: &'u Frame, within: &mut Use<'u>) -> Result<TermId, Refusal> {
+        self.check_marks(frame, within);
         let head = (frame.operator, frame.bounds.as_ref(), frame.copies[0]);
         let term = self.compose(head, &frame.operands, within, |this, operand, within| {
             Ok((this.items(&operand.items, within)?, operand.head))

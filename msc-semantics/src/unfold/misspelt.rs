@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::budget::Refusal;
 use super::expand::{Expander, Use};
-use crate::chart::{self, Reference, Target};
+use crate::chart::{self, ConditionKind, Frame, Item, Operator, Reference, Target};
 use crate::library::ChartId;
 use crate::report::did_you_mean;
 use crate::unfolded::InstanceId;
@@ -85,6 +85,27 @@ impl Expander<'_> {
                 let message = format!("no condition sets the state `{name}`");
                 let warning = MISSPELT_NAME.warning(message, place.clone());
                 self.report.push(did_you_mean(warning, meant));
+            }
+        }
+    }
+
+    /// Warns of a state at the start of an operand that is nearly `otherwise` or `background`.
+    pub fn check_marks(&mut self, frame: &Frame, within: &Use) {
+        let meant = match frame.operator {
+            Operator::Alt => "otherwise",
+            Operator::Loop => "background",
+            _ => return,
+        };
+        for operand in &frame.operands {
+            if let Some(Item::Condition(condition)) = operand.items.first()
+                && let ConditionKind::Set(names) = &condition.kind
+                && let [name] = &names[..]
+                && (suggest(&name.text, [meant]).is_some()
+                    || (name.text == "else" && frame.operator == Operator::Alt))
+            {
+                let message = format!("`{}` is only the name of a state", name.text);
+                let warning = MISSPELT_NAME.warning(message, within.model.place(name.span));
+                self.report_once(within, did_you_mean(warning, meant));
             }
         }
     }

@@ -29,9 +29,9 @@ pub(super) fn words(text: &str) -> impl Iterator<Item = (usize, &str)> {
             };
             offset += match first {
                 // The letter after a string, as in `'0F'H`, belongs to it.
-                '"' | '\'' => rest[1..]
-                    .find(first)
-                    .map_or(rest.len(), |it| end_of_word(it + 2)),
+                '"' | '\'' => {
+                    closing_quote(&rest[1..], first).map_or(rest.len(), |it| end_of_word(it + 2))
+                }
                 _ => end_of_word(0).max(first.len_utf8()),
             };
             match first {
@@ -47,6 +47,16 @@ pub(super) fn words(text: &str) -> impl Iterator<Item = (usize, &str)> {
                 return Some((start, &text[start..offset]));
             }
         }
+    })
+}
+
+/// Only between double quotes does a backslash escape.
+fn closing_quote(text: &str, quote: char) -> Option<usize> {
+    let mut is_escaped = false;
+    text.find(|letter| {
+        let was_escaped = is_escaped;
+        is_escaped = quote == '"' && letter == '\\' && !was_escaped;
+        letter == quote && !was_escaped
     })
 }
 

@@ -108,3 +108,35 @@ fn a_high_level_chart_asks_what_its_parts_set() {
         &["p?no p?yes => pass", "p?yes => pass"],
     );
 }
+
+#[test]
+fn a_state_that_is_nearly_a_mark_is_pointed_out() {
+    let (a, b) = ("in a from env;", "in b from env;");
+    let traces = ["misspelt-name", "p?a => pass", "p?b => pass"];
+    for word in ["otherwize", "else"] {
+        check(
+            &format!("p: alt begin; {a} alt; condition {word}; {b} alt end; condition pass;"),
+            &traces,
+        );
+    }
+    let repeated = format!("p: loop <1> begin; condition backgroud; {a} loop end; condition pass;");
+    check(&repeated, &traces[..2]);
+}
+
+#[test]
+fn each_assignment_of_an_action_may_have_its_own_quotes() {
+    check(
+        "p: action 'n := 1'; action 'm := 2', 'n := m';
+         opt begin; condition when (n == 2); out a to env; opt end; out b to env; condition pass;",
+        &["p!a p!b => pass"],
+    );
+}
+
+#[test]
+fn a_parameter_of_a_chart_is_not_put_into_a_string() {
+    check(
+        r#"msc m; p: instance port; reference part(7); condition pass; endmsc;
+           msc part(variables n : integer); p: out a("\" n", n) to env; endmsc;"#,
+        &[r#"p!a("\" n", 7) => pass"#],
+    );
+}

@@ -59,6 +59,9 @@ impl Parser<'_> {
         if self.at_keyword(K::Shared) && next.keyword != Some(K::Shared) {
             return Err(self.expected("the name of a condition"));
         }
+        if self.at('(') {
+            return Err(self.missing_word("when", "a guard is written `condition when (n > 0);`"));
+        }
         if self.eat_keyword(K::Otherwise) {
             return Ok(ConditionKind::Otherwise);
         }
@@ -100,7 +103,8 @@ impl Parser<'_> {
             Ok(ConditionKind::WhenExpression(text.inner))
         };
         if self.at('(') {
-            return expression(self);
+            let guard = expression(self)?;
+            return self.end_of_guard(guard);
         }
         if let Some(guard) = self.quoted(TokenRole::String, expression) {
             return Ok(guard);
@@ -109,11 +113,21 @@ impl Parser<'_> {
             return Err(self.expected("a name, or an expression in brackets"));
         }
         let names = self.condition_names()?;
-        if matches!(self.current.kind, Kind::Symbol('<' | '>' | '=' | '!')) {
-            let help = "put an expression in brackets: `condition when (n > 0)`";
-            return Err(self.report(self.unexpected("`;`").with_help(help)));
+        self.end_of_guard(ConditionKind::When(names))
+    }
+
+    /// Reports an expression that goes on outside brackets.
+    fn end_of_guard(&mut self, guard: ConditionKind) -> Outcome<ConditionKind> {
+        let is_operator = matches!(self.current.kind, Kind::Symbol(it) if "<>=!(&|+-*".contains(it))
+            || (["and", "or"].contains(&self.text_of(self.current.span)) && !self.at_prefix());
+        if !is_operator {
+            return Ok(guard);
         }
-        Ok(ConditionKind::When(names))
+        let help = match guard {
+            ConditionKind::When(_) => "put an expression in brackets: `condition when (n > 0)`",
+            _ => "put the whole expression in one pair of brackets: `condition when (a and b)`",
+        };
+        Err(self.report(self.unexpected("`;`").with_help(help)))
     }
 
     fn condition_names(&mut self) -> Outcome<Names> {

@@ -167,6 +167,10 @@ impl Parser<'_> {
             let span = self.bump(TokenRole::Message);
             return Ok(Name { span });
         }
+        if self.at('?') {
+            let message = "`?` stands for a parameter, not for a message".into();
+            return Err(self.replace(self.current.span, message, "*"));
+        }
         let next = self.peek();
         if self.current.is_any(PREPOSITIONS)
             && next.kind == Kind::Word

@@ -147,6 +147,12 @@ impl Parser<'_> {
         self.fix_keyword(&[K::Begin]);
         if !self.eat_keyword(K::Begin) {
             let help = match inline.operator {
+                Operator::Loop if inline.bounds.is_some() && self.has_later_closer() => {
+                    self.scope.frames.has_imbalance = true;
+                    let help =
+                        "a `>` ends the bounds unless it stands in brackets, as in `<0, (n > 1)>`";
+                    return Err(self.report(self.expectation("`begin`").with_help(help)));
+                }
                 Operator::Loop => "a loop opens like this: `loop <1, 3> begin;`".into(),
                 _ => format!("a frame opens with `{word} begin;`"),
             };
@@ -349,6 +355,13 @@ impl Parser<'_> {
         }
         let span = self.since(start);
         Ok(Some(LoopBounds { span, lower, upper }))
+    }
+
+    /// Whether a `>` is still to come in the head of a loop.
+    fn has_later_closer(&self) -> bool {
+        let rest = std::iter::successors(Some(self.current), |&it| Some(self.after(it)));
+        let ends_head = |it: &Lexeme| it.is(';') || it.starts_line || it.kind == Kind::End;
+        rest.take_while(|it| !ends_head(it)).any(|it| it.is('>'))
     }
 
     fn loop_bound(&mut self) -> Outcome<LoopBound> {

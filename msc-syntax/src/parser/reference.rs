@@ -143,7 +143,9 @@ impl Parser<'_> {
                     _ => {
                         let values = Span::new(it.offset() as usize, part.end as usize);
                         arguments.values.extend(it.split(values, b','));
-                        it.move_to(part.end);
+                        if values.start < values.end {
+                            it.take(values, TokenRole::Data);
+                        }
                         return Ok(());
                     }
                 };

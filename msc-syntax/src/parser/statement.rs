@@ -223,6 +223,7 @@ impl Parser<'_> {
             || self.current.is_any(&[K::End, K::Begin, K::External])
             || self.current.is_any(DOCUMENT_KEYWORDS)
             || self.at_event()
+            || self.forgotten_keyword().is_some()
         {
             return;
         }
@@ -251,6 +252,13 @@ impl Parser<'_> {
                 .with_help("remove it, or write the statement that is missing")
                 .with_fix("Remove `;`", vec![Edit::replace(found.span, "")]),
             _ if found.is(':') => self.unexpected("the name of an instance"),
+            _ if let Some((keyword, example)) = self.forgotten_keyword() => {
+                let edit = Edit::insert(found.span.start, format!("{keyword} "));
+                error(format!("missing `{keyword}` before {word}"))
+                    .with_label(format!("add `{keyword}` before this"))
+                    .with_help(format!("this is written as in `{keyword} {example};`"))
+                    .with_fix(format!("Insert `{keyword}`"), vec![edit])
+            }
             _ if let Some(keyword) = self.message_without_keyword() => {
                 let edit = Edit::insert(found.span.start, format!("{keyword} "));
                 error(format!("missing `{keyword}` before the message {word}"))
@@ -263,6 +271,25 @@ impl Parser<'_> {
             ),
         };
         self.report(error)
+    }
+
+    /// The missing keyword and an example, if an assignment, a guard or `background` is at the cursor.
+    fn forgotten_keyword(&self) -> Option<(&'static str, &'static str)> {
+        let (word, next) = (self.current, self.peek());
+        let is_alone = next.is(';') || next.keyword == Some(K::Shared);
+        match word.keyword {
+            _ if word.kind == Kind::Word
+                && self.text[next.span.start as usize..].starts_with(":=") =>
+            {
+                Some(("action", "n := n + 1"))
+            }
+            Some(K::When) if next.is('(') => Some(("condition", "when (n > 0)")),
+            Some(K::Otherwise) if is_alone => Some(("condition", "otherwise")),
+            _ if is_alone && self.text_of(word.span).eq_ignore_ascii_case("background") => {
+                Some(("condition", "background"))
+            }
+            _ => None,
+        }
     }
 
     /// The missing keyword, if `m to b` or `m from a` is at the cursor.

@@ -1,5 +1,6 @@
 //! Tests of reading, reporting and formatting, through the crate's public interface.
 
+mod data;
 mod encodings;
 mod formatting;
 mod grammar;

@@ -172,3 +172,24 @@ fn independent_mistakes_are_each_reported() {
         .collect();
     assert_eq!(lines, [3, 4, 5, 6, 7]);
 }
+
+#[test]
+fn data() {
+    check(
+        "data",
+        [
+            "p: n := n + 1;",
+            "p: opt begin; when (n > 0); opt end;",
+            "p: alt begin; alt; otherwise; alt end;",
+            "p: loop begin; background; loop end;",
+            "p: condition (n > 0);",
+            "p: condition when (n > 0) and (n < 5);",
+            "p: condition when not (n > 0);",
+            "p: loop <0, n > 1> begin; loop end;",
+            "p: in ? from q;",
+            "p: in * form q;",
+            "p, q: stpo;",
+        ]
+        .map(chart),
+    );
+}
