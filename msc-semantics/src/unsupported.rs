@@ -21,3 +21,13 @@ pub(crate) fn unmeasurable(constraint: &Place) -> Diagnostic {
         .with_label("it bounds nothing that passes between a port and the SUT")
         .with_help("put the constraint between two messages that ports send or receive")
 }
+
+/// The ends of a window are computed at the end of its constraint that comes first in the text.
+pub(crate) fn computed_too_late(constraint: &Place) -> Diagnostic {
+    let what = "a computed time whose later end is written above its earlier one";
+    unsupported(
+        what,
+        constraint.clone(),
+        "write the two ends in the order in which they occur",
+    )
+}

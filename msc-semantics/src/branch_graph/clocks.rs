@@ -20,6 +20,8 @@ pub(crate) struct Bound {
     pub is_timer: bool,
     /// For such a receive, the least duration of the timer, unless that is computed. Its windows then rule nothing out.
     pub guard_duration: Option<Duration>,
+    /// Whether the anchor is known to precede the event in every branch that has both.
+    pub is_ordered: bool,
     /// It holds only while all of these do. They tell whether the event is the first or last of a frame.
     pub provisos: Box<[Proviso]>,
 }

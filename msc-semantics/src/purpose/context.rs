@@ -409,6 +409,7 @@ fn clock_name(graph: &BranchGraph, anchor: NodeId) -> String {
     let port = &graph.chart.instances[event.instance as usize].name;
     match &event.kind {
         EventKind::StartTimer { timer, .. } => format!("{port}.{timer}"),
-        _ => format!("{port}.{}.{written}", event.name()),
+        // The clock of one run of a loop may still be needed when the next run starts its own.
+        _ => format!("{port}.{}.{anchor}", event.name()),
     }
 }

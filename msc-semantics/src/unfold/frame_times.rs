@@ -163,12 +163,14 @@ impl Expander<'_> {
         let set = FxHashSet::from_iter(events.iter().flat_map(|it| it.sets()));
         let mut read = assignments.iter().flat_map(|it| it.value.variables());
         let changed = read.find(|it| set.contains(it));
-        let mut shown = events.iter().filter(|it| !it.name().is_empty());
-        let edge = match part {
-            FramePart::Last => shown.next_back(),
-            _ => shown.next(),
+        let shown = events.iter().filter(|it| !it.name().is_empty());
+        let ports = Vec::from_iter(shown.map(|it| it.instance));
+        let port = match part {
+            FramePart::Last => ports.last().copied(),
+            _ => ports
+                .first()
+                .map(|_| self.port_for(&assignments[0].value, &ports)),
         };
-        let port = edge.map(|it| it.instance);
         if let Some(variable) = changed {
             let what = format!("a time with `{variable}` on a frame that sets `{variable}`");
             let help = "set it before the frame, or put the constraint between labelled events";

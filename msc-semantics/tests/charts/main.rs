@@ -2,6 +2,7 @@
 
 mod composition;
 mod directory;
+mod frame_times;
 mod guards;
 mod limits;
 mod meaning;

@@ -1,6 +1,7 @@
 //! What tables, time, data, probes and replays do, each on the smallest pair that shows it.
 
 mod data;
+mod frame_times;
 mod horizon;
 mod live;
 mod probes;

@@ -8,7 +8,7 @@ use super::draft::{Draft, ORIGIN, VertexId};
 use super::{frames, timers};
 use crate::branch_graph::Bound;
 use crate::unfolded::{EventKind, TimeConstraint, Unfolded};
-use crate::unsupported::unmeasurable;
+use crate::unsupported::{computed_too_late, unmeasurable};
 
 /// The bounds of a chart, between vertices, and whether every timer was tracked. The gauges that
 /// they need are added to `draft` and `order`.
@@ -88,8 +88,15 @@ fn constrain(
     let from = constraint
         .from
         .map_or(ORIGIN, |step| draft.vertex_of_step[step as usize]);
+    let to = draft.vertex_of_step[constraint.to as usize];
+    let is_in_text_order = (order[from as usize] < order[to as usize])
+        == (draft.vertex(from).event < draft.vertex(to).event);
+    let is_computed = constraint.window.computed.is_some();
+    if is_computed && from != ORIGIN && !is_in_text_order && draft.are_compatible(from, to) {
+        return Some(computed_too_late(&constraint.place));
+    }
     for from in seen_as(from) {
-        for to in seen_as(draft.vertex_of_step[constraint.to as usize]) {
+        for to in seen_as(to) {
             let (anchor, event) = if order[from as usize] < order[to as usize] {
                 (from, to)
             } else {
@@ -105,6 +112,7 @@ fn constrain(
                     place: constraint.place.clone(),
                     is_timer: false,
                     guard_duration: None,
+                    is_ordered: false,
                     provisos: Box::default(),
                 });
             }

@@ -178,6 +178,7 @@ fn watch(
         });
     let fixed = windows.iter().filter(|it| it.computed.is_none());
     Some(Bound {
+        is_ordered: false,
         provisos: Box::default(),
         event: receive,
         anchors: anchors.collect(),
@@ -232,6 +233,7 @@ fn expire(
     let mut anchors = SmallVec::with_capacity(starts.len());
     anchors.extend(starts.iter().flatten().map(|&start| (start, window(start))));
     Ok(Bound {
+        is_ordered: false,
         provisos: Box::default(),
         event: vertex,
         anchors,

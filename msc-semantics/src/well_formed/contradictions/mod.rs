@@ -1,6 +1,7 @@
 //! `contradictory-time`: time constraints that no run of some branch can meet, and timers that
 //! make a branch impossible.
 
+mod frames;
 mod lead;
 mod timers;
 
@@ -26,6 +27,9 @@ pub(super) fn check(
     let so_far = diagnostics.len();
     check_constraints(graph, budget, diagnostics)?;
     if diagnostics.len() == so_far {
+        diagnostics.extend(frames::check(graph));
+    }
+    if diagnostics.len() == so_far {
         timers::check(graph, diagnostics);
     }
     Ok(())
@@ -44,6 +48,7 @@ fn check_constraints(
             return Ok(());
         }
         if graph.node(anchor).event != NONE
+            && !bound.is_ordered
             && graph.without_order(anchor, bound.event, budget)?.is_some()
         {
             diagnostics.push(unordered(graph, bound, anchor));

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::order::{Order, Vertices};
 use crate::branch_graph::ROOT;
-use crate::branch_graph::build::draft::{ORIGIN, VertexId};
+use crate::branch_graph::build::draft::{Draft, ORIGIN, VertexId};
 use crate::chart::FramePart;
 use crate::unfolded::{FrameConstraint, Moment, Run, Unfolded};
 use crate::unsupported::unsupported;
@@ -89,14 +89,8 @@ impl<'a> Members<'a> {
             Moment::Frame(run, _) => self.of(run),
         };
         order.work += written.len();
-        let is_shown = |it: &VertexId| {
-            let vertex = draft.vertex(*it);
-            vertex.is_observable
-                && self.chart.events[vertex.event as usize]
-                    .internal()
-                    .is_none()
-        };
-        let own = Vertices::from_iter(written.iter().copied().filter(is_shown));
+        let own = written.iter().copied();
+        let own = Vertices::from_iter(own.filter(|&it| is_shown(self.chart, draft, it)));
         let mut partners: FxHashMap<VertexId, Vec<VertexId>> = FxHashMap::default();
         for &vertex in written {
             let ends = self.port_ends.get(&vertex).into_iter().flatten();
@@ -141,6 +135,12 @@ impl End {
             candidates,
         }
     }
+}
+
+/// Whether a trace shows `vertex`.
+pub(super) fn is_shown(chart: &Unfolded, draft: &Draft, vertex: VertexId) -> bool {
+    let vertex = draft.vertex(vertex);
+    vertex.is_observable && chart.events[vertex.event as usize].internal().is_none()
 }
 
 /// Drops the events that are in another operand than all of `others`.

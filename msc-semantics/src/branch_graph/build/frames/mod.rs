@@ -10,14 +10,14 @@ use msc_syntax::{Diagnostic, Place};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::smallvec;
 
-use self::ends::{End, Members};
+use self::ends::{End, Members, is_shown};
 use self::order::{Order, Vertices};
-use super::draft::{Draft, Gauge, VertexId};
+use super::draft::{Draft, Gauge, ORIGIN, VertexId};
 use crate::branch_graph::{Bound, Proviso};
 use crate::chart::FramePart;
 use crate::limits::TOO_COMPLEX;
 use crate::unfolded::{EventKind, FrameConstraint, Unfolded, Window};
-use crate::unsupported::{unmeasurable, unsupported};
+use crate::unsupported::{computed_too_late, unmeasurable, unsupported};
 
 /// The most steps for all constraints of a chart.
 const WORK: usize = 100_000_000;
@@ -323,12 +323,13 @@ impl Builder<'_> {
             place: stretch.place.clone(),
             is_timer: false,
             guard_duration: None,
+            is_ordered: stretch.from.is_settled && stretch.after.contains(&event),
             provisos: provisos.into(),
         });
         self.spend(BOUND_WORK, stretch.place)
     }
 
-    /// A window that is computed at a frame has to be known before the events that it bounds.
+    /// A window that is computed at a frame has to be known when its clock starts.
     fn check_computation(&mut self, stretch: &Stretch) -> Result<(), Refusal> {
         let Some(variable) = self.variables(stretch.whole).into_iter().flatten().next() else {
             return Ok(());
@@ -338,16 +339,40 @@ impl Builder<'_> {
             let event = &self.chart.events[draft.vertex(it).event as usize];
             event.sets().contains(&variable.as_str())
         };
-        let runs = [stretch.from.run, stretch.to.run].into_iter().flatten();
-        let members = runs.flat_map(|run| self.members.of(run)).copied();
-        let mut computations = Vec::from_iter(members.filter(computes));
+        let computations_in = |end: &End| {
+            let members = end.run.into_iter().flat_map(|run| self.members.of(run));
+            Vec::from_iter(members.copied().filter(computes))
+        };
+        let (from, to) = (stretch.from, stretch.to);
+        let mut computations = computations_in(if from.events == [ORIGIN] { to } else { from });
         if computations.is_empty() {
-            return Ok(());
+            // Then it is computed at an event, which has to be the earlier end.
+            return match from.run.is_none() && computations_in(to).is_empty() {
+                true => Ok(()),
+                false => Err(computed_too_late(stretch.place).into()),
+            };
+        }
+        // A computation is made at once, so it is enough to follow the event just before it.
+        for computation in &mut computations {
+            while let [earlier] = draft.vertex(*computation).predecessors[..]
+                && self.order.scope(earlier) == self.order.scope(*computation)
+                && !is_shown(self.chart, draft, *computation)
+            {
+                self.order.work += 1;
+                *computation = earlier;
+            }
         }
         computations.sort_unstable_by_key(|&it| self.order.rank(it));
-        let last = stretch.to.events[stretch.to.events.len() - 1];
-        let known = self.order.surely_after(&computations, last);
-        if stretch.to.events.iter().all(|it| known.contains(it)) {
+        let starts = from
+            .candidates
+            .iter()
+            .filter(|_| from.run.is_some() && from.part == FramePart::First);
+        let mut waiting = starts.chain(&to.events);
+        let last = waiting.clone().max_by_key(|&&it| self.order.rank(it));
+        let known = self
+            .order
+            .surely_after(&computations, *last.unwrap_or(&ORIGIN));
+        if waiting.all(|it| known.contains(it)) {
             return Ok(());
         }
         let what = "a computed time on a frame whose ports do not wait for each other";
