@@ -6,6 +6,7 @@ mod configuration;
 mod fixtures;
 mod formatting;
 mod pairing;
+mod pictures;
 mod process;
 mod reports;
 mod sandbox;

@@ -3,12 +3,19 @@
 use msc_semantics::chart::{Bounds, Condition, Operator};
 use msc_syntax::Span;
 
-use super::canvas::Text;
-
-pub(super) fn frame_title(operator: Operator, bounds: Option<&Bounds>) -> Text {
+/// Its lines. Long bounds get one each, so that it is plain where the first ends.
+pub(super) fn frame_title(operator: Operator, bounds: Option<&Bounds>) -> Vec<String> {
+    const MAX_BOUNDS_IN_LINE: usize = 20;
+    let keyword = operator.keyword();
     match bounds {
-        Some(bounds) => Text::new(&format!("{} {bounds}", operator.keyword())),
-        None => Text::new(operator.keyword()),
+        Some(it) if it.lower != it.upper && it.to_string().len() > MAX_BOUNDS_IN_LINE => {
+            vec![
+                format!("{keyword} <{},", it.lower),
+                format!("{}>", it.upper),
+            ]
+        }
+        Some(bounds) => vec![format!("{keyword} {bounds}")],
+        None => vec![keyword.to_owned()],
     }
 }
 

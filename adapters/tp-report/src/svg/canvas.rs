@@ -135,6 +135,13 @@ impl Text {
         Self { lines, width }
     }
 
+    /// Its lines, and then those of `other`.
+    pub fn above(mut self, other: Self) -> Self {
+        self.lines.extend(other.lines);
+        self.width = self.width.max(other.width);
+        self
+    }
+
     pub fn height(&self) -> i64 {
         self.lines.len() as i64 * LINE_HEIGHT
     }
@@ -238,8 +245,8 @@ impl Canvas {
     }
 
     /// A frame with its operator in the upper left corner.
-    pub fn frame(&mut self, area: Area, title: &Text) {
-        self.rectangle(Layer::Axes, "frame", area, 0);
+    pub fn frame(&mut self, class: &str, area: Area, title: &Text) {
+        self.rectangle(Layer::Axes, class, area, 0);
         let (Area { left, top, .. }, (width, height)) = (area, tab_size(title));
         let (right, bottom) = (left + width, top + height);
         let tab = [

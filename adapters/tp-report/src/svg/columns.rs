@@ -131,7 +131,7 @@ impl Columns {
                     reserve(*axis, Side::Left, axes[*axis].half_width());
                     reserve(*axis, Side::Right, axes[*axis].half_width());
                 }
-                RowKind::Open(first, last, title) => {
+                RowKind::Open(first, last, title, _) => {
                     reserve(*first, Side::Left, tab_size(title).0);
                     reserve(*last, Side::Right, OVERHANG);
                 }

@@ -4,12 +4,14 @@ use std::collections::{HashMap, HashSet};
 
 use itertools::Itertools;
 use msc_semantics::chart::{
-    self, Chart, Cover, EventId, EventKind, Frame, Item, MessageEnd, MessageKind, Peer, TimerKind,
+    self, Chart, Cover, EventId, EventKind, Frame, Item, MessageEnd, MessageKind, Moment, Peer,
+    TimerKind,
 };
 use msc_syntax::Span;
 
 use super::appearance::{condition_class, frame_title, is_marked};
 use super::canvas::Text;
+use super::frame_times::FrameTimes;
 use super::schedule::{Relations, Step, ends, schedule};
 use super::sequence::{
     Anchor, Arrow, Axis, AxisId, Coregion, Link, LinkKind, RowKind, Sequence, Shape, Side, Symbol,
@@ -23,6 +25,9 @@ struct Builder<'a> {
     paired: HashSet<EventId>,
     /// The time constraints, by the event that they are written on.
     intervals: HashMap<EventId, Vec<Span>>,
+    frame_times: FrameTimes,
+    /// The events that a constraint on a frame names.
+    named_events: HashSet<EventId>,
     rows_of_events: Vec<Option<usize>>,
     sequence: Sequence,
 }
@@ -48,12 +53,21 @@ pub(super) fn sequence(
     let intervals = intervals.map(|it| (it.event, it.interval)).into_group_map();
     let messages = chart.messages.iter();
     let message_ends = messages.flat_map(|it| it.sends.iter().chain(&it.receives));
+    let targets = chart
+        .frame_constraints
+        .iter()
+        .filter_map(|it| match it.target? {
+            Moment::Event(event) => Some(event),
+            _ => None,
+        });
     let mut builder = Builder {
         chart,
         marked,
         relations: Relations::of(chart),
         paired: message_ends.copied().collect(),
         intervals,
+        frame_times: FrameTimes::of(chart),
+        named_events: targets.collect(),
         rows_of_events: vec![None; chart.events.len()],
         sequence: Sequence {
             title: format!("msc {}", chart.name.text),
@@ -61,25 +75,33 @@ pub(super) fn sequence(
             ..Sequence::default()
         },
     };
-    builder.add_items(items);
+    builder.add_items(items, None);
     builder.add_coregions(items);
     builder.add_links();
     builder.sequence
 }
 
 impl Builder<'_> {
-    fn add_items(&mut self, items: &[Item]) {
+    fn add_items(&mut self, items: &[Item], frame: Option<&Frame>) {
+        let is_background = frame.is_some_and(Frame::is_background);
         for step in schedule(self.chart, &self.relations, items) {
             match step {
                 Step::Event(event) => self.add_events(self.event_row(event), &[event]),
                 Step::Level(from, to) => self.add_events(self.level_row(from, to), &[from, to]),
+                // The title of its loop says it.
+                Step::Item(Item::Condition(it)) if is_background && it.is_background() => {}
                 Step::Item(Item::Condition(it)) => {
                     let shape = Shape::Condition(condition_class(it));
                     self.add_across(&it.instances, shape, &it.kind.to_string(), &it.copies);
                 }
                 Step::Item(Item::Reference(it)) => {
-                    let text = it.expression.to_string();
-                    self.add_across(&it.instances, Shape::Reference, &text, &it.copies);
+                    let lines = vec![it.expression.to_string()];
+                    let text = self
+                        .frame_times
+                        .caption(it.copies[0], it.name.as_ref(), lines);
+                    let row = RowKind::Across(self.axes(&it.instances), Shape::Reference, text);
+                    self.sequence
+                        .push(row, self.mark(it.copies.iter().copied()));
                 }
                 Step::Item(Item::Frame(frame)) => self.add_frame(frame),
                 Step::Item(Item::Event(_) | Item::Coregion(_)) => {}
@@ -92,11 +114,20 @@ impl Builder<'_> {
         let row = self.sequence.push(kind, self.mark(spans));
         for event in events {
             self.rows_of_events[*event] = Some(row);
+            let written = &self.chart.events[*event];
+            let label = written
+                .label
+                .iter()
+                .filter(|_| self.named_events.contains(event));
+            let mut remarks =
+                Vec::from_iter(label.map(|it| (format!("label {}", it.text), it.span)));
             for interval in self.intervals.remove(event).unwrap_or_default() {
-                let text = format!("time {}", self.text(interval));
-                let axis = self.chart.events[*event].instance;
-                let remark = self.on_outer_side(axis, Symbol::Remark, &text);
-                self.sequence.push(remark, self.mark([interval]));
+                remarks.push((format!("time {}", self.text(interval)), interval));
+            }
+            remarks.extend(self.frame_times.of_events.remove(event).unwrap_or_default());
+            for (text, span) in remarks {
+                let remark = self.on_outer_side(written.instance, Symbol::Remark, &text);
+                self.sequence.push(remark, self.mark([span]));
             }
         }
     }
@@ -109,13 +140,20 @@ impl Builder<'_> {
     fn add_frame(&mut self, frame: &Frame) {
         let axes = self.axes(&frame.instances);
         let (first, last) = (axes[0], axes[axes.len() - 1]);
-        let title = frame_title(frame.operator, frame.bounds.as_ref());
-        self.sequence.push(RowKind::Open(first, last, title), None);
+        let (lines, class) = match frame.is_background() {
+            true => (vec!["background loop".to_owned()], "frame background"),
+            false => (frame_title(frame.operator, frame.bounds.as_ref()), "frame"),
+        };
+        let title = self
+            .frame_times
+            .caption(frame.copies[0], frame.name.as_ref(), lines);
+        self.sequence
+            .push(RowKind::Open(first, last, title, class), None);
         for (index, operand) in frame.operands.iter().enumerate() {
             if index > 0 {
                 self.sequence.push(RowKind::NextOperand, None);
             }
-            self.add_items(&operand.items);
+            self.add_items(&operand.items, Some(frame));
         }
         self.sequence.push(RowKind::Close, None);
     }

@@ -8,6 +8,7 @@ use msc_syntax::Span;
 
 use super::appearance::{condition_class, frame_title, is_marked};
 use super::canvas::{Area, Canvas, Layer, Text, tab_size};
+use super::frame_times::FrameTimes;
 use super::lanes;
 
 const NODE_SPACING: i64 = 28;
@@ -21,9 +22,9 @@ struct Layout {
     layers: Vec<Vec<usize>>,
 }
 
-pub(super) fn draw(graph: &Graph, marked: &[Span]) -> Canvas {
+pub(super) fn draw(graph: &Graph, times: &FrameTimes, marked: &[Span]) -> Canvas {
     let layout = Layout::of(graph);
-    let nodes = graph.nodes.iter().map(|node| symbol(node, marked));
+    let nodes = graph.nodes.iter().map(|node| symbol(node, times, marked));
     let symbols: Vec<_> = [triangle(-1)].into_iter().chain(nodes).collect();
     let edges = layout.successors.iter().enumerate();
     let edges = edges.flat_map(|(from, all)| all.iter().map(move |&to| (from, to)));
@@ -170,10 +171,12 @@ fn forward_order(successors: &[Vec<usize>]) -> Vec<usize> {
     finished
 }
 
-fn symbol(node: &Node, marked: &[Span]) -> Canvas {
+fn symbol(node: &Node, times: &FrameTimes, marked: &[Span]) -> Canvas {
+    // Lines end above and below a symbol, so its name and its time constraints go inside it.
+    let caption = |lines| times.caption(node.span, Some(&node.name), lines);
     let mut canvas = Canvas::default();
     let mut label = |class, text: &str| {
-        let area = canvas.text(class, &Text::new(text), (0, 0));
+        let area = canvas.text(class, &caption(vec![text.to_owned()]), (0, 0));
         Area::around((0, 0), area.right.max(20) + 16, area.bottom + 6)
     };
     match &node.kind {
@@ -196,7 +199,8 @@ fn symbol(node: &Node, marked: &[Span]) -> Canvas {
             bounds,
             operands,
         } => {
-            return frame(&frame_title(*operator, bounds.as_ref()), operands, marked);
+            let title = caption(frame_title(*operator, bounds.as_ref()));
+            return frame(&title, operands, times, marked);
         }
     }
     if is_marked(marked, node.span) {
@@ -213,13 +217,13 @@ fn triangle(base: i64) -> Canvas {
     canvas
 }
 
-fn frame(title: &Text, operands: &[Graph], marked: &[Span]) -> Canvas {
+fn frame(title: &Text, operands: &[Graph], times: &FrameTimes, marked: &[Span]) -> Canvas {
     let mut canvas = Canvas::default();
     let (tab_width, tab_height) = tab_size(title);
     let mut right = 0;
     let mut separators = Vec::new();
     for operand in operands {
-        canvas.place(draw(operand, marked), (right + 16, tab_height + 8));
+        canvas.place(draw(operand, times, marked), (right + 16, tab_height + 8));
         right = canvas.bounds().right + 16;
         separators.push(right);
     }
@@ -228,6 +232,10 @@ fn frame(title: &Text, operands: &[Graph], marked: &[Span]) -> Canvas {
     for x in separators {
         canvas.line(Layer::Axes, "frame dashed", &[(x, 0), (x, bottom)]);
     }
-    canvas.frame(Area::new(0, 0, right.max(tab_width + 16), bottom), title);
+    canvas.frame(
+        "frame",
+        Area::new(0, 0, right.max(tab_width + 16), bottom),
+        title,
+    );
     canvas
 }

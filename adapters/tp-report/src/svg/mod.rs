@@ -7,6 +7,7 @@ mod appearance;
 mod canvas;
 mod columns;
 mod draw;
+mod frame_times;
 mod from_chart;
 mod from_run;
 mod hmsc;
@@ -100,7 +101,7 @@ fn draw_chart(chart: &Chart, ports: &[String], marked: &[Span]) -> Canvas {
     match &chart.body {
         Body::Basic(items) => draw::draw(&from_chart::sequence(chart, items, ports, marked)),
         Body::HighLevel(body) => {
-            let mut canvas = hmsc::draw(body, marked);
+            let mut canvas = hmsc::draw(body, &frame_times::FrameTimes::of(chart), marked);
             canvas.enclose(&format!("msc {}", chart.name.text));
             canvas
         }

@@ -44,8 +44,8 @@ pub(super) enum RowKind {
     Stop(AxisId),
     /// A box across some axes, which are in ascending order.
     Across(Vec<AxisId>, Shape, Text),
-    /// The top of a frame, with its first and last axis and its title.
-    Open(AxisId, AxisId, Text),
+    /// The top of a frame, with its first and last axis, its title and its class.
+    Open(AxisId, AxisId, Text, &'static str),
     NextOperand,
     Close,
 }

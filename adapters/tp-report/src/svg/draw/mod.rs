@@ -44,7 +44,9 @@ fn row<'a>(painter: &mut Painter<'a>, row: &'a Row) -> PlacedRow {
         RowKind::Point(axis) => painter.point(axis),
         RowKind::Stop(axis) => painter.stop(axis),
         RowKind::Head { axis, creator } => painter.created(axis, creator),
-        RowKind::Open(first, last, ref title) => return painter.open(first, last, title),
+        RowKind::Open(first, last, ref title, class) => {
+            return painter.open(first, last, title, class);
+        }
         RowKind::NextOperand => return painter.next_operand(),
         RowKind::Close => painter.close(),
     };

@@ -24,6 +24,7 @@ pub(super) struct Painter<'a> {
 
 struct OpenFrame<'a> {
     title: &'a Text,
+    class: &'a str,
     /// Grows with all that is drawn inside.
     area: Area,
     separators: Vec<i64>,
@@ -106,12 +107,19 @@ impl<'a> Painter<'a> {
         self.y = area.bottom + ROW_SPACING;
     }
 
-    pub fn open(&mut self, first: AxisId, last: AxisId, title: &'a Text) -> PlacedRow {
+    pub fn open(
+        &mut self,
+        first: AxisId,
+        last: AxisId,
+        title: &'a Text,
+        class: &'a str,
+    ) -> PlacedRow {
         let (top, (width, height)) = (self.y, tab_size(title));
         let left = self.columns.x[first] - width - 6;
         let area = Area::new(left, top, self.columns.x[last] + OVERHANG, top + height);
         self.open_frames.push(OpenFrame {
             title,
+            class,
             area,
             separators: Vec::new(),
         });
@@ -135,7 +143,7 @@ impl<'a> Painter<'a> {
             return PlacedRow::without_text(Area::new(0, self.y, 0, self.y));
         };
         frame.area.bottom = self.y;
-        self.canvas.frame(frame.area, frame.title);
+        self.canvas.frame(frame.class, frame.area, frame.title);
         for y in frame.separators {
             let ends = [(frame.area.left, y), (frame.area.right, y)];
             self.canvas.line(Layer::Axes, "frame dashed", &ends);
