@@ -9,6 +9,7 @@
 //! # Ok::<(), std::io::Error>(())
 //! ```
 
+mod data;
 mod document;
 mod features;
 mod names;
@@ -16,6 +17,7 @@ mod positions;
 mod related_files;
 mod server;
 mod uri;
+mod variables;
 
 use std::io;
 

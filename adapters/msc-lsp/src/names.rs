@@ -8,11 +8,14 @@ use msc_syntax::tree::Name;
 use msc_syntax::{Parsed, Source, Span, Token, TokenRole};
 use tp_suite::notations;
 
+use crate::data::{self, Word};
 use crate::positions::touches;
 
 pub(crate) struct Names {
     pub file: Parsed,
     pub tokens: Vec<Token>,
+    /// What may be variables. Most of them are only parts of tokens.
+    pub words: Vec<Word>,
 }
 
 /// Something that has a name.
@@ -32,8 +35,19 @@ pub(crate) const EVERYWHERE: Span = Span {
 
 impl Names {
     pub fn of(source: &Arc<Source>) -> Self {
-        let (file, tokens) = notations::of(source).parse_with_tokens(Arc::clone(source));
-        Self { file, tokens }
+        let (file, mut tokens) = notations::of(source).parse_with_tokens(Arc::clone(source));
+        // The grammar reads these as names, but no other name could stand for them.
+        for token in &mut tokens {
+            if is_fixed_word(token.role, file.text(token.span)) {
+                token.role = TokenRole::Keyword;
+            }
+        }
+        let words = data::words(&file, &tokens);
+        Self {
+            file,
+            tokens,
+            words,
+        }
     }
 
     /// The token under the cursor, or the word that ends there.
@@ -96,6 +110,14 @@ impl Names {
             token.map_or_else(String::new, |it| self.file.text(it.span).to_lowercase())
         };
         (text(index.checked_sub(1)), text(Some(index + 1)))
+    }
+}
+
+fn is_fixed_word(role: TokenRole, text: &str) -> bool {
+    match role {
+        TokenRole::Message => text == "*",
+        TokenRole::Condition => text.eq_ignore_ascii_case("background"),
+        _ => false,
     }
 }
 

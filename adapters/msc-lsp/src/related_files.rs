@@ -34,14 +34,18 @@ pub(crate) fn files_that_may_mention(
         others.retain(|it| !defines(it.file(), symbol.name));
     }
     others.retain(|it| it.file().source.text().contains(symbol.name));
-    files.extend(others.into_iter().filter_map(|it| match it {
-        Neighbour::Open(it) => Some((it.uri.clone(), Rc::clone(it.names()))),
-        Neighbour::Saved(it) => {
-            let uri = uri::from_path(Path::new(it.source.name()))?;
-            Some((uri, Rc::new(Names::of(&it.source))))
-        }
-    }));
+    files.extend(others.into_iter().filter_map(Neighbour::read));
     files
+}
+
+/// `document`, and then the files that references link to it.
+pub(crate) fn linked_files(
+    document: &Document,
+    open: &BTreeMap<String, Document>,
+) -> Vec<(Uri, Rc<Names>)> {
+    let others = linked(&document.names().file, neighbours(document, open));
+    let all = [Neighbour::Open(document)].into_iter().chain(others);
+    all.filter_map(Neighbour::read).collect()
 }
 
 enum Neighbour<'a> {
@@ -50,6 +54,16 @@ enum Neighbour<'a> {
 }
 
 impl Neighbour<'_> {
+    fn read(self) -> Option<(Uri, Rc<Names>)> {
+        match self {
+            Self::Open(it) => Some((it.uri.clone(), Rc::clone(it.names()))),
+            Self::Saved(it) => {
+                let uri = uri::from_path(Path::new(it.source.name()))?;
+                Some((uri, Rc::new(Names::of(&it.source))))
+            }
+        }
+    }
+
     fn file(&self) -> &Parsed {
         match self {
             Self::Open(document) => &document.names().file,

@@ -192,10 +192,16 @@ impl Server<'_> {
                 Ok(document.map(|document| diagnostics::fixes(document, it.range)))
             }),
             Completion::METHOD => handle::<Completion>(params, |it| {
-                Ok(self.at(&it.text_document_position, completion::complete))
+                Ok(self.at(&it.text_document_position, |document, offset| {
+                    completion::complete(document, offset, open)
+                }))
             }),
             GotoDefinition::METHOD => handle::<GotoDefinition>(params, |it| {
-                Ok(self.at(&it.text_document_position_params, navigation::definition))
+                Ok(
+                    self.at(&it.text_document_position_params, |document, offset| {
+                        navigation::definition(document, offset, open)
+                    }),
+                )
             }),
             References::METHOD => handle::<References>(params, |it| {
                 Ok(self.at(&it.text_document_position, |document, offset| {
@@ -203,14 +209,24 @@ impl Server<'_> {
                 }))
             }),
             DocumentHighlightRequest::METHOD => handle::<DocumentHighlightRequest>(params, |it| {
-                Ok(self.at(&it.text_document_position_params, navigation::highlights))
+                Ok(
+                    self.at(&it.text_document_position_params, |document, offset| {
+                        navigation::highlights(document, offset, open)
+                    }),
+                )
             }),
             HoverRequest::METHOD => handle::<HoverRequest>(params, |it| {
-                Ok(self.at(&it.text_document_position_params, hover::hover))
+                Ok(
+                    self.at(&it.text_document_position_params, |document, offset| {
+                        hover::hover(document, offset, open)
+                    }),
+                )
             }),
-            PrepareRenameRequest::METHOD => {
-                handle::<PrepareRenameRequest>(params, |it| Ok(self.at(&it, rename::prepare)))
-            }
+            PrepareRenameRequest::METHOD => handle::<PrepareRenameRequest>(params, |it| {
+                Ok(self.at(&it, |document, offset| {
+                    rename::prepare(document, offset, open)
+                }))
+            }),
             Rename::METHOD => handle::<Rename>(params, |it| {
                 let renamed = self.at(&it.text_document_position, |document, offset| {
                     Some(rename::rename(document, offset, &it.new_name, open))

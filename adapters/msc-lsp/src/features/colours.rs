@@ -1,5 +1,7 @@
 //! Semantic colours.
 
+use std::collections::HashSet;
+
 use itertools::Itertools;
 use lsp_types::{
     Position, SemanticToken, SemanticTokenType as Type, SemanticTokens, SemanticTokensLegend,
@@ -8,13 +10,17 @@ use lsp_types::{
 use msc_syntax::{Span, TokenRole as Role};
 
 use crate::document::Document;
+use crate::names::Names;
 
 /// The type of each role. Only the protocol's own types are used, since every theme colours those.
 const TYPES: [(Type, &[Role]); 13] = [
     (Type::KEYWORD, &[Role::Keyword]),
     (Type::COMMENT, &[]),
     (Type::STRING, &[Role::String]),
-    (Type::NUMBER, &[Role::Data, Role::InstanceName]),
+    (
+        Type::NUMBER,
+        &[Role::Data, Role::Parameters, Role::InstanceName],
+    ),
     (Type::NAMESPACE, &[Role::Document]),
     (Type::CLASS, &[Role::Chart]),
     (Type::VARIABLE, &[Role::Instance]),
@@ -23,7 +29,7 @@ const TYPES: [(Type, &[Role]); 13] = [
     (Type::EVENT, &[Role::Timer]),
     (Type::PROPERTY, &[Role::Label, Role::Gate]),
     (Type::ENUM_MEMBER, &[Role::Condition]),
-    (Type::PARAMETER, &[Role::Parameters, Role::Variable]),
+    (Type::PARAMETER, &[Role::Variable]),
 ];
 /// The index of [`Type::COMMENT`] in [`TYPES`]. Comments are not tokens, so they have no role.
 const COMMENT: usize = 1;
@@ -38,8 +44,8 @@ pub(crate) fn legend() -> SemanticTokensLegend {
 pub(crate) fn colours(document: &Document) -> SemanticTokensResult {
     let names = document.names();
     let type_of = |role| TYPES.iter().position(|it| it.1.contains(&role));
-    let tokens = names.tokens.iter();
-    let tokens = tokens.filter_map(|it| Some((it.span, type_of(it.role)?)));
+    let tokens = pieces(names).into_iter();
+    let tokens = tokens.filter_map(|(span, role)| Some((span, type_of(role)?)));
     let notes = names.file.tree.notes.iter().map(|&it| (it, COMMENT));
     let coloured = tokens.chain(notes).sorted_by_key(|it| it.0);
     let mut data = Vec::with_capacity(coloured.len());
@@ -66,6 +72,34 @@ pub(crate) fn colours(document: &Document) -> SemanticTokensResult {
     }
     let result_id = None;
     SemanticTokens { result_id, data }.into()
+}
+
+/// The tokens, cut around each name of a variable that the file sets.
+fn pieces(names: &Names) -> Vec<(Span, Role)> {
+    let setters = names.words.iter().filter(|it| it.sets);
+    let set: HashSet<_> = setters.map(|it| names.file.text(it.span)).collect();
+    let words = names.words.iter().map(|it| it.span);
+    let mut variables = words
+        .filter(|&it| set.contains(names.file.text(it)))
+        .peekable();
+    let mut pieces = Vec::with_capacity(names.tokens.len());
+    for token in &names.tokens {
+        let Span { mut start, end } = token.span;
+        while let Some(variable) = variables.next_if(|it| it.end <= end) {
+            pieces.push((
+                Span {
+                    start,
+                    end: variable.start,
+                },
+                token.role,
+            ));
+            pieces.push((variable, Role::Variable));
+            start = variable.end;
+        }
+        pieces.push((Span { start, end }, token.role));
+    }
+    pieces.retain(|it| it.0.start < it.0.end);
+    pieces
 }
 
 /// The part of `span` in each of its lines: few editors take a token that spans several.

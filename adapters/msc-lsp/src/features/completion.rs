@@ -1,17 +1,19 @@
 //! Completion: the names and keywords that may follow the words before the cursor.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use lsp_types::{CompletionItem, CompletionItemKind as Kind, CompletionResponse};
 use msc_syntax::{Span, Token, TokenRole};
 
+use crate::data::wants_value;
 use crate::document::Document;
 use crate::names::{EVERYWHERE, Names};
+use crate::variables::Scope;
 
 #[rustfmt::skip]
 const STATEMENTS: &[&str] = &[
     "out", "in", "condition", "alt", "opt", "loop", "par", "seq", "exc", "label", "concurrent",
-    "endconcurrent", "starttimer", "stoptimer", "timeout", "time", "reference", "action", "create",
+    "endconcurrent", "starttimer", "stoptimer", "timeout", "time", "top", "bottom", "reference", "action", "create",
     "stop", "instance", "endinstance", "inst", "connect", "initial", "final", "endmsc",
 ];
 const OUTSIDE_CHARTS: &[&str] = &[
@@ -23,7 +25,11 @@ const OUTSIDE_CHARTS: &[&str] = &[
     "inst",
 ];
 
-pub(crate) fn complete(document: &Document, offset: u32) -> Option<CompletionResponse> {
+pub(crate) fn complete(
+    document: &Document,
+    offset: u32,
+    open: &BTreeMap<String, Document>,
+) -> Option<CompletionResponse> {
     let names = document.names();
     let is_inside = |span: Span| span.start < offset && offset < span.end;
     let is_text = |it: Token| {
@@ -32,7 +38,25 @@ pub(crate) fn complete(document: &Document, offset: u32) -> Option<CompletionRes
     let is_in_note = |&note: &Span| {
         is_inside(note) || (note.end == offset && names.file.text(note).starts_with("//"))
     };
-    if names.file.tree.notes.iter().any(is_in_note) || names.token_at(offset).is_some_and(is_text) {
+    if names.file.tree.notes.iter().any(is_in_note) {
+        return None;
+    }
+    let earlier = names
+        .tokens_in(Span {
+            start: 0,
+            end: offset,
+        })
+        .iter();
+    let mut ends = earlier.filter(|it| names.file.text(it.span) == ";");
+    let start = ends.next_back().map_or(0, |it| it.span.end);
+    if wants_value(names.file.text(Span { start, end: offset })) {
+        let scope = Scope::at(document, &[offset], open);
+        let variables = scope.variables().into_iter();
+        return Some(
+            Vec::from_iter(variables.map(|it| item(it.into(), Kind::VARIABLE, None))).into(),
+        );
+    }
+    if names.token_at(offset).is_some_and(is_text) {
         return None;
     }
     let is_typed = |it: char| it.is_alphanumeric() || it == '_' || it == '.';
@@ -89,7 +113,9 @@ fn expected_after(
         ("from", true) => (Some(TokenRole::Instance), &["env", "found"]),
         ("shared", true) => (Some(TokenRole::Instance), &["all"]),
         ("create" | "lost" | "found", true) => (Some(TokenRole::Instance), &[]),
-        ("out" | "in" | "call" | "receive" | "replyout" | "replyin", true)
+        ("in", true) if last.role == TokenRole::Keyword => (Some(TokenRole::Message), &["*"]),
+        ("*", _) => (None, &["from"]),
+        ("out" | "call" | "receive" | "replyout" | "replyin", true)
             if last.role == TokenRole::Keyword =>
         {
             (Some(TokenRole::Message), &[])
@@ -105,10 +131,10 @@ fn expected_after(
         }
         ("condition", true) => (
             Some(TokenRole::Condition),
-            &["pass", "fail", "inconc", "when", "otherwise"],
+            &["pass", "fail", "inconc", "when", "otherwise", "background"],
         ),
         ("when", true) => (Some(TokenRole::Condition), &[]),
-        ("condition" | "when" | "begin", _) => (None, &["shared"]),
+        ("condition" | "when" | "otherwise" | "background" | "begin", _) => (None, &["shared"]),
         ("via", true) => (Some(TokenRole::Gate), &[]),
         ("instance" | "inst", _) => (None, &["port", "sut"]),
         (_, true) if is_reference => (Some(TokenRole::Chart), &["empty", "loop", "opt"]),
@@ -153,6 +179,14 @@ pub(super) fn describe_keyword(keyword: &str) -> Option<&'static str> {
             "A guard: this operand is possible only in that state, or if that expression holds."
         }
         "otherwise" => "A guard that holds when those of all other operands do not.",
+        "background" => "This loop may run at any wait from here to the end of the test.",
+        "*" => "Any message on this port that nothing else takes at this point.",
+        "stop" => {
+            "Ends the test, on a port beside a verdict or on all ports. Otherwise it ends its instance."
+        }
+        "action" => "Assigns variables, as in `action 'n := n + 1';`. Any other text is a remark.",
+        "top" => "The first event of a frame, a reference or a node: `top e [1, 5];`",
+        "bottom" => "The last event of a frame, a reference or a node: `bottom e [1, 5];`",
         "shared" => "The other instances that this lies across. Each of them repeats it.",
         "alt" => "Exactly one of the operands happens. The choice waits until they differ.",
         "opt" => "The operand happens, or nothing does.",
@@ -167,7 +201,9 @@ pub(super) fn describe_keyword(keyword: &str) -> Option<&'static str> {
         "starttimer" | "set" => "Starts a timer: `starttimer T [5];`",
         "stoptimer" | "reset" => "Stops a timer.",
         "timeout" => "A timer runs out. On a port, the system under test has stayed silent.",
-        "time" => "Bounds the time between the event before and a labelled one: `time e [1, 5];`",
+        "time" => {
+            "Bounds the time from the event before to a labelled one, as in `time e [1, 5];`, or the duration of the frame before."
+        }
         "reference" => "Runs another chart, from this file or one beside it.",
         "connect" => "The nodes that may come next.",
         _ => return None,

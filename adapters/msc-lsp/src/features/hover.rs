@@ -1,5 +1,8 @@
 //! What the thing under the cursor is, and what it means for the test.
 
+use std::collections::BTreeMap;
+use std::path::Path;
+
 use itertools::Itertools;
 use lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind};
 use msc_semantics::{ChartRole, CheckedChart, Verdict};
@@ -8,8 +11,17 @@ use msc_syntax::{Span, TokenRole};
 use super::completion::describe_keyword;
 use super::navigation::{declaration, event_at, other_ends};
 use crate::document::Document;
+use crate::positions::Positions;
+use crate::variables::Variable;
 
-pub(crate) fn hover(document: &Document, offset: u32) -> Option<Hover> {
+pub(crate) fn hover(
+    document: &Document,
+    offset: u32,
+    open: &BTreeMap<String, Document>,
+) -> Option<Hover> {
+    if let Some(found) = Variable::at(document, offset, open) {
+        return Some(markdown(document, found.span, variable(&found)));
+    }
     let names = document.names();
     let token = names.token_at(offset)?;
     let name = names.name(token);
@@ -33,13 +45,43 @@ pub(crate) fn hover(document: &Document, offset: u32) -> Option<Hover> {
             format!("Line {line}: {}", code(text))
         }
     };
-    Some(Hover {
+    Some(markdown(document, token.span, value))
+}
+
+fn markdown(document: &Document, span: Span, value: String) -> Hover {
+    Hover {
         contents: HoverContents::Markup(MarkupContent {
             kind: MarkupKind::Markdown,
             value,
         }),
-        range: Some(document.positions.range(token.span)),
-    })
+        range: Some(document.positions.range(span)),
+    }
+}
+
+fn variable(Variable { name, scope, .. }: &Variable) -> String {
+    const MAX_LINES: usize = 8;
+    let mut lines = Vec::new();
+    for (index, file) in scope.files.iter().enumerate() {
+        let source = &file.names.file.source;
+        let (positions, path) = (Positions::new(source), Path::new(source.name()));
+        let other = path.file_name().filter(|_| index > 0);
+        let other = other.map_or_else(String::new, |it| code(&it.to_string_lossy()) + ", ");
+        let setters = file.mentions(name).filter(|it| it.sets);
+        let numbers = setters.map(|it| positions.position(it.span.start).line);
+        lines.extend(numbers.dedup().map(|line| {
+            let text = file.names.file.text(positions.line(line)).trim();
+            format!("- {other}line {}: {}", line + 1, code(text))
+        }));
+    }
+    if lines.len() > MAX_LINES {
+        let more = lines.drain(MAX_LINES - 1..).count();
+        lines.push(format!("- {more} more lines"));
+    }
+    format!(
+        "The variable {}. It is set in:\n\n{}",
+        code(name),
+        lines.join("\n")
+    )
 }
 
 fn chart(document: &Document, name: &str) -> Option<String> {

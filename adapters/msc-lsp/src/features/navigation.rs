@@ -10,8 +10,16 @@ use crate::document::Document;
 use crate::names::{Names, Symbol};
 use crate::positions::{Positions, touches};
 use crate::related_files::files_that_may_mention;
+use crate::variables::Variable;
 
-pub(crate) fn definition(document: &Document, offset: u32) -> Option<GotoDefinitionResponse> {
+pub(crate) fn definition(
+    document: &Document,
+    offset: u32,
+    open: &BTreeMap<String, Document>,
+) -> Option<GotoDefinitionResponse> {
+    if let Some(variable) = Variable::at(document, offset, open) {
+        return Some(variable.locations(|it| it.sets).into());
+    }
     let names = document.names();
     let token = names.token_at(offset)?;
     let mut locations = Vec::new();
@@ -34,14 +42,32 @@ pub(crate) fn definition(document: &Document, offset: u32) -> Option<GotoDefinit
     Some(locations.into())
 }
 
-pub(crate) fn highlights(document: &Document, offset: u32) -> Option<Vec<DocumentHighlight>> {
-    let names = document.names();
-    let (_, symbol) = names.symbol_at(offset)?;
-    let highlight = |token: Token| DocumentHighlight {
-        range: document.positions.range(token.span),
+pub(crate) fn highlights(
+    document: &Document,
+    offset: u32,
+    open: &BTreeMap<String, Document>,
+) -> Option<Vec<DocumentHighlight>> {
+    let highlight = |span| DocumentHighlight {
+        range: document.positions.range(span),
         kind: None,
     };
-    Some(names.mentions(symbol).into_iter().map(highlight).collect())
+    if let Some(Variable { name, scope, .. }) = Variable::at(document, offset, open) {
+        return Some(
+            scope.files[0]
+                .mentions(&name)
+                .map(|it| highlight(it.span))
+                .collect(),
+        );
+    }
+    let names = document.names();
+    let (_, symbol) = names.symbol_at(offset)?;
+    Some(
+        names
+            .mentions(symbol)
+            .iter()
+            .map(|it| highlight(it.span))
+            .collect(),
+    )
 }
 
 pub(crate) fn references(
@@ -49,6 +75,9 @@ pub(crate) fn references(
     offset: u32,
     open: &BTreeMap<String, Document>,
 ) -> Option<Vec<Location>> {
+    if let Some(variable) = Variable::at(document, offset, open) {
+        return Some(variable.locations(|_| true));
+    }
     let (_, symbol) = document.names().symbol_at(offset)?;
     let mut locations = Vec::new();
     for (uri, names) in files_that_may_mention(document, symbol, open) {

@@ -22,10 +22,13 @@ fn completion_offers_what_may_come_next() {
     for (typed, expected) in [
         ("p: out m to |", "p sut env lost"),
         ("p: out m to s|", "p sut env lost"),
-        ("sut: in |", "no yes zurück"),
+        ("sut: in |", "no yes zurück *"),
         ("p: in m(1) |", "from"),
         ("p: in m from sut before ask, |", "ask"),
-        ("p: condition |", "pass fail inconc when otherwise"),
+        (
+            "p: condition |",
+            "pass fail inconc when otherwise background",
+        ),
         ("p: reference |", "ping setup empty loop opt"),
         ("p, sut: loop <1, 2> |", "begin end"),
         ("p, |", "p sut"),

@@ -5,6 +5,7 @@ mod diagnostics;
 mod editing;
 mod navigation;
 mod robustness;
+mod variables;
 
 /// A well-formed purpose, with text outside ASCII before things that matter.
 const PURPOSE: &str = "\
