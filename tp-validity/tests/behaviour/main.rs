@@ -1,7 +1,9 @@
 //! What tables, time, data, probes and replays do, each on the smallest pair that shows it.
 
+mod backgrounds;
 mod data;
 mod frame_times;
+mod guards;
 mod horizon;
 mod live;
 mod probes;
