@@ -31,7 +31,6 @@ use rustc_hash::FxHashSet;
 pub(crate) use self::composition::{composed_documents, composition};
 use self::covers::Instances;
 pub(crate) use self::declarations::Declarations;
-use self::events::Labels;
 use self::pieces::Cursor;
 use crate::chart::{Body, Chart, EventId, Moment, Name, Parameters, Unsupported};
 use crate::limits;
@@ -53,7 +52,7 @@ pub(crate) fn build(
         builder.report.mute();
     }
     builder.read_head(written);
-    let mut labels = Labels::default();
+    let mut labels = Default::default();
     builder.chart.body = match &written.body {
         tree::Body::Basic(statements) => {
             builder.declare_instances(&written.instances, statements);

@@ -3,7 +3,7 @@
 //! Which of them is the first or the last depends on the branch, and is left to the branch graph.
 
 use msc_syntax::Span;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::budget::Refusal;
 use super::expand::{Expander, Use};
@@ -13,24 +13,6 @@ use super::times::At;
 use crate::chart::{FrameConstraint, FramePart, Moment};
 use crate::unfolded::{Assignment, Internal, Window};
 use crate::well_formed::contradictions::CONTRADICTORY_TIME;
-
-/// What is known of the constraints on frames while one chart is expanded.
-#[derive(Default)]
-pub(super) struct FrameTimes {
-    frames: FxHashMap<Span, TimedFrame>,
-    /// For each of the model's constraints on frames, its window, unless that is refused.
-    windows: Vec<Option<Window>>,
-    /// The markers of the chart's background loops.
-    pub backgrounds: Vec<Marker>,
-}
-
-#[derive(Default)]
-struct TimedFrame {
-    /// The marker of its own runs, and the one around it. None for a node that no path reaches.
-    markers: Option<(Marker, Marker)>,
-    /// What computes the windows that start at it, and the constraint that each is for.
-    computations: Vec<(FramePart, Vec<Assignment>, Span)>,
-}
 
 impl Expander<'_> {
     pub fn read_frame_times(&mut self, within: &mut Use) {

@@ -30,6 +30,7 @@ pub(crate) mod runs;
 mod state;
 mod stops;
 mod terms;
+mod timed_frames;
 mod times;
 mod variables;
 mod words;

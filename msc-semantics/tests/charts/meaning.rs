@@ -262,7 +262,7 @@ fn what_has_no_meaning_is_refused_in_a_purpose_only() {
         "condition when (n > 0);",
         "out b to env; time [1, 2];",
         "out b to env before env via g;",
-        "opt begin; out b to env; opt end; time [1, 2];",
+        "opt begin; out b to env; opt end; top [1, 2];",
         "t: instance; p: loop <2> begin; create t; loop end;",
         "t: instance decomposed;",
     ] {
