@@ -115,7 +115,7 @@ impl<'file> Builder<'file> {
                 let error = self.error(UNKNOWN_LABEL, message, span).with_help(help);
                 let mut known = Vec::from_iter(frames.named.keys().map(String::as_str));
                 known.sort_unstable();
-                self.report.push_unknown(error, name, known.into_iter());
+                self.report.push_unknown(error, name, known);
                 return None;
             }
             (Some(_), _) => (
