@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Builder, Site};
 use crate::chart::{
-    self, Event, EventId, EventKind, InstanceId, Item, MessageEnd, Name, Ordering, Peer,
+    self, Event, EventId, EventKind, InstanceId, Item, MessageEnd, Moment, Name, Ordering, Peer,
 };
 use crate::report::{at, did_you_mean, duplicate};
 
@@ -111,7 +111,15 @@ impl<'file> Builder<'file> {
     }
 
     fn read_action(&mut self, items: &[Span]) -> EventKind {
-        let texts: Vec<_> = items.iter().map(|&item| self.file.text(item)).collect();
+        // Each item of a list may have quotes of its own.
+        let unquoted = |text: &str| {
+            let inner = text.strip_prefix('\'').and_then(|it| it.strip_suffix('\''));
+            inner.map_or_else(|| text.to_owned(), |it| it.replace("''", "'"))
+        };
+        let texts: Vec<_> = items
+            .iter()
+            .map(|&item| unquoted(self.file.text(item)))
+            .collect();
         for (text, &span) in texts.iter().zip(items) {
             let assigned = match (text.split_once(":="), text.split_once("=:")) {
                 (Some((variable, _)), _) | (_, Some((_, variable))) => variable,
@@ -164,12 +172,13 @@ impl<'file> Builder<'file> {
         labels
     }
 
-    pub(super) fn resolve_relations(&mut self) {
+    /// Gives the labels of the events.
+    pub(super) fn resolve_relations(&mut self) -> Labels<'file> {
         let related = std::mem::take(&mut self.related);
         let labelled = related.iter().filter_map(|it| Some((it.0, it.1.label()?)));
         let mut labels = self.read_labels("label", labelled);
         if labels.has_duplicates {
-            return;
+            return labels;
         }
         for &(event, written) in &related {
             let before = written.before().iter().map(|target| (target, true));
@@ -193,14 +202,24 @@ impl<'file> Builder<'file> {
                 }
             }
             for constraint in written.time() {
-                let label = constraint.target.filter(|it| it.edge.is_none());
-                let target = label.and_then(|it| self.labelled(it.name, &mut labels));
+                if constraint.target.is_some_and(|it| it.edge.is_some()) {
+                    self.frame_clauses.push((Moment::Event(event), constraint));
+                    continue;
+                }
+                let target = constraint
+                    .target
+                    .and_then(|it| self.labelled(it.name, &mut labels));
                 self.read_time_constraint(constraint, event, target);
             }
         }
+        labels
     }
 
-    fn labelled(&mut self, label: tree::Name, labels: &mut Labels<'file>) -> Option<EventId> {
+    pub(super) fn labelled(
+        &mut self,
+        label: tree::Name,
+        labels: &mut Labels<'file>,
+    ) -> Option<EventId> {
         let text = self.file.name(label);
         let event = labels.defined.get(text).map(|it| it.0);
         if event.is_none() && labels.unknown.insert(text) {

@@ -4,6 +4,7 @@ mod composition;
 mod data;
 mod directory;
 mod endings;
+mod frame_times;
 mod guards;
 mod limits;
 mod meaning;

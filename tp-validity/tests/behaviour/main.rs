@@ -2,6 +2,7 @@
 
 mod backgrounds;
 mod data;
+mod frame_times;
 mod guards;
 mod horizon;
 mod live;
