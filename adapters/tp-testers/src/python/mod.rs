@@ -2,6 +2,7 @@
 
 mod expressions;
 mod names;
+mod templates;
 
 use std::collections::VecDeque;
 use std::time::Duration;
@@ -11,7 +12,8 @@ use tp_validity::table::{Rule, State, Target, Trigger};
 
 use crate::decimal_seconds;
 use crate::program::{PYTHON_HELPER, quote};
-use names::{Attribute, Names};
+use expressions::Scope;
+use names::Attribute;
 
 /// A Python program that behaves as `table` does. It includes the helper, so it needs no other
 /// file, and it offers to be reused.
@@ -25,7 +27,7 @@ pub fn to_python(table: &Table, name: &str) -> String {
     }
     let name = quote(name);
     let name = &name[1..name.len() - 1];
-    let (attributes, methods) = (writer.names.initialiser(), writer.text);
+    let (attributes, methods) = (writer.scope.names.initialiser(), writer.text);
     format!(
         r#""""A live test case for the purpose {name}, written by `tpv synth`.
 
@@ -58,7 +60,7 @@ struct Writer<'a> {
     entries: Vec<usize>,
     has_method: Vec<bool>,
     pending: VecDeque<usize>,
-    names: Names,
+    scope: Scope<'a>,
     text: String,
 }
 
@@ -80,7 +82,7 @@ impl<'a> Writer<'a> {
             entries,
             has_method: vec![false; states.len()],
             pending: VecDeque::new(),
-            names: Names::default(),
+            scope: Scope::new(states),
             text: String::new(),
         }
     }
@@ -94,7 +96,7 @@ impl<'a> Writer<'a> {
         if !std::mem::replace(&mut self.has_method[state], true) {
             self.pending.push_back(state);
         }
-        self.names.of(Attribute::State, &self.states[state].name)
+        (self.scope.names).of(Attribute::State, &self.states[state].name)
     }
 
     fn write_method(&mut self, state: usize) {
@@ -115,7 +117,7 @@ impl<'a> Writer<'a> {
                 }
             };
             let first = self.states[state].rules.first().map(|rule| &rule.trigger);
-            let is_immediate = matches!(first, Some(Trigger::Send(_) | Trigger::Mark(_)));
+            let is_immediate = matches!(first, Some(Trigger::Send(_) | Trigger::Mark(_) | Trigger::Assign(_)));
             if self.entries[state] > 1 || depth > BODY && !is_immediate {
                 let method = self.method(state);
                 return self.line(depth, &format!("return self.{method}"));
@@ -135,8 +137,16 @@ impl<'a> Writer<'a> {
             return None;
         };
         let line = match &first.trigger {
-            Trigger::Send(pattern) => expressions::send(pattern, &mut self.names),
-            Trigger::Mark(mark) => format!("self.{} = now()", self.names.of(Attribute::Mark, mark)),
+            Trigger::Send(pattern) => templates::send(pattern, &mut self.scope),
+            Trigger::Mark(mark) => format!("{} = now()", self.mark(mark)),
+            Trigger::Assign(assignments) => {
+                for (name, value) in assignments.iter() {
+                    let (variable, value) = (self.scope.variable(name), self.scope.expression(value));
+                    self.line(depth, &format!("{variable}.value = {value}"));
+                }
+                return Some(first.target);
+            }
+            Trigger::When(_) | Trigger::Otherwise => return self.write_guards(rules),
             _ => {
                 self.write_timers(rules);
                 return self.write_receives(rules);
@@ -146,23 +156,49 @@ impl<'a> Writer<'a> {
         Some(first.target)
     }
 
+    fn mark(&mut self, mark: &str) -> String {
+        format!("self.{}", self.scope.names.of(Attribute::Mark, mark))
+    }
+
+    fn write_guards(&mut self, rules: &[Rule]) -> Option<Target> {
+        for rule in rules {
+            let Trigger::When(condition) = &rule.trigger else {
+                return Some(rule.target);
+            };
+            let condition = self.scope.expression(condition);
+            self.line(BODY, &format!("if {condition}:"));
+            self.write_target(BRANCH, rule.target);
+        }
+        self.line(BODY, r#"sys.exit("no guard is true")"#);
+        None
+    }
+
     fn write_timers(&mut self, rules: &[Rule]) {
         let (mut timers, mut targets) = (Vec::new(), Vec::new());
+        // The timers that count from now, and may have no length.
+        let mut may_be_zero = Vec::new();
         let (mut has_mark, mut ends_at_once) = (false, false);
         for rule in rules {
-            timers.push(match &rule.trigger {
+            let (seconds, mark) = match &rule.trigger {
                 // No later timer can expire before one of no length.
                 _ if ends_at_once => break,
                 Trigger::After(duration) => {
                     ends_at_once = *duration == Duration::ZERO;
-                    decimal_seconds(*duration)
+                    may_be_zero.extend(ends_at_once.then_some(timers.len()));
+                    (decimal_seconds(*duration), None)
                 }
-                Trigger::AfterMark(duration, mark) => {
-                    has_mark = true;
-                    let mark = self.names.of(Attribute::Mark, mark);
-                    format!("until(self.{mark} + {})", decimal_seconds(*duration))
+                Trigger::AfterMark(duration, mark) => (decimal_seconds(*duration), Some(mark)),
+                Trigger::AfterComputed(seconds, mark) => {
+                    may_be_zero.extend(mark.is_none().then_some(timers.len()));
+                    let seconds = self.scope.expression(seconds);
+                    (format!("duration({seconds})"), mark.as_ref())
                 }
                 _ => continue,
+            };
+            has_mark |= mark.is_some();
+            timers.push(match mark {
+                Some(mark) => format!("until({} + {seconds})", self.mark(mark)),
+                None => seconds,
             });
             targets.push(rule.target);
         }
@@ -176,8 +212,12 @@ impl<'a> Writer<'a> {
             }
             _ => {
                 self.line(BODY, &format!("timers = [{}]", timers.join(", ")));
-                let running = if ends_at_once { "[:-1]" } else { "" };
-                format!("receive(timeout=min(timers)) if all(timers{running}) else None")
+                let condition = match &may_be_zero[..] {
+                    _ if !has_mark => String::new(),
+                    [] => " if all(timers) else None".to_owned(),
+                    some => format!(" if all(timers) or timers.index(0) in {some:?} else None"),
+                };
+                format!("receive(timeout=min(timers)){condition}")
             }
         };
         self.line(BODY, &format!("message = {receive}"));
@@ -195,7 +235,8 @@ impl<'a> Writer<'a> {
     fn write_receives(&mut self, rules: &[Rule]) -> Option<Target> {
         for rule in rules {
             if let Trigger::Receive(pattern) = &rule.trigger {
-                let Some(condition) = expressions::condition(pattern, &mut self.names) else {
+                let guard = rule.guard.as_ref();
+let Some(condition) = templates::condition(pattern, guard, &mut self.scope) else {
                     return Some(rule.target);
                 };
                 self.line(BODY, &format!("if {condition}:"));

@@ -1,190 +1,436 @@
-//! Finds a TTCN-3 type for each parameter and variable, from the values that meet there.
+//! Finds a slot for each variable and expression, and tells the slots what passes between them.
+//!
+//! A value without parts can be converted on its way, so an integer that goes into a `float` field
+//! stays an integer itself. That keeps `/` and `mod` what they are in the table. Lists and records
+//! cannot be converted, so their slots are merged.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, HashMap};
 
-use msc_semantics::value::{Template, Value};
+use msc_semantics::value::{Expression, Operator, Template, Unary, Value};
 
-/// A place that holds values. Places that pass values to each other have one type.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Slot(usize);
-
-#[derive(Clone, PartialEq)]
-pub(super) enum SlotType {
-    /// Nothing is known, so it takes anything.
-    Open,
-    /// Values of several types meet there.
-    Mixed,
-    Basic(&'static str),
-    List(Slot),
-    /// Each value has all of these fields, or, in a union, one of them.
-    Fields {
-        fields: Vec<(String, Slot)>,
-        is_union: bool,
-    },
-}
+use super::patterns::is_wide;
+use super::slots::{BOOLEAN, FLOAT, INTEGER, NUMBER, Slot, SlotType, Slots, TEXT};
 
 #[derive(Default)]
 pub(super) struct Inference {
-    /// For each slot its kind, or the slot that it was merged into.
-    slots: Vec<Result<SlotType, Slot>>,
+    pub slots: Slots,
     pub variables: BTreeMap<String, Slot>,
-    /// The slots whose field may be `omit`.
-    omitted: HashSet<Slot>,
     /// Whether a string has a character outside ASCII.
     pub has_wide_text: bool,
+    /// What the next links are about, for a refusal.
+    pub subject: String,
+    /// By their place in the table, since the same `{}` can be of one type here and another there.
+    expressions: HashMap<*const Expression, Slot>,
+    /// For each `match`, by its place, the slot of its template.
+    matches: HashMap<*const Expression, Slot>,
+    links: Vec<(Link, String)>,
 }
 
-/// Why no TTCN-3 type holds the values of a slot.
-const NO_TYPE: &str = "its values are records with different fields, or records and \
-                       other values, and no TTCN-3 type holds both";
+/// What can be said of some slots only when more is known about them.
+#[derive(Clone)]
+enum Link {
+    /// The values of the first go into the second.
+    Flow(Slot, Slot),
+    Compared(Slot, Slot),
+    /// Two operands and their result.
+    Arithmetic(Slot, Slot, Slot),
+    /// A record, a name and that field.
+    Field(Slot, String, Slot),
+    /// A string or list, and one of its items.
+    Item(Slot, Slot),
+    /// Its length is taken, or its order.
+    Sequence(Slot),
+    Ordered(Slot),
+}
+
+/// The guesses for what nothing decides, the likeliest first. They agree with the samples that
+/// `validate` takes for a `_` with no declared type.
+#[derive(Clone, Copy)]
+enum Guess {
+    None,
+    Neighbour,
+    Structure,
+    Text,
+    Number,
+    Integer,
+}
+
+type Inferred<T = ()> = Result<T, &'static str>;
 
 impl Inference {
-    pub fn slot(&mut self, kind: SlotType) -> Slot {
-        self.slots.push(Ok(kind));
-        Slot(self.slots.len() - 1)
-    }
-
-    /// The slot that stands for all that were merged with this one, and their kind.
-    pub fn resolve(&self, mut slot: Slot) -> (Slot, &SlotType) {
-        loop {
-            match &self.slots[slot.0] {
-                Ok(kind) => return (slot, kind),
-                Err(other) => slot = *other,
-            }
+    pub fn slot_of(&self, expression: &Expression) -> Slot {
+        match expression {
+            Expression::Variable(name) => self.variables[name],
+            _ => self.expressions[&std::ptr::from_ref(expression)],
         }
     }
 
-    pub fn is_omitted(&self, slot: Slot) -> bool {
-        self.omitted.contains(&self.resolve(slot).0)
+    pub fn template_slot_of(&self, a_match: &Expression) -> Slot {
+        self.matches[&std::ptr::from_ref(a_match)]
     }
 
     /// Widens the type of `slot` to hold the values of `template`.
-    pub fn widen(&mut self, slot: Slot, template: &Template) -> Result<(), &'static str> {
+    pub fn widen(&mut self, slot: Slot, template: &Template) -> Inferred {
         let kind = match template.opened().as_ref().unwrap_or(template) {
-            Template::Value(Value::Name(name)) if name == "omit" => {
-                self.omitted.insert(self.resolve(slot).0);
+            Template::Value(value) if is_omit(value) => {
+                self.slots.omit(slot);
                 return Ok(());
             }
-            Template::Value(value) => SlotType::Basic(self.basic(value)),
+            Template::AnyOrNone => {
+                self.slots.omit(slot);
+                return Ok(());
+            }
+            Template::IfPresent(inner) => {
+                self.slots.omit(slot);
+                return self.widen(slot, inner);
+            }
+            Template::Value(value) => self.kind_of(value),
             Template::Range(low, high) => {
-                self.basic(high);
-                SlotType::Basic(range_type(low, high))
+                self.kind_of(high);
+                range_type(low, high)
+            }
+            Template::Between(ends) => {
+                let ends = ends.iter().filter(|it| !is_infinite(&it.value));
+                for end in ends {
+                    let end = self.expression(&end.value)?;
+                    self.link(Link::Ordered(end));
+                    self.link(Link::Flow(end, slot));
+                }
+                return Ok(());
+            }
+            Template::Pattern(pattern) => {
+                self.has_wide_text |= is_wide(pattern);
+                TEXT
             }
             Template::OneOf(alternatives) => {
                 return alternatives.iter().try_for_each(|it| self.widen(slot, it));
             }
+            Template::Complement(inner) => return self.widen(slot, inner),
+            Template::Length(inner, lengths) => {
+                let length = self.slots.add(INTEGER);
+                self.widen(length, lengths)?;
+                self.link(Link::Sequence(slot));
+                return self.widen(slot, inner);
+            }
             Template::Bind(template, name) => {
                 self.widen(slot, template)?;
-                return self.share(slot, name);
+                let variable = self.variable(name);
+                return self.slots.merge(variable, slot);
             }
-            Template::Variable(name) => return self.share(slot, name),
+            Template::Variable(name) => {
+                let variable = self.variable(name);
+                self.link(Link::Flow(variable, slot));
+                return Ok(());
+            }
+            Template::Expression(expression) => {
+                let value = self.expression(expression)?;
+                self.link(Link::Flow(value, slot));
+                return Ok(());
+            }
             Template::List(items) => {
-                let element = self.slot(SlotType::Open);
-                items.iter().try_for_each(|it| self.widen(element, it))?;
+                let element = self.slots.add(SlotType::Open);
+                let mut items = items.iter().filter(|it| **it != Template::AnyOrNone);
+                items.try_for_each(|it| self.widen(element, it))?;
                 SlotType::List(element)
             }
             Template::Record(parts) => {
                 let mut fields = Vec::new();
                 for (name, part) in parts {
-                    let field = self.slot(SlotType::Open);
+                    let field = self.slots.add(SlotType::Open);
                     self.widen(field, part)?;
                     fields.push((name.clone(), field));
                 }
-                let is_union = false;
-                SlotType::Fields { fields, is_union }
+                record(fields)
             }
             _ => SlotType::Open,
         };
-        let widened = self.slot(kind);
-        self.merge(slot, widened)
+        self.slots.widen(slot, kind)
     }
 
-    fn basic(&mut self, value: &Value) -> &'static str {
+    pub fn assign(&mut self, variable: &str, value: &Expression) -> Inferred {
+        let (value, variable) = (self.expression(value)?, self.variable(variable));
+        self.link(Link::Flow(value, variable));
+        Ok(())
+    }
+
+    /// The slot of an expression that has to be of this kind.
+    pub fn require(&mut self, expression: &Expression, kind: SlotType) -> Inferred<Slot> {
+        let slot = self.expression(expression)?;
+        self.slots.widen(slot, kind)?;
+        Ok(slot)
+    }
+
+    /// Follows the links until nothing changes, and guesses only when that is not enough.
+    pub fn solve(&mut self) -> Result<(), String> {
+        use Guess::*;
+        let links = std::mem::take(&mut self.links);
+        'again: loop {
+            for guess in [None, Neighbour, Structure, Text, Number, Integer] {
+                let before = self.slots.changes;
+                for (link, subject) in &links {
+                    let followed = match guess {
+                        None => self.follow(link),
+                        _ => self.guess(link, guess, &links),
+                    };
+                    followed.map_err(|cause| format!("{subject}: {cause}"))?;
+                }
+                if self.slots.changes != before {
+                    continue 'again;
+                }
+            }
+            return Ok(());
+        }
+    }
+
+    fn expression(&mut self, expression: &Expression) -> Inferred<Slot> {
+        if let Some(&known) = self.expressions.get(&std::ptr::from_ref(expression)) {
+            return Ok(known);
+        }
+        let slot = self.slots.add(SlotType::Open);
+        let kind = match expression {
+            Expression::Variable(name) => return Ok(self.variable(name)),
+            Expression::Value(value) => {
+                self.widen(slot, &Template::Value(value.clone()))?;
+                SlotType::Open
+            }
+            Expression::Unary(Unary::Not, operand) => {
+                self.require(operand, BOOLEAN)?;
+                BOOLEAN
+            }
+            Expression::Unary(Unary::Minus, operand) => {
+                let operand = self.require(operand, NUMBER)?;
+                self.link(Link::Arithmetic(operand, operand, slot));
+                NUMBER
+            }
+            Expression::Unary(Unary::Length, whole) => {
+                let whole = self.expression(whole)?;
+                self.link(Link::Sequence(whole));
+                INTEGER
+            }
+            Expression::Unary(_, part) => {
+                let part_slot = self.expression(part)?;
+                if matches!(**part, Expression::Field(..)) {
+                    self.slots.omit(part_slot);
+                }
+                BOOLEAN
+            }
+            Expression::Binary(operator, left, right) => self.binary(*operator, left, right, slot)?,
+            Expression::Field(whole, name) => {
+                let whole = self.expression(whole)?;
+                self.link(Link::Field(whole, name.clone(), slot));
+                SlotType::Open
+            }
+            Expression::List(items) => {
+                let element = self.slots.add(SlotType::Open);
+                for item in items {
+                    let item = self.expression(item)?;
+                    self.link(Link::Flow(item, element));
+                }
+                SlotType::List(element)
+            }
+            Expression::Record(parts) => {
+                let mut fields = Vec::new();
+                for (name, part) in parts {
+                    let (part, field) = (self.expression(part)?, self.slots.add(SlotType::Open));
+                    self.link(Link::Flow(part, field));
+                    fields.push((name.clone(), field));
+                }
+                record(fields)
+            }
+            Expression::Match(subject, template) => {
+                let (subject, wanted) = (self.expression(subject)?, self.slots.add(SlotType::Open));
+                self.widen(wanted, template)?;
+                self.link(Link::Flow(subject, wanted));
+                self.matches.insert(expression, wanted);
+                BOOLEAN
+            }
+            _ => SlotType::Open,
+        };
+        self.slots.widen(slot, kind)?;
+        self.expressions.insert(expression, slot);
+        Ok(slot)
+    }
+
+    fn binary(
+        &mut self,
+        operator: Operator,
+        left: &Expression,
+        right: &Expression,
+        result: Slot,
+    ) -> Inferred<SlotType> {
+        use Operator::*;
+        let (one, other) = (self.expression(left)?, self.expression(right)?);
+        let both = |slots: &mut Slots, kind: SlotType| {
+            slots.widen(one, kind.clone())?;
+            slots.widen(other, kind)
+        };
+        Ok(match operator {
+            Or | And => both(&mut self.slots, BOOLEAN).map(|()| BOOLEAN)?,
+            Modulo | Remainder => both(&mut self.slots, INTEGER).map(|()| INTEGER)?,
+            Add | Subtract | Multiply | Divide => {
+                self.link(Link::Arithmetic(one, other, result));
+                both(&mut self.slots, NUMBER).map(|()| NUMBER)?
+            }
+            Join => {
+                self.link(Link::Sequence(one));
+                self.link(Link::Compared(one, other));
+                self.link(Link::Flow(one, result));
+                SlotType::Open
+            }
+            Index => {
+                self.slots.widen(other, NUMBER)?;
+                self.link(Link::Item(one, result));
+                SlotType::Open
+            }
+            Equal | NotEqual => {
+                let is_omit = |it: &Expression| matches!(it, Expression::Value(it) if is_omit(it));
+                match (is_omit(left), is_omit(right)) {
+                    (false, false) => self.link(Link::Compared(one, other)),
+                    _ => [one, other].into_iter().for_each(|it| self.slots.omit(it)),
+                }
+                BOOLEAN
+            }
+            _ => {
+                self.link(Link::Compared(one, other));
+                self.link(Link::Ordered(one));
+                BOOLEAN
+            }
+        })
+    }
+
+    fn follow(&mut self, link: &Link) -> Inferred {
+        let slots = &mut self.slots;
+        match *link {
+            Link::Flow(from, to) => {
+                if slots.is_omitted(from) {
+                    slots.omit(to);
+                }
+                match slots.kind(from).clone() {
+                    SlotType::Open => Ok(()),
+                    kind if kind.name().is_some() => slots.widen(to, kind),
+                    _ => slots.merge(to, from),
+                }
+            }
+            Link::Compared(one, other) => {
+                let has_parts =
+                    |it| matches!(slots.kind(it), SlotType::List(_) | SlotType::Fields { .. });
+                match has_parts(one) || has_parts(other) {
+                    true => slots.merge(one, other),
+                    false => Ok(()),
+                }
+            }
+            Link::Arithmetic(one, other, result) => match (slots.kind(one), slots.kind(other)) {
+                (
+                    &SlotType::Number { integers, decimals },
+                    &SlotType::Number { integers: a, decimals: b },
+                ) => slots.widen(result, SlotType::number(integers && a, decimals || b)),
+                _ => Ok(()),
+            },
+            Link::Field(whole, ref name, field) => match slots.kind(whole) {
+                SlotType::Fields { fields, is_union } => {
+                    let found = fields.iter().find(|it| it.0 == *name);
+                    match found.map(|it| it.1) {
+                        // `ispresent` must not make an alternative optional.
+                        Some(found) if *is_union => self.follow(&Link::Flow(found, field)),
+                        Some(found) => slots.merge(found, field),
+                        None => Ok(()),
+                    }
+                }
+                _ => Ok(()),
+            },
+            Link::Item(whole, item) => match slots.kind(whole).clone() {
+                SlotType::List(element) => slots.merge(element, item),
+                kind if kind.is_string() => slots.widen(item, kind),
+                _ => Ok(()),
+            },
+            Link::Sequence(_) | Link::Ordered(_) => Ok(()),
+        }
+    }
+
+    fn guess(&mut self, link: &Link, guess: Guess, links: &[(Link, String)]) -> Inferred {
+        let slots = &mut self.slots;
+        let mut settle = |slot, kind: SlotType, before: SlotType| match *slots.kind(slot) == before {
+            true => slots.widen(slot, kind),
+            false => Ok(()),
+        };
+        match (guess, link) {
+            (Guess::Neighbour, &(Link::Flow(one, other) | Link::Compared(one, other))) => {
+                let is_flow = matches!(link, Link::Flow(..));
+                let pairs = [(one, other), (other, one)];
+                for &(unknown, known) in &pairs[..2 - usize::from(is_flow)] {
+                    match (slots.kind(unknown), slots.kind(known).clone()) {
+                        (SlotType::Open, kind) if kind.is_number() => slots.widen(unknown, NUMBER)?,
+                        (SlotType::Open, kind @ SlotType::Basic(_)) => slots.widen(unknown, kind)?,
+                        (SlotType::Open, _) => slots.merge(unknown, known)?,
+                        // A sum that is compared with a decimal may still be one of integers.
+                        (&NUMBER, FLOAT) => slots.widen(unknown, FLOAT)?,
+                        _ => {}
+                    }
+                }
+                Ok(())
+            }
+            (Guess::Structure, &Link::Item(whole, item)) => {
+                settle(whole, SlotType::List(item), SlotType::Open)
+            }
+            (Guess::Structure, &Link::Field(whole, ..)) => {
+if *slots.kind(whole) != SlotType::Open { return Ok(()); }
+                let mut fields: Vec<(String, Slot)> = Vec::new();
+                for (link, _) in links {
+                    if let Link::Field(other, name, field) = link
+                        && slots.resolve(*other).0 == slots.resolve(whole).0
+                        && fields.iter().all(|it| it.0 != *name)
+                    {
+                        fields.push((name.clone(), *field));
+                    }
+                }
+                slots.widen(whole, record(fields))
+            }
+            (Guess::Text, &Link::Sequence(whole)) => settle(whole, TEXT, SlotType::Open),
+            (Guess::Number, &Link::Ordered(slot)) => settle(slot, NUMBER, SlotType::Open),
+            (Guess::Integer, _) => {
+                let operands = match *link {
+                    Link::Arithmetic(one, other, _) | Link::Compared(one, other) => [one, other],
+                    Link::Flow(slot, _) | Link::Ordered(slot) => [slot, slot],
+                    _ => return Ok(()),
+                };
+                operands.into_iter().try_for_each(|it| settle(it, INTEGER, NUMBER))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn link(&mut self, link: Link) {
+        self.links.push((link, self.subject.clone()));
+    }
+
+    fn variable(&mut self, name: &str) -> Slot {
+        let entry = self.variables.entry(name.to_owned());
+        *entry.or_insert_with(|| self.slots.add(SlotType::Open))
+    }
+
+    fn kind_of(&mut self, value: &Value) -> SlotType {
         if let Value::String(text) | Value::Name(text) | Value::Text(text) = value {
             self.has_wide_text |= !text.is_ascii();
         }
-        basic_type(value)
-    }
-
-    fn share(&mut self, slot: Slot, variable: &str) -> Result<(), &'static str> {
-        let other = *self.variables.entry(variable.to_owned()).or_insert(slot);
-        self.merge(other, slot)
-    }
-
-    fn merge(&mut self, kept: Slot, gone: Slot) -> Result<(), &'static str> {
-        let [(kept, first), (gone, second)] = [kept, gone].map(|it| self.resolve(it));
-        if kept == gone {
-            return Ok(());
-        }
-        let kinds = (first.clone(), second.clone());
-        self.slots[gone.0] = Err(kept);
-        if self.omitted.contains(&gone) {
-            self.omitted.insert(kept);
-        }
-        // The parts are merged last, since a variable can make a slot a part of itself.
-        let mut parts = Vec::new();
-        let merged = match kinds {
-            (SlotType::Open, kind) | (kind, SlotType::Open) => kind,
-            (SlotType::Basic(a), SlotType::Basic(b)) if a == b => SlotType::Basic(a),
-            (SlotType::Basic("integer" | "float"), SlotType::Basic("integer" | "float")) => {
-                SlotType::Basic("float")
-            }
-            (SlotType::List(a), SlotType::List(b)) => {
-                parts.push((a, b));
-                SlotType::List(a)
-            }
-            (
-                SlotType::Fields {
-                    mut fields,
-                    is_union: a,
-                },
-                SlotType::Fields {
-                    fields: others,
-                    is_union: b,
-                },
-            ) => {
-                let counts = [fields.len(), others.len()];
-                let can_be_union = (a || counts[0] == 1) && (b || counts[1] == 1);
-                for (name, slot) in others {
-                    match fields.iter().find(|it| it.0 == name) {
-                        Some(&(_, same)) => parts.push((same, slot)),
-                        None => fields.push((name, slot)),
-                    }
-                }
-                let is_union = a || b || counts != [fields.len(); 2];
-                if is_union && !can_be_union {
-                    return Err(NO_TYPE);
-                }
-                SlotType::Fields { fields, is_union }
-            }
-            (SlotType::Fields { .. }, _) | (_, SlotType::Fields { .. }) => return Err(NO_TYPE),
-            (SlotType::List(element), _) | (_, SlotType::List(element)) => {
-                parts.push((kept, element));
-                SlotType::Mixed
-            }
-            _ => SlotType::Mixed,
-        };
-        self.slots[kept.0] = Ok(merged);
-        parts.into_iter().try_for_each(|(a, b)| self.merge(a, b))
+        SlotType::of(value)
     }
 }
 
-/// Names are written as strings, which charts take for the same.
-pub(super) fn basic_type(value: &Value) -> &'static str {
-    match value {
-        Value::Integer(_) => "integer",
-        Value::Decimal(_) => "float",
-        Value::Boolean(_) => "boolean",
-        Value::Bits(_) => "bitstring",
-        Value::Hex(_) => "hexstring",
-        Value::Octets(_) => "octetstring",
-        _ => "charstring",
-    }
+pub(super) fn is_omit(value: &Value) -> bool {
+    matches!(value, Value::Name(name) if name == "omit")
 }
 
-pub(super) fn range_type(low: &Value, high: &Value) -> &'static str {
-    let is_infinite = |end: &&Value| matches!(end, Value::Decimal(it) if it.0.is_infinite());
-    let ends = [low, high].into_iter().filter(|end| !is_infinite(end));
-    // "float" sorts before "integer".
-    ends.map(basic_type).min().unwrap_or("float")
+pub(super) fn is_infinite(end: &Expression) -> bool {
+    matches!(end, Expression::Value(Value::Decimal(it)) if it.0.is_infinite())
+}
+
+pub(super) fn range_type(low: &Value, high: &Value) -> SlotType {
+    let is_finite = |end: &&Value| !matches!(end, Value::Decimal(it) if it.0.is_infinite());
+    let kinds = [low, high].into_iter().filter(is_finite).map(SlotType::of);
+    kinds.max_by_key(SlotType::is_float).unwrap_or(FLOAT)
+}
+
+fn record(fields: Vec<(String, Slot)>) -> SlotType {
+    let is_union = false;
+    SlotType::Fields { fields, is_union }
 }

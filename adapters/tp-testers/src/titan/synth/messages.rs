@@ -2,9 +2,10 @@
 
 use msc_semantics::value::{Argument, Template};
 use tp_validity::Table;
-use tp_validity::table::{Pattern, Trigger};
+use tp_validity::table::{Pattern, Rule, Trigger};
 
-use super::inference::{Inference, Slot, SlotType};
+use super::inference::Inference;
+use super::slots::{BOOLEAN, NUMBER, Slot, SlotType};
 
 /// A message has one type for all of its receives, and one for each list of parameters that it is
 /// sent with, since a send must have exactly those of the purpose.
@@ -58,6 +59,14 @@ impl Messages {
             messages.types[index].is_outgoing = true;
             messages.widen(index, pattern)?;
         }
+        for state in table.states() {
+            messages.inference.subject = format!("the state `{}`", state.name);
+            for rule in &state.rules {
+                let inferred = infer_expressions(&mut messages.inference, rule);
+                inferred.map_err(|cause| format!("the state `{}`: {cause}", state.name))?;
+            }
+        }
+        messages.inference.solve()?;
         Ok(messages)
     }
 
@@ -89,7 +98,7 @@ impl Messages {
     fn field(&mut self, argument: &Argument<Template>) -> MessageField {
         MessageField {
             name: argument.name.clone(),
-            slot: self.inference.slot(SlotType::Open),
+            slot: self.inference.slots.add(SlotType::Open),
             is_optional: false,
         }
     }
@@ -113,33 +122,36 @@ impl Messages {
 
     fn widen(&mut self, index: usize, pattern: &Pattern) -> Result<(), String> {
         let message = &mut self.types[index];
-        let templates = message.templates(pattern)?;
-        for (number, (field, template)) in (1..).zip(message.fields.iter_mut().zip(templates)) {
-            field.is_optional |= template.is_none() && pattern.arguments.is_some();
-            let widened = template.map_or(Ok(()), |it| self.inference.widen(field.slot, it));
-            widened
-                .map_err(|cause| format!("parameter {number} of `{}`: {cause}", message.name))?;
+        let positions = message.positions(pattern)?;
+        for (position, field) in message.fields.iter_mut().enumerate() {
+            field.is_optional |= !positions.contains(&position) && pattern.arguments.is_some();
+        }
+        for (argument, position) in arguments(pattern).iter().zip(positions) {
+            let subject = format!("parameter {} of `{}`", position + 1, message.name);
+            self.inference.subject.clone_from(&subject);
+            let widened = (self.inference).widen(message.fields[position].slot, &argument.value);
+            widened.map_err(|cause| format!("{subject}: {cause}"))?;
         }
         Ok(())
     }
 }
 
 impl MessageType {
-    /// For each field, what the pattern says of it.
-    pub fn templates<'a>(&self, pattern: &'a Pattern) -> Result<Vec<Option<&'a Template>>, String> {
-        let mut templates = vec![None; self.fields.len()];
+    /// For each parameter of the pattern, the field that it is.
+    pub fn positions(&self, pattern: &Pattern) -> Result<Vec<usize>, String> {
+        let mut positions = Vec::new();
         for (position, argument) in arguments(pattern).iter().enumerate() {
             let field = self.position(position, argument);
-            let Some(free @ None) = field.map(|it| &mut templates[it]) else {
+            let Some(free) = field.filter(|it| !positions.contains(it)) else {
                 return Err(format!(
                     "`{}` has its parameters by name and by position in orders that conflict; \
                      write them in one way",
                     self.name
                 ));
             };
-            *free = Some(&argument.value);
+            positions.push(free);
         }
-        Ok(templates)
+        Ok(positions)
     }
 
     fn position(&self, position: usize, argument: &Argument<Template>) -> Option<usize> {
@@ -148,6 +160,21 @@ impl MessageType {
             None => (position < self.fields.len()).then_some(position),
         }
     }
+}
+
+/// For the expressions of a rule that are in no parameter.
+fn infer_expressions(inference: &mut Inference, rule: &Rule) -> Result<(), &'static str> {
+    let (expression, kind) = match (&rule.trigger, &rule.guard) {
+        (Trigger::Assign(assignments), _) => {
+            let mut assignments = assignments.iter();
+            return assignments.try_for_each(|(name, value)| inference.assign(name, value));
+        }
+        (Trigger::AfterComputed(seconds, _), _) => (&**seconds, NUMBER),
+        (Trigger::When(condition), _) => (&**condition, BOOLEAN),
+        (_, Some(guard)) => (guard, BOOLEAN),
+        _ => return Ok(()),
+    };
+    inference.require(expression, kind).map(drop)
 }
 
 fn arguments(pattern: &Pattern) -> &[Argument<Template>] {

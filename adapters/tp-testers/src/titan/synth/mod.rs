@@ -1,11 +1,16 @@
 //! Writes a state table as a TTCN-3 module.
 
+mod expressions;
 mod inference;
 mod messages;
 mod names;
 mod order;
+mod patterns;
+mod ranges;
+mod slots;
 mod statements;
 mod templates;
+mod writer;
 
 use itertools::Itertools;
 use msc_semantics::value::Value;
@@ -13,8 +18,8 @@ use tp_validity::Table;
 
 use messages::{MessageType, Messages};
 use names::NameKind;
-use statements::{Statements, block};
-use templates::TemplateWriter;
+use statements::Statements;
+use writer::{Writer, block};
 
 const ANYTYPE: &str =
     "anytype integer, float, boolean, bitstring, hexstring, octetstring, AnyText, AnyList";
@@ -37,7 +42,7 @@ pub struct Ttcn3Error(String);
 
 fn write_module(table: &Table, name: &str) -> Result<String, String> {
     let messages = Messages::new(table)?;
-    let mut writer = TemplateWriter::new(&messages);
+    let mut writer = Writer::new(&messages);
     // Name what charts refer to first, so that it keeps its name if two collide.
     let test_case = writer.names.of(NameKind::TestCase, name);
     let port_name = |port: &String| writer.names.of(NameKind::Port, port);
@@ -47,10 +52,9 @@ fn write_module(table: &Table, name: &str) -> Result<String, String> {
     types.for_each(|index| writer.define_message(index));
 
     let mut body = Vec::new();
-    for (variable, slot) in &messages.inference.variables {
-        let variable = writer.names.of(NameKind::Variable, variable);
-        let type_name = writer.type_name(*slot, &variable);
-        body.push(format!("var {type_name} {variable};"));
+    for variable in messages.inference.variables.keys() {
+        let identifier = writer.names.of(NameKind::Variable, variable);
+        body.push(writer.declaration(variable, &identifier));
     }
     let statements = Statements::write(&mut writer, table.states())?;
     body.extend(statements.declarations);
@@ -79,6 +83,7 @@ fn write_module(table: &Table, name: &str) -> Result<String, String> {
     let sections = [
         writer.names.labels,
         writer.definitions,
+        writer.helpers,
         block(&format!("type port {port_type} message"), lists),
         block(&format!("type component {component}"), members.collect()),
         block(

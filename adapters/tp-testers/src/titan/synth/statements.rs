@@ -5,30 +5,38 @@
 use std::collections::{BTreeMap, BTreeSet, HashSet, VecDeque};
 use std::time::Duration;
 
+use msc_semantics::value::Expression;
 use tp_validity::table::{Pattern, Rule, State, Target, Trigger};
 
+use super::expressions::Level;
 use super::names::NameKind;
 use super::order::BranchOrder;
-use super::templates::{MessageTemplate, TemplateWriter};
+use super::slots::{BOOLEAN, FLOAT};
+use super::templates::{Scope, Use};
+use super::writer::{Writer, block};
 use crate::decimal_seconds;
 
+/// The seconds of a timer that only measures time: over 300 years.
+const STOPWATCH: &str = "1e10";
+
 pub(super) struct Statements<'a, 'b> {
-    writer: &'b mut TemplateWriter<'a>,
+    writer: &'b mut Writer<'a>,
     states: &'a [State],
     order: BranchOrder<'a>,
     /// How many rules lead to each state.
     entries: Vec<usize>,
     has_label: Vec<bool>,
     pending: VecDeque<usize>,
-    /// For each mark, the durations that count from it. Each has a timer of its own.
-    marks: BTreeMap<&'a str, BTreeSet<Duration>>,
+    /// For each mark, the durations that count from it. Each has a timer of its own. Those that are
+    /// computed are `None`, and share a stopwatch, since they are not known when the mark is set.
+    marks: BTreeMap<&'a str, BTreeSet<Option<Duration>>>,
     /// The timers and variables that the statements use.
     pub declarations: BTreeSet<String>,
     pub lines: Vec<String>,
 }
 
 impl<'a, 'b> Statements<'a, 'b> {
-    pub fn write(writer: &'b mut TemplateWriter<'a>, states: &'a [State]) -> Result<Self, String> {
+    pub fn write(writer: &'b mut Writer<'a>, states: &'a [State]) -> Result<Self, String> {
         let order = BranchOrder::new(states);
         let mut this = Self {
             writer,
@@ -42,9 +50,12 @@ impl<'a, 'b> Statements<'a, 'b> {
             lines: Vec::new(),
         };
         for rule in states.iter().flat_map(|state| &state.rules) {
-            if let Trigger::AfterMark(duration, mark) = &rule.trigger {
-                this.marks.entry(mark).or_default().insert(*duration);
-            }
+            let (mark, duration) = match &rule.trigger {
+                Trigger::AfterMark(duration, mark) => (mark, Some(*duration)),
+                Trigger::AfterComputed(_, Some(mark)) => (mark, None),
+                _ => continue,
+            };
+            this.marks.entry(mark).or_default().insert(duration);
         }
         this.has_label[0] = true;
         // A mark that is not set yet stands for the start of the run.
@@ -79,6 +90,7 @@ impl<'a, 'b> Statements<'a, 'b> {
                     self.lines.extend(statements);
                     Some(only.target)
                 }
+                [first, ..] if matches!(first.trigger, Trigger::When(_) | Trigger::Otherwise) => self.write_guards(rules)?,
                 _ => self.write_alt(rules)?,
             };
             let Some(target) = next else { return Ok(()) };
@@ -89,6 +101,20 @@ impl<'a, 'b> Statements<'a, 'b> {
             };
             state = inlined_state;
         }
+    }
+
+    /// Gives the target of `otherwise`, which goes on below the guards.
+    fn write_guards(&mut self, rules: &[Rule]) -> Result<Option<Target>, String> {
+        for rule in rules {
+            let Trigger::When(condition) = &rule.trigger else {
+                return Ok(Some(rule.target));
+            };
+            let condition = self.writer.typed(condition, &BOOLEAN, &mut Scope::default())?;
+            let body = self.leave(rule.target)?;
+            self.lines.extend(branch(&format!("if ({})", condition.text), &body));
+        }
+        self.lines.push("stop;".to_owned());
+        Ok(None)
     }
 
     /// Gives the target of the one branch that goes on below the `alt`, if any does.
@@ -104,51 +130,86 @@ impl<'a, 'b> Statements<'a, 'b> {
                 || guard.is_some_and(|it| rule.trigger == Trigger::After(it));
             is_written_once && self.inlined_state(rule.target).is_some()
         });
-        let guard_timer = guard.map(|_| self.timer("t_guard"));
+        // The timers that run for this `alt` only, with the statements that start them.
+        let mut timers = Vec::new();
+        if let Some(duration) = guard {
+            // A timer of no length would leave the SUT no moment to answer in.
+            let seconds = decimal_seconds(duration.max(Duration::from_nanos(1)));
+            timers.push((self.timer("t_guard"), seconds));
+        }
         let mut branches = Vec::new();
+        let mut events = Vec::new();
         for (index, rule) in rules.iter().enumerate() {
-            let mut body = Vec::new();
+            let (mut before, mut body) = (Vec::new(), Vec::new());
             let event = match &rule.trigger {
-                Trigger::Receive(pattern) => self.receive(pattern, &mut branches, &mut body)?,
-                Trigger::After(duration) if Some(*duration) == guard => {
-                    format!("[] {}.timeout", self.timer("t_guard"))
+                Trigger::Receive(pattern) => {
+                    self.receive(pattern, rule.guard.as_ref(), &mut before, &mut body)?
                 }
+                Trigger::After(duration) if Some(*duration) == guard => timeout(&self.timer("t_guard")),
                 Trigger::AfterMark(duration, mark) => {
-                    let timer = self.mark_timer(mark, *duration);
-                    // These statements are written twice, so the target must not be inlined.
-                    if let Target::State(state) = rule.target {
-                        self.entries[state] += 1;
-                    }
-                    let statements = self.leave(rule.target)?.join(" ");
-                    (self.lines).push(format!("if (not {timer}.running) {{ {statements} }}"));
-                    format!("[] {timer}.timeout")
+                    let timer = self.mark_timer(mark, Some(*duration));
+                    self.leave_if(&format!("not {timer}.running"), rule.target)?;
+                    timeout(&timer)
+                }
+                Trigger::AfterComputed(seconds, mark) => {
+                    let number = timers.len() + 1;
+                    let suffix = if number == 1 { String::new() } else { format!("_{number}") };
+                    let seconds = self.writer.typed(seconds, &FLOAT, &mut Scope::default())?;
+                    let seconds = match mark {
+                        None => seconds.text,
+                        Some(mark) => {
+                            let left = self.name(NameKind::Internal, &format!("v_left{suffix}"));
+                            self.declarations.insert(format!("var float {left};"));
+                            let (seconds, clock) = (seconds.within(Level::Sum), self.mark_timer(mark, None));
+                            self.lines.push(format!("{left} := {seconds} - {clock}.read;"));
+                            self.leave_if(&format!("{left} <= 0.0"), rule.target)?;
+                            left
+                        }
+                    };
+                    let timer = self.timer(&format!("t_guard{suffix}"));
+                    timers.push((timer.clone(), seconds));
+                    timeout(&timer)
                 }
                 _ => continue,
             };
-            if let (Some(timer), Target::State(_)) = (&guard_timer, rule.target)
-                && !matches!(rule.trigger, Trigger::After(_))
-            {
-                body.insert(0, format!("{timer}.stop;"));
+            events.push((index, before, event, body));
+        }
+        for (index, before, event, mut body) in events {
+            let target = rules[index].target;
+            if let Target::State(_) = target {
+                let others = timers.iter().filter(|it| timeout(&it.0) != event);
+                body.splice(..0, others.map(|it| format!("{}.stop;", it.0)));
             }
             if Some(index) != main {
-                body.extend(self.leave(rule.target)?);
+                body.extend(self.leave(target)?);
             }
+            branches.extend(before);
             branches.extend(branch(&event, &body));
         }
-        if let (Some(timer), Some(duration)) = (guard_timer, guard) {
-            // A timer of no length would leave the SUT no moment to answer in.
-            let seconds = decimal_seconds(duration.max(Duration::from_nanos(1)));
-            self.lines.push(format!("{timer}.start({seconds});"));
-        }
+        let starts = timers.iter().map(|(timer, seconds)| format!("{timer}.start({seconds});"));
+        self.lines.extend(starts);
         self.lines.extend(block("alt", branches));
         Ok(main.map(|index| rules[index].target))
     }
 
-    /// Returns the guard and event of the branch. Its first statements go to `body`.
+    /// For a timer that may be up before the `alt` begins.
+    fn leave_if(&mut self, condition: &str, target: Target) -> Result<(), String> {
+        // These statements are written twice, so the target must not be inlined.
+        if let Target::State(state) = target {
+            self.entries[state] += 1;
+        }
+        let statements = self.leave(target)?.join(" ");
+        self.lines.push(format!("if ({condition}) {{ {statements} }}"));
+        Ok(())
+    }
+
+    /// Returns the guard and event of the branch. Its first statements go to `body`, and a branch
+    /// that it needs above it to `before`.
     fn receive(
         &mut self,
         pattern: &Pattern,
-        branches: &mut Vec<String>,
+        guard: Option<&Expression>,
+        before: &mut Vec<String>,
         body: &mut Vec<String>,
     ) -> Result<String, String> {
         let port = match &pattern.port {
@@ -157,44 +218,85 @@ impl<'a, 'b> Statements<'a, 'b> {
             None => return Err("TTCN-3 cannot wait for one message on any port".to_owned()),
         };
         let Some(index) = self.writer.messages.incoming(pattern) else {
-            return Ok(format!("[] {port}.receive"));
+            let guard = self.guard(guard, &mut Scope::default())?;
+            return Ok(format!("[{}] {port}.receive", guard.unwrap_or_default()));
         };
-        let written = self.writer.message(index, pattern, false)?;
-        let text = &written.text;
-        if written.binds.is_empty() {
-            return Ok(format!("[] {port}.receive({text})"));
+        let message = self.writer.message_name(index);
+        let (mut bound, mut free) = (Vec::new(), Vec::new());
+        let templates = || pattern.arguments.iter().flatten().map(|it| &it.value);
+        templates().for_each(|it| it.free_variables(&mut bound, &mut free));
+        let reads_own_binds = templates().map(|it| it.variables().len()).sum::<usize>() > free.len();
+        let needs_preview = reads_own_binds || guard.is_some();
+        let received = match (needs_preview, bound.is_empty()) {
+            (_, true) => String::new(),
+            // Another branch may look at such a message on another port meanwhile.
+            (true, _) => self.name(NameKind::Internal, &format!("v_{message}_on_{port}")),
+            (false, _) => self.name(NameKind::Internal, &format!("v_{message}")),
+        };
+        let mut scope = Scope::new(Use::Receive);
+        let text = self.writer.message(index, pattern, &received, &mut scope)?;
+        let guard = self.guard(guard, &mut scope)?;
+        let mut redirect = String::new();
+        if !bound.is_empty() {
+            self.declarations.insert(format!("var {message} {received};"));
+            body.extend(self.assignments(&scope));
+            redirect = format!(" -> value {received}");
         }
-        let received = self.message_variable(index);
-        if !written.uses_own_binds {
-            body.extend(assignments(&written, &received));
-            return Ok(format!("[] {port}.receive({text}) -> value {received}"));
+        if !needs_preview {
+            return Ok(format!("[] {port}.receive({text}){redirect}"));
         }
-        // One parameter must equal another, so `check` binds the first before `receive` matches.
+        // TTCN-3 computes a guard and a template before it looks at the message. So `check` takes a
+        // copy of the message first, and the `alt` starts over.
         let seen = self.writer.names.fresh("v_seen");
         self.declarations.insert(format!("var boolean {seen};"));
         self.lines.push(format!("{seen} := false;"));
-        let loose = self.writer.message(index, pattern, true)?.text;
-        let mut look = assignments(&written, &received);
-        look.extend([format!("{seen} := true;"), "repeat;".to_owned()]);
-        let event = format!("[not {seen}] {port}.check(receive({loose}) -> value {received})");
-        branches.extend(branch(&event, &look));
-        Ok(format!("[{seen}] {port}.receive({text})"))
+        let loose = (self.writer).message(index, pattern, &received, &mut Scope::new(Use::Preview))?;
+        let event = format!("[not {seen}] {port}.check(receive({loose}){redirect})");
+        before.extend(branch(&event, &[format!("{seen} := true; repeat;")]));
+        Ok(match guard {
+            None => format!("[{seen}] {port}.receive({text})"),
+            Some(guard) if reads_own_binds => {
+                format!("[{seen} and match({received}, {text}) and {guard}] {port}.receive({loose})")
+            }
+            Some(guard) => format!("[{seen} and {guard}] {port}.receive({text})"),
+        })
     }
 
-    /// The statements for a send or a mark.
+    fn guard(&mut self, guard: Option<&Expression>, scope: &mut Scope) -> Result<Option<String>, String> {
+        let written = guard.map(|it| self.writer.typed(it, &BOOLEAN, scope));
+        Ok(written.transpose()?.map(|it| it.within(Level::And)))
+    }
+
+    /// Gives the variables that a message has bound their new values.
+    fn assignments(&mut self, scope: &Scope) -> Vec<String> {
+        let binds = scope.binds.iter();
+        let binds = binds.map(|(variable, place)| (self.writer.variable(variable), place));
+        let moved = binds.filter(|(variable, place)| variable != *place);
+        moved.map(|(variable, place)| format!("{variable} := {place};")).collect()
+    }
+
+    /// The statements for a send, a mark or an assignment.
     fn act(&mut self, rule: &Rule) -> Result<Vec<String>, String> {
+        let mut scope = Scope::new(Use::Send);
         let pattern = match &rule.trigger {
             Trigger::Send(pattern) => pattern,
             Trigger::Mark(mark) => return Ok(self.set_mark(mark)),
+            Trigger::Assign(assignments) => {
+                let assign = |(name, value): &(String, Expression)| {
+                    let slot = self.writer.messages.inference.variables[name];
+                    let value = self.writer.value_for(slot, value, &mut scope)?;
+                    Ok(format!("{} := {value};", self.writer.variable(name)))
+                };
+                return assignments.iter().map(assign).collect();
+            }
             _ => return Ok(Vec::new()),
         };
         let port = self.name(NameKind::Port, pattern.port.as_deref().unwrap_or_default());
         let index = self.writer.messages.outgoing(pattern).unwrap_or_default();
-        let written = self.writer.message(index, pattern, false)?;
-        let assignments = written.bound_values.iter();
-        let assignments = assignments.map(|(variable, value)| format!("{variable} := {value};"));
-        let send = format!("{port}.send({});", written.text);
-        Ok(assignments.chain([send]).collect())
+        let text = self.writer.message(index, pattern, "", &mut scope)?;
+        let (send, after) = (format!("{port}.send({text});"), self.assignments(&scope));
+        self.declarations.extend(scope.declarations);
+        Ok([scope.assignments, vec![send], after].concat())
     }
 
     /// The statements that lead to `target` from inside a branch, or from the end of a block.
@@ -231,31 +333,23 @@ impl<'a, 'b> Statements<'a, 'b> {
 
     fn set_mark(&mut self, mark: &str) -> Vec<String> {
         let durations = self.marks.get(mark).cloned().unwrap_or_default();
-        let start = |duration| {
-            let timer = self.mark_timer(mark, duration);
-            format!("{timer}.start({});", decimal_seconds(duration))
+        let start = |duration: Option<Duration>| {
+            let seconds = duration.map_or(STOPWATCH.to_owned(), decimal_seconds);
+            format!("{}.start({seconds});", self.mark_timer(mark, duration))
         };
         durations.into_iter().map(start).collect()
     }
 
-    fn mark_timer(&mut self, mark: &str, duration: Duration) -> String {
-        match self.marks.get(mark).map(BTreeSet::len) {
-            Some(1) => self.timer(&format!("t_since_{mark}")),
-            _ => self.timer(&format!("t_{duration:?}_since_{mark}")),
+    fn mark_timer(&mut self, mark: &str, duration: Option<Duration>) -> String {
+        match (self.marks.get(mark).map(BTreeSet::len), duration) {
+            (Some(1), _) | (_, None) => self.timer(&format!("t_since_{mark}")),
+            (_, Some(duration)) => self.timer(&format!("t_{duration:?}_since_{mark}")),
         }
     }
 
     fn timer(&mut self, name: &str) -> String {
         let name = self.name(NameKind::Internal, name);
         self.declarations.insert(format!("timer {name};"));
-        name
-    }
-
-    /// The variable for a received message of a type.
-    fn message_variable(&mut self, index: usize) -> String {
-        let message = self.writer.message_name(index);
-        let name = self.name(NameKind::Internal, &format!("v_{message}"));
-        self.declarations.insert(format!("var {message} {name};"));
         name
     }
 
@@ -274,7 +368,7 @@ fn is_read_before_set(states: &[State], mark: &str) -> bool {
     while let Some(state) = pending.pop() {
         for rule in &states[state].rules {
             match (&rule.trigger, rule.target) {
-                (Trigger::AfterMark(_, read), _) if **read == *mark => return true,
+                (Trigger::AfterMark(_, read) | Trigger::AfterComputed(_, Some(read)), _) if **read == *mark => return true,
                 (Trigger::Mark(set), _) if **set == *mark => {}
                 (_, Target::State(next)) if seen.insert(next) => pending.push(next),
                 _ => {}
@@ -285,13 +379,11 @@ fn is_read_before_set(states: &[State], mark: &str) -> bool {
 }
 
 fn is_immediate(rule: &Rule) -> bool {
-    matches!(rule.trigger, Trigger::Send(_) | Trigger::Mark(_))
+    matches!(rule.trigger, Trigger::Send(_) | Trigger::Mark(_) | Trigger::Assign(_))
 }
 
-fn assignments(written: &MessageTemplate, received: &str) -> Vec<String> {
-    let binds = written.binds.iter();
-    let assignments = binds.map(|(variable, path)| format!("{variable} := {received}{path};"));
-    assignments.collect()
+fn timeout(timer: &str) -> String {
+    format!("[] {timer}.timeout")
 }
 
 fn branch(event: &str, body: &[String]) -> Vec<String> {
@@ -300,12 +392,4 @@ fn branch(event: &str, body: &[String]) -> Vec<String> {
         [only] => vec![format!("{event} {{ {only} }}")],
         _ => block(event, body.to_vec()),
     }
-}
-
-/// `heading`, and below it `lines` indented in braces.
-pub(super) fn block(heading: &str, mut lines: Vec<String>) -> Vec<String> {
-    for line in lines.iter_mut().filter(|line| !line.is_empty()) {
-        line.insert_str(0, "  ");
-    }
-    [vec![format!("{heading} {{")], lines, vec!["}".to_owned()]].concat()
 }

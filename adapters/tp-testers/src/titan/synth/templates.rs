@@ -1,288 +1,284 @@
-//! Writes types, and templates of those types.
+//! Writes the templates of sends and receives.
 
-use std::collections::HashMap;
-
-use msc_semantics::value::{Template, Value};
+use itertools::Itertools;
+use msc_semantics::value::{Bindings, Expression, Template, Value};
 use tp_validity::table::Pattern;
 
-use super::inference::{Slot, SlotType, basic_type, range_type};
-use super::messages::Messages;
-use super::names::{NameKind, Names};
+use super::expressions::chosen;
+use super::inference::is_omit;
+use super::names::NameKind;
+use super::patterns;
+use super::slots::{Slot, SlotType};
+use super::writer::{Writer, braces};
 use crate::titan::data::notation::quote;
 
-pub(super) struct TemplateWriter<'a> {
-    pub messages: &'a Messages,
-    pub names: Names,
-    /// The definitions of the types used so far.
-    pub definitions: Vec<String>,
-    structured: HashMap<Slot, String>,
-    pub has_anytype: bool,
-}
-
-/// A message as a template, and what it binds.
+/// What the template of one message has bound so far.
 #[derive(Default)]
-pub(super) struct MessageTemplate {
-    pub text: String,
-    /// Each variable with the path to its value, as in `.header.id`.
+pub(super) struct Scope {
+    pub usage: Use,
+    /// Each variable with where its new value is, as in `v_RSP.header.id`.
     pub binds: Vec<(String, String)>,
-    /// Each variable with the template that it is bound to. In a send that is a value.
-    pub bound_values: Vec<(String, String)>,
-    /// Whether it uses a variable that it binds itself.
-    pub uses_own_binds: bool,
-    /// Whether to write `?` in place of such a variable.
-    has_wildcard_binds: bool,
+    /// For a send, the assignments that come before it.
+    pub assignments: Vec<String>,
+    /// For a send, the variables that it declares.
+    pub declarations: Vec<String>,
+    /// The variables whose former values it has read.
+    read: Vec<String>,
 }
 
-impl<'a> TemplateWriter<'a> {
-    pub fn new(messages: &'a Messages) -> Self {
-        Self {
-            messages,
-            names: Names::new(),
-            definitions: Vec::new(),
-            structured: HashMap::new(),
-            has_anytype: false,
-        }
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Use {
+    #[default]
+    Receive,
+    /// A receive with a wildcard for each part that reads what another has bound.
+    Preview,
+    Send,
+}
+
+/// Where in a received message a template stands.
+pub(super) struct Place {
+    /// None between two `*` of a list.
+    path: Option<String>,
+    is_item: bool,
+}
+
+type Written = Result<String, String>;
+
+impl Place {
+    pub fn field(path: &str) -> Self {
+        let path = Some(path.to_owned());
+        Self { path, is_item: false }
     }
 
-    pub fn message_name(&mut self, index: usize) -> String {
-        (self.names).of(NameKind::Message(index), &self.messages.types[index].name)
+    fn inside(&self, field: &str) -> Self {
+        let path = self.path.as_ref().map(|it| format!("{it}.{field}"));
+        Self { path, is_item: false }
     }
 
-    pub fn define_message(&mut self, index: usize) {
-        let fields = self.messages.types[index].fields.iter().enumerate();
-        let fields = fields.map(|(position, field)| {
-            let name = self.field_name(index, position);
-            self.member(field.slot, &name, field.is_optional)
+    fn item(&self, items: &[Template], at: usize) -> Self {
+        let has_star = |items: &[Template]| items.contains(&Template::AnyOrNone);
+        let path = self.path.as_ref().and_then(|list| {
+            match (has_star(&items[..at]), has_star(&items[at..])) {
+                (false, _) => Some(format!("{list}[{at}]")),
+                (true, false) => Some(format!("{list}[lengthof({list}) - {}]", items.len() - at)),
+                (true, true) => None,
+            }
         });
-        let fields = braces(fields.collect());
-        let name = self.message_name(index);
-        self.definitions
-            .push(format!("type record {name} {fields}"));
+        Self { path, is_item: true }
+    }
+}
+
+impl Scope {
+    pub fn new(usage: Use) -> Self {
+        Self { usage, ..Self::default() }
     }
 
-    pub fn type_name(&mut self, slot: Slot, hint: &str) -> String {
-        let (slot, kind) = self.messages.inference.resolve(slot);
-        if let Some(name) = self.structured.get(&slot) {
-            return name.clone();
-        }
-        let mut new_name = || {
-            let name = self.names.fresh(&format!("{hint}_type"));
-            self.structured.insert(slot, name.clone());
-            name
-        };
-        match kind {
-            SlotType::Basic("charstring") if self.messages.inference.has_wide_text => {
-                "universal charstring".to_owned()
-            }
-            SlotType::Basic(name) => (*name).to_owned(),
-            SlotType::Open | SlotType::Mixed => {
-                self.has_anytype = true;
-                "anytype".to_owned()
-            }
-            SlotType::List(element) => {
-                let name = new_name();
-                let element = self.type_name(*element, &format!("{hint}_item"));
-                (self.definitions).push(format!("type record of {element} {name};"));
-                name
-            }
-            SlotType::Fields { fields, is_union } => {
-                let name = new_name();
-                let fields = fields.iter().map(|(field, slot)| {
-                    let field = self.names.of(NameKind::Field, field);
-                    self.member(*slot, &field, false)
-                });
-                let fields = braces(fields.collect());
-                let keyword = if *is_union { "union" } else { "record" };
-                (self.definitions).push(format!("type {keyword} {name} {fields}"));
-                name
-            }
-        }
+    fn has_bound(&self, variable: &str) -> bool {
+        self.binds.iter().any(|it| it.0 == variable)
     }
+}
 
-    /// The template for a rule. With `has_wildcard_binds`, it has `?` where it would use a variable
-    /// that it binds itself.
+impl Writer<'_> {
+    /// The template for a rule. `received` is the variable that will hold the message.
     pub fn message(
         &mut self,
         index: usize,
         pattern: &Pattern,
-        has_wildcard_binds: bool,
-    ) -> Result<MessageTemplate, String> {
+        received: &str,
+        scope: &mut Scope,
+    ) -> Written {
         let message = &self.messages.types[index];
         let name = self.message_name(index);
-        let mut written = MessageTemplate {
-            has_wildcard_binds,
-            ..MessageTemplate::default()
-        };
         let Some(arguments) = &pattern.arguments else {
             let body = if message.fields.is_empty() { "{}" } else { "?" };
-            written.text = format!("{name}:{body}");
-            return Ok(written);
+            return Ok(format!("{name}:{body}"));
         };
         let is_by_name = !arguments.is_empty() && arguments.iter().all(|it| it.name.is_some());
-        let templates = message.templates(pattern)?;
-        let mut fields = Vec::new();
-        for (position, (field, template)) in message.fields.iter().zip(templates).enumerate() {
-            let field_name = self.field_name(index, position);
-            let text = match template {
-                Some(it) => self.template(field.slot, it, &format!(".{field_name}"), &mut written),
-                None => Ok(if is_by_name { "*" } else { "omit" }.to_owned()),
-            };
-            let text = text.map_err(|cause| format!("in `{}`, {cause}", message.name))?;
-            fields.push(match field.name {
-                None if message.fields.iter().all(|it| it.name.is_none()) => text,
-                _ => format!("{field_name} := {text}"),
-            });
+        let mut fields = vec![if is_by_name { "*" } else { "omit" }.to_owned(); message.fields.len()];
+        // In the order of the rule, since a parameter may use what one before it binds.
+        for (argument, position) in arguments.iter().zip(message.positions(pattern)?) {
+            let place = Place::field(received).inside(&self.field_name(index, position));
+            let text = self.template(message.fields[position].slot, &argument.value, &place, scope);
+            fields[position] = text.map_err(|cause| format!("in `{}`, {cause}", message.name))?;
         }
-        written.text = format!("{name}:{}", braces(fields));
-        Ok(written)
-    }
-
-    fn field_name(&mut self, index: usize, position: usize) -> String {
-        match &self.messages.types[index].fields[position].name {
-            Some(name) => self.names.of(NameKind::Field, name),
-            None => (self.names).of(NameKind::Internal, &format!("parameter{}", position + 1)),
+        if message.fields.iter().any(|it| it.name.is_some()) {
+            for (position, text) in fields.iter_mut().enumerate() {
+                *text = format!("{} := {text}", self.field_name(index, position));
+            }
         }
+        Ok(format!("{name}:{}", braces(fields)))
     }
 
-    fn member(&mut self, slot: Slot, name: &str, is_optional: bool) -> String {
-        let is_optional = is_optional || self.messages.inference.is_omitted(slot);
-        let optional = if is_optional { " optional" } else { "" };
-        format!("{} {name}{optional}", self.type_name(slot, name))
+    /// Where the value of a variable is at this point of a message.
+    pub fn read(&mut self, variable: &str, scope: &mut Scope) -> String {
+        let Some((_, place)) = scope.binds.iter().rfind(|it| it.0 == variable) else {
+            scope.read.push(variable.to_owned());
+            return self.variable(variable);
+        };
+        place.clone()
     }
 
-    fn template(
-        &mut self,
-        slot: Slot,
-        template: &Template,
-        path: &str,
-        written: &mut MessageTemplate,
-    ) -> Result<String, String> {
-        let kind = self.messages.inference.resolve(slot).1;
+    pub fn template(&mut self, slot: Slot, template: &Template, place: &Place, scope: &mut Scope) -> Written {
+        let kind = self.kind(slot);
+        let is_optional = !place.is_item && self.messages.inference.slots.is_omitted(slot);
+        let anything = if is_optional { "*" } else { "?" };
+        if scope.usage == Use::Preview
+            && template.binds().is_empty()
+            && template.variables().iter().any(|it| scope.has_bound(it))
+        {
+            return Ok(anything.to_owned());
+        }
         let opened = template.opened();
-        let (alternative, text) = match (opened.as_ref().unwrap_or(template), kind) {
-            (it, _) if is_omit(it) && !path.ends_with(']') => return Ok("omit".to_owned()),
-            (it, _) if is_omit(it) => return Err("a list has the item `omit`".to_owned()),
+        Ok(match (opened.as_ref().unwrap_or(template), kind) {
+            (Template::Any, _) => anything.to_owned(),
+            (Template::AnyOrNone, _) => "*".to_owned(),
+            (Template::Value(it), _) if is_omit(it) && place.is_item => {
+                return Err("a list has the item `omit`".to_owned());
+            }
+            (Template::Value(it), _) if is_omit(it) => "omit".to_owned(),
+            (Template::Value(value), _) => {
+                let own = SlotType::of(value).name().unwrap_or_default();
+                chosen(kind, own, literal(value, kind))
+            }
             (Template::Variable(name), _) => {
-                let name = self.names.of(NameKind::Variable, name);
-                let is_own = written.binds.iter().any(|it| it.0 == name);
-                written.uses_own_binds |= is_own;
-                let is_wildcard = is_own && written.has_wildcard_binds;
-                return Ok(if is_wildcard { "?".to_owned() } else { name });
+                self.value_for(slot, &Expression::Variable(name.clone()), scope)?
             }
-            (Template::Bind(inner, name), _) => {
-                if inner.admits(&Value::Name("omit".to_owned()), &Default::default())
-                    && **inner != Template::Any
-                {
-                    return Err(format!(
-                        "`{name}` may be `omit`, which no TTCN-3 variable can"
-                    ));
+            (Template::Expression(expression), _) => self.value_for(slot, expression, scope)?,
+            (Template::Bind(inner, name), _) => self.bind(slot, inner, name, place, scope)?,
+            (Template::OneOf(_) | Template::IfPresent(_), _) => {
+                let (texts, may_be_absent) = self.choices(slot, template, place, scope)?;
+                let presence = if may_be_absent && is_optional { " ifpresent" } else { "" };
+                match &texts[..] {
+                    [] => "omit".to_owned(),
+                    [only] if only == "?" && !presence.is_empty() => "*".to_owned(),
+                    [only] => format!("{only}{presence}"),
+                    _ => format!("({}){presence}", texts.join(", ")),
                 }
-                let text = self.template(slot, inner, path, written)?;
-                let name = self.names.of(NameKind::Variable, name);
-                written.bound_values.push((name.clone(), text.clone()));
-                written.binds.push((name, path.to_owned()));
-                return Ok(text);
             }
-            (Template::OneOf(alternatives), _) => {
-                return self.one_of(slot, alternatives, path, written);
+            (Template::Complement(inner), _) if !inner.binds().is_empty() => {
+                return Err("a complement binds a variable".to_owned());
             }
-            (Template::Value(value), _) => (basic_type(value), literal(value, kind)),
-            (Template::Range(low, high), _) => {
-                let own = range_type(low, high);
-                let kind = if let SlotType::Basic(_) = kind {
-                    kind
-                } else {
-                    &SlotType::Basic(own)
-                };
-                let length = if own == "charstring" {
-                    " length(1)"
-                } else {
-                    ""
-                };
-                let (low, high) = (literal(low, kind), literal(high, kind));
-                let range = format!("({low} .. {high}){length}");
-                match kind {
-                    SlotType::Basic(name) if low == "-infinity" || high == "infinity" => {
-                        (own, self.named_range(name, &range))
-                    }
-                    _ => (own, range),
+            (Template::Complement(inner), _) => match self.choices(slot, inner, place, scope)?.0 {
+                texts if texts.is_empty() => "?".to_owned(),
+                texts => format!("complement({})", texts.join(", ")),
+            },
+            (Template::Range(low, high), _) => self.range(kind, low, high)?,
+            (Template::Between(ends), _) => self.between(kind, ends, scope)?,
+            (Template::Pattern(pattern), _) => chosen(kind, "charstring", patterns::write(pattern)?),
+            (Template::Length(inner, lengths), _) => {
+                let (texts, _) = self.choices(slot, inner, place, scope)?;
+                let text = self.with_length(slot, inner, texts, lengths, scope)?;
+                match is_optional && admits_omit(template) {
+                    true => format!("{text} ifpresent"),
+                    false => text,
                 }
             }
             (Template::List(items), _) => {
-                let (element, path) = match kind {
-                    SlotType::List(element) => (*element, path.to_owned()),
-                    _ => (slot, format!("{path}.AnyList")),
+                let inside = place.inside("AnyList");
+                let (element, list) = match kind {
+                    SlotType::List(element) => (*element, place),
+                    _ => (slot, &inside),
                 };
-                let items = items.iter().enumerate();
-                let items = items.map(|(at, item)| {
-                    self.template(element, item, &format!("{path}[{at}]"), written)
-                });
-                ("AnyList", braces(items.collect::<Result<_, _>>()?))
+                let items = (items.iter().enumerate())
+                    .map(|(at, item)| self.template(element, item, &list.item(items, at), scope));
+                chosen(kind, "AnyList", braces(items.try_collect()?))
             }
             (Template::Record(parts), SlotType::Fields { fields, .. }) => {
                 let mut texts = Vec::new();
-                for (name, slot) in fields {
-                    if let Some((_, part)) = parts.iter().find(|it| it.0 == *name) {
+                for (name, part) in parts {
+                    if let Some(at) = fields.iter().position(|it| it.0 == *name) {
                         let name = self.names.of(NameKind::Field, name);
-                        let text =
-                            self.template(*slot, part, &format!("{path}.{name}"), written)?;
-                        texts.push(format!("{name} := {text}"));
+                        let text = self.template(fields[at].1, part, &place.inside(&name), scope)?;
+                        texts.push((at, format!("{name} := {text}")));
                     }
                 }
-                return Ok(braces(texts));
+                braces(texts.into_iter().sorted().map(|it| it.1).collect())
             }
-            _ => return Ok("?".to_owned()),
-        };
-        Ok(match (kind, alternative) {
-            (SlotType::Mixed, "charstring") => format!("{{ AnyText := {text} }}"),
-            (SlotType::Mixed, _) => format!("{{ {alternative} := {text} }}"),
-            _ => text,
+            _ => return Err(format!("`{template}` has no form in TTCN-3")),
         })
     }
 
-    /// Titan's compiler crashes on a range with an open end inside an inline template.
-    fn named_range(&mut self, type_name: &str, range: &str) -> String {
-        let name = self.names.fresh("open_range");
-        (self.definitions).push(format!("template {type_name} {name} := {range};"));
-        name
+    fn bind(&mut self, slot: Slot, inner: &Template, name: &str, place: &Place, scope: &mut Scope) -> Written {
+        let is_needed_still = scope.has_bound(name) || scope.read.iter().any(|it| it == name);
+        let text = match inner {
+            Template::AnyOrNone if place.is_item => "?".to_owned(),
+            _ => self.template(slot, inner, place, scope)?,
+        };
+        if scope.usage != Use::Send {
+            let between_stars = || format!("TTCN-3 cannot tell which item between two `*` is `{name}`");
+            let path = place.path.clone().ok_or_else(between_stars)?;
+            scope.binds.push((name.to_owned(), path));
+            return Ok(text);
+        }
+        let mut holder = self.variable(name);
+        if is_needed_still {
+            let identifier = self.names.fresh(&format!("v_next_{name}"));
+            scope.declarations.push(self.declaration(name, &identifier));
+            holder = self.content(name, &identifier);
+        }
+        scope.assignments.push(format!("{holder} := {text};"));
+        scope.binds.push((name.to_owned(), holder.clone()));
+        Ok(if inner.to_value().is_some() { text } else { holder })
     }
 
-    fn one_of(
+    /// The items of a value list that matches the present values of `template`, and whether it
+    /// matches `omit` too. TTCN-3 allows that only outside the list.
+    fn choices(
         &mut self,
         slot: Slot,
-        alternatives: &[Template],
-        path: &str,
-        written: &mut MessageTemplate,
-    ) -> Result<String, String> {
-        let before = written.binds.len();
-        let (mut texts, mut binds) = (Vec::new(), Vec::new());
-        for alternative in alternatives.iter().filter(|it| !is_omit(it)) {
-            texts.push(self.template(slot, alternative, path, written)?);
-            binds.push(written.binds.split_off(before));
-        }
-        binds.dedup();
-        if binds.len() > 1 {
-            return Err("alternatives bind in different places; make them branches".to_owned());
-        }
-        written.binds.extend(binds.concat());
-        let presence = if texts.len() < alternatives.len() {
-            " ifpresent"
-        } else {
-            ""
+        template: &Template,
+        place: &Place,
+        scope: &mut Scope,
+    ) -> Result<(Vec<String>, bool), String> {
+        let texts = match template {
+            Template::Value(it) if is_omit(it) => Vec::new(),
+            Template::Any | Template::AnyOrNone => vec!["?".to_owned()],
+            Template::IfPresent(inner) if !inner.binds().is_empty() => {
+                return Err(format!(
+                    "`{template}` binds only in some cases; write the `=:` behind `ifpresent`"
+                ));
+            }
+            Template::IfPresent(inner) => self.choices(slot, inner, place, scope)?.0,
+            Template::OneOf(alternatives) => {
+                let before = scope.binds.len();
+                let (mut texts, mut binds) = (Vec::new(), Vec::new());
+                for alternative in alternatives {
+                    texts.extend(self.choices(slot, alternative, place, scope)?.0);
+                    binds.push(scope.binds.split_off(before));
+                }
+                binds.dedup();
+                if binds.len() > 1 {
+                    return Err("alternatives bind in different places; make them branches".to_owned());
+                }
+                scope.binds.extend(binds.concat());
+                texts
+            }
+            _ if self.reads_what_may_be_omitted(template) => {
+                return Err(format!("`{template}` may be `omit`, which no item of a value list can"));
+            }
+            _ => {
+                let text = self.template(slot, template, place, scope)?;
+                let text = text.strip_suffix(" ifpresent").unwrap_or(&text);
+                vec![if text == "*" { "?" } else { text }.to_owned()]
+            }
         };
-        Ok(match &texts[..] {
-            [] => "omit".to_owned(),
-            [only] => format!("{only}{presence}"),
-            _ => format!("({}){presence}", texts.join(", ")),
-        })
+        Ok((texts, admits_omit(template)))
+    }
+
+    fn reads_what_may_be_omitted(&self, template: &Template) -> bool {
+        match template {
+            Template::Variable(name) => self.may_be_omitted(&Expression::Variable(name.clone())),
+            Template::Expression(expression) => self.may_be_omitted(expression),
+            _ => false,
+        }
     }
 }
 
-fn is_omit(template: &Template) -> bool {
-    matches!(template, Template::Value(Value::Name(name)) if name == "omit")
+fn admits_omit(template: &Template) -> bool {
+    template.admits(&Value::Name("omit".to_owned()), &Bindings::new())
 }
 
-fn literal(value: &Value, kind: &SlotType) -> String {
+pub(super) fn literal(value: &Value, kind: &SlotType) -> String {
     match value {
         Value::String(text) | Value::Name(text) | Value::Text(text) => {
             let literal = quote(text).replace(" & \"\" & ", " & ");
@@ -292,14 +288,8 @@ fn literal(value: &Value, kind: &SlotType) -> String {
                 .unwrap_or(literal)
                 .to_owned()
         }
-        Value::Integer(integer) if *kind == SlotType::Basic("float") => format!("{integer}.0"),
+        Value::Integer(integer) if kind.is_float() => format!("{integer}.0"),
         _ => value.to_string(),
     }
 }
 
-fn braces(items: Vec<String>) -> String {
-    match items.is_empty() {
-        true => "{}".to_owned(),
-        false => format!("{{ {} }}", items.join(", ")),
-    }
-}
