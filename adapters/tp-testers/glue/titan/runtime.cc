@@ -153,6 +153,16 @@ void unmapped(PORT& port, const char* system_port) {
 }
 
 // An answer may come before this returns, as with a test port that reads in its `outgoing_send`.
+bool writes_exactly;
+
+WRAP(_ZNK5FLOAT3logEv, void, log_float, const FLOAT* number) {
+  if (writes_exactly && number->is_bound() && std::isfinite(double(*number))) {
+    TTCN_Logger::log_event("%.16e", double(*number));
+  } else {
+    real_log_float(number);
+  }
+}
+
 void sent(PORT& port, const std::type_info& type, const char* value, const char* address) {
   polls = 0, next_reading = INFINITY;
   say({"send", number(port), names()[type], value, address, file(), line()});

@@ -22,6 +22,8 @@ struct Inlet {
 void mapped(PORT& port, const char* system_port);
 void unmapped(PORT& port, const char* system_port);
 void sent(PORT& port, const std::type_info& type, const char* value, const char* address);
+// Whether floats are written with all their digits. Titan's own 15 lose the last bits of a quotient.
+extern bool writes_exactly;
 void accepted();
 [[noreturn]] void refuse_procedure(PORT& port);
 [[noreturn]] void refuse_function(const char* name);
@@ -32,6 +34,14 @@ T value(const char* text) {
   TTCN_TryBlock errors_leave_the_verdict_alone;
   string_to_ttcn(CHARSTRING(text), parsed);
   return parsed;
+}
+
+template <class T>
+CHARSTRING exactly(const T& message) {
+  writes_exactly = true;
+  CHARSTRING text = ttcn_to_string(message);
+  writes_exactly = false;
+  return text;
 }
 
 template <class Base>
@@ -47,15 +57,14 @@ class TestPort : public Base {
   template <class T>
   void report(const T& message, FLOAT* = NULL) {
     check(message, "a value");
-    sent(*this, typeid(T), ttcn_to_string(message), "");
+    sent(*this, typeid(T), exactly(message), "");
   }
 
   template <class T, class Address>
   void report(const T& message, const Address* address, FLOAT* = NULL) {
     check(message, "a value");
     if (address) check(*address, "to an address");
-    sent(*this, typeid(T), ttcn_to_string(message),
-         address ? ttcn_to_string(*address) : CHARSTRING(""));
+    sent(*this, typeid(T), exactly(message), address ? ttcn_to_string(*address) : CHARSTRING(""));
   }
 
  private:

@@ -343,10 +343,31 @@ impl<'a> Writer<'a> {
             }
             _ => self.expression(subject, scope)?.text,
         };
-        let wanted = self.template(slot, template, &Place::field(""), scope)?;
+        if !template.binds().is_empty() {
+            return Err(format!("`{whole}` binds a variable"));
+        }
+        let (choices, admits_omit) = self.choices(slot, template, &Place::field(""), scope)?;
+        let wanted = match &choices[..] {
+            [] => "complement(?)".to_owned(),
+            [only] => only.clone(),
+            _ => format!("({})", choices.join(", ")),
+        };
+        // Titan would take a string or a pattern for a `charstring`, and a list for no type at all.
         let type_name = self.type_name(slot, "value");
-        let matches = format!("match({value}, {type_name}:{wanted})");
-        Ok(Code::new(Level::Call, matches))
+        let matches = match kind.name() == Some(&type_name) {
+            true => format!("match({value}, {wanted})"),
+            false => format!("match({value}, {type_name}:{wanted})"),
+        };
+        if !self.may_be_omitted(subject) {
+            return Ok(Code::new(Level::Call, matches));
+        }
+        // Titan takes the value of an optional field before it matches.
+        let present = self.presence(subject, scope)?.within(Level::Call);
+        Ok(match admits_omit {
+            true if choices.is_empty() => Code::new(Level::Not, format!("not {present}")),
+            true => Code::new(Level::Or, format!("not {present} or {matches}")),
+            false => Code::new(Level::And, format!("{present} and {matches}")),
+        })
     }
 
     /// `ispresent`, which is false for a field or an item that does not exist.

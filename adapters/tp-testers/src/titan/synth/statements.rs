@@ -75,8 +75,8 @@ impl<'a, 'b> Statements<'a, 'b> {
         if self.entries[state] > 0 {
             let label = self.label(state);
             self.lines.pop_if(|last| *last == format!("goto {label};"));
-            self.lines
-                .extend([String::new(), format!("label {label};")]);
+            self.lines.extend((!self.lines.is_empty()).then(String::new));
+            self.lines.push(format!("label {label};"));
         }
         loop {
             let rules = &self.states[state].rules[..];

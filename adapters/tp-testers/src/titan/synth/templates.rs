@@ -223,7 +223,7 @@ impl Writer<'_> {
 
     /// The items of a value list that matches the present values of `template`, and whether it
     /// matches `omit` too. TTCN-3 allows that only outside the list.
-    fn choices(
+    pub fn choices(
         &mut self,
         slot: Slot,
         template: &Template,
