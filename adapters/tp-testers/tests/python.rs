@@ -5,6 +5,7 @@ mod common;
 use std::fs;
 use std::process::Command;
 
+use common::tables::{assert_computes_as_the_table, computing_table};
 use common::{assert_contains, place, play};
 use msc_syntax::Source;
 use tempfile::TempDir;
@@ -146,6 +147,38 @@ fn written_timers_expire_as_those_of_the_table() {
               after 0 -> pass
               p ? a -> inconc",
         &["p?a", "+0s", "+1s", "+2s"],
+    );
+}
+
+#[test]
+#[ignore = "needs python3"]
+fn a_written_test_case_computes_as_its_table_does() {
+    let (program, _directory) = python(&to_python(&computing_table(), "computing"));
+    assert_computes_as_the_table(&program);
+}
+
+#[test]
+#[ignore = "needs python3"]
+fn values_of_any_type_are_treated_as_in_the_table() {
+    check_translation(
+        r#"start: p ? a(_ =: x, _ =: y) -> equal
+               p ? b(_ =: x, _ =: y) -> divide
+               p ? c(_ =: x, _ =: y) -> index
+               p ? d(_ =: x, 1 / x) -> pass
+               p ? e({k := 1, l := *}, _, *) -> pass
+               p ? f(pattern "*") -> pass
+               * ? * -> fail
+        equal: p ! r(x == y, x == 1, x != 0, ispresent(x.k), ispresent(x[0])) -> pass
+        divide: p ! r(x / y) -> pass
+        index: p ! r(x[y]) -> pass"#,
+        &[
+            "p?a(true, 1)", "p?a(1.0, 1)", "p?a({1}, {k := 1, l := omit})", "p?a({k := 1}, {k := true})",
+            "p?b(-7, 2)", "p?b(-7.0, 2)", "p?b(1, 0)",
+            "p?c({1, 2}, -1)", "p?c('A1B2'O, 1)", "p?c(\"'x\", 0)",
+            "p?d(0, 0)", "p?d(2, 0)",
+            "p?e({k := 1}, omit)", "p?e({k := 1})", "p?e({k := 1, m := 2}, 1)", "p?e({k := 1, m := omit}, 1, 2, omit)",
+            "p?f('AB'O)", "p?f(omit)", "p?f(12)", "p?f(\"\\n\")",
+        ],
     );
 }
 

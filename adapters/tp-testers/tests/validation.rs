@@ -6,7 +6,7 @@ use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::{fs, hint, thread};
 
-use common::{chart, place, repository, stock_scenario};
+use common::{chart, language_charts, place, repository, stock_scenario};
 use msc_semantics::CheckedChart;
 use tempfile::TempDir;
 use tp_testers::{Program, SippScenario, SippSettings, to_python};
@@ -255,6 +255,16 @@ fn synthesised_python_is_valid_under_probes() {
         }
     }
     assert!(purposes >= 5);
+}
+
+#[test]
+#[ignore = "needs python3"]
+fn each_operator_and_template_is_written_validly_in_python() {
+    for chart in language_charts() {
+        let table = tp_validity::synthesise(chart.purpose.as_ref().unwrap(), &plain()).unwrap();
+        let validation = validate_text(&chart, "a.py", &to_python(&table, &chart.name), &probing());
+        assert_eq!(validation.status, Status::Valid, "{}: {validation:#?}", chart.name);
+    }
 }
 
 fn check_ping_examples(language: &str, file: &str) {

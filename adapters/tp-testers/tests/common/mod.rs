@@ -1,6 +1,8 @@
 //! Drives testers by hand, and through the validator.
 #![allow(dead_code, reason = "each test file uses a part of this")]
 
+pub mod tables;
+
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -89,8 +91,21 @@ pub fn repository(path: &str) -> PathBuf {
 
 /// The one chart of a text, which must have no errors.
 pub fn chart(text: &str) -> CheckedChart {
+    charts(text).remove(0)
+}
+
+pub fn charts(text: &str) -> Vec<CheckedChart> {
     let parsed = msc_syntax::parse(Source::new("test.msc", text));
-    let mut checked = msc_semantics::check_alone(&parsed, &Default::default());
+    let checked = msc_semantics::check_alone(&parsed, &Default::default());
     assert!(!checked.has_errors(), "{:#?}", checked.diagnostics);
-    checked.charts.remove(0)
+    checked.charts
+}
+
+/// The charts that have each operator and each template between them.
+pub fn language_charts() -> Vec<CheckedChart> {
+    let read = |name| {
+        let path = repository(&format!("adapters/tp-testers/tests/language/{name}.msc"));
+        chart(&std::fs::read_to_string(path).unwrap())
+    };
+    ["numbers", "strings", "templates", "timers"].map(read).into()
 }

@@ -3,6 +3,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod findings;
+mod language;
 mod peer;
 mod plain;
 mod runs;

@@ -8,6 +8,7 @@ mod common;
 mod builds;
 mod components;
 mod data;
+mod language;
 mod machine_faults;
 mod plain;
 mod quick;

@@ -2,12 +2,14 @@
 
 use std::fs;
 
+use msc_semantics::CheckedChart;
 use msc_syntax::Source;
 use tempfile::TempDir;
 use tp_testers::{TitanSuite, to_ttcn3};
 use tp_validity::{Options, Status, Table};
 
-use crate::common::{assert_contains, chart, play, repository};
+use crate::common::tables::{assert_computes_as_the_table, computing_table};
+use crate::common::{assert_contains, chart, language_charts, play, repository};
 use crate::tester;
 
 fn table(text: &str) -> Table {
@@ -41,6 +43,24 @@ fn what_has_no_type_is_refused() {
     let table = table("a: p ? M({x := 1, y := 2}) -> pass\n p ? M(3) -> fail");
     let refusal = to_ttcn3(&table, "m").unwrap_err().to_string();
     assert_contains(&refusal, "parameter 1 of `M`: its values are records");
+}
+
+#[test]
+fn what_ttcn3_would_compute_otherwise_is_refused() {
+    for (rules, reason) in [
+        ("p ? M((1 | 2.5) =: n) -> b\n b: p ! N(n / 2) -> pass", "divides integers in some runs"),
+        ("p ? M((1 | 2.5) =: n) -> b\n b: p ! N(n mod 2) -> pass", "has to be of the type integer"),
+        ("p ? M((1 | x) =: n) -> b\n b: p ! N(n + 1) -> pass", "`n` has to be of the type"),
+        ("p ? M(1..9 =: n) -> b\n b: p ! N(n / 0) -> pass", "divides by zero"),
+        ("p ? M(x =: s) -> b\n b: p ! N(s & 'AB'O) -> pass", "of different types"),
+        ("p ? M({x := 1} =: r) -> b\n b: p ! N(r.y) -> pass", "no record with the field `y`"),
+        ("p ? M(1..100) -> pass\n p ? M(0.5) -> fail", "has only integers"),
+        ("p ? M({*, 1 =: n, *}) -> pass", "between two `*`"),
+        ("p ? M(pattern \"a(b|)\") -> pass", "empty alternative"),
+    ] {
+        let refusal = to_ttcn3(&table(&format!("a: {rules}")), "m").expect_err(rules);
+        assert_contains(&refusal.to_string(), reason);
+    }
 }
 
 #[test]
@@ -133,16 +153,32 @@ fn names_stay_text_and_values_keep_their_meaning() {
 
 #[test]
 #[ignore = "needs Titan"]
-fn synthesised_test_cases_are_valid() {
+fn a_module_computes_as_its_table_does() {
+    let (_directory, suite) = compiled(&computing_table(), "computing");
+    assert_computes_as_the_table(&tester(&suite, "computing"));
+}
+
+fn assert_synthesised_test_case_is_valid(chart: &CheckedChart) {
     let mut options = Options::default();
     options.probe = true;
+    let (name, purpose) = (&chart.name, chart.purpose.as_ref().unwrap());
+    let table = tp_validity::synthesise(purpose, &options).unwrap();
+    let (_directory, suite) = compiled(&table, name);
+    let validation = tp_validity::validate(purpose, &tester(&suite, name), &options);
+    assert_eq!(validation.status, Status::Valid, "{name}: {validation:#?}");
+}
+
+#[test]
+#[ignore = "needs Titan"]
+fn synthesised_test_cases_are_valid() {
     for path in ["paper/m3", "suite/dhcp_lease", "suite/dhcp_retransmission"] {
-        let chart =
-            chart(&fs::read_to_string(repository(&format!("fixtures/{path}.msc"))).unwrap());
-        let purpose = chart.purpose.as_ref().unwrap();
-        let table = tp_validity::synthesise(purpose, &options).unwrap();
-        let (_directory, suite) = compiled(&table, &chart.name);
-        let validation = tp_validity::validate(purpose, &tester(&suite, &chart.name), &options);
-        assert_eq!(validation.status, Status::Valid, "{path}: {validation:#?}");
+        let text = fs::read_to_string(repository(&format!("fixtures/{path}.msc"))).unwrap();
+        assert_synthesised_test_case_is_valid(&chart(&text));
     }
+}
+
+#[test]
+#[ignore = "needs Titan"]
+fn each_operator_and_template_is_written_validly() {
+    language_charts().iter().for_each(assert_synthesised_test_case_is_valid);
 }

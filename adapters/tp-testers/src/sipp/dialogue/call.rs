@@ -152,7 +152,10 @@ impl Call {
         let answer = invite.and_then(|it| it.last_response.as_ref());
         let mut request = Sip::new(format!("{method} {} SIP/2.0", self.target));
         let via = format!("SIP/2.0/UDP {ours};branch=z9hG4bK-tpv-{serial}");
-        let mut number = (self.outgoing.len() + 1).to_string();
+        // A chart may have set the number of the request before.
+        let last = self.outgoing.last().and_then(|it| it.request.sequence());
+        let last = last.and_then(|(number, _)| number.parse::<u32>().ok());
+        let mut number = (last.map_or(self.outgoing.len() as u64, u64::from) + 1).to_string();
         let (mut via, mut to) = (via.as_str(), self.remote.as_str());
 
         if let ("ACK" | "CANCEL", Some(invite)) = (method, invite.map(|it| &it.request)) {

@@ -109,8 +109,14 @@ pub(super) fn apply(overrides: Vec<Override>, message: &mut Sip) {
             message.start_line = format!("{} {} SIP/2.0", message.name(), values.concat());
             continue;
         } else if name != "body" {
+            let sequence = message.sequence().filter(|_| name.eq_ignore_ascii_case("CSeq"));
+            let method = sequence.map(|(_, method)| method.to_owned());
             message.remove(&name);
-            for value in values {
+            for mut value in values {
+                // A chart computes with the number, but SIP wants the method behind it.
+                if let (Some(method), Ok(_)) = (&method, value.parse::<i128>()) {
+                    value = format!("{value} {method}");
+                }
                 message.add(&name, value);
             }
             continue;
