@@ -113,6 +113,10 @@ fn the_python_fixtures_have_their_results() {
         &[
             ("python/ping.py", "valid"),
             ("python/fan_out.py", "valid"),
+            ("python/coap_retransmission.py", "valid"),
+            ("python/coap_retransmission.linear.py", "invalid timer-too-short"),
+            ("python/mqtt_keep_alive.py", "valid"),
+            ("python/mqtt_keep_alive.restarts_timer.py", "invalid timer-too-long"),
             (
                 "python/ping.lax.py",
                 "lax passes-on-deviation: client!PING(7)",

@@ -87,12 +87,9 @@ pub fn assert_computes_as_the_table(tester: &dyn Tester) {
         let names = (1..=5).map(|it| format!("parameter{it} := "));
         names.fold(story.replace('"', ""), |story, name| story.replace(&name, ""))
     };
-    let mut differences = Vec::new();
     for answers in RUNS {
-        let (wanted, came) = (plain(play(&table, answers).0), plain(play(tester, answers).0));
-        if wanted != came {
-            differences.push(format!("{answers:?}: wanted {wanted}, but {came} came"));
-        }
+        let (story, evidence) = play(tester, answers);
+        let wanted = plain(play(&table, answers).0);
+        assert_eq!(plain(story), wanted, "{answers:?}\n{}", evidence.log);
     }
-    assert!(differences.is_empty(), "{differences:#?}");
 }

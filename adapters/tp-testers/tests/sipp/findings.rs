@@ -36,7 +36,7 @@ pub fn check(events: &str, steps: &str, arguments: &str, expected: &str) {
     let first = validation.findings.first();
     let first = first.map(|it| format!(" {}: {}", it.code, it.replay));
     let summary = format!("{}{}", validation.status, first.unwrap_or_default());
-    if summary != expected { eprintln!("DIFF {summary} // {expected} {:?}", validation.findings.first().map(|it| &it.message)); }
+    assert_eq!(summary, expected);
 }
 
 #[test]

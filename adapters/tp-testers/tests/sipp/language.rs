@@ -98,7 +98,7 @@ fn the_sequence_number_of_a_request_can_be_computed() {
         )
     };
     check(events, &steps(1), "-recv_timeout 9000", "valid");
-    check(events, &steps(2), "-recv_timeout 9000", "invalid");
+    check(events, &steps(2), "-recv_timeout 9000", "invalid wrong-verdict: p?INVITE(CSeq := 1) p!200(INVITE) p?ACK p?BYE(CSeq := 2) p!200(BYE) silence");
 }
 
 #[test]

@@ -38,6 +38,19 @@ fn write(dialogue: &mut Dialogue, name: &str, arguments: &str) -> Result<Sip, St
 }
 
 #[test]
+fn a_sequence_number_gets_its_method_and_is_counted_on_from() {
+    let dialogue = &mut dialogue();
+    let mut sequence = |name, arguments| {
+        let request = write(dialogue, name, arguments).unwrap();
+        request.get("CSeq").unwrap().to_owned()
+    };
+    assert_eq!(sequence("INVITE", "CSeq := 70"), "70 INVITE");
+    assert_eq!(sequence("CANCEL", ""), "70 CANCEL");
+    assert_eq!(sequence("INFO", ""), "71 INFO");
+    assert_eq!(sequence("BYE", "CSeq := \"9 OTHER\""), "9 OTHER");
+}
+
+#[test]
 fn a_response_echoes_its_request() {
     let dialogue = &mut dialogue();
     read_request(dialogue, 7, "INVITE");

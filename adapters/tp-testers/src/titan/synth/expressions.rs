@@ -72,7 +72,10 @@ impl<'a> Writer<'a> {
                 }
                 braces(texts)
             }
-            (Expression::List(_), _) => return Err(has_no_type(value, value)),
+            (Expression::List(items), _) => {
+                let items = items.iter().map(|it| self.value_for(slot, it, scope));
+                chosen(kind, "AnyList", braces(items.collect::<Written<_>>()?))
+            }
             _ => {
                 let own = self.kind_of(value);
                 let is_converted = own.name().is_some() && own.name() != kind.name();
@@ -117,6 +120,17 @@ impl<'a> Writer<'a> {
             expression.evaluate(&Bindings::new()).map_err(|it| it.to_string())?;
         }
         let (slot, kind) = (self.slot_of(expression), self.kind_of(expression));
+        let has_its_own_type = match expression {
+            Expression::Binary(Operator::Join, whole, _) => kind == self.kind_of(whole),
+            Expression::Binary(Operator::Index, whole, _) => {
+                kind == self.kind_of(whole) || !self.kind_of(whole).is_string()
+            }
+            Expression::Unary(..) | Expression::Binary(..) | Expression::Match(..) => kind.name().is_some(),
+            _ => true,
+        };
+        if !has_its_own_type {
+            return Err(format!("`{expression}` is used as a value of another type than it has"));
+        }
         Ok(match expression {
             Expression::Variable(name) => Code::new(Level::Reference, self.read(name, scope)),
             Expression::Value(value) if is_omit(value) => {

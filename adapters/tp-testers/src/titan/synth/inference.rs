@@ -24,6 +24,8 @@ pub(super) struct Inference {
     /// For each `match`, by its place, the slot of its template.
     matches: HashMap<*const Expression, Slot>,
     links: Vec<(Link, String)>,
+    /// What is asked whether it is present. In a record that no template shows, that is optional.
+    doubted: Vec<Slot>,
 }
 
 /// What can be said of some slots only when more is known about them.
@@ -208,10 +210,8 @@ impl Inference {
                 INTEGER
             }
             Expression::Unary(_, part) => {
-                let part_slot = self.expression(part)?;
-                if matches!(**part, Expression::Field(..)) {
-                    self.slots.omit(part_slot);
-                }
+                let part = self.expression(part)?;
+                self.doubted.push(part);
                 BOOLEAN
             }
             Expression::Binary(operator, left, right) => self.binary(*operator, left, right, slot)?,
@@ -286,7 +286,7 @@ impl Inference {
                 let is_omit = |it: &Expression| matches!(it, Expression::Value(it) if is_omit(it));
                 match (is_omit(left), is_omit(right)) {
                     (false, false) => self.link(Link::Compared(one, other)),
-                    _ => [one, other].into_iter().for_each(|it| self.slots.omit(it)),
+                    _ => self.doubted.extend([one, other]),
                 }
                 BOOLEAN
             }
@@ -327,15 +327,10 @@ impl Inference {
                 _ => Ok(()),
             },
             Link::Field(whole, ref name, field) => match slots.kind(whole) {
-                SlotType::Fields { fields, is_union } => {
-                    let found = fields.iter().find(|it| it.0 == *name);
-                    match found.map(|it| it.1) {
-                        // `ispresent` must not make an alternative optional.
-                        Some(found) if *is_union => self.follow(&Link::Flow(found, field)),
-                        Some(found) => slots.merge(found, field),
-                        None => Ok(()),
-                    }
-                }
+                SlotType::Fields { fields, .. } => match fields.iter().find(|it| it.0 == *name) {
+                    Some(&(_, found)) => slots.merge(found, field),
+                    None => Ok(()),
+                },
                 _ => Ok(()),
             },
             Link::Item(whole, item) => match slots.kind(whole).clone() {
@@ -355,6 +350,7 @@ impl Inference {
         };
         match (guess, link) {
             (Guess::Neighbour, &(Link::Flow(one, other) | Link::Compared(one, other))) => {
+                let is_result = |slot| links.iter().any(|it| matches!(it.0, Link::Arithmetic(.., result) if result == slot));
                 let is_flow = matches!(link, Link::Flow(..));
                 let pairs = [(one, other), (other, one)];
                 for &(unknown, known) in &pairs[..2 - usize::from(is_flow)] {
@@ -362,8 +358,8 @@ impl Inference {
                         (SlotType::Open, kind) if kind.is_number() => slots.widen(unknown, NUMBER)?,
                         (SlotType::Open, kind @ SlotType::Basic(_)) => slots.widen(unknown, kind)?,
                         (SlotType::Open, _) => slots.merge(unknown, known)?,
-                        // A sum that is compared with a decimal may still be one of integers.
-                        (&NUMBER, FLOAT) => slots.widen(unknown, FLOAT)?,
+                        // The operands of a sum decide its type.
+                        (&NUMBER, FLOAT) if !is_result(unknown) => slots.widen(unknown, FLOAT)?,
                         _ => {}
                     }
                 }
@@ -378,9 +374,13 @@ if *slots.kind(whole) != SlotType::Open { return Ok(()); }
                 for (link, _) in links {
                     if let Link::Field(other, name, field) = link
                         && slots.resolve(*other).0 == slots.resolve(whole).0
-                        && fields.iter().all(|it| it.0 != *name)
                     {
-                        fields.push((name.clone(), *field));
+                        if self.doubted.contains(field) {
+                            slots.omit(*field);
+                        }
+                        if fields.iter().all(|it| it.0 != *name) {
+                            fields.push((name.clone(), *field));
+                        }
                     }
                 }
                 slots.widen(whole, record(fields))
