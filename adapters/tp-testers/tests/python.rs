@@ -168,16 +168,31 @@ fn values_of_any_type_are_treated_as_in_the_table() {
                p ? e({k := 1, l := *}, _, *) -> pass
                p ? f(pattern "*") -> pass
                * ? * -> fail
-        equal: p ! r(x == y, x == 1, x != 0, ispresent(x.k), ispresent(x[0])) -> pass
+        equal: field := ispresent(x.k), first := ispresent(x[0]) -> report
+        report: p ! r(x == y, x == 1, x != 0, field, first) -> pass
         divide: p ! r(x / y) -> pass
         index: p ! r(x[y]) -> pass"#,
         &[
-            "p?a(true, 1)", "p?a(1.0, 1)", "p?a({1}, {k := 1, l := omit})", "p?a({k := 1}, {k := true})",
-            "p?b(-7, 2)", "p?b(-7.0, 2)", "p?b(1, 0)",
-            "p?c({1, 2}, -1)", "p?c('A1B2'O, 1)", "p?c(\"'x\", 0)",
-            "p?d(0, 0)", "p?d(2, 0)",
-            "p?e({k := 1}, omit)", "p?e({k := 1})", "p?e({k := 1, m := 2}, 1)", "p?e({k := 1, m := omit}, 1, 2, omit)",
-            "p?f('AB'O)", "p?f(omit)", "p?f(12)", "p?f(\"\\n\")",
+            "p?a(true, 1)",
+            "p?a(1.0, 1)",
+            "p?a({1}, {k := 1, l := omit})",
+            "p?a({k := 1}, {k := true})",
+            "p?b(-7, 2)",
+            "p?b(-7.0, 2)",
+            "p?b(1, 0)",
+            "p?c({1, 2}, -1)",
+            "p?c('A1B2'O, 1)",
+            "p?c(\"'x\", 0)",
+            "p?d(0, 0)",
+            "p?d(2, 0)",
+            "p?e({k := 1}, omit)",
+            "p?e({k := 1})",
+            "p?e({k := 1, m := 2}, 1)",
+            "p?e({k := 1, m := omit}, 1, 2, omit)",
+            "p?f('AB'O)",
+            "p?f(omit)",
+            "p?f(12)",
+            "p?f(\"\\n\")",
         ],
     );
 }

@@ -114,9 +114,15 @@ fn the_python_fixtures_have_their_results() {
             ("python/ping.py", "valid"),
             ("python/fan_out.py", "valid"),
             ("python/coap_retransmission.py", "valid"),
-            ("python/coap_retransmission.linear.py", "invalid timer-too-short"),
+            (
+                "python/coap_retransmission.linear.py",
+                "invalid timer-too-short",
+            ),
             ("python/mqtt_keep_alive.py", "valid"),
-            ("python/mqtt_keep_alive.restarts_timer.py", "invalid timer-too-long"),
+            (
+                "python/mqtt_keep_alive.restarts_timer.py",
+                "invalid timer-too-long",
+            ),
             (
                 "python/ping.lax.py",
                 "lax passes-on-deviation: client!PING(7)",
@@ -267,7 +273,12 @@ fn each_operator_and_template_is_written_validly_in_python() {
     for chart in language_charts() {
         let table = tp_validity::synthesise(chart.purpose.as_ref().unwrap(), &plain()).unwrap();
         let validation = validate_text(&chart, "a.py", &to_python(&table, &chart.name), &probing());
-        assert_eq!(validation.status, Status::Valid, "{}: {validation:#?}", chart.name);
+        assert_eq!(
+            validation.status,
+            Status::Valid,
+            "{}: {validation:#?}",
+            chart.name
+        );
     }
 }
 

@@ -103,7 +103,9 @@ impl<'a> Scope<'a> {
             Expression::Unary(Unary::IsPresent, part) => {
                 format!("ispresent(lambda: {})", self.expression(part))
             }
-            Expression::Binary(operator, left, right) => return self.binary(*operator, left, right),
+            Expression::Binary(operator, left, right) => {
+                return self.binary(*operator, left, right);
+            }
             Expression::Field(whole, name) => {
                 format!("{}[{}]", self.operand(whole, Level::Atom), quote(name))
             }
@@ -118,7 +120,12 @@ impl<'a> Scope<'a> {
         (atom, Level::Atom)
     }
 
-    fn binary(&mut self, operator: Operator, left: &Expression, right: &Expression) -> (String, Level) {
+    fn binary(
+        &mut self,
+        operator: Operator,
+        left: &Expression,
+        right: &Expression,
+    ) -> (String, Level) {
         use Operator::*;
         let is_decimal = |it: &Expression| matches!(it, Expression::Value(Value::Decimal(_)));
         let is_positive = matches!(right, Expression::Value(Value::Integer(it)) if *it > 0.into());
@@ -140,7 +147,9 @@ impl<'a> Scope<'a> {
             }
             Add | Subtract => (symbol, Level::Sum, Level::Product),
             Multiply => (symbol, Level::Product, Level::Minus),
-            Divide if is_decimal(left) || is_decimal(right) => (symbol, Level::Product, Level::Minus),
+            Divide if is_decimal(left) || is_decimal(right) => {
+                (symbol, Level::Product, Level::Minus)
+            }
             Modulo if is_positive => ("%", Level::Product, Level::Minus),
             Divide => return self.call("div", left, right),
             Modulo | Remainder => return self.call(symbol, left, right),
@@ -166,7 +175,9 @@ impl<'a> Scope<'a> {
             Expression::Value(Value::Name(name)) => name != "omit",
             other => matches!(other, Expression::Value(_)),
         };
-        is_unmistakable(left) || is_unmistakable(right) || self.is_number(left) && self.is_number(right)
+        is_unmistakable(left)
+            || is_unmistakable(right)
+            || self.is_number(left) && self.is_number(right)
     }
 
     fn is_number(&self, expression: &Expression) -> bool {
@@ -176,7 +187,10 @@ impl<'a> Scope<'a> {
             Expression::Variable(name) => !self.others.contains(name.as_str()),
             Expression::Unary(operator, _) => matches!(operator, Unary::Minus | Unary::Length),
             Expression::Binary(operator, ..) => {
-                matches!(operator, Add | Subtract | Multiply | Divide | Modulo | Remainder)
+                matches!(
+                    operator,
+                    Add | Subtract | Multiply | Divide | Modulo | Remainder
+                )
             }
             _ => false,
         }

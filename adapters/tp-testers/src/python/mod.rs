@@ -117,7 +117,10 @@ impl<'a> Writer<'a> {
                 }
             };
             let first = self.states[state].rules.first().map(|rule| &rule.trigger);
-            let is_immediate = matches!(first, Some(Trigger::Send(_) | Trigger::Mark(_) | Trigger::Assign(_)));
+            let is_immediate = matches!(
+                first,
+                Some(Trigger::Send(_) | Trigger::Mark(_) | Trigger::Assign(_))
+            );
             if self.entries[state] > 1 || depth > BODY && !is_immediate {
                 let method = self.method(state);
                 return self.line(depth, &format!("return self.{method}"));
@@ -141,7 +144,8 @@ impl<'a> Writer<'a> {
             Trigger::Mark(mark) => format!("{} = now()", self.mark(mark)),
             Trigger::Assign(assignments) => {
                 for (name, value) in assignments.iter() {
-                    let (variable, value) = (self.scope.variable(name), self.scope.expression(value));
+                    let (variable, value) =
+                        (self.scope.variable(name), self.scope.expression(value));
                     self.line(depth, &format!("{variable}.value = {value}"));
                 }
                 return Some(first.target);
@@ -236,7 +240,7 @@ impl<'a> Writer<'a> {
         for rule in rules {
             if let Trigger::Receive(pattern) = &rule.trigger {
                 let guard = rule.guard.as_ref();
-let Some(condition) = templates::condition(pattern, guard, &mut self.scope) else {
+                let Some(condition) = templates::condition(pattern, guard, &mut self.scope) else {
                     return Some(rule.target);
                 };
                 self.line(BODY, &format!("if {condition}:"));

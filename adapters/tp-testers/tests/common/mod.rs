@@ -107,5 +107,7 @@ pub fn language_charts() -> Vec<CheckedChart> {
         let path = repository(&format!("adapters/tp-testers/tests/language/{name}.msc"));
         chart(&std::fs::read_to_string(path).unwrap())
     };
-    ["numbers", "strings", "templates", "timers"].map(read).into()
+    ["numbers", "strings", "templates", "timers"]
+        .map(read)
+        .into()
 }

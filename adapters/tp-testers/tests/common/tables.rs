@@ -52,25 +52,63 @@ late:  after t since m -> pass
 "#;
 
 const RUNS: &[&[&str]] = &[
-    &["p?G(10)"], &["p?G(2)"], &["p?G(4)"], &["p?G(0)"], &["p?G(-2)"],
-    &["p?Own(1, 3, 2)"], &["p?Own(1, 2, 1)"], &["p?Own(1, 3, 9)"],
-    &["p?Named(a := 2, b := 1)"], &["p?Named(a := 0, b := 0)"], &["p?Named(a := 1, b := 2)"],
+    &["p?G(10)"],
+    &["p?G(2)"],
+    &["p?G(4)"],
+    &["p?G(0)"],
+    &["p?G(-2)"],
+    &["p?Own(1, 3, 2)"],
+    &["p?Own(1, 2, 1)"],
+    &["p?Own(1, 3, 9)"],
+    &["p?Named(a := 2, b := 1)"],
+    &["p?Named(a := 0, b := 0)"],
+    &["p?Named(a := 1, b := 2)"],
     &["p?Empty(3)"],
-    &["p?Ends(3, 1.5, c)"], &["p?Ends(2, 1.0, a)"], &["p?Ends(4, 1.0, a)"], &["p?Ends(3, 0.5, a)"],
-    &["p?Ends(3, 1.0, d)"], &["p?Ends(3, 1.0, aa)"],
-    &["p?Len(ab, cd)"], &["p?Len(abcd)"], &["p?Len(abcde)"], &["p?Len(a, omit)"], &["p?Len(ab, ab)"], &["p?Len(ab, abc)"],
-    &["p?Items({1, 2}, {1, 2})"], &["p?Items({0, 1, 2, 1, 2}, {1, 2, 3})"], &["p?Items({2, 1}, {1, 2})"],
+    &["p?Ends(3, 1.5, c)"],
+    &["p?Ends(2, 1.0, a)"],
+    &["p?Ends(4, 1.0, a)"],
+    &["p?Ends(3, 0.5, a)"],
+    &["p?Ends(3, 1.0, d)"],
+    &["p?Ends(3, 1.0, aa)"],
+    &["p?Len(ab, cd)"],
+    &["p?Len(abcd)"],
+    &["p?Len(abcde)"],
+    &["p?Len(a, omit)"],
+    &["p?Len(ab, ab)"],
+    &["p?Len(ab, abc)"],
+    &["p?Items({1, 2}, {1, 2})"],
+    &["p?Items({0, 1, 2, 1, 2}, {1, 2, 3})"],
+    &["p?Items({2, 1}, {1, 2})"],
     &["p?Items({1, 2}, {1})"],
-    &["p?Opt(1)"], &["p?Opt(2, 5)"], &["p?Opt(omit, omit)"], &["p?Opt(omit, 6)"], &["p?Opt(1, 6)"],
-    &["p?Either(2.0)"], &["p?Either(1.5)"], &["p?Either(2.5)"],
-    &["p?Any(1)"], &["p?Any(one)"],
-    &["p?Union({left := 1})"], &["p?Union({left := 0})"], &["p?Union({right := r})"],
-    &[r#"p?Text("a]1\n\nxy")"#], &[r#"p?Text("abc\\1x\r")"#], &[r#"p?Text("a^1x\nxyx")"#], &[r#"p?Text("a-1x\n")"#],
-    &["p?Text(\"\u{1b}$.{}\\\"B\")"], &["p?Text(\"\u{1b}$x{}\\\"B\")"],
-    &["p?Swap"], &["q?Swap"],
-    &["p?Flags(true, false)"], &["p?Flags(false, true)"], &["p?Flags(true, true)"],
-    &["p?Time(0)", "p?Swap"], &["p?Time(2)", "+2"], &["p?Time(3)", "+2", "+0.5", "p?Swap", "+0.5"],
-    &["p?Time(8)", "+2", "+5"], &["p?Time(6)", "+2", "+4"],
+    &["p?Opt(1)"],
+    &["p?Opt(2, 5)"],
+    &["p?Opt(omit, omit)"],
+    &["p?Opt(omit, 6)"],
+    &["p?Opt(1, 6)"],
+    &["p?Either(2.0)"],
+    &["p?Either(1.5)"],
+    &["p?Either(2.5)"],
+    &["p?Any(1)"],
+    &["p?Any(one)"],
+    &["p?Union({left := 1})"],
+    &["p?Union({left := 0})"],
+    &["p?Union({right := r})"],
+    &[r#"p?Text("a]1\n\nxy")"#],
+    &[r#"p?Text("abc\\1x\r")"#],
+    &[r#"p?Text("a^1x\nxyx")"#],
+    &[r#"p?Text("a-1x\n")"#],
+    &["p?Text(\"\u{1b}$.{}\\\"B\")"],
+    &["p?Text(\"\u{1b}$x{}\\\"B\")"],
+    &["p?Swap"],
+    &["q?Swap"],
+    &["p?Flags(true, false)"],
+    &["p?Flags(false, true)"],
+    &["p?Flags(true, true)"],
+    &["p?Time(0)", "p?Swap"],
+    &["p?Time(2)", "+2"],
+    &["p?Time(3)", "+2", "+0.5", "p?Swap", "+0.5"],
+    &["p?Time(8)", "+2", "+5"],
+    &["p?Time(6)", "+2", "+4"],
 ];
 
 pub fn computing_table() -> Table {
@@ -85,7 +123,9 @@ pub fn assert_computes_as_the_table(tester: &dyn Tester) {
     // Only TTCN-3 names each parameter, and only a table tells a name from a string.
     let plain = |story: String| {
         let names = (1..=5).map(|it| format!("parameter{it} := "));
-        names.fold(story.replace('"', ""), |story, name| story.replace(&name, ""))
+        names.fold(story.replace('"', ""), |story, name| {
+            story.replace(&name, "")
+        })
     };
     for answers in RUNS {
         let (story, evidence) = play(tester, answers);

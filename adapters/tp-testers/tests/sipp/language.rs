@@ -26,7 +26,12 @@ fn a_request_in_the_background_is_answered_at_each_wait() {
         !INVITE; ?200; !ACK; ?BYE; !200(BYE); condition pass;";
     check(always, plain, &format!("-aa {timeout}"), "valid");
     check(events, steps, timeout, "valid");
-    check(events, plain, timeout, "invalid wrong-verdict: p!INVITE p?200 p!ACK p?OPTIONS");
+    check(
+        events,
+        plain,
+        timeout,
+        "invalid wrong-verdict: p!INVITE p?200 p!ACK p?OPTIONS",
+    );
 }
 
 #[test]
@@ -35,8 +40,18 @@ fn ringing_may_be_repeated_in_the_background() {
     let events = "!INVITE; loop <0,inf> begin; condition background; ?180; loop end;
         ?200; !ACK; condition pass;";
     let timeout = "-recv_timeout 9000";
-    check(events, r#"!INVITE*, ?180 optional="true", ?200, !ACK"#, timeout, "valid");
-    check(events, "!INVITE*, ?200, !ACK", timeout, "invalid wrong-verdict: p!INVITE p?180");
+    check(
+        events,
+        r#"!INVITE*, ?180 optional="true", ?200, !ACK"#,
+        timeout,
+        "valid",
+    );
+    check(
+        events,
+        "!INVITE*, ?200, !ACK",
+        timeout,
+        "invalid wrong-verdict: p!INVITE p?180",
+    );
 }
 
 /// A `<recv>` that reads the number at the start of a header into the variable `number`.
@@ -59,11 +74,22 @@ fn a_guard_on_a_header_is_tried_at_its_boundary() {
         alt begin; condition when (seconds<60); !OPTIONS; alt; condition otherwise; !INFO; alt end;
         ?202; condition pass;";
     let steps = |comparison| {
-        let recv = reading(r#"response="200" test="holds" next="short""#, "Expires", &test(comparison, 60));
-        format!(r#"!REGISTER*, {recv}, !INFO*, ?202 next="end", <label id="short"/>, !OPTIONS*, ?202, <label id="end"/>"#)
+        let recv = reading(
+            r#"response="200" test="holds" next="short""#,
+            "Expires",
+            &test(comparison, 60),
+        );
+        format!(
+            r#"!REGISTER*, {recv}, !INFO*, ?202 next="end", <label id="short"/>, !OPTIONS*, ?202, <label id="end"/>"#
+        )
     };
     check(events, &steps("less_than"), "", "valid");
-    check(events, &steps("less_than_equal"), "", "invalid unexpected-send: p!REGISTER p?200(Expires := 60)");
+    check(
+        events,
+        &steps("less_than_equal"),
+        "",
+        "invalid unexpected-send: p!REGISTER p?200(Expires := 60)",
+    );
 }
 
 #[test]
@@ -76,11 +102,18 @@ fn a_pause_is_computed_from_a_header() {
         <multiply assign_to="number" value="1000"/>"#;
     let recv = reading(r#"response="503""#, "Retry-After", limits);
     let steps = |pause| {
-        format!(r#"!INFO*, {recv}, <nop test="low" next="wrong"/>, <nop test="high" next="wrong"/>,
-            <pause {pause}/>, !INFO*, ?200 next="end", <label id="wrong"/>, ?999 timeout="1", <label id="end"/>"#)
+        format!(
+            r#"!INFO*, {recv}, <nop test="low" next="wrong"/>, <nop test="high" next="wrong"/>,
+            <pause {pause}/>, !INFO*, ?200 next="end", <label id="wrong"/>, ?999 timeout="1", <label id="end"/>"#
+        )
     };
     check(events, &steps(r#"variable="number""#), "", "valid");
-    check(events, &steps(r#"milliseconds="1000""#), "", "invalid timer-too-short: p!INFO p?503(Retry_After := 600) silence");
+    check(
+        events,
+        &steps(r#"milliseconds="1000""#),
+        "",
+        "invalid timer-too-short: p!INFO p?503(Retry_After := 600) silence",
+    );
 }
 
 #[test]
@@ -94,11 +127,20 @@ fn the_sequence_number_of_a_request_can_be_computed() {
             <todouble assign_to="next" variable="text"/><add assign_to="next" value="{step}"/></action></recv>,
             !200, ?ACK, {}, !200, <nop test="holds" next="end"/>, ?999 timeout="1", <label id="end"/>,
             <Reference variables="all"/>"#,
-            reading(r#"request="BYE""#, "CSeq", r#"<test assign_to="holds" variable="number" compare="equal" variable2="next"/>"#)
+            reading(
+                r#"request="BYE""#,
+                "CSeq",
+                r#"<test assign_to="holds" variable="number" compare="equal" variable2="next"/>"#
+            )
         )
     };
     check(events, &steps(1), "-recv_timeout 9000", "valid");
-    check(events, &steps(2), "-recv_timeout 9000", "invalid wrong-verdict: p?INVITE(CSeq := 1) p!200(INVITE) p?ACK p?BYE(CSeq := 2) p!200(BYE) silence");
+    check(
+        events,
+        &steps(2),
+        "-recv_timeout 9000",
+        "invalid wrong-verdict: p?INVITE(CSeq := 1) p!200(INVITE) p?ACK p?BYE(CSeq := 2) p!200(BYE) silence",
+    );
 }
 
 #[test]
@@ -113,5 +155,10 @@ fn a_pattern_fits_a_header_that_looks_like_a_number() {
         )
     };
     check(events, &steps("0[0-9]{1,3}"), "", "valid");
-    check(events, &steps("[0-9]+"), "", r#"lax passes-on-deviation: p!REGISTER ~wrong-value:p?200(Expires := "0")"#);
+    check(
+        events,
+        &steps("[0-9]+"),
+        "",
+        r#"lax passes-on-deviation: p!REGISTER ~wrong-value:p?200(Expires := "0")"#,
+    );
 }

@@ -26,7 +26,10 @@ fn check(purpose: &str, fault: &str, expected: &str) {
     let first = validation.findings.first();
     let first = first.map(|it| format!(" {}: {}", it.code, it.replay));
     let summary = format!("{}{}", validation.status, first.unwrap_or_default());
-    assert!(summary.starts_with(expected), "{purpose} with {fault:?}: {summary}");
+    assert!(
+        summary.starts_with(expected),
+        "{purpose} with {fault:?}: {summary}"
+    );
 }
 
 #[track_caller]
@@ -44,8 +47,16 @@ fn a_guard_is_tried_with_values_of_the_type_of_its_field() {
         ("subtype", "boundary", "Level(200)"),
         ("enumerated_value", "third value", "Status(down)"),
         ("other_enumerated_value", "third value", "Status(down)"),
-        ("record_field", "presence", "Packet(header := {hops := 1, urgent := true})"),
-        ("payload_length", "boundary", "Packet(payload := 'A5A5A5A5'O)"),
+        (
+            "record_field",
+            "presence",
+            "Packet(header := {hops := 1, urgent := true})",
+        ),
+        (
+            "payload_length",
+            "boundary",
+            "Packet(payload := 'A5A5A5A5'O)",
+        ),
     ] {
         let finding = format!("invalid unexpected-send: p?{message}");
         check_right_and_wrong(purpose, &[(fault, &finding)]);
@@ -56,8 +67,14 @@ fn a_guard_is_tried_with_values_of_the_type_of_its_field() {
 #[ignore = "needs Titan"]
 fn anything_else_is_what_the_port_can_carry() {
     let other = |finding| [("other message", finding)];
-    check_right_and_wrong("anything_else", &other("invalid wrong-verdict: q!Fine q?Status"));
-    check_right_and_wrong("any_other_value", &other("invalid wrong-verdict: r!Fine r?Level("));
+    check_right_and_wrong(
+        "anything_else",
+        &other("invalid wrong-verdict: q!Fine q?Status"),
+    );
+    check_right_and_wrong(
+        "any_other_value",
+        &other("invalid wrong-verdict: r!Fine r?Level("),
+    );
 }
 
 #[test]
@@ -74,10 +91,22 @@ fn a_default_serves_a_background_loop() {
 #[ignore = "needs Titan"]
 fn optional_fields_and_patterns_are_tried_both_ways() {
     let faults = [
-        ("no ifpresent", r#"invalid wrong-verdict: p?Greeting("sip:a@example.org", omit,"#),
-        ("no star", r#"invalid wrong-verdict: p?Greeting("sip:a@example.org", 1, omit)"#),
-        ("narrow pattern", r#"invalid wrong-verdict: p?Greeting("sip:@example.org""#),
-        ("wide pattern", "lax passes-on-deviation: ~wrong-value:p?Greeting("),
+        (
+            "no ifpresent",
+            r#"invalid wrong-verdict: p?Greeting("sip:a@example.org", omit,"#,
+        ),
+        (
+            "no star",
+            r#"invalid wrong-verdict: p?Greeting("sip:a@example.org", 1, omit)"#,
+        ),
+        (
+            "narrow pattern",
+            r#"invalid wrong-verdict: p?Greeting("sip:@example.org""#,
+        ),
+        (
+            "wide pattern",
+            "lax passes-on-deviation: ~wrong-value:p?Greeting(",
+        ),
     ];
     check_right_and_wrong("optional_parts", &faults);
 }
@@ -92,5 +121,8 @@ fn a_timer_is_computed_from_a_field() {
 #[test]
 #[ignore = "needs Titan"]
 fn a_float_is_seen_with_all_its_digits() {
-    check_right_and_wrong("quotient", &[("rounded", "invalid unexpected-send: p?Level(1)")]);
+    check_right_and_wrong(
+        "quotient",
+        &[("rounded", "invalid unexpected-send: p?Level(1)")],
+    );
 }

@@ -48,13 +48,34 @@ fn what_has_no_type_is_refused() {
 #[test]
 fn what_ttcn3_would_compute_otherwise_is_refused() {
     for (rules, reason) in [
-        ("p ? M((1 | 2.5) =: n) -> b\n b: p ! N(n / 2) -> pass", "divides integers in some runs"),
-        ("p ? M((1 | 2.5) =: n) -> b\n b: p ! N(n mod 2) -> pass", "has to be of the type integer"),
-        ("p ? M((1 | x) =: n) -> b\n b: p ! N(n + 1) -> pass", "`n` has to be of the type"),
-        ("p ? M(1..9 =: n) -> b\n b: p ! N(n / 0) -> pass", "divides by zero"),
-        ("p ? M(x =: s) -> b\n b: p ! N(s & 'AB'O) -> pass", "of different types"),
-        ("p ? M({x := 1} =: r) -> b\n b: p ! N(r.y) -> pass", "no record with the field `y`"),
-        ("p ? M(1..100) -> pass\n p ? M(0.5) -> fail", "has only integers"),
+        (
+            "p ? M((1 | 2.5) =: n) -> b\n b: p ! N(n / 2) -> pass",
+            "divides integers in some runs",
+        ),
+        (
+            "p ? M((1 | 2.5) =: n) -> b\n b: p ! N(n mod 2) -> pass",
+            "has to be of the type integer",
+        ),
+        (
+            "p ? M((1 | x) =: n) -> b\n b: p ! N(n + 1) -> pass",
+            "`n` has to be of the type",
+        ),
+        (
+            "p ? M(1..9 =: n) -> b\n b: p ! N(n / 0) -> pass",
+            "divides by zero",
+        ),
+        (
+            "p ? M(x =: s) -> b\n b: p ! N(s & 'AB'O) -> pass",
+            "of different types",
+        ),
+        (
+            "p ? M({x := 1} =: r) -> b\n b: p ! N(r.y) -> pass",
+            "no record with the field `y`",
+        ),
+        (
+            "p ? M(1..100) -> pass\n p ? M(0.5) -> fail",
+            "has only integers",
+        ),
         ("p ? M({*, 1 =: n, *}) -> pass", "between two `*`"),
         ("p ? M(pattern \"a(b|)\") -> pass", "empty alternative"),
     ] {
@@ -180,5 +201,7 @@ fn synthesised_test_cases_are_valid() {
 #[test]
 #[ignore = "needs Titan"]
 fn each_operator_and_template_is_written_validly() {
-    language_charts().iter().for_each(assert_synthesised_test_case_is_valid);
+    language_charts()
+        .iter()
+        .for_each(assert_synthesised_test_case_is_valid);
 }

@@ -109,7 +109,9 @@ pub(super) fn apply(overrides: Vec<Override>, message: &mut Sip) {
             message.start_line = format!("{} {} SIP/2.0", message.name(), values.concat());
             continue;
         } else if name != "body" {
-            let sequence = message.sequence().filter(|_| name.eq_ignore_ascii_case("CSeq"));
+            let sequence = message
+                .sequence()
+                .filter(|_| name.eq_ignore_ascii_case("CSeq"));
             let method = sequence.map(|(_, method)| method.to_owned());
             message.remove(&name);
             for mut value in values {

@@ -46,12 +46,20 @@ impl Code {
 
 impl<'a> Writer<'a> {
     /// A value for `slot`, in a place that tells Titan its type.
-    pub fn value_for(&mut self, slot: Slot, value: &Expression, scope: &mut Scope) -> Written<String> {
+    pub fn value_for(
+        &mut self,
+        slot: Slot,
+        value: &Expression,
+        scope: &mut Scope,
+    ) -> Written<String> {
         let kind = self.kind(slot);
         Ok(match (value, kind) {
-            (Expression::Value(value), _) => {
-                self.template(slot, &Template::Value(value.clone()), &Place::field(""), scope)?
-            }
+            (Expression::Value(value), _) => self.template(
+                slot,
+                &Template::Value(value.clone()),
+                &Place::field(""),
+                scope,
+            )?,
             (Expression::List(items), SlotType::List(element)) => {
                 let mut texts = Vec::new();
                 for item in items {
@@ -87,7 +95,8 @@ impl<'a> Writer<'a> {
                     return Ok(self.float(value, scope)?.text);
                 }
                 let text = self.expression(value, scope)?.text;
-                own.name().map_or(text.clone(), |own| chosen(kind, own, text))
+                own.name()
+                    .map_or(text.clone(), |own| chosen(kind, own, text))
             }
         })
     }
@@ -117,7 +126,9 @@ impl<'a> Writer<'a> {
     fn expression(&mut self, expression: &Expression, scope: &mut Scope) -> Written {
         if expression.variables().is_empty() {
             // Titan's compiler would refuse it too, even where no run comes.
-            expression.evaluate(&Bindings::new()).map_err(|it| it.to_string())?;
+            expression
+                .evaluate(&Bindings::new())
+                .map_err(|it| it.to_string())?;
         }
         let (slot, kind) = (self.slot_of(expression), self.kind_of(expression));
         let has_its_own_type = match expression {
@@ -125,11 +136,15 @@ impl<'a> Writer<'a> {
             Expression::Binary(Operator::Index, whole, _) => {
                 kind == self.kind_of(whole) || !self.kind_of(whole).is_string()
             }
-            Expression::Unary(..) | Expression::Binary(..) | Expression::Match(..) => kind.name().is_some(),
+            Expression::Unary(..) | Expression::Binary(..) | Expression::Match(..) => {
+                kind.name().is_some()
+            }
             _ => true,
         };
         if !has_its_own_type {
-            return Err(format!("`{expression}` is used as a value of another type than it has"));
+            return Err(format!(
+                "`{expression}` is used as a value of another type than it has"
+            ));
         }
         Ok(match expression {
             Expression::Variable(name) => Code::new(Level::Reference, self.read(name, scope)),
@@ -149,7 +164,11 @@ impl<'a> Writer<'a> {
             Expression::Value(_) => {
                 let value = self.value_for(slot, expression, scope)?;
                 let type_name = self.type_name(slot, "constant");
-                let name = self.define("c_value", format!("const {type_name} "), format!(" := {value};"));
+                let name = self.define(
+                    "c_value",
+                    format!("const {type_name} "),
+                    format!(" := {value};"),
+                );
                 Code::new(Level::Reference, name)
             }
             Expression::List(_) | Expression::Record(_) => {
@@ -204,7 +223,9 @@ impl<'a> Writer<'a> {
                     Code::new(Level::Call, format!("{function}({})", code.text))
                 }
             }
-            Expression::Match(subject, template) => self.a_match(expression, subject, template, scope)?,
+            Expression::Match(subject, template) => {
+                self.a_match(expression, subject, template, scope)?
+            }
             _ => return Err(format!("`{expression}` has no form in TTCN-3")),
         })
     }
@@ -219,7 +240,11 @@ impl<'a> Writer<'a> {
         use Operator::*;
         let kinds = [left, right].map(|it| self.kind_of(it));
         let are_numbers = kinds.iter().all(|it| it.is_number());
-        let number = if kinds.iter().any(|it| it.is_float()) { FLOAT } else { INTEGER };
+        let number = if kinds.iter().any(|it| it.is_float()) {
+            FLOAT
+        } else {
+            INTEGER
+        };
         let divides = matches!(operator, Divide | Modulo | Remainder);
         let zero = Value::Integer(0.into());
         if divides && matches!(right, Expression::Value(it) if it.stands_for(&zero)) {
@@ -254,7 +279,10 @@ impl<'a> Writer<'a> {
         };
         let left = self.typed(left, &kind, scope)?.within(level);
         let right = self.typed(right, &kind, scope)?.within(right_level);
-        Ok(Code::new(level, format!("{left} {} {right}", operator.symbol())))
+        Ok(Code::new(
+            level,
+            format!("{left} {} {right}", operator.symbol()),
+        ))
     }
 
     fn equality(
@@ -264,12 +292,23 @@ impl<'a> Writer<'a> {
         sides: [&Expression; 2],
         scope: &mut Scope,
     ) -> Written {
-        let negated = |code: Code| Code::new(Level::Not, format!("not {}", code.within(Level::Call)));
-        let as_asked = |equal: Code| if operator == Operator::Equal { equal } else { negated(equal) };
+        let negated =
+            |code: Code| Code::new(Level::Not, format!("not {}", code.within(Level::Call)));
+        let as_asked = |equal: Code| {
+            if operator == Operator::Equal {
+                equal
+            } else {
+                negated(equal)
+            }
+        };
         let is_omit = |it: &&Expression| matches!(it, Expression::Value(it) if is_omit(it));
         if let Some(at) = sides.iter().position(is_omit) {
             let present = self.presence(sides[1 - at], scope)?;
-            return Ok(if operator == Operator::Equal { negated(present) } else { present });
+            return Ok(if operator == Operator::Equal {
+                negated(present)
+            } else {
+                present
+            });
         }
         let kinds = sides.map(|it| self.kind_of(it));
         let mut texts = Vec::new();
@@ -296,12 +335,18 @@ impl<'a> Writer<'a> {
         }
         let equal = texts.join(" == ");
         Ok(match &presences[..] {
-            [] => Code::new(Level::Comparison, texts.join(&format!(" {} ", operator.symbol()))),
+            [] => Code::new(
+                Level::Comparison,
+                texts.join(&format!(" {} ", operator.symbol())),
+            ),
             [one, other] => as_asked(Code::new(
                 Level::And,
                 format!("{one} == {other} and (not {one} or {equal})"),
             )),
-            _ => as_asked(Code::new(Level::And, format!("{} and {equal}", presences[0]))),
+            _ => as_asked(Code::new(
+                Level::And,
+                format!("{} and {equal}", presences[0]),
+            )),
         })
     }
 
@@ -316,7 +361,11 @@ impl<'a> Writer<'a> {
         let (kind, function) = match sides.map(|it| self.kind_of(it)) {
             [&TEXT, &TEXT] => (TEXT, self.text_order()),
             [&BOOLEAN, &BOOLEAN] => {
-                let body = ["if (p_a == p_b) { return 0; }", "if (p_a) { return 1; }", "return -1;"];
+                let body = [
+                    "if (p_a == p_b) { return 0; }",
+                    "if (p_a) { return 1; }",
+                    "return -1;",
+                ];
                 let signature = "(boolean p_a, boolean p_b) return integer";
                 (BOOLEAN, self.function("f_compare", signature, &body))
             }
@@ -397,8 +446,7 @@ impl<'a> Writer<'a> {
                 }
                 Expression::Field(whole, _) => whole,
                 Expression::Binary(Operator::Index, whole, index) => {
-                    let is_natural =
-                        matches!(&**index, Expression::Value(Value::Integer(it)) if *it >= 0.into());
+                    let is_natural = matches!(&**index, Expression::Value(Value::Integer(it)) if *it >= 0.into());
                     let index = self.typed(index, &INTEGER, scope)?.within(Level::Sum);
                     conditions.extend((!is_natural).then(|| format!("{index} >= 0")));
                     if self.kind_of(whole).is_string() {
@@ -418,7 +466,11 @@ impl<'a> Writer<'a> {
         if code.level != Level::Reference {
             return Err(needs_variable(inner));
         }
-        let level = if conditions.is_empty() { Level::Call } else { Level::And };
+        let level = if conditions.is_empty() {
+            Level::Call
+        } else {
+            Level::And
+        };
         conditions.push(format!("ispresent({})", code.text));
         Ok(Code::new(level, conditions.join(" and ")))
     }
@@ -436,7 +488,10 @@ impl<'a> Writer<'a> {
     /// A function that gives a part of a value which is in no variable.
     fn getter(&mut self, whole: &Expression, part: Slot, more: &str, path: &str) -> String {
         let whole = self.type_name(self.slot_of(whole), "value");
-        let signature = format!("({whole} p_whole{more}) return {}", self.type_name(part, "part"));
+        let signature = format!(
+            "({whole} p_whole{more}) return {}",
+            self.type_name(part, "part")
+        );
         self.function("f_part", &signature, &[&format!("return p_whole{path};")])
     }
 
@@ -447,7 +502,11 @@ impl<'a> Writer<'a> {
 
     pub fn may_be_omitted(&self, expression: &Expression) -> bool {
         matches!(expression, Expression::Variable(_) | Expression::Field(..))
-            && self.messages.inference.slots.is_omitted(self.slot_of(expression))
+            && self
+                .messages
+                .inference
+                .slots
+                .is_omitted(self.slot_of(expression))
     }
 
     fn slot_of(&self, expression: &Expression) -> Slot {

@@ -6,7 +6,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use msc_semantics::value::{Expression, Operator, Template, Unary, Value};
+use msc_semantics::value::{Bindings, Expression, Operator, Template, Unary, Value};
 
 use super::patterns::is_wide;
 use super::slots::{BOOLEAN, FLOAT, INTEGER, NUMBER, Slot, SlotType, Slots, TEXT};
@@ -214,7 +214,9 @@ impl Inference {
                 self.doubted.push(part);
                 BOOLEAN
             }
-            Expression::Binary(operator, left, right) => self.binary(*operator, left, right, slot)?,
+            Expression::Binary(operator, left, right) => {
+                self.binary(*operator, left, right, slot)?
+            }
             Expression::Field(whole, name) => {
                 let whole = self.expression(whole)?;
                 self.link(Link::Field(whole, name.clone(), slot));
@@ -322,7 +324,10 @@ impl Inference {
             Link::Arithmetic(one, other, result) => match (slots.kind(one), slots.kind(other)) {
                 (
                     &SlotType::Number { integers, decimals },
-                    &SlotType::Number { integers: a, decimals: b },
+                    &SlotType::Number {
+                        integers: a,
+                        decimals: b,
+                    },
                 ) => slots.widen(result, SlotType::number(integers && a, decimals || b)),
                 _ => Ok(()),
             },
@@ -344,19 +349,28 @@ impl Inference {
 
     fn guess(&mut self, link: &Link, guess: Guess, links: &[(Link, String)]) -> Inferred {
         let slots = &mut self.slots;
-        let mut settle = |slot, kind: SlotType, before: SlotType| match *slots.kind(slot) == before {
+        let mut settle = |slot, kind: SlotType, before: SlotType| match *slots.kind(slot) == before
+        {
             true => slots.widen(slot, kind),
             false => Ok(()),
         };
         match (guess, link) {
             (Guess::Neighbour, &(Link::Flow(one, other) | Link::Compared(one, other))) => {
-                let is_result = |slot| links.iter().any(|it| matches!(it.0, Link::Arithmetic(.., result) if result == slot));
+                let is_result = |slot| {
+                    links
+                        .iter()
+                        .any(|it| matches!(it.0, Link::Arithmetic(.., result) if result == slot))
+                };
                 let is_flow = matches!(link, Link::Flow(..));
                 let pairs = [(one, other), (other, one)];
                 for &(unknown, known) in &pairs[..2 - usize::from(is_flow)] {
                     match (slots.kind(unknown), slots.kind(known).clone()) {
-                        (SlotType::Open, kind) if kind.is_number() => slots.widen(unknown, NUMBER)?,
-                        (SlotType::Open, kind @ SlotType::Basic(_)) => slots.widen(unknown, kind)?,
+                        (SlotType::Open, kind) if kind.is_number() => {
+                            slots.widen(unknown, NUMBER)?
+                        }
+                        (SlotType::Open, kind @ SlotType::Basic(_)) => {
+                            slots.widen(unknown, kind)?
+                        }
                         (SlotType::Open, _) => slots.merge(unknown, known)?,
                         // The operands of a sum decide its type.
                         (&NUMBER, FLOAT) if !is_result(unknown) => slots.widen(unknown, FLOAT)?,
@@ -369,7 +383,9 @@ impl Inference {
                 settle(whole, SlotType::List(item), SlotType::Open)
             }
             (Guess::Structure, &Link::Field(whole, ..)) => {
-if *slots.kind(whole) != SlotType::Open { return Ok(()); }
+                if *slots.kind(whole) != SlotType::Open {
+                    return Ok(());
+                }
                 let mut fields: Vec<(String, Slot)> = Vec::new();
                 for (link, _) in links {
                     if let Link::Field(other, name, field) = link
@@ -393,7 +409,9 @@ if *slots.kind(whole) != SlotType::Open { return Ok(()); }
                     Link::Flow(slot, _) | Link::Ordered(slot) => [slot, slot],
                     _ => return Ok(()),
                 };
-                operands.into_iter().try_for_each(|it| settle(it, INTEGER, NUMBER))
+                operands
+                    .into_iter()
+                    .try_for_each(|it| settle(it, INTEGER, NUMBER))
             }
             _ => Ok(()),
         }
@@ -418,6 +436,10 @@ if *slots.kind(whole) != SlotType::Open { return Ok(()); }
 
 pub(super) fn is_omit(value: &Value) -> bool {
     matches!(value, Value::Name(name) if name == "omit")
+}
+
+pub(super) fn admits_omit(template: &Template) -> bool {
+    template.admits(&Value::Name("omit".to_owned()), &Bindings::new())
 }
 
 pub(super) fn is_infinite(end: &Expression) -> bool {

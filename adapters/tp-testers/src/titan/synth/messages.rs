@@ -1,10 +1,12 @@
 //! The record types for a table's messages.
 
+use std::collections::HashSet;
+
 use msc_semantics::value::{Argument, Template};
 use tp_validity::Table;
 use tp_validity::table::{Pattern, Rule, Trigger};
 
-use super::inference::Inference;
+use super::inference::{Inference, admits_omit};
 use super::slots::{BOOLEAN, NUMBER, Slot, SlotType};
 
 /// A message has one type for all of its receives, and one for each list of parameters that it is
@@ -52,6 +54,12 @@ impl Messages {
             if let Some(index) = messages.incoming(pattern) {
                 messages.widen(index, pattern)?;
             }
+        }
+        for state in table.states() {
+            messages.find_optional_fields(&state.rules)?;
+        }
+        for pattern in &receives {
+            messages.let_wildcards_be_omitted(pattern)?;
         }
         for pattern in sends {
             let index = messages.outgoing(pattern);
@@ -120,12 +128,47 @@ impl Messages {
         Ok(())
     }
 
-    fn widen(&mut self, index: usize, pattern: &Pattern) -> Result<(), String> {
-        let message = &mut self.types[index];
-        let positions = message.positions(pattern)?;
-        for (position, field) in message.fields.iter_mut().enumerate() {
-            field.is_optional |= !positions.contains(&position) && pattern.arguments.is_some();
+    /// A field is optional if a receive by position ends before it. A receive by name takes any value
+    /// in the fields that it leaves out, unless their absence tells it from another in its state.
+    fn find_optional_fields(&mut self, rules: &[Rule]) -> Result<(), String> {
+        let mut receives = Vec::new();
+        for rule in rules {
+            if let Trigger::Receive(pattern) = &rule.trigger
+                && let (Some(index), Some(_)) = (self.incoming(pattern), &pattern.arguments)
+            {
+                receives.push((index, pattern, self.types[index].positions(pattern)?));
+            }
         }
+        let all = receives
+            .iter()
+            .flat_map(|(index, _, own)| own.iter().map(|&it| (*index, it)));
+        let mentioned: HashSet<_> = all.collect();
+        for (index, pattern, own) in receives {
+            for (position, field) in self.types[index].fields.iter_mut().enumerate() {
+                field.is_optional |= !own.contains(&position)
+                    && (!is_by_name(pattern) || mentioned.contains(&(index, position)));
+            }
+        }
+        Ok(())
+    }
+
+    /// Where one receive leaves a field out, a `_` in another has to take `omit` too.
+    fn let_wildcards_be_omitted(&mut self, pattern: &Pattern) -> Result<(), String> {
+        let Some(message) = self.incoming(pattern).map(|it| &self.types[it]) else {
+            return Ok(());
+        };
+        for (argument, position) in arguments(pattern).iter().zip(message.positions(pattern)?) {
+            let field = &message.fields[position];
+            if field.is_optional && admits_omit(&argument.value) {
+                self.inference.slots.omit(field.slot);
+            }
+        }
+        Ok(())
+    }
+
+    fn widen(&mut self, index: usize, pattern: &Pattern) -> Result<(), String> {
+        let message = &self.types[index];
+        let positions = message.positions(pattern)?;
         for (argument, position) in arguments(pattern).iter().zip(positions) {
             let subject = format!("parameter {} of `{}`", position + 1, message.name);
             self.inference.subject.clone_from(&subject);
@@ -175,6 +218,11 @@ fn infer_expressions(inference: &mut Inference, rule: &Rule) -> Result<(), &'sta
         _ => return Ok(()),
     };
     inference.require(expression, kind).map(drop)
+}
+
+pub(super) fn is_by_name(pattern: &Pattern) -> bool {
+    let arguments = arguments(pattern);
+    !arguments.is_empty() && arguments.iter().all(|it| it.name.is_some())
 }
 
 fn arguments(pattern: &Pattern) -> &[Argument<Template>] {

@@ -94,7 +94,11 @@ impl<'a> BranchOrder<'a> {
                 match &rule.trigger {
                     Trigger::Send(_) => pending.push_back((from, sends + 1)),
                     Trigger::Receive(other) if other.port == pattern.port => {}
-                    Trigger::Receive(_) | Trigger::Mark(_) | Trigger::Assign(_) | Trigger::When(_) | Trigger::Otherwise => pending.push_front((from, sends)),
+                    Trigger::Receive(_)
+                    | Trigger::Mark(_)
+                    | Trigger::Assign(_)
+                    | Trigger::When(_)
+                    | Trigger::Otherwise => pending.push_front((from, sends)),
                     _ => {}
                 }
             }

@@ -23,7 +23,9 @@ pub(super) fn write(pattern: &Pattern) -> Result<String, String> {
             // Only a group can be repeated twice over.
             let is_repeated = *written == "*" && rest.starts_with(['+', '{']);
             text += if is_repeated { "(*)" } else { written };
-        } else if let Some((counts, after)) = rest.strip_prefix('{').and_then(|it| it.split_once('}')) {
+        } else if let Some((counts, after)) =
+            rest.strip_prefix('{').and_then(|it| it.split_once('}'))
+        {
             text += &format!("#({counts})");
             rest = after;
         } else if let Some((letter, after)) = escaped(rest) {
@@ -38,14 +40,20 @@ pub(super) fn write(pattern: &Pattern) -> Result<String, String> {
             rest = &rest[first.len_utf8()..];
         }
     }
-    let modifier = if pattern.ignores_case() { "@nocase " } else { "" };
+    let modifier = if pattern.ignores_case() {
+        "@nocase "
+    } else {
+        ""
+    };
     Ok(format!("pattern {modifier}\"{text}\""))
 }
 
 /// Whether it names a character outside ASCII.
 pub(super) fn is_wide(pattern: &Pattern) -> bool {
     let regex = pattern.regex();
-    let mut letters = regex.match_indices("\\U").filter_map(|(at, _)| escaped(&regex[at..]));
+    let mut letters = regex
+        .match_indices("\\U")
+        .filter_map(|(at, _)| escaped(&regex[at..]));
     letters.any(|(letter, _)| !letter.is_ascii())
 }
 
@@ -67,13 +75,17 @@ fn escaped(regex: &str) -> Option<(char, &str)> {
         return Some((rest.chars().next()?, rest.get(1..)?));
     };
     let (digits, after) = code.split_at_checked(8)?;
-    Some((char::from_u32(u32::from_str_radix(digits, 16).ok()?)?, after))
+    Some((
+        char::from_u32(u32::from_str_radix(digits, 16).ok()?)?,
+        after,
+    ))
 }
 
 fn literal(letter: char) -> String {
     let [group, plane, row, cell] = u32::from(letter).to_be_bytes();
     match letter {
-        '?' | '*' | '\\' | '[' | ']' | '-' | '^' | '|' | '(' | ')' | '#' | '+' | '{' | '}' | '"' => {
+        '?' | '*' | '\\' | '[' | ']' | '-' | '^' | '|' | '(' | ')' | '#' | '+' | '{' | '}'
+        | '"' => {
             format!("\\{letter}")
         }
         ' '..='~' => letter.to_string(),

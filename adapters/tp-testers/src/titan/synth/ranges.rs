@@ -22,10 +22,17 @@ impl Writer<'_> {
         }
         let length = if own == TEXT { " length(1)" } else { "" };
         let (low, high) = (literal(low, &own), literal(high, &own));
-        let (name, mut range) = (own.name().unwrap_or_default(), format!("({low} .. {high}){length}"));
+        let (name, mut range) = (
+            own.name().unwrap_or_default(),
+            format!("({low} .. {high}){length}"),
+        );
         if low == "-infinity" || high == "infinity" {
             // Titan's compiler crashes on a range with an open end inside an inline template.
-            range = self.define("open_range", format!("template {name} "), format!(" := {range};"));
+            range = self.define(
+                "open_range",
+                format!("template {name} "),
+                format!(" := {range};"),
+            );
         }
         Ok(chosen(kind, name, range))
     }
@@ -49,7 +56,11 @@ impl Writer<'_> {
         };
         let name = own.name().unwrap_or_default();
         let is_wide = own == TEXT && self.messages.inference.has_wide_text;
-        let type_name = if is_wide { "universal charstring" } else { name };
+        let type_name = if is_wide {
+            "universal charstring"
+        } else {
+            name
+        };
         let (mut parameters, mut arguments, mut bounds) = (Vec::new(), Vec::new(), Vec::new());
         for (end, parameter) in ends.iter().zip(["p_low", "p_high"]) {
             if is_infinite(&end.value) {
@@ -58,13 +69,18 @@ impl Writer<'_> {
             }
             parameters.push(format!("{type_name} {parameter}"));
             arguments.push(self.typed(&end.value, &own, scope)?.text);
-            bounds.push(format!("{}{parameter}", if end.is_excluded { "!" } else { "" }));
+            bounds.push(format!(
+                "{}{parameter}",
+                if end.is_excluded { "!" } else { "" }
+            ));
         }
         let mut body = Vec::new();
         if own == TEXT {
             let is_empty = format!("{}(p_low, p_high) > 0", self.text_order());
             let is_no_range = "lengthof(p_low) != 1 or lengthof(p_high) != 1";
-            body.push(format!("if ({is_no_range} or {is_empty}) {{ return complement(?); }}"));
+            body.push(format!(
+                "if ({is_no_range} or {is_empty}) {{ return complement(?); }}"
+            ));
         } else if parameters.len() == 2 {
             body.push("if (p_low > p_high) { return complement(?); }".to_owned());
         }
@@ -73,7 +89,11 @@ impl Writer<'_> {
         let signature = format!("({}) return template {type_name}", parameters.join(", "));
         let body = Vec::from_iter(body.iter().map(String::as_str));
         let function = self.function("f_range", &signature, &body);
-        Ok(chosen(kind, name, format!("{function}({})", arguments.join(", "))))
+        Ok(chosen(
+            kind,
+            name,
+            format!("{function}({})", arguments.join(", ")),
+        ))
     }
 
     /// What matches one of `choices`, which are written for `inner`, and has one of these lengths.
@@ -87,11 +107,15 @@ impl Writer<'_> {
     ) -> Written {
         let kind = self.kind(slot);
         if !kind.is_string() && !matches!(kind, SlotType::List(_)) {
-            return Err(format!("`length({lengths})` is asked of values of several types"));
+            return Err(format!(
+                "`length({lengths})` is asked of values of several types"
+            ));
         }
         let mut bound = |value: &Expression, step: &str| match value {
             Expression::Value(Value::Integer(_)) => Ok(format!("{value}{step}")),
-            Expression::Value(_) if is_infinite(value) => Ok(value.to_string().replace("-infinity", "0")),
+            Expression::Value(_) if is_infinite(value) => {
+                Ok(value.to_string().replace("-infinity", "0"))
+            }
             _ => Ok::<_, String>(self.typed(value, &INTEGER, scope)?.within(Level::Sum) + step),
         };
         let constant = |value: &Value| Expression::Value(value.clone());
@@ -100,11 +124,16 @@ impl Writer<'_> {
             Template::Variable(name) => bound(&Expression::Variable(name.clone()), "")?,
             Template::Expression(value) => bound(value, "")?,
             Template::Range(low, high) if range_type(low, high) == INTEGER => {
-                format!("{} .. {}", bound(&constant(low), "")?, bound(&constant(high), "")?)
+                format!(
+                    "{} .. {}",
+                    bound(&constant(low), "")?,
+                    bound(&constant(high), "")?
+                )
             }
             Template::Between(ends) => {
                 let steps = ends.iter().zip([" + 1", " - 1"]);
-                let steps = steps.map(|(it, step)| bound(&it.value, if it.is_excluded { step } else { "" }));
+                let steps = steps
+                    .map(|(it, step)| bound(&it.value, if it.is_excluded { step } else { "" }));
                 let [low, high] = &steps.collect::<Result<Vec<_>, _>>()?[..] else {
                     return Err(no_length(lengths));
                 };
@@ -133,7 +162,9 @@ fn listed(low: &Value, high: &Value) -> Option<String> {
     let (Value::Integer(low), Value::Integer(high)) = (low, high) else {
         return None;
     };
-    let count = usize::try_from(high - low).ok().filter(|it| *it < MOST_LISTED)?;
+    let count = usize::try_from(high - low)
+        .ok()
+        .filter(|it| *it < MOST_LISTED)?;
     let mut numbers = (0..=count).map(|step| format!("{}.0", low + step));
     Some(format!("({})", numbers.join(", ")))
 }

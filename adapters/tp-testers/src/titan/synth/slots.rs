@@ -147,7 +147,10 @@ impl Slots {
             (SlotType::Basic(a), SlotType::Basic(b)) if a == b => SlotType::Basic(a),
             (
                 SlotType::Number { integers, decimals },
-                SlotType::Number { integers: a, decimals: b },
+                SlotType::Number {
+                    integers: a,
+                    decimals: b,
+                },
             ) => SlotType::number(integers || a, decimals || b),
             (SlotType::List(a), SlotType::List(b)) => {
                 parts.push((a, b));

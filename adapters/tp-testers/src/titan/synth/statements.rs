@@ -75,7 +75,8 @@ impl<'a, 'b> Statements<'a, 'b> {
         if self.entries[state] > 0 {
             let label = self.label(state);
             self.lines.pop_if(|last| *last == format!("goto {label};"));
-            self.lines.extend((!self.lines.is_empty()).then(String::new));
+            self.lines
+                .extend((!self.lines.is_empty()).then(String::new));
             self.lines.push(format!("label {label};"));
         }
         loop {
@@ -90,7 +91,9 @@ impl<'a, 'b> Statements<'a, 'b> {
                     self.lines.extend(statements);
                     Some(only.target)
                 }
-                [first, ..] if matches!(first.trigger, Trigger::When(_) | Trigger::Otherwise) => self.write_guards(rules)?,
+                [first, ..] if matches!(first.trigger, Trigger::When(_) | Trigger::Otherwise) => {
+                    self.write_guards(rules)?
+                }
                 _ => self.write_alt(rules)?,
             };
             let Some(target) = next else { return Ok(()) };
@@ -109,9 +112,12 @@ impl<'a, 'b> Statements<'a, 'b> {
             let Trigger::When(condition) = &rule.trigger else {
                 return Ok(Some(rule.target));
             };
-            let condition = self.writer.typed(condition, &BOOLEAN, &mut Scope::default())?;
+            let condition = self
+                .writer
+                .typed(condition, &BOOLEAN, &mut Scope::default())?;
             let body = self.leave(rule.target)?;
-            self.lines.extend(branch(&format!("if ({})", condition.text), &body));
+            self.lines
+                .extend(branch(&format!("if ({})", condition.text), &body));
         }
         self.lines.push("stop;".to_owned());
         Ok(None)
@@ -145,7 +151,9 @@ impl<'a, 'b> Statements<'a, 'b> {
                 Trigger::Receive(pattern) => {
                     self.receive(pattern, rule.guard.as_ref(), &mut before, &mut body)?
                 }
-                Trigger::After(duration) if Some(*duration) == guard => timeout(&self.timer("t_guard")),
+                Trigger::After(duration) if Some(*duration) == guard => {
+                    timeout(&self.timer("t_guard"))
+                }
                 Trigger::AfterMark(duration, mark) => {
                     let timer = self.mark_timer(mark, Some(*duration));
                     self.leave_if(&format!("not {timer}.running"), rule.target)?;
@@ -153,15 +161,21 @@ impl<'a, 'b> Statements<'a, 'b> {
                 }
                 Trigger::AfterComputed(seconds, mark) => {
                     let number = timers.len() + 1;
-                    let suffix = if number == 1 { String::new() } else { format!("_{number}") };
+                    let suffix = if number == 1 {
+                        String::new()
+                    } else {
+                        format!("_{number}")
+                    };
                     let seconds = self.writer.typed(seconds, &FLOAT, &mut Scope::default())?;
                     let seconds = match mark {
                         None => seconds.text,
                         Some(mark) => {
                             let left = self.name(NameKind::Internal, &format!("v_left{suffix}"));
                             self.declarations.insert(format!("var float {left};"));
-                            let (seconds, clock) = (seconds.within(Level::Sum), self.mark_timer(mark, None));
-                            self.lines.push(format!("{left} := {seconds} - {clock}.read;"));
+                            let (seconds, clock) =
+                                (seconds.within(Level::Sum), self.mark_timer(mark, None));
+                            self.lines
+                                .push(format!("{left} := {seconds} - {clock}.read;"));
                             self.leave_if(&format!("{left} <= 0.0"), rule.target)?;
                             left
                         }
@@ -186,7 +200,9 @@ impl<'a, 'b> Statements<'a, 'b> {
             branches.extend(before);
             branches.extend(branch(&event, &body));
         }
-        let starts = timers.iter().map(|(timer, seconds)| format!("{timer}.start({seconds});"));
+        let starts = timers
+            .iter()
+            .map(|(timer, seconds)| format!("{timer}.start({seconds});"));
         self.lines.extend(starts);
         self.lines.extend(block("alt", branches));
         Ok(main.map(|index| rules[index].target))
@@ -199,7 +215,8 @@ impl<'a, 'b> Statements<'a, 'b> {
             self.entries[state] += 1;
         }
         let statements = self.leave(target)?.join(" ");
-        self.lines.push(format!("if ({condition}) {{ {statements} }}"));
+        self.lines
+            .push(format!("if ({condition}) {{ {statements} }}"));
         Ok(())
     }
 
@@ -225,7 +242,8 @@ impl<'a, 'b> Statements<'a, 'b> {
         let (mut bound, mut free) = (Vec::new(), Vec::new());
         let templates = || pattern.arguments.iter().flatten().map(|it| &it.value);
         templates().for_each(|it| it.free_variables(&mut bound, &mut free));
-        let reads_own_binds = templates().map(|it| it.variables().len()).sum::<usize>() > free.len();
+        let reads_own_binds =
+            templates().map(|it| it.variables().len()).sum::<usize>() > free.len();
         let needs_preview = reads_own_binds || guard.is_some();
         let received = match (needs_preview, bound.is_empty()) {
             (_, true) => String::new(),
@@ -238,7 +256,8 @@ impl<'a, 'b> Statements<'a, 'b> {
         let guard = self.guard(guard, &mut scope)?;
         let mut redirect = String::new();
         if !bound.is_empty() {
-            self.declarations.insert(format!("var {message} {received};"));
+            self.declarations
+                .insert(format!("var {message} {received};"));
             body.extend(self.assignments(&scope));
             redirect = format!(" -> value {received}");
         }
@@ -250,19 +269,26 @@ impl<'a, 'b> Statements<'a, 'b> {
         let seen = self.writer.names.fresh("v_seen");
         self.declarations.insert(format!("var boolean {seen};"));
         self.lines.push(format!("{seen} := false;"));
-        let loose = (self.writer).message(index, pattern, &received, &mut Scope::new(Use::Preview))?;
+        let loose =
+            (self.writer).message(index, pattern, &received, &mut Scope::new(Use::Preview))?;
         let event = format!("[not {seen}] {port}.check(receive({loose}){redirect})");
         before.extend(branch(&event, &[format!("{seen} := true; repeat;")]));
         Ok(match guard {
             None => format!("[{seen}] {port}.receive({text})"),
             Some(guard) if reads_own_binds => {
-                format!("[{seen} and match({received}, {text}) and {guard}] {port}.receive({loose})")
+                format!(
+                    "[{seen} and match({received}, {text}) and {guard}] {port}.receive({loose})"
+                )
             }
             Some(guard) => format!("[{seen} and {guard}] {port}.receive({text})"),
         })
     }
 
-    fn guard(&mut self, guard: Option<&Expression>, scope: &mut Scope) -> Result<Option<String>, String> {
+    fn guard(
+        &mut self,
+        guard: Option<&Expression>,
+        scope: &mut Scope,
+    ) -> Result<Option<String>, String> {
         let written = guard.map(|it| self.writer.typed(it, &BOOLEAN, scope));
         Ok(written.transpose()?.map(|it| it.within(Level::And)))
     }
@@ -272,7 +298,9 @@ impl<'a, 'b> Statements<'a, 'b> {
         let binds = scope.binds.iter();
         let binds = binds.map(|(variable, place)| (self.writer.variable(variable), place));
         let moved = binds.filter(|(variable, place)| variable != *place);
-        moved.map(|(variable, place)| format!("{variable} := {place};")).collect()
+        moved
+            .map(|(variable, place)| format!("{variable} := {place};"))
+            .collect()
     }
 
     /// The statements for a send, a mark or an assignment.
@@ -368,7 +396,11 @@ fn is_read_before_set(states: &[State], mark: &str) -> bool {
     while let Some(state) = pending.pop() {
         for rule in &states[state].rules {
             match (&rule.trigger, rule.target) {
-                (Trigger::AfterMark(_, read) | Trigger::AfterComputed(_, Some(read)), _) if **read == *mark => return true,
+                (Trigger::AfterMark(_, read) | Trigger::AfterComputed(_, Some(read)), _)
+                    if **read == *mark =>
+                {
+                    return true;
+                }
                 (Trigger::Mark(set), _) if **set == *mark => {}
                 (_, Target::State(next)) if seen.insert(next) => pending.push(next),
                 _ => {}
@@ -379,7 +411,10 @@ fn is_read_before_set(states: &[State], mark: &str) -> bool {
 }
 
 fn is_immediate(rule: &Rule) -> bool {
-    matches!(rule.trigger, Trigger::Send(_) | Trigger::Mark(_) | Trigger::Assign(_))
+    matches!(
+        rule.trigger,
+        Trigger::Send(_) | Trigger::Mark(_) | Trigger::Assign(_)
+    )
 }
 
 fn timeout(timer: &str) -> String {

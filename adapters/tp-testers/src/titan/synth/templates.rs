@@ -1,11 +1,12 @@
 //! Writes the templates of sends and receives.
 
 use itertools::Itertools;
-use msc_semantics::value::{Bindings, Expression, Template, Value};
+use msc_semantics::value::{Expression, Template, Value};
 use tp_validity::table::Pattern;
 
 use super::expressions::chosen;
-use super::inference::is_omit;
+use super::inference::{admits_omit, is_omit};
+use super::messages::is_by_name;
 use super::names::NameKind;
 use super::patterns;
 use super::slots::{Slot, SlotType};
@@ -47,12 +48,18 @@ type Written = Result<String, String>;
 impl Place {
     pub fn field(path: &str) -> Self {
         let path = Some(path.to_owned());
-        Self { path, is_item: false }
+        Self {
+            path,
+            is_item: false,
+        }
     }
 
     fn inside(&self, field: &str) -> Self {
         let path = self.path.as_ref().map(|it| format!("{it}.{field}"));
-        Self { path, is_item: false }
+        Self {
+            path,
+            is_item: false,
+        }
     }
 
     fn item(&self, items: &[Template], at: usize) -> Self {
@@ -64,13 +71,19 @@ impl Place {
                 (true, true) => None,
             }
         });
-        Self { path, is_item: true }
+        Self {
+            path,
+            is_item: true,
+        }
     }
 }
 
 impl Scope {
     pub fn new(usage: Use) -> Self {
-        Self { usage, ..Self::default() }
+        Self {
+            usage,
+            ..Self::default()
+        }
     }
 
     fn has_bound(&self, variable: &str) -> bool {
@@ -93,12 +106,25 @@ impl Writer<'_> {
             let body = if message.fields.is_empty() { "{}" } else { "?" };
             return Ok(format!("{name}:{body}"));
         };
-        let is_by_name = !arguments.is_empty() && arguments.iter().all(|it| it.name.is_some());
-        let mut fields = vec![if is_by_name { "*" } else { "omit" }.to_owned(); message.fields.len()];
+        let slots = &self.messages.inference.slots;
+        let unmentioned = message
+            .fields
+            .iter()
+            .map(|field| match is_by_name(pattern) {
+                true if field.is_optional || slots.is_omitted(field.slot) => "*",
+                true => "?",
+                false => "omit",
+            });
+        let mut fields = Vec::from_iter(unmentioned.map(str::to_owned));
         // In the order of the rule, since a parameter may use what one before it binds.
         for (argument, position) in arguments.iter().zip(message.positions(pattern)?) {
             let place = Place::field(received).inside(&self.field_name(index, position));
-            let text = self.template(message.fields[position].slot, &argument.value, &place, scope);
+            let text = self.template(
+                message.fields[position].slot,
+                &argument.value,
+                &place,
+                scope,
+            );
             fields[position] = text.map_err(|cause| format!("in `{}`, {cause}", message.name))?;
         }
         if message.fields.iter().any(|it| it.name.is_some()) {
@@ -118,7 +144,13 @@ impl Writer<'_> {
         place.clone()
     }
 
-    pub fn template(&mut self, slot: Slot, template: &Template, place: &Place, scope: &mut Scope) -> Written {
+    pub fn template(
+        &mut self,
+        slot: Slot,
+        template: &Template,
+        place: &Place,
+        scope: &mut Scope,
+    ) -> Written {
         let kind = self.kind(slot);
         let is_optional = !place.is_item && self.messages.inference.slots.is_omitted(slot);
         let anything = if is_optional { "*" } else { "?" };
@@ -147,7 +179,11 @@ impl Writer<'_> {
             (Template::Bind(inner, name), _) => self.bind(slot, inner, name, place, scope)?,
             (Template::OneOf(_) | Template::IfPresent(_), _) => {
                 let (texts, may_be_absent) = self.choices(slot, template, place, scope)?;
-                let presence = if may_be_absent && is_optional { " ifpresent" } else { "" };
+                let presence = if may_be_absent && is_optional {
+                    " ifpresent"
+                } else {
+                    ""
+                };
                 match &texts[..] {
                     [] => "omit".to_owned(),
                     [only] if only == "?" && !presence.is_empty() => "*".to_owned(),
@@ -164,7 +200,9 @@ impl Writer<'_> {
             },
             (Template::Range(low, high), _) => self.range(kind, low, high)?,
             (Template::Between(ends), _) => self.between(kind, ends, scope)?,
-            (Template::Pattern(pattern), _) => chosen(kind, "charstring", patterns::write(pattern)?),
+            (Template::Pattern(pattern), _) => {
+                chosen(kind, "charstring", patterns::write(pattern)?)
+            }
             (Template::Length(inner, lengths), _) => {
                 let (texts, _) = self.choices(slot, inner, place, scope)?;
                 let text = self.with_length(slot, inner, texts, lengths, scope)?;
@@ -188,7 +226,8 @@ impl Writer<'_> {
                 for (name, part) in parts {
                     if let Some(at) = fields.iter().position(|it| it.0 == *name) {
                         let name = self.names.of(NameKind::Field, name);
-                        let text = self.template(fields[at].1, part, &place.inside(&name), scope)?;
+                        let text =
+                            self.template(fields[at].1, part, &place.inside(&name), scope)?;
                         texts.push((at, format!("{name} := {text}")));
                     }
                 }
@@ -198,14 +237,22 @@ impl Writer<'_> {
         })
     }
 
-    fn bind(&mut self, slot: Slot, inner: &Template, name: &str, place: &Place, scope: &mut Scope) -> Written {
+    fn bind(
+        &mut self,
+        slot: Slot,
+        inner: &Template,
+        name: &str,
+        place: &Place,
+        scope: &mut Scope,
+    ) -> Written {
         let is_needed_still = scope.has_bound(name) || scope.read.iter().any(|it| it == name);
         let text = match inner {
             Template::AnyOrNone if place.is_item => "?".to_owned(),
             _ => self.template(slot, inner, place, scope)?,
         };
         if scope.usage != Use::Send {
-            let between_stars = || format!("TTCN-3 cannot tell which item between two `*` is `{name}`");
+            let between_stars =
+                || format!("TTCN-3 cannot tell which item between two `*` is `{name}`");
             let path = place.path.clone().ok_or_else(between_stars)?;
             scope.binds.push((name.to_owned(), path));
             return Ok(text);
@@ -218,7 +265,11 @@ impl Writer<'_> {
         }
         scope.assignments.push(format!("{holder} := {text};"));
         scope.binds.push((name.to_owned(), holder.clone()));
-        Ok(if inner.to_value().is_some() { text } else { holder })
+        Ok(if inner.to_value().is_some() {
+            text
+        } else {
+            holder
+        })
     }
 
     /// The items of a value list that matches the present values of `template`, and whether it
@@ -248,13 +299,17 @@ impl Writer<'_> {
                 }
                 binds.dedup();
                 if binds.len() > 1 {
-                    return Err("alternatives bind in different places; make them branches".to_owned());
+                    return Err(
+                        "alternatives bind in different places; make them branches".to_owned()
+                    );
                 }
                 scope.binds.extend(binds.concat());
                 texts
             }
             _ if self.reads_what_may_be_omitted(template) => {
-                return Err(format!("`{template}` may be `omit`, which no item of a value list can"));
+                return Err(format!(
+                    "`{template}` may be `omit`, which no item of a value list can"
+                ));
             }
             _ => {
                 let text = self.template(slot, template, place, scope)?;
@@ -274,10 +329,6 @@ impl Writer<'_> {
     }
 }
 
-fn admits_omit(template: &Template) -> bool {
-    template.admits(&Value::Name("omit".to_owned()), &Bindings::new())
-}
-
 pub(super) fn literal(value: &Value, kind: &SlotType) -> String {
     match value {
         Value::String(text) | Value::Name(text) | Value::Text(text) => {
@@ -292,4 +343,3 @@ pub(super) fn literal(value: &Value, kind: &SlotType) -> String {
         _ => value.to_string(),
     }
 }
-

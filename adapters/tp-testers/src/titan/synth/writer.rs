@@ -24,7 +24,9 @@ impl<'a> Writer<'a> {
         Self {
             messages,
             names: Names::new(),
-            definitions: Vec::new(), helpers: Vec::new(), helper_names: HashMap::new(),
+            definitions: Vec::new(),
+            helpers: Vec::new(),
+            helper_names: HashMap::new(),
             structured: HashMap::new(),
             has_anytype: false,
         }
@@ -57,10 +59,10 @@ impl<'a> Writer<'a> {
             name
         };
         match kind {
-            &TEXT if self.messages.inference.has_wide_text => {
-                "universal charstring".to_owned()
+            &TEXT if self.messages.inference.has_wide_text => "universal charstring".to_owned(),
+            SlotType::Basic(_) | SlotType::Number { .. } => {
+                kind.name().unwrap_or_default().to_owned()
             }
-            SlotType::Basic(_) | SlotType::Number { .. } => kind.name().unwrap_or_default().to_owned(),
             SlotType::Open | SlotType::Mixed => {
                 self.has_anytype = true;
                 "anytype".to_owned()
@@ -75,7 +77,10 @@ impl<'a> Writer<'a> {
                 let name = new_name();
                 let fields = fields.iter().map(|(field, slot)| {
                     let field = self.names.of(NameKind::Field, field);
-                    match is_union { true => format!("{} {field}", self.type_name(*slot, &field)), false => self.member(*slot, &field, false), }
+                    match is_union {
+                        true => format!("{} {field}", self.type_name(*slot, &field)),
+                        false => self.member(*slot, &field, false),
+                    }
                 });
                 let fields = braces(fields.collect());
                 let keyword = if *is_union { "union" } else { "record" };
@@ -106,7 +111,10 @@ impl<'a> Writer<'a> {
     pub fn content(&mut self, variable: &str, identifier: &str) -> String {
         let inference = &self.messages.inference;
         match inference.slots.is_omitted(inference.variables[variable]) {
-            true => format!("{identifier}.{}", self.names.of(NameKind::Internal, "content")),
+            true => format!(
+                "{identifier}.{}",
+                self.names.of(NameKind::Internal, "content")
+            ),
             false => identifier.to_owned(),
         }
     }
@@ -131,7 +139,11 @@ impl<'a> Writer<'a> {
     /// Its parameters and variables must be among the reserved words.
     pub fn function(&mut self, hint: &str, signature: &str, body: &[&str]) -> String {
         let body = body.iter().map(|&line| line.to_owned()).collect();
-        self.define(hint, "function ".to_owned(), block(signature, body).join("\n"))
+        self.define(
+            hint,
+            "function ".to_owned(),
+            block(signature, body).join("\n"),
+        )
     }
 
     pub fn field_name(&mut self, index: usize, position: usize) -> String {
@@ -146,7 +158,6 @@ impl<'a> Writer<'a> {
         let optional = if is_optional { " optional" } else { "" };
         format!("{} {name}{optional}", self.type_name(slot, name))
     }
-
 }
 
 pub(super) fn braces(items: Vec<String>) -> String {
