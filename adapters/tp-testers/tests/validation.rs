@@ -8,6 +8,7 @@ use std::{fs, hint, thread};
 
 use common::{chart, language_charts, place, repository, stock_scenario};
 use msc_semantics::CheckedChart;
+use msc_semantics::value::parse_value;
 use tempfile::TempDir;
 use tp_testers::{Program, SippScenario, SippSettings, to_python};
 use tp_validity::{Options, Status, Tester, Validation};
@@ -270,9 +271,14 @@ fn synthesised_python_is_valid_under_probes() {
 #[test]
 #[ignore = "needs python3"]
 fn each_operator_and_template_is_written_validly_in_python() {
+    let mut options = probing();
+    // Nothing tells a program what `*` stands for in these lists.
+    for key in ["LIST.1.2", "LIST.2.1", "LIST.2.3", "OPTIONAL.2"] {
+        options.samples.insert(key.to_owned(), parse_value("5"));
+    }
     for chart in language_charts() {
         let table = tp_validity::synthesise(chart.purpose.as_ref().unwrap(), &plain()).unwrap();
-        let validation = validate_text(&chart, "a.py", &to_python(&table, &chart.name), &probing());
+        let validation = validate_text(&chart, "a.py", &to_python(&table, &chart.name), &options);
         assert_eq!(
             validation.status,
             Status::Valid,

@@ -59,7 +59,11 @@ pub fn synth(arguments: &Synth) -> Result<(), Failure> {
     let text = match arguments.to {
         TestCaseForm::Tc => table.to_string(),
         TestCaseForm::Python => tp_testers::to_python(&table, name),
-        TestCaseForm::Ttcn3 => tp_testers::to_ttcn3(&table, name).map_err(|it| refused(&it))?,
+        TestCaseForm::Ttcn3 => {
+            let declared =
+                |message: &str, at| Some(purpose.parameter_type(message, at)?.to_owned());
+            tp_testers::to_ttcn3_with_types(&table, name, &declared).map_err(|it| refused(&it))?
+        }
     };
     terminal::print(|out| out.write_all(text.as_bytes()))
 }

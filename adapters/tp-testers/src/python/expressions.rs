@@ -6,8 +6,8 @@ use std::collections::HashSet;
 use msc_semantics::value::{Expression, Operator, Template, Unary, Value};
 use tp_validity::table::{State, Trigger};
 
+use super::literals::{joined, record, value};
 use super::names::{Attribute, Names};
-use super::templates::{Use, joined, record, template, value};
 use crate::program::quote;
 
 /// What the code of a table can refer to.
@@ -113,7 +113,7 @@ impl<'a> Scope<'a> {
             Expression::Record(fields) => record(fields, |it| self.expression(it)),
             Expression::Match(subject, wanted) => {
                 let subject = self.expression(subject);
-                format!("match({subject}, {})", template(wanted, Use::Match, self))
+                format!("match({subject}, {})", self.template(wanted))
             }
             other => unknown(&other.to_string()),
         };

@@ -1,6 +1,7 @@
 //! Writes a state table as a Python program.
 
 mod expressions;
+mod literals;
 mod names;
 mod templates;
 

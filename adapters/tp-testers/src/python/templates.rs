@@ -2,16 +2,16 @@
 
 use std::collections::HashSet;
 
-use itertools::Itertools;
-use msc_semantics::value::{Argument, Decimal, Expression, Template, Value};
+use msc_semantics::value::{Argument, Expression, Template};
 use tp_validity::table::Pattern;
 
 use super::expressions::Scope;
+use super::literals::{joined, record, regex, value};
 use super::names::is_plain_name;
 use crate::program::quote;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Use {
+enum Use {
     Send,
     /// In a receive, where nothing matches what cannot be computed.
     Receive,
@@ -47,6 +47,13 @@ pub(super) fn condition(
     (!conditions.is_empty()).then(|| conditions.join(" and "))
 }
 
+impl Scope<'_> {
+    /// The second operand of `match`.
+    pub fn template(&mut self, wanted: &Template) -> String {
+        template(wanted, Use::Match, self)
+    }
+}
+
 fn arguments(pattern: &Pattern, usage: Use, scope: &mut Scope) -> String {
     let word = |word: &Option<String>| word.as_deref().map_or("ANY".to_owned(), quote);
     let mut written = vec![word(&pattern.port), word(&pattern.name)];
@@ -66,7 +73,7 @@ fn arguments(pattern: &Pattern, usage: Use, scope: &mut Scope) -> String {
     written.join(", ")
 }
 
-pub(super) fn template(wanted: &Template, usage: Use, scope: &mut Scope) -> String {
+fn template(wanted: &Template, usage: Use, scope: &mut Scope) -> String {
     let mut part = |part: &Template| template(part, usage, scope);
     let computed = |text: String| match usage {
         Use::Receive if !wanted.variables().is_empty() => format!("Computed(lambda: {text})"),
@@ -102,38 +109,4 @@ pub(super) fn template(wanted: &Template, usage: Use, scope: &mut Scope) -> Stri
         Template::Length(inner, lengths) => format!("Length({}, {})", part(inner), part(lengths)),
         _ => "ANY".to_owned(),
     }
-}
-
-/// A raw string literal, with the signs that a reader knows in place of their codes.
-fn regex(regex: &str) -> String {
-    let mut text = regex.to_owned();
-    for sign in ('!'..='~').filter(|it| !"\"\\".contains(*it)) {
-        let escape = if "!#%<>`".contains(sign) { "" } else { "\\" };
-        let code = format!("\\U{:08x}", u32::from(sign));
-        text = text.replace(&code, &format!("{escape}{sign}"));
-    }
-    // It has no quotes, and no backslash but those that start an escape.
-    format!("r\"{text}\"")
-}
-
-/// The Python literal that equals the value after it is decoded from JSON.
-pub(super) fn value(wanted: &Value) -> String {
-    match wanted {
-        Value::Boolean(true) => "True".to_owned(),
-        Value::Boolean(false) => "False".to_owned(),
-        Value::Name(name) if name == "omit" => "None".to_owned(),
-        Value::Decimal(Decimal(number)) if !number.is_finite() => format!("float(\"{number}\")"),
-        Value::List(items) => format!("[{}]", joined(items, value)),
-        Value::Record(fields) => record(fields, value),
-        scalar => crate::program::encode(scalar),
-    }
-}
-
-pub(super) fn record<T>(fields: &[(String, T)], mut write: impl FnMut(&T) -> String) -> String {
-    let field = |(name, field): &(String, T)| format!("{}: {}", quote(name), write(field));
-    format!("{{{}}}", joined(fields, field))
-}
-
-pub(super) fn joined<T>(items: &[T], write: impl FnMut(&T) -> String) -> String {
-    items.iter().map(write).join(", ")
 }

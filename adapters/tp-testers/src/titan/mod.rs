@@ -14,5 +14,5 @@ mod synth;
 mod tester;
 
 pub use suite::{TitanSettings, TitanSuite, TitanTestCase, is_ttcn3_module};
-pub use synth::{Ttcn3Error, to_ttcn3};
+pub use synth::{Ttcn3Error, to_ttcn3, to_ttcn3_with_types};
 pub use tester::TitanTester;

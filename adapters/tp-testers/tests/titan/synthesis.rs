@@ -5,7 +5,7 @@ use std::fs;
 use msc_semantics::CheckedChart;
 use msc_syntax::Source;
 use tempfile::TempDir;
-use tp_testers::{TitanSuite, to_ttcn3};
+use tp_testers::{TitanSuite, to_ttcn3, to_ttcn3_with_types};
 use tp_validity::{Options, Status, Table};
 
 use crate::common::tables::{assert_computes_as_the_table, computing_table};
@@ -36,6 +36,20 @@ fn a_module_reads_as_one_would_write_it() {
     );
     let expected = include_str!("synthesised.ttcn");
     assert_eq!(to_ttcn3(&table, "request").unwrap(), expected);
+}
+
+#[test]
+fn a_declared_type_counts_where_no_value_decides() {
+    let table = table(
+        "a: p ? M(_ =: f, _ =: o, 1..99, _) -> b
+         b: p ! N(f / 2, lengthof(o)) -> pass",
+    );
+    let types = ["float", "OCTET STRING", "float", "Unknown"];
+    let declared = |message: &str, at: usize| (message == "M").then(|| types[at].to_owned());
+    let module = to_ttcn3_with_types(&table, "m", &declared).unwrap();
+    let fields = "float parameter1, octetstring parameter2, integer parameter3, anytype parameter4";
+    assert_contains(&module, fields);
+    assert_contains(&module, "N:{ v_f / 2.0, lengthof(v_o) }");
 }
 
 #[test]

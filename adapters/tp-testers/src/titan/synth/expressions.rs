@@ -2,47 +2,12 @@
 
 use msc_semantics::value::{Bindings, Expression, Operator, Template, Unary, Value};
 
+use super::code::{Code, Level, Written, chosen, has_no_type, literal, needs_variable};
 use super::inference::is_omit;
 use super::names::NameKind;
-use super::slots::{BOOLEAN, FLOAT, INTEGER, Slot, SlotType, TEXT};
-use super::templates::{Place, Scope, literal};
+use super::scope::{Place, Scope};
+use super::slots::{BOOLEAN, FLOAT, INTEGER, Slot, SlotType};
 use super::writer::{Writer, braces};
-
-/// How tightly an operator binds.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
-pub(super) enum Level {
-    Or,
-    And,
-    Not,
-    Comparison,
-    Sum,
-    Product,
-    Minus,
-    Call,
-    /// A variable or a part of one. Titan takes a field or an item of nothing else.
-    Reference,
-}
-
-pub(super) struct Code {
-    pub text: String,
-    level: Level,
-}
-
-type Written<T = Code> = Result<T, String>;
-
-impl Code {
-    fn new(level: Level, text: String) -> Self {
-        Self { text, level }
-    }
-
-    /// In brackets, if it binds less tightly than `least`.
-    pub fn within(self, least: Level) -> String {
-        match self.level < least {
-            true => format!("({})", self.text),
-            false => self.text,
-        }
-    }
-}
 
 impl<'a> Writer<'a> {
     /// A value for `slot`, in a place that tells Titan its type.
@@ -114,7 +79,7 @@ impl<'a> Writer<'a> {
     }
 
     /// A number as a `float`.
-    fn float(&mut self, number: &Expression, scope: &mut Scope) -> Written {
+    pub fn float(&mut self, number: &Expression, scope: &mut Scope) -> Written {
         let code = self.expression(number, scope)?;
         Ok(match number {
             _ if self.kind_of(number).is_float() => code,
@@ -123,7 +88,7 @@ impl<'a> Writer<'a> {
         })
     }
 
-    fn expression(&mut self, expression: &Expression, scope: &mut Scope) -> Written {
+    pub fn expression(&mut self, expression: &Expression, scope: &mut Scope) -> Written {
         if expression.variables().is_empty() {
             // Titan's compiler would refuse it too, even where no run comes.
             expression
@@ -285,196 +250,6 @@ impl<'a> Writer<'a> {
         ))
     }
 
-    fn equality(
-        &mut self,
-        whole: &Expression,
-        operator: Operator,
-        sides: [&Expression; 2],
-        scope: &mut Scope,
-    ) -> Written {
-        let negated =
-            |code: Code| Code::new(Level::Not, format!("not {}", code.within(Level::Call)));
-        let as_asked = |equal: Code| {
-            if operator == Operator::Equal {
-                equal
-            } else {
-                negated(equal)
-            }
-        };
-        let is_omit = |it: &&Expression| matches!(it, Expression::Value(it) if is_omit(it));
-        if let Some(at) = sides.iter().position(is_omit) {
-            let present = self.presence(sides[1 - at], scope)?;
-            return Ok(if operator == Operator::Equal {
-                negated(present)
-            } else {
-                present
-            });
-        }
-        let kinds = sides.map(|it| self.kind_of(it));
-        let mut texts = Vec::new();
-        for (at, side) in sides.into_iter().enumerate() {
-            let other = kinds[1 - at];
-            texts.push(match kinds[at].name() {
-                Some("integer") if other.is_float() => self.float(side, scope)?.within(Level::Sum),
-                Some(own) if *other == SlotType::Mixed => {
-                    let text = chosen(other, own, self.expression(side, scope)?.text);
-                    format!("valueof(anytype:{text})")
-                }
-                Some(_) if other.is_number() && kinds[at].is_number() || other == kinds[at] => {
-                    self.expression(side, scope)?.within(Level::Sum)
-                }
-                Some(_) => return Err(format!("`{whole}` compares values of different types")),
-                None => self.expression(side, scope)?.within(Level::Sum),
-            });
-        }
-        let mut presences = Vec::new();
-        for side in sides {
-            if self.may_be_omitted(side) {
-                presences.push(self.presence(side, scope)?.within(Level::Call));
-            }
-        }
-        let equal = texts.join(" == ");
-        Ok(match &presences[..] {
-            [] => Code::new(
-                Level::Comparison,
-                texts.join(&format!(" {} ", operator.symbol())),
-            ),
-            [one, other] => as_asked(Code::new(
-                Level::And,
-                format!("{one} == {other} and (not {one} or {equal})"),
-            )),
-            _ => as_asked(Code::new(
-                Level::And,
-                format!("{} and {equal}", presences[0]),
-            )),
-        })
-    }
-
-    /// TTCN-3 orders only numbers, so strings and truth values go through a function.
-    fn order(
-        &mut self,
-        whole: &Expression,
-        operator: Operator,
-        sides: [&Expression; 2],
-        scope: &mut Scope,
-    ) -> Written {
-        let (kind, function) = match sides.map(|it| self.kind_of(it)) {
-            [&TEXT, &TEXT] => (TEXT, self.text_order()),
-            [&BOOLEAN, &BOOLEAN] => {
-                let body = [
-                    "if (p_a == p_b) { return 0; }",
-                    "if (p_a) { return 1; }",
-                    "return -1;",
-                ];
-                let signature = "(boolean p_a, boolean p_b) return integer";
-                (BOOLEAN, self.function("f_compare", signature, &body))
-            }
-            _ => return Err(format!("`{whole}` compares values that have no order")),
-        };
-        let left = self.typed(sides[0], &kind, scope)?.text;
-        let right = self.typed(sides[1], &kind, scope)?.text;
-        let text = format!("{function}({left}, {right}) {} 0", operator.symbol());
-        Ok(Code::new(Level::Comparison, text))
-    }
-
-    /// A function whose result is negative, zero or positive, as the first string is to the second.
-    pub fn text_order(&mut self) -> String {
-        let signature = "(universal charstring p_a, universal charstring p_b) return integer";
-        let body = [
-            "for (var integer v_at := 0; v_at < lengthof(p_a) and v_at < lengthof(p_b); v_at := v_at + 1) {",
-            "  if (p_a[v_at] != p_b[v_at]) { return unichar2int(p_a[v_at]) - unichar2int(p_b[v_at]); }",
-            "}",
-            "return lengthof(p_a) - lengthof(p_b);",
-        ];
-        self.function("f_compare", signature, &body)
-    }
-
-    fn a_match(
-        &mut self,
-        whole: &Expression,
-        subject: &Expression,
-        template: &Template,
-        scope: &mut Scope,
-    ) -> Written {
-        let slot = self.messages.inference.template_slot_of(whole);
-        let kind = self.kind(slot);
-        let value = match self.kind_of(subject).name() {
-            Some(_) if kind.is_float() => self.float(subject, scope)?.text,
-            Some(own) if *kind == SlotType::Mixed => {
-                let text = chosen(kind, own, self.expression(subject, scope)?.text);
-                format!("valueof(anytype:{text})")
-            }
-            _ => self.expression(subject, scope)?.text,
-        };
-        if !template.binds().is_empty() {
-            return Err(format!("`{whole}` binds a variable"));
-        }
-        let (choices, admits_omit) = self.choices(slot, template, &Place::field(""), scope)?;
-        let wanted = match &choices[..] {
-            [] => "complement(?)".to_owned(),
-            [only] => only.clone(),
-            _ => format!("({})", choices.join(", ")),
-        };
-        // Titan would take a string or a pattern for a `charstring`, and a list for no type at all.
-        let type_name = self.type_name(slot, "value");
-        let matches = match kind.name() == Some(&type_name) {
-            true => format!("match({value}, {wanted})"),
-            false => format!("match({value}, {type_name}:{wanted})"),
-        };
-        if !self.may_be_omitted(subject) {
-            return Ok(Code::new(Level::Call, matches));
-        }
-        // Titan takes the value of an optional field before it matches.
-        let present = self.presence(subject, scope)?.within(Level::Call);
-        Ok(match admits_omit {
-            true if choices.is_empty() => Code::new(Level::Not, format!("not {present}")),
-            true => Code::new(Level::Or, format!("not {present} or {matches}")),
-            false => Code::new(Level::And, format!("{present} and {matches}")),
-        })
-    }
-
-    /// `ispresent`, which is false for a field or an item that does not exist.
-    fn presence(&mut self, part: &Expression, scope: &mut Scope) -> Written {
-        let (mut conditions, mut inner) = (Vec::new(), part);
-        loop {
-            inner = match inner {
-                Expression::Field(whole, name) if !self.has_field(whole, name) => {
-                    if matches!(self.kind_of(whole), SlotType::Mixed) {
-                        return Err(has_no_type(part, whole));
-                    }
-                    return Ok(Code::new(Level::Call, "false".to_owned()));
-                }
-                Expression::Field(whole, _) => whole,
-                Expression::Binary(Operator::Index, whole, index) => {
-                    let is_natural = matches!(&**index, Expression::Value(Value::Integer(it)) if *it >= 0.into());
-                    let index = self.typed(index, &INTEGER, scope)?.within(Level::Sum);
-                    conditions.extend((!is_natural).then(|| format!("{index} >= 0")));
-                    if self.kind_of(whole).is_string() {
-                        if self.may_be_omitted(whole) {
-                            conditions.push(self.presence(whole, scope)?.within(Level::And));
-                        }
-                        let whole = self.expression(whole, scope)?.text;
-                        conditions.push(format!("{index} < lengthof({whole})"));
-                        return Ok(Code::new(Level::And, conditions.join(" and ")));
-                    }
-                    whole
-                }
-                _ => break,
-            };
-        }
-        let code = self.expression(part, scope)?;
-        if code.level != Level::Reference {
-            return Err(needs_variable(inner));
-        }
-        let level = if conditions.is_empty() {
-            Level::Call
-        } else {
-            Level::And
-        };
-        conditions.push(format!("ispresent({})", code.text));
-        Ok(Code::new(level, conditions.join(" and ")))
-    }
-
     /// A string or a list, as a part of `whole`.
     fn sequence(&mut self, part: &Expression, whole: &Expression, scope: &mut Scope) -> Written {
         match self.kind_of(part) {
@@ -495,7 +270,7 @@ impl<'a> Writer<'a> {
         self.function("f_part", &signature, &[&format!("return p_whole{path};")])
     }
 
-    fn has_field(&self, whole: &Expression, name: &str) -> bool {
+    pub fn has_field(&self, whole: &Expression, name: &str) -> bool {
         let is_named = |it: &(String, Slot)| it.0 == name;
         matches!(self.kind_of(whole), SlotType::Fields { fields, .. } if fields.iter().any(is_named))
     }
@@ -516,21 +291,4 @@ impl<'a> Writer<'a> {
     pub fn kind_of(&self, expression: &Expression) -> &'a SlotType {
         self.kind(self.slot_of(expression))
     }
-}
-
-/// A value or template of the type `own`, for a slot of this kind.
-pub(super) fn chosen(kind: &SlotType, own: &str, text: String) -> String {
-    match (kind, own) {
-        (SlotType::Mixed, "charstring") => format!("{{ AnyText := {text} }}"),
-        (SlotType::Mixed, _) => format!("{{ {own} := {text} }}"),
-        _ => text,
-    }
-}
-
-fn has_no_type(whole: &Expression, part: &Expression) -> String {
-    format!("`{part}` has values of several types, or of one that does not suit `{whole}`")
-}
-
-fn needs_variable(value: &Expression) -> String {
-    format!("TTCN-3 can tell only of a variable whether it is present; assign `{value}` to one")
 }

@@ -2,12 +2,16 @@
 
 use std::collections::HashSet;
 
-use msc_semantics::value::{Argument, Template};
+use msc_semantics::value::{Argument, Template, sample_of_type};
 use tp_validity::Table;
 use tp_validity::table::{Pattern, Rule, Trigger};
 
 use super::inference::{Inference, admits_omit};
+use super::links::Link;
 use super::slots::{BOOLEAN, NUMBER, Slot, SlotType};
+
+/// The name of the type of a message's parameter, which is counted from 0.
+pub(super) type DeclaredTypes<'a> = &'a dyn Fn(&str, usize) -> Option<String>;
 
 /// A message has one type for all of its receives, and one for each list of parameters that it is
 /// sent with, since a send must have exactly those of the purpose.
@@ -34,7 +38,7 @@ pub(super) struct Messages {
 }
 
 impl Messages {
-    pub fn new(table: &Table) -> Result<Self, String> {
+    pub fn new(table: &Table, declared: DeclaredTypes) -> Result<Self, String> {
         let mut messages = Self::default();
         let (mut receives, mut sends) = (Vec::new(), Vec::new());
         for rule in table.states().iter().flat_map(|state| &state.rules) {
@@ -68,13 +72,22 @@ impl Messages {
             messages.widen(index, pattern)?;
         }
         for state in table.states() {
-            messages.inference.subject = format!("the state `{}`", state.name);
+            messages.inference.links.subject = format!("the state `{}`", state.name);
             for rule in &state.rules {
                 let inferred = infer_expressions(&mut messages.inference, rule);
                 inferred.map_err(|cause| format!("the state `{}`: {cause}", state.name))?;
             }
         }
-        messages.inference.solve()?;
+        let Inference { slots, links, .. } = &mut messages.inference;
+        for message in &messages.types {
+            for (position, field) in message.fields.iter().enumerate() {
+                let sample = declared(&message.name, position).and_then(|it| sample_of_type(&it));
+                if let Some(sample) = sample {
+                    links.add(Link::Declared(field.slot, SlotType::of(&sample)));
+                }
+            }
+        }
+        links.solve(slots)?;
         Ok(messages)
     }
 
@@ -171,7 +184,7 @@ impl Messages {
         let positions = message.positions(pattern)?;
         for (argument, position) in arguments(pattern).iter().zip(positions) {
             let subject = format!("parameter {} of `{}`", position + 1, message.name);
-            self.inference.subject.clone_from(&subject);
+            self.inference.links.subject.clone_from(&subject);
             let widened = (self.inference).widen(message.fields[position].slot, &argument.value);
             widened.map_err(|cause| format!("{subject}: {cause}"))?;
         }

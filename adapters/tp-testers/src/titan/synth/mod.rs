@@ -1,12 +1,16 @@
 //! Writes a state table as a TTCN-3 module.
 
+mod code;
+mod conditions;
 mod expressions;
 mod inference;
+mod links;
 mod messages;
 mod names;
 mod order;
 mod patterns;
 mod ranges;
+mod scope;
 mod slots;
 mod statements;
 mod templates;
@@ -16,7 +20,7 @@ use itertools::Itertools;
 use msc_semantics::value::Value;
 use tp_validity::Table;
 
-use messages::{MessageType, Messages};
+use messages::{DeclaredTypes, MessageType, Messages};
 use names::NameKind;
 use statements::Statements;
 use writer::{Writer, block};
@@ -32,7 +36,17 @@ const ANY_TYPES: [&str; 2] = [
 ///
 /// The error tells what in the table has no form in TTCN-3.
 pub fn to_ttcn3(table: &Table, name: &str) -> Result<String, Ttcn3Error> {
-    write_module(table, name).map_err(Ttcn3Error)
+    to_ttcn3_with_types(table, name, &|_, _| None)
+}
+
+/// [`to_ttcn3`], where `declared` names the type of a message's parameter, counted from 0. A
+/// predefined type counts for a parameter whose type no value in the table decides.
+pub fn to_ttcn3_with_types(
+    table: &Table,
+    name: &str,
+    declared: &dyn Fn(&str, usize) -> Option<String>,
+) -> Result<String, Ttcn3Error> {
+    write_module(table, name, declared).map_err(Ttcn3Error)
 }
 
 /// Why a table cannot be written in TTCN-3.
@@ -40,8 +54,8 @@ pub fn to_ttcn3(table: &Table, name: &str) -> Result<String, Ttcn3Error> {
 #[error("{0}")]
 pub struct Ttcn3Error(String);
 
-fn write_module(table: &Table, name: &str) -> Result<String, String> {
-    let messages = Messages::new(table)?;
+fn write_module(table: &Table, name: &str, declared: DeclaredTypes) -> Result<String, String> {
+    let messages = Messages::new(table, declared)?;
     let mut writer = Writer::new(&messages);
     // Name what charts refer to first, so that it keeps its name if two collide.
     let test_case = writer.names.of(NameKind::TestCase, name);

@@ -3,10 +3,10 @@
 use itertools::Itertools;
 use msc_semantics::value::{Expression, RangeEnd, Template, Value};
 
-use super::expressions::{Level, chosen};
+use super::code::{Level, chosen, literal};
 use super::inference::{is_infinite, range_type};
+use super::scope::Scope;
 use super::slots::{FLOAT, INTEGER, Slot, SlotType, TEXT};
-use super::templates::{Scope, literal};
 use super::writer::Writer;
 
 /// The most integers of a range that are listed one by one.

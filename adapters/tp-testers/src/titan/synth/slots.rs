@@ -54,6 +54,11 @@ impl SlotType {
         Self::Number { integers, decimals }
     }
 
+    pub fn record(fields: Vec<(String, Slot)>) -> Self {
+        let is_union = false;
+        Self::Fields { fields, is_union }
+    }
+
     /// For a value without parts. Names are written as strings, which charts take for the same.
     pub fn of(value: &Value) -> Self {
         match value {

@@ -8,11 +8,11 @@ use std::time::Duration;
 use msc_semantics::value::Expression;
 use tp_validity::table::{Pattern, Rule, State, Target, Trigger};
 
-use super::expressions::Level;
+use super::code::Level;
 use super::names::NameKind;
 use super::order::BranchOrder;
+use super::scope::{Scope, Use};
 use super::slots::{BOOLEAN, FLOAT};
-use super::templates::{Scope, Use};
 use super::writer::{Writer, block};
 use crate::decimal_seconds;
 

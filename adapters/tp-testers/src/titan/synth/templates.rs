@@ -1,95 +1,19 @@
 //! Writes the templates of sends and receives.
 
 use itertools::Itertools;
-use msc_semantics::value::{Expression, Template, Value};
+use msc_semantics::value::{Expression, Template};
 use tp_validity::table::Pattern;
 
-use super::expressions::chosen;
+use super::code::{chosen, literal};
 use super::inference::{admits_omit, is_omit};
 use super::messages::is_by_name;
 use super::names::NameKind;
 use super::patterns;
+use super::scope::{Place, Scope, Use};
 use super::slots::{Slot, SlotType};
 use super::writer::{Writer, braces};
-use crate::titan::data::notation::quote;
-
-/// What the template of one message has bound so far.
-#[derive(Default)]
-pub(super) struct Scope {
-    pub usage: Use,
-    /// Each variable with where its new value is, as in `v_RSP.header.id`.
-    pub binds: Vec<(String, String)>,
-    /// For a send, the assignments that come before it.
-    pub assignments: Vec<String>,
-    /// For a send, the variables that it declares.
-    pub declarations: Vec<String>,
-    /// The variables whose former values it has read.
-    read: Vec<String>,
-}
-
-#[derive(Clone, Copy, Default, PartialEq)]
-pub(super) enum Use {
-    #[default]
-    Receive,
-    /// A receive with a wildcard for each part that reads what another has bound.
-    Preview,
-    Send,
-}
-
-/// Where in a received message a template stands.
-pub(super) struct Place {
-    /// None between two `*` of a list.
-    path: Option<String>,
-    is_item: bool,
-}
 
 type Written = Result<String, String>;
-
-impl Place {
-    pub fn field(path: &str) -> Self {
-        let path = Some(path.to_owned());
-        Self {
-            path,
-            is_item: false,
-        }
-    }
-
-    fn inside(&self, field: &str) -> Self {
-        let path = self.path.as_ref().map(|it| format!("{it}.{field}"));
-        Self {
-            path,
-            is_item: false,
-        }
-    }
-
-    fn item(&self, items: &[Template], at: usize) -> Self {
-        let has_star = |items: &[Template]| items.contains(&Template::AnyOrNone);
-        let path = self.path.as_ref().and_then(|list| {
-            match (has_star(&items[..at]), has_star(&items[at..])) {
-                (false, _) => Some(format!("{list}[{at}]")),
-                (true, false) => Some(format!("{list}[lengthof({list}) - {}]", items.len() - at)),
-                (true, true) => None,
-            }
-        });
-        Self {
-            path,
-            is_item: true,
-        }
-    }
-}
-
-impl Scope {
-    pub fn new(usage: Use) -> Self {
-        Self {
-            usage,
-            ..Self::default()
-        }
-    }
-
-    fn has_bound(&self, variable: &str) -> bool {
-        self.binds.iter().any(|it| it.0 == variable)
-    }
-}
 
 impl Writer<'_> {
     /// The template for a rule. `received` is the variable that will hold the message.
@@ -326,20 +250,5 @@ impl Writer<'_> {
             Template::Expression(expression) => self.may_be_omitted(expression),
             _ => false,
         }
-    }
-}
-
-pub(super) fn literal(value: &Value, kind: &SlotType) -> String {
-    match value {
-        Value::String(text) | Value::Name(text) | Value::Text(text) => {
-            let literal = quote(text).replace(" & \"\" & ", " & ");
-            let literal = literal.strip_prefix("\"\" & ").unwrap_or(&literal);
-            literal
-                .strip_suffix(" & \"\"")
-                .unwrap_or(literal)
-                .to_owned()
-        }
-        Value::Integer(integer) if kind.is_float() => format!("{integer}.0"),
-        _ => value.to_string(),
     }
 }
