@@ -35,7 +35,7 @@ impl Writer<'_> {
             });
         }
         let kinds = sides.map(|it| self.kind_of(it));
-        let mut texts = Vec::new();
+        let (mut texts, mut negated_side) = (Vec::new(), None);
         for (at, side) in sides.into_iter().enumerate() {
             let other = kinds[1 - at];
             texts.push(match kinds[at].name() {
@@ -45,11 +45,18 @@ impl Writer<'_> {
                     format!("valueof(anytype:{text})")
                 }
                 Some(_) if other.is_number() && kinds[at].is_number() || other == kinds[at] => {
-                    self.expression(side, scope)?.within(Level::Sum)
+                    let code = self.expression(side, scope)?;
+                    let operand = code.text.strip_prefix("not ").map(str::to_owned);
+                    negated_side = operand.filter(|_| code.level == Level::Not);
+                    code.within(Level::Sum)
                 }
                 Some(_) => return Err(format!("`{whole}` compares values of different types")),
                 None => self.expression(side, scope)?.within(Level::Sum),
             });
+        }
+        if let Some(operand) = negated_side {
+            // Titan takes no `not` behind `==`, even in brackets.
+            texts[1] = format!("({operand} == false)");
         }
         let mut presences = Vec::new();
         for side in sides {

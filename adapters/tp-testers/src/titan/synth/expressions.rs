@@ -6,7 +6,7 @@ use super::code::{Code, Level, Written, chosen, has_no_type, literal, needs_vari
 use super::inference::is_omit;
 use super::names::NameKind;
 use super::scope::{Place, Scope};
-use super::slots::{BOOLEAN, FLOAT, INTEGER, Slot, SlotType};
+use super::slots::{BOOLEAN, FLOAT, INTEGER, Slot, SlotType, TEXT};
 use super::writer::{Writer, braces};
 
 impl<'a> Writer<'a> {
@@ -159,7 +159,7 @@ impl<'a> Writer<'a> {
             }
             Expression::Unary(Unary::IsPresent, part) => self.presence(part, scope)?,
             Expression::Binary(Operator::Index, whole, index) => {
-                let code = self.sequence(whole, expression, scope)?;
+                let code = self.widest(whole, expression, scope)?;
                 let index = self.typed(index, &INTEGER, scope)?.text;
                 if self.kind_of(whole).is_string() {
                     Code::new(Level::Call, format!("substr({}, {index}, 1)", code.text))
@@ -224,8 +224,8 @@ impl<'a> Writer<'a> {
             }
             Less | AtMost | Greater | AtLeast => (number, Level::Comparison, Level::Sum),
             Join => {
-                let one = self.sequence(left, whole, scope)?.within(Level::Sum);
-                let other = self.sequence(right, whole, scope)?.within(Level::Sum);
+                let one = self.widest(left, whole, scope)?.within(Level::Sum);
+                let other = self.widest(right, whole, scope)?.within(Level::Sum);
                 if kinds[0] != kinds[1] {
                     return Err(format!("`{whole}` joins values of different types"));
                 }
@@ -258,6 +258,19 @@ impl<'a> Writer<'a> {
             }
             _ => Err(has_no_type(whole, part)),
         }
+    }
+
+    /// The same, for an operand from which Titan takes the type of the result. It would take a
+    /// literal for a `charstring`.
+    fn widest(&mut self, part: &Expression, whole: &Expression, scope: &mut Scope) -> Written {
+        let code = self.sequence(part, whole, scope)?;
+        let is_wide = self.messages.inference.has_wide_text && *self.kind_of(part) == TEXT;
+        if !is_wide || !matches!(part, Expression::Value(_)) {
+            return Ok(code);
+        }
+        let before = "const universal charstring ".to_owned();
+        let name = self.define("c_text", before, format!(" := {};", code.text));
+        Ok(Code::new(Level::Reference, name))
     }
 
     /// A function that gives a part of a value which is in no variable.
