@@ -135,6 +135,7 @@ impl Writer<'_> {
                 let text = chosen(kind, own, self.expression(subject, scope)?.text);
                 format!("valueof(anytype:{text})")
             }
+            Some("charstring") => self.widest(subject, whole, scope)?.text,
             _ => self.expression(subject, scope)?.text,
         };
         if !template.binds().is_empty() {

@@ -262,7 +262,7 @@ impl<'a> Writer<'a> {
 
     /// The same, for an operand from which Titan takes the type of the result. It would take a
     /// literal for a `charstring`.
-    fn widest(&mut self, part: &Expression, whole: &Expression, scope: &mut Scope) -> Written {
+    pub fn widest(&mut self, part: &Expression, whole: &Expression, scope: &mut Scope) -> Written {
         let code = self.sequence(part, whole, scope)?;
         let is_wide = self.messages.inference.has_wide_text && *self.kind_of(part) == TEXT;
         if !is_wide || !matches!(part, Expression::Value(_)) {
