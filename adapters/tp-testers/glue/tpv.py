@@ -294,7 +294,7 @@ class _Bind:
         self.template = template
 
 
-# Stands for a parameter or a field that is left out altogether, and for the value of a new variable.
+# Stands for a parameter or field that is left out altogether, and for the value of a new variable.
 _ABSENT = object()
 
 
@@ -361,7 +361,7 @@ def _any_fits(choices: Any, came: object, undo: list[tuple[Variable, object]]) -
 
 
 def _items_fit(wanted: list[Any], came: list[Any], undo: list[tuple[Variable, object]]) -> bool:
-    """Each `ANY_OR_NONE` takes as few items as it can, and one more if what follows does not fit."""
+    """Each `ANY_OR_NONE` takes as few items as it can, and one more if the rest does not fit."""
     part, index, retry = 0, 0, None
     while index < len(came):
         if part < len(wanted) and wanted[part] is ANY_OR_NONE:
