@@ -6,8 +6,9 @@ use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::{fs, hint, thread};
 
-use common::{chart, place, repository, stock_scenario};
+use common::{chart, language_charts, place, repository, stock_scenario};
 use msc_semantics::CheckedChart;
+use msc_semantics::value::parse_value;
 use tempfile::TempDir;
 use tp_testers::{Program, SippScenario, SippSettings, to_python};
 use tp_validity::{Options, Status, Tester, Validation};
@@ -113,6 +114,16 @@ fn the_python_fixtures_have_their_results() {
         &[
             ("python/ping.py", "valid"),
             ("python/fan_out.py", "valid"),
+            ("python/coap_retransmission.py", "valid"),
+            (
+                "python/coap_retransmission.linear.py",
+                "invalid timer-too-short",
+            ),
+            ("python/mqtt_keep_alive.py", "valid"),
+            (
+                "python/mqtt_keep_alive.restarts_timer.py",
+                "invalid timer-too-long",
+            ),
             (
                 "python/ping.lax.py",
                 "lax passes-on-deviation: client!PING(7)",
@@ -255,6 +266,26 @@ fn synthesised_python_is_valid_under_probes() {
         }
     }
     assert!(purposes >= 5);
+}
+
+#[test]
+#[ignore = "needs python3"]
+fn each_operator_and_template_is_written_validly_in_python() {
+    let mut options = probing();
+    // Nothing tells a program what `*` stands for in these lists.
+    for key in ["LIST.1.2", "LIST.2.1", "LIST.2.3", "OPTIONAL.2"] {
+        options.samples.insert(key.to_owned(), parse_value("5"));
+    }
+    for chart in language_charts() {
+        let table = tp_validity::synthesise(chart.purpose.as_ref().unwrap(), &plain()).unwrap();
+        let validation = validate_text(&chart, "a.py", &to_python(&table, &chart.name), &options);
+        assert_eq!(
+            validation.status,
+            Status::Valid,
+            "{}: {validation:#?}",
+            chart.name
+        );
+    }
 }
 
 fn check_ping_examples(language: &str, file: &str) {

@@ -31,7 +31,7 @@ fn validate(events: &str, steps: &str, arguments: &str) -> Validation {
 
 /// `expected` is the status, and then the code and the replay of the first finding.
 #[track_caller]
-fn check(events: &str, steps: &str, arguments: &str, expected: &str) {
+pub fn check(events: &str, steps: &str, arguments: &str, expected: &str) {
     let validation = validate(events, steps, arguments);
     let first = validation.findings.first();
     let first = first.map(|it| format!(" {}: {}", it.code, it.replay));

@@ -1,10 +1,17 @@
 //! The record types for a table's messages.
 
-use msc_semantics::value::{Argument, Template};
-use tp_validity::Table;
-use tp_validity::table::{Pattern, Trigger};
+use std::collections::HashSet;
 
-use super::inference::{Inference, Slot, SlotType};
+use msc_semantics::value::{Argument, Template, sample_of_type};
+use tp_validity::Table;
+use tp_validity::table::{Pattern, Rule, Trigger};
+
+use super::inference::{Inference, admits_omit};
+use super::links::Link;
+use super::slots::{BOOLEAN, NUMBER, Slot, SlotType};
+
+/// The name of the type of a message's parameter, which is counted from 0.
+pub(super) type DeclaredTypes<'a> = &'a dyn Fn(&str, usize) -> Option<String>;
 
 /// A message has one type for all of its receives, and one for each list of parameters that it is
 /// sent with, since a send must have exactly those of the purpose.
@@ -31,7 +38,7 @@ pub(super) struct Messages {
 }
 
 impl Messages {
-    pub fn new(table: &Table) -> Result<Self, String> {
+    pub fn new(table: &Table, declared: DeclaredTypes) -> Result<Self, String> {
         let mut messages = Self::default();
         let (mut receives, mut sends) = (Vec::new(), Vec::new());
         for rule in table.states().iter().flat_map(|state| &state.rules) {
@@ -52,12 +59,35 @@ impl Messages {
                 messages.widen(index, pattern)?;
             }
         }
+        for state in table.states() {
+            messages.find_optional_fields(&state.rules)?;
+        }
+        for pattern in &receives {
+            messages.let_wildcards_be_omitted(pattern)?;
+        }
         for pattern in sends {
             let index = messages.outgoing(pattern);
             let index = index.unwrap_or_else(|| messages.add(pattern, arguments(pattern)));
             messages.types[index].is_outgoing = true;
             messages.widen(index, pattern)?;
         }
+        for state in table.states() {
+            messages.inference.links.subject = format!("the state `{}`", state.name);
+            for rule in &state.rules {
+                let inferred = infer_expressions(&mut messages.inference, rule);
+                inferred.map_err(|cause| format!("the state `{}`: {cause}", state.name))?;
+            }
+        }
+        let Inference { slots, links, .. } = &mut messages.inference;
+        for message in &messages.types {
+            for (position, field) in message.fields.iter().enumerate() {
+                let sample = declared(&message.name, position).and_then(|it| sample_of_type(&it));
+                if let Some(sample) = sample {
+                    links.add(Link::Declared(field.slot, SlotType::of(&sample)));
+                }
+            }
+        }
+        links.solve(slots)?;
         Ok(messages)
     }
 
@@ -89,7 +119,7 @@ impl Messages {
     fn field(&mut self, argument: &Argument<Template>) -> MessageField {
         MessageField {
             name: argument.name.clone(),
-            slot: self.inference.slot(SlotType::Open),
+            slot: self.inference.slots.add(SlotType::Open),
             is_optional: false,
         }
     }
@@ -111,35 +141,73 @@ impl Messages {
         Ok(())
     }
 
+    /// A field is optional if a receive by position ends before it. A receive by name takes any value
+    /// in the fields that it leaves out, unless their absence tells it from another in its state.
+    fn find_optional_fields(&mut self, rules: &[Rule]) -> Result<(), String> {
+        let mut receives = Vec::new();
+        for rule in rules {
+            if let Trigger::Receive(pattern) = &rule.trigger
+                && let (Some(index), Some(_)) = (self.incoming(pattern), &pattern.arguments)
+            {
+                receives.push((index, pattern, self.types[index].positions(pattern)?));
+            }
+        }
+        let all = receives
+            .iter()
+            .flat_map(|(index, _, own)| own.iter().map(|&it| (*index, it)));
+        let mentioned: HashSet<_> = all.collect();
+        for (index, pattern, own) in receives {
+            for (position, field) in self.types[index].fields.iter_mut().enumerate() {
+                field.is_optional |= !own.contains(&position)
+                    && (!is_by_name(pattern) || mentioned.contains(&(index, position)));
+            }
+        }
+        Ok(())
+    }
+
+    /// Where one receive leaves a field out, a `_` in another has to take `omit` too.
+    fn let_wildcards_be_omitted(&mut self, pattern: &Pattern) -> Result<(), String> {
+        let Some(message) = self.incoming(pattern).map(|it| &self.types[it]) else {
+            return Ok(());
+        };
+        for (argument, position) in arguments(pattern).iter().zip(message.positions(pattern)?) {
+            let field = &message.fields[position];
+            if field.is_optional && admits_omit(&argument.value) {
+                self.inference.slots.omit(field.slot);
+            }
+        }
+        Ok(())
+    }
+
     fn widen(&mut self, index: usize, pattern: &Pattern) -> Result<(), String> {
-        let message = &mut self.types[index];
-        let templates = message.templates(pattern)?;
-        for (number, (field, template)) in (1..).zip(message.fields.iter_mut().zip(templates)) {
-            field.is_optional |= template.is_none() && pattern.arguments.is_some();
-            let widened = template.map_or(Ok(()), |it| self.inference.widen(field.slot, it));
-            widened
-                .map_err(|cause| format!("parameter {number} of `{}`: {cause}", message.name))?;
+        let message = &self.types[index];
+        let positions = message.positions(pattern)?;
+        for (argument, position) in arguments(pattern).iter().zip(positions) {
+            let subject = format!("parameter {} of `{}`", position + 1, message.name);
+            self.inference.links.subject.clone_from(&subject);
+            let widened = (self.inference).widen(message.fields[position].slot, &argument.value);
+            widened.map_err(|cause| format!("{subject}: {cause}"))?;
         }
         Ok(())
     }
 }
 
 impl MessageType {
-    /// For each field, what the pattern says of it.
-    pub fn templates<'a>(&self, pattern: &'a Pattern) -> Result<Vec<Option<&'a Template>>, String> {
-        let mut templates = vec![None; self.fields.len()];
+    /// For each parameter of the pattern, the field that it is.
+    pub fn positions(&self, pattern: &Pattern) -> Result<Vec<usize>, String> {
+        let mut positions = Vec::new();
         for (position, argument) in arguments(pattern).iter().enumerate() {
             let field = self.position(position, argument);
-            let Some(free @ None) = field.map(|it| &mut templates[it]) else {
+            let Some(free) = field.filter(|it| !positions.contains(it)) else {
                 return Err(format!(
                     "`{}` has its parameters by name and by position in orders that conflict; \
                      write them in one way",
                     self.name
                 ));
             };
-            *free = Some(&argument.value);
+            positions.push(free);
         }
-        Ok(templates)
+        Ok(positions)
     }
 
     fn position(&self, position: usize, argument: &Argument<Template>) -> Option<usize> {
@@ -148,6 +216,26 @@ impl MessageType {
             None => (position < self.fields.len()).then_some(position),
         }
     }
+}
+
+/// For the expressions of a rule that are in no parameter.
+fn infer_expressions(inference: &mut Inference, rule: &Rule) -> Result<(), &'static str> {
+    let (expression, kind) = match (&rule.trigger, &rule.guard) {
+        (Trigger::Assign(assignments), _) => {
+            let mut assignments = assignments.iter();
+            return assignments.try_for_each(|(name, value)| inference.assign(name, value));
+        }
+        (Trigger::AfterComputed(seconds, _), _) => (&**seconds, NUMBER),
+        (Trigger::When(condition), _) => (&**condition, BOOLEAN),
+        (_, Some(guard)) => (guard, BOOLEAN),
+        _ => return Ok(()),
+    };
+    inference.require(expression, kind).map(drop)
+}
+
+pub(super) fn is_by_name(pattern: &Pattern) -> bool {
+    let arguments = arguments(pattern);
+    !arguments.is_empty() && arguments.iter().all(|it| it.name.is_some())
 }
 
 fn arguments(pattern: &Pattern) -> &[Argument<Template>] {

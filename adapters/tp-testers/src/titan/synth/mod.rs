@@ -1,20 +1,29 @@
 //! Writes a state table as a TTCN-3 module.
 
+mod code;
+mod conditions;
+mod expressions;
 mod inference;
+mod links;
 mod messages;
 mod names;
 mod order;
+mod patterns;
+mod ranges;
+mod scope;
+mod slots;
 mod statements;
 mod templates;
+mod writer;
 
 use itertools::Itertools;
 use msc_semantics::value::Value;
 use tp_validity::Table;
 
-use messages::{MessageType, Messages};
+use messages::{DeclaredTypes, MessageType, Messages};
 use names::NameKind;
-use statements::{Statements, block};
-use templates::TemplateWriter;
+use statements::Statements;
+use writer::{Writer, block};
 
 const ANYTYPE: &str =
     "anytype integer, float, boolean, bitstring, hexstring, octetstring, AnyText, AnyList";
@@ -27,7 +36,17 @@ const ANY_TYPES: [&str; 2] = [
 ///
 /// The error tells what in the table has no form in TTCN-3.
 pub fn to_ttcn3(table: &Table, name: &str) -> Result<String, Ttcn3Error> {
-    write_module(table, name).map_err(Ttcn3Error)
+    to_ttcn3_with_types(table, name, &|_, _| None)
+}
+
+/// [`to_ttcn3`], where `declared` names the type of a message's parameter, counted from 0. A
+/// predefined type counts for a parameter whose type no value in the table decides.
+pub fn to_ttcn3_with_types(
+    table: &Table,
+    name: &str,
+    declared: &dyn Fn(&str, usize) -> Option<String>,
+) -> Result<String, Ttcn3Error> {
+    write_module(table, name, declared).map_err(Ttcn3Error)
 }
 
 /// Why a table cannot be written in TTCN-3.
@@ -35,9 +54,9 @@ pub fn to_ttcn3(table: &Table, name: &str) -> Result<String, Ttcn3Error> {
 #[error("{0}")]
 pub struct Ttcn3Error(String);
 
-fn write_module(table: &Table, name: &str) -> Result<String, String> {
-    let messages = Messages::new(table)?;
-    let mut writer = TemplateWriter::new(&messages);
+fn write_module(table: &Table, name: &str, declared: DeclaredTypes) -> Result<String, String> {
+    let messages = Messages::new(table, declared)?;
+    let mut writer = Writer::new(&messages);
     // Name what charts refer to first, so that it keeps its name if two collide.
     let test_case = writer.names.of(NameKind::TestCase, name);
     let port_name = |port: &String| writer.names.of(NameKind::Port, port);
@@ -47,10 +66,9 @@ fn write_module(table: &Table, name: &str) -> Result<String, String> {
     types.for_each(|index| writer.define_message(index));
 
     let mut body = Vec::new();
-    for (variable, slot) in &messages.inference.variables {
-        let variable = writer.names.of(NameKind::Variable, variable);
-        let type_name = writer.type_name(*slot, &variable);
-        body.push(format!("var {type_name} {variable};"));
+    for variable in messages.inference.variables.keys() {
+        let identifier = writer.names.of(NameKind::Variable, variable);
+        body.push(writer.declaration(variable, &identifier));
     }
     let statements = Statements::write(&mut writer, table.states())?;
     body.extend(statements.declarations);
@@ -79,6 +97,7 @@ fn write_module(table: &Table, name: &str) -> Result<String, String> {
     let sections = [
         writer.names.labels,
         writer.definitions,
+        writer.helpers,
         block(&format!("type port {port_type} message"), lists),
         block(&format!("type component {component}"), members.collect()),
         block(
