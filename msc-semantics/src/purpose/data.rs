@@ -78,7 +78,9 @@ impl Data {
         Self {
             computes: true,
             has_guards: !guards.is_empty(),
-            computes_times: assignments.iter().any(|it| it.quantity == Quantity::Duration),
+            computes_times: assignments
+                .iter()
+                .any(|it| it.quantity == Quantity::Duration),
             decisive: decisive.into_iter().map(str::to_owned).collect(),
             assigned: assignments.iter().map(|it| it.variable.clone()).collect(),
             inferred,

@@ -366,7 +366,10 @@ impl Emitter<'_> {
         let written = &self.chart.events[event as usize];
         let condition = written.guard().map(|it| &it.condition);
         self.work += condition.map_or(0, |it| it.size());
-        let truth = |it| self.estimator.truth(it, written.instance, &self.state.estimates);
+        let truth = |it| {
+            self.estimator
+                .truth(it, written.instance, &self.state.estimates)
+        };
         if may_drop && condition.and_then(truth) == Some(false) {
             return self.drop_operand(place);
         }

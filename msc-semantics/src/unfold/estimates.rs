@@ -68,7 +68,12 @@ impl Estimator {
     }
 
     /// Whether `condition`, on `port`, is sure to be true or sure to be false.
-    pub fn truth(&self, condition: &Expression, port: InstanceId, known: &Estimates) -> Option<bool> {
+    pub fn truth(
+        &self,
+        condition: &Expression,
+        port: InstanceId,
+        known: &Estimates,
+    ) -> Option<bool> {
         Estimate::of(condition, &self.seen_from(port, known))?.truth()
     }
 

@@ -12,8 +12,8 @@ mod borders;
 mod budget;
 mod decisions;
 pub(crate) mod emit;
-mod events;
 mod estimates;
+mod events;
 mod evidence;
 mod expand;
 pub(crate) mod expressions;
@@ -43,8 +43,8 @@ use msc_value::solve::Estimates;
 pub(crate) use self::budget::Budget;
 use self::budget::Refusal;
 use self::emit::Failure;
-use self::evidence::Known;
 use self::estimates::Estimator;
+use self::evidence::Known;
 pub(crate) use self::expand::Mode;
 use self::expand::{Expander, OUTLINE_RUNS};
 pub(crate) use self::ports::own_ports;
@@ -186,13 +186,7 @@ impl Expander<'_> {
     }
 
     fn emit(&mut self, term: TermId, known: (&Estimator, Estimates)) -> Result<(), Interruption> {
-        let emitted = emit::emit(
-            &mut self.terms,
-            term,
-            &self.links,
-            known,
-            &mut self.chart,
-        );
+        let emitted = emit::emit(&mut self.terms, term, &self.links, known, &mut self.chart);
         emitted.map_err(|failure| match failure {
             Failure::Endless(head) => Interruption::Endless(head),
             Failure::Refused(refusal) => Interruption::Refused(refusal),

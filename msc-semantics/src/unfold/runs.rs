@@ -249,7 +249,9 @@ impl Expander<'_> {
 /// Whether `bound` is computed, and may give an integer.
 fn may_be_number(bound: &Expression) -> bool {
     match bound {
-        Expression::Binary(operator, ..) => operator.is_arithmetic() || *operator == Operator::Index,
+        Expression::Binary(operator, ..) => {
+            operator.is_arithmetic() || *operator == Operator::Index
+        }
         Expression::Unary(operator, _) => matches!(operator, Unary::Minus | Unary::Length),
         _ => matches!(bound, Expression::Variable(_) | Expression::Field(..)),
     }

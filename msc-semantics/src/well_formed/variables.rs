@@ -77,9 +77,7 @@ impl Uses {
             }
             let (events, sources) = (&uses.events[entry], all_copies(binders, budget)?);
             match first_unbound(graph, events, &sources, &mut has_value, budget)? {
-                Some(_) if role == Role::Background => {
-                    uses.lasting.extend([variable.to_owned()])
-                }
+                Some(_) if role == Role::Background => uses.lasting.extend([variable.to_owned()]),
                 Some((event, trace)) => {
                     diagnostics.push(error(graph, variable, event, &sources).with_trace(trace));
                 }

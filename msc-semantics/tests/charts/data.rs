@@ -74,10 +74,7 @@ fn a_guard_does_not_hide_a_choice_of_the_tester() {
         "opt begin; in r from env; opt end; {}",
         two_guards("when (n > 4)", "otherwise")
     );
-    check(
-        &with_n("0..9", &behind_opt),
-        &["tester-choice"],
-    );
+    check(&with_n("0..9", &behind_opt), &["tester-choice"]);
 }
 
 #[test]
@@ -257,7 +254,9 @@ fn a_division_by_zero_is_found_wherever_it_stands() {
 #[test]
 fn a_computed_loop_ends_in_the_background_and_across_ports() {
     let in_background = |body: &str| {
-        format!("loop <0,inf> begin; condition background; in ping(0..3 =: m) from env; {body} loop end; in b from env;")
+        format!(
+            "loop <0,inf> begin; condition background; in ping(0..3 =: m) from env; {body} loop end; in b from env;"
+        )
     };
     for rest in [
         "loop <n> begin; out x to env; loop end;",

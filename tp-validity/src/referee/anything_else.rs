@@ -39,7 +39,11 @@ impl Sampler<'_> {
             .map(move |name| Message::bare(port, &name))
             .chain(wrong)
             .chain(others);
-        all.filter(move |it| self.is_in_domain(it) && !any.gives_way(&it.name, &it.arguments) && seen.insert(it.clone()))
+        all.filter(move |it| {
+            self.is_in_domain(it)
+                && !any.gives_way(&it.name, &it.arguments)
+                && seen.insert(it.clone())
+        })
     }
 }
 

@@ -100,7 +100,9 @@ impl Sampler<'_> {
     pub fn is_in_domain(self, message: &Message) -> bool {
         message.arguments.iter().enumerate().all(|(position, it)| {
             let (port, name, field) = (&message.port, &message.name, it.name.as_deref());
-            let domain = self.tester.and_then(|it| it.domain(port, name, position, field));
+            let domain = self
+                .tester
+                .and_then(|it| it.domain(port, name, position, field));
             domain.is_none_or(|domain| domain.admits(&it.value, &Bindings::new()))
         })
     }
@@ -362,7 +364,10 @@ impl Sampler<'_> {
         let mut all = vec![sample];
         all.extend(further);
         // For an omitted value that it computes with, the chart says nothing.
-        let is_computed_with = slot.variable.and_then(|it| self.purpose.inferred_sample(it)).is_some();
+        let is_computed_with = slot
+            .variable
+            .and_then(|it| self.purpose.inferred_sample(it))
+            .is_some();
         if (is_computed_with || slot.message.present_wildcards.contains(&slot.wildcards))
             && all.iter().any(|it| *it != omit())
         {
@@ -414,7 +419,8 @@ impl Samples for Sampler<'_> {
 
     fn domain(&self, message: MessageTemplate, position: usize) -> Option<Template> {
         let field = message.arguments?.get(position)?.name.as_deref();
-        self.tester?.domain(message.port, message.name, position, field)
+        self.tester?
+            .domain(message.port, message.name, position, field)
     }
 }
 

@@ -180,7 +180,9 @@ fn a_background_loop_meets_the_values_of_the_main_part() {
              loop end; in b from env; condition pass;"
         )
     };
-    let choice = chart("alt begin; condition when (n >= 15); out x to env; alt; condition otherwise; out y to env; alt end;");
+    let choice = chart(
+        "alt begin; condition when (n >= 15); out x to env; alt; condition otherwise; out y to env; alt end;",
+    );
     let rules = |guard: &str| {
         format!(
             "s: p ? a(_ =: n) -> t; t: p ? b -> pass; p ? ping when ({guard}) -> x; p ? ping -> y;
@@ -188,11 +190,21 @@ fn a_background_loop_meets_the_values_of_the_main_part() {
         )
     };
     check(&choice, &rules("n >= 15"), "valid");
-    check(&choice, &rules("n > 15"), "invalid unexpected-send: p?a(15) p?ping");
+    check(
+        &choice,
+        &rules("n > 15"),
+        "invalid unexpected-send: p?a(15) p?ping",
+    );
     let product = chart("out pong(5 * n) to env;");
     let rules = |factor: &str| {
-        format!("s: p ? a(_ =: n) -> t; t: p ? b -> pass; p ? ping -> x; x: p ! pong({factor}) -> t")
+        format!(
+            "s: p ? a(_ =: n) -> t; t: p ? b -> pass; p ? ping -> x; x: p ! pong({factor}) -> t"
+        )
     };
     check(&product, &rules("n * 5"), "valid");
-    check(&product, &rules("5 * (n mod 37)"), "invalid unexpected-send: p?a(37) p?ping");
+    check(
+        &product,
+        &rules("5 * (n mod 37)"),
+        "invalid unexpected-send: p?a(37) p?ping",
+    );
 }

@@ -274,7 +274,9 @@ fn a_value_that_a_table_cannot_compute_with_is_tried() {
         "m := 60 mod (n - 2) -> x",
         "after 0 * (1 / (n - 2)) -> x",
     ] {
-        let rules = table(&format!("s: p ? a(_ =: n) -> t; t: {middle}; x: p ! x -> pass"));
+        let rules = table(&format!(
+            "s: p ? a(_ =: n) -> t; t: {middle}; x: p ! x -> pass"
+        ));
         let validation = validate_table(&chart, &rules, &Options::default());
         assert_eq!(summary(&validation), "invalid undefined: p?a(2)");
     }

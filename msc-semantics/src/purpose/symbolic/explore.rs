@@ -92,7 +92,10 @@ impl<V: Visitor> Explorer<'_, '_, V> {
                 continue;
             }
             let progress = match state.is_aside {
-                true => (None, Vec::from_iter(state.progress.running().iter().cloned())),
+                true => (
+                    None,
+                    Vec::from_iter(state.progress.running().iter().cloned()),
+                ),
                 false => (Some(state.progress.only_with(|_| true)), Vec::new()),
             };
             if seen.insert((progress, state.table.clone(), state.path.key())) {
@@ -199,7 +202,8 @@ impl<V: Visitor> Explorer<'_, '_, V> {
                 is_aside: true,
                 ..state.clone()
             };
-            self.visitor.computed(self.walk, &start.progress, &start, log);
+            self.visitor
+                .computed(self.walk, &start.progress, &start, log);
             self.queue.push_back(start);
         }
     }

@@ -64,11 +64,13 @@ pub(super) fn candidates(
         search.look_at(condition);
     }
     let mut found = search.finish(conditions);
-    let is_of_type = |it: &Value| !is_integer || may_be_fraction || !matches!(it, Value::Decimal(_));
+    let is_of_type =
+        |it: &Value| !is_integer || may_be_fraction || !matches!(it, Value::Decimal(_));
     let mut seen = HashSet::new();
     let values = found.values.into_iter().map(typed);
-    found.values =
-        Vec::from_iter(values.filter(|it| !it.is_infinite() && is_of_type(it) && seen.insert(it.clone())));
+    found.values = Vec::from_iter(
+        values.filter(|it| !it.is_infinite() && is_of_type(it) && seen.insert(it.clone())),
+    );
     found
 }
 

@@ -211,7 +211,10 @@ impl Question<'_> {
             template.visit(&mut |it| match it {
                 Template::Range(low, high) => ends.extend([low.clone(), high.clone()]),
                 Template::Between(both) => {
-                    ends.extend(both.iter().filter_map(|it| it.value.evaluate(&self.usual).ok()));
+                    ends.extend(
+                        both.iter()
+                            .filter_map(|it| it.value.evaluate(&self.usual).ok()),
+                    );
                 }
                 _ => {}
             });

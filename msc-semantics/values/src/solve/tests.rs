@@ -184,7 +184,11 @@ fn an_integer_stays_one_unless_a_template_allows_fractions() {
     check("x + 1 > 2.5", &["0"], "2");
     check("x == 2.0", &["0"], "2");
     check("x > 0.2 and x < 0.7", &["0"], "None");
-    check("match(x, 0..1.5) and x > 0.2 and x < 0.201", &["0"], "0.2005");
+    check(
+        "match(x, 0..1.5) and x > 0.2 and x < 0.201",
+        &["0"],
+        "0.2005",
+    );
 }
 
 #[test]
