@@ -20,9 +20,12 @@ impl Position {
     ) -> Result<Option<NextInternal>, Exhausted> {
         let mut offers = all_offers(graph, [self].into_iter(), budget)?;
         offers.retain(|offer| offer.label == graph.labels.internal);
+        // Branches that have copies of the same guards come to them in the same order, and so decide
+        // them alike.
         let next = offers.iter().min_by_key(|offer| {
-            let is_guard = graph.event(offer.event).guard().is_some();
-            (is_guard, offer.takes.len(), graph.order(offer.event))
+            let guard = graph.event(offer.event).guard();
+            let family = guard.map(|it| graph.chart.decisions[it.decision as usize].family);
+            (family, offer.takes.len(), graph.order(offer.event))
         });
         Ok(next.map(|offer| match offer.takes.is_empty() {
             true => NextInternal::Ready(offer.event),

@@ -3,11 +3,11 @@
 use std::fmt::Display;
 
 use itertools::Itertools;
-use msc_syntax::{Diagnostic, code};
+use msc_syntax::{Diagnostic, Place, code};
 use msc_value::{Bindings, Cause, EvaluationError, Expression, Value};
 
 use crate::branch_graph::{BranchGraph, NodeId};
-use crate::unfolded::{Event, Guard, Quantity};
+use crate::unfolded::{Guard, Quantity};
 
 code!(pub OVERLAPPING_GUARDS, "overlapping-guards", Error);
 code!(pub INCOMPLETE_GUARDS, "incomplete-guards", Error);
@@ -29,7 +29,7 @@ pub(super) fn value_of(
 }
 
 pub(super) fn invalid_value(
-    event: &Event,
+    place: &Place,
     expression: &Expression,
     error: &EvaluationError,
     values: &Bindings,
@@ -46,19 +46,19 @@ pub(super) fn invalid_value(
         _ => "narrow the template that allows this value, or rule the value out with a guard"
             .to_owned(),
     };
-    with_values(event, error, expression, values).with_help(help)
+    with_values(place, error, expression, values).with_help(help)
 }
 
 /// `value` is that of `expression`, and is not of the type that is declared for its parameter.
 pub(super) fn outside_type(
-    event: &Event,
+    place: &Place,
     expression: &Expression,
     (value, declared): (&Value, &str),
     values: &Bindings,
 ) -> Diagnostic {
     let what = format!("`{expression}` is {value}, which overflows the type `{declared}`");
     let help = "let it wrap round with `mod`, narrow the templates, or declare a wider type";
-    with_values(event, what, expression, values).with_help(help)
+    with_values(place, what, expression, values).with_help(help)
 }
 
 /// The guards of the operands with these indices are both true.
@@ -112,7 +112,7 @@ pub(super) fn incomplete(graph: &BranchGraph, guard: NodeId, values: &Bindings) 
 }
 
 fn with_values(
-    event: &Event,
+    place: &Place,
     what: impl Display,
     expression: &Expression,
     values: &Bindings,
@@ -121,7 +121,7 @@ fn with_values(
     let closes_clause = what.contains(", which ") && !when.is_empty();
     let message = format!("{what}{}{when}", if closes_clause { "," } else { "" });
     INVALID_VALUE
-        .error(message, event.place.clone())
+        .error(message, place.clone())
         .with_label("it is computed here")
 }
 

@@ -111,3 +111,20 @@ fn mistakes() {
         "q: instance port; p: alt begin; in a from env; stop; alt; in b from env; alt end;\nin c from env; condition pass;",
     ]));
 }
+
+#[test]
+fn guards_decide_which_operand_of_a_par_ends_the_test() {
+    check(
+        "in a(0..9 =: n) from env; par begin;
+           exc begin; condition when (n > 5); condition pass; exc end;
+           exc begin; condition when (n != 4); condition pass; exc end;
+         par; opt begin; condition when (n == 2); condition pass; stop; opt end;
+         par end; out b to env; condition pass;",
+        &[
+            "p?a(0..9 =: n) [n <= 5] [n != 4] [n != 2] => pass",
+            "p?a(0..9 =: n) [n <= 5] [n != 4] [n == 2] => pass",
+            "p?a(0..9 =: n) [n <= 5] [n == 4] p!b => pass",
+            "p?a(0..9 =: n) [n > 5] => pass",
+        ],
+    );
+}

@@ -103,7 +103,7 @@ impl Sampler<'_> {
             let domain = self
                 .tester
                 .and_then(|it| it.domain(port, name, position, field));
-            domain.is_none_or(|domain| domain.admits(&it.value, &Bindings::new()))
+            domain.is_none_or(|domain| is_within(&it.value, &domain))
         })
     }
 
@@ -233,9 +233,7 @@ impl Sampler<'_> {
         slot: &mut Slot<'a>,
         filling: Filling,
     ) -> Result<Template, Unsampled> {
-        let is_unsampled_item = *template == Template::AnyOrNone
-            && slot.is_item
-            && self.chosen(slot).or_else(|| self.of_type(slot)).is_none();
+        let is_item = slot.is_item;
         let mut fill_part = |step: Option<String>, variable, part| {
             let (depth, outer) = (slot.path.len(), slot.variable);
             slot.is_item = matches!(template, Template::List(_));
@@ -257,8 +255,15 @@ impl Sampler<'_> {
                 slot.wildcards += 1;
                 filled
             }
-            // With no sample, a `*` in a list stands for no items.
-            Template::AnyOrNone if is_unsampled_item => template.clone(),
+            Template::AnyOrNone if is_item => {
+                // With no sample, an item may be anything.
+                let items = self.fill_uncounted(&Template::Any, slot, filling);
+                let items = items.unwrap_or(Template::Value(any_value()));
+                match filling {
+                    Filling::All => Template::OneOf([alternatives(items), vec![template.clone()]].concat()),
+                    Filling::One => items,
+                }
+            }
             Template::AnyOrNone => {
                 let filled = self.fill_uncounted(&Template::Any, slot, filling)?;
                 // A test case that has types says itself what may be left out.
@@ -266,13 +271,9 @@ impl Sampler<'_> {
                 let has_types = self
                     .tester
                     .is_some_and(|it| it.sample(port, name, slot.position, slot.field).is_some());
-                let none = match slot.is_item {
-                    true => Template::AnyOrNone,
-                    false => Template::Value(omit()),
-                };
                 match filled {
                     Template::OneOf(samples) if !has_types => {
-                        Template::OneOf([samples, vec![none]].concat())
+                        Template::OneOf([samples, vec![Template::Value(omit())]].concat())
                     }
                     filled => filled,
                 }
@@ -459,6 +460,18 @@ impl Slot<'_> {
     }
 }
 
+/// The fields that `value` leaves out are filled in later, and so do not count.
+fn is_within(value: &Value, domain: &Template) -> bool {
+    match (value, domain) {
+        (Value::Record(_), Template::IfPresent(inner)) => is_within(value, inner),
+        (Value::Record(fields), Template::Record(domains)) => fields.iter().all(|(name, field)| {
+            let domain = domains.iter().find(|it| it.0 == *name);
+            domain.is_none_or(|it| is_within(field, &it.1))
+        }),
+        _ => domain.admits(value, &Bindings::new()),
+    }
+}
+
 fn part_of(whole: Value, path: &[String]) -> Option<Value> {
     path.iter().try_fold(whole, |value, step| {
         let index = step.parse::<usize>().ok().map(|number| number - 1);
@@ -471,6 +484,13 @@ fn part_of(whole: Value, path: &[String]) -> Option<Value> {
             _ => None,
         }
     })
+}
+
+fn alternatives(template: Template) -> Vec<Template> {
+    match template {
+        Template::OneOf(alternatives) => alternatives,
+        one => vec![one],
+    }
 }
 
 fn any_value() -> Value {

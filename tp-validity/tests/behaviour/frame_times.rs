@@ -156,8 +156,8 @@ fn a_computed_duration_is_followed() {
     check(chart, &test_case("2 * t"), "valid");
     check(
         chart,
-        &test_case("t"),
-        "invalid timer-too-short: p?limit(1) p!a +1s",
+        &test_case("2 * t - t / 5"),
+        "invalid timer-too-short: p?limit(5) p!a +9s",
     );
 }
 

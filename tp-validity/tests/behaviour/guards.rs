@@ -289,6 +289,6 @@ fn a_length_and_any_items_need_no_sample_of_their_own() {
     let rules = table("s: p ? a -> t; t: p ? b -> fail");
     assert_eq!(
         summary(&validate(&chart, &rules, &Options::default())),
-        "invalid wrong-verdict: p?a('A5A5'O) p?b({1})"
+        "invalid wrong-verdict: p?a('A5A5'O) p?b({1, 1})"
     );
 }

@@ -5,7 +5,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use msc_semantics::Purpose;
 use msc_syntax::Severity;
-use tp_validity::{Options, Status, Validation, replay, synthesise, validate, validate_table};
+use msc_syntax::Source;
+use tp_validity::{Table, Options, Status, Validation, replay, synthesise, validate, validate_table};
 
 use crate::computed::chart::{Chart, smaller};
 use crate::computed::data::{Halt, VARIABLES};
@@ -114,6 +115,10 @@ fn mutants_are_invalid_exactly_if_they_are_wrong() {
                 Ok(()) => ("harmless", "no fault"),
             };
             let (old, text) = (right.to_string(), mutant.to_string());
+            // A mutant that reads a variable which nothing sets is no table.
+            if Table::parse(Source::new("m.tc", text.clone())).0.is_none() {
+                continue;
+            }
             // A live test case may misuse a value that the chart does not keep, and go unnoticed.
             let mut unused = (0..VARIABLES)
                 .filter(|&it| !case.program.uses(it))

@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-use msc_semantics::value::Value;
+use msc_semantics::value::{Template, Value};
 use tp_validity::{Run, Tester, TesterError};
 
 use super::data::{Field, Type, Types};
@@ -122,6 +122,17 @@ impl Tester for TitanTester<'_> {
     ) -> Vec<Value> {
         let parameter = self.parameter(port, message, position, field);
         parameter.map_or_else(Vec::new, |(types, it)| types.optional_variants(&it))
+    }
+
+    fn domain(
+        &self,
+        port: &str,
+        message: &str,
+        position: usize,
+        field: Option<&str>,
+    ) -> Option<Template> {
+        let (types, parameter) = self.parameter(port, message, position, field)?;
+        types.domain(&parameter)
     }
 
     fn admits(

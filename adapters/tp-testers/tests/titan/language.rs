@@ -45,6 +45,7 @@ fn check_right_and_wrong(purpose: &str, faults: &[(&str, &str)]) {
 fn a_guard_is_tried_with_values_of_the_type_of_its_field() {
     for (purpose, fault, message) in [
         ("subtype", "boundary", "Level(200)"),
+        ("beyond_subtype", "boundary", "Level(255)"),
         ("enumerated_value", "third value", "Status(down)"),
         ("other_enumerated_value", "third value", "Status(down)"),
         (

@@ -4,7 +4,7 @@
 use std::collections::VecDeque;
 
 use msc_syntax::codes::LIMIT_EXCEEDED;
-use msc_syntax::{Diagnostic, Severity, Span};
+use msc_syntax::{Diagnostic, Place, Severity, Span};
 use msc_value::solve::{Solution, hazards};
 use msc_value::{
     Argument, Bindings, Cause, Expression, Operator, Symbols, Template, Value, domain_of_type,
@@ -144,7 +144,7 @@ impl Visitor for Checker {
                     quantity: Quantity::Any,
                     values: values.clone(),
                 };
-                self.check_value(walk, state, graph, &computation);
+                self.check_value(walk, state, &graph.event(node).place, &computation);
             }
             if let Some(declared) = action.purpose.parameter_type(action.name(), position)
                 && let Some(written) = computed_whole(&argument.value, &value.value)
@@ -165,7 +165,7 @@ impl Visitor for Checker {
         let graph = &*walk.purpose.front(before).0.graph;
         let mut decisions = FxHashSet::default();
         for computation in &log {
-            self.check_value(walk, state, graph, computation);
+            self.check_value(walk, state, &graph.event(computation.event).place, computation);
             let guard = graph.event(computation.event).guard();
             if guard.is_some_and(|it| decisions.insert((it.decision, &computation.values))) {
                 self.check_guards(walk, state, graph, computation);
@@ -195,7 +195,7 @@ impl Checker {
         &mut self,
         walk: &mut Walk,
         state: &State,
-        graph: &BranchGraph,
+        place: &Place,
         computation: &Computation,
     ) {
         let Computation {
@@ -224,7 +224,7 @@ impl Checker {
                 && counts(error.cause())
             {
                 let error = data_faults::invalid_value(
-                    graph.event(computation.event),
+                    place,
                     written,
                     &error,
                     &values,
@@ -253,9 +253,9 @@ impl Checker {
         {
             let values = evaluated(&computation.values, &chosen);
             if let Ok(value) = written.evaluate(&values) {
-                let event = graph.event(computation.event);
+                let place = &graph.event(computation.event).place;
                 self.report(
-                    data_faults::outside_type(event, written, (&value, declared), &values),
+                    data_faults::outside_type(place, written, (&value, declared), &values),
                     state,
                     &chosen,
                 );
@@ -281,6 +281,15 @@ impl Checker {
         };
         if !decision.guards.iter().all(|it| is_known(&it.0)) {
             return;
+        }
+        // The operand of a guard that cannot be true is left out, but the guard is still computed.
+        for (written, place) in decision.guards.iter().filter(|it| it.0 != guard.condition) {
+            let other = Computation {
+                written: written.clone(),
+                values: computation.values.clone(),
+                ..*computation
+            };
+            self.check_value(walk, state, place, &other);
         }
         let conditions = Vec::from_iter(decision.guards.iter().map(|it| computation.of(&it.0)));
         for (index, condition) in conditions.iter().enumerate().skip(1) {

@@ -149,12 +149,10 @@ impl Solver {
         for goal in goals {
             let mut solution = self.nearest(&goal, &deciding, inputs);
             if !matches!(solution, Solution::Found(_)) && !comparison.context.is_empty() {
-                // Where it cannot decide the whole, it need not be tried.
-                let is_needed = solution == Solution::Unknown;
-                solution = if is_needed {
-                    self.nearest(&goal, conditions, inputs)
-                } else {
-                    solution
+                // Where it is proved not to decide the whole, nothing is left open.
+                solution = match self.nearest(&goal, conditions, inputs) {
+                    Solution::Unknown => solution,
+                    alone => alone,
                 };
             }
             let truth = usize::from(implies(&goal, own));

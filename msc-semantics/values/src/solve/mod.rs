@@ -62,7 +62,13 @@ impl Solver {
     pub fn solve(&mut self, conditions: &[Expression], inputs: &[Input]) -> Solution {
         let mut own = Self::new(self.work_left.min(WORK_OF_A_QUESTION));
         self.work_left -= own.work_left;
-        let solution = own.try_cases(conditions, inputs);
+        let mut solution = own.try_cases(conditions, inputs);
+        if solution == Solution::Unknown
+            && let Some(narrower) = with_integers_only(conditions, inputs)
+            && let found @ Solution::Found(_) = own.try_cases(&narrower, inputs)
+        {
+            solution = found;
+        }
         self.work_left += own.work_left;
         solution
     }
@@ -305,6 +311,24 @@ fn plainer(condition: &Expression, question: &Question) -> Option<Expression> {
         }
         _ => Some(template.condition(subject)).filter(|it| it != condition),
     }
+}
+
+/// The same conditions if no integer becomes `omit` or a text, which leaves more to the intervals. None if
+/// that changes nothing.
+fn with_integers_only(conditions: &[Expression], inputs: &[Input]) -> Option<Vec<Expression>> {
+    let usual = Bindings::from_iter(inputs.iter().cloned());
+    let decided = |part: &Expression| match part {
+        Expression::Binary(operator @ (Operator::Equal | Operator::NotEqual), left, right)
+            if matches!(&**right, Expression::Value(value) if value.number().is_none())
+                && is_unknown(left)
+                && matches!(left.evaluate(&usual), Ok(Value::Integer(_))) =>
+        {
+            Some(Expression::Value(Value::Boolean(*operator == Operator::NotEqual)))
+        }
+        _ => None,
+    };
+    let narrower = Vec::from_iter(conditions.iter().map(|it| it.rewritten(&decided)));
+    (narrower != conditions).then_some(narrower)
 }
 
 /// Whether `condition` is such as `n != omit`, and its unknown is an integer so far.

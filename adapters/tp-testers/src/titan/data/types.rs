@@ -168,6 +168,39 @@ impl Types {
         field.sample.clone().or_else(|| self.sample(&field.key))
     }
 
+    /// What the subtypes of `field`, and of the fields inside it, allow. None if that is not known to
+    /// be less than all values.
+    pub fn domain(&self, field: &Field) -> Option<Template> {
+        self.domain_inside(field, &mut Vec::new())
+    }
+
+    fn domain_inside<'a>(&'a self, field: &'a Field, outer: &mut Vec<&'a str>) -> Option<Template> {
+        let not = |it: Template| Template::Complement(it.into());
+        let key = self.resolve(&field.key);
+        let domain = match (field.limits.as_deref(), self.get(key)) {
+            (Some([limit]), _) => limit.clone(),
+            // All of them match if none fails to.
+            (Some(limits @ [_, ..]), _) => {
+                not(Template::OneOf(limits.iter().cloned().map(not).collect()))
+            }
+            (_, Type::Record(fields)) if !outer.contains(&key) => {
+                outer.push(key);
+                let parts = Vec::from_iter(fields.iter().map(|it| {
+                    let domain = self.domain_inside(it, outer);
+                    (self.label(&it.name).to_owned(), domain.unwrap_or(Template::AnyOrNone))
+                }));
+                outer.pop();
+                let is_limited = parts.iter().any(|it| it.1 != Template::AnyOrNone);
+                is_limited.then_some(Template::Record(parts))?
+            }
+            _ => return None,
+        };
+        Some(match field.is_optional {
+            true => Template::IfPresent(domain.into()),
+            false => domain,
+        })
+    }
+
     /// The values that differ from the field's sample in whether one optional field is there.
     pub fn optional_variants(&self, field: &Field) -> Vec<Value> {
         let sample = self.field_sample(field);
