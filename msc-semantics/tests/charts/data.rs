@@ -281,3 +281,15 @@ fn a_comparison_is_no_loop_bound() {
     let rest = "loop <0, (n == 1)> begin; in b from env; loop end; in c from env;";
     check(&with_n("0..9", rest), &["unsupported"]);
 }
+
+#[test]
+fn a_guard_on_a_parameter_of_the_chart_decides_an_exc() {
+    let chart = |tries: u32| {
+        format!(
+            "msc m; p: instance port; reference part({tries}); condition pass; endmsc;
+             msc part(variables n: int); p: exc begin; condition when (n > 2); out a to env; exc end; out b to env; endmsc;"
+        )
+    };
+    check(&chart(3), &["p!a => pass"]);
+    check(&chart(2), &["p!b => pass"]);
+}

@@ -84,6 +84,8 @@ impl Purpose {
 }
 
 impl Visitor for Checker {
+    const LOOKS_PAST_END: bool = true;
+
     fn wants(&mut self, walk: &mut Walk, state: &mut State) -> bool {
         state.path.forget_unneeded(&state.progress, &Symbols::new());
         self.check_candidates(walk.purpose, state);

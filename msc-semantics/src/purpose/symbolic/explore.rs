@@ -36,6 +36,9 @@ pub(super) enum Source {
 
 /// Looks at what a search comes upon.
 pub(super) trait Visitor {
+    /// Whether background loops are followed at the end of the test too, where none starts in a run.
+    const LOOKS_PAST_END: bool = false;
+
     /// Whether the search goes on from `state`, which it may simplify.
     fn wants(&mut self, _walk: &mut Walk, _state: &mut State) -> bool {
         true
@@ -148,7 +151,8 @@ impl<V: Visitor> Explorer<'_, '_, V> {
             self.walk.has_given_up = true;
             return;
         };
-        if !is_silent && !state.progress.runs_background() && enabled.verdict().is_none() {
+        let is_over = enabled.verdict().is_some() && !V::LOOKS_PAST_END;
+        if !is_silent && !state.progress.runs_background() && !is_over {
             self.start_backgrounds(state);
         }
         let all = enabled.expectations();
