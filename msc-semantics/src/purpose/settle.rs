@@ -235,6 +235,8 @@ fn computed(
     match data_faults::value_of(expression, quantity, values) {
         Ok(value) => Ok(Some(Expression::Value(value))),
         Err(error) if reading == Reading::Lenient || error.cause() == Cause::Unbound => Ok(None),
-        Err(error) => Err(data_faults::invalid_value(&event.place, expression, &error, values).into()),
+        Err(error) => {
+            Err(data_faults::invalid_value(&event.place, expression, &error, values).into())
+        }
     }
 }

@@ -59,9 +59,14 @@ impl Expander<'_> {
                     what: "a guard",
                 };
                 // A comparison is a guard on data, whether or not its operands are known by now.
-                let is_word = text.trim().chars().all(|it| it.is_alphanumeric() || it == '_');
+                let is_word = text
+                    .trim()
+                    .chars()
+                    .all(|it| it.is_alphanumeric() || it == '_');
                 match self.read_expression(written, parse_expression, within) {
-                    Some(Expression::Value(Value::Boolean(true))) if is_word => (EMPTY, Guard::When),
+                    Some(Expression::Value(Value::Boolean(true))) if is_word => {
+                        (EMPTY, Guard::When)
+                    }
                     Some(Expression::Value(Value::Boolean(false))) => {
                         (self.terms.effect(Effect::Never(place)), Guard::When)
                     }

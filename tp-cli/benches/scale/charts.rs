@@ -7,6 +7,17 @@ pub fn pairs(count: usize) -> String {
     )
 }
 
+/// The same with background loops that answer `ping0`, `ping1` and so on.
+pub fn pairs_with_background(count: usize, loops: usize) -> String {
+    let background = |n| {
+        let run = receive("p", &format!("ping{n}")) + &send("p", &format!("pong{n}"));
+        format!("p, sut: loop <0,inf> begin;\np, sut: condition background;\n{run}loop end;\n")
+    };
+    let backgrounds: String = (0..loops).map(background).collect();
+    let pairs = (send("p", "request") + &receive("p", "yes")).repeat(count);
+    chart(&["p"], &(backgrounds + &pairs))
+}
+
 /// Each answer is `yes` or `no`.
 pub fn alts(count: usize) -> String {
     chart(&["p"], &dialogue("p").repeat(count))

@@ -152,6 +152,17 @@ fn table(bench: &Bench) {
     row("milliseconds", seconds * 1e3, Target::AtMost(150.0));
     let seconds = validate("1000 pairs", charts::pairs(1_000), tables::pairs(1_000), 0);
     row("milliseconds", seconds * 1e3, Target::AtMost(30.0));
+    let with_background = validate(
+        "1000 pairs and 3 background loops",
+        charts::pairs_with_background(1_000, 3),
+        tables::pairs_with_background(1_000, 3),
+        0,
+    );
+    row(
+        "ratio to the plain chart",
+        with_background / seconds,
+        Target::AtMost(10.0),
+    );
 }
 
 fn live_runs(bench: &Bench) {

@@ -4,6 +4,15 @@ pub fn pairs(count: usize) -> String {
     requests(count, |_, next| format!("p ? yes -> {next}"))
 }
 
+pub fn pairs_with_background(count: usize, loops: usize) -> String {
+    requests(count, |number, next| {
+        let ping = |n| format!("\n  p ? ping{n} -> b{number}_{n}");
+        let pong = |n| format!("\nb{number}_{n}: p ! pong{n} -> w{number}");
+        let rules = (0..loops).map(ping).chain((0..loops).map(pong));
+        format!("p ? yes -> {next}{}", String::from_iter(rules))
+    })
+}
+
 /// With a `mistake`, that request's answer `no` is wrongly a failure.
 pub fn alts(count: usize, mistake: Option<usize>) -> String {
     requests(count, |number, next| {

@@ -260,7 +260,9 @@ impl Sampler<'_> {
                 let items = self.fill_uncounted(&Template::Any, slot, filling);
                 let items = items.unwrap_or(Template::Value(any_value()));
                 match filling {
-                    Filling::All => Template::OneOf([alternatives(items), vec![template.clone()]].concat()),
+                    Filling::All => {
+                        Template::OneOf([alternatives(items), vec![template.clone()]].concat())
+                    }
                     Filling::One => items,
                 }
             }

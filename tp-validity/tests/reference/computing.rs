@@ -6,7 +6,9 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use msc_semantics::Purpose;
 use msc_syntax::Severity;
 use msc_syntax::Source;
-use tp_validity::{Table, Options, Status, Validation, replay, synthesise, validate, validate_table};
+use tp_validity::{
+    Options, Status, Table, Validation, replay, synthesise, validate, validate_table,
+};
 
 use crate::computed::chart::{Chart, smaller};
 use crate::computed::data::{Halt, VARIABLES};
@@ -124,8 +126,13 @@ fn mutants_are_invalid_exactly_if_they_are_wrong() {
                 .filter(|&it| !case.program.uses(it))
                 .map(|it| format!("v{it}"));
             let keeps_more = unused.any(|it| text.matches(&it).count() > old.matches(&it).count());
-            let is_promised_live = guard
-                .is_some_and(|it| case.program.visible_guards.contains(&it))
+            // An operand that no value leads to is left out, with the boundaries of its guard.
+            let is_sent = |name| {
+                let all = traces(&case.program);
+                all.is_none_or(|all| all.iter().any(|it| it.contains(&format!("!m{name} "))))
+            };
+            let mut visible = case.program.visible_guards.iter();
+            let is_promised_live = visible.any(|it| guard.as_ref() == Some(&it.0) && is_sent(it.1))
                 || (truth == "wrong"
                     && !keeps_more
                     && matches!(judge(Runs::Live), Err(Halt::Fault(_))));

@@ -167,7 +167,12 @@ impl Visitor for Checker {
         let graph = &*walk.purpose.front(before).0.graph;
         let mut decisions = FxHashSet::default();
         for computation in &log {
-            self.check_value(walk, state, &graph.event(computation.event).place, computation);
+            self.check_value(
+                walk,
+                state,
+                &graph.event(computation.event).place,
+                computation,
+            );
             let guard = graph.event(computation.event).guard();
             if guard.is_some_and(|it| decisions.insert((it.decision, &computation.values))) {
                 self.check_guards(walk, state, graph, computation);
@@ -225,12 +230,7 @@ impl Checker {
             if let Err(error) = data_faults::value_of(written, *quantity, &values)
                 && counts(error.cause())
             {
-                let error = data_faults::invalid_value(
-                    place,
-                    written,
-                    &error,
-                    &values,
-                );
+                let error = data_faults::invalid_value(place, written, &error, &values);
                 return self.report(error, state, &chosen);
             }
         }

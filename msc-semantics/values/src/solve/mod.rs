@@ -323,7 +323,9 @@ fn with_integers_only(conditions: &[Expression], inputs: &[Input]) -> Option<Vec
                 && is_unknown(left)
                 && matches!(left.evaluate(&usual), Ok(Value::Integer(_))) =>
         {
-            Some(Expression::Value(Value::Boolean(*operator == Operator::NotEqual)))
+            Some(Expression::Value(Value::Boolean(
+                *operator == Operator::NotEqual,
+            )))
         }
         _ => None,
     };

@@ -199,5 +199,9 @@ fn an_unknown_that_only_has_to_be_present_is_an_integer() {
 
 #[test]
 fn an_integer_that_may_be_omitted_is_solved_as_one() {
-    check("(x == omit or match(x, 0..99999)) and x mod 512 == 7 and x > 1000", &["0"], "1031");
+    check(
+        "(x == omit or match(x, 0..99999)) and x mod 512 == 7 and x > 1000",
+        &["0"],
+        "1031",
+    );
 }

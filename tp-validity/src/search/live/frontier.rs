@@ -86,7 +86,7 @@ impl Frontier {
             let has_probes = !wait.probes.is_empty();
             let probes = wait.probes.into_iter();
             let probes = probes.map(|plan| job(wait.point, Task::Probe(plan)));
-            if report.is_varied && (wait.point.is_whole || wait.follows_background) {
+            if report.is_varied && (wait.point.is_whole || wait.may_be_remembered) {
                 self.probes[1].extend(probes);
                 self.rank(fork(wait.alternatives, wait.moves));
                 continue;

@@ -76,9 +76,9 @@ pub(super) struct Untried {
     pub state: u64,
     /// The same without its values, if that is needed.
     pub place: Option<u64>,
-    /// Whether a run of a background loop has just ended. The test case may remember that, though the
-    /// purpose does not.
-    pub follows_background: bool,
+    /// Whether a run of a background loop has just ended, or a purpose that computes has just had an
+    /// unusual value. The test case may remember that, though the purpose does not.
+    pub may_be_remembered: bool,
     pub alternatives: Vec<u32>,
     pub moves: Vec<Choice>,
     pub probes: Vec<Plan>,
@@ -214,6 +214,11 @@ impl Worker<'_> {
         let background = self
             .background
             .filter(|_| !run_state.progress.runs_background());
+        let follows_value = self.pair.purpose.computes()
+            && matches!(
+                self.report.path.moves.last(),
+                Some(Move::Value(..) | Move::Solved(..))
+            );
         let mut left = Untried {
             point: Point {
                 moves: self.report.path.moves.len(),
@@ -222,7 +227,7 @@ impl Worker<'_> {
             },
             state: digest(&run_state.progress).0,
             place,
-            follows_background: self.background.is_some(),
+            may_be_remembered: self.background.is_some() || follows_value,
             alternatives: alternatives(&wait),
             moves: wait.moves().collect(),
             probes: Vec::new(),

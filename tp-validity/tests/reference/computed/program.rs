@@ -6,8 +6,8 @@ use super::data::{Expr, Pattern, Template};
 pub struct Program {
     steps: Vec<Step>,
     start: usize,
-    /// The guards whose outcome the next send gives away.
-    pub visible_guards: Vec<Expr>,
+    /// The guards whose outcome the next send gives away, each with the name of that send.
+    pub visible_guards: Vec<(Expr, usize)>,
 }
 
 /// A `usize` at the end is the next step.
@@ -262,7 +262,11 @@ impl Program {
         context: Context,
     ) -> usize {
         let port = context.port;
-        let sends = |it: &Operand| matches!(it.1.first(), Some((Node::Alt, it)) if matches!(it[0].0, Head::Send(_)));
+        let first_send = |body: &[(Node, Vec<Operand>)]| match body.first()? {
+            (Node::Alt, it) if let Head::Send(send) = &it[0].0 => Some(send.name),
+            _ => None,
+        };
+        let sends = |it: &Operand| first_send(&it.1).is_some();
         let mut ways = Vec::new();
         for (place, Operand(head, body)) in operands.iter().enumerate() {
             let head = match head.clone() {
@@ -270,7 +274,7 @@ impl Program {
                 Head::Receive(it) => Head::Receive(Pattern { port, ..it }),
                 Head::AnythingElse(_) => Head::AnythingElse(port),
                 Head::When(guard) if operands.iter().all(sends) => {
-                    self.visible_guards.push(guard.clone());
+                    self.visible_guards.extend(first_send(body).map(|it| (guard.clone(), it)));
                     Head::When(guard)
                 }
                 Head::Nothing => Head::Otherwise,

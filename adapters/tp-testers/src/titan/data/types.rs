@@ -187,7 +187,10 @@ impl Types {
                 outer.push(key);
                 let parts = Vec::from_iter(fields.iter().map(|it| {
                     let domain = self.domain_inside(it, outer);
-                    (self.label(&it.name).to_owned(), domain.unwrap_or(Template::AnyOrNone))
+                    (
+                        self.label(&it.name).to_owned(),
+                        domain.unwrap_or(Template::AnyOrNone),
+                    )
                 }));
                 outer.pop();
                 let is_limited = parts.iter().any(|it| it.1 != Template::AnyOrNone);
