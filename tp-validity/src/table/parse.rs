@@ -38,7 +38,7 @@ pub(super) struct WrittenState<'a> {
 
 pub(super) struct WrittenRule<'a> {
     pub trigger: Trigger,
-    pub guard: Option<Expression>,
+    pub guard: Option<Arc<Expression>>,
     pub target: Word<'a>,
     pub span: Span,
 }
@@ -205,7 +205,7 @@ impl<'a> Parser<'a> {
         }
         Ok(WrittenRule {
             trigger,
-            guard,
+            guard: guard.map(Arc::new),
             target,
             span: self.line.since(start),
         })

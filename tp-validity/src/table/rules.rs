@@ -30,7 +30,7 @@ pub struct Rule {
     /// What happens.
     pub trigger: Trigger,
     /// For a receive: the `when` that must hold too, with the variables that it has bound.
-    pub guard: Option<Expression>,
+    pub guard: Option<Arc<Expression>>,
     /// What follows.
     pub target: Target,
     pub(crate) span: Span,
@@ -111,7 +111,9 @@ impl Rule {
                 templates.flat_map(Template::expressions).collect()
             }
         };
-        own.into_iter().chain(self.guard.clone()).collect()
+        own.into_iter()
+            .chain(self.guard.as_deref().cloned())
+            .collect()
     }
 }
 

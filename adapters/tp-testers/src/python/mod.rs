@@ -240,7 +240,7 @@ impl<'a> Writer<'a> {
     fn write_receives(&mut self, rules: &[Rule]) -> Option<Target> {
         for rule in rules {
             if let Trigger::Receive(pattern) = &rule.trigger {
-                let guard = rule.guard.as_ref();
+                let guard = rule.guard.as_deref();
                 let Some(condition) = templates::condition(pattern, guard, &mut self.scope) else {
                     return Some(rule.target);
                 };

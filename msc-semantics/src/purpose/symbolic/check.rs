@@ -356,7 +356,12 @@ impl Checker {
             return;
         }
         let mut values = Bindings::from_iter(self.usual.clone());
-        let inputs = state.path.settled.iter().chain(&state.path.inputs);
+        let inputs = state
+            .path
+            .settled
+            .inputs()
+            .into_iter()
+            .chain(&state.path.inputs);
         values.extend(
             inputs
                 .map(|it| (it.name.clone(), it.value.clone()))

@@ -1,6 +1,7 @@
 //! One way through a purpose: the conditions that it puts on the inputs, and values that meet them.
 
 use std::collections::BTreeSet;
+use std::rc::Rc;
 
 use msc_value::solve::{self, Solution, Solver, hazards};
 use msc_value::{Bindings, Expression, Symbols};
@@ -20,7 +21,30 @@ pub(in crate::purpose) struct Path {
     pub(super) inputs: Vec<Input>,
     pub(super) conditions: Vec<Expression>,
     /// The inputs that no longer matter, and whose values are not the usual ones.
-    pub(super) settled: Vec<Input>,
+    pub(super) settled: Settled,
+}
+
+/// A list that paths share, since it grows with the chart.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Settled(Option<Rc<(Input, Settled)>>);
+
+impl Settled {
+    /// The oldest first.
+    pub fn inputs(&self) -> Vec<&Input> {
+        let links = std::iter::successors(self.0.as_deref(), |it| it.1.0.as_deref());
+        let mut inputs = Vec::from_iter(links.map(|it| &it.0));
+        inputs.reverse();
+        inputs
+    }
+}
+
+/// One by one, as a long list would overflow the stack.
+impl Drop for Settled {
+    fn drop(&mut self) {
+        while let Some((_, mut rest)) = self.0.take().and_then(Rc::into_inner) {
+            self.0 = rest.0.take();
+        }
+    }
 }
 
 /// What a search along paths shares.
@@ -76,8 +100,9 @@ impl Path {
         let mut is_tied = is_tied.into_iter();
         self.conditions.retain(|_| is_tied.next() == Some(true));
         let past = self.inputs.extract_if(.., |it| !names.contains(&it.name));
-        self.settled
-            .extend(past.filter(|it| it.usual.as_ref() != Some(&it.value)));
+        for input in past.filter(|it| it.usual.as_ref() != Some(&it.value)) {
+            self.settled = Settled(Some(Rc::new((input, std::mem::take(&mut self.settled)))));
+        }
     }
 
     fn tied(&self, mut names: BTreeSet<String>) -> (BTreeSet<String>, Vec<bool>) {
@@ -206,9 +231,7 @@ impl<'a> Walk<'a> {
             .flat_map(|it| it.symbols.values())
             .chain(other.values());
         let sizes = Vec::from_iter(values.chain(&path.conditions).map(Expression::size));
-        let work = progress.size()
-            + 4 * sizes.iter().sum::<usize>()
-            + 8 * (path.inputs.len() + path.settled.len());
+        let work = progress.size() + 4 * sizes.iter().sum::<usize>() + 8 * path.inputs.len();
         let is_within = self.solver.spend(work) && sizes.iter().all(|&it| it <= LARGEST_VALUE);
         self.has_given_up |= !is_within;
         is_within

@@ -199,7 +199,7 @@ impl Visitor for Chooser {
 impl Chooser {
     /// If the receive keeps its first samples, these values are left to the next one that does not.
     fn choose(&mut self, path: &Path, values: &Bindings) {
-        let inputs = path.settled.iter().chain(&path.inputs);
+        let inputs = path.settled.inputs().into_iter().chain(&path.inputs);
         let chosen = Vec::from_iter(
             inputs.filter_map(|it| it.planned(values.get(&it.name).unwrap_or(&it.value))),
         );

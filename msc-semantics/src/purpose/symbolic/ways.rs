@@ -68,7 +68,7 @@ impl Purpose {
         for (_, progress, path) in &mut ways {
             *progress = progress.only_with(|it| self.data.decisive.contains(it));
             path.forget_unneeded(progress, &Symbols::new());
-            path.settled.clear();
+            path.settled = Default::default();
             if !Walk::new(self, WORK).spend(progress, path, &Symbols::new()) {
                 return Err(TooComplex::new(Exhausted(NONE), &self.graph));
             }

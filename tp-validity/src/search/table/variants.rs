@@ -212,7 +212,10 @@ impl Search<'_> {
             let paces = || vec![Pace::Earliest, Pace::Latest];
             turns.extend(late.into_iter().map(|(way, turn)| (way, turn, paces())));
         }
-        self.add_background_turns(rules, wait, state, turns)
+        if self.pair.purpose.has_background_with_memory() || !state.1.bindings().is_empty() {
+            self.add_background_turns(rules, wait, state, turns)?;
+        }
+        Ok(())
     }
 
     /// The turns that start a background loop: at once, and in the middle of the wait.

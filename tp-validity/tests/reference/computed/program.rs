@@ -274,7 +274,8 @@ impl Program {
                 Head::Receive(it) => Head::Receive(Pattern { port, ..it }),
                 Head::AnythingElse(_) => Head::AnythingElse(port),
                 Head::When(guard) if operands.iter().all(sends) => {
-                    self.visible_guards.extend(first_send(body).map(|it| (guard.clone(), it)));
+                    self.visible_guards
+                        .extend(first_send(body).map(|it| (guard.clone(), it)));
                     Head::When(guard)
                 }
                 Head::Nothing => Head::Otherwise,

@@ -220,7 +220,7 @@ impl MessageType {
 
 /// For the expressions of a rule that are in no parameter.
 fn infer_expressions(inference: &mut Inference, rule: &Rule) -> Result<(), &'static str> {
-    let (expression, kind) = match (&rule.trigger, &rule.guard) {
+    let (expression, kind) = match (&rule.trigger, rule.guard.as_deref()) {
         (Trigger::Assign(assignments), _) => {
             let mut assignments = assignments.iter();
             return assignments.try_for_each(|(name, value)| inference.assign(name, value));

@@ -149,7 +149,7 @@ impl<'a, 'b> Statements<'a, 'b> {
             let (mut before, mut body) = (Vec::new(), Vec::new());
             let event = match &rule.trigger {
                 Trigger::Receive(pattern) => {
-                    self.receive(pattern, rule.guard.as_ref(), &mut before, &mut body)?
+                    self.receive(pattern, rule.guard.as_deref(), &mut before, &mut body)?
                 }
                 Trigger::After(duration) if Some(*duration) == guard => {
                     timeout(&self.timer("t_guard"))
