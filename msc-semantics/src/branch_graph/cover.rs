@@ -47,10 +47,10 @@ fn left_out(
     }
     let at = offers.first().map_or(NONE, |offer| offer.event);
     let mut takes = Vec::from_iter(offers.iter().map(|offer| &offer.takes));
-    let row = |takes: &Needs| takes.stop.as_ref().map(|stop| stop.row());
+    let row = |takes: &Needs| takes.shortcut.as_ref().map(|shortcut| shortcut.row());
     takes.sort_by_key(|takes| (row(takes), takes.shared().len()));
     let rows = takes.chunk_by(|one, other| row(one).is_some() && row(one) == row(other));
-    let needs = Vec::from_iter(rows.map(|offers| match offers[0].stop {
+    let needs = Vec::from_iter(rows.map(|offers| match offers[0].shortcut {
         Some(_) => Need::Row { offers, taken: 0 },
         None => Need::Own(&offers[0].own),
     }));

@@ -37,7 +37,7 @@ pub(crate) use internal::NextInternal;
 pub use labels::{Direction, written_name};
 pub(crate) use labels::{LabelId, Labels, Visibility};
 use msc_syntax::Place;
-pub(crate) use needs::{LONG_ROW, Needs, Stop};
+pub(crate) use needs::{LONG_ROW, Needs, Shortcut};
 pub(crate) use offers::{Offer, all_offers};
 pub(crate) use position::{Observer, Position};
 pub(crate) use ranges::Ranges;

@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use super::{BranchGraph, NodeId, Observer, Position, ScopeId, Takes};
 use crate::Verdict;
 
-/// From this many stops on, a search leaves out the branches that it has at one of them. That does
+/// From this many shortcuts on, a search leaves out the branches that it has at one of them. That does
 /// not change whether a chart has a fault, but a fault then shows in fewer traces.
 pub(crate) const LONG_ROW: usize = 16;
 
@@ -20,13 +20,13 @@ pub(crate) const LONG_ROW: usize = 16;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Needs {
     /// The first of them, which other offers need too.
-    pub stop: Option<Arc<Stop>>,
+    pub shortcut: Option<Arc<Shortcut>>,
     pub own: Takes,
 }
 
 /// Where a position gets to by skipping parts, with no event.
 #[derive(Debug)]
-pub(crate) struct Stop {
+pub(crate) struct Shortcut {
     /// Set once the row is known to its end.
     pub(super) row: Arc<OnceLock<Box<[ScopeId]>>>,
     /// How many operands of the row lead here.
@@ -38,7 +38,7 @@ pub(crate) struct Stop {
 
 impl Needs {
     pub fn is_empty(&self) -> bool {
-        self.stop.is_none() && self.own.is_empty()
+        self.shortcut.is_none() && self.own.is_empty()
     }
 
     pub fn len(&self) -> usize {
@@ -50,17 +50,17 @@ impl Needs {
     }
 
     pub fn shared(&self) -> &[ScopeId] {
-        self.stop.as_deref().map_or(&[], Stop::operands)
+        self.shortcut.as_deref().map_or(&[], Shortcut::operands)
     }
 
     /// Each operand of any of `all`, with those of a row only once.
     pub fn union<'a>(all: impl Iterator<Item = &'a Self>) -> impl Iterator<Item = ScopeId> {
         let mut given: FxHashMap<usize, usize> = FxHashMap::default();
         all.flat_map(move |needs| {
-            let unseen = needs.stop.as_deref().map_or(&[][..], |stop| {
-                let given = given.entry(stop.row()).or_default();
-                let from = std::mem::replace(given, stop.length.max(*given));
-                stop.operands().get(from..).unwrap_or_default()
+            let unseen = needs.shortcut.as_deref().map_or(&[][..], |shortcut| {
+                let given = given.entry(shortcut.row()).or_default();
+                let from = std::mem::replace(given, shortcut.length.max(*given));
+                shortcut.operands().get(from..).unwrap_or_default()
             });
             unseen.iter().chain(&needs.own).copied()
         })
@@ -68,13 +68,16 @@ impl Needs {
 
     /// The best verdict of the branches of `position` that take these operands.
     pub fn best_verdict(&self, graph: &BranchGraph, position: &Position) -> Option<Verdict> {
-        let position = self.stop.as_ref().map_or(position, |stop| &stop.position);
+        let position = self
+            .shortcut
+            .as_ref()
+            .map_or(position, |shortcut| &shortcut.position);
         let operands = self.own.iter().map(|&it| graph.scopes.get(it).best);
         operands.fold(position.best_verdict, Option::max)
     }
 }
 
-impl Stop {
+impl Shortcut {
     pub fn operands(&self) -> &[ScopeId] {
         &self
             .row
@@ -82,7 +85,7 @@ impl Stop {
             .expect("a row ends before its offers are used")[..self.length]
     }
 
-    /// Equal for two stops only if one lies on the way to the other.
+    /// Equal for two shortcuts only if one lies on the way to the other.
     pub fn row(&self) -> usize {
         Arc::as_ptr(&self.row).addr()
     }
@@ -123,9 +126,9 @@ impl Position {
         takes: &Needs,
         observer: &mut O,
     ) {
-        match &takes.stop {
-            Some(stop) if O::HEEDS_ONLY_EVENTS_AND_CLOCKS && !stop.passes_clock => {
-                self.clone_from(&stop.position);
+        match &takes.shortcut {
+            Some(shortcut) if O::HEEDS_ONLY_EVENTS_AND_CLOCKS && !shortcut.passes_clock => {
+                self.clone_from(&shortcut.position);
             }
             _ => self.take_all(graph, takes.shared(), observer),
         }

@@ -5,7 +5,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::needs::{Needs, Stop};
+use super::needs::{Needs, Shortcut};
 use super::{BranchGraph, Budget, Exhausted, NodeId, Observer, Position, ScopeId, Takes};
 
 /// What has to be skipped for an event to be next, as the events of a lane are visited in turn.
@@ -20,7 +20,7 @@ pub(super) struct Skips<'a> {
 }
 
 struct Skip {
-    stop: Arc<Stop>,
+    shortcut: Arc<Shortcut>,
     /// An event of the skipped choice. All its events stand in the same order to one outside it.
     skipped: NodeId,
     /// The operand around the choice, if that had to be taken too.
@@ -58,9 +58,9 @@ impl<'a> Skips<'a> {
         let Some(operand) = self.operand_to_pass(previous, event) else {
             return Ok(false);
         };
-        let top = self.stack.last().map(|skip| &skip.stop);
-        let length = top.map_or(0, |stop| stop.length);
-        let mut clock = PassesClock(top.is_some_and(|stop| stop.passes_clock));
+        let top = self.stack.last().map(|skip| &skip.shortcut);
+        let length = top.map_or(0, |shortcut| shortcut.length);
+        let mut clock = PassesClock(top.is_some_and(|shortcut| shortcut.passes_clock));
         let mut position = self.position().clone();
         if length < self.operands.len() {
             budget.spend(self.operands.len() / 2, event)?;
@@ -74,14 +74,14 @@ impl<'a> Skips<'a> {
         self.operands.extend(takes);
         let parent = graph.scopes.get(operand).parent;
         let within = Some(parent).filter(|&it| !self.origin.has_taken(graph, it));
-        let stop = Arc::new(Stop {
+        let shortcut = Arc::new(Shortcut {
             row: Arc::clone(self.row.get_or_insert_default()),
             length: self.operands.len(),
             position,
             passes_clock: clock.0,
         });
         self.stack.push(Skip {
-            stop,
+            shortcut,
             skipped: previous,
             within,
         });
@@ -91,20 +91,23 @@ impl<'a> Skips<'a> {
     /// The position behind all that is skipped.
     pub fn position(&self) -> &Position {
         let top = self.stack.last();
-        top.map_or(self.origin, |skip| &skip.stop.position)
+        top.map_or(self.origin, |skip| &skip.shortcut.position)
     }
 
     /// All that is skipped, and the ascending operands `own`.
     pub fn and(&self, mut own: Takes) -> Needs {
-        let stop = self.stack.last().map(|skip| &skip.stop);
-        let shared = stop.map_or(&[][..], |stop| &self.operands[..stop.length]);
+        let shortcut = self.stack.last().map(|skip| &skip.shortcut);
+        let shared = shortcut.map_or(&[][..], |shortcut| &self.operands[..shortcut.length]);
         if own.first().is_some_and(|it| Some(it) < shared.last()) {
             own.extend_from_slice(shared);
             own.sort_unstable();
-            return Needs { stop: None, own };
+            return Needs {
+                shortcut: None,
+                own,
+            };
         }
-        let stop = stop.cloned();
-        Needs { stop, own }
+        let shortcut = shortcut.cloned();
+        Needs { shortcut, own }
     }
 
     /// The one operand by which `event` can get past the open choice that `previous` is in.

@@ -67,8 +67,8 @@ impl<'a> Splitter<'a> {
             return Ok(None);
         };
         let is_apart = |offer: &Offer| {
-            let is_skipped = |stop: &Position| stop.gone.contains(offer.event);
-            rest.stop
+            let is_skipped = |shortcut: &Position| shortcut.gone.contains(offer.event);
+            rest.shortcut
                 .as_ref()
                 .is_some_and(|it| is_skipped(&it.position))
                 && self.last_alike[&offer.label] < first_far

@@ -28,9 +28,9 @@ impl Progress {
         let positions = [&hindmost.position].into_iter();
         // Whoever asks what is enabled meets the same limit, and names it.
         let offers = all_offers(graph, positions, &mut Budget::new(graph)).unwrap_or_default();
-        let stops = offers.iter().filter_map(|it| it.takes.stop.as_deref());
-        let stops = stops.filter(|stop| !stop.passes_clock);
-        let included = FxHashSet::from_iter(stops.map(|stop| &stop.position));
+        let shortcuts = offers.iter().filter_map(|it| it.takes.shortcut.as_deref());
+        let shortcuts = shortcuts.filter(|shortcut| !shortcut.passes_clock);
+        let included = FxHashSet::from_iter(shortcuts.map(|shortcut| &shortcut.position));
         if included.len() >= LONG_ROW {
             let context = hindmost.context.clone();
             (self.candidates)

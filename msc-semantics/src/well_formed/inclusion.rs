@@ -10,13 +10,13 @@ use super::history::History;
 use super::search::Search;
 use super::state::{Candidate, State};
 use crate::branch_graph::{
-    BranchGraph, Budget, Exhausted, LONG_ROW, Offer, Splitter, Stop, all_offers,
+    BranchGraph, Budget, Exhausted, LONG_ROW, Offer, Shortcut, Splitter, all_offers,
 };
 
-/// The candidate at each stop of some offers.
-pub(super) struct Stops(FxHashMap<*const Stop, Candidate>);
+/// The candidate at each shortcut of some offers.
+pub(super) struct Shortcuts(FxHashMap<*const Shortcut, Candidate>);
 
-impl Stops {
+impl Shortcuts {
     /// Goes along each row once.
     pub fn new<'a>(
         graph: &BranchGraph,
@@ -25,21 +25,21 @@ impl Stops {
         history: &mut History,
         budget: &mut Budget,
     ) -> Result<Self, Exhausted> {
-        let stops = offers.filter_map(|offer| Some((offer, offer.takes.stop.as_deref()?)));
-        let mut stops = Vec::from_iter(stops);
-        stops.sort_by_key(|(_, stop)| (stop.row(), stop.operands().len()));
-        stops.dedup_by_key(|(_, stop)| std::ptr::from_ref(*stop));
+        let shortcuts = offers.filter_map(|offer| Some((offer, offer.takes.shortcut.as_deref()?)));
+        let mut shortcuts = Vec::from_iter(shortcuts);
+        shortcuts.sort_by_key(|(_, shortcut)| (shortcut.row(), shortcut.operands().len()));
+        shortcuts.dedup_by_key(|(_, shortcut)| std::ptr::from_ref(*shortcut));
         let mut candidates = FxHashMap::default();
-        for row in stops.chunk_by(|one, other| one.1.row() == other.1.row()) {
+        for row in shortcuts.chunk_by(|one, other| one.1.row() == other.1.row()) {
             let mut candidate = state.candidates[row[0].0.from as usize].clone();
             let mut taken = 0;
-            for &(offer, stop) in row {
-                let operands = &stop.operands()[taken..];
+            for &(offer, shortcut) in row {
+                let operands = &shortcut.operands()[taken..];
                 budget.spend(candidate.size() + 8 * operands.len(), offer.event)?;
                 candidate = candidate.taking(graph, operands, history);
                 candidate.forget(graph);
                 taken += operands.len();
-                candidates.insert(std::ptr::from_ref(stop), candidate.clone());
+                candidates.insert(std::ptr::from_ref(shortcut), candidate.clone());
             }
         }
         Ok(Self(candidates))
@@ -47,8 +47,8 @@ impl Stops {
 
     /// The candidate of `offer`, with only the offer's own operands left to take.
     pub fn candidate<'a>(&'a self, state: &'a State, offer: &Offer) -> &'a Candidate {
-        match offer.takes.stop.as_deref() {
-            Some(stop) => &self.0[&std::ptr::from_ref(stop)],
+        match offer.takes.shortcut.as_deref() {
+            Some(shortcut) => &self.0[&std::ptr::from_ref(shortcut)],
             None => &state.candidates[offer.from as usize],
         }
     }
@@ -56,13 +56,13 @@ impl Stops {
 
 impl Search<'_> {
     /// Notes that every label is followed from `state`.
-    pub fn note_compared(&mut self, state: &State, stops: &Stops) {
-        if stops.0.len() < LONG_ROW {
+    pub fn note_compared(&mut self, state: &State, shortcuts: &Shortcuts) {
+        if shortcuts.0.len() < LONG_ROW {
             return;
         }
         let compared = &mut self.compared;
         compared.count += 1;
-        let keys = stops.0.values().map(|it| state.key_of([it]));
+        let keys = shortcuts.0.values().map(|it| state.key_of([it]));
         compared.states.extend(keys.map(|it| (it, compared.count)));
         (compared.splitter).get_or_insert_with(|| Splitter::new(self.graph));
     }
@@ -88,16 +88,17 @@ impl Search<'_> {
         let position = &state.candidates[hindmost].position;
         let mut offers = all_offers(graph, [position].into_iter(), self.budget)?;
         offers.iter_mut().for_each(|it| it.from = hindmost as u32);
-        let stops = Stops::new(graph, state, offers.iter(), &mut self.history, self.budget)?;
-        if stops.0.len() < LONG_ROW {
+        let shortcuts =
+            Shortcuts::new(graph, state, offers.iter(), &mut self.history, self.budget)?;
+        if shortcuts.0.len() < LONG_ROW {
             return Ok(false);
         }
-        let pasts = FxHashMap::from_iter(stops.0.values().map(|it| (&it.position, &it.pasts)));
+        let pasts = FxHashMap::from_iter(shortcuts.0.values().map(|it| (&it.position, &it.pasts)));
         (state.candidates).retain(|it| pasts.get(&it.position) != Some(&&it.pasts));
         Ok(state.candidates.len() < count)
     }
 
-    /// The offers of `state`, less those behind a stop of a state from which every label was followed.
+    /// The offers of `state`, less those behind a shortcut of a state from which every label was followed.
     ///
     /// Unless that state has a fault, those are receives, and no branch ends there. So nothing is
     /// wrong between them and an offer that no message of theirs fits.
@@ -116,11 +117,11 @@ impl Search<'_> {
 }
 
 impl State {
-    /// A copy with one candidate for each offer, at that offer's stop.
-    pub fn with_candidates_of(&self, offers: &[Offer], stops: &Stops) -> Self {
+    /// A copy with one candidate for each offer, at that offer's shortcut.
+    pub fn with_candidates_of(&self, offers: &[Offer], shortcuts: &Shortcuts) -> Self {
         let candidates = offers
             .iter()
-            .map(|offer| stops.candidate(self, offer).clone())
+            .map(|offer| shortcuts.candidate(self, offer).clone())
             .collect();
         self.with_candidates(candidates)
     }

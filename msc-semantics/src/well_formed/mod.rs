@@ -31,7 +31,7 @@ use std::collections::VecDeque;
 
 use self::faults::Faults;
 use self::history::{History, Trail};
-use self::inclusion::Stops;
+use self::inclusion::Shortcuts;
 use self::search::{Compared, Followed, Search};
 use self::state::{Atom, Past, State};
 pub(crate) use self::variables::{Role, Uses};
@@ -163,8 +163,8 @@ impl Search<'_> {
             }
         }
         verdicts::check_verdict_assignment(self, &state, groups.first().map(|group| &group[0]))?;
-        let stops = self.branch(&state, &groups, Followed::Choosing)?;
-        self.note_compared(&state, &stops);
+        let shortcuts = self.branch(&state, &groups, Followed::Choosing)?;
+        self.note_compared(&state, &shortcuts);
         Ok(())
     }
 
@@ -174,10 +174,10 @@ impl Search<'_> {
         state: &State,
         groups: &[&[Offer]],
         choosing: Followed,
-    ) -> Result<Stops, Exhausted> {
+    ) -> Result<Shortcuts, Exhausted> {
         wf1::check_overlaps(self, state, groups)?;
         let offers = groups.iter().copied().flatten();
-        let stops = Stops::new(self.graph, state, offers, &mut self.history, self.budget)?;
+        let shortcuts = Shortcuts::new(self.graph, state, offers, &mut self.history, self.budget)?;
         #[expect(
             clippy::mutable_key_type,
             reason = "a row is set before its offers are used"
@@ -190,7 +190,7 @@ impl Search<'_> {
             }
             let size = |offer: &Offer| state.candidates[offer.from as usize].size();
             (self.budget).spend(group.iter().map(size).sum(), group[0].event)?;
-            let mut next = state.with_candidates_of(group, &stops);
+            let mut next = state.with_candidates_of(group, &shortcuts);
             let followed = other.map_or(Followed::Common, |_| choosing);
             self.follow(&mut next, group, followed)?;
             // The same branches have all the events that make the same choices, so any one of those
@@ -199,7 +199,7 @@ impl Search<'_> {
                 self.queue.push_back(next);
             }
         }
-        Ok(stops)
+        Ok(shortcuts)
     }
 
     /// Lets each candidate of `state` take the offer at its index.

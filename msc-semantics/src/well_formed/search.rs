@@ -55,7 +55,7 @@ impl Search<'_> {
     }
 }
 
-/// The stops of the states from which every label was followed.
+/// The shortcuts of the states from which every label was followed.
 #[derive(Default)]
 pub(super) struct Compared<'a> {
     /// For each, a number for the latest such state.

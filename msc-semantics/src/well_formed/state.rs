@@ -101,7 +101,7 @@ impl State {
         }
     }
 
-    /// Lets each candidate take the offer at its index from that offer's stop, and returns the past
+    /// Lets each candidate take the offer at its index from that offer's shortcut, and returns the past
     /// that the event has in each.
     pub fn advance(
         &mut self,

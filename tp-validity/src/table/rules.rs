@@ -104,6 +104,7 @@ impl Rule {
     /// All that it computes.
     pub(crate) fn expressions(&self) -> Vec<Expression> {
         let own = match &self.trigger {
+            Trigger::Send(it) | Trigger::Receive(it) if it.arguments.is_none() => Vec::new(),
             Trigger::AfterComputed(it, _) | Trigger::When(it) => vec![Expression::clone(it)],
             Trigger::Assign(assignments) => assignments.iter().map(|it| it.1.clone()).collect(),
             trigger => {

@@ -2,18 +2,28 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use msc_syntax::Diagnostic;
+use msc_syntax::codes::LIMIT_EXCEEDED;
+use msc_syntax::{Diagnostic, Severity};
 use msc_value::show_duration;
 use rustc_hash::FxHashMap;
 
 use super::CONTRADICTORY_TIME;
 use crate::branch_graph::{Bound, BranchGraph, NodeId};
 
-/// The most steps for a chart. What has not been found by then is not reported.
+/// The most steps for a chart. A note says if they have run out.
 const WORK: usize = 5_000_000;
 
 /// The bounds that hold in every run must not contradict each other.
 pub(super) fn check(graph: &BranchGraph) -> Option<Diagnostic> {
+    let mut work = WORK;
+    let note = || {
+        let message = "not every lower bound on a frame was compared with the other time bounds";
+        LIMIT_EXCEEDED.diagnostic(Severity::Note, message, graph.chart.place.clone())
+    };
+    contradiction(graph, &mut work).or_else(|| (work == 0).then(note))
+}
+
+fn contradiction(graph: &BranchGraph, work: &mut usize) -> Option<Diagnostic> {
     let clocks = &graph.clocks;
     // The events that may have to keep one lower bound.
     let mut groups: BTreeMap<_, Vec<&Bound>> = BTreeMap::new();
@@ -34,13 +44,12 @@ pub(super) fn check(graph: &BranchGraph) -> Option<Diagnostic> {
         let conflict = graph.scopes.conflict(graph.scope(one), graph.scope(other));
         conflict.is_none()
     };
-    let mut work = WORK;
     for ((anchor, _, least), bounds) in groups {
         let firsts = triggers.get(&anchor).cloned().unwrap_or(vec![anchor]);
         let mut possible = Vec::new();
         for last in bounds.iter().map(|it| it.event) {
-            let times = earliest_times(graph, last, &mut work)?;
-            work = work.checked_sub(firsts.len() + bounds.len())?;
+            let times = earliest_times(graph, last, work)?;
+            *work = work.saturating_sub(firsts.len() + bounds.len());
             let start = -(least.as_nanos() as i128);
             let is_early_enough = |it: &NodeId| times.get(it).is_none_or(|&time| time <= start);
             let firsts = firsts.iter().filter(|&&it| are_compatible(it, last));

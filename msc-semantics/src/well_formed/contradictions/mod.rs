@@ -29,7 +29,7 @@ pub(super) fn check(
     if diagnostics.len() == so_far {
         diagnostics.extend(frames::check(graph));
     }
-    if diagnostics.len() == so_far {
+    if !diagnostics[so_far..].iter().any(Diagnostic::is_error) {
         timers::check(graph, diagnostics);
     }
     Ok(())
