@@ -139,6 +139,8 @@ pub(crate) struct Guard {
     pub decision: u32,
     /// Which of the decision's operands it selects. `otherwise` comes after all that have guards.
     pub operand: u32,
+    /// The other ports whose events above it come first.
+    pub waits_for: Vec<InstanceId>,
     /// False if it counts the runs of a loop, and so is not in the text.
     pub is_written: bool,
 }

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use itertools::Itertools;
 use msc_semantics::value::show_duration;
+use msc_syntax::Severity;
 use msc_syntax::render::harmless;
 use tp_suite::{PairResult, Settings};
 use tp_validity::Finding;
@@ -13,7 +14,8 @@ const MAX_ARGUMENT_BYTES: usize = 100_000;
 
 /// Whether a finding is about a run, and not about a test case that never ran.
 pub(crate) fn has_run(finding: &Finding) -> bool {
-    !finding.wanted.is_empty() || !finding.trace.is_empty() || !finding.replay.is_empty()
+    let is_fault = !finding.wanted.is_empty() && finding.severity != Severity::Note;
+    is_fault || !finding.trace.is_empty() || !finding.replay.is_empty()
 }
 
 /// The command that repeats the run of a finding, in the directory in which `tpv` was started.

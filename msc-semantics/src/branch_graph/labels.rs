@@ -164,9 +164,8 @@ impl Labels {
         }
     }
 
-    pub fn show(&self, label: LabelId, chart: &Unfolded) -> String {
+    pub fn show(&self, label: LabelId, event: &Event, chart: &Unfolded) -> String {
         let action = self.action(label);
-        let event = &chart.events[action.event as usize];
         let port = written_name(&chart.instances[action.port as usize].name);
         let name = match event.is_any_message() {
             true => Cow::Borrowed("*"),

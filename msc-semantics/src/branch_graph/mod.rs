@@ -188,7 +188,8 @@ impl BranchGraph {
 
     /// The event as it stands in a trace.
     pub fn show(&self, event: NodeId) -> String {
-        self.labels.show(self.label(event), &self.chart)
+        self.labels
+            .show(self.label(event), self.event(event), &self.chart)
     }
 
     /// The entry `index` of the chart's places, or the chart's name for `NONE`.

@@ -213,6 +213,13 @@ impl<'a> Expectation<'a> {
         actions.map(move |offers| Self { offers, ..this })
     }
 
+    /// [`Purpose::other_parts`], where it is enabled.
+    #[doc(hidden)]
+    pub fn other_parts(&self) -> Vec<Progress> {
+        let (purpose, progress) = self.whole.unwrap_or((self.purpose, self.progress));
+        purpose.other_parts(progress)
+    }
+
     /// Whether it is `in *`, which stands for any message that nothing else takes.
     pub fn is_any(&self) -> bool {
         self.graph().event(self.offers[0].event).is_any_message()

@@ -1,5 +1,6 @@
 //! Makes the events for the guards on data of a choice.
 
+use itertools::Itertools;
 use msc_syntax::Place;
 use msc_value::Expression;
 use rustc_hash::FxHashMap;
@@ -83,7 +84,10 @@ impl Decisions {
                 .guards
                 .iter()
                 .map(|it| it.0.clone());
+            let all = written.iter().flatten().flat_map(|it| &it.1.waits_for);
+            let others_than_own = all.copied().filter(|&it| it != like.port);
             let guard = Guard {
+                waits_for: others_than_own.sorted().dedup().collect(),
                 condition: own.map_or_else(
                     || Expression::any(others).negated(),
                     |it| it.0.condition.clone(),

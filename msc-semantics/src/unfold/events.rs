@@ -1,7 +1,7 @@
 //! Enters the instances and events of one use of a chart into the purpose.
 
 use msc_syntax::value::warn_if_unread;
-use msc_value::Template;
+use msc_value::{Template, binds_if_computed};
 
 use super::budget::Refusal;
 use super::expand::{Expander, Use};
@@ -162,7 +162,7 @@ impl Expander<'_> {
                     };
                     self.evidence.if_port(instance, error);
                 }
-                EventKind::Send(self.message_end(end, within)?)
+                EventKind::Send(self.message_end(end, instance, within)?)
             }
             chart::EventKind::Message(end) => {
                 if let Some(span) = end.arguments.filter(|_| is_any) {
@@ -171,7 +171,7 @@ impl Expander<'_> {
                 }
                 EventKind::Receive(MessageEnd {
                     is_any,
-                    ..self.message_end(end, within)?
+                    ..self.message_end(end, instance, within)?
                 })
             }
             chart::EventKind::Action(text) => self.action(text, instance, event.span, within),
@@ -196,6 +196,7 @@ impl Expander<'_> {
     fn message_end(
         &mut self,
         end: &chart::MessageEnd,
+        instance: InstanceId,
         within: &Use,
     ) -> Result<MessageEnd, Refusal> {
         let name = within.renaming.messages.get(&end.name.text);
@@ -206,6 +207,17 @@ impl Expander<'_> {
             // A part of a template takes some hundred bytes, however short its text is.
             let parts = text.bytes().filter(|it| b",|:{".contains(it)).count();
             self.spend(text.len() + 10 * parts, within.model, span)?;
+            if let Some(binds) = self
+                .known
+                .is_none()
+                .then(|| binds_if_computed(&text))
+                .flatten()
+            {
+                self.evidence.may_compute = true;
+                self.evidence
+                    .bound
+                    .extend(binds.into_iter().map(|it| (it, instance)));
+            }
             let wildcards = self.library.wildcards(within.id);
             let any = |word: &str| wildcards.iter().any(|it| it.contains(word)).then_some("_");
             let written = &within.model.source.text()[span.range()];

@@ -29,6 +29,10 @@ pub(super) struct Evidence {
     pub needs_known: bool,
     /// The variables that actions assign, each with the instance of the action.
     pub assigned: Vec<(String, InstanceId)>,
+    /// Whether a parameter may have an expression in it.
+    pub may_compute: bool,
+    /// The variables that such parameters bind, each with its instance.
+    pub bound: Vec<(String, InstanceId)>,
     /// The errors in actions, each with the variable that it assigns. They count if that is used.
     pub unread_actions: Vec<(String, Diagnostic)>,
     /// The variables that guards read, each with the port on which that happens.

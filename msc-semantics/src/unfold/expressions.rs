@@ -166,10 +166,15 @@ impl Expander<'_> {
     pub fn data_guard(
         &mut self,
         condition: Expression,
-        port: InstanceId,
+        (port, under): (InstanceId, &[InstanceId]),
         place: Place,
         is_written: bool,
     ) -> TermId {
+        let variables = condition.variables().into_iter();
+        let setters = variables.filter_map(|it| self.known?.variables.get(it));
+        let is_covered = |it: &InstanceId| under.is_empty() || under.contains(it);
+        let others = setters.flatten().copied().filter(|&it| it != port);
+        let waits_for = Vec::from_iter(others.filter(is_covered));
         let tested = condition
             .variables()
             .into_iter()
@@ -178,6 +183,7 @@ impl Expander<'_> {
         self.terms.guard(Effect::When(DataGuard {
             condition,
             port,
+            waits_for,
             place,
             is_written,
         }))

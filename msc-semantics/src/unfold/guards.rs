@@ -71,8 +71,9 @@ impl Expander<'_> {
                         (self.terms.effect(Effect::Never(place)), Guard::When)
                     }
                     Some(asked) => {
-                        let port = self.port_for(&asked, &subject(condition, within).holders);
-                        return Ok(self.data_guard(asked, port, place, true));
+                        let under = subject(condition, within).holders;
+                        let port = self.port_for(&asked, &under);
+                        return Ok(self.data_guard(asked, (port, &under), place, true));
                     }
                     None => return Ok(EMPTY),
                 }

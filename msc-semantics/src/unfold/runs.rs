@@ -206,7 +206,7 @@ impl Expander<'_> {
             .map(|it| Expression::all([below(it)].into_iter().chain(in_order.clone())));
         let is_free = self.terms.get(body).guard == Guard::Unguarded;
         for (condition, may_leave) in must.zip([false]).chain(may.zip([is_free])) {
-            let guard = self.data_guard(condition, port, place.clone(), false);
+            let guard = self.data_guard(condition, (port, &[port]), place.clone(), false);
             let body = self.terms.sequence(vec![guard, count, body]);
             parts.push(self.unbounded(&Repeated { body, span, within }, Some(0), may_leave)?);
         }
@@ -259,8 +259,10 @@ fn may_be_number(bound: &Expression) -> bool {
 
 /// For a loop that its guard or its computed bound may not end.
 pub(super) fn endless(head: Place) -> Diagnostic {
-    let message = format!("this loop may run more than {GUARDED_RUNS} times");
-    let remedy = "give it a fixed upper bound, narrow the ranges of the values that it depends on";
+    let message = format!(
+        "the ranges of its variables do not show that this loop ends within {GUARDED_RUNS} runs"
+    );
+    let remedy = "give it a fixed upper bound, as in `loop <0, 3>`, narrow those ranges";
     unbounded(message, remedy, head)
 }
 

@@ -40,6 +40,8 @@ pub(super) struct DataGuard {
     pub condition: Expression,
     /// The port on whose axis it is decided.
     pub port: InstanceId,
+    /// The other ports that it covers, and that set its variables.
+    pub waits_for: Vec<InstanceId>,
     pub place: Place,
     pub is_written: bool,
 }

@@ -17,23 +17,20 @@ impl Expander<'_> {
     /// What this expansion has shown, if the chart has to be expanded again with it.
     pub fn learnt(&mut self) -> Option<Known> {
         let (evidence, events) = (&self.evidence, &self.chart.events);
+        let unread = evidence.bound.iter().map(|it| (it.0.as_str(), it.1));
         let mut binders = events
             .iter()
             .flat_map(|it| it.sets().into_iter().zip(repeat(it.instance)))
+            .chain(unread)
             .peekable();
+        // A name such as `n-1` or `header.id` is taken apart if it starts with a variable.
         let may_hide_variable = |template: &Template| {
-            let is_text = matches!(template, Template::Value(Value::Text(_)));
-            is_text
-                || !template
-                    .with_variables(&|name| name.contains(['-', '.']))
-                    .variables()
-                    .is_empty()
+            let names = template.with_variables(&|name| name.contains(['-', '.']));
+            !names.variables().is_empty()
         };
-        let may_compute = binders.peek().is_some()
-            && events
-                .iter()
-                .flat_map(Event::templates)
-                .any(may_hide_variable);
+        let mut templates = events.iter().flat_map(Event::templates);
+        let may_compute =
+            binders.peek().is_some() && (evidence.may_compute || templates.any(may_hide_variable));
         if !evidence.needs_known && !may_compute {
             return None;
         }

@@ -293,3 +293,53 @@ fn a_guard_on_a_parameter_of_the_chart_decides_an_exc() {
     check(&chart(3), &["p!a => pass"]);
     check(&chart(2), &["p!b => pass"]);
 }
+
+#[test]
+fn a_variable_is_one_whichever_operator_it_stands_by() {
+    for parameter in ["\"Bearer \" & s", "lengthof(s)", "s[0]", "s == t", "s & t"] {
+        check(
+            &format!(
+                "in a(\"x\" =: s, \"y\" =: t) from env; out b({parameter}) to env; condition pass;"
+            ),
+            &[&format!(
+                "p?a(\"x\" =: s, \"y\" =: t) p!b({parameter}) => pass"
+            )],
+        );
+    }
+    check(
+        &with_n("\"x\"", "out b(n & misspelt) to env;"),
+        &["malformed-expression"],
+    );
+    check(
+        "out b(lengthof(text)) to env; condition pass;",
+        &["p!b(lengthof(text)) => pass"],
+    );
+}
+
+#[test]
+fn a_template_with_a_variable_binds_another() {
+    let rest = "in b(0..n =: k) from env; in c(k + 1 =: m) from env;
+        opt begin; condition when (m > 5); out x to env; opt end; out y to env;";
+    check_names(&with_n("1..9", rest), &["abcxy", "abcy"]);
+}
+
+#[test]
+fn a_trace_shows_the_variable_that_each_message_binds() {
+    check(
+        &with_n("1..9", "in a(1..9 =: m) from env; out b(n, m) to env;"),
+        &["p?a(1..9 =: n) p?a(1..9 =: m) p!b(n, m) => pass"],
+    );
+}
+
+#[test]
+fn a_guard_waits_for_each_port_that_it_covers_and_that_sets_its_variables() {
+    check(
+        "msc m; p: instance port; q: instance port;
+         p: in a(0..9 =: n) from env; out go to q; q: in go from p; in b(0..9 =: n) from env;
+         p, q: alt begin; condition when (n > 5); condition fail; alt; condition otherwise; condition pass; alt end; endmsc;",
+        &[
+            "p?a(0..9 =: n) q?b(0..9 =: n) [n <= 5] => pass",
+            "p?a(0..9 =: n) q?b(0..9 =: n) [n > 5] => fail",
+        ],
+    );
+}

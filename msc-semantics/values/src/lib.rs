@@ -50,8 +50,8 @@ use num_bigint::BigInt;
 pub use operator::{Operator, Unary};
 pub use overlap::arguments_overlap;
 pub use parse::{
-    ExpressionError, parse_arguments, parse_arguments_with, parse_assignments, parse_expression,
-    parse_template, parse_time, parse_value, why_unread,
+    ExpressionError, binds_if_computed, parse_arguments, parse_arguments_with, parse_assignments,
+    parse_expression, parse_template, parse_time, parse_value, why_unread,
 };
 pub use pattern::Pattern;
 pub use sample::{domain_of_type, sample_of_type};

@@ -97,7 +97,29 @@ impl Pattern {
         let patterns = fuller.iter().chain([self]);
         let texts =
             patterns.filter_map(|it| Self::witness(&[it, self], &[], 0..=usize::MAX).text());
-        texts.collect()
+        let mut texts = Vec::from_iter(texts);
+        texts.extend(texts.first().and_then(|it| self.unlike(it)));
+        texts
+    }
+
+    /// A text that matches, and is longer than `sample` and has other letters and digits if it can.
+    /// With it, a test case cannot get by with a constant, or with two such texts in the wrong order.
+    fn unlike(&self, sample: &str) -> Option<String> {
+        const MOST_CHANGED: usize = 64;
+        let length = sample.chars().count();
+        let longer = Self::witness(&[self], &[], length + 2..=usize::MAX).text();
+        let mut letters = Vec::from_iter(longer.as_deref().unwrap_or(sample).chars());
+        for at in 0..letters.len().min(MOST_CHANGED) {
+            let old = letters[at];
+            letters[at] = (old..)
+                .nth(1 + at % 3)
+                .filter(char::is_ascii_alphanumeric)
+                .unwrap_or(old);
+            if !self.matches(&String::from_iter(&letters)) {
+                letters[at] = old;
+            }
+        }
+        Some(String::from_iter(letters)).filter(|it| it != sample)
     }
 
     /// Texts that differ from `sample` in one character and do not match.

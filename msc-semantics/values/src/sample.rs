@@ -6,6 +6,7 @@ use num_bigint::BigInt;
 
 use crate::compare::{OMIT, is_integer_range};
 use crate::expression::{length_of, resized};
+use crate::limits::MAX_LENGTH;
 use crate::matching::is_any_items;
 use crate::{Bindings, Decimal, Expression, Operator, Pattern, Template, Value, parse_arguments};
 
@@ -128,6 +129,22 @@ impl Template {
                     others
                 }
             }
+            Self::Length(inner, lengths) if inner.is_list_with_any_items() => {
+                let lengths = lengths.choices(Some(&Value::Integer(1.into())))?;
+                let lists = inner.choices(None)?;
+                let with = |list: &Self, length: &Self| {
+                    Self::Length(list.clone().into(), length.clone().into())
+                };
+                // The least length may leave no room for the items that are listed.
+                let each_length = lengths.iter().map(|it| with(&lists[0], it));
+                let each_list = lists
+                    .iter()
+                    .filter_map(|it| Some(with(it, lengths.last()?)));
+                each_length
+                    .chain(lists.first().cloned())
+                    .chain(each_list)
+                    .collect()
+            }
             Self::Length(inner, lengths) => {
                 let listed = inner.parts().first().and_then(|it| it.to_value());
                 let listed = listed.filter(|_| matches!(**inner, Self::OneOf(_)));
@@ -176,6 +193,12 @@ impl Template {
         (!choices.is_empty()).then_some(choices)
     }
 
+    /// Whether it is a list with a `*` and other items.
+    #[doc(hidden)]
+    pub fn is_list_with_any_items(&self) -> bool {
+        matches!(self, Self::List(items) if items.iter().any(is_any_items) && !items.iter().all(is_any_items))
+    }
+
     /// One of [`Template::choices`], with the values of its variables filled in.
     fn resolve(&self, before: &Bindings, bound: &mut Bindings) -> Template {
         match self {
@@ -202,6 +225,18 @@ impl Template {
                     Self::Value(Value::Integer(length)) => usize::try_from(length).ok(),
                     _ => None,
                 };
+                if let Self::List(items) = &**inner
+                    && let Some(star) = items.iter().position(is_any_items)
+                    && let Self::List(mut known) = inner.resolve(before, bound)
+                    && let Some(neighbour) = known.get(star.saturating_sub(1)).cloned()
+                {
+                    let more = length
+                        .filter(|&it| it <= MAX_LENGTH)
+                        .unwrap_or(0)
+                        .saturating_sub(known.len());
+                    known.splice(star..star, vec![neighbour; more]);
+                    return Self::List(known);
+                }
                 let fitted = length.and_then(|length| match inner.resolve(before, bound) {
                     Self::Pattern(pattern) => {
                         let text = Pattern::witness(&[&pattern], &[], length..=length).text();

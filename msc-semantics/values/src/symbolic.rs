@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::compare::OMIT;
 use crate::matching::{all_named, is_any_items};
-use crate::{Argument, Expression, Operator, Template};
+use crate::{Argument, Decimal, Expression, Operator, Template, Value};
 
 /// The values of variables, as expressions.
 #[doc(hidden)]
@@ -97,14 +97,14 @@ impl Template {
         }
     }
 
-    /// For a record, or a list of a fixed length: each part, with the part of `subject` that it meets.
-    fn subjects_of_parts(&self, subject: &Expression) -> Option<Vec<(&Template, Expression)>> {
+    /// For a record, or a list with at most one `*`: each part, with the part of `subject` that it meets.
+    fn subjects_of_parts(&self, subject: &Expression) -> Option<Vec<(Template, Expression)>> {
         match (self, subject) {
             (_, Expression::Value(_)) if self.binds().is_empty() => None,
             (Self::Record(fields), _) => {
                 Some(Vec::from_iter(fields.iter().map(|(name, field)| {
                     (
-                        field,
+                        field.clone(),
                         Expression::Field(subject.clone().into(), name.clone()).folded(),
                     )
                 })))
@@ -112,14 +112,42 @@ impl Template {
             (Self::List(items), Expression::Record(fields)) => Some(
                 items
                     .iter()
+                    .cloned()
                     .zip(fields.iter().map(|it| it.1.clone()))
                     .collect(),
             ),
-            (Self::List(items), _) if !items.iter().any(is_any_items) => {
+            (Self::List(items), _) if let Some(star) = items.iter().position(is_any_items) => {
+                let length =
+                    Expression::Unary(crate::Unary::Length, subject.clone().into()).folded();
+                let is_only_star = !items[star + 1..].iter().any(is_any_items);
+                let index = |at: usize| match at < star {
+                    true => Expression::integer(at as i128),
+                    false => {
+                        let behind = Expression::integer((items.len() - at) as i128);
+                        Expression::binary(Operator::Subtract, length.clone(), behind)
+                    }
+                };
+                let others = items.iter().enumerate().filter(|it| it.0 != star);
+                let others = others.map(|(at, item)| {
+                    (
+                        item.clone(),
+                        Expression::binary(Operator::Index, subject.clone(), index(at)),
+                    )
+                });
+                let least = Value::Integer((items.len() - 1).into());
+                let enough = Self::Range(least, Value::Decimal(Decimal(f64::INFINITY)));
+                is_only_star.then(|| {
+                    [(enough, length.clone())]
+                        .into_iter()
+                        .chain(others)
+                        .collect()
+                })
+            }
+            (Self::List(items), _) => {
                 let item = |at| {
                     Expression::binary(Operator::Index, subject.clone(), Expression::integer(at))
                 };
-                Some(items.iter().zip((0..).map(item)).collect())
+                Some(items.iter().cloned().zip((0..).map(item)).collect())
             }
             _ => None,
         }

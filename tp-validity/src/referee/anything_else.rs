@@ -25,11 +25,7 @@ impl Sampler<'_> {
             .filter(is_unknown)
             .take(1)
             .chain(accepted.filter(is_unknown));
-        let beside = any
-            .beside()
-            .filter(|it| it.direction() == Direction::Receive)
-            .filter(move |it| it.port() == port && !it.is_any());
-        let wrong = beside.flat_map(move |it| self.near_misses(&it));
+        let wrong = self.wrong_values_beside(any);
         let others = purpose.messages().filter(move |it| {
             (it.direction, it.port, it.is_any) == (Direction::Receive, port, false)
         });
@@ -44,6 +40,25 @@ impl Sampler<'_> {
                 && !any.gives_way(&it.name, &it.arguments)
                 && seen.insert(it.clone())
         })
+    }
+
+    /// The near misses of the other receives on the port of `any`, also in other parts of the purpose.
+    pub fn wrong_values_beside(self, any: &Expectation) -> Vec<Message> {
+        let misses = |it: Expectation| match (it.direction(), it.port() == any.port()) {
+            (Direction::Receive, true) if !it.is_any() => self.near_misses(&it),
+            _ => Vec::new(),
+        };
+        let mut wrong = Vec::from_iter(any.beside().flat_map(misses));
+        for part in any.other_parts() {
+            let enabled = self.purpose.enabled(&part);
+            wrong.extend(
+                enabled
+                    .iter()
+                    .flat_map(|it| it.expectations())
+                    .flat_map(misses),
+            );
+        }
+        wrong
     }
 }
 

@@ -5,6 +5,7 @@ use msc_semantics::play::symbolic::Side;
 use rustc_hash::FxHashSet;
 
 use super::limits;
+use crate::table::{Rule, Trigger};
 use crate::{Finding, Table};
 
 /// What the solver has said so far.
@@ -35,8 +36,22 @@ impl Boundaries {
             .iter()
             .find(|it| !self.found.contains(it))
             .map(|side| {
-                let rule = || table?.place_of_rule(side.rule()?);
-                limits::unsolved(side.guard(purpose).cloned().or_else(rule), side.truth)
+                let rule = table
+                    .zip(side.rule())
+                    .and_then(|it| it.0.rule_with_place(it.1));
+                match rule {
+                    Some((
+                        Rule {
+                            trigger: Trigger::Send(_),
+                            ..
+                        },
+                        place,
+                    )) => limits::unproved_send(place),
+                    _ => {
+                        let place = side.guard(purpose).cloned().or(rule.and_then(|it| it.1));
+                        limits::unsolved(place, side.truth)
+                    }
+                }
             });
         untried.or_else(|| self.has_given_up.then(limits::solving))
     }

@@ -161,7 +161,7 @@ impl Wait<'_> {
     }
 
     /// Whether `message` is just too early after `delay`.
-    pub(super) fn is_about_to_allow(&self, message: &Message, delay: Duration) -> bool {
+    pub fn is_about_to_allow(&self, message: &Message, delay: Duration) -> bool {
         namesakes(&self.enabled, Direction::Receive, message)
             .any(|it| just_before_opening(&it.timing()) == Some(delay))
     }

@@ -38,10 +38,18 @@ pub(super) fn unsolved(place: Option<Place>, truth: bool) -> Finding {
         .helped("list the values in the template, as in `(1 | 7 | 49)`, narrow its range, or compare only with values that are known by then")
 }
 
+pub(super) fn unproved_send(place: Option<Place>) -> Finding {
+    let message = "a send is right for all values that were tried, but could not be proved right for the others";
+    let label = place.map(|it| at(&it, "this send"));
+    Finding::new(SEARCH_LIMIT, message)
+        .wanting("has to get the same value for all that it allows", label)
+        .helped("compute the value as the chart does, or narrow the ranges that it depends on")
+}
+
 pub(super) fn solving() -> Finding {
     reached(
-        "work on the values at the boundaries of guards",
-        "let fewer received values meet in one guard, or split the purpose",
+        "work on the values that guards and expressions tell apart",
+        "let fewer received values meet in one guard or expression, or split the purpose",
     )
 }
 

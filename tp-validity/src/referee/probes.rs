@@ -93,11 +93,10 @@ impl Wait<'_> {
         names.extend(self.receives().map(|it| ProbeName::Right(it.label())));
         names.extend(record.last_received.map(ProbeName::Repeated));
         let mut names = self.with_messages(names, record);
-        for receive in self.receives() {
-            let misses = self.pair.sampler().near_misses(&receive).into_iter();
-            let misses = (0..).zip(misses);
+        self.visit_receives(|receive| {
+            let misses = (0..).zip(self.pair.sampler().near_misses(receive));
             names.extend(misses.map(|(at, it)| (ProbeName::Wrong(receive.label(), at), it)));
-        }
+        });
         names
     }
 
@@ -152,7 +151,12 @@ impl Wait<'_> {
             }
             ProbeName::Repeated(label) => record.last_with(label).cloned(),
             ProbeName::Wrong(label, number) => {
-                let misses = sampler.near_misses(&self.enabled.find(label)?);
+                let mut misses = Vec::new();
+                self.visit_receives(|it| {
+                    if it.label() == label && misses.is_empty() {
+                        misses = sampler.near_misses(it);
+                    }
+                });
                 misses.into_iter().nth(number as usize)
             }
         }
@@ -169,6 +173,16 @@ impl Wait<'_> {
             .take(1)
             .chain(accepted.filter(is_unknown));
         names.map(move |name| Message::bare(port, &name))
+    }
+
+    /// The messages that can come next, in the main part and to start a background loop.
+    fn visit_receives(&self, mut visit: impl FnMut(&Expectation)) {
+        self.receives().for_each(|it| visit(&it));
+        // A limit that this meets is met again, and named, where the loops are run.
+        drop(self.for_each_background(|it| {
+            visit(it);
+            Ok(())
+        }));
     }
 
     fn with_messages(&self, names: Vec<ProbeName>, record: &Record) -> NamedProbes {

@@ -293,6 +293,18 @@ impl Sampler<'_> {
                     }
                     // Where no type is known, it is a string.
                     (Template::Any, None) => template.clone(),
+                    // A `*` stays, to be filled up to each length with copies of its neighbour.
+                    (Template::List(items), _) if inner.is_list_with_any_items() => {
+                        let filled = self.fill_uncounted(inner, slot, filling)?;
+                        let items =
+                            items.iter().zip(filled.parts()).map(
+                                |(written, filled)| match written {
+                                    Template::AnyOrNone => written.clone(),
+                                    _ => filled.clone(),
+                                },
+                            );
+                        Template::Length(Template::List(items.collect()).into(), lengths.clone())
+                    }
                     _ => Template::Length(
                         self.fill_uncounted(inner, slot, filling)?.into(),
                         lengths.clone(),

@@ -23,6 +23,7 @@ impl Wait<'_> {
         {
             return Ok(Vec::new());
         }
+        let has_table = table.is_some();
         let table = table.map(|(table, state)| (table as &dyn Rules, state.symbolic()));
         let solved = receive.solve(&sampler, table);
         self.boundaries.borrow_mut().add(Boundaries {
@@ -35,6 +36,33 @@ impl Wait<'_> {
         for chosen in solved.chosen {
             messages.extend(sampler.planned(receive, &chosen)?.map(|it| (it, chosen)));
         }
+        // What only a guard leads to may use the other values of the same message.
+        if !has_table && receive.arguments().is_some_and(|it| it.len() > 1) {
+            let samples = sampler.samples(receive)?;
+            for (message, chosen) in messages.clone() {
+                let other = with_last_samples(receive, message, &samples);
+                let is_new = !samples.contains(&other) && messages.iter().all(|it| it.0 != other);
+                if is_new && receive.after(&other.arguments).is_ok() {
+                    messages.push((other, chosen));
+                }
+            }
+        }
         Ok(messages)
     }
+}
+
+/// `message`, with its last sample for each parameter that binds a variable and still has its first.
+fn with_last_samples(receive: &Expectation, mut message: Message, samples: &[Message]) -> Message {
+    let templates = receive.arguments().unwrap_or_default();
+    for (position, (argument, template)) in message.arguments.iter_mut().zip(templates).enumerate()
+    {
+        let mut values = samples.iter().filter_map(|it| it.arguments.get(position));
+        if !template.value.binds().is_empty()
+            && values.next() == Some(argument)
+            && let Some(last) = values.rfind(|it| *it != argument)
+        {
+            *argument = last.clone();
+        }
+    }
+    message
 }

@@ -314,7 +314,9 @@ impl<'a> Wait<'a> {
         }
         let may_expire = |timer: Expectation| {
             let timing = timer.timing();
-            !self.may_have_expired_unseen(&timer)
+            // A constraint that ends in the timeout may leave the timer too little time.
+            timing.closes_in.is_none_or(|end| timing.opens_in <= end)
+                && !self.may_have_expired_unseen(&timer)
                 && self.silence_left.is_none_or(|left| match left {
                     Duration::ZERO => timing.closes_in == Some(left),
                     _ => timing.opens_in <= left,

@@ -11,6 +11,7 @@ use std::collections::{BTreeSet, VecDeque};
 use std::sync::Arc;
 use std::time::Duration;
 
+use msc_semantics::codes::INVALID_VALUE;
 use msc_semantics::play::{Direction, Enabled, Expectation, Progress, Timing};
 use msc_semantics::value::{Argument, Template};
 use msc_semantics::{Purpose, TooComplex, Verdict};
@@ -52,6 +53,10 @@ pub fn synthesise(purpose: &Purpose, options: &Options) -> Result<Table, Synthes
         let table = build(written, options, style)?;
         let validation = validate_table(purpose, &table, options);
         match validation.findings.into_iter().next() {
+            // No other way of keeping time mends that.
+            Some(finding) if finding.code == INVALID_VALUE.name => {
+                return Err(SynthesisError(finding.message));
+            }
             Some(finding) if validation.status == Status::Invalid => fault = finding.message,
             _ => return Ok(table),
         }

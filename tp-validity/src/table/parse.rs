@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use msc_semantics::Verdict;
 use msc_semantics::value::{
-    Expression, ExpressionError, parse_arguments_with, parse_assignments, parse_duration,
-    parse_expression, parse_time,
+    Expression, ExpressionError, binds_if_computed, parse_arguments_with, parse_assignments,
+    parse_duration, parse_expression, parse_time,
 };
 use msc_syntax::codes::SYNTAX_ERROR;
 use msc_syntax::{Diagnostic, Edit, MAX_SYNTAX_ERRORS, Source, Span, suggest};
@@ -274,6 +274,10 @@ impl<'a> Parser<'a> {
         });
         let bound = pattern.templates().flat_map(|it| it.binds());
         self.written.variables.extend(bound.map(str::to_owned));
+        let computed = arguments.and_then(binds_if_computed);
+        self.written
+            .variables
+            .extend(computed.into_iter().flatten());
         let trigger = if !is_send {
             Trigger::Receive(pattern)
         } else if pattern.port.is_none() || pattern.name.is_none() {

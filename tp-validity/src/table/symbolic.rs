@@ -9,14 +9,14 @@ use super::liveness::Kind;
 use super::{Rule, Table, Target, Trigger};
 
 impl Table {
-    /// Where the rule stands that has this number in a [`Way`].
-    pub(crate) fn place_of_rule(&self, number: usize) -> Option<Place> {
+    /// The rule that has this number in a [`Way`], and where it stands.
+    pub(crate) fn rule_with_place(&self, number: usize) -> Option<(&Rule, Option<Place>)> {
         let rule = self
             .states
             .get(number % self.states.len())?
             .rules
             .get(number / self.states.len())?;
-        Some(self.source.as_ref()?.place(rule.span))
+        Some((rule, self.source.as_ref().map(|it| it.place(rule.span))))
     }
 
     /// The rules of the state, each with its number.

@@ -208,3 +208,35 @@ fn a_background_loop_meets_the_values_of_the_main_part() {
         "invalid unexpected-send: p?a(37) p?ping",
     );
 }
+
+#[test]
+fn a_handler_that_takes_wrong_values_is_found() {
+    let pings = "p: loop <0,inf> begin; condition background; in ping(1..99) from env; loop end;";
+    let rules = "s: p ? a -> pass; p ? ping(_) -> s; * ? * -> fail; after 5 -> fail";
+    check_with(
+        &options(|it| it.probe = true),
+        &format!("{pings} in a from env; condition pass;"),
+        rules,
+        "lax passes-on-deviation: p?ping(0) p?a",
+    );
+    let or_else =
+        "alt begin; in a from env; condition pass; alt; in * from env; condition fail; alt end;";
+    let rules = "s: p ? a -> pass; p ? ping(_) -> s; * ? * -> fail";
+    check(
+        &format!("{pings} {or_else}"),
+        rules,
+        "invalid waits-forever: p?ping(0)",
+    );
+}
+
+#[test]
+fn a_table_that_remembers_one_run_gets_each_other_run_behind_it() {
+    let chart = purpose(
+        "p: in a(1..99 =: session) from env; loop <0,inf> begin; condition background;
+           in publish(0..1 =: qos, 1..9) from env; opt begin; condition when (qos == 1); out ack(session) to env; opt end;
+         loop end; in b from env; condition pass;",
+    );
+    let rules = "s: p ? a(_ =: x) -> w; w: p ? b -> pass; p ? publish(0, _ =: x) -> w; p ? publish(1, _) -> k; k: p ! ack(x) -> w";
+    let validation = validate_table(&chart, &table(rules), &Options::default());
+    assert_eq!(validation.findings[0].code, "unexpected-send");
+}

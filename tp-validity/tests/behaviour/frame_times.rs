@@ -178,3 +178,23 @@ fn a_loop_and_each_of_its_runs_have_clocks_of_their_own() {
         "lax passes-on-deviation: p!a +2.999999s p?b p!a +1.000002s p?b",
     );
 }
+
+#[test]
+fn the_sut_is_not_silent_if_the_timeout_would_end_the_frame_too_late() {
+    let chart = "p: seq begin; out a to env; in b from env; starttimer T [2];
+        alt begin; in c from env; condition pass; alt; timeout T; condition fail; alt end; seq end; time [0, 5];";
+    let test_case = "s: p!a -> b; b: p?b -> c; after 5 since start -> fail;
+        c: p?c -> pass; after 2 -> fail; after 5 since start -> fail";
+    check(chart, test_case, "valid");
+    assert!(tp_validity::synthesise(&crate::purpose(chart), &Default::default()).is_ok());
+}
+
+#[test]
+fn a_late_message_is_probed_though_an_early_one_is_put_up_with() {
+    crate::check_with(
+        &crate::options(|it| it.probe = true),
+        "p: label a; out a to env; in b from env; time a (2, 3]; condition pass;",
+        "s: p!a -> q; q: *?* -> fail; after 2 -> w; w: p?b -> pass; *?* -> fail; after 20 -> fail",
+        "lax passes-on-deviation: p!a +3.000001s p?b",
+    );
+}

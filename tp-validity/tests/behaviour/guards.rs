@@ -292,3 +292,72 @@ fn a_length_and_any_items_need_no_sample_of_their_own() {
         "invalid wrong-verdict: p?a('A5A5'O) p?b({1, 1})"
     );
 }
+
+#[test]
+fn a_table_binds_behind_a_template_with_a_variable() {
+    check(
+        "p: in a(1..9 =: n) from env; in b(0..n =: k) from env; out c(k) to env; condition pass;",
+        "s: p ? a(_ =: x) -> t; t: p ? b(0..x =: y) -> u; u: p ! c(y) -> pass",
+        "valid",
+    );
+}
+
+#[test]
+fn a_table_may_spell_an_expression_in_another_order() {
+    check(
+        "p: in a(0.0..100.0 =: c, pattern \"?+\" =: u) from env; out b(c * 1.8 + 32.0, \"sip:\" & u & \"@x\") to env; condition pass;",
+        "s: p ? a(_ =: c, _ =: u) -> t; t: v := u & \"@x\" -> u; u: p ! b(32.0 + 1.8 * c, \"sip:\" & v) -> pass",
+        "valid",
+    );
+}
+
+#[test]
+fn a_pattern_has_a_sample_that_tells_it_from_a_constant_and_from_another() {
+    let chart = "p: in a(pattern \"[a-z]+\" =: s) from env; in b(pattern \"[a-z]+\" =: t) from env;
+        out c(s & t) to env; condition pass;";
+    let chart = purpose(chart);
+    for sent in ["t & s", "\"a\" & t"] {
+        let rules = table(&format!(
+            "s: p ? a(_ =: s) -> t; t: p ? b(_ =: t) -> u; u: p ! c({sent}) -> pass"
+        ));
+        assert_eq!(
+            summary(&validate(&chart, &rules, &Options::default())),
+            "invalid unexpected-send: p?a(\"bcd\") p?b(\"a\")"
+        );
+    }
+}
+
+#[test]
+fn a_list_with_any_items_has_a_length_and_binds_its_items() {
+    let receive = |length| format!("in a({{0..999 =: n, *}} length({length})) from env;");
+    for (length, list) in [(1, "{500}"), (3, "{500, 0, 0}")] {
+        let chart = choosing(&receive(length), "n > 500");
+        let rules = |guard| guarded("s: p ? a({_ =: n, *}) -> g", guard);
+        check(&chart, &rules("n > 500"), "valid");
+        check(
+            &chart,
+            &rules("n >= 500"),
+            &format!("invalid unexpected-send: p?a({list})"),
+        );
+    }
+    check_with(
+        &options(|it| it.probe = true),
+        "p: in a({7, *} length(1..2)) from env; condition pass;",
+        "s: p ? a({7, *}) -> pass; * ? * -> fail; after 5 -> fail",
+        "lax passes-on-deviation: p?a({7, 7, 7})",
+    );
+}
+
+#[test]
+fn a_guard_meets_the_other_values_of_its_message() {
+    let chart = purpose(
+        "p: in a(0..1 =: qos, 1..99 =: id) from env;
+         opt begin; condition when (qos == 1); out ack(id) to env; opt end; out b to env; condition pass;",
+    );
+    let rules =
+        table("s: p ? a(0, _) -> u; p ? a(1, _) -> t; t: p ! ack(1) -> u; u: p ! b -> pass");
+    assert_eq!(
+        summary(&validate(&chart, &rules, &Options::default())),
+        "invalid unexpected-send: p?a(1, 99)"
+    );
+}

@@ -69,8 +69,8 @@ impl Draft {
                     let instance = chart.events[event as usize].instance;
                     builder.draft.vertex_of_step[index] =
                         builder.event(instance, event, labels.of_event(event) != NONE);
-                    if chart.events[event as usize].guard().is_some() {
-                        builder.note_guard(builder.draft.vertex_of_step[index]);
+                    if let Some(guard) = chart.events[event as usize].guard() {
+                        builder.note_guard(builder.draft.vertex_of_step[index], &guard.waits_for);
                     }
                 }
                 Step::Alt(place) if real_choices.contains(&index) => builder.open_choice(place),
@@ -172,7 +172,11 @@ impl Builder {
     }
 
     /// The other ports in the frame have to wait for a guard, since it tells them what to do.
-    fn note_guard(&mut self, guard: VertexId) {
+    fn note_guard(&mut self, guard: VertexId, waits_for: &[InstanceId]) {
+        let above = waits_for.iter().map(|&it| self.tips[it as usize].last);
+        self.draft.vertices[guard as usize]
+            .predecessors
+            .extend(above);
         if let Some(frame) = self.frames.last_mut() {
             frame.guards.push(guard);
             self.context.guard = guard;

@@ -17,7 +17,8 @@ impl Display for Expression {
             }
             Self::Unary(Unary::Not, operand) => {
                 f.write_str("not ")?;
-                operand.write(f, JOIN)
+                let is_not = matches!(**operand, Self::Unary(Unary::Not, _));
+                operand.write(f, if is_not { NOT } else { JOIN })
             }
             Self::Unary(Unary::Length, operand) => write!(f, "lengthof({operand})"),
             Self::Unary(Unary::IsPresent, operand) => write!(f, "ispresent({operand})"),

@@ -160,7 +160,9 @@ impl Expression {
                     false => *right,
                 }
             }
-            Self::Binary(Equal, left, right) if left == right && !left.variables().is_empty() => {
+            Self::Binary(Equal, left, right)
+                if left.is_same_as(&right) && !left.variables().is_empty() =>
+            {
                 Self::Value(Value::Boolean(true))
             }
             // A counter that is raised a thousand times must not nest a thousand deep.
@@ -191,6 +193,30 @@ impl Expression {
                 Self::integer(items.len() as i128)
             }
             _ => self,
+        }
+    }
+
+    /// Whether both are the same but for the order of the operands of `+` and `*`, and the brackets
+    /// among `&`. Neither changes a value, not even by rounding.
+    fn is_same_as(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Binary(Operator::Join, ..), Self::Binary(Operator::Join, ..)) => {
+                self.joined() == other.joined()
+            }
+            (Self::Binary(one, a, b), Self::Binary(another, c, d)) if one == another => {
+                let commutes = matches!(one, Operator::Add | Operator::Multiply);
+                (a.is_same_as(c) && b.is_same_as(d))
+                    || (commutes && a.is_same_as(d) && b.is_same_as(c))
+            }
+            _ => self == other,
+        }
+    }
+
+    /// The operands of a row of `&`.
+    fn joined(&self) -> Vec<&Self> {
+        match self {
+            Self::Binary(Operator::Join, left, right) => [left.joined(), right.joined()].concat(),
+            _ => vec![self],
         }
     }
 

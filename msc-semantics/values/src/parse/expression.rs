@@ -1,6 +1,6 @@
 //! Parses expressions, by the precedence of their operators.
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 use std::fmt;
 
 use nom::Parser;
@@ -93,6 +93,8 @@ pub(super) struct Reader<'a> {
     operators: Cell<usize>,
     /// The length of what was left where the reader got furthest.
     least_left: Cell<usize>,
+    /// A name that stands where only a variable makes sense.
+    no_variable: OnceCell<String>,
 }
 
 impl<'a> Reader<'a> {
@@ -104,6 +106,7 @@ impl<'a> Reader<'a> {
             is_in_match: Cell::new(false),
             operators: Cell::new(0),
             least_left: Cell::new(usize::MAX),
+            no_variable: OnceCell::new(),
         }
     }
 
@@ -112,7 +115,28 @@ impl<'a> Reader<'a> {
         if !self.is_in_match.get() {
             self.operators.set(0);
         }
-        self.above(input, 0, depth)
+        let (rest, expression) = self.above(input, 0, depth)?;
+        // Otherwise `"Bearer " & token` would be "Bearer token" wherever nothing sets `token`.
+        let mut misplaced = None;
+        expression.visit(&mut |part| {
+            let takes_no_name = match part {
+                Expression::Binary(Operator::Join | Operator::Index, ..)
+                | Expression::Unary(Unary::Length, _)
+                | Expression::Field(..) => true,
+                Expression::List(_) | Expression::Record(_) => false,
+                _ => self.needs_spaces,
+            };
+            let mut operands = part.operands().into_iter().filter(|_| takes_no_name);
+            misplaced = misplaced.or(operands.find_map(|it| match it {
+                Expression::Value(_) => it.names().pop(),
+                _ => None,
+            }));
+        });
+        if let Some(name) = misplaced {
+            self.no_variable.get_or_init(|| name.to_owned());
+            return Err(nom::Err::Error(()));
+        }
+        Ok((rest, expression))
     }
 
     /// Why `text`, which this reader has failed on, cannot be read.
@@ -120,6 +144,9 @@ impl<'a> Reader<'a> {
         let rest = text[text.len().saturating_sub(self.least_left.get())..].trim();
         let rest: String = rest.chars().take(20).collect();
         ExpressionError(match &*rest {
+            _ if let Some(name) = self.no_variable.get() => {
+                format!("`{name}` is no variable, since nothing binds or assigns it")
+            }
             _ if self.operators.get() > MAX_OPERATORS => {
                 format!("it has more than {MAX_OPERATORS} operators")
             }

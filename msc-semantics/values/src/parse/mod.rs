@@ -43,6 +43,27 @@ pub fn parse_arguments_with(
     })
 }
 
+/// The variables that these parameters bind. None if they read the same whichever names are variables.
+#[doc(hidden)]
+pub fn binds_if_computed(text: &str) -> Option<Vec<String>> {
+    let mut pieces = split(text, &[',']).0;
+    pieces.retain(|it| !it.is_empty() && plain(assigned_name(it).map_or(it, |it| it.0)).is_none());
+    let mut binds = Vec::new();
+    for mut rest in pieces.iter().map(String::as_str) {
+        while let Some(first) = rest.chars().next() {
+            let bound = rest
+                .strip_prefix("=:")
+                .and_then(|it| name(it.trim_start()).ok());
+            binds.extend(bound.map(|it| it.1.to_owned()));
+            rest = match first {
+                '"' | '\'' => &rest[quoted_length(rest, first).unwrap_or(rest.len())..],
+                _ => &rest[first.len_utf8()..],
+            };
+        }
+    }
+    (!pieces.is_empty()).then_some(binds)
+}
+
 /// Reads one template, in which every operator counts.
 #[doc(hidden)]
 pub fn parse_template(

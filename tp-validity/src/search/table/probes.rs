@@ -98,13 +98,19 @@ impl Search<'_> {
                 for receive in namesakes(&wait.enabled, Direction::Receive, &message) {
                     moments.extend(wait.just_outside(&receive));
                 }
-                // The table does the same all the time, so one moment stands for the stretch.
+                // The table does the same all the time, so one moment stands for the stretch; but a
+                // message that is a tick early may be put up with, and then says nothing of a late one.
                 for delay in moments.into_iter().filter(|it| (*start..end).contains(it)) {
                     if wait.is_one_deviation(&message, delay)?
                         && self.takes(table_state, delay - *start, &message)
+                        && !probes.back().is_some_and(|it| {
+                            it.delay == delay && it.message.as_ref() == Some(&message)
+                        })
                     {
-                        probes.push_back(Probe::new(Some(message), delay));
-                        break;
+                        probes.push_back(Probe::new(Some(message.clone()), delay));
+                        if !wait.is_about_to_allow(&message, delay) {
+                            break;
+                        }
                     }
                 }
             }

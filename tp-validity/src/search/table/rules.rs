@@ -105,9 +105,7 @@ impl<'a> Rules<'a> {
         any: &Expectation,
         table_state: &TableState,
     ) -> Played<Vec<Message>> {
-        let beside = offered(&wait.enabled, Direction::Receive)
-            .filter(|it| it.port() == any.port() && !it.is_any());
-        let wrong = beside.flat_map(|it| self.pair.sampler().near_misses(&it));
+        let wrong = self.pair.sampler().wrong_values_beside(any);
         let mut messages =
             Vec::from_iter(self.pair.sampler().anything_else(any).take(1).chain(wrong));
         messages.extend(self.taken_by(wait, table_state, |_| true)?);
@@ -123,7 +121,20 @@ impl<'a> Rules<'a> {
     /// Messages that the table may take at `table_state` without giving up at once, whether or not the
     /// purpose allows them.
     pub fn accepted(&self, wait: &Wait, table_state: &TableState) -> Played<Vec<Message>> {
-        self.taken_by(wait, table_state, |rule| !gives_up(rule.target))
+        let mut messages = self.taken_by(wait, table_state, |rule| !gives_up(rule.target))?;
+        // The table's own samples say nothing of the lengths and patterns that it leaves out.
+        let mut add_misses = |receive: &Expectation| {
+            let mut templates = receive.arguments().into_iter().flatten();
+            if templates.any(|it| is_only_sampled(&it.value)) {
+                let misses = self.pair.sampler().near_misses(receive);
+                let new = Vec::from_iter(misses.into_iter().filter(|it| !messages.contains(it)));
+                messages.extend(new);
+            }
+            Ok(())
+        };
+        wait.receives().try_for_each(|it| add_misses(&it))?;
+        wait.for_each_background(add_misses)?;
+        Ok(messages)
     }
 
     fn taken_by(
@@ -197,7 +208,11 @@ impl<'a> Rules<'a> {
             values::filled_from(part, usual_values.parts()[position - 1].to_value().as_ref())
         });
 
-        let receives = offered(&wait.enabled, Direction::Receive);
+        let starts = wait.background_starts();
+        let backgrounds = starts.iter().map(|it| self.pair.purpose.enabled(it));
+        let backgrounds: Vec<_> = backgrounds.collect::<Result<_, _>>()?;
+        let parts = [&wait.enabled].into_iter().chain(&backgrounds);
+        let receives = parts.flat_map(|it| offered(it, Direction::Receive));
         let receives = receives.filter(|it| (it.port(), it.name()) == (port, name));
         let allowed = receives.map(|it| (it.arguments(), it.bindings()));
         let patterns = self.patterns(table_state, port, name);
@@ -300,6 +315,15 @@ fn lists(
     let mut seen = FxHashSet::default();
     lists.retain(|list| seen.insert(list.clone()));
     Ok(lists)
+}
+
+fn is_only_sampled(template: &Template) -> bool {
+    match template {
+        Template::Length(..) | Template::Pattern(_) => true,
+        Template::List(items) if items.contains(&Template::AnyOrNone) => true,
+        Template::Complement(inner) | Template::IfPresent(inner) => is_only_sampled(inner),
+        _ => template.parts().into_iter().any(is_only_sampled),
+    }
 }
 
 fn gives_up(target: Target) -> bool {

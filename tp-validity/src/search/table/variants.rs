@@ -28,9 +28,8 @@ enum Pace {
     /// A timer that the table fails to restart shows only if, after a late message, the next is
     /// late too.
     Latest,
-    /// As early as they may, and the background loop that has just run starts once more: with this
-    /// label, and at once or late.
-    Again(u32, bool),
+    /// As early as they may, and once the background loop has run, each starts once more.
+    Again,
 }
 
 /// Each with the paces at which runs go on behind it.
@@ -66,22 +65,20 @@ impl Search<'_> {
                         Move::Deliver(label) if pace == Pace::Latest => Move::Late(label),
                         _ => choice,
                     });
-                    let mut moves = Vec::from_iter(moves);
-                    let next_pace = match pace {
-                        Pace::Again(label, is_late) if !state.0.progress.runs_background() => {
-                            moves.push(Move::Background {
-                                label,
-                                sample: 0,
-                                is_late,
-                            });
-                            Pace::Earliest
-                        }
-                        _ => pace,
-                    };
-                    let turns = search.turns(wait, moves.into_iter())?.into_iter();
+                    let is_again = pace == Pace::Again && !state.0.progress.runs_background();
+                    let next_pace = if is_again { Pace::Earliest } else { pace };
+                    let turns = search.turns(wait, moves)?.into_iter();
                     let mut turns =
                         Turns::from_iter(turns.map(|(way, turn)| (way, turn, vec![next_pace])));
-                    if pace == Pace::Remembering && !is_new_place {
+                    if is_again {
+                        search.add_background_turns(
+                            rules,
+                            wait,
+                            &state,
+                            Pace::Earliest,
+                            &mut turns,
+                        )?;
+                    } else if pace == Pace::Remembering && !is_new_place {
                         search.add_dependent_turns(rules, wait, &state, &mut turns)?;
                     }
                     Ok(turns)
@@ -191,7 +188,7 @@ impl Search<'_> {
                 add((first.message.clone(), Kind::Plain), latest, paces);
             }
         }
-        self.add_background_turns(rules, wait, state, &mut turns)?;
+        self.add_background_turns(rules, wait, state, Pace::Again, &mut turns)?;
         Ok(turns)
     }
 
@@ -213,7 +210,7 @@ impl Search<'_> {
             turns.extend(late.into_iter().map(|(way, turn)| (way, turn, paces())));
         }
         if self.pair.purpose.has_background_with_memory() || !state.1.bindings().is_empty() {
-            self.add_background_turns(rules, wait, state, turns)?;
+            self.add_background_turns(rules, wait, state, Pace::Again, turns)?;
         }
         Ok(())
     }
@@ -224,6 +221,7 @@ impl Search<'_> {
         rules: &Rules,
         wait: &Wait,
         state: &State,
+        pace: Pace,
         turns: &mut Turns,
     ) -> Played {
         let mut middle = None;
@@ -253,7 +251,7 @@ impl Search<'_> {
                 .map(|it| (it, Duration::ZERO))
                 .chain(late)
             {
-                let (kind, pace) = (Kind::Background, Pace::Again(label, !delay.is_zero()));
+                let kind = Kind::Background;
                 turns.push(entry(
                     Delivery {
                         label,
