@@ -15,6 +15,8 @@ pub(super) struct Data {
     pub computes_times: bool,
     /// The variables whose values some guard depends on.
     pub decisive: BTreeSet<String>,
+    /// Whether an expression asks if a value is there.
+    pub asks_presence: bool,
     pub assigned: BTreeSet<String>,
     /// For each variable whose type shows in an expression, a value of that type.
     pub inferred: Bindings,
@@ -45,6 +47,17 @@ impl Data {
             return Self::default();
         }
 
+        let mut typed = Bindings::new();
+        for template in events.clone().flat_map(Event::templates) {
+            add_types(template, &mut typed);
+        }
+        for it in &assignments {
+            typed.extend(
+                it.value
+                    .evaluate(&typed)
+                    .map(|value| (it.variable.clone(), value)),
+            );
+        }
         let mut inferred = Bindings::new();
         // The second round carries a type back through `copy := original`.
         for _ in 0..2 {
@@ -58,7 +71,7 @@ impl Data {
             let sent = in_messages
                 .iter()
                 .map(|it| (it, number().filter(|_| is_end(it))));
-            inferred = infer_samples(tested.chain(assigned).chain(sent));
+            inferred = infer_samples(tested.chain(assigned).chain(sent), &typed);
         }
 
         let mut decisive = BTreeSet::from_iter(guards.iter().flat_map(|it| it.variables()));
@@ -75,9 +88,12 @@ impl Data {
             }
             decisive.extend(sources);
         }
+        let assigned = assignments.iter().map(|it| &it.value);
+        let mut expressions = guards.iter().copied().chain(&in_messages).chain(assigned);
         Self {
             computes: true,
             has_guards: !guards.is_empty(),
+            asks_presence: expressions.any(Expression::asks_presence),
             computes_times: assignments
                 .iter()
                 .any(|it| it.quantity == Quantity::Duration),
@@ -85,5 +101,20 @@ impl Data {
             assigned: assignments.iter().map(|it| it.variable.clone()).collect(),
             inferred,
         }
+    }
+}
+
+/// Adds a value for each variable that `template` binds to something with no `_` in it.
+fn add_types(template: &Template, typed: &mut Bindings) {
+    match template {
+        // With no other hint a length gives a string, which may be wrong.
+        Template::Bind(inner, _) if matches!(**inner, Template::Length(..)) => {}
+        Template::Bind(inner, name) => {
+            let first = inner
+                .samples(typed, None)
+                .and_then(|it| it.into_iter().next());
+            typed.extend(first.map(|it| (name.clone(), it)));
+        }
+        _ => (template.parts().into_iter()).for_each(|it| add_types(it, typed)),
     }
 }

@@ -117,7 +117,9 @@ fn with_values(
     expression: &Expression,
     values: &Bindings,
 ) -> Diagnostic {
-    let (what, when) = (what.to_string(), shown([expression], values));
+    // For a variable alone, `what` has its value already.
+    let computed = Some(expression).filter(|it| !matches!(it, Expression::Variable(_)));
+    let (what, when) = (what.to_string(), shown(computed, values));
     let closes_clause = what.contains(", which ") && !when.is_empty();
     let message = format!("{what}{}{when}", if closes_clause { "," } else { "" });
     INVALID_VALUE

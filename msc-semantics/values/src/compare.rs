@@ -81,7 +81,8 @@ impl Value {
         }
     }
 
-    pub(crate) fn is_omit(&self) -> bool {
+    #[doc(hidden)]
+    pub fn is_omit(&self) -> bool {
         matches!(self, Self::Name(name) if name == "omit")
     }
 

@@ -146,10 +146,14 @@ impl Template {
                     .collect()
             }
             Self::Length(inner, lengths) => {
-                let listed = inner.parts().first().and_then(|it| it.to_value());
-                let listed = listed.filter(|_| matches!(**inner, Self::OneOf(_)));
-                let text = listed.unwrap_or_else(|| Value::String("sample".to_owned()));
-                let unrestricted = inner.choices(any.or(Some(&text)))?;
+                let first = inner
+                    .parts()
+                    .first()
+                    .and_then(|it| it.choices(None)?.first()?.to_value());
+                let listed = first.filter(|_| matches!(**inner, Self::OneOf(_)));
+                let like = any.filter(|it| length_of(it).is_some()).cloned().or(listed);
+                let like = like.unwrap_or_else(|| Value::String("sample".to_owned()));
+                let unrestricted = inner.choices(Some(&like))?;
                 let model = match &**inner {
                     Self::Pattern(_) => inner,
                     _ => &unrestricted[0],
@@ -191,6 +195,17 @@ impl Template {
             }
         };
         (!choices.is_empty()).then_some(choices)
+    }
+
+    /// Whether it has a pattern, a length or a `*` in a list, which its constants do not describe.
+    #[doc(hidden)]
+    pub fn has_shape(&self) -> bool {
+        let mut has_shape = false;
+        self.visit(&mut |it| {
+            has_shape |= matches!(it, Self::Length(..) | Self::Pattern(_))
+                || matches!(it, Self::List(items) if items.iter().any(is_any_items));
+        });
+        has_shape
     }
 
     /// Whether it is a list with a `*` and other items.

@@ -147,7 +147,13 @@ impl Template {
                 let item = |at| {
                     Expression::binary(Operator::Index, subject.clone(), Expression::integer(at))
                 };
-                Some(items.iter().cloned().zip((0..).map(item)).collect())
+                let length = Expression::Unary(crate::Unary::Length, subject.clone().into());
+                let count = (
+                    Self::Value(Value::Integer(items.len().into())),
+                    length.folded(),
+                );
+                let items = items.iter().cloned().zip((0..).map(item));
+                Some([count].into_iter().chain(items).collect())
             }
             _ => None,
         }

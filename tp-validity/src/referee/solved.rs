@@ -16,7 +16,9 @@ impl Wait<'_> {
         table: Option<(&Table, &TableState)>,
     ) -> Played<Vec<(Message, Chosen)>> {
         let (purpose, sampler) = (self.pair.purpose, self.pair.sampler());
-        let table = table.filter(|it| it.0.computes || purpose.computes());
+        let mut templates = receive.arguments().into_iter().flatten();
+        let needs_solver = purpose.computes() || templates.any(|it| it.value.has_shape());
+        let table = table.filter(|it| needs_solver || it.0.computes || it.0.has_shapes);
         if (table.is_none() && !receive.is_decisive())
             || receive.is_any()
             || !sampler.is_open(receive)

@@ -92,6 +92,10 @@ impl Splitter<'_> {
                 values.extend(ends(filled));
                 values.extend(fractions_between(&values));
                 values.retain(|value| filled.admits(value, &Bindings::new()));
+                // A length alone allows every type, but the sample has the right one.
+                if let (Template::Length(..), Some(own)) = (written, ends(filled).first()) {
+                    values.retain(|it| std::mem::discriminant(it) == std::mem::discriminant(own));
+                }
                 let listed = listed(filled, values);
                 if filled.binds().is_empty() {
                     listed
@@ -234,6 +238,13 @@ pub(crate) fn filled_from(template: &Template, usual: Option<&Value>) -> Templat
         Template::Any | Template::AnyOrNone => {
             let sample = usual.cloned().unwrap_or(Value::Integer(1.into()));
             Template::OneOf(vec![Template::Value(sample)])
+        }
+        Template::Length(inner, lengths)
+            if **inner == Template::Any
+                && let Some(usual) = usual =>
+        {
+            let like = Template::OneOf(vec![Template::Value(usual.clone()), Template::Any]);
+            Template::Length(like.into(), lengths.clone())
         }
         Template::IfPresent(inner) => Template::IfPresent(filled_from(inner, usual).into()),
         _ => template.map_parts(of_parts),

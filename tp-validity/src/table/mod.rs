@@ -41,6 +41,8 @@ pub struct Table {
     longest_timer: Duration,
     /// Whether it has an expression, an assignment or a guard.
     pub(crate) computes: bool,
+    /// Whether it has a pattern, a length or a `*` in a list.
+    pub(crate) has_shapes: bool,
     /// Whether the seconds of a timer are computed.
     pub(crate) computes_times: bool,
 }
@@ -67,6 +69,10 @@ impl Table {
     pub(crate) fn new(states: Vec<State>, source: Option<Arc<Source>>) -> Self {
         let rules = states.iter().flat_map(|state| &state.rules);
         let computes = rules.clone().any(|rule| !rule.expressions().is_empty());
+        let patterns = rules.clone().filter_map(|rule| rule.trigger.pattern());
+        let has_shapes = patterns
+            .flat_map(Pattern::templates)
+            .any(|it| it.has_shape());
         let is_computed = |rule: &Rule| matches!(rule.trigger, Trigger::AfterComputed(..));
         let computes_times = rules.clone().any(is_computed);
         let timers = rules.filter_map(|rule| match rule.trigger {
@@ -77,6 +83,7 @@ impl Table {
         Self {
             longest_timer: timers.max().unwrap_or_default(),
             computes,
+            has_shapes,
             computes_times,
             liveness: Liveness::new(&states),
             states,

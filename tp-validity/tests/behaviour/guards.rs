@@ -208,7 +208,7 @@ fn the_templates_of_ttcn3_are_tried_inside_and_probed_outside() {
             "\"s\"",
         ),
         ("!0..!100", "1..98", "99", "1..100", "100"),
-        ("{7, * }", "{7, _}", "{7}", "{(7 | 8), *}", "{8, 3}"),
+        ("{7, * }", "{7, _, *}", "{7}", "{(7 | 8), *}", "{8, 3}"),
     ] {
         let chart = format!("p: in a({template}) from env; condition pass;");
         let rules = |it: &str| format!("s: p ? a({it}) -> pass; * ? * -> fail; after 5 -> fail");
@@ -360,4 +360,37 @@ fn a_guard_meets_the_other_values_of_its_message() {
         summary(&validate(&chart, &rules, &Options::default())),
         "invalid unexpected-send: p?a(1, 99)"
     );
+}
+
+#[test]
+fn any_value_is_not_omitted_for_the_sake_of_a_table() {
+    let chart = choosing("in a(_ =: s) from env;", "s == \"\"");
+    let rules =
+        "s: p ? a(complement(\"\")) -> y; p ? a(\"\") -> x; x: p ! x -> pass; y: p ! y -> pass";
+    check(&chart, rules, "valid");
+}
+
+#[test]
+fn a_length_takes_its_type_from_what_it_is_joined_with() {
+    let chart = "p: out k('01'O =: k) to env; in a(? length(2..16) =: s) from env; out b(k & s) to env; condition pass;";
+    let rules =
+        "r: p ! k('01'O) -> s; s: p ? a(? length(2..16) =: s) -> t; t: p ! b('01'O & s) -> pass";
+    check(chart, rules, "valid");
+}
+
+#[test]
+fn the_lengths_and_items_of_a_table_are_solved_for() {
+    for (chart, rule, missed) in [
+        ("{7, *}", "{7, *} length(1..2)", "{7, 1, 7}"),
+        ("{7, *} length(2)", "{7, 0..100}", "{7, -1}"),
+        ("? length(0..125)", "? length(0..60)", "\"samp"),
+    ] {
+        let chart = purpose(&format!("p: in a({chart}) from env; condition pass;"));
+        let rules = table(&format!("s: p ? a({rule}) -> pass; * ? * -> fail"));
+        let summary = summary(&validate_table(&chart, &rules, &Options::default()));
+        assert!(
+            summary.starts_with(&format!("invalid wrong-verdict: p?a({missed}")),
+            "{summary}"
+        );
+    }
 }

@@ -1,6 +1,10 @@
 //! Turns the open parts of a message into inputs, and puts values that were chosen for them back.
 
-use msc_value::{Argument, Expression, Symbols, Template, Value, domain_of_type, sample_of_type};
+use std::mem::discriminant;
+
+use msc_value::{
+    Argument, Expression, Operator, Symbols, Template, Value, domain_of_type, sample_of_type,
+};
 
 use crate::branch_graph::Direction;
 use crate::purpose::{Expectation, MessageTemplate};
@@ -54,6 +58,20 @@ pub(super) struct Origin {
 }
 
 impl Input {
+    /// False if it is a `_` whose declared type does not have `value`.
+    pub fn may_be(&self, value: &Value) -> bool {
+        let kind = |it: &Value| match it {
+            Value::Integer(_) | Value::Decimal(_) => None,
+            Value::Name(_) | Value::Text(_) => Some(discriminant(&Value::String(String::new()))),
+            other => Some(discriminant(other)),
+        };
+        let usual = self
+            .usual
+            .as_ref()
+            .filter(|_| self.is_unbounded && !self.is_guessed);
+        value.is_omit() || usual.is_none_or(|it| kind(it) == kind(value))
+    }
+
     pub fn planned(&self, value: &Value) -> Option<Planned> {
         let is_chosen =
             self.origin.direction == Direction::Receive && self.usual.as_ref() != Some(value);
@@ -225,6 +243,13 @@ impl Builder<'_> {
             .without_binds()
             .substituted(&|it| self.symbols.get(it).cloned());
         let usual = first(&known).unwrap_or_else(|| any.clone());
+        // A `_` is omitted only where a type says that it may be, or the chart asks whether it is.
+        let is_whole = !matches!(usual, Value::Record(_) | Value::List(_));
+        if *written == Template::Any && is_whole && !action.purpose.data.asks_presence {
+            let omit = Expression::Value(Value::Name("omit".to_owned()));
+            let is_present = Expression::binary(Operator::NotEqual, input.clone(), omit);
+            self.message.conditions.push(is_present);
+        }
         let mut has_free_part = false;
         written.visit(&mut |it| has_free_part |= matches!(it, Template::Any | Template::AnyOrNone));
         self.message.inputs.push(Input {

@@ -200,6 +200,12 @@ impl Chooser {
     /// If the receive keeps its first samples, these values are left to the next one that does not.
     fn choose(&mut self, path: &Path, values: &Bindings) {
         let inputs = path.settled.inputs().into_iter().chain(&path.inputs);
+        if !inputs
+            .clone()
+            .all(|it| it.may_be(values.get(&it.name).unwrap_or(&it.value)))
+        {
+            return;
+        }
         let chosen = Vec::from_iter(
             inputs.filter_map(|it| it.planned(values.get(&it.name).unwrap_or(&it.value))),
         );

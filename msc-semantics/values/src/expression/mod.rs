@@ -93,6 +93,20 @@ impl Expression {
         names
     }
 
+    /// Whether its value may depend on whether another is omitted.
+    #[doc(hidden)]
+    pub fn asks_presence(&self) -> bool {
+        let mut asks = false;
+        self.visit(&mut |part| {
+            asks |= match part {
+                Self::Value(value) => value.is_omit(),
+                Self::Match(_, template) => template.may_be_absent(),
+                _ => matches!(part, Self::Unary(Unary::IsPresent, _)),
+            }
+        });
+        asks
+    }
+
     pub(crate) fn operands(&self) -> Vec<&Self> {
         match self {
             Self::Value(_) | Self::Variable(_) => Vec::new(),

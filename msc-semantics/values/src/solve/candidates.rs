@@ -96,7 +96,7 @@ impl<'a> Search<'a> {
         match inner {
             _ if inner == self.unknown => self.values.push(Value::Boolean(is_wanted)),
             Expression::Unary(Unary::IsPresent, it) if **it == *self.unknown => {
-                self.values.extend([OMIT.clone(), Value::Integer(1.into())]);
+                self.values.push(OMIT.clone());
             }
             Expression::Match(subject, template) if **subject == *self.unknown => match &**template
             {
@@ -172,6 +172,9 @@ impl<'a> Search<'a> {
 
     fn finish(mut self, conditions: &[&Expression]) -> Candidates {
         let usual = self.values.first().cloned();
+        if usual.as_ref().is_some_and(Value::is_omit) {
+            self.values.push(Value::Integer(1.into()));
+        }
         self.boundaries.retain(|it| it.is_finite());
         self.boundaries.sort_by(f64::total_cmp);
         let middles = self.boundaries.windows(2).map(|it| it[0].midpoint(it[1]));
@@ -269,8 +272,7 @@ fn against_value<'a>(
 /// `value`, and those next to it.
 fn around(value: &Value) -> Vec<Value> {
     let steps = [1, -1].into_iter().filter_map(|it| step(value, it));
-    let present = value.is_omit().then(|| Value::Integer(1.into()));
-    let others = steps.chain(neighbours(value)).chain(present);
+    let others = steps.chain(neighbours(value));
     [value.clone()].into_iter().chain(others).collect()
 }
 

@@ -19,6 +19,8 @@ mod solver;
 mod tests;
 mod unknowns;
 
+use std::collections::HashMap;
+
 pub use boundaries::{Comparison, Sides, comparisons, hazards};
 pub use estimate::{Estimate, Estimates};
 pub use interval::Interval;
@@ -146,7 +148,7 @@ impl Solver {
         if others.is_empty() {
             return system.solve(usual, &question.order, self);
         }
-        let Some(ranges) = system.ranges() else {
+        let Some(ranges) = system.ranges().filter(|_| !exclude_each_other(conditions)) else {
             return Solution::None;
         };
         let listed = |unknown: &Expression| {
@@ -331,6 +333,44 @@ fn with_integers_only(conditions: &[Expression], inputs: &[Input]) -> Option<Vec
     };
     let narrower = Vec::from_iter(conditions.iter().map(|it| it.rewritten(&decided)));
     (narrower != conditions).then_some(narrower)
+}
+
+/// Whether the comparisons of some two operands leave them no order, as `a <= b` and `b < a` do. That
+/// holds for values of any type.
+fn exclude_each_other(conditions: &[Expression]) -> bool {
+    let ranges = conditions.iter().filter_map(|it| match it {
+        Expression::Match(subject, template) => boundaries::range_as_comparisons(subject, template),
+        _ => None,
+    });
+    let ranges = Vec::from_iter(ranges);
+    let ends = ranges.iter().flat_map(|it| match it {
+        Expression::Binary(Operator::And, ..) => it.operands(),
+        _ => vec![it],
+    });
+    let mut orders: HashMap<_, [bool; 3]> = HashMap::new();
+    conditions.iter().chain(ends).any(|condition| {
+        let Expression::Binary(operator, left, right) = condition else {
+            return false;
+        };
+        // Whether the left may be less, equal or greater.
+        let mut allowed = match operator {
+            Operator::Less => [true, false, false],
+            Operator::AtMost => [true, true, false],
+            Operator::Equal => [false, true, false],
+            Operator::NotEqual => [true, false, true],
+            Operator::AtLeast => [false, true, true],
+            Operator::Greater => [false, false, true],
+            _ => return false,
+        };
+        let mut operands = (left, right);
+        if orders.contains_key(&(right, left)) {
+            operands = (right, left);
+            allowed.reverse();
+        }
+        let left_over = orders.entry(operands).or_insert(allowed);
+        *left_over = [0, 1, 2].map(|it| left_over[it] && allowed[it]);
+        *left_over == [false; 3]
+    })
 }
 
 /// Whether `condition` is such as `n != omit`, and its unknown is an integer so far.

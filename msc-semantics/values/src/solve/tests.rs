@@ -205,3 +205,15 @@ fn an_integer_that_may_be_omitted_is_solved_as_one() {
         "1031",
     );
 }
+
+#[test]
+fn comparisons_of_two_decimals_exclude_each_other() {
+    check(
+        "match(x, 0.0..9.0) and x <= y and x < 0.0",
+        &["0.5", "0.5"],
+        "None",
+    );
+    check("x != true and x != false and x != omit", &["true"], "None");
+    check("x <= y and y < x", &["0.5", "0.5"], "None");
+    check("x <= y and y != x", &["0.5", "0.5"], "0.5 0.501");
+}

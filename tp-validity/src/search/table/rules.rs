@@ -125,7 +125,7 @@ impl<'a> Rules<'a> {
         // The table's own samples say nothing of the lengths and patterns that it leaves out.
         let mut add_misses = |receive: &Expectation| {
             let mut templates = receive.arguments().into_iter().flatten();
-            if templates.any(|it| is_only_sampled(&it.value)) {
+            if templates.any(|it| it.value.has_shape()) {
                 let misses = self.pair.sampler().near_misses(receive);
                 let new = Vec::from_iter(misses.into_iter().filter(|it| !messages.contains(it)));
                 messages.extend(new);
@@ -315,15 +315,6 @@ fn lists(
     let mut seen = FxHashSet::default();
     lists.retain(|list| seen.insert(list.clone()));
     Ok(lists)
-}
-
-fn is_only_sampled(template: &Template) -> bool {
-    match template {
-        Template::Length(..) | Template::Pattern(_) => true,
-        Template::List(items) if items.contains(&Template::AnyOrNone) => true,
-        Template::Complement(inner) | Template::IfPresent(inner) => is_only_sampled(inner),
-        _ => template.parts().into_iter().any(is_only_sampled),
-    }
 }
 
 fn gives_up(target: Target) -> bool {
