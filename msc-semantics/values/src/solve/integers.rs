@@ -47,14 +47,8 @@ impl System {
             return None;
         };
         let allowed = Interval::of_difference(*operator)?;
-        let Sum {
-            mut terms,
-            constant,
-        } = self.sum(left, usual)?.plus(&self.sum(right, usual)?, -1)?;
-        let sign = terms.values().next().map_or(1, |it| it.signum());
-        let factors = terms.values().map(|it| it.unsigned_abs());
-        let divisor = sign * i128::try_from(factors.reduce(gcd).unwrap_or(1)).ok()?;
-        terms.values_mut().for_each(|factor| *factor /= divisor);
+        let Sum { terms, constant } = self.sum(left, usual)?.plus(&self.sum(right, usual)?, -1)?;
+        let (terms, divisor) = reduced(terms)?;
         let allowed = allowed.plus(Interval::only(constant.checked_neg()?));
         let bound = self.bounds.entry(terms).or_insert(Interval::ALL);
         *bound = bound.meet(allowed.exact_quotients(divisor));
@@ -118,6 +112,76 @@ impl System {
             (Term::Unknown(unknown, _), interval) => Some((unknown, interval)),
             _ => None,
         })))
+    }
+
+    /// The same `conditions`, which are those of the system, with a subtraction in the place of each
+    /// remainder that is known to wrap a fixed number of times. Intervals alone cannot see that
+    /// `n mod 256` is `n - 256` from 256 to 511. None if there is no such remainder.
+    pub fn without_remainders(
+        &mut self,
+        conditions: &[Expression],
+        usual: &Bindings,
+    ) -> Option<Vec<Expression>> {
+        let mut remainders = Vec::new();
+        for condition in conditions {
+            condition.visit(&mut |part| {
+                if let Expression::Binary(
+                    operator @ (Operator::Modulo | Operator::Remainder),
+                    left,
+                    right,
+                ) = part
+                {
+                    remainders.push((part, *operator, &**left, &**right));
+                }
+            });
+        }
+        let mut intervals = Some(self.widest()).filter(|_| !remainders.is_empty())?;
+        self.narrow(&mut intervals)?;
+        let (mut plainer, mut facts) = (Vec::new(), Vec::new());
+        for (whole, operator, dividend, divisor) in remainders {
+            let (sum, modulus) = (self.sum(dividend, usual)?, self.sum(divisor, usual)?);
+            if !modulus.terms.is_empty()
+                || modulus.constant <= 0
+                || self.terms.len() > intervals.len()
+            {
+                continue;
+            }
+            let (terms, factor) = reduced(sum.terms.clone())?;
+            let bound = self.bounds.get(&terms).copied().unwrap_or(Interval::ALL);
+            let bound = bound
+                .times(Interval::only(factor))
+                .plus(Interval::only(sum.constant));
+            let range = sum.interval(&intervals).meet(bound);
+            let wraps = range.low.div_euclid(modulus.constant);
+            if range.is_bounded()
+                && wraps == range.high.div_euclid(modulus.constant)
+                && (operator == Operator::Modulo || range.low >= 0)
+            {
+                let with = |operator, number| {
+                    Expression::binary(operator, dividend.clone(), Expression::integer(number))
+                };
+                plainer.push((
+                    whole,
+                    with(Operator::Subtract, wraps.checked_mul(modulus.constant)?),
+                ));
+                // The range may have followed from the remainder itself.
+                facts.extend([
+                    with(Operator::AtLeast, range.low),
+                    with(Operator::AtMost, range.high),
+                ]);
+            }
+        }
+        let replaced = |part: &Expression| {
+            plainer
+                .iter()
+                .find(|it| it.0 == part)
+                .map(|it| it.1.clone())
+        };
+        let all = conditions
+            .iter()
+            .chain(&facts)
+            .map(|it| it.rewritten(&replaced));
+        (!plainer.is_empty()).then(|| all.collect())
     }
 
     fn widest(&self) -> Vec<Interval> {
@@ -255,6 +319,15 @@ impl Sum {
     fn interval(&self, intervals: &[Interval]) -> Interval {
         interval_of(&self.terms, intervals).plus(Interval::only(self.constant))
     }
+}
+
+/// `terms` with the least factors, of which the first is positive; and what they were divided by.
+fn reduced(mut terms: Terms) -> Option<(Terms, i128)> {
+    let sign = terms.values().next().map_or(1, |it| it.signum());
+    let factors = terms.values().map(|it| it.unsigned_abs());
+    let divisor = sign * i128::try_from(factors.reduce(gcd).unwrap_or(1)).ok()?;
+    terms.values_mut().for_each(|factor| *factor /= divisor);
+    Some((terms, divisor))
 }
 
 fn interval_of(terms: &Terms, intervals: &[Interval]) -> Interval {

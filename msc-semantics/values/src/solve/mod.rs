@@ -146,7 +146,13 @@ impl Solver {
             }
         }
         if others.is_empty() {
-            return system.solve(usual, &question.order, self);
+            return match system
+                .without_remainders(conditions, usual)
+                .filter(|_| depth < MOST_NESTED)
+            {
+                Some(plainer) => self.solve_simple(&plainer, usual, question, depth + 1),
+                None => system.solve(usual, &question.order, self),
+            };
         }
         let Some(ranges) = system.ranges().filter(|_| !exclude_each_other(conditions)) else {
             return Solution::None;
@@ -307,7 +313,9 @@ fn plainer(condition: &Expression, question: &Question) -> Option<Expression> {
     };
     match boundaries::range_as_comparisons(subject, template) {
         Some(range)
-            if question.is_integer(subject) || matches!(**template, Template::Between(_)) =>
+            if question.is_integer(subject)
+                || matches!(**subject, Expression::Unary(Unary::Length, _))
+                || matches!(**template, Template::Between(_)) =>
         {
             Some(range)
         }
@@ -335,8 +343,8 @@ fn with_integers_only(conditions: &[Expression], inputs: &[Input]) -> Option<Vec
     (narrower != conditions).then_some(narrower)
 }
 
-/// Whether the comparisons of some two operands leave them no order, as `a <= b` and `b < a` do. That
-/// holds for values of any type.
+/// Whether one condition denies another, or the comparisons of two operands leave them no order, as
+/// `a <= b` and `b < a` do. That holds for values of any type.
 fn exclude_each_other(conditions: &[Expression]) -> bool {
     let ranges = conditions.iter().filter_map(|it| match it {
         Expression::Match(subject, template) => boundaries::range_as_comparisons(subject, template),
@@ -350,7 +358,7 @@ fn exclude_each_other(conditions: &[Expression]) -> bool {
     let mut orders: HashMap<_, [bool; 3]> = HashMap::new();
     conditions.iter().chain(ends).any(|condition| {
         let Expression::Binary(operator, left, right) = condition else {
-            return false;
+            return matches!(condition, Expression::Unary(Unary::Not, it) if conditions.contains(it));
         };
         // Whether the left may be less, equal or greater.
         let mut allowed = match operator {

@@ -217,3 +217,20 @@ fn comparisons_of_two_decimals_exclude_each_other() {
     check("x <= y and y < x", &["0.5", "0.5"], "None");
     check("x <= y and y != x", &["0.5", "0.5"], "0.5 0.501");
 }
+
+#[test]
+fn a_remainder_that_wraps_once_is_a_difference() {
+    let ranges = "match(x, 0..4294967295) and match(y, 0..1460) and x + y >= 4294967296";
+    let differs = |wrap| format!("{ranges} and (x + y) mod 4294967296 != x + y - {wrap}");
+    check(&differs(4294967296_u64), &["0", "0"], "None");
+    check(&differs(4294967295), &["0", "0"], "4294965836 1460");
+}
+
+#[test]
+fn only_the_empty_string_has_no_length() {
+    check(
+        "x != \"\" and not match(lengthof(x), 1..infinity)",
+        &["\"a\""],
+        "None",
+    );
+}
