@@ -6,7 +6,7 @@
 //! | What the paper does not have | Is in |
 //! |---|---|
 //! | Time | `time`, `expiries`, `sleeps`, `arrivals`, `lateness`, `schedule` |
-//! | Data | `samples`, `values`, `solved`, `boundaries` |
+//! | Data | `sampler`, `samples`, `values`, `solved`, `boundaries` |
 //! | `in *` and background loops | `anything_else`, `backgrounds` |
 //! | A quick SUT | `quick` |
 //! | Probes | `probes`, `deviation`, `after_deviation` |
@@ -31,6 +31,7 @@ mod probes;
 pub(crate) mod quick;
 pub(crate) mod record;
 mod recorded_run;
+mod sampler;
 pub(crate) mod samples;
 mod schedule;
 mod sleeps;
@@ -52,7 +53,8 @@ use msc_semantics::play::{Enabled, Expectation, Progress};
 pub(crate) use pair::{Pair, RunState};
 pub(crate) use probes::{NamedProbes, ProbeName};
 pub(crate) use record::{Observation, Record, nondeterministic};
-pub(crate) use samples::{Sampler, allowed_messages};
+pub(crate) use sampler::Sampler;
+pub(crate) use samples::allowed_messages;
 pub(crate) use schedule::Schedule;
 pub(crate) use sleeps::Wakes;
 pub(crate) use sut_messages::SutMessages;

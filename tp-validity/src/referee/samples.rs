@@ -1,54 +1,18 @@
 //! Picks the values that the SUT sends for a template.
 
-use msc_semantics::Purpose;
 use msc_semantics::codes::INVALID_VALUE;
 use msc_semantics::play::symbolic::{Planned, Samples};
-use msc_semantics::play::{Direction, Expectation, MessageTemplate};
-use msc_semantics::value::{
-    Argument, Bindings, Cause, Decimal, Template, Value, match_arguments, sample_of_type,
-};
+use msc_semantics::play::{Expectation, MessageTemplate};
+use msc_semantics::value::{Argument, Bindings, Cause, Template, Value, match_arguments};
 use msc_syntax::code;
 
 use super::Played;
 use super::messages::at;
-use super::values::{self, SMALL_SET};
-use crate::{Finding, Message, Options, Tester};
+use super::sampler::{Filling, Sampler, Unsampled, any_value, omit};
+use super::values;
+use crate::{Finding, Message};
 
 code!(pub(crate) MISSING_SAMPLE, "missing-sample", Error);
-
-/// Knows the sample for each `_`.
-#[derive(Clone, Copy)]
-pub(crate) struct Sampler<'a> {
-    pub purpose: &'a Purpose,
-    pub tester: Option<&'a dyn Tester>,
-    pub options: &'a Options,
-}
-
-/// Where in a message a part of a template stands.
-struct Slot<'a> {
-    message: MessageTemplate<'a>,
-    position: usize,
-    field: Option<&'a str>,
-    /// The way into the parameter: fields by name, and items by their number from 1.
-    path: Vec<String>,
-    variable: Option<&'a str>,
-    /// The number of wildcards to its left.
-    wildcards: u32,
-    /// Whether it stands directly in a list.
-    is_item: bool,
-}
-
-/// What a `_` is replaced with.
-#[derive(Clone, Copy, PartialEq)]
-enum Filling {
-    /// All of its samples. There must be one.
-    All,
-    /// Its first sample, or else any value.
-    One,
-}
-
-/// No sample is known for the `_` that has this key under `[samples]`.
-struct Unsampled(String);
 
 impl Sampler<'_> {
     /// Whether `receive` stands for more than one message.
@@ -201,230 +165,6 @@ impl Sampler<'_> {
         });
         Some(arguments.collect())
     }
-
-    /// The templates with samples in the place of each `_`.
-    fn fill_all(
-        self,
-        message: MessageTemplate,
-        filling: Filling,
-    ) -> Result<Vec<Template>, Unsampled> {
-        let mut wildcards = 0;
-        let arguments = message.arguments.unwrap_or_default().iter();
-        let filled = arguments.enumerate().map(|(position, argument)| {
-            let mut slot = Slot {
-                message,
-                position,
-                field: argument.name.as_deref(),
-                path: Vec::new(),
-                variable: None,
-                wildcards,
-                is_item: false,
-            };
-            let filled = self.fill(&argument.value, &mut slot, filling);
-            wildcards = slot.wildcards;
-            filled
-        });
-        filled.collect()
-    }
-
-    fn fill<'a>(
-        self,
-        template: &'a Template,
-        slot: &mut Slot<'a>,
-        filling: Filling,
-    ) -> Result<Template, Unsampled> {
-        let is_item = slot.is_item;
-        let mut fill_part = |step: Option<String>, variable, part| {
-            let (depth, outer) = (slot.path.len(), slot.variable);
-            slot.is_item = matches!(template, Template::List(_));
-            slot.variable = variable;
-            slot.path.extend(step);
-            let filled = self.fill(part, slot, filling);
-            slot.path.truncate(depth);
-            slot.variable = outer;
-            filled
-        };
-        Ok(match template {
-            Template::Any => {
-                let filled = match (self.chosen(slot), self.of_type(slot), filling) {
-                    (Some(chosen), ..) => Template::Value(chosen),
-                    (_, Some(sample), Filling::All) => self.with_further_samples(sample, slot),
-                    (_, sample, Filling::One) => Template::Value(sample.unwrap_or_else(any_value)),
-                    (_, None, Filling::All) => return Err(Unsampled(slot.key())),
-                };
-                slot.wildcards += 1;
-                filled
-            }
-            Template::AnyOrNone if is_item => {
-                // With no sample, an item may be anything.
-                let items = self.fill_uncounted(&Template::Any, slot, filling);
-                let items = items.unwrap_or(Template::Value(any_value()));
-                match filling {
-                    Filling::All => {
-                        Template::OneOf([alternatives(items), vec![template.clone()]].concat())
-                    }
-                    Filling::One => items,
-                }
-            }
-            Template::AnyOrNone => {
-                let filled = self.fill_uncounted(&Template::Any, slot, filling)?;
-                // A test case that has types says itself what may be left out.
-                let (port, name) = (slot.message.port, slot.message.name);
-                let has_types = self
-                    .tester
-                    .is_some_and(|it| it.sample(port, name, slot.position, slot.field).is_some());
-                match filled {
-                    Template::OneOf(samples) if !has_types => {
-                        Template::OneOf([samples, vec![Template::Value(omit())]].concat())
-                    }
-                    filled => filled,
-                }
-            }
-            Template::IfPresent(inner) => {
-                Template::IfPresent(self.fill_uncounted(inner, slot, filling)?.into())
-            }
-            Template::Length(inner, lengths) => {
-                let sample = self.chosen(slot).or_else(|| self.of_type(slot));
-                match (&**inner, sample) {
-                    // The sample is cut or repeated to each length.
-                    (Template::Any, Some(sample)) => {
-                        let like = Template::OneOf(vec![Template::Value(sample), Template::Any]);
-                        Template::Length(like.into(), lengths.clone())
-                    }
-                    // Where no type is known, it is a string.
-                    (Template::Any, None) => template.clone(),
-                    // A `*` stays, to be filled up to each length with copies of its neighbour.
-                    (Template::List(items), _) if inner.is_list_with_any_items() => {
-                        let filled = self.fill_uncounted(inner, slot, filling)?;
-                        let items =
-                            items.iter().zip(filled.parts()).map(
-                                |(written, filled)| match written {
-                                    Template::AnyOrNone => written.clone(),
-                                    _ => filled.clone(),
-                                },
-                            );
-                        Template::Length(Template::List(items.collect()).into(), lengths.clone())
-                    }
-                    _ => Template::Length(
-                        self.fill_uncounted(inner, slot, filling)?.into(),
-                        lengths.clone(),
-                    ),
-                }
-            }
-            Template::Bind(inner, name) => Template::Bind(
-                fill_part(None, Some(name.as_str()), inner)?.into(),
-                name.clone(),
-            ),
-            Template::OneOf(choices) => {
-                let choices = choices.iter().map(|it| fill_part(None, None, it));
-                Template::OneOf(choices.collect::<Result<_, _>>()?)
-            }
-            Template::List(items) => {
-                let items = items.iter().zip(1_usize..);
-                let items = items.map(|(it, number)| fill_part(Some(number.to_string()), None, it));
-                Template::List(items.collect::<Result<_, _>>()?)
-            }
-            Template::Record(fields) => {
-                let fields = fields.iter().map(|(name, field)| {
-                    Ok((name.clone(), fill_part(Some(name.clone()), None, field)?))
-                });
-                Template::Record(fields.collect::<Result<_, _>>()?)
-            }
-            _ => template.clone(),
-        })
-    }
-
-    /// For a part whose wildcards have no number, and so none of which is known to be a `?`.
-    fn fill_uncounted<'a>(
-        self,
-        template: &'a Template,
-        slot: &mut Slot<'a>,
-        filling: Filling,
-    ) -> Result<Template, Unsampled> {
-        let counted = (
-            slot.wildcards,
-            std::mem::take(&mut slot.message.present_wildcards),
-            slot.is_item,
-        );
-        let filled = self.fill(template, slot, filling);
-        (slot.wildcards, slot.message.present_wildcards, slot.is_item) = counted;
-        filled
-    }
-
-    /// `sample`, the other values of a small type, and each optional field put in or left out.
-    fn with_further_samples(self, sample: Value, slot: &Slot) -> Template {
-        let MessageTemplate { port, name, .. } = slot.message;
-        let mut further = Vec::new();
-        if let Value::Boolean(boolean) = sample {
-            further.push(Value::Boolean(!boolean));
-        }
-        if let Some(tester) = self.tester {
-            if slot.path.is_empty() && matches!(sample, Value::Name(_)) {
-                let all = tester.enumerated_values(port, name, slot.position, slot.field);
-                match &all[..] {
-                    [first, .., last] if all.len() > SMALL_SET => {
-                        further.extend([first.clone(), last.clone()]);
-                    }
-                    _ => further.extend(all),
-                }
-            }
-            let usual = tester.sample(port, name, slot.position, slot.field);
-            let usual = usual.and_then(|whole| part_of(whole, &slot.path));
-            let variants = tester.optional_variants(port, name, slot.position, slot.field);
-            let parts = variants
-                .into_iter()
-                .filter_map(|it| part_of(it, &slot.path));
-            further.extend(parts.filter(|it| Some(it) != usual.as_ref()));
-        }
-        let mut all = vec![sample];
-        all.extend(further);
-        // For an omitted value that it computes with, the chart says nothing.
-        let is_computed_with = slot
-            .variable
-            .and_then(|it| self.purpose.inferred_sample(it))
-            .is_some();
-        if (is_computed_with || slot.message.present_wildcards.contains(&slot.wildcards))
-            && all.iter().any(|it| *it != omit())
-        {
-            all.retain(|it| *it != omit());
-        }
-        Template::OneOf(all.into_iter().map(Template::Value).collect())
-    }
-
-    /// The value that the options give for a `_`. It is the only one that is tried.
-    fn chosen(self, slot: &Slot) -> Option<Value> {
-        let declared = self
-            .purpose
-            .parameter_type(slot.message.name, slot.position);
-        let given = |key: &str| self.options.samples.get(key).cloned();
-        given(&slot.key())
-            .or_else(|| given(&slot.key_by_position()))
-            .or_else(|| given(slot.variable?))
-            .or_else(|| part_of(given(declared?)?, &slot.path))
-    }
-
-    /// A value of the type that the test case or the chart declares for a `_`, or that the chart's
-    /// expressions need.
-    fn of_type(self, slot: &Slot) -> Option<Value> {
-        let (port, name) = (slot.message.port, slot.message.name);
-        let declared = self.purpose.parameter_type(name, slot.position);
-        let inside = |whole: Option<Value>| part_of(whole?, &slot.path);
-        let of_tester = || {
-            let tester = self.tester?;
-            let usual = inside(tester.sample(port, name, slot.position, slot.field))?;
-            let is_admitted = |it: &Value| tester.admits(port, name, slot.position, slot.field, it);
-            Some(slot.own_value(&usual).filter(is_admitted).unwrap_or(usual))
-        };
-        let of_declaration = || {
-            let usual = inside(sample_of_type(declared?))?;
-            Some(slot.own_value(&usual).unwrap_or(usual))
-        };
-        let of_use = || {
-            let usual = self.purpose.inferred_sample(slot.variable?)?;
-            Some(slot.own_value(usual).unwrap_or_else(|| usual.clone()))
-        };
-        of_tester().or_else(of_declaration).or_else(of_use)
-    }
 }
 
 impl Samples for Sampler<'_> {
@@ -439,41 +179,6 @@ impl Samples for Sampler<'_> {
     }
 }
 
-impl Slot<'_> {
-    /// A value of the type of `usual` for this place alone, if the purpose remembers it. With one
-    /// sample for all, a test case could answer with a constant or with the wrong variable.
-    fn own_value(&self, usual: &Value) -> Option<Value> {
-        let is_received = self.message.direction == Direction::Receive;
-        if !is_received || self.variable.is_none() || !self.path.is_empty() {
-            return None;
-        }
-        // It stays below 128, to fit the smallest integer types.
-        let number = 10 * (1 + self.message.event % 11) + 1 + (self.position % 10) as u32;
-        Some(match usual {
-            Value::Integer(_) => Value::Integer(number.into()),
-            Value::Decimal(_) => Value::Decimal(Decimal(f64::from(number) + 0.5)),
-            // One character may be all that the type holds.
-            Value::String(text) if text.len() > 1 => Value::String(format!("{text}{number}")),
-            Value::Octets(_) => Value::Octets(format!("{number:02X}")),
-            _ => return None,
-        })
-    }
-
-    fn key(&self) -> String {
-        self.field
-            .map_or_else(|| self.key_by_position(), |field| self.key_with(field))
-    }
-
-    fn key_by_position(&self) -> String {
-        self.key_with(&(self.position + 1).to_string())
-    }
-
-    fn key_with(&self, parameter: &str) -> String {
-        let path: String = self.path.iter().map(|step| format!(".{step}")).collect();
-        format!("{}.{parameter}{path}", self.message.name)
-    }
-}
-
 /// The fields that `value` leaves out are filled in later, and so do not count.
 fn is_within(value: &Value, domain: &Template) -> bool {
     match (value, domain) {
@@ -484,35 +189,6 @@ fn is_within(value: &Value, domain: &Template) -> bool {
         }),
         _ => domain.admits(value, &Bindings::new()),
     }
-}
-
-fn part_of(whole: Value, path: &[String]) -> Option<Value> {
-    path.iter().try_fold(whole, |value, step| {
-        let index = step.parse::<usize>().ok().map(|number| number - 1);
-        match value {
-            Value::List(items) => items.get(index?).or(items.first()).cloned(),
-            Value::Record(fields) => {
-                let by_name = fields.iter().position(|(name, _)| name == step);
-                Some(fields.into_iter().nth(by_name.or(index)?)?.1)
-            }
-            _ => None,
-        }
-    })
-}
-
-fn alternatives(template: Template) -> Vec<Template> {
-    match template {
-        Template::OneOf(alternatives) => alternatives,
-        one => vec![one],
-    }
-}
-
-fn any_value() -> Value {
-    Value::Integer(1.into())
-}
-
-fn omit() -> Value {
-    Value::Name("omit".to_owned())
 }
 
 /// The messages with these lists of parameters that match `receive`.

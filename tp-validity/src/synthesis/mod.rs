@@ -222,7 +222,7 @@ impl Builder<'_> {
         if rules.iter().any(|it| it.0) {
             // A message outside its window is not "anything else".
             let closed = offered(enabled, Direction::Receive)
-                .filter(|it| !it.is_any() && !(is_open(it) && in_time(passed, it)));
+                .filter(|it| !(it.is_any() || (is_open(it) && in_time(passed, it))));
             rules.extend(closed.map(|it| {
                 (
                     false,

@@ -100,7 +100,7 @@ impl Grammar<'_> {
     }
 
     /// `1..9`, `!0..n`, `1..`, `..9`, or an expression that is more than a value.
-    fn range_or_expression<'i>(self, input: &'i str, depth: usize) -> Option<(&'i str, Template)> {
+    fn range_or_expression(self, input: &str, depth: usize) -> Option<(&str, Template)> {
         let unbounded = |number| RangeEnd {
             value: Expression::Value(Value::Decimal(Decimal(number))),
             is_excluded: false,
@@ -131,7 +131,7 @@ impl Grammar<'_> {
         is_range.then(|| (rest, Template::between([low, high])))
     }
 
-    fn end<'i>(self, input: &'i str, depth: usize) -> Option<(&'i str, RangeEnd)> {
+    fn end(self, input: &str, depth: usize) -> Option<(&str, RangeEnd)> {
         let included = input.strip_prefix('!').unwrap_or(input);
         let (rest, value) = match self.0 {
             Some(reader) => reader.expression(included, depth).ok()?,
