@@ -515,7 +515,7 @@ impl Emitter<'_> {
                         "a guard on a state that is not known",
                         place.clone(),
                         "set the state before the guard in every branch, outside any `par`, \
-                         with a condition across the same instances",
+                         with a condition across the same instances; a guard on a variable needs brackets, as in `when (ok)`",
                     );
                     return Err(Interruption::Refused(Box::new(error)));
                 }

@@ -27,8 +27,8 @@ pub(super) struct Evidence {
     pub asked_states: BTreeMap<String, Place>,
     /// Whether something has been met that means nothing until the variables and ports are known.
     pub needs_known: bool,
-    /// The variables that actions assign, each with the instance of the action.
-    pub assigned: Vec<(String, InstanceId)>,
+    /// The variables that actions assign, each with the instance and the place of the action.
+    pub assigned: Vec<(String, InstanceId, Place)>,
     /// Whether a parameter may have an expression in it.
     pub may_compute: bool,
     /// The variables that such parameters bind, each with its instance.

@@ -1,9 +1,9 @@
 //! Reads the expressions of a chart: in parameters, actions, guards, times and loop bounds.
 
-use msc_syntax::{Diagnostic, Place, Span, code};
+use msc_syntax::{Diagnostic, Place, Severity, Span, code};
 use msc_value::{
     Argument, Expression, ExpressionError, Template, Value, parse_arguments_with,
-    parse_assignments, parse_expression, parse_template,
+    parse_assignments, parse_template, parse_time,
 };
 
 use super::expand::{Expander, Use};
@@ -64,10 +64,25 @@ impl Expander<'_> {
         within: &Use,
     ) -> EventKind {
         let mut assignments = Vec::new();
+        if let Some(name) = assigned_in_another_notation(text) {
+            self.evidence.needs_known = true;
+            if self.is_variable(name) && self.is_port(instance) {
+                let message = format!("this action is only a remark, and does not change `{name}`");
+                let warning = MALFORMED_EXPRESSION.diagnostic(
+                    Severity::Warning,
+                    message,
+                    within.model.place(span),
+                );
+                let help = format!("assign with `:=`, as in `{name} := {name} + 1`");
+                self.report_once(within, warning.with_help(help));
+            }
+        }
         for (variable, value) in parse_assignments(text).into_iter().flatten() {
             self.evidence.needs_known = true;
-            self.evidence.assigned.push((variable.clone(), instance));
             let place = within.model.place(span);
+            self.evidence
+                .assigned
+                .push((variable.clone(), instance, place.clone()));
             let read = match within.renaming.has_value(&variable) {
                 true => {
                     let help = "assign it to a variable first, and change that";
@@ -79,7 +94,8 @@ impl Expander<'_> {
                     );
                     continue;
                 }
-                false => parse_expression(&within.renaming.values_in(&value), &|it| {
+                // A variable may hold a duration.
+                false => parse_time(&within.renaming.values_in(&value), &|it| {
                     self.is_variable(it)
                 }),
             };
@@ -233,6 +249,15 @@ impl Expander<'_> {
             None => error,
         }
     }
+}
+
+/// The `n` of `n = 1`, `n += 1` or `n++`.
+fn assigned_in_another_notation(action: &str) -> Option<&str> {
+    let action = action.trim();
+    let (name, rest) = action.split_at(action.find(|it: char| !it.is_alphanumeric() && it != '_')?);
+    let starts = |operators: &[&str]| operators.iter().any(|it| rest.trim_start().starts_with(it));
+    let is_assignment = starts(&["=", "+=", "-=", "*=", "++", "--"]) && !starts(&["==", "=:"]);
+    Some(name).filter(|it| is_assignment && !it.is_empty())
 }
 
 pub(super) fn internal_event(internal: Internal, instance: InstanceId, place: Place) -> Event {

@@ -46,7 +46,7 @@ impl Expander<'_> {
         let assigned = evidence
             .assigned
             .iter()
-            .map(|(name, instance)| (name.as_str(), *instance));
+            .map(|(name, instance, _)| (name.as_str(), *instance));
         for (variable, instance) in binders.chain(assigned.filter(|it| known.ports[it.1 as usize]))
         {
             let setters = known.variables.entry(variable.to_owned()).or_default();
@@ -76,6 +76,16 @@ impl Expander<'_> {
                     event.kind = EventKind::Silent;
                 }
             }
+        }
+        let assigned = self.evidence.assigned.iter();
+        let (on_ports, others): (Vec<_>, Vec<_>) = assigned.partition(|it| self.is_port(it.1));
+        let on_ports = FxHashSet::from_iter(on_ports.into_iter().map(|it| &it.0));
+        let is_shared = |it: &&(_, _, _)| on_ports.contains(&it.0) && needed.contains(&it.0);
+        if let Some((variable, _, place)) = others.into_iter().find(is_shared) {
+            let what =
+                format!("an assignment to the tester's variable `{variable}` on another instance");
+            let help = "the tester cannot see it: move it to a port, or give the SUT's variable another name";
+            self.report.push(unsupported(&what, place.clone(), help));
         }
         for (variable, error) in std::mem::take(&mut self.evidence.unread_actions) {
             if needed.contains(&variable) {

@@ -343,3 +343,22 @@ fn a_guard_waits_for_each_port_that_it_covers_and_that_sets_its_variables() {
         ],
     );
 }
+
+#[test]
+fn an_action_that_cannot_change_a_variable_is_reported() {
+    let counting = |action: &str| {
+        let chart = format!(
+            "msc m; p: instance port; s: instance sut; p: action 'n := 0'; {action} p: out a(n) to s; s: in a from p; p: condition pass; endmsc;"
+        );
+        let checked = check_alone(&file(&chart), &Default::default());
+        Vec::from_iter(checked.diagnostics.iter().map(|it| it.code))
+    };
+    for action in ["n = n + 1", "n += 1", "n++"] {
+        assert_eq!(
+            counting(&format!("p: action '{action}';")),
+            ["malformed-expression"]
+        );
+    }
+    assert_eq!(counting("s: action 'n := n + 1';"), ["unsupported"]);
+    assert!(counting("p: action 'mode = fast'; s: action 'm := 1';").is_empty());
+}

@@ -8,8 +8,8 @@ use super::{Referee, Sampler};
 use crate::{DeviationKind, Message};
 
 impl Sampler<'_> {
-    /// An unknown message, those that the other operands take but with a wrong value, and each other
-    /// message that the port receives.
+    /// An unknown message, those that the other operands take but with a wrong value, each other
+    /// message that the port receives, and those that other ports wait for.
     pub fn anything_else(self, any: &Expectation) -> impl Iterator<Item = Message> {
         let (purpose, port) = (self.purpose, any.port());
         let foreign = self
@@ -30,11 +30,19 @@ impl Sampler<'_> {
             (it.direction, it.port, it.is_any) == (Direction::Receive, port, false)
         });
         let others = others.filter_map(move |it| self.example(it, any.bindings()));
+        let elsewhere = any.beside().filter(move |it| {
+            it.direction() == Direction::Receive && it.port() != port && !it.is_any()
+        });
+        let elsewhere = elsewhere.filter_map(move |it| {
+            let (message, port) = (self.example(it.template(), it.bindings())?, port.to_owned());
+            Some(Message { port, ..message })
+        });
         let mut seen = FxHashSet::default();
         let all = unknown
             .map(move |name| Message::bare(port, &name))
             .chain(wrong)
-            .chain(others);
+            .chain(others)
+            .chain(elsewhere);
         all.filter(move |it| {
             self.is_in_domain(it)
                 && !any.gives_way(&it.name, &it.arguments)

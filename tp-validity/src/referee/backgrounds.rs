@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use msc_semantics::play::{Direction, Expectation, Progress};
+use msc_semantics::play::{Direction, Expectation, Progress, Timing};
 
 use super::algorithm1::WAITS_FOREVER;
 use super::{Delivery, Kind, Move, Played, Referee, Turn, Wait, event_of, limits, offered};
@@ -33,22 +33,39 @@ impl Wait<'_> {
 
     /// The moves that start a background loop, each with its event.
     pub(super) fn background_moves(&self) -> Played<Vec<(Move, Option<u32>)>> {
-        let mut moves = Vec::new();
+        let mut moves = self.first_background_moves(self.late_background_start()?)?;
+        moves.retain(|it| !matches!(it.0, Move::Background { delay: 0, .. }));
         self.for_each_background(|receive| {
             let (label, count) = (
                 receive.label(),
                 self.background_samples(receive)?.len() as u32,
             );
-            let samples = (0..count).map(|sample| (sample, false));
-            let late = (count > 0 && !self.middle()?.is_zero()).then_some((0, true));
-            let ways = samples
-                .chain(late)
-                .map(|(sample, is_late)| Move::Background {
-                    label,
-                    sample,
-                    is_late,
-                });
-            moves.extend(ways.map(|it| (it, Some(event_of(receive)))));
+            let starts = (0..count).map(|sample| Move::Background {
+                label,
+                sample,
+                delay: 0,
+            });
+            moves.extend(starts.map(|it| (it, Some(event_of(receive)))));
+            Ok(())
+        })?;
+        Ok(moves)
+    }
+
+    /// The moves that start each background loop after `delay`, with its first sample.
+    pub fn first_background_moves(&self, delay: Duration) -> Played<Vec<(Move, Option<u32>)>> {
+        let (mut moves, delay) = (Vec::new(), delay.as_micros().try_into().unwrap_or(u64::MAX));
+        self.for_each_background(|receive| {
+            let (label, sample) = (receive.label(), 0);
+            if !self.background_samples(receive)?.is_empty() {
+                moves.push((
+                    Move::Background {
+                        label,
+                        sample,
+                        delay,
+                    },
+                    Some(event_of(receive)),
+                ));
+            }
             Ok(())
         })?;
         Ok(moves)
@@ -58,7 +75,7 @@ impl Wait<'_> {
         &self,
         label: u32,
         sample: usize,
-        is_late: bool,
+        delay: Duration,
     ) -> Played<Option<Turn>> {
         let mut message = None;
         self.for_each_background(|receive| {
@@ -67,11 +84,6 @@ impl Wait<'_> {
             }
             Ok(())
         })?;
-        let delay = if is_late {
-            self.middle()?
-        } else {
-            Duration::ZERO
-        };
         let kind = Kind::Background;
         Ok(message.map(|message| {
             Turn::Deliver(Delivery {
@@ -83,13 +95,40 @@ impl Wait<'_> {
         }))
     }
 
-    /// Half of the time that this wait may take. A handler that restarts a timer then shows, and the
-    /// message that is awaited still has time to come.
-    pub fn middle(&self) -> Played<Duration> {
-        let end = self.start_and_end()?.pop().unwrap_or_default();
-        Ok(Duration::from_micros(
-            (end.as_micros() / 2).try_into().unwrap_or(u64::MAX),
-        ))
+    /// Nine tenths of the time that this wait may take. A handler that restarts a timer then shows, and
+    /// the message that is awaited still has time to come.
+    pub fn late_background_start(&self) -> Played<Duration> {
+        if self.pair.purpose.background_count() == 0 {
+            return Ok(Duration::ZERO);
+        }
+        let least = self.start_and_end()?.pop().unwrap_or_default();
+        // The test case may use more of the time than it has to.
+        let taken = self
+            .run_state
+            .timeout
+            .unwrap_or_default()
+            .min(self.longest_wait()?);
+        let micros = least.max(taken).saturating_add(Timing::TICK).as_micros() / 10 * 9;
+        Ok(Duration::from_micros(micros.try_into().unwrap_or(u64::MAX)))
+    }
+
+    /// The moment just after a timer of the test case, if a background loop may still start then.
+    pub fn background_start_after(&self, timer: Duration) -> Played<Option<Duration>> {
+        let moment = timer.saturating_add(Timing::TICK);
+        Ok((moment < self.longest_wait()?).then_some(moment))
+    }
+
+    /// The time that the purpose lets pass here with no message of the main part.
+    pub fn longest_wait(&self) -> Played<Duration> {
+        let sends =
+            offered(&self.enabled, Direction::Send).filter(|it| it.timing().place.is_some());
+        let ends = sends.map(|it| it.timing().closes_in.unwrap_or(it.timing().opens_in));
+        let end = ends
+            .chain(self.first_expiry)
+            .min()
+            .filter(|_| self.allows_silence());
+        let end = end.map(|it| it.min(self.silence_left.unwrap_or(it)));
+        Ok(end.max(self.start_and_end()?.pop()).unwrap_or_default())
     }
 
     /// Its samples, and the values at the boundaries of the guards in the loop.

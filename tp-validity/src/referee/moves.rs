@@ -19,12 +19,12 @@ pub(crate) enum Move {
     Late(u32),
     /// The same after so many microseconds, at which a timer of the test case has expired.
     Delayed(u32, u64),
-    /// A background loop starts with the message of this label and this sample: at once, or else in
-    /// the middle of the wait.
+    /// A background loop starts with the message of this label and this sample, after so many
+    /// microseconds.
     Background {
         label: u32,
         sample: u32,
-        is_late: bool,
+        delay: u64,
     },
     Silence,
 }

@@ -2,7 +2,7 @@
 
 use msc_semantics::Purpose;
 use msc_semantics::play::{Direction, MessageTemplate};
-use msc_semantics::value::{Decimal, Template, Value, sample_of_type};
+use msc_semantics::value::{Decimal, Template, Value, domain_of_type, sample_of_type};
 
 use super::values::SMALL_SET;
 use crate::{Options, Tester};
@@ -216,13 +216,27 @@ impl Sampler<'_> {
                 .filter_map(|it| part_of(it, &slot.path));
             further.extend(parts.filter(|it| Some(it) != usual.as_ref()));
         }
+        let variable = slot
+            .variable
+            .and_then(|it| self.purpose.inferred_sample(it));
+        let is_computed_with = variable.is_some();
+        if is_computed_with && slot.path.is_empty() {
+            // A sum wraps round at the ends of its type.
+            let of_tester = self
+                .tester
+                .and_then(|it| it.domain(port, name, slot.position, slot.field));
+            let declared = || domain_of_type(self.purpose.parameter_type(name, slot.position)?);
+            if let Some(Template::Range(low, high)) = of_tester.or_else(declared) {
+                further.extend(
+                    [low, high]
+                        .into_iter()
+                        .filter(|it| matches!(it, Value::Integer(_))),
+                );
+            }
+        }
         let mut all = vec![sample];
         all.extend(further);
         // For an omitted value that it computes with, the chart says nothing.
-        let is_computed_with = slot
-            .variable
-            .and_then(|it| self.purpose.inferred_sample(it))
-            .is_some();
         if (is_computed_with || slot.message.present_wildcards.contains(&slot.wildcards))
             && all.iter().any(|it| *it != omit())
         {

@@ -10,7 +10,7 @@ use super::algorithm1::{SEND_TOO_LATE, only_sleeps, waits_forever};
 use super::expiries::Expiries;
 use super::messages::{labels, listed};
 use super::sleeps::Sleeps;
-use super::{Delivery, Played, Referee, Wait, Wake, offered};
+use super::{Delivery, Kind, Played, Referee, Wait, Wake, offered};
 use crate::{Action, Finding, TesterError};
 
 impl Referee<'_> {
@@ -33,11 +33,14 @@ impl Referee<'_> {
             let has_sent = self.pass(step, Wake::Timed)?;
             if has_sent || wakes && self.may_have_timed_out(wait, delivery)? {
                 let now = Wait::new(self.pair, &self.run_state)?;
-                let is_possible = now.receive(delivery.label).is_some_and(|receive| {
-                    earliest(&receive.timing()) <= left
-                        && now.first_expiry.is_none_or(|expiry| left < expiry)
-                        && now.slack.is_none_or(|slack| left <= slack)
-                });
+                let is_open = match delivery.kind {
+                    Kind::Background => !has_sent,
+                    _ => (now.receive(delivery.label))
+                        .is_some_and(|it| earliest(&it.timing()) <= left),
+                };
+                let is_possible = is_open
+                    && now.first_expiry.is_none_or(|expiry| left < expiry)
+                    && now.slack.is_none_or(|slack| left <= slack);
                 if !is_possible {
                     return Ok(());
                 }

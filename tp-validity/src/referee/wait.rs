@@ -214,9 +214,9 @@ impl<'a> Wait<'a> {
             Move::Background {
                 label,
                 sample,
-                is_late,
+                delay,
             } => {
-                return self.background_turn(label, sample as usize, is_late);
+                return self.background_turn(label, sample as usize, Duration::from_micros(delay));
             }
             Move::Value(label, sample) => (label, sample as usize),
             Move::Silence => return Ok(self.allows_silence().then_some(Turn::Silence)),

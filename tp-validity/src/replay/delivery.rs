@@ -1,7 +1,5 @@
 //! Finds the message that a word of a replay names.
 
-use std::time::Duration;
-
 use msc_semantics::play::symbolic::Planned;
 use msc_semantics::play::{Direction, Expectation, Progress, Timing};
 use msc_semantics::value::{Argument, Template, Value, may_fit};
@@ -44,7 +42,7 @@ impl Player<'_> {
 
     fn background(&self, wait: &Wait, wanted: &Wanted) -> Played<Option<Delivery>> {
         let mut found = None;
-        let end = wait.start_and_end()?.pop().unwrap_or(Duration::ZERO);
+        let end = wait.longest_wait()?;
         wait.for_each_background(|receive| {
             let mut message = wanted.given_for(receive);
             if message.is_none() && wanted.stands_for(receive) {

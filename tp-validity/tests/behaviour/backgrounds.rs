@@ -58,7 +58,7 @@ fn a_handler_that_restarts_the_guard_timer_is_found() {
     check(
         &chart,
         &rules("5"),
-        "invalid timer-too-long: +1.999999s p?ping p!pong +4.000001s",
+        "invalid timer-too-long: +4.5s p?ping p!pong +1.5s",
     );
 }
 
@@ -239,4 +239,62 @@ fn a_table_that_remembers_one_run_gets_each_other_run_behind_it() {
     let rules = "s: p ? a(_ =: x) -> w; w: p ? b -> pass; p ? publish(0, _ =: x) -> w; p ? publish(1, _) -> k; k: p ! ack(x) -> w";
     let validation = validate_table(&chart, &table(rules), &Options::default());
     assert_eq!(validation.findings[0].code, "unexpected-send");
+}
+
+#[test]
+fn a_handler_that_restarts_a_pause_or_a_short_timer_is_found() {
+    check(
+        &format!("{PINGS} out a to env; time b [10, 11]; label b; out b to env; condition pass;"),
+        "s: p ! a -> t; t: p ? ping -> r; after 10 -> u; r: p ! pong -> t; u: p ! b -> pass",
+        "invalid send-too-late: p!a +9s p?ping p!pong +10s",
+    );
+    check(
+        &format!(
+            "{PINGS} starttimer T [4, 8]; alt begin; in a from env; condition pass; alt; timeout T; condition fail; alt end;"
+        ),
+        "s: p ? a -> pass; p ? ping -> r; after 5 -> fail; r: p ! pong -> s",
+        "invalid timer-too-long: +4.5s p?ping p!pong +3.5s",
+    );
+}
+
+#[test]
+fn a_background_loop_runs_behind_each_timer_of_the_test_case() {
+    let chart =
+        format!("{PINGS} out a to env; time b [3.99, 4]; label b; in b from env; condition pass;");
+    let rules = |handler: &str| {
+        format!(
+            "s: p ! a -> t; t: p ? ping -> r; after 3.99 since start -> w; r: p ! pong -> t;
+             w: p ? b -> pass; {handler}; * ? * -> fail; after 5 since start -> fail; q: p ! pong -> w"
+        )
+    };
+    check(&chart, &rules("p ? ping -> q"), "valid");
+    check(
+        &chart,
+        &rules("p ? other -> q"),
+        "invalid wrong-verdict: p!a +3.990001s p?ping",
+    );
+}
+
+#[test]
+fn a_counter_of_a_table_is_followed_across_waits() {
+    let chart = purpose(
+        "p: action 'k := 0'; loop <0,inf> begin; condition background; in ping from env; action 'k := k + 1';
+         out pong(k) to env; loop end; in a from env; in b from env; condition pass;",
+    );
+    let rules =
+        "i: k := 0 -> s; s: p ? a -> j; p ? ping -> c; c: k := k + 1 -> r; r: p ! pong(k) -> s;
+        j: k := 0 -> t; t: p ? b -> pass; p ? ping -> d; d: k := k + 1 -> q; q: p ! pong(k) -> t";
+    assert_eq!(
+        summary(&validate_table(&chart, &table(rules), &Options::default())),
+        "invalid unexpected-send: p?ping p!pong(1) p?a p?ping"
+    );
+}
+
+#[test]
+fn anything_else_is_also_what_another_port_waits_for() {
+    check(
+        "p, q: alt begin; p: in a from env; condition pass; alt; q: in * from env; condition inconc; alt end;",
+        "s: * ? a -> pass; q ? * -> inconc",
+        "invalid wrong-verdict: q?a",
+    );
 }

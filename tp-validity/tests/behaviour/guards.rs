@@ -394,3 +394,22 @@ fn the_lengths_and_items_of_a_table_are_solved_for() {
         );
     }
 }
+
+#[test]
+fn a_live_test_case_gets_the_far_ends_too() {
+    let live = |chart, rules: &str| summary(&validate(&chart, &table(rules), &Options::default()));
+    let echo = purpose(&choosing(
+        "in a(1..999 =: i) from env; in b(0..999 =: j) from env;",
+        "j == i",
+    ));
+    let rules = guarded("s: p ? a -> t; t: p ? b(_ =: j) -> g", "j == 1");
+    assert!(live(echo, &rules).starts_with("invalid unexpected-send: p?a(999) p?b("));
+    let wraps = crate::declaring(
+        "msg a : (uint8);",
+        "p: in a(_ =: n) from env; out b((n + 1) mod 256) to env; condition pass;",
+    );
+    assert_eq!(
+        live(wraps, "s: p ? a(_ =: n) -> t; t: p ! b(n + 1) -> pass"),
+        "invalid unexpected-send: p?a(255)"
+    );
+}

@@ -178,7 +178,21 @@ impl Visitor for Chooser {
                 self.solved.open.extend([false, true].map(side));
                 continue;
             }
-            let sides = walk.solver.sides(comparison, &conditions, &inputs);
+            let mut sides = walk.solver.sides(comparison, &conditions, &inputs);
+            // At their first samples, `a == b` cannot be told from `a == 1`.
+            if own.clone().count() > 1 && *repetitions == 0 {
+                let mut last = inputs.clone();
+                for (name, value) in &mut last {
+                    let input = own.clone().find(|it| it.name == *name);
+                    *value = input
+                        .and_then(|it| it.samples.last())
+                        .unwrap_or(value)
+                        .clone();
+                }
+                sides
+                    .values
+                    .extend(walk.solver.sides(comparison, &conditions, &last).values);
+            }
             *repetitions += usize::from(sides.is_found == [true; 2]);
             for truth in [false, true] {
                 self.solved

@@ -249,10 +249,18 @@ impl Worker<'_> {
             let variants = wait.variants(&mut self.report.sampled)?;
             left.moves.extend(variants);
             self.report.boundaries.add(wait.boundaries.take());
-        } else if let Some((again @ Move::Background { sample: 0, .. }, 1)) = background
-            && wait.turn(again)?.is_some()
+        } else if let Some((
+            Move::Background {
+                sample: 0, delay, ..
+            },
+            1,
+        )) = background
         {
-            left.moves.push((again, None));
+            let delay = match delay {
+                0 => Duration::ZERO,
+                _ => wait.late_background_start()?,
+            };
+            left.moves.extend(wait.first_background_moves(delay)?);
         } else if self.has_other_values && !self.is_slow && !self.has_run_background {
             left.moves.extend(wait.dependent_variants()?);
             self.report.boundaries.add(wait.boundaries.take());
@@ -303,12 +311,27 @@ impl Worker<'_> {
         let played = self.make(referee, wait, choice);
         let labels = referee.take_quick_answers().into_iter();
         self.follow_up(point, labels.map(|it| Task::Quick(Some(choice), it)));
+        let has_background = self.pair.purpose.background_count() > 0;
+        let mut timers = Vec::new();
+        if names.is_some()
+            || matches!(choice, Move::Late(_))
+            || (has_background && choice == Move::Silence)
+        {
+            timers = self.timers(referee);
+        }
         if let Move::Late(label) = choice {
-            let moves = wait.delays_at(label, &self.timers(referee))?;
+            let moves = wait.delays_at(label, &timers)?;
             self.follow_up(point, moves.into_iter().map(Task::Move));
         } else if let Some(names) = names {
-            let plans = plans::after_timers(wait, &names, &self.timers(referee))?;
+            let plans = plans::after_timers(wait, &names, &timers)?;
             self.follow_up(point, plans.into_iter().map(Task::Probe));
+        }
+        // Behind each of its timers the test case may wait in another place.
+        for timer in timers.into_iter().filter(|_| has_background) {
+            if let Some(moment) = wait.background_start_after(timer)? {
+                let moves = wait.first_background_moves(moment)?.into_iter();
+                self.follow_up(point, moves.map(|it| Task::Move(it.0)));
+            }
         }
         played
     }
@@ -376,10 +399,7 @@ impl Worker<'_> {
         self.report.is_varied |= !matches!(choice, Move::Deliver(_) | Move::Silence);
         self.has_other_values |= matches!(choice, Move::Value(..) | Move::Solved(..));
         self.has_run_background |= matches!(choice, Move::Background { .. });
-        self.is_slow |= matches!(
-            choice,
-            Move::Late(_) | Move::Background { is_late: true, .. }
-        );
+        self.is_slow |= matches!(choice, Move::Late(_) | Move::Background { delay: 1.., .. });
         self.background = match choice {
             Move::Background { .. } => Some((choice, 1 + self.background.map_or(0, |it| it.1))),
             _ => self

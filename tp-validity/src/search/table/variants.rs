@@ -28,7 +28,8 @@ enum Pace {
     /// A timer that the table fails to restart shows only if, after a late message, the next is
     /// late too.
     Latest,
-    /// As early as they may, and once the background loop has run, each starts once more.
+    /// As early as they may, and each background loop starts once more wherever the table or the purpose
+    /// still remembers the run that has just been made.
     Again,
 }
 
@@ -66,10 +67,9 @@ impl Search<'_> {
                         _ => choice,
                     });
                     let is_again = pace == Pace::Again && !state.0.progress.runs_background();
-                    let next_pace = if is_again { Pace::Earliest } else { pace };
                     let turns = search.turns(wait, moves)?.into_iter();
                     let mut turns =
-                        Turns::from_iter(turns.map(|(way, turn)| (way, turn, vec![next_pace])));
+                        Turns::from_iter(turns.map(|(way, turn)| (way, turn, vec![pace])));
                     if is_again {
                         search.add_background_turns(
                             rules,
@@ -215,7 +215,8 @@ impl Search<'_> {
         Ok(())
     }
 
-    /// The turns that start a background loop: at once, and in the middle of the wait.
+    /// The turns that start a background loop: with each message in each state that the table waits
+    /// in, and with the first message late in the wait.
     fn add_background_turns(
         &mut self,
         rules: &Rules,
@@ -224,43 +225,47 @@ impl Search<'_> {
         pace: Pace,
         turns: &mut Turns,
     ) -> Played {
-        let mut middle = None;
+        if self.pair.purpose.background_count() == 0 {
+            return Ok(());
+        }
+        let late = wait.late_background_start()?;
+        let mut moments = vec![(Duration::ZERO, state.1.clone())];
+        if !late.is_zero() {
+            for (at, table_state) in self.timers_in_silence(state, wait) {
+                moments.extend(wait.background_start_after(at)?.map(|it| (it, table_state)));
+            }
+        }
         wait.for_each_background(|receive| {
             let (label, sampler) = (receive.label(), self.pair.sampler());
-            let mut messages = Vec::from_iter(sampler.message(receive, 0)?);
-            if sampler.is_open(receive) {
-                self.sampled.values = true;
-                messages = rules.values(wait, receive, &state.1)?;
-                messages.extend(
-                    wait.solved(receive, Some((self.table, &state.1)))?
-                        .into_iter()
-                        .map(|it| it.0),
-                );
-            }
-            messages.retain(|it| !receive.gives_way(&it.name, &it.arguments));
-            let middle = match middle {
-                Some(known) => known,
-                None => *middle.insert(wait.middle()?),
-            };
-            let late = messages
-                .first()
-                .filter(|_| !middle.is_zero())
-                .map(|it| (it.clone(), middle));
-            for (message, delay) in messages
-                .into_iter()
-                .map(|it| (it, Duration::ZERO))
-                .chain(late)
-            {
-                let kind = Kind::Background;
-                turns.push(entry(
-                    Delivery {
-                        label,
-                        message,
-                        delay,
-                        kind,
-                    },
-                    vec![pace],
-                ));
+            for (delay, table_state) in &moments {
+                let mut messages = Vec::from_iter(sampler.message(receive, 0)?);
+                if sampler.is_open(receive) {
+                    self.sampled.values = true;
+                    messages = rules.values(wait, receive, table_state)?;
+                    let solved = wait.solved(receive, Some((self.table, table_state)))?;
+                    messages.extend(solved.into_iter().map(|it| it.0));
+                }
+                messages.retain(|it| !receive.gives_way(&it.name, &it.arguments));
+                let first = messages
+                    .first()
+                    .filter(|_| delay.is_zero() && !late.is_zero());
+                let first_late = first.map(|it| (it.clone(), late));
+                for (message, delay) in messages
+                    .into_iter()
+                    .map(|it| (it, *delay))
+                    .chain(first_late)
+                {
+                    let kind = Kind::Background;
+                    turns.push(entry(
+                        Delivery {
+                            label,
+                            message,
+                            delay,
+                            kind,
+                        },
+                        vec![pace],
+                    ));
+                }
             }
             Ok(())
         })
