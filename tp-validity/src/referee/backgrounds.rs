@@ -112,10 +112,15 @@ impl Wait<'_> {
         Ok(Duration::from_micros(micros.try_into().unwrap_or(u64::MAX)))
     }
 
-    /// The moment just after a timer of the test case, if a background loop may still start then.
-    pub fn background_start_after(&self, timer: Duration) -> Played<Option<Duration>> {
-        let moment = timer.saturating_add(Timing::TICK);
-        Ok((moment < self.longest_wait()?).then_some(moment))
+    /// The moments just before and just after a timer of the test case, each if a background loop may
+    /// start then.
+    pub fn background_starts_around(&self, timer: Duration) -> Played<[Option<Duration>; 2]> {
+        let longest = self.longest_wait()?;
+        let moments = [
+            timer.checked_sub(Timing::TICK),
+            timer.checked_add(Timing::TICK),
+        ];
+        Ok(moments.map(|it| it.filter(|it| !it.is_zero() && *it < longest)))
     }
 
     /// The time that the purpose lets pass here with no message of the main part.

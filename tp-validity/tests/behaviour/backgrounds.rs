@@ -268,6 +268,15 @@ fn a_background_loop_runs_behind_each_timer_of_the_test_case() {
         )
     };
     check(&chart, &rules("p ? ping -> q"), "valid");
+    let early = chart.replace("3.99", "1");
+    let restarts = rules("p ? ping -> q").replace("3.99 since start", "1");
+    let (early, restarts, options) = (purpose(&early), table(&restarts), Options::default());
+    for validation in [
+        validate(&early, &restarts, &options),
+        validate_table(&early, &restarts, &options),
+    ] {
+        assert_eq!(validation.findings[0].code, "wrong-verdict");
+    }
     check(
         &chart,
         &rules("p ? other -> q"),

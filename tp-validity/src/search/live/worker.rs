@@ -328,7 +328,7 @@ impl Worker<'_> {
         }
         // Behind each of its timers the test case may wait in another place.
         for timer in timers.into_iter().filter(|_| has_background) {
-            if let Some(moment) = wait.background_start_after(timer)? {
+            for moment in wait.background_starts_around(timer)?.into_iter().flatten() {
                 let moves = wait.first_background_moves(moment)?.into_iter();
                 self.follow_up(point, moves.map(|it| Task::Move(it.0)));
             }

@@ -216,7 +216,7 @@ impl Search<'_> {
     }
 
     /// The turns that start a background loop: with each message in each state that the table waits
-    /// in, and with the first message late in the wait.
+    /// in, and with the first message late in each.
     fn add_background_turns(
         &mut self,
         rules: &Rules,
@@ -230,9 +230,13 @@ impl Search<'_> {
         }
         let late = wait.late_background_start()?;
         let mut moments = vec![(Duration::ZERO, state.1.clone())];
+        let mut late_moments = Vec::new();
         if !late.is_zero() {
+            late_moments.push(late);
             for (at, table_state) in self.timers_in_silence(state, wait) {
-                moments.extend(wait.background_start_after(at)?.map(|it| (it, table_state)));
+                let [before, after] = wait.background_starts_around(at)?;
+                late_moments.extend(before);
+                moments.extend(after.map(|it| (it, table_state)));
             }
         }
         wait.for_each_background(|receive| {
@@ -246,10 +250,10 @@ impl Search<'_> {
                     messages.extend(solved.into_iter().map(|it| it.0));
                 }
                 messages.retain(|it| !receive.gives_way(&it.name, &it.arguments));
-                let first = messages
-                    .first()
-                    .filter(|_| delay.is_zero() && !late.is_zero());
-                let first_late = first.map(|it| (it.clone(), late));
+                let first = messages.first().filter(|_| delay.is_zero()).cloned();
+                let first_late = late_moments
+                    .iter()
+                    .filter_map(|&it| Some((first.clone()?, it)));
                 for (message, delay) in messages
                     .into_iter()
                     .map(|it| (it, *delay))
