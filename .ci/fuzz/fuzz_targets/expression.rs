@@ -15,6 +15,10 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     };
     let small = || (-4..5).flat_map(|x| (-4..5).map(move |y| values(x, y)));
     let written = condition.to_string();
+    // The brackets that are written count towards the limit on depth.
+    if written.matches('(').count() > 24 {
+        return;
+    }
     let again = read(&written).unwrap_or_else(|_| panic!("{written}"));
     let usual = values(1, 1);
     assert_eq!(

@@ -244,7 +244,11 @@ impl Worker<'_> {
             let best = ranked.max_by_key(|choice| (gain(choice), lot(choice.0)));
             best.map_or(Move::Silence, |choice| choice.0)
         };
-        left.moves.retain(|other| other.0 != choice);
+        // Behind a late run of a background loop, a message comes both as late and as early as it may.
+        let is_also_early =
+            self.is_slow && background.is_some() && matches!(choice, Move::Deliver(_));
+        left.moves
+            .retain(|other| other.0 != choice || is_also_early);
         if is_whole {
             let variants = wait.variants(&mut self.report.sampled)?;
             left.moves.extend(variants);
