@@ -263,7 +263,7 @@ fn a_background_loop_runs_behind_each_timer_of_the_test_case() {
         format!("{PINGS} out a to env; time b [3.99, 4]; label b; in b from env; condition pass;");
     let rules = |handler: &str| {
         format!(
-            "s: p ! a -> t; t: p ? ping -> r; after 3.99 since start -> w; r: p ! pong -> t;
+            "s: p ! a -> t; t: p ? ping -> r; p ? b -> fail; after 3.99 since start -> w; r: p ! pong -> t;
              w: p ? b -> pass; {handler}; * ? * -> fail; after 5 since start -> fail; q: p ! pong -> w"
         )
     };
@@ -275,7 +275,10 @@ fn a_background_loop_runs_behind_each_timer_of_the_test_case() {
         validate(&early, &restarts, &options),
         validate_table(&early, &restarts, &options),
     ] {
-        assert_eq!(validation.findings[0].code, "wrong-verdict");
+        assert_eq!(
+            summary(&validation),
+            "invalid wrong-verdict: p!a +0.999999s p?ping p!pong +0.000001s p?b"
+        );
     }
     check(
         &chart,

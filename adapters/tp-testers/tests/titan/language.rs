@@ -56,7 +56,7 @@ fn a_guard_is_tried_with_values_of_the_type_of_its_field() {
         (
             "payload_length",
             "boundary",
-            "Packet(payload := 'A5A5A5A5'O)",
+            "Packet(payload := 'A5A5A5A0'O)",
         ),
     ] {
         let finding = format!("invalid unexpected-send: p?{message}");
