@@ -60,7 +60,9 @@ impl<'a> Wait<'a> {
             .iter()
             .filter(|it| it.direction() == Direction::Timeout);
         let timers: Vec<_> = timers.map(Expectation::timing).collect();
-        let first_expiry = timers.iter().filter_map(|it| it.closes_in).min();
+        // A time constraint that ends sooner does not make a timer expire any earlier.
+        let expiry = |it: &Timing| it.closes_in.map(|end| end.max(it.opens_in));
+        let first_expiry = timers.iter().filter_map(expiry).min();
         let has_duration = |it: &&Timing| it.closes_in.is_some() || !it.opens_in.is_zero();
         let first_chance = timers
             .iter()

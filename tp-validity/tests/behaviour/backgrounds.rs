@@ -310,3 +310,20 @@ fn anything_else_is_also_what_another_port_waits_for() {
         "invalid wrong-verdict: q?a",
     );
 }
+
+#[test]
+fn values_that_a_background_loop_cannot_see_do_not_multiply_its_runs() {
+    let exchange = "out r(_ =: x) to env; in y(x + 1, 0..999 =: z) from env; out a(z + 1) to env;";
+    let runs = |count: usize| {
+        let chart = purpose(&format!(
+            "{PINGS} {} condition pass;",
+            exchange.repeat(count)
+        ));
+        let options = Options::default();
+        let test_case = tp_validity::synthesise(&chart, &options).unwrap();
+        let validation = validate_table(&chart, &test_case, &options);
+        assert_eq!(summary(&validation), "valid");
+        validation.runs
+    };
+    assert!(runs(10) <= 10 * runs(1), "{} and {}", runs(10), runs(1));
+}

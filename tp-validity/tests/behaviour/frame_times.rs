@@ -186,7 +186,12 @@ fn the_sut_is_not_silent_if_the_timeout_would_end_the_frame_too_late() {
     let test_case = "s: p!a -> b; b: p?b -> c; after 5 since start -> fail;
         c: p?c -> pass; after 2 -> fail; after 5 since start -> fail";
     check(chart, test_case, "valid");
-    assert!(tp_validity::synthesise(&crate::purpose(chart), &Default::default()).is_ok());
+    crate::check_with(
+        &options(|it| it.probe = true),
+        chart,
+        "s: p!a -> b; b: p?b -> c; after 5 -> fail; c: p?c -> pass; *?* -> fail; after 2 -> fail",
+        "lax passes-on-deviation: p!a +4.999999s p?b +0.000002s p?c",
+    );
 }
 
 #[test]

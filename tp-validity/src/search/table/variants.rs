@@ -42,6 +42,8 @@ struct Variants {
     seen: FxHashSet<Digest>,
     /// The pairs of states without their values and times.
     places: FxHashSet<Digest>,
+    /// The same with the table's values, where background loops have been started.
+    backgrounds: FxHashSet<Digest>,
     to_vary: VecDeque<(u32, Arc<State>)>,
     to_follow: VecDeque<(u32, State, Pace)>,
 }
@@ -58,8 +60,15 @@ impl Search<'_> {
             while let Some((number, state, pace)) = variants.to_follow.pop_front() {
                 if variants.places.is_empty() {
                     variants.places = self.visited.iter().map(|it| place(it)).collect();
+                    variants.backgrounds = (self.visited.iter())
+                        .filter_map(|it| self.seen_by_background(it))
+                        .collect();
                 }
                 let is_new_place = variants.places.insert(place(&state));
+                let is_dependent = pace == Pace::Remembering && !is_new_place;
+                let is_new_to_background = is_dependent
+                    && (self.seen_by_background(&state))
+                        .is_some_and(|it| variants.backgrounds.insert(it));
                 let turns = |search: &mut Self, wait: &Wait| {
                     search.examine(number, wait)?;
                     let moves = wait.moves().map(|(choice, _)| match choice {
@@ -70,16 +79,16 @@ impl Search<'_> {
                     let turns = search.turns(wait, moves)?.into_iter();
                     let mut turns =
                         Turns::from_iter(turns.map(|(way, turn)| (way, turn, vec![pace])));
-                    if is_again {
-                        search.add_background_turns(
-                            rules,
-                            wait,
-                            &state,
-                            Pace::Earliest,
-                            &mut turns,
-                        )?;
-                    } else if pace == Pace::Remembering && !is_new_place {
-                        search.add_dependent_turns(rules, wait, &state, &mut turns)?;
+                    if is_dependent && search.computes_times() {
+                        search.add_late_turns(wait, &mut turns)?;
+                    }
+                    if is_again || is_new_to_background {
+                        let pace = if is_again {
+                            Pace::Earliest
+                        } else {
+                            Pace::Again
+                        };
+                        search.add_background_turns(rules, wait, &state, pace, &mut turns)?;
                     }
                     Ok(turns)
                 };
@@ -196,23 +205,22 @@ impl Search<'_> {
         self.table.computes_times || self.pair.purpose.computes_times()
     }
 
-    /// The turns whose outcome may depend on a value that is remembered.
-    fn add_dependent_turns(
-        &mut self,
-        rules: &Rules,
-        wait: &Wait,
-        state: &State,
-        turns: &mut Turns,
-    ) -> Played {
-        if self.computes_times() {
-            let late = self.turns(wait, wait.late_moves()?.into_iter().map(|it| it.0))?;
-            let paces = || vec![Pace::Earliest, Pace::Latest];
-            turns.extend(late.into_iter().map(|(way, turn)| (way, turn, paces())));
-        }
-        if self.pair.purpose.has_background_with_memory() || !state.1.bindings().is_empty() {
-            self.add_background_turns(rules, wait, state, Pace::Again, turns)?;
-        }
+    fn add_late_turns(&mut self, wait: &Wait, turns: &mut Turns) -> Played {
+        let late = self.turns(wait, wait.late_moves()?.into_iter().map(|it| it.0))?;
+        let paces = || vec![Pace::Earliest, Pace::Latest];
+        turns.extend(late.into_iter().map(|(way, turn)| (way, turn, paces())));
         Ok(())
+    }
+
+    /// The part of `state` on which a run of a background loop depends. None if that has no values.
+    fn seen_by_background(&self, state: &State) -> Option<Digest> {
+        if self.pair.purpose.background_count() == 0 {
+            None
+        } else if self.pair.purpose.has_background_with_memory() {
+            Some(digest(state))
+        } else {
+            (!state.1.bindings().is_empty()).then(|| digest(&(place(state), &state.1)))
+        }
     }
 
     /// The turns that start a background loop: with each message in each state that the table waits
