@@ -3,6 +3,7 @@
 mod arguments;
 mod clock;
 mod dialogue;
+mod document;
 mod events;
 mod launch;
 mod run;
