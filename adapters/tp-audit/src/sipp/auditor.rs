@@ -1,0 +1,282 @@
+//! Runs a scenario along the paths of its drafts, and then along those that the rules add.
+
+use std::collections::HashSet;
+
+use itertools::Itertools;
+use msc_syntax::{Place, Severity};
+use tp_testers::SippScenario;
+use tp_testers::sipp_parts::{Element, Exchanged};
+use tp_validity::{Action, Finding, Options, QUICK_ANSWER, Status, TESTER_ERROR, Tester};
+
+use super::edits::{self, Edit};
+use super::rules::{Breach, Check, Sent};
+use super::script::{Script, status};
+use super::ways::{Way, Ways, can_pass};
+use crate::draft::{Item, LOOP_BOUND, contains, paths};
+use crate::outcome::{SET_ASIDE, UNFOLLOWED_FLOW};
+use crate::rule::Widening;
+use crate::trial::{self, Paced, Trial};
+use crate::{Audit, Rule};
+
+/// How SIPp ends if the call has failed.
+const FAILED: &str = "exit status 1";
+
+struct Auditor<'a> {
+    name: &'a str,
+    original: &'a SippScenario,
+    script: &'a Script<'a>,
+    rules: &'a [&'a (Rule, Check)],
+    options: &'a Options,
+    /// The copy that runs, and the edits that make it take the current way.
+    copy: SippScenario,
+    steering: Vec<Edit>,
+    /// The checks that are in force, and those that are set aside.
+    checks: Vec<&'a Element>,
+    set_aside: Vec<&'a Element>,
+    /// Each rule's step and what the SUT does there.
+    tried: HashSet<(usize, String)>,
+    charts_made: usize,
+    audit: Audit,
+}
+
+pub(super) fn audit(name: &str, scenario: &SippScenario, script: &Script, ways: &Ways, rules: &[&(Rule, Check)], options: &Options) -> Audit {
+    let mut auditor = Auditor {
+        name,
+        original: scenario,
+        script,
+        rules,
+        options,
+        copy: scenario.with_edits([]),
+        steering: Vec::new(),
+        checks: edits::checks(script),
+        set_aside: Vec::new(),
+        tried: HashSet::new(),
+        charts_made: 0,
+        audit: Audit::new(),
+    };
+    for way in &ways.drafted {
+        auditor.follow(way, &ways.variables.open);
+    }
+    // What is wrong with a file that SIPp refuses matters more than why it has no draft.
+    if ways.drafted.is_empty() && let Err(error) = scenario.start().and_then(|mut it| it.step()) {
+        auditor.audit.add(Status::Error, Finding::new(TESTER_ERROR, error.to_string()), None);
+    }
+    if auditor.audit.validation.status != Status::Error {
+        for (line, cause) in &ways.left_out {
+            auditor.give_up(cause, scenario.place_of_line(*line), None);
+        }
+    }
+    for stand_in in scenario.stand_ins() {
+        auditor.note(stand_in.line, &stand_in.message);
+    }
+    auditor.audit.notes.sort_by_key(|it| it.primary.place.span);
+    auditor.audit
+}
+
+impl Auditor<'_> {
+    fn follow(&mut self, way: &Way, open: &[String]) {
+        let (steering, said) = edits::steering(self.script, open, &way.assumption);
+        said.iter().for_each(|(line, text)| self.note(*line, text));
+        self.steering = steering;
+        self.make_copy();
+        if contains(&way.items, &|it| matches!(it, Item::Loop(_))) {
+            self.audit.loop_bound = Some(LOOP_BOUND);
+        }
+        let mut is_followed = true;
+        for path in paths::covering(&way.items) {
+            if self.audit.validation.status == Status::Error {
+                return;
+            }
+            let call = self.try_own(&path);
+            is_followed &= call.is_some();
+            // A scenario may do anything on its way to a failure.
+            if let Some(call) = call.filter(|_| can_pass(&path)) {
+                self.apply_rules(&path, call);
+            }
+        }
+        if self.options.probe && is_followed && can_pass(&way.items) {
+            self.probe(&way.items);
+        }
+    }
+
+    /// Runs one of the scenario's own paths, and gives the messages of the call if it goes that way.
+    fn try_own(&mut self, path: &[Item]) -> Option<Vec<Exchanged>> {
+        let is_quick = can_pass(path) && self.rules.iter().any(|it| it.0.code == QUICK_ANSWER);
+        let (trial, call) = self.run(path, is_quick, false)?;
+        let mut is_followed = true;
+        for mut finding in errors(&trial) {
+            if finding.code == QUICK_ANSWER.name {
+                if finding.evidence.exit.as_deref() == Some(FAILED) {
+                    finding.help = "let the `<recv>` follow at once: move the action of a `<nop>` into the step before it".to_owned();
+                    self.audit.add(Status::Invalid, finding, Some(&trial.chart));
+                }
+            } else if trial.validation.status == Status::Error {
+                self.audit.add(Status::Error, finding, Some(&trial.chart));
+                is_followed = false;
+            } else {
+                let (cause, place) = (finding.message.clone(), finding.evidence.place.clone());
+                self.give_up(&cause, place, Some((finding, &trial)));
+                is_followed = false;
+            }
+        }
+        is_followed.then_some(call)
+    }
+
+    fn apply_rules(&mut self, path: &[Item], call: Vec<Exchanged>) {
+        let mut steps = path.iter().filter_map(|it| it.sent()?.step);
+        let with_step = |it: Exchanged| {
+            let step = (!it.is_from_sut).then(|| steps.next()).flatten();
+            (it, step)
+        };
+        let call = call.into_iter().map(with_step).collect_vec();
+        for (rule, check) in self.rules {
+            match check {
+                Check::Widens(find) => {
+                    for widening in (0..path.len()).flat_map(|at| find(self.script, path, at)) {
+                        if self.tried.insert((widening.step, widening.sut.clone())) {
+                            self.try_widening(rule, path, widening);
+                        }
+                    }
+                }
+                Check::Judges(judge) => {
+                    for index in (0..call.len()).filter(|&it| call[it].1.is_some()) {
+                        let breach = judge(&Sent { script: self.script, call: &call, index });
+                        breach.into_iter().for_each(|it| self.add_breach(rule, it));
+                    }
+                }
+            }
+        }
+    }
+
+    /// It is a fault only if the call fails on the very message. A scenario that goes on in another way
+    /// than the rule expects may be right too.
+    fn try_widening(&mut self, rule: &Rule, path: &[Item], widening: Widening) {
+        let is_quick = rule.code == QUICK_ANSWER;
+        let Some((trial, _)) = self.run(&widening.taken_in(path), is_quick, false) else {
+            return;
+        };
+        let before = path[..widening.range.start].iter().filter_map(Item::received).count();
+        let is_caused = |it: &Finding| {
+            let received = it.trace.iter().filter(|it| matches!(it, Action::Receive(_)));
+            it.evidence.exit.as_deref() == Some(FAILED)
+                && received.count() == before + 1
+                && !(is_quick && self.audit.has(QUICK_ANSWER.name, it.evidence.place.as_ref()))
+        };
+        let found = errors(&trial).find(is_caused);
+        if let Some(mut finding) = found {
+            finding.code = rule.code.name;
+            finding.message = format!("the call fails if the SUT {}", widening.sut);
+            finding.wanted = format!("allows that, by {}", rule.clause);
+            finding.evidence.place = self.original.place_of_line(self.script.steps[widening.step].line);
+            finding.help = widening.help;
+            self.audit.add(Status::Invalid, finding, Some(&trial.chart));
+        } else if let Some(error) = errors(&trial).find(|_| trial.validation.status == Status::Error) {
+            let cause = format!("the rule `{}` could not be tried: {}", rule.code.name, error.message);
+            self.give_up(&cause, error.evidence.place.clone(), Some((error, &trial)));
+        }
+    }
+
+    fn add_breach(&mut self, rule: &Rule, breach: Breach) {
+        let mut finding = Finding::new(rule.code, breach.message);
+        finding.evidence.place = self.original.place_of_line(breach.line);
+        finding.help = breach.help;
+        self.audit.add(Status::Invalid, finding, None);
+    }
+
+    /// A probe needs the whole draft, or it would take the scenario's other branches for deviations.
+    fn probe(&mut self, draft: &[Item]) {
+        // No probe sends a provisional response, and each optional one would double the runs.
+        let is_provisional = |item: &Item| item.received().and_then(|it| status(&it.name)).is_some_and(|it| it < 200);
+        let is_needless = |item: &&Item| match item {
+            Item::Loop(body) => body.iter().all(is_provisional),
+            _ => item.optional().is_some_and(|it| it.items.iter().all(is_provisional)),
+        };
+        let items = draft.iter().filter(|it| !is_needless(it)).cloned().collect_vec();
+        let Some((trial, _)) = self.run(&items, false, true) else {
+            return;
+        };
+        let found = errors(&trial).filter(|it| it.deviation.is_some());
+        found.for_each(|it| self.audit.add(Status::Lax, it, Some(&trial.chart)));
+        if !matches!(trial.validation.status, Status::Valid | Status::Lax) {
+            let first = trial.validation.findings.first().cloned();
+            let cause = first.as_ref().map_or("it needs more runs than `--max-runs`", |it| &it.message);
+            self.give_up(&format!("not every probe was made: {cause}"), None, first.zip(Some(&trial)));
+        }
+    }
+
+    /// Validates the copy against `items`, once the checks that fail there are set aside. It also gives the
+    /// messages of the first call.
+    fn run(&mut self, items: &[Item], is_quick: bool, probes: bool) -> Option<(Trial, Vec<Exchanged>)> {
+        let mut options = self.options.clone();
+        options.probe = probes;
+        self.charts_made += 1;
+        let source = format!("{} (draft {})", self.name, self.charts_made);
+        loop {
+            let is_quick = if is_quick { is_direct_reply } else { |_: &str| false };
+            let tester = Paced { tester: &self.copy, is_quick };
+            let trial = match trial::run(self.name, source.clone(), items, &tester, &options) {
+                Ok(trial) => trial,
+                Err(cause) => {
+                    self.give_up(&format!("its draft is no test purpose: {cause}"), None, None);
+                    return None;
+                }
+            };
+            let call = self.copy.take_first_call();
+            self.audit.validation.runs += trial.validation.runs;
+            let failed = errors(&trial).find(|it| it.deviation.is_none() && edits::has_failed_check(&it.evidence.log));
+            if let Some(failed) = failed.filter(|_| !self.checks.is_empty()) {
+                self.set_checks_aside(&failed.evidence.log);
+                continue;
+            }
+            if trial.validation.status == Status::Undecided && !probes {
+                self.give_up("a path needs more runs than `--max-runs`", None, None);
+            }
+            return Some((trial, call));
+        }
+    }
+
+    fn set_checks_aside(&mut self, log: &str) {
+        let is_named = |it: &&Element| edits::names_check(log, it);
+        let has_named = self.checks.iter().any(is_named);
+        let failed = self.checks.extract_if(.., |it| !has_named || is_named(&&**it)).collect_vec();
+        for check in &failed {
+            self.note(check.line, "this check is set aside: no message was made that meets it");
+        }
+        self.set_aside.extend(failed);
+        self.make_copy();
+    }
+
+    fn make_copy(&mut self) {
+        let checks = self.set_aside.iter().flat_map(|it| edits::setting_aside(it));
+        self.copy = self.original.with_edits(self.steering.iter().cloned().chain(checks)).recording();
+    }
+
+    fn note(&mut self, line: usize, message: &str) {
+        if let Some(place) = self.original.place_of_line(line) {
+            self.audit.note(SET_ASIDE.diagnostic(Severity::Note, message, place));
+        }
+    }
+
+    /// Leaves the result undecided.
+    fn give_up(&mut self, cause: &str, place: Option<Place>, run: Option<(Finding, &Trial)>) {
+        let chart = run.as_ref().map(|it| &it.1.chart);
+        let mut finding = Finding::new(UNFOLLOWED_FLOW, format!("the audit cannot follow this scenario: {cause}"));
+        if let Some((run, _)) = &run {
+            (finding.trace, finding.evidence) = (run.trace.clone(), run.evidence.clone());
+            (finding.wanted, finding.wanted_at) = (run.wanted.clone(), run.wanted_at.clone());
+        }
+        finding.evidence.place = place;
+        finding.help = "give its arguments under `[purpose.NAME.sipp]` in tpv.toml, or write its chart and use `tpv validate`".to_owned();
+        self.audit.add(Status::Undecided, finding, chart);
+    }
+}
+
+fn errors(trial: &Trial) -> impl Iterator<Item = Finding> {
+    let findings = trial.validation.findings.iter();
+    findings.filter(|it| it.severity == Severity::Error).cloned()
+}
+
+/// Nobody has said how soon the SUT acts of its own accord, so only these come quickly.
+fn is_direct_reply(name: &str) -> bool {
+    status(name).is_some() || matches!(name, "ACK" | "PRACK")
+}

@@ -1,0 +1,58 @@
+//! Validates a test against a chart that exists only in memory.
+
+use std::sync::Arc;
+
+use msc_semantics::chart::Chart;
+use msc_syntax::Source;
+use tp_validity::{Options, Run, Tester, TesterError, Validation};
+
+use crate::draft::{Item, text};
+
+/// The result for one chart.
+pub(crate) struct Trial {
+    pub validation: Validation,
+    pub chart: Arc<Chart>,
+}
+
+/// A test case against a SUT that sends only some messages quickly.
+pub(crate) struct Paced<'a> {
+    pub tester: &'a dyn Tester,
+    pub is_quick: fn(&str) -> bool,
+}
+
+/// Reports call the chart `source`. The error says why `items` are no purpose.
+pub(crate) fn run(name: &str, source: String, items: &[Item], tester: &dyn Tester, options: &Options) -> Result<Trial, String> {
+    let parsed = msc_syntax::parse(Source::new(source, text::chart(name, &[], items)));
+    let checked = msc_semantics::check_alone(&parsed, &Default::default());
+    let chart = checked.charts.first();
+    let Some((chart, purpose)) = chart.and_then(|it| Some((it, it.purpose.as_ref()?))) else {
+        let error = checked.diagnostics.iter().find(|it| it.is_error());
+        return Err(error.map(|it| it.message.clone()).unwrap_or_default());
+    };
+    Ok(Trial {
+        validation: tp_validity::validate(purpose, tester, options),
+        chart: Arc::clone(&chart.model),
+    })
+}
+
+impl Tester for Paced<'_> {
+    fn start(&self) -> Result<Box<dyn Run + '_>, TesterError> {
+        self.tester.start()
+    }
+
+    fn foreign_messages(&self, port: &str) -> Vec<String> {
+        self.tester.foreign_messages(port)
+    }
+
+    fn accepted_messages(&self, port: &str) -> Vec<String> {
+        self.tester.accepted_messages(port)
+    }
+
+    fn takes_quick_answers(&self) -> bool {
+        self.tester.takes_quick_answers()
+    }
+
+    fn may_come_quickly(&self, message: &str) -> bool {
+        (self.is_quick)(message)
+    }
+}
