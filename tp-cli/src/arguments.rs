@@ -150,9 +150,6 @@ pub struct Validate {
     /// Use this program as the test case; `{name}` stands for the chart and `{file}` for its file
     #[arg(long, value_name = "COMMAND", value_parser = tp_suite::Command::new)]
     tester: Option<tp_suite::Command>,
-    /// How many runs to make at once [default: the number of cores]
-    #[arg(long, short, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
-    jobs: Option<u16>,
     /// Stop after this many runs of one test case, as undecided [default: 10000 for a program]
     #[arg(long, value_name = "N", value_parser = runs)]
     max_runs: Option<u64>,
@@ -162,26 +159,43 @@ pub struct Validate {
     /// Start a program afresh for each run, even if it offers to be reset
     #[arg(long)]
     no_reuse: bool,
+    /// Only this one run, as a finding gives it; `-` reads it from standard input
+    #[arg(long, value_name = "TRACE", allow_hyphen_values = true, value_parser = replay)]
+    replay: Option<Replay>,
+    #[command(flatten)]
+    pub suite: SuiteFlags,
+    #[command(flatten)]
+    chart: ChartFlags,
+}
+
+/// The flags of every command that runs a suite.
+#[derive(Args)]
+pub struct SuiteFlags {
+    /// How many runs to make at once [default: the number of cores]
+    #[arg(long, short, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
+    jobs: Option<u16>,
     /// Only the pairs with this text in the name of the purpose, its file or the test case
     #[arg(long, value_name = "TEXT")]
     filter: Option<String>,
     /// Only part K of N, to spread a suite over machines
     #[arg(long, value_name = "K/N")]
     shard: Option<Shard>,
-    /// Only this one run, as a finding gives it; `-` reads it from standard input
-    #[arg(long, value_name = "TRACE", allow_hyphen_values = true, value_parser = replay)]
-    replay: Option<Replay>,
+    #[command(flatten)]
+    pub reports: ReportFlags,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Reports")]
+pub struct ReportFlags {
     /// How to write the results to standard output
-    #[arg(long, default_value = "human", help_heading = "Reports")]
-    pub format: ValidateFormat,
+    #[arg(long, default_value = "human")]
+    pub format: SuiteFormat,
     /// Also write JUnit XML to this file
-    #[arg(long, value_name = "FILE", help_heading = "Reports")]
+    #[arg(long, value_name = "FILE")]
     pub junit: Option<PathBuf>,
     /// Also write a page with a picture of each fault to this file
-    #[arg(long, value_name = "FILE", help_heading = "Reports")]
+    #[arg(long, value_name = "FILE")]
     pub html: Option<PathBuf>,
-    #[command(flatten)]
-    chart: ChartFlags,
 }
 
 #[derive(Args)]
@@ -272,8 +286,8 @@ pub enum CheckFormat {
     Sarif,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-pub enum ValidateFormat {
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum SuiteFormat {
     Human,
     Json,
 }
@@ -296,7 +310,7 @@ impl Command {
     /// The number of workers; 0 for one on each core.
     pub fn jobs(&self) -> usize {
         match self {
-            Self::Validate(validate) => validate.jobs.map_or(0, usize::from),
+            Self::Validate(validate) => validate.suite.jobs(),
             Self::Check(_) | Self::Fmt(_) => 0,
             _ => 1,
         }
@@ -329,10 +343,21 @@ impl Validate {
     }
 
     pub fn selection(&self) -> Selection {
+        let mut selection = self.suite.selection();
+        selection.replay.clone_from(&self.replay);
+        selection
+    }
+}
+
+impl SuiteFlags {
+    fn jobs(&self) -> usize {
+        self.jobs.map_or(0, usize::from)
+    }
+
+    pub fn selection(&self) -> Selection {
         let mut selection = Selection::default();
         selection.filter.clone_from(&self.filter);
         selection.shard = self.shard;
-        selection.replay.clone_from(&self.replay);
         selection
     }
 }

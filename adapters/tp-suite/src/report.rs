@@ -7,8 +7,9 @@ use msc_semantics::chart::Chart;
 use msc_syntax::{Diagnostic, Label};
 use tp_validity::{Status, Validation};
 
+use crate::acceptance::Acceptance;
 use crate::chart_index::encloses;
-use crate::{Settings, Shard};
+use crate::{Selection, Settings, Shard};
 
 /// The results of a suite.
 #[derive(Clone, Debug)]
@@ -26,6 +27,12 @@ pub struct SuiteReport {
     pub shard: Option<Shard>,
     /// Whether each result is of one replayed run, which says nothing about the others.
     pub is_replay: bool,
+    /// The command of `tpv` that gives such a report, such as `validate`.
+    pub command: &'static str,
+    /// The text by which the pairs were filtered.
+    pub filter: Option<String>,
+    /// The codes of the findings that were not looked for. A baseline keeps its entries for them.
+    pub skipped_codes: Vec<&'static str>,
 }
 
 /// The result for one purpose and one test case.
@@ -56,6 +63,8 @@ pub struct PairResult {
     pub duration: Duration,
     /// The other charts that its faults point into.
     pub(crate) parts: Vec<Arc<Chart>>,
+    /// Which of its faults are known. At first none is.
+    pub(crate) acceptance: Acceptance,
 }
 
 /// How far a suite has got.
@@ -94,6 +103,21 @@ impl PairResult {
 }
 
 impl SuiteReport {
+    /// A report of `validate` that has nothing but these results.
+    pub(crate) fn new(results: Vec<PairResult>, flags: &Settings, selection: &Selection) -> Self {
+        Self {
+            results,
+            unpaired_test_cases: Vec::new(),
+            warnings: Vec::new(),
+            flags: flags.clone(),
+            shard: selection.shard,
+            is_replay: selection.replay.is_some(),
+            command: "validate",
+            filter: selection.filter.clone(),
+            skipped_codes: Vec::new(),
+        }
+    }
+
     /// How many results have this status.
     pub fn count(&self, status: Status) -> usize {
         let results = self.results.iter();

@@ -7,28 +7,28 @@ use std::time::Instant;
 use msc_semantics::chart::Chart;
 use msc_semantics::{CheckedChart, Purpose};
 use msc_syntax::{Diagnostic, Label};
-use tp_validity::{Replay, Status, Validation};
+use tp_validity::{Status, Validation};
 
-use crate::PairResult;
 use crate::chart_diagnostics::ChartDiagnostics;
 use crate::chart_index::{ChartIndex, encloses};
 use crate::files::{is_standard_input, shown, stem};
 use crate::kinds::{Job, broken, no_command, validate_command};
 use crate::pairing::{Pair, Pairing, TestCase};
+use crate::{PairResult, Selection};
 
 /// Runs the pairs of one file.
 pub(crate) struct Runner<'a> {
     pairing: &'a Pairing<'a>,
-    replay: Option<&'a Replay>,
+    selection: &'a Selection,
     diagnostics: ChartDiagnostics<'a>,
     charts: ChartIndex,
 }
 
 impl<'a> Runner<'a> {
-    pub fn new(pairing: &'a Pairing<'a>, replay: Option<&'a Replay>) -> Self {
+    pub fn new(pairing: &'a Pairing<'a>, selection: &'a Selection) -> Self {
         Self {
             pairing,
-            replay,
+            selection,
             diagnostics: ChartDiagnostics::new(&pairing.file.checked),
             charts: ChartIndex::of(&pairing.file.checked),
         }
@@ -46,13 +46,14 @@ impl<'a> Runner<'a> {
         let validation = match (pair.chart.zip(purpose), pair.test_case) {
             (None, _) => Validation::untested(Status::Malformed),
             (Some(_), None) => self.without_test_case(),
+            _ if self.selection.list_only => Validation::untested(Status::Undecided),
             (Some((chart, purpose)), Some(test_case)) => {
                 let settings = &self.pairing.checker.settings(path, Some(&chart.name));
                 let mut job = Job {
                     purpose,
                     chart,
                     settings,
-                    replay: self.replay,
+                    replay: self.selection.replay.as_ref(),
                     diagnostics: &mut diagnostics,
                 };
                 let mut validation = self.validate(test_case, &mut job).unwrap_or_else(broken);
@@ -77,6 +78,7 @@ impl<'a> Runner<'a> {
             selector: selected.map_or_else(Vec::new, |chart| self.selector(chart, pair)),
             duration: started.elapsed(),
             parts: Vec::new(),
+            acceptance: Default::default(),
         };
         result.parts = kept.map_or_else(Vec::new, |chart| self.parts(&chart.model, &result));
         result

@@ -28,6 +28,8 @@ pub struct Selection {
     pub shard: Option<Shard>,
     /// Only this run of each pair.
     pub replay: Option<Replay>,
+    /// Whether the pairs are only listed. No run is made, so each that could be run is `undecided`.
+    pub list_only: bool,
 }
 
 /// Validates the pairs that `paths` stand for, in parallel on the current rayon pool.
@@ -64,14 +66,10 @@ pub fn validate(
     if !suite.has_match.load(Relaxed) {
         return Err(suite.why_nothing_ran(&groups));
     }
-    Ok(SuiteReport {
-        results: results.into_iter().flatten().collect(),
-        unpaired_test_cases: unpaired.concat(),
-        warnings: unused_sections(&groups, flags),
-        flags: flags.clone(),
-        shard: selection.shard,
-        is_replay: selection.replay.is_some(),
-    })
+    let mut report = SuiteReport::new(results.into_iter().flatten().collect(), flags, selection);
+    report.unpaired_test_cases = unpaired.concat();
+    report.warnings = unused_sections(&groups, flags);
+    Ok(report)
 }
 
 struct Suite<'a> {
@@ -88,7 +86,7 @@ struct Suite<'a> {
 
 /// What `--filter` and `--shard` look at: the names of a pair's chart file, purpose and test case.
 /// None depends on where the suite is, so every machine makes the same shards.
-type Names = [String; 3];
+pub(crate) type Names = [String; 3];
 
 impl Suite<'_> {
     /// The results, and the test cases that have no purpose.
@@ -128,7 +126,7 @@ impl Suite<'_> {
         self.total.fetch_add(pairs.len(), Relaxed);
         self.total.fetch_sub(1, Relaxed);
 
-        let runner = Runner::new(pairing, self.selection.replay.as_ref());
+        let runner = Runner::new(pairing, self.selection);
         let run = |pair: &Pair| {
             let result = runner.run(pair);
             self.done.fetch_add(1, Relaxed);
@@ -196,12 +194,12 @@ impl Suite<'_> {
 }
 
 impl Selection {
-    fn matches_filter(&self, names: &Names) -> bool {
+    pub(crate) fn matches_filter(&self, names: &Names) -> bool {
         let filter = self.filter.as_deref();
         filter.is_none_or(|text| names.iter().any(|name| name.contains(text)))
     }
 
-    fn is_in_shard(&self, names: &Names) -> bool {
+    pub(crate) fn is_in_shard(&self, names: &Names) -> bool {
         self.shard.is_none_or(|shard| shard.contains(names))
     }
 }

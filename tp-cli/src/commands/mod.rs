@@ -5,6 +5,7 @@ mod check;
 mod explain;
 mod fmt;
 mod init;
+mod suite;
 mod validate;
 
 use clap::CommandFactory;

@@ -1,79 +1,23 @@
 //! `tpv validate`
 
-use std::io::{self, Write};
-use std::path::Path;
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::time::Duration;
+use tp_report::human;
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use tp_report::{html, human, json, junit};
-use tp_suite::{SuiteProgress, SuiteReport};
-use tp_validity::Status;
-
-use crate::arguments::{Validate, ValidateFormat};
+use super::suite::{self, SuiteCommand};
+use crate::arguments::Validate;
 use crate::exit::Exit;
 use crate::failure::Failure;
-use crate::terminal;
-
-type Writer = fn(&mut dyn Write, &SuiteReport) -> io::Result<()>;
 
 pub fn run(arguments: &Validate) -> Result<Exit, Failure> {
-    for output in [&arguments.junit, &arguments.html].into_iter().flatten() {
-        tp_suite::check_output(output, &arguments.paths)?;
-    }
-    tp_testers::end_children_on_signals()
-        .map_err(|error| Failure::new(format!("cannot handle signals: {error}")))?;
-    let report = validate_with_progress(arguments);
-    tp_testers::end_stray_children();
-    let report = report?;
-
-    // Write the report files first, so that a blocked or failing standard output cannot lose them.
-    let files: [(_, Writer); 2] = [
-        (&arguments.junit, junit::write_validation),
-        (&arguments.html, html::write_validation),
-    ];
-    let saved = files.map(|(path, write)| save(path.as_deref()?, write, &report).err());
-    terminal::print(|out| match arguments.format {
-        ValidateFormat::Human => human::write_validation(out, &report, terminal::output_style()),
-        ValidateFormat::Json => json::write_validation(out, &report),
-    })?;
-    let statuses = report.results.iter().map(|it| it.validation.status);
-    let failures = saved.into_iter().flatten().map(terminal::report);
-    Ok(Exit::worst(statuses.map(Exit::of_status).chain(failures)))
-}
-
-fn save(path: &Path, write: Writer, report: &SuiteReport) -> Result<(), Failure> {
-    tp_suite::write_atomically(path, |file| write(file, report))
-        .map_err(|error| Failure::cannot_write(path, &error))
-}
-
-fn validate_with_progress(arguments: &Validate) -> Result<SuiteReport, tp_suite::Error> {
-    // It hides itself unless standard error is a terminal.
-    let bar = ProgressBar::new(1).with_finish(ProgressFinish::AndClear);
-    let template = "validating [{bar:30}] {pos}/{len} pairs, {elapsed}{msg}";
-    if let Ok(style) = ProgressStyle::with_template(template) {
-        bar.set_style(style.progress_chars("=> "));
-    }
-    let is_shown = !bar.is_hidden();
-    if is_shown {
-        bar.enable_steady_tick(Duration::from_millis(200));
-    }
-    let faults = AtomicUsize::new(0);
-    let show = |progress: SuiteProgress| {
-        if !is_shown {
-            return;
-        }
-        bar.update(|state| {
-            state.set_len(progress.total as u64);
-            state.set_pos(state.pos().max(progress.done as u64));
-        });
-        if let Some(result) = progress.latest
-            && result.validation.status != Status::Valid
-        {
-            let faults = faults.fetch_add(1, Ordering::Relaxed) + 1;
-            bar.set_message(format!(", {faults} not valid"));
-        }
-    };
-    let (flags, selection) = (arguments.settings(), arguments.selection());
-    tp_suite::validate(&arguments.paths, &flags, &selection, &show)
+    let (paths, settings, selection) = (
+        &arguments.paths,
+        arguments.settings(),
+        arguments.selection(),
+    );
+    suite::run(&SuiteCommand {
+        paths,
+        flags: &arguments.suite,
+        progress: ("validating", "pairs"),
+        run: &|on_progress| tp_suite::validate(paths, &settings, &selection, on_progress),
+        write_human: &human::write_validation,
+    })
 }
