@@ -52,6 +52,7 @@ impl<'a> Runner<'a> {
                     purpose,
                     chart,
                     settings,
+                    sections: &[&stem(path), &chart.name],
                     replay: self.replay,
                     diagnostics: &mut diagnostics,
                 };

@@ -10,6 +10,8 @@
  *   client PORT     the scenario is loaded, and SIPp listens there
  *   server PORT     the same, and it waits to be called
  *   failed ERRNO    a message cannot be sent
+ *   command 0       a confined SIPp was about to start a program, and ends
+ *   file 0          the same for reading a file outside its working directory
  *   sent 0          a message of the scenario is on its way to tpv's UDP socket
  *   answered 0      the same for SIPp's own answer to a request that the scenario does not expect
  *   added 0         the same for a message that aborts a call, or is repeated because the SUT's was
@@ -18,6 +20,12 @@
  *   g COUNT         go on; so many more messages are on their way to SIPp
  *   t MS            so much time passes
  *   w               log where the call is, and exit
+ *
+ * The environment says the rest:
+ *
+ *   TPV_SIP_PORT    tpv's UDP port on loopback
+ *   TPV_CONFINED    1 if SIPp is confined
+ *   TPV_HELD_STEPS  the steps that no message may overtake, as in ",3,,4,"
  */
 #define _GNU_SOURCE
 #include <arpa/inet.h>
@@ -25,7 +33,9 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
+#include <netdb.h>
 #include <signal.h>
+#include <spawn.h>
 #include <stddef.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -64,13 +74,19 @@ static struct {
     void (*dump)(void *call);
     void (*set_running)(void *task);
     void *run, *execute_step, *receive, *answer, *abort;
+    char *last_error;
+    /* Null until all scenarios are loaded. */
+    void **default_messages;
     /* Where in a call these are, in words. */
     size_t receive_timeout, timers;
 } sipp;
 
 /* Negative in any other program, such as a script that starts SIPp. */
 static int channel = -1;
-static int lacks_symbol;
+static int lacks_symbol, is_confined;
+/* Whether SIPp has reached its main loop. What it does from then on is the scenario's doing. */
+static _Atomic int has_started;
+static char *held_steps;
 static struct sockaddr_in peer;
 static time_t epoch;
 static _Atomic unsigned long long now_ms;
@@ -134,12 +150,19 @@ __attribute__((constructor)) static void attach(void) {
     sipp.receive = symbol("_ZN4call16process_incomingEPKcPK16sockaddr_storage", NULL);
     sipp.answer = symbol("_ZN4call21automaticResponseModeENS_10T_AutoModeEPKc", NULL);
     sipp.abort = symbol("_ZN4call9abortCallEb", NULL);
+    sipp.last_error = symbol("screen_last_error", NULL);
+    sipp.default_messages = symbol("default_messages", NULL);
     if (!port || lacks_symbol || !find_timers()) return;
 
     peer.sin_family = AF_INET;
     peer.sin_addr.s_addr = htonl(INADDR_LOOPBACK);
     peer.sin_port = htons(atoi(port));
     epoch = time(NULL);
+    const char *confined = getenv("TPV_CONFINED"), *held = getenv("TPV_HELD_STEPS");
+    is_confined = confined && *confined == '1';
+    held_steps = held && *held ? strdup(held) : NULL;
+    unsetenv("TPV_CONFINED");
+    unsetenv("TPV_HELD_STEPS");
     unsetenv("TPV_SIP_PORT");
     unsetenv("LD_PRELOAD");
     channel = fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 3);
@@ -249,11 +272,32 @@ static void obey(void) {
     }
 }
 
+/* Whether the call is about to take one of the held steps. Only its log tells where it is. */
+static int is_at_held_step(void) {
+    void *call = held_steps ? first_call(sipp.all_tasks) : NULL;
+    struct node *node = sipp.running_tasks->next;
+    while (node != sipp.running_tasks && call_of(node->task) != call) node = node->next;
+    if (!call || node == sipp.running_tasks) return 0;
+    sipp.dump(call);
+    const char *state = strstr(sipp.last_error, ": State ");
+    if (!state) return 0;
+    /* The number may be followed at once by the Call-ID, which is also what stands before it. */
+    const char *id = state;
+    while (id > sipp.last_error && id[-1] != ' ') id--;
+    const char *number = state + strlen(": State ");
+    const char *again = memmem(number + 1, strlen(number + 1), id, state - id);
+    int digits = strspn(number, "0123456789");
+    if (again && again - number < digits) digits = again - number;
+    char step[24];
+    snprintf(step, sizeof step, ",%.*s,", digits, number);
+    return strstr(held_steps, step) != NULL;
+}
+
 /* In each turn of its main loop SIPp takes one step of the scenario, comes here, and then reads
  * one message. So a quick SUT's message finds the call at the very next step, as in a plain run. */
 int epoll_wait(int poller, struct epoll_event *events, int capacity, int timeout) {
     static __typeof__(&epoll_wait) real;
-    static int has_started, was_quiet;
+    static int was_quiet;
     if (!real) real = REAL(epoll_wait);
     if (channel < 0) return real(poller, events, capacity, timeout);
 
@@ -277,7 +321,7 @@ int epoll_wait(int poller, struct epoll_event *events, int capacity, int timeout
         if (ms_to_pass) elapse(earlier(ticks, ms_to_pass));
     }
     was_quiet = 0;
-    if (!unread_messages) return 0;
+    if (!unread_messages || is_at_held_step()) return 0;
     unread_messages--;
     int count;
     do count = real(poller, events, capacity, -1);
@@ -339,6 +383,64 @@ int socket(int domain, int type, int protocol) {
     if (channel >= 0 && domain == AF_INET && type == SOCK_RAW)
         return REAL(socket)(domain, SOCK_DGRAM, 0);
     return REAL(socket)(domain, type, protocol);
+}
+
+/* No name that a scenario gives is looked up. Nothing is sent to the address anyway. */
+int getaddrinfo(const char *host, const char *service, const struct addrinfo *hints,
+                struct addrinfo **found) {
+    if (!has_started) return REAL(getaddrinfo)(host, service, hints, found);
+    struct addrinfo numeric = hints ? *hints : (struct addrinfo){0};
+    numeric.ai_flags |= AI_NUMERICHOST;
+    if (!REAL(getaddrinfo)(host, service, &numeric, found)) return 0;
+    const char *loopback = numeric.ai_family == AF_INET6 ? "::1" : "127.0.0.1";
+    return REAL(getaddrinfo)(loopback, service, &numeric, found);
+}
+
+/* SIP is over UDP, so only a socket for media could be connected. */
+int connect(int fd, __CONST_SOCKADDR_ARG address, socklen_t length) {
+    return has_started ? 0 : REAL(connect)(fd, address, length);
+}
+
+/* tpv takes these out of a confined scenario. So here SIPp has read it otherwise than tpv. */
+static void refuse(const char *what) {
+    report(what, 0);
+    _exit(2);
+}
+
+#define UNLESS_CONFINED(type, name, parameters, arguments) \
+    type name parameters {                                 \
+        if (is_confined) refuse("command");                \
+        return REAL(name) arguments;                       \
+    }
+#define SPAWN_PARAMETERS                                                            \
+    (pid_t *child, const char *file, const posix_spawn_file_actions_t *actions,     \
+     const posix_spawnattr_t *attributes, char *const words[], char *const variables[])
+
+UNLESS_CONFINED(pid_t, fork, (void), ())
+UNLESS_CONFINED(int, system, (const char *line), (line))
+UNLESS_CONFINED(FILE *, popen, (const char *line, const char *mode), (line, mode))
+UNLESS_CONFINED(int, execv, (const char *file, char *const words[]), (file, words))
+UNLESS_CONFINED(int, execvp, (const char *file, char *const words[]), (file, words))
+UNLESS_CONFINED(int, execve, (const char *file, char *const words[], char *const variables[]),
+                (file, words, variables))
+UNLESS_CONFINED(int, posix_spawn, SPAWN_PARAMETERS,
+                (child, file, actions, attributes, words, variables))
+UNLESS_CONFINED(int, posix_spawnp, SPAWN_PARAMETERS,
+                (child, file, actions, attributes, words, variables))
+
+static int is_outside(const char *path) {
+    char here[PATH_MAX], real[PATH_MAX];
+    if (!realpath(path, real)) return 0;
+    if (!getcwd(here, sizeof here)) return 1;
+    size_t length = strcmp(here, "/") ? strlen(here) : 0;
+    return strncmp(real, here, length) || real[length] != '/';
+}
+
+/* Once the scenario is loaded, only `[file]` reads one. It may do so in `<init>` too. */
+FILE *fopen(const char *restrict path, const char *restrict mode) {
+    int is_loaded = is_confined && *sipp.default_messages;
+    if (is_loaded && *mode == 'r' && is_outside(path)) refuse("file");
+    return REAL(fopen)(path, mode);
 }
 
 unsigned alarm(unsigned seconds) {

@@ -11,6 +11,7 @@ use msc_semantics::value::parse_value;
 use msc_syntax::codes::CONFIGURATION;
 use msc_syntax::{Diagnostic, Place, Span};
 use toml::de::DeTable;
+use tp_testers::SippSettings;
 
 use crate::files::{directory_of, has_extension, on_disk, read_source};
 use crate::kinds::Kinds;
@@ -88,6 +89,14 @@ impl Configuration {
         Some(section)
     }
 
+    /// How SIPp runs for the purpose or scenario of this name, and the warnings about that. The
+    /// timeout is the default one.
+    pub fn sipp_settings(&self, name: &str) -> (SippSettings, Vec<Diagnostic>) {
+        // This marks the table as used.
+        self.section(name);
+        self.kinds.sipp_settings(name)
+    }
+
     /// The command under `[commands]` that runs this file, whatever its kind.
     pub fn command_for(&self, file: &Path) -> Option<&Command> {
         let mut commands = self.commands.iter();
@@ -121,7 +130,7 @@ impl Configuration {
         match entry.key {
             "purpose" => {
                 for purpose in reader.table(entry) {
-                    let section = read_purpose(reader, purpose);
+                    let section = read_purpose(reader, purpose, &mut self.kinds);
                     self.purposes.insert(purpose.key.to_owned(), section);
                 }
             }
@@ -139,13 +148,21 @@ impl Configuration {
     }
 }
 
-fn read_purpose(reader: &mut Reader, purpose: Entry) -> PurposeSection {
+fn read_purpose(reader: &mut Reader, purpose: Entry, kinds: &mut Kinds) -> PurposeSection {
     let mut settings = Settings::default();
     let mut test_cases = Vec::new();
+    let mut others = vec!["test-cases"];
+    others.extend(kinds.0.iter().filter_map(|kind| kind.purpose_table()));
     for entry in reader.table(purpose) {
+        let mut kinds = kinds.0.iter_mut();
+        if let Some(kind) = kinds.find(|kind| kind.purpose_table() == Some(entry.key)) {
+            let entries = reader.table(entry).into_iter();
+            entries.for_each(|entry| kind.configure_purpose(purpose.key, reader, entry));
+            continue;
+        }
         match entry.key {
             "test-cases" => test_cases = reader.list(entry, Reader::path),
-            _ => read_setting(reader, entry, &mut settings, &["test-cases"]),
+            _ => read_setting(reader, entry, &mut settings, &others),
         }
     }
     if settings.tester.is_some() && !test_cases.is_empty() {

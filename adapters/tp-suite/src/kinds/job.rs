@@ -11,6 +11,8 @@ pub(crate) struct Job<'a> {
     pub purpose: &'a Purpose,
     pub chart: &'a CheckedChart,
     pub settings: &'a Settings,
+    /// The names whose `[purpose.NAME]` tables apply, from the lowest priority.
+    pub sections: &'a [&'a str],
     pub replay: Option<&'a Replay>,
     /// What goes into the result besides the validation.
     pub diagnostics: &'a mut Vec<Diagnostic>,

@@ -1,5 +1,6 @@
 //! The trait that each kind of test case implements.
 
+use std::any::Any;
 use std::panic::RefUnwindSafe;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -16,7 +17,7 @@ pub type TestCaseCheck = fn(Arc<Source>) -> Vec<Diagnostic>;
 
 /// Where a file is one test case, a kind needs `has_file` and `validate`. Where a file is a module
 /// of many, it needs `has_file`, `has_modules` and `read_modules`.
-pub(crate) trait Kind: Send + Sync + RefUnwindSafe {
+pub(crate) trait Kind: Any + Send + Sync + RefUnwindSafe {
     /// Whether a file of this name is of this kind.
     fn has_file(&self, file: &Path) -> bool;
 
@@ -42,6 +43,14 @@ pub(crate) trait Kind: Send + Sync + RefUnwindSafe {
 
     /// Reads one entry of that table.
     fn configure(&mut self, _reader: &mut Reader, _entry: Entry) {}
+
+    /// The name of its table inside `[purpose.NAME]`.
+    fn purpose_table(&self) -> Option<&'static str> {
+        None
+    }
+
+    /// Reads one entry of that table. [`Job::sections`] says which names apply to a test case.
+    fn configure_purpose(&mut self, _name: &str, _reader: &mut Reader, _entry: Entry) {}
 
     /// What `tpv check` and the language server run on one of its files.
     fn check(&self) -> Option<TestCaseCheck> {

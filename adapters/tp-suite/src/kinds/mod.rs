@@ -12,7 +12,11 @@ mod table;
 mod tests;
 mod ttcn3;
 
+use std::any::Any;
 use std::path::Path;
+
+use msc_syntax::Diagnostic;
+use tp_testers::SippSettings;
 
 pub(crate) use job::{Job, broken};
 pub use kind::TestCaseCheck;
@@ -39,6 +43,13 @@ impl Kinds {
     /// The kind that a file has by its name.
     pub fn of(&self, file: &Path) -> Option<&dyn Kind> {
         self.0.iter().map(Box::as_ref).find(|it| it.has_file(file))
+    }
+
+    /// How SIPp runs for the purpose of this name, and the warnings about that.
+    pub fn sipp_settings(&self, name: &str) -> (SippSettings, Vec<Diagnostic>) {
+        let mut kinds = self.0.iter().map(|it| it.as_ref() as &dyn Any);
+        let sipp = kinds.find_map(<dyn Any>::downcast_ref::<sipp::Sipp>);
+        sipp.map(|it| it.settings(&[name])).unwrap_or_default()
     }
 
     pub fn is_module(&self, file: &Path) -> bool {

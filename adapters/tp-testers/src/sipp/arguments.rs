@@ -77,6 +77,39 @@ pub(super) fn overridden(words: &[String]) -> Vec<String> {
     said.collect()
 }
 
+/// The values of each use of an option.
+pub(super) fn values<'a>(words: &'a [String], option: &str) -> Vec<&'a [String]> {
+    let uses = split(words).filter(|it| it.option() == Some(option) && it.is_whole());
+    uses.map(|it| &it.0[1..]).collect()
+}
+
+/// The same words, with the value of each use of `option` replaced where `replace` gives another.
+pub(super) fn with_values(
+    words: &[String],
+    option: &str,
+    replace: impl Fn(&str) -> Option<String>,
+) -> Vec<String> {
+    let replaced = split(words).flat_map(|argument| match argument.0 {
+        [name, value] if argument.option() == Some(option) => {
+            vec![name.clone(), replace(value).unwrap_or(value.clone())]
+        }
+        other => other.to_vec(),
+    });
+    replaced.collect()
+}
+
+/// `own`, and those of `common` that it does not set anew.
+pub(super) fn merged(common: &[String], own: &[String]) -> Vec<String> {
+    let is_set_anew = |old: &Argument| {
+        old.option() != Some("inf") && split(own).any(|new| new.subject() == old.subject())
+    };
+    let kept = split(common).filter(|it| !is_set_anew(it));
+    // What lacks a value goes last, where it cannot take the next option for one.
+    let (whole, cut): (Vec<_>, Vec<_>) = split(own).chain(kept).partition(|it| it.is_whole());
+    let all = whole.into_iter().chain(cut.into_iter().take(1));
+    all.flat_map(|it| it.0).cloned().collect()
+}
+
 fn split(mut words: &[String]) -> impl Iterator<Item = Argument<'_>> {
     std::iter::from_fn(move || {
         let length = Argument(words.get(..1)?).full_length();
@@ -102,6 +135,15 @@ impl<'a> Argument<'a> {
         }
     }
 
+    fn is_whole(self) -> bool {
+        self.0.len() == self.full_length()
+    }
+
+    /// What it sets: its option, and for one with two values also the first of them.
+    fn subject(self) -> (Option<&'a str>, Option<&'a String>) {
+        (self.option(), self.0.get(1).filter(|_| self.0.len() == 3))
+    }
+
     /// Whether the value of `-t` is TCP, TLS or SCTP.
     fn is_reliable(self) -> bool {
         self.0[1].starts_with(['t', 'l', 's'])
@@ -111,7 +153,7 @@ impl<'a> Argument<'a> {
         let Some(option) = self.option() else {
             return Handling::Limited("all SIP goes to tpv and not to this host");
         };
-        if self.0.len() < self.full_length() {
+        if !self.is_whole() {
             return Handling::Refused("it lacks a value, or is no option of SIPp");
         }
         let is_own = |own: &&[&str]| own[0][1..] == *option && own[1..] == self.0[1..];
@@ -119,9 +161,8 @@ impl<'a> Argument<'a> {
             _ if OWN.iter().any(is_own) => Handling::Passed,
             "sf" | "sn" | "sd" => Handling::Refused("the scenario is the one beside the chart"),
             "h" | "help" | "v" => Handling::Refused("it would only print a text"),
-            "3pcc" | "master" | "slave" | "slave_cfg" => {
-                Handling::Refused("tpv cannot play another SIPp")
-            }
+            "3pcc" | "master" | "slave" | "slave_cfg" | "primary" | "secondary"
+            | "secondary_cfg" => Handling::Dropped("tpv stands in for the other SIPp"),
             "m" | "l" | "users" | "r" | "rp" | "rate_increase" | "rate_max" | "sleep" => {
                 Handling::Dropped("each run is one call, which begins at once")
             }
@@ -177,6 +218,14 @@ mod tests {
     fn a_reliable_transport_has_no_retransmissions() {
         check("-t l1", "-nr", &["-t l1"]);
         check("-t t1 -t un", "", &["-t t1", "-t un"]);
+    }
+
+    #[test]
+    fn own_arguments_win_over_common_ones() {
+        let common = words("-nd -key a 1 -key b 2 -inf x -s old");
+        let merged = merged(&common, &words("-s new -key b 3 -inf y"));
+        let expected = "-s new -key b 3 -inf y -nd -key a 1 -inf x";
+        assert_eq!(merged.join(" "), expected);
     }
 
     #[test]

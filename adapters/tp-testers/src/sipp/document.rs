@@ -89,6 +89,21 @@ impl Element {
         steps.contains(&self.name.as_str())
     }
 
+    /// The steps of the call, if this is the root. SIPp knows each by its index here.
+    pub fn steps(&self) -> impl Iterator<Item = &Element> {
+        self.children.iter().filter(|it| it.is_step())
+    }
+
+    /// All elements inside it, in the order of the text.
+    pub fn descendants(&self) -> Vec<&Element> {
+        let (mut all, mut pending) = (Vec::new(), Vec::from_iter(self.children.iter().rev()));
+        while let Some(element) = pending.pop() {
+            all.push(element);
+            pending.extend(element.children.iter().rev());
+        }
+        all
+    }
+
     /// What its `<action>` holds.
     pub fn actions(&self) -> impl Iterator<Item = &Element> {
         let action = self.children.iter().find(|it| it.name == "action");

@@ -4,7 +4,6 @@ use std::ffi::OsString;
 use std::fs::{self, File};
 use std::os::fd::{AsRawFd, OwnedFd};
 use std::os::unix::net::UnixStream;
-use std::path::Path;
 use std::process::{Command, Stdio};
 use std::sync::LazyLock;
 use std::{env, io};
@@ -12,6 +11,7 @@ use std::{env, io};
 use tp_validity::TesterError;
 
 use super::arguments;
+use super::prepare::Invocation;
 use crate::process::{Deadline, Lines, Process};
 use crate::{DEFAULT_TIMEOUT, cache};
 
@@ -32,22 +32,18 @@ struct Shim {
 
 impl Sipp {
     /// Starts a call whose other end is the UDP port `peer` on loopback.
-    pub fn start(scenario: &Path, arguments: &[String], peer: u16) -> Result<Self, TesterError> {
+    pub fn start(invocation: &Invocation, peer: u16) -> Result<Self, TesterError> {
         static SHIM: LazyLock<Result<Shim, TesterError>> = LazyLock::new(Shim::install);
         let shim = SHIM.as_ref().map_err(Clone::clone)?;
-        if let Err(error) = File::open(scenario) {
-            let path = crate::source_lines::display_path(scenario);
-            return Err(TesterError::Broken(format!(
-                "cannot read `{path}`: {error}"
-            )));
-        }
         let mut command = Command::new("sipp");
         command.arg(format!("127.0.0.1:{peer}"));
-        command.args(arguments::complete(arguments)?).arg("-sf");
-        command.arg(Path::new(".").join(scenario.file_name().unwrap_or_default()));
-        if let Some(directory) = scenario.parent().filter(|it| *it != Path::new("")) {
-            command.current_dir(directory);
-        }
+        command.args(arguments::complete(&invocation.arguments)?);
+        command.arg("-sf").arg(&invocation.scenario);
+        command.current_dir(&invocation.directory);
+        let held = invocation.held_steps.iter().map(|it| format!(",{it},"));
+        command.env("TPV_HELD_STEPS", String::from_iter(held));
+        let is_confined = !invocation.runs_commands;
+        command.env("TPV_CONFINED", u8::from(is_confined).to_string());
         Self::spawn(command, shim, peer)
     }
 

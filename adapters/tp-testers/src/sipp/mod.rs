@@ -6,6 +6,7 @@ mod dialogue;
 mod document;
 mod events;
 mod launch;
+mod prepare;
 mod run;
 mod scenario;
 mod sip;
@@ -13,7 +14,7 @@ mod xml;
 
 use tp_validity::{Run, Tester, TesterError};
 
-use crate::source_lines::display_path;
+pub use prepare::SippStandIn;
 pub use scenario::{SippScenario, SippSettings};
 pub use xml::is_sipp_scenario;
 
@@ -27,13 +28,6 @@ impl Tester for SippScenario {
                 self.ports.join(", ")
             )));
         };
-        if let Some(line) = self.outline().twin_command {
-            return Err(TesterError::Broken(format!(
-                "{}:{line}: this step talks to another SIPp, which tpv cannot play; \
-                 a scenario for third-party call control cannot be validated",
-                display_path(&self.path)
-            )));
-        }
         Ok(Box::new(run::SippRun::start(self, port)?))
     }
 
@@ -48,8 +42,8 @@ impl Tester for SippScenario {
     }
 
     fn accepted_messages(&self, _port: &str) -> Vec<String> {
-        let outline = self.outline();
-        outline.final_responses.iter().map(u16::to_string).collect()
+        let finals = self.outline().responses.range(200..);
+        finals.map(u16::to_string).collect()
     }
 
     fn takes_quick_answers(&self) -> bool {

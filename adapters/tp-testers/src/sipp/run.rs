@@ -23,6 +23,9 @@ const STOPPED: i32 = 97;
 /// Its exit status after a fatal error, and after `-timeout` with `-timeout_error`.
 const FATAL: i32 = 255;
 
+/// How the error begins for a scenario that SIPp itself refuses. Its path and SIPp's reason follow.
+pub(super) const REFUSED: &str = "SIPp cannot load ";
+
 pub(super) struct SippRun<'a> {
     scenario: &'a SippScenario,
     port: &'a str,
@@ -45,7 +48,7 @@ impl<'a> SippRun<'a> {
         let socket = UdpSocket::bind((Ipv4Addr::LOCALHOST, 0)).map_err(socket_failed)?;
         let own_port = socket.local_addr().map_err(socket_failed)?.port();
         Ok(Self {
-            sipp: Sipp::start(&scenario.path, &scenario.settings.arguments, own_port)?,
+            sipp: Sipp::start(scenario.invocation()?, own_port)?,
             deadline: Deadline::after(scenario.settings.timeout),
             scenario,
             port,
@@ -87,7 +90,7 @@ impl<'a> SippRun<'a> {
         }
         self.sipp.process.kill();
         let status = self.sipp.process.status();
-        let events = Events::new(&self.sipp.process.log.text());
+        let events = self.events();
         let last_event = events.last();
         let cause = excerpt(last_event, 300);
         if self.dialogue.is_none() {
@@ -98,7 +101,7 @@ impl<'a> SippRun<'a> {
                 r#"; begin the file with `<?xml version="1.0"?>`, and no byte-order mark"#
             };
             return Err(TesterError::Broken(format!(
-                "SIPp cannot load `{path}`: {cause}{fix}"
+                "{REFUSED}`{path}`: {cause}{fix}"
             )));
         }
         // Both show a fault of the machine: SIPp never kills itself, and logs `errno` only when a
@@ -118,6 +121,21 @@ impl<'a> SippRun<'a> {
             Some(FATAL) if cause.contains(" timed out after ") => Step::Verdict(Verdict::Fail),
             _ => Step::Undefined(format!("stops SIPp with no verdict: {cause}")),
         })
+    }
+
+    fn events(&self) -> Events {
+        let log = self.sipp.process.log.text();
+        match self.scenario.invocation() {
+            Ok(invocation) => Events::new(&invocation.without_temporary_paths(&log)),
+            Err(_) => Events::new(&log),
+        }
+    }
+
+    fn confinement_error(&self, attempt: &str, fix: &str) -> TesterError {
+        let path = crate::source_lines::display_path(&self.scenario.path);
+        TesterError::Broken(format!(
+            "`{path}` makes SIPp {attempt}, which it may not do here; {fix}"
+        ))
     }
 
     fn timeout_error(&self) -> TesterError {
@@ -145,6 +163,15 @@ impl Run for SippRun<'_> {
                 "client" => self.connect(number, UserAgent::Client)?,
                 "server" => self.connect(number, UserAgent::Server)?,
                 "failed" => return Err(socket_failed(io::Error::from_raw_os_error(number as i32))),
+                "command" => {
+                    let fix = "write each `<exec command=\"...\"/>` as well-formed XML";
+                    return Err(self.confinement_error("run a command", fix));
+                }
+                "file" => {
+                    let attempt = "read a file outside its working directory";
+                    let fix = "move the file there, or set `directory` under `[sipp]` in tpv.toml";
+                    return Err(self.confinement_error(attempt, fix));
+                }
                 "sent" | "answered" | "added" => {
                     self.is_halted = true;
                     if let Some(message) = self.sent_message()? {
@@ -206,7 +233,7 @@ impl Run for SippRun<'_> {
         self.sipp.process.kill();
         let mut evidence = self.sipp.process.evidence();
         evidence.exit.take_if(|_| is_cut_short);
-        let events = Events::new(&self.sipp.process.log.text());
+        let events = self.events();
         let log_note = self.dialogue.as_ref().and_then(Dialogue::log_note);
         evidence.log = events.tail(log_note);
         evidence.place = events.step.and_then(|it| self.scenario.place_of_step(it));

@@ -1,13 +1,16 @@
 //! A scenario file, and the settings that it runs with.
 
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use msc_syntax::Place;
+use tp_validity::TesterError;
 
 use super::arguments;
-use super::xml::Outline;
+use super::document::Element;
+use super::prepare::{Edit, Invocation, Plan, SippStandIn, Surroundings};
+use super::xml::{Outline, ScenarioFile};
 use crate::DEFAULT_TIMEOUT;
 use crate::source_lines::SourceLines;
 
@@ -17,8 +20,13 @@ use crate::source_lines::SourceLines;
 pub struct SippSettings {
     /// The real time that one run may take.
     pub timeout: Duration,
-    /// More arguments for `sipp`, such as `-key` or `-inf`. It runs in the scenario's directory.
+    /// More arguments for `sipp`, such as `-key` or `-inf`.
     pub arguments: Vec<String>,
+    /// Where SIPp runs, if not in the scenario's directory.
+    pub directory: Option<PathBuf>,
+    /// Whether the shell commands of `<exec command>` run. If not, the scenario also reads no file
+    /// outside SIPp's working directory.
+    pub runs_commands: bool,
 }
 
 /// A SIPp scenario. Each run is one call.
@@ -30,7 +38,10 @@ pub struct SippScenario {
     pub(super) ports: Vec<String>,
     pub(super) settings: SippSettings,
     sources: SourceLines,
-    outline: OnceLock<Outline>,
+    file: Arc<OnceLock<ScenarioFile>>,
+    edits: Vec<Edit>,
+    plan: OnceLock<Plan>,
+    invocation: OnceLock<Result<Invocation, TesterError>>,
 }
 
 impl SippScenario {
@@ -41,8 +52,38 @@ impl SippScenario {
             ports: ports.to_owned(),
             settings,
             sources: SourceLines::default(),
-            outline: OnceLock::new(),
+            file: Arc::default(),
+            edits: Vec::new(),
+            plan: OnceLock::new(),
+            invocation: OnceLock::new(),
         }
+    }
+
+    /// What the runs have in place of what the scenario needs and its arguments do not give, in the
+    /// order of the text. Whoever reports a result should show them.
+    pub fn stand_ins(&self) -> &[SippStandIn] {
+        &self.plan().stand_ins
+    }
+
+    /// The same scenario, run from a copy with these further replacements in its
+    /// [text](Self::text). They must keep the steps in their order. One is left out if it overlaps
+    /// an earlier one, or what a stand-in replaces.
+    pub(super) fn with_edits(&self, edits: impl IntoIterator<Item = Edit>) -> Self {
+        Self {
+            file: Arc::clone(&self.file),
+            edits: self.edits.iter().cloned().chain(edits).collect(),
+            ..Self::new(&self.path, &self.ports, self.settings.clone())
+        }
+    }
+
+    /// The user's file, with `?` for each byte that is not UTF-8. A copy keeps those bytes.
+    pub(super) fn text(&self) -> &str {
+        &self.file().text
+    }
+
+    /// The root of that text. It is blank if there is none.
+    pub(super) fn root(&self) -> &Element {
+        &self.file().root
     }
 
     /// The element that SIPp knows by this index.
@@ -52,7 +93,32 @@ impl SippScenario {
     }
 
     pub(super) fn outline(&self) -> &Outline {
-        self.outline.get_or_init(|| Outline::read(&self.path))
+        &self.file().outline
+    }
+
+    /// How SIPp is started. Its temporary files last as long as this scenario.
+    pub(super) fn invocation(&self) -> Result<&Invocation, TesterError> {
+        let write = || (self.plan()).write(self.file(), &self.edits, self.surroundings());
+        let invocation = self.invocation.get_or_init(write);
+        invocation.as_ref().map_err(Clone::clone)
+    }
+
+    fn file(&self) -> &ScenarioFile {
+        self.file.get_or_init(|| ScenarioFile::read(&self.path))
+    }
+
+    fn plan(&self) -> &Plan {
+        (self.plan).get_or_init(|| Plan::new(self.file(), self.surroundings()))
+    }
+
+    fn surroundings(&self) -> Surroundings<'_> {
+        let own = self.path.parent();
+        let directory = self.settings.directory.as_deref().or(own);
+        Surroundings {
+            arguments: &self.settings.arguments,
+            directory: (directory.filter(|it| *it != Path::new(""))).unwrap_or(Path::new(".")),
+            runs_commands: self.settings.runs_commands,
+        }
     }
 }
 
@@ -62,6 +128,12 @@ impl SippSettings {
     pub fn overridden_arguments(&self) -> Vec<String> {
         arguments::overridden(&self.arguments)
     }
+
+    /// Adds arguments. Each takes the place of an earlier one for the same option, `-key` or `-set`.
+    /// An `-inf` becomes the default file, and the earlier ones stay.
+    pub fn add_arguments(&mut self, arguments: &[String]) {
+        self.arguments = arguments::merged(&self.arguments, arguments);
+    }
 }
 
 impl Default for SippSettings {
@@ -69,6 +141,8 @@ impl Default for SippSettings {
         Self {
             timeout: DEFAULT_TIMEOUT,
             arguments: Vec::new(),
+            directory: None,
+            runs_commands: true,
         }
     }
 }

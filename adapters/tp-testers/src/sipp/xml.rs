@@ -1,21 +1,31 @@
-//! Scans a scenario for the few facts that we need. It is lenient, since SIPp accepts invalid XML.
+//! A scenario file, and the few facts about it that every run needs.
 
 use std::collections::BTreeSet;
 use std::fs::File;
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+
+use super::document::{self, Element};
+
+/// A scenario as the user wrote it.
+pub(super) struct ScenarioFile {
+    pub path: PathBuf,
+    pub bytes: Vec<u8>,
+    /// The same with `?` for each byte that is not UTF-8, so an offset fits both.
+    pub text: String,
+    /// Blank if the file has no element.
+    pub root: Element,
+    pub outline: Outline,
+}
 
 /// What we need to know of a scenario.
-#[derive(Default)]
 pub(super) struct Outline {
     /// The line of each element that SIPp counts as a step of the call.
     pub step_lines: Vec<usize>,
-    /// The line of the first step that talks to another SIPp.
-    pub twin_command: Option<usize>,
     /// Whether a step receives a response.
     pub expects_response: bool,
-    /// The codes of the final responses that steps receive.
-    pub final_responses: BTreeSet<u16>,
+    /// The codes of the responses that steps receive.
+    pub responses: BTreeSet<u16>,
     /// Whether the file begins with `<?xml`, as SIPp demands.
     pub has_declaration: bool,
 }
@@ -23,94 +33,64 @@ pub(super) struct Outline {
 /// Whether an `.xml` file is meant for SIPp. Only one whose root is another element is not, so
 /// that a damaged scenario is reported and not passed over.
 pub fn is_sipp_scenario(path: &Path) -> bool {
-    is_scenario(&read(path, 64 << 10))
+    is_scenario(&text_of(&read(path, 64 << 10)))
 }
 
 pub(super) fn is_scenario(text: &str) -> bool {
     let text = text.replace('\0', "");
-    tags(&text)
-        .next()
-        .is_none_or(|(_, tag)| name_of(tag) == "scenario" || text.contains("<!DOCTYPE scenario"))
+    document::parse(&text)
+        .is_none_or(|root| root.name == "scenario" || text.contains("<!DOCTYPE scenario"))
+}
+
+impl ScenarioFile {
+    pub fn read(path: &Path) -> Self {
+        // SIPp itself refuses a far shorter file.
+        Self::of(path, read(path, 16 << 20))
+    }
+
+    pub fn of(path: &Path, bytes: Vec<u8>) -> Self {
+        let text = text_of(&bytes);
+        let root = document::parse(&text).unwrap_or_default();
+        Self {
+            path: path.to_owned(),
+            outline: Outline::new(&text, &root),
+            bytes,
+            text,
+            root,
+        }
+    }
 }
 
 impl Outline {
-    pub fn read(path: &Path) -> Self {
-        // SIPp itself refuses a far shorter file.
-        Self::of(&read(path, 16 << 20))
-    }
-
-    pub fn of(text: &str) -> Self {
-        let mut outline = Self {
+    fn new(text: &str, root: &Element) -> Self {
+        let receives = root.steps().filter(|it| it.name == "recv");
+        let responses = Vec::from_iter(receives.filter_map(|it| it.get("response")));
+        let codes = responses.iter().filter_map(|it| it.parse().ok());
+        Self {
+            step_lines: root.steps().map(|it| it.line).collect(),
+            expects_response: !responses.is_empty(),
+            responses: codes.filter(|it| (100..700).contains(it)).collect(),
             has_declaration: text.starts_with("<?xml"),
-            ..Self::default()
-        };
-        let (mut line, mut counted) = (1, 0);
-        let mut inside_init = false;
-        for (offset, tag) in tags(text) {
-            let name = name_of(tag);
-            outline.expects_response |= name == "recv" && tag.contains("response");
-            let code =
-                response_code(tag).filter(|code| name == "recv" && (200..700).contains(code));
-            outline.final_responses.extend(code);
-            line += text[counted..offset].matches('\n').count();
-            counted = offset;
-            match name {
-                "init" | "/init" => inside_init = name == "init",
-                "send" | "recv" | "pause" | "timewait" | "nop" if !inside_init => {
-                    outline.step_lines.push(line);
-                }
-                "sendCmd" | "recvCmd" => outline.twin_command = outline.twin_command.or(Some(line)),
-                _ => {}
-            }
         }
-        outline
     }
 }
 
-fn read(path: &Path, limit: u64) -> String {
+fn read(path: &Path, limit: u64) -> Vec<u8> {
     let mut bytes = Vec::new();
     if path.is_file() {
         // SIPp reports a file that cannot be read.
         let _ = File::open(path).and_then(|file| file.take(limit).read_to_end(&mut bytes));
     }
-    String::from_utf8_lossy(&bytes).into_owned()
+    bytes
 }
 
-fn response_code(tag: &str) -> Option<u16> {
-    let (_, rest) = tag.split_once("response=")?;
-    rest.split(['"', '\'']).nth(1)?.parse().ok()
-}
-
-/// The name of a tag. An end tag's name begins with `/`.
-fn name_of(tag: &str) -> &str {
-    let name = tag.split_whitespace().next().unwrap_or_default();
-    name.trim_end_matches('/')
-}
-
-/// The offset of each start tag and end tag, and the text between its brackets.
-fn tags(text: &str) -> impl Iterator<Item = (usize, &str)> {
-    let mut at = 0;
-    std::iter::from_fn(move || {
-        loop {
-            at += text[at..].find('<')?;
-            let (start, rest) = (at, &text[at + 1..]);
-            if rest.starts_with("!--") {
-                at += rest.find("-->")? + 1;
-            } else if rest.starts_with("![CDATA[") {
-                at += rest.find("]]>")? + 1;
-            } else {
-                let mut quoted = false;
-                let end = rest.bytes().position(|byte| {
-                    quoted ^= byte == b'"';
-                    byte == b'>' && !quoted
-                })?;
-                at += end + 1;
-                if !rest.starts_with(['?', '!']) {
-                    return Some((start, &rest[..end]));
-                }
-            }
-        }
-    })
+fn text_of(bytes: &[u8]) -> String {
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.extend(chunk.invalid().iter().map(|_| '?'));
+    }
+    text
 }
 
 #[cfg(test)]
@@ -137,6 +117,7 @@ mod tests {
         let text = "<scenario>\n<init><nop/></init>\n<!-- <send> -->\n\
                     <send><![CDATA[ <recv> \" ]]></send>\n<label id=\"1\"/>\n\
                     <recv response=\"200\"><ereg regexp=\"><nop>\"/></recv>\n<pause/>";
-        assert_eq!(Outline::of(text).step_lines, [4, 6, 7]);
+        let file = ScenarioFile::of(Path::new(""), text.into());
+        assert_eq!(file.outline.step_lines, [4, 6, 7]);
     }
 }

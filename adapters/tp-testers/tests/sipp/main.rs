@@ -7,6 +7,7 @@ mod language;
 mod peer;
 mod plain;
 mod runs;
+mod stand_ins;
 
 use tp_testers::SippSettings;
 

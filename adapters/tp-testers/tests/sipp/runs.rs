@@ -223,7 +223,7 @@ fn the_stock_scenarios_run() {
 fn what_sipp_cannot_load_is_an_error_and_no_verdict() {
     for (text, cause) in [
         (scenario("<paus/>"), "Unknown element 'paus'"),
-        (scenario("!INFO|[nokey]"), "Unsupported keyword 'nokey'"),
+        (scenario("!INFO|[::1]"), "Unsupported keyword '::1'"),
         (scenario(r#"<recv request="A" next="x"/>"#), "label 'x'"),
         (String::new(), "Unable to load or parse"),
         (format!("\u{feff}{}", scenario("!INFO")), "byte-order mark"),
@@ -428,12 +428,6 @@ fn a_missing_sipp_names_its_package() {
         &play_steps("!INFO", &[]).0,
         "install the package sip-tester",
     );
-}
-
-#[test]
-fn third_party_call_control_is_refused() {
-    let (story, _) = play_steps("<recv request=\"INVITE\"/>\n<recvCmd/>", &[]);
-    assert_contains(&story, "scenario.xml:4: this step talks to another SIPp");
 }
 
 #[test]
