@@ -53,6 +53,7 @@ impl<'a> Runner<'a> {
                     purpose,
                     chart,
                     settings,
+                    sections: &[&stem(path), &chart.name],
                     replay: self.selection.replay.as_ref(),
                     diagnostics: &mut diagnostics,
                 };
