@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint, value_parser};
+use tp_report::human::Detail;
 use tp_suite::{Selection, Settings, Shard, warning_code};
 use tp_validity::Replay;
 
@@ -20,6 +21,7 @@ Examples:
   tpv init suite          write a small suite to start from
   tpv check suite         find the mistakes in its charts
   tpv validate suite      play the SUT against each test case
+  tpv audit tests         find the faults of SIPp scenarios, with no charts
   tpv explain race        read about a code
 
 Exit codes:
@@ -62,6 +64,20 @@ Examples:
   tpv validate call.msc --tester 'node tests/{name}.js'
   tpv validate call.tc --replay 'p!INVITE p?486'")]
     Validate(Validate),
+    /// Find the faults of SIPp scenarios that have no charts, by the rules of SIP
+    #[command(after_help = "\
+Examples:
+  tpv audit tests
+  tpv audit tests --details=trying
+  tpv audit tests --allow bye-before-ack --deny other-provisional
+  tpv audit uac.xml --probe")]
+    Audit(Audit),
+    /// Write the chart that a SIPp scenario seems to mean to standard output
+    #[command(after_help = "\
+Examples:
+  tpv draft uac.xml > uac.msc
+  tpv draft uac.xml --no-rules")]
+    Draft(Draft),
     /// List the traces of a purpose, each with its verdict
     #[command(after_help = "\
 Examples:
@@ -199,6 +215,51 @@ pub struct ReportFlags {
 }
 
 #[derive(Args)]
+pub struct Audit {
+    /// Directories or scenarios
+    #[arg(required = true, value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    /// Show all findings in full, or those with this code
+    #[arg(long, value_name = "CODE", require_equals = true, value_parser = code)]
+    details: Option<Option<String>>,
+    /// Also let the SUT misbehave, and see whether the scenario notices
+    #[arg(long)]
+    probe: bool,
+    /// Stop probing a scenario after this many runs, as undecided [default: 10000]
+    #[arg(long, value_name = "N", value_parser = runs)]
+    max_runs: Option<u64>,
+    /// The real time that one run may take [default: 30]
+    #[arg(long, value_name = "SECONDS", value_parser = timeout)]
+    timeout: Option<Duration>,
+    #[command(flatten)]
+    rules: RuleFlags,
+    #[command(flatten)]
+    pub suite: SuiteFlags,
+}
+
+#[derive(Args)]
+pub struct Draft {
+    /// A SIPp scenario
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub file: PathBuf,
+    /// Draw only the scenario's own steps, and what `--deny` names
+    #[arg(long)]
+    no_rules: bool,
+    #[command(flatten)]
+    rules: RuleFlags,
+}
+
+#[derive(Args)]
+struct RuleFlags {
+    /// Do not apply this rule
+    #[arg(long, value_name = "RULE", value_parser = warning_code)]
+    allow: Vec<String>,
+    /// Apply this rule, even if it is opt-in
+    #[arg(long, value_name = "RULE", value_parser = warning_code)]
+    deny: Vec<String>,
+}
+
+#[derive(Args)]
 pub struct Traces {
     /// Only count them
     #[arg(long)]
@@ -311,6 +372,7 @@ impl Command {
     pub fn jobs(&self) -> usize {
         match self {
             Self::Validate(validate) => validate.suite.jobs(),
+            Self::Audit(audit) => audit.suite.jobs(),
             Self::Check(_) | Self::Fmt(_) => 0,
             _ => 1,
         }
@@ -347,6 +409,49 @@ impl Validate {
         selection.replay.clone_from(&self.replay);
         selection
     }
+}
+
+impl Audit {
+    pub fn settings(&self) -> Settings {
+        let mut settings = self.rules.settings();
+        settings.probe = self.probe.then_some(true);
+        settings.max_runs = self.max_runs;
+        settings.timeout = self.timeout;
+        settings
+    }
+
+    pub fn detail(&self) -> Detail {
+        match &self.details {
+            None => Detail::Overview,
+            Some(code) => code.clone().map_or(Detail::All, Detail::Code),
+        }
+    }
+}
+
+impl Draft {
+    pub fn settings(&self) -> Settings {
+        let mut settings = self.rules.settings();
+        let rules = tp_suite::rules().filter(|_| self.no_rules);
+        settings
+            .levels
+            .allow
+            .extend(rules.map(|it| it.code.name.to_owned()));
+        settings
+    }
+}
+
+impl RuleFlags {
+    fn settings(&self) -> Settings {
+        let mut settings = Settings::default();
+        settings.levels.allow.clone_from(&self.allow);
+        settings.levels.deny.clone_from(&self.deny);
+        settings
+    }
+}
+
+fn code(text: &str) -> Result<String, &'static str> {
+    let known = tp_suite::explain::find(text).map(|_| text.to_owned());
+    known.ok_or("there is no such code; `tpv explain` lists them")
 }
 
 impl SuiteFlags {

@@ -78,20 +78,25 @@ pub struct Explanation {
     pub text: &'static str,
 }
 
+impl Explanation {
+    #[doc(hidden)]
+    pub fn new(topic: &'static str, code: &Code) -> Self {
+        Self {
+            code: code.name,
+            severity: code.severity,
+            topic,
+            text: code.explanation.trim_end(),
+        }
+    }
+}
+
 /// All explanations, by topic.
 pub fn all() -> impl Iterator<Item = Explanation> {
     let topics = [&FILES]
         .into_iter()
         .chain(msc_semantics::codes::TOPICS)
         .chain(TOPICS);
-    topics.flat_map(|&(topic, codes)| {
-        codes.iter().map(move |code| Explanation {
-            code: code.name,
-            severity: code.severity,
-            topic,
-            text: code.explanation.trim_end(),
-        })
-    })
+    topics.flat_map(|&(topic, codes)| codes.iter().map(move |it| Explanation::new(topic, it)))
 }
 
 /// The explanation of `code`.

@@ -26,6 +26,8 @@ mod trace;
 pub use deviation::{Deviation, DeviationKind};
 pub use options::Options;
 pub use outcome::{Coverage, Finding, Status, Validation};
+#[doc(hidden)]
+pub use referee::quick::QUICK_ANSWER;
 pub use replay::{Replay, ReplayError, replay};
 pub use search::{validate, validate_table};
 pub use synthesis::{SynthesisError, synthesise};

@@ -129,7 +129,8 @@ impl Validation {
 
 impl Finding {
     /// A finding with nothing but its message.
-    pub(crate) fn new(code: Code, message: impl Into<String>) -> Self {
+    #[doc(hidden)]
+    pub fn new(code: Code, message: impl Into<String>) -> Self {
         Self {
             code: code.name,
             severity: code.severity,

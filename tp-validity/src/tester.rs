@@ -101,6 +101,12 @@ pub trait Tester: Sync {
     fn takes_quick_answers(&self) -> bool {
         false
     }
+
+    /// Whether the SUT may send the message of this name as a quick answer.
+    #[doc(hidden)]
+    fn may_come_quickly(&self, _message: &str) -> bool {
+        true
+    }
 }
 
 /// One run of a test case, in lockstep with the validator.

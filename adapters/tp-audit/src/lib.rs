@@ -22,6 +22,7 @@ mod trial;
 
 use tp_validity::explain::Explanation;
 
+pub use draft::text::PORT;
 pub use outcome::Audit;
 pub use rule::Rule;
 

@@ -40,7 +40,13 @@ impl Audit {
 
     /// Adds a finding that gives the test this status, unless there is one of its kind at its place.
     pub(crate) fn add(&mut self, status: Status, finding: Finding, chart: Option<&Arc<Chart>>) {
-        let order = [Status::Valid, Status::Undecided, Status::Lax, Status::Invalid, Status::Error];
+        let order = [
+            Status::Valid,
+            Status::Undecided,
+            Status::Lax,
+            Status::Invalid,
+            Status::Error,
+        ];
         let rank = |status: &Status| order.iter().position(|it| it == status);
         self.validation.status = std::cmp::max_by_key(self.validation.status, status, rank);
         if self.has(finding.code, finding.evidence.place.as_ref()) {
@@ -48,7 +54,12 @@ impl Audit {
         }
         let findings = &mut self.validation.findings;
         findings.push(finding);
-        findings.sort_by_key(|it| (it.severity != Severity::Error, it.evidence.place.as_ref().map(|it| it.span)));
+        findings.sort_by_key(|it| {
+            (
+                it.severity != Severity::Error,
+                it.evidence.place.as_ref().map(|it| it.span),
+            )
+        });
         self.charts.extend(chart.cloned());
     }
 

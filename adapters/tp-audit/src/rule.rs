@@ -37,7 +37,12 @@ pub(crate) struct Widening {
 impl Widening {
     /// `path`, going this way.
     pub fn taken_in(&self, path: &[Item]) -> Vec<Item> {
-        [&path[..self.range.start], &self.items, &path[self.range.end..]].concat()
+        [
+            &path[..self.range.start],
+            &self.items,
+            &path[self.range.end..],
+        ]
+        .concat()
     }
 
     /// The frame that allows both this way and that of `old`.
@@ -47,16 +52,29 @@ impl Widening {
         match self.items.as_slice() {
             [Item::Parallel(operands)] => {
                 let mut operands = operands.clone();
-                operands.last_mut().into_iter().for_each(|it| it.comment = comment.clone());
+                operands
+                    .last_mut()
+                    .into_iter()
+                    .for_each(|it| it.comment = comment.clone());
                 Item::Parallel(operands)
             }
-            _ => Item::Choice(vec![old.into(), Operand { items: self.items, comment }]),
+            _ => Item::Choice(vec![
+                old.into(),
+                Operand {
+                    items: self.items,
+                    comment,
+                },
+            ]),
         }
     }
 }
 
 /// Adds to `items`, at any depth, the ways that `find` gives for the items from each place on.
-pub(crate) fn widen(items: &mut Vec<Item>, rule: &Rule, find: &dyn Fn(&[Item], usize) -> Vec<Widening>) {
+pub(crate) fn widen(
+    items: &mut Vec<Item>,
+    rule: &Rule,
+    find: &dyn Fn(&[Item], usize) -> Vec<Widening>,
+) {
     for item in items.iter_mut() {
         match item {
             Item::Choice(operands) | Item::Parallel(operands) => {

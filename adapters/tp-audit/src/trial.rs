@@ -21,7 +21,13 @@ pub(crate) struct Paced<'a> {
 }
 
 /// Reports call the chart `source`. The error says why `items` are no purpose.
-pub(crate) fn run(name: &str, source: String, items: &[Item], tester: &dyn Tester, options: &Options) -> Result<Trial, String> {
+pub(crate) fn run(
+    name: &str,
+    source: String,
+    items: &[Item],
+    tester: &dyn Tester,
+    options: &Options,
+) -> Result<Trial, String> {
     let parsed = msc_syntax::parse(Source::new(source, text::chart(name, &[], items)));
     let checked = msc_semantics::check_alone(&parsed, &Default::default());
     let chart = checked.charts.first();

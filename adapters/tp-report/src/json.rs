@@ -129,6 +129,9 @@ struct ResultJson<'a> {
     loop_bound: Option<u32>,
     sampled_values: bool,
     sampled_times: bool,
+    derived: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    rules: Option<&'a [&'static str]>,
 }
 
 #[derive(Serialize)]
@@ -250,6 +253,8 @@ impl<'a> ResultJson<'a> {
             loop_bound: result.loop_bound,
             sampled_values: validation.sampled_values,
             sampled_times: validation.sampled_times,
+            derived: result.rules.is_some(),
+            rules: result.rules.as_deref(),
         }
     }
 }

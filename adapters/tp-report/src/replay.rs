@@ -20,6 +20,10 @@ pub(crate) fn has_run(finding: &Finding) -> bool {
 
 /// The command that repeats the run of a finding, in the directory in which `tpv` was started.
 pub(crate) fn command(flags: &Settings, result: &PairResult, finding: &Finding) -> Option<String> {
+    // The chart of an audit is in no file.
+    if result.rules.is_some() {
+        return None;
+    }
     if !has_run(finding) {
         return None;
     }

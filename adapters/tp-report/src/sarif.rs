@@ -7,7 +7,7 @@ use msc_syntax::{Diagnostic, Fix, Label, Place};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
 use tp_suite::FileReport;
-use tp_validity::explain;
+use tp_suite::explain;
 
 use crate::human::loop_bound_notes;
 use crate::wording::{abridged_trace, first_sentence};

@@ -38,8 +38,14 @@ pub(crate) fn counts(report: &SuiteReport) -> impl DoubleEndedIterator<Item = (S
 /// `12 pairs: 11 valid, 1 invalid`
 pub(crate) fn summary(report: &SuiteReport) -> String {
     let counts = counts(report).rev();
-    let counts = counts.map(|(it, count)| format!("{count} {it}")).join(", ");
-    let mut text = counted(report.results.len(), "pair");
+    let is_audit = report.command == "audit";
+    let mut counts = counts.map(|(status, count)| match status {
+        Status::Valid if is_audit => format!("{count} with no fault found"),
+        _ => format!("{count} {status}"),
+    });
+    let counts = counts.join(", ");
+    let unit = if is_audit { "scenario" } else { "pair" };
+    let mut text = counted(report.results.len(), unit);
     if let Some(shard) = report.shard {
         text += &format!(" in shard {shard}");
     }

@@ -84,6 +84,38 @@ impl Discovery {
         groups
     }
 
+    /// The files among `paths`, and those below its directories for which `is_wanted` holds, in place of
+    /// the charts. There may be none.
+    pub fn of_test_cases(
+        mut self,
+        paths: &[PathBuf],
+        is_wanted: fn(&Path) -> bool,
+    ) -> Result<Vec<Group>, Error> {
+        let named = self.walk_directories(paths)?;
+        for Group {
+            directory,
+            path_below_root,
+            files,
+        } in &mut self.groups
+        {
+            let listed = directory
+                .listing
+                .other_files
+                .iter()
+                .filter(|_| path_below_root.is_some());
+            let found = listed
+                .map(|it| directory.path.join(it))
+                .filter(|it| is_wanted(it));
+            *files = found.map(|it| (it, Request::default())).collect();
+        }
+        for path in named {
+            self.request(path)?.is_named = true;
+        }
+        self.groups
+            .sort_by(|a, b| a.directory.path.cmp(&b.directory.path));
+        Ok(self.groups)
+    }
+
     /// Adds the directories among `paths`, and returns the files.
     pub fn walk_directories<'a>(&mut self, paths: &'a [PathBuf]) -> Result<Vec<&'a Path>, Error> {
         let mut files = Vec::new();

@@ -2,9 +2,10 @@
 
 use itertools::{Itertools, chain};
 use msc_syntax::{Diagnostic, Severity};
-use tp_validity::{Status, Validation, explain};
+use tp_validity::{Status, Validation};
 
 use crate::error::listed;
+use crate::explain;
 
 /// The code that stands for every warning.
 const ALL: &str = "warnings";
@@ -27,7 +28,8 @@ pub struct UnknownWarning(String);
 /// Accepts `code` if it can be allowed or denied.
 pub fn warning_code(code: &str) -> Result<String, UnknownWarning> {
     let adjustable = explain::all().filter(|it| it.severity != Severity::Error);
-    let codes = chain([ALL], adjustable.map(|it| it.code)).collect_vec();
+    let rules = tp_audit::rules().map(|it| it.code.name);
+    let codes = chain!([ALL], adjustable.map(|it| it.code), rules).collect_vec();
     if codes.contains(&code) {
         return Ok(code.to_owned());
     }
@@ -69,6 +71,12 @@ impl Levels {
         if errors(validation) > before && validation.status != Status::Error {
             validation.status = Status::Invalid;
         }
+    }
+
+    /// Whether an audit applies a rule.
+    pub(crate) fn applies(&self, rule: &tp_audit::Rule) -> bool {
+        let code = rule.code.name;
+        self.deny.iter().any(|it| it == code) || rule.is_default && !self.mentions(code)
     }
 
     fn mentions(&self, code: &str) -> bool {

@@ -22,6 +22,7 @@
 //! ```
 
 mod acceptance;
+mod audit;
 mod chart_diagnostics;
 mod chart_index;
 mod check;
@@ -30,6 +31,7 @@ mod context;
 mod directory;
 mod discovery;
 mod error;
+pub mod explain;
 mod files;
 mod format;
 mod kinds;
@@ -47,6 +49,7 @@ mod toml_reader;
 mod validate;
 mod watch;
 
+pub use audit::{audit, draft};
 pub use check::{ChartSummary, FileReport, check};
 pub use configuration::CONFIGURATION_FILE;
 pub use context::FileContext;
@@ -59,6 +62,7 @@ pub use output::{check_output, write_atomically};
 pub use report::{PairResult, SuiteProgress, SuiteReport};
 pub use settings::{Command, Settings, parse_timeout};
 pub use shard::{ParseShardError, Shard};
+pub use tp_audit::{Rule, rules};
 pub use validate::{Selection, validate};
 pub use watch::FileVersions;
 

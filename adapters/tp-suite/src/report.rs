@@ -61,6 +61,8 @@ pub struct PairResult {
     pub selector: Vec<String>,
     /// The real time that it took.
     pub duration: Duration,
+    /// The rules that an audit has applied. None unless the purpose is derived from the test case.
+    pub rules: Option<Vec<&'static str>>,
     /// The other charts that its faults point into.
     pub(crate) parts: Vec<Arc<Chart>>,
     /// Which of its faults are known. At first none is.

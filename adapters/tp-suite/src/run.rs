@@ -78,6 +78,7 @@ impl<'a> Runner<'a> {
             ports: kept.map(|chart| chart.ports.clone()).unwrap_or_default(),
             selector: selected.map_or_else(Vec::new, |chart| self.selector(chart, pair)),
             duration: started.elapsed(),
+            rules: None,
             parts: Vec::new(),
             acceptance: Default::default(),
         };
@@ -143,7 +144,7 @@ impl<'a> Runner<'a> {
 }
 
 /// A path that cannot be taken for a flag.
-fn as_argument(path: &Path) -> String {
+pub(crate) fn as_argument(path: &Path) -> String {
     let text = shown(path);
     if is_standard_input(path) {
         "-".to_owned()

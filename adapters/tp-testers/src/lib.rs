@@ -34,6 +34,8 @@ use tp_validity::TesterError;
 pub use process::{end_children_on_signals, end_stray_children};
 pub use program::{CommandError, PYTHON_HELPER, Program, ProgramSettings};
 pub use python::to_python;
+#[doc(hidden)]
+pub use sipp::parts as sipp_parts;
 pub use sipp::{SippScenario, SippSettings, SippStandIn, is_sipp_scenario};
 pub use titan::{
     TitanSettings, TitanSuite, TitanTestCase, TitanTester, Ttcn3Error, is_ttcn3_module, to_ttcn3,

@@ -1,6 +1,6 @@
 //! `tpv explain`
 
-use tp_validity::explain;
+use tp_suite::explain;
 
 use crate::failure::Failure;
 use crate::terminal;

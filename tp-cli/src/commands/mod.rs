@@ -1,5 +1,6 @@
 //! One function for each command.
 
+mod audit;
 mod chart;
 mod check;
 mod explain;
@@ -15,12 +16,14 @@ use crate::exit::Exit;
 use crate::failure::Failure;
 use crate::terminal;
 
-/// Only `check`, `validate` and `fmt` choose an exit code. The other commands succeed or fail.
+/// Only `check`, `validate`, `audit` and `fmt` choose an exit code. The other commands succeed or fail.
 pub fn run(command: Command) -> Result<Exit, Failure> {
     match command {
         Command::Check(arguments) if arguments.watch => check::watch(&arguments)?,
         Command::Check(arguments) => return check::run(&arguments),
         Command::Validate(arguments) => return validate::run(&arguments),
+        Command::Audit(arguments) => return audit::run(&arguments),
+        Command::Draft(arguments) => audit::draft(&arguments)?,
         Command::Fmt(arguments) => return fmt::run(&arguments),
         Command::Traces(arguments) => chart::traces(&arguments)?,
         Command::Pomsets(arguments) => chart::pomsets(&arguments)?,

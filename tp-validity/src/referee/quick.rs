@@ -8,7 +8,7 @@ use msc_syntax::{Severity, code};
 use super::{Move, Played, Quick, Referee, Turn, Wait, is_obstacle, offered};
 use crate::{Action, Finding, Message};
 
-code!(pub(crate) QUICK_ANSWER, "quick-answer", Error);
+code!(pub QUICK_ANSWER, "quick-answer", Error);
 
 impl<'a> Referee<'a> {
     /// Has the messages noted that could come quickly, if the test case can tell the difference.
@@ -35,6 +35,7 @@ impl<'a> Referee<'a> {
         let wait = Wait::new(self.pair, &run_state)?;
         for receive in wait.receives() {
             let is_quick = !receive.is_any()
+                && self.pair.tester.may_come_quickly(receive.name())
                 && wait.least_delay(&receive)?.is_zero()
                 && !self.pair.purpose.is_past_horizon(&receive.after_any())
                 && match last.direction() {

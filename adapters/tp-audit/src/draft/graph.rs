@@ -42,7 +42,10 @@ type Id = usize;
 enum Node {
     Event(Event, Id),
     Choice(Vec<Id>),
-    Loop { body: Id, next: Id },
+    Loop {
+        body: Id,
+        next: Id,
+    },
     Verdict(Verdict),
     /// A jump back to the state with this number, while that is still being followed.
     Back(usize),
@@ -131,7 +134,12 @@ impl Nodes {
             Move::GivesUp => (None, Vec::new(), None),
         };
         let found = Vec::from_iter(found);
-        Visit { state, event, left, found }
+        Visit {
+            state,
+            event,
+            left,
+            found,
+        }
     }
 
     fn add(&mut self, node: Node) -> Id {
@@ -181,7 +189,9 @@ impl Nodes {
             let kept = match self.all[id].clone() {
                 _ if !self.backs[id].contains(&state) => end.is_none().then_some(id),
                 Node::Event(event, next) => new[next].map(|it| self.add(Node::Event(event, it))),
-                Node::Loop { body, next } => new[next].map(|next| self.add(Node::Loop { body, next })),
+                Node::Loop { body, next } => {
+                    new[next].map(|next| self.add(Node::Loop { body, next }))
+                }
                 Node::Choice(all) => self.choice(all.iter().filter_map(|&it| new[it]).collect()),
                 Node::Verdict(_) | Node::Back(_) | Node::EndOfBody => end,
             };
@@ -198,14 +208,23 @@ impl Nodes {
             if next.is_empty() {
                 return None;
             }
-            front.extend(next.iter().filter(|&&it| self.succeeds[it] == self.succeeds[id]));
+            front.extend(
+                next.iter()
+                    .filter(|&&it| self.succeeds[it] == self.succeeds[id]),
+            );
             if front.len() == 1 {
                 return front.first().copied();
             }
         }
     }
 
-    fn items(&self, mut id: Id, until: Option<Id>, depth: usize, budget: &mut usize) -> Option<Vec<Item>> {
+    fn items(
+        &self,
+        mut id: Id,
+        until: Option<Id>,
+        depth: usize,
+        budget: &mut usize,
+    ) -> Option<Vec<Item>> {
         let mut items = Vec::new();
         while Some(id) != until {
             *budget = budget.checked_sub(1).filter(|_| depth < DEEPEST)?;
@@ -220,7 +239,9 @@ impl Nodes {
                 }
                 Node::Choice(all) => {
                     let join = self.join(id);
-                    let operands = all.iter().map(|&it| self.items(it, join, depth + 1, budget));
+                    let operands = all
+                        .iter()
+                        .map(|&it| self.items(it, join, depth + 1, budget));
                     let operands = operands.map(|it| it.map(Operand::from));
                     items.push(Item::Choice(operands.collect::<Option<_>>()?));
                     join

@@ -41,7 +41,8 @@ impl Walk {
                 Item::Event(_) | Item::Verdict(_) => path.push(item.clone()),
                 Item::Choice(_) => {
                     let ends = |it: &[Item]| contains(it, &|it| matches!(it, Item::Verdict(_)));
-                    let rank = |it: &&[Item]| (!(seeks_new && self.has_new(it)), ends(it), it.len());
+                    let rank =
+                        |it: &&[Item]| (!(seeks_new && self.has_new(it)), ends(it), it.len());
                     if let Some(operand) = item.parts().into_iter().min_by_key(rank) {
                         self.follow(operand, seeks_new, path);
                     }
@@ -59,6 +60,7 @@ impl Walk {
 
     fn has_new(&self, items: &[Item]) -> bool {
         let mut parts = items.iter().flat_map(Item::parts);
-        !items.is_empty() && !self.taken.contains(&items.as_ptr()) || parts.any(|it| self.has_new(it))
+        !items.is_empty() && !self.taken.contains(&items.as_ptr())
+            || parts.any(|it| self.has_new(it))
     }
 }

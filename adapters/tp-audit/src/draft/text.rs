@@ -10,7 +10,7 @@ use msc_syntax::{Source, is_name};
 use super::{Event, Item, LOOP_BOUND, Message, Operand};
 
 /// The one port of a draft.
-pub(crate) const PORT: &str = "p";
+pub const PORT: &str = "p";
 
 /// A run of items that comes this often in a row is written as a loop, if it is no longer than
 /// [`LONGEST_REPEAT`].
@@ -134,14 +134,19 @@ impl Writer {
             none if none.is_empty() => none,
             some => format!("({some})"),
         };
-        self.line(format!("{verb} {}{parameters} {preposition} env;", message.name));
+        self.line(format!(
+            "{verb} {}{parameters} {preposition} env;",
+            message.name
+        ));
     }
 }
 
 /// The length of the shortest run that `items` repeats at its start, and how often it comes.
 fn repeats(items: &[Item]) -> Option<(usize, usize)> {
     (1..=LONGEST_REPEAT.min(items.len() / FEWEST_REPEATS)).find_map(|length| {
-        let count = (items.chunks(length)).take_while(|it| **it == items[..length]).count();
+        let count = (items.chunks(length))
+            .take_while(|it| **it == items[..length])
+            .count();
         (count >= FEWEST_REPEATS).then_some((length, count))
     })
 }
@@ -151,7 +156,10 @@ fn duration(milliseconds: u64) -> String {
 }
 
 fn comment(text: &str) -> String {
-    format!("/* {} */", harmless(&text.replace('\n', " ")).replace("*/", "* /"))
+    format!(
+        "/* {} */",
+        harmless(&text.replace('\n', " ")).replace("*/", "* /")
+    )
 }
 
 fn chart_name(name: &str) -> String {
@@ -160,5 +168,9 @@ fn chart_name(name: &str) -> String {
         let source = Source::new("", format!("msc {name}; endmsc;"));
         is_name(name) && msc_syntax::parse(source).diagnostics.is_empty()
     };
-    if is_read(&name) { name } else { format!("test_{name}") }
+    if is_read(&name) {
+        name
+    } else {
+        format!("test_{name}")
+    }
 }

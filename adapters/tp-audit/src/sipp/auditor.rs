@@ -1,6 +1,7 @@
 //! Runs a scenario along the paths of its drafts, and then along those that the rules add.
 
 use std::collections::HashSet;
+use std::path::Path;
 
 use itertools::Itertools;
 use msc_syntax::{Place, Severity};
@@ -39,7 +40,15 @@ struct Auditor<'a> {
     audit: Audit,
 }
 
-pub(super) fn audit(name: &str, scenario: &SippScenario, script: &Script, ways: &Ways, rules: &[&(Rule, Check)], options: &Options) -> Audit {
+pub(super) fn audit(
+    file: &Path,
+    name: &str,
+    scenario: &SippScenario,
+    script: &Script,
+    ways: &Ways,
+    rules: &[&(Rule, Check)],
+    options: &Options,
+) -> Audit {
     let mut auditor = Auditor {
         name,
         original: scenario,
@@ -58,15 +67,21 @@ pub(super) fn audit(name: &str, scenario: &SippScenario, script: &Script, ways: 
         auditor.follow(way, &ways.variables.open);
     }
     // What is wrong with a file that SIPp refuses matters more than why it has no draft.
-    if ways.drafted.is_empty() && let Err(error) = scenario.start().and_then(|mut it| it.step()) {
-        auditor.audit.add(Status::Error, Finding::new(TESTER_ERROR, error.to_string()), None);
+    if ways.drafted.is_empty()
+        && let Err(error) = scenario.start().and_then(|mut it| it.step())
+    {
+        auditor.audit.add(
+            Status::Error,
+            Finding::new(TESTER_ERROR, error.to_string()),
+            None,
+        );
     }
     if auditor.audit.validation.status != Status::Error {
         for (line, cause) in &ways.left_out {
             auditor.give_up(cause, scenario.place_of_line(*line), None);
         }
     }
-    for stand_in in scenario.stand_ins() {
+    for stand_in in scenario.stand_ins().iter().filter(|it| it.path == file) {
         auditor.note(stand_in.line, &stand_in.message);
     }
     auditor.audit.notes.sort_by_key(|it| it.primary.place.span);
@@ -140,7 +155,11 @@ impl Auditor<'_> {
                 }
                 Check::Judges(judge) => {
                     for index in (0..call.len()).filter(|&it| call[it].1.is_some()) {
-                        let breach = judge(&Sent { script: self.script, call: &call, index });
+                        let breach = judge(&Sent {
+                            script: self.script,
+                            call: &call,
+                            index,
+                        });
                         breach.into_iter().for_each(|it| self.add_breach(rule, it));
                     }
                 }
@@ -155,23 +174,39 @@ impl Auditor<'_> {
         let Some((trial, _)) = self.run(&widening.taken_in(path), is_quick, false) else {
             return;
         };
-        let before = path[..widening.range.start].iter().filter_map(Item::received).count();
+        let before = path[..widening.range.start]
+            .iter()
+            .filter_map(Item::received)
+            .count();
         let is_caused = |it: &Finding| {
-            let received = it.trace.iter().filter(|it| matches!(it, Action::Receive(_)));
+            let received = it
+                .trace
+                .iter()
+                .filter(|it| matches!(it, Action::Receive(_)));
             it.evidence.exit.as_deref() == Some(FAILED)
                 && received.count() == before + 1
-                && !(is_quick && self.audit.has(QUICK_ANSWER.name, it.evidence.place.as_ref()))
+                && !(is_quick
+                    && self
+                        .audit
+                        .has(QUICK_ANSWER.name, it.evidence.place.as_ref()))
         };
         let found = errors(&trial).find(is_caused);
         if let Some(mut finding) = found {
             finding.code = rule.code.name;
             finding.message = format!("the call fails if the SUT {}", widening.sut);
             finding.wanted = format!("allows that, by {}", rule.clause);
-            finding.evidence.place = self.original.place_of_line(self.script.steps[widening.step].line);
+            finding.evidence.place = self
+                .original
+                .place_of_line(self.script.steps[widening.step].line);
             finding.help = widening.help;
             self.audit.add(Status::Invalid, finding, Some(&trial.chart));
-        } else if let Some(error) = errors(&trial).find(|_| trial.validation.status == Status::Error) {
-            let cause = format!("the rule `{}` could not be tried: {}", rule.code.name, error.message);
+        } else if let Some(error) =
+            errors(&trial).find(|_| trial.validation.status == Status::Error)
+        {
+            let cause = format!(
+                "the rule `{}` could not be tried: {}",
+                rule.code.name, error.message
+            );
             self.give_up(&cause, error.evidence.place.clone(), Some((error, &trial)));
         }
     }
@@ -186,12 +221,22 @@ impl Auditor<'_> {
     /// A probe needs the whole draft, or it would take the scenario's other branches for deviations.
     fn probe(&mut self, draft: &[Item]) {
         // No probe sends a provisional response, and each optional one would double the runs.
-        let is_provisional = |item: &Item| item.received().and_then(|it| status(&it.name)).is_some_and(|it| it < 200);
+        let is_provisional = |item: &Item| {
+            item.received()
+                .and_then(|it| status(&it.name))
+                .is_some_and(|it| it < 200)
+        };
         let is_needless = |item: &&Item| match item {
             Item::Loop(body) => body.iter().all(is_provisional),
-            _ => item.optional().is_some_and(|it| it.items.iter().all(is_provisional)),
+            _ => item
+                .optional()
+                .is_some_and(|it| it.items.iter().all(is_provisional)),
         };
-        let items = draft.iter().filter(|it| !is_needless(it)).cloned().collect_vec();
+        let items = draft
+            .iter()
+            .filter(|it| !is_needless(it))
+            .cloned()
+            .collect_vec();
         let Some((trial, _)) = self.run(&items, false, true) else {
             return;
         };
@@ -199,31 +244,54 @@ impl Auditor<'_> {
         found.for_each(|it| self.audit.add(Status::Lax, it, Some(&trial.chart)));
         if !matches!(trial.validation.status, Status::Valid | Status::Lax) {
             let first = trial.validation.findings.first().cloned();
-            let cause = first.as_ref().map_or("it needs more runs than `--max-runs`", |it| &it.message);
-            self.give_up(&format!("not every probe was made: {cause}"), None, first.zip(Some(&trial)));
+            let cause = first
+                .as_ref()
+                .map_or("it needs more runs than `--max-runs`", |it| &it.message);
+            self.give_up(
+                &format!("not every probe was made: {cause}"),
+                None,
+                first.zip(Some(&trial)),
+            );
         }
     }
 
     /// Validates the copy against `items`, once the checks that fail there are set aside. It also gives the
     /// messages of the first call.
-    fn run(&mut self, items: &[Item], is_quick: bool, probes: bool) -> Option<(Trial, Vec<Exchanged>)> {
+    fn run(
+        &mut self,
+        items: &[Item],
+        is_quick: bool,
+        probes: bool,
+    ) -> Option<(Trial, Vec<Exchanged>)> {
         let mut options = self.options.clone();
         options.probe = probes;
         self.charts_made += 1;
         let source = format!("{} (draft {})", self.name, self.charts_made);
         loop {
-            let is_quick = if is_quick { is_direct_reply } else { |_: &str| false };
-            let tester = Paced { tester: &self.copy, is_quick };
+            let is_quick = if is_quick {
+                is_direct_reply
+            } else {
+                |_: &str| false
+            };
+            let tester = Paced {
+                tester: &self.copy,
+                is_quick,
+            };
             let trial = match trial::run(self.name, source.clone(), items, &tester, &options) {
                 Ok(trial) => trial,
                 Err(cause) => {
-                    self.give_up(&format!("its draft is no test purpose: {cause}"), None, None);
+                    self.give_up(
+                        &format!("its draft is no test purpose: {cause}"),
+                        None,
+                        None,
+                    );
                     return None;
                 }
             };
             let call = self.copy.take_first_call();
             self.audit.validation.runs += trial.validation.runs;
-            let failed = errors(&trial).find(|it| it.deviation.is_none() && edits::has_failed_check(&it.evidence.log));
+            let failed = errors(&trial)
+                .find(|it| it.deviation.is_none() && edits::has_failed_check(&it.evidence.log));
             if let Some(failed) = failed.filter(|_| !self.checks.is_empty()) {
                 self.set_checks_aside(&failed.evidence.log);
                 continue;
@@ -238,29 +306,45 @@ impl Auditor<'_> {
     fn set_checks_aside(&mut self, log: &str) {
         let is_named = |it: &&Element| edits::names_check(log, it);
         let has_named = self.checks.iter().any(is_named);
-        let failed = self.checks.extract_if(.., |it| !has_named || is_named(&&**it)).collect_vec();
+        let failed = self
+            .checks
+            .extract_if(.., |it| !has_named || is_named(&&**it))
+            .collect_vec();
         for check in &failed {
-            self.note(check.line, "this check is set aside: no message was made that meets it");
+            self.note(
+                check.line,
+                "this check is set aside: no message was made that meets it",
+            );
         }
         self.set_aside.extend(failed);
         self.make_copy();
     }
 
     fn make_copy(&mut self) {
-        let checks = self.set_aside.iter().flat_map(|it| edits::setting_aside(it));
-        self.copy = self.original.with_edits(self.steering.iter().cloned().chain(checks)).recording();
+        let checks = self
+            .set_aside
+            .iter()
+            .flat_map(|it| edits::setting_aside(it));
+        self.copy = self
+            .original
+            .with_edits(self.steering.iter().cloned().chain(checks))
+            .recording();
     }
 
     fn note(&mut self, line: usize, message: &str) {
         if let Some(place) = self.original.place_of_line(line) {
-            self.audit.note(SET_ASIDE.diagnostic(Severity::Note, message, place));
+            self.audit
+                .note(SET_ASIDE.diagnostic(Severity::Note, message, place));
         }
     }
 
     /// Leaves the result undecided.
     fn give_up(&mut self, cause: &str, place: Option<Place>, run: Option<(Finding, &Trial)>) {
         let chart = run.as_ref().map(|it| &it.1.chart);
-        let mut finding = Finding::new(UNFOLLOWED_FLOW, format!("the audit cannot follow this scenario: {cause}"));
+        let mut finding = Finding::new(
+            UNFOLLOWED_FLOW,
+            format!("the audit cannot follow this scenario: {cause}"),
+        );
         if let Some((run, _)) = &run {
             (finding.trace, finding.evidence) = (run.trace.clone(), run.evidence.clone());
             (finding.wanted, finding.wanted_at) = (run.wanted.clone(), run.wanted_at.clone());
@@ -273,7 +357,9 @@ impl Auditor<'_> {
 
 fn errors(trial: &Trial) -> impl Iterator<Item = Finding> {
     let findings = trial.validation.findings.iter();
-    findings.filter(|it| it.severity == Severity::Error).cloned()
+    findings
+        .filter(|it| it.severity == Severity::Error)
+        .cloned()
 }
 
 /// Nobody has said how soon the SUT acts of its own accord, so only these come quickly.

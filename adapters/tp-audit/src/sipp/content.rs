@@ -12,7 +12,13 @@ use super::variables::{Assumption, written};
 /// These tie a message to its transaction, so a chart had better not set them.
 const FIXED: [&str; 6] = ["via", "call-id", "cseq", "content-length", "rseq", "rack"];
 const ADDRESS: &str = "<sip:sut@127.0.0.1>";
-const SESSION: [&str; 5] = ["v=0", "o=sut 1 1 IN IP4 127.0.0.1", "s=-", "c=IN IP4 127.0.0.1", "t=0 0"];
+const SESSION: [&str; 5] = [
+    "v=0",
+    "o=sut 1 1 IN IP4 127.0.0.1",
+    "s=-",
+    "c=IN IP4 127.0.0.1",
+    "t=0 0",
+];
 const MEDIA: [&str; 2] = ["m=audio 4000 RTP/AVP 0", "a=rtpmap:0 PCMU/8000"];
 
 /// What a step asks of its message.
@@ -51,7 +57,12 @@ struct Check {
 }
 
 /// `open` has the variables on which the flow depends.
-pub(super) fn of(step: &Element, freedom: Freedom, open: &[String], assumption: &Assumption) -> Content {
+pub(super) fn of(
+    step: &Element,
+    freedom: Freedom,
+    open: &[String],
+    assumption: &Assumption,
+) -> Content {
     let mut content = Content::default();
     let mut parts = BTreeMap::<Part, Vec<Check>>::new();
     for action in step.actions().filter(|it| it.name == "ereg") {
@@ -63,7 +74,9 @@ pub(super) fn of(step: &Element, freedom: Freedom, open: &[String], assumption: 
             None => continue,
         };
         match Check::read(action, is_wanted) {
-            Some((part, check)) if part.is_free(freedom) => parts.entry(part).or_default().push(check),
+            Some((part, check)) if part.is_free(freedom) => {
+                parts.entry(part).or_default().push(check)
+            }
             _ if is_wanted => content.unmet.push(action.line),
             _ => {}
         }
@@ -84,12 +97,19 @@ impl Content {
             failing.map(|it| it.line).collect_vec()
         };
         let candidates = part.candidates(&samples).into_iter();
-        let Some(lines) = candidates.min_by_key(|it| failed(it).len()).filter(|_| !samples.is_empty()) else {
+        let Some(lines) = candidates
+            .min_by_key(|it| failed(it).len())
+            .filter(|_| !samples.is_empty())
+        else {
             return;
         };
         self.unmet.extend(failed(&lines));
-        if *part == Part::Body && lines.first().is_some_and(|it| it == SESSION[0]) && !self.has_type() {
-            self.parameters.push("Content_Type := \"application/sdp\"".to_owned());
+        if *part == Part::Body
+            && lines.first().is_some_and(|it| it == SESSION[0])
+            && !self.has_type()
+        {
+            self.parameters
+                .push("Content_Type := \"application/sdp\"".to_owned());
         }
         let name = match part {
             Part::Uri => "uri".to_owned(),
@@ -104,7 +124,9 @@ impl Content {
     }
 
     fn has_type(&self) -> bool {
-        self.parameters.iter().any(|it| it.to_lowercase().starts_with("content_type "))
+        self.parameters
+            .iter()
+            .any(|it| it.to_lowercase().starts_with("content_type "))
     }
 }
 
@@ -124,9 +146,15 @@ impl Check {
             "body" => (Part::Body, (String::new(), "\r\n"), sample.as_str()),
             "msg" => match first_line.split_once([':', ' ']) {
                 _ if first_line.starts_with("SIP/") => return None,
-                Some((name, value)) if is_header(name) && first_line[name.len()..].starts_with(':') => {
+                Some((name, value))
+                    if is_header(name) && first_line[name.len()..].starts_with(':') =>
+                {
                     let before = format!("\r\n{name}: ");
-                    (Part::Header(name.to_owned()), (before, "\r\n"), value.trim())
+                    (
+                        Part::Header(name.to_owned()),
+                        (before, "\r\n"),
+                        value.trim(),
+                    )
                 }
                 Some((method, rest)) if rest.starts_with("sip") || rest.starts_with("tel:") => {
                     let uri = rest.split(' ').next().unwrap_or(rest);
@@ -137,7 +165,16 @@ impl Check {
             _ => return None,
         };
         let (line, sample) = (action.line, value.to_owned());
-        Some((part, Self { line, pattern, is_wanted, around, sample }))
+        Some((
+            part,
+            Self {
+                line,
+                pattern,
+                is_wanted,
+                around,
+                sample,
+            },
+        ))
     }
 
     fn is_met(&self, part: &Part, lines: &[String]) -> bool {
@@ -147,7 +184,11 @@ impl Check {
             Part::Body => format!("{before}{}", lines.join("\r\n")),
             // A check of one header sees only the first of that name.
             _ if after.is_empty() => seen(lines.first().map_or("", String::as_str)),
-            _ => lines.iter().map(|it| seen(it)).join("").replace("\r\n\r\n", "\r\n"),
+            _ => lines
+                .iter()
+                .map(|it| seen(it))
+                .join("")
+                .replace("\r\n\r\n", "\r\n"),
         };
         self.pattern.finds(&text) == self.is_wanted
     }
@@ -183,9 +224,19 @@ impl Part {
                     true => it + ";tag=tpv",
                     false => it,
                 };
-                let mut all = values.flat_map(addresses).map(tagged).map(single).collect_vec();
-                let each = samples.iter().filter_map(|it| addresses(it).into_iter().nth(1));
-                all.extend((name == "contact").then(|| each.collect_vec()).filter(|it| !it.is_empty()));
+                let mut all = values
+                    .flat_map(addresses)
+                    .map(tagged)
+                    .map(single)
+                    .collect_vec();
+                let each = samples
+                    .iter()
+                    .filter_map(|it| addresses(it).into_iter().nth(1));
+                all.extend(
+                    (name == "contact")
+                        .then(|| each.collect_vec())
+                        .filter(|it| !it.is_empty()),
+                );
                 all
             }
             "uri" => values.map(str::to_owned).map(single).collect(),
@@ -215,15 +266,32 @@ fn addresses(part: &str) -> Vec<String> {
 }
 
 fn bodies(samples: &[String]) -> Vec<Vec<String>> {
-    let lines = samples.iter().flat_map(|it| it.lines()).map(str::to_owned).collect_vec();
+    let lines = samples
+        .iter()
+        .flat_map(|it| it.lines())
+        .map(str::to_owned)
+        .collect_vec();
     let is_session_line = |it: &String| it.as_bytes().get(1) == Some(&b'=') || it.contains("RTP/");
     let mut all = Vec::new();
-    if lines.iter().any(|it| is_session_line(it) || it.contains("rtpmap")) {
+    if lines
+        .iter()
+        .any(|it| is_session_line(it) || it.contains("rtpmap"))
+    {
         // SIPp stops at a session description with no address or no port.
-        let with = |usual: &[&str]| usual.iter().map(|&it| it.to_owned()).chain(lines.clone()).collect_vec();
+        let with = |usual: &[&str]| {
+            usual
+                .iter()
+                .map(|&it| it.to_owned())
+                .chain(lines.clone())
+                .collect_vec()
+        };
         all.extend([with(&[&SESSION[..], &MEDIA].concat()), with(&SESSION)]);
     }
-    let lines = if lines.is_empty() { vec!["a".to_owned()] } else { lines };
+    let lines = if lines.is_empty() {
+        vec!["a".to_owned()]
+    } else {
+        lines
+    };
     all.extend([lines.clone(), vec![lines.concat()]]);
     all
 }
@@ -231,6 +299,8 @@ fn bodies(samples: &[String]) -> Vec<Vec<String>> {
 /// Whether a chart can write this as the name of a header.
 fn is_header(name: &str) -> bool {
     name.starts_with(|it: char| it.is_ascii_alphabetic())
-        && name.chars().all(|it| it.is_ascii_alphanumeric() || it == '-')
+        && name
+            .chars()
+            .all(|it| it.is_ascii_alphanumeric() || it == '-')
         && !["sip", "sips", "tel", "rtpmap", "fmtp", "body", "uri"].contains(&name)
 }

@@ -85,7 +85,9 @@ impl Flow<'_> {
             (Phase::Arrived, _) if !self.is_executed(element, &state) => {
                 Ok(Move::Choice(vec![self.advanced(state)]))
             }
-            (_, "recvCmd") if self.script.is_optional(step) && self.script.received(step + 1).is_some() => {
+            (_, "recvCmd")
+                if self.script.is_optional(step) && self.script.received(step + 1).is_some() =>
+            {
                 state.step += 1;
                 Ok(Move::Choice(vec![state]))
             }
@@ -110,14 +112,25 @@ impl Flow<'_> {
         let timeout = milliseconds(self.script.steps[state.step], "timeout").filter(|it| *it > 0);
         if timeout.is_none() || self.script.target(state.step, "ontimeout").is_none() {
             let is_alone = !self.script.is_optional(state.step);
-            return self.offer(state, Vec::new(), timeout.filter(|it| is_alone && *it <= LONGEST_TIMEOUT));
+            return self.offer(
+                state,
+                Vec::new(),
+                timeout.filter(|it| is_alone && *it <= LONGEST_TIMEOUT),
+            );
         }
         let row = self.script.row_from(state.step);
         let row = row.filter(|&it| self.script.received(it).is_some());
         let row = row.unique_by(|&it| self.script.received(it));
         let messages = row.map(|step| (step, Phase::Receiving(None)));
         let ways = messages.chain([(state.step, Phase::TimingOut)]);
-        Move::Choice(ways.map(|(step, phase)| State { step, phase, ..state.clone() }).collect())
+        Move::Choice(
+            ways.map(|(step, phase)| State {
+                step,
+                phase,
+                ..state.clone()
+            })
+            .collect(),
+        )
     }
 
     /// The message of this step comes, or if it is optional that of a later one.
@@ -129,23 +142,37 @@ impl Flow<'_> {
         }
         if self.script.is_optional(state.step) {
             let later = self.script.row_from(state.step + 1);
-            let later = later.filter_map(|it| self.script.received(it)).collect_vec();
+            let later = later
+                .filter_map(|it| self.script.received(it))
+                .collect_vec();
             shadowed.push(name);
             shadowed.retain(|it| later.contains(it));
             ways.push((state.step + 1, Phase::Skipped(shadowed)));
         }
         let ways = ways.into_iter();
-        Move::Choice(ways.map(|(step, phase)| State { step, phase, ..state.clone() }).collect())
+        Move::Choice(
+            ways.map(|(step, phase)| State {
+                step,
+                phase,
+                ..state.clone()
+            })
+            .collect(),
+        )
     }
 
     fn receive(&self, mut state: State, timeout: Option<u64>) -> Result<Move<State>, Obstacle> {
         let (step, element) = (state.step, self.script.steps[state.step]);
         let name = self.script.received(step).filter(|it| is_name(it));
-        let name = name.ok_or(self.obstacle(step, "no chart can name the message that it receives"))?;
+        let name =
+            name.ok_or(self.obstacle(step, "no chart can name the message that it receives"))?;
         let (code, transactions) = (status(&name), &mut state.transactions);
         let answers = code.and_then(|it| transactions.answered_by(self.script, step, it));
         // A SUT answers a request again only if the scenario insists.
-        if code.is_some() && answers.is_none() && self.script.is_optional(step) && self.script.received(step + 1).is_some() {
+        if code.is_some()
+            && answers.is_none()
+            && self.script.is_optional(step)
+            && self.script.received(step + 1).is_some()
+        {
             return Ok(Move::GivesUp);
         }
         let freedom = Freedom {
@@ -164,15 +191,29 @@ impl Flow<'_> {
         parameters.extend(content.parameters);
         transactions.note_received(&name, answers.as_deref());
         let comment = (!content.unmet.is_empty()).then(|| {
-            format!("no value was made for the check in line {}", content.unmet.iter().join(", "))
+            format!(
+                "no value was made for the check in line {}",
+                content.unmet.iter().join(", ")
+            )
         });
-        let message = Message { name, parameters, answers, step: Some(step), timeout, comment };
+        let message = Message {
+            name,
+            parameters,
+            answers,
+            step: Some(step),
+            timeout,
+            comment,
+        };
         Ok(Move::Event(Event::Receive(message), self.completed(state)?))
     }
 
     /// Whether an earlier step receives `name` too, with no INVITE in between.
     fn repeats(&self, step: usize, name: &str) -> bool {
-        let invites = |&it: &usize| self.script.template(it).is_some_and(|it| it.name() == "INVITE");
+        let invites = |&it: &usize| {
+            self.script
+                .template(it)
+                .is_some_and(|it| it.name() == "INVITE")
+        };
         let mut before = (0..step).rev().take_while(|it| !invites(it));
         name != "100" && before.any(|it| self.script.received(it).as_deref() == Some(name))
     }
@@ -187,14 +228,21 @@ impl Flow<'_> {
             return Err(self.obstacle(step, "its method or status code is not written out"));
         }
         let mut certain = None;
-        if let Some((_, line)) = self.script.header_line(step, &["CSeq"]).filter(|_| template.is_response()) {
+        if let Some((_, line)) = self
+            .script
+            .header_line(step, &["CSeq"])
+            .filter(|_| template.is_response())
+        {
             certain = match line.rsplit([' ', ']']).next().unwrap_or_default() {
                 "" if line.starts_with("[last_") => state.transactions.last_method.clone(),
                 method if is_name(method) && status(method).is_none() => Some(method.to_owned()),
                 _ => None,
             };
         }
-        let likely = state.transactions.open_request().filter(|_| template.is_response());
+        let likely = state
+            .transactions
+            .open_request()
+            .filter(|_| template.is_response());
         let answers = certain.clone().or(likely.cloned());
         state.transactions.note_sent(&name, answers.as_deref());
         let message = Message {
@@ -209,9 +257,14 @@ impl Flow<'_> {
 
     fn pause(&self, element: &Element, state: &State) -> Option<u64> {
         match element.get("variable") {
-            Some(name) => self.variables.number(name, &state.values).map(|it| it as u64),
+            Some(name) => self
+                .variables
+                .number(name, &state.values)
+                .map(|it| it as u64),
             None if is_random_pause(element) => None,
-            None => milliseconds(element, "milliseconds").or(milliseconds(element, "value")).or(Some(self.default_pause)),
+            None => milliseconds(element, "milliseconds")
+                .or(milliseconds(element, "value"))
+                .or(Some(self.default_pause)),
         }
     }
 
@@ -262,9 +315,13 @@ impl Flow<'_> {
 }
 
 pub(super) fn is_random_pause(step: &Element) -> bool {
-    let is_old_form = ["min", "mean", "lambda", "normal", "exponential"].iter().any(|it| step.get(it).is_some());
+    let is_old_form = ["min", "mean", "lambda", "normal", "exponential"]
+        .iter()
+        .any(|it| step.get(it).is_some());
     matches!(step.name.as_str(), "pause" | "timewait")
-        && step.get("distribution").map_or(is_old_form, |it| it != "fixed")
+        && step
+            .get("distribution")
+            .map_or(is_old_form, |it| it != "fixed")
 }
 
 fn milliseconds(element: &Element, attribute: &str) -> Option<u64> {

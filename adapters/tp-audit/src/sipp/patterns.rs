@@ -39,9 +39,17 @@ fn write_sample(tree: &Hir, is_repeated: bool, text: &mut String) {
         HirKind::Empty | HirKind::Look(_) | HirKind::Class(Class::Bytes(_)) => {}
         HirKind::Literal(literal) => text.push_str(&String::from_utf8_lossy(&literal.0)),
         HirKind::Class(Class::Unicode(class)) => {
-            let has = |it: &char| class.iter().any(|range| (range.start()..=range.end()).contains(it));
+            let has = |it: &char| {
+                class
+                    .iter()
+                    .any(|range| (range.start()..=range.end()).contains(it))
+            };
             // A lone dot is most often one that its author did not escape, as in an address.
-            let liked = if is_repeated || !has(&'\n') { "a1A" } else { ".a1A" };
+            let liked = if is_repeated || !has(&'\n') {
+                "a1A"
+            } else {
+                ".a1A"
+            };
             let any = class.iter().map(|it| it.start());
             text.extend(liked.chars().chain(' '..='~').chain(any).find(has));
         }
@@ -108,7 +116,10 @@ mod tests {
     fn a_sample_is_short_and_matches() {
         for (posix, expected) in [
             ("^ *gold$", "gold"),
-            (r"sip:(alice|bob)@127.0.0.1:[0-9]{2,5}", "sip:alice@127.0.0.1:11"),
+            (
+                r"sip:(alice|bob)@127.0.0.1:[0-9]{2,5}",
+                "sip:alice@127.0.0.1:11",
+            ),
             (r"3\/3 .+;.*x", "3/3 a;x"),
             (r"[]\-][[:digit:]][^a-z1A]\d", "-1.d"),
         ] {

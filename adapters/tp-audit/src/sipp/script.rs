@@ -8,8 +8,20 @@ use super::patterns::Pattern;
 
 /// The methods that are tried for a `<recv>` whose request is a regular expression.
 const METHODS: [&str; 14] = [
-    "OPTIONS", "INVITE", "ACK", "BYE", "CANCEL", "REGISTER", "NOTIFY", "SUBSCRIBE", "MESSAGE", "INFO",
-    "UPDATE", "PRACK", "REFER", "PUBLISH",
+    "OPTIONS",
+    "INVITE",
+    "ACK",
+    "BYE",
+    "CANCEL",
+    "REGISTER",
+    "NOTIFY",
+    "SUBSCRIBE",
+    "MESSAGE",
+    "INFO",
+    "UPDATE",
+    "PRACK",
+    "REFER",
+    "PUBLISH",
 ];
 
 pub(super) struct Script<'a> {
@@ -30,7 +42,12 @@ impl<'a> Script<'a> {
                 labels.insert(id, steps.len());
             }
         }
-        Self { text, root, steps, labels }
+        Self {
+            text,
+            root,
+            steps,
+            labels,
+        }
     }
 
     /// The step at the label that this attribute of a step names.
@@ -56,7 +73,10 @@ impl<'a> Script<'a> {
         let pattern = Pattern::new(name)?;
         let codes = (200..700).chain(100..200).map(|it| it.to_string());
         let found = match element.get("request") {
-            Some(_) => METHODS.map(str::to_owned).into_iter().find(|it| pattern.finds(it)),
+            Some(_) => METHODS
+                .map(str::to_owned)
+                .into_iter()
+                .find(|it| pattern.finds(it)),
             None => codes.into_iter().find(|it| pattern.finds(it)),
         };
         Some(found.unwrap_or_else(|| pattern.sample()))
@@ -87,12 +107,21 @@ impl<'a> Script<'a> {
     /// The first line of a `<send>` that sets one of these headers, with its number.
     pub fn header_line(&self, step: usize, names: &[&str]) -> Option<(usize, &'a str)> {
         let (element, data) = (self.steps[step], self.steps[step].data.clone()?);
-        let first = element.line + self.text[element.whole.start..data.start].matches('\n').count();
-        (first..).zip(self.text[data].lines().map(str::trim)).find(|(_, line)| {
-            let line = line.strip_prefix("[last_").unwrap_or(line);
-            let name = line.split([':', '[', ']']).next().unwrap_or_default().trim();
-            names.iter().any(|it| it.eq_ignore_ascii_case(name))
-        })
+        let first = element.line
+            + self.text[element.whole.start..data.start]
+                .matches('\n')
+                .count();
+        (first..)
+            .zip(self.text[data].lines().map(str::trim))
+            .find(|(_, line)| {
+                let line = line.strip_prefix("[last_").unwrap_or(line);
+                let name = line
+                    .split([':', '[', ']'])
+                    .next()
+                    .unwrap_or_default()
+                    .trim();
+                names.iter().any(|it| it.eq_ignore_ascii_case(name))
+            })
     }
 }
 

@@ -24,7 +24,10 @@ impl Transactions {
     pub fn answered_by(&self, script: &Script, step: usize, code: u16) -> Option<String> {
         let is_open = |method: &str| self.sent.iter().any(|it| it == method);
         if let Some(name) = script.steps[step].get("response_txn") {
-            let start = script.steps.iter().position(|it| it.get("start_txn") == Some(name));
+            let start = script
+                .steps
+                .iter()
+                .position(|it| it.get("start_txn") == Some(name));
             return Some(script.template(start?)?.name().to_owned()).filter(|it| is_open(it));
         }
         let is_for_invite = match code {
@@ -47,7 +50,9 @@ impl Transactions {
         self.has_begun
             && match method {
                 "REGISTER" | "PUBLISH" => true,
-                "INVITE" | "SUBSCRIBE" | "REFER" | "OPTIONS" | "MESSAGE" | "NOTIFY" => !self.has_dialogue,
+                "INVITE" | "SUBSCRIBE" | "REFER" | "OPTIONS" | "MESSAGE" | "NOTIFY" => {
+                    !self.has_dialogue
+                }
                 _ => false,
             }
     }
@@ -65,7 +70,9 @@ impl Transactions {
     pub fn note_received(&mut self, name: &str, answers: Option<&str>) {
         self.note(name, answers);
         note_open(&mut self.received, &mut self.sent, name, answers);
-        self.last_method = status(name).map_or(Some(name), |_| answers).map(str::to_owned);
+        self.last_method = status(name)
+            .map_or(Some(name), |_| answers)
+            .map(str::to_owned);
     }
 
     fn note(&mut self, name: &str, answers: Option<&str>) {
@@ -99,5 +106,6 @@ fn note_open(own: &mut Vec<String>, other: &mut Vec<String>, name: &str, answers
 fn is_acknowledged(script: &Script, step: usize) -> bool {
     let mut later = script.target(step, "next").unwrap_or(step + 1)..script.steps.len();
     let next = later.find(|&it| matches!(script.steps[it].name.as_str(), "send" | "recv"));
-    next.and_then(|it| script.template(it)).is_some_and(|it| it.name() == "ACK")
+    next.and_then(|it| script.template(it))
+        .is_some_and(|it| it.name() == "ACK")
 }

@@ -11,7 +11,9 @@ use tp_testers::sipp_parts::Element;
 use super::script::Script;
 
 /// The actions whose result is known if their operands are.
-const ARITHMETIC: [&str; 8] = ["assign", "add", "subtract", "multiply", "divide", "test", "todouble", "index"];
+const ARITHMETIC: [&str; 8] = [
+    "assign", "add", "subtract", "multiply", "divide", "test", "todouble", "index",
+];
 
 /// The variables that a draft takes to be set, of those that are [open](Variables::open).
 pub(super) type Assumption = BTreeSet<String>;
@@ -30,24 +32,41 @@ pub(super) struct Variables {
 
 impl Variables {
     pub fn of(script: &Script) -> Self {
-        let named = |name: &'static str| script.root.children.iter().filter(move |it| it.name == name);
+        let named = |name: &'static str| {
+            script
+                .root
+                .children
+                .iter()
+                .filter(move |it| it.name == name)
+        };
         let first_steps = named("init").flat_map(|it| &it.children).collect_vec();
         let steps = || first_steps.iter().chain(&script.steps);
         let actions = steps().flat_map(|it| it.actions()).collect_vec();
-        let conditions = script.steps.iter().flat_map(|it| [it.get("test"), it.get("condexec")]);
+        let conditions = script
+            .steps
+            .iter()
+            .flat_map(|it| [it.get("test"), it.get("condexec")]);
         let conditions = conditions.flatten().unique().collect_vec();
 
         let is_assigned = |name: &&str| actions.iter().any(|it| written(it).contains(name));
-        let given = named("Global").chain(named("User")).flat_map(|it| list(it.get("variables")));
+        let given = named("Global")
+            .chain(named("User"))
+            .flat_map(|it| list(it.get("variables")));
         let mut unknown = BTreeSet::from_iter(given.filter(|it| !is_assigned(it)));
         let jumps = actions.iter().filter(|it| it.name == "jump");
-        let others = script.steps.iter().chain(jumps).filter_map(|it| it.get("variable"));
+        let others = script
+            .steps
+            .iter()
+            .chain(jumps)
+            .filter_map(|it| it.get("variable"));
         let mut followed = BTreeSet::from_iter(conditions.iter().copied().chain(others));
         let mut size = usize::MAX;
         while size != unknown.len() + followed.len() {
             size = unknown.len() + followed.len();
             for action in &actions {
-                if !ARITHMETIC.contains(&action.name.as_str()) || read(action).any(|it| unknown.contains(it)) {
+                if !ARITHMETIC.contains(&action.name.as_str())
+                    || read(action).any(|it| unknown.contains(it))
+                {
                     unknown.extend(written(action));
                 }
                 if written(action).any(|it| followed.contains(it)) {
@@ -58,8 +77,14 @@ impl Variables {
         let open = conditions.iter().filter(|it| unknown.contains(**it));
         let chances = script.steps.iter().filter(|it| it.get("chance").is_some());
         let mut variables = Self {
-            followed: followed.difference(&unknown).map(|&it| it.to_owned()).collect(),
-            open: open.map(|&it| it.to_owned()).chain(chances.map(|it| chance_of(it))).collect(),
+            followed: followed
+                .difference(&unknown)
+                .map(|&it| it.to_owned())
+                .collect(),
+            open: open
+                .map(|&it| it.to_owned())
+                .chain(chances.map(|it| chance_of(it)))
+                .collect(),
             unknown: unknown.into_iter().map(str::to_owned).collect(),
             initial: Values::default(),
         };
@@ -75,12 +100,16 @@ impl Variables {
     pub fn assumptions(&self) -> impl Iterator<Item = Assumption> {
         let all = Assumption::from_iter(self.open.iter().cloned());
         let alone = self.open.iter().map(|it| Assumption::from([it.clone()]));
-        let first = [Assumption::new()].into_iter().chain(alone.clone()).chain([all.clone()]);
+        let first = [Assumption::new()]
+            .into_iter()
+            .chain(alone.clone())
+            .chain([all.clone()]);
         first.chain(alone.map(move |it| &all - &it)).unique()
     }
 
     pub fn is_set(&self, name: &str, values: &Values, assumption: &Assumption) -> bool {
-        self.number(name, values).map_or_else(|| assumption.contains(name), |it| it != 0.0)
+        self.number(name, values)
+            .map_or_else(|| assumption.contains(name), |it| it != 0.0)
     }
 
     pub fn number(&self, name: &str, values: &Values) -> Option<f64> {
@@ -98,7 +127,10 @@ impl Variables {
 
     /// Carries out an action of `step`.
     pub fn run(&self, action: &Element, step: usize, values: &mut Values) {
-        let Some(name) = action.get("assign_to").filter(|it| self.followed.contains(*it)) else {
+        let Some(name) = action
+            .get("assign_to")
+            .filter(|it| self.followed.contains(*it))
+        else {
             return;
         };
         let old = self.number(name, values).unwrap_or_default();
@@ -144,9 +176,14 @@ pub(super) fn written(action: &Element) -> impl Iterator<Item = &str> {
 }
 
 fn read(action: &Element) -> impl Iterator<Item = &str> {
-    [action.get("variable"), action.get("variable2")].into_iter().flatten()
+    [action.get("variable"), action.get("variable2")]
+        .into_iter()
+        .flatten()
 }
 
 fn list(names: Option<&str>) -> impl Iterator<Item = &str> {
-    names.into_iter().flat_map(|it| it.split(',')).map(str::trim)
+    names
+        .into_iter()
+        .flat_map(|it| it.split(','))
+        .map(str::trim)
 }

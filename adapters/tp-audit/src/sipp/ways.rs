@@ -31,7 +31,12 @@ impl Ways {
         let whole = |cause: &str| (script.root.line.max(1), cause.to_owned());
         let mut assumptions = variables.assumptions();
         for assumption in assumptions.by_ref().take(MOST_ASSUMPTIONS) {
-            let flow = Flow { script, variables: &variables, assumption: &assumption, default_pause };
+            let flow = Flow {
+                script,
+                variables: &variables,
+                assumption: &assumption,
+                default_pause,
+            };
             match flow.draft() {
                 Ok(items) if drafted.iter().any(|it| it.items == items) => {}
                 Ok(items) if contains(&items, &|it| it.sent().or(it.received()).is_some()) => {
@@ -39,7 +44,9 @@ impl Ways {
                 }
                 Ok(_) | Err(NoDraft::AlwaysGivesUp) => {}
                 Err(NoDraft::NeverEnds) => left_out.push(whole("its call never ends")),
-                Err(NoDraft::TooLarge) => left_out.push(whole("it has too many states for a chart")),
+                Err(NoDraft::TooLarge) => {
+                    left_out.push(whole("it has too many states for a chart"))
+                }
                 Err(NoDraft::Other(it)) => left_out.push((it.line, it.cause.to_owned())),
             }
         }
@@ -51,7 +58,11 @@ impl Ways {
             left_out.push(whole("no way through it has a message and comes to an end"));
         }
         drafted.sort_by_key(|it| !can_pass(&it.items));
-        Self { variables, drafted, left_out }
+        Self {
+            variables,
+            drafted,
+            left_out,
+        }
     }
 }
 

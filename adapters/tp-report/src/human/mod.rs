@@ -1,5 +1,6 @@
 //! Text for people at a terminal.
 
+mod audit;
 mod validation;
 
 use std::io::{self, Write};
@@ -9,10 +10,10 @@ use msc_syntax::counted;
 pub use msc_syntax::render::Style;
 use msc_syntax::render::{self, harmless};
 use msc_syntax::{Diagnostic, Severity};
-use tp_suite::FileReport;
-use tp_validity::explain;
+use tp_suite::{FileReport, explain};
 
 use crate::wording::{abridged_trace, first_sentence};
+pub use audit::{Detail, write_audit};
 pub(crate) use validation::result_details;
 pub use validation::write_validation;
 

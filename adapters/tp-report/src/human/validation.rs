@@ -117,7 +117,11 @@ fn write_line(
 }
 
 /// A finding as a diagnostic that points into the chart and into the test case.
-fn as_diagnostic(flags: &Settings, result: &PairResult, finding: &Finding) -> Diagnostic {
+pub(super) fn as_diagnostic(
+    flags: &Settings,
+    result: &PairResult,
+    finding: &Finding,
+) -> Diagnostic {
     let evidence = &finding.evidence;
     let in_test_case = evidence.place.clone().map(|place| Label {
         place,

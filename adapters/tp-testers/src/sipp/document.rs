@@ -7,7 +7,8 @@ use std::ops::Range;
 const DEEPEST: usize = 32;
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Element {
+#[doc(hidden)]
+pub struct Element {
     pub name: String,
     /// The line of its start tag, from 1.
     pub line: usize,
@@ -21,7 +22,8 @@ pub(super) struct Element {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Attribute {
+#[doc(hidden)]
+pub struct Attribute {
     pub name: String,
     pub value: String,
     /// From its name to its closing quote.
@@ -171,7 +173,8 @@ fn quoted(text: &str) -> Option<(String, usize)> {
 }
 
 /// A value with the four entities replaced that SIPp knows. It does that for some attributes only.
-pub(super) fn unescaped(value: &str) -> String {
+#[doc(hidden)]
+pub fn unescaped(value: &str) -> String {
     let entities = [
         ("&lt;", "<"),
         ("&gt;", ">"),

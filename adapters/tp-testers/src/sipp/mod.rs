@@ -7,6 +7,7 @@ mod document;
 mod events;
 mod launch;
 mod prepare;
+mod recording;
 mod run;
 mod scenario;
 mod sip;
@@ -17,6 +18,15 @@ use tp_validity::{Run, Tester, TesterError};
 pub use prepare::SippStandIn;
 pub use scenario::{SippScenario, SippSettings};
 pub use xml::is_sipp_scenario;
+
+/// What an audit needs in order to read a scenario and its messages.
+#[doc(hidden)]
+pub mod parts {
+    pub use super::dialogue::SCENARIO_CALL_ID;
+    pub use super::document::{Element, unescaped};
+    pub use super::recording::Exchanged;
+    pub use super::sip::Sip;
+}
 
 impl Tester for SippScenario {
     fn start(&self) -> Result<Box<dyn Run + '_>, TesterError> {

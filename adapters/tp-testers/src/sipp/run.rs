@@ -15,6 +15,7 @@ use super::clock::{Clock, LONGEST_RUN};
 use super::dialogue::{Dialogue, UserAgent};
 use super::events::Events;
 use super::launch::Sipp;
+use super::recording::Recording;
 use super::scenario::SippScenario;
 use crate::process::{Deadline, GRACE, excerpt};
 
@@ -41,6 +42,7 @@ pub(super) struct SippRun<'a> {
     delivered: usize,
     /// Whether SIPp sent its last message to abort the call, or to repeat an earlier one.
     has_added: bool,
+    recording: Recording,
 }
 
 impl<'a> SippRun<'a> {
@@ -58,6 +60,7 @@ impl<'a> SippRun<'a> {
             is_halted: false,
             delivered: 0,
             has_added: false,
+            recording: Recording(scenario.first_call.as_ref().map(|_| Vec::new())),
         })
     }
 
@@ -70,7 +73,7 @@ impl<'a> SippRun<'a> {
     }
 
     /// The message that SIPp has reported as sent. None if it is only a keep-alive.
-    fn sent_message(&mut self) -> Result<Option<Message>, TesterError> {
+    fn sent_message(&mut self, report: &str) -> Result<Option<Message>, TesterError> {
         let socket = [(self.socket.as_fd(), PollFlags::IN)];
         while self.sipp.process.wait(&socket, self.deadline) != [true] {
             if self.deadline.has_passed() {
@@ -80,6 +83,9 @@ impl<'a> SippRun<'a> {
         let mut datagram = vec![0; 1 << 16];
         let length = self.socket.recv(&mut datagram).map_err(socket_failed)?;
         let text = String::from_utf8_lossy(&datagram[..length]);
+        if report == "sent" {
+            self.recording.add_from_scenario(&text);
+        }
         let dialogue = self.dialogue.as_mut();
         Ok(dialogue.and_then(|dialogue| dialogue.read(self.port, &text)))
     }
@@ -174,7 +180,7 @@ impl Run for SippRun<'_> {
                 }
                 "sent" | "answered" | "added" => {
                     self.is_halted = true;
-                    if let Some(message) = self.sent_message()? {
+                    if let Some(message) = self.sent_message(&word)? {
                         self.has_added =
                             word == "added" || word == "answered" && ends_call(&message);
                         return Ok(Step::Send(message));
@@ -199,6 +205,7 @@ impl Run for SippRun<'_> {
             TesterError::Undeliverable(format!("cannot send `{}` to SIPp: {reason}", message.name))
         })?;
         self.socket.send(text.as_bytes()).map_err(socket_failed)?;
+        self.recording.add_from_sut(&text);
         self.delivered += 1;
         Ok(())
     }
@@ -225,6 +232,9 @@ impl Run for SippRun<'_> {
     }
 
     fn finish(mut self: Box<Self>) -> Evidence {
+        if let Some(first) = &self.scenario.first_call {
+            crate::lock(first).get_or_insert(self.recording.0.take().unwrap_or_default());
+        }
         let is_cut_short = self.is_halted;
         if is_cut_short {
             self.command("w");

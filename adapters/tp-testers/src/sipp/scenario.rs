@@ -1,7 +1,7 @@
 //! A scenario file, and the settings that it runs with.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
 use msc_syntax::Place;
@@ -10,6 +10,7 @@ use tp_validity::TesterError;
 use super::arguments;
 use super::document::Element;
 use super::prepare::{Edit, Invocation, Plan, SippStandIn, Surroundings};
+use super::recording::Exchanged;
 use super::xml::{Outline, ScenarioFile};
 use crate::DEFAULT_TIMEOUT;
 use crate::source_lines::SourceLines;
@@ -40,6 +41,8 @@ pub struct SippScenario {
     sources: SourceLines,
     file: Arc<OnceLock<ScenarioFile>>,
     edits: Vec<Edit>,
+    /// If calls are recorded: the first that has ended since the last was taken.
+    pub(super) first_call: Option<Mutex<Option<Vec<Exchanged>>>>,
     plan: OnceLock<Plan>,
     invocation: OnceLock<Result<Invocation, TesterError>>,
 }
@@ -54,6 +57,7 @@ impl SippScenario {
             sources: SourceLines::default(),
             file: Arc::default(),
             edits: Vec::new(),
+            first_call: None,
             plan: OnceLock::new(),
             invocation: OnceLock::new(),
         }
@@ -68,7 +72,8 @@ impl SippScenario {
     /// The same scenario, run from a copy with these further replacements in its
     /// [text](Self::text). They must keep the steps in their order. One is left out if it overlaps
     /// an earlier one, or what a stand-in replaces.
-    pub(super) fn with_edits(&self, edits: impl IntoIterator<Item = Edit>) -> Self {
+    #[doc(hidden)]
+    pub fn with_edits(&self, edits: impl IntoIterator<Item = Edit>) -> Self {
         Self {
             file: Arc::clone(&self.file),
             edits: self.edits.iter().cloned().chain(edits).collect(),
@@ -77,19 +82,43 @@ impl SippScenario {
     }
 
     /// The user's file, with `?` for each byte that is not UTF-8. A copy keeps those bytes.
-    pub(super) fn text(&self) -> &str {
+    #[doc(hidden)]
+    pub fn text(&self) -> &str {
         &self.file().text
     }
 
     /// The root of that text. It is blank if there is none.
-    pub(super) fn root(&self) -> &Element {
+    #[doc(hidden)]
+    pub fn root(&self) -> &Element {
         &self.file().root
+    }
+
+    /// The same scenario, which keeps the messages for [`Self::take_first_call`].
+    #[doc(hidden)]
+    pub fn recording(mut self) -> Self {
+        self.first_call = Some(Mutex::default());
+        self
+    }
+
+    /// The messages of the first run that has ended since this was last called.
+    #[doc(hidden)]
+    pub fn take_first_call(&self) -> Vec<Exchanged> {
+        let call = self
+            .first_call
+            .as_ref()
+            .and_then(|it| crate::lock(it).take());
+        call.unwrap_or_default()
+    }
+
+    /// The text of a line, counted from 1.
+    #[doc(hidden)]
+    pub fn place_of_line(&self, line: usize) -> Option<Place> {
+        self.sources.line(&self.path, line)
     }
 
     /// The element that SIPp knows by this index.
     pub(super) fn place_of_step(&self, index: usize) -> Option<Place> {
-        let line = self.outline().step_lines.get(index)?;
-        self.sources.line(&self.path, *line)
+        self.place_of_line(*self.outline().step_lines.get(index)?)
     }
 
     pub(super) fn outline(&self) -> &Outline {

@@ -15,7 +15,8 @@ const COMPACT_NAMES: [(&str, &str); 8] = [
 
 /// A request or a response. Its `Content-Length` is added when it is written.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Sip {
+#[doc(hidden)]
+pub struct Sip {
     pub start_line: String,
     headers: Vec<(String, String)>,
     pub body: String,

@@ -24,73 +24,134 @@ pub(in crate::sipp) struct Breach {
 pub(super) fn sequence(sent: &Sent) -> Option<Breach> {
     let (request, line) = (sent.request()?, sent.written(&["CSeq"])?);
     let (method, (number, named)) = (request.name(), request.sequence()?);
-    let breach = |message, help| Some(Breach { line, message, help });
+    let breach = |message, help| {
+        Some(Breach {
+            line,
+            message,
+            help,
+        })
+    };
     if named != method {
         let message = format!("the CSeq of this {method} names {named}");
         return breach(message, format!("write `{method}` behind the number"));
     }
-    let own = || sent.earlier_requests().filter(|(it, step)| sent.written_in(*step, &["CSeq"]).is_some() && it.name() != "ACK");
+    let own = || {
+        sent.earlier_requests()
+            .filter(|(it, step)| sent.written_in(*step, &["CSeq"]).is_some() && it.name() != "ACK")
+    };
     if matches!(method, "ACK" | "CANCEL") {
-        let mut invites = sent.earlier_requests().filter(|(it, _)| it.name() == "INVITE");
+        let mut invites = sent
+            .earlier_requests()
+            .filter(|(it, _)| it.name() == "INVITE");
         let (invite, _) = own().find(|(it, _)| it.name() == "INVITE")?;
         let wanted = invite.sequence()?.0;
-        if invites.any(|(it, _)| it.sequence().is_some_and(|it| it.0 == number) && !sent.is_acknowledged(it)) {
+        if invites.any(|(it, _)| {
+            it.sequence().is_some_and(|it| it.0 == number) && !sent.is_acknowledged(it)
+        }) {
             return None;
         }
         let message = format!("this {method} has CSeq {number}, but its INVITE has {wanted}");
-        return (number != wanted).then_some(()).and(breach(message, format!("write `CSeq: {wanted} {method}`")));
+        return (number != wanted)
+            .then_some(())
+            .and(breach(message, format!("write `CSeq: {wanted} {method}`")));
     }
     // Outside a dialogue, only a request that is tried again has to count on.
     let is_in_dialogue = tag(request, "To").is_some();
-    let is_before = |it: &Sip| it.name() != "CANCEL" && tag(it, "From") == tag(request, "From") && (is_in_dialogue || it.name() == method);
+    let is_before = |it: &Sip| {
+        it.name() != "CANCEL"
+            && tag(it, "From") == tag(request, "From")
+            && (is_in_dialogue || it.name() == method)
+    };
     let (before, _) = own().find(|(it, _)| is_before(it))?;
     let last: u64 = before.sequence()?.0.parse().ok()?;
     let is_other_dialogue = tag(before, "To").is_some_and(|it| Some(it) != tag(request, "To"));
     if number.parse::<u64>().ok()? > last || is_other_dialogue || sent.repeats(before) {
         return None;
     }
-    let message = format!("this {method} has CSeq {number}, but the {} before it had {last}", before.name());
-    breach(message, format!("write `CSeq: {} {method}`, and count on from there", last + 1))
+    let message = format!(
+        "this {method} has CSeq {number}, but the {} before it had {last}",
+        before.name()
+    );
+    breach(
+        message,
+        format!(
+            "write `CSeq: {} {method}`, and count on from there",
+            last + 1
+        ),
+    )
 }
 
 pub(super) fn branch(sent: &Sent) -> Option<Breach> {
     let (request, line) = (sent.request()?, sent.written(&["Via", "v"])?);
     let (method, own) = (request.name(), branch_of(request)?);
     let number = |it: &Sip| it.sequence().map(|it| it.0.to_owned());
-    let mut earlier = sent.earlier_requests().filter(|(_, step)| sent.written_in(*step, &["Via", "v"]).is_some());
+    let mut earlier = sent
+        .earlier_requests()
+        .filter(|(_, step)| sent.written_in(*step, &["Via", "v"]).is_some());
     if !matches!(method, "ACK" | "CANCEL") {
-        earlier.find(|(it, _)| it.name() == method && branch_of(it) == Some(own) && number(it) != number(request))?;
+        earlier.find(|(it, _)| {
+            it.name() == method && branch_of(it) == Some(own) && number(it) != number(request)
+        })?;
         return Some(Breach {
             line,
-            message: format!("this {method} has the branch of an earlier one, and so looks like its retransmission"),
-            help: "give each request a branch of its own, as in `branch=[branch]-[cseq]`".to_owned(),
+            message: format!(
+                "this {method} has the branch of an earlier one, and so looks like its retransmission"
+            ),
+            help: "give each request a branch of its own, as in `branch=[branch]-[cseq]`"
+                .to_owned(),
         });
     }
     let invites: Vec<_> = earlier.filter(|(it, _)| it.name() == "INVITE").collect();
-    let (invite, step) = *invites.iter().find(|it| number(it.0) == number(request)).or(invites.first())?;
+    let (invite, step) = *invites
+        .iter()
+        .find(|it| number(it.0) == number(request))
+        .or(invites.first())?;
     let code = sent.final_response(invite, sent.index);
     if method == "ACK" && code.is_none_or(|it| it < 300) || branch_of(invite)? == own {
         return None;
     }
-    let what = code.filter(|_| method == "ACK").map_or(method.to_owned(), |it| format!("ACK of a {it}"));
-    let is_counted = sent.script.header_line(step, &["Via", "v"])?.1.contains("[branch]");
+    let what = code
+        .filter(|_| method == "ACK")
+        .map_or(method.to_owned(), |it| format!("ACK of a {it}"));
+    let is_counted = sent
+        .script
+        .header_line(step, &["Via", "v"])?
+        .1
+        .contains("[branch]");
     let help = match sent.step()?.checked_sub(step).filter(|_| is_counted) {
         Some(distance) => format!("write `branch=[branch-{distance}]`"),
         None => "write the same branch as in the INVITE".to_owned(),
     };
-    let message = format!("this {what} has another branch than its INVITE, so it fits no transaction");
-    Some(Breach { line, message, help })
+    let message =
+        format!("this {what} has another branch than its INVITE, so it fits no transaction");
+    Some(Breach {
+        line,
+        message,
+        help,
+    })
 }
 
 pub(super) fn tags(sent: &Sent) -> Option<Breach> {
     let message = sent.message();
-    let breach = |line, message, help: &str| Some(Breach { line, message, help: help.to_owned() });
+    let breach = |line, message, help: &str| {
+        Some(Breach {
+            line,
+            message,
+            help: help.to_owned(),
+        })
+    };
     if let Some(code) = status(message.name()) {
         let method = message.sequence()?.1;
         let makes_dialogue = (200..300).contains(&code) && matches!(method, "INVITE" | "SUBSCRIBE");
-        let line = sent.written(&["To", "t"]).filter(|_| makes_dialogue && tag(message, "To").is_none())?;
+        let line = sent
+            .written(&["To", "t"])
+            .filter(|_| makes_dialogue && tag(message, "To").is_none())?;
         let message = format!("this {code} to the {method} has no tag in To");
-        return breach(line, message, "add a tag, as in `[last_To:];tag=[call_number]`");
+        return breach(
+            line,
+            message,
+            "add a tag, as in `[last_To:];tag=[call_number]`",
+        );
     }
     let (request, method) = (sent.request()?, message.name());
     if !matches!(method, "ACK" | "BYE" | "PRACK" | "UPDATE" | "INFO") || !sent.has_invite() {
@@ -98,33 +159,55 @@ pub(super) fn tags(sent: &Sent) -> Option<Breach> {
     }
     if let (Some(line), None) = (sent.written(&["To", "t"]), tag(request, "To")) {
         let message = format!("this {method} belongs to a dialogue, but has no tag in To");
-        return breach(line, message, match sent.earlier().any(|it| it.is_from_sut && it.message.is_response()) {
-            true => "add `[peer_tag_param]` at the end of the line",
-            false => "copy the From of the INVITE with an `<ereg>`, and write it here",
-        });
+        return breach(
+            line,
+            message,
+            match sent
+                .earlier()
+                .any(|it| it.is_from_sut && it.message.is_response())
+            {
+                true => "add `[peer_tag_param]` at the end of the line",
+                false => "copy the From of the INVITE with an `<ereg>`, and write it here",
+            },
+        );
     }
     let line = sent.written(&["From", "f"])?;
     // The scenario's own tag is in To wherever the SUT has made the request.
-    let own = sent.earlier().filter(|it| !it.is_from_sut).map(|it| &it.message);
-    let own: Vec<_> = own.flat_map(|it| all_tags(it, if it.is_response() { "To" } else { "From" })).collect();
+    let own = sent
+        .earlier()
+        .filter(|it| !it.is_from_sut)
+        .map(|it| &it.message);
+    let own: Vec<_> = own
+        .flat_map(|it| all_tags(it, if it.is_response() { "To" } else { "From" }))
+        .collect();
     if own.is_empty() || all_tags(request, "From").any(|it| own.contains(&it)) {
         return None;
     }
-    let message = format!("the tag in From of this {method} is not the one that the scenario has used in the dialogue");
-    breach(line, message, "write the same tag as in the message that has set up the dialogue")
+    let message = format!(
+        "the tag in From of this {method} is not the one that the scenario has used in the dialogue"
+    );
+    breach(
+        line,
+        message,
+        "write the same tag as in the message that has set up the dialogue",
+    )
 }
 
 pub(super) fn call_id(sent: &Sent) -> Option<Breach> {
     let (message, line) = (sent.message(), sent.written(&["Call-ID", "i"])?);
     let name = message.name();
     let is_follow_up = match sent.request() {
-        Some(_) => matches!(name, "ACK" | "CANCEL" | "BYE" | "PRACK" | "UPDATE") && sent.any_before(|it| it.name() == "INVITE"),
+        Some(_) => {
+            matches!(name, "ACK" | "CANCEL" | "BYE" | "PRACK" | "UPDATE")
+                && sent.any_before(|it| it.name() == "INVITE")
+        }
         None => message.is_response() && sent.index > 0,
     };
     (is_follow_up && sent.earlier().next().is_none()).then(|| Breach {
         line,
         message: format!("this {name} has a Call-ID that no message before it has"),
-        help: "write the same as in the first message of the call, such as `Call-ID: [call_id]`".to_owned(),
+        help: "write the same as in the first message of the call, such as `Call-ID: [call_id]`"
+            .to_owned(),
     })
 }
 
@@ -142,14 +225,20 @@ impl Sent<'_> {
         let message = Some(self.message()).filter(|it| !it.is_response())?;
         let mut later = self.call[self.index..].iter().map(|it| &it.0);
         let is_final = |it: &&Exchanged| it.is_from_sut && answers(&it.message, message);
-        let code = later.find(is_final).and_then(|it| status(it.message.name()));
-        code.is_none_or(|it| !REFUSALS.contains(&it)).then_some(message)
+        let code = later
+            .find(is_final)
+            .and_then(|it| status(it.message.name()));
+        code.is_none_or(|it| !REFUSALS.contains(&it))
+            .then_some(message)
     }
 
     /// The messages before it with the same Call-ID, latest first.
     fn earlier_with_steps(&self) -> impl Iterator<Item = &(Exchanged, Option<usize>)> {
         let id = self.message().get("Call-ID");
-        self.call[..self.index].iter().rev().filter(move |it| it.0.message.get("Call-ID") == id)
+        self.call[..self.index]
+            .iter()
+            .rev()
+            .filter(move |it| it.0.message.get("Call-ID") == id)
     }
 
     fn earlier(&self) -> impl Iterator<Item = &Exchanged> {
@@ -158,12 +247,16 @@ impl Sent<'_> {
 
     /// Those that are requests of the scenario, each with its step.
     fn earlier_requests(&self) -> impl Iterator<Item = (&Sip, usize)> {
-        let own = self.earlier_with_steps().filter_map(|(it, step)| Some((&it.message, (*step)?)));
+        let own = self
+            .earlier_with_steps()
+            .filter_map(|(it, step)| Some((&it.message, (*step)?)));
         own.filter(|(it, _)| !it.is_response())
     }
 
     fn any_before(&self, is_wanted: fn(&Sip) -> bool) -> bool {
-        self.call[..self.index].iter().any(|it| is_wanted(&it.0.message))
+        self.call[..self.index]
+            .iter()
+            .any(|it| is_wanted(&it.0.message))
     }
 
     fn has_invite(&self) -> bool {
@@ -172,21 +265,32 @@ impl Sent<'_> {
 
     fn is_acknowledged(&self, invite: &Sip) -> bool {
         let number = invite.sequence().map(|it| (it.0, "ACK"));
-        self.earlier_requests().any(|(it, _)| it.sequence() == number)
-            && self.earlier_requests().take_while(|(it, _)| it.name() != "ACK").any(|(it, _)| it.name() == "INVITE")
+        self.earlier_requests()
+            .any(|(it, _)| it.sequence() == number)
+            && self
+                .earlier_requests()
+                .take_while(|(it, _)| it.name() != "ACK")
+                .any(|(it, _)| it.name() == "INVITE")
     }
 
     /// Whether it is `before` once more, as a retransmission that the scenario makes itself.
     fn repeats(&self, before: &Sip) -> bool {
         let message = self.message();
-        message.sequence() == before.sequence() && branch_of(message) == branch_of(before) && message.body == before.body
+        message.sequence() == before.sequence()
+            && branch_of(message) == branch_of(before)
+            && message.body == before.body
             && message.get("Authorization") == before.get("Authorization")
     }
 
     /// The code of the SUT's last final response to `request` before the message at `end`.
     fn final_response(&self, request: &Sip, end: usize) -> Option<u16> {
         let mut responses = self.call[..end].iter().rev().map(|it| &it.0);
-        status(responses.find(|it| it.is_from_sut && answers(&it.message, request))?.message.name())
+        status(
+            responses
+                .find(|it| it.is_from_sut && answers(&it.message, request))?
+                .message
+                .name(),
+        )
     }
 
     fn written(&self, names: &[&str]) -> Option<usize> {
@@ -209,8 +313,20 @@ impl Sent<'_> {
 /// Whether SIPp alone gives the keyword that `text` begins with its value.
 fn is_fixed_keyword(text: &str) -> bool {
     let starts = [
-        "last_", "branch", "cseq", "call_id", "call_number", "pid", "peer_tag_param", "transport", "local_ip",
-        "local_port", "remote_ip", "remote_port", "service", "msg_index",
+        "last_",
+        "branch",
+        "cseq",
+        "call_id",
+        "call_number",
+        "pid",
+        "peer_tag_param",
+        "transport",
+        "local_ip",
+        "local_port",
+        "remote_ip",
+        "remote_port",
+        "service",
+        "msg_index",
     ];
     starts.iter().any(|it| text.starts_with(it))
 }
@@ -234,5 +350,7 @@ fn all_tags<'a>(message: &'a Sip, header: &'a str) -> impl Iterator<Item = &'a s
 
 fn parameters<'a>(text: &'a str, name: &'a str) -> impl Iterator<Item = &'a str> {
     let pairs = text.split(';').skip(1).filter_map(|it| it.split_once('='));
-    pairs.filter(move |it| it.0.trim().eq_ignore_ascii_case(name)).map(|it| it.1.trim())
+    pairs
+        .filter(move |it| it.0.trim().eq_ignore_ascii_case(name))
+        .map(|it| it.1.trim())
 }

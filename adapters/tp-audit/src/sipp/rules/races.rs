@@ -9,7 +9,13 @@ pub(super) fn trying(script: &Script, items: &[Item], at: usize) -> Vec<Widening
 }
 
 pub(super) fn non_invite_trying(script: &Script, items: &[Item], at: usize) -> Vec<Widening> {
-    provisional(script, items, at, |it| !matches!(it, "INVITE" | "ACK"), &["100"])
+    provisional(
+        script,
+        items,
+        at,
+        |it| !matches!(it, "INVITE" | "ACK"),
+        &["100"],
+    )
 }
 
 pub(super) fn other_provisional(script: &Script, items: &[Item], at: usize) -> Vec<Widening> {
@@ -19,17 +25,37 @@ pub(super) fn other_provisional(script: &Script, items: &[Item], at: usize) -> V
     if earlier.any(|it| is_invite(it) || is_success(it, "INVITE")) {
         return Vec::new();
     }
-    provisional(script, items, at, |it| it == "INVITE", &["180", "181", "182", "183"])
+    provisional(
+        script,
+        items,
+        at,
+        |it| it == "INVITE",
+        &["180", "181", "182", "183"],
+    )
 }
 
-fn provisional(script: &Script, items: &[Item], at: usize, applies: fn(&str) -> bool, codes: &[&str]) -> Vec<Widening> {
-    let request = items[at].sent().filter(|it| it.answers.is_none() && status(&it.name).is_none());
-    let Some((request, step)) = request.filter(|it| applies(&it.name)).zip(next_wait(items, at + 1)) else {
+fn provisional(
+    script: &Script,
+    items: &[Item],
+    at: usize,
+    applies: fn(&str) -> bool,
+    codes: &[&str],
+) -> Vec<Widening> {
+    let request = items[at]
+        .sent()
+        .filter(|it| it.answers.is_none() && status(&it.name).is_none());
+    let Some((request, step)) = request
+        .filter(|it| applies(&it.name))
+        .zip(next_wait(items, at + 1))
+    else {
         return Vec::new();
     };
     // 100 comes first, and the others behind it.
     let is_trying = |it: &&Item| first_received(it).is_some_and(|it| it.name == "100");
-    let skipped = items[at + 1..].iter().take_while(|it| codes != ["100"] && is_trying(it)).count();
+    let skipped = items[at + 1..]
+        .iter()
+        .take_while(|it| codes != ["100"] && is_trying(it))
+        .count();
     let place = at + 1 + skipped;
     let step = next_wait(items, place).unwrap_or(step);
     let missing = codes.iter().filter(|it| !script.takes_beside(step, it));
@@ -38,14 +64,21 @@ fn provisional(script: &Script, items: &[Item], at: usize, applies: fn(&str) -> 
         items: vec![receive(code, Some(&request.name))],
         step,
         sut: format!("answers the {} with {code} first", request.name),
-        help: inserting(script, &format!("`<recv response=\"{code}\" optional=\"true\"/>`")),
+        help: inserting(
+            script,
+            &format!("`<recv response=\"{code}\" optional=\"true\"/>`"),
+        ),
     };
     missing.map(widening).collect()
 }
 
 pub(super) fn challenge(script: &Script, items: &[Item], at: usize) -> Vec<Widening> {
-    let is_first = items[..at].iter().all(|it| it.sent().or(first_received(it)).is_none());
-    let request = items[at].sent().filter(|it| is_first && status(&it.name).is_none());
+    let is_first = items[..at]
+        .iter()
+        .all(|it| it.sent().or(first_received(it)).is_none());
+    let request = items[at]
+        .sent()
+        .filter(|it| is_first && status(&it.name).is_none());
     let request = request.filter(|it| !matches!(it.name.as_str(), "ACK" | "CANCEL"));
     let Some((request, step)) = request.zip(next_wait(items, at + 1)) else {
         return Vec::new();
@@ -56,14 +89,20 @@ pub(super) fn challenge(script: &Script, items: &[Item], at: usize) -> Vec<Widen
         return Vec::new();
     }
     let ack = (request.name == "INVITE").then(|| send("ACK"));
-    let steps = [Some(receive("401", Some(&request.name))), ack, Some(items[at].clone())];
+    let steps = [
+        Some(receive("401", Some(&request.name))),
+        ack,
+        Some(items[at].clone()),
+    ];
     vec![Widening {
         range: at + 1..at + 1,
         items: steps.into_iter().flatten().collect(),
         step,
         sut: format!("challenges the {} with 401", request.name),
-        help: inserting(script, "`<recv response=\"401\" auth=\"true\" optional=\"true\" next=\"again\"/>`")
-            + ", and at that label send the request again with `[authentication]`",
+        help: inserting(
+            script,
+            "`<recv response=\"401\" auth=\"true\" optional=\"true\" next=\"again\"/>`",
+        ) + ", and at that label send the request again with `[authentication]`",
     }]
 }
 
@@ -72,20 +111,31 @@ pub(super) fn bye_before_ack(script: &Script, items: &[Item], at: usize) -> Vec<
 }
 
 pub(super) fn request_before_ack(script: &Script, items: &[Item], at: usize) -> Vec<Widening> {
-    Vec::from_iter(before_ack(script, items, at, |it| !matches!(it, "BYE" | "ACK" | "CANCEL")))
+    Vec::from_iter(before_ack(script, items, at, |it| {
+        !matches!(it, "BYE" | "ACK" | "CANCEL")
+    }))
 }
 
-fn before_ack(script: &Script, items: &[Item], at: usize, applies: fn(&str) -> bool) -> Option<Widening> {
+fn before_ack(
+    script: &Script,
+    items: &[Item],
+    at: usize,
+    applies: fn(&str) -> bool,
+) -> Option<Widening> {
     let [response, ack, overtaking, rest @ ..] = &items[at..] else {
         return None;
     };
     response.sent().filter(|it| is_success(it, "INVITE"))?;
     let step = ack.received().filter(|it| it.name == "ACK")?.step?;
-    let request = overtaking.received().filter(|it| status(&it.name).is_none() && applies(&it.name))?;
+    let request = overtaking
+        .received()
+        .filter(|it| status(&it.name).is_none() && applies(&it.name))?;
     if script.takes_beside(step, &request.name) {
         return None;
     }
-    let answers = rest.iter().take_while(|it| it.sent().is_some_and(|it| status(&it.name).is_some()));
+    let answers = rest
+        .iter()
+        .take_while(|it| it.sent().is_some_and(|it| status(&it.name).is_some()));
     let mut swapped = vec![overtaking.clone()];
     swapped.extend(answers.cloned());
     let range = at + 1..at + 2 + swapped.len();
@@ -112,18 +162,30 @@ pub(super) fn notify_before_response(script: &Script, items: &[Item], at: usize)
         };
         let is_accepted = |it: &&Message| is_success(it, "SUBSCRIBE") || is_success(it, "REFER");
         let accepted = response.received().filter(is_accepted)?;
-        let step = accepted.step.filter(|&it| !script.takes_beside(it, "NOTIFY"))?;
+        let step = accepted
+            .step
+            .filter(|&it| !script.takes_beside(it, "NOTIFY"))?;
         notify.received().filter(|it| it.name == "NOTIFY")?;
-        let answer = rest.first().filter(|it| it.sent().is_some_and(|it| status(&it.name).is_some()));
-        let items: Vec<_> = [Some(notify), answer, Some(response)].into_iter().flatten().cloned().collect();
+        let answer = rest
+            .first()
+            .filter(|it| it.sent().is_some_and(|it| status(&it.name).is_some()));
+        let items: Vec<_> = [Some(notify), answer, Some(response)]
+            .into_iter()
+            .flatten()
+            .cloned()
+            .collect();
         let (code, request) = (&accepted.name, accepted.answers.as_ref()?);
         Some(Widening {
             range: at..at + items.len(),
             items,
             step,
             sut: format!("sends NOTIFY before its {code} to the {request}"),
-            help: inserting(script, "`<recv request=\"NOTIFY\" optional=\"true\" next=\"early\"/>`")
-                + &format!("; at that label answer it, take the {code}, and jump behind the usual answer to NOTIFY"),
+            help: inserting(
+                script,
+                "`<recv request=\"NOTIFY\" optional=\"true\" next=\"early\"/>`",
+            ) + &format!(
+                "; at that label answer it, take the {code}, and jump behind the usual answer to NOTIFY"
+            ),
         })
     };
     Vec::from_iter(found())
@@ -143,7 +205,9 @@ pub(super) fn response_order(script: &Script, items: &[Item], at: usize) -> Vec<
         };
         // SIPp cannot tell two responses with one code apart, unless it is given their transactions.
         let step = first.step?;
-        if script.steps[step].get("response_txn").is_none() && script.takes_beside(step, &second.name) {
+        if script.steps[step].get("response_txn").is_none()
+            && script.takes_beside(step, &second.name)
+        {
             return None;
         }
         let mut swapped = items[at..=other].to_vec();
@@ -153,9 +217,18 @@ pub(super) fn response_order(script: &Script, items: &[Item], at: usize) -> Vec<
             range: at..other + 1,
             items: swapped,
             step,
-            sut: format!("has its {code} to the {method} overtake its {} to the {}", first.name, first.answers.as_ref()?),
-            help: inserting(script, &format!("`<recv response=\"{code}\" optional=\"true\" next=\"swapped\"/>`"))
-                + &format!("; at that label take the {}, and jump behind the usual {code}", first.name),
+            sut: format!(
+                "has its {code} to the {method} overtake its {} to the {}",
+                first.name,
+                first.answers.as_ref()?
+            ),
+            help: inserting(
+                script,
+                &format!("`<recv response=\"{code}\" optional=\"true\" next=\"swapped\"/>`"),
+            ) + &format!(
+                "; at that label take the {}, and jump behind the usual {code}",
+                first.name
+            ),
         })
     };
     Vec::from_iter(found())
@@ -168,9 +241,16 @@ pub(super) fn early_reply(_: &Script, items: &[Item], at: usize) -> Vec<Widening
         let is_own = |it: &&Item| matches!(it, Item::Event(Event::Send(_) | Event::Pause(_)));
         let between: Vec<_> = items[at + 1..].iter().take_while(is_own).cloned().collect();
         let end = at + 1 + between.len();
-        let reply = items.get(end).filter(|it| it.parts().iter().all(|it| it.len() < 2))?;
+        let reply = items
+            .get(end)
+            .filter(|it| it.parts().iter().all(|it| it.len() < 2))?;
         let message = first_received(reply).filter(|it| replies_to(it, trigger))?;
-        if between.is_empty() || between.iter().filter_map(Item::sent).any(|it| replies_to(message, it)) {
+        if between.is_empty()
+            || between
+                .iter()
+                .filter_map(Item::sent)
+                .any(|it| replies_to(message, it))
+        {
             return None;
         }
         let (name, asked) = (&message.name, &trigger.name);
@@ -180,7 +260,10 @@ pub(super) fn early_reply(_: &Script, items: &[Item], at: usize) -> Vec<Widening
         };
         Some(Widening {
             range: at + 1..end + 1,
-            items: vec![Item::Parallel(vec![between.into(), vec![reply.clone()].into()])],
+            items: vec![Item::Parallel(vec![
+                between.into(),
+                vec![reply.clone()].into(),
+            ])],
             step: trigger.step?,
             sut: format!("sends its {name} as soon as it has the {asked}"),
             help,
@@ -213,7 +296,11 @@ fn next_wait(items: &[Item], at: usize) -> Option<usize> {
 fn first_received(item: &Item) -> Option<&Message> {
     match item {
         Item::Parallel(_) => None,
-        _ => item.received().or_else(|| item.parts().into_iter().find_map(|it| first_received(it.first()?))),
+        _ => item.received().or_else(|| {
+            item.parts()
+                .into_iter()
+                .find_map(|it| first_received(it.first()?))
+        }),
     }
 }
 
@@ -235,5 +322,8 @@ fn receive(name: &str, answers: Option<&String>) -> Item {
 }
 
 fn send(name: &str) -> Item {
-    Item::Event(Event::Send(Message { name: name.to_owned(), ..Message::default() }))
+    Item::Event(Event::Send(Message {
+        name: name.to_owned(),
+        ..Message::default()
+    }))
 }

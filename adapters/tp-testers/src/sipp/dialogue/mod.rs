@@ -14,6 +14,10 @@ use tp_validity::Message;
 use super::sip::{Sip, is_token, reason_phrase};
 use call::{Call, can_begin_call, tagged};
 
+/// What a chart writes for the Call-ID of the scenario's own call.
+#[doc(hidden)]
+pub const SCENARIO_CALL_ID: &str = "[call_id]";
+
 const DATAGRAM_LIMIT: usize = 65_000;
 
 pub(super) struct Dialogue {
@@ -98,7 +102,11 @@ impl Dialogue {
                 "the parameter {value} needs the name of a header, as in `Subject := {value}`"
             ))?;
         }
-        let overrides = content::overrides(&message.arguments)?;
+        let mut overrides = content::overrides(&message.arguments)?;
+        if let Some(call) = self.calls.first() {
+            let values = overrides.iter_mut().flat_map(|it| &mut it.1);
+            (values.filter(|it| *it == SCENARIO_CALL_ID)).for_each(|it| it.clone_from(&call.id));
+        }
         self.written += 1;
         let sip = match code {
             Some(code) => {

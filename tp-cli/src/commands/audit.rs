@@ -1,0 +1,26 @@
+//! `tpv audit` and `tpv draft`
+
+use tp_report::human;
+
+use super::suite::{self, SuiteCommand};
+use crate::arguments::{Audit, Draft};
+use crate::exit::Exit;
+use crate::failure::Failure;
+use crate::terminal;
+
+pub fn run(arguments: &Audit) -> Result<Exit, Failure> {
+    let (paths, settings, detail) = (&arguments.paths, arguments.settings(), arguments.detail());
+    let selection = arguments.suite.selection();
+    suite::run(&SuiteCommand {
+        paths,
+        flags: &arguments.suite,
+        progress: ("auditing", "scenarios"),
+        run: &|on_progress| tp_suite::audit(paths, &settings, &selection, on_progress),
+        write_human: &|out, report, style| human::write_audit(out, report, &detail, style),
+    })
+}
+
+pub fn draft(arguments: &Draft) -> Result<(), Failure> {
+    let chart = tp_suite::draft(&arguments.file, &arguments.settings())?;
+    terminal::print(|out| out.write_all(chart.as_bytes()))
+}
