@@ -60,6 +60,14 @@ impl Tester for Watched<'_> {
         self.tester.accepted_messages(port)
     }
 
+    fn is_member(&self, port: &str, name: &str, class: &str) -> bool {
+        self.tester.is_member(port, name, class)
+    }
+
+    fn members(&self, port: &str, class: &str, is_free: &dyn Fn(&str) -> bool) -> Vec<String> {
+        self.tester.members(port, class, is_free)
+    }
+
     fn sample(&self, port: &str, message: &str, at: usize, field: Option<&str>) -> Option<Value> {
         self.tester.sample(port, message, at, field)
     }

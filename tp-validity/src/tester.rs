@@ -28,6 +28,18 @@ pub trait Tester: Sync {
         Vec::new()
     }
 
+    /// Whether a chart's name `class` stands for the message `name` among others, as `4xx` does for
+    /// `486` in SIP.
+    fn is_member(&self, _port: &str, _name: &str, _class: &str) -> bool {
+        false
+    }
+
+    /// The members of `class` that the SUT should try, of those that are free: first the ones that
+    /// the test case is known to take, then at least one other. Empty if it is no class.
+    fn members(&self, _port: &str, _class: &str, _is_free: &dyn Fn(&str) -> bool) -> Vec<String> {
+        Vec::new()
+    }
+
     /// A value for a parameter that the purpose leaves open, if the test case knows its type. The
     /// parameter is the one called `field`, or else the one at `position`, counted from 0.
     fn sample(

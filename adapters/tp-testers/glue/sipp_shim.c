@@ -73,7 +73,7 @@ static struct {
     unsigned (*wake)(void *call);
     void (*dump)(void *call);
     void (*set_running)(void *task);
-    void *run, *execute_step, *receive, *answer, *abort;
+    void *run, *execute_step, *receive, *answer, *abort, *abort_all;
     char *last_error;
     /* Null until all scenarios are loaded. */
     void **default_messages;
@@ -150,6 +150,7 @@ __attribute__((constructor)) static void attach(void) {
     sipp.receive = symbol("_ZN4call16process_incomingEPKcPK16sockaddr_storage", NULL);
     sipp.answer = symbol("_ZN4call21automaticResponseModeENS_10T_AutoModeEPKc", NULL);
     sipp.abort = symbol("_ZN4call9abortCallEb", NULL);
+    sipp.abort_all = symbol("_Z15abort_all_tasksv", NULL);
     sipp.last_error = symbol("screen_last_error", NULL);
     sipp.default_messages = symbol("default_messages", NULL);
     if (!port || lacks_symbol || !find_timers()) return;
@@ -339,8 +340,21 @@ static _Unwind_Reason_Code find_sender(struct _Unwind_Context *frame, void *send
     return _URC_END_OF_STACK;
 }
 
-/* SIP goes to tpv, whatever its address. Media, which other threads send, goes nowhere, and nor
- * does a retransmission, which the SUT would only drop. */
+static _Unwind_Reason_Code find_exit(struct _Unwind_Context *frame, void *is_found) {
+    *(int *)is_found |= (void *)_Unwind_GetRegionStart(frame) == sipp.abort_all;
+    return _URC_NO_REASON;
+}
+
+/* Whether the scenario's call is over, and SIPp aborts the others before it exits. Above 11, it has
+ * been told to abort that call too. */
+static int is_clearing_up(void) {
+    int is_found = 0;
+    _Unwind_Backtrace(find_exit, &is_found);
+    return is_found && *sipp.is_quitting <= 11;
+}
+
+/* SIP goes to tpv, whatever its address. Media, which other threads send, goes nowhere. Nor does a
+ * retransmission, which the SUT would only drop, or what SIPp sends once the call is over. */
 ssize_t sendto(int fd, const void *data, size_t length, int flags, __CONST_SOCKADDR_ARG to,
                socklen_t to_length) {
     if (channel < 0) return REAL(sendto)(fd, data, length, flags, to, to_length);
@@ -348,6 +362,7 @@ ssize_t sendto(int fd, const void *data, size_t length, int flags, __CONST_SOCKA
     void *sender = NULL;
     _Unwind_Backtrace(find_sender, &sender);
     if (sender == sipp.run && is_retransmitting) return length;
+    if (sender == sipp.abort && is_clearing_up()) return length;
 
     ssize_t sent = REAL(sendto)(fd, data, length, flags, (struct sockaddr *)&peer, sizeof peer);
     if (sent < 0) {

@@ -5,6 +5,7 @@ use std::time::Duration;
 use msc_semantics::play::{Direction, Enabled, Expectation, Progress, Timing};
 use msc_semantics::{Purpose, TooComplex};
 
+use super::Sampler;
 use crate::Message;
 
 /// The expectations of `enabled` with this direction.
@@ -16,17 +17,15 @@ pub(crate) fn offered<'a>(
     all.filter(move |expectation| expectation.direction() == direction)
 }
 
-/// The expectations of `enabled` that `message` fits by its port and its name, or as anything else.
+/// The expectations of `enabled` that `message` fits by its port and its name, its class, or as
+/// anything else.
 pub(crate) fn namesakes<'a>(
+    sampler: Sampler,
     enabled: &'a Enabled,
     direction: Direction,
     message: &Message,
 ) -> impl Iterator<Item = Expectation<'a>> {
-    offered(enabled, direction).filter(|it| {
-        (it.name() == message.name || it.is_any())
-            && it.port() == message.port
-            && !it.gives_way(&message.name, &message.arguments)
-    })
+    offered(enabled, direction).filter(move |it| sampler.belongs_to(it, message))
 }
 
 /// A number for the event of `expectation`.

@@ -312,7 +312,7 @@ impl Referee<'_> {
         for (at, message) in sut.ahead.iter().enumerate() {
             let sends = parts
                 .iter()
-                .flat_map(|it| namesakes(it, Direction::Send, message));
+                .flat_map(|it| namesakes(self.pair.sampler(), it, Direction::Send, message));
             // It may echo a wrong value, or have made one of its own from it.
             let send = sends.min_by_key(|it| it.after(&message.arguments).is_err());
             if let Some(send) = send {

@@ -20,7 +20,13 @@ impl Sampler<'_> {
             .tester
             .into_iter()
             .flat_map(move |it| it.accepted_messages(port));
-        let is_unknown = move |name: &String| !purpose.receives(port, name);
+        let is_unknown = move |name: &String| {
+            let mut own = purpose.messages().filter(|it| it.port == port);
+            !purpose.receives(port, name)
+                && !own.any(|it| {
+                    it.direction == Direction::Receive && self.is_member(port, name, it.name)
+                })
+        };
         let unknown = foreign
             .filter(is_unknown)
             .take(1)
@@ -44,9 +50,7 @@ impl Sampler<'_> {
             .chain(others)
             .chain(elsewhere);
         all.filter(move |it| {
-            self.is_in_domain(it)
-                && !any.gives_way(&it.name, &it.arguments)
-                && seen.insert(it.clone())
+            self.is_in_domain(it) && self.belongs_to(any, it) && seen.insert(it.clone())
         })
     }
 

@@ -91,7 +91,7 @@ impl Wait<'_> {
                 label: receive.label(),
                 event: event_of(&receive),
                 is_bare: receive.arguments().is_none()
-                    && !receive.is_any()
+                    && !self.pair.sampler().is_open(&receive)
                     && timing.place.is_none(),
             })
         }))

@@ -26,7 +26,12 @@ impl Wait<'_> {
             }
             return continuations;
         };
-        let namesakes = namesakes(&self.enabled, Direction::Receive, message);
+        let namesakes = namesakes(
+            self.pair.sampler(),
+            &self.enabled,
+            Direction::Receive,
+            message,
+        );
         let nearest = namesakes.min_by_key(|it| (wrong_parameters(it, message), it.best_verdict()));
         let corrupts = nearest.map(|it| Continuation::Corrupts(it.label()));
         let as_its_namesake = corrupts.into_iter().chain([Continuation::Extra]);
@@ -82,7 +87,13 @@ impl Wait<'_> {
         let Some(message) = &probe.message else {
             return DeviationKind::Silence;
         };
-        let mut namesakes = namesakes(&self.enabled, Direction::Receive, message).peekable();
+        let mut namesakes = namesakes(
+            self.pair.sampler(),
+            &self.enabled,
+            Direction::Receive,
+            message,
+        )
+        .peekable();
         let has_namesake = namesakes.peek().is_some();
         if let Some(receive) = namesakes.find(|it| it.after(&message.arguments).is_ok()) {
             return match probe.delay < receive.timing().opens_in {
@@ -90,7 +101,7 @@ impl Wait<'_> {
                 false => DeviationKind::Late,
             };
         }
-        let is_known = || !(self.pair.sut_messages.named(&message.port, &message.name)).is_empty();
+        let is_known = || self.is_known(&message.port, &message.name);
         match (continuation, self.elsewhere(message)) {
             (Continuation::Corrupts(_), _) => DeviationKind::WrongValue,
             (Continuation::Moved(_), _) => DeviationKind::Early,
@@ -106,7 +117,7 @@ impl Wait<'_> {
     /// expired by then.
     pub fn allows(&self, message: &Message, delay: Duration) -> Played<bool> {
         let fits = |enabled: &Enabled| {
-            namesakes(enabled, Direction::Receive, message).any(|it| {
+            namesakes(self.pair.sampler(), enabled, Direction::Receive, message).any(|it| {
                 let timing = it.timing();
                 // To take a message that is due at exactly one moment, a test case has to start
                 // listening a tick earlier. So that tick is not probed.
@@ -119,7 +130,8 @@ impl Wait<'_> {
         };
         let may_be_in_time = |&(label, left): &(u32, Duration)| {
             self.pair.sut_messages.find(label).is_some_and(|it| {
-                (it.port, it.name) == (message.port.as_str(), message.name.as_str())
+                it.port == message.port
+                    && self.pair.sampler().covers(it.name, message)
                     && delay <= left
                     && may_fit(it.arguments, &message.arguments)
             })
@@ -155,26 +167,45 @@ impl Wait<'_> {
 
     /// The least delay with which a message of this name may come.
     pub fn on_time(&self, message: &Message) -> Duration {
-        let namesakes = namesakes(&self.enabled, Direction::Receive, message);
+        let namesakes = namesakes(
+            self.pair.sampler(),
+            &self.enabled,
+            Direction::Receive,
+            message,
+        );
         let delays = namesakes.map(|it| earliest(&it.timing()));
         delays.min().unwrap_or_default()
     }
 
     /// Whether `message` is just too early after `delay`.
     pub fn is_about_to_allow(&self, message: &Message, delay: Duration) -> bool {
-        namesakes(&self.enabled, Direction::Receive, message)
-            .any(|it| just_before_opening(&it.timing()) == Some(delay))
+        namesakes(
+            self.pair.sampler(),
+            &self.enabled,
+            Direction::Receive,
+            message,
+        )
+        .any(|it| just_before_opening(&it.timing()) == Some(delay))
+    }
+
+    /// Whether the SUT sends a message of this name anywhere in the purpose.
+    pub(super) fn is_known(&self, port: &str, name: &str) -> bool {
+        let mut named = self.pair.sut_messages.named(port, name, self.pair.tester);
+        named.next().is_some()
     }
 
     /// The label of a receive that `message` fits and whose turn it is not, and whether that is
     /// still to come.
     fn elsewhere(&self, message: &Message) -> Option<(u32, bool)> {
-        let namesakes = self.pair.sut_messages.named(&message.port, &message.name);
+        let namesakes =
+            self.pair
+                .sut_messages
+                .named(&message.port, &message.name, self.pair.tester);
         let fits = |it: &&MessageTemplate| {
             self.enabled.find(it.label).is_none() && may_fit(it.arguments, &message.arguments)
         };
         let (purpose, progress) = (self.pair.purpose, &self.run_state.progress);
-        let labels = namesakes.iter().filter(fits).map(|it| it.label);
+        let labels = namesakes.filter(fits).map(|it| it.label);
         let labels = labels.map(|label| (label, purpose.awaits(progress, label)));
         labels.min_by_key(|&(_, is_awaited)| !is_awaited)
     }

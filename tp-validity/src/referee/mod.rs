@@ -7,7 +7,7 @@
 //! |---|---|
 //! | Time | `time`, `expiries`, `sleeps`, `arrivals`, `lateness`, `schedule` |
 //! | Data | `sampler`, `samples`, `values`, `solved`, `boundaries` |
-//! | `in *` and background loops | `anything_else`, `backgrounds` |
+//! | `in *`, classes of messages and background loops | `anything_else`, `classes`, `backgrounds` |
 //! | A quick SUT | `quick` |
 //! | Probes | `probes`, `deviation`, `after_deviation` |
 
@@ -18,6 +18,7 @@ mod anything_else;
 mod arrivals;
 mod backgrounds;
 mod boundaries;
+mod classes;
 mod deviation;
 mod end;
 pub(crate) mod expiries;
@@ -110,6 +111,10 @@ impl<'a> Referee<'a> {
             wakes: Wakes::default(),
             steps_after_deviation: 0,
         }
+    }
+
+    pub fn sampler(&self) -> Sampler<'a> {
+        self.pair.sampler()
     }
 
     pub fn into_run_state(self) -> RunState {

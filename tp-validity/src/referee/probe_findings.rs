@@ -71,7 +71,9 @@ pub(super) fn passes_on_deviation(
     let corrupted = match continuation {
         Continuation::Corrupts(label) => wait.enabled.find(label),
         _ if kind != DeviationKind::WrongValue => None,
-        _ => message.and_then(|it| namesakes(&wait.enabled, Direction::Receive, it).next()),
+        _ => message.and_then(|it| {
+            namesakes(wait.pair.sampler(), &wait.enabled, Direction::Receive, it).next()
+        }),
     };
     match (corrupted, kind) {
         (Some(receive), DeviationKind::WrongValue) => finding.wanting(

@@ -74,7 +74,12 @@ impl Wait<'_> {
         let is_over = |it: Expectation| it.timing().closes_in.is_some_and(|end| end < delay);
         let is_overdue = self.slack.is_some_and(|slack| slack < delay)
             || (self.has_only_receives && !self.is_idle && self.receives().all(is_over));
-        let mut namesakes = namesakes(&self.enabled, Direction::Receive, message);
+        let mut namesakes = namesakes(
+            self.pair.sampler(),
+            &self.enabled,
+            Direction::Receive,
+            message,
+        );
         let is_one = !is_overdue || namesakes.any(|it| it.after(&message.arguments).is_ok());
         Ok(is_one && !self.allows(message, delay)?)
     }
@@ -165,7 +170,7 @@ impl Wait<'_> {
     /// Messages that the purpose does not have on `port`: one that the port can carry, and those that
     /// the test case is known to take.
     pub fn unknown_messages(&self, port: &str) -> impl Iterator<Item = Message> {
-        let is_unknown = move |name: &String| self.pair.sut_messages.named(port, name).is_empty();
+        let is_unknown = move |name: &String| !self.is_known(port, name);
         let foreign = self.pair.tester.foreign_messages(port).into_iter();
         let accepted = self.pair.tester.accepted_messages(port).into_iter();
         let names = foreign
@@ -189,7 +194,12 @@ impl Wait<'_> {
         let with_message = |name| Some((name, self.message_of(name, record)?));
         // A test case with types fills in what a message leaves out, so that may be the right one.
         let may_be_right = |message: &Message| {
-            let mut namesakes = namesakes(&self.enabled, Direction::Receive, message);
+            let mut namesakes = namesakes(
+                self.pair.sampler(),
+                &self.enabled,
+                Direction::Receive,
+                message,
+            );
             message.arguments.is_empty()
                 && namesakes.any(|it| it.arguments().is_some_and(|it| !it.is_empty()))
         };

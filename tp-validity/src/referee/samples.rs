@@ -18,7 +18,9 @@ impl Sampler<'_> {
     /// Whether `receive` stands for more than one message.
     pub fn is_open(self, receive: &Expectation) -> bool {
         let mut arguments = receive.arguments().into_iter().flatten();
-        receive.is_any() || arguments.any(|argument| !argument.value.is_one_value())
+        receive.is_any()
+            || arguments.any(|argument| !argument.value.is_one_value())
+            || self.is_class(receive.port(), receive.name())
     }
 
     /// The messages to try. Each but the first differs from the first in one place.
@@ -34,7 +36,7 @@ impl Sampler<'_> {
         if samples.is_empty() {
             return Err(no_value(receive).into());
         }
-        Ok(samples)
+        Ok(self.with_members(receive, samples))
     }
 
     /// One of its [`Self::samples`], if there are that many.
@@ -42,7 +44,7 @@ impl Sampler<'_> {
         if receive.is_any() {
             return Ok(self.anything_else(receive).nth(sample));
         }
-        if receive.arguments().is_none() {
+        if receive.arguments().is_none() && !self.is_open(receive) {
             return Ok(Some(Message::bare(receive.port(), receive.name())));
         }
         Ok(self.samples(receive)?.into_iter().nth(sample))
@@ -57,7 +59,8 @@ impl Sampler<'_> {
         let lists = planned
             .samples(receive.bindings(), None)
             .unwrap_or_default();
-        Ok(allowed_messages(receive, lists).into_iter().next())
+        let first = allowed_messages(receive, lists).into_iter().next();
+        Ok(first.and_then(|it| self.as_member(receive, it)))
     }
 
     /// Whether the types of the test case allow the values of `message`.
@@ -99,7 +102,7 @@ impl Sampler<'_> {
             .samples(&values.collect(), None)?
             .into_iter()
             .next()?;
-        Some(message(template, list))
+        Some(self.as_any_member(message(template, list)))
     }
 
     /// Messages that differ from the first sample in one place, and may fall outside the template.
@@ -112,7 +115,8 @@ impl Sampler<'_> {
             return Vec::new();
         };
         let misses = Template::List(filled).near_misses(bindings, None);
-        let mut misses: Vec<_> = misses.into_iter().map(|it| message(template, it)).collect();
+        let misses = misses.into_iter().map(|it| message(template, it));
+        let mut misses = Vec::from_iter(misses.map(|it| self.as_any_member(it)));
         for position in 0..right.arguments.len() {
             for value in self.others_of_type(&right, position) {
                 let mut miss = right.clone();

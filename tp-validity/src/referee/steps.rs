@@ -43,7 +43,7 @@ impl Referee<'_> {
             if wake != Wake::None {
                 running.extend(offered(&enabled, Direction::Timeout).map(|it| event_of(&it)));
             }
-            match judge(&enabled, &step)? {
+            match judge(self.pair.sampler(), &enabled, &step)? {
                 Next::Fail(_) => match self.place_for(&step, wake, &running)? {
                     Ok(progress) => self.accept_at(&progress, step)?,
                     Err(_) if matches!(step, Step::Send(_)) && self.run.has_added_send() => {
@@ -118,7 +118,7 @@ impl Referee<'_> {
     /// `step` must be right at `progress`.
     fn accept_at(&mut self, progress: &Progress, step: Step) -> Played {
         let enabled = self.pair.purpose.enabled(progress)?;
-        self.accept(&enabled, judge(&enabled, &step)?, step)
+        self.accept(&enabled, judge(self.pair.sampler(), &enabled, &step)?, step)
     }
 
     /// What is left after timeouts that make `step` right, or else what is wrong with it. `running`
@@ -142,7 +142,7 @@ impl Referee<'_> {
         };
         while let Some(progress) = take(&mut work) {
             let enabled = purpose.enabled(&progress)?;
-            let refusal = match judge(&enabled, step)? {
+            let refusal = match judge(self.pair.sampler(), &enabled, step)? {
                 Next::Fail(_) if purpose.is_past_horizon(&progress) => return Err(End::Finished),
                 Next::Fail(refusal) => refusal,
                 _ => return Ok(Ok(progress.clone())),
@@ -187,7 +187,11 @@ impl Referee<'_> {
             return Ok(false);
         }
         for timer in offered(enabled, Direction::Timeout) {
-            let next = judge(&self.pair.purpose.enabled(&expire(&timer))?, step)?;
+            let next = judge(
+                self.pair.sampler(),
+                &self.pair.purpose.enabled(&expire(&timer))?,
+                step,
+            )?;
             if !matches!(next, Next::Fail(_)) {
                 return Ok(true);
             }

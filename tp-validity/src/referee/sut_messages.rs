@@ -4,21 +4,29 @@ use msc_semantics::Purpose;
 use msc_semantics::play::{Direction, MessageTemplate};
 use rustc_hash::FxHashMap;
 
+use crate::Tester;
+
 #[derive(Default)]
 pub(crate) struct SutMessages<'a> {
     /// By ascending label, which is the order of the text.
     all: Vec<MessageTemplate<'a>>,
     by_name: FxHashMap<(&'a str, &'a str), Vec<MessageTemplate<'a>>>,
+    /// Those whose name stands for a class of messages.
+    classes: Vec<MessageTemplate<'a>>,
 }
 
 impl<'a> SutMessages<'a> {
-    pub fn new(purpose: &'a Purpose) -> Self {
+    pub fn new(purpose: &'a Purpose, tester: &dyn Tester) -> Self {
         let mut sut_messages = Self::default();
         for receive in purpose.messages() {
             if receive.direction == Direction::Receive && !receive.is_any {
                 let key = (receive.port, receive.name);
                 sut_messages.by_name.entry(key).or_default().push(receive);
                 sut_messages.all.push(receive);
+                let members = tester.members(receive.port, receive.name, &|_| true);
+                sut_messages
+                    .classes
+                    .extend(members.first().map(|_| receive));
             }
         }
         sut_messages
@@ -33,8 +41,18 @@ impl<'a> SutMessages<'a> {
         Some(self.all[at.ok()?])
     }
 
-    pub fn named<'b>(&'b self, port: &'b str, name: &'b str) -> &'b [MessageTemplate<'b>] {
+    /// Those that have this name, and then the classes that it is a member of.
+    pub fn named<'b>(
+        &'b self,
+        port: &'b str,
+        name: &'b str,
+        tester: &'b dyn Tester,
+    ) -> impl Iterator<Item = &'b MessageTemplate<'b>> {
         let by_name: &FxHashMap<(&str, &str), Vec<MessageTemplate>> = &self.by_name;
-        by_name.get(&(port, name)).map_or(&[], Vec::as_slice)
+        let classes: &[MessageTemplate] = &self.classes;
+        let is_its_class =
+            move |it: &&MessageTemplate| it.port == port && tester.is_member(port, name, it.name);
+        let own = by_name.get(&(port, name)).into_iter().flatten();
+        own.chain(classes.iter().filter(is_its_class))
     }
 }

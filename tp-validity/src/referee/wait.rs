@@ -71,7 +71,7 @@ impl<'a> Wait<'a> {
             .min();
         let (has_only_receives, has_timers) = (others.is_empty(), !timers.is_empty());
         let timeout = run_state.timeout;
-        let next = algorithm1::judge(&enabled, &Step::Wait { timeout })?;
+        let next = algorithm1::judge(pair.sampler(), &enabled, &Step::Wait { timeout })?;
         let mut wait = Self {
             pair,
             run_state,

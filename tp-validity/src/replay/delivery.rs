@@ -7,7 +7,7 @@ use msc_semantics::value::{Argument, Template, Value, may_fit};
 use super::Player;
 use super::script::{Wanted, Word};
 use crate::Message;
-use crate::referee::{Delivery, Kind, Move, Played, Turn, Wait};
+use crate::referee::{Delivery, Kind, Move, Played, Sampler, Turn, Wait};
 
 impl Player<'_> {
     /// None if `wanted` does not fit.
@@ -23,7 +23,7 @@ impl Player<'_> {
                 continue;
             }
             let label = receive.label();
-            if let Some(message) = wanted.given_for(&receive) {
+            if let Some(message) = wanted.given_for(self.pair.sampler(), &receive) {
                 return Ok(Some(Delivery {
                     label,
                     message,
@@ -44,7 +44,7 @@ impl Player<'_> {
         let mut found = None;
         let end = wait.longest_wait()?;
         wait.for_each_background(|receive| {
-            let mut message = wanted.given_for(receive);
+            let mut message = wanted.given_for(self.pair.sampler(), receive);
             if message.is_none() && wanted.stands_for(receive) {
                 message = wait.background_samples(receive)?.into_iter().next();
             }
@@ -108,7 +108,9 @@ impl Player<'_> {
                 .expectations()
                 .filter(|it| (it.direction() == Direction::Send) == is_send);
             let Some(action) = own.find(|it| {
-                is_timeout(it) || wanted.stands_for(it) || wanted.given_for(it).is_some()
+                is_timeout(it)
+                    || wanted.stands_for(it)
+                    || wanted.given_for(self.pair.sampler(), it).is_some()
             }) else {
                 return false;
             };
@@ -121,7 +123,9 @@ impl Player<'_> {
                     .flatten()
                     .filter(|_| is_planned)
             };
-            let message = wanted.given_for(&action).or_else(planned);
+            let message = wanted
+                .given_for(self.pair.sampler(), &action)
+                .or_else(planned);
             let next = message.map_or_else(
                 || action.after_any(),
                 |it| action.after_regardless(&it.arguments),
@@ -138,8 +142,12 @@ impl Player<'_> {
 
 impl Wanted {
     /// The message that this spells out, if `action` takes it.
-    fn given_for(&self, action: &Expectation) -> Option<Message> {
-        let is_other = action.is_any() && self.port == action.port() && self.name != "*";
+    fn given_for(&self, sampler: Sampler, action: &Expectation) -> Option<Message> {
+        if sampler.is_class(&self.port, &self.name) {
+            return None;
+        }
+        let is_other = action.is_any() && self.port == action.port() && self.name != "*"
+            || self.is_member_of(sampler, action);
         let bare = || {
             (is_other && self.arguments.is_none()).then(|| Message::bare(&self.port, &self.name))
         };
@@ -147,8 +155,7 @@ impl Wanted {
             .message()
             .or_else(bare)
             .filter(|_| is_other || self.names(action))?;
-        let fits = !action.gives_way(&message.name, &message.arguments)
-            && action.after(&message.arguments).is_ok();
+        let fits = sampler.belongs_to(action, &message) && action.after(&message.arguments).is_ok();
         fits.then_some(message)
     }
 
@@ -170,9 +177,17 @@ impl Wanted {
     }
 
     /// Whether this names `receive`. Its variables may have had other values in an earlier run.
-    pub(super) fn may_be(&self, receive: &Expectation) -> bool {
+    pub(super) fn may_be(&self, sampler: Sampler, receive: &Expectation) -> bool {
         let fits = |it: Message| may_fit(receive.arguments(), &it.arguments);
-        self.names(receive) && self.message().is_none_or(fits)
+        let is_member = self.is_member_of(sampler, receive) && {
+            let bare = || Message::bare(&self.port, &self.name);
+            sampler.belongs_to(receive, &self.message().unwrap_or_else(bare))
+        };
+        (self.names(receive) || is_member) && self.message().is_none_or(fits)
+    }
+
+    fn is_member_of(&self, sampler: Sampler, class: &Expectation) -> bool {
+        self.port == class.port() && sampler.is_member(&self.port, &self.name, class.name())
     }
 
     pub(super) fn is_written_as(&self, receive: &Expectation) -> bool {

@@ -27,7 +27,7 @@ pub fn replay(
     options: &Options,
 ) -> Result<Validation, ReplayError> {
     let purpose = purpose.with_horizon();
-    let sut_messages = &SutMessages::new(purpose);
+    let sut_messages = &SutMessages::new(purpose, tester);
     let run = |tester: &dyn Tester| {
         let pair = Pair {
             purpose,
@@ -155,8 +155,8 @@ impl<'a> Player<'a> {
             self.misfit = Some((index, reason.to_owned()));
             return Err(End::Finished);
         }
-        let wanted = wanted.clone();
-        referee.quick = Quick::Waiting(Box::new(move |receive| wanted.may_be(receive)));
+        let (wanted, sampler) = (wanted.clone(), referee.sampler());
+        referee.quick = Quick::Waiting(Box::new(move |receive| wanted.may_be(sampler, receive)));
         let played = play(referee);
         if let Quick::Never = std::mem::take(&mut referee.quick) {
             self.next = index + 1;

@@ -45,7 +45,7 @@ fn with_pair(
 ) -> Validation {
     let purpose = purpose.with_horizon();
     let sut_messages =
-        (options.probe || purpose.takes_any_message()).then(|| SutMessages::new(purpose));
+        (options.probe || purpose.takes_any_message()).then(|| SutMessages::new(purpose, tester));
     let mut validation = search(Pair {
         purpose,
         sut_messages: &sut_messages.unwrap_or_default(),

@@ -41,7 +41,6 @@ enum Handling {
 /// All options for a run except the scenario file.
 pub(super) fn complete(words: &[String]) -> Result<Vec<&str>, TesterError> {
     let mut complete = OWN.concat();
-    let mut transport = None;
     for argument in split(words) {
         match argument.handling() {
             Handling::Passed | Handling::Limited(_) => {
@@ -56,12 +55,23 @@ pub(super) fn complete(words: &[String]) -> Result<Vec<&str>, TesterError> {
                 )));
             }
         }
-        if argument.option() == Some("t") {
-            transport = Some(argument);
-        }
     }
-    complete.extend(transport.filter(|it| it.is_reliable()).map(|_| "-nr"));
+    complete.extend(reliable_transport(words).map(|_| "-nr"));
     Ok(complete)
+}
+
+/// The transport that `-t` asks for, as SIP names it, unless that is UDP.
+pub(super) fn reliable_transport(words: &[String]) -> Option<&'static str> {
+    transport_name(&values(words, "t").last()?[0])
+}
+
+fn transport_name(mode: &str) -> Option<&'static str> {
+    match mode.chars().next()? {
+        't' => Some("TCP"),
+        'l' => Some("TLS"),
+        's' => Some("SCTP"),
+        _ => None,
+    }
 }
 
 /// A sentence for each argument that does not do what it does in a plain run.
@@ -144,11 +154,6 @@ impl<'a> Argument<'a> {
         (self.option(), self.0.get(1).filter(|_| self.0.len() == 3))
     }
 
-    /// Whether the value of `-t` is TCP, TLS or SCTP.
-    fn is_reliable(self) -> bool {
-        self.0[1].starts_with(['t', 'l', 's'])
-    }
-
     fn handling(self) -> Handling {
         let Some(option) = self.option() else {
             return Handling::Limited("all SIP goes to tpv and not to this host");
@@ -166,7 +171,7 @@ impl<'a> Argument<'a> {
             "m" | "l" | "users" | "r" | "rp" | "rate_increase" | "rate_max" | "sleep" => {
                 Handling::Dropped("each run is one call, which begins at once")
             }
-            "t" if self.is_reliable() => {
+            "t" if transport_name(&self.0[1]).is_some() => {
                 Handling::Dropped("the transport is UDP, though with no retransmissions")
             }
             "t" => Handling::Dropped("the transport is one UDP socket"),

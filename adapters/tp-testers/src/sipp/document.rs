@@ -90,7 +90,7 @@ impl Element {
     }
 
     /// The steps of the call, if this is the root. SIPp knows each by its index here.
-    pub fn steps(&self) -> impl Iterator<Item = &Element> {
+    pub fn steps(&self) -> impl Iterator<Item = &Element> + Clone {
         self.children.iter().filter(|it| it.is_step())
     }
 

@@ -1,6 +1,7 @@
 //! Test cases that are SIPp scenarios, run by the stock `sipp` as client or server.
 
 mod arguments;
+mod classes;
 mod clock;
 mod dialogue;
 mod document;
@@ -44,6 +45,14 @@ impl Tester for SippScenario {
     fn accepted_messages(&self, _port: &str) -> Vec<String> {
         let finals = self.outline().responses.range(200..);
         finals.map(u16::to_string).collect()
+    }
+
+    fn is_member(&self, _port: &str, name: &str, class: &str) -> bool {
+        classes::is_member(name, class)
+    }
+
+    fn members(&self, _port: &str, class: &str, is_free: &dyn Fn(&str) -> bool) -> Vec<String> {
+        classes::members(class, self.outline(), is_free)
     }
 
     fn takes_quick_answers(&self) -> bool {

@@ -12,7 +12,7 @@ use rustix::process::Signal;
 use tp_validity::{DeviationKind, Evidence, Message, Run, Step, TesterError};
 
 use super::clock::{Clock, LONGEST_RUN};
-use super::dialogue::{Dialogue, UserAgent};
+use super::dialogue::{Dialogue, Habits, UserAgent};
 use super::events::Events;
 use super::launch::Sipp;
 use super::scenario::SippScenario;
@@ -65,7 +65,13 @@ impl<'a> SippRun<'a> {
         let theirs = (Ipv4Addr::LOCALHOST, port as u16).into();
         self.socket.connect(theirs).map_err(socket_failed)?;
         let ours = self.socket.local_addr().map_err(socket_failed)?;
-        self.dialogue = Some(Dialogue::new(ours, theirs, user_agent));
+        let scenario = self.scenario;
+        let habits = Habits::of(
+            scenario.text(),
+            scenario.root(),
+            &scenario.settings.arguments,
+        );
+        self.dialogue = Some(Dialogue::new(ours, theirs, user_agent).with_habits(habits));
         Ok(())
     }
 

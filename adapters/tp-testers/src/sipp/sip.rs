@@ -2,10 +2,11 @@
 
 use std::fmt;
 
-const COMPACT_NAMES: [(&str, &str); 8] = [
+const COMPACT_NAMES: [(&str, &str); 9] = [
     ("c", "Content-Type"),
     ("f", "From"),
     ("i", "Call-ID"),
+    ("k", "Supported"),
     ("l", "Content-Length"),
     ("m", "Contact"),
     ("o", "Event"),

@@ -26,6 +26,8 @@ pub(super) struct Outline {
     pub expects_response: bool,
     /// The codes of the responses that steps receive.
     pub responses: BTreeSet<u16>,
+    /// Whether a step receives the responses that match a regular expression.
+    pub has_response_pattern: bool,
     /// Whether the file begins with `<?xml`, as SIPp demands.
     pub has_declaration: bool,
 }
@@ -64,12 +66,14 @@ impl ScenarioFile {
 impl Outline {
     fn new(text: &str, root: &Element) -> Self {
         let receives = root.steps().filter(|it| it.name == "recv");
-        let responses = Vec::from_iter(receives.filter_map(|it| it.get("response")));
+        let responses = Vec::from_iter(receives.clone().filter_map(|it| it.get("response")));
+        let mut patterns = receives.filter(|it| it.is_set("regexp_match"));
         let codes = responses.iter().filter_map(|it| it.parse().ok());
         Self {
             step_lines: root.steps().map(|it| it.line).collect(),
             expects_response: !responses.is_empty(),
             responses: codes.filter(|it| (100..700).contains(it)).collect(),
+            has_response_pattern: patterns.any(|it| it.get("response").is_some()),
             has_declaration: text.starts_with("<?xml"),
         }
     }

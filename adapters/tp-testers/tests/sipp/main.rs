@@ -1,5 +1,6 @@
 //! Scenarios under the real SIPp.
 
+mod classes;
 #[path = "../common/mod.rs"]
 mod common;
 mod findings;

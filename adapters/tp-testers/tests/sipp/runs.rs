@@ -436,3 +436,40 @@ fn a_scenario_plays_one_port() {
     let tester = SippScenario::new("a.xml".as_ref(), &ports, SippSettings::default());
     assert_contains(&play(&tester, &[]).0, "the purpose has 2 (a, b)");
 }
+
+/// A step that receives a message, and fails the call unless it has this text.
+fn expecting(message: &str, text: &str) -> String {
+    let check = format!(r#"<ereg regexp="{text}" check_it="true" assign_to="_"/>"#);
+    format!("<recv {message}><action>{check}</action></recv>")
+}
+
+#[test]
+#[ignore = "needs sipp"]
+fn a_provisional_response_is_reliable_if_the_scenario_will_acknowledge_it() {
+    let reliable = expecting(r#"response="183""#, "RSeq: 1");
+    let answers = ["p?180", "p?183"];
+    let steps = format!("!INVITE|k: timer, 100rel\n?180\n{reliable}\n!PRACK");
+    check(&steps, &answers, "p!INVITE wait wait p!PRACK pass");
+    let unsupported = steps.replace(", 100rel", "");
+    check(&unsupported, &answers, "p!INVITE wait wait p!PRACK fail");
+}
+
+#[test]
+#[ignore = "needs sipp"]
+fn the_sut_supports_what_a_server_needs() {
+    let invite = expecting(r#"request="INVITE""#, "SIP/2.0/TCP .*Supported: 100rel");
+    let prack = expecting(r#"request="PRACK""#, "RAck: 7 1 INVITE");
+    let text = scenario(&format!("{invite}\n!183|RSeq: 7\n!180\n{prack}"));
+    let story = play_with(settings("-t t1"), &text, &["p?INVITE", "p?PRACK"]).0;
+    assert_eq!(story, "wait p!183(INVITE) p!180(INVITE) wait pass");
+}
+
+#[test]
+#[ignore = "needs sipp"]
+fn responses_find_their_call_and_their_transaction() {
+    let text = scenario("!INVITE\n!OPTIONS\n?200 response_txn=\"a\"\n?486")
+        .replace("<send><!-- OPTIONS", "<send start_txn=\"a\"><!-- OPTIONS")
+        .replacen("[call_id]", "first///[call_id]", 1);
+    let story = play_with(settings(""), &text, &["p?200(OPTIONS)", "p?486"]).0;
+    assert_eq!(story, "p!INVITE p!OPTIONS wait wait pass");
+}

@@ -83,6 +83,13 @@ fn keys_fields_and_variables_get_values_unless_they_are_given() {
     let global = r#"<Global variables="user"/>"#;
     check_value(global, "[$user]@a", settings(""), "user@a");
     check_value(global, "[$user]@a", settings("-set user eve"), "eve@a");
+    check_value("", "a;t=[transport]", settings("-t t1"), "a;t=TCP");
+    check_value(
+        "",
+        "[media_port+1]@a[cryptotag2audio]",
+        settings(""),
+        "6001@a2",
+    );
     check_value("", "[file name=\"gone\"]@a", settings(""), "text@a");
 }
 
@@ -233,6 +240,9 @@ fn the_end_of_an_out_of_call_scenario_is_not_the_scenarios_doing() {
     let suite = Suite::new(scenario("!INVITE\n?200\n!ACK\n?BYE\n!200")).with("other.xml", other);
     let events = "out INVITE to env; in 200 from env; out ACK to env; \
         in OPTIONS(Call_ID := other) from env; out 200 to env; in BYE from env; out 200 to env;";
+    let answers = ["p?200", "p?OPTIONS(Call_ID := other)", "p?BYE"];
+    let story = suite.story(settings("-oocsn ooc_default"), &answers);
+    assert!(story.ends_with("p!200(BYE) pass"), "{story}");
     assert_eq!(suite.findings("-oocsn ooc_default", events), [""; 0]);
     assert_eq!(suite.findings("-oocsf other.xml", events), [""; 0]);
 }

@@ -7,6 +7,7 @@ use msc_semantics::TooComplex;
 use msc_semantics::play::{Direction, Enabled, Progress};
 use msc_semantics::value::Mismatch;
 
+use super::Sampler;
 use super::actions::{is_due, namesakes};
 use crate::{Message, Step};
 
@@ -15,7 +16,7 @@ use crate::{Message, Step};
 ///
 /// The paper's recursion is left to the callers, since a real test case cannot be taken back to an
 /// earlier trace. `steps.rs` goes on after a send, and `search` makes a run for each receive.
-pub(super) fn judge(enabled: &Enabled, step: &Step) -> Result<Next, TooComplex> {
+pub(super) fn judge(sampler: Sampler, enabled: &Enabled, step: &Step) -> Result<Next, TooComplex> {
     Ok(match step {
         Step::Undefined(_) => Next::Fail(Refusal::NotEnabled),
         Step::Verdict(given) => match enabled.verdict() {
@@ -27,7 +28,7 @@ pub(super) fn judge(enabled: &Enabled, step: &Step) -> Result<Next, TooComplex> 
             true if timeout.is_none() => Next::Fail(Refusal::NotEnabled),
             may_be_none => Next::EachReceive { may_be_none },
         },
-        Step::Send(message) => judge_send(enabled, message),
+        Step::Send(message) => judge_send(sampler, enabled, message),
     })
 }
 
@@ -52,9 +53,9 @@ pub(crate) enum Refusal {
 }
 
 /// Whether ρ · `message` is a trace of the purpose, with its values and at its time.
-fn judge_send(enabled: &Enabled, message: &Message) -> Next {
+fn judge_send(sampler: Sampler, enabled: &Enabled, message: &Message) -> Next {
     let mut refusal = Refusal::NotEnabled;
-    for send in namesakes(enabled, Direction::Send, message) {
+    for send in namesakes(sampler, enabled, Direction::Send, message) {
         let (label, timing) = (send.label(), send.timing());
         match send.after(&message.arguments) {
             Ok(_) if !is_due(&timing) => return Next::Fail(Refusal::Early(label)),

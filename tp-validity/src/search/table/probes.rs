@@ -95,7 +95,12 @@ impl Search<'_> {
         for ((start, table_state), end) in stretches.iter().zip(ends) {
             for message in rules.accepted(wait, table_state)? {
                 let mut moments = vec![wait.on_time(&message).max(*start), *start];
-                for receive in namesakes(&wait.enabled, Direction::Receive, &message) {
+                for receive in namesakes(
+                    self.pair.sampler(),
+                    &wait.enabled,
+                    Direction::Receive,
+                    &message,
+                ) {
                     moments.extend(wait.just_outside(&receive));
                 }
                 // The table does the same all the time, so one moment stands for the stretch; but a

@@ -250,7 +250,11 @@ impl<'a> Rules<'a> {
         let next = next.and_then(|it| sampler.example(it.template(), it.bindings()));
         let other = || {
             sampler.example(
-                *self.pair.sut_messages.named(port, name).first()?,
+                *self
+                    .pair
+                    .sut_messages
+                    .named(port, name, self.pair.tester)
+                    .next()?,
                 wait.bindings(),
             )
         };

@@ -37,6 +37,8 @@ enum DialogueState {
 struct Outgoing {
     request: Sip,
     last_response: Option<Sip>,
+    /// The `RSeq` of the last response that had one.
+    last_reliable: Option<String>,
 }
 
 impl Call {
@@ -96,6 +98,7 @@ impl Call {
         self.outgoing.push(Outgoing {
             request: request.clone(),
             last_response: None,
+            last_reliable: None,
         });
     }
 
@@ -128,6 +131,9 @@ impl Call {
         }
         self.note_outcome(&method, code);
         self.owes_ack |= method == "INVITE" && code >= 200;
+        if let Some(number) = response.get("RSeq") {
+            self.outgoing[index].last_reliable = Some(number.to_owned());
+        }
         self.outgoing[index].last_response = Some(response);
     }
 
@@ -146,17 +152,16 @@ impl Call {
         self.is_confirmed |= (200..300).contains(&code);
     }
 
-    /// Our next request, with the headers that each one has. `serial` makes its branch unique.
-    pub fn request(&self, method: &str, ours: SocketAddr, serial: usize) -> Result<Sip, String> {
+    /// Our next request, with the headers that each one has. `via` has a new branch.
+    pub fn request(&self, method: &str, via: &str) -> Result<Sip, String> {
         let invite = self.last_request("INVITE");
         let answer = invite.and_then(|it| it.last_response.as_ref());
         let mut request = Sip::new(format!("{method} {} SIP/2.0", self.target));
-        let via = format!("SIP/2.0/UDP {ours};branch=z9hG4bK-tpv-{serial}");
         // A chart may have set the number of the request before.
         let last = self.outgoing.last().and_then(|it| it.request.sequence());
         let last = last.and_then(|(number, _)| number.parse::<u32>().ok());
         let mut number = (last.map_or(self.outgoing.len() as u64, u64::from) + 1).to_string();
-        let (mut via, mut to) = (via.as_str(), self.remote.as_str());
+        let (mut via, mut to) = (via, self.remote.as_str());
 
         if let ("ACK" | "CANCEL", Some(invite)) = (method, invite.map(|it| &it.request)) {
             number = invite.sequence().unwrap_or_default().0.to_owned();
@@ -177,7 +182,9 @@ impl Call {
         if method == "PRACK" {
             let answer = answer.ok_or("the scenario has sent no response to acknowledge")?;
             let acknowledged = answer.get("CSeq").unwrap_or_default();
-            let number = answer.get("RSeq").unwrap_or("1");
+            let number = invite
+                .and_then(|it| it.last_reliable.as_deref())
+                .unwrap_or("1");
             request.add("RAck", format!("{number} {acknowledged}"));
         }
         Ok(request)

@@ -2,6 +2,7 @@
 
 mod call;
 mod content;
+mod habits;
 #[cfg(test)]
 mod tests;
 mod tolerance;
@@ -13,6 +14,7 @@ use tp_validity::Message;
 
 use super::sip::{Sip, is_token, reason_phrase};
 use call::{Call, can_begin_call, tagged};
+pub(super) use habits::Habits;
 
 const DATAGRAM_LIMIT: usize = 65_000;
 
@@ -20,6 +22,7 @@ pub(super) struct Dialogue {
     ours: SocketAddr,
     theirs: SocketAddr,
     user_agent: UserAgent,
+    habits: Habits,
     /// Oldest first.
     calls: Vec<Call>,
     /// The scenario's requests, oldest first.
@@ -44,7 +47,7 @@ struct Incoming {
     /// An index into [`Dialogue::calls`].
     call: usize,
     is_open: bool,
-    provisional_responses: usize,
+    reliable_responses: usize,
 }
 
 impl Dialogue {
@@ -53,12 +56,17 @@ impl Dialogue {
             ours,
             theirs,
             user_agent,
+            habits: Habits::default(),
             calls: Vec::new(),
             incoming: Vec::new(),
             written: 0,
             is_silent_since_failure: false,
             other_call: None,
         }
+    }
+
+    pub fn with_habits(self, habits: Habits) -> Self {
+        Self { habits, ..self }
     }
 
     /// Records a SIP message from the scenario, and returns it as a chart's message. None if blank.
@@ -163,7 +171,7 @@ impl Dialogue {
             request,
             call,
             is_open: true,
-            provisional_responses: 0,
+            reliable_responses: 0,
         });
     }
 
@@ -189,10 +197,18 @@ impl Dialogue {
             }
             self.add_call(id)
         });
-        let mut request = self.calls[call].request(method, self.ours, self.written)?;
+        let (transport, ours) = (self.habits.transport.unwrap_or("UDP"), self.ours);
+        let via = format!(
+            "SIP/2.0/{transport} {ours};branch=z9hG4bK-tpv-{}",
+            self.written
+        );
+        let mut request = self.calls[call].request(method, &via)?;
         let mut incoming = self.incoming.iter().map(|it| &it.request);
         let subscription = incoming.rfind(|it| matches!(it.name(), "SUBSCRIBE" | "REFER"));
         content::complete_request(&mut request, subscription, self.ours);
+        if method == "INVITE" && self.habits.awaits_prack {
+            request.add("Supported", "100rel");
+        }
         content::apply(overrides, &mut request);
         self.calls[call].note_own_request(&request);
         Ok(request)
@@ -205,7 +221,8 @@ impl Dialogue {
         })?;
         let incoming = &mut self.incoming[index];
         incoming.is_open &= code < 200;
-        incoming.provisional_responses += usize::from((101..200).contains(&code));
+        let is_reliable = self.habits.wants_reliably(code, &incoming.request);
+        incoming.reliable_responses += usize::from(is_reliable);
         let (request, call) = (&incoming.request, &mut self.calls[incoming.call]);
         call.note_outcome(request.name(), code);
         self.is_silent_since_failure = code >= 300;
@@ -221,10 +238,9 @@ impl Dialogue {
         response.copy("Call-ID", request);
         response.copy("CSeq", request);
         content::complete_response(&mut response, code, request, self.ours);
-        let is_reliable = request.all("Require").any(|it| it.contains("100rel"));
-        if is_reliable && (101..200).contains(&code) {
+        if is_reliable {
             response.add("Require", "100rel");
-            response.add("RSeq", incoming.provisional_responses.to_string());
+            response.add("RSeq", incoming.reliable_responses.to_string());
         }
         Ok(response)
     }

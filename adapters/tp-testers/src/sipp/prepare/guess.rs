@@ -72,6 +72,10 @@ impl Position<'_> {
         self.before.is_empty() && self.after.is_empty()
     }
 
+    pub fn is_in_message(&self) -> bool {
+        !matches!(self.part, Part::Attribute(_))
+    }
+
     /// What has to stand here, unless any word will do.
     fn demand(&self, word: &str) -> Option<String> {
         let before = self.before.to_ascii_lowercase();

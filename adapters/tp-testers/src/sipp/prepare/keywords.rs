@@ -5,13 +5,12 @@ use std::ops::Range;
 /// SIPp refuses a longer keyword.
 const LONGEST: usize = 256;
 
-/// The keywords of SIPp 3.6 and 3.7 that have no parameters, and how its other ones begin.
+/// The keywords of SIPp 3.6 that have no parameters, and how its other ones begin.
 const SIMPLE: &str = "remote_ip remote_host remote_port transport local_ip local_ip_type \
     local_port server_ip media_ip auto_media_port rtpstream_audio_port rtpstream_video_port \
     media_port media_ip_type call_number dynamic_id call_id cseq pid service branch msg_index \
     next_url len peer_tag_param routes tdmmap clock_tick users userid timestamp date sipp_version";
-const PREFIXES: &str = "$ field file fill last_ authentication cryptotag cryptosuite \
-    cryptokeyparams ueaescm";
+const PREFIXES: &str = "$ field file fill last_ authentication";
 
 pub(super) struct Keyword<'a> {
     /// With its brackets.

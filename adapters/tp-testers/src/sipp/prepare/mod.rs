@@ -8,6 +8,7 @@ mod files;
 mod guess;
 mod injection;
 mod keywords;
+mod media;
 mod names;
 mod rewrite;
 #[cfg(test)]
@@ -73,6 +74,8 @@ impl Plan {
             let held = twin::replace(rewrite);
             held_steps.extend(held.into_iter().filter(|_| index == 0));
             actions::replace(rewrite);
+            media::replace_keywords(rewrite);
+            actions::name_transport(rewrite);
             injection::replace_lookups(rewrite);
             files::replace_missing(rewrite);
         }

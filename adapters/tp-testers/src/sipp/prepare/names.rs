@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use super::guess::{self, Part, Position};
+use super::guess::{self, Position};
 use super::rewrite::Rewrite;
 use super::uses;
 
@@ -27,8 +27,7 @@ pub(super) fn supply(rewrites: &mut [Rewrite]) {
             }
         } else if let Some(variable) = name.strip_prefix('$') {
             // SIPp leaves out the line of an unset variable, and only a message must be well-formed.
-            (need.positions)
-                .retain(|it| !it.is_whole_line() && !matches!(it.part, Part::Attribute(_)));
+            (need.positions).retain(|it| !it.is_whole_line() && it.is_in_message());
             let value = match globals.numbers.contains(variable) {
                 true => "1".to_owned(),
                 false => guess::value(variable, &need.positions),

@@ -116,6 +116,13 @@ impl<'a> Rewrite<'a> {
         self.replace(action.whole.clone(), &format!("{actions}{mention}"));
     }
 
+    /// Lets an action do nothing, and tells why.
+    pub fn leave_out(&mut self, action: &Element, reason: &str) {
+        self.replace_action(action, "");
+        let message = format!("{reason}, so `<{}>` does nothing", action.name);
+        self.say(action.whole.start, message, &[]);
+    }
+
     /// Gives an element another name. `attributes` follow it, and win over those that it has.
     pub fn rename(&mut self, element: &Element, name: &str, attributes: &str) {
         let (start, length) = (element.start_tag.start + 1, element.name.len());
