@@ -60,6 +60,7 @@ const TOPICS: &[(&str, &[Code])] = &[
             limits::SEARCH_LIMIT,
             samples::MISSING_SAMPLE,
             tester::TESTER_ERROR,
+            tester::STAND_IN,
         ],
     ),
 ];

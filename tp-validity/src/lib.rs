@@ -30,7 +30,7 @@ pub use replay::{Replay, ReplayError, replay};
 pub use search::{validate, validate_table};
 pub use synthesis::{SynthesisError, synthesise};
 pub use table::Table;
-#[doc(hidden)]
-pub use tester::TESTER_ERROR;
 pub use tester::{Evidence, Run, Step, Tester, TesterError};
+#[doc(hidden)]
+pub use tester::{STAND_IN, TESTER_ERROR};
 pub use trace::{Action, Message};

@@ -10,6 +10,7 @@ use crate::table_state::TableState;
 use crate::{DeviationKind, Message};
 
 code!(pub TESTER_ERROR, "tester-error", Error);
+code!(pub STAND_IN, "stand-in", Warning);
 
 /// A test case that can be run any number of times, also at once.
 pub trait Tester: Sync {

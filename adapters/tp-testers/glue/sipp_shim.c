@@ -345,12 +345,12 @@ static _Unwind_Reason_Code find_exit(struct _Unwind_Context *frame, void *is_fou
     return _URC_NO_REASON;
 }
 
-/* Whether the scenario's call is over, and SIPp aborts the others before it exits. Above 11, it has
+/* Whether the scenario's call is over, and SIPp aborts the others before it exits. From 11 on, it has
  * been told to abort that call too. */
 static int is_clearing_up(void) {
     int is_found = 0;
     _Unwind_Backtrace(find_exit, &is_found);
-    return is_found && *sipp.is_quitting <= 11;
+    return is_found && *sipp.is_quitting < 11;
 }
 
 /* SIP goes to tpv, whatever its address. Media, which other threads send, goes nowhere. Nor does a

@@ -159,6 +159,23 @@ fn an_argument_that_sipp_does_not_get_is_a_warning() {
 }
 
 #[test]
+fn a_purpose_has_its_own_table_for_sipp() {
+    let scenario = "<scenario><send><![CDATA[ INFO sip:[user]@[host] ]]></send></scenario>";
+    let own = "[purpose.a.sipp]\narguments = ['-key', 'user', 'ann']\n";
+    let sandbox = Sandbox::new(&[
+        ("tpv.toml", own),
+        ("a.msc", &purpose("a")),
+        ("a.xml", scenario),
+    ]);
+    let done = sandbox.tpv("validate . --deny stand-in");
+    done.exits(2)
+        .says("runs with a stand-in")
+        .says(r#"arguments = ["-key", "host", "127.0.0.1"]"#);
+    sandbox.write("tpv.toml", format!("{own}directry = '.'"));
+    sandbox.tpv("validate .").says("did you mean `directory`?");
+}
+
+#[test]
 fn it_is_read_however_it_was_saved() {
     let text = "# r\u{e9}glage\nprobe\u{a0}= true\nmax-runs = 99";
     let utf16 = format!("\u{feff}{text}");

@@ -6,7 +6,7 @@ use itertools::Itertools;
 use msc_syntax::render::{self, Style, harmless};
 use msc_syntax::{Diagnostic, Label, Severity, Source, Span};
 use tp_suite::{PairResult, Settings, SuiteReport};
-use tp_validity::{Finding, Status, TESTER_ERROR};
+use tp_validity::{Finding, STAND_IN, Status, TESTER_ERROR};
 use unicode_width::UnicodeWidthStr;
 
 use super::{Colour, diagnostic_text, write_diagnostics};
@@ -31,6 +31,7 @@ pub fn write_validation(out: &mut dyn Write, report: &SuiteReport, style: Style)
 
     write_faults(out, report, style)?;
     write_diagnostics(out, &report.warnings, style)?;
+    write_stand_ins(out, report, style)?;
     write_chart_warnings(out, report)?;
     let worst = wording::counts(report).next();
     let colour = colour(worst.map_or(Status::Valid, |(status, _)| status));
@@ -168,7 +169,8 @@ fn as_diagnostic(flags: &Settings, result: &PairResult, finding: &Finding) -> Di
 /// `tpv check` shows warnings in full, so here each gets one line.
 fn write_chart_warnings(out: &mut dyn Write, report: &SuiteReport) -> io::Result<()> {
     let diagnostics = report.results.iter().flat_map(|it| &it.diagnostics);
-    let warnings = diagnostics.filter(|it| it.severity == Severity::Warning);
+    let warnings =
+        diagnostics.filter(|it| it.severity == Severity::Warning && it.code != STAND_IN.name);
     let lines = warnings.map(render::short).unique().join("\n");
     if !lines.is_empty() {
         writeln!(out, "{lines}\n")?;
@@ -182,4 +184,11 @@ fn colour(status: Status) -> Colour {
         Status::Undecided => Colour::Yellow,
         _ => Colour::Red,
     }
+}
+
+/// These are written in full, since `tpv check` does not show them.
+fn write_stand_ins(out: &mut dyn Write, report: &SuiteReport, style: Style) -> io::Result<()> {
+    let diagnostics = report.results.iter().flat_map(|it| &it.diagnostics);
+    let warnings = diagnostics.filter(|it| it.code == STAND_IN.name && !it.is_error());
+    write_diagnostics(out, &warnings.cloned().collect_vec(), style)
 }

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use msc_syntax::codes::CONFIGURATION;
 use msc_syntax::{Diagnostic, Place, Span};
 use tp_testers::{SippScenario, SippSettings, SippStandIn, is_sipp_scenario};
-use tp_validity::{Status, Validation};
+use tp_validity::{STAND_IN, Status, Validation};
 
 use super::job::Job;
 use super::kind::Kind;
@@ -121,7 +121,7 @@ fn stand_in_warning(stand_ins: &[SippStandIn], purpose: &str) -> Option<Diagnost
         1 => "the scenario runs with a stand-in".to_owned(),
         count => format!("the scenario runs with {count} stand-ins"),
     };
-    let warning = CONFIGURATION.warning(message, place);
+    let warning = STAND_IN.warning(message, place);
     let warning = labels.fold(
         warning.with_label(&first.message),
         |warning, (place, it)| warning.with_related(place, &it.message),
@@ -129,7 +129,9 @@ fn stand_in_warning(stand_ins: &[SippStandIn], purpose: &str) -> Option<Diagnost
     let arguments = stand_ins.iter().flat_map(|it| &it.arguments);
     let arguments = arguments.map(|it| format!("{it:?}")).join(", ");
     if arguments.is_empty() {
-        return Some(warning.with_help("make sure that the verdict does not depend on it"));
+        let help =
+            "if the verdict does not depend on this, add `allow = [\"stand-in\"]` to tpv.toml";
+        return Some(warning.with_help(help));
     }
     let is_bare = |it: char| it.is_ascii_alphanumeric() || "_-".contains(it);
     let key = match purpose.chars().all(is_bare) {
