@@ -10,6 +10,7 @@ use crate::table_state::TableState;
 use crate::{DeviationKind, Message};
 
 code!(pub TESTER_ERROR, "tester-error", Error);
+code!(pub STAND_IN, "stand-in", Warning);
 
 /// A test case that can be run any number of times, also at once.
 pub trait Tester: Sync {
@@ -25,6 +26,18 @@ pub trait Tester: Sync {
     /// Names of messages that the test case is known to take on `port`. Probes send each of them that
     /// the purpose does not have there.
     fn accepted_messages(&self, _port: &str) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// Whether a chart's name `class` stands for the message `name` among others, as `4xx` does for
+    /// `486` in SIP.
+    fn is_member(&self, _port: &str, _name: &str, _class: &str) -> bool {
+        false
+    }
+
+    /// The members of `class` that the SUT should try, of those that are free: first the ones that
+    /// the test case is known to take, then at least one other. Empty if it is no class.
+    fn members(&self, _port: &str, _class: &str, _is_free: &dyn Fn(&str) -> bool) -> Vec<String> {
         Vec::new()
     }
 
