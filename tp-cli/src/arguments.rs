@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint, value_parser};
-use tp_suite::{Selection, Settings, Shard, warning_code};
+use tp_suite::{BaselineChoice, Selection, Settings, Shard, warning_code};
 use tp_validity::Replay;
 
 /// Tests the tester: checks that a Message Sequence Chart is a testable purpose, and that a test
@@ -58,10 +58,17 @@ Examples:
 Examples:
   tpv validate suite
   tpv validate suite --probe --junit report.xml --html report.html
-  tpv validate suite --shard 2/4
+  tpv validate suite --shard 2/4 --json shard-2.json
+  tpv validate suite --write-baseline tpv-baseline.toml
   tpv validate call.msc --tester 'node tests/{name}.js'
   tpv validate call.tc --replay 'p!INVITE p?486'")]
     Validate(Validate),
+    /// Join the JSON reports of a run's shards, and exit as the whole run would
+    #[command(after_help = "\
+Examples:
+  tpv merge shard-*.json
+  tpv merge shard-*.json --junit report.xml --json all.json")]
+    Merge(Merge),
     /// List the traces of a purpose, each with its verdict
     #[command(after_help = "\
 Examples:
@@ -161,6 +168,7 @@ pub struct Validate {
     no_reuse: bool,
     /// Only this one run, as a finding gives it; `-` reads it from standard input
     #[arg(long, value_name = "TRACE", allow_hyphen_values = true, value_parser = replay)]
+    #[arg(conflicts_with_all = ["list", "baseline", "write_baseline", "prune_baseline"])]
     replay: Option<Replay>,
     #[command(flatten)]
     pub suite: SuiteFlags,
@@ -180,6 +188,43 @@ pub struct SuiteFlags {
     /// Only part K of N, to spread a suite over machines
     #[arg(long, value_name = "K/N")]
     shard: Option<Shard>,
+    /// Only list the pairs that would run
+    #[arg(long, conflicts_with_all = ["junit", "json", "sarif", "html", "watch", "write_baseline", "prune_baseline"])]
+    pub list: bool,
+    /// Run again whenever a file changes
+    #[arg(long, conflicts_with_all = ["write_baseline", "prune_baseline"])]
+    pub watch: bool,
+    #[command(flatten)]
+    pub reports: ReportFlags,
+    /// Also write a page with a picture of each fault to this file
+    #[arg(long, value_name = "FILE", help_heading = "Reports")]
+    pub html: Option<PathBuf>,
+    #[command(flatten)]
+    pub baseline: BaselineFlags,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Known findings")]
+pub struct BaselineFlags {
+    /// Fail only on the findings that this file does not list [default: `baseline` in tpv.toml]
+    #[arg(long, value_name = "FILE")]
+    baseline: Option<PathBuf>,
+    /// Accept the findings of this run in this file; it keeps those of pairs that are not run
+    #[arg(long, value_name = "FILE", conflicts_with = "baseline")]
+    pub write_baseline: Option<PathBuf>,
+    /// Remove the fixed findings from the baseline, and accept no new ones
+    #[arg(long, conflicts_with = "write_baseline")]
+    pub prune_baseline: bool,
+    /// Pass over the baseline that tpv.toml names
+    #[arg(long, conflicts_with_all = ["baseline", "write_baseline", "prune_baseline"])]
+    no_baseline: bool,
+}
+
+#[derive(Args)]
+pub struct Merge {
+    /// The JSON report of each shard
+    #[arg(required = true, value_name = "REPORT")]
+    pub files: Vec<PathBuf>,
     #[command(flatten)]
     pub reports: ReportFlags,
 }
@@ -193,9 +238,12 @@ pub struct ReportFlags {
     /// Also write JUnit XML to this file
     #[arg(long, value_name = "FILE")]
     pub junit: Option<PathBuf>,
-    /// Also write a page with a picture of each fault to this file
+    /// Also write JSON to this file
     #[arg(long, value_name = "FILE")]
-    pub html: Option<PathBuf>,
+    pub json: Option<PathBuf>,
+    /// Also write SARIF to this file
+    #[arg(long, value_name = "FILE")]
+    pub sarif: Option<PathBuf>,
 }
 
 #[derive(Args)]
@@ -273,7 +321,7 @@ pub struct ChartFlags {
     /// Drop the warnings with this code, or all with `warnings`
     #[arg(long, value_name = "CODE", value_delimiter = ',', value_parser = warning_code)]
     allow: Vec<String>,
-    /// Make errors of the warnings with this code, or of all with `warnings`
+    /// Make errors of the warnings with this code, or of all with `warnings`; `unpaired` fails on a test case with no purpose
     #[arg(long, value_name = "CODE", value_delimiter = ',', value_parser = warning_code)]
     deny: Vec<String>,
 }
@@ -290,6 +338,8 @@ pub enum CheckFormat {
 pub enum SuiteFormat {
     Human,
     Json,
+    Sarif,
+    Github,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -358,7 +408,35 @@ impl SuiteFlags {
         let mut selection = Selection::default();
         selection.filter.clone_from(&self.filter);
         selection.shard = self.shard;
+        selection.list_only = self.list;
         selection
+    }
+
+    /// The reports that are to be written.
+    pub fn outputs(&self) -> Vec<PathBuf> {
+        self.reports.files().chain(&self.html).cloned().collect()
+    }
+}
+
+impl ReportFlags {
+    pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
+        [&self.junit, &self.json, &self.sarif].into_iter().flatten()
+    }
+}
+
+impl BaselineFlags {
+    pub fn choice(&self) -> BaselineChoice {
+        match (&self.write_baseline, &self.baseline) {
+            (Some(file), _) => BaselineChoice::NewFile(file.clone()),
+            (None, Some(file)) => BaselineChoice::File(file.clone()),
+            (None, None) if self.no_baseline => BaselineChoice::Ignored,
+            (None, None) => BaselineChoice::Configured,
+        }
+    }
+
+    /// The baseline that a flag names.
+    pub fn file(&self) -> Option<&PathBuf> {
+        self.write_baseline.as_ref().or(self.baseline.as_ref())
     }
 }
 

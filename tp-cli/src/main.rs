@@ -10,7 +10,9 @@ mod arguments;
 mod commands;
 mod exit;
 mod failure;
+mod output;
 mod terminal;
+mod watch;
 
 use std::process::ExitCode;
 use std::thread;

@@ -1,15 +1,18 @@
 //! JSON, version 1. Fields may be added to it, but none is renamed or removed.
 
-use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use msc_semantics::ChartRole;
-use msc_syntax::{Diagnostic, Label, Place};
+use msc_syntax::{Diagnostic, Label, Place, Severity};
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
-use tp_suite::{ChartSummary, FileReport, PairResult, Settings, SuiteReport};
-use tp_validity::{Coverage, Finding};
+use tp_suite::{
+    AcceptedBy, ChartSummary, Fault, FaultKind, FileReport, PairResult, Settings, SuiteReport,
+};
+use tp_validity::{Coverage, Finding, Status};
 
+use crate::human::{Style, result_details};
+use crate::record::{DeniedRecord, Document, FixedRecord, PlaceRecord, Record, RunRecord};
 use crate::{replay, wording};
 
 pub(crate) const VERSION: u32 = 1;
@@ -27,27 +30,57 @@ pub fn write_check(out: &mut dyn Write, files: &[FileReport]) -> io::Result<()> 
 
 /// Writes the results of `validate`.
 pub fn write_validation(out: &mut dyn Write, report: &SuiteReport) -> io::Result<()> {
-    #[derive(Serialize)]
-    struct Document<'a, T> {
-        version: u32,
-        results: T,
-        unpaired_test_cases: &'a [String],
-        diagnostics: Vec<DiagnosticJson<'a>>,
-        shard: Option<String>,
-        replay: bool,
-        summary: BTreeMap<&'static str, usize>,
+    write(out, &document(report))
+}
+
+/// What reading that JSON gives, and the durations.
+pub(crate) fn record(report: &SuiteReport) -> io::Result<Record> {
+    let mut record: Record = serde_json::from_slice(&serde_json::to_vec(&document(report))?)?;
+    for (read, result) in record.results.iter_mut().zip(&report.results) {
+        read.duration = Some(result.duration);
     }
-    let count = |status: tp_validity::Status| (status.name(), report.count(status));
-    let document = Document {
+    Ok(record)
+}
+
+fn document(report: &SuiteReport) -> impl Serialize {
+    let count = |status: Status| (status.name().to_owned(), report.count(status));
+    let flags = &report.flags;
+    let mut options = replay::options(flags);
+    let max_runs = flags.max_runs.map(|it| it.to_string());
+    for (flag, value) in [
+        ("--chart", &flags.chart),
+        ("--max-runs", &max_runs),
+        ("--filter", &report.filter),
+    ] {
+        options.extend(value.iter().flat_map(|it| [flag.to_owned(), it.clone()]));
+    }
+    Document {
         version: VERSION,
-        results: Each(&report.results, |it| ResultJson::new(&report.flags, it)),
-        unpaired_test_cases: &report.unpaired_test_cases,
-        diagnostics: report.warnings.iter().map(DiagnosticJson::new).collect(),
+        results: Each(&report.results, |it| ResultJson::new(flags, it)),
+        unpaired_test_cases: report.unpaired_test_cases.clone(),
+        diagnostics: Each(&report.warnings, DiagnosticJson::new),
         shard: report.shard.map(|shard| shard.to_string()),
         replay: report.is_replay,
         summary: wording::STATUSES.map(count).into(),
-    };
-    write(out, &document)
+        denied_test_cases: report
+            .denied_test_cases
+            .iter()
+            .map(DeniedRecord::new)
+            .collect(),
+        baselines: report.baselines.clone(),
+        fixed: report.fixed.iter().map(FixedRecord::new).collect(),
+        run: RunRecord {
+            tpv: env!("CARGO_PKG_VERSION").to_owned(),
+            command: report.command.to_owned(),
+            options,
+            skipped_codes: report
+                .skipped_codes
+                .iter()
+                .map(|&it| it.to_owned())
+                .collect(),
+            pair_digest: report.pair_digest.map(|it| format!("{it:016x}")),
+        },
+    }
 }
 
 pub(crate) fn write(out: &mut dyn Write, document: &impl Serialize) -> io::Result<()> {
@@ -129,6 +162,24 @@ struct ResultJson<'a> {
     loop_bound: Option<u32>,
     sampled_values: bool,
     sampled_times: bool,
+    other_faults: Vec<OtherFaultJson>,
+    accepted: bool,
+    fails_as: Option<&'static str>,
+    expected_failure: Option<&'a str>,
+    headline: String,
+    remarks: String,
+    details: String,
+}
+
+/// What fails the run, and is no finding.
+#[derive(Serialize)]
+struct OtherFaultJson {
+    code: &'static str,
+    severity: String,
+    message: String,
+    help: String,
+    at: PlaceRecord,
+    accepted_by: Option<&'static str>,
 }
 
 #[derive(Serialize)]
@@ -155,6 +206,8 @@ struct FindingJson<'a> {
     help: &'a str,
     replay: &'a str,
     replay_command: Option<String>,
+    at: Option<PlaceRecord>,
+    accepted_by: Option<&'static str>,
 }
 
 impl<'a> FileJson<'a> {
@@ -235,22 +288,77 @@ impl<'a> LabelJson<'a> {
 impl<'a> ResultJson<'a> {
     fn new(flags: &Settings, result: &'a PairResult) -> Self {
         let validation = &result.validation;
-        let errors = result.diagnostics.iter().filter(|it| it.is_error());
-        let findings = validation.findings.iter();
-        let findings = findings.map(|it| FindingJson::new(flags, result, it));
+        let (mut findings, mut other_faults) = (Vec::new(), Vec::new());
+        let other = |code, message, at, accepted_by| OtherFaultJson {
+            code,
+            severity: Severity::Error.to_string(),
+            message,
+            help: wording::advice(result).join("; "),
+            at,
+            accepted_by,
+        };
+        for fault in result.faults() {
+            let (at, accepted_by) = (
+                place_of(result, &fault),
+                fault.accepted_by.map(AcceptedBy::name),
+            );
+            let finding = match fault.kind {
+                FaultKind::Error(error) => FindingJson::of_error(error),
+                FaultKind::Finding(finding) => FindingJson::new(flags, result, finding),
+                FaultKind::Status(_) => {
+                    let message = wording::message(result, &fault);
+                    other_faults.push(other(fault.code(), message, at, accepted_by));
+                    continue;
+                }
+            };
+            findings.push(FindingJson {
+                at: Some(at),
+                accepted_by,
+                ..finding
+            });
+        }
+        if let (Status::Valid, Some(expected)) = (validation.status, result.expected_failure()) {
+            let message = format!("`{}`: {}", result.purpose, wording::headline(result));
+            let at = PlaceRecord::new(&expected.place);
+            other_faults.push(other(wording::UNEXPECTED_PASS, message, at, None));
+        }
         Self {
             purpose: &result.purpose,
             path: &result.path,
             test_case: result.test_case.as_deref(),
             status: validation.status.name(),
             runs: validation.runs,
-            findings: errors.map(FindingJson::of_error).chain(findings).collect(),
+            findings,
             diagnostics: result.diagnostics.iter().map(DiagnosticJson::new).collect(),
             coverage: validation.coverage.as_ref().map(CoverageJson::new),
             loop_bound: result.loop_bound,
             sampled_values: validation.sampled_values,
             sampled_times: validation.sampled_times,
+            other_faults,
+            accepted: result.is_accepted(),
+            fails_as: result.fails_as().map(Status::name),
+            expected_failure: wording::expected_reason(result),
+            headline: wording::headline(result),
+            remarks: wording::remarks(result),
+            details: result_details(flags, result, Style::Plain),
         }
+    }
+}
+
+/// The one place to show a fault at: in the test case if that is known, and else in the chart.
+fn place_of(result: &PairResult, fault: &Fault) -> PlaceRecord {
+    let (own, in_chart) = match fault.kind {
+        FaultKind::Error(error) => (Some(&error.primary.place), None),
+        FaultKind::Finding(it) => (it.evidence.place.as_ref(), it.wanted_at.first()),
+        FaultKind::Status(_) => (None, None),
+    };
+    let name = || result.chart.as_ref().map(|it| it.place(it.name.span));
+    // A test case that is its own purpose has a chart that is in no file.
+    let has_chart_file = result.test_case.as_ref() != Some(&result.path);
+    let in_chart = in_chart.map(|it| it.place.clone()).or_else(name);
+    match own.or(in_chart.as_ref().filter(|_| has_chart_file)) {
+        Some(place) => PlaceRecord::new(place),
+        None => PlaceRecord::start_of(&result.path),
     }
 }
 
@@ -302,6 +410,7 @@ impl<'a> FindingJson<'a> {
             help: &finding.help,
             replay: &finding.replay,
             replay_command: replay::command(flags, result, finding),
+            ..Self::default()
         }
     }
 }

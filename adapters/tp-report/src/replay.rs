@@ -23,6 +23,20 @@ pub(crate) fn command(flags: &Settings, result: &PairResult, finding: &Finding) 
     if !has_run(finding) {
         return None;
     }
+    let options = options(flags);
+    let mut words = vec!["tpv", "validate"];
+    words.extend(result.selector.iter().chain(&options).map(String::as_str));
+    if finding.replay.len() > MAX_ARGUMENT_BYTES {
+        // `printf` is part of the shell, so the limit does not hold for it.
+        let (trace, command) = (quoted(&finding.replay), command_line(&words));
+        return Some(format!("printf %s {trace} | {command} --replay -"));
+    }
+    words.extend(["--replay", &finding.replay]);
+    Some(command_line(&words))
+}
+
+/// The flags that bear on a single run, as words.
+pub(crate) fn options(flags: &Settings) -> Vec<String> {
     let bound = flags.loop_bound.map(|bound| bound.to_string());
     let timeout = flags.timeout.map(show_duration);
     let tester = flags.tester.as_ref().map(|it| it.line().to_owned());
@@ -37,20 +51,13 @@ pub(crate) fn command(flags: &Settings, result: &PairResult, finding: &Finding) 
     ];
     let switches = [("--strict", flags.strict), ("--probe", flags.probe)];
 
-    let mut words = vec!["tpv", "validate"];
-    words.extend(result.selector.iter().map(String::as_str));
+    let mut words = Vec::new();
     for (flag, values) in options {
         words.extend(values.iter().flat_map(|value| [flag, value]));
     }
     let given = switches.iter().filter(|(_, value)| *value == Some(true));
     words.extend(given.map(|(flag, _)| flag));
-    if finding.replay.len() > MAX_ARGUMENT_BYTES {
-        // `printf` is part of the shell, so the limit does not hold for it.
-        let (trace, command) = (quoted(&finding.replay), command_line(&words));
-        return Some(format!("printf %s {trace} | {command} --replay -"));
-    }
-    words.extend(["--replay", &finding.replay]);
-    Some(command_line(&words))
+    words.into_iter().map(str::to_owned).collect()
 }
 
 pub(crate) fn command_line(words: &[impl AsRef<str>]) -> String {

@@ -6,10 +6,12 @@ use itertools::Itertools;
 use msc_syntax::{Diagnostic, Fix, Label, Place};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
-use tp_suite::FileReport;
+use tp_suite::{FileReport, SuiteReport};
 use tp_validity::explain;
 
+use crate::annotations::{self, Annotation};
 use crate::human::loop_bound_notes;
+use crate::record::{PlaceRecord, Record};
 use crate::wording::{abridged_trace, first_sentence};
 
 const SCHEMA: &str = "https://json.schemastore.org/sarif-2.1.0.json";
@@ -22,6 +24,62 @@ pub fn write_check(out: &mut dyn Write, files: &[FileReport]) -> io::Result<()> 
     let results = diagnostics().map(|it| result(it, codes.partition_point(|&code| code < it.code)));
     let notes = files.iter().flat_map(loop_bound_notes);
     let notes = notes.map(|note| json!({"level": "note", "message": message(&note)}));
+    write_log(out, &codes, notes.collect(), results.collect())
+}
+
+/// Writes the faults that `validate` has found. An accepted one is suppressed.
+pub fn write_validation(out: &mut dyn Write, report: &SuiteReport) -> io::Result<()> {
+    write_record(out, &crate::json::record(report)?)
+}
+
+pub(crate) fn write_record(out: &mut dyn Write, record: &Record) -> io::Result<()> {
+    let all = annotations::of(record);
+    let codes = all.iter().map(|it| it.code).sorted().dedup().collect_vec();
+    let results = all.iter().map(|it| {
+        let mut result = annotation(it, codes.partition_point(|&code| code < it.code));
+        if !record.baselines.is_empty() {
+            let state = if it.acceptance.is_some() {
+                "unchanged"
+            } else {
+                "new"
+            };
+            result["baselineState"] = json!(state);
+        }
+        result
+    });
+    // As results with the state `absent`, they would be faults to a reader that ignores states.
+    let notes = record.fixed.iter().map(|fixed| {
+        let text = message(&format!("fixed: {}", fixed.subject()));
+        let locations = [json!({"physicalLocation": location(&fixed.at)})];
+        json!({"level": "note", "message": text, "locations": locations})
+    });
+    write_log(out, &codes, notes.collect(), results.collect())
+}
+
+fn annotation(annotation: &Annotation, rule_index: usize) -> Value {
+    let related = annotation.related.iter().enumerate().map(|(id, it)| {
+        json!({"id": id, "physicalLocation": location(&it.place), "message": message(&it.label)})
+    });
+    let suppressions = annotation.acceptance.iter();
+    let suppressions = suppressions
+        .map(|why| json!({"kind": "external", "status": "accepted", "justification": why}));
+    json!({
+        "ruleId": annotation.code,
+        "ruleIndex": rule_index,
+        "level": annotation.severity,
+        "message": message(&annotation.text),
+        "locations": [{"physicalLocation": location(&annotation.at)}],
+        "relatedLocations": related.collect_vec(),
+        "suppressions": suppressions.collect_vec(),
+    })
+}
+
+fn write_log(
+    out: &mut dyn Write,
+    codes: &[&str],
+    notes: Vec<Value>,
+    results: Vec<Value>,
+) -> io::Result<()> {
     let log = json!({
         "$schema": SCHEMA,
         "version": "2.1.0",
@@ -33,10 +91,10 @@ pub fn write_check(out: &mut dyn Write, files: &[FileReport]) -> io::Result<()> 
             }},
             "invocations": [{
                 "executionSuccessful": true,
-                "toolExecutionNotifications": notes.collect_vec(),
+                "toolExecutionNotifications": notes,
             }],
             "columnKind": "unicodeCodePoints",
-            "results": results.collect_vec(),
+            "results": results,
         }],
     });
     crate::json::write(out, &log)
@@ -62,7 +120,10 @@ fn result(diagnostic: &Diagnostic, rule_index: usize) -> Value {
     let mut lines = vec![diagnostic.message.clone()];
     lines.extend(trace.into_iter().chain(notes).chain(help));
     let related = |(id, label): (usize, &Label)| {
-        let (location, message) = (location(&label.place), message(&label.text));
+        let (location, message) = (
+            location(&PlaceRecord::new(&label.place)),
+            message(&label.text),
+        );
         json!({"id": id, "physicalLocation": location, "message": message})
     };
     let place = &diagnostic.primary.place;
@@ -71,7 +132,7 @@ fn result(diagnostic: &Diagnostic, rule_index: usize) -> Value {
         "ruleIndex": rule_index,
         "level": diagnostic.severity.to_string(),
         "message": message(&lines.join("\n")),
-        "locations": [{"physicalLocation": location(place)}],
+        "locations": [{"physicalLocation": location(&PlaceRecord::new(place))}],
         "relatedLocations": diagnostic.related.iter().enumerate().map(related).collect_vec(),
         "fixes": diagnostic.fixes.iter().map(|it| fix(it, place)).collect_vec(),
     })
@@ -80,7 +141,7 @@ fn result(diagnostic: &Diagnostic, rule_index: usize) -> Value {
 fn fix(fix: &Fix, place: &Place) -> Value {
     let replacements = fix.edits.iter().map(|edit| {
         json!({
-            "deletedRegion": region(&place.source.place(edit.span)),
+            "deletedRegion": region(&PlaceRecord::new(&place.source.place(edit.span))),
             "insertedContent": {"text": edit.text},
         })
     });
@@ -98,17 +159,16 @@ fn message(text: &str) -> Value {
     json!({"text": text.replace("](", "] (")})
 }
 
-fn location(place: &Place) -> Value {
-    json!({"artifactLocation": {"uri": uri(place.source.name())}, "region": region(place)})
+fn location(place: &PlaceRecord) -> Value {
+    json!({"artifactLocation": {"uri": uri(&place.path)}, "region": region(place)})
 }
 
-fn region(place: &Place) -> Value {
-    let (start, end) = (place.position(), place.source.position(place.span.end));
+fn region(place: &PlaceRecord) -> Value {
     json!({
-        "startLine": start.line,
-        "startColumn": start.column,
-        "endLine": end.line,
-        "endColumn": end.column,
+        "startLine": place.line,
+        "startColumn": place.column,
+        "endLine": place.end_line,
+        "endColumn": place.end_column,
     })
 }
 

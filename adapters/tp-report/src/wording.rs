@@ -4,22 +4,16 @@ use std::path::Path;
 
 use itertools::Itertools;
 use msc_syntax::{Severity, counted};
-use tp_suite::{PairResult, STANDARD_INPUT_NAME, SuiteReport};
+use tp_suite::{AcceptedBy, Fault, FaultKind, PairResult, STANDARD_INPUT_NAME, SuiteReport};
 use tp_validity::explain::Explanation;
 use tp_validity::{Action, DeviationKind, Finding, Status};
 
 use crate::replay::command_line;
+pub(crate) use crate::summary::STATUSES;
+use crate::summary::Summary;
 
-/// Every status, those that most need attention first.
-pub(crate) const STATUSES: [Status; 7] = [
-    Status::Error,
-    Status::Malformed,
-    Status::Invalid,
-    Status::Lax,
-    Status::Missing,
-    Status::Undecided,
-    Status::Valid,
-];
+/// The code for a pair that is valid, though `tpv.toml` expects it to fail.
+pub(crate) const UNEXPECTED_PASS: &str = "unexpected-pass";
 
 /// The first sentence below the heading of an explanation.
 pub(crate) fn first_sentence(explanation: &Explanation) -> String {
@@ -37,31 +31,66 @@ pub(crate) fn counts(report: &SuiteReport) -> impl DoubleEndedIterator<Item = (S
 
 /// `12 pairs: 11 valid, 1 invalid`
 pub(crate) fn summary(report: &SuiteReport) -> String {
-    let counts = counts(report).rev();
-    let counts = counts.map(|(it, count)| format!("{count} {it}")).join(", ");
-    let mut text = counted(report.results.len(), "pair");
-    if let Some(shard) = report.shard {
-        text += &format!(" in shard {shard}");
-    }
-    if report.is_replay {
-        text += ", one run of each replayed";
-    }
-    if !counts.is_empty() {
-        text += &format!(": {counts}");
-    }
-    text
+    Summary::of(report).to_string()
 }
 
-/// Why a result is not `valid`, in one line.
-pub(crate) fn headline(result: &PairResult) -> String {
-    let finding = result.validation.findings.first().map(|it| &it.message);
-    let error = result.diagnostics.iter().find(|it| it.is_error());
-    let message = error.map(|it| &it.message).or(finding);
-    match result.validation.status {
-        Status::Missing => format!("the purpose `{}` has no test case", result.purpose),
-        Status::Undecided => "no fault was found, but not every run was made".to_owned(),
-        _ => message.cloned().unwrap_or_default(),
+/// Why a fault does not fail the run: the reason of an expected failure, or else the baseline.
+pub(crate) fn acceptance(expected_failure: Option<&str>) -> String {
+    match expected_failure {
+        Some(reason) => format!("accepted as an expected failure ({reason})"),
+        None => "accepted by the baseline".to_owned(),
     }
+}
+
+/// The same for one fault of a result; none if it is not accepted.
+pub(crate) fn acceptance_of(result: &PairResult, fault: &Fault) -> Option<String> {
+    let is_expected = fault.accepted_by? == AcceptedBy::ExpectedFailure;
+    let expected = result.expected_failure().filter(|_| is_expected);
+    Some(acceptance(expected.map(|it| &*it.reason)))
+}
+
+/// The reason of the expected failure that applies to a result, unless only the baseline accepts it.
+pub(crate) fn expected_reason(result: &PairResult) -> Option<&str> {
+    let expected = result.expected_failure()?;
+    let is_expected = |it: &Fault| it.accepted_by == Some(AcceptedBy::ExpectedFailure);
+    (!result.is_accepted() || result.faults().iter().any(is_expected)).then_some(&expected.reason)
+}
+
+/// A fault in one line.
+pub(crate) fn message(result: &PairResult, fault: &Fault) -> String {
+    match fault.kind {
+        FaultKind::Error(error) => error.message.clone(),
+        FaultKind::Finding(finding) => finding.message.clone(),
+        FaultKind::Status(Status::Missing) => {
+            format!("the purpose `{}` has no test case", result.purpose)
+        }
+        FaultKind::Status(Status::Undecided) if result.validation.status == Status::Undecided => {
+            "no fault was found, but not every run was made".to_owned()
+        }
+        FaultKind::Status(Status::Undecided) => {
+            "not every run was made, so there may be other faults".to_owned()
+        }
+        FaultKind::Status(status) => format!("the result is `{status}`"),
+    }
+}
+
+/// Why a result is not `valid` or fails the run, in one line. A new fault comes before a known one.
+pub(crate) fn headline(result: &PairResult) -> String {
+    let status = result.validation.status;
+    if let Some(expected) = result
+        .expected_failure()
+        .filter(|_| status == Status::Valid)
+    {
+        return format!("it is valid, but is expected to fail: {}", expected.reason);
+    }
+    let faults = result.faults();
+    let is_status = |it: &Fault| matches!(it.kind, FaultKind::Status(_));
+    let leading = faults.iter().min_by_key(|it| match status {
+        Status::Missing | Status::Undecided => !is_status(it),
+        _ if result.is_accepted() => false,
+        _ => it.accepted_by.is_some() || it.severity() != Severity::Error,
+    });
+    leading.map(|it| message(result, it)).unwrap_or_default()
 }
 
 /// What to do about a status that no finding or diagnostic explains.
@@ -100,6 +129,12 @@ pub(crate) fn advice(result: &PairResult) -> Vec<String> {
             ]
         }
         (Status::Undecided, None) => vec!["without `--replay`, all runs are made".to_owned()],
+        (Status::Valid, _) if let Some(expected) = result.expected_failure() => {
+            vec![format!("remove `expected-failure` at {}", expected.place)]
+        }
+        _ if result.fails_as() == Some(Status::Undecided) && !has_note => {
+            vec!["raise `--max-runs`, or split the purpose".to_owned()]
+        }
         _ => Vec::new(),
     }
 }

@@ -59,6 +59,14 @@ impl Discovery {
         self.of_charts_and(paths, |kind| kind.check().is_some())
     }
 
+    /// The directories that `paths` lead into, whether or not they hold charts.
+    pub fn of_any_files(mut self, paths: &[PathBuf]) -> Result<Vec<Group>, Error> {
+        for file in self.walk_directories(paths)? {
+            self.request(file)?;
+        }
+        Ok(self.groups)
+    }
+
     /// Skips the test cases that `keeps` rejects, since `tpv check *` passes them too. They are an
     /// error only if no other file is given.
     fn of_charts_and(

@@ -9,6 +9,10 @@ use crate::error::listed;
 /// The code that stands for every warning.
 const ALL: &str = "warnings";
 
+/// The code of a test case that has no purpose. It is no warning, so `warnings` does not deny it.
+#[doc(hidden)]
+pub const UNPAIRED: &str = "unpaired";
+
 /// What becomes of warnings, by code. The code `warnings` stands for all that are not named.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -27,7 +31,7 @@ pub struct UnknownWarning(String);
 /// Accepts `code` if it can be allowed or denied.
 pub fn warning_code(code: &str) -> Result<String, UnknownWarning> {
     let adjustable = explain::all().filter(|it| it.severity != Severity::Error);
-    let codes = chain([ALL], adjustable.map(|it| it.code)).collect_vec();
+    let codes = chain([ALL, UNPAIRED], adjustable.map(|it| it.code)).collect_vec();
     if codes.contains(&code) {
         return Ok(code.to_owned());
     }
@@ -43,7 +47,8 @@ pub fn warning_code(code: &str) -> Result<String, UnknownWarning> {
 
 impl Levels {
     pub(crate) fn overridden_by(&self, upper: &Self) -> Self {
-        let is_inherited = |code: &&String| !upper.mentions(code) && !upper.mentions(ALL);
+        let is_inherited =
+            |code: &&String| !upper.mentions(code) && (*code == UNPAIRED || !upper.mentions(ALL));
         let merged = |own: &[String], added: &[String]| {
             let inherited = own.iter().filter(is_inherited);
             inherited.chain(added).cloned().collect()

@@ -22,6 +22,7 @@
 //! ```
 
 mod acceptance;
+mod baseline;
 mod chart_diagnostics;
 mod chart_index;
 mod check;
@@ -30,41 +31,53 @@ mod context;
 mod directory;
 mod discovery;
 mod error;
+mod faults;
 mod files;
 mod format;
 mod kinds;
+mod known_faults;
 mod levels;
 #[doc(hidden)]
 pub mod notations;
 mod open;
 mod output;
 mod pairing;
+mod real_paths;
 mod report;
 mod run;
+mod selection;
 mod settings;
 mod shard;
 mod toml_reader;
 mod validate;
 mod watch;
 
+pub use acceptance::{AcceptedBy, DeniedTestCase, ExpectedFailure, FixedFinding};
+pub use baseline::BaselineChange;
 pub use check::{ChartSummary, FileReport, check};
 pub use configuration::CONFIGURATION_FILE;
 pub use context::FileContext;
 pub use error::Error;
 pub use files::{STANDARD_INPUT_NAME, UNREADABLE_FILE, cause};
 pub use format::{FormattedFile, Formatting, format};
+pub use known_faults::{BaselineChoice, KnownFaults};
 pub use levels::{Levels, UnknownWarning, warning_code};
 pub use open::OpenFile;
 pub use output::{check_output, write_atomically};
 pub use report::{PairResult, SuiteProgress, SuiteReport};
+pub use selection::Selection;
 pub use settings::{Command, Settings, parse_timeout};
 pub use shard::{ParseShardError, Shard};
-pub use validate::{Selection, validate};
+pub use validate::validate;
 pub use watch::FileVersions;
 
 // For the language server.
 #[doc(hidden)]
 pub use kinds::{TestCaseCheck, test_case_check};
+
+// For the reports.
+#[doc(hidden)]
+pub use {faults::Fault, faults::FaultKind, levels::UNPAIRED};
 
 // Earlier names, which keep working.
 #[doc(hidden)]

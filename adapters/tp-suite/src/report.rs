@@ -9,7 +9,10 @@ use tp_validity::{Status, Validation};
 
 use crate::acceptance::Acceptance;
 use crate::chart_index::encloses;
-use crate::{Selection, Settings, Shard};
+use crate::{DeniedTestCase, FixedFinding, Selection, Settings, Shard};
+
+/// The command that a report is of, unless it says otherwise.
+pub(crate) const VALIDATE: &str = "validate";
 
 /// The results of a suite.
 #[derive(Clone, Debug)]
@@ -33,6 +36,14 @@ pub struct SuiteReport {
     pub filter: Option<String>,
     /// The codes of the findings that were not looked for. A baseline keeps its entries for them.
     pub skipped_codes: Vec<&'static str>,
+    /// Those of the test cases with no purpose for which `unpaired` is denied.
+    pub denied_test_cases: Vec<DeniedTestCase>,
+    /// The baselines that were applied.
+    pub baselines: Vec<String>,
+    /// Their entries for faults that were looked for, and are no longer there.
+    pub fixed: Vec<FixedFinding>,
+    /// For a shard, a hash of the names of the pairs in all shards.
+    pub pair_digest: Option<u64>,
 }
 
 /// The result for one purpose and one test case.
@@ -52,7 +63,7 @@ pub struct PairResult {
     pub diagnostics: Vec<Diagnostic>,
     /// The bound at which a loop of the purpose was cut, if one was.
     pub loop_bound: Option<u32>,
-    /// The chart. It is kept only where there is a fault to draw.
+    /// The chart. It is kept only where there is a fault to draw or to point at.
     pub chart: Option<Arc<Chart>>,
     /// The purpose's ports. They are kept with the chart.
     pub ports: Vec<String>,
@@ -112,9 +123,13 @@ impl SuiteReport {
             flags: flags.clone(),
             shard: selection.shard,
             is_replay: selection.replay.is_some(),
-            command: "validate",
+            command: VALIDATE,
             filter: selection.filter.clone(),
             skipped_codes: Vec::new(),
+            denied_test_cases: Vec::new(),
+            baselines: Vec::new(),
+            fixed: Vec::new(),
+            pair_digest: None,
         }
     }
 

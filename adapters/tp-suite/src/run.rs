@@ -62,7 +62,8 @@ impl<'a> Runner<'a> {
             }
         };
         let has_fault = !validation.findings.is_empty() || validation.status == Status::Malformed;
-        let kept = pair.chart.filter(|_| has_fault);
+        let is_open = validation.status != Status::Valid && !self.selection.list_only;
+        let kept = pair.chart.filter(|_| has_fault || is_open);
         let needs_selector = has_fault || pair.test_case.is_none();
         let selected = pair.chart.filter(|_| needs_selector);
         let name = pair.chart.map(|chart| chart.name.clone());

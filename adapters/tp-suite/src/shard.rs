@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::str::FromStr;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 /// One of several parts of a suite, written `K/N`.
 ///
@@ -24,7 +25,31 @@ pub struct Shard {
 #[error("expected K/N with K from 1 to N, such as 1/4")]
 pub struct ParseShardError;
 
+/// A hash of the names of the pairs in all shards, in any order. Shards of one suite agree in it.
+#[derive(Default)]
+pub(crate) struct PairDigest(AtomicU64);
+
+impl PairDigest {
+    pub fn add(&self, names: &[String]) {
+        self.0.fetch_add(stable_hash(names), Ordering::Relaxed);
+    }
+
+    pub fn value(&self) -> u64 {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
 impl Shard {
+    /// K, which counts from 1.
+    pub fn number(self) -> u64 {
+        self.number
+    }
+
+    /// N, the number of parts.
+    pub fn count(self) -> u64 {
+        self.count
+    }
+
     /// Whether the pair with these names is in this part.
     pub(crate) fn contains(self, names: &[String]) -> bool {
         stable_hash(names) % self.count == self.number - 1

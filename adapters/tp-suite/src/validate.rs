@@ -8,29 +8,17 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use itertools::Itertools;
 use msc_syntax::Diagnostic;
 use rayon::prelude::*;
-use tp_validity::Replay;
 
 use crate::chart_diagnostics::NO_VERDICT_HELP;
 use crate::check::Checker;
 use crate::discovery::{Group, no_such_chart};
+use crate::files::shown;
+use crate::levels::UNPAIRED;
 use crate::pairing::{Pair, Pairing, TestCase, TestCaseIndex, discover_pairs};
 use crate::run::Runner;
-use crate::{Error, PairResult, Settings, Shard, SuiteProgress, SuiteReport};
-
-/// Which pairs and runs of a suite to make. The default is all.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Selection {
-    /// Only the pairs that have this text in the name of the purpose or of the test case, or in the
-    /// chart's path below the directory that was given.
-    pub filter: Option<String>,
-    /// Only this part of the pairs.
-    pub shard: Option<Shard>,
-    /// Only this run of each pair.
-    pub replay: Option<Replay>,
-    /// Whether the pairs are only listed. No run is made, so each that could be run is `undecided`.
-    pub list_only: bool,
-}
+use crate::selection::Names;
+use crate::shard::PairDigest;
+use crate::{DeniedTestCase, Error, PairResult, Selection, Settings, SuiteProgress, SuiteReport};
 
 /// Validates the pairs that `paths` stand for, in parallel on the current rayon pool.
 ///
@@ -59,6 +47,7 @@ pub fn validate(
         has_chart: AtomicBool::new(false),
         has_pair: AtomicBool::new(false),
         has_match: AtomicBool::new(false),
+        digest: PairDigest::default(),
     };
     suite.report_progress(None);
     let (results, unpaired): (Vec<_>, Vec<_>) =
@@ -67,7 +56,11 @@ pub fn validate(
         return Err(suite.why_nothing_ran(&groups));
     }
     let mut report = SuiteReport::new(results.into_iter().flatten().collect(), flags, selection);
-    report.unpaired_test_cases = unpaired.concat();
+    for (names, denied) in unpaired {
+        report.unpaired_test_cases.extend(names);
+        report.denied_test_cases.extend(denied);
+    }
+    report.pair_digest = selection.shard.map(|_| suite.digest.value());
     report.warnings = unused_sections(&groups, flags);
     Ok(report)
 }
@@ -82,15 +75,15 @@ struct Suite<'a> {
     has_chart: AtomicBool,
     has_pair: AtomicBool,
     has_match: AtomicBool,
+    digest: PairDigest,
 }
 
-/// What `--filter` and `--shard` look at: the names of a pair's chart file, purpose and test case.
-/// None depends on where the suite is, so every machine makes the same shards.
-pub(crate) type Names = [String; 3];
+/// The test cases that have no purpose, and those of them that are denied.
+type Unpaired = (Vec<String>, Vec<DeniedTestCase>);
 
 impl Suite<'_> {
     /// The results, and the test cases that have no purpose.
-    fn validate_group(&self, group: &Group) -> (Vec<PairResult>, Vec<String>) {
+    fn validate_group(&self, group: &Group) -> (Vec<PairResult>, Unpaired) {
         let named = group.files.iter().filter(|(_, request)| request.is_named);
         let named = named.map(|(path, _)| path.as_path());
         let ((), index) = rayon::join(
@@ -144,16 +137,19 @@ impl Suite<'_> {
         let names = names();
         let matches = self.selection.matches_filter(&names);
         self.has_match.fetch_or(matches, Relaxed);
+        if matches {
+            self.digest.add(&names);
+        }
         matches && self.selection.is_in_shard(&names)
     }
 
-    fn unpaired(&self, group: &Group, index: &TestCaseIndex) -> Vec<String> {
+    fn unpaired(&self, group: &Group, index: &TestCaseIndex) -> Unpaired {
         // An unclaimed test case is known to have no purpose only if every chart was paired.
         if group.path_below_root.is_none()
             || self.flags.chart.is_some()
             || self.flags.tester.is_some()
         {
-            return Vec::new();
+            return Unpaired::default();
         }
         let sections = group.directory.configuration.purposes.values();
         let listed = sections.flat_map(|section| &section.test_cases);
@@ -167,7 +163,19 @@ impl Suite<'_> {
             let names = [String::new(), String::new(), file_name(Some(test_case))];
             self.selection.matches_filter(&names) && self.selection.is_in_shard(&names)
         });
-        unclaimed.into_iter().map(TestCase::name).collect()
+        let levels = &group.directory.configuration.settings.levels;
+        let levels = levels.overridden_by(&self.flags.levels);
+        let is_denied = levels.deny.iter().any(|it| it == UNPAIRED);
+        let denied = unclaimed
+            .iter()
+            .filter(|_| is_denied)
+            .map(|it| DeniedTestCase {
+                name: it.name(),
+                path: it.path().map(shown).unwrap_or_default(),
+                accepted_by: None,
+            });
+        let denied = denied.collect();
+        (unclaimed.into_iter().map(TestCase::name).collect(), denied)
     }
 
     fn report_progress(&self, latest: Option<&PairResult>) {
@@ -190,17 +198,6 @@ impl Suite<'_> {
                 NO_VERDICT_HELP,
             ),
         }
-    }
-}
-
-impl Selection {
-    pub(crate) fn matches_filter(&self, names: &Names) -> bool {
-        let filter = self.filter.as_deref();
-        filter.is_none_or(|text| names.iter().any(|name| name.contains(text)))
-    }
-
-    pub(crate) fn is_in_shard(&self, names: &Names) -> bool {
-        self.shard.is_none_or(|shard| shard.contains(names))
     }
 }
 

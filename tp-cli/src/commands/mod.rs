@@ -1,10 +1,12 @@
 //! One function for each command.
 
+mod baseline;
 mod chart;
 mod check;
 mod explain;
 mod fmt;
 mod init;
+mod merge;
 mod suite;
 mod validate;
 
@@ -15,12 +17,13 @@ use crate::exit::Exit;
 use crate::failure::Failure;
 use crate::terminal;
 
-/// Only `check`, `validate` and `fmt` choose an exit code. The other commands succeed or fail.
+/// Only `check`, `validate`, `merge` and `fmt` choose an exit code. The other commands succeed or fail.
 pub fn run(command: Command) -> Result<Exit, Failure> {
     match command {
         Command::Check(arguments) if arguments.watch => check::watch(&arguments)?,
         Command::Check(arguments) => return check::run(&arguments),
         Command::Validate(arguments) => return validate::run(&arguments),
+        Command::Merge(arguments) => return merge::run(&arguments),
         Command::Fmt(arguments) => return fmt::run(&arguments),
         Command::Traces(arguments) => chart::traces(&arguments)?,
         Command::Pomsets(arguments) => chart::pomsets(&arguments)?,

@@ -1,25 +1,27 @@
-//! What the commands that run a suite share: progress, reports and the exit code.
+//! What the commands that run a suite share: progress, watching, reports and the exit code.
 
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use tp_report::human::Style;
-use tp_report::{html, json, junit};
-use tp_suite::{SuiteProgress, SuiteReport};
+use tp_report::{github, html, json, junit, list, sarif};
+use tp_suite::{FileVersions, Settings, SuiteProgress, SuiteReport};
 use tp_validity::Status;
 
+use super::baseline;
 use crate::arguments::{SuiteFlags, SuiteFormat};
 use crate::exit::Exit;
 use crate::failure::Failure;
-use crate::terminal;
+use crate::{output, terminal, watch};
 
 /// A command that gives a result for each pair of a suite.
 pub struct SuiteCommand<'a> {
     pub paths: &'a [PathBuf],
     pub flags: &'a SuiteFlags,
+    pub settings: &'a Settings,
     /// What the progress bar says is going on, and what it counts.
     pub progress: (&'a str, &'a str),
     /// Runs the pairs that [`SuiteFlags::selection`] selects.
@@ -29,37 +31,66 @@ pub struct SuiteCommand<'a> {
 
 pub type OnProgress<'a> = &'a (dyn Fn(SuiteProgress) + Sync);
 
-type Writer = fn(&mut dyn Write, &SuiteReport) -> io::Result<()>;
-
 pub fn run(command: &SuiteCommand) -> Result<Exit, Failure> {
-    let reports = &command.flags.reports;
-    for output in [&reports.junit, &reports.html].into_iter().flatten() {
-        tp_suite::check_output(output, command.paths)?;
+    let (paths, flags) = (command.paths, command.flags);
+    if flags.list {
+        return list(command);
+    }
+    let outputs = flags.outputs();
+    for output in &outputs {
+        tp_suite::check_output(output, paths)?;
     }
     tp_testers::end_children_on_signals()
         .map_err(|error| Failure::new(format!("cannot handle signals: {error}")))?;
-    let report = run_with_progress(command);
-    tp_testers::end_stray_children();
-    let report = report?;
-
-    // Write the report files first, so that a blocked or failing standard output cannot lose them.
-    let files: [(_, Writer); 2] = [
-        (&reports.junit, junit::write_validation),
-        (&reports.html, html::write_validation),
-    ];
-    let saved = files.map(|(path, write)| save(path.as_deref()?, write, &report).err());
-    terminal::print(|out| match reports.format {
-        SuiteFormat::Human => (command.write_human)(out, &report, terminal::output_style()),
-        SuiteFormat::Json => json::write_validation(out, &report),
-    })?;
-    let statuses = report.results.iter().map(|it| it.validation.status);
-    let failures = saved.into_iter().flatten().map(terminal::report);
-    Ok(Exit::worst(statuses.map(Exit::of_status).chain(failures)))
+    if !flags.watch {
+        return run_once(command);
+    }
+    let baseline = Vec::from_iter(flags.baseline.file().cloned());
+    let versions = || FileVersions::of_suite(paths, command.settings, &baseline, &outputs);
+    let is_for_people = flags.reports.format == SuiteFormat::Human;
+    watch::repeat(paths, is_for_people, &versions, &|| run_once(command))?;
+    Ok(Exit::Success)
 }
 
-fn save(path: &Path, write: Writer, report: &SuiteReport) -> Result<(), Failure> {
-    tp_suite::write_atomically(path, |file| write(file, report))
-        .map_err(|error| Failure::cannot_write(path, &error))
+fn list(command: &SuiteCommand) -> Result<Exit, Failure> {
+    let write = match command.flags.reports.format {
+        SuiteFormat::Human => list::write_text,
+        SuiteFormat::Json => list::write_json,
+        SuiteFormat::Sarif | SuiteFormat::Github => {
+            let failure = Failure::new("`--list` finds no faults, so it has none to annotate");
+            return Err(failure.with_help("use `--format human` or `--format json`"));
+        }
+    };
+    let report = (command.run)(&|_| {})?;
+    terminal::print(|out| write(out, &report))?;
+    Ok(Exit::Success)
+}
+
+fn run_once(command: &SuiteCommand) -> Result<Exit, Failure> {
+    let (flags, reports) = (command.flags, &command.flags.reports);
+    let mut known = baseline::read(command.paths, flags)?;
+    let report = run_with_progress(command);
+    tp_testers::end_stray_children();
+    let mut report = report?;
+    let changes = baseline::apply(&mut known, &mut report, &flags.baseline);
+
+    let report = &report;
+    let written = output::write(
+        &[
+            (&reports.junit, &|out| junit::write_validation(out, report)),
+            (&reports.json, &|out| json::write_validation(out, report)),
+            (&reports.sarif, &|out| sarif::write_validation(out, report)),
+            (&flags.html, &|out| html::write_validation(out, report)),
+        ],
+        &|out| match reports.format {
+            SuiteFormat::Human => (command.write_human)(out, report, terminal::output_style()),
+            SuiteFormat::Json => json::write_validation(out, report),
+            SuiteFormat::Sarif => sarif::write_validation(out, report),
+            SuiteFormat::Github => github::write_validation(out, report),
+        },
+    )?;
+    baseline::announce(&changes?, report);
+    Ok(Exit::worst(report.failures().map(Exit::of_status)).max(written))
 }
 
 fn run_with_progress(command: &SuiteCommand) -> Result<SuiteReport, tp_suite::Error> {

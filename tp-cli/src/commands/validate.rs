@@ -16,6 +16,7 @@ pub fn run(arguments: &Validate) -> Result<Exit, Failure> {
     suite::run(&SuiteCommand {
         paths,
         flags: &arguments.suite,
+        settings: &settings,
         progress: ("validating", "pairs"),
         run: &|on_progress| tp_suite::validate(paths, &settings, &selection, on_progress),
         write_human: &human::write_validation,

@@ -1,18 +1,21 @@
 //! One page that needs no other file and no network.
 
+mod excerpt;
 mod pictures;
 
+use std::collections::HashMap;
 use std::io::{self, Write};
 
 use itertools::Itertools;
 use minijinja::value::Serde;
 use minijinja::{AutoEscape, Environment, Value, context};
 use msc_syntax::Diagnostic;
-use tp_suite::{PairResult, Settings, SuiteReport};
+use tp_suite::{FaultKind, PairResult, Settings, SuiteReport};
 use tp_validity::Finding;
 
 use crate::human::{Style, diagnostic_text};
 use crate::markup::{escaped, visible};
+use crate::record::FixedRecord;
 use crate::{replay, svg, wording};
 use pictures::Pictures;
 
@@ -27,7 +30,11 @@ pub fn write_validation(out: &mut dyn Write, report: &SuiteReport) -> io::Result
     let results = report.results.iter().sorted_by_key(|result| {
         let mut statuses = wording::STATUSES.into_iter();
         let rank = statuses.position(|it| it == result.validation.status);
-        (rank, result.validation.findings.is_empty())
+        (
+            result.fails_as().is_none(),
+            rank,
+            result.validation.findings.is_empty(),
+        )
     });
     let mut pictures = Pictures::default();
     let view = |result| result_view(&report.flags, result, &mut pictures);
@@ -39,7 +46,8 @@ pub fn write_validation(out: &mut dyn Write, report: &SuiteReport) -> io::Result
         summary => wording::summary(report),
         counts => Serde(counts.collect_vec()),
         results => results.map(view).collect_vec(),
-        unpaired => report.unpaired_test_cases.iter().map(|it| visible(it)).collect_vec(),
+        unpaired => unpaired(report),
+        fixed => report.fixed.iter().map(|it| visible(&FixedRecord::new(it).subject())).collect_vec(),
         warnings => report.warnings.iter().map(plain_diagnostic).collect_vec(),
         eager_results => EAGER_RESULTS,
         open_results => OPEN_RESULTS,
@@ -52,12 +60,34 @@ pub fn write_validation(out: &mut dyn Write, report: &SuiteReport) -> io::Result
     out.write_all(text.map_err(io::Error::other)?.as_bytes())
 }
 
+/// The test cases that have no purpose, each with what that means for the run.
+fn unpaired(report: &SuiteReport) -> Vec<Value> {
+    let denied = report.denied_test_cases.iter();
+    let denied: HashMap<_, _> = denied.map(|it| (&it.name, it.accepted_by)).collect();
+    let view = |name: &String| {
+        let remark = denied.get(name).map(|accepted_by| match accepted_by {
+            Some(_) => wording::acceptance(None),
+            None => "fails the run".to_owned(),
+        });
+        context! { name => visible(name), remark => remark }
+    };
+    report.unpaired_test_cases.iter().map(view).collect()
+}
+
 /// What `page.html` knows as `result`.
 fn result_view(flags: &Settings, result: &PairResult, pictures: &mut Pictures) -> Value {
     let validation = &result.validation;
     let labels = result.malformed_at();
     let picture = labels.and_then(|labels| pictures.purpose(result, &labels));
-    let view = |finding| finding_view(flags, result, finding, pictures);
+    let faults = result.faults();
+    let findings = faults.iter().filter_map(|fault| {
+        let FaultKind::Finding(finding) = fault.kind else {
+            return None;
+        };
+        let acceptance = wording::acceptance_of(result, fault).map(|it| visible(&it));
+        Some(finding_view(flags, result, finding, acceptance, pictures))
+    });
+    let acceptance = || visible(&wording::acceptance(wording::expected_reason(result)));
     context! {
         status => validation.status.name(),
         purpose => visible(&result.purpose),
@@ -68,7 +98,9 @@ fn result_view(flags: &Settings, result: &PairResult, pictures: &mut Pictures) -
         advice => wording::advice(result).iter().map(|it| visible(it)).collect_vec(),
         diagnostics => result.diagnostics.iter().map(plain_diagnostic).collect_vec(),
         picture => picture,
-        findings => validation.findings.iter().map(view).collect_vec(),
+        findings => findings.collect_vec(),
+        fails => result.fails_as().is_some(),
+        acceptance => result.is_accepted().then(acceptance),
     }
 }
 
@@ -77,6 +109,7 @@ fn finding_view(
     flags: &Settings,
     result: &PairResult,
     finding: &Finding,
+    acceptance: Option<String>,
     pictures: &mut Pictures,
 ) -> Value {
     let evidence = &finding.evidence;
@@ -98,6 +131,8 @@ fn finding_view(
     let run = Some(finding).filter(|it| replay::has_run(it));
     context! {
         code => finding.code,
+        acceptance => acceptance,
+        excerpt => evidence.place.as_ref().map(excerpt::view),
         severity => finding.severity.to_string(),
         message => visible(&finding.message),
         facts => Serde(facts.map(|(heading, text)| (heading, visible(&text))).collect_vec()),

@@ -1,5 +1,7 @@
 //! Text for people at a terminal.
 
+mod lines;
+mod merged;
 mod validation;
 
 use std::io::{self, Write};
@@ -13,6 +15,8 @@ use tp_suite::FileReport;
 use tp_validity::explain;
 
 use crate::wording::{abridged_trace, first_sentence};
+pub(crate) use lines::purpose_width;
+pub(crate) use merged::write_merged;
 pub(crate) use validation::result_details;
 pub use validation::write_validation;
 

@@ -5,26 +5,36 @@ use std::io::{self, Write};
 use itertools::Itertools;
 use msc_syntax::render::{self, Style, harmless};
 use msc_syntax::{Diagnostic, Label, Severity, Source, Span};
-use tp_suite::{PairResult, Settings, SuiteReport};
+use tp_suite::{Fault, FaultKind, PairResult, Settings, SuiteReport};
 use tp_validity::{Finding, Status, TESTER_ERROR};
-use unicode_width::UnicodeWidthStr;
 
-use super::{Colour, diagnostic_text, write_diagnostics};
+use super::lines::{self, Line, colour, purpose_width};
+use super::{diagnostic_text, write_diagnostics};
+use crate::record::{DeniedRecord, FixedRecord};
+use crate::summary::Summary;
 use crate::{replay, wording};
 
-/// A purpose with a longer name is left out of the column's width, or it would widen every line.
-const MAX_WIDTH: usize = 32;
-
-/// Writes a line for each pair, then the details of each fault, then a summary.
+/// Writes a line for each pair, then the details of each fault that is not accepted, then a summary.
 pub fn write_validation(out: &mut dyn Write, report: &SuiteReport, style: Style) -> io::Result<()> {
-    let widths = report.results.iter().map(|it| it.purpose.width());
-    let width = widths.filter(|&it| it <= MAX_WIDTH).max().unwrap_or(0);
+    let width = purpose_width(report.results.iter().map(|it| &*it.purpose));
     for result in &report.results {
-        write_line(out, result, width, style)?;
+        let line = Line {
+            status: result.validation.status,
+            purpose: &result.purpose,
+            subject: result.test_case.as_ref().unwrap_or(&result.path),
+            remarks: &wording::remarks(result),
+            is_accepted: result.is_accepted(),
+            expected_failure: wording::expected_reason(result),
+        };
+        line.write(out, width, style)?;
     }
-    for test_case in &report.unpaired_test_cases {
-        writeln!(out, "unpaired   {} has no purpose", harmless(test_case))?;
-    }
+    let denied = report.denied_test_cases.iter().map(DeniedRecord::new);
+    lines::write_unpaired(
+        out,
+        &report.unpaired_test_cases,
+        &denied.collect_vec(),
+        style,
+    )?;
     if !report.results.is_empty() || !report.unpaired_test_cases.is_empty() {
         writeln!(out)?;
     }
@@ -32,24 +42,55 @@ pub fn write_validation(out: &mut dyn Write, report: &SuiteReport, style: Style)
     write_faults(out, report, style)?;
     write_diagnostics(out, &report.warnings, style)?;
     write_chart_warnings(out, report)?;
-    let worst = wording::counts(report).next();
-    let colour = colour(worst.map_or(Status::Valid, |(status, _)| status));
-    writeln!(out, "{}", colour.paint(&wording::summary(report), style))
+    write_fixed(out, report, style)?;
+    lines::write_summary(out, &Summary::of(report), style)
 }
 
-/// The errors, findings and advice of one result, in paragraphs.
+/// Writes a line for each entry of a baseline that is fixed.
+pub(crate) fn write_fixed(
+    out: &mut dyn Write,
+    report: &SuiteReport,
+    style: Style,
+) -> io::Result<()> {
+    let fixed = report.fixed.iter().map(FixedRecord::new);
+    lines::write_fixed(out, &fixed.collect_vec(), style)
+}
+
+/// The errors, findings and advice of one result, in paragraphs. Beside a new fault, an accepted one
+/// gets only a line.
 pub(crate) fn result_details(flags: &Settings, result: &PairResult, style: Style) -> String {
-    let errors = result.diagnostics.iter().filter(|it| it.is_error());
-    let mut paragraphs: Vec<_> = errors.map(|it| diagnostic_text(it, style)).collect();
-    let findings = result.validation.findings.iter();
-    paragraphs.extend(findings.map(|it| render::human(&as_diagnostic(flags, result, it), style)));
+    let is_brief = has_news(result);
+    let (mut paragraphs, mut accepted) = (Vec::new(), String::new());
+    for fault in result.faults() {
+        match (fault.kind, wording::acceptance_of(result, &fault)) {
+            (_, Some(acceptance)) if is_brief => {
+                let (code, message) = (fault.code(), wording::message(result, &fault));
+                accepted += &harmless(&format!("{acceptance}: [{code}] {message}"));
+                accepted.push('\n');
+            }
+            (FaultKind::Error(error), _) => paragraphs.push(diagnostic_text(error, style)),
+            (FaultKind::Finding(finding), _) => {
+                paragraphs.push(render::human(&as_diagnostic(flags, result, finding), style));
+            }
+            (FaultKind::Status(_), _) => {}
+        }
+    }
     let advice = wording::advice(result);
     if !advice.is_empty() {
         let headline = wording::headline(result);
         let advice = advice.iter().map(|it| harmless(it)).join("\n   = ");
         paragraphs.push(format!("{}\n   = {advice}\n", harmless(&headline)));
     }
+    paragraphs.extend(Some(accepted).filter(|it| !it.is_empty()));
     paragraphs.join("\n")
+}
+
+/// Whether a result fails the run, or has a finding that is not accepted.
+fn has_news(result: &PairResult) -> bool {
+    let is_valid = result.validation.status == Status::Valid;
+    let is_new =
+        |it: &Fault| it.accepted_by.is_none() && (is_valid || it.severity() != Severity::Note);
+    result.fails_as().is_some() || result.faults().iter().any(is_new)
 }
 
 /// A fault that several results may share. Its details are written only for the first of them.
@@ -74,12 +115,14 @@ impl<'a> Cause<'a> {
 }
 
 fn write_faults(out: &mut dyn Write, report: &SuiteReport, style: Style) -> io::Result<()> {
-    let mut unreported = report.results.iter().filter_map(Cause::of).counts();
-    for result in &report.results {
+    let shown = report
+        .results
+        .iter()
+        .filter(|it| has_news(it))
+        .collect_vec();
+    let mut unreported = shown.iter().copied().filter_map(Cause::of).counts();
+    for result in shown {
         let status = result.validation.status;
-        if status == Status::Valid && result.validation.findings.is_empty() {
-            continue;
-        }
         let Some(pairs) = Cause::of(result).map_or(Some(1), |it| unreported.remove(&it)) else {
             continue;
         };
@@ -94,26 +137,6 @@ fn write_faults(out: &mut dyn Write, report: &SuiteReport, style: Style) -> io::
         writeln!(out, "{}", result_details(&report.flags, result, style))?;
     }
     Ok(())
-}
-
-fn write_line(
-    out: &mut dyn Write,
-    result: &PairResult,
-    width: usize,
-    style: Style,
-) -> io::Result<()> {
-    let validation = &result.validation;
-    let status = colour(validation.status).paint(&format!("{:9}", validation.status), style);
-    let padding = width.saturating_sub(result.purpose.width());
-    let purpose = harmless(&result.purpose);
-    let subject = harmless(result.test_case.as_ref().unwrap_or(&result.path));
-    write!(out, "{status}  {purpose}{:padding$}  {subject}", "")?;
-
-    let remarks = wording::remarks(result);
-    if !remarks.is_empty() {
-        write!(out, "  ({remarks})")?;
-    }
-    writeln!(out)
 }
 
 /// A finding as a diagnostic that points into the chart and into the test case.
@@ -174,12 +197,4 @@ fn write_chart_warnings(out: &mut dyn Write, report: &SuiteReport) -> io::Result
         writeln!(out, "{lines}\n")?;
     }
     Ok(())
-}
-
-fn colour(status: Status) -> Colour {
-    match status {
-        Status::Valid => Colour::Green,
-        Status::Undecided => Colour::Yellow,
-        _ => Colour::Red,
-    }
 }

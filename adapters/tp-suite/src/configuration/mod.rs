@@ -1,5 +1,6 @@
 //! `tpv.toml`: commands, options and name mappings for the directory that holds it and all below.
 
+mod expected_failure;
 mod nearest;
 
 use std::collections::{BTreeMap, HashMap};
@@ -16,6 +17,7 @@ use crate::files::{directory_of, has_extension, on_disk, read_source};
 use crate::kinds::Kinds;
 use crate::toml_reader::{Entry, Reader, entries};
 use crate::{Command, Settings, parse_timeout, warning_code};
+pub(crate) use expected_failure::Expectation;
 pub(crate) use nearest::Configurations;
 
 /// The name of the file.
@@ -41,6 +43,7 @@ const SETTING_KEYS: [&str; 13] = [
 pub(crate) struct Configuration {
     /// Where the file is.
     pub directory: PathBuf,
+    pub baseline: Option<PathBuf>,
     pub settings: Settings,
     /// By the name of a chart, or of its file without the extension.
     pub purposes: HashMap<String, PurposeSection>,
@@ -54,6 +57,7 @@ pub(crate) struct PurposeSection {
     pub settings: Settings,
     pub test_cases: Vec<PathBuf>,
     place: Place,
+    pub expected_failure: Option<Expectation>,
     used: AtomicBool,
 }
 
@@ -125,13 +129,14 @@ impl Configuration {
                     self.purposes.insert(purpose.key.to_owned(), section);
                 }
             }
+            "baseline" => self.baseline = reader.path(entry),
             "commands" => {
                 let commands = reader.map(entry, command);
                 let normal = |key: String| key.trim_start_matches('.').to_ascii_lowercase();
                 self.commands = commands.into_iter().map(|(k, v)| (normal(k), v)).collect();
             }
             _ => {
-                let mut others = vec!["purpose", "commands"];
+                let mut others = vec!["purpose", "commands", "baseline"];
                 others.extend(self.kinds.0.iter().filter_map(|kind| kind.table()));
                 read_setting(reader, entry, &mut self.settings, &others);
             }
@@ -140,12 +145,19 @@ impl Configuration {
 }
 
 fn read_purpose(reader: &mut Reader, purpose: Entry) -> PurposeSection {
+    let mut expected_failure = None;
     let mut settings = Settings::default();
     let mut test_cases = Vec::new();
     for entry in reader.table(purpose) {
         match entry.key {
+            "expected-failure" => expected_failure = expected_failure::read(reader, entry),
             "test-cases" => test_cases = reader.list(entry, Reader::path),
-            _ => read_setting(reader, entry, &mut settings, &["test-cases"]),
+            _ => read_setting(
+                reader,
+                entry,
+                &mut settings,
+                &["test-cases", "expected-failure"],
+            ),
         }
     }
     if settings.tester.is_some() && !test_cases.is_empty() {
@@ -158,6 +170,7 @@ fn read_purpose(reader: &mut Reader, purpose: Entry) -> PurposeSection {
         settings,
         test_cases,
         place: reader.key_place(purpose),
+        expected_failure,
         used: AtomicBool::new(false),
     }
 }

@@ -1,0 +1,99 @@
+//! The last line of a suite's report.
+
+use std::fmt;
+
+use itertools::Itertools;
+use msc_syntax::counted;
+use tp_suite::SuiteReport;
+use tp_validity::Status;
+
+/// Every status, those that most need attention first.
+pub(crate) const STATUSES: [Status; 7] = [
+    Status::Error,
+    Status::Malformed,
+    Status::Invalid,
+    Status::Lax,
+    Status::Missing,
+    Status::Undecided,
+    Status::Valid,
+];
+
+/// It displays as `12 pairs: 9 valid, 3 invalid (2 accepted); 1 finding is fixed`.
+#[derive(Default)]
+pub(crate) struct Summary {
+    /// The status of each result, and the one with which it fails the run.
+    pub results: Vec<(Status, Option<Status>)>,
+    pub shard: Option<String>,
+    pub is_replay: bool,
+    /// The test cases that fail the run because they have no purpose.
+    pub denied: usize,
+    pub fixed: usize,
+}
+
+impl Summary {
+    pub fn of(report: &SuiteReport) -> Self {
+        let results = report.results.iter();
+        let denied = report.denied_test_cases.iter();
+        Self {
+            shard: report.shard.map(|it| it.to_string()),
+            is_replay: report.is_replay,
+            denied: denied.filter(|it| it.accepted_by.is_none()).count(),
+            fixed: report.fixed.iter().map(|it| it.count).sum(),
+            ..Self::of_results(results.map(|it| (it.validation.status, it.fails_as())))
+        }
+    }
+
+    pub fn of_results(results: impl Iterator<Item = (Status, Option<Status>)>) -> Self {
+        Self {
+            results: results.collect(),
+            ..Self::default()
+        }
+    }
+
+    /// The failure that most needs attention, or `valid` if there is none.
+    pub fn worst(&self) -> Status {
+        let occurs = |&status: &Status| {
+            self.results.iter().any(|it| it.1 == Some(status))
+                || (status == Status::Missing && self.denied > 0)
+        };
+        STATUSES.into_iter().find(occurs).unwrap_or(Status::Valid)
+    }
+
+    fn count_of(&self, status: Status) -> Option<String> {
+        let own = || self.results.iter().filter(|it| it.0 == status);
+        let (all, failing) = (own().count(), own().filter(|it| it.1.is_some()).count());
+        let remark = match status {
+            Status::Valid if failing > 0 => format!(" ({failing} expected to fail)"),
+            Status::Valid => String::new(),
+            _ if failing < all => format!(" ({} accepted)", all - failing),
+            _ => String::new(),
+        };
+        (all > 0).then(|| format!("{all} {status}{remark}"))
+    }
+}
+
+impl fmt::Display for Summary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&counted(self.results.len(), "pair"))?;
+        if let Some(shard) = &self.shard {
+            write!(f, " in shard {shard}")?;
+        }
+        if self.is_replay {
+            f.write_str(", one run of each replayed")?;
+        }
+        if !self.results.is_empty() {
+            let mut counts = STATUSES
+                .into_iter()
+                .rev()
+                .filter_map(|it| self.count_of(it));
+            write!(f, ": {}", counts.join(", "))?;
+        }
+        if self.denied > 0 {
+            write!(f, "; {} with no purpose", counted(self.denied, "test case"))?;
+        }
+        if self.fixed > 0 {
+            write!(f, "; {} fixed", counted(self.fixed, "finding"))?;
+        }
+        Ok(())
+    }
+}
