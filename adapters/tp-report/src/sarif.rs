@@ -12,7 +12,7 @@ use tp_validity::explain;
 use crate::annotations::{self, Annotation};
 use crate::human::loop_bound_notes;
 use crate::record::{PlaceRecord, Record};
-use crate::wording::{abridged_trace, first_sentence};
+use crate::wording::{UNEXPECTED_PASS, abridged_trace, first_sentence};
 
 const SCHEMA: &str = "https://json.schemastore.org/sarif-2.1.0.json";
 
@@ -102,7 +102,14 @@ fn write_log(
 
 fn rule(code: &str) -> Value {
     let Some(explanation) = explain::find(code) else {
-        return json!({"id": code});
+        let text = match code {
+            "missing" => "A purpose has no test case.",
+            "undecided" => "Not every run of a test case was made.",
+            tp_suite::UNPAIRED => "A test case has no purpose.",
+            UNEXPECTED_PASS => "A pair is valid, though tpv.toml expects it to fail.",
+            _ => return json!({"id": code}),
+        };
+        return json!({"id": code, "shortDescription": {"text": text}});
     };
     json!({
         "id": code,

@@ -69,7 +69,7 @@ fn test_cases(directory: &Directory) -> impl Iterator<Item = PathBuf> {
     let files = directory.listing.other_files.iter();
     files.map(|name| directory.path.join(name)).filter(|file| {
         let kind = configuration.kinds.of(file);
-        configuration.command_for(file).is_some() || kind.is_some_and(|it| it.is_test_case(file))
+        configuration.command_for(file).is_some() || kind.is_some_and(|it| !it.may_be_report(file))
     })
 }
 

@@ -1,8 +1,10 @@
 //! The `tpv` binary, end to end.
 
+mod baseline;
 mod browser;
 mod commands;
 mod configuration;
+mod expected_failures;
 mod fixtures;
 mod formatting;
 mod pairing;
@@ -10,7 +12,9 @@ mod pictures;
 mod process;
 mod reports;
 mod sandbox;
+mod shards;
 mod titan;
+mod watching;
 
 use sandbox::Sandbox;
 

@@ -28,7 +28,7 @@ echo '{{"type":"verdict","verdict":"pass"}}'
 
 /// Asserts that `found` has all that `wanted` has. It may have more fields.
 #[track_caller]
-fn assert_includes(found: &Value, wanted: &Value) {
+pub fn assert_includes(found: &Value, wanted: &Value) {
     match (found, wanted) {
         (_, Value::Object(fields)) => {
             fields
@@ -207,4 +207,82 @@ fn a_report_never_takes_the_place_of_a_source() {
     }
     let unwritable = sandbox.tpv("validate . --junit a.tc/junit.xml");
     unwritable.exits(2).says("1 valid").says("not a directory");
+}
+
+#[test]
+fn junit_has_only_what_the_schema_of_jenkins_allows() {
+    let sandbox = Sandbox::new(&[
+        ("tpv.toml", "purpose.a.expected-failure = ' skipped=\"1\"'"),
+        ("a.msc", &purpose("a")),
+        ("a.tc", INVALID),
+        ("b.msc", &purpose("b")),
+    ]);
+    sandbox.tpv("validate . --junit junit.xml").exits(1);
+    let text = sandbox.read("junit.xml");
+    let document = Document::parse(&text).unwrap();
+    for element in document.descendants().filter(|it| it.is_element()) {
+        let mut names: Vec<_> = element.attributes().map(|it| it.name()).collect();
+        names.sort_unstable();
+        let wanted = match element.tag_name().name() {
+            "testsuites" => "errors failures name tests",
+            "testsuite" => "errors failures name skipped tests time",
+            "testcase" => "classname name time",
+            "failure" | "skipped" => "message type",
+            _ => "",
+        };
+        assert_eq!(names.join(" "), wanted, "{text}");
+    }
+}
+
+#[test]
+fn a_finding_is_placed_in_the_test_case_or_else_in_the_chart() {
+    let script = crate::VALID_SCRIPT.replace("=fail", "=pass");
+    let sandbox = Sandbox::new(&[
+        ("tpv.toml", "commands.sh = 'sh {file}'"),
+        ("a.msc", &purpose("a")),
+        ("a.sh", &script),
+        ("a.tc", INVALID),
+        ("b.msc", &format!("\n\n{}", purpose("b"))),
+    ]);
+    let at = |code: &str, uri: &str, line: u32| {
+        let place = json!({"artifactLocation": {"uri": uri}, "region": {"startLine": line}});
+        json!({"ruleId": code, "level": "error", "locations": [{"physicalLocation": place}]})
+    };
+    let wanted = json!({"runs": [{
+        "tool": {"driver": {"rules": [{"id": "missing"}, {"id": "wrong-verdict"}]}},
+        "results": [at("wrong-verdict", "a.msc", 8), at("wrong-verdict", "a.tc", 3), at("missing", "b.msc", 3)],
+    }]});
+    assert_includes(
+        &sandbox.tpv("validate . --format sarif").exits(1).json(),
+        &wanted,
+    );
+}
+
+#[test]
+fn an_annotation_is_one_line_whatever_a_file_is_called() {
+    let name = "50%, a:b\n::stop-commands::x";
+    let (chart, table) = (format!("{name}.msc"), format!("{name}.tc"));
+    let sandbox = Sandbox::new(&[(&chart, &purpose("a")), (&table, INVALID)]);
+    let output = sandbox.tpv("validate . --format github").exits(1).output;
+    let lines: Vec<_> = output.lines().collect();
+    let start = "::error file=50%25%2C a%3Ab%0A%3A%3Astop-commands%3A%3Ax.tc,line=3,endLine=3,\
+                 col=4,endColumn=18,title=tpv wrong-verdict::the test case gives `pass`";
+    assert!(
+        lines[0].starts_with(start) && lines[0].contains("%0Atrace: p!ask p?no%0A"),
+        "{output}"
+    );
+    assert_eq!(lines[1..], ["1 pair: 1 invalid"]);
+}
+
+#[test]
+fn the_page_shows_the_lines_of_the_test_case_as_text() {
+    let padding = format!("# {MARKUP}\n").repeat(100);
+    let table = format!("{padding}{INVALID}# {}\n", "x".repeat(500));
+    let sandbox = Sandbox::new(&[("a.msc", &purpose("a")), ("a.tc", &table)]);
+    sandbox.tpv("validate . --html page.html").exits(1);
+    let page = sandbox.read("page.html");
+    assert!(page.contains("<span data-line=\"103\" class=\"marked\">   p ? no -&gt; pass\n"));
+    assert!(page.contains("lines 65 to 104 of 104") && page.contains("xx…\n"));
+    assert_eq!(page.matches("&lt;script&gt;").count(), 36);
+    assert_eq!(page.matches("<script").count(), 1);
 }

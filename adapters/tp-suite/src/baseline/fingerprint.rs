@@ -1,4 +1,6 @@
 //! What tells one fault from another, and stays the same when its files are edited elsewhere.
+//!
+//! Users keep these texts in their baselines, so rewording what a finding wants makes it new to them.
 
 use itertools::Itertools;
 use msc_syntax::Place;
