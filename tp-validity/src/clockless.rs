@@ -107,6 +107,10 @@ impl Tester for Watched<'_> {
     fn takes_quick_answers(&self) -> bool {
         self.tester.takes_quick_answers()
     }
+
+    fn may_come_quickly(&self, message: &str) -> bool {
+        self.tester.may_come_quickly(message)
+    }
 }
 
 impl Run for WatchedRun<'_> {

@@ -17,7 +17,8 @@ use crate::discovery::{Discovery, Group, is_directory};
 use crate::error::listed;
 use crate::files::{has_extension, read_bytes, shown, stem};
 use crate::run::as_argument;
-use crate::validate::Names;
+use crate::selection::Names;
+use crate::shard::PairDigest;
 use crate::{Error, PairResult, Selection, Settings, SuiteProgress, SuiteReport};
 
 /// Audits the SIPp scenarios that `paths` stand for, in parallel on the current rayon pool.
@@ -45,6 +46,10 @@ pub fn audit(
             "it is looked for in the path of each, below the directory that was given",
         ));
     }
+    let digest = PairDigest::default();
+    files
+        .iter()
+        .for_each(|(group, it)| digest.add(&names(group, it)));
     files.retain(|(group, it)| selection.is_in_shard(&names(group, it)));
 
     let (done, total) = (AtomicUsize::new(0), files.len());
@@ -76,6 +81,7 @@ pub fn audit(
         .collect();
     let mut report = SuiteReport::new(results, flags, selection);
     (report.command, report.skipped_codes) = ("audit", skipped);
+    report.pair_digest = selection.shard.map(|_| digest.value());
     Ok(report)
 }
 

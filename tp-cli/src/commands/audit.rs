@@ -14,6 +14,7 @@ pub fn run(arguments: &Audit) -> Result<Exit, Failure> {
     suite::run(&SuiteCommand {
         paths,
         flags: &arguments.suite,
+        settings: &settings,
         progress: ("auditing", "scenarios"),
         run: &|on_progress| tp_suite::audit(paths, &settings, &selection, on_progress),
         write_human: &|out, report, style| human::write_audit(out, report, &detail, style),

@@ -1,11 +1,13 @@
 //! One function for each command.
 
 mod audit;
+mod baseline;
 mod chart;
 mod check;
 mod explain;
 mod fmt;
 mod init;
+mod merge;
 mod suite;
 mod validate;
 
@@ -16,7 +18,7 @@ use crate::exit::Exit;
 use crate::failure::Failure;
 use crate::terminal;
 
-/// Only `check`, `validate`, `audit` and `fmt` choose an exit code. The other commands succeed or fail.
+/// Only `check`, `validate`, `audit`, `merge` and `fmt` choose an exit code. The others succeed or fail.
 pub fn run(command: Command) -> Result<Exit, Failure> {
     match command {
         Command::Check(arguments) if arguments.watch => check::watch(&arguments)?,
@@ -24,6 +26,7 @@ pub fn run(command: Command) -> Result<Exit, Failure> {
         Command::Validate(arguments) => return validate::run(&arguments),
         Command::Audit(arguments) => return audit::run(&arguments),
         Command::Draft(arguments) => audit::draft(&arguments)?,
+        Command::Merge(arguments) => return merge::run(&arguments),
         Command::Fmt(arguments) => return fmt::run(&arguments),
         Command::Traces(arguments) => chart::traces(&arguments)?,
         Command::Pomsets(arguments) => chart::pomsets(&arguments)?,

@@ -21,6 +21,16 @@ use crate::{Audit, Rule};
 
 /// How SIPp ends if the call has failed.
 const FAILED: &str = "exit status 1";
+/// How it ends at an error in the scenario.
+const FATAL: &str = "exit status 255";
+
+/// What a chart is run for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Aim {
+    Own { is_quick: bool },
+    Rule { is_quick: bool },
+    Probes,
+}
 
 struct Auditor<'a> {
     name: &'a str,
@@ -31,6 +41,7 @@ struct Auditor<'a> {
     /// The copy that runs, and the edits that make it take the current way.
     copy: SippScenario,
     steering: Vec<Edit>,
+    retransmits: bool,
     /// The checks that are in force, and those that are set aside.
     checks: Vec<&'a Element>,
     set_aside: Vec<&'a Element>,
@@ -57,6 +68,7 @@ pub(super) fn audit(
         options,
         copy: scenario.with_edits([]),
         steering: Vec::new(),
+        retransmits: true,
         checks: edits::checks(script),
         set_aside: Vec::new(),
         tried: HashSet::new(),
@@ -117,7 +129,7 @@ impl Auditor<'_> {
     /// Runs one of the scenario's own paths, and gives the messages of the call if it goes that way.
     fn try_own(&mut self, path: &[Item]) -> Option<Vec<Exchanged>> {
         let is_quick = can_pass(path) && self.rules.iter().any(|it| it.0.code == QUICK_ANSWER);
-        let (trial, call) = self.run(path, is_quick, false)?;
+        let (trial, call) = self.run(path, Aim::Own { is_quick })?;
         let mut is_followed = true;
         for mut finding in errors(&trial) {
             if finding.code == QUICK_ANSWER.name {
@@ -127,6 +139,12 @@ impl Auditor<'_> {
                 }
             } else if trial.validation.status == Status::Error {
                 self.audit.add(Status::Error, finding, Some(&trial.chart));
+                is_followed = false;
+            } else if finding.trace.is_empty() && finding.evidence.exit.as_deref() == Some(FATAL) {
+                let cause = finding.evidence.log.lines().last().unwrap_or_default();
+                let message = format!("SIPp stops before the first message: {cause}");
+                self.audit
+                    .add(Status::Error, Finding::new(TESTER_ERROR, message), None);
                 is_followed = false;
             } else {
                 let (cause, place) = (finding.message.clone(), finding.evidence.place.clone());
@@ -171,7 +189,7 @@ impl Auditor<'_> {
     /// than the rule expects may be right too.
     fn try_widening(&mut self, rule: &Rule, path: &[Item], widening: Widening) {
         let is_quick = rule.code == QUICK_ANSWER;
-        let Some((trial, _)) = self.run(&widening.taken_in(path), is_quick, false) else {
+        let Some((trial, _)) = self.run(&widening.taken_in(path), Aim::Rule { is_quick }) else {
             return;
         };
         let before = path[..widening.range.start]
@@ -237,7 +255,7 @@ impl Auditor<'_> {
             .filter(|it| !is_needless(it))
             .cloned()
             .collect_vec();
-        let Some((trial, _)) = self.run(&items, false, true) else {
+        let Some((trial, _)) = self.run(&items, Aim::Probes) else {
             return;
         };
         let found = errors(&trial).filter(|it| it.deviation.is_some());
@@ -257,13 +275,13 @@ impl Auditor<'_> {
 
     /// Validates the copy against `items`, once the checks that fail there are set aside. It also gives the
     /// messages of the first call.
-    fn run(
-        &mut self,
-        items: &[Item],
-        is_quick: bool,
-        probes: bool,
-    ) -> Option<(Trial, Vec<Exchanged>)> {
+    fn run(&mut self, items: &[Item], aim: Aim) -> Option<(Trial, Vec<Exchanged>)> {
         let mut options = self.options.clone();
+        let (probes, is_own) = (aim == Aim::Probes, matches!(aim, Aim::Own { .. }));
+        let is_quick = matches!(
+            aim,
+            Aim::Own { is_quick: true } | Aim::Rule { is_quick: true }
+        );
         options.probe = probes;
         self.charts_made += 1;
         let source = format!("{} (draft {})", self.name, self.charts_made);
@@ -296,6 +314,19 @@ impl Auditor<'_> {
                 self.set_checks_aside(&failed.evidence.log);
                 continue;
             }
+            if is_own
+                && let Some(stuck) =
+                    errors(&trial).find(|it| self.is_held_by_retransmission(it, items))
+            {
+                let line = stuck
+                    .evidence
+                    .place
+                    .map_or(1, |it| it.position().line as usize);
+                self.note(line, "this step waits for the answer to an earlier message, so nothing is retransmitted, as with `-nr`");
+                self.retransmits = false;
+                self.make_copy();
+                continue;
+            }
             if trial.validation.status == Status::Undecided && !probes {
                 self.give_up("a path needs more runs than `--max-runs`", None, None);
             }
@@ -320,15 +351,35 @@ impl Auditor<'_> {
         self.make_copy();
     }
 
+    /// Whether the run has stopped at a `<send>` that has not gone out.
+    fn is_held_by_retransmission(&self, finding: &Finding, path: &[Item]) -> bool {
+        let line = finding
+            .evidence
+            .place
+            .as_ref()
+            .map(|it| it.position().line as usize);
+        let mut sends = path.iter().filter_map(|it| it.sent()?.step);
+        self.retransmits
+            && finding.code != QUICK_ANSWER.name
+            && sends.any(|it| Some(self.script.steps[it].line) == line)
+            && self
+                .script
+                .steps
+                .iter()
+                .any(|it| it.get("retrans").is_some())
+    }
+
     fn make_copy(&mut self) {
-        let checks = self
-            .set_aside
-            .iter()
-            .flat_map(|it| edits::setting_aside(it));
-        self.copy = self
-            .original
-            .with_edits(self.steering.iter().cloned().chain(checks))
-            .recording();
+        let mut all = self.steering.clone();
+        all.extend(
+            self.set_aside
+                .iter()
+                .flat_map(|it| edits::setting_aside(it)),
+        );
+        if !self.retransmits {
+            all.extend(edits::without_retransmissions(self.script));
+        }
+        self.copy = self.original.with_edits(all).recording();
     }
 
     fn note(&mut self, line: usize, message: &str) {

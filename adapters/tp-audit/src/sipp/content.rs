@@ -239,6 +239,9 @@ impl Part {
                 );
                 all
             }
+            "www-authenticate" | "proxy-authenticate" => {
+                values.map(challenge).map(single).collect()
+            }
             "uri" => values.map(str::to_owned).map(single).collect(),
             _ => {
                 let mut all = values.map(str::to_owned).map(single).collect_vec();
@@ -263,6 +266,15 @@ fn addresses(part: &str) -> Vec<String> {
         _ => all.push(format!("\"{part}\" {ADDRESS}")),
     }
     all
+}
+
+/// A challenge that holds `part`, and that SIPp can answer.
+fn challenge(part: &str) -> String {
+    let parameters = part.trim_start_matches("Digest").trim();
+    let needed = ["realm=\"tpv.invalid\"", "nonce=\"747076\""].into_iter();
+    let missing = needed.filter(|it| !parameters.contains(&it[..6]));
+    let all = [parameters].into_iter().filter(|it| !it.is_empty());
+    format!("Digest {}", all.chain(missing).join(", "))
 }
 
 fn bodies(samples: &[String]) -> Vec<Vec<String>> {

@@ -92,6 +92,16 @@ pub(super) fn steering(
     (edits, said)
 }
 
+/// Until a message that it retransmits is answered, SIPp sends no other. A scenario that needs to is run with
+/// `-nr`, or over TCP. These edits do the same.
+pub(super) fn without_retransmissions(script: &Script) -> Vec<Edit> {
+    script
+        .steps
+        .iter()
+        .filter_map(|it| removal(it, "retrans"))
+        .collect()
+}
+
 /// The `<ereg>` actions that can fail the call.
 pub(super) fn checks<'a>(script: &Script<'a>) -> Vec<&'a Element> {
     let actions = script.steps.iter().flat_map(|&it| it.actions());

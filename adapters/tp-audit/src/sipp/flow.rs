@@ -91,8 +91,13 @@ impl Flow<'_> {
                 state.step += 1;
                 Ok(Move::Choice(vec![state]))
             }
+            // The other SIPp's command is there at once, so nothing comes before it.
+            (_, "recv" | "recvCmd") if self.script.is_before_command(step) => {
+                state.step += 1;
+                Ok(Move::Choice(vec![state]))
+            }
             (Phase::Skipped(shadowed), "recv") => Ok(self.offer(state, shadowed, None)),
-            (Phase::Skipped(_), name) if name != "recvCmd" => Ok(Move::GivesUp),
+            (Phase::Skipped(_), _) => Ok(Move::GivesUp),
             (_, "recv") => Ok(self.wait(state)),
             (_, "send") => self.send(state),
             (_, "pause" | "timewait") => {
@@ -145,6 +150,10 @@ impl Flow<'_> {
             let later = later
                 .filter_map(|it| self.script.received(it))
                 .collect_vec();
+            // An ACK that is lost is sent again, unless the call ends first.
+            if name == "ACK" && state.transactions.owes_ack {
+                shadowed.extend(later.iter().filter(|it| *it != "BYE").cloned());
+            }
             shadowed.push(name);
             shadowed.retain(|it| later.contains(it));
             ways.push((state.step + 1, Phase::Skipped(shadowed)));

@@ -1,7 +1,7 @@
 //! SIPp's regular expressions, which are the extended ones of POSIX with the additions of GNU.
 
 use regex::{Regex, RegexBuilder};
-use regex_syntax::hir::{Class, Hir, HirKind};
+use regex_syntax::hir::{Class, Dot, Hir, HirKind};
 
 /// No sample is longer, in bytes.
 const LONGEST_SAMPLE: usize = 2_000;
@@ -64,9 +64,28 @@ fn write_sample(tree: &Hir, is_repeated: bool, text: &mut String) {
             }
         }
         HirKind::Capture(it) => write_sample(&it.sub, is_repeated, text),
-        HirKind::Concat(all) => all.iter().for_each(|it| write_sample(it, false, text)),
+        HirKind::Concat(all) => {
+            let mut is_gap = false;
+            for part in all {
+                let before = text.len();
+                write_sample(part, false, text);
+                // `Digest.*realm` means two words.
+                let is_word = |it: char| it.is_ascii_alphabetic();
+                if is_gap
+                    && text[..before].ends_with(is_word)
+                    && text[before..].starts_with(is_word)
+                {
+                    text.insert(before, ' ');
+                }
+                is_gap = matches!(part.kind(), HirKind::Repetition(it) if is_any(&it.sub));
+            }
+        }
         HirKind::Alternation(all) => write_sample(&all[0], is_repeated, text),
     }
+}
+
+fn is_any(tree: &Hir) -> bool {
+    *tree == Hir::dot(Dot::AnyChar)
 }
 
 fn translated(posix: &str) -> Option<String> {
@@ -121,6 +140,7 @@ mod tests {
                 "sip:alice@127.0.0.1:11",
             ),
             (r"3\/3 .+;.*x", "3/3 a;x"),
+            ("Digest.*realm", "Digest realm"),
             (r"[]\-][[:digit:]][^a-z1A]\d", "-1.d"),
         ] {
             let pattern = Pattern::new(posix).unwrap();

@@ -90,6 +90,12 @@ impl<'a> Script<'a> {
         row.take_while(|&it| self.steps[it].name.starts_with("recv"))
     }
 
+    /// Whether `step` is optional, and the first step behind it that is not waits for another SIPp.
+    pub fn is_before_command(&self, step: usize) -> bool {
+        let is_command = |it: usize| self.steps[it].name == "recvCmd" && !self.is_optional(it);
+        self.is_optional(step) && self.row_from(step).any(is_command)
+    }
+
     /// Whether the scenario has a step for `name` where it waits for that of `step`.
     pub fn takes_beside(&self, step: usize, name: &str) -> bool {
         let before = (0..step).rev().take_while(|&it| self.is_optional(it));

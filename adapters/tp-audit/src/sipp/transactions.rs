@@ -14,6 +14,8 @@ pub(super) struct Transactions {
     received: Vec<String>,
     /// The method that `[last_CSeq:]` would have.
     pub last_method: Option<String>,
+    /// Whether the SUT has yet to acknowledge a final response.
+    pub owes_ack: bool,
     has_begun: bool,
     has_dialogue: bool,
     is_confirmed: bool,
@@ -64,11 +66,13 @@ impl Transactions {
 
     pub fn note_sent(&mut self, name: &str, answers: Option<&str>) {
         self.note(name, answers);
+        self.owes_ack |= answers == Some("INVITE") && status(name) >= Some(200);
         note_open(&mut self.sent, &mut self.received, name, answers);
     }
 
     pub fn note_received(&mut self, name: &str, answers: Option<&str>) {
         self.note(name, answers);
+        self.owes_ack &= !matches!(name, "ACK" | "BYE");
         note_open(&mut self.received, &mut self.sent, name, answers);
         self.last_method = status(name)
             .map_or(Some(name), |_| answers)

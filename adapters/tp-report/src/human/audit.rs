@@ -5,11 +5,12 @@ use std::io::{self, Write};
 use itertools::Itertools;
 use msc_syntax::render::{self, Style, harmless};
 use msc_syntax::{Diagnostic, Severity, counted};
-use tp_suite::{PairResult, SuiteReport, explain};
+use tp_suite::{FaultKind, PairResult, SuiteReport, explain};
 use tp_validity::{Finding, Status};
 
-use super::validation::as_diagnostic;
-use super::{Colour, write_diagnostics};
+use super::validation::{as_diagnostic, write_fixed};
+use super::{Colour, lines, write_diagnostics};
+use crate::summary::Summary;
 use crate::wording;
 
 /// The lines that all groups together may take, if each is to show more than one finding.
@@ -47,7 +48,7 @@ pub fn write_audit(
     let count: usize = groups.iter().map(|it| it.findings.len()).sum();
     let is_all = *detail == Detail::All || *detail == Detail::Overview && report.results.len() == 1;
     let is_asked = |code: &str| is_all || matches!(detail, Detail::Code(it) if it == code);
-    let examples = (SCREEN / groups.len().max(1)).saturating_sub(2).max(1);
+    let examples = (SCREEN / groups.len().max(1)).saturating_sub(1).max(1);
     let mut is_abridged = false;
     for group in &groups {
         write_heading(out, group, style)?;
@@ -67,8 +68,10 @@ pub fn write_audit(
             for (result, finding) in group.findings.iter().take(examples) {
                 writeln!(out, "    {}", harmless(&one_line(result, finding)))?;
             }
-            writeln!(out)?;
         }
+    }
+    if is_abridged {
+        writeln!(out)?;
     }
     let remarks = report.results.iter().flat_map(|it| &it.diagnostics);
     let shown = remarks.filter(|it| is_asked(it.code) || it.severity != Severity::Note);
@@ -76,7 +79,21 @@ pub fn write_audit(
     if !lines.is_empty() {
         writeln!(out, "{lines}\n")?;
     }
+    for result in report
+        .results
+        .iter()
+        .filter(|it| it.validation.status == Status::Valid)
+    {
+        if result.fails_as().is_some() {
+            writeln!(
+                out,
+                "{}: no fault was found, but tpv.toml expects one\n",
+                harmless(&result.path)
+            )?;
+        }
+    }
     write_diagnostics(out, &report.warnings, style)?;
+    write_fixed(out, report, style)?;
     write_summary(out, report, !is_all, style)?;
     if is_abridged {
         writeln!(
@@ -87,14 +104,17 @@ pub fn write_audit(
     Ok(())
 }
 
-/// The findings of the rules come first, then those of probes, then what kept an audit from a result.
+/// Those that are not accepted. The findings of the rules come first, then those of probes, then what kept an audit from a result.
 fn groups(report: &SuiteReport) -> Vec<Group<'_>> {
     let findings = report.results.iter().flat_map(|result| {
-        result
-            .validation
-            .findings
-            .iter()
-            .map(move |it| (result, it))
+        let faults = result
+            .faults()
+            .into_iter()
+            .filter(|it| it.accepted_by.is_none());
+        faults.filter_map(move |fault| match fault.kind {
+            FaultKind::Finding(finding) => Some((result, finding)),
+            _ => None,
+        })
     });
     let groups = findings.into_group_map_by(|it| it.1.code).into_iter();
     let rank = |group: &Group| {
@@ -201,10 +221,5 @@ fn write_summary(
             "{changed} ran with stand-ins or with checks set aside; `--details=set-aside` lists them"
         )?;
     }
-    let colour = match wording::counts(report).next() {
-        None | Some((Status::Valid, _)) => Colour::Green,
-        Some((Status::Undecided, _)) => Colour::Yellow,
-        Some(_) => Colour::Red,
-    };
-    writeln!(out, "{}", colour.paint(&wording::summary(report), style))
+    lines::write_summary(out, &Summary::of(report), style)
 }

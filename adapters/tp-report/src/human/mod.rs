@@ -1,6 +1,8 @@
 //! Text for people at a terminal.
 
 mod audit;
+mod lines;
+mod merged;
 mod validation;
 
 use std::io::{self, Write};
@@ -14,6 +16,8 @@ use tp_suite::{FileReport, explain};
 
 use crate::wording::{abridged_trace, first_sentence};
 pub use audit::{Detail, write_audit};
+pub(crate) use lines::purpose_width;
+pub(crate) use merged::write_merged;
 pub(crate) use validation::result_details;
 pub use validation::write_validation;
 

@@ -7,6 +7,9 @@ use crate::sipp::script::{Script, status};
 /// A scenario that gets one of these responses means to send a bad request.
 const REFUSALS: [u16; 4] = [400, 481, 482, 500];
 
+/// More of a method is not shown.
+const LONGEST_METHOD: usize = 40;
+
 /// A message of the scenario, in its call.
 pub(in crate::sipp) struct Sent<'a> {
     pub script: &'a Script<'a>,
@@ -32,6 +35,7 @@ pub(super) fn sequence(sent: &Sent) -> Option<Breach> {
         })
     };
     if named != method {
+        let named: String = named.chars().take(LONGEST_METHOD).collect();
         let message = format!("the CSeq of this {method} names {named}");
         return breach(message, format!("write `{method}` behind the number"));
     }
@@ -45,10 +49,21 @@ pub(super) fn sequence(sent: &Sent) -> Option<Breach> {
             .filter(|(it, _)| it.name() == "INVITE");
         let (invite, _) = own().find(|(it, _)| it.name() == "INVITE")?;
         let wanted = invite.sequence()?.0;
-        if invites.any(|(it, _)| {
-            it.sequence().is_some_and(|it| it.0 == number) && !sent.is_acknowledged(it)
-        }) {
+        if invites
+            .any(|(it, _)| it.sequence().is_some_and(|it| it.0 == number) && !sent.is_settled(it))
+        {
             return None;
+        }
+        let is_meant = |it: &Sip| it.sequence().is_some_and(|it| it.0 == number);
+        let last = own()
+            .next()
+            .filter(|it| method == "ACK" && it.0.name() != "INVITE" && is_meant(it.0));
+        if let Some((other, _)) = last.filter(|_| sent.has_ack(invite)) {
+            let message = format!(
+                "this ACK has the CSeq of the {}, but only an INVITE is acknowledged",
+                other.name()
+            );
+            return breach(message, "remove this step".to_owned());
         }
         let message = format!("this {method} has CSeq {number}, but its INVITE has {wanted}");
         return (number != wanted)
@@ -263,14 +278,18 @@ impl Sent<'_> {
         self.earlier().any(|it| it.message.name() == "INVITE")
     }
 
-    fn is_acknowledged(&self, invite: &Sip) -> bool {
+    fn has_ack(&self, invite: &Sip) -> bool {
         let number = invite.sequence().map(|it| (it.0, "ACK"));
         self.earlier_requests()
             .any(|(it, _)| it.sequence() == number)
-            && self
-                .earlier_requests()
-                .take_while(|(it, _)| it.name() != "ACK")
-                .any(|(it, _)| it.name() == "INVITE")
+    }
+
+    /// Whether a later INVITE is the one that waits for its ACK. Otherwise an ACK may be repeated.
+    fn is_settled(&self, invite: &Sip) -> bool {
+        let mut since_ack = self
+            .earlier_requests()
+            .take_while(|(it, _)| it.name() != "ACK");
+        self.has_ack(invite) && since_ack.any(|(it, _)| it.name() == "INVITE")
     }
 
     /// Whether it is `before` once more, as a retransmission that the scenario makes itself.
