@@ -62,7 +62,7 @@ Examples:
   tpv validate suite --write-baseline tpv-baseline.toml
   tpv validate call.msc --tester 'node tests/{name}.js'
   tpv validate call.tc --replay 'p!INVITE p?486'")]
-    Validate(Validate),
+    Validate(Box<Validate>),
     /// Join the JSON reports of a run's shards, and exit as the whole run would
     #[command(after_help = "\
 Examples:
