@@ -64,7 +64,7 @@ Examples:
   tpv validate suite --write-baseline tpv-baseline.toml
   tpv validate call.msc --tester 'node tests/{name}.js'
   tpv validate call.tc --replay 'p!INVITE p?486'")]
-    Validate(Validate),
+    Validate(Box<Validate>),
     /// Find the faults of SIPp scenarios that have no charts, by the rules of SIP
     #[command(after_help = "\
 Examples:
@@ -72,7 +72,7 @@ Examples:
   tpv audit tests --details=trying
   tpv audit tests --allow bye-before-ack --deny other-provisional
   tpv audit uac.xml --probe")]
-    Audit(Audit),
+    Audit(Box<Audit>),
     /// Write the chart that a SIPp scenario seems to mean to standard output
     #[command(after_help = "\
 Examples:
