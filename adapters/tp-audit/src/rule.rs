@@ -82,7 +82,7 @@ pub(crate) fn widen(
                 own.for_each(|it| widen(&mut it.items, rule, find));
             }
             Item::Loop(body) => widen(body, rule, find),
-            Item::Event(_) | Item::Verdict(_) => {}
+            Item::Event(_) | Item::Verdict(_) | Item::Endless => {}
         }
     }
     // From the end, so that the places in front stay as they are.

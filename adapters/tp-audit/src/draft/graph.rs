@@ -31,7 +31,6 @@ pub(crate) enum Move<State> {
 pub(crate) enum NoDraft<Cause> {
     /// Each run gives up.
     AlwaysGivesUp,
-    NeverEnds,
     TooLarge,
     Other(Cause),
 }
@@ -50,6 +49,7 @@ enum Node {
     /// A jump back to the state with this number, while that is still being followed.
     Back(usize),
     EndOfBody,
+    Endless,
 }
 
 /// A node comes after all that it leads to.
@@ -79,7 +79,7 @@ pub(crate) fn structure<State: Clone + Eq + Hash, Cause>(
     let mut nodes = Nodes::default();
     let mut known = FxHashMap::<State, Option<Id>>::default();
     let mut stack = Vec::<Visit<State>>::new();
-    let (mut next, mut root, mut has_cycle) = (Some(start), None, false);
+    let (mut next, mut root) = (Some(start), None);
     for number in 0.. {
         if number > 8 * LARGEST || nodes.all.len() > 8 * LARGEST {
             return Err(NoDraft::TooLarge);
@@ -97,9 +97,8 @@ pub(crate) fn structure<State: Clone + Eq + Hash, Cause>(
             let node = nodes.choice(visit.found);
             let node = node.map(|it| visit.event.map_or(it, |on| nodes.add(Node::Event(on, it))));
             let is_head = node.is_some_and(|it| nodes.backs[it].contains(&stack.len()));
-            let node = node.and_then(|it| nodes.close_loop(it, stack.len()));
+            let node = node.map(|it| nodes.close_loop(it, stack.len()));
             if is_head {
-                has_cycle = true;
                 // What jumps back to this state meant that only inside the loop.
                 known.retain(|_, it| it.is_none_or(|it| !nodes.backs[it].contains(&stack.len())));
             }
@@ -116,10 +115,7 @@ pub(crate) fn structure<State: Clone + Eq + Hash, Cause>(
             None => root = node,
         }
     }
-    let root = root.ok_or(match has_cycle {
-        true => NoDraft::NeverEnds,
-        false => NoDraft::AlwaysGivesUp,
-    })?;
+    let root = root.ok_or(NoDraft::AlwaysGivesUp)?;
     let mut budget = LARGEST;
     let items = nodes.items(root, None, 0, &mut budget);
     items.ok_or(NoDraft::TooLarge)
@@ -170,16 +166,17 @@ impl Nodes {
     }
 
     /// `node`, where its ways back to `state` are a loop in front of its other ways.
-    fn close_loop(&mut self, node: Id, state: usize) -> Option<Id> {
+    fn close_loop(&mut self, node: Id, state: usize) -> Id {
         if !self.backs[node].contains(&state) {
-            return Some(node);
+            return node;
         }
         let end = self.add(Node::EndOfBody);
-        let next = self.restricted(node, state, None)?;
-        Some(match self.restricted(node, state, Some(end)) {
+        let next = self.restricted(node, state, None);
+        let next = next.unwrap_or_else(|| self.add(Node::Endless));
+        match self.restricted(node, state, Some(end)) {
             Some(body) if body != end => self.add(Node::Loop { body, next }),
             _ => next,
-        })
+        }
     }
 
     /// With an `end`, only the ways from `root` back to `state`, which lead there. Else only the others.
@@ -193,7 +190,7 @@ impl Nodes {
                     new[next].map(|next| self.add(Node::Loop { body, next }))
                 }
                 Node::Choice(all) => self.choice(all.iter().filter_map(|&it| new[it]).collect()),
-                Node::Verdict(_) | Node::Back(_) | Node::EndOfBody => end,
+                Node::Verdict(_) | Node::Back(_) | Node::EndOfBody | Node::Endless => end,
             };
             new.push(kept);
         }
@@ -250,6 +247,10 @@ impl Nodes {
                     items.push(Item::Verdict(*verdict));
                     None
                 }
+                Node::Endless => {
+                    items.push(Item::Endless);
+                    None
+                }
                 Node::Back(_) | Node::EndOfBody => None,
             };
             let Some(next) = next else { break };
@@ -263,6 +264,6 @@ fn successors(node: &Node) -> Vec<Id> {
     match node {
         Node::Event(_, next) | Node::Loop { next, .. } => vec![*next],
         Node::Choice(operands) => operands.clone(),
-        Node::Verdict(_) | Node::Back(_) | Node::EndOfBody => Vec::new(),
+        Node::Verdict(_) | Node::Back(_) | Node::EndOfBody | Node::Endless => Vec::new(),
     }
 }

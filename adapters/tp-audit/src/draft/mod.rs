@@ -20,6 +20,8 @@ pub(crate) enum Item {
     Parallel(Vec<Operand>),
     /// The test ends here.
     Verdict(Verdict),
+    /// It never leaves the loop in front of this.
+    Endless,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -68,6 +70,14 @@ impl Item {
         }
     }
 
+    pub fn is_message(&self) -> bool {
+        self.sent().or(self.received()).is_some()
+    }
+
+    pub fn is_end(&self) -> bool {
+        matches!(self, Self::Verdict(_) | Self::Endless)
+    }
+
     /// The operand of an `opt`.
     pub fn optional(&self) -> Option<&Operand> {
         let Self::Choice(operands) = self else {
@@ -84,7 +94,7 @@ impl Item {
         match self {
             Self::Choice(all) | Self::Parallel(all) => all.iter().map(|it| &it.items[..]).collect(),
             Self::Loop(body) => vec![body],
-            Self::Event(_) | Self::Verdict(_) => Vec::new(),
+            Self::Event(_) | Self::Verdict(_) | Self::Endless => Vec::new(),
         }
     }
 }

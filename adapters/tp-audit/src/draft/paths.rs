@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Event, Item, LOOP_BOUND, contains};
 
-/// The first takes nothing that is optional. Each has only events and a verdict, and no timeouts.
+/// The first takes nothing that is optional. Each has only events and its end, and no timeouts.
 pub(crate) fn covering(draft: &[Item]) -> Vec<Vec<Item>> {
     let mut walk = Walk::default();
     let mut paths = Vec::new();
@@ -29,7 +29,7 @@ impl Walk {
     fn follow(&mut self, items: &[Item], seeks_new: bool, path: &mut Vec<Item>) {
         self.taken.insert(items.as_ptr());
         for item in items {
-            if let Some(Item::Verdict(_)) = path.last() {
+            if path.last().is_some_and(Item::is_end) {
                 return;
             }
             match item {
@@ -38,9 +38,9 @@ impl Walk {
                     message.timeout = None;
                     path.push(Item::Event(Event::Receive(message)));
                 }
-                Item::Event(_) | Item::Verdict(_) => path.push(item.clone()),
+                Item::Event(_) | Item::Verdict(_) | Item::Endless => path.push(item.clone()),
                 Item::Choice(_) => {
-                    let ends = |it: &[Item]| contains(it, &|it| matches!(it, Item::Verdict(_)));
+                    let ends = |it: &[Item]| contains(it, &Item::is_end);
                     let rank =
                         |it: &&[Item]| (!(seeks_new && self.has_new(it)), ends(it), it.len());
                     if let Some(operand) = item.parts().into_iter().min_by_key(rank) {

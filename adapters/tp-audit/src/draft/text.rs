@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use itertools::Itertools;
+use msc_semantics::Verdict;
 use msc_semantics::value::show_duration;
 use msc_syntax::render::harmless;
 use msc_syntax::{Source, is_name};
@@ -59,6 +60,12 @@ impl Writer {
             Item::Event(event) => self.event(event),
             Item::Verdict(verdict) if is_last => self.line(format!("condition {verdict};")),
             Item::Verdict(verdict) => self.line(format!("condition {verdict};\nstop;")),
+            Item::Endless => {
+                self.line(comment(
+                    "The test never leaves this loop, so it gives no verdict of its own.",
+                ));
+                self.item(&Item::Verdict(Verdict::Inconc), is_last);
+            }
             Item::Loop(body) => {
                 self.line(format!("loop <0,{LOOP_BOUND}> begin;"));
                 self.items(body, false);

@@ -114,6 +114,9 @@ impl Auditor<'_> {
             if self.audit.validation.status == Status::Error {
                 return;
             }
+            if !path.iter().any(Item::is_message) {
+                continue;
+            }
             let call = self.try_own(&path);
             is_followed &= call.is_some();
             // A scenario may do anything on its way to a failure.
@@ -121,7 +124,9 @@ impl Auditor<'_> {
                 self.apply_rules(&path, call);
             }
         }
-        if self.options.probe && is_followed && can_pass(&way.items) {
+        if self.options.probe && contains(&way.items, &|it| *it == Item::Endless) {
+            self.give_up("its call may never end, so it cannot be probed", None, None);
+        } else if self.options.probe && is_followed && can_pass(&way.items) {
             self.probe(&way.items);
         }
     }
@@ -295,7 +300,7 @@ impl Auditor<'_> {
                 tester: &self.copy,
                 is_quick,
             };
-            let trial = match trial::run(self.name, source.clone(), items, &tester, &options) {
+            let mut trial = match trial::run(self.name, source.clone(), items, &tester, &options) {
                 Ok(trial) => trial,
                 Err(cause) => {
                     self.give_up(
@@ -306,6 +311,15 @@ impl Auditor<'_> {
                     return None;
                 }
             };
+            if items.last() == Some(&Item::Endless) {
+                let count = items.iter().filter(|it| it.is_message()).count();
+                let is_message = |it: &&Action| matches!(it, Action::Send(_) | Action::Receive(_));
+                let is_behind_end = |it: &Finding| {
+                    it.trace.iter().filter(is_message).count() >= count
+                        && it.evidence.exit.is_none()
+                };
+                trial.validation.findings.retain(|it| !is_behind_end(it));
+            }
             let call = self.copy.take_first_call();
             self.audit.validation.runs += trial.validation.runs;
             let failed = errors(&trial)

@@ -52,6 +52,8 @@ struct Check {
     is_wanted: bool,
     /// What it sees in front of the value, and behind it.
     around: (String, &'static str),
+    /// Which header of its name it looks at, from 0.
+    occurrence: usize,
     /// The value that it gives, which is not yet known to match.
     sample: String,
 }
@@ -73,7 +75,10 @@ pub(super) fn of(
             Some(name) => assumption.contains(name),
             None => continue,
         };
-        match Check::read(action, is_wanted) {
+        match Check::read(action, is_wanted, freedom) {
+            Some((part, check))
+                if part.usual().is_some_and(|it| check.is_met(&part, &[it]))
+                    && !part.is_free(freedom) => {}
             Some((part, check)) if part.is_free(freedom) => {
                 parts.entry(part).or_default().push(check)
             }
@@ -96,6 +101,9 @@ impl Content {
             let failing = checks.iter().filter(|it| !it.is_met(part, lines));
             failing.map(|it| it.line).collect_vec()
         };
+        if part.usual().is_some_and(|it| failed(&[it]).is_empty()) {
+            return;
+        }
         let candidates = part.candidates(&samples).into_iter();
         let Some(lines) = candidates
             .min_by_key(|it| failed(it).len())
@@ -131,7 +139,7 @@ impl Content {
 }
 
 impl Check {
-    fn read(action: &Element, is_wanted: bool) -> Option<(Part, Self)> {
+    fn read(action: &Element, is_wanted: bool, freedom: Freedom) -> Option<(Part, Self)> {
         let pattern = Pattern::new(&unescaped(action.get("regexp")?))?;
         let sample = pattern.sample();
         let first_line = sample.trim_start().lines().next().unwrap_or_default();
@@ -145,7 +153,8 @@ impl Check {
             }
             "body" => (Part::Body, (String::new(), "\r\n"), sample.as_str()),
             "msg" => match first_line.split_once([':', ' ']) {
-                _ if first_line.starts_with("SIP/") => return None,
+                // In a request, this is the body of a NOTIFY.
+                _ if first_line.starts_with("SIP/") && !freedom.is_request => return None,
                 Some((name, value))
                     if is_header(name) && first_line[name.len()..].starts_with(':') =>
                 {
@@ -165,6 +174,10 @@ impl Check {
             _ => return None,
         };
         let (line, sample) = (action.line, value.to_owned());
+        let occurrence = action.get("occurrence").or(action.get("occurence"));
+        let occurrence = occurrence
+            .and_then(|it| it.parse::<usize>().ok()?.checked_sub(1))
+            .unwrap_or(0);
         Some((
             part,
             Self {
@@ -172,6 +185,7 @@ impl Check {
                 pattern,
                 is_wanted,
                 around,
+                occurrence,
                 sample,
             },
         ))
@@ -182,8 +196,10 @@ impl Check {
         let seen = |value: &str| format!("{before}{value}{after}");
         let text = match part {
             Part::Body => format!("{before}{}", lines.join("\r\n")),
-            // A check of one header sees only the first of that name.
-            _ if after.is_empty() => seen(lines.first().map_or("", String::as_str)),
+            _ if after.is_empty() => lines
+                .get(self.occurrence)
+                .map(|it| seen(it))
+                .unwrap_or_default(),
             _ => lines
                 .iter()
                 .map(|it| seen(it))
@@ -204,6 +220,22 @@ impl Part {
                 lower => is_header(name) && !FIXED.contains(&lower),
             },
         }
+    }
+
+    /// What it is like if a chart does not set it, where every message has it.
+    fn usual(&self) -> Option<String> {
+        let Self::Header(name) = self else {
+            return None;
+        };
+        let value = match name.to_lowercase().as_str() {
+            "from" => "<sip:sut@127.0.0.1:40000>;tag=tpv",
+            "to" => "<sip:service@127.0.0.1:40000>",
+            "via" => "SIP/2.0/UDP 127.0.0.1:40000;branch=z9hG4bK-tpv-1",
+            "call-id" => "1-tpv@127.0.0.1",
+            "cseq" => "1 INVITE",
+            _ => return None,
+        };
+        Some(value.to_owned())
     }
 
     /// The values to try, each as its lines.
@@ -304,7 +336,11 @@ fn bodies(samples: &[String]) -> Vec<Vec<String>> {
     } else {
         lines
     };
-    all.extend([lines.clone(), vec![lines.concat()]]);
+    all.extend([
+        lines.clone(),
+        vec![samples.join("\n")],
+        vec![lines.concat()],
+    ]);
     all
 }
 

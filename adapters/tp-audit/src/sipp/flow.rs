@@ -15,6 +15,9 @@ use crate::draft::{Event, Item, Message};
 /// By then SIPp has given up a message that it retransmits, so a longer timeout may never expire.
 const LONGEST_TIMEOUT: u64 = 31_000;
 
+/// SIPp 3.6 reads 64 KiB, which holds far fewer.
+const MOST_STEPS: usize = 5_000;
+
 /// A step that a draft cannot follow, and why.
 #[derive(Debug)]
 pub(super) struct Obstacle {
@@ -53,6 +56,9 @@ enum Phase {
 
 impl Flow<'_> {
     pub fn draft(&self) -> Result<Vec<Item>, NoDraft<Obstacle>> {
+        if self.script.steps.len() > MOST_STEPS {
+            return Err(NoDraft::TooLarge);
+        }
         let start = State {
             step: 0,
             phase: Phase::Arrived,

@@ -39,11 +39,10 @@ impl Ways {
             };
             match flow.draft() {
                 Ok(items) if drafted.iter().any(|it| it.items == items) => {}
-                Ok(items) if contains(&items, &|it| it.sent().or(it.received()).is_some()) => {
+                Ok(items) if contains(&items, &Item::is_message) => {
                     drafted.push(Way { assumption, items });
                 }
                 Ok(_) | Err(NoDraft::AlwaysGivesUp) => {}
-                Err(NoDraft::NeverEnds) => left_out.push(whole("its call never ends")),
                 Err(NoDraft::TooLarge) => {
                     left_out.push(whole("it has too many states for a chart"))
                 }
@@ -55,7 +54,9 @@ impl Ways {
         }
         drop(assumptions);
         if drafted.is_empty() && left_out.is_empty() {
-            left_out.push(whole("no way through it has a message and comes to an end"));
+            left_out.push(whole(
+                "no way through it has a message and ends without an error",
+            ));
         }
         drafted.sort_by_key(|it| !can_pass(&it.items));
         Self {
@@ -66,6 +67,9 @@ impl Ways {
     }
 }
 
+/// An endless call counts too: SIPp is stopped from outside, and nothing has failed.
 pub(super) fn can_pass(items: &[Item]) -> bool {
-    contains(items, &|it| *it == Item::Verdict(Verdict::Pass))
+    contains(items, &|it| {
+        matches!(it, Item::Verdict(Verdict::Pass) | Item::Endless)
+    })
 }

@@ -2,15 +2,16 @@
 //!
 //! The blocks before the paragraph "Fixed" are the bad example, and those after it replace them.
 //! A block is the file that a comment in its first line names, or else `example.msc`, `example.tc`,
-//! `example.xml` or `tpv.toml`. A shell block with no name is run in the example's directory.
+//! `example.xml` or `tpv.toml`. A shell block with no name is run in the example's directory. A `diff`
+//! block changes `example.xml`, which is audited if there is no chart.
 
 use std::collections::BTreeMap;
 use std::process::Command;
 
 use msc_syntax::Severity;
+use tp_suite::explain::{self, Explanation};
 use tp_suite::{Selection, Settings};
 use tp_validity::Status;
-use tp_validity::explain::{self, Explanation};
 
 const SCENARIO: &str = "```xml";
 const SETUP: &str = "setup";
@@ -70,7 +71,10 @@ fn run(markdown: &str) -> Vec<Remark> {
     }
     let has = |name| files.contains_key(name);
     let remark = |it: msc_syntax::Diagnostic| (it.code, it.severity, it.message);
-    if !(has("example.msc") && (has("example.tc") || has("example.sh") || has("example.xml"))) {
+    let is_audit = has("example.xml") && !has("example.msc");
+    if !is_audit
+        && !(has("example.msc") && (has("example.tc") || has("example.sh") || has("example.xml")))
+    {
         let only_table = if has("example.tc") { "example.tc" } else { "" };
         let paths = [directory.path().join(only_table)];
         let reports = tp_suite::check(&paths, &Settings::default()).unwrap();
@@ -81,7 +85,12 @@ fn run(markdown: &str) -> Vec<Remark> {
             .collect();
     }
     let paths = [directory.path().to_owned()];
-    let report = tp_suite::validate(&paths, &Settings::default(), &Selection::default(), &|_| {});
+    let run = if is_audit {
+        tp_suite::audit
+    } else {
+        tp_suite::validate
+    };
+    let report = run(&paths, &Settings::default(), &Selection::default(), &|_| {});
     let mut report = report.unwrap();
     let result = report.results.remove(0);
     let diagnostics = report.warnings.into_iter().chain(result.diagnostics);
@@ -95,10 +104,23 @@ fn run(markdown: &str) -> Vec<Remark> {
     remarks
 }
 
-fn files(markdown: &str) -> BTreeMap<&str, &str> {
+fn files(markdown: &str) -> BTreeMap<&str, String> {
     let blocks = markdown.split("```").skip(1).step_by(2);
-    let files = blocks.map(|block| {
+    let mut files = BTreeMap::<_, String>::new();
+    for block in blocks {
         let (language, text) = block.split_once('\n').unwrap();
+        if language == "diff" {
+            let side = |sign| {
+                text.lines()
+                    .filter_map(|it| it.strip_prefix(sign))
+                    .map(|it| format!("{it}\n"))
+                    .collect::<String>()
+            };
+            let scenario = files.get_mut("example.xml").unwrap();
+            assert_eq!(scenario.matches(&side('-')).count(), 1, "{text}");
+            *scenario = scenario.replace(&side('-'), &side('+'));
+            continue;
+        }
         let is_named = text.starts_with("/* ") || text.starts_with("# ");
         let name = match language {
             _ if is_named => text.split_whitespace().nth(1).unwrap(),
@@ -109,7 +131,7 @@ fn files(markdown: &str) -> BTreeMap<&str, &str> {
             "sh" => SETUP,
             _ => panic!("no example can be in {language}"),
         };
-        (name, text)
-    });
-    files.collect()
+        files.insert(name, text.to_owned());
+    }
+    files
 }

@@ -1,6 +1,6 @@
 //! Keeps `docs/diagnostics.md` in step. `TPV_UPDATE_DOCS=1 cargo test -p tp-suite` writes it.
 
-use tp_validity::explain;
+use tp_suite::explain;
 
 const INTRODUCTION: &str = "\
 <!-- Made from the explanation beside each check by `TPV_UPDATE_DOCS=1 cargo test -p tp-suite`. -->
@@ -12,7 +12,7 @@ is silenced by `--allow CODE` and made an error by `--deny CODE`, or by the list
 in `tpv.toml`.
 
 The examples run as tests. Each block is a file of one directory: `example.msc`, `example.tc` or
-`tpv.toml`, unless its first line names another.
+`tpv.toml`, unless its first line names another. A scenario with no chart is for `tpv audit`.
 ";
 
 #[test]

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use tp_validity::explain;
+use tp_suite::explain;
 
 const CRATES: [&str; 5] = [
     "msc-syntax",
@@ -25,7 +25,7 @@ fn each_code_is_declared_once_and_listed_once() {
     listed.sort_unstable();
     assert_eq!(
         declared, listed,
-        "list each code in msc-semantics/src/codes.rs or tp-validity/src/explain.rs"
+        "list each code in msc-semantics/src/codes.rs or tp-validity/src/explain.rs, or among the rules"
     );
     listed.dedup();
     assert_eq!(declared, listed, "two codes have one name");

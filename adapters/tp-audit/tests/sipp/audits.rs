@@ -1,0 +1,193 @@
+//! What an audit finds. The explanation of each rule has another example, which runs too.
+
+use tp_validity::Options;
+
+use crate::{scenario, summary};
+
+#[track_caller]
+fn check(steps: &str, expected: &str) {
+    let audit = scenario(steps).audit(|it| it.is_default, &Options::default());
+    assert_eq!(
+        summary(&audit),
+        expected,
+        "{:#?}",
+        audit.validation.findings
+    );
+}
+
+const CALL: &str = "!INVITE; ?100*; ?200; !ACK";
+
+#[test]
+#[ignore = "needs sipp"]
+fn each_place_of_a_race_is_a_finding() {
+    check(&format!("{CALL}; !BYE; ?200"), "valid");
+    check(
+        &format!("{CALL}; !INVITE; ?488; !ACK; !INVITE; ?180*; ?200; !ACK"),
+        r#"invalid; trying at <recv response="488"; trying at <recv response="180""#,
+    );
+    check(
+        "!INVITE; ?100*; ?183; !PRACK; ?200; ?486; !ACK",
+        r#"invalid; response-order at <recv response="200""#,
+    );
+    check("!INVITE; ?100*; ?183; !PRACK; ?200; ?200; !ACK", "valid");
+}
+
+#[test]
+#[ignore = "needs sipp"]
+fn a_scenario_that_copes_in_its_own_way_is_not_blamed() {
+    let jump = r#"<nop><action><jump variable="_unexp.retaddr"/></action></nop>"#;
+    check(
+        &format!(r#"!INVITE; ?486; !ACK next="end"; _unexp.main:; ?100; {jump}; end:"#),
+        "valid",
+    );
+    check(
+        "!INVITE; ?100 optional=\"global\"; ?200; !ACK; !INVITE; ?200; !ACK",
+        "valid",
+    );
+}
+
+#[test]
+#[ignore = "needs sipp"]
+fn only_a_direct_reply_comes_quickly() {
+    check("!OPTIONS; <nop/>; ?200", "invalid; quick-answer at <nop/>");
+    check(&format!("{CALL}; <nop/>; ?BYE; !200"), "valid");
+    let cancelled = "?INVITE; !180; ?CANCEL";
+    let terminated = "!487 | [last_CSeq:] => CSeq: 1 INVITE";
+    check(&format!("{cancelled}; !200; {terminated}; ?ACK"), "valid");
+    check(
+        &format!("{cancelled}; {terminated}; !200; ?ACK"),
+        "invalid; quick-answer at <send ><![CDATA[",
+    );
+    check(
+        r#"!OPTIONS; <pause milliseconds="100"/>; ?200"#,
+        "invalid; quick-answer at <send ><![CDATA[",
+    );
+}
+
+#[test]
+#[ignore = "needs sipp"]
+fn what_is_sent_is_judged_on_every_branch() {
+    check(
+        r#"!INVITE; ?100*; ?200* next="a"; ?486; !ACK | bK1 => bK7; a:"#,
+        "invalid; via-branch at Via: SIP/2.0/UDP",
+    );
+    check(
+        &format!("{CALL}; !BYE | CSeq: 2 => CSeq: 1; ?200"),
+        "invalid; cseq at CSeq: 1",
+    );
+    check(
+        &format!("{CALL}; !BYE | tag=own => tag=other; ?200"),
+        "invalid; tags at From: <sip:a@example.com>;tag=other",
+    );
+    check(
+        &format!("{CALL}; !UPDATE; ?200; !ACK | CSeq: 1 => CSeq: 2"),
+        "invalid; cseq at CSeq: 2",
+    );
+}
+
+#[test]
+#[ignore = "needs sipp"]
+fn a_request_that_is_meant_to_be_bad_or_depends_on_a_key_is_not_judged() {
+    check(&format!("{CALL}; !BYE | CSeq: 2 => CSeq: 1; ?500"), "valid");
+    check(
+        &format!("{CALL}; !BYE | [peer_tag_param] => [their_tag]; ?200"),
+        "valid",
+    );
+    check(&format!("{CALL}; !ACK; !BYE; ?200"), "valid");
+}
+
+#[test]
+#[ignore = "needs sipp"]
+fn a_check_is_met_or_set_aside() {
+    let notes = |header: &str| {
+        let steps = format!(
+            r#"!INVITE; ?486 <ereg search_in="hdr" header="{header}" regexp="x=[0-9]" check_it="true" assign_to="v,v"/>; !ACK"#
+        );
+        let audit = scenario(&steps).audit(|it| it.is_default, &Options::default());
+        assert_eq!(
+            summary(&audit),
+            r#"invalid; trying at <recv response="486""#
+        );
+        Vec::from_iter(audit.notes.into_iter().map(|it| it.message))
+    };
+    assert!(notes("Warning:").is_empty());
+    assert_eq!(
+        notes("Via:"),
+        ["this check is set aside: no message was made that meets it"]
+    );
+}
+
+#[test]
+#[ignore = "needs sipp"]
+fn a_branch_on_a_value_or_by_chance_is_taken_both_ways() {
+    let taken = r#"!OPTIONS; ?200 next="a" test="v" <ereg search_in="hdr" header="Via:" regexp="never" assign_to="v"/>"#;
+    let faulty = r#"!INFO next="end"; a:; !INVITE; ?486; !ACK; end:"#;
+    let found = r#"invalid; trying at <recv response="486""#;
+    check(&format!("{taken}; {faulty}"), found);
+    check(
+        &format!(r#"!OPTIONS; ?200 next="a" chance="0.000001"; {faulty}"#),
+        found,
+    );
+    check(
+        r#"!OPTIONS; ?200; <pause distribution="uniform" min="1" max="9000"/>; !INFO"#,
+        "valid",
+    );
+}
+
+#[test]
+#[ignore = "needs sipp"]
+fn a_call_that_never_ends_is_audited_too() {
+    check(r#"a:; ?OPTIONS; !200 next="a""#, "valid");
+    check(
+        r#"?INFO; !200; a:; !INVITE | CSeq: 1 => CSeq: [cseq+1]; ?500; !ACK next="a" | CSeq: 1 => CSeq: [cseq+1]"#,
+        r#"invalid; trying at <recv response="500""#,
+    );
+}
+
+#[test]
+#[ignore = "needs sipp"]
+fn a_scenario_that_needs_nr_runs_without_retransmissions() {
+    let audit = scenario(r#"?REFER; !202 retrans="500"; !NOTIFY; ?200"#)
+        .audit(|it| it.is_default, &Options::default());
+    assert_eq!(summary(&audit), "valid");
+    assert!(audit.notes[0].message.ends_with("as with `-nr`"));
+}
+
+#[test]
+#[ignore = "needs sipp"]
+fn no_command_runs_and_no_file_is_left() {
+    let scenario = scenario(
+        r#"!OPTIONS; ?200; <nop><action><exec command="touch ran"/></action></nop>; <pause milliseconds="50"/>"#,
+    );
+    assert_eq!(
+        summary(&scenario.audit(|_| false, &Options::default())),
+        "valid"
+    );
+    assert_eq!(scenario.directory.path().read_dir().unwrap().count(), 1);
+}
+
+#[test]
+#[ignore = "needs sipp"]
+fn a_file_that_sipp_refuses_is_an_error_with_its_reason() {
+    for steps in ["!OPTIONS; <sned/>", "<sned/>"] {
+        let audit = scenario(steps).audit(|_| false, &Options::default());
+        assert_eq!(summary(&audit), "error; tester-error at ");
+        assert!(audit.validation.findings[0].message.contains("sned"));
+    }
+}
+
+#[test]
+#[ignore = "needs sipp"]
+fn probes_show_whether_it_can_fail() {
+    let mut options = Options::default();
+    options.probe = true;
+    let probed = |steps: &str| summary(&scenario(steps).audit(|it| it.is_default, &options));
+    assert_eq!(
+        probed("!OPTIONS; ?200"),
+        r#"lax; hangs-on-silence at <recv response="200""#
+    );
+    assert_eq!(
+        probed(r#"!OPTIONS retrans="500"; ?100*; ?404* next="a"; ?200; a:"#),
+        "valid"
+    );
+}
