@@ -273,24 +273,35 @@ static void obey(void) {
     }
 }
 
-/* Whether the call is about to take one of the held steps. Only its log tells where it is. */
+/* The index of the step at which a call is, or -1. Only its log tells, as "CALL-ID: State 3". */
+static int step_of(void *call) {
+    sipp.dump(call);
+    /* This keeps tpv from taking the line for the place of a later failure. */
+    dprintf(STDERR_FILENO, " (passing)");
+    char *state = strstr(sipp.last_error, ": State ");
+    int step = -1;
+    if (state) {
+        /* If a timer runs, the Call-ID may come again right behind the number. */
+        char *id = state, *number = state + strlen(": State ");
+        while (id > sipp.last_error && id[-1] != ' ') id--;
+        char *again = memmem(number + 1, strlen(number + 1), id, state + 1 - id);
+        if (again) *again = 0;
+        step = atoi(number);
+    }
+    /* SIPp would repeat it when it exits. */
+    *sipp.last_error = 0;
+    return step;
+}
+
+/* Whether the scenario's call is about to take one of the held steps. */
 static int is_at_held_step(void) {
     void *call = held_steps ? first_call(sipp.all_tasks) : NULL;
+    if (!call) return 0;
     struct node *node = sipp.running_tasks->next;
     while (node != sipp.running_tasks && call_of(node->task) != call) node = node->next;
-    if (!call || node == sipp.running_tasks) return 0;
-    sipp.dump(call);
-    const char *state = strstr(sipp.last_error, ": State ");
-    if (!state) return 0;
-    /* The number may be followed at once by the Call-ID, which is also what stands before it. */
-    const char *id = state;
-    while (id > sipp.last_error && id[-1] != ' ') id--;
-    const char *number = state + strlen(": State ");
-    const char *again = memmem(number + 1, strlen(number + 1), id, state - id);
-    int digits = strspn(number, "0123456789");
-    if (again && again - number < digits) digits = again - number;
+    if (node == sipp.running_tasks) return 0;
     char step[24];
-    snprintf(step, sizeof step, ",%.*s,", digits, number);
+    snprintf(step, sizeof step, ",%d,", step_of(call));
     return strstr(held_steps, step) != NULL;
 }
 
@@ -451,12 +462,27 @@ static int is_outside(const char *path) {
     return strncmp(real, here, length) || real[length] != '/';
 }
 
-/* Once the scenario is loaded, only `[file]` reads one. It may do so in `<init>` too. */
+/* Once the scenario is loaded, SIPp reads a file only for `[file]`, which `<init>` may have too.
+ * Its libraries may still read their own. */
+static void check_file(const char *path, const char *mode, void *caller) {
+    Dl_info own, callers;
+    if (!is_confined || !*sipp.default_messages || *mode != 'r') return;
+    int is_library = dladdr(sipp.run, &own) && dladdr(caller, &callers) &&
+                     own.dli_fbase != callers.dli_fbase;
+    if (!is_library && is_outside(path)) refuse("file");
+}
+
 FILE *fopen(const char *restrict path, const char *restrict mode) {
-    int is_loaded = is_confined && *sipp.default_messages;
-    if (is_loaded && *mode == 'r' && is_outside(path)) refuse("file");
+    check_file(path, mode, __builtin_return_address(0));
     return REAL(fopen)(path, mode);
 }
+
+#if defined __GLIBC__ && !defined __USE_FILE_OFFSET64
+FILE *fopen64(const char *restrict path, const char *restrict mode) {
+    check_file(path, mode, __builtin_return_address(0));
+    return REAL(fopen64)(path, mode);
+}
+#endif
 
 unsigned alarm(unsigned seconds) {
     if (channel < 0) return REAL(alarm)(seconds);

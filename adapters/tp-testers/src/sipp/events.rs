@@ -6,6 +6,8 @@ use crate::process::Log;
 
 /// What a time stamp looks like up to its last field, with `0` for any digit.
 const STAMP: &[u8] = b"0000-00-00\t00:00:00.000000\t";
+/// How a line ends with which our library has only looked where the call is.
+const PASSING: &str = "(passing)";
 const IGNORED_LINES: [&str; 3] = [
     "Resolving remote host",
     "The following events occurred",
@@ -33,6 +35,7 @@ impl Events {
             lines.extend((!event.is_empty()).then_some(event));
             rest = rest[end..].split_once(": ").map_or("", |(_, rest)| rest);
         }
+        lines.retain(|it| !it.ends_with(PASSING));
         lines.dedup();
 
         // The step is logged last, or just before SIPp says that it gives up retransmitting.
@@ -125,6 +128,7 @@ mod tests {
             Some(4),
         );
         check("1-7@h: State 3", "", Some(3));
+        check("1-7@h: State 3 (passing)", "", None);
         check("1-7@h: State 31-7@h: State 3 (paused until 9)", "", Some(3));
         check(
             "Aborting on a BYE for call: 1-7@h",

@@ -88,3 +88,13 @@ fn a_quick_answer_has_its_real_code() {
     let steps = format!(r#"!INFO, <nop/>, {all_but_one}?200, <label id="end"/>"#);
     check(events, &steps, "invalid quick-answer: p!INFO ^p?200");
 }
+
+#[test]
+#[ignore = "needs sipp"]
+fn a_class_can_come_in_the_background() {
+    let events = "out INVITE to env; \
+        loop <0, inf> begin; condition background; in 1xx from env; loop end; \
+        in 180 from env; in 200 from env; condition pass;";
+    let steps = "!INVITE, ?180, ?200";
+    check(events, steps, "invalid wrong-verdict: p!INVITE p?183");
+}

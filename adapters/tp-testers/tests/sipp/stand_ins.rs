@@ -246,3 +246,30 @@ fn the_end_of_an_out_of_call_scenario_is_not_the_scenarios_doing() {
     assert_eq!(suite.findings("-oocsn ooc_default", events), [""; 0]);
     assert_eq!(suite.findings("-oocsf other.xml", events), [""; 0]);
 }
+
+#[test]
+#[ignore = "needs sipp"]
+fn a_confined_scenario_can_answer_a_challenge() {
+    let suite = Suite::new(scenario(
+        "!INFO\n?401 auth=\"true\"\n!INFO|[authentication]",
+    ));
+    assert_eq!(
+        suite.story(confined(""), &["p?401"]),
+        "p!INFO wait p!INFO pass"
+    );
+}
+
+#[test]
+#[ignore = "needs sipp"]
+fn a_copy_that_grows_too_long_for_sipp_is_not_blamed_on_it() {
+    let text = scenario(
+        "<recvCmd><action><ereg regexp=\"v=0\" assign_to=\"_\"/></action></recvCmd>\n!INFO",
+    );
+    let story = |length: usize| {
+        let padding = " ".repeat(length - text.len());
+        Suite::new(format!("{text}{padding}")).story(settings(""), &[])
+    };
+    assert_eq!(story(60_000), "p!INFO pass");
+    assert_contains(&story(65_530), "with its stand-ins");
+    assert_contains(&story(65_536), "Unable to load or parse");
+}

@@ -34,6 +34,9 @@ pub(super) use rewrite::{Edit, Surroundings};
 /// The options whose value is a further scenario.
 const OTHER_SCENARIOS: [&str; 2] = ["oocsf", "rxsf"];
 
+/// SIPp refuses a scenario of so many bytes, not counting carriage returns.
+const TOO_LONG: usize = 64 << 10;
+
 /// All that differs from a plain run of the user's file.
 pub(super) struct Plan {
     pub stand_ins: Vec<SippStandIn>,
@@ -67,6 +70,9 @@ impl Plan {
         let read = |name: &&String| ScenarioFile::read(&surroundings.directory.join(name));
         let others = Vec::from_iter(names.iter().map(read));
         let files = [file].into_iter().chain(&others);
+        // Nothing can help a file that is too long.
+        let blank = ScenarioFile::of(&file.path, Vec::new());
+        let files = files.map(|it| if is_too_long(&it.bytes) { &blank } else { it });
         let mut rewrites = Vec::from_iter(files.map(|it| Rewrite::new(it, surroundings)));
 
         let mut held_steps = Vec::new();
@@ -120,7 +126,15 @@ impl Plan {
         let edits = [&self.edits, further].concat();
         let name = file.path.file_name().unwrap_or_default();
         let scenario = if !edits.is_empty() {
-            temporary.write("main", name.as_ref(), &rewrite::apply(file, &edits))?
+            let copy = rewrite::apply(file, &edits);
+            if is_too_long(&copy) && !is_too_long(&file.bytes) {
+                return Err(TesterError::Broken(format!(
+                    "with its stand-ins `{}` is longer than the 64 KiB that SIPp reads; \
+                     shorten it, as by removing comments",
+                    display_path(&file.path)
+                )));
+            }
+            temporary.write("main", name.as_ref(), &copy)?
         } else if file.path.parent() == Some(surroundings.directory) {
             Path::new(".").join(name)
         } else {
@@ -186,4 +200,8 @@ impl Temporary {
             ))
         })
     }
+}
+
+fn is_too_long(scenario: &[u8]) -> bool {
+    scenario.iter().filter(|&&it| it != b'\r').count() >= TOO_LONG
 }
