@@ -127,6 +127,7 @@ impl Position<'_> {
         let rest = self.after.split([' ', '>', ';']).next().unwrap_or_default();
         let last_word = before.rsplit(' ').next().unwrap_or_default();
         let follows_protocol = before.trim_end().rsplit(' ').next()?.contains("sip/2.0/");
+        let follows_scheme = before.ends_with("sip:") || before.ends_with("sips:");
         if before.ends_with('<') {
             Some(self.uri(word))
         } else if before.ends_with('>') {
@@ -134,9 +135,7 @@ impl Position<'_> {
             Some(String::new())
         } else if rest.contains('@') {
             None
-        } else if before.ends_with("sip:") || before.ends_with("sips:") {
-            Some(HOST.to_owned())
-        } else if last_word.is_empty() && follows_protocol {
+        } else if follows_scheme || last_word.is_empty() && follows_protocol {
             Some(HOST.to_owned())
         } else {
             let is_behind_host = last_word.ends_with(':') && last_word != before;
