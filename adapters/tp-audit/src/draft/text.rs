@@ -33,6 +33,8 @@ struct Writer {
     text: String,
     /// Whether the timer of a choice runs, which the next event ends.
     has_timer: bool,
+    /// The frames around the current item that the chart goes on behind.
+    open_frames: usize,
 }
 
 impl Writer {
@@ -44,9 +46,7 @@ impl Writer {
     fn items(&mut self, mut items: &[Item], is_last: bool) {
         while let [item, rest @ ..] = items {
             if let Some((length, count)) = repeats(items).filter(|_| !self.has_timer) {
-                self.line(format!("loop <{count}> begin;"));
-                self.items(&items[..length], false);
-                self.line("loop end;");
+                self.repeated(&count.to_string(), &items[..length]);
                 items = &items[length * count..];
             } else {
                 self.item(item, is_last && rest.is_empty());
@@ -66,11 +66,7 @@ impl Writer {
                 ));
                 self.item(&Item::Verdict(Verdict::Inconc), is_last);
             }
-            Item::Loop(body) => {
-                self.line(format!("loop <0,{LOOP_BOUND}> begin;"));
-                self.items(body, false);
-                self.line("loop end;");
-            }
+            Item::Loop(body) => self.repeated(&format!("0,{LOOP_BOUND}"), body),
             Item::Parallel(operands) => self.frame("par", operands, false),
             Item::Choice(_) if let Some(operand) = item.optional() => {
                 self.frame("opt", std::slice::from_ref(operand), false);
@@ -87,8 +83,17 @@ impl Writer {
         }
     }
 
+    fn repeated(&mut self, bounds: &str, body: &[Item]) {
+        self.line(format!("loop <{bounds}> begin;"));
+        self.open_frames += 1;
+        self.items(body, false);
+        self.open_frames -= 1;
+        self.line("loop end;");
+    }
+
     fn frame(&mut self, kind: &str, operands: &[Operand], is_last: bool) {
         let has_timer = self.has_timer;
+        self.open_frames += usize::from(!is_last);
         for (index, operand) in operands.iter().enumerate() {
             let opening = if index == 0 { " begin" } else { "" };
             self.line(format!("{kind}{opening};"));
@@ -97,6 +102,7 @@ impl Writer {
             self.items(&operand.items, is_last);
         }
         self.has_timer = false;
+        self.open_frames -= usize::from(!is_last);
         self.line(format!("{kind} end;"));
     }
 
@@ -104,12 +110,23 @@ impl Writer {
         match event {
             Event::Send(it) => self.message(it, "out", "to"),
             Event::Receive(message) => {
-                if let Some(time) = message.timeout.filter(|_| !self.has_timer) {
+                // A `stop` inside a frame would double the size of the unfolded chart.
+                let (timeout, is_drawn) = (
+                    message.timeout.filter(|_| !self.has_timer),
+                    self.open_frames == 0,
+                );
+                if let Some(time) = timeout.filter(|_| is_drawn) {
                     self.start_timer(time);
                     self.line("alt begin;\ntimeout T;\ncondition fail;\nstop;\nalt;");
                     self.message(message, "in", "from");
                     self.line("stoptimer T;\nalt end;");
                 } else {
+                    if let Some(time) = timeout {
+                        self.line(comment(&format!(
+                            "The test fails if this takes {}.",
+                            duration(time)
+                        )));
+                    }
                     self.message(message, "in", "from");
                     if self.has_timer {
                         self.line("stoptimer T;");

@@ -10,7 +10,7 @@ use tp_testers::sipp_parts::{Element, Exchanged};
 use tp_validity::{Action, Finding, Options, QUICK_ANSWER, Status, TESTER_ERROR, Tester};
 
 use super::edits::{self, Edit};
-use super::rules::{Breach, Check, Sent};
+use super::rules::{Breach, Check, HELD_SEND, Sent};
 use super::script::{Script, status};
 use super::ways::{Way, Ways, can_pass};
 use crate::draft::{Item, LOOP_BOUND, contains, paths};
@@ -27,9 +27,17 @@ const FATAL: &str = "exit status 255";
 /// What a chart is run for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Aim {
-    Own { is_quick: bool },
-    Rule { is_quick: bool },
+    Path { is_quick: bool },
     Probes,
+}
+
+/// How a run along one of the scenario's own paths has gone.
+enum Own {
+    /// As drafted, with these messages.
+    Followed(Vec<Exchanged>),
+    /// Up to a `<send>` that has not gone out.
+    Held(Box<(Finding, Trial)>),
+    Lost,
 }
 
 struct Auditor<'a> {
@@ -109,19 +117,15 @@ impl Auditor<'_> {
         if contains(&way.items, &|it| matches!(it, Item::Loop(_))) {
             self.audit.loop_bound = Some(LOOP_BOUND);
         }
-        let mut is_followed = true;
-        for path in paths::covering(&way.items) {
-            if self.audit.validation.status == Status::Error {
-                return;
-            }
-            if !path.iter().any(Item::is_message) {
-                continue;
-            }
-            let call = self.try_own(&path);
-            is_followed &= call.is_some();
+        let mut paths = paths::covering(&way.items);
+        paths.retain(|it| it.iter().any(Item::is_message));
+        let mut runs = paths.iter().map(|it| self.try_own(it)).collect_vec();
+        self.release_held_sends(&paths, &mut runs);
+        let is_followed = runs.iter().all(|it| matches!(it, Own::Followed(_)));
+        for (path, run) in paths.iter().zip(runs) {
             // A scenario may do anything on its way to a failure.
-            if let Some(call) = call.filter(|_| can_pass(&path)) {
-                self.apply_rules(&path, call);
+            if let (Own::Followed(call), true) = (run, can_pass(path)) {
+                self.apply_rules(path, call);
             }
         }
         if self.options.probe && contains(&way.items, &|it| *it == Item::Endless) {
@@ -131,18 +135,62 @@ impl Auditor<'_> {
         }
     }
 
-    /// Runs one of the scenario's own paths, and gives the messages of the call if it goes that way.
-    fn try_own(&mut self, path: &[Item]) -> Option<Vec<Exchanged>> {
+    /// Reports the paths that stop at a send, and runs them again with no retransmissions.
+    fn release_held_sends(&mut self, paths: &[Vec<Item>], runs: &mut [Own]) {
+        let passes =
+            |(path, run): (&Vec<Item>, &Own)| can_pass(path) && matches!(run, Own::Followed(_));
+        let is_fault = self.rules.iter().any(|it| it.0.code == HELD_SEND)
+            && paths.iter().zip(&*runs).any(passes);
+        for (path, run) in paths.iter().zip(runs) {
+            let Own::Held(held) = run else { continue };
+            let (mut finding, chart) = (held.0.clone(), held.1.chart.clone());
+            self.retransmits = false;
+            self.make_copy();
+            *run = self.try_own(path);
+            if !matches!(run, Own::Followed(_)) {
+                continue;
+            } else if is_fault {
+                finding.code = HELD_SEND.name;
+                finding.message = "on this branch the message is never sent, since SIPp still retransmits an earlier one".to_owned();
+                finding.help =
+                    "remove `retrans` from the earlier `<send>`, or run SIPp with `-nr`".to_owned();
+                self.audit.add(Status::Invalid, finding, Some(&chart));
+            } else {
+                let line = finding
+                    .evidence
+                    .place
+                    .map_or(1, |it| it.position().line as usize);
+                self.note(line, "this step waits for the answer to an earlier message, so nothing is retransmitted, as with `-nr`");
+            }
+        }
+    }
+
+    fn try_own(&mut self, path: &[Item]) -> Own {
+        if self.audit.validation.status == Status::Error {
+            return Own::Lost;
+        }
         let is_quick = can_pass(path) && self.rules.iter().any(|it| it.0.code == QUICK_ANSWER);
-        let (trial, call) = self.run(path, Aim::Own { is_quick })?;
+        let Some((trial, call)) = self.run(path, Aim::Path { is_quick }) else {
+            return Own::Lost;
+        };
+        let held = errors(&trial).find(|it| self.is_held_by_retransmission(it, path));
+        if let Some(finding) = held {
+            return Own::Held(Box::new((finding, trial)));
+        }
         let mut is_followed = true;
         for mut finding in errors(&trial) {
             if finding.code == QUICK_ANSWER.name {
                 if finding.evidence.exit.as_deref() == Some(FAILED) {
+                    let condition = finding
+                        .message
+                        .split(", the test case")
+                        .next()
+                        .unwrap_or_default();
+                    finding.message = format!("the call fails {condition}");
                     finding.help = "let the `<recv>` follow at once: move the action of a `<nop>` into the step before it".to_owned();
                     self.audit.add(Status::Invalid, finding, Some(&trial.chart));
                 }
-            } else if trial.validation.status == Status::Error {
+            } else if trial.validation.status == Status::Error && finding.trace.is_empty() {
                 self.audit.add(Status::Error, finding, Some(&trial.chart));
                 is_followed = false;
             } else if finding.trace.is_empty() && finding.evidence.exit.as_deref() == Some(FATAL) {
@@ -157,7 +205,11 @@ impl Auditor<'_> {
                 is_followed = false;
             }
         }
-        is_followed.then_some(call)
+        if is_followed {
+            Own::Followed(call)
+        } else {
+            Own::Lost
+        }
     }
 
     fn apply_rules(&mut self, path: &[Item], call: Vec<Exchanged>) {
@@ -176,6 +228,7 @@ impl Auditor<'_> {
                         }
                     }
                 }
+                Check::OwnPaths => {}
                 Check::Judges(judge) => {
                     for index in (0..call.len()).filter(|&it| call[it].1.is_some()) {
                         let breach = judge(&Sent {
@@ -194,7 +247,7 @@ impl Auditor<'_> {
     /// than the rule expects may be right too.
     fn try_widening(&mut self, rule: &Rule, path: &[Item], widening: Widening) {
         let is_quick = rule.code == QUICK_ANSWER;
-        let Some((trial, _)) = self.run(&widening.taken_in(path), Aim::Rule { is_quick }) else {
+        let Some((trial, _)) = self.run(&widening.taken_in(path), Aim::Path { is_quick }) else {
             return;
         };
         let before = path[..widening.range.start]
@@ -282,11 +335,7 @@ impl Auditor<'_> {
     /// messages of the first call.
     fn run(&mut self, items: &[Item], aim: Aim) -> Option<(Trial, Vec<Exchanged>)> {
         let mut options = self.options.clone();
-        let (probes, is_own) = (aim == Aim::Probes, matches!(aim, Aim::Own { .. }));
-        let is_quick = matches!(
-            aim,
-            Aim::Own { is_quick: true } | Aim::Rule { is_quick: true }
-        );
+        let (probes, is_quick) = (aim == Aim::Probes, aim == Aim::Path { is_quick: true });
         options.probe = probes;
         self.charts_made += 1;
         let source = format!("{} (draft {})", self.name, self.charts_made);
@@ -326,19 +375,6 @@ impl Auditor<'_> {
                 .find(|it| it.deviation.is_none() && edits::has_failed_check(&it.evidence.log));
             if let Some(failed) = failed.filter(|_| !self.checks.is_empty()) {
                 self.set_checks_aside(&failed.evidence.log);
-                continue;
-            }
-            if is_own
-                && let Some(stuck) =
-                    errors(&trial).find(|it| self.is_held_by_retransmission(it, items))
-            {
-                let line = stuck
-                    .evidence
-                    .place
-                    .map_or(1, |it| it.position().line as usize);
-                self.note(line, "this step waits for the answer to an earlier message, so nothing is retransmitted, as with `-nr`");
-                self.retransmits = false;
-                self.make_copy();
                 continue;
             }
             if trial.validation.status == Status::Undecided && !probes {

@@ -118,8 +118,7 @@ impl Flow<'_> {
     }
 
     /// Only the timeout of the step at which the call stands counts.
-    fn wait(&self, mut state: State) -> Move<State> {
-        state.transactions.last_method = None;
+    fn wait(&self, state: State) -> Move<State> {
         let timeout = milliseconds(self.script.steps[state.step], "timeout").filter(|it| *it > 0);
         if timeout.is_none() || self.script.target(state.step, "ontimeout").is_none() {
             let is_alone = !self.script.is_optional(state.step);
@@ -320,6 +319,10 @@ impl Flow<'_> {
             && (element.get("chance").is_none() || self.assumption.contains(&chance_of(element)));
         let target = self.script.target(state.step, "next").filter(|_| jumps);
         (state.step, state.phase) = (target.unwrap_or(state.step + 1), Phase::Arrived);
+        // The next message replaces it, and a loop should come back to the same state.
+        if self.script.received(state.step).is_some() {
+            state.transactions.last_method = None;
+        }
         state
     }
 

@@ -96,10 +96,15 @@ impl<'a> Script<'a> {
         self.is_optional(step) && self.row_from(step).any(is_command)
     }
 
+    /// The first of the optional steps right before `step`, or else that itself.
+    pub fn start_of_row(&self, step: usize) -> usize {
+        let before = (0..step).rev().take_while(|&it| self.is_optional(it));
+        before.last().unwrap_or(step)
+    }
+
     /// Whether the scenario has a step for `name` where it waits for that of `step`.
     pub fn takes_beside(&self, step: usize, name: &str) -> bool {
-        let before = (0..step).rev().take_while(|&it| self.is_optional(it));
-        let mut row = before.chain(self.row_from(step));
+        let mut row = self.row_from(self.start_of_row(step));
         row.any(|it| self.received(it).as_deref() == Some(name))
     }
 

@@ -10,7 +10,7 @@ const MOST_OPEN: usize = 6;
 pub(super) struct Transactions {
     /// The methods of the scenario's requests that have no final response, oldest first.
     sent: Vec<String>,
-    /// The same for the SUT's.
+    /// The same for the SUT's, of which only an INVITE and the latest are kept.
     received: Vec<String>,
     /// The method that `[last_CSeq:]` would have.
     pub last_method: Option<String>,
@@ -73,6 +73,9 @@ impl Transactions {
     pub fn note_received(&mut self, name: &str, answers: Option<&str>) {
         self.note(name, answers);
         self.owes_ack &= !matches!(name, "ACK" | "BYE");
+        if status(name).is_none() && name != "ACK" {
+            self.received.retain(|it| it == "INVITE" && it != name);
+        }
         note_open(&mut self.received, &mut self.sent, name, answers);
         self.last_method = status(name)
             .map_or(Some(name), |_| answers)

@@ -139,7 +139,7 @@ fn a_branch_on_a_value_or_by_chance_is_taken_both_ways() {
 fn a_call_that_never_ends_is_audited_too() {
     check(r#"a:; ?OPTIONS; !200 next="a""#, "valid");
     check(
-        r#"?INFO; !200; a:; !INVITE | CSeq: 1 => CSeq: [cseq+1]; ?500; !ACK next="a" | CSeq: 1 => CSeq: [cseq+1]"#,
+        r#"?INFO; !200; !INVITE; ?500; !ACK; a:; ?INFO; !200 next="a""#,
         r#"invalid; trying at <recv response="500""#,
     );
 }
@@ -189,5 +189,39 @@ fn probes_show_whether_it_can_fail() {
     assert_eq!(
         probed(r#"!OPTIONS retrans="500"; ?100*; ?404* next="a"; ?200; a:"#),
         "valid"
+    );
+}
+
+#[test]
+#[ignore = "needs sipp"]
+fn a_fix_for_an_early_notify_has_to_work() {
+    let fixed = r#"?NOTIFY* next="early"; ?200; ?NOTIFY; !200 next="on"; early:; !200; ?200; on:; ?NOTIFY; !200"#;
+    check(&format!("!SUBSCRIBE; {fixed}"), "valid");
+    check(
+        &format!(r#"!SUBSCRIBE retrans="500"; {fixed}"#),
+        "invalid; held-send at <send ><![CDATA[",
+    );
+}
+
+#[test]
+#[ignore = "needs sipp"]
+fn a_fix_fits_the_scenario() {
+    let help = |steps: &str| {
+        let mut audit = scenario(steps).audit(|it| it.is_default, &Options::default());
+        audit.validation.findings.remove(0).help
+    };
+    assert_eq!(
+        help(r#"!INVITE start_txn="i"; ?486 response_txn="i"; !ACK ack_txn="i""#),
+        r#"put `<recv response="100" optional="true" response_txn="i"/>` before this step"#
+    );
+    assert_eq!(
+        help("!INVITE | z9hG4bK1 => [branch]-a; ?100; !CANCEL"),
+        "write `branch=[branch-2]-a`"
+    );
+    assert_eq!(
+        help(
+            "?INVITE; !200; ?ACK; !BYE | From: <sip:a@example.com>;tag=own\nTo: <sip:b@example.com>[peer_tag_param] => [last_From:]\n[last_To:]"
+        ),
+        "put the scenario's own address and tag into From, and the SUT's into To"
     );
 }

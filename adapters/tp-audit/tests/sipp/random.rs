@@ -25,7 +25,7 @@ fn steps(seed: u64) -> String {
             1 => format!(r#"?UPDATE timeout="700" ontimeout="l{target}"; !200"#),
             2 => format!(r#"!OPTIONS; ?100*; ?404* next="l{target}"; ?200"#),
             3 => r#"<pause milliseconds="300"/>; !MESSAGE; ?202 timeout="900""#.to_owned(),
-            4 => format!(r#"?PRACK*; ?REFER* next="l{target}"; ?INFO; !200"#),
+            4 => format!(r#"?MESSAGE*; ?REFER* next="l{target}"; ?INFO; !200"#),
             _ => format!(r#"!INFO; ?200* next="l{target}"; ?415; !INFO; ?200"#),
         };
         format!("l{number}:; {steps}")

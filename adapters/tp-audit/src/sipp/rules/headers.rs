@@ -112,8 +112,14 @@ pub(super) fn branch(sent: &Sent) -> Option<Breach> {
             message: format!(
                 "this {method} has the branch of an earlier one, and so looks like its retransmission"
             ),
-            help: "give each request a branch of its own, as in `branch=[branch]-[cseq]`"
-                .to_owned(),
+            help: format!(
+                "write `branch={}`, and give the same to an ACK or CANCEL of its transaction",
+                if sent.branch_text(sent.step()?)?.contains("[branch]") {
+                    "[branch]-[cseq]"
+                } else {
+                    "[branch]"
+                }
+            ),
         });
     }
     let invites: Vec<_> = earlier.filter(|(it, _)| it.name() == "INVITE").collect();
@@ -128,14 +134,17 @@ pub(super) fn branch(sent: &Sent) -> Option<Breach> {
     let what = code
         .filter(|_| method == "ACK")
         .map_or(method.to_owned(), |it| format!("ACK of a {it}"));
-    let is_counted = sent
-        .script
-        .header_line(step, &["Via", "v"])?
-        .1
-        .contains("[branch]");
-    let help = match sent.step()?.checked_sub(step).filter(|_| is_counted) {
-        Some(distance) => format!("write `branch=[branch-{distance}]`"),
-        None => "write the same branch as in the INVITE".to_owned(),
+    let last = sent.earlier().find(|it| it.is_from_sut);
+    // Unlike `[branch-N]`, this stays right when a step is put in between.
+    let help = if method == "ACK" && last.is_some_and(|it| answers(&it.message, invite)) {
+        "write `[last_Via:]` in place of this line".to_owned()
+    } else if let Some((distance, text)) =
+        sent.step()?.checked_sub(step).zip(sent.branch_text(step))
+    {
+        let text = text.replace("[branch]", &format!("[branch-{distance}]"));
+        format!("write `branch={text}`")
+    } else {
+        "write the same branch as in the INVITE".to_owned()
     };
     let message =
         format!("this {what} has another branch than its INVITE, so it fits no transaction");
@@ -158,6 +167,14 @@ pub(super) fn tags(sent: &Sent) -> Option<Breach> {
     if let Some(code) = status(message.name()) {
         let method = message.sequence()?.1;
         let makes_dialogue = (200..300).contains(&code) && matches!(method, "INVITE" | "SUBSCRIBE");
+        // Later responses copy the To of a request, which has the tag once the first has given it.
+        let is_earlier = |it: &Exchanged| !it.is_from_sut && it.message.name().starts_with('2');
+        if sent
+            .earlier()
+            .any(|it| is_earlier(it) && it.message.sequence().is_some_and(|it| it.1 == method))
+        {
+            return None;
+        }
         let line = sent
             .written(&["To", "t"])
             .filter(|_| makes_dialogue && tag(message, "To").is_none())?;
@@ -169,7 +186,8 @@ pub(super) fn tags(sent: &Sent) -> Option<Breach> {
         );
     }
     let (request, method) = (sent.request()?, message.name());
-    if !matches!(method, "ACK" | "BYE" | "PRACK" | "UPDATE" | "INFO") || !sent.has_invite() {
+    let needs_dialogue = matches!(method, "ACK" | "BYE" | "PRACK" | "UPDATE" | "INFO");
+    if !(needs_dialogue || tag(request, "To").is_some()) || !sent.has_invite() {
         return None;
     }
     if let (Some(line), None) = (sent.written(&["To", "t"]), tag(request, "To")) {
@@ -198,13 +216,24 @@ pub(super) fn tags(sent: &Sent) -> Option<Breach> {
     if own.is_empty() || all_tags(request, "From").any(|it| own.contains(&it)) {
         return None;
     }
-    let message = format!(
-        "the tag in From of this {method} is not the one that the scenario has used in the dialogue"
-    );
+    if all_tags(request, "To").any(|it| own.contains(&it)) {
+        let message = format!("this {method} has From and To the wrong way round");
+        return breach(
+            line,
+            message,
+            "put the scenario's own address and tag into From, and the SUT's into To",
+        );
+    }
+    let message = match tag(request, "From") {
+        Some(_) => {
+            format!("the tag in From of this {method} is not the scenario's own in this dialogue")
+        }
+        None => format!("this {method} has no tag in From"),
+    };
     breach(
         line,
         message,
-        "write the same tag as in the message that has set up the dialogue",
+        "write the tag that the scenario has used to set up the dialogue",
     )
 }
 
@@ -238,6 +267,10 @@ impl Sent<'_> {
     /// The message, if it is a request that the scenario does not expect to be refused.
     fn request(&self) -> Option<&Sip> {
         let message = Some(self.message()).filter(|it| !it.is_response())?;
+        // With no Contact to take it from, SIPp fills `[next_url]` with what lies in its memory.
+        if message.all("CSeq").count() != 1 || !message.start_line.ends_with("SIP/2.0") {
+            return None;
+        }
         let mut later = self.call[self.index..].iter().map(|it| &it.0);
         let is_final = |it: &&Exchanged| it.is_from_sut && answers(&it.message, message);
         let code = later
@@ -310,6 +343,11 @@ impl Sent<'_> {
                 .message
                 .name(),
         )
+    }
+
+    /// The branch of a step, with its keywords as they are written.
+    fn branch_text(&self, step: usize) -> Option<&str> {
+        parameters(self.script.header_line(step, &["Via", "v"])?.1, "branch").next()
     }
 
     fn written(&self, names: &[&str]) -> Option<usize> {

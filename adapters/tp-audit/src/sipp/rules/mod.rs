@@ -20,6 +20,7 @@ code!(OTHER_PROVISIONAL, "other-provisional", Error);
 code!(NON_INVITE_TRYING, "non-invite-trying", Error);
 code!(REQUEST_BEFORE_ACK, "request-before-ack", Error);
 code!(CHALLENGE, "challenge", Error);
+code!(pub(super) HELD_SEND, "held-send", Error);
 code!(CSEQ, "cseq", Error);
 code!(VIA_BRANCH, "via-branch", Error);
 code!(TAGS, "tags", Error);
@@ -30,6 +31,8 @@ pub(super) enum Check {
     Widens(fn(&Script, &[Item], usize) -> Vec<Widening>),
     /// Judges a message that the scenario has sent.
     Judges(fn(&Sent) -> Option<Breach>),
+    /// The runs along the scenario's own paths show it.
+    OwnPaths,
 }
 
 const fn rule(code: msc_syntax::codes::Code, clause: &'static str, summary: &'static str) -> Rule {
@@ -81,6 +84,14 @@ pub(super) const RULES: &[(Rule, Check)] = &[
             "leaves out or changes a tag of its dialogue",
         ),
         Check::Judges(headers::tags),
+    ),
+    (
+        rule(
+            HELD_SEND,
+            "RFC 3261, 17",
+            "has a branch whose send is held back by a retransmission",
+        ),
+        Check::OwnPaths,
     ),
     (
         rule(

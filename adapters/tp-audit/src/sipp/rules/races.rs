@@ -57,7 +57,10 @@ fn provisional(
         .take_while(|it| codes != ["100"] && is_trying(it))
         .count();
     let place = at + 1 + skipped;
-    let step = next_wait(items, place).unwrap_or(step);
+    let mut step = script.start_of_row(step);
+    let is_trying = |step: usize| script.received(step).as_deref() == Some("100");
+    step += usize::from(is_trying(step) && script.received(step + 1).is_some());
+    let transaction = transaction_of(script, request);
     let missing = codes.iter().filter(|it| !script.takes_beside(step, it));
     let widening = |&code: &&str| Widening {
         range: place..place,
@@ -66,7 +69,7 @@ fn provisional(
         sut: format!("answers the {} with {code} first", request.name),
         help: inserting(
             script,
-            &format!("`<recv response=\"{code}\" optional=\"true\"/>`"),
+            &format!("`<recv response=\"{code}\" optional=\"true\"{transaction}/>`"),
         ),
     };
     missing.map(widening).collect()
@@ -147,17 +150,20 @@ fn before_ack(
         step,
         sut: format!("has its {} overtake its ACK", request.name),
         help: match request.name.as_str() {
-            "BYE" => "add `optional=\"true\"` to this step".to_owned(),
+            "BYE" if rest.iter().any(|it| matches!(it, Item::Event(Event::Pause(_)))) => {
+                "make this step `optional=\"true\"`, and run SIPp with `-pause_msg_ign`, so that the late ACK does not fail the last pause".to_owned()
+            }
+            "BYE" => "make this step `optional=\"true\"`".to_owned(),
             method => format!(
-                "add `optional=\"true\"` to this step, and another optional ACK behind the response to the {method}"
+                "make this step `optional=\"true\"`, and put another optional ACK behind the response to the {method}"
             ),
         },
     })
 }
 
-pub(super) fn notify_before_response(script: &Script, items: &[Item], at: usize) -> Vec<Widening> {
+pub(super) fn notify_before_response(script: &Script, path: &[Item], at: usize) -> Vec<Widening> {
     let found = || {
-        let [response, notify, rest @ ..] = &items[at..] else {
+        let [response, notify, rest @ ..] = &path[at..] else {
             return None;
         };
         let is_accepted = |it: &&Message| is_success(it, "SUBSCRIBE") || is_success(it, "REFER");
@@ -175,6 +181,21 @@ pub(super) fn notify_before_response(script: &Script, items: &[Item], at: usize)
             .cloned()
             .collect();
         let (code, request) = (&accepted.name, accepted.answers.as_ref()?);
+        let is_request = |it: &Item| it.sent().is_some_and(|it| it.name == *request);
+        let mut since = path[..at].iter().rev().take_while(|it| !is_request(it));
+        if since.any(|it| it.received().is_some_and(|it| it.name == "NOTIFY")) {
+            return None;
+        }
+        let asked = path[..at]
+            .iter()
+            .rfind(|it| is_request(it))
+            .and_then(|it| it.sent()?.step);
+        let retransmission = match asked.and_then(|it| script.steps[it].get("retrans")) {
+            Some(_) => format!(
+                "\nremove `retrans` from the {request} too: SIPp sends no answer while it retransmits"
+            ),
+            None => String::new(),
+        };
         Some(Widening {
             range: at..at + items.len(),
             items,
@@ -184,7 +205,7 @@ pub(super) fn notify_before_response(script: &Script, items: &[Item], at: usize)
                 script,
                 "`<recv request=\"NOTIFY\" optional=\"true\" next=\"early\"/>`",
             ) + &format!(
-                "; at that label answer it, take the {code}, and jump behind the usual answer to NOTIFY"
+                ", with the `<action>` of the usual one\nat that label answer it, take the {code}, and jump behind the usual answer to NOTIFY{retransmission}"
             ),
         })
     };
@@ -213,6 +234,9 @@ pub(super) fn response_order(script: &Script, items: &[Item], at: usize) -> Vec<
         let mut swapped = items[at..=other].to_vec();
         swapped.rotate_right(1);
         let (code, method) = (&second.name, second.answers.as_ref()?);
+        let transaction = script.steps[second.step?].get("response_txn");
+        let transaction =
+            transaction.map_or_else(String::new, |it| format!(" response_txn=\"{it}\""));
         Some(Widening {
             range: at..other + 1,
             items: swapped,
@@ -224,7 +248,9 @@ pub(super) fn response_order(script: &Script, items: &[Item], at: usize) -> Vec<
             ),
             help: inserting(
                 script,
-                &format!("`<recv response=\"{code}\" optional=\"true\" next=\"swapped\"/>`"),
+                &format!(
+                    "`<recv response=\"{code}\" optional=\"true\" next=\"swapped\"{transaction}/>`"
+                ),
             ) + &format!(
                 "; at that label take the {}, and jump behind the usual {code}",
                 first.name
@@ -302,6 +328,14 @@ fn first_received(item: &Item) -> Option<&Message> {
                 .find_map(|it| first_received(it.first()?))
         }),
     }
+}
+
+/// The attribute that a step needs in order to take a response to `request`.
+fn transaction_of(script: &Script, request: &Message) -> String {
+    let name = request
+        .step
+        .and_then(|it| script.steps[it].get("start_txn"));
+    name.map_or_else(String::new, |it| format!(" response_txn=\"{it}\""))
 }
 
 fn inserting(script: &Script, step: &str) -> String {
