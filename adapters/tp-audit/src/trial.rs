@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use msc_semantics::Purpose;
 use msc_semantics::chart::Chart;
 use msc_syntax::Source;
 use tp_validity::{Options, Run, Tester, TesterError, Validation};
@@ -28,16 +29,21 @@ pub(crate) fn run(
     tester: &dyn Tester,
     options: &Options,
 ) -> Result<Trial, String> {
-    let parsed = msc_syntax::parse(Source::new(source, text::chart(name, &[], items)));
-    let checked = msc_semantics::check_alone(&parsed, &Default::default());
-    let chart = checked.charts.first();
-    let Some((chart, purpose)) = chart.and_then(|it| Some((it, it.purpose.as_ref()?))) else {
+    let (purpose, chart) = purpose(Source::new(source, text::chart(name, &[], items)))?;
+    let validation = tp_validity::validate(&purpose, tester, options);
+    Ok(Trial { validation, chart })
+}
+
+/// The meaning of the one chart in `source`, or its first error.
+pub(crate) fn purpose(source: Arc<Source>) -> Result<(Purpose, Arc<Chart>), String> {
+    let mut checked = msc_semantics::check_alone(&msc_syntax::parse(source), &Default::default());
+    let chart = checked
+        .charts
+        .pop()
+        .and_then(|it| Some((it.purpose?, it.model)));
+    chart.ok_or_else(|| {
         let error = checked.diagnostics.iter().find(|it| it.is_error());
-        return Err(error.map(|it| it.message.clone()).unwrap_or_default());
-    };
-    Ok(Trial {
-        validation: tp_validity::validate(purpose, tester, options),
-        chart: Arc::clone(&chart.model),
+        error.map(|it| it.message.clone()).unwrap_or_default()
     })
 }
 

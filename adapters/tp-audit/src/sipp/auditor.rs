@@ -6,11 +6,11 @@ use std::path::Path;
 use itertools::Itertools;
 use msc_syntax::{Place, Severity};
 use tp_testers::SippScenario;
-use tp_testers::sipp_parts::{Element, Exchanged};
+use tp_testers::sipp_parts::{Element, Exchanged, REFUSED};
 use tp_validity::{Action, Finding, Options, QUICK_ANSWER, Status, TESTER_ERROR, Tester};
 
 use super::edits::{self, Edit};
-use super::rules::{Breach, Check, HELD_SEND, Sent};
+use super::rules::{Breach, CALL_ID, Check, HELD_SEND, Sent};
 use super::script::{Script, status};
 use super::ways::{Way, Ways, can_pass};
 use crate::draft::{Item, LOOP_BOUND, contains, paths};
@@ -37,7 +37,8 @@ enum Own {
     Followed(Vec<Exchanged>),
     /// Up to a `<send>` that has not gone out.
     Held(Box<(Finding, Trial)>),
-    Lost,
+    /// In another way, with these messages.
+    Lost(Vec<Exchanged>),
 }
 
 struct Auditor<'a> {
@@ -101,6 +102,13 @@ pub(super) fn audit(
             auditor.give_up(cause, scenario.place_of_line(*line), None);
         }
     }
+    if let Some(handler) = script.handler() {
+        auditor.note(
+            handler.line,
+            "this handler runs where a rule leads to it, but its own steps are not audited",
+        );
+    }
+    auditor.point_at_brackets();
     for stand_in in scenario.stand_ins().iter().filter(|it| it.path == file) {
         auditor.note(stand_in.line, &stand_in.message);
     }
@@ -124,8 +132,15 @@ impl Auditor<'_> {
         let is_followed = runs.iter().all(|it| matches!(it, Own::Followed(_)));
         for (path, run) in paths.iter().zip(runs) {
             // A scenario may do anything on its way to a failure.
-            if let (Own::Followed(call), true) = (run, can_pass(path)) {
-                self.apply_rules(path, call);
+            match run {
+                _ if !can_pass(path) => {}
+                Own::Followed(call) => self.rules.iter().for_each(|it| self.apply(it, path, &call)),
+                // SIPp drops the answer to a message with a wrong Call-ID, and so goes no further.
+                Own::Lost(call) => {
+                    let rules = self.rules.iter().filter(|it| it.0.code == CALL_ID);
+                    rules.for_each(|it| self.apply(it, path, &call));
+                }
+                Own::Held(_) => {}
             }
         }
         if self.options.probe && contains(&way.items, &|it| *it == Item::Endless) {
@@ -167,11 +182,13 @@ impl Auditor<'_> {
 
     fn try_own(&mut self, path: &[Item]) -> Own {
         if self.audit.validation.status == Status::Error {
-            return Own::Lost;
+            return Own::Lost(Vec::new());
         }
-        let is_quick = can_pass(path) && self.rules.iter().any(|it| it.0.code == QUICK_ANSWER);
+        let is_quick = can_pass(path)
+            && self.script.has_silent_step_before_receive()
+            && self.rules.iter().any(|it| it.0.code == QUICK_ANSWER);
         let Some((trial, call)) = self.run(path, Aim::Path { is_quick }) else {
-            return Own::Lost;
+            return Own::Lost(Vec::new());
         };
         let held = errors(&trial).find(|it| self.is_held_by_retransmission(it, path));
         if let Some(finding) = held {
@@ -208,38 +225,44 @@ impl Auditor<'_> {
         if is_followed {
             Own::Followed(call)
         } else {
-            Own::Lost
+            Own::Lost(call)
         }
     }
 
-    fn apply_rules(&mut self, path: &[Item], call: Vec<Exchanged>) {
-        let mut steps = path.iter().filter_map(|it| it.sent()?.step);
-        let with_step = |it: Exchanged| {
-            let step = (!it.is_from_sut).then(|| steps.next()).flatten();
-            (it, step)
-        };
-        let call = call.into_iter().map(with_step).collect_vec();
-        for (rule, check) in self.rules {
-            match check {
-                Check::Widens(find) => {
-                    for widening in (0..path.len()).flat_map(|at| find(self.script, path, at)) {
-                        if self.tried.insert((widening.step, widening.sut.clone())) {
-                            self.try_widening(rule, path, widening);
-                        }
-                    }
-                }
-                Check::OwnPaths => {}
-                Check::Judges(judge) => {
-                    for index in (0..call.len()).filter(|&it| call[it].1.is_some()) {
-                        let breach = judge(&Sent {
-                            script: self.script,
-                            call: &call,
-                            index,
-                        });
-                        breach.into_iter().for_each(|it| self.add_breach(rule, it));
+    fn apply(&mut self, (rule, check): &(Rule, Check), path: &[Item], call: &[Exchanged]) {
+        match check {
+            Check::Widens(find) => {
+                for widening in (0..path.len()).flat_map(|at| find(self.script, path, at)) {
+                    if self.tried.insert((widening.step, widening.sut.clone())) {
+                        self.try_widening(rule, path, widening);
                     }
                 }
             }
+            Check::Judges(judge) => {
+                let mut steps = path.iter().filter_map(|it| it.sent()?.step);
+                let mut step_of =
+                    |it: &Exchanged| (!it.is_from_sut).then(|| steps.next()).flatten();
+                let call = call
+                    .iter()
+                    .map(|it| (it.clone(), step_of(it)))
+                    .collect_vec();
+                // A step in a loop is judged in its first rounds.
+                let sent = (0..call.len())
+                    .filter_map(|it| Some((call[it].1?, it)))
+                    .into_group_map();
+                let first = sent
+                    .values()
+                    .flat_map(|it| it.iter().take(LOOP_BOUND as usize));
+                for &index in first.sorted() {
+                    let breach = judge(&Sent {
+                        script: self.script,
+                        call: &call,
+                        index,
+                    });
+                    breach.into_iter().for_each(|it| self.add_breach(rule, it));
+                }
+            }
+            Check::OwnPaths => {}
         }
     }
 
@@ -432,6 +455,22 @@ impl Auditor<'_> {
         self.copy = self.original.with_edits(all).recording();
     }
 
+    /// SIPp's own reason for such a file names neither the place nor the cause.
+    fn point_at_brackets(&mut self) {
+        let has_bracket =
+            |it: &&Element| it.attributes.iter().any(|it| it.value.contains(['<', '>']));
+        let Some(element) = self.script.root.descendants().into_iter().find(has_bracket) else {
+            return;
+        };
+        let findings = self.audit.validation.findings.iter_mut();
+        for finding in findings.filter(|it| it.message.starts_with(REFUSED)) {
+            finding.evidence.place = self.original.place_of_line(element.line);
+            finding.help =
+                "SIPp may have misread the `<` or `>` in a value here; write `&lt;` and `&gt;`"
+                    .to_owned();
+        }
+    }
+
     fn note(&mut self, line: usize, message: &str) {
         if let Some(place) = self.original.place_of_line(line) {
             self.audit
@@ -451,7 +490,9 @@ impl Auditor<'_> {
             (finding.wanted, finding.wanted_at) = (run.wanted.clone(), run.wanted_at.clone());
         }
         finding.evidence.place = place;
-        finding.help = "give its arguments under `[purpose.NAME.sipp]` in tpv.toml, or write its chart and use `tpv validate`".to_owned();
+        finding.help =
+            "`tpv draft` shows how it was read: correct that chart, and use `tpv validate`"
+                .to_owned();
         self.audit.add(Status::Undecided, finding, chart);
     }
 }

@@ -14,15 +14,18 @@ mod ways;
 use std::path::Path;
 
 use itertools::Itertools;
+use msc_syntax::Source;
+use tp_testers::sipp_parts::Element;
 use tp_testers::{SippScenario, SippSettings};
 use tp_validity::Options;
 
+use self::flow::is_random_pause;
 use self::rules::{Check, RULES};
 use self::script::Script;
 use self::ways::Ways;
 use crate::draft::text::{self, PORT};
 use crate::rule::widen;
-use crate::{Audit, Rule};
+use crate::{Audit, Rule, trial};
 
 /// The chart that the scenario's author seems to have meant, with what the rules add for which
 /// `applies` holds. It does not need SIPp. The error says why there is none.
@@ -45,30 +48,69 @@ pub fn draft(
             widen(&mut items, rule, &|items, at| find(&script, items, at));
         }
     }
+    let chart = text::chart(
+        &name_of(file),
+        &head(file, &script, &ways, items != way.items),
+        &items,
+    );
+    match trial::purpose(Source::new("", &chart)) {
+        Ok(_) => Ok(chart),
+        Err(cause) => Err(format!(
+            "line {}: its jumps make a chart that has an error: {cause}",
+            script.root.line
+        )),
+    }
+}
+
+/// What the reader of a draft has to know.
+fn head(file: &Path, script: &Script, ways: &Ways, has_rules: bool) -> Vec<String> {
     let source = file.file_name().unwrap_or_default().to_string_lossy();
-    let mut head = vec![format!(
-        "Drafted from {source}. Strike out what a rule has added, if your SUT never does it."
-    )];
-    if !ways.variables.open.is_empty() {
-        let state = |it: &String| {
-            format!(
-                "`{it}` is {}",
-                if way.assumption.contains(it) {
-                    "set"
-                } else {
-                    "not set"
-                }
-            )
-        };
-        let assumed = ways.variables.open.iter().map(state).join(", and ");
-        head.push(format!(
-            "The scenario branches on values. This is its flow if {assumed}."
-        ));
-    }
-    if script.has_label("_unexp.main") {
-        head.push("What the handler at `_unexp.main` takes is not drawn.".to_owned());
-    }
-    Ok(text::chart(&name_of(file), &head, &items))
+    let mut head = vec![format!("Drafted from {source}.")];
+    let mut say = |is_so: bool, text: &str| head.extend(is_so.then(|| text.to_owned()));
+    say(
+        has_rules,
+        "Strike out what a rule has added, if your SUT never does it.",
+    );
+    let is_set = |name: &String| {
+        ways.drafted
+            .first()
+            .is_some_and(|it| it.assumption.contains(name))
+    };
+    let (set, unset): (Vec<_>, Vec<_>) = ways.variables.open.iter().partition(|it| is_set(it));
+    say(
+        !set.is_empty(),
+        &format!(
+            "It branches on values. This chart takes these to hold: {}.",
+            set.iter().join(", ")
+        ),
+    );
+    say(
+        !unset.is_empty(),
+        &format!(
+            "It branches on values. This chart takes these not to hold: {}.",
+            unset.iter().join(", ")
+        ),
+    );
+    say(
+        script.handler().is_some(),
+        "What the handler at `_unexp.main` takes is not drawn.",
+    );
+    let is_random =
+        |it: &&Element| is_random_pause(it) || it.get("chance").or(it.get("lost")).is_some();
+    say(
+        script.steps.iter().any(is_random),
+        "It has random steps, so runs of `tpv validate` may differ.",
+    );
+    let has_command = script
+        .root
+        .descendants()
+        .into_iter()
+        .any(|it| it.name == "exec" && it.get("command").is_some());
+    say(
+        has_command,
+        "It has shell commands, which `tpv validate` will run.",
+    );
+    head
 }
 
 /// Tries the scenario on each of its own branches, and against the rules for which `applies` holds. None

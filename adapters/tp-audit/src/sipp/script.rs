@@ -55,8 +55,9 @@ impl<'a> Script<'a> {
         self.labels.get(self.steps[step].get(attribute)?).copied()
     }
 
-    pub fn has_label(&self, id: &str) -> bool {
-        self.labels.contains_key(id)
+    /// The first step of its handler for unexpected messages.
+    pub fn handler(&self) -> Option<&'a Element> {
+        self.steps.get(*self.labels.get("_unexp.main")?).copied()
     }
 
     pub fn is_optional(&self, step: usize) -> bool {
@@ -94,6 +95,25 @@ impl<'a> Script<'a> {
     pub fn is_before_command(&self, step: usize) -> bool {
         let is_command = |it: usize| self.steps[it].name == "recvCmd" && !self.is_optional(it);
         self.is_optional(step) && self.row_from(step).any(is_command)
+    }
+
+    /// Whether a step that neither sends nor waits may come right before a `<recv>`. Only then can a quick
+    /// answer find the call anywhere else than at its wait.
+    pub fn has_silent_step_before_receive(&self) -> bool {
+        (0..self.steps.len()).any(|step| {
+            let element = self.steps[step];
+            let takes_time = element
+                .get("milliseconds")
+                .is_some_and(|it| it.trim() != "0");
+            let is_silent = element.get("condexec").is_some()
+                || !takes_time && !matches!(element.name.as_str(), "send" | "recv");
+            let mut next = [Some(step + 1), self.target(step, "next")]
+                .into_iter()
+                .flatten();
+            is_silent
+                && (next.any(|it| self.received(it).is_some())
+                    || element.actions().any(|it| it.name == "jump"))
+        })
     }
 
     /// The first of the optional steps right before `step`, or else that itself.

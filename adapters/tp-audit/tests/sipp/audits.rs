@@ -147,7 +147,7 @@ fn a_call_that_never_ends_is_audited_too() {
 #[test]
 #[ignore = "needs sipp"]
 fn a_scenario_that_needs_nr_runs_without_retransmissions() {
-    let audit = scenario(r#"?REFER; !202 retrans="500"; !NOTIFY; ?200"#)
+    let audit = scenario(r#"?INFO; !200 retrans="500"; !OPTIONS; ?200"#)
         .audit(|it| it.is_default, &Options::default());
     assert_eq!(summary(&audit), "valid");
     assert!(audit.notes[0].message.ends_with("as with `-nr`"));
@@ -224,4 +224,50 @@ fn a_fix_fits_the_scenario() {
         ),
         "put the scenario's own address and tag into From, and the SUT's into To"
     );
+}
+
+#[test]
+#[ignore = "needs sipp"]
+fn each_kind_of_wrong_header_is_found() {
+    for (steps, expected) in [
+        (
+            "?INVITE; !180; ?CANCEL; !200; !487; ?ACK",
+            "the CSeq of this 487 names CANCEL, but it is meant for the INVITE",
+        ),
+        (
+            "?INFO; !200 | [last_CSeq:] => CSeq: 1 INVITE",
+            "the CSeq of this 200 names INVITE, but it is meant for the INFO",
+        ),
+        (
+            "!OPTIONS | CSeq: 1 => CSeq: x; ?200",
+            "the CSeq of this OPTIONS has no number of 32 bits",
+        ),
+        (
+            "!INFO; ?200; !ACK",
+            "this ACK follows the INFO, but only an INVITE is acknowledged",
+        ),
+        (
+            "!OPTIONS | ;tag=own => ;a; ?200",
+            "this OPTIONS has no tag in From",
+        ),
+        (
+            "!INVITE; ?100*; ?180; !CANCEL | b@example.com> => b@example.com>;tag=a",
+            "this CANCEL has a tag in To, but its INVITE has none",
+        ),
+        (
+            &format!("{CALL}; !REFER | [peer_tag_param] => ;a; ?603"),
+            "this REFER belongs to a dialogue, but has no tag in To",
+        ),
+        (
+            &format!("{CALL}; !BYE | bK2 => bK1; ?200"),
+            "this BYE has the branch of an earlier INVITE, though it is another transaction",
+        ),
+        (
+            &format!("{CALL}; !BYE | [call_id] => a; ?200"),
+            "this BYE has a Call-ID that no message before it has",
+        ),
+    ] {
+        let audit = scenario(steps).audit(|it| it.is_default, &Options::default());
+        assert_eq!(audit.validation.findings[0].message, expected);
+    }
 }

@@ -159,7 +159,7 @@ fn what_a_rule_adds_has_a_comment() {
 fn a_branch_on_a_value_is_drawn_one_way_and_the_head_says_which() {
     let steps = r#"?INFO <ereg regexp="X-A: b" assign_to="v"/>; <nop condexec="v" condexec_inverse="true"><action><error message="no"/></action></nop>; !200"#;
     let chart = scenario(steps).draft(|_| false).unwrap();
-    assert!(chart.contains("its flow if `v` is set"), "{chart}");
+    assert!(chart.contains("takes these to hold: v."), "{chart}");
     assert_eq!(
         events(&chart),
         r#"in INFO(X_A := "b"); out 200(INFO); pass;"#

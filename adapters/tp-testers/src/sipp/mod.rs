@@ -26,6 +26,7 @@ pub mod parts {
     pub use super::dialogue::SCENARIO_CALL_ID;
     pub use super::document::{Element, unescaped};
     pub use super::recording::Exchanged;
+    pub use super::run::REFUSED;
     pub use super::sip::Sip;
 }
 

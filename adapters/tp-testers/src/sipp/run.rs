@@ -25,7 +25,8 @@ const STOPPED: i32 = 97;
 const FATAL: i32 = 255;
 
 /// How the error begins for a scenario that SIPp itself refuses. Its path and SIPp's reason follow.
-pub(super) const REFUSED: &str = "SIPp cannot load ";
+#[doc(hidden)]
+pub const REFUSED: &str = "SIPp cannot load ";
 
 pub(super) struct SippRun<'a> {
     scenario: &'a SippScenario,

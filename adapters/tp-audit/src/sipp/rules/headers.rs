@@ -25,6 +25,9 @@ pub(in crate::sipp) struct Breach {
 }
 
 pub(super) fn sequence(sent: &Sent) -> Option<Breach> {
+    if sent.message().is_response() {
+        return sequence_of_response(sent);
+    }
     let (request, line) = (sent.request()?, sent.written(&["CSeq"])?);
     let (method, (number, named)) = (request.name(), request.sequence()?);
     let breach = |message, help| {
@@ -38,6 +41,23 @@ pub(super) fn sequence(sent: &Sent) -> Option<Breach> {
         let named: String = named.chars().take(LONGEST_METHOD).collect();
         let message = format!("the CSeq of this {method} names {named}");
         return breach(message, format!("write `{method}` behind the number"));
+    }
+    if number.parse::<u32>().is_err() {
+        return breach(
+            format!("the CSeq of this {method} has no number of 32 bits"),
+            "write `[cseq]`, or a number".to_owned(),
+        );
+    }
+    let last = sent.earlier_requests().next().map(|it| it.0.name());
+    if let (Some(last), "ACK", false) = (
+        last,
+        method,
+        sent.earlier_requests().any(|it| it.0.name() == "INVITE"),
+    ) {
+        return breach(
+            format!("this ACK follows the {last}, but only an INVITE is acknowledged"),
+            "remove this step".to_owned(),
+        );
     }
     let own = || {
         sent.earlier_requests()
@@ -77,7 +97,7 @@ pub(super) fn sequence(sent: &Sent) -> Option<Breach> {
             && tag(it, "From") == tag(request, "From")
             && (is_in_dialogue || it.name() == method)
     };
-    let (before, _) = own().find(|(it, _)| is_before(it))?;
+    let (before, step) = own().find(|(it, _)| is_before(it))?;
     let last: u64 = before.sequence()?.0.parse().ok()?;
     let is_other_dialogue = tag(before, "To").is_some_and(|it| Some(it) != tag(request, "To"));
     if number.parse::<u64>().ok()? > last || is_other_dialogue || sent.repeats(before) {
@@ -87,30 +107,76 @@ pub(super) fn sequence(sent: &Sent) -> Option<Breach> {
         "this {method} has CSeq {number}, but the {} before it had {last}",
         before.name()
     );
-    breach(
-        message,
-        format!(
-            "write `CSeq: {} {method}`, and count on from there",
-            last + 1
+    match Some(step) >= sent.step() {
+        true => breach(
+            message,
+            "write `[cseq]`, which counts up in each round of the loop".to_owned(),
         ),
-    )
+        false => breach(
+            message,
+            format!(
+                "write `CSeq: {} {method}`, and count on from there",
+                last.saturating_add(1)
+            ),
+        ),
+    }
+}
+
+/// Only the method is judged: a scenario may know the numbers that its own SUT uses.
+fn sequence_of_response(sent: &Sent) -> Option<Breach> {
+    let (response, line) = (sent.message(), sent.written(&["CSeq"])?);
+    let (code, named) = (status(response.name())?, response.sequence()?.1);
+    let requests = || {
+        sent.earlier()
+            .filter(|it| it.is_from_sut && !it.message.is_response())
+            .map(|it| it.message.name())
+    };
+    let own = sent
+        .call
+        .iter()
+        .filter(|it| !it.0.is_from_sut && it.0.message.is_response());
+    let is_answered = |method: &str| {
+        own.clone()
+            .any(|it| it.0.message.sequence().is_some_and(|it| it.1 == method))
+    };
+    let meant = match code {
+        487 if named == "CANCEL" => requests().find(|it| *it == "INVITE")?,
+        _ => requests().next().filter(|it| {
+            *it != "ACK"
+                && !is_answered(it)
+                && !requests().any(|it| it == named && !sent.has_answered(it))
+        })?,
+    };
+    let named: String = named.chars().take(LONGEST_METHOD).collect();
+    Some(Breach {
+        line,
+        message: format!("the CSeq of this {code} names {named}, but it is meant for the {meant}"),
+        help: match requests().next() == Some(meant) {
+            true => "write `[last_CSeq:]`".to_owned(),
+            false => format!(
+                "keep the CSeq of the {meant} with an `<ereg>`, or write `CSeq: [last_cseq_number] {meant}`"
+            ),
+        },
+    })
 }
 
 pub(super) fn branch(sent: &Sent) -> Option<Breach> {
     let (request, line) = (sent.request()?, sent.written(&["Via", "v"])?);
     let (method, own) = (request.name(), branch_of(request)?);
     let number = |it: &Sip| it.sequence().map(|it| it.0.to_owned());
-    let mut earlier = sent
+    let earlier = sent
         .earlier_requests()
         .filter(|(_, step)| sent.written_in(*step, &["Via", "v"]).is_some());
     if !matches!(method, "ACK" | "CANCEL") {
-        earlier.find(|(it, _)| {
-            it.name() == method && branch_of(it) == Some(own) && number(it) != number(request)
-        })?;
+        let mut others = earlier.filter(|(it, _)| !matches!(it.name(), "ACK" | "CANCEL"));
+        let (other, _) = others
+            .find(|(it, _)| branch_of(it) == Some(own))
+            .filter(|_| !sent.is_retransmission())?;
         return Some(Breach {
             line,
             message: format!(
-                "this {method} has the branch of an earlier one, and so looks like its retransmission"
+                "this {method} has the branch of an earlier {}, though it is another transaction",
+                other.name()
             ),
             help: format!(
                 "write `branch={}`, and give the same to an ACK or CANCEL of its transaction",
@@ -186,8 +252,31 @@ pub(super) fn tags(sent: &Sent) -> Option<Breach> {
         );
     }
     let (request, method) = (sent.request()?, message.name());
-    let needs_dialogue = matches!(method, "ACK" | "BYE" | "PRACK" | "UPDATE" | "INFO");
-    if !(needs_dialogue || tag(request, "To").is_some()) || !sent.has_invite() {
+    if let (Some(line), None) = (sent.written(&["From", "f"]), tag(request, "From")) {
+        return breach(
+            line,
+            format!("this {method} has no tag in From"),
+            "add `;tag=[call_number]`, the same in all messages of the call",
+        );
+    }
+    let invite = sent.earlier_requests().find(|it| it.0.name() == "INVITE");
+    if method == "CANCEL" {
+        let line = sent
+            .written(&["To", "t"])
+            .filter(|_| tag(request, "To").is_some())?;
+        let message = "this CANCEL has a tag in To, but its INVITE has none".to_owned();
+        return breach(line, message, "write the To of the INVITE")
+            .filter(|_| invite.is_some_and(|it| tag(it.0, "To").is_none()));
+    }
+    let is_subscription =
+        |it: &Exchanged| it.is_from_sut && matches!(it.message.name(), "SUBSCRIBE" | "REFER");
+    let is_in_dialogue = match method {
+        "ACK" | "BYE" | "PRACK" | "UPDATE" | "INFO" => sent.has_invite(),
+        "INVITE" | "REFER" => sent.is_in_session() && !sent.is_retransmission(),
+        "NOTIFY" => sent.earlier().any(is_subscription),
+        _ => false,
+    };
+    if !is_in_dialogue {
         return None;
     }
     if let (Some(line), None) = (sent.written(&["To", "t"]), tag(request, "To")) {
@@ -200,7 +289,7 @@ pub(super) fn tags(sent: &Sent) -> Option<Breach> {
                 .any(|it| it.is_from_sut && it.message.is_response())
             {
                 true => "add `[peer_tag_param]` at the end of the line",
-                false => "copy the From of the INVITE with an `<ereg>`, and write it here",
+                false => "copy the From of the first request with an `<ereg>`, and write it here",
             },
         );
     }
@@ -224,12 +313,8 @@ pub(super) fn tags(sent: &Sent) -> Option<Breach> {
             "put the scenario's own address and tag into From, and the SUT's into To",
         );
     }
-    let message = match tag(request, "From") {
-        Some(_) => {
-            format!("the tag in From of this {method} is not the scenario's own in this dialogue")
-        }
-        None => format!("this {method} has no tag in From"),
-    };
+    let message =
+        format!("the tag in From of this {method} is not the scenario's own in this dialogue");
     breach(
         line,
         message,
@@ -311,6 +396,36 @@ impl Sent<'_> {
         self.earlier().any(|it| it.message.name() == "INVITE")
     }
 
+    /// Whether the scenario has given a final response to a request with this method before.
+    fn has_answered(&self, method: &str) -> bool {
+        let mut own = self
+            .earlier()
+            .filter(|it| !it.is_from_sut)
+            .map(|it| &it.message);
+        own.any(|it| {
+            status(it.name()) >= Some(200) && it.sequence().is_some_and(|it| it.1 == method)
+        })
+    }
+
+    /// Whether an INVITE has been accepted, and no BYE has come since.
+    fn is_in_session(&self) -> bool {
+        let mut since_bye = self
+            .earlier()
+            .map(|it| &it.message)
+            .take_while(|it| it.name() != "BYE");
+        since_bye.any(|it| {
+            it.name().starts_with('2') && it.sequence().is_some_and(|it| it.1 == "INVITE")
+        })
+    }
+
+    /// Whether it has the CSeq and the branch of an earlier request.
+    fn is_retransmission(&self) -> bool {
+        let message = self.message();
+        self.earlier_requests().any(|(it, _)| {
+            it.sequence() == message.sequence() && branch_of(it) == branch_of(message)
+        })
+    }
+
     fn has_ack(&self, invite: &Sip) -> bool {
         let number = invite.sequence().map(|it| (it.0, "ACK"));
         self.earlier_requests()
@@ -351,7 +466,16 @@ impl Sent<'_> {
     }
 
     fn written(&self, names: &[&str]) -> Option<usize> {
-        self.written_in(self.step()?, names)
+        let step = self.step()?;
+        // What it copies from a response may be what an earlier request had from a variable.
+        let is_copy = self
+            .script
+            .header_line(step, names)?
+            .1
+            .starts_with("[last_");
+        let is_unsure = |(_, it): (&Sip, usize)| self.written_in(it, names).is_none();
+        self.written_in(step, names)
+            .filter(|_| !is_copy || !self.earlier_requests().any(is_unsure))
     }
 
     /// The line of a header, unless it holds a variable, a field or a key. Those may have other values

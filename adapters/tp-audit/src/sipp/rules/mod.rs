@@ -24,7 +24,7 @@ code!(pub(super) HELD_SEND, "held-send", Error);
 code!(CSEQ, "cseq", Error);
 code!(VIA_BRANCH, "via-branch", Error);
 code!(TAGS, "tags", Error);
-code!(CALL_ID, "call-id", Error);
+code!(pub(super) CALL_ID, "call-id", Error);
 
 pub(super) enum Check {
     /// Gives the other ways in which the SUT may go on at an item.

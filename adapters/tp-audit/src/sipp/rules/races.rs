@@ -150,6 +150,9 @@ fn before_ack(
         step,
         sut: format!("has its {} overtake its ACK", request.name),
         help: match request.name.as_str() {
+            _ if script.received(step + 1).is_none() => {
+                format!("make this step `optional=\"true\"`, and move what stands between it and the {} behind that", request.name)
+            }
             "BYE" if rest.iter().any(|it| matches!(it, Item::Event(Event::Pause(_)))) => {
                 "make this step `optional=\"true\"`, and run SIPp with `-pause_msg_ign`, so that the late ACK does not fail the last pause".to_owned()
             }
