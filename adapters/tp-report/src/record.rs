@@ -144,7 +144,7 @@ impl Record {
         Summary {
             shard: self.shard.clone(),
             is_replay: self.replay,
-            is_audit: self.command == "audit",
+            is_audit: self.run.command == "audit",
             denied: self.open_denials().count(),
             fixed: self
                 .fixed
