@@ -1,5 +1,6 @@
 //! The `tpv` binary, end to end.
 
+mod audit;
 mod baseline;
 mod browser;
 mod commands;

@@ -173,11 +173,12 @@ fn one_line(result: &PairResult, finding: &Finding) -> String {
 /// A finding that points only into the scenario, since the user has no file of the chart.
 fn in_scenario(report: &SuiteReport, result: &PairResult, finding: &Finding) -> Diagnostic {
     let (mut result, mut finding) = (result.clone(), finding.clone());
-    (result.chart, finding.evidence.exit) = (None, None);
+    result.chart = None;
     finding.wanted_at.clear();
     if tp_suite::rules().any(|it| it.code.name == finding.code) {
         finding.wanted.clear();
         finding.did.clear();
+        finding.evidence.exit = None;
     }
     as_diagnostic(&report.flags, &result, &finding)
 }

@@ -19,6 +19,7 @@ code!(RESPONSE_ORDER, "response-order", Error);
 code!(OTHER_PROVISIONAL, "other-provisional", Error);
 code!(NON_INVITE_TRYING, "non-invite-trying", Error);
 code!(REQUEST_BEFORE_ACK, "request-before-ack", Error);
+code!(CROSSING_BYE, "crossing-bye", Error);
 code!(CHALLENGE, "challenge", Error);
 code!(pub(super) HELD_SEND, "held-send", Error);
 code!(CSEQ, "cseq", Error);
@@ -156,6 +157,14 @@ pub(super) const RULES: &[(Rule, Check)] = &[
             "fails if another request gets 100 Trying",
         )),
         Check::Widens(races::non_invite_trying),
+    ),
+    (
+        opt_in(rule(
+            CROSSING_BYE,
+            "RFC 3261, 15.1.1; RFC 5407, 3.2.1",
+            "fails if its BYE gets 481",
+        )),
+        Check::Widens(races::crossing_bye),
     ),
     (
         opt_in(rule(

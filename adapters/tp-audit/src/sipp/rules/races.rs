@@ -109,6 +109,23 @@ pub(super) fn challenge(script: &Script, items: &[Item], at: usize) -> Vec<Widen
     }]
 }
 
+pub(super) fn crossing_bye(script: &Script, items: &[Item], at: usize) -> Vec<Widening> {
+    let accepted = items[at].received().filter(|it| is_success(it, "BYE"));
+    let step = accepted
+        .and_then(|it| it.step)
+        .filter(|&it| !script.takes_beside(it, "481"));
+    Vec::from_iter(step.map(|step| Widening {
+        range: at..at + 1,
+        items: vec![receive("481", Some(&"BYE".to_owned()))],
+        step,
+        sut: "answers the BYE with 481, since it has ended the call itself".to_owned(),
+        help: inserting(
+            script,
+            "`<recv response=\"481\" optional=\"true\" next=\"ended\"/>`",
+        ) + ", and that label behind it",
+    }))
+}
+
 pub(super) fn bye_before_ack(script: &Script, items: &[Item], at: usize) -> Vec<Widening> {
     Vec::from_iter(before_ack(script, items, at, |method| method == "BYE"))
 }

@@ -1,14 +1,19 @@
 //! The command line. The comments in here are the text of `--help`.
 
+mod audit;
+mod suite;
+
 use std::error::Error;
 use std::io;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint, value_parser};
-use tp_report::human::Detail;
-use tp_suite::{BaselineChoice, Selection, Settings, Shard, warning_code};
+use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
+use tp_suite::{Selection, Settings, warning_code};
 use tp_validity::Replay;
+
+pub use audit::{Audit, Draft};
+pub use suite::{BaselineFlags, Merge, SuiteFlags, SuiteFormat};
 
 /// Tests the tester: checks that a Message Sequence Chart is a testable purpose, and that a test
 /// case does what it says.
@@ -192,121 +197,6 @@ pub struct Validate {
     chart: ChartFlags,
 }
 
-/// The flags of every command that runs a suite.
-#[derive(Args)]
-pub struct SuiteFlags {
-    /// How many runs to make at once [default: the number of cores]
-    #[arg(long, short, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
-    jobs: Option<u16>,
-    /// Only the pairs with this text in the name of the purpose, its file or the test case
-    #[arg(long, value_name = "TEXT")]
-    filter: Option<String>,
-    /// Only part K of N, to spread a suite over machines
-    #[arg(long, value_name = "K/N")]
-    shard: Option<Shard>,
-    /// Only list the pairs that would run
-    #[arg(long, conflicts_with_all = ["junit", "json", "sarif", "html", "watch", "write_baseline", "prune_baseline"])]
-    pub list: bool,
-    /// Run again whenever a file changes
-    #[arg(long, conflicts_with_all = ["write_baseline", "prune_baseline"])]
-    pub watch: bool,
-    #[command(flatten)]
-    pub reports: ReportFlags,
-    /// Also write a page with a picture of each fault to this file
-    #[arg(long, value_name = "FILE", help_heading = "Reports")]
-    pub html: Option<PathBuf>,
-    #[command(flatten)]
-    pub baseline: BaselineFlags,
-}
-
-#[derive(Args)]
-#[command(next_help_heading = "Known findings")]
-pub struct BaselineFlags {
-    /// Fail only on the findings that this file does not list [default: `baseline` in tpv.toml]
-    #[arg(long, value_name = "FILE")]
-    baseline: Option<PathBuf>,
-    /// Accept the findings of this run in this file; it keeps those of pairs that are not run
-    #[arg(long, value_name = "FILE", conflicts_with = "baseline")]
-    pub write_baseline: Option<PathBuf>,
-    /// Remove the fixed findings from the baseline, and accept no new ones
-    #[arg(long, conflicts_with = "write_baseline")]
-    pub prune_baseline: bool,
-    /// Pass over the baseline that tpv.toml names
-    #[arg(long, conflicts_with_all = ["baseline", "write_baseline", "prune_baseline"])]
-    no_baseline: bool,
-}
-
-#[derive(Args)]
-pub struct Merge {
-    /// The JSON report of each shard
-    #[arg(required = true, value_name = "REPORT")]
-    pub files: Vec<PathBuf>,
-    #[command(flatten)]
-    pub reports: ReportFlags,
-}
-
-#[derive(Args)]
-#[command(next_help_heading = "Reports")]
-pub struct ReportFlags {
-    /// How to write the results to standard output
-    #[arg(long, default_value = "human")]
-    pub format: SuiteFormat,
-    /// Also write JUnit XML to this file
-    #[arg(long, value_name = "FILE")]
-    pub junit: Option<PathBuf>,
-    /// Also write JSON to this file
-    #[arg(long, value_name = "FILE")]
-    pub json: Option<PathBuf>,
-    /// Also write SARIF to this file
-    #[arg(long, value_name = "FILE")]
-    pub sarif: Option<PathBuf>,
-}
-
-#[derive(Args)]
-pub struct Audit {
-    /// Directories or scenarios
-    #[arg(required = true, value_name = "PATH")]
-    pub paths: Vec<PathBuf>,
-    /// Show all findings in full, or those with this code
-    #[arg(long, value_name = "CODE", require_equals = true, value_parser = code)]
-    details: Option<Option<String>>,
-    /// Also let the SUT misbehave, and see whether the scenario notices
-    #[arg(long)]
-    probe: bool,
-    /// Stop probing a scenario after this many runs, as undecided [default: 10000]
-    #[arg(long, value_name = "N", value_parser = runs)]
-    max_runs: Option<u64>,
-    /// The real time that one run may take [default: 30]
-    #[arg(long, value_name = "SECONDS", value_parser = timeout)]
-    timeout: Option<Duration>,
-    #[command(flatten)]
-    rules: RuleFlags,
-    #[command(flatten)]
-    pub suite: SuiteFlags,
-}
-
-#[derive(Args)]
-pub struct Draft {
-    /// A SIPp scenario
-    #[arg(value_hint = ValueHint::FilePath)]
-    pub file: PathBuf,
-    /// Draw only the scenario's own steps, and what `--deny` names
-    #[arg(long)]
-    no_rules: bool,
-    #[command(flatten)]
-    rules: RuleFlags,
-}
-
-#[derive(Args)]
-struct RuleFlags {
-    /// Do not apply this rule
-    #[arg(long, value_name = "RULE", value_parser = warning_code)]
-    allow: Vec<String>,
-    /// Apply this rule, even if it is opt-in
-    #[arg(long, value_name = "RULE", value_parser = warning_code)]
-    deny: Vec<String>,
-}
-
 #[derive(Args)]
 pub struct Traces {
     /// Only count them
@@ -395,14 +285,6 @@ pub enum CheckFormat {
     Sarif,
 }
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub enum SuiteFormat {
-    Human,
-    Json,
-    Sarif,
-    Github,
-}
-
 #[derive(Clone, Copy, ValueEnum)]
 pub enum PomsetFormat {
     Human,
@@ -458,90 +340,6 @@ impl Validate {
         let mut selection = self.suite.selection();
         selection.replay.clone_from(&self.replay);
         selection
-    }
-}
-
-impl Audit {
-    pub fn settings(&self) -> Settings {
-        let mut settings = self.rules.settings();
-        settings.probe = self.probe.then_some(true);
-        settings.max_runs = self.max_runs;
-        settings.timeout = self.timeout;
-        settings
-    }
-
-    pub fn detail(&self) -> Detail {
-        match &self.details {
-            None => Detail::Overview,
-            Some(code) => code.clone().map_or(Detail::All, Detail::Code),
-        }
-    }
-}
-
-impl Draft {
-    pub fn settings(&self) -> Settings {
-        let mut settings = self.rules.settings();
-        let rules = tp_suite::rules().filter(|_| self.no_rules);
-        settings
-            .levels
-            .allow
-            .extend(rules.map(|it| it.code.name.to_owned()));
-        settings
-    }
-}
-
-impl RuleFlags {
-    fn settings(&self) -> Settings {
-        let mut settings = Settings::default();
-        settings.levels.allow.clone_from(&self.allow);
-        settings.levels.deny.clone_from(&self.deny);
-        settings
-    }
-}
-
-fn code(text: &str) -> Result<String, &'static str> {
-    let known = tp_suite::explain::find(text).map(|_| text.to_owned());
-    known.ok_or("there is no such code; `tpv explain` lists them")
-}
-
-impl SuiteFlags {
-    fn jobs(&self) -> usize {
-        self.jobs.map_or(0, usize::from)
-    }
-
-    pub fn selection(&self) -> Selection {
-        let mut selection = Selection::default();
-        selection.filter.clone_from(&self.filter);
-        selection.shard = self.shard;
-        selection.list_only = self.list;
-        selection
-    }
-
-    /// The reports that are to be written.
-    pub fn outputs(&self) -> Vec<PathBuf> {
-        self.reports.files().chain(&self.html).cloned().collect()
-    }
-}
-
-impl ReportFlags {
-    pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
-        [&self.junit, &self.json, &self.sarif].into_iter().flatten()
-    }
-}
-
-impl BaselineFlags {
-    pub fn choice(&self) -> BaselineChoice {
-        match (&self.write_baseline, &self.baseline) {
-            (Some(file), _) => BaselineChoice::NewFile(file.clone()),
-            (None, Some(file)) => BaselineChoice::File(file.clone()),
-            (None, None) if self.no_baseline => BaselineChoice::Ignored,
-            (None, None) => BaselineChoice::Configured,
-        }
-    }
-
-    /// The baseline that a flag names.
-    pub fn file(&self) -> Option<&PathBuf> {
-        self.write_baseline.as_ref().or(self.baseline.as_ref())
     }
 }
 
