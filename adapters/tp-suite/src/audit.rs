@@ -50,6 +50,13 @@ pub fn audit(
     files
         .iter()
         .for_each(|(group, it)| digest.add(&names(group, it)));
+    // All shards must agree on this, so it is asked of each file of the suite.
+    let levels = files
+        .iter()
+        .map(|(group, it)| settings_for(group, it, flags).0.levels)
+        .collect_vec();
+    let skipped = tp_audit::rules().filter(|rule| !levels.iter().any(|it| it.applies(rule)));
+    let skipped = skipped.map(|it| it.code.name).collect();
     files.retain(|(group, it)| selection.is_in_shard(&names(group, it)));
 
     let (done, total) = (AtomicUsize::new(0), files.len());
@@ -69,16 +76,6 @@ pub fn audit(
         result
     };
     let results: Vec<_> = files.par_iter().with_max_len(1).map(run).collect();
-    let is_applied = |code: &&str| {
-        results
-            .iter()
-            .flat_map(|it| &it.rules)
-            .any(|it| it.contains(code))
-    };
-    let skipped = tp_audit::rules()
-        .map(|it| it.code.name)
-        .filter(|it| !is_applied(it))
-        .collect();
     let mut report = SuiteReport::new(results, flags, selection);
     (report.command, report.skipped_codes) = ("audit", skipped);
     report.pair_digest = selection.shard.map(|_| digest.value());

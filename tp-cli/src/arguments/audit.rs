@@ -7,7 +7,8 @@ use clap::{Args, ValueHint};
 use tp_report::human::Detail;
 use tp_suite::{Settings, warning_code};
 
-use super::{SuiteFlags, runs, timeout};
+use super::suite::SuiteFlags;
+use super::values::{runs, timeout};
 
 #[derive(Args)]
 pub struct Audit {

@@ -2,6 +2,7 @@
 
 mod audit;
 mod suite;
+mod values;
 
 use std::error::Error;
 use std::io;
@@ -12,6 +13,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 use tp_suite::{Selection, Settings, warning_code};
 use tp_validity::Replay;
 
+use self::values::{runs, timeout};
 pub use audit::{Audit, Draft};
 pub use suite::{BaselineFlags, Merge, SuiteFlags, SuiteFormat};
 
@@ -348,13 +350,4 @@ fn replay(text: &str) -> Result<Replay, Box<dyn Error + Send + Sync>> {
         "-" => Ok(io::read_to_string(io::stdin())?.parse()?),
         _ => Ok(text.parse()?),
     }
-}
-
-fn runs(text: &str) -> Result<u64, &'static str> {
-    let runs = text.parse().ok().filter(|&runs| runs > 0);
-    runs.ok_or("expected a whole number from 1 up")
-}
-
-fn timeout(text: &str) -> Result<Duration, &'static str> {
-    tp_suite::parse_timeout(text).ok_or("expected seconds above 0, or a duration such as 500ms")
 }

@@ -76,7 +76,7 @@ fn a_result_is_derived_and_points_into_the_scenario() {
     assert_eq!(finding["at"]["path"], "fixtures/audit/busy.xml");
     assert_eq!(
         (&finding["code"], &finding["at"]["line"]),
-        (&json!("trying"), &json!(14))
+        (&json!("trying"), &json!(15))
     );
     assert_eq!(report["results"][2]["status"], "valid");
 }

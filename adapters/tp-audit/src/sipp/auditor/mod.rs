@@ -4,50 +4,25 @@ mod own_paths;
 mod probes;
 mod rule_paths;
 mod runs;
+mod state;
 
 use std::collections::HashSet;
 use std::path::Path;
 
 use itertools::Itertools;
-use msc_syntax::{Place, Severity};
 use tp_testers::SippScenario;
 use tp_testers::sipp_parts::{Element, REFUSED};
 use tp_validity::{Finding, Options, Status, TESTER_ERROR, Tester};
 
 use self::own_paths::Own;
-use super::edits::{self, Edit};
+use self::state::{Auditor, PASSED};
+use super::edits;
 use super::rules::{CALL_ID, Check};
 use super::script::Script;
 use super::ways::{Way, Ways, can_pass};
 use crate::draft::{Item, LOOP_BOUND, contains, paths};
-use crate::outcome::{SET_ASIDE, UNFOLLOWED_FLOW};
-use crate::trial::Trial;
+use crate::outcome::UNFOLLOWED_FLOW;
 use crate::{Audit, Rule};
-
-/// How SIPp ends if the call has passed, and if it has failed.
-const PASSED: &str = "exit status 0";
-const FAILED: &str = "exit status 1";
-/// How it ends at an error in the scenario.
-const FATAL: &str = "exit status 255";
-
-struct Auditor<'a> {
-    name: &'a str,
-    original: &'a SippScenario,
-    script: &'a Script<'a>,
-    rules: &'a [&'a (Rule, Check)],
-    options: &'a Options,
-    /// The copy that runs, and the edits that make it take the current way.
-    copy: SippScenario,
-    steering: Vec<Edit>,
-    retransmits: bool,
-    /// The checks that are in force, and those that are set aside.
-    checks: Vec<&'a Element>,
-    set_aside: Vec<&'a Element>,
-    /// Each rule's step and what the SUT does there.
-    tried: HashSet<(usize, String)>,
-    charts_made: usize,
-    audit: Audit,
-}
 
 pub(super) fn audit(
     file: &Path,
@@ -159,36 +134,4 @@ impl Auditor<'_> {
                     .to_owned();
         }
     }
-
-    fn note(&mut self, line: usize, message: &str) {
-        if let Some(place) = self.original.place_of_line(line) {
-            self.audit
-                .note(SET_ASIDE.diagnostic(Severity::Note, message, place));
-        }
-    }
-
-    /// Leaves the result undecided.
-    fn give_up(&mut self, cause: &str, place: Option<Place>, run: Option<(Finding, &Trial)>) {
-        let chart = run.as_ref().map(|it| &it.1.chart);
-        let mut finding = Finding::new(
-            UNFOLLOWED_FLOW,
-            format!("the audit cannot follow this scenario: {cause}"),
-        );
-        if let Some((run, _)) = &run {
-            (finding.trace, finding.evidence) = (run.trace.clone(), run.evidence.clone());
-            (finding.wanted, finding.wanted_at) = (run.wanted.clone(), run.wanted_at.clone());
-        }
-        finding.evidence.place = place;
-        finding.help =
-            "`tpv draft` shows how it was read: correct that chart, and use `tpv validate`"
-                .to_owned();
-        self.audit.add(Status::Undecided, finding, chart);
-    }
-}
-
-fn errors(trial: &Trial) -> impl Iterator<Item = Finding> {
-    let findings = trial.validation.findings.iter();
-    findings
-        .filter(|it| it.severity == Severity::Error)
-        .cloned()
 }

@@ -4,7 +4,7 @@ use tp_testers::sipp_parts::Exchanged;
 use tp_validity::{Finding, QUICK_ANSWER, Status, TESTER_ERROR};
 
 use super::runs::Aim;
-use super::{Auditor, FAILED, FATAL, errors};
+use super::state::{Auditor, FAILED, FATAL, errors};
 use crate::draft::Item;
 use crate::sipp::rules::HELD_SEND;
 use crate::sipp::ways::can_pass;

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use tp_validity::Status;
 
 use super::runs::Aim;
-use super::{Auditor, errors};
+use super::state::{Auditor, errors};
 use crate::draft::Item;
 use crate::sipp::script::status;
 

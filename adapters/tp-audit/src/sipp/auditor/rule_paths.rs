@@ -5,7 +5,7 @@ use tp_testers::sipp_parts::Exchanged;
 use tp_validity::{Action, Finding, QUICK_ANSWER, Status};
 
 use super::runs::Aim;
-use super::{Auditor, FAILED, errors};
+use super::state::{Auditor, FAILED, errors};
 use crate::Rule;
 use crate::draft::{Item, LOOP_BOUND};
 use crate::rule::Widening;

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use tp_testers::sipp_parts::{Element, Exchanged};
 use tp_validity::{Action, Finding, Status};
 
-use super::{Auditor, errors};
+use super::state::{Auditor, errors};
 use crate::draft::Item;
 use crate::sipp::edits;
 use crate::sipp::script::status;
