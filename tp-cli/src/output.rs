@@ -9,6 +9,21 @@ use crate::terminal;
 
 pub type Writer<'a> = &'a dyn Fn(&mut dyn Write) -> io::Result<()>;
 
+/// Refuses reports that would take the place of one of the `inputs`, or of each other.
+pub fn check(files: &[PathBuf], inputs: &[PathBuf]) -> Result<(), Failure> {
+    for (index, file) in files.iter().enumerate() {
+        tp_suite::check_output(file, inputs)?;
+        if files[..index].contains(file) && !file.starts_with("/dev") {
+            let failure = Failure::new(format!(
+                "two reports would be written to `{}`",
+                file.display()
+            ));
+            return Err(failure.with_help("name a file for each"));
+        }
+    }
+    Ok(())
+}
+
 /// A file that cannot be written is reported, and does not stop the others.
 pub fn write(files: &[(&Option<PathBuf>, Writer)], standard: Writer) -> Result<Exit, Failure> {
     let save = |(path, write): &(&Option<PathBuf>, Writer)| {

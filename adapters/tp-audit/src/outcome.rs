@@ -19,6 +19,8 @@ pub struct Audit {
     pub notes: Vec<Diagnostic>,
     /// The charts that the findings point into.
     pub charts: Vec<Arc<Chart>>,
+    /// Whether some of it was not tried. A fault that was found hides that in the status.
+    pub is_partial: bool,
     /// How often a loop was run, if there is one that the test does not bound.
     pub loop_bound: Option<u32>,
 }
@@ -29,6 +31,7 @@ impl Audit {
             validation: Validation::untested(Status::Valid),
             notes: Vec::new(),
             charts: Vec::new(),
+            is_partial: false,
             loop_bound: None,
         }
     }
@@ -40,6 +43,7 @@ impl Audit {
 
     /// Adds a finding that gives the test this status, unless there is one of its kind at its place.
     pub(crate) fn add(&mut self, status: Status, finding: Finding, chart: Option<&Arc<Chart>>) {
+        self.is_partial |= status == Status::Undecided;
         let order = [
             Status::Valid,
             Status::Undecided,

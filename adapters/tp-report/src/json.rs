@@ -354,7 +354,10 @@ impl<'a> ResultJson<'a> {
 fn place_of(result: &PairResult, fault: &Fault) -> PlaceRecord {
     let (own, in_chart) = match fault.kind {
         FaultKind::Error(error) => (Some(&error.primary.place), None),
-        FaultKind::Finding(it) => (it.evidence.place.as_ref(), it.wanted_at.first()),
+        FaultKind::Finding(it) => (
+            it.evidence.place.as_ref(),
+            wording::places_in_files(result, it).first(),
+        ),
         FaultKind::Status(_) => (None, None),
     };
     let name = || result.chart.as_ref().map(|it| it.place(it.name.span));
@@ -406,7 +409,10 @@ impl<'a> FindingJson<'a> {
             trace: finding.trace.iter().map(ToString::to_string).collect(),
             faulty_action: finding.faulty_action.as_ref().map(ToString::to_string),
             wanted: &finding.wanted,
-            wanted_at: finding.wanted_at.iter().map(LabelJson::new).collect(),
+            wanted_at: wording::places_in_files(result, finding)
+                .iter()
+                .map(LabelJson::new)
+                .collect(),
             did: &finding.did,
             did_at: finding.evidence.place.as_ref().map(PlaceJson::new),
             exit: finding.evidence.exit.as_deref(),

@@ -154,6 +154,17 @@ pub(crate) fn remarks(result: &PairResult) -> String {
     remarks.into_iter().flatten().join(", ")
 }
 
+/// Where the chart says what it wants. The chart of an audit is in no file.
+pub(crate) fn places_in_files<'a>(
+    result: &PairResult,
+    finding: &'a Finding,
+) -> &'a [msc_syntax::Label] {
+    match result.rules {
+        Some(_) => &[],
+        None => &finding.wanted_at,
+    }
+}
+
 /// How the SUT deviated in a probe.
 pub(crate) fn deviation(finding: &Finding) -> Option<String> {
     let deviation = finding.deviation.as_ref()?;

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Instant;
 
 use itertools::Itertools;
+use msc_semantics::Neighbours;
 use msc_syntax::Diagnostic;
 use rayon::prelude::*;
 use tp_audit::Rule;
@@ -19,6 +20,7 @@ use crate::files::{has_extension, read_bytes, shown, stem};
 use crate::run::as_argument;
 use crate::selection::Names;
 use crate::shard::PairDigest;
+use crate::validate::unused_sections;
 use crate::{Error, PairResult, Selection, Settings, SuiteProgress, SuiteReport};
 
 /// Audits the SIPp scenarios that `paths` stand for, in parallel on the current rayon pool.
@@ -79,6 +81,10 @@ pub fn audit(
     let mut report = SuiteReport::new(results, flags, selection);
     (report.command, report.skipped_codes) = ("audit", skipped);
     report.pair_digest = selection.shard.map(|_| digest.value());
+    if selection.filter.is_none() {
+        groups.iter().for_each(mark_tables_of_charts);
+        report.warnings = unused_sections(&groups, flags);
+    }
     Ok(report)
 }
 
@@ -124,12 +130,24 @@ fn discover(paths: &[PathBuf]) -> Result<Vec<Group>, Error> {
 /// With no chart of its name to go by, only its text shows that a file is meant for SIPp. One that cannot
 /// be read might be, and is reported.
 fn is_scenario(file: &Path) -> bool {
-    let has_root = |bytes: Vec<u8>| {
-        String::from_utf8_lossy(&bytes)
-            .replace('\0', "")
-            .contains("<scenario")
+    let Ok(bytes) = read_bytes(file) else {
+        return true;
     };
-    is_sipp_scenario(file) && read_bytes(file).map_or(true, has_root)
+    let text = String::from_utf8_lossy(&bytes).replace('\0', "");
+    let has_steps =
+        text.contains("<recv ") && text.contains("<![CDATA[") && text.contains("SIP/2.0");
+    has_steps || text.contains("<scenario") && is_sipp_scenario(file)
+}
+
+/// They are for `validate`, and no mistake.
+fn mark_tables_of_charts(group: &Group) {
+    let (directory, configuration) = (&group.directory, &group.directory.configuration);
+    if !configuration.purposes.is_empty() {
+        let files = directory.chart_files().map(|it| stem(&it).into_owned());
+        files
+            .chain(directory.chart_names())
+            .for_each(|it| _ = configuration.section(&it));
+    }
 }
 
 fn names(group: &Group, file: &Path) -> Names {
@@ -180,6 +198,7 @@ fn audit_file(group: &Group, file: &Path, flags: &Settings, selection: &Selectio
                 .map(|it| it.code.name)
                 .collect(),
         ),
+        is_partial: false,
         parts: Vec::new(),
         acceptance: Default::default(),
     };
@@ -189,7 +208,7 @@ fn audit_file(group: &Group, file: &Path, flags: &Settings, selection: &Selectio
     let audit = tp_audit::sipp::audit(file, sipp, &applies, &settings.validity_options());
     diagnostics.extend(audit.notes);
     settings.levels.apply(&mut diagnostics);
-    result.validation = audit.validation;
+    (result.validation, result.is_partial) = (audit.validation, audit.is_partial);
     settings.levels.apply_to_findings(&mut result.validation);
     // A denied remark means that the scenario must run just as it is.
     if diagnostics.iter().any(Diagnostic::is_error) {

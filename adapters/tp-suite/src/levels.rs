@@ -2,7 +2,7 @@
 
 use itertools::{Itertools, chain};
 use msc_syntax::{Diagnostic, Severity};
-use tp_validity::{Status, Validation};
+use tp_validity::{STAND_IN, Status, Validation};
 
 use crate::error::listed;
 use crate::explain;
@@ -93,6 +93,10 @@ impl Levels {
         let key = match *severity {
             Severity::Error => return true,
             _ if self.mentions(code) => code,
+            // Most scenarios with media have one, and nothing that their author writes would end it.
+            Severity::Warning if code == STAND_IN.name && self.deny.iter().any(|it| it == ALL) => {
+                return true;
+            }
             Severity::Warning if self.mentions(ALL) => ALL,
             _ => return true,
         };

@@ -1,7 +1,7 @@
 //! Writing files without risk of loss.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, Read, Write};
 use std::os::unix::fs::{MetadataExt, fchown};
 use std::path::{Path, PathBuf};
 
@@ -13,8 +13,12 @@ use crate::{CONFIGURATION_FILE, Error};
 /// As many symbolic links in a row as Linux follows.
 const MAX_LINKS: usize = 40;
 
+/// The first line of a baseline, by which it is told from an old report.
+pub(crate) const BASELINE_HEADING: &str =
+    "# Findings that do not fail a run of tpv. `--write-baseline` writes this file.";
+
 /// Refuses a report or a picture at `output` if it would take the place of one of the `inputs`, of a
-/// chart or of a test case, as it would after a flag whose value was forgotten.
+/// chart, of a test case or of a baseline, as it would after a flag whose value was forgotten.
 pub fn check_output(output: &Path, inputs: &[PathBuf]) -> Result<(), Error> {
     let Ok(real) = output.canonicalize() else {
         return Ok(());
@@ -29,6 +33,8 @@ pub fn check_output(output: &Path, inputs: &[PathBuf]) -> Result<(), Error> {
         "a chart"
     } else if kinds.of(&real).is_some_and(|it| !it.may_be_report(&real)) {
         "a test case"
+    } else if is_baseline(&real) {
+        "a baseline"
     } else if real.ends_with(CONFIGURATION_FILE) || inputs.iter().any(is_input) {
         "an input"
     } else {
@@ -38,6 +44,12 @@ pub fn check_output(output: &Path, inputs: &[PathBuf]) -> Result<(), Error> {
         format!("`{}` is {what}, and is not overwritten", shown(output)),
         "name another file to write",
     ))
+}
+
+pub(crate) fn is_baseline(file: &Path) -> bool {
+    let mut start = Vec::new();
+    let read = File::open(file).and_then(|it| it.take(256).read_to_end(&mut start));
+    read.is_ok() && String::from_utf8_lossy(&start).contains(BASELINE_HEADING)
 }
 
 /// Replaces the file at `path` by what `write` writes, or leaves it as it was.

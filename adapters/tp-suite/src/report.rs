@@ -34,7 +34,7 @@ pub struct SuiteReport {
     pub command: &'static str,
     /// The text by which the pairs were filtered.
     pub filter: Option<String>,
-    /// The codes of the findings that were not looked for. A baseline keeps its entries for them.
+    /// The rules that were applied to no scenario of an audit.
     pub skipped_codes: Vec<&'static str>,
     /// Those of the test cases with no purpose for which `unpaired` is denied.
     pub denied_test_cases: Vec<DeniedTestCase>,
@@ -74,6 +74,8 @@ pub struct PairResult {
     pub duration: Duration,
     /// The rules that an audit has applied. None unless the purpose is derived from the test case.
     pub rules: Option<Vec<&'static str>>,
+    /// Whether its audit has left some of the scenario untried.
+    pub(crate) is_partial: bool,
     /// The other charts that its faults point into.
     pub(crate) parts: Vec<Arc<Chart>>,
     /// Which of its faults are known. At first none is.
@@ -93,6 +95,12 @@ pub struct SuiteProgress<'a> {
 }
 
 impl PairResult {
+    /// The rules that its audit has not applied.
+    pub(crate) fn skipped_rules(&self) -> impl Iterator<Item = &'static str> {
+        let all = tp_audit::rules().map(|it| it.code.name);
+        all.filter(|code| self.rules.as_ref().is_some_and(|it| !it.contains(code)))
+    }
+
     /// The places of the errors that make its purpose malformed. None for any other status.
     #[doc(hidden)]
     pub fn malformed_at(&self) -> Option<Vec<&Label>> {

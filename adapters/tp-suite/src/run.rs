@@ -80,6 +80,7 @@ impl<'a> Runner<'a> {
             selector: selected.map_or_else(Vec::new, |chart| self.selector(chart, pair)),
             duration: started.elapsed(),
             rules: None,
+            is_partial: false,
             parts: Vec::new(),
             acceptance: Default::default(),
         };
@@ -96,7 +97,13 @@ impl<'a> Runner<'a> {
                 validate_command(command, file, job)
             }
             TestCase::File(file) => match configuration.kinds.of(file) {
-                Some(kind) => kind.validate(file, job),
+                Some(kind) => {
+                    // A table may be named after the test case, and is then in use.
+                    if kind.purpose_table().is_some() {
+                        configuration.section(&stem(file));
+                    }
+                    kind.validate(file, job)
+                }
                 None => no_command(file),
             },
         }

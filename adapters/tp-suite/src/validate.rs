@@ -218,7 +218,7 @@ fn file_name(test_case: Option<TestCase>) -> String {
 }
 
 /// The `[purpose.NAME]` tables that name nothing, in each `tpv.toml` whose directory was walked.
-fn unused_sections(groups: &[Group], flags: &Settings) -> Vec<Diagnostic> {
+pub(crate) fn unused_sections(groups: &[Group], flags: &Settings) -> Vec<Diagnostic> {
     let is_fully_checked =
         |group: &&Group| group.path_below_root.is_some() && flags.chart.is_none();
     let directories = groups

@@ -13,9 +13,6 @@ use crate::terminal;
 
 /// Finds what is wrong with a baseline before any run is made.
 pub fn read(paths: &[PathBuf], flags: &SuiteFlags) -> Result<KnownFaults, Failure> {
-    if let Some(file) = &flags.baseline.write_baseline {
-        tp_suite::check_output(file, paths)?;
-    }
     let mut known = KnownFaults::read(paths, &flags.baseline.choice())?;
     for output in flags.outputs() {
         known.check_output(&output)?;

@@ -11,9 +11,7 @@ use crate::{output, terminal};
 
 pub fn run(arguments: &Merge) -> Result<Exit, Failure> {
     let reports = &arguments.reports;
-    for output in reports.files() {
-        tp_suite::check_output(output, &arguments.files)?;
-    }
+    output::check(&Vec::from_iter(reports.files().cloned()), &arguments.files)?;
     let mut shards = Vec::new();
     for path in &arguments.files {
         let bytes = fs::read(path).map_err(|error| {

@@ -37,9 +37,7 @@ pub fn run(command: &SuiteCommand) -> Result<Exit, Failure> {
         return list(command);
     }
     let outputs = flags.outputs();
-    for output in &outputs {
-        tp_suite::check_output(output, paths)?;
-    }
+    output::check(&outputs, paths)?;
     tp_testers::end_children_on_signals()
         .map_err(|error| Failure::new(format!("cannot handle signals: {error}")))?;
     if !flags.watch {

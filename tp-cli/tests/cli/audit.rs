@@ -135,3 +135,76 @@ fn shards_merge_and_failures_can_be_expected() {
         .exits(1)
         .says("options.xml: no fault was found, but tpv.toml expects one");
 }
+
+#[test]
+#[ignore = "needs SIPp"]
+fn what_was_not_looked_for_stays_in_the_baseline() {
+    let (file, configuration) = ("fixtures/audit/busy.xml", "fixtures/audit/tpv.toml");
+    let prune = |change: &dyn Fn(&Sandbox), exit| {
+        let sandbox = Sandbox::with_fixtures();
+        sandbox.write("fixtures/tpv.toml", "baseline = 'known.toml'");
+        sandbox.sh("echo 'version = 1' > fixtures/known.toml; tpv audit fixtures/audit --write-baseline fixtures/known.toml").exits(0);
+        let before = sandbox.read("fixtures/known.toml");
+        change(&sandbox);
+        sandbox
+            .tpv("audit fixtures/audit --prune-baseline")
+            .exits(exit);
+        assert_eq!(sandbox.read("fixtures/known.toml"), before);
+    };
+    prune(&|it| it.write(file, ""), 0);
+    prune(
+        &|it| it.write(file, it.read(file).replace("<scenario", "<scenaro")),
+        2,
+    );
+    prune(
+        &|it| {
+            it.write(
+                "fixtures/tpv.toml",
+                "baseline = 'known.toml'\npurpose.busy.allow = ['trying']",
+            )
+        },
+        0,
+    );
+    prune(
+        &|it| {
+            it.write(
+                configuration,
+                "baseline = '../known.toml'\ndeny = ['challenge']",
+            )
+        },
+        1,
+    );
+    // One more branch, which cannot be followed.
+    let spin = r#"<nop next="end" chance="0.5"/><label id="a"/><nop next="a"/><label id="end"/></scenario>"#;
+    prune(
+        &|it| it.write(file, it.read(file).replace("</scenario>", spin)),
+        3,
+    );
+}
+
+#[test]
+#[ignore = "needs SIPp"]
+fn a_table_may_be_for_one_scenario_and_one_command() {
+    let sandbox = Sandbox::with_fixtures();
+    sandbox.sh("mkdir s; sed 's/tester@example.com/[caller]/' fixtures/audit/options.xml > s/a.old.xml; tpv draft s/a.old.xml > s/a.msc").exits(0);
+    for command in ["audit", "validate"] {
+        sandbox.write("s/tpv.toml", "deny = ['warnings']");
+        sandbox.tpv(&format!("{command} s")).exits(0);
+        sandbox
+            .tpv(&format!("{command} s --deny stand-in"))
+            .exits(2);
+        for name in ["a", "'a.old'"] {
+            sandbox.write(
+                "s/tpv.toml",
+                format!("purpose.{name}.sipp.arguments = ['-key', 'caller', 'a@b']"),
+            );
+            let done = sandbox.tpv(&format!("{command} s --deny stand-in --format json"));
+            assert_eq!(done.exits(0).json()["diagnostics"], json!([]));
+        }
+    }
+    sandbox.write("s/tpv.toml", "purpose.b.probe = true\npurpose.'a.old'.expected-failure = { reason = 'a', command = 'validate' }");
+    sandbox
+        .tpv("audit s")
+        .exits(0)
+        .says("no chart or chart file is called `b`");
+}

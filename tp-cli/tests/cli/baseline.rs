@@ -335,7 +335,7 @@ fn a_bad_baseline_is_refused_and_left_alone() {
         ("--baseline suite", "is not a regular file"),
         (
             "--baseline known.toml --json ./known.toml",
-            "is the baseline",
+            "baseline, and is not overwritten",
         ),
     ] {
         sandbox
@@ -343,4 +343,46 @@ fn a_bad_baseline_is_refused_and_left_alone() {
             .exits(2)
             .says(message);
     }
+}
+
+#[test]
+fn no_report_takes_the_place_of_a_baseline_or_of_another_report() {
+    let sandbox = Sandbox::with_fixtures();
+    sandbox
+        .tpv("validate fixtures/faulty --write-baseline known.toml")
+        .exits(0);
+    let refused = |flags: &str| {
+        sandbox
+            .sh(&format!("tpv validate fixtures/faulty {flags} 2>&1"))
+            .exits(2)
+    };
+    refused("--json known.toml").says("`known.toml` is a baseline");
+    refused("--json a --junit a").says("two reports would be written to `a`");
+}
+
+#[test]
+fn a_pair_under_another_configuration_is_not_gone() {
+    let sandbox = Sandbox::with_fixtures();
+    sandbox.sh("mkdir -p s/sub; cp fixtures/faulty/call_forwarded.* s/sub; tpv validate s --write-baseline s/known.toml").exits(0);
+    let before = sandbox.read("s/known.toml");
+    sandbox.write("s/tpv.toml", "baseline = 'known.toml'");
+    sandbox.write("s/sub/tpv.toml", "timeout = 20");
+    sandbox.tpv("validate s --prune-baseline").exits(1);
+    assert_eq!(sandbox.read("s/known.toml"), before);
+}
+
+#[test]
+fn an_expected_failure_does_not_hide_a_search_that_was_cut_short() {
+    let sandbox = Sandbox::with_fixtures();
+    sandbox.write(
+        "fixtures/faulty/tpv.toml",
+        "purpose.call_forwarded.expected-failure = 'known'",
+    );
+    let validate = |flags: &str| {
+        sandbox.tpv(&format!(
+            "validate fixtures/faulty/call_forwarded.msc {flags}"
+        ))
+    };
+    validate("").exits(0);
+    validate("--max-runs 1").exits(3);
 }

@@ -38,6 +38,9 @@ impl Ways {
                 default_pause,
             };
             match flow.draft() {
+                Ok(items) if spins(&items) => {
+                    left_out.push(whole("it has an endless loop with no message and no pause"))
+                }
                 Ok(items) if drafted.iter().any(|it| it.items == items) => {}
                 Ok(items) if contains(&items, &Item::is_message) => {
                     drafted.push(Way { assumption, items });
@@ -72,4 +75,10 @@ pub(super) fn can_pass(items: &[Item]) -> bool {
     contains(items, &|it| {
         matches!(it, Item::Verdict(Verdict::Pass) | Item::Endless)
     })
+}
+
+/// Whether there is an endless loop with nothing in it.
+fn spins(items: &[Item]) -> bool {
+    let is_empty = items.last() == Some(&Item::Endless) && !matches!(items, [.., Item::Loop(_), _]);
+    is_empty || items.iter().flat_map(Item::parts).any(spins)
 }

@@ -169,10 +169,18 @@ fn no_command_runs_and_no_file_is_left() {
 #[test]
 #[ignore = "needs sipp"]
 fn a_file_that_sipp_refuses_is_an_error_with_its_reason() {
-    for steps in ["!OPTIONS; <sned/>", "<sned/>"] {
+    for steps in [
+        "!OPTIONS; <sned/>",
+        "<sned/>",
+        "!OPTIONS | [call_id] => [call_di]",
+    ] {
         let audit = scenario(steps).audit(|_| false, &Options::default());
         assert_eq!(summary(&audit), "error; tester-error at ");
-        assert!(audit.validation.findings[0].message.contains("sned"));
+        let message = &audit.validation.findings[0].message;
+        assert!(
+            message.contains("sned") || message.contains("call_di"),
+            "{message}"
+        );
     }
 }
 
@@ -182,6 +190,12 @@ fn probes_show_whether_it_can_fail() {
     let mut options = Options::default();
     options.probe = true;
     let probed = |steps: &str| summary(&scenario(steps).audit(|it| it.is_default, &options));
+    let checked =
+        r#"?200 <ereg search_in="body" regexp="a=sendrecv" check_it="true" assign_to="v,v"/>"#;
+    assert_eq!(
+        probed(&format!(r#"!OPTIONS retrans="500"; {checked}"#)),
+        "valid"
+    );
     assert_eq!(
         probed("!OPTIONS; ?200"),
         r#"lax; hangs-on-silence at <recv response="200""#

@@ -180,6 +180,10 @@ fn a_scenario_with_no_draft_says_where_and_why() {
         error("?INFO; !200 | 200 => [code]"),
         "line 4: its method or status code is not written out"
     );
+    assert_eq!(
+        error(r#"!OPTIONS; a:; <nop next="a"/>"#),
+        "line 2: it has an endless loop with no message and no pause"
+    );
     let endless = r#"a:; !OPTIONS; <nop next="a" test="n"><action><add assign_to="n" value="1"/></action></nop>"#;
     assert_eq!(error(endless), "line 2: it has too many states for a chart");
 }

@@ -74,7 +74,8 @@ pub fn write_audit(
         writeln!(out)?;
     }
     let remarks = report.results.iter().flat_map(|it| &it.diagnostics);
-    let shown = remarks.filter(|it| is_asked(it.code) || it.severity != Severity::Note);
+    let shown = remarks
+        .filter(|it| is_asked(it.code) || is_asked("set-aside") || it.severity != Severity::Note);
     let lines = shown.map(render::short).unique().join("\n");
     if !lines.is_empty() {
         writeln!(out, "{lines}\n")?;
@@ -170,17 +171,15 @@ fn one_line(result: &PairResult, finding: &Finding) -> String {
     )
 }
 
-/// A finding that points only into the scenario, since the user has no file of the chart.
+/// The message of a rule says all that the purpose wants, and that the scenario does.
 fn in_scenario(report: &SuiteReport, result: &PairResult, finding: &Finding) -> Diagnostic {
-    let (mut result, mut finding) = (result.clone(), finding.clone());
-    result.chart = None;
-    finding.wanted_at.clear();
+    let mut finding = finding.clone();
     if tp_suite::rules().any(|it| it.code.name == finding.code) {
         finding.wanted.clear();
         finding.did.clear();
         finding.evidence.exit = None;
     }
-    as_diagnostic(&report.flags, &result, &finding)
+    as_diagnostic(&report.flags, result, &finding)
 }
 
 fn write_summary(

@@ -154,16 +154,21 @@ pub(super) fn as_diagnostic(
             did => format!("the test case {did}"),
         },
     });
-    let mut labels = finding.wanted_at.iter().cloned().chain(in_test_case);
-    let primary = labels.next().unwrap_or_else(|| match &result.chart {
-        Some(chart) => Label {
-            place: chart.place(chart.name.span),
-            text: "for this purpose".to_owned(),
-        },
-        None => Label {
-            place: Source::new(&result.path, "").place(Span::default()),
-            text: String::new(),
-        },
+    let mut labels = wording::places_in_files(result, finding)
+        .iter()
+        .cloned()
+        .chain(in_test_case);
+    let primary = labels.next().unwrap_or_else(|| {
+        match result.chart.as_ref().filter(|_| result.rules.is_none()) {
+            Some(chart) => Label {
+                place: chart.place(chart.name.span),
+                text: "for this purpose".to_owned(),
+            },
+            None => Label {
+                place: Source::new(&result.path, "").place(Span::default()),
+                text: String::new(),
+            },
+        }
     });
     let (severity, code) = (finding.severity, finding.code);
     #[expect(clippy::disallowed_methods, reason = "the finding has a declared code")]

@@ -9,13 +9,11 @@ use msc_syntax::{Diagnostic, Place, Source, Span};
 use toml::de::DeTable;
 
 use super::fingerprint::{Fingerprint, PairName, one_line};
+use crate::output::BASELINE_HEADING;
 use crate::report::VALIDATE;
 use crate::toml_reader::{Entry, Reader, entries};
 
 const VERSION: u32 = 1;
-
-const HEADING: &str =
-    "# Findings that do not fail a run of tpv. `--write-baseline` writes this file.";
 
 const KEYS: [&str; 10] = [
     "path",
@@ -117,7 +115,7 @@ fn finding(reader: &mut Reader, table: Entry) -> Option<(PairName, Fingerprint, 
 }
 
 pub(super) fn text(all: &Entries) -> String {
-    let mut text = format!("{HEADING}\nversion = {VERSION}\n");
+    let mut text = format!("{BASELINE_HEADING}\nversion = {VERSION}\n");
     for (pair, faults) in all {
         let command = if pair.command == VALIDATE {
             ""

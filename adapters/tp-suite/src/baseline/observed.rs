@@ -14,15 +14,17 @@ pub(crate) struct Observed<'a> {
     pub pairs: BTreeMap<PairName, ObservedPair>,
     /// The real directories of which every pair was run.
     pub whole_directories: &'a [PathBuf],
-    /// The files, as the baseline names them, in which an error may hide a pair.
+    /// The files, as the baseline names them, in which an error may hide a pair, or whose pairs have
+    /// another baseline.
     pub unreadable: HashSet<String>,
-    pub skipped_codes: &'a [&'static str],
 }
 
 #[derive(Default)]
 pub(crate) struct ObservedPair {
     pub faults: BTreeMap<Fingerprint, Found>,
     pub reach: Reach,
+    /// The codes that were not looked for.
+    pub skipped_codes: Vec<&'static str>,
 }
 
 /// The faults of a pair that have one fingerprint.
@@ -61,7 +63,7 @@ impl Observed<'_> {
             _ if fault.probe.is_empty() => Reach::AllRuns,
             _ => Reach::AllProbes,
         };
-        observed.reach >= needed && !self.skipped_codes.contains(&fault.code.as_str())
+        observed.reach >= needed && !observed.skipped_codes.contains(&fault.code.as_str())
     }
 
     fn is_gone(&self, base: &Path, pair: &PairName) -> bool {
@@ -71,6 +73,11 @@ impl Observed<'_> {
             let below = path.strip_prefix(directory);
             below.is_ok_and(|below| below.iter().all(is_visible))
         });
-        was_walked && pair.command == self.command && !self.unreadable.contains(&pair.path)
+        // A scenario that is still there, and was not audited, is too damaged to be recognised.
+        let is_damaged = pair.path == pair.test_case && path.exists();
+        was_walked
+            && !is_damaged
+            && pair.command == self.command
+            && !self.unreadable.contains(&pair.path)
     }
 }

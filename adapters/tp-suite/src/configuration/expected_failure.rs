@@ -6,12 +6,10 @@ use itertools::Itertools;
 use msc_syntax::codes::CONFIGURATION;
 use tp_validity::Status;
 
-use crate::explain;
-
-use crate::ExpectedFailure;
 use crate::toml_reader::{Entry, Reader};
+use crate::{ExpectedFailure, explain};
 
-const KEYS: [&str; 3] = ["reason", "codes", "test-cases"];
+const KEYS: [&str; 4] = ["reason", "codes", "test-cases", "command"];
 
 /// Which failures of a purpose are expected.
 pub(crate) struct Expectation {
@@ -20,11 +18,14 @@ pub(crate) struct Expectation {
     pub codes: Vec<String>,
     /// If there are none, it is all test cases of the purpose.
     pub test_cases: Vec<PathBuf>,
+    /// Whether it is only for an audit, or only for `validate`.
+    pub is_for_audit: Option<bool>,
 }
 
 /// Reads a reason, or a table that has one.
 pub(super) fn read(reader: &mut Reader, entry: Entry) -> Option<Expectation> {
     let (mut reason, mut codes, mut test_cases) = (None, Vec::new(), Vec::new());
+    let mut is_for_audit = None;
     let value = entry.value.get_ref();
     if value.is_table() {
         for inner in reader.table(entry) {
@@ -32,6 +33,12 @@ pub(super) fn read(reader: &mut Reader, entry: Entry) -> Option<Expectation> {
                 "reason" => reason = Some(reader.text(inner)?),
                 "codes" => codes = reader.list(inner, code),
                 "test-cases" => test_cases = reader.list(inner, Reader::path),
+                "command" => {
+                    is_for_audit = match reader.text(inner)?.as_str() {
+                        command @ ("audit" | "validate") => Some(command == "audit"),
+                        _ => reader.expected(inner, "\"audit\" or \"validate\""),
+                    }
+                }
                 _ => reader.unknown_key(inner, &KEYS),
             }
         }
@@ -51,6 +58,7 @@ pub(super) fn read(reader: &mut Reader, entry: Entry) -> Option<Expectation> {
         failure: ExpectedFailure { reason, place },
         codes,
         test_cases,
+        is_for_audit,
     })
 }
 

@@ -93,12 +93,13 @@ impl Configuration {
         Some(section)
     }
 
-    /// How SIPp runs for the purpose or scenario of this name, and the warnings about that. The
-    /// timeout is the default one.
+    /// How SIPp runs for the scenario of this name, and the warnings about that. `call.old` also has the
+    /// table of `call`, as it would beside that chart. The timeout is the default one.
     pub fn sipp_settings(&self, name: &str) -> (SippSettings, Vec<Diagnostic>) {
-        // This marks the table as used.
-        self.section(name);
-        self.kinds.sipp_settings(name)
+        let names = [name.split('.').next().unwrap_or(name), name];
+        // This marks the tables as used.
+        names.iter().for_each(|it| _ = self.section(it));
+        self.kinds.sipp_settings(&names)
     }
 
     /// The command under `[commands]` that runs this file, whatever its kind.

@@ -45,11 +45,11 @@ impl Kinds {
         self.0.iter().map(Box::as_ref).find(|it| it.has_file(file))
     }
 
-    /// How SIPp runs for the purpose of this name, and the warnings about that.
-    pub fn sipp_settings(&self, name: &str) -> (SippSettings, Vec<Diagnostic>) {
+    /// How SIPp runs under the tables of these names, and the warnings about that.
+    pub fn sipp_settings(&self, names: &[&str]) -> (SippSettings, Vec<Diagnostic>) {
         let mut kinds = self.0.iter().map(|it| it.as_ref() as &dyn Any);
         let sipp = kinds.find_map(<dyn Any>::downcast_ref::<sipp::Sipp>);
-        sipp.map(|it| it.settings(&[name])).unwrap_or_default()
+        sipp.map(|it| it.settings(names)).unwrap_or_default()
     }
 
     pub fn is_module(&self, file: &Path) -> bool {

@@ -11,7 +11,7 @@ use tp_validity::{STAND_IN, Status, Validation};
 
 use super::job::Job;
 use super::kind::Kind;
-use crate::files::{has_extension, must_exist, read_source};
+use crate::files::{has_extension, must_exist, read_source, stem};
 use crate::toml_reader::{Entry, Reader};
 
 #[derive(Default)]
@@ -36,7 +36,7 @@ impl Sipp {
         settings.arguments = self.common.arguments.clone();
         settings.directory = self.common.directory.clone();
         let mut warnings = self.common.warnings.clone();
-        for table in purposes.iter().dedup().filter_map(|it| self.own.get(*it)) {
+        for table in purposes.iter().unique().filter_map(|it| self.own.get(*it)) {
             settings.add_arguments(&table.arguments);
             settings.directory = table.directory.clone().or(settings.directory);
             warnings.extend_from_slice(&table.warnings);
@@ -71,7 +71,7 @@ impl Kind for Sipp {
 
     fn validate(&self, file: &Path, job: &mut Job) -> Result<Validation, String> {
         must_exist(file)?;
-        let (mut settings, mut warnings) = self.settings(job.sections);
+        let (mut settings, mut warnings) = self.settings(&[job.sections, &[&stem(file)]].concat());
         settings.timeout = job.settings.timeout.unwrap_or(settings.timeout);
         let scenario = SippScenario::new(file, &job.chart.ports, settings);
         warnings.extend(stand_in_warning(scenario.stand_ins(), &job.chart.name));

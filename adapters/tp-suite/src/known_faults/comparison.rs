@@ -49,6 +49,7 @@ impl Comparison<'_> {
         let mut observed = ObservedPair {
             faults: BTreeMap::new(),
             reach: reach(result, circumstances),
+            skipped_codes: result.skipped_rules().collect(),
         };
         let mut listed = Vec::new();
         for fault in result.faults() {
@@ -68,6 +69,12 @@ impl Comparison<'_> {
         self.pairs.insert(name, observed);
     }
 
+    /// Notes a result to which another baseline applies, or none. It is not gone for that.
+    pub fn pass_over(&mut self, result: &PairResult) {
+        let path = self.path(&result.path);
+        self.unreadable.insert(path);
+    }
+
     /// Notes a test case that has no purpose, and returns whether the baseline lists it.
     pub fn add_unpaired(&mut self, test_case: &str, is_denied: bool) -> bool {
         let name = PairName {
@@ -84,7 +91,7 @@ impl Comparison<'_> {
         is_listed
     }
 
-    pub fn finish<'a>(self, report: &'a SuiteReport, directories: &'a [PathBuf]) -> Observed<'a> {
+    pub fn finish<'a>(self, report: &SuiteReport, directories: &'a [PathBuf]) -> Observed<'a> {
         let is_whole = report.filter.is_none()
             && report.shard.is_none()
             && report.flags.chart.is_none()
@@ -94,7 +101,6 @@ impl Comparison<'_> {
             pairs: self.pairs,
             whole_directories: if is_whole { directories } else { &[] },
             unreadable: self.unreadable,
-            skipped_codes: &report.skipped_codes,
         }
     }
 

@@ -15,6 +15,12 @@ pub(super) fn applies(
     result: &PairResult,
     real: &mut RealPaths,
 ) -> bool {
+    let is_skipped = |code: &String| result.skipped_rules().any(|it| it == code);
+    if expectation.is_for_audit == Some(result.rules.is_none())
+        || !expectation.codes.is_empty() && expectation.codes.iter().all(is_skipped)
+    {
+        return false;
+    }
     let Some(test_case) = &result.test_case else {
         return expectation.test_cases.is_empty();
     };
@@ -27,7 +33,7 @@ pub(super) fn accept(expectation: &Expectation, result: &mut PairResult) {
     // A test case that cannot be run has not failed in the way that was meant, unless a code says so.
     let has_failed = matches!(result.validation.status, Status::Invalid | Status::Lax);
     let is_expected = |code: &str| match &expectation.codes[..] {
-        [] => has_failed,
+        [] => has_failed && code != Status::Undecided.name(),
         codes => codes.iter().any(|it| it == code),
     };
     let faults = result.faults().into_iter();

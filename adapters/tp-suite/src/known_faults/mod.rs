@@ -14,6 +14,7 @@ use crate::baseline::{Baseline, BaselineChange, Update};
 use crate::configuration::{Configuration, Configurations};
 use crate::discovery::Discovery;
 use crate::files::{directory_of, shown, stem};
+use crate::output::{check_output, is_baseline};
 use crate::real_paths::RealPaths;
 use crate::{AcceptedBy, Error, PairResult, Settings, SuiteReport};
 use comparison::{Circumstances, Comparison};
@@ -63,7 +64,12 @@ impl KnownFaults {
         match choice {
             BaselineChoice::Ignored => {}
             BaselineChoice::File(path) => known.baselines.push(Baseline::read(path)?),
-            BaselineChoice::NewFile(path) => known.baselines.push(Baseline::read_or_start(path)?),
+            BaselineChoice::NewFile(path) => {
+                if !is_baseline(path) {
+                    check_output(path, paths)?;
+                }
+                known.baselines.push(Baseline::read_or_start(path)?);
+            }
             BaselineChoice::Configured => {
                 // The run itself says what is wrong with a path.
                 for group in Discovery::default().of_any_files(paths).unwrap_or_default() {
@@ -138,6 +144,8 @@ impl KnownFaults {
             for (result, circumstances) in report.results.iter_mut().zip(&circumstances) {
                 if circumstances.baseline == Some(index) {
                     comparison.add_result(result, circumstances);
+                } else {
+                    comparison.pass_over(result);
                 }
             }
             for (test_case, _) in unpaired.iter().filter(|it| it.1 == Some(index)) {
@@ -179,15 +187,21 @@ impl KnownFaults {
 
         let validation = &result.validation;
         let max_runs = layers().find_map(|it| it.max_runs);
-        let has_met_limit = max_runs.is_some_and(|most| validation.runs >= most)
-            || validation.findings.iter().any(|it| it.code == SEARCH_LIMIT);
+        let has_met_limit = match result.rules {
+            Some(_) => result.is_partial,
+            None => {
+                max_runs.is_some_and(|most| validation.runs >= most)
+                    || validation.findings.iter().any(|it| it.code == SEARCH_LIMIT)
+            }
+        };
         let has_failed = matches!(validation.status, Status::Invalid | Status::Lax);
         result.acceptance = Acceptance::default();
         let baseline = self.baseline_of(&configuration)?;
         let mut expectations = sections().filter_map(|it| it.expected_failure.as_ref());
         let expectation = expectations.find(|it| expected::applies(it, result, &mut self.real));
         // With nothing to accept its faults, the result fails whatever the limit hides.
-        result.acceptance.is_cut_short = has_failed && has_met_limit && baseline.is_some();
+        result.acceptance.is_cut_short =
+            has_failed && has_met_limit && (baseline.is_some() || expectation.is_some());
         if let Some(expectation) = expectation {
             expected::accept(expectation, result);
         }

@@ -10,9 +10,10 @@ use std::collections::HashSet;
 use std::path::Path;
 
 use itertools::Itertools;
+use msc_syntax::Severity;
 use tp_testers::SippScenario;
 use tp_testers::sipp_parts::{Element, REFUSED};
-use tp_validity::{Finding, Options, Status, TESTER_ERROR, Tester};
+use tp_validity::{Finding, Options, STAND_IN, Status, TESTER_ERROR, Tester};
 
 use self::own_paths::Own;
 use self::state::{Auditor, PASSED};
@@ -74,7 +75,9 @@ pub(super) fn audit(
     }
     auditor.point_at_brackets();
     for stand_in in scenario.stand_ins().iter().filter(|it| it.path == file) {
-        auditor.note(stand_in.line, &stand_in.message);
+        let place = scenario.place_of_line(stand_in.line);
+        let note = place.map(|it| STAND_IN.diagnostic(Severity::Note, &stand_in.message, it));
+        auditor.audit.notes.extend(note);
     }
     auditor.audit.notes.sort_by_key(|it| it.primary.place.span);
     auditor.audit

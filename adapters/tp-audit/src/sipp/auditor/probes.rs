@@ -1,7 +1,7 @@
 //! Whether a scenario can fail at all.
 
 use itertools::Itertools;
-use tp_validity::Status;
+use tp_validity::{Action, DeviationKind, Finding, Status};
 
 use super::runs::Aim;
 use super::state::{Auditor, errors};
@@ -31,7 +31,7 @@ impl Auditor<'_> {
         let Some((trial, _)) = self.run(&items, Aim::Probes) else {
             return;
         };
-        let found = errors(&trial).filter(|it| it.deviation.is_some());
+        let found = errors(&trial).filter(is_about_flow);
         found.for_each(|it| self.audit.add(Status::Lax, it, Some(&trial.chart)));
         if !matches!(trial.validation.status, Status::Valid | Status::Lax) {
             let first = trial.validation.findings.first().cloned();
@@ -45,4 +45,21 @@ impl Auditor<'_> {
             );
         }
     }
+}
+
+/// The headers and bodies of a draft are only samples, so a scenario is right to take others.
+fn is_about_flow(finding: &Finding) -> bool {
+    finding.deviation.as_ref().is_some_and(|deviation| {
+        let message = finding
+            .trace
+            .iter()
+            .skip(deviation.at)
+            .find_map(|it| match it {
+                Action::Receive(message) => Some(message),
+                _ => None,
+            });
+        let has_content = message.is_some_and(|it| it.arguments.iter().any(|it| it.name.is_some()));
+        deviation.kind == DeviationKind::Silence
+            || deviation.kind != DeviationKind::WrongValue && !has_content
+    })
 }

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 use tp_testers::sipp_parts::{Element, Exchanged};
-use tp_validity::{Action, Finding, Status};
+use tp_validity::{Action, Finding, Status, TESTER_ERROR};
 
 use super::state::{Auditor, errors};
 use crate::draft::Item;
@@ -53,6 +53,7 @@ impl Auditor<'_> {
                 let is_behind_end = |it: &Finding| {
                     it.trace.iter().filter(is_message).count() >= count
                         && it.evidence.exit.is_none()
+                        && it.code != TESTER_ERROR.name
                 };
                 trial.validation.findings.retain(|it| !is_behind_end(it));
             }

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use itertools::Itertools;
+
 /// SIPp refuses a longer keyword.
 const LONGEST: usize = 256;
 
@@ -32,10 +34,21 @@ impl Keyword<'_> {
             || PREFIXES.split(' ').any(|it| self.name.starts_with(it))
     }
 
+    /// Whether it has the letters of a built-in one in another order, as `[brnach]` does.
+    fn is_misspelt(&self) -> bool {
+        let letters = |name: &str| name.bytes().sorted().collect_vec();
+        SIMPLE
+            .split(' ')
+            .any(|it| it != self.name && letters(it) == letters(self.name))
+    }
+
     /// Whether it can be meant for `-key`. An address such as `[::1]` is a mistake instead.
     pub fn is_plain_name(&self) -> bool {
         let is_plain = |it: char| it.is_ascii_alphanumeric() || "_-.".contains(it);
-        self.parameters.is_empty() && !self.name.is_empty() && self.name.chars().all(is_plain)
+        self.parameters.is_empty()
+            && !self.name.is_empty()
+            && self.name.chars().all(is_plain)
+            && !self.is_misspelt()
     }
 
     /// The value of a parameter, such as `file`.
