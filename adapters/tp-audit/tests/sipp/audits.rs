@@ -285,3 +285,16 @@ fn each_kind_of_wrong_header_is_found() {
         assert_eq!(audit.validation.findings[0].message, expected);
     }
 }
+
+#[test]
+#[ignore = "needs sipp"]
+fn an_ack_is_not_compared_with_another_invite_than_its_own() {
+    check(
+        &format!("{CALL}; !INVITE | z9hG4bK2 => [own_branch]; ?100*; ?488; !ACK"),
+        "valid",
+    );
+    check(
+        &format!("{CALL}; !INVITE | CSeq: 2 => CSeq: 9[digit]; ?100*; ?488; !ACK"),
+        "valid",
+    );
+}

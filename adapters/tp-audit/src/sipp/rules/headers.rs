@@ -2,21 +2,11 @@
 
 use tp_testers::sipp_parts::{Exchanged, Sip};
 
-use crate::sipp::script::{Script, status};
-
-/// A scenario that gets one of these responses means to send a bad request.
-const REFUSALS: [u16; 4] = [400, 481, 482, 500];
+use super::sent::{Sent, all_tags, answers, branch_of, tag};
+use crate::sipp::script::status;
 
 /// More of a method is not shown.
 const LONGEST_METHOD: usize = 40;
-
-/// A message of the scenario, in its call.
-pub(in crate::sipp) struct Sent<'a> {
-    pub script: &'a Script<'a>,
-    /// All messages of the call, each of the scenario's with its step.
-    pub call: &'a [(Exchanged, Option<usize>)],
-    pub index: usize,
-}
 
 pub(in crate::sipp) struct Breach {
     pub line: usize,
@@ -24,107 +14,96 @@ pub(in crate::sipp) struct Breach {
     pub help: String,
 }
 
+fn breach(line: usize, message: String, help: impl Into<String>) -> Option<Breach> {
+    let help = help.into();
+    Some(Breach {
+        line,
+        message,
+        help,
+    })
+}
+
 pub(super) fn sequence(sent: &Sent) -> Option<Breach> {
+    let line = sent.written(&["CSeq"])?;
     if sent.message().is_response() {
-        return sequence_of_response(sent);
+        return sequence_of_response(sent, line);
     }
-    let (request, line) = (sent.request()?, sent.written(&["CSeq"])?);
-    let (method, (number, named)) = (request.name(), request.sequence()?);
-    let breach = |message, help| {
-        Some(Breach {
-            line,
-            message,
-            help,
-        })
-    };
+    let (method, (number, named)) = (sent.request()?.name(), sent.message().sequence()?);
     if named != method {
-        let named: String = named.chars().take(LONGEST_METHOD).collect();
-        let message = format!("the CSeq of this {method} names {named}");
-        return breach(message, format!("write `{method}` behind the number"));
+        let message = format!("the CSeq of this {method} names {}", abridged(named));
+        return breach(line, message, format!("write `{method}` behind the number"));
     }
-    if number.parse::<u32>().is_err() {
-        return breach(
-            format!("the CSeq of this {method} has no number of 32 bits"),
-            "write `[cseq]`, or a number".to_owned(),
-        );
-    }
-    let last = sent.earlier_requests().next().map(|it| it.0.name());
-    if let (Some(last), "ACK", false) = (
-        last,
-        method,
-        sent.earlier_requests().any(|it| it.0.name() == "INVITE"),
-    ) {
-        return breach(
-            format!("this ACK follows the {last}, but only an INVITE is acknowledged"),
-            "remove this step".to_owned(),
-        );
-    }
-    let own = || {
-        sent.earlier_requests()
-            .filter(|(it, step)| sent.written_in(*step, &["CSeq"]).is_some() && it.name() != "ACK")
-    };
-    if matches!(method, "ACK" | "CANCEL") {
-        let mut invites = sent
-            .earlier_requests()
-            .filter(|(it, _)| it.name() == "INVITE");
-        let (invite, _) = own().find(|(it, _)| it.name() == "INVITE")?;
-        let wanted = invite.sequence()?.0;
-        if invites
-            .any(|(it, _)| it.sequence().is_some_and(|it| it.0 == number) && !sent.is_settled(it))
-        {
-            return None;
+    match (number.parse::<u32>(), method) {
+        (Err(_), _) => {
+            let message = format!("the CSeq of this {method} has no number of 32 bits");
+            breach(line, message, "write `[cseq]`, or a number")
         }
-        let is_meant = |it: &Sip| it.sequence().is_some_and(|it| it.0 == number);
-        let last = own()
-            .next()
-            .filter(|it| method == "ACK" && it.0.name() != "INVITE" && is_meant(it.0));
-        if let Some((other, _)) = last.filter(|_| sent.has_ack(invite)) {
-            let message = format!(
-                "this ACK has the CSeq of the {}, but only an INVITE is acknowledged",
-                other.name()
-            );
-            return breach(message, "remove this step".to_owned());
-        }
-        let message = format!("this {method} has CSeq {number}, but its INVITE has {wanted}");
-        return (number != wanted)
-            .then_some(())
-            .and(breach(message, format!("write `CSeq: {wanted} {method}`")));
+        (Ok(_), "ACK" | "CANCEL") => number_of_invite(sent, line, number),
+        (Ok(number), _) => rising_number(sent, line, number),
     }
+}
+
+/// An ACK or a CANCEL has the number of its INVITE.
+fn number_of_invite(sent: &Sent, line: usize, number: &str) -> Option<Breach> {
+    let method = sent.message().name();
+    let has_number = |it: &Sip| it.sequence().is_some_and(|it| it.0 == number);
+    let invites = || sent.earlier_requests().filter(|it| it.0.name() == "INVITE");
+    if invites().any(|(it, _)| has_number(it) && !sent.is_settled(it)) {
+        return None;
+    }
+    let (last, _) = sent.earlier_requests().find(|it| it.0.name() != "ACK")?;
+    let is_needless = |(invite, _): (&Sip, usize)| sent.has_ack(invite) && has_number(last);
+    if method == "ACK" && last.name() != "INVITE" && invites().next().is_none_or(is_needless) {
+        let message = format!(
+            "this ACK follows the {}, but only an INVITE is acknowledged",
+            last.name()
+        );
+        return breach(line, message, "remove this step");
+    }
+    let (invite, step) = invites().next()?;
+    sent.written_in(step, &["CSeq"])?;
+    let wanted = invite
+        .sequence()
+        .map(|it| it.0)
+        .filter(|it| *it != number)?;
+    let message = format!("this {method} has CSeq {number}, but its INVITE has {wanted}");
+    breach(line, message, format!("write `CSeq: {wanted} {method}`"))
+}
+
+fn rising_number(sent: &Sent, line: usize, number: u32) -> Option<Breach> {
+    let (request, method) = (sent.message(), sent.message().name());
     // Outside a dialogue, only a request that is tried again has to count on.
-    let is_in_dialogue = tag(request, "To").is_some();
-    let is_before = |it: &Sip| {
-        it.name() != "CANCEL"
+    let is_before = |&(it, step): &(&Sip, usize)| {
+        !matches!(it.name(), "ACK" | "CANCEL")
+            && sent.written_in(step, &["CSeq"]).is_some()
             && tag(it, "From") == tag(request, "From")
-            && (is_in_dialogue || it.name() == method)
+            && (tag(request, "To").is_some() || it.name() == method)
     };
-    let (before, step) = own().find(|(it, _)| is_before(it))?;
-    let last: u64 = before.sequence()?.0.parse().ok()?;
+    let (before, step) = sent.earlier_requests().find(is_before)?;
+    let last: u32 = before.sequence()?.0.parse().ok()?;
     let is_other_dialogue = tag(before, "To").is_some_and(|it| Some(it) != tag(request, "To"));
-    if number.parse::<u64>().ok()? > last || is_other_dialogue || sent.repeats(before) {
+    if number > last || is_other_dialogue || sent.repeats(before) {
         return None;
     }
     let message = format!(
         "this {method} has CSeq {number}, but the {} before it had {last}",
         before.name()
     );
-    match Some(step) >= sent.step() {
-        true => breach(
-            message,
-            "write `[cseq]`, which counts up in each round of the loop".to_owned(),
-        ),
-        false => breach(
-            message,
-            format!(
-                "write `CSeq: {} {method}`, and count on from there",
-                last.saturating_add(1)
-            ),
-        ),
-    }
+    let next = u64::from(last) + 1;
+    let help = match Some(step) >= sent.step() {
+        true => "write `[cseq]`, which counts up in each round of the loop".to_owned(),
+        false => format!("write `CSeq: {next} {method}`, and count on from there"),
+    };
+    breach(line, message, help)
+}
+
+fn abridged(method: &str) -> String {
+    method.chars().take(LONGEST_METHOD).collect()
 }
 
 /// Only the method is judged: a scenario may know the numbers that its own SUT uses.
-fn sequence_of_response(sent: &Sent) -> Option<Breach> {
-    let (response, line) = (sent.message(), sent.written(&["CSeq"])?);
+fn sequence_of_response(sent: &Sent, line: usize) -> Option<Breach> {
+    let response = sent.message();
     let (code, named) = (status(response.name())?, response.sequence()?.1);
     let requests = || {
         sent.earlier()
@@ -147,7 +126,7 @@ fn sequence_of_response(sent: &Sent) -> Option<Breach> {
                 && !requests().any(|it| it == named && !sent.has_answered(it))
         })?,
     };
-    let named: String = named.chars().take(LONGEST_METHOD).collect();
+    let named = abridged(named);
     Some(Breach {
         line,
         message: format!("the CSeq of this {code} names {named}, but it is meant for the {meant}"),
@@ -164,13 +143,12 @@ pub(super) fn branch(sent: &Sent) -> Option<Breach> {
     let (request, line) = (sent.request()?, sent.written(&["Via", "v"])?);
     let (method, own) = (request.name(), branch_of(request)?);
     let number = |it: &Sip| it.sequence().map(|it| it.0.to_owned());
-    let earlier = sent
-        .earlier_requests()
-        .filter(|(_, step)| sent.written_in(*step, &["Via", "v"]).is_some());
+    let is_written = |step| sent.written_in(step, &["Via", "v"]).is_some();
+    let earlier = sent.earlier_requests();
     if !matches!(method, "ACK" | "CANCEL") {
         let mut others = earlier.filter(|(it, _)| !matches!(it.name(), "ACK" | "CANCEL"));
         let (other, _) = others
-            .find(|(it, _)| branch_of(it) == Some(own))
+            .find(|&(it, step)| branch_of(it) == Some(own) && is_written(step))
             .filter(|_| !sent.is_retransmission())?;
         return Some(Breach {
             line,
@@ -192,7 +170,8 @@ pub(super) fn branch(sent: &Sent) -> Option<Breach> {
     let (invite, step) = *invites
         .iter()
         .find(|it| number(it.0) == number(request))
-        .or(invites.first())?;
+        .or(invites.first())
+        .filter(|it| is_written(it.1))?;
     let code = sent.final_response(invite, sent.index);
     if method == "ACK" && code.is_none_or(|it| it < 300) || branch_of(invite)? == own {
         return None;
@@ -223,13 +202,6 @@ pub(super) fn branch(sent: &Sent) -> Option<Breach> {
 
 pub(super) fn tags(sent: &Sent) -> Option<Breach> {
     let message = sent.message();
-    let breach = |line, message, help: &str| {
-        Some(Breach {
-            line,
-            message,
-            help: help.to_owned(),
-        })
-    };
     if let Some(code) = status(message.name()) {
         let method = message.sequence()?.1;
         let makes_dialogue = (200..300).contains(&code) && matches!(method, "INVITE" | "SUBSCRIBE");
@@ -338,200 +310,4 @@ pub(super) fn call_id(sent: &Sent) -> Option<Breach> {
         help: "write the same as in the first message of the call, such as `Call-ID: [call_id]`"
             .to_owned(),
     })
-}
-
-impl Sent<'_> {
-    fn message(&self) -> &Sip {
-        &self.call[self.index].0.message
-    }
-
-    fn step(&self) -> Option<usize> {
-        self.call[self.index].1
-    }
-
-    /// The message, if it is a request that the scenario does not expect to be refused.
-    fn request(&self) -> Option<&Sip> {
-        let message = Some(self.message()).filter(|it| !it.is_response())?;
-        // With no Contact to take it from, SIPp fills `[next_url]` with what lies in its memory.
-        if message.all("CSeq").count() != 1 || !message.start_line.ends_with("SIP/2.0") {
-            return None;
-        }
-        let mut later = self.call[self.index..].iter().map(|it| &it.0);
-        let is_final = |it: &&Exchanged| it.is_from_sut && answers(&it.message, message);
-        let code = later
-            .find(is_final)
-            .and_then(|it| status(it.message.name()));
-        code.is_none_or(|it| !REFUSALS.contains(&it))
-            .then_some(message)
-    }
-
-    /// The messages before it with the same Call-ID, latest first.
-    fn earlier_with_steps(&self) -> impl Iterator<Item = &(Exchanged, Option<usize>)> {
-        let id = self.message().get("Call-ID");
-        self.call[..self.index]
-            .iter()
-            .rev()
-            .filter(move |it| it.0.message.get("Call-ID") == id)
-    }
-
-    fn earlier(&self) -> impl Iterator<Item = &Exchanged> {
-        self.earlier_with_steps().map(|it| &it.0)
-    }
-
-    /// Those that are requests of the scenario, each with its step.
-    fn earlier_requests(&self) -> impl Iterator<Item = (&Sip, usize)> {
-        let own = self
-            .earlier_with_steps()
-            .filter_map(|(it, step)| Some((&it.message, (*step)?)));
-        own.filter(|(it, _)| !it.is_response())
-    }
-
-    fn any_before(&self, is_wanted: fn(&Sip) -> bool) -> bool {
-        self.call[..self.index]
-            .iter()
-            .any(|it| is_wanted(&it.0.message))
-    }
-
-    fn has_invite(&self) -> bool {
-        self.earlier().any(|it| it.message.name() == "INVITE")
-    }
-
-    /// Whether the scenario has given a final response to a request with this method before.
-    fn has_answered(&self, method: &str) -> bool {
-        let mut own = self
-            .earlier()
-            .filter(|it| !it.is_from_sut)
-            .map(|it| &it.message);
-        own.any(|it| {
-            status(it.name()) >= Some(200) && it.sequence().is_some_and(|it| it.1 == method)
-        })
-    }
-
-    /// Whether an INVITE has been accepted, and no BYE has come since.
-    fn is_in_session(&self) -> bool {
-        let mut since_bye = self
-            .earlier()
-            .map(|it| &it.message)
-            .take_while(|it| it.name() != "BYE");
-        since_bye.any(|it| {
-            it.name().starts_with('2') && it.sequence().is_some_and(|it| it.1 == "INVITE")
-        })
-    }
-
-    /// Whether it has the CSeq and the branch of an earlier request.
-    fn is_retransmission(&self) -> bool {
-        let message = self.message();
-        self.earlier_requests().any(|(it, _)| {
-            it.sequence() == message.sequence() && branch_of(it) == branch_of(message)
-        })
-    }
-
-    fn has_ack(&self, invite: &Sip) -> bool {
-        let number = invite.sequence().map(|it| (it.0, "ACK"));
-        self.earlier_requests()
-            .any(|(it, _)| it.sequence() == number)
-    }
-
-    /// Whether a later INVITE is the one that waits for its ACK. Otherwise an ACK may be repeated.
-    fn is_settled(&self, invite: &Sip) -> bool {
-        let mut since_ack = self
-            .earlier_requests()
-            .take_while(|(it, _)| it.name() != "ACK");
-        self.has_ack(invite) && since_ack.any(|(it, _)| it.name() == "INVITE")
-    }
-
-    /// Whether it is `before` once more, as a retransmission that the scenario makes itself.
-    fn repeats(&self, before: &Sip) -> bool {
-        let message = self.message();
-        message.sequence() == before.sequence()
-            && branch_of(message) == branch_of(before)
-            && message.body == before.body
-            && message.get("Authorization") == before.get("Authorization")
-    }
-
-    /// The code of the SUT's last final response to `request` before the message at `end`.
-    fn final_response(&self, request: &Sip, end: usize) -> Option<u16> {
-        let mut responses = self.call[..end].iter().rev().map(|it| &it.0);
-        status(
-            responses
-                .find(|it| it.is_from_sut && answers(&it.message, request))?
-                .message
-                .name(),
-        )
-    }
-
-    /// The branch of a step, with its keywords as they are written.
-    fn branch_text(&self, step: usize) -> Option<&str> {
-        parameters(self.script.header_line(step, &["Via", "v"])?.1, "branch").next()
-    }
-
-    fn written(&self, names: &[&str]) -> Option<usize> {
-        let step = self.step()?;
-        // What it copies from a response may be what an earlier request had from a variable.
-        let is_copy = self
-            .script
-            .header_line(step, names)?
-            .1
-            .starts_with("[last_");
-        let is_unsure = |(_, it): (&Sip, usize)| self.written_in(it, names).is_none();
-        self.written_in(step, names)
-            .filter(|_| !is_copy || !self.earlier_requests().any(is_unsure))
-    }
-
-    /// The line of a header, unless it holds a variable, a field or a key. Those may have other values
-    /// in a real run.
-    fn written_in(&self, step: usize, names: &[&str]) -> Option<usize> {
-        let (line, text) = self.script.header_line(step, names)?;
-        // What stands between `<` and `>` has no bearing on any rule.
-        let (before, rest) = text.split_once('<').unwrap_or((text, ""));
-        let before = if rest.is_empty() { before } else { "" };
-        let relevant = format!("{before}{}", rest.rsplit('>').next().unwrap_or_default());
-        let mut keywords = relevant.split('[').skip(1);
-        keywords.all(is_fixed_keyword).then_some(line)
-    }
-}
-
-/// Whether SIPp alone gives the keyword that `text` begins with its value.
-fn is_fixed_keyword(text: &str) -> bool {
-    let starts = [
-        "last_",
-        "branch",
-        "cseq",
-        "call_id",
-        "call_number",
-        "pid",
-        "peer_tag_param",
-        "transport",
-        "local_ip",
-        "local_port",
-        "remote_ip",
-        "remote_port",
-        "service",
-        "msg_index",
-    ];
-    starts.iter().any(|it| text.starts_with(it))
-}
-
-fn answers(response: &Sip, request: &Sip) -> bool {
-    status(response.name()).is_some_and(|it| it >= 200) && response.sequence() == request.sequence()
-}
-
-fn branch_of(message: &Sip) -> Option<&str> {
-    parameters(message.get("Via")?.split(',').next()?, "branch").next()
-}
-
-fn tag<'a>(message: &'a Sip, header: &'a str) -> Option<&'a str> {
-    all_tags(message, header).next()
-}
-
-fn all_tags<'a>(message: &'a Sip, header: &'a str) -> impl Iterator<Item = &'a str> {
-    let behind_address = message.get(header).and_then(|it| it.rsplit('>').next());
-    parameters(behind_address.unwrap_or_default(), "tag")
-}
-
-fn parameters<'a>(text: &'a str, name: &'a str) -> impl Iterator<Item = &'a str> {
-    let pairs = text.split(';').skip(1).filter_map(|it| it.split_once('='));
-    pairs
-        .filter(move |it| it.0.trim().eq_ignore_ascii_case(name))
-        .map(|it| it.1.trim())
 }

@@ -3,6 +3,7 @@
 
 mod headers;
 mod races;
+mod sent;
 
 use msc_syntax::code;
 use tp_validity::QUICK_ANSWER;
@@ -10,7 +11,8 @@ use tp_validity::QUICK_ANSWER;
 use super::script::Script;
 use crate::draft::Item;
 use crate::rule::{Rule, Widening};
-pub(super) use headers::{Breach, Sent};
+pub(super) use headers::Breach;
+pub(super) use sent::Sent;
 
 code!(TRYING, "trying", Error);
 code!(BYE_BEFORE_ACK, "bye-before-ack", Error);
