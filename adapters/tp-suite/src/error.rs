@@ -52,7 +52,7 @@ impl Error {
     pub(crate) fn no_charts(paths: &[PathBuf]) -> Self {
         let paths = listed(paths.iter().map(|it| it.display()));
         let endings = notations::extensions().join(" or .");
-        let start = "`tpv init` writes a small suite to start from";
+        let start = "`tpv init` writes a small suite to start from, and `tpv audit` takes SIPp scenarios that have none";
         let help = format!("charts are files that end in .{endings}; {start}");
         Self::selection(format!("no charts in {paths}"), help)
     }

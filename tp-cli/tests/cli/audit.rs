@@ -208,3 +208,22 @@ fn a_table_may_be_for_one_scenario_and_one_command() {
         .exits(0)
         .says("no chart or chart file is called `b`");
 }
+
+#[test]
+#[ignore = "needs SIPp"]
+fn the_stand_in_for_another_sipp_gets_no_scenario_blamed() {
+    let sandbox = Sandbox::with_fixtures();
+    let steps = r#"<recv response="100" optional="true"/><recvCmd/><recv response="486"/>"#;
+    let scenario = sandbox.read("fixtures/audit/busy.xml");
+    sandbox.write(
+        "s/a.xml",
+        scenario.replace(r#"<recv response="486"/>"#, steps),
+    );
+    for (code, exit) in [(100, 3), (180, 1)] {
+        let chart = format!(
+            "msc a; p: out INVITE to env; opt begin; in {code} from env; opt end; in 486 from env; out ACK to env; condition pass; endmsc;"
+        );
+        sandbox.write("s/a.msc", chart);
+        sandbox.tpv("validate s").exits(exit);
+    }
+}

@@ -124,7 +124,13 @@ impl<'a> Script<'a> {
 
     /// Whether the scenario has a step for `name` where it waits for that of `step`.
     pub fn takes_beside(&self, step: usize, name: &str) -> bool {
-        let mut row = self.row_from(self.start_of_row(step));
+        let start = self.start_of_row(step);
+        // In a plain run the call may still be waiting for the other SIPp's command.
+        let command = start
+            .checked_sub(1)
+            .filter(|&it| self.steps[it].name == "recvCmd");
+        let earlier = command.into_iter().flat_map(|it| self.start_of_row(it)..it);
+        let mut row = earlier.chain(self.row_from(start));
         row.any(|it| self.received(it).as_deref() == Some(name))
     }
 

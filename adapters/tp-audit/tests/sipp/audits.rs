@@ -35,6 +35,7 @@ fn each_place_of_a_race_is_a_finding() {
 #[test]
 #[ignore = "needs sipp"]
 fn a_scenario_that_copes_in_its_own_way_is_not_blamed() {
+    check("!INVITE; ?100*; <recvCmd/>; ?486; !ACK", "valid");
     let jump = r#"<nop><action><jump variable="_unexp.retaddr"/></action></nop>"#;
     check(
         &format!(r#"!INVITE; ?486; !ACK next="end"; _unexp.main:; ?100; {jump}; end:"#),

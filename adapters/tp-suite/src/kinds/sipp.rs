@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
 use msc_syntax::codes::CONFIGURATION;
-use msc_syntax::{Diagnostic, Place, Span};
+use msc_syntax::{Diagnostic, Place, Severity, Span};
 use tp_testers::{SippScenario, SippSettings, SippStandIn, is_sipp_scenario};
-use tp_validity::{STAND_IN, Status, Validation};
+use tp_validity::{Action, STAND_IN, Status, Validation};
 
 use super::job::Job;
 use super::kind::Kind;
@@ -79,7 +79,9 @@ impl Kind for Sipp {
         if is_denied {
             return Ok(Validation::untested(Status::Error));
         }
-        Ok(job.run(&scenario))
+        let mut validation = job.run(&scenario);
+        excuse_overtaken(&mut validation, &scenario.overtaken_by_commands());
+        Ok(validation)
     }
 
     fn table(&self) -> Option<&'static str> {
@@ -110,6 +112,32 @@ impl Kind for Sipp {
     fn may_be_report(&self, file: &Path) -> bool {
         !is_sipp_scenario(file)
             || !read_source(file).is_ok_and(|it| it.text().contains("<scenario"))
+    }
+}
+
+/// A call that fails on one of these `messages` may do so only because of the stand-in for the other SIPp.
+fn excuse_overtaken(validation: &mut Validation, messages: &[&str]) {
+    if validation.status != Status::Invalid {
+        return;
+    }
+    for finding in &mut validation.findings {
+        let last = finding.trace.iter().rev().find_map(|it| match it {
+            Action::Receive(message) => Some(message.name.as_str()),
+            _ => None,
+        });
+        if last.is_some_and(|it| messages.contains(&it))
+            && finding.evidence.log.contains("unexpected")
+        {
+            finding.severity = Severity::Note;
+            finding.help = "the scenario may take this message while it waits for the other SIPp, whose stand-in answers at once; so this may be no fault".to_owned();
+        }
+    }
+    if validation
+        .findings
+        .iter()
+        .all(|it| it.severity != Severity::Error)
+    {
+        validation.status = Status::Undecided;
     }
 }
 

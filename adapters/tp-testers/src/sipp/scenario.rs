@@ -69,6 +69,23 @@ impl SippScenario {
         &self.plan().stand_ins
     }
 
+    /// The messages of the optional steps that take nothing, because a command of the other SIPp is
+    /// behind them and comes first. In a plain run it may come later.
+    #[doc(hidden)]
+    pub fn overtaken_by_commands(&self) -> Vec<&str> {
+        let (mut names, mut optional) = (Vec::new(), Vec::new());
+        for step in self.root().steps() {
+            if matches!(step.get("optional"), Some("true" | "global")) {
+                optional.extend(step.get("request").or(step.get("response")));
+            } else if step.name == "recvCmd" {
+                names.append(&mut optional);
+            } else {
+                optional.clear();
+            }
+        }
+        names
+    }
+
     /// The same scenario, run from a copy with these further replacements in its
     /// [text](Self::text). They must keep the steps in their order. One is left out if it overlaps
     /// an earlier one, or what a stand-in replaces.
