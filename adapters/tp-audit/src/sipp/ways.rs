@@ -47,12 +47,14 @@ impl Ways {
                 }
                 Ok(_) | Err(NoDraft::AlwaysGivesUp) => {}
                 Err(NoDraft::TooLarge) => {
-                    left_out.push(whole("it has too many states for a chart"))
+                    left_out.push(whole("it has too many states for a chart"));
+                    // Each further one may take as long to get there.
+                    break;
                 }
                 Err(NoDraft::Other(it)) => left_out.push((it.line, it.cause.to_owned())),
             }
         }
-        if assumptions.next().is_some() {
+        if left_out.is_empty() && assumptions.next().is_some() {
             left_out.push(whole("it branches on too many values to try each"));
         }
         drop(assumptions);
