@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use msc_semantics::ChartRole;
-use msc_syntax::{Diagnostic, Label, Place, Severity};
+use msc_syntax::{Diagnostic, Label, Severity};
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 use tp_suite::{
@@ -123,7 +123,7 @@ struct DiagnosticJson<'a> {
     severity: String,
     message: &'a str,
     #[serde(flatten)]
-    place: PlaceJson<'a>,
+    place: PlaceRecord,
     trace: &'a [String],
     label: &'a str,
     related: Vec<LabelJson<'a>>,
@@ -133,18 +133,9 @@ struct DiagnosticJson<'a> {
 }
 
 #[derive(Serialize)]
-struct PlaceJson<'a> {
-    path: &'a str,
-    line: u32,
-    column: u32,
-    end_line: u32,
-    end_column: u32,
-}
-
-#[derive(Serialize)]
 struct LabelJson<'a> {
     #[serde(flatten)]
-    place: PlaceJson<'a>,
+    place: PlaceRecord,
     label: &'a str,
 }
 
@@ -202,7 +193,7 @@ struct FindingJson<'a> {
     wanted: &'a str,
     wanted_at: Vec<LabelJson<'a>>,
     did: &'a str,
-    did_at: Option<PlaceJson<'a>>,
+    did_at: Option<PlaceRecord>,
     exit: Option<&'a str>,
     log: &'a str,
     deviation: Option<Value>,
@@ -245,7 +236,7 @@ impl<'a> DiagnosticJson<'a> {
         let place = &diagnostic.primary.place;
         let fix = |fix: &msc_syntax::Fix| {
             let edits = fix.edits.iter().map(|edit| {
-                let mut edit_json = json!(PlaceJson::new(&place.source.place(edit.span)));
+                let mut edit_json = json!(PlaceRecord::new(&place.source.place(edit.span)));
                 edit_json["text"] = json!(edit.text);
                 edit_json
             });
@@ -255,7 +246,7 @@ impl<'a> DiagnosticJson<'a> {
             code: diagnostic.code,
             severity: diagnostic.severity.to_string(),
             message: &diagnostic.message,
-            place: PlaceJson::new(place),
+            place: PlaceRecord::new(place),
             trace: diagnostic.trace.as_deref().unwrap_or_default(),
             label: &diagnostic.primary.text,
             related: diagnostic.related.iter().map(LabelJson::new).collect(),
@@ -266,23 +257,10 @@ impl<'a> DiagnosticJson<'a> {
     }
 }
 
-impl<'a> PlaceJson<'a> {
-    fn new(place: &'a Place) -> Self {
-        let (start, end) = (place.position(), place.source.position(place.span.end));
-        Self {
-            path: place.source.name(),
-            line: start.line,
-            column: start.column,
-            end_line: end.line,
-            end_column: end.column,
-        }
-    }
-}
-
 impl<'a> LabelJson<'a> {
     fn new(label: &'a Label) -> Self {
         Self {
-            place: PlaceJson::new(&label.place),
+            place: PlaceRecord::new(&label.place),
             label: &label.text,
         }
     }
@@ -414,7 +392,7 @@ impl<'a> FindingJson<'a> {
                 .map(LabelJson::new)
                 .collect(),
             did: &finding.did,
-            did_at: finding.evidence.place.as_ref().map(PlaceJson::new),
+            did_at: finding.evidence.place.as_ref().map(PlaceRecord::new),
             exit: finding.evidence.exit.as_deref(),
             log: &finding.evidence.log,
             deviation: deviation.map(|it| json!({"kind": it.kind.name(), "at": it.at})),

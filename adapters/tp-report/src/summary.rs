@@ -18,7 +18,7 @@ pub(crate) const STATUSES: [Status; 7] = [
     Status::Valid,
 ];
 
-/// It displays as `12 pairs: 9 valid, 3 invalid (2 accepted); 1 finding is fixed`.
+/// It displays as `12 pairs: 9 valid, 3 invalid (2 accepted); 1 finding fixed`.
 #[derive(Default)]
 pub(crate) struct Summary {
     /// The status of each result, and the one with which it fails the run.

@@ -1,6 +1,5 @@
 //! Audits the test cases that some paths stand for, and drafts their purposes.
 
-use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Instant;
@@ -25,7 +24,7 @@ use crate::{Error, PairResult, Selection, Settings, SuiteProgress, SuiteReport};
 
 /// Audits the SIPp scenarios that `paths` stand for, in parallel on the current rayon pool.
 ///
-/// A path is a directory or a scenario. No chart is read, and no shell command of a scenario runs.
+/// A path is a directory or a scenario. No chart is needed, and no shell command of a scenario runs.
 pub fn audit(
     paths: &[PathBuf],
     flags: &Settings,
@@ -151,16 +150,7 @@ fn mark_tables_of_charts(group: &Group) {
 }
 
 fn names(group: &Group, file: &Path) -> Names {
-    let parts = group
-        .path_below_root
-        .iter()
-        .flatten()
-        .chain(file.file_name());
-    [
-        parts.map(OsStr::to_string_lossy).join("/"),
-        String::new(),
-        String::new(),
-    ]
+    [group.name_below_root(file), String::new(), String::new()]
 }
 
 /// A `[purpose.NAME]` table goes by the name of the file. The warnings are about SIPp's arguments.

@@ -1,10 +1,12 @@
 //! From the paths that the user gave to the chart files that they stand for.
 
 use std::collections::{BTreeMap, HashMap, VecDeque};
+use std::ffi::OsStr;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use itertools::Itertools;
 use msc_semantics::Neighbours;
 
 use crate::Error;
@@ -235,6 +237,17 @@ impl Discovery {
 }
 
 impl Group {
+    /// What filters and shards know one of its files by: its path below the directory that was given,
+    /// with `/` on every system.
+    pub fn name_below_root(&self, file: &Path) -> String {
+        let parts = self
+            .path_below_root
+            .iter()
+            .flatten()
+            .chain(file.file_name());
+        parts.map(OsStr::to_string_lossy).join("/")
+    }
+
     /// One path for each of its files, whether the user wrote `a.msc` or `./a.msc`.
     pub fn normal_path(&self, file: &Path) -> PathBuf {
         match file.file_name() {

@@ -1,11 +1,9 @@
 //! Validates all pairs that some paths stand for.
 
 use std::collections::HashSet;
-use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
-use itertools::Itertools;
 use msc_syntax::Diagnostic;
 use rayon::prelude::*;
 
@@ -202,12 +200,7 @@ impl Suite<'_> {
 }
 
 fn names_of_pair(group: &Group, path: &Path, pair: &Pair) -> Names {
-    let parts = group
-        .path_below_root
-        .iter()
-        .flatten()
-        .chain(path.file_name());
-    let chart_file = parts.map(OsStr::to_string_lossy).join("/");
+    let chart_file = group.name_below_root(path);
     let purpose = pair.chart.map_or("", |chart| &chart.name);
     [chart_file, purpose.to_owned(), file_name(pair.test_case)]
 }

@@ -11,8 +11,10 @@ use rustc_hash::FxHashMap;
 
 use super::{Event, Item, Operand};
 
-/// A draft has at most this many states of the test, and as many items.
+/// A draft has at most this many items.
 const LARGEST: usize = 20_000;
+/// The search through the states of the test takes at most this many steps, and makes as many nodes.
+const LONGEST_SEARCH: usize = 8 * LARGEST;
 /// Choices and loops nest at most so deeply.
 const DEEPEST: usize = 100;
 
@@ -81,7 +83,7 @@ pub(crate) fn structure<State: Clone + Eq + Hash, Cause>(
     let mut stack = Vec::<Visit<State>>::new();
     let (mut next, mut root) = (Some(start), None);
     for number in 0.. {
-        if number > 8 * LARGEST || nodes.all.len() > 8 * LARGEST {
+        if number > LONGEST_SEARCH || nodes.all.len() > LONGEST_SEARCH {
             return Err(NoDraft::TooLarge);
         }
         let node = if let Some(state) = next.take() {

@@ -105,9 +105,7 @@ pub(super) fn without_retransmissions(script: &Script) -> Vec<Edit> {
 /// The `<ereg>` actions that can fail the call.
 pub(super) fn checks<'a>(script: &Script<'a>) -> Vec<&'a Element> {
     let actions = script.steps.iter().flat_map(|&it| it.actions());
-    actions
-        .filter(|it| it.is_set("check_it") || it.is_set("check_it_inverse"))
-        .collect()
+    actions.filter(|it| it.is_check()).collect()
 }
 
 /// Makes a check only take its value.

@@ -54,6 +54,18 @@ enum Phase {
     Ended(Option<Verdict>),
 }
 
+impl State {
+    /// The call goes on in one of these ways, with the values and transactions that it has.
+    fn choice(&self, ways: impl IntoIterator<Item = (usize, Phase)>) -> Move<Self> {
+        let states = ways.into_iter().map(|(step, phase)| Self {
+            step,
+            phase,
+            ..self.clone()
+        });
+        Move::Choice(states.collect())
+    }
+}
+
 impl Flow<'_> {
     pub fn draft(&self) -> Result<Vec<Item>, NoDraft<Obstacle>> {
         if self.script.steps.len() > MOST_STEPS {
@@ -132,15 +144,7 @@ impl Flow<'_> {
         let row = row.filter(|&it| self.script.received(it).is_some());
         let row = row.unique_by(|&it| self.script.received(it));
         let messages = row.map(|step| (step, Phase::Receiving(None)));
-        let ways = messages.chain([(state.step, Phase::TimingOut)]);
-        Move::Choice(
-            ways.map(|(step, phase)| State {
-                step,
-                phase,
-                ..state.clone()
-            })
-            .collect(),
-        )
+        state.choice(messages.chain([(state.step, Phase::TimingOut)]))
     }
 
     /// The message of this step comes, or if it is optional that of a later one.
@@ -163,15 +167,7 @@ impl Flow<'_> {
             shadowed.retain(|it| later.contains(it));
             ways.push((state.step + 1, Phase::Skipped(shadowed)));
         }
-        let ways = ways.into_iter();
-        Move::Choice(
-            ways.map(|(step, phase)| State {
-                step,
-                phase,
-                ..state.clone()
-            })
-            .collect(),
-        )
+        state.choice(ways)
     }
 
     fn receive(&self, mut state: State, timeout: Option<u64>) -> Result<Move<State>, Obstacle> {

@@ -61,7 +61,7 @@ impl<'a> Script<'a> {
     }
 
     pub fn is_optional(&self, step: usize) -> bool {
-        matches!(self.steps[step].get("optional"), Some("true" | "global"))
+        self.steps[step].is_optional()
     }
 
     /// The method or the status code that a step receives.

@@ -87,7 +87,7 @@ pub(crate) fn result_details(flags: &Settings, result: &PairResult, style: Style
 }
 
 /// Whether a result fails the run, or has a finding that is not accepted.
-pub(crate) fn has_news(result: &PairResult) -> bool {
+fn has_news(result: &PairResult) -> bool {
     let is_valid = result.validation.status == Status::Valid;
     let is_new =
         |it: &Fault| it.accepted_by.is_none() && (is_valid || it.severity() != Severity::Note);

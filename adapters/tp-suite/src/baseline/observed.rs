@@ -16,7 +16,7 @@ pub(crate) struct Observed<'a> {
     pub whole_directories: &'a [PathBuf],
     /// The files, as the baseline names them, in which an error may hide a pair, or whose pairs have
     /// another baseline.
-    pub unreadable: HashSet<String>,
+    pub incomplete_files: HashSet<String>,
 }
 
 #[derive(Default)]
@@ -78,6 +78,6 @@ impl Observed<'_> {
         was_walked
             && !is_damaged
             && pair.command == self.command
-            && !self.unreadable.contains(&pair.path)
+            && !self.incomplete_files.contains(&pair.path)
     }
 }

@@ -25,7 +25,7 @@ pub(super) struct Comparison<'a> {
     pub real: &'a mut RealPaths,
     pub command: &'static str,
     pub pairs: BTreeMap<PairName, ObservedPair>,
-    pub unreadable: HashSet<String>,
+    pub incomplete_files: HashSet<String>,
 }
 
 impl Comparison<'_> {
@@ -44,7 +44,7 @@ impl Comparison<'_> {
         };
         let status = result.validation.status;
         if status == Status::Malformed || (status == Status::Error && result.test_case.is_none()) {
-            self.unreadable.insert(name.path.clone());
+            self.incomplete_files.insert(name.path.clone());
         }
         let mut observed = ObservedPair {
             faults: BTreeMap::new(),
@@ -72,7 +72,7 @@ impl Comparison<'_> {
     /// Notes a result to which another baseline applies, or none. It is not gone for that.
     pub fn pass_over(&mut self, result: &PairResult) {
         let path = self.path(&result.path);
-        self.unreadable.insert(path);
+        self.incomplete_files.insert(path);
     }
 
     /// Notes a test case that has no purpose, and returns whether the baseline lists it.
@@ -100,7 +100,7 @@ impl Comparison<'_> {
             command: self.command,
             pairs: self.pairs,
             whole_directories: if is_whole { directories } else { &[] },
-            unreadable: self.unreadable,
+            incomplete_files: self.incomplete_files,
         }
     }
 

@@ -139,7 +139,7 @@ impl KnownFaults {
                 real: &mut self.real,
                 command: report.command,
                 pairs: Default::default(),
-                unreadable: Default::default(),
+                incomplete_files: Default::default(),
             };
             for (result, circumstances) in report.results.iter_mut().zip(&circumstances) {
                 if circumstances.baseline == Some(index) {

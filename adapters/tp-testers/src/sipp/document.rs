@@ -83,6 +83,15 @@ impl Element {
             .is_some_and(|it| it.eq_ignore_ascii_case("true"))
     }
 
+    pub fn is_optional(&self) -> bool {
+        matches!(self.get("optional"), Some("true" | "global"))
+    }
+
+    /// Whether it is an action whose outcome can fail the call.
+    pub fn is_check(&self) -> bool {
+        self.is_set("check_it") || self.is_set("check_it_inverse")
+    }
+
     /// Whether SIPp counts it as a step of the call, if it is a child of the root.
     pub fn is_step(&self) -> bool {
         let steps = [

@@ -75,7 +75,7 @@ impl SippScenario {
     pub fn overtaken_by_commands(&self) -> Vec<&str> {
         let (mut names, mut optional) = (Vec::new(), Vec::new());
         for step in self.root().steps() {
-            if matches!(step.get("optional"), Some("true" | "global")) {
+            if step.is_optional() {
                 optional.extend(step.get("request").or(step.get("response")));
             } else if step.name == "recvCmd" {
                 names.append(&mut optional);

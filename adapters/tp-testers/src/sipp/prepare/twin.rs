@@ -18,7 +18,7 @@ pub(super) fn replace(rewrite: &mut Rewrite) -> Vec<usize> {
     // Whether only optional steps lie between this one and a command that is there at once.
     let mut is_before_command = false;
     for (index, step) in steps.into_iter().enumerate().rev() {
-        let is_optional = matches!(step.get("optional"), Some("true" | "global"));
+        let is_optional = step.is_optional();
         is_before_command &= is_optional;
         match step.name.as_str() {
             "sendCmd" => send_command(rewrite, step),
@@ -59,7 +59,7 @@ fn receive_command(rewrite: &mut Rewrite, step: &Element) {
     for action in step.actions() {
         if action.name == "ereg" && action.get("search_in") != Some("var") {
             rewrite.replace(action.whole.clone(), &assignments(action));
-        } else if action.is_set("check_it") || action.is_set("check_it_inverse") {
+        } else if action.is_check() {
             // A failed check would not fail a `<nop>`, but would skip the actions behind it.
             rewrite.remove_attribute(action, "check_it");
             rewrite.remove_attribute(action, "check_it_inverse");
