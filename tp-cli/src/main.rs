@@ -11,6 +11,7 @@ mod commands;
 mod exit;
 mod failure;
 mod output;
+mod progress;
 mod terminal;
 mod watch;
 

@@ -6,10 +6,10 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use msc_semantics::value::{Template, Value};
+use msc_semantics::value::{OtherFields, Template, Value};
 
 use crate::table_state::TableState;
-use crate::{DeviationKind, Evidence, Message, Run, Step, Tester, TesterError};
+use crate::{DeviationKind, Evidence, InnerType, Message, Run, Step, Tester, TesterError};
 
 /// What `judge` says of `tester`; or, if that proves to keep no clock, of it with whole timeouts.
 pub(crate) fn allowing_for<T>(tester: &dyn Tester, judge: impl Fn(&dyn Tester) -> T) -> T {
@@ -90,6 +90,21 @@ impl Tester for Watched<'_> {
         self.tester.enumerated_values(port, message, at, field)
     }
 
+    fn inner_type(
+        &self,
+        port: &str,
+        name: &str,
+        at: usize,
+        field: Option<&str>,
+        path: &[String],
+    ) -> Option<InnerType> {
+        self.tester.inner_type(port, name, at, field, path)
+    }
+
+    fn other_fields(&self) -> OtherFields {
+        self.tester.other_fields()
+    }
+
     fn rescheduled(&self) -> Option<Box<dyn Tester + '_>> {
         self.tester.rescheduled()
     }
@@ -140,6 +155,10 @@ impl Run for WatchedRun<'_> {
 
     fn has_added_send(&self) -> bool {
         self.run.has_added_send()
+    }
+
+    fn other_spellings(&self) -> Vec<Message> {
+        self.run.other_spellings()
     }
 
     fn must_tolerate(&self, kind: DeviationKind, message: Option<&Message>) -> bool {

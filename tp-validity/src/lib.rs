@@ -34,5 +34,5 @@ pub use synthesis::{SynthesisError, synthesise};
 pub use table::Table;
 pub use tester::{Evidence, Run, Step, Tester, TesterError};
 #[doc(hidden)]
-pub use tester::{STAND_IN, TESTER_ERROR};
+pub use tester::{InnerType, STAND_IN, TESTER_ERROR};
 pub use trace::{Action, Message};

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use msc_semantics::Verdict;
-use msc_semantics::value::{Template, Value};
+use msc_semantics::value::{OtherFields, Template, Value};
 use msc_syntax::{Place, code};
 
 use crate::table_state::TableState;
@@ -103,6 +103,26 @@ pub trait Tester: Sync {
         Vec::new()
     }
 
+    /// What its types say of a place inside that parameter. `path` has fields by their names, and
+    /// items by their numbers from 1.
+    #[doc(hidden)]
+    fn inner_type(
+        &self,
+        _port: &str,
+        _message: &str,
+        _position: usize,
+        _field: Option<&str>,
+        _path: &[String],
+    ) -> Option<InnerType> {
+        None
+    }
+
+    /// What a record that it sends may have in the fields that the chart does not name.
+    #[doc(hidden)]
+    fn other_fields(&self) -> OtherFields {
+        OtherFields::Omitted
+    }
+
     /// The same test case with its parallel parts taking turns in another order, if it has such
     /// parts. It must be valid too.
     fn rescheduled(&self) -> Option<Box<dyn Tester + '_>> {
@@ -120,6 +140,19 @@ pub trait Tester: Sync {
     fn may_come_quickly(&self, _message: &str) -> bool {
         true
     }
+}
+
+/// What the types of a test case say of a place inside a parameter.
+#[doc(hidden)]
+#[derive(Clone, Debug)]
+pub struct InnerType {
+    pub sample: Value,
+    /// As [`Tester::optional_variants`].
+    pub optional_variants: Vec<Value>,
+    /// As [`Tester::enumerated_values`].
+    pub enumerated_values: Vec<Value>,
+    /// The templates that a value must all match, if they are known to say all about the type.
+    pub limits: Option<Vec<Template>>,
 }
 
 /// One run of a test case, in lockstep with the validator.
@@ -143,6 +176,13 @@ pub trait Run {
     /// case's, as SIPp does to abort a call. It counts only if the purpose allows it.
     fn has_added_send(&self) -> bool {
         false
+    }
+
+    /// Other ways in which a chart may write the send that `step` has just reported, such as
+    /// `charstring("enable")` for `enable`.
+    #[doc(hidden)]
+    fn other_spellings(&self) -> Vec<Message> {
+        Vec::new()
     }
 
     /// Whether the protocol obliges the waiting test case to put up with this deviation, as SIP does

@@ -62,6 +62,11 @@ pub(crate) fn entry(
     Ok(directory)
 }
 
+/// Whether [`entry`] would have nothing to build.
+pub(crate) fn has(kind: &str, key: Key) -> bool {
+    root().is_ok_and(|it| it.join(key.name(kind)).join(COMPLETE).exists())
+}
+
 /// The path of a file with this name and content, alone in its directory.
 pub(crate) fn file(
     kind: &str,

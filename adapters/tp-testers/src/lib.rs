@@ -38,8 +38,8 @@ pub use python::to_python;
 pub use sipp::parts as sipp_parts;
 pub use sipp::{SippScenario, SippSettings, SippStandIn, is_sipp_scenario};
 pub use titan::{
-    TitanSettings, TitanSuite, TitanTestCase, TitanTester, Ttcn3Error, is_ttcn3_module, to_ttcn3,
-    to_ttcn3_with_types,
+    BuildProgress, TitanSettings, TitanSuite, TitanTestCase, TitanTester, Ttcn3Error,
+    build_progress, is_ttcn3_module, to_ttcn3, to_ttcn3_with_types,
 };
 
 /// The real time that one run may take, unless its settings say otherwise.

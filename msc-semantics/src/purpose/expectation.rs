@@ -5,7 +5,10 @@ use std::fmt;
 use std::time::Duration;
 
 use msc_syntax::Place;
-use msc_value::{Argument, Bindings, Mismatch, Template, Value, bind_regardless, match_arguments};
+use msc_value::{
+    Argument, Bindings, Mismatch, OtherFields, Template, Value, bind_regardless,
+    match_arguments_with,
+};
 use smallvec::SmallVec;
 
 use super::context::{self, ClockBound, Context, Timing};
@@ -161,6 +164,16 @@ impl<'a> Expectation<'a> {
 
     /// What is left once it occurs now, with these parameters.
     pub fn after(&self, values: &[Argument<Value>]) -> Result<Progress, Mismatch> {
+        self.after_with(values, OtherFields::Omitted)
+    }
+
+    /// [`Self::after`], with a say in the fields that the chart's records do not name.
+    #[doc(hidden)]
+    pub fn after_with(
+        &self,
+        values: &[Argument<Value>],
+        others: OtherFields,
+    ) -> Result<Progress, Mismatch> {
         let is_in_time = |offer: &Offer| {
             let timing = self.timing_of(offer);
             timing.opens_in <= Timing::TICK && !timing.is_overdue
@@ -172,7 +185,7 @@ impl<'a> Expectation<'a> {
             let templates = self.graph().event(offer.event).arguments();
             (!heeds_time || is_in_time(offer))
                 && templates.is_none_or(|templates| {
-                    match_arguments(templates, values, &mut context.bindings)
+                    match_arguments_with(templates, values, &mut context.bindings, others)
                         .map_err(|error| mismatch = Some(error))
                         .is_ok()
                 })

@@ -12,6 +12,16 @@ use num_bigint::BigInt;
 
 use crate::{Decimal, Value};
 
+/// What a record may have in the fields that its template does not name.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum OtherFields {
+    /// Nothing but `omit`.
+    Omitted,
+    /// Anything.
+    Free,
+}
+
 impl Value {
     /// Whether `came` is this value, in whatever notation.
     ///
@@ -20,17 +30,24 @@ impl Value {
     /// stand for a record, as `{1, 2}` does in TTCN-3. A record that came may have further fields
     /// that are `omit`.
     pub fn stands_for(&self, came: &Value) -> bool {
+        self.fits(came, OtherFields::Omitted)
+    }
+
+    pub(crate) fn fits(&self, came: &Value, others: OtherFields) -> bool {
+        let fits = |wanted: &Value, came| wanted.fits(came, others);
         match (self, came) {
             (Self::List(wanted), Self::List(came)) => {
-                wanted.len() == came.len() && wanted.iter().zip(came).all(|(a, b)| a.stands_for(b))
+                wanted.len() == came.len() && wanted.iter().zip(came).all(|(a, b)| fits(a, b))
             }
             (Self::List(wanted), Self::Record(came)) => {
                 has_fields(came, wanted.len())
-                    && wanted.iter().zip(came).all(|(a, (_, b))| a.stands_for(b))
+                    && wanted.iter().zip(came).all(|(a, (_, b))| fits(a, b))
             }
             (Self::Record(wanted), Self::List(came)) => wanted.is_empty() && came.is_empty(),
-            (Self::Record(wanted), Self::Record(came)) => pair_fields(wanted, came, |_| false)
-                .is_some_and(|pairs| pairs.iter().all(|(_, a, b)| a.stands_for(b))),
+            (Self::Record(wanted), Self::Record(came)) => {
+                pair_fields(wanted, came, |_| false, others)
+                    .is_some_and(|pairs| pairs.iter().all(|(_, a, b)| fits(a, b)))
+            }
             _ => self.scalar().is_some_and(|key| Some(key) == came.scalar()),
         }
     }
@@ -138,11 +155,12 @@ pub(crate) fn is_integer_range(low: &Value, high: &Value) -> bool {
 pub(crate) static OMIT: LazyLock<Value> = LazyLock::new(|| Value::Name("omit".to_owned()));
 
 /// The fields of two records side by side, in the order of the first. None if their names differ,
-/// but for fields of `came` that are `omit`, and wanted ones that may be absent.
+/// but for fields of `came` that `others` allows, and wanted ones that may be absent.
 pub(crate) fn pair_fields<'a, 'b, A>(
     wanted: &'a [(String, A)],
     came: &'b [(String, Value)],
     may_be_absent: fn(&A) -> bool,
+    others: OtherFields,
 ) -> Option<Vec<(&'a str, &'a A, &'b Value)>> {
     let mut by_name: HashMap<_, _> = came
         .iter()
@@ -164,7 +182,7 @@ pub(crate) fn pair_fields<'a, 'b, A>(
         .collect::<Option<Vec<_>>>()?;
     // Without this, `{ok := omit, error := omit}` would match both `ok:_` and `error:_`.
     let is_blank = !pairs.is_empty() && pairs.iter().all(|(_, _, field)| field.is_omit());
-    let may_drop = |field: &Value| field.is_omit() && !is_blank;
+    let may_drop = |field: &Value| others == OtherFields::Free || field.is_omit() && !is_blank;
     by_name.into_values().all(may_drop).then_some(pairs)
 }
 

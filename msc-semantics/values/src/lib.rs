@@ -40,12 +40,16 @@ use std::collections::BTreeMap;
 use std::hash::{Hash, Hasher};
 
 #[doc(hidden)]
+pub use compare::OtherFields;
+#[doc(hidden)]
 pub use display::is_unprintable;
 pub use duration::{parse_duration, show_duration};
 pub use expression::{Cause, EvaluationError, infer_samples};
 #[doc(hidden)]
 pub use limits::exceeded_limit;
 pub use matching::{Mismatch, bind_regardless, match_arguments, may_fit};
+#[doc(hidden)]
+pub use matching::{match_arguments_with, may_fit_with};
 use num_bigint::BigInt;
 pub use operator::{Operator, Unary};
 pub use overlap::arguments_overlap;

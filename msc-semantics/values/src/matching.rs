@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 use std::fmt;
 
-use crate::compare::{OMIT, has_fields, in_range, pair_fields};
+use crate::compare::{OMIT, OtherFields, has_fields, in_range, pair_fields};
 use crate::expression::length_of;
 use crate::{Argument, Bindings, EvaluationError, Expression, Template, Value};
 
@@ -31,6 +31,17 @@ pub fn match_arguments(
     values: &[Argument<Value>],
     bindings: &mut Bindings,
 ) -> Result<(), Mismatch> {
+    match_arguments_with(templates, values, bindings, OtherFields::Omitted)
+}
+
+/// [`match_arguments`], with a say in the fields that the records among the templates do not name.
+#[doc(hidden)]
+pub fn match_arguments_with(
+    templates: &[Argument<Template>],
+    values: &[Argument<Value>],
+    bindings: &mut Bindings,
+    others: OtherFields,
+) -> Result<(), Mismatch> {
     let values = match values.split_at_checked(templates.len()) {
         _ if all_named(templates) => values,
         Some((values, surplus)) if surplus.iter().all(|it| it.value.is_omit()) => values,
@@ -44,7 +55,10 @@ pub fn match_arguments(
         }
     };
     let mut by_name = all_named(values).then(|| free_values(templates, values));
-    let mut scope = Scope::new(bindings);
+    let mut scope = Scope {
+        others,
+        ..Scope::new(bindings)
+    };
     for (position, template) in templates.iter().enumerate() {
         let value = match (&template.name, &mut by_name) {
             (Some(name), Some(by_name)) => by_name.remove(name.as_str()),
@@ -63,6 +77,14 @@ pub fn match_arguments(
             });
         };
         if let Err(miss) = scope.check(&template.value, value) {
+            // Such a value may be far larger than its template, so the field that differs is named.
+            let opened = (others == OtherFields::Free).then(|| fully_opened(&template.value));
+            let mut again = Scope {
+                bound: scope.bound.clone(),
+                ..scope
+            };
+            let closer = opened.as_ref().and_then(|it| again.check(it, value).err());
+            let miss = closer.unwrap_or(miss);
             let name = template.name.as_deref().or(came_as);
             return Err(Mismatch {
                 field: field_name(name, position, &miss.path),
@@ -93,21 +115,29 @@ pub fn bind_regardless(
             _ => Template::Any,
         }
     }
+    let mut matches =
+        |it: &[_]| match_arguments_with(it, values, bindings, OtherFields::Free).is_ok();
     if let Some(templates) = templates
-        && match_arguments(templates, values, bindings).is_err()
+        && !matches(templates)
     {
         // Parameters of another form bind nothing.
-        drop(match_arguments(
-            &mapped(templates, binding_all),
-            values,
-            bindings,
-        ));
+        matches(&mapped(templates, binding_all));
     }
 }
 
 /// Whether `values` may match for some values of the variables.
 #[doc(hidden)]
 pub fn may_fit(templates: Option<&[Argument<Template>]>, values: &[Argument<Value>]) -> bool {
+    may_fit_with(templates, values, OtherFields::Omitted)
+}
+
+/// [`may_fit`], with a say in the fields that the records among the templates do not name.
+#[doc(hidden)]
+pub fn may_fit_with(
+    templates: Option<&[Argument<Template>]>,
+    values: &[Argument<Value>],
+    others: OtherFields,
+) -> bool {
     fn loose(template: &Template) -> Template {
         match template {
             _ if !template.parts().is_empty() || template.variables().is_empty() => {
@@ -117,8 +147,18 @@ pub fn may_fit(templates: Option<&[Argument<Template>]>, values: &[Argument<Valu
             _ => Template::Any,
         }
     }
-    templates
-        .is_none_or(|it| match_arguments(&mapped(it, loose), values, &mut Bindings::new()).is_ok())
+    templates.is_none_or(|it| {
+        match_arguments_with(&mapped(it, loose), values, &mut Bindings::new(), others).is_ok()
+    })
+}
+
+/// The same set, with each record and list that is one value written as a template of its parts.
+fn fully_opened(template: &Template) -> Template {
+    template
+        .opened()
+        .as_ref()
+        .unwrap_or(template)
+        .map_parts(fully_opened)
 }
 
 fn mapped(
@@ -182,6 +222,7 @@ fn free_values<'a>(
 struct Scope<'a> {
     before: &'a Bindings,
     bound: Vec<(&'a str, &'a Value)>,
+    others: OtherFields,
 }
 
 struct Miss<'a> {
@@ -198,14 +239,19 @@ enum Part<'a> {
 
 impl<'a> Scope<'a> {
     fn new(before: &'a Bindings) -> Self {
-        let bound = Vec::new();
-        Self { before, bound }
+        Self {
+            before,
+            bound: Vec::new(),
+            others: OtherFields::Omitted,
+        }
     }
 
     fn check(&mut self, wanted: &'a Template, came: &'a Value) -> Result<(), Miss<'a>> {
         let is_match = match (wanted, came) {
             (Template::Any | Template::AnyOrNone, _) => true,
-            (Template::Expression(it), _) => self.value_of(it).is_ok_and(|it| it.stands_for(came)),
+            (Template::Expression(it), _) => {
+                self.value_of(it).is_ok_and(|it| it.fits(came, self.others))
+            }
             (Template::Between(ends), _) => {
                 match ends.each_ref().map(|it| self.value_of(&it.value)) {
                     [Ok(low), Ok(high)] => {
@@ -227,9 +273,11 @@ impl<'a> Scope<'a> {
             (Template::List(items), Value::List(values)) if items.iter().any(is_any_items) => {
                 self.check_items(items, values)
             }
-            (Template::Value(value), _) => value.stands_for(came),
+            (Template::Value(value), _) => value.fits(came, self.others),
             (Template::Range(low, high), _) => in_range(came, low, high),
-            (Template::Variable(name), _) => self.get(name).is_some_and(|v| v.stands_for(came)),
+            (Template::Variable(name), _) => {
+                self.get(name).is_some_and(|v| v.fits(came, self.others))
+            }
             (Template::OneOf(alternatives), _) => alternatives.iter().any(|alternative| {
                 let count = self.bound.len();
                 let outcome = self.check(alternative, came);
@@ -253,7 +301,7 @@ impl<'a> Scope<'a> {
                 true
             }
             (Template::Record(fields), Value::Record(values)) => {
-                let pairs = pair_fields(fields, values, Template::may_be_absent);
+                let pairs = pair_fields(fields, values, Template::may_be_absent, self.others);
                 for &(name, field, value) in pairs.iter().flatten() {
                     self.check_part(Part::Field(name), field, value)?;
                 }

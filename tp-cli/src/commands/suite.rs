@@ -2,19 +2,16 @@
 
 use std::io::{self, Write};
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::time::Duration;
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use tp_report::human::Style;
 use tp_report::{github, html, json, junit, list, sarif};
-use tp_suite::{FileVersions, Settings, SuiteProgress, SuiteReport};
-use tp_validity::Status;
+use tp_suite::{FileVersions, Settings, SuiteReport};
 
 use super::baseline;
 use crate::arguments::{SuiteFlags, SuiteFormat};
 use crate::exit::Exit;
 use crate::failure::Failure;
+use crate::progress::{self, OnProgress};
 use crate::{output, terminal, watch};
 
 /// A command that gives a result for each pair of a suite.
@@ -28,8 +25,6 @@ pub struct SuiteCommand<'a> {
     pub run: &'a dyn Fn(OnProgress) -> Result<SuiteReport, tp_suite::Error>,
     pub write_human: &'a dyn Fn(&mut dyn Write, &SuiteReport, Style) -> io::Result<()>,
 }
-
-pub type OnProgress<'a> = &'a (dyn Fn(SuiteProgress) + Sync);
 
 pub fn run(command: &SuiteCommand) -> Result<Exit, Failure> {
     let (paths, flags) = (command.paths, command.flags);
@@ -67,7 +62,7 @@ fn list(command: &SuiteCommand) -> Result<Exit, Failure> {
 fn run_once(command: &SuiteCommand) -> Result<Exit, Failure> {
     let (flags, reports) = (command.flags, &command.flags.reports);
     let mut known = baseline::read(command.paths, flags)?;
-    let report = run_with_progress(command);
+    let report = progress::show(command.progress, command.run);
     tp_testers::end_stray_children();
     let mut report = report?;
     let changes = baseline::apply(&mut known, &mut report, &flags.baseline);
@@ -89,35 +84,4 @@ fn run_once(command: &SuiteCommand) -> Result<Exit, Failure> {
     )?;
     baseline::announce(&changes?, report);
     Ok(Exit::worst(report.failures().map(Exit::of_status)).max(written))
-}
-
-fn run_with_progress(command: &SuiteCommand) -> Result<SuiteReport, tp_suite::Error> {
-    // It hides itself unless standard error is a terminal.
-    let bar = ProgressBar::new(1).with_finish(ProgressFinish::AndClear);
-    let (activity, unit) = command.progress;
-    let template = format!("{activity} [{{bar:30}}] {{pos}}/{{len}} {unit}, {{elapsed}}{{msg}}");
-    if let Ok(style) = ProgressStyle::with_template(&template) {
-        bar.set_style(style.progress_chars("=> "));
-    }
-    let is_shown = !bar.is_hidden();
-    if is_shown {
-        bar.enable_steady_tick(Duration::from_millis(200));
-    }
-    let faults = AtomicUsize::new(0);
-    let show = |progress: SuiteProgress| {
-        if !is_shown {
-            return;
-        }
-        bar.update(|state| {
-            state.set_len(progress.total as u64);
-            state.set_pos(state.pos().max(progress.done as u64));
-        });
-        if let Some(result) = progress.latest
-            && result.validation.status != Status::Valid
-        {
-            let faults = faults.fetch_add(1, Ordering::Relaxed) + 1;
-            bar.set_message(format!(", {faults} not valid"));
-        }
-    };
-    (command.run)(&show)
 }

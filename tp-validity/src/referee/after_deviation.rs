@@ -314,7 +314,7 @@ impl Referee<'_> {
                 .iter()
                 .flat_map(|it| namesakes(self.pair.sampler(), it, Direction::Send, message));
             // It may echo a wrong value, or have made one of its own from it.
-            let send = sends.min_by_key(|it| it.after(&message.arguments).is_err());
+            let send = sends.min_by_key(|it| self.pair.sampler().after_send(it, message).is_err());
             if let Some(send) = send {
                 bind_regardless(send.arguments(), &message.arguments, &mut sut.bindings);
                 return Ok(Some(send.after_regardless(&sut.ahead.remove(at).arguments)));
@@ -363,7 +363,7 @@ impl Referee<'_> {
     fn let_act(&mut self, sut: &mut FaultySut) -> Played<Option<Ending>> {
         let mut circle = Sleeps::default();
         for _ in 0..limits::SENDS + self.pair.purpose.event_count() {
-            let message = match self.run.step()? {
+            let message = match self.next_step()? {
                 Step::Wait { timeout } => {
                     self.run_state.timeout = timeout;
                     sut.still_waits = true;

@@ -37,6 +37,7 @@ pub(crate) mod samples;
 mod schedule;
 mod sleeps;
 mod solved;
+mod spellings;
 pub(crate) mod steps;
 mod sut_messages;
 mod time;

@@ -2,10 +2,10 @@
 
 use msc_semantics::Purpose;
 use msc_semantics::play::{Direction, MessageTemplate};
-use msc_semantics::value::{Decimal, Template, Value, domain_of_type, sample_of_type};
+use msc_semantics::value::{Bindings, Decimal, Template, Value, domain_of_type, sample_of_type};
 
 use super::values::SMALL_SET;
-use crate::{Options, Tester};
+use crate::{InnerType, Options, Tester};
 
 /// Knows the sample for each `_`.
 #[derive(Clone, Copy)]
@@ -198,24 +198,30 @@ impl Sampler<'_> {
         if let Value::Boolean(boolean) = sample {
             further.push(Value::Boolean(!boolean));
         }
-        if let Some(tester) = self.tester {
-            if slot.path.is_empty() && matches!(sample, Value::Name(_)) {
-                let all = tester.enumerated_values(port, name, slot.position, slot.field);
-                match &all[..] {
-                    [first, .., last] if all.len() > SMALL_SET => {
-                        further.extend([first.clone(), last.clone()]);
-                    }
-                    _ => further.extend(all),
-                }
+        let (usual, enumerated, variants) = match (self.inner_type(slot), self.tester) {
+            (Some(it), _) => (Some(it.sample), it.enumerated_values, it.optional_variants),
+            (None, Some(tester)) => {
+                let (position, field) = (slot.position, slot.field);
+                let inside = |whole| part_of(whole, &slot.path);
+                let is_name = slot.path.is_empty() && matches!(sample, Value::Name(_));
+                let enumerated =
+                    is_name.then(|| tester.enumerated_values(port, name, position, field));
+                let variants = tester.optional_variants(port, name, position, field);
+                (
+                    tester.sample(port, name, position, field).and_then(inside),
+                    enumerated.unwrap_or_default(),
+                    variants.into_iter().filter_map(inside).collect(),
+                )
             }
-            let usual = tester.sample(port, name, slot.position, slot.field);
-            let usual = usual.and_then(|whole| part_of(whole, &slot.path));
-            let variants = tester.optional_variants(port, name, slot.position, slot.field);
-            let parts = variants
-                .into_iter()
-                .filter_map(|it| part_of(it, &slot.path));
-            further.extend(parts.filter(|it| Some(it) != usual.as_ref()));
+            (None, None) => Default::default(),
+        };
+        match &enumerated[..] {
+            [first, .., last] if enumerated.len() > SMALL_SET => {
+                further.extend([first.clone(), last.clone()]);
+            }
+            _ => further.extend(enumerated),
         }
+        further.extend(variants.into_iter().filter(|it| Some(it) != usual.as_ref()));
         let variable = slot
             .variable
             .and_then(|it| self.purpose.inferred_sample(it));
@@ -245,6 +251,13 @@ impl Sampler<'_> {
         Template::OneOf(all.into_iter().map(Template::Value).collect())
     }
 
+    /// None for a whole parameter.
+    fn inner_type(self, slot: &Slot) -> Option<InnerType> {
+        let MessageTemplate { port, name, .. } = slot.message;
+        let tester = self.tester.filter(|_| !slot.path.is_empty())?;
+        tester.inner_type(port, name, slot.position, slot.field, &slot.path)
+    }
+
     /// The value that the options give for a `_`. It is the only one that is tried.
     fn chosen(self, slot: &Slot) -> Option<Value> {
         let declared = self
@@ -264,18 +277,33 @@ impl Sampler<'_> {
         let declared = self.purpose.parameter_type(name, slot.position);
         let inside = |whole: Option<Value>| part_of(whole?, &slot.path);
         let of_tester = || {
+            if let Some(InnerType { sample, limits, .. }) = self.inner_type(slot) {
+                let is_admitted = |value: &Value| {
+                    limits
+                        .is_some_and(|all| all.iter().all(|it| it.admits(value, &Bindings::new())))
+                };
+                return Some(
+                    slot.own_value(&sample)
+                        .filter(is_admitted)
+                        .unwrap_or(sample),
+                );
+            }
             let tester = self.tester?;
             let usual = inside(tester.sample(port, name, slot.position, slot.field))?;
             let is_admitted = |it: &Value| tester.admits(port, name, slot.position, slot.field, it);
-            Some(slot.own_value(&usual).filter(is_admitted).unwrap_or(usual))
+            Some(
+                slot.own_parameter(&usual)
+                    .filter(is_admitted)
+                    .unwrap_or(usual),
+            )
         };
         let of_declaration = || {
             let usual = inside(sample_of_type(declared?))?;
-            Some(slot.own_value(&usual).unwrap_or(usual))
+            Some(slot.own_parameter(&usual).unwrap_or(usual))
         };
         let of_use = || {
             let usual = self.purpose.inferred_sample(slot.variable?)?;
-            Some(slot.own_value(usual).unwrap_or_else(|| usual.clone()))
+            Some(slot.own_parameter(usual).unwrap_or_else(|| usual.clone()))
         };
         of_tester().or_else(of_declaration).or_else(of_use)
     }
@@ -286,11 +314,16 @@ impl Slot<'_> {
     /// sample for all, a test case could answer with a constant or with the wrong variable.
     fn own_value(&self, usual: &Value) -> Option<Value> {
         let is_received = self.message.direction == Direction::Receive;
-        if !is_received || self.variable.is_none() || !self.path.is_empty() {
+        if !is_received || self.variable.is_none() {
             return None;
         }
         // It stays below 128, to fit the smallest integer types.
-        let number = 10 * (1 + self.message.event % 11) + 1 + (self.position % 10) as u32;
+        let inner = if self.path.is_empty() {
+            0
+        } else {
+            self.wildcards
+        };
+        let number = 10 * (1 + self.message.event % 11) + 1 + (self.position as u32 + inner) % 10;
         Some(match usual {
             Value::Integer(_) => Value::Integer(number.into()),
             Value::Decimal(_) => Value::Decimal(Decimal(f64::from(number) + 0.5)),
@@ -299,6 +332,11 @@ impl Slot<'_> {
             Value::Octets(_) => Value::Octets(format!("{number:02X}")),
             _ => return None,
         })
+    }
+
+    /// [`Self::own_value`], where only the type of a whole parameter is known.
+    fn own_parameter(&self, usual: &Value) -> Option<Value> {
+        self.own_value(usual).filter(|_| self.path.is_empty())
     }
 
     fn key(&self) -> String {

@@ -143,6 +143,11 @@ impl Sampler<'_> {
         if let Value::Name(_) = value {
             others.extend(tester.enumerated_values(port, name, position, field));
         }
+        let inner = |path: &[String]| {
+            let inner = tester.inner_type(port, name, position, field, path);
+            inner.map_or_else(Vec::new, |it| it.enumerated_values)
+        };
+        others.extend(with_one_name_changed(value, &mut Vec::new(), &inner));
         others
     }
 
@@ -181,6 +186,37 @@ impl Samples for Sampler<'_> {
         self.tester?
             .domain(message.port, message.name, position, field)
     }
+}
+
+/// `value` with one of the names inside it changed to another that `names` has for its path.
+fn with_one_name_changed(
+    value: &Value,
+    path: &mut Vec<String>,
+    names: &dyn Fn(&[String]) -> Vec<Value>,
+) -> Vec<Value> {
+    let parts: Vec<_> = match value {
+        Value::Name(_) if !path.is_empty() && *value != omit() => {
+            return Vec::from_iter(names(path).into_iter().find(|it| it != value));
+        }
+        Value::Record(fields) => fields.iter().map(|it| (it.0.clone(), &it.1)).collect(),
+        Value::List(items) => (1_usize..).map(|it| it.to_string()).zip(items).collect(),
+        _ => return Vec::new(),
+    };
+    let mut changed = Vec::new();
+    for (index, (step, part)) in parts.into_iter().enumerate() {
+        path.push(step);
+        for other in with_one_name_changed(part, path, names) {
+            let mut whole = value.clone();
+            match &mut whole {
+                Value::Record(fields) => fields[index].1 = other,
+                Value::List(items) => items[index] = other,
+                _ => {}
+            }
+            changed.push(whole);
+        }
+        path.pop();
+    }
+    changed
 }
 
 /// The fields that `value` leaves out are filled in later, and so do not count.

@@ -27,7 +27,7 @@ impl Referee<'_> {
         let mut has_sent = false;
         let mut running = Vec::new();
         loop {
-            let step = self.run.step()?;
+            let step = self.next_step()?;
             if let Step::Wait { timeout } = step {
                 self.run_state.timeout = timeout;
                 if wake != Wake::None {

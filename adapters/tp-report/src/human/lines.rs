@@ -62,6 +62,9 @@ pub(crate) fn purpose_width<'a>(purposes: impl Iterator<Item = &'a str>) -> usiz
     widths.filter(|&it| it <= MAX_WIDTH).max().unwrap_or(0)
 }
 
+/// A suite that has just got its first charts has hundreds of test cases with none.
+const MOST_UNPAIRED_LINES: usize = 10;
+
 pub(super) fn write_unpaired(
     out: &mut dyn Write,
     test_cases: &[String],
@@ -72,7 +75,19 @@ pub(super) fn write_unpaired(
         .iter()
         .map(|it| (&it.test_case, it.accepted_by.is_some()));
     let is_accepted: HashMap<_, _> = is_accepted.collect();
-    for test_case in test_cases {
+    let (failing, others): (Vec<_>, Vec<_>) = test_cases
+        .iter()
+        .partition(|it| is_accepted.get(it) == Some(&false));
+    let mut listed = Vec::from_iter(test_cases);
+    if others.len() > MOST_UNPAIRED_LINES {
+        writeln!(
+            out,
+            "unpaired   {} test cases have no purpose; `tpv validate --list` names them",
+            others.len()
+        )?;
+        listed = failing;
+    }
+    for test_case in listed {
         let (word, ending) = match is_accepted.get(test_case) {
             None => ("unpaired".to_owned(), String::new()),
             Some(true) => (

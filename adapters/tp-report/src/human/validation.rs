@@ -210,9 +210,18 @@ fn write_chart_warnings(out: &mut dyn Write, report: &SuiteReport) -> io::Result
     Ok(())
 }
 
-/// These are written in full, since `tpv check` does not show them.
+/// A warning is written in full, since `tpv check` does not show it. A note gets one line, however many
+/// results it holds for.
 fn write_stand_ins(out: &mut dyn Write, report: &SuiteReport, style: Style) -> io::Result<()> {
     let diagnostics = report.results.iter().flat_map(|it| &it.diagnostics);
     let warnings = diagnostics.filter(|it| it.code == STAND_IN.name && !it.is_error());
-    write_diagnostics(out, &warnings.cloned().collect_vec(), style)
+    let (notes, warnings): (Vec<_>, Vec<_>) = warnings
+        .cloned()
+        .partition(|it| it.severity == Severity::Note);
+    write_diagnostics(out, &warnings, style)?;
+    let lines = notes.iter().map(render::short).unique().join("\n");
+    if !lines.is_empty() {
+        writeln!(out, "{lines}\n")?;
+    }
+    Ok(())
 }

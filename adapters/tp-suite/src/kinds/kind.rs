@@ -87,6 +87,8 @@ pub(crate) struct NamedTestCase {
     pub module: PathBuf,
     /// What reports call it. No two are called the same.
     pub shown: String,
+    /// Whether it is reported if no chart pairs with it.
+    pub needs_purpose: bool,
     pub validate: Box<dyn Fn(&mut Job) -> Validation + Send + Sync>,
 }
 

@@ -89,6 +89,7 @@ impl<'a> TestCaseIndex<'a> {
     pub fn unclaimed(&self) -> Vec<TestCase<'_>> {
         let all = self.candidates.iter();
         let free = all.filter(|(_, is_claimed)| !is_claimed.load(Ordering::Relaxed));
+        let free = free.filter(|it| !matches!(&it.0, Candidate::Named(it) if !it.needs_purpose));
         free.filter_map(|(it, _)| it.test_case(|file| self.kinds.needs_purpose(file)))
             .collect()
     }

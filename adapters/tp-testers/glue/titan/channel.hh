@@ -2,7 +2,7 @@
 //
 // A line is a word and its fields, separated by tabs. Only one process runs at a time: it writes
 // `idle` where it would block, with the descriptor that it waits for, and goes on when it is answered.
-// A component also waits for an answer after each of its sends.
+// A component also waits for an answer after each of its sends, and keeps its turn when it asks.
 #ifndef TPV_CHANNEL_HH
 #define TPV_CHANNEL_HH
 
@@ -14,7 +14,6 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include <initializer_list>
 #include <string>
 #include <vector>
 
@@ -37,7 +36,7 @@ static void open_channel() {
   _exit(0);
 }
 
-static void say(std::initializer_list<std::string> fields, int descriptor = -1) {
+static void say(const std::vector<std::string>& fields, int descriptor = -1) {
   std::string line;
   for (const std::string& field : fields) {
     for (char byte : field) line += byte == '\t' || byte == '\n' ? ' ' : byte;
@@ -81,6 +80,11 @@ static std::vector<std::string> hear() {
       }
     }
   }
+}
+
+static std::vector<std::string> ask(const std::vector<std::string>& question) {
+  say(question);
+  return hear();
 }
 
 static bool is_readable(int descriptor) {

@@ -1,13 +1,16 @@
 // Keeps a Titan executable in lockstep with tpv, in virtual time.
 //
 // The linker's --wrap puts each WRAP below between Titan's runtime and its callers. The list of
-// symbols is read from this file. It is compiled with -fno-access-control.
+// symbols is read from this file and the parts that it includes. It is compiled with
+// -fno-access-control.
 #include <math.h>
 #include <stdlib.h>
 #include <sys/epoll.h>
+#include <sys/eventfd.h>
 #include <sys/time.h>
 
 #include <algorithm>
+#include <chrono>
 #include <map>
 #include <typeindex>
 
@@ -39,19 +42,8 @@ static int polls;
 static double next_reading = INFINITY;
 // Of the components in the order of their creation. The host controller has 0.
 static int process_number;
-static bool is_injecting, is_skipping, is_seeding, is_woken_by_timer;
+static bool is_skipping, is_seeding, is_woken_by_timer;
 static bool reads_timer_state, asks_controller;
-
-// These are filled by static constructors, in any order.
-static std::map<std::type_index, std::string>& names() {
-  static auto& table = *new std::map<std::type_index, std::string>;
-  return table;
-}
-static std::map<std::pair<std::type_index, std::string>, Injector*>& inlets() {
-  static auto& table = *new std::map<std::pair<std::type_index, std::string>, Injector*>;
-  return table;
-}
-static std::vector<PORT*> ports;
 
 __attribute__((constructor(101))) static void set_up() {
   open_channel();
@@ -68,12 +60,6 @@ static std::string line() {
   return location ? std::to_string(location->line_number) : "";
 }
 
-static std::string number(PORT& port) {
-  size_t index = std::find(ports.begin(), ports.end(), &port) - ports.begin();
-  if (index == ports.size()) ports.push_back(&port);
-  return std::to_string(index);
-}
-
 // Deadlines are sums of doubles, and tpv's clock is whole nanoseconds. All that rounds to the
 // present nanosecond lies before this.
 static double end_of_the_present() { return (nanoseconds + 0.51) * 1e-9 * (1 + 1e-15); }
@@ -83,16 +69,7 @@ static double next_timer() {
   return TIMER::get_min_expiration(deadline) ? deadline : INFINITY;
 }
 
-static void inject(PORT& port, const std::string& type, const char* value, const char* address) {
-  is_injecting = true;
-  try {
-    inlets().at({typeid(port), type})(port, value, address);
-  } catch (const TTCN_Error& error) {
-    if (!is_injecting) throw;
-    is_injecting = false;
-    say({"refused", error.get_message()});
-  }
-}
+static void inject(const std::vector<std::string>& command);
 
 // Carries out commands until this process has the turn again.
 static void await_turn() {
@@ -103,7 +80,7 @@ static void await_turn() {
     nanoseconds = now;
     if (command[0] == "deliver") {
       is_woken_by_timer = false;
-      inject(*ports.at(std::stoul(command[2])), command[3], command[4].c_str(), command[5].c_str());
+      inject(command);
       say({"delivered"});
     } else if (command[0] == "reap") {
       int status = 0;
@@ -116,10 +93,10 @@ static void await_turn() {
 }
 
 // Gives up the turn where TTCN-3 code waits.
-static void rest(const char* manner, double deadline) {
+static void rest(const char* manner, double deadline, int descriptor = epoll_descriptor) {
   if (!asks_controller) polls = 0, next_reading = INFINITY;
   std::string moment = deadline > LAST_SECOND ? "" : std::to_string(llround(deadline * 1e9));
-  say({manner, moment, file(), line()}, epoll_descriptor);
+  say({manner, moment, file(), line()}, descriptor);
   await_turn();
   is_woken_by_timer |= deadline < end_of_the_present();
 }
@@ -132,65 +109,19 @@ static void rest_until_readable(int descriptor) {
   }
 }
 
-Name::Name(const std::type_info& type, const char* name) { names()[type] = name; }
-
-Inlet::Inlet(const std::type_info& port, const char* message_type, Injector* injector) {
-  inlets()[{port, message_type}] = injector;
-}
-
-// Behind a translation port stands a port of the system's own. It is told the name of the former.
-static bool is_of_system(PORT& port) { return PORT::lookup_by_name(port.get_name(), true) == &port; }
-
-void mapped(PORT& port, const char* system_port) {
-  const char* component = TTCN_Runtime::is_ptc() ? TTCN_Runtime::get_component_name() : "mtc";
-  say({is_of_system(port) ? "provide" : "map", number(port),
-       is_of_system(port) ? port.get_name() : system_port, names()[typeid(port)],
-       component ? component : ""});
-}
-
-void unmapped(PORT& port, const char* system_port) {
-  say({"unmap", number(port), is_of_system(port) ? port.get_name() : system_port});
-}
-
-// An answer may come before this returns, as with a test port that reads in its `outgoing_send`.
-bool writes_exactly;
-
-WRAP(_ZNK5FLOAT3logEv, void, log_float, const FLOAT* number) {
-  if (writes_exactly && number->is_bound() && std::isfinite(double(*number))) {
-    TTCN_Logger::log_event("%.16e", double(*number));
-  } else {
-    real_log_float(number);
-  }
-}
-
-void sent(PORT& port, const std::type_info& type, const char* value, const char* address) {
+// Gives up the turn after a send. An answer may come before this returns, as with a test port that
+// reads in its `outgoing_send`.
+static void rest_after_send() {
   polls = 0, next_reading = INFINITY;
-  say({"send", number(port), names()[type], value, address, file(), line()});
   await_turn();
 }
 
-void accepted() {
-  is_injecting = false;
-  say({"accepted"});
-}
-
-void refuse_procedure(PORT& port) {
-  say({"procedure", port.get_name(), file(), line()});
-  leave();
-}
-
-void refuse_function(const char* name) {
-  say({"external", name, file(), line()});
-  leave();
-}
+#include "ports.inc"
+#include "stand_ins.inc"
+#include "codecs.inc"
+#include "wall_clock.inc"
 
 // Time.
-
-WRAP(gettimeofday, int, gettimeofday, timeval* time, void*) {
-  time->tv_sec = FIRST_SECOND + nanoseconds / 1000000000;
-  time->tv_usec = nanoseconds % 1000000000 / 1000;
-  return 0;
-}
 
 WRAP(_ZN13TTCN_Snapshot8time_nowEv, double, time_now) {
   // The snapshot's own calls are not wrapped. They count from the first one, which is this.
@@ -382,6 +313,14 @@ WRAP(_ZN12TTCN_Runtime10setverdictERK11VERDICTTYPEPKc, void, setverdict_to_value
      const VERDICTTYPE& verdict, const char* reason) {
   real_setverdict_to_value(verdict, reason);
   say({"setverdict", verdict_name[static_cast<verdicttype>(verdict)], file(), line()});
+}
+
+// A suite's configuration file also sets parameters of modules that this test case does not import.
+WRAP(_ZN11Module_List9set_paramER12Module_Param, void, set_parameter, Module_Param& parameter) {
+  if (ask({"parameter", parameter.get_id()->get_current_name(),
+           std::to_string(parameter.get_id()->get_nof_names())})[0] == "yes") {
+    real_set_parameter(parameter);
+  }
 }
 
 // Each event for the console is first offered to the main controller, in single mode too.

@@ -2,17 +2,25 @@
 //!
 //! `source` finds the modules and `suite` their test cases. `build` makes a test system of them
 //! with generated test ports, `run` keeps that in lockstep, and `data` translates its messages.
-//! `tester` offers all this to the validator. `synth` writes TTCN-3.
+//! `tester` offers all this to the validator, with `notes` on what was replaced and `misfits` between
+//! chart and suite. `synth` writes TTCN-3.
 
 mod build;
+mod chart;
 mod data;
 mod machine_faults;
+mod misfits;
+mod notes;
 mod run;
+mod settings;
 mod source;
 mod suite;
 mod synth;
 mod tester;
+mod words;
 
-pub use suite::{TitanSettings, TitanSuite, TitanTestCase, is_ttcn3_module};
+pub use build::{BuildProgress, build_progress};
+pub use settings::TitanSettings;
+pub use suite::{TitanSuite, TitanTestCase, is_ttcn3_module};
 pub use synth::{Ttcn3Error, to_ttcn3, to_ttcn3_with_types};
 pub use tester::TitanTester;

@@ -1,29 +1,15 @@
 //! A set of TTCN-3 modules, its settings and its test cases.
 
-use std::collections::BTreeMap;
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use tp_validity::TesterError;
 
-use super::build::Build;
-use super::source::{self, Language, Library};
+use super::build::{Build, Toolchain};
+use super::settings::TitanSettings;
+use super::source::{self, Language, Library, Rank};
 use crate::source_lines::SourceLines;
-
-/// How to build and run a [`TitanSuite`].
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct TitanSettings {
-    /// More files of TTCN-3, ASN.1, C or C++, and directories of them.
-    pub sources: Vec<PathBuf>,
-    /// For a port of a chart, the system port: `p`, `p[0]`, or `COMPONENT.p`.
-    pub ports: BTreeMap<String, String>,
-    /// For a message of a chart, what it is in TTCN-3: `Request`, `request.invite`,
-    /// `Pdu(kind := connect)`, or a value.
-    pub messages: BTreeMap<String, String>,
-    /// For a module parameter, `NAME` or `MODULE.NAME`, its value. A string needs no quotes.
-    pub parameters: BTreeMap<String, String>,
-}
 
 /// TTCN-3 modules and their test cases. Nothing is compiled before a test case runs, and then only
 /// its module and what that imports.
@@ -46,6 +32,8 @@ pub struct TitanTestCase {
     pub path: PathBuf,
     /// Which of its executions this is, counted from 0.
     pub execution: usize,
+    /// Whether its module lies below a directory of the sources, where others may keep their examples.
+    pub is_below_sources: bool,
     pub(super) identifier: String,
     pub(super) module: usize,
     /// The module whose control part executes it.
@@ -60,12 +48,21 @@ pub fn is_ttcn3_module(path: &Path) -> bool {
 }
 
 impl TitanSuite {
-    /// Reads `modules` and the sources of `settings`. This needs no Titan.
+    /// Reads `modules` and the sources of `settings`. This needs no Titan, but `cpp` for a `.ttcnpp` file.
     pub fn new(modules: &[PathBuf], settings: TitanSettings) -> Self {
-        let library = Library::read(modules, &settings.sources);
+        let library = Library::read(modules, &settings.sources, settings.defines.clone(), || {
+            Some(Toolchain::get().ok()?.include.clone())
+        });
         let indices = 0..library.modules.len();
+        let all = Vec::from_iter(indices.clone().flat_map(|it| test_cases(&library, it)));
+        let given: HashSet<_> = all
+            .iter()
+            .filter(|it| !it.is_below_sources)
+            .map(|it| &it.name)
+            .collect();
+        let is_listed = |it: &&TitanTestCase| !it.is_below_sources || !given.contains(&it.name);
         Self {
-            test_cases: (indices.clone().flat_map(|it| test_cases(&library, it))).collect(),
+            test_cases: all.iter().filter(is_listed).cloned().collect(),
             builds: indices.map(|_| OnceLock::new()).collect(),
             sources: SourceLines::default(),
             library,
@@ -84,7 +81,8 @@ impl TitanSuite {
     }
 
     pub(super) fn build(&self, module: usize) -> Result<&Build, TesterError> {
-        let build = self.builds[module].get_or_init(|| Build::new(&self.library, module));
+        let build =
+            self.builds[module].get_or_init(|| Build::new(&self.library, module, &self.settings));
         build.as_ref().map_err(Clone::clone)
     }
 }
@@ -92,10 +90,14 @@ impl TitanSuite {
 fn test_cases(library: &Library, index: usize) -> Vec<TitanTestCase> {
     let module = &library.modules[index];
     let mut test_cases = Vec::new();
+    // A directory below the charts is read only for the imports. It may have charts of its own.
+    if module.rank > Rank::BelowSources {
+        return test_cases;
+    }
     for heading in &module.outline.test_cases {
         let executions = |control: usize| {
             let executed = library.modules[control].outline.executions.iter();
-            executed.filter(|it| **it == heading.name).count()
+            executed.filter(|it| it.test_case == heading.name).count()
         };
         // Use the control part of an importing module only if its own gives it no parameters.
         let imports_it = |other: &usize| {
@@ -115,6 +117,7 @@ fn test_cases(library: &Library, index: usize) -> Vec<TitanTestCase> {
             identifier: heading.name.clone(),
             path: module.file.path.clone(),
             execution,
+            is_below_sources: module.rank == Rank::BelowSources,
             module: index,
             control,
             has_parameters: heading.has_parameters,

@@ -3,17 +3,24 @@
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-use msc_semantics::value::{Template, Value};
-use tp_validity::{Run, Tester, TesterError};
+use msc_semantics::Purpose;
+use msc_semantics::value::{OtherFields, Template, Value};
+use msc_syntax::Diagnostic;
+use tp_validity::{InnerType, Run, Tester, TesterError, Validation};
 
-use super::data::{Field, Type, Types};
-use super::run::{Order, PreparedTestCase, Start, TitanRun};
+use super::chart::Chart;
+use super::data::Field;
+use super::run::{Order, PreparedTestCase, TitanRun};
+use super::settings::TitanSettings;
 use super::suite::{TitanSuite, TitanTestCase};
+use super::{misfits, notes};
 
 /// A TTCN-3 test case under Eclipse Titan. Its first run builds it.
 pub struct TitanTester<'a> {
     suite: &'a TitanSuite,
     test_case: &'a TitanTestCase,
+    settings: Arc<TitanSettings>,
+    chart: Arc<Chart>,
     timeout: Duration,
     order: Order,
     prepared: Arc<OnceLock<Result<PreparedTestCase<'a>, TesterError>>>,
@@ -30,6 +37,8 @@ impl TitanSuite {
         TitanTester {
             suite: self,
             test_case,
+            settings: self.settings.clone().into(),
+            chart: Arc::default(),
             timeout,
             order: Order::MainLast,
             prepared: Arc::default(),
@@ -38,10 +47,50 @@ impl TitanSuite {
 }
 
 impl<'a> TitanTester<'a> {
-    fn prepared(&self) -> Result<&PreparedTestCase<'a>, TesterError> {
-        let prepare = || PreparedTestCase::new(self.suite, self.test_case);
-        let prepared = self.prepared.get_or_init(prepare);
-        prepared.as_ref().map_err(Clone::clone)
+    /// The same, with [more settings](TitanSettings::add) for this test case alone.
+    pub fn with_settings(mut self, more: &TitanSettings) -> Self {
+        Arc::make_mut(&mut self.settings).add(more);
+        Self {
+            prepared: Arc::default(),
+            ..self
+        }
+    }
+
+    /// The same, with each port seen from the side whose messages `purpose` names.
+    pub fn for_purpose(self, purpose: &Purpose) -> Self {
+        self.for_chart(Chart::of(purpose))
+    }
+
+    pub(super) fn for_chart(self, chart: Chart) -> Self {
+        Self {
+            chart: chart.into(),
+            prepared: Arc::default(),
+            ..self
+        }
+    }
+
+    /// A note for each part of the suite that its runs replace or leave out. This builds it.
+    pub fn stand_ins(&self) -> Vec<Diagnostic> {
+        self.prepared()
+            .map_or_else(|_| Vec::new(), notes::stand_ins)
+    }
+
+    /// Makes an error of a failed `validation` if the chart names what the suite does not have, and adds
+    /// the settings that may help.
+    pub fn explain(&self, validation: &mut Validation) {
+        if let Ok(prepared) = self.prepared() {
+            misfits::explain(prepared, validation);
+        }
+    }
+
+    pub(super) fn prepared(&self) -> Result<&PreparedTestCase<'a>, TesterError> {
+        let (settings, chart) = (Arc::clone(&self.settings), Arc::clone(&self.chart));
+        let prepare =
+            || PreparedTestCase::new(self.suite, self.test_case, settings, chart, self.timeout);
+        self.prepared
+            .get_or_init(prepare)
+            .as_ref()
+            .map_err(Clone::clone)
     }
 
     fn parameter(
@@ -50,33 +99,21 @@ impl<'a> TitanTester<'a> {
         message: &str,
         position: usize,
         field: Option<&str>,
-    ) -> Option<(&Types, Field)> {
+    ) -> Option<(&PreparedTestCase<'a>, Field)> {
         let prepared = self.prepared().ok()?;
-        let (naming, incoming) = (prepared.naming(), &prepared.system_port(port)?.incoming);
-        let parameter = naming.parameter(incoming, message, position, field)?;
-        Some((naming.types, parameter))
+        let incoming = &prepared.face(port)?.incoming;
+        Some((
+            prepared,
+            prepared
+                .naming()
+                .parameter(incoming, message, position, field)?,
+        ))
     }
 }
 
 impl Tester for TitanTester<'_> {
     fn start(&self) -> Result<Box<dyn Run + '_>, TesterError> {
-        let prepared = self.prepared()?;
-        let mut log = String::new();
-        for entry in &prepared.entries {
-            match TitanRun::start(prepared, entry, self.order, self.timeout)? {
-                Start::Begun(run) => return Ok(run),
-                Start::Ended(output) => log = output,
-            }
-        }
-        let name = &self.test_case.identifier;
-        Err(TesterError::Broken(if self.test_case.has_parameters {
-            format!(
-                "`{name}` has parameters, and no control part gets to execute it; \
-                 add `execute({name}(...))` to one, or give them default values\n{log}"
-            )
-        } else {
-            format!("Titan ends before `{name}` begins\n{log}")
-        }))
+        Ok(TitanRun::start(self.prepared()?, self.order)?)
     }
 
     fn rescheduled(&self) -> Option<Box<dyn Tester + '_>> {
@@ -85,6 +122,8 @@ impl Tester for TitanTester<'_> {
             Box::new(TitanTester {
                 order: Order::MainFirst,
                 prepared: Arc::clone(&self.prepared),
+                settings: Arc::clone(&self.settings),
+                chart: Arc::clone(&self.chart),
                 ..*self
             }) as _
         })
@@ -96,7 +135,7 @@ impl Tester for TitanTester<'_> {
 
     fn foreign_messages(&self, port: &str) -> Vec<String> {
         let names = self.prepared().ok().and_then(|prepared| {
-            let incoming = &prepared.system_port(port)?.incoming;
+            let incoming = &prepared.face(port)?.incoming;
             Some(prepared.naming().names(incoming))
         });
         names.unwrap_or_default()
@@ -109,8 +148,8 @@ impl Tester for TitanTester<'_> {
         position: usize,
         field: Option<&str>,
     ) -> Option<Value> {
-        let (types, parameter) = self.parameter(port, message, position, field)?;
-        types.field_sample(&parameter)
+        let (prepared, parameter) = self.parameter(port, message, position, field)?;
+        prepared.computer().sample(&parameter)
     }
 
     fn optional_variants(
@@ -121,7 +160,9 @@ impl Tester for TitanTester<'_> {
         field: Option<&str>,
     ) -> Vec<Value> {
         let parameter = self.parameter(port, message, position, field);
-        parameter.map_or_else(Vec::new, |(types, it)| types.optional_variants(&it))
+        parameter.map_or_else(Vec::new, |(prepared, it)| {
+            prepared.computer().optional_variants(&it)
+        })
     }
 
     fn domain(
@@ -131,8 +172,8 @@ impl Tester for TitanTester<'_> {
         position: usize,
         field: Option<&str>,
     ) -> Option<Template> {
-        let (types, parameter) = self.parameter(port, message, position, field)?;
-        types.domain(&parameter)
+        let (prepared, parameter) = self.parameter(port, message, position, field)?;
+        prepared.types().domain(&parameter)
     }
 
     fn admits(
@@ -154,15 +195,34 @@ impl Tester for TitanTester<'_> {
         position: usize,
         field: Option<&str>,
     ) -> Vec<Value> {
-        let Some((types, parameter)) = self.parameter(port, message, position, field) else {
-            return Vec::new();
-        };
-        match types.get(&parameter.key) {
-            Type::Enumerated(values) => {
-                let names = values.iter().map(|it| types.label(it).to_owned());
-                names.map(Value::Name).collect()
-            }
-            _ => Vec::new(),
-        }
+        let parameter = self.parameter(port, message, position, field);
+        parameter.map_or_else(Vec::new, |(prepared, it)| {
+            prepared.types().enumerated_values(&it.key)
+        })
+    }
+
+    fn inner_type(
+        &self,
+        port: &str,
+        message: &str,
+        position: usize,
+        field: Option<&str>,
+        path: &[String],
+    ) -> Option<InnerType> {
+        let (prepared, parameter) = self.parameter(port, message, position, field)?;
+        let (types, computer) = (prepared.types(), prepared.computer());
+        let part = path
+            .iter()
+            .try_fold(parameter, |whole, step| types.part(&whole.key, step))?;
+        Some(InnerType {
+            sample: computer.sample(&part)?,
+            optional_variants: computer.optional_variants(&part),
+            enumerated_values: types.enumerated_values(&part.key),
+            limits: part.limits,
+        })
+    }
+
+    fn other_fields(&self) -> OtherFields {
+        OtherFields::Free
     }
 }

@@ -57,7 +57,7 @@ fn judge_send(sampler: Sampler, enabled: &Enabled, message: &Message) -> Next {
     let mut refusal = Refusal::NotEnabled;
     for send in namesakes(sampler, enabled, Direction::Send, message) {
         let (label, timing) = (send.label(), send.timing());
-        match send.after(&message.arguments) {
+        match sampler.after_send(&send, message) {
             Ok(_) if !is_due(&timing) => return Next::Fail(Refusal::Early(label)),
             Ok(_) if timing.is_overdue => return Next::Fail(Refusal::Late(label)),
             Ok(progress) => return Next::Send(label, progress),

@@ -1,54 +1,51 @@
-//! Reads types and ports from the C++ headers that Titan generates.
+//! Reads types, ports and functions from the C++ headers that Titan generates.
 //!
 //! There Titan has resolved imports, aliases, nested types and ASN.1 for us.
 
 use std::collections::BTreeMap;
 
-use crate::titan::data::{CarriedType, Field, Type, Types, basic, ttcn3_name};
-use crate::titan::source::PortLists;
+use super::declarations::{
+    ComponentPort, Constant, Declarations, Face, Function, PortType, Role, Slot,
+};
+use crate::titan::data::{CarriedType, Field, Type, basic, ttcn3_name};
+use crate::titan::source::{Closure, Parameter};
 
-/// What the headers of all modules declare.
+/// Collects [`Declarations`], header by header.
 #[derive(Default)]
-pub(in crate::titan) struct Declarations {
-    pub types: Types,
-    /// By the key of the class whose objects are the ports.
-    pub port_types: BTreeMap<String, PortType>,
-    pub ports: Vec<ComponentPort>,
-    /// The constants, module parameters among them.
-    pub constants: Vec<Constant>,
+struct Reader<'a> {
+    declarations: Declarations,
+    /// By a function's key, its result and its parameters as C++ writes them.
+    prototypes: BTreeMap<(&'a str, String), (&'a str, &'a str, &'a str)>,
+    /// By the key of a signature, the types and names of the members of its call and of its reply.
+    signatures: BTreeMap<(&'a str, &'a str), Vec<(&'a str, &'a str)>>,
+    /// The ports of component types, and their other variables.
+    variables: Vec<ComponentPort>,
 }
 
-/// A port type that can be mapped to the system.
-#[derive(Clone, Default)]
-pub(in crate::titan) struct PortType {
-    pub namespace: String,
-    /// The key of its provider port type, if it has one. The test port is then written for that.
-    pub provider: Option<String>,
-    pub incoming: Vec<CarriedType>,
-    pub outgoing: Vec<CarriedType>,
-    /// The key of the address type, if messages come with one.
-    pub address: Option<String>,
-    pub is_procedural: bool,
-    /// Whether it is a `realtime` port.
-    pub has_timestamps: bool,
-    /// The declarations that a test port must override.
-    pub pure_virtuals: Vec<String>,
+/// What `headers` declare, which are those of the modules of `closure`.
+pub(super) fn read<'a>(headers: impl Iterator<Item = &'a str>, closure: Closure) -> Declarations {
+    let mut reader = Reader::default();
+    headers.for_each(|it| reader.read(it));
+    let labels = closure.outlines().flat_map(|it| it.labels.clone());
+    reader.declarations.types.labels = labels.collect();
+    reader.name_messages(closure);
+    reader.read_functions(closure);
+    let mut declarations = reader.declarations;
+    reader
+        .variables
+        .retain(|it| declarations.port_types.contains_key(&it.port_type));
+    declarations.ports = reader.variables;
+    declarations.types.restrict(|module, name| {
+        let own = closure.module(module).map(|it| &it.outline);
+        own.into_iter()
+            .chain(closure.outlines())
+            .find_map(|it| it.subtypes.get(name))
+    });
+    declarations
 }
 
-pub(in crate::titan) struct ComponentPort {
-    pub component: String,
-    pub name: String,
-    pub port_type: String,
-}
-
-pub(in crate::titan) struct Constant {
-    pub module: String,
-    pub name: String,
-    pub key: String,
-}
-
-impl Declarations {
-    pub fn read(&mut self, header: &str) {
+impl<'a> Reader<'a> {
+    fn read(&mut self, header: &'a str) {
         let mut namespace = "";
         let mut lines = header.lines().map(str::trim);
         while let Some(line) = lines.next() {
@@ -56,7 +53,9 @@ impl Declarations {
                 namespace = name;
             } else if let Some((target, name)) = declaration(line, "typedef ") {
                 let target = Type::Alias(self.key(namespace, target));
-                self.types.insert(format!("{namespace}::{name}"), target);
+                self.declarations
+                    .types
+                    .insert(format!("{namespace}::{name}"), target);
             } else if let Some(heading) = line.strip_prefix("class ")
                 && heading.contains('{')
             {
@@ -64,30 +63,154 @@ impl Declarations {
                 self.read_class(namespace, heading, &body);
             } else if let Some((kind, name)) = declaration(line, "extern ") {
                 self.read_variable(namespace, kind, name);
+            } else if let Some(prototype) = line
+                .strip_prefix("extern ")
+                .and_then(|it| it.strip_suffix(");"))
+                && let Some((start, parameters)) = prototype.split_once('(')
+                && let Some((result, name)) = start.rsplit_once(' ')
+            {
+                self.prototypes
+                    .insert((namespace, ttcn3_name(name)), (result, name, parameters));
             }
         }
     }
 
     /// Names the message types as the port types spell them, once all headers are read.
-    pub fn name_messages<'a>(&mut self, lists: impl Fn(&str, &str) -> Option<&'a PortLists>) {
-        let all = self.port_types.clone();
-        for (key, port_type) in &mut self.port_types {
-            // A dual-faced port shows the system the messages of its provider.
-            let key = port_type.provider.as_ref().unwrap_or(key);
-            let Some(face) = all.get(key) else { continue };
-            port_type.outgoing.clone_from(&face.outgoing);
-            let lists = lists(&ttcn3_name(&face.namespace), &ttcn3_name(key));
+    fn name_messages(&mut self, closure: Closure) {
+        let Declarations {
+            types, port_types, ..
+        } = &mut self.declarations;
+        let aliases = types.aliases();
+        let name = |face: &mut Face, key: &str| {
+            let module = closure.module(&ttcn3_name(key.split("::").next().unwrap_or_default()));
+            let lists = module.and_then(|it| it.outline.port_types.get(&ttcn3_name(key)));
             for (carried, names) in [
-                (&mut port_type.incoming, lists.map(|it| &it.incoming)),
-                (&mut port_type.outgoing, lists.map(|it| &it.outgoing)),
+                (&mut face.incoming, lists.map(|it| &it.incoming)),
+                (&mut face.outgoing, lists.map(|it| &it.outgoing)),
             ] {
                 for carried in carried {
-                    carried.key = self.types.resolve(&carried.key).to_owned();
-                    let name = names.and_then(|it| self.types.name_among(&carried.key, it));
-                    let name = name.map_or_else(|| ttcn3_name(&carried.key), str::to_owned);
-                    carried.name = self.types.label(&name).to_owned();
+                    let resolved = types.resolve(&carried.key);
+                    let is_its_name =
+                        |name: &&String| aliases.get(resolved).is_some_and(|it| it.contains(name));
+                    let name = names.into_iter().flatten().find(is_its_name).cloned();
+                    carried.name = types
+                        .label(&name.unwrap_or_else(|| ttcn3_name(resolved)))
+                        .to_owned();
+                    carried.key = resolved.to_owned();
                 }
             }
+        };
+        let all = port_types.clone();
+        for (key, port_type) in port_types {
+            // A dual-faced port shows the system the messages of its provider.
+            let outer = port_type
+                .provider
+                .as_ref()
+                .filter(|it| all.contains_key(*it))
+                .unwrap_or(key);
+            port_type
+                .outer
+                .outgoing
+                .clone_from(&all[outer].own.outgoing);
+            port_type.has_two_faces |= outer != key;
+            name(&mut port_type.outer, outer);
+            name(&mut port_type.own, key);
+        }
+    }
+
+    fn read_functions(&mut self, closure: Closure) {
+        let prototypes = std::mem::take(&mut self.prototypes);
+        let outlined = |namespace: &str, name: &str| {
+            closure
+                .module(&ttcn3_name(namespace))?
+                .outline
+                .functions
+                .get(name)
+        };
+        for ((namespace, name), (result, cxx_name, written)) in prototypes {
+            let Some(outline) = outlined(namespace, &name) else {
+                continue;
+            };
+            let written = split_parameters(written);
+            if written.len() == outline.parameters.len() {
+                let parameters = written.into_iter().zip(&outline.parameters);
+                let function = Function {
+                    parameters: parameters
+                        .map(|(written, it)| self.slot(namespace, written, it))
+                        .collect(),
+                    result: (result != "void").then(|| self.result(namespace, result)),
+                    is_external: outline.is_external,
+                    ..Function::new(namespace, cxx_name)
+                };
+                self.declarations.functions.insert(function.key(), function);
+            }
+        }
+        let signatures = std::mem::take(&mut self.signatures);
+        for (&(namespace, class), call) in &signatures {
+            let Some(cxx_name) = class.strip_suffix("_call") else {
+                continue;
+            };
+            let Some(outline) = outlined(namespace, &ttcn3_name(cxx_name)) else {
+                continue;
+            };
+            let reply = format!("{cxx_name}_reply");
+            let reply = signatures
+                .get(&(namespace, &reply))
+                .map_or(&[][..], |it| it);
+            let mut function = Function {
+                is_signature: true,
+                ..Function::new(namespace, cxx_name)
+            };
+            for parameter in &outline.parameters {
+                let is_it = |it: &&(&str, &str)| {
+                    it.1.strip_prefix("param_")
+                        .is_some_and(|it| ttcn3_name(it) == parameter.name)
+                };
+                let (written, member) = match (call.iter().find(is_it), reply.iter().find(is_it)) {
+                    (Some(it), None) => (format!("const {}&", it.0), it.1),
+                    (_, Some(it)) => (format!("{}&", it.0), it.1),
+                    (None, None) => continue,
+                };
+                let slot = self.slot(namespace, &written, parameter);
+                function.parameters.push(Slot {
+                    written: member.to_owned(),
+                    ..slot
+                });
+            }
+            let result = reply.iter().find(|it| it.1 == "reply_value");
+            function.result = result.map(|it| self.result(namespace, it.0));
+            self.declarations.functions.insert(function.key(), function);
+        }
+    }
+
+    fn result(&mut self, namespace: &str, written: &str) -> Slot {
+        let parameter = Parameter {
+            name: String::new(),
+            type_name: String::new(),
+            is_out: true,
+        };
+        self.slot(namespace, written, &parameter)
+    }
+
+    fn slot(&mut self, namespace: &str, written: &str, parameter: &Parameter) -> Slot {
+        let bare = written.trim_start_matches("const ").trim_end_matches('&');
+        let key = self.key(namespace, without_suffix(bare, "_template").unwrap_or(bare));
+        let Declarations {
+            types, port_types, ..
+        } = &self.declarations;
+        let role = match types.get(&key) {
+            _ if port_types.contains_key(types.resolve(&key)) => Role::Port,
+            Type::Other => Role::Other,
+            _ if parameter.is_out => Role::Out,
+            _ if written.starts_with("const ") => Role::In,
+            _ => Role::InOut,
+        };
+        let key = types.resolve(&key).to_owned();
+        Slot {
+            name: parameter.name.clone(),
+            written: written.to_owned(),
+            key,
+            role,
         }
     }
 
@@ -114,20 +237,27 @@ impl Declarations {
         } else {
             return format!("{namespace}::{written}");
         };
-        self.types.insert(key.clone(), definition);
+        self.declarations.types.insert(key.clone(), definition);
         key
     }
 
-    fn read_class(&mut self, namespace: &str, heading: &str, body: &[&str]) {
+    fn read_class(&mut self, namespace: &'a str, heading: &'a str, body: &[&'a str]) {
         let name = heading.split([' ', '{']).next().unwrap_or_default();
         let parent = between(heading, ": public ", " {").unwrap_or_default();
         if let Some(provider) = parent.strip_suffix("_PROVIDER") {
             let provider = self.key(namespace, provider);
             return self.read_port_type(namespace, name, Some(provider), body);
-        } else if let ("PORT", Some(name)) = (parent, name.strip_suffix("_BASE")) {
+        } else if parent == "PORT" {
             return self.read_port_type(namespace, name, None, body);
-        } else if name.ends_with("_template") && !name.ends_with("__template") {
+        } else if without_suffix(name, "_template").is_some() {
             return;
+        } else if ["_call", "_reply"]
+            .iter()
+            .any(|it| without_suffix(name, it).is_some())
+        {
+            let members = body.iter().filter(|it| !it.contains('('));
+            let members = members.filter_map(|it| it.strip_suffix(';')?.rsplit_once(' '));
+            return drop(self.signatures.insert((namespace, name), members.collect()));
         }
         let find = |start, end| body.iter().find_map(|line| between(line, start, end));
         let definition = if let Some(values) = find("enum enum_type { ", ", UNKNOWN_VALUE =") {
@@ -143,10 +273,16 @@ impl Declarations {
                 "anytype" => Type::Any(alternatives),
                 _ => Type::Union(alternatives),
             }
+        } else if body
+            .iter()
+            .any(|it| it.starts_with("typedef ") && it.contains("(*function_pointer)"))
+        {
+            Type::Other
         } else {
             Type::Record(self.fields(namespace, body, " field_"))
         };
-        self.types
+        self.declarations
+            .types
             .insert(format!("{namespace}::{name}"), definition);
     }
 
@@ -173,12 +309,20 @@ impl Declarations {
         provider: Option<String>,
         body: &[&str],
     ) {
+        let base = without_suffix(name, "_BASE");
         let mut port_type = PortType {
             namespace: namespace.to_owned(),
+            is_internal: base.is_none() && provider.is_none(),
             provider,
             ..PortType::default()
         };
         for line in body {
+            port_type.has_two_faces |= line.contains("in_translation_mode(");
+            if let Some(reply) = between(line, "void incoming_reply(const ", "_reply& incoming_par")
+                && !line.contains("sender_address")
+            {
+                port_type.replies.push(self.key(namespace, reply));
+            }
             if let Some(declared) = between(line, "virtual ", " = 0;") {
                 port_type.pure_virtuals.push(declared.to_owned());
             }
@@ -192,27 +336,39 @@ impl Declarations {
             }
             let (list, written) = if line.contains("component sender_component") {
                 let written = between(line, "void incoming_message(const ", "& incoming_par");
-                (&mut port_type.incoming, written)
+                (&mut port_type.outer.incoming, written)
+            } else if let Some((written, _)) = line.split_once(" *message_") {
+                (&mut port_type.own.incoming, Some(written))
             } else {
                 let written = between(line, "void send(const ", "& send_par, FLOAT*");
-                let is_value = |it: &&str| !it.ends_with("_template") || it.ends_with("__template");
-                let written =
-                    written.filter(|it| is_value(it) && !it.starts_with("TEMPLATE_ARRAY"));
-                (&mut port_type.outgoing, written)
+                (
+                    &mut port_type.own.outgoing,
+                    written.filter(|it| is_value_type(it)),
+                )
             };
             list.extend(written.map(|written| CarriedType {
                 key: self.key(namespace, written),
                 name: String::new(),
             }));
         }
-        (self.port_types).insert(format!("{namespace}::{name}"), port_type);
+        let key = format!("{namespace}::{}", base.unwrap_or(name));
+        self.declarations.port_types.insert(key, port_type);
     }
 
     fn read_variable(&mut self, namespace: &str, kind: &str, name: &str) {
-        if let Some(written) = between(kind, "const ", "&") {
+        if let ("const TTCN_RAWdescriptor_t", Some(name)) = (kind, name.strip_suffix("_raw_")) {
+            self.declarations
+                .types
+                .with_codec
+                .insert(format!("{namespace}::{name}"));
+            return;
+        } else if let Some(written) = between(kind, "const ", "&") {
             let key = self.key(namespace, written);
             let (module, name) = (ttcn3_name(namespace), ttcn3_name(name));
-            return self.constants.push(Constant { module, name, key });
+            return self
+                .declarations
+                .constants
+                .push(Constant { module, name, key });
         }
         let splits = name.rmatch_indices("_component_");
         let mut splits = splits.map(|(at, infix)| (&name[..at], &name[at + infix.len()..]));
@@ -220,13 +376,11 @@ impl Declarations {
             let element = kind.rsplit("PORT_ARRAY<").next().unwrap_or(kind);
             let element = element.split(',').next().unwrap_or(element);
             let port_type = self.key(namespace, element);
-            if self.port_types.contains_key(&port_type) {
-                self.ports.push(ComponentPort {
-                    component: ttcn3_name(component),
-                    name: ttcn3_name(member),
-                    port_type,
-                });
-            }
+            self.variables.push(ComponentPort {
+                component: ttcn3_name(component),
+                name: ttcn3_name(member),
+                port_type,
+            });
         }
     }
 }
@@ -240,6 +394,33 @@ const RUNTIME_TYPES: [&str; 6] = [
     "EMBEDDED_PDV",
     "CHARACTER_STRING",
 ];
+
+/// Whether C++ means a value by this type, and not a template.
+pub(super) fn is_value_type(written: &str) -> bool {
+    without_suffix(written, "_template").is_none() && !written.starts_with("TEMPLATE_ARRAY")
+}
+
+/// A name without a suffix that Titan has added. In one from TTCN-3, each underscore is doubled.
+fn without_suffix<'a>(name: &'a str, suffix: &str) -> Option<&'a str> {
+    name.strip_suffix(suffix)
+        .filter(|it| (it.len() - it.trim_end_matches('_').len()) % 2 == 0)
+}
+
+/// The types in a list of parameters. Titan passes each by reference, and may leave out its name.
+fn split_parameters(written: &str) -> Vec<&str> {
+    let mut depth = 0;
+    let is_separator = |it: char| {
+        depth += i32::from(it == '<') - i32::from(it == '>');
+        depth == 0 && it == ','
+    };
+    let parameters = written
+        .split(is_separator)
+        .map(str::trim)
+        .filter(|it| !it.is_empty());
+    parameters
+        .map(|it| it.rfind('&').map_or(it, |end| &it[..=end]))
+        .collect()
+}
 
 /// The text after the first `start`, up to the last `end`.
 fn between<'a>(line: &'a str, start: &str, end: &str) -> Option<&'a str> {

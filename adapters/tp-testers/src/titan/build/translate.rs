@@ -6,11 +6,12 @@ use std::path::Path;
 
 use tp_validity::TesterError;
 
+use super::jobs::Jobs;
 use super::toolchain::{self, Toolchain};
 use crate::cache;
 use crate::process::excerpt;
 use crate::source_lines::display_path;
-use crate::titan::source::{SourceFile, extension, files_in};
+use crate::titan::source::{self, Closure, SourceFile, extension, files_in};
 
 /// The options that a suite may need, tried in this order: Titan's default runtime; the one with
 /// type compatibility; real-time features; `omit` in value lists and the older rules for
@@ -24,6 +25,7 @@ const DIALECTS: [&[&str]; 6] = [
     &["-R", "-k"],
 ];
 const DIALECT_FILE: &str = "options";
+const NO_MODULE: &str = "There is no module with";
 const SHOWN_LINES: usize = 20;
 
 /// The C++ for a set of modules.
@@ -36,13 +38,19 @@ pub(super) struct Translation {
 
 pub(super) fn translate(
     toolchain: &Toolchain,
-    sources: &[&SourceFile],
+    jobs: Jobs,
+    closure: Closure,
 ) -> Result<Translation, TesterError> {
+    let mut sources = Vec::from_iter(closure.modules().map(|it| &*it.file));
+    sources.sort_by_key(|it| &it.build_name);
+    sources.dedup_by_key(|it| &it.build_name);
     let mut key = toolchain.key.clone().with(format!("{DIALECTS:?}"));
-    for source in sources {
+    for source in &sources {
         key = key.with(&source.build_name).with(&source.bytes);
     }
-    let directory = cache::entry("titan-code", key, |it| compile(toolchain, sources, it))?;
+    let directory = cache::entry("titan-code", key, |it| {
+        jobs.run(|| compile(toolchain, &sources, closure, it))
+    })?;
     let mut files = BTreeMap::new();
     for path in files_in(&directory) {
         if matches!(extension(&path).as_str(), "hh" | "cc") {
@@ -83,6 +91,7 @@ pub(super) fn report(failure: &str, output: impl Iterator<Item: AsRef<str>>, fix
 fn compile(
     toolchain: &Toolchain,
     sources: &[&SourceFile],
+    closure: Closure,
     directory: &Path,
 ) -> Result<(), TesterError> {
     for source in sources {
@@ -108,10 +117,14 @@ fn compile(
                 check_complete(directory)?;
                 return cache::write(&directory.join(DIALECT_FILE), options.join(" "));
             }
+            // No option brings a module that is missing.
+            Err(output) if output.contains(NO_MODULE) => {
+                return Err(explain(toolchain, &output, closure));
+            }
             Err(output) => errors.push(output),
         }
     }
-    Err(TesterError::Broken(explain(&errors[0], sources)))
+    Err(explain(toolchain, &errors[0], closure))
 }
 
 /// Titan does not notice that the disk is full, and what it leaves then must not be kept.
@@ -132,27 +145,27 @@ fn check_complete(directory: &Path) -> Result<(), TesterError> {
     Ok(())
 }
 
-fn explain(output: &str, sources: &[&SourceFile]) -> String {
+fn explain(toolchain: &Toolchain, output: &str, closure: Closure) -> TesterError {
     let with_path = |line: &str| {
-        let placed = sources.iter().find_map(|source| {
-            let rest = line.strip_prefix(&source.build_name)?.strip_prefix(':')?;
-            Some(format!("{}:{rest}", display_path(&source.path)))
+        let placed = line.split_once(':').and_then(|(name, rest)| {
+            Some(format!("{}:{rest}", display_path(&closure.path_of(name)?)))
         });
         placed.unwrap_or_else(|| line.to_owned())
     };
     let lines = output.lines().map(str::trim);
     let lines =
         lines.filter(|line| !(line.is_empty() || line.starts_with("Notify:") || *line == "Q: 10"));
-    let fix = if output.contains("There is no module with") {
-        "add the module's file or directory to `sources` under [titan] in tpv.toml"
+    let fix = if output.contains(NO_MODULE) {
+        source::for_missing_module(closure)
     } else if output.contains("ended with signal") {
-        "one known cause is a range with `infinity` in an inline template, so name that template"
+        Some("one known cause is a range with `infinity` in an inline template, so name that template".to_owned())
     } else {
-        ""
+        source::for_undefined_macros(closure)
     };
-    report(
-        "Titan cannot compile the test case",
+    let failure = format!("Titan {} cannot compile the test case", toolchain.version);
+    TesterError::Broken(report(
+        &failure,
         lines.map(with_path),
-        fix,
-    )
+        &fix.unwrap_or_default(),
+    ))
 }

@@ -2,11 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use msc_semantics::value::{Argument, Value, parse_arguments, parse_value};
+use msc_semantics::value::{Argument, Template, Value, parse_arguments, parse_value};
 use msc_syntax::suggest;
 
-use super::notation::{self, list};
+use super::form::{Body, MessageForm, unnamed};
+use super::notation;
 use super::types::{Basic, Field, Type, Types, ttcn3_name};
+use crate::titan::words::{list, nearest_first};
 
 /// A type that a port carries in one direction.
 #[derive(Clone, Debug)]
@@ -17,67 +19,130 @@ pub(in crate::titan) struct CarriedType {
     pub name: String,
 }
 
+/// Why a message of a chart is none that a port carries.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(in crate::titan) enum Misfit {
+    /// What is wrong with one of its parameters.
+    Parameter(String),
+    Name,
+}
+
+#[derive(Clone, Copy)]
 pub(in crate::titan) struct Naming<'a> {
     pub types: &'a Types,
     /// What the settings say that a chart's name stands for.
     pub messages: &'a BTreeMap<String, String>,
 }
 
-/// The values of one type that a message name stands for.
-struct MessageForm {
-    /// The union alternatives around the body, from the outside in.
-    path: Vec<String>,
-    body: Body,
-}
-
-enum Body {
-    /// Just this value, so there are no parameters.
-    Constant(Value),
-    /// A record with these fields fixed. The others are the parameters.
-    Fields(Vec<Field>, Vec<(String, Value)>),
-    /// Any value of this type. It is the only parameter.
-    Whole(Field),
-}
-
 impl Naming<'_> {
-    /// The name and the parameters of a value that the test case sends.
-    pub fn message(&self, carried: &CarriedType, text: &str) -> (String, Vec<Argument<Value>>) {
-        let value = notation::read(self.types, &carried.key, text);
+    /// The ways in which a chart may write a value, each as a name and its parameters. The first is the
+    /// usual one.
+    pub fn spellings(
+        &self,
+        carried: &CarriedType,
+        value: &Value,
+    ) -> Vec<(String, Vec<Argument<Value>>)> {
         let mapped = self.messages.keys().filter_map(|name| {
             let form = self.form(carried, name)?;
-            Some((form.specificity(), (name.clone(), form.arguments(&value)?)))
+            Some((form.specificity(), (name.clone(), form.arguments(value)?)))
         });
         if let Some((_, message)) = mapped.rev().max_by_key(|it| it.0) {
-            return message;
+            return vec![message];
         }
-        let name = match (self.types.get(&carried.key), &value) {
-            (Type::Enumerated(_), _) => return (self.types.label(text).to_owned(), Vec::new()),
-            (Type::Basic(_), Value::String(text)) => return (text.clone(), Vec::new()),
-            (Type::Union(_) | Type::Any(_), Value::Record(chosen)) => &chosen[0].0,
-            _ => &carried.name,
+        let named = |name: &String| {
+            let arguments = self
+                .form_of(carried, name)
+                .and_then(|form| form.arguments(value));
+            (
+                name.clone(),
+                arguments.unwrap_or_else(|| vec![unnamed(value.clone())]),
+            )
         };
-        let form = self.form_of(carried, name);
-        let arguments = form.and_then(|form| form.arguments(&value));
-        let whole = || vec![unnamed(value.clone())];
-        (name.clone(), arguments.unwrap_or_else(whole))
+        let mut all = vec![match (self.types.get(&carried.key), value) {
+            (Type::Enumerated(_), _) => {
+                (value.to_string().trim_matches('"').to_owned(), Vec::new())
+            }
+            (Type::Basic(_), Value::String(text)) => (text.clone(), Vec::new()),
+            (Type::Union(_) | Type::Any(_), Value::Record(chosen)) => named(&chosen[0].0),
+            _ => named(&carried.name),
+        }];
+        for name in [carried.name.clone(), ttcn3_name(&carried.key)]
+            .iter()
+            .filter(|it| !self.messages.contains_key(*it))
+        {
+            let mut more = vec![named(name)];
+            if let (Type::Union(_), Value::Record(chosen)) = (self.types.get(&carried.key), value) {
+                let (alternative, value) = chosen[0].clone();
+                more.push((
+                    name.clone(),
+                    vec![Argument {
+                        name: Some(alternative),
+                        value,
+                    }],
+                ));
+            }
+            more.retain(|it| !all.contains(it));
+            all.append(&mut more);
+        }
+        all
     }
 
-    /// The type and the text of the value for a message, or why the port has none.
+    /// None if some value of these types may fit a message of a chart.
+    pub fn misfit(
+        &self,
+        carried: &[CarriedType],
+        name: &str,
+        arguments: &[Argument<Template>],
+    ) -> Option<Misfit> {
+        let mut misfit = Misfit::Name;
+        for (_, form) in self.forms(carried, name) {
+            let fits = arguments
+                .iter()
+                .enumerate()
+                .try_for_each(|(position, argument)| {
+                    match form.parameter(self.types, position, argument.name.as_deref()) {
+                        Err(_)
+                            if matches!(
+                                argument.value,
+                                Template::AnyOrNone | Template::IfPresent(_)
+                            ) && argument.name.is_none() =>
+                        {
+                            Ok(())
+                        }
+                        field => notation::check_template(self.types, &field?, &argument.value),
+                    }
+                });
+            match fits {
+                Ok(()) => return None,
+                Err(cause) => misfit = misfit.min(Misfit::Parameter(cause)),
+            }
+        }
+        Some(misfit)
+    }
+
+    /// The type and the value for a message, or why the port has none. The value lacks the fields that
+    /// the message leaves out.
     pub fn value<'c>(
         &self,
         incoming: &'c [CarriedType],
         name: &str,
         arguments: &[Argument<Value>],
-    ) -> Result<(&'c CarriedType, String), String> {
+    ) -> Result<(&'c CarriedType, Value), String> {
         let mut cause = None;
         for (carried, form) in self.forms(incoming, name) {
-            let value = form.value(self.types, arguments);
-            match value.and_then(|value| notation::write(self.types, &carried.key, &value)) {
-                Ok(text) => return Ok((carried, text)),
+            let value = match self.is_text(carried)
+                && arguments.is_empty()
+                && !self.messages.contains_key(name)
+            {
+                true => Ok(Value::String(name.to_owned())),
+                false => form.value(self.types, arguments),
+            };
+            match value.and_then(|it| notation::write(self.types, &carried.key, &it).map(|_| it)) {
+                Ok(value) => return Ok((carried, value)),
                 Err(error) => cause = cause.or(Some(error)),
             }
         }
-        Err(cause.unwrap_or_else(|| self.unknown(incoming, name)))
+        Err(cause.unwrap_or_else(|| self.unknown(incoming, name, "receives")))
     }
 
     /// The names of the messages that can come in. No two stand for the same value.
@@ -116,10 +181,8 @@ impl Naming<'_> {
         position: usize,
         field: Option<&str>,
     ) -> Option<Field> {
-        self.forms(incoming, name).find_map(|(_, form)| {
-            let parameters = form.parameters();
-            Some(parameters[form.position(position, field).ok()?].clone())
-        })
+        self.forms(incoming, name)
+            .find_map(|(_, form)| form.parameter(self.types, position, field).ok())
     }
 
     /// The forms that `name` has on a port. A string fits any name, so it is the last resort.
@@ -155,7 +218,7 @@ impl Naming<'_> {
             path: Vec::new(),
             body: Body::Constant(value),
         };
-        if self.is_text(carried) {
+        if self.is_text(carried) && target != carried.name && target != ttcn3_name(&carried.key) {
             return Some(constant(Value::String(target.to_owned())));
         }
         // Try the whole target as one name first, since a chart's name may hold dots and brackets.
@@ -202,9 +265,20 @@ impl Naming<'_> {
                 let mut free = fields.clone();
                 free.iter_mut()
                     .for_each(|it| it.name = self.label(&it.name));
-                free.retain(|field| fixed.iter().all(|it| it.0 != field.name));
-                (free.len() + fixed.len() == fields.len())
-                    .then(|| Body::Fields(free, fixed.to_vec()))?
+                if fixed
+                    .iter()
+                    .any(|it| free.iter().all(|field| field.name != it.0))
+                {
+                    return None;
+                }
+                free.retain_mut(|field| match fixed.iter().find(|it| it.0 == field.name) {
+                    Some((_, part)) => {
+                        field.sample = Some(part.clone());
+                        self.types.lacks_field(&field.key, part)
+                    }
+                    None => true,
+                });
+                Body::Fields(free, fixed.to_vec())
             }
             _ if !fixed.is_empty() => return None,
             (Type::Enumerated(values), [step])
@@ -216,123 +290,47 @@ impl Naming<'_> {
                 })
             }
             (Type::Basic(Basic::Null), []) => Body::Constant(parse_value("NULL")),
-            (_, []) => Body::Whole(Field {
-                key: key.to_owned(),
-                ..Field::default()
-            }),
+            (_, []) => Body::Whole(Field::of_type(key)),
             _ => return None,
         };
         let path = Vec::new();
         Some(MessageForm { path, body })
     }
 
-    fn unknown(&self, incoming: &[CarriedType], name: &str) -> String {
-        let names = self.names(incoming);
-        let listed = list(&names);
+    /// Why no message is called `name`. The port `verb` the types of `carried`.
+    pub fn unknown(&self, carried: &[CarriedType], name: &str, verb: &str) -> String {
+        let names = self.names(carried);
+        let listed = list(nearest_first(name, &names));
         if let Some(target) = self.messages.get(name) {
-            return format!(
-                "[titan.messages] maps it to `{target}`, but the port receives {listed}"
-            );
+            return format!("[titan.messages] maps it to `{target}`, but the port {verb} {listed}");
         }
         let fix = match suggest(name, names.iter().map(String::as_str)) {
             Some(near) => format!("did you mean `{near}`? Or map"),
             None => "rename it, or map".to_owned(),
         };
-        format!("the port receives {listed}; {fix} it under [titan.messages] in tpv.toml")
+        format!("the port {verb} {listed}; {fix} it under [titan.messages] in tpv.toml")
     }
-}
 
-impl MessageForm {
-    fn parameters(&self) -> &[Field] {
-        match &self.body {
-            Body::Constant(_) => &[],
-            Body::Fields(free, _) => free,
-            Body::Whole(whole) => std::slice::from_ref(whole),
+    /// What `name` might be mapped to: the record with an enumerated value of such a name in it, or else
+    /// the message of the nearest name.
+    pub fn likely_target(&self, carried: &[CarriedType], name: &str) -> Option<String> {
+        let mut targets = Vec::new();
+        for carried in carried {
+            let mut fixed = Vec::new();
+            self.types.discriminators(&carried.key, 3, &mut fixed);
+            let own =
+                |it: &(String, String)| format!("{}({})", carried.name, &it.1[1..it.1.len() - 1]);
+            targets.extend(fixed.iter().map(|it| (it.0.clone(), own(it))));
         }
+        let plain = self
+            .names(carried)
+            .into_iter()
+            .filter(|it| !self.messages.contains_key(it));
+        targets.splice(..0, plain.map(|it| (it.clone(), it)));
+        let nearest = *nearest_first(name, targets.iter().map(|it| &it.0)).first()?;
+        targets
+            .iter()
+            .find(|it| it.0 == *nearest)
+            .map(|it| it.1.clone())
     }
-
-    /// Of two forms that fit a value, the more specific one gives it its name.
-    fn specificity(&self) -> (usize, usize) {
-        let fixed = match &self.body {
-            Body::Constant(_) => usize::MAX,
-            Body::Fields(_, fixed) => fixed.len(),
-            Body::Whole(_) => 0,
-        };
-        (self.path.len(), fixed)
-    }
-
-    /// Whether a value could have both forms. It may say yes wrongly, but never no.
-    fn overlaps(&self, other: &Self) -> bool {
-        match (&self.body, &other.body) {
-            (Body::Constant(a), Body::Constant(b)) if a != b => false,
-            _ => self.path.iter().zip(&other.path).all(|(a, b)| a == b),
-        }
-    }
-
-    /// The parameters of the message for `value`. None if the value has another form.
-    fn arguments(&self, mut value: &Value) -> Option<Vec<Argument<Value>>> {
-        for step in &self.path {
-            value = match value {
-                Value::Record(chosen) if chosen[0].0 == *step => &chosen[0].1,
-                _ => return None,
-            };
-        }
-        match (&self.body, value) {
-            (Body::Constant(constant), _) => constant.stands_for(value).then(Vec::new),
-            (Body::Whole(_), _) => Some(vec![unnamed(value.clone())]),
-            (Body::Fields(_, fixed), Value::Record(fields)) => {
-                let mut arguments = Vec::new();
-                for (name, value) in fields {
-                    match fixed.iter().find(|it| it.0 == *name) {
-                        Some((_, wanted)) if wanted.stands_for(value) => {}
-                        Some(_) => return None,
-                        None => arguments.push(Argument {
-                            name: Some(name.clone()),
-                            value: value.clone(),
-                        }),
-                    }
-                }
-                Some(arguments)
-            }
-            (Body::Fields(..), _) => Some(Vec::new()),
-        }
-    }
-
-    fn position(&self, position: usize, name: Option<&str>) -> Result<usize, String> {
-        let parameters = self.parameters();
-        let names = || list(parameters.iter().map(|it| &it.name));
-        match (&self.body, name) {
-            _ if parameters.is_empty() => Err("it has no parameters in TTCN-3".to_owned()),
-            (Body::Fields(..), Some(name)) => (parameters.iter().position(|it| it.name == name))
-                .ok_or_else(|| format!("it has no field `{name}`, but {}", names())),
-            _ if position < parameters.len() => Ok(position),
-            (Body::Fields(..), None) => Err(format!("it has only the fields {}", names())),
-            _ => Err("it has only one parameter in TTCN-3".to_owned()),
-        }
-    }
-
-    fn value(&self, types: &Types, arguments: &[Argument<Value>]) -> Result<Value, String> {
-        let mut given = Vec::new();
-        for (position, argument) in arguments.iter().enumerate() {
-            let position = self.position(position, argument.name.as_deref())?;
-            let name = &self.parameters()[position].name;
-            if given.iter().any(|(other, _)| other == name) {
-                return Err(format!("two of its parameters are the field `{name}`"));
-            }
-            given.push((name.clone(), argument.value.clone()));
-        }
-        let body = match &self.body {
-            Body::Constant(constant) => constant.clone(),
-            Body::Fields(_, fixed) => Value::Record([given, fixed.clone()].concat()),
-            Body::Whole(whole) => (given.pop().map(|it| it.1))
-                .or_else(|| types.default_value(whole))
-                .ok_or("it needs a parameter")?,
-        };
-        let wrap = |inner, step: &String| Value::Record(vec![(step.clone(), inner)]);
-        Ok(self.path.iter().rev().fold(body, wrap))
-    }
-}
-
-fn unnamed(value: Value) -> Argument<Value> {
-    Argument { name: None, value }
 }

@@ -2,9 +2,10 @@
 
 use std::fmt::Write;
 
-use msc_semantics::value::{Decimal, Value, parse_value};
+use msc_semantics::value::{Decimal, Template, Value, parse_value};
 
 use super::types::{Basic, Field, Type, Types, omit, ttcn3_name};
+use crate::titan::words::{list, nearest_first};
 
 /// Values are walked by recursion, so a deeper one could overflow the stack.
 const MAX_DEPTH: usize = 128;
@@ -39,11 +40,20 @@ pub(in crate::titan) fn write(types: &Types, key: &str, value: &Value) -> Result
                 Value::Name(types.label(it).to_owned()).stands_for(value)
                     || parse_value(it) == *value
             };
-            let listed = || format!("{}, which has {}", wrong(), list(values));
+            let listed = || {
+                format!(
+                    "{}, which has {}",
+                    wrong(),
+                    list(nearest_first(&value.to_string(), values))
+                )
+            };
             values.iter().find(is_meant).cloned().ok_or_else(listed)
         }
         (Type::Record(fields), Value::List(items)) if items.len() == fields.len() => {
             write_fields(types, fields.iter().zip(items))
+        }
+        (Type::Record(_), Value::List(nothing)) if nothing.is_empty() => {
+            write(types, key, &Value::Record(Vec::new()))
         }
         (Type::Record(fields), Value::Record(given)) => {
             for (name, _) in given {
@@ -89,6 +99,83 @@ pub(in crate::titan) fn write(types: &Types, key: &str, value: &Value) -> Result
     }
 }
 
+/// What the settings mean by `text`, where a value of the type `key` is wanted. A string needs no quotes.
+pub(in crate::titan) fn of_setting(types: &Types, key: &str, text: &str) -> Value {
+    match (types.get(key), parse_value(text)) {
+        (_, quoted @ Value::String(_)) => quoted,
+        (Type::Basic(Basic::Charstring | Basic::UniversalCharstring), _) => {
+            Value::String(text.to_owned())
+        }
+        (_, value) => value,
+    }
+}
+
+/// Tells why no value of `place` can match `template`, if its field names and its constants show that.
+pub(in crate::titan) fn check_template(
+    types: &Types,
+    place: &Field,
+    template: &Template,
+) -> Result<(), String> {
+    let (key, opened) = (&place.key, template.opened());
+    let inside = |field: &Field, part| check_template(types, field, part);
+    let checked = match (types.get(key), opened.as_ref().unwrap_or(template)) {
+        (Type::Any(_) | Type::Other, _) => Ok(()),
+        (_, Template::Value(value)) if *value == omit() && place.is_optional => Ok(()),
+        (_, Template::Value(value)) if *value == omit() => Err("it is not optional".to_owned()),
+        (_, Template::Value(value)) => write(types, key, value).map(drop),
+        (Type::Record(fields) | Type::Union(fields), Template::Record(parts)) => parts
+            .iter()
+            .try_for_each(|(name, part)| inside(field(types, fields, name, key)?, part)),
+        (Type::Record(fields), Template::List(parts)) if parts.len() <= fields.len() => fields
+            .iter()
+            .zip(parts)
+            .try_for_each(|(field, part)| inside(field, part)),
+        (Type::List(element, _), Template::List(parts)) => parts
+            .iter()
+            .try_for_each(|it| inside(&Field::of_type(element), it)),
+        (_, whole @ (Template::Record(_) | Template::List(_))) => Err(format!(
+            "{whole} is no value of the type `{}`",
+            ttcn3_name(key)
+        )),
+        (_, Template::Bind(inner, _)) => return inside(place, inner),
+        (_, Template::OneOf(choices)) => {
+            return choices.iter().try_for_each(|it| inside(place, it));
+        }
+        _ => Ok(()),
+    };
+    checked.map_err(|cause| {
+        if place.name.is_empty() {
+            cause
+        } else {
+            format!("in `{}`, {cause}", place.name)
+        }
+    })
+}
+
+/// The places in a value that Titan writes as unbound, such as `head.id` or `items[0]`.
+pub(in crate::titan) fn unbound_parts(text: &str) -> Vec<String> {
+    fn add(value: &Value, path: &str, found: &mut Vec<String>) {
+        match value {
+            Value::Record(fields) => fields
+                .iter()
+                .for_each(|(name, it)| add(it, &format!("{path}.{name}"), found)),
+            Value::List(items) => items
+                .iter()
+                .enumerate()
+                .for_each(|(at, it)| add(it, &format!("{path}[{at}]"), found)),
+            Value::Text(text) if text == "-" && !path.is_empty() => {
+                found.push(path.trim_start_matches('.').to_owned())
+            }
+            _ => {}
+        }
+    }
+    let mut found = Vec::new();
+    if check_depth(text).is_ok() {
+        add(&read_inside(text), "", &mut found);
+    }
+    found
+}
+
 /// A string literal, in pieces where it has what cannot stand between quotes.
 pub(in crate::titan) fn quote(text: &str) -> String {
     let is_plain = |character: char| matches!(character, ' '..='~' | '\n' | '\r' | '\t');
@@ -106,23 +193,8 @@ pub(in crate::titan) fn quote(text: &str) -> String {
     literal + "\""
 }
 
-/// "`a`, `b` and `c`", cut short if it is long.
-pub(in crate::titan) fn list(names: impl IntoIterator<Item: AsRef<str>>) -> String {
-    const SHOWN: usize = 12;
-    let names = names.into_iter().map(|it| format!("`{}`", it.as_ref()));
-    let mut names: Vec<_> = names.collect();
-    if names.len() > SHOWN + 1 {
-        let more = names.split_off(SHOWN).len();
-        names.push(format!("{more} more"));
-    }
-    match names.split_last() {
-        None => "none".to_owned(),
-        Some((only, [])) => only.clone(),
-        Some((last, others)) => format!("{} and {last}", others.join(", ")),
-    }
-}
-
-fn as_in_charts(types: &Types, key: &str, value: Value) -> Value {
+/// `value` with the names that charts have for its fields, and without the alternatives of `anytype`.
+pub(in crate::titan) fn as_in_charts(types: &Types, key: &str, value: Value) -> Value {
     match (types.get(key), value) {
         (Type::Record(fields) | Type::Union(fields), value) => label_fields(types, fields, value),
         (Type::Any(alternatives), value) => match label_fields(types, alternatives, value) {
@@ -150,7 +222,8 @@ fn label_fields(types: &Types, fields: &[Field], value: Value) -> Value {
     Value::Record(values.collect())
 }
 
-fn read_inside(text: &str) -> Value {
+/// [`read`], where the type is not known.
+pub(in crate::titan) fn read_inside(text: &str) -> Value {
     let text = text.trim();
     let inside = text.strip_prefix('{').and_then(|it| it.strip_suffix('}'));
     let Some(inside) = inside else {
@@ -202,7 +275,10 @@ fn field<'a>(
 ) -> Result<&'a Field, String> {
     let found = fields.iter().find(|it| types.label(&it.name) == name);
     found.ok_or_else(|| {
-        let names = list(fields.iter().map(|it| types.label(&it.name)));
+        let names = list(nearest_first(
+            name,
+            fields.iter().map(|it| types.label(&it.name)),
+        ));
         format!("`{}` has no field `{name}`, but {names}", ttcn3_name(key))
     })
 }

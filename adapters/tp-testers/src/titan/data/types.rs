@@ -1,6 +1,6 @@
 //! The types of a compiled suite, and a sample of each.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use msc_semantics::value::{Bindings, Template, Value, sample_of_type};
 
@@ -10,6 +10,8 @@ pub(in crate::titan) struct Types {
     pub(super) definitions: HashMap<String, Type>,
     /// The identifiers that charts call something else.
     pub labels: HashMap<String, String>,
+    /// The keys of the types that have a RAW encoding.
+    pub with_codec: BTreeSet<String>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -42,6 +44,14 @@ pub(in crate::titan) struct Field {
 }
 
 impl Field {
+    /// A nameless place for any value of a type.
+    pub fn of_type(key: &str) -> Self {
+        Self {
+            key: key.to_owned(),
+            ..Self::default()
+        }
+    }
+
     /// Whether `value`, which is of the field's basic type, is known to be in its subtype.
     pub fn admits(&self, value: &Value) -> bool {
         let limits = self.limits.as_ref();
@@ -134,12 +144,89 @@ impl Types {
             .unwrap_or(&Type::Other)
     }
 
-    /// The first of `names` that is a TTCN-3 name of this type.
-    pub fn name_among<'a>(&self, key: &str, names: &'a [String]) -> Option<&'a str> {
-        let aliases = self.definitions.keys().filter(|it| self.resolve(it) == key);
-        let aliases: Vec<_> = aliases.map(|it| ttcn3_name(it)).collect();
-        let found = names.iter().find(|name| aliases.contains(name));
-        found.map(String::as_str)
+    /// For the key of each type that is no alias, all its names in TTCN-3.
+    pub fn aliases(&self) -> HashMap<&str, Vec<String>> {
+        let mut aliases = HashMap::<_, Vec<_>>::new();
+        for key in self.definitions.keys() {
+            aliases
+                .entry(self.resolve(key))
+                .or_default()
+                .push(ttcn3_name(key));
+        }
+        aliases
+    }
+
+    /// The key of a type that TTCN-3 calls `name`, in `namespace` if that has one.
+    pub fn key_of(&self, namespace: &str, name: &str) -> Option<&str> {
+        let keys = self.definitions.keys().filter(|it| ttcn3_name(it) == name);
+        keys.map(String::as_str)
+            .min_by_key(|it| (it.split("::").next() != Some(namespace), *it))
+    }
+
+    /// The field or alternative that a chart calls `step`, or the field or item of that number from 1.
+    pub fn part(&self, key: &str, step: &str) -> Option<Field> {
+        match self.get(key) {
+            Type::Record(fields) | Type::Union(fields) => {
+                let numbered = || fields.get(step.parse::<usize>().ok()?.checked_sub(1)?);
+                fields
+                    .iter()
+                    .find(|it| self.label(&it.name) == step)
+                    .or_else(numbered)
+                    .cloned()
+            }
+            Type::List(element, _) if step.parse::<usize>().is_ok() => {
+                Some(Field::of_type(element))
+            }
+            _ => None,
+        }
+    }
+
+    /// Whether `value` leaves out a mandatory field of the type, at any depth.
+    pub fn lacks_field(&self, key: &str, value: &Value) -> bool {
+        match (self.get(key), value) {
+            (Type::Record(fields), Value::List(items)) => {
+                items.is_empty() && fields.iter().any(|it| !it.is_optional)
+            }
+            (kind @ (Type::Record(fields) | Type::Union(fields)), Value::Record(parts)) => {
+                fields.iter().any(|field| {
+                    match parts.iter().find(|it| it.0 == self.label(&field.name)) {
+                        Some((_, part)) => self.lacks_field(&field.key, part),
+                        None => !field.is_optional && matches!(kind, Type::Record(_)),
+                    }
+                })
+            }
+            _ => false,
+        }
+    }
+
+    /// Adds each enumerated value that a mandatory field up to `depth` levels down may have, with a
+    /// record that names just that.
+    pub fn discriminators(&self, key: &str, depth: usize, found: &mut Vec<(String, String)>) {
+        let (Type::Record(fields), Some(depth)) = (self.get(key), depth.checked_sub(1)) else {
+            return;
+        };
+        for field in fields.iter().filter(|it| !it.is_optional) {
+            let own = self.enumerated_values(&field.key).into_iter();
+            let mut inner = Vec::from_iter(own.map(|it| (it.to_string(), it.to_string())));
+            self.discriminators(&field.key, depth, &mut inner);
+            let name = self.label(&field.name);
+            found.extend(
+                inner
+                    .into_iter()
+                    .map(|(value, part)| (value, format!("{{{name} := {part}}}"))),
+            );
+        }
+    }
+
+    /// Empty unless the type is enumerated.
+    pub fn enumerated_values(&self, key: &str) -> Vec<Value> {
+        match self.get(key) {
+            Type::Enumerated(values) => values
+                .iter()
+                .map(|it| Value::Name(self.label(it).to_owned()))
+                .collect(),
+            _ => Vec::new(),
+        }
     }
 
     /// A value of the type, with no optional field.
@@ -204,13 +291,8 @@ impl Types {
         })
     }
 
-    /// The values that differ from the field's sample in whether one optional field is there.
-    pub fn optional_variants(&self, field: &Field) -> Vec<Value> {
-        let sample = self.field_sample(field);
-        sample.map_or_else(Vec::new, |sample| self.field_variants(field, &sample))
-    }
-
-    fn field_variants(&self, field: &Field, value: &Value) -> Vec<Value> {
+    /// The values that differ from `value` in whether one optional field is there.
+    pub fn field_variants(&self, field: &Field, value: &Value) -> Vec<Value> {
         if field.is_optional && *value == omit() {
             return self.field_sample(field).into_iter().collect();
         }

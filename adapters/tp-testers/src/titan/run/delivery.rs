@@ -3,9 +3,9 @@
 use tp_validity::{Message, Step, TesterError};
 
 use super::scheduler::Event;
-use super::state::{Mapping, TitanRun};
-use crate::titan::data::notation::{self, list};
-use crate::titan::data::ttcn3_name;
+use super::state::TitanRun;
+use crate::titan::build::way_in;
+use crate::titan::data::{notation, ttcn3_name};
 
 impl TitanRun<'_> {
     /// Puts a message into the queue of its port, and lets no component take a step.
@@ -15,7 +15,8 @@ impl TitanRun<'_> {
             return Ok(());
         }
         let Message { port, name, .. } = message;
-        let Some(mapping) = self.receiver(port)? else {
+        let has_ended = |member| self.scheduler.has_ended(member);
+        let Some(link) = self.links.receiver(port, &has_ended)? else {
             let loss = format!("loses `{name}`, since no port is mapped to `{port}` then");
             self.pending.push_back(Step::Undefined(loss));
             return Ok(());
@@ -23,24 +24,37 @@ impl TitanRun<'_> {
         let refuse = |cause: &str| {
             TesterError::Undeliverable(format!("cannot deliver `{name}` on `{port}`: {cause}"))
         };
-        let port_type = self.prepared.port_type(&mapping.port_type);
+        let port_type = self.prepared.port_type(&link.port_type);
         let port_type = port_type.ok_or_else(|| refuse("its port type is not known"))?;
-        if port_type.is_procedural && port_type.incoming.is_empty() {
+        let incoming = &port_type.face(link.is_own_face).incoming;
+        if port_type.is_procedural && incoming.is_empty() {
             return Err(refuse(&format!(
                 "`{}` is a procedure port, and tpv drives only message ports",
-                ttcn3_name(&mapping.port_type)
+                ttcn3_name(&link.port_type)
             )));
         }
-        let naming = self.prepared.naming();
-        let value = naming.value(&port_type.incoming, name, &message.arguments);
-        let (carried, value) = value.map_err(|cause| refuse(&cause))?;
+        let types = self.prepared.types();
+        let value = self
+            .prepared
+            .naming()
+            .value(incoming, name, &message.arguments);
+        let (carried, mut value) = value.map_err(|cause| refuse(&cause))?;
+        self.connections
+            .fill_in((link.member, &link.own), types, &carried.key, &mut value);
+        let value = self.prepared.computer().complete(&carried.key, &value);
+        let value = notation::write(types, &carried.key, &value).map_err(|cause| refuse(&cause))?;
         // A real test port fills in the sender's whole address, so include optional fields.
-        let sample =
-            |key: &String| notation::write(naming.types, key, &naming.types.full_sample(key)?).ok();
-        let address = (mapping.address.clone()).or_else(|| sample(port_type.address.as_ref()?));
-        let (member, number) = (mapping.member, mapping.number.clone());
-        let details = [&*number, &carried.key, &value, &address.unwrap_or_default()];
-        self.scheduler.deliver(member, &details);
+        let sample = |key: &String| notation::write(types, key, &types.full_sample(key)?).ok();
+        let address = (link.address.clone()).or_else(|| sample(port_type.address.as_ref()?));
+        let way_in = way_in(carried, link.is_own_face);
+        let details = [
+            &*link.handle,
+            &way_in,
+            &value,
+            &address.unwrap_or_default(),
+            &link.peer,
+        ];
+        self.scheduler.deliver(link.member, &details);
         // A port's translation function may send, and an error in it ends its component.
         let mut outcome = Ok(());
         while self.scheduler.is_busy() {
@@ -60,38 +74,5 @@ impl TitanRun<'_> {
             }
         }
         outcome
-    }
-
-    /// The one mapping that leads to the chart's port. None if the port is not mapped now.
-    fn receiver(&self, port: &str) -> Result<Option<&Mapping>, TesterError> {
-        let is_live = |it: &&Mapping| !self.scheduler.has_ended(it.member);
-        let live = || self.mappings.iter().filter(is_live);
-        let mut receivers: Vec<_> = live().filter(|it| it.port == port).collect();
-        let providers = receivers.iter().filter(|it| it.is_provider);
-        let translating: Vec<_> = providers.map(|it| it.member).collect();
-        receivers.retain(|it| it.is_provider || !translating.contains(&it.member));
-        // A quick answer goes to the port that has just sent.
-        let has_asked = |it: &&Mapping| {
-            let sender = self.last_sender.as_ref();
-            sender.is_some_and(|(member, number)| it.member == *member && it.number == *number)
-        };
-        if receivers.iter().any(has_asked) {
-            receivers.retain(has_asked);
-        }
-        match receivers[..] {
-            [only] => Ok(Some(only)),
-            [] if self.prepared.system_port(port).is_some() => Ok(None),
-            [] => Err(TesterError::Undeliverable(format!(
-                "the test case has no system port `{port}`, but maps {}; rename the instance, or \
-                 map it under [titan.ports] in tpv.toml",
-                list(live().map(|it| &it.port))
-            ))),
-            [first, ..] => Err(TesterError::Broken(format!(
-                "several ports are mapped to the system port `{0}`, so a message has no one \
-                 receiver; give each an instance in the chart, and map that under [titan.ports] \
-                 in tpv.toml to \"NAME.{0}\", with the NAME given to `create`",
-                first.system_port
-            ))),
-        }
     }
 }

@@ -5,13 +5,13 @@ use std::fmt::Write;
 use std::path::PathBuf;
 use std::process::Command;
 
-use msc_semantics::value::{Value, parse_value};
 use tp_validity::TesterError;
 
 use crate::cache;
 use crate::titan::build::{Build, PRELOAD, Toolchain};
-use crate::titan::data::{Basic, Type, notation};
+use crate::titan::data::notation;
 use crate::titan::source::Library;
+use crate::titan::words::{list, nearest_first};
 
 /// Console events come to us, and are the run's log. The main controller stays on loopback.
 const CONFIGURATION: &str = "\
@@ -40,6 +40,8 @@ pub(in crate::titan) struct Launch {
     pub test_case: String,
     /// How many of its executions in a control part are skipped.
     pub execution: usize,
+    /// Whether the chart sees some messages that never come to a test port.
+    pub watches_ports: bool,
 }
 
 /// What Titan is told to execute: the test case, or a control part that leads to it.
@@ -49,8 +51,11 @@ pub(in crate::titan) struct Entry {
 }
 
 impl Entry {
-    pub fn new(name: String, parameters: &str) -> Result<Self, TesterError> {
-        let text = format!("{CONFIGURATION}[EXECUTE]\n{name}\n[MODULE_PARAMETERS]\n{parameters}");
+    /// `sections` come first, so that their lines keep their numbers.
+    pub fn new(name: String, sections: &str, parameters: &str) -> Result<Self, TesterError> {
+        let text = format!(
+            "{sections}{CONFIGURATION}[EXECUTE]\n{name}\n[MODULE_PARAMETERS]\n{parameters}"
+        );
         let configuration = cache::file("titan-configuration", "tpv.cfg", &text)?;
         Ok(Self {
             name,
@@ -84,12 +89,20 @@ impl Launch {
         command
     }
 
+    /// A process that only encodes and decodes values.
+    pub fn codecs(&self) -> Command {
+        let mut command = self.test_system();
+        command.arg("-l").env("TPV_CODECS", "yes");
+        command
+    }
+
     fn test_system(&self) -> Command {
         let mut command = Command::new(&self.executable);
         command.current_dir(&self.directory);
         command.env("TTCN3_DIR", &self.toolchain.home);
         command.env("TPV_TEST_CASE", &self.test_case);
         command.env("TPV_EXECUTION", self.execution.to_string());
+        command.envs(self.watches_ports.then_some(("TPV_WATCHES", "yes")));
         command
     }
 }
@@ -112,17 +125,21 @@ pub(in crate::titan) fn module_parameters(
         let owners = outlines.filter(|it| it.parameter_words.contains(name));
         let owners: Vec<_> = owners.map(|it| &it.name).collect();
         if owners.is_empty() {
-            return Err(refuse("no module has that `modulepar`"));
+            let declared = build.declarations.constants.iter().filter(|constant| {
+                let mut owner = library
+                    .modules
+                    .iter()
+                    .filter(|it| it.outline.name == constant.module);
+                owner.any(|it| it.outline.parameter_words.contains(&constant.name))
+            });
+            let names = list(nearest_first(name, declared.map(|it| &it.name)));
+            return Err(refuse(&format!(
+                "no module has that `modulepar`; there are {names}"
+            )));
         }
         let constants = build.declarations.constants.iter();
         for constant in constants.filter(|it| it.name == name && owners.contains(&&it.module)) {
-            let value = match (types.get(&constant.key), parse_value(text)) {
-                (_, quoted @ Value::String(_)) => quoted,
-                (Type::Basic(Basic::Charstring | Basic::UniversalCharstring), _) => {
-                    Value::String(text.clone())
-                }
-                (_, value) => value,
-            };
+            let value = notation::of_setting(types, &constant.key, text);
             let value = notation::write(types, &constant.key, &value).map_err(|it| refuse(&it))?;
             let _ = writeln!(assignments, "{}.{name} := {value};", constant.module);
         }

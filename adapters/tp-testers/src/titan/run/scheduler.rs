@@ -177,6 +177,13 @@ impl Scheduler {
         self.resume(index, "deliver", details);
     }
 
+    /// Answers the question of the member that has the turn, which it keeps.
+    pub fn answer(&self, index: usize, fields: &[&str]) {
+        if let Some(channel) = &self.members[index].channel {
+            channel.answer(fields);
+        }
+    }
+
     /// Whether a member has the turn.
     pub fn is_busy(&self) -> bool {
         self.running.is_some()
@@ -239,7 +246,7 @@ impl Scheduler {
             Some("idle") => MemberState::Idle,
             Some("polling") => MemberState::Polling,
             Some("blocked") => MemberState::Blocked,
-            Some(word @ ("send" | "passed" | "delivered")) => {
+            Some(word @ ("send" | "called" | "passed" | "delivered")) => {
                 (member.state, self.running) = (MemberState::Sending, None);
                 match word {
                     "delivered" => member.state = MemberState::Delivered,

@@ -4,13 +4,17 @@ use std::collections::{HashMap, VecDeque};
 use std::process::ExitStatus;
 
 use msc_semantics::Verdict;
+use msc_semantics::value::Value;
 use tp_validity::{Message, Step, TesterError};
 
+use super::connections::Connections;
+use super::links::Links;
 use super::prepared::{Location, PreparedTestCase};
 use super::scheduler::Scheduler;
 use crate::process::{Log, describe_exit};
-use crate::titan::data::notation;
+use crate::titan::data::{CarriedType, notation};
 use crate::titan::machine_faults::{check_error, check_signal, reason};
+use crate::titan::words::list;
 
 /// What the log says of a loop that polls, since tpv cannot know that it would go on for ever.
 const POLLING: &str = "tpv takes this loop for a wait, since it has polled 10,000 times (50 for a \
@@ -19,7 +23,8 @@ const POLLING: &str = "tpv takes this loop for a wait, since it has polled 10,00
 pub(in crate::titan) struct TitanRun<'a> {
     pub(super) prepared: &'a PreparedTestCase<'a>,
     pub(super) scheduler: Scheduler,
-    pub(super) mappings: Vec<Mapping>,
+    pub(super) links: Links<'a>,
+    pub(super) connections: Connections,
     pub(super) log: Log,
     /// Where the last step was taken.
     pub(super) location: Option<Location>,
@@ -29,27 +34,14 @@ pub(in crate::titan) struct TitanRun<'a> {
     error: Option<(String, Location)>,
     /// The steps that happened during a delivery, which `step` returns first.
     pub(super) pending: VecDeque<Step>,
-    /// The member that sent last, and its number for the port. Cleared when the test case waits.
-    pub(super) last_sender: Option<(usize, String)>,
+    /// The call that the chart is about to see.
+    pub(super) shown_call: Option<Step>,
+    /// Of the last send.
+    pub(super) other_spellings: Vec<Message>,
     has_polled: bool,
     pub(super) has_crashed: bool,
     /// The exit status of the process that crashed.
     pub(super) status: Option<ExitStatus>,
-}
-
-/// A port of a component that is mapped to the system.
-pub(super) struct Mapping {
-    pub member: usize,
-    /// The member's number for it.
-    pub number: String,
-    pub system_port: String,
-    /// Its name in the chart.
-    pub port: String,
-    pub port_type: String,
-    /// The address that it last sent to, which is used as the sender of deliveries.
-    pub address: Option<String>,
-    /// Whether it stands behind a translation port, and takes the messages for that.
-    pub is_provider: bool,
 }
 
 impl<'a> TitanRun<'a> {
@@ -57,13 +49,15 @@ impl<'a> TitanRun<'a> {
         Self {
             prepared,
             scheduler,
-            mappings: Vec::new(),
+            links: Links::new(prepared),
+            connections: Connections::default(),
             log: Log::default(),
             location: None,
             verdicts: HashMap::new(),
             error: None,
             pending: VecDeque::new(),
-            last_sender: None,
+            shown_call: None,
+            other_spellings: Vec::new(),
             has_polled: false,
             has_crashed: false,
             status: None,
@@ -77,36 +71,66 @@ impl<'a> TitanRun<'a> {
         line: &str,
     ) -> Result<Option<Step>, TesterError> {
         match line.split('\t').collect::<Vec<_>>()[..] {
-            [
-                kind @ ("map" | "provide"),
-                number,
-                system_port,
-                port_type,
-                component,
-            ] => self.mappings.push(Mapping {
-                member,
-                number: number.to_owned(),
-                system_port: system_port.to_owned(),
-                port: self.prepared.chart_port(component, system_port),
-                port_type: port_type.to_owned(),
-                address: None,
-                is_provider: kind == "provide",
-            }),
-            ["unmap", number, system_port] => self.mappings.retain(|it| {
-                (it.member, &*it.number, &*it.system_port) != (member, number, system_port)
-            }),
-            ["send", number, key, value, address, file, line] => {
-                self.location = Some(Location::new(file, line));
-                return self.sent(member, number, key, value, address).map(Some);
+            ["component", reference, type_name, name, ref ports @ ..] => {
+                let is_emulation = self
+                    .links
+                    .add_component(member, reference, type_name, name, ports);
+                self.agree(member, is_emulation);
+            }
+            ["map", handle, own, system, port_type] => {
+                self.links.map(member, handle, own, system, port_type)
+            }
+            ["unmap", _, own, system, _] => self.links.unmap(member, own, system),
+            ["connect", first, first_port, second, second_port] => self
+                .links
+                .connect([(first, first_port), (second, second_port)]),
+            ["disconnect", first, first_port, second, second_port] => self
+                .links
+                .disconnect([(first, first_port), (second, second_port)]),
+            ["watched", own, receiver] => {
+                self.agree(member, self.links.is_watched(member, own, receiver))
+            }
+            ["parameter", name, parts] => {
+                self.agree(member, self.prepared.takes_parameter(name, parts != "1"))
+            }
+            ["mapping-parameters", operation, port_type] => {
+                let values = self
+                    .prepared
+                    .replacements()
+                    .mapping_parameters(operation, port_type)?;
+                self.scheduler
+                    .answer(member, &Vec::from_iter(values.iter().map(String::as_str)));
+            }
+            ["unbound", _, value] => {
+                let parts = notation::unbound_parts(value);
+                let parts = if parts.is_empty() {
+                    String::new()
+                } else {
+                    format!(" ({})", list(parts))
+                };
+                self.scheduler.answer(member, &[&parts]);
+            }
+            ["call", function, port, file, line, ref arguments @ ..] => {
+                self.answer_call(member, function, port, arguments, Location::new(file, line))?;
+            }
+            ["called"] => return Ok(self.shown_call.take()),
+            ["send", handle, key, value, address, file, line] => {
+                return self.sent(
+                    member,
+                    handle,
+                    key,
+                    value,
+                    address,
+                    Location::new(file, line),
+                );
             }
             [state @ ("idle" | "polling"), _, file, line] if !file.is_empty() => {
                 if state == "polling" && !std::mem::replace(&mut self.has_polled, true) {
                     let place = self.prepared.describe(&Location::new(file, line));
                     self.log.push(format!("{place}: {POLLING}\n").as_bytes());
                 }
-                // Of several components that wait, point to one with a mapped port.
-                let faces_system = |it: &Mapping| it.member == member;
-                if self.mappings.is_empty() || self.mappings.iter().any(faces_system) {
+                // Of several components that wait, point to one with a port that faces the SUT.
+                if self.links.may_wait_for_sut(member) {
                     self.location = Some(Location::new(file, line));
                 }
             }
@@ -130,35 +154,56 @@ impl<'a> TitanRun<'a> {
         Ok(None)
     }
 
+    fn agree(&self, member: usize, is_so: bool) {
+        self.scheduler
+            .answer(member, &[if is_so { "yes" } else { "no" }]);
+    }
+
+    /// None on a port that is ignored.
     fn sent(
         &mut self,
         member: usize,
-        number: &str,
+        handle: &str,
         key: &str,
         value: &str,
         address: &str,
-    ) -> Result<Step, TesterError> {
-        let mut mappings = self.mappings.iter_mut();
-        let mapping = mappings.find(|it| it.member == member && it.number == number);
-        let found = mapping.and_then(|mapping| {
-            let port_type = self.prepared.port_type(&mapping.port_type)?;
-            Some((mapping, port_type.outgoing.iter().find(|it| it.key == key)?))
-        });
-        let Some((mapping, carried)) = found else {
+        location: Location,
+    ) -> Result<Option<Step>, TesterError> {
+        let prepared = self.prepared;
+        let found = self
+            .links
+            .note_send(member, handle, address)
+            .and_then(|link| {
+                let outgoing = &prepared
+                    .port_type(&link.port_type)?
+                    .face(link.is_own_face)
+                    .outgoing;
+                Some((link.clone(), outgoing.iter().find(|it| it.key == key)?))
+            });
+        let Some((link, carried)) = found else {
             let message = format!("cannot tell on which system port the test case sends {value}");
             return Err(TesterError::Broken(message));
         };
-        if !address.is_empty() {
-            mapping.address = Some(address.to_owned());
+        if link.is_ignored {
+            return Ok(None);
         }
         notation::check_depth(value).map_err(TesterError::Broken)?;
-        self.last_sender = Some((member, number.to_owned()));
-        let (name, arguments) = self.prepared.naming().message(carried, value);
-        Ok(Step::Send(Message {
-            port: mapping.port.clone(),
-            name,
-            arguments,
-        }))
+        let value = notation::read(prepared.types(), key, value);
+        self.connections.note_use((member, &link.own), &value);
+        self.location = Some(location);
+        Ok(Some(self.send(&link.chart_port, carried, &value)))
+    }
+
+    pub(super) fn send(&mut self, port: &str, carried: &CarriedType, value: &Value) -> Step {
+        let spellings = self.prepared.naming().spellings(carried, value).into_iter();
+        self.other_spellings = spellings
+            .map(|(name, arguments)| Message {
+                port: port.to_owned(),
+                name,
+                arguments,
+            })
+            .collect();
+        Step::Send(self.other_spellings.remove(0))
     }
 
     fn ended_with(&mut self, verdict: &str) -> Step {

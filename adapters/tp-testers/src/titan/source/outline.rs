@@ -3,12 +3,13 @@
 //! This looks for a few phrases and is no parser, so a module with mistakes still shows its test
 //! cases, and Titan gets to explain the mistakes.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use msc_semantics::value::{Value, parse_value};
 
+use super::executions::{Execution, executions};
 use super::subtypes::{self, Subtype};
-use super::tokens::{Language, is_word, tokens};
+use super::tokens::{Language, is_word, items, offset, tokens};
 
 /// The names that a module defines and uses.
 #[derive(Default)]
@@ -16,9 +17,15 @@ pub(in crate::titan) struct Outline {
     pub name: String,
     pub imports: Vec<String>,
     pub test_cases: Vec<TestCaseHeader>,
-    /// The test case of each `execute` in the control part.
-    pub executions: Vec<String>,
-    pub external_functions: Vec<String>,
+    pub executions: Vec<Execution>,
+    /// Signatures too.
+    pub functions: BTreeMap<String, Function>,
+    /// The line of each component type, port type, function, signature and test case.
+    pub lines: HashMap<String, usize>,
+    /// The component types of which one is created.
+    pub created: BTreeSet<String>,
+    /// For each `map`, the component's port and the system's, without indices.
+    pub mappings: BTreeSet<(String, String)>,
     pub port_types: HashMap<String, PortLists>,
     /// By the name of a type, or of a field, as in `Type.field`.
     pub subtypes: HashMap<String, Subtype>,
@@ -38,20 +45,38 @@ pub(in crate::titan) struct TestCaseHeader {
     pub system: Option<String>,
 }
 
+pub(in crate::titan) struct Function {
+    pub is_external: bool,
+    pub parameters: Vec<Parameter>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(in crate::titan) struct Parameter {
+    pub name: String,
+    /// The last word of its type.
+    pub type_name: String,
+    /// Whether it is `out`, and not `in` or `inout`.
+    pub is_out: bool,
+}
+
 /// The words in the message lists of a port type.
 #[derive(Default)]
 pub(in crate::titan) struct PortLists {
     pub incoming: Vec<String>,
     pub outgoing: Vec<String>,
+    /// Those of `map` and of `unmap`, by that word.
+    pub parameters: HashMap<String, Vec<Parameter>>,
 }
 
 /// The outline of each module in a text, and the problem if the text could not be read to its end.
 pub(super) fn outlines(text: &str, language: Language) -> (Vec<Outline>, Option<String>) {
     let (tokens, unclosed) = tokens(text, language);
     let modules = tokens.chunk_by(|last, next| *next != "module" || *last == "friend");
+    let ends = Vec::from_iter(text.match_indices('\n').map(|it| it.0));
+    let line = |token: &str| 1 + ends.partition_point(|&end| end < offset(text, token));
     let mut outlines: Vec<_> = match language {
         Language::Asn1 => asn1(&tokens).into_iter().collect(),
-        Language::Ttcn3 => modules.filter_map(ttcn3).collect(),
+        Language::Ttcn3 => modules.filter_map(|it| ttcn3(text, it, &line)).collect(),
     };
     for outline in &mut outlines {
         outline.labels = text.split(['\n', '\r']).filter_map(label).collect();
@@ -83,10 +108,11 @@ fn asn1(tokens: &[&str]) -> Option<Outline> {
     })
 }
 
-fn ttcn3(tokens: &[&str]) -> Option<Outline> {
+fn ttcn3(text: &str, tokens: &[&str], line: &dyn Fn(&str) -> usize) -> Option<Outline> {
     let mut outline = match tokens {
         ["module", name, ..] if is_word(name) => Outline {
             name: (*name).to_owned(),
+            executions: executions(text, tokens, line),
             ..Outline::default()
         },
         _ => return None,
@@ -98,21 +124,32 @@ fn ttcn3(tokens: &[&str]) -> Option<Outline> {
             ("import", ["from", name, ..]) => outline.imports.push((*name).to_owned()),
             ("type", ["port", name, rest @ ..]) => {
                 outline.port_types.insert((*name).to_owned(), lists(rest));
+                outline.lines.insert((*name).to_owned(), line(name));
             }
-            ("execute", ["(", _, ".", name, "(", ..] | ["(", name, "(", ..]) => {
-                outline.executions.push((*name).to_owned());
+            ("type", ["component", name, ..]) => {
+                outline.lines.insert((*name).to_owned(), line(name));
             }
+            ("signature", [name, "(", rest @ ..]) => {
+                outline.lines.insert((*name).to_owned(), line(name));
+                outline
+                    .functions
+                    .insert((*name).to_owned(), function(false, rest));
+            }
+            (name, [".", "create", ..]) => outline.created.extend([name.to_owned()]),
+            ("map", ["(", rest @ ..]) => outline.mappings.extend(mapping(rest)),
             ("modulepar", _) => follows_parameters = true,
             ("type", definition) => subtypes::read(definition, &mut outline.subtypes),
             (before, [kind @ ("function" | "altstep" | "testcase"), rest @ ..]) => {
                 if let [name, "(", rest @ ..] = without_modifiers(rest)
                     && is_word(name)
                 {
-                    if before == "external" {
-                        outline.external_functions.push((*name).to_owned());
-                    } else if *kind == "testcase" {
+                    if *kind == "testcase" {
                         outline.test_cases.push(heading(name, rest));
+                    } else if *kind == "function" && before != "type" {
+                        let function = function(before == "external", rest);
+                        outline.functions.insert((*name).to_owned(), function);
                     }
+                    outline.lines.insert((*name).to_owned(), line(name));
                     words = outline.behaviours.entry((*name).to_owned()).or_default();
                     follows_parameters = false;
                 }
@@ -147,10 +184,59 @@ fn heading(name: &str, tokens: &[&str]) -> TestCaseHeader {
     }
 }
 
+fn function(is_external: bool, tokens: &[&str]) -> Function {
+    Function {
+        is_external,
+        parameters: parameters(tokens),
+    }
+}
+
+/// `tokens` follow the opening bracket.
+fn parameters(tokens: &[&str]) -> Vec<Parameter> {
+    let parameter = |tokens: &[&str]| {
+        let declared = tokens.iter().take_while(|it| **it != ":");
+        let mut words = Vec::from_iter(declared.filter(|it| is_word(it)));
+        let mut word = || words.pop().map_or("", |it| it).to_owned();
+        Parameter {
+            name: word(),
+            type_name: word(),
+            is_out: tokens[0] == "out",
+        }
+    };
+    items(within_reach(tokens)).map(parameter).collect()
+}
+
+/// `tokens` follow the opening bracket of a `map`.
+fn mapping(tokens: &[&str]) -> Option<(String, String)> {
+    let ends = items(within_reach(tokens)).map(|end| {
+        let colon = end.iter().position(|it| *it == ":")?;
+        Some((end[0] == "system", (*end.get(colon + 1)?).to_owned()))
+    });
+    match &ends.collect::<Option<Vec<_>>>()?[..] {
+        [(false, own), (true, system)] | [(true, system), (false, own)] => {
+            Some((own.clone(), system.clone()))
+        }
+        _ => None,
+    }
+}
+
+/// Without this, each bracket that is never closed would be followed to the end of the file.
+fn within_reach<'a, 'b>(tokens: &'a [&'b str]) -> &'a [&'b str] {
+    let is_definition =
+        |it: &&str| matches!(*it, "function" | "signature" | "map" | "unmap" | "testcase");
+    &tokens[..tokens
+        .iter()
+        .position(is_definition)
+        .unwrap_or(tokens.len())]
+}
+
 fn lists(tokens: &[&str]) -> PortLists {
     let mut lists = PortLists::default();
     let (mut is_incoming, mut is_outgoing) = (false, false);
-    for &token in tokens.iter().take_while(|it| **it != "}") {
+    for (at, &token) in tokens.iter().enumerate().take_while(|it| *it.1 != "}") {
+        if let ["map" | "unmap", "param", "(", rest @ ..] = &tokens[at..] {
+            lists.parameters.insert(token.to_owned(), parameters(rest));
+        }
         match token {
             "in" | "out" | "inout" | "map" | "unmap" | "address" | "var" | "const" => {
                 is_incoming = matches!(token, "in" | "inout");
@@ -196,7 +282,31 @@ mod tests {
         );
         assert_eq!(outline.name, "M");
         assert_eq!(outline.imports, ["Lib"]);
-        assert_eq!(outline.executions, ["second", "second"]);
+        let executed = outline.executions.iter().map(|it| &*it.test_case);
+        assert_eq!(executed.collect::<Vec<_>>(), ["second", "second"]);
+    }
+
+    #[test]
+    fn reads_the_parameters_of_functions_and_what_is_mapped() {
+        let outline = outline(
+            "# 1 \"m.ttcnpp\"\nmodule M {\n\
+             external function open(inout Lib.P p, out template (omit) integer id, R r := { 1, 2 });\n\
+             type function Callback(integer n);\n\
+             function f() { var C c := C.create; map(system:q[1], c:p); map(self:a[i], system:b) } }",
+        );
+        assert_eq!(Vec::from_iter(outline.functions.keys()), ["f", "open"]);
+        let parameters = outline.functions["open"].parameters.iter();
+        let parameters = parameters.map(|it| (&*it.name, &*it.type_name, it.is_out));
+        let expected = [
+            ("p", "P", false),
+            ("id", "integer", true),
+            ("r", "R", false),
+        ];
+        assert_eq!(parameters.collect::<Vec<_>>(), expected);
+        assert_eq!((outline.lines["open"], outline.lines["f"]), (3, 5));
+        let mappings = outline.mappings.iter().map(|it| (&*it.0, &*it.1));
+        assert_eq!(mappings.collect::<Vec<_>>(), [("a", "b"), ("p", "q")]);
+        assert!(outline.created.contains("C"));
     }
 
     #[test]

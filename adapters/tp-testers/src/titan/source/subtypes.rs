@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use msc_semantics::value::{Template, parse_arguments};
 
-use super::tokens::is_word;
+use super::tokens::{inside, is_word, items};
 
 /// What a type's definition or a field's declaration says.
 #[derive(Default)]
@@ -19,12 +19,7 @@ pub(in crate::titan) struct Subtype {
 /// Reads the definition that follows the word `type`.
 pub(super) fn read(tokens: &[&str], subtypes: &mut HashMap<String, Subtype>) {
     if let ["record" | "set" | "union", name, "{", fields @ ..] = tokens {
-        let mut depth = 0;
-        let is_separator = |token: &&str| {
-            depth += nesting(token);
-            depth == 0 && *token == ","
-        };
-        for field in inside(fields).split(is_separator) {
+        for field in items(fields) {
             subtypes.extend(declaration(field).map(|it| (format!("{name}.{}", it.0), it.1)));
         }
     } else {
@@ -68,22 +63,4 @@ fn simple_declaration<'a>(tokens: &[&'a str]) -> Option<(&'a str, Subtype)> {
 fn length(tokens: &[&str]) -> Option<(usize, usize)> {
     let least = tokens.first()?.parse().ok()?;
     Some((least, tokens.last()?.parse().unwrap_or(usize::MAX)))
-}
-
-/// The tokens up to the bracket that closes the one before them.
-fn inside<'a, 'b>(tokens: &'a [&'b str]) -> &'a [&'b str] {
-    let mut depth = 0;
-    let closing = tokens.iter().position(|token| {
-        depth += nesting(token);
-        depth < 0
-    });
-    &tokens[..closing.unwrap_or(tokens.len())]
-}
-
-fn nesting(token: &str) -> isize {
-    match token {
-        "(" | "{" | "[" => 1,
-        ")" | "}" | "]" => -1,
-        _ => 0,
-    }
 }

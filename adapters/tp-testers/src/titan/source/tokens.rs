@@ -14,7 +14,8 @@ pub(super) fn tokens(text: &str, language: Language) -> (Vec<&str>, Option<&'sta
         let line_length = || rest.find(['\n', '\r']).unwrap_or(rest.len());
         let (length, is_token) = if let Some(comment) = rest.strip_prefix("/*") {
             (comment.find("*/").map(|end| end + 4), false)
-        } else if language == Language::Ttcn3 && rest.starts_with("//") {
+        } else if language == Language::Ttcn3 && (rest.starts_with("//") || first == '#') {
+            // The preprocessor leaves lines such as `# 12 "Lib.ttcnpp"`.
             (Some(line_length()), false)
         } else if language == Language::Asn1 && rest.starts_with("--") {
             let line = &rest[2..line_length()];
@@ -37,6 +38,41 @@ pub(super) fn tokens(text: &str, language: Language) -> (Vec<&str>, Option<&'sta
         rest = &rest[length..];
     }
     (tokens, None)
+}
+
+/// Where a token begins in the text that it was cut from.
+pub(super) fn offset(text: &str, token: &str) -> usize {
+    token.as_ptr().addr() - text.as_ptr().addr()
+}
+
+/// The tokens up to the bracket that closes the one before them.
+pub(super) fn inside<'a, 'b>(tokens: &'a [&'b str]) -> &'a [&'b str] {
+    let mut depth = 0;
+    let closing = tokens.iter().position(|token| {
+        depth += nesting(token);
+        depth < 0
+    });
+    &tokens[..closing.unwrap_or(tokens.len())]
+}
+
+/// [`inside`], cut at each comma that stands in no further brackets.
+pub(super) fn items<'a, 'b>(tokens: &'a [&'b str]) -> impl Iterator<Item = &'a [&'b str]> {
+    let mut depth = 0;
+    let is_separator = move |token: &&str| {
+        depth += nesting(token);
+        depth == 0 && *token == ","
+    };
+    inside(tokens)
+        .split(is_separator)
+        .filter(|it| !it.is_empty())
+}
+
+fn nesting(token: &str) -> isize {
+    match token {
+        "(" | "{" | "[" => 1,
+        ")" | "}" | "]" => -1,
+        _ => 0,
+    }
 }
 
 pub(super) fn is_word(token: &str) -> bool {

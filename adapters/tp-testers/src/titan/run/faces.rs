@@ -1,0 +1,120 @@
+//! Which messages an instance of the chart carries, as far as that is known before a run.
+
+use itertools::Itertools;
+
+use super::prepared::{PreparedTestCase, Side};
+use crate::titan::build::Face;
+use crate::titan::chart::Mention;
+use crate::titan::data::Misfit;
+
+impl<'a> PreparedTestCase<'a> {
+    /// Several components may have a port of one name, and a port may have two faces. The side that fits
+    /// the chart best comes first; of those that fit alike, the one towards the system.
+    pub fn sides(&self, port: &str) -> Vec<Side<'a>> {
+        let declarations = &self.build.declarations;
+        let of_name = |name: &str| {
+            let mappings = self.closure().outlines().flat_map(|it| &it.mappings);
+            let own = mappings
+                .filter(|it| it.1 == name)
+                .map(|it| &it.0)
+                .collect_vec();
+            declarations
+                .ports
+                .iter()
+                .filter(|it| it.name == name || own.contains(&&it.name))
+                .map(|it| (it, it.name != name))
+                .collect_vec()
+        };
+        let mut declared = self
+            .port_names()
+            .declared_names(port)
+            .into_iter()
+            .map(|it| of_name(&it));
+        let declared = declared.find(|it| !it.is_empty()).unwrap_or_default();
+        let mut sides = Vec::new();
+        for (declared, is_only_mapped) in declared {
+            let port_type = &declarations.port_types[&declared.port_type];
+            let may_meet_emulation = !self.settings.emulations.is_empty() && !is_only_mapped;
+            let side = |is_own| Side {
+                key: &declared.port_type,
+                port_type,
+                is_own,
+            };
+            if !port_type.is_internal {
+                // The system may have the port from a component type that it extends.
+                let is_elsewhere = Some(&declared.component) != self.test_case.system.as_ref();
+                sides.push((
+                    (false, is_only_mapped, usize::from(is_elsewhere)),
+                    side(false),
+                ));
+            }
+            if port_type.has_two_faces || may_meet_emulation {
+                sides.push((
+                    (true, is_only_mapped, port_type.own.incoming.len()),
+                    side(true),
+                ));
+            }
+        }
+        let distance = |side: Side| {
+            let misfits = self.chart.on(port).filter_map(|it| self.misfit(side, it));
+            misfits
+                .map(|it| if it == Misfit::Name { 2 } else { 1 })
+                .sum::<usize>()
+        };
+        let sides = sides
+            .into_iter()
+            .sorted_by_key(|it| it.0)
+            .map(|it| it.1)
+            .unique_by(|it| (it.key, it.is_own));
+        sides.sorted_by_cached_key(|it| distance(*it)).collect()
+    }
+
+    pub fn misfit(&self, side: Side, mention: &Mention) -> Option<Misfit> {
+        let name = mention
+            .name
+            .as_ref()
+            .filter(|_| !self.is_shown_call(mention))?;
+        let carried = if mention.is_send {
+            &side.face().outgoing
+        } else {
+            &side.face().incoming
+        };
+        self.naming().misfit(carried, name, &mention.arguments)
+    }
+
+    /// Whether it is the call of a function.
+    pub fn is_shown_call(&self, mention: &Mention) -> bool {
+        mention.is_send
+            && mention
+                .name
+                .as_ref()
+                .is_some_and(|it| self.shown_calls.contains(it))
+    }
+
+    /// None if the test case has no such port.
+    pub fn face(&self, port: &str) -> Option<&'a Face> {
+        Some(self.side(port)?.face())
+    }
+
+    /// Whether the chart sees the side of a dual-faced or translation port that faces the test case.
+    pub fn is_decoded(&self, port: &str) -> bool {
+        self.side(port)
+            .is_some_and(|it| it.is_own && it.port_type.has_two_faces)
+    }
+
+    pub fn side(&self, port: &str) -> Option<Side<'a>> {
+        let best = || {
+            self.sides(port)
+                .first()
+                .map(|it| (it.key.to_owned(), it.is_own))
+        };
+        let mut known = crate::lock(&self.sides);
+        let (key, is_own) = known.entry(port.to_owned()).or_insert_with(best).as_ref()?;
+        let (key, port_type) = self.build.declarations.port_types.get_key_value(key)?;
+        Some(Side {
+            key,
+            port_type,
+            is_own: *is_own,
+        })
+    }
+}
