@@ -16,8 +16,11 @@
 
 mod draft;
 mod outcome;
+mod paced;
 mod rule;
 pub mod sipp;
+#[doc(hidden)]
+pub mod titan;
 mod trial;
 
 use tp_validity::explain::Explanation;

@@ -19,6 +19,8 @@ pub struct Audit {
     pub notes: Vec<Diagnostic>,
     /// The charts that the findings point into.
     pub charts: Vec<Arc<Chart>>,
+    /// The ports of those charts, if they have others than [`crate::PORT`].
+    pub ports: Vec<String>,
     /// Whether some of it was not tried. A fault that was found hides that in the status.
     pub is_partial: bool,
     /// How often a loop was run, if there is one that the test does not bound.
@@ -31,6 +33,7 @@ impl Audit {
             validation: Validation::untested(Status::Valid),
             notes: Vec::new(),
             charts: Vec::new(),
+            ports: Vec::new(),
             is_partial: false,
             loop_bound: None,
         }

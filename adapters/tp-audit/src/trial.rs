@@ -5,7 +5,7 @@ use std::sync::Arc;
 use msc_semantics::Purpose;
 use msc_semantics::chart::Chart;
 use msc_syntax::Source;
-use tp_validity::{Options, Run, Tester, TesterError, Validation};
+use tp_validity::{Options, Tester, Validation};
 
 use crate::draft::{Item, text};
 
@@ -13,12 +13,6 @@ use crate::draft::{Item, text};
 pub(crate) struct Trial {
     pub validation: Validation,
     pub chart: Arc<Chart>,
-}
-
-/// A test case against a SUT that sends only some messages quickly.
-pub(crate) struct Paced<'a> {
-    pub tester: &'a dyn Tester,
-    pub is_quick: fn(&str) -> bool,
 }
 
 /// Reports call the chart `source`. The error says why `items` are no purpose.
@@ -45,26 +39,4 @@ pub(crate) fn purpose(source: Arc<Source>) -> Result<(Purpose, Arc<Chart>), Stri
         let error = checked.diagnostics.iter().find(|it| it.is_error());
         error.map(|it| it.message.clone()).unwrap_or_default()
     })
-}
-
-impl Tester for Paced<'_> {
-    fn start(&self) -> Result<Box<dyn Run + '_>, TesterError> {
-        self.tester.start()
-    }
-
-    fn foreign_messages(&self, port: &str) -> Vec<String> {
-        self.tester.foreign_messages(port)
-    }
-
-    fn accepted_messages(&self, port: &str) -> Vec<String> {
-        self.tester.accepted_messages(port)
-    }
-
-    fn takes_quick_answers(&self) -> bool {
-        self.tester.takes_quick_answers()
-    }
-
-    fn may_come_quickly(&self, message: &str) -> bool {
-        (self.is_quick)(message)
-    }
 }

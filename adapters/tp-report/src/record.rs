@@ -12,7 +12,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 use tp_suite::{DeniedTestCase, FixedFinding, UNPAIRED};
 use tp_validity::Status;
 
-use crate::summary::{STATUSES, Summary};
+use crate::summary::{STATUSES, Summary, is_of_log};
 
 pub(crate) type Record = Document<Vec<ResultRecord>, Vec<DiagnosticRecord>>;
 
@@ -150,6 +150,10 @@ impl Record {
                 .fixed
                 .iter()
                 .fold(0, |sum, it| it.count.saturating_add(sum)),
+            has_logs: self
+                .results
+                .iter()
+                .any(|it| is_of_log(&it.path, it.test_case.as_deref())),
             ..Summary::of_results(results)
         }
     }

@@ -27,6 +27,8 @@ pub(crate) struct Summary {
     pub is_replay: bool,
     /// Whether the results are of scenarios with no charts, for which `valid` would say too much.
     pub is_audit: bool,
+    /// Whether some of those are test cases with a log, and not scenarios.
+    pub has_logs: bool,
     /// The test cases that fail the run because they have no purpose.
     pub denied: usize,
     pub fixed: usize,
@@ -40,6 +42,10 @@ impl Summary {
             shard: report.shard.map(|it| it.to_string()),
             is_replay: report.is_replay,
             is_audit: report.command == "audit",
+            has_logs: report
+                .results
+                .iter()
+                .any(|it| is_of_log(&it.path, it.test_case.as_deref())),
             denied: denied.filter(|it| it.accepted_by.is_none()).count(),
             fixed: report.fixed.iter().map(|it| it.count).sum(),
             ..Self::of_results(results.map(|it| (it.validation.status, it.fails_as())))
@@ -50,6 +56,15 @@ impl Summary {
         Self {
             results: results.collect(),
             ..Self::default()
+        }
+    }
+
+    /// What there is one result for.
+    pub fn unit(&self) -> &'static str {
+        match (self.is_audit, self.has_logs) {
+            (false, _) => "pair",
+            (true, false) => "scenario",
+            (true, true) => "test case",
         }
     }
 
@@ -79,10 +94,14 @@ impl Summary {
     }
 }
 
+/// Whether the result of an audit is drafted from another file than the test itself.
+pub(crate) fn is_of_log(path: &str, test_case: Option<&str>) -> bool {
+    test_case != Some(path)
+}
+
 impl fmt::Display for Summary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let unit = if self.is_audit { "scenario" } else { "pair" };
-        f.write_str(&counted(self.results.len(), unit))?;
+        f.write_str(&counted(self.results.len(), self.unit()))?;
         if let Some(shard) = &self.shard {
             write!(f, " in shard {shard}")?;
         }

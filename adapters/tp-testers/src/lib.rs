@@ -37,6 +37,8 @@ pub use python::to_python;
 #[doc(hidden)]
 pub use sipp::parts as sipp_parts;
 pub use sipp::{SippScenario, SippSettings, SippStandIn, is_sipp_scenario};
+#[doc(hidden)]
+pub use titan::parts as titan_parts;
 pub use titan::{
     BuildProgress, TitanSettings, TitanSuite, TitanTestCase, TitanTester, Ttcn3Error,
     build_progress, is_ttcn3_module, to_ttcn3, to_ttcn3_with_types,

@@ -12,16 +12,16 @@ use super::values::{runs, timeout};
 
 #[derive(Args)]
 pub struct Audit {
-    /// Directories or scenarios
+    /// Directories, SIPp scenarios or logs of Titan
     #[arg(required = true, value_name = "PATH")]
     pub paths: Vec<PathBuf>,
     /// Show all findings in full, or those with this code
     #[arg(long, value_name = "CODE", require_equals = true, value_parser = code)]
     details: Option<Option<String>>,
-    /// Also let the SUT misbehave, and see whether the scenario notices
+    /// Also let the SUT misbehave, and see whether the test notices
     #[arg(long)]
     probe: bool,
-    /// Stop probing a scenario after this many runs, as undecided [default: 10000]
+    /// Stop probing a test after this many runs, as undecided [default: 10000]
     #[arg(long, value_name = "N", value_parser = runs)]
     max_runs: Option<u64>,
     /// The real time that one run may take [default: 30]
@@ -35,9 +35,12 @@ pub struct Audit {
 
 #[derive(Args)]
 pub struct Draft {
-    /// A SIPp scenario
+    /// A SIPp scenario, or the Titan log of a run that passed
     #[arg(value_hint = ValueHint::FilePath)]
     pub file: PathBuf,
+    /// Of the test cases in a log, draw only this one
+    #[arg(long, value_name = "NAME")]
+    chart: Option<String>,
     /// Draw only the scenario's own steps, and what `--deny` names
     #[arg(long)]
     no_rules: bool,
@@ -48,10 +51,10 @@ pub struct Draft {
 #[derive(Args)]
 struct RuleFlags {
     /// Do not apply this rule
-    #[arg(long, value_name = "RULE", value_parser = warning_code)]
+    #[arg(long, value_name = "RULE", value_delimiter = ',', value_parser = warning_code)]
     allow: Vec<String>,
     /// Apply this rule, even if it is opt-in
-    #[arg(long, value_name = "RULE", value_parser = warning_code)]
+    #[arg(long, value_name = "RULE", value_delimiter = ',', value_parser = warning_code)]
     deny: Vec<String>,
 }
 
@@ -75,6 +78,7 @@ impl Audit {
 impl Draft {
     pub fn settings(&self) -> Settings {
         let mut settings = self.rules.settings();
+        settings.chart.clone_from(&self.chart);
         let rules = tp_suite::rules().filter(|_| self.no_rules);
         settings
             .levels

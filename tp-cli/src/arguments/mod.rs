@@ -72,19 +72,21 @@ Examples:
   tpv validate call.msc --tester 'node tests/{name}.js'
   tpv validate call.tc --replay 'p!INVITE p?486'")]
     Validate(Box<Validate>),
-    /// Find the faults of SIPp scenarios that have no charts, by the rules of SIP
+    /// Find the faults of tests that have no charts: SIPp scenarios, and TTCN-3 from its logs
     #[command(after_help = "\
 Examples:
   tpv audit tests
   tpv audit tests --details=trying
   tpv audit tests --allow bye-before-ack --deny other-provisional
-  tpv audit uac.xml --probe")]
+  tpv audit uac.xml --probe
+  tpv audit logs --probe")]
     Audit(Box<Audit>),
-    /// Write the chart that a SIPp scenario seems to mean to standard output
+    /// Write the chart that a SIPp scenario or a Titan log suggests to standard output
     #[command(after_help = "\
 Examples:
   tpv draft uac.xml > uac.msc
-  tpv draft uac.xml --no-rules")]
+  tpv draft uac.xml --no-rules
+  tpv draft logs/suite-mtc.log --chart TC_login > TC_login.msc")]
     Draft(Draft),
     /// Join the JSON reports of a run's shards, and exit as the whole run would
     #[command(after_help = "\
@@ -307,7 +309,7 @@ impl Command {
         match self {
             Self::Validate(validate) => validate.suite.jobs(),
             Self::Audit(audit) => audit.suite.jobs(),
-            Self::Check(_) | Self::Fmt(_) => 0,
+            Self::Check(_) | Self::Fmt(_) | Self::Draft(_) => 0,
             _ => 1,
         }
     }

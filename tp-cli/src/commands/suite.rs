@@ -33,8 +33,7 @@ pub fn run(command: &SuiteCommand) -> Result<Exit, Failure> {
     }
     let outputs = flags.outputs();
     output::check(&outputs, paths)?;
-    tp_testers::end_children_on_signals()
-        .map_err(|error| Failure::new(format!("cannot handle signals: {error}")))?;
+    handle_signals()?;
     if !flags.watch {
         return run_once(command);
     }
@@ -43,6 +42,12 @@ pub fn run(command: &SuiteCommand) -> Result<Exit, Failure> {
     let is_for_people = flags.reports.format == SuiteFormat::Human;
     watch::repeat(paths, is_for_people, &versions, &|| run_once(command))?;
     Ok(Exit::Success)
+}
+
+/// Has Ctrl-C end the processes of the test cases too.
+pub fn handle_signals() -> Result<(), Failure> {
+    let handled = tp_testers::end_children_on_signals();
+    handled.map_err(|error| Failure::new(format!("cannot handle signals: {error}")))
 }
 
 fn list(command: &SuiteCommand) -> Result<Exit, Failure> {

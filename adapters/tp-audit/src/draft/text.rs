@@ -179,14 +179,14 @@ fn duration(milliseconds: u64) -> String {
     show_duration(Duration::from_millis(milliseconds))
 }
 
-fn comment(text: &str) -> String {
+pub(crate) fn comment(text: &str) -> String {
     format!(
         "/* {} */",
         harmless(&text.replace('\n', " ")).replace("*/", "* /")
     )
 }
 
-fn chart_name(name: &str) -> String {
+pub(crate) fn chart_name(name: &str) -> String {
     let name = name.replace(|it: char| !it.is_ascii_alphanumeric(), "_");
     let is_read = |name: &str| {
         let source = Source::new("", format!("msc {name}; endmsc;"));

@@ -10,7 +10,7 @@ use tp_validity::{Finding, Status};
 
 use super::validation::{as_diagnostic, write_fixed};
 use super::{Colour, lines, write_diagnostics};
-use crate::summary::Summary;
+use crate::summary::{Summary, is_of_log};
 use crate::wording;
 
 /// The lines that all groups together may take, if each is to show more than one finding.
@@ -44,14 +44,14 @@ pub fn write_audit(
     detail: &Detail,
     style: Style,
 ) -> io::Result<()> {
-    let groups = groups(report);
+    let (groups, summary) = (groups(report), Summary::of(report));
     let count: usize = groups.iter().map(|it| it.findings.len()).sum();
     let is_all = *detail == Detail::All || *detail == Detail::Overview && report.results.len() == 1;
     let is_asked = |code: &str| is_all || matches!(detail, Detail::Code(it) if it == code);
     let examples = (SCREEN / groups.len().max(1)).saturating_sub(1).max(1);
     let mut is_abridged = false;
     for group in &groups {
-        write_heading(out, group, style)?;
+        write_heading(out, group, summary.unit(), style)?;
         if is_asked(group.code) || count <= FEW {
             writeln!(out)?;
             for (result, finding) in &group.findings {
@@ -134,9 +134,14 @@ fn groups(report: &SuiteReport) -> Vec<Group<'_>> {
         .collect()
 }
 
-fn write_heading(out: &mut dyn Write, group: &Group, style: Style) -> io::Result<()> {
-    let scenarios = group.findings.iter().map(|it| &it.0.path).dedup().count();
-    let mut count = counted(scenarios, "scenario");
+fn write_heading(out: &mut dyn Write, group: &Group, unit: &str, style: Style) -> io::Result<()> {
+    let scenarios = group
+        .findings
+        .iter()
+        .map(|it| &it.0.test_case)
+        .dedup()
+        .count();
+    let mut count = counted(scenarios, unit);
     if group.findings.len() > scenarios {
         count += &format!(", {} times", group.findings.len());
     }
@@ -158,6 +163,13 @@ fn write_heading(out: &mut dyn Write, group: &Group, style: Style) -> io::Result
 }
 
 fn one_line(result: &PairResult, finding: &Finding) -> String {
+    if let Some(test_case) = result
+        .test_case
+        .as_ref()
+        .filter(|it| is_of_log(&result.path, Some(it)))
+    {
+        return format!("{test_case}: {}", finding.message);
+    }
     let line = finding
         .evidence
         .place
@@ -179,6 +191,10 @@ fn in_scenario(report: &SuiteReport, result: &PairResult, finding: &Finding) -> 
         finding.did.clear();
         finding.evidence.exit = None;
     }
+    // The place may be in a function that many test cases call.
+    if is_of_log(&result.path, result.test_case.as_deref()) {
+        finding.message = format!("{}: {}", result.purpose, finding.message);
+    }
     as_diagnostic(&report.flags, result, &finding)
 }
 
@@ -188,25 +204,10 @@ fn write_summary(
     points_to_notes: bool,
     style: Style,
 ) -> io::Result<()> {
-    let is_applied = |code: &&str| !report.skipped_codes.contains(code);
-    let (on, off): (Vec<_>, Vec<_>) = tp_suite::rules()
-        .map(|it| it.code.name)
-        .partition(is_applied);
-    writeln!(
-        out,
-        "rules applied: {}",
-        if on.is_empty() {
-            "none".to_owned()
-        } else {
-            on.join(", ")
-        }
-    )?;
-    if !off.is_empty() {
-        writeln!(
-            out,
-            "not applied: {}; `--deny RULE` applies one",
-            off.join(", ")
-        )?;
+    let summary = Summary::of(report);
+    let mut results = report.results.iter();
+    if !summary.has_logs || results.any(|it| !is_of_log(&it.path, it.test_case.as_deref())) {
+        write_rules(out, report)?;
     }
     let has_note = |it: &&PairResult| {
         it.diagnostics
@@ -215,11 +216,32 @@ fn write_summary(
     };
     let changed = report.results.iter().filter(has_note).count();
     if changed > 0 && points_to_notes {
-        let changed = counted(changed, "scenario");
+        let changed = counted(changed, summary.unit());
         writeln!(
             out,
             "{changed} ran with stand-ins or with checks set aside; `--details=set-aside` lists them"
         )?;
     }
-    lines::write_summary(out, &Summary::of(report), style)
+    lines::write_summary(out, &summary, style)
+}
+
+fn write_rules(out: &mut dyn Write, report: &SuiteReport) -> io::Result<()> {
+    let is_applied = |code: &&str| !report.skipped_codes.contains(code);
+    let (on, off): (Vec<_>, Vec<_>) = tp_suite::rules()
+        .map(|it| it.code.name)
+        .partition(is_applied);
+    let on = if on.is_empty() {
+        "none".to_owned()
+    } else {
+        on.join(", ")
+    };
+    writeln!(out, "rules applied: {on}")?;
+    if !off.is_empty() {
+        writeln!(
+            out,
+            "not applied: {}; `--deny RULE` applies one",
+            off.join(", ")
+        )?;
+    }
+    Ok(())
 }

@@ -22,6 +22,7 @@ pub(crate) use job::{Job, broken};
 pub use kind::TestCaseCheck;
 pub(crate) use kind::{Kind, NamedTestCase, mentions_verdict, no_command};
 pub(crate) use program::validate_command;
+pub(crate) use ttcn3::{Ttcn3, shown_name};
 
 /// Every kind, with what one `tpv.toml` says about it.
 pub(crate) struct Kinds(pub Vec<Box<dyn Kind>>);
@@ -50,6 +51,13 @@ impl Kinds {
         let mut kinds = self.0.iter().map(|it| it.as_ref() as &dyn Any);
         let sipp = kinds.find_map(<dyn Any>::downcast_ref::<sipp::Sipp>);
         sipp.map(|it| it.settings(names)).unwrap_or_default()
+    }
+
+    /// What `[titan]` and the tables of the purposes say.
+    pub fn ttcn3(&self) -> Option<&Ttcn3> {
+        self.0
+            .iter()
+            .find_map(|it| (it.as_ref() as &dyn Any).downcast_ref())
     }
 
     pub fn is_module(&self, file: &Path) -> bool {

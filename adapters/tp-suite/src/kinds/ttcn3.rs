@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use itertools::Itertools;
-use tp_testers::{DEFAULT_TIMEOUT, TitanSettings, TitanSuite, is_ttcn3_module};
+use tp_testers::{DEFAULT_TIMEOUT, TitanSettings, TitanSuite, TitanTestCase, is_ttcn3_module};
 use tp_validity::{Status, Validation};
 
 use super::kind::{Kind, Modules, NamedTestCase};
@@ -40,6 +40,12 @@ impl Ttcn3 {
         let mut settings = self.common.clone();
         settings.jobs = NonZero::new(rayon::current_num_threads());
         TitanSuite::new(modules, settings)
+    }
+
+    pub fn settings(&self, purposes: &[&str]) -> TitanSettings {
+        let mut settings = self.common.clone();
+        settings.add(&self.own_settings(purposes));
+        settings
     }
 
     /// What the tables of these purposes add to `[titan]`, of which the last wins.
@@ -132,16 +138,22 @@ fn read_for_runs(
     }
 }
 
+/// What reports call a test case.
+pub(crate) fn shown_name(test_case: &TitanTestCase) -> String {
+    let TitanTestCase { path, name, .. } = test_case;
+    match test_case.execution {
+        0 => format!("{}:{name}", shown(path)),
+        earlier => format!("{}:{name}#{}", shown(path), earlier + 1),
+    }
+}
+
 fn test_case(kind: Arc<Ttcn3>, suite: Arc<TitanSuite>, index: usize) -> NamedTestCase {
     let it = &suite.test_cases()[index];
     NamedTestCase {
         name: it.name.clone(),
         module: it.path.clone(),
         needs_purpose: !it.is_below_sources,
-        shown: match it.execution {
-            0 => format!("{}:{}", shown(&it.path), it.name),
-            earlier => format!("{}:{}#{}", shown(&it.path), it.name, earlier + 1),
-        },
+        shown: shown_name(it),
         validate: Box::new(move |job| {
             let timeout = job.settings.timeout.unwrap_or(DEFAULT_TIMEOUT);
             let tester = suite.tester(&suite.test_cases()[index], timeout);

@@ -136,7 +136,9 @@ WRAP(_Z3rndv, double, rnd) {
   is_seeding = true;
   double number = real_rnd();
   is_seeding = false;
-  return number;
+  static bool repeats_log = getenv("TPV_DRAWS");
+  std::string logged = repeats_log ? ask({"draw"})[0] : "";
+  return logged.empty() ? number : atof(logged.c_str());
 }
 
 // Waiting.

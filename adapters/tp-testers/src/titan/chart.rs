@@ -1,8 +1,10 @@
 //! What a chart names. That decides from which side it sees each port.
 
+use itertools::Itertools;
 use msc_semantics::Purpose;
 use msc_semantics::play::Direction;
 use msc_semantics::value::{Argument, Template};
+use tp_validity::Message;
 
 #[derive(Clone, Default)]
 pub(super) struct Chart {
@@ -27,6 +29,27 @@ impl Chart {
             name: (!it.is_any).then(|| it.name.to_owned()),
             arguments: it.arguments.unwrap_or_default().to_vec(),
         });
+        Self {
+            messages: messages.collect(),
+        }
+    }
+
+    /// Each message comes with whether it is a send. Its values do not count.
+    pub fn of_messages<'a>(messages: impl Iterator<Item = (bool, &'a Message)>) -> Self {
+        let messages = messages
+            .unique_by(|(is_send, it)| (*is_send, &it.port, &it.name))
+            .map(|(is_send, it)| {
+                let any = |it: &Argument<_>| Argument {
+                    name: it.name.clone(),
+                    value: Template::AnyOrNone,
+                };
+                Mention {
+                    port: it.port.clone(),
+                    is_send,
+                    name: Some(it.name.clone()),
+                    arguments: it.arguments.iter().map(any).collect(),
+                }
+            });
         Self {
             messages: messages.collect(),
         }

@@ -26,6 +26,17 @@ pub(super) fn stand_ins(prepared: &PreparedTestCase) -> Vec<Diagnostic> {
         .functions
         .values()
         .filter(|it| reached.contains(&*it.name));
+    // Each port type has control functions of the same names.
+    let has_port = |key: &str| {
+        prepared
+            .build
+            .declarations
+            .ports
+            .iter()
+            .any(|it| it.port_type == key && reached.contains(&*it.name))
+    };
+    let functions =
+        functions.filter(|it| !it.is_external || it.port().is_none_or(|it| has_port(&it.key)));
     let functions = functions.filter_map(|it| {
         Some((
             prepared.place_of(&it.module, &it.name),

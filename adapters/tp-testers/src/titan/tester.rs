@@ -6,21 +6,25 @@ use std::time::Duration;
 use msc_semantics::Purpose;
 use msc_semantics::value::{OtherFields, Template, Value};
 use msc_syntax::Diagnostic;
-use tp_validity::{InnerType, Run, Tester, TesterError, Validation};
+use tp_validity::{InnerType, Message, Run, Tester, TesterError, Validation};
 
 use super::chart::Chart;
 use super::data::Field;
+use super::log::LoggedRun;
 use super::run::{Order, PreparedTestCase, TitanRun};
 use super::settings::TitanSettings;
 use super::suite::{TitanSuite, TitanTestCase};
 use super::{misfits, notes};
 
 /// A TTCN-3 test case under Eclipse Titan. Its first run builds it.
+#[derive(Clone)]
 pub struct TitanTester<'a> {
     suite: &'a TitanSuite,
     test_case: &'a TitanTestCase,
     settings: Arc<TitanSettings>,
     chart: Arc<Chart>,
+    /// As [`LoggedRun::draws`].
+    draws: Arc<[Vec<String>]>,
     timeout: Duration,
     order: Order,
     prepared: Arc<OnceLock<Result<PreparedTestCase<'a>, TesterError>>>,
@@ -39,6 +43,7 @@ impl TitanSuite {
             test_case,
             settings: self.settings.clone().into(),
             chart: Arc::default(),
+            draws: Arc::default(),
             timeout,
             order: Order::MainLast,
             prepared: Arc::default(),
@@ -61,7 +66,36 @@ impl<'a> TitanTester<'a> {
         self.for_chart(Chart::of(purpose))
     }
 
-    pub(super) fn for_chart(self, chart: Chart) -> Self {
+    /// [`Self::for_purpose`], for a chart with these sends and receives.
+    #[doc(hidden)]
+    pub fn for_messages<'m>(self, messages: impl Iterator<Item = (bool, &'m Message)>) -> Self {
+        self.for_chart(Chart::of_messages(messages))
+    }
+
+    /// The same, with `rnd` returning what it did in `run`. None if that shows no such numbers.
+    #[doc(hidden)]
+    pub fn drawing_as(&self, run: &LoggedRun) -> Option<Self> {
+        let draws = run.draws();
+        draws.iter().any(|it| !it.is_empty()).then(|| Self {
+            draws: draws.into(),
+            ..self.clone()
+        })
+    }
+
+    /// Builds it, as its first run would.
+    #[doc(hidden)]
+    pub fn build(&self) -> Result<(), TesterError> {
+        self.prepared().map(drop)
+    }
+
+    /// Whether a message that it sends is the call of a function, of which a log shows nothing.
+    #[doc(hidden)]
+    pub fn is_call(&self, message: &Message) -> bool {
+        self.prepared()
+            .is_ok_and(|it| it.shown_calls.contains(&message.name))
+    }
+
+    fn for_chart(self, chart: Chart) -> Self {
         Self {
             chart: chart.into(),
             prepared: Arc::default(),
@@ -113,7 +147,7 @@ impl<'a> TitanTester<'a> {
 
 impl Tester for TitanTester<'_> {
     fn start(&self) -> Result<Box<dyn Run + '_>, TesterError> {
-        Ok(TitanRun::start(self.prepared()?, self.order)?)
+        Ok(TitanRun::start(self.prepared()?, self.order, &self.draws)?)
     }
 
     fn rescheduled(&self) -> Option<Box<dyn Tester + '_>> {
@@ -121,10 +155,7 @@ impl Tester for TitanTester<'_> {
         (is_parallel && self.order == Order::MainLast).then(|| {
             Box::new(TitanTester {
                 order: Order::MainFirst,
-                prepared: Arc::clone(&self.prepared),
-                settings: Arc::clone(&self.settings),
-                chart: Arc::clone(&self.chart),
-                ..*self
+                ..self.clone()
             }) as _
         })
     }
@@ -134,11 +165,8 @@ impl Tester for TitanTester<'_> {
     }
 
     fn foreign_messages(&self, port: &str) -> Vec<String> {
-        let names = self.prepared().ok().and_then(|prepared| {
-            let incoming = &prepared.face(port)?.incoming;
-            Some(prepared.naming().names(incoming))
-        });
-        names.unwrap_or_default()
+        self.prepared()
+            .map_or_else(|_| Vec::new(), |it| it.foreign_messages(port))
     }
 
     fn sample(

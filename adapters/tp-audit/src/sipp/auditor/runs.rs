@@ -6,9 +6,10 @@ use tp_validity::{Action, Finding, Status, TESTER_ERROR};
 
 use super::state::{Auditor, errors};
 use crate::draft::Item;
+use crate::paced::Paced;
 use crate::sipp::edits;
 use crate::sipp::script::status;
-use crate::trial::{self, Paced, Trial};
+use crate::trial::{self, Trial};
 
 /// What a chart is run for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -27,11 +28,7 @@ impl Auditor<'_> {
         self.charts_made += 1;
         let source = format!("{} (draft {})", self.name, self.charts_made);
         loop {
-            let is_quick = if is_quick {
-                is_direct_reply
-            } else {
-                |_: &str| false
-            };
+            let is_quick = &|name: &str| is_quick && is_direct_reply(name);
             let tester = Paced {
                 tester: &self.copy,
                 is_quick,

@@ -4,6 +4,8 @@
 
 use std::collections::BTreeMap;
 
+use itertools::Itertools;
+
 use super::declarations::{
     ComponentPort, Constant, Declarations, Face, Function, PortType, Role, Slot,
 };
@@ -96,6 +98,15 @@ impl<'a> Reader<'a> {
                     carried.name = types
                         .label(&name.unwrap_or_else(|| ttcn3_name(resolved)))
                         .to_owned();
+                    if let Type::Record(_) | Type::Union(_) = types.get(resolved) {
+                        carried.aliases = aliases
+                            .get(resolved)
+                            .into_iter()
+                            .flatten()
+                            .cloned()
+                            .sorted()
+                            .collect();
+                    }
                     carried.key = resolved.to_owned();
                 }
             }
@@ -349,6 +360,7 @@ impl<'a> Reader<'a> {
             list.extend(written.map(|written| CarriedType {
                 key: self.key(namespace, written),
                 name: String::new(),
+                aliases: Vec::new(),
             }));
         }
         let key = format!("{namespace}::{}", base.unwrap_or(name));

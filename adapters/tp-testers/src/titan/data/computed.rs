@@ -3,9 +3,10 @@
 //! A RAW encoder writes lengths, pointers and tags itself, whatever the value says. So a value that is
 //! encoded and decoded again has in those fields what a real message would have.
 
+use itertools::Itertools;
 use msc_semantics::value::Value;
 
-use super::notation::{read, write};
+use super::notation::{length, read, write};
 use super::types::{Field, Type, Types, omit};
 
 #[derive(Clone, Copy)]
@@ -22,7 +23,7 @@ pub(in crate::titan) trait Codec {
 /// A value from the decoder.
 struct Decoded {
     value: Value,
-    /// In how many places the decoder did not give back what was to stay.
+    /// How many numbers, names and the like the encoder has changed, although they were given.
     conflicts: usize,
 }
 
@@ -74,12 +75,11 @@ impl Computer<'_> {
             return whole.clone();
         } else if !self.types.with_codec.contains(key) || !matches!(whole, Value::Record(_)) {
             return self.improve_parts(key, given, whole);
-        } else if let Some(Decoded {
-            value,
-            conflicts: 0,
-        }) = self.decode(key, given, whole)
+        } else if let Some(it) = self
+            .decode(key, given, whole)
+            .filter(|it| it.conflicts == 0)
         {
-            return value;
+            return it.value;
         }
         let whole = self.improve_parts(key, given, whole);
         let mut best = self.decode(key, given, &whole);
@@ -154,47 +154,92 @@ impl Computer<'_> {
     }
 
     fn decode(self, key: &str, given: Option<&Value>, whole: &Value) -> Option<Decoded> {
-        let text = self
-            .codec
-            .recode(key, &write(self.types, key, whole).ok()?)?;
-        let mut conflicts = 0;
-        let value = overlay(given, whole, &read(self.types, key, &text), &mut conflicts);
-        Some(Decoded { value, conflicts })
+        [whole.clone(), padded(whole)]
+            .iter()
+            .dedup()
+            .find_map(|encoded| {
+                let text = self
+                    .codec
+                    .recode(key, &write(self.types, key, encoded).ok()?)?;
+                let mut conflicts = 0;
+                let value = overlay(given, whole, &read(self.types, key, &text), &mut conflicts)?;
+                Some(Decoded { value, conflicts })
+            })
     }
 }
 
-/// `whole`, with the decoder's value in each place that is not given. No field comes or goes.
-fn overlay(given: Option<&Value>, whole: &Value, decoded: &Value, conflicts: &mut usize) -> Value {
-    let is_plain = |it: &Value| {
-        !matches!(it, Value::Record(_) | Value::List(_) | Value::Text(_)) && *it != omit()
-    };
-    match (whole, decoded) {
+/// Suites fill an odd number of digits up with `F` before they encode it, since RAW does not.
+fn padded(value: &Value) -> Value {
+    match value {
+        Value::Hex(digits) if digits.len() % 2 == 1 => Value::Hex(format!("{digits}F")),
+        Value::Record(fields) => Value::Record(
+            fields
+                .iter()
+                .map(|it| (it.0.clone(), padded(&it.1)))
+                .collect(),
+        ),
+        Value::List(items) => Value::List(items.iter().map(padded).collect()),
+        _ => value.clone(),
+    }
+}
+
+/// `whole`, with the decoder's value in each place that is not given. None if the decoder has found other
+/// fields or other lengths, since all that it has read may then be out of step.
+fn overlay(
+    given: Option<&Value>,
+    whole: &Value,
+    decoded: &Value,
+    conflicts: &mut usize,
+) -> Option<Value> {
+    Some(match (whole, decoded) {
         (Value::Record(own), Value::Record(theirs))
             if own.iter().map(|it| &it.0).eq(theirs.iter().map(|it| &it.0)) =>
         {
-            let pairs = own.iter().zip(theirs).enumerate();
-            let field = |(at, ((name, own), theirs)): (_, (&(String, _), &(_, _)))| {
-                (
+            let mut fields = Vec::new();
+            for (at, ((name, own), (_, theirs))) in own.iter().zip(theirs).enumerate() {
+                fields.push((
                     name.clone(),
-                    overlay(part(given, at, name), own, &theirs.1, conflicts),
-                )
-            };
-            Value::Record(pairs.map(field).collect())
+                    overlay(part(given, at, name), own, theirs, conflicts)?,
+                ));
+            }
+            Value::Record(fields)
         }
         (Value::List(own), Value::List(theirs)) if own.len() == theirs.len() => {
             let pairs = own.iter().zip(theirs).enumerate();
             Value::List(
                 pairs
                     .map(|(at, (own, theirs))| overlay(part(given, at, ""), own, theirs, conflicts))
-                    .collect(),
+                    .collect::<Option<_>>()?,
             )
         }
-        _ if given.is_none() && is_plain(whole) && is_plain(decoded) => decoded.clone(),
-        _ => {
-            *conflicts += usize::from(!whole.stands_for(decoded));
+        _ if padded(whole).stands_for(&padded(decoded))
+            || is_nothing(whole) && is_nothing(decoded) =>
+        {
             whole.clone()
         }
-    }
+        _ if is_nothing(whole)
+            || is_nothing(decoded)
+            || matches!(whole, Value::Record(_) | Value::List(_))
+            || matches!(decoded, Value::Text(_)) =>
+        {
+            return None;
+        }
+        _ if given.is_none() => decoded.clone(),
+        _ if length(whole) != length(decoded) => return None,
+        _ => {
+            *conflicts += 1;
+            whole.clone()
+        }
+    })
+}
+
+/// Whether it takes no room in a message.
+fn is_nothing(value: &Value) -> bool {
+    let has_length = matches!(
+        value,
+        Value::String(_) | Value::Bits(_) | Value::Hex(_) | Value::Octets(_) | Value::List(_)
+    );
+    *value == omit() || has_length && length(value) == 0
 }
 
 /// What is given for the field or item at this position.

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use itertools::Itertools;
 use msc_semantics::value::{Argument, Template, Value, parse_arguments, parse_value};
 use msc_syntax::suggest;
 
@@ -10,6 +11,9 @@ use super::notation;
 use super::types::{Basic, Field, Type, Types, ttcn3_name};
 use crate::titan::words::{list, nearest_first};
 
+/// A string that no chart has.
+const UNKNOWN_TEXT: &str = "tpv_unknown";
+
 /// A type that a port carries in one direction.
 #[derive(Clone, Debug)]
 pub(in crate::titan) struct CarriedType {
@@ -17,6 +21,8 @@ pub(in crate::titan) struct CarriedType {
     pub key: String,
     /// As the port type spells it.
     pub name: String,
+    /// All that the suite calls it, if it is a record or a union.
+    pub aliases: Vec<String>,
 }
 
 /// Why a message of a chart is none that a port carries.
@@ -66,11 +72,14 @@ impl Naming<'_> {
             (Type::Union(_) | Type::Any(_), Value::Record(chosen)) => named(&chosen[0].0),
             _ => named(&carried.name),
         }];
-        for name in [carried.name.clone(), ttcn3_name(&carried.key)]
+        let (_, whole) = named(&carried.name);
+        let names = [carried.name.clone(), ttcn3_name(&carried.key)];
+        for name in names
             .iter()
+            .chain(&carried.aliases)
             .filter(|it| !self.messages.contains_key(*it))
         {
-            let mut more = vec![named(name)];
+            let mut more = vec![(name.clone(), whole.clone())];
             if let (Type::Union(_), Value::Record(chosen)) = (self.types.get(&carried.key), value) {
                 let (alternative, value) = chosen[0].clone();
                 more.push((
@@ -84,6 +93,21 @@ impl Naming<'_> {
             more.retain(|it| !all.contains(it));
             all.append(&mut more);
         }
+        for (path, _) in self.types.enumerated_fields(&carried.key) {
+            let name = path.iter().try_fold(value, |whole, step| match whole {
+                Value::Record(fields) => fields.iter().find(|it| it.0 == *step).map(|it| &it.1),
+                _ => None,
+            });
+            let spelt = name
+                .map(Value::to_string)
+                .filter(|it| !self.messages.contains_key(it));
+            all.extend(spelt.and_then(|it| {
+                Some((
+                    it.clone(),
+                    self.form_by_field(carried, &it)?.arguments(value)?,
+                ))
+            }));
+        }
         all
     }
 
@@ -95,7 +119,7 @@ impl Naming<'_> {
         arguments: &[Argument<Template>],
     ) -> Option<Misfit> {
         let mut misfit = Misfit::Name;
-        for (_, form) in self.forms(carried, name) {
+        for (_, form) in self.forms(carried, name, !arguments.is_empty()) {
             let fits = arguments
                 .iter()
                 .enumerate()
@@ -129,7 +153,7 @@ impl Naming<'_> {
         arguments: &[Argument<Value>],
     ) -> Result<(&'c CarriedType, Value), String> {
         let mut cause = None;
-        for (carried, form) in self.forms(incoming, name) {
+        for (carried, form) in self.forms(incoming, name, !arguments.is_empty()) {
             let value = match self.is_text(carried)
                 && arguments.is_empty()
                 && !self.messages.contains_key(name)
@@ -157,7 +181,7 @@ impl Naming<'_> {
                 Type::Union(alternatives) | Type::Any(alternatives) => {
                     alternatives.iter().map(|it| self.label(&it.name)).collect()
                 }
-                _ if self.is_text(carried) => vec!["tpv_unknown".to_owned()],
+                _ if self.is_text(carried) => vec![UNKNOWN_TEXT.to_owned()],
                 _ => vec![carried.name.clone()],
             };
             let is_free = |name: &String| {
@@ -181,20 +205,59 @@ impl Naming<'_> {
         position: usize,
         field: Option<&str>,
     ) -> Option<Field> {
-        self.forms(incoming, name)
+        self.forms(incoming, name, true)
             .find_map(|(_, form)| form.parameter(self.types, position, field).ok())
     }
 
-    /// The forms that `name` has on a port. A string fits any name, so it is the last resort.
+    /// The forms that `name` has on a port. A string fits any name, so it comes after the names of types
+    /// and alternatives. An alias, or the value of a field, is the last resort.
     fn forms<'c>(
         &self,
         incoming: &'c [CarriedType],
         name: &str,
+        has_parameters: bool,
     ) -> impl Iterator<Item = (&'c CarriedType, MessageForm)> {
         let forms = incoming.iter();
         let forms = forms.filter_map(|carried| Some((carried, self.form(carried, name)?)));
-        let (texts, others): (Vec<_>, Vec<_>) = forms.partition(|it| self.is_text(it.0));
-        if others.is_empty() { texts } else { others }.into_iter()
+        let (mut texts, others): (Vec<_>, Vec<_>) = forms.partition(|it| self.is_text(it.0));
+        if has_parameters && !self.messages.contains_key(name) {
+            texts.retain(|it| !it.1.parameters().is_empty());
+        }
+        let mut forms = if others.is_empty() { texts } else { others };
+        if forms.is_empty() && !self.messages.contains_key(name) {
+            forms.extend(
+                incoming
+                    .iter()
+                    .filter_map(|it| Some((it, self.form_by_other_name(it, name)?))),
+            );
+        }
+        forms.into_iter()
+    }
+
+    fn form_by_other_name(&self, carried: &CarriedType, name: &str) -> Option<MessageForm> {
+        let (alias, rest) = name.split_at(name.find(['.', '(']).unwrap_or(name.len()));
+        match carried.aliases.iter().any(|it| it == alias) {
+            true => self.form_of(carried, &format!("{}{rest}", carried.name)),
+            false => self.form_by_field(carried, name),
+        }
+    }
+
+    /// The records in which the first enumerated field that can have the value `name` has it.
+    fn form_by_field(&self, carried: &CarriedType, name: &str) -> Option<MessageForm> {
+        let mut fields = self.types.enumerated_fields(&carried.key).into_iter();
+        let (path, _) = fields.find(|it| it.1.iter().any(|it| self.types.label(it) == name))?;
+        match record_with(&path, name) {
+            Value::Record(fixed) => self.follow(&carried.key, &[], &fixed),
+            _ => None,
+        }
+    }
+
+    /// The values of the first enumerated field of each record, which can name its messages too.
+    pub fn names_by_field(&self, carried: &[CarriedType]) -> Vec<String> {
+        let first = carried
+            .iter()
+            .filter_map(|it| self.types.enumerated_fields(&it.key).into_iter().next());
+        first.flat_map(|it| it.1).map(|it| self.label(it)).collect()
     }
 
     fn label(&self, identifier: &str) -> String {
@@ -209,7 +272,12 @@ impl Naming<'_> {
     }
 
     fn form(&self, carried: &CarriedType, name: &str) -> Option<MessageForm> {
-        self.form_of(carried, self.messages.get(name).map_or(name, |it| it))
+        match self.messages.get(name) {
+            Some(target) => self
+                .form_of(carried, target)
+                .or_else(|| self.form_by_other_name(carried, target)),
+            None => self.form_of(carried, name),
+        }
     }
 
     /// `target` is a value, or a path such as `Type.alternative`, maybe with `(field := value)`.
@@ -299,7 +367,7 @@ impl Naming<'_> {
 
     /// Why no message is called `name`. The port `verb` the types of `carried`.
     pub fn unknown(&self, carried: &[CarriedType], name: &str, verb: &str) -> String {
-        let names = self.names(carried);
+        let names = self.all_names(carried);
         let listed = list(nearest_first(name, &names));
         if let Some(target) = self.messages.get(name) {
             return format!("[titan.messages] maps it to `{target}`, but the port {verb} {listed}");
@@ -311,26 +379,34 @@ impl Naming<'_> {
         format!("the port {verb} {listed}; {fix} it under [titan.messages] in tpv.toml")
     }
 
-    /// What `name` might be mapped to: the record with an enumerated value of such a name in it, or else
-    /// the message of the nearest name.
+    /// What `name` is most likely to be mapped to, by its spelling.
     pub fn likely_target(&self, carried: &[CarriedType], name: &str) -> Option<String> {
-        let mut targets = Vec::new();
-        for carried in carried {
-            let mut fixed = Vec::new();
-            self.types.discriminators(&carried.key, 3, &mut fixed);
-            let own =
-                |it: &(String, String)| format!("{}({})", carried.name, &it.1[1..it.1.len() - 1]);
-            targets.extend(fixed.iter().map(|it| (it.0.clone(), own(it))));
-        }
         let plain = self
-            .names(carried)
+            .all_names(carried)
             .into_iter()
             .filter(|it| !self.messages.contains_key(it));
-        targets.splice(..0, plain.map(|it| (it.clone(), it)));
-        let nearest = *nearest_first(name, targets.iter().map(|it| &it.0)).first()?;
-        targets
-            .iter()
-            .find(|it| it.0 == *nearest)
-            .map(|it| it.1.clone())
+        nearest_first(name, plain).into_iter().next()
     }
+
+    fn all_names(&self, carried: &[CarriedType]) -> Vec<String> {
+        let texts = carried
+            .iter()
+            .filter(|it| self.is_text(it))
+            .map(|it| it.name.clone());
+        let others = self
+            .names(carried)
+            .into_iter()
+            .filter(|it| it != UNKNOWN_TEXT);
+        others
+            .chain(texts)
+            .chain(self.names_by_field(carried))
+            .unique()
+            .collect()
+    }
+}
+
+/// The record that has only `name`, at the end of `path`.
+fn record_with(path: &[&str], name: &str) -> Value {
+    let wrap = |inner, step: &&str| Value::Record(vec![((*step).to_owned(), inner)]);
+    path.iter().rev().fold(Value::Name(name.to_owned()), wrap)
 }

@@ -251,7 +251,7 @@ fn split(text: &str) -> Vec<&str> {
 }
 
 /// For each character outside quotes, how many brackets are open after it, and its offset.
-fn depths(text: &str) -> impl Iterator<Item = (usize, usize)> {
+pub(in crate::titan) fn depths(text: &str) -> impl Iterator<Item = (usize, usize)> {
     let (mut depth, mut is_quoted, mut is_escaped) = (0_usize, false, false);
     text.char_indices().filter_map(move |(at, character)| {
         match character {
@@ -306,7 +306,8 @@ fn write_fields<'a>(
     Ok(braces(fields.collect::<Result<_, String>>()?))
 }
 
-fn length(value: &Value) -> usize {
+/// 0 for a value that has no length.
+pub(super) fn length(value: &Value) -> usize {
     match value {
         Value::String(text) | Value::Bits(text) | Value::Hex(text) => text.chars().count(),
         Value::Octets(digits) => digits.len() / 2,

@@ -199,23 +199,25 @@ impl Types {
         }
     }
 
-    /// Adds each enumerated value that a mandatory field up to `depth` levels down may have, with a
-    /// record that names just that.
-    pub fn discriminators(&self, key: &str, depth: usize, found: &mut Vec<(String, String)>) {
-        let (Type::Record(fields), Some(depth)) = (self.get(key), depth.checked_sub(1)) else {
-            return;
-        };
-        for field in fields.iter().filter(|it| !it.is_optional) {
-            let own = self.enumerated_values(&field.key).into_iter();
-            let mut inner = Vec::from_iter(own.map(|it| (it.to_string(), it.to_string())));
-            self.discriminators(&field.key, depth, &mut inner);
-            let name = self.label(&field.name);
-            found.extend(
-                inner
-                    .into_iter()
-                    .map(|(value, part)| (value, format!("{{{name} := {part}}}"))),
-            );
+    /// The mandatory fields of a record that are enumerated, such as a message type, with the way to each.
+    /// They lie at most three records deep, and the nearest come first.
+    pub fn enumerated_fields<'a>(&'a self, key: &'a str) -> Vec<(Vec<&'a str>, &'a [String])> {
+        let (mut found, mut level) = (Vec::new(), vec![(Vec::new(), key)]);
+        for _ in 0..3 {
+            for (path, key) in std::mem::take(&mut level) {
+                let Type::Record(fields) = self.get(key) else {
+                    continue;
+                };
+                for field in fields.iter().filter(|it| !it.is_optional) {
+                    let path = [&path[..], &[self.label(&field.name)]].concat();
+                    match self.get(&field.key) {
+                        Type::Enumerated(values) => found.push((path, &values[..])),
+                        _ => level.push((path, &field.key)),
+                    }
+                }
+            }
         }
+        found
     }
 
     /// Empty unless the type is enumerated.

@@ -41,6 +41,8 @@ impl TitanRun<'_> {
         let (carried, mut value) = value.map_err(|cause| refuse(&cause))?;
         self.connections
             .fill_in((link.member, &link.own), types, &carried.key, &mut value);
+        self.samples
+            .note_delivery(link.member, &link.own, value.clone());
         let value = self.prepared.computer().complete(&carried.key, &value);
         let value = notation::write(types, &carried.key, &value).map_err(|cause| refuse(&cause))?;
         // A real test port fills in the sender's whole address, so include optional fields.

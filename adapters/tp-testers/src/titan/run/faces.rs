@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::prepared::{PreparedTestCase, Side};
 use crate::titan::build::Face;
 use crate::titan::chart::Mention;
-use crate::titan::data::Misfit;
+use crate::titan::data::{Misfit, notation};
 
 impl<'a> PreparedTestCase<'a> {
     /// Several components may have a port of one name, and a port may have two faces. The side that fits
@@ -80,6 +80,36 @@ impl<'a> PreparedTestCase<'a> {
             &side.face().incoming
         };
         self.naming().misfit(carried, name, &mention.arguments)
+    }
+
+    /// The names of the messages that can come on a port, but for other names of those that the chart has.
+    pub fn foreign_messages(&self, port: &str) -> Vec<String> {
+        let (Some(Face { incoming, .. }), naming) = (self.face(port), self.naming()) else {
+            return Vec::new();
+        };
+        let is_in_chart = |name: &String| {
+            self.chart
+                .on(port)
+                .any(|it| !it.is_send && it.name.as_ref() == Some(name))
+        };
+        let is_foreign = |name: &String| {
+            let Ok((carried, value)) = naming.value(incoming, name, &[]) else {
+                return true;
+            };
+            let text = notation::write(naming.types, &carried.key, &value).unwrap_or_default();
+            let spellings =
+                naming.spellings(carried, &notation::read(naming.types, &carried.key, &text));
+            spellings
+                .iter()
+                .all(|it| it.0 == *name || !is_in_chart(&it.0))
+        };
+        let mut names = naming.names(incoming);
+        names.retain(|it| is_in_chart(it) || is_foreign(it));
+        if names.iter().all(is_in_chart) {
+            let by_field = naming.names_by_field(incoming).into_iter();
+            names.extend(by_field.filter(|it| !is_in_chart(it)).find(is_foreign));
+        }
+        names
     }
 
     /// Whether it is the call of a function.

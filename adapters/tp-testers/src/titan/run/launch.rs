@@ -10,15 +10,17 @@ use tp_validity::TesterError;
 use crate::cache;
 use crate::titan::build::{Build, PRELOAD, Toolchain};
 use crate::titan::data::notation;
+use crate::titan::settings::TitanSettings;
 use crate::titan::source::Library;
 use crate::titan::words::{list, nearest_first};
 
-/// Console events come to us, and are the run's log. The main controller stays on loopback.
+/// Console events come to us, and are the run's log.
+const CONSOLE: &str =
+    "ERROR | USER | ACTION | MATCHING_MMUNSUCC | MATCHING_PROBLEM | VERDICTOP_SETVERDICT";
+/// It begins inside the section for logging. The main controller stays on loopback.
 const CONFIGURATION: &str = "\
-[LOGGING]
 LogFile := \"/dev/null\"
 FileMask := LOG_NOTHING
-ConsoleMask := ERROR | USER | ACTION | MATCHING_MMUNSUCC | MATCHING_PROBLEM | VERDICTOP_SETVERDICT
 SourceInfoFormat := None
 MatchingHints := Compact
 [MAIN_CONTROLLER]
@@ -52,7 +54,19 @@ pub(in crate::titan) struct Entry {
 
 impl Entry {
     /// `sections` come first, so that their lines keep their numbers.
-    pub fn new(name: String, sections: &str, parameters: &str) -> Result<Self, TesterError> {
+    pub fn new(
+        name: String,
+        sections: &str,
+        parameters: &str,
+        settings: &TitanSettings,
+    ) -> Result<Self, TesterError> {
+        // With emulations, messages from the SUT also come on ports between components.
+        let between = if settings.emulations.is_empty() {
+            ""
+        } else {
+            " | MATCHING_MCUNSUCC"
+        };
+        let sections = format!("{sections}[LOGGING]\nConsoleMask := {CONSOLE}{between}\n");
         let text = format!(
             "{sections}{CONFIGURATION}[EXECUTE]\n{name}\n[MODULE_PARAMETERS]\n{parameters}"
         );

@@ -174,6 +174,19 @@ impl<'a> Links<'a> {
         )
     }
 
+    /// 0 for the main test component. None in a control part.
+    pub fn creation_number(&self, index: usize) -> Option<usize> {
+        let reference: usize = self
+            .members
+            .iter()
+            .find(|it| it.index == index)?
+            .reference
+            .parse()
+            .ok()?;
+        // Titan's references are 1 for the main test component, 2 for the system, and then count on.
+        Some(reference.saturating_sub(2))
+    }
+
     pub fn may_wait_for_sut(&self, index: usize) -> bool {
         let mut seen = self.links.iter().filter(|it| !it.is_ignored).peekable();
         let is_emulation = self

@@ -8,13 +8,16 @@ mod delivery;
 mod faces;
 mod launch;
 mod links;
+mod not_begun;
 mod port_names;
 mod prepared;
 mod replacements;
+mod samples;
 mod scheduler;
 mod start;
 mod state;
 
+pub(super) use port_names::{Component, PortNames, element_name};
 pub(super) use prepared::PreparedTestCase;
 pub(super) use replacements::is_send_function;
 pub(super) use scheduler::Order;

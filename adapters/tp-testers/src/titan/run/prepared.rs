@@ -34,7 +34,7 @@ pub(in crate::titan) struct PreparedTestCase<'a> {
     pub configuration: Configuration,
     pub timeout: Duration,
     /// The names of the messages that are calls of functions.
-    pub(super) shown_calls: HashSet<String>,
+    pub shown_calls: HashSet<String>,
     /// By the chart's port, the key and the face of its [`Side`]. Each is found on first use.
     pub(super) sides: Mutex<HashMap<String, Option<(String, bool)>>>,
     system_ports: Vec<String>,
@@ -78,7 +78,8 @@ impl<'a> PreparedTestCase<'a> {
         let control = control.map(|module| format!("{module}.control"));
         let direct = (test_case.execution == 0).then(|| name.clone());
         let entries = control.into_iter().chain(direct);
-        let entries = entries.map(|entry| Entry::new(entry, &configuration.text, &parameters));
+        let entries =
+            entries.map(|entry| Entry::new(entry, &configuration.text, &parameters, &settings));
 
         let replacements = Replacements {
             settings: &settings,

@@ -1,33 +1,34 @@
 //! Starts a run, and takes it from step to step.
 
+use std::process::Command;
 use std::time::Duration;
 
-use itertools::Itertools;
 use tp_validity::{Evidence, Message, Run, Step, TesterError};
 
 use super::launch::Entry;
+use super::not_begun::why_not_begun;
 use super::prepared::PreparedTestCase;
 use super::scheduler::{Event, Order, Scheduler};
 use super::state::TitanRun;
 use crate::process::{Log, describe_exit};
-use crate::source_lines::display_path;
 use crate::titan::machine_faults::check_signal;
-use crate::titan::words::toml_key;
 
 impl<'a> TitanRun<'a> {
-    /// Runs Titan up to the first statement of the test case.
+    /// Runs Titan up to the first statement of the test case. `draws` has what `rnd` is to return at first,
+    /// for each component in the order of their creation.
     pub fn start(
         prepared: &'a PreparedTestCase<'a>,
         order: Order,
+        draws: &'a [Vec<String>],
     ) -> Result<Box<Self>, TesterError> {
-        let mut log = String::new();
+        let mut logs = Vec::new();
         for entry in &prepared.entries {
-            match Self::start_at(prepared, entry, order)? {
+            match Self::start_at(prepared, entry, order, draws)? {
                 Ok(run) => return Ok(run),
-                Err(output) => log = output,
+                Err(output) => logs.push(output),
             }
         }
-        Err(TesterError::Broken(why_not_begun(prepared, &log)))
+        Err(TesterError::Broken(why_not_begun(prepared, &logs)))
     }
 
     /// The inner error is the log of a Titan that has ended first.
@@ -35,6 +36,7 @@ impl<'a> TitanRun<'a> {
         prepared: &'a PreparedTestCase<'a>,
         entry: &Entry,
         order: Order,
+        draws: &'a [Vec<String>],
     ) -> Result<Result<Box<Self>, String>, TesterError> {
         let launch = &prepared.launch;
         let controller = launch.main_controller(entry)?;
@@ -43,8 +45,13 @@ impl<'a> TitanRun<'a> {
             prepared,
             Scheduler::new(controllers, order, prepared.timeout),
         ));
+        run.draws = draws.iter().map(|it| it.iter()).collect();
+        let asking = |mut command: Command| {
+            command.envs(draws.first().map(|_| ("TPV_DRAWS", "yes")));
+            command
+        };
         run.scheduler
-            .spawn(controller.unwrap_or_else(|| launch.single(entry)))?;
+            .spawn(controller.unwrap_or_else(|| asking(launch.single(entry))))?;
         let mut log = Log::default();
         let (mut port, mut has_socket) = (None, false);
         loop {
@@ -68,7 +75,7 @@ impl<'a> TitanRun<'a> {
                                        parallel components need that to be writable";
                         return Err(TesterError::Broken(message.to_owned()));
                     }
-                    (Some(port), _) => scheduler.spawn(launch.host_controller(&port))?,
+                    (Some(port), _) => scheduler.spawn(asking(launch.host_controller(&port)))?,
                     // The control part sleeps.
                     (None, Some(timeout)) => scheduler.elapse(timeout),
                     (None, None) => scheduler.await_controller()?,
@@ -84,83 +91,6 @@ impl<'a> TitanRun<'a> {
             }
         }
     }
-}
-
-fn why_not_begun(prepared: &PreparedTestCase, log: &str) -> String {
-    let test_case = prepared.test_case;
-    let name = &test_case.identifier;
-    if let Some(cause) = configuration_error(prepared, log) {
-        return format!("Titan refuses the module parameters: {cause}\n{log}");
-    } else if !test_case.has_parameters {
-        return format!("Titan ends before `{name}` begins\n{log}");
-    }
-    let control = test_case
-        .control
-        .map(|it| &prepared.suite.library.modules[it]);
-    let execution = control.and_then(|module| {
-        let mut executions = module
-            .outline
-            .executions
-            .iter()
-            .filter(|it| it.test_case == *name);
-        Some((module, executions.nth(test_case.execution)?))
-    });
-    let Some((module, execution)) = execution else {
-        return format!(
-            "`{name}` has parameters, and no control part gets to execute it; \
-             add `execute({name}(...))` to one, or give them default values\n{log}"
-        );
-    };
-    let (path, line) = module.file.origin(execution.line);
-    let mut message = format!(
-        "`{name}` has parameters, and the control part does not get to its `execute` at {}:{line}",
-        display_path(&path)
-    );
-    let conditions = &execution.conditions;
-    if !conditions.is_empty() {
-        message += &format!(", which depends on `{}`", conditions.iter().join("` and `"));
-    }
-    let words = conditions
-        .iter()
-        .flat_map(|it| it.split(|it: char| !it.is_ascii_alphanumeric() && it != '_'));
-    let setting = |word: &str| {
-        let value = if conditions.contains(&format!("if ({word})")) {
-            "true"
-        } else {
-            "…"
-        };
-        format!("`{} = {value}`", toml_key(word))
-    };
-    let settings = words
-        .filter(|it| prepared.is_module_parameter(it))
-        .unique()
-        .map(setting)
-        .join(" and ");
-    match settings.is_empty() {
-        true => {
-            format!("{message}; let it get there, or give the parameters default values\n{log}")
-        }
-        false => format!("{message}; put {settings} under [titan.parameters] in tpv.toml\n{log}"),
-    }
-}
-
-/// Titan's complaint about the suite's `.cfg` files, with its place in them.
-fn configuration_error(prepared: &PreparedTestCase, log: &str) -> Option<String> {
-    let is_complaint = |line: &&str| {
-        line.contains("rror") && (line.contains("configuration") || line.contains("parameter"))
-    };
-    let complaint = log
-        .lines()
-        .find(is_complaint)
-        .filter(|_| !prepared.configuration.text.is_empty())?;
-    let placed = complaint.split_once("line ").and_then(|(_, rest)| {
-        let (number, cause) = rest.split_at(rest.find(|it: char| !it.is_ascii_digit())?);
-        Some(format!(
-            "{}{cause}",
-            prepared.configuration.origin(number.parse().ok()?)?
-        ))
-    });
-    Some(placed.unwrap_or_else(|| complaint.to_owned()))
 }
 
 impl Run for TitanRun<'_> {

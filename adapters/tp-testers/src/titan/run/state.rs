@@ -10,6 +10,7 @@ use tp_validity::{Message, Step, TesterError};
 use super::connections::Connections;
 use super::links::Links;
 use super::prepared::{Location, PreparedTestCase};
+use super::samples::Samples;
 use super::scheduler::Scheduler;
 use crate::process::{Log, describe_exit};
 use crate::titan::data::{CarriedType, notation};
@@ -25,6 +26,9 @@ pub(in crate::titan) struct TitanRun<'a> {
     pub(super) scheduler: Scheduler,
     pub(super) links: Links<'a>,
     pub(super) connections: Connections,
+    pub(super) samples: Samples,
+    /// For each component in the order of their creation, what `rnd` is still to return.
+    pub(super) draws: Vec<std::slice::Iter<'a, String>>,
     pub(super) log: Log,
     /// Where the last step was taken.
     pub(super) location: Option<Location>,
@@ -51,6 +55,8 @@ impl<'a> TitanRun<'a> {
             scheduler,
             links: Links::new(prepared),
             connections: Connections::default(),
+            samples: Samples::default(),
+            draws: Vec::new(),
             log: Log::default(),
             location: None,
             verdicts: HashMap::new(),
@@ -113,6 +119,13 @@ impl<'a> TitanRun<'a> {
             ["call", function, port, file, line, ref arguments @ ..] => {
                 self.answer_call(member, function, port, arguments, Location::new(file, line))?;
             }
+            ["draw"] => {
+                let drawn = self
+                    .links
+                    .creation_number(member)
+                    .and_then(|it| self.draws.get_mut(it)?.next());
+                self.scheduler.answer(member, &[drawn.map_or("", |it| it)]);
+            }
             ["called"] => return Ok(self.shown_call.take()),
             ["send", handle, key, value, address, file, line] => {
                 return self.sent(
@@ -143,6 +156,9 @@ impl<'a> TitanRun<'a> {
                 let text = text.trim_start_matches(&format!("{file}:{line}: "));
                 let entry = format!("{}: {text}\n", self.prepared.describe(&location));
                 self.log.push(entry.as_bytes());
+                if let Some(remark) = self.samples.remark(member, text) {
+                    self.log.push(format!("{remark}\n").as_bytes());
+                }
                 if kind == "error" {
                     check_error(text)?;
                     self.error.get_or_insert((text.to_owned(), location));

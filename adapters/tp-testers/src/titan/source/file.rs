@@ -115,7 +115,7 @@ fn entries(directory: &Path) -> Vec<PathBuf> {
 }
 
 /// The bytes of a file, in UTF-8 if it has a byte-order mark. Titan reads no such mark.
-pub(super) fn read_bytes(path: &Path) -> Result<Vec<u8>, String> {
+pub(in crate::titan) fn read_bytes(path: &Path) -> Result<Vec<u8>, String> {
     let found = fs::metadata(path).map_err(|error| error.to_string())?;
     if !found.is_file() || found.len() > MAX_FILE_BYTES as u64 {
         return Err("it is not a plain file of at most 64 MiB".to_owned());

@@ -1,7 +1,7 @@
 //! What a module imports, and what a test case may come to run.
 
 use std::collections::HashSet;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -84,6 +84,24 @@ impl<'a> Closure<'a> {
     /// The user's file that Titan means by `name`.
     pub fn path_of(self, name: &str) -> Option<PathBuf> {
         self.modules().find_map(|it| it.file.path_of(name))
+    }
+
+    /// The module and the name of the function, altstep or test case that begins last before a line of
+    /// the file that a log calls `file`.
+    pub fn behaviour_at(self, file: &str, line: usize) -> Option<(&'a str, &'a str)> {
+        let name = Path::new(file).file_name()?;
+        let module = self
+            .modules()
+            .find(|it| it.file.path.file_name() == Some(name))?;
+        let Outline {
+            behaviours, lines, ..
+        } = &module.outline;
+        let starts = behaviours
+            .keys()
+            .filter_map(|it| Some((module.file.origin(*lines.get(it)?), it)));
+        let before =
+            starts.filter(|((path, start), _)| path.file_name() == Some(name) && *start <= line);
+        Some((&module.outline.name, before.max()?.1))
     }
 
     /// The words of a test case, and of all behaviours that those name but the ones that `is_replaced`.

@@ -12,7 +12,7 @@ mod tokens;
 
 pub(super) use advice::{for_missing_module, for_undefined_macros};
 pub(super) use configuration::Configuration;
-pub(super) use file::{SourceFile, extension, files_in, language};
+pub(super) use file::{SourceFile, extension, files_in, language, read_bytes};
 pub(super) use imports::Closure;
 pub(super) use library::{Library, NativeFile, Rank};
 pub(super) use outline::Parameter;

@@ -33,6 +33,8 @@ pub(in crate::titan) struct Outline {
     pub behaviours: HashMap<String, HashSet<String>>,
     /// The words from each `modulepar` to the next behaviour, which include all parameters.
     pub parameter_words: HashSet<String>,
+    /// Those of them that stand before `:=`.
+    pub with_default: HashSet<String>,
     /// What charts call an identifier, from the comments `// tpv: IDENTIFIER is "NAME"`.
     pub labels: HashMap<String, String>,
 }
@@ -162,6 +164,9 @@ fn ttcn3(text: &str, tokens: &[&str], line: &dyn Fn(&str) -> usize) -> Option<Ou
         }
         if is_word(token) && follows_parameters {
             outline.parameter_words.insert(token.to_owned());
+            if let [_, ":", "=", ..] = tokens[at..] {
+                outline.with_default.insert(token.to_owned());
+            }
         }
     }
     Some(outline)
