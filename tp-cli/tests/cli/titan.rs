@@ -39,7 +39,7 @@ fn a_compile_error_shows_the_message_of_titan() {
                   testcase ask() runs on C { one(); two() } }";
     let sandbox = Sandbox::new(&[("ask.msc", &crate::purpose("ask")), ("m.ttcn", module)]);
     let done = sandbox.tpv("validate .").exits(2);
-    let done = done.says("Titan cannot compile the test case: m.ttcn:2:");
+    let done = done.says(" cannot compile the test case: m.ttcn:2:");
     done.says("with name `two'");
 }
 

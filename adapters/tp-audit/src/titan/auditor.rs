@@ -6,14 +6,13 @@ use itertools::Itertools;
 use msc_syntax::{Severity, Source};
 use tp_testers::titan_parts::LoggedRun;
 use tp_testers::{TitanSettings, TitanTester};
-use tp_validity::{
-    Action, DeviationKind, Evidence, Finding, Options, QUICK_ANSWER, Status, TESTER_ERROR,
-};
+use tp_validity::{Action, DeviationKind, Evidence, Finding, Options, Status, TESTER_ERROR};
 
 use super::draft::{followed, for_steps, logged_steps};
 use super::follow::Departure;
+use super::places::leaves;
 use super::steps::{Kind, Step};
-use super::{chart, trim};
+use super::{chart, echoes, trim};
 use crate::outcome::{Audit, UNFOLLOWED_FLOW};
 use crate::paced::Paced;
 use crate::trial;
@@ -52,7 +51,7 @@ fn try_draft(
     let mut steps;
     (steps, audit.validation.runs) = followed(&tester, &logged);
     // It may test for a random value that it has told the SUT in a way that no echo shows, as on a console.
-    if let Some(drawing) = tester.drawing_as(run).filter(|_| steps.is_err()) {
+    if let Some(drawing) = run.with_its_draws(&tester).filter(|_| steps.is_err()) {
         let (again, runs) = followed(&drawing, &logged);
         audit.validation.runs += runs;
         if again.is_ok() {
@@ -64,13 +63,9 @@ fn try_draft(
         Departure::CannotRun(cause) => cannot_run(&cause),
     })?;
     // A probe would change each field of the chart, and a test case is right to ignore most.
-    let trimming = if options.probe {
-        trim::trim(&tester, &mut steps)
-    } else {
-        0
-    };
-    audit.validation.runs += trimming;
-    let is_trimmed = trimming < trim::MOST_RUNS;
+    if options.probe {
+        audit.validation.runs += trim::trim(&tester, &mut steps);
+    }
 
     let source = Source::new(
         format!("{} (draft)", run.test_case),
@@ -99,8 +94,7 @@ fn try_draft(
     );
     audit.validation.runs += validation.runs;
 
-    let receives = steps.iter().filter(|it| it.kind == Kind::Receive).count();
-    for mut finding in validation
+    for finding in validation
         .findings
         .into_iter()
         .filter(|it| it.severity != Severity::Warning)
@@ -108,34 +102,19 @@ fn try_draft(
         let status = match &finding.deviation {
             _ if finding.code == TESTER_ERROR.name => Status::Error,
             _ if finding.severity == Severity::Note => Status::Undecided,
-            Some(it) if it.kind == DeviationKind::WrongValue && !is_trimmed => continue,
-            Some(_) if takes_place_of_answer(&finding, receives) => Status::Lax,
+            Some(_) if should_be_noticed(&finding, &steps) => Status::Lax,
             Some(_) => continue,
             None => Status::Invalid,
         };
-        // The plain run has passed, so this one differs in its timing or in the order of the components.
-        if status == Status::Invalid && finding.code != QUICK_ANSWER.name {
-            finding.message = format!(
-                "in another run with the same messages from the SUT, {}",
-                finding.message
-            );
-        }
         audit.add(status, finding, Some(&chart));
     }
-    match validation.status {
-        Status::Undecided if !audit.is_partial => Err(unfollowed(
+    if validation.status == Status::Undecided && !audit.is_partial {
+        return Err(unfollowed(
             "it needs more runs than `--max-runs`",
             Evidence::default(),
-        )),
-        _ if !is_trimmed => Err(unfollowed(
-            &format!(
-                "after {} runs it is not known which fields matter, so no probe has wrong values",
-                trim::MOST_RUNS
-            ),
-            Evidence::default(),
-        )),
-        _ => Ok(()),
+        ));
     }
+    Ok(())
 }
 
 /// Nobody has said how soon the SUT acts of its own accord, so only these come quickly.
@@ -159,22 +138,46 @@ fn direct_replies(steps: &[Step]) -> HashSet<&str> {
     replies
 }
 
-/// One branch does not tell in which order messages may come, nor which further ones the test case is right
-/// to ignore. But it should notice silence, and should not pass with a wrong message for the right one.
-fn takes_place_of_answer(finding: &Finding, receives: usize) -> bool {
-    let delivered = finding
+/// One branch does not tell in which order messages may come, nor which further messages and other values
+/// a test case is right to accept. But it should notice silence, and should not pass if a message of another
+/// type, or the answer to another request, takes the place of the right one.
+fn should_be_noticed(finding: &Finding, steps: &[Step]) -> bool {
+    let received = finding
         .trace
         .iter()
-        .filter(|it| matches!(it, Action::Receive(_)))
-        .count();
-    finding
-        .deviation
-        .as_ref()
-        .is_some_and(|deviation| match deviation.kind {
-            DeviationKind::Silence => true,
-            DeviationKind::Unknown | DeviationKind::WrongValue => delivered <= receives,
-            _ => false,
-        })
+        .enumerate()
+        .filter_map(|(at, action)| match action {
+            Action::Receive(message) => Some((at, message)),
+            _ => None,
+        });
+    let expected = steps.iter().filter(|it| it.kind == Kind::Receive);
+    let Some(deviation) = &finding.deviation else {
+        return false;
+    };
+    let is_instead = received.clone().count() <= expected.clone().count();
+    let wrong = received
+        .zip(expected)
+        .find(|((at, _), _)| *at >= deviation.at);
+    match (deviation.kind, wrong) {
+        (DeviationKind::Silence, _) => true,
+        (DeviationKind::Unknown, _) => is_instead,
+        (DeviationKind::WrongValue, Some(((_, wrong), step))) if is_instead => {
+            let (right, wrong) = (
+                echoes::filled_in(step, steps),
+                Step::of(Kind::Receive, Some(wrong)).value,
+            );
+            let (telling, came) = (step.telling_places(), leaves(&wrong));
+            let mut right = leaves(&right)
+                .into_iter()
+                .filter(|it| telling.contains(&it.path));
+            right.any(|leaf| {
+                !came
+                    .iter()
+                    .any(|it| it.name == leaf.name && it.value == leaf.value)
+            })
+        }
+        _ => false,
+    }
 }
 
 fn unfollowed(cause: &str, evidence: Evidence) -> Obstacle {

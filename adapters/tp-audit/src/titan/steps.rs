@@ -127,12 +127,20 @@ impl Step {
         }
     }
 
-    /// The place of the first enumerated value near the top, which mostly tells what kind of message it is.
-    pub fn message_type(&self) -> Option<Path> {
+    /// The places that tell this message from others: each echo that identifies it, and the first
+    /// enumerated value near the top, which mostly is its type.
+    pub fn telling_places(&self) -> Vec<Path> {
+        let identifying = self
+            .echoes
+            .iter()
+            .filter(|it| it.1.identifies)
+            .map(|it| it.0.clone());
         let mut names = leaves(&self.value)
             .into_iter()
             .filter(|it| matches!(it.value, Value::Name(_)));
-        names.find(|it| it.path.len() <= 2).map(|it| it.path)
+        identifying
+            .chain(names.find(|it| it.path.len() <= 2).map(|it| it.path))
+            .collect()
     }
 
     /// Leaves out the id of a connection, which `tpv` gives itself.

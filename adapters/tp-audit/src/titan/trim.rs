@@ -47,15 +47,9 @@ pub(super) fn trim(tester: &TitanTester, steps: &mut [Step]) -> u64 {
     runs
 }
 
-/// The largest fields inside a place that may be left out. The type of a message stays, and so does an
-/// echo that identifies it.
+/// The largest fields inside a place that may be left out. What tells the message from others stays.
 fn candidates(step: &Step, place: &[usize]) -> Vec<Path> {
-    let identifying = step
-        .echoes
-        .iter()
-        .filter(|it| it.1.identifies)
-        .map(|it| it.0.clone());
-    let kept = Vec::from_iter(identifying.chain(step.message_type()));
+    let kept = step.telling_places();
     let inner = at(&step.value, place).map(parts).unwrap_or_default();
     let mut found = Vec::new();
     for (position, (name, value)) in inner.iter().enumerate() {

@@ -10,7 +10,6 @@ use tp_validity::{InnerType, Message, Run, Tester, TesterError, Validation};
 
 use super::chart::Chart;
 use super::data::Field;
-use super::log::LoggedRun;
 use super::run::{Order, PreparedTestCase, TitanRun};
 use super::settings::TitanSettings;
 use super::suite::{TitanSuite, TitanTestCase};
@@ -23,7 +22,7 @@ pub struct TitanTester<'a> {
     test_case: &'a TitanTestCase,
     settings: Arc<TitanSettings>,
     chart: Arc<Chart>,
-    /// As [`LoggedRun::draws`].
+    /// What `rnd` returns in the main test component, and in the others in the order of their creation.
     draws: Arc<[Vec<String>]>,
     timeout: Duration,
     order: Order,
@@ -72,14 +71,12 @@ impl<'a> TitanTester<'a> {
         self.for_chart(Chart::of_messages(messages))
     }
 
-    /// The same, with `rnd` returning what it did in `run`. None if that shows no such numbers.
-    #[doc(hidden)]
-    pub fn drawing_as(&self, run: &LoggedRun) -> Option<Self> {
-        let draws = run.draws();
-        draws.iter().any(|it| !it.is_empty()).then(|| Self {
+    /// The same, with `rnd` returning these numbers first.
+    pub(super) fn with_draws(&self, draws: Vec<Vec<String>>) -> Self {
+        Self {
             draws: draws.into(),
             ..self.clone()
-        })
+        }
     }
 
     /// Builds it, as its first run would.

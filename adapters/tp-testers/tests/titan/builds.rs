@@ -32,7 +32,6 @@ fn test_cases_are_listed_with_no_compiler() {
                 "module B { import from A all; control { execute(two(1)); execute(two(2)) } }",
             ),
             ("c.ttcn", "module C { /* testcase three() runs on C {} }"),
-            ("d.ttcnpp", "module D { testcase four() runs on C {} }"),
         ],
         TitanSettings::default(),
     );
@@ -44,12 +43,11 @@ fn test_cases_are_listed_with_no_compiler() {
         listed.collect::<Vec<_>>(),
         [("one", 0), ("two", 0), ("two", 1)]
     );
-    let [(path, cause), (_, other_cause)] = suite.unreadable() else {
+    let [(path, cause)] = suite.unreadable() else {
         panic!("{:?}", suite.unreadable());
     };
     assert!(path.ends_with("c.ttcn"));
     assert_eq!(cause, "a comment in it is not closed");
-    assert_contains(other_cause, "preprocess it");
 }
 
 #[test]

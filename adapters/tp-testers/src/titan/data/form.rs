@@ -2,6 +2,8 @@
 
 use msc_semantics::value::{Argument, Value};
 
+use msc_syntax::suggest;
+
 use super::types::{Field, Type, Types};
 use crate::titan::words::{list, nearest_first};
 
@@ -110,12 +112,19 @@ impl MessageForm {
                 if position == 0
                     && let Type::Union(all) = types.get(&whole.key) =>
             {
-                let names = || all.iter().map(|it| types.label(&it.name)).collect();
+                let names = || Vec::from_iter(all.iter().map(|it| types.label(&it.name)));
                 let chosen = types.part(&whole.key, name).map(|it| Field {
                     name: name.to_owned(),
                     ..it
                 });
-                chosen.ok_or_else(|| lacks("alternative", name, names()))
+                match chosen {
+                    Some(chosen) => Ok(chosen),
+                    None if suggest(name, names()).is_some() => {
+                        Err(lacks("alternative", name, names()))
+                    }
+                    // The only parameter of a message may have any name.
+                    None => Ok(whole.clone()),
+                }
             }
             _ if position < parameters.len() => Ok(parameters[position].clone()),
             (Body::Fields(..), None) => Err(format!("it has only the fields {}", list(names()))),

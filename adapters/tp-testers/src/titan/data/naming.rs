@@ -219,17 +219,19 @@ impl Naming<'_> {
     ) -> impl Iterator<Item = (&'c CarriedType, MessageForm)> {
         let forms = incoming.iter();
         let forms = forms.filter_map(|carried| Some((carried, self.form(carried, name)?)));
-        let (mut texts, others): (Vec<_>, Vec<_>) = forms.partition(|it| self.is_text(it.0));
-        if has_parameters && !self.messages.contains_key(name) {
-            texts.retain(|it| !it.1.parameters().is_empty());
-        }
-        let mut forms = if others.is_empty() { texts } else { others };
-        if forms.is_empty() && !self.messages.contains_key(name) {
+        let (texts, others): (Vec<_>, Vec<_>) = forms.partition(|it| self.is_text(it.0));
+        let is_mapped = self.messages.contains_key(name);
+        let may_be_text = !has_parameters || texts.iter().any(|it| !it.1.parameters().is_empty());
+        let mut forms = others;
+        if forms.is_empty() && !is_mapped && (texts.is_empty() || !may_be_text) {
             forms.extend(
                 incoming
                     .iter()
                     .filter_map(|it| Some((it, self.form_by_other_name(it, name)?))),
             );
+        }
+        if forms.is_empty() {
+            forms = texts;
         }
         forms.into_iter()
     }

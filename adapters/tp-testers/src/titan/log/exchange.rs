@@ -56,6 +56,15 @@ struct Reader<'a> {
 }
 
 impl LoggedRun {
+    /// `tester`, with `rnd` returning what it did in this run. None if the log shows no such numbers.
+    pub fn with_its_draws<'a>(&self, tester: &TitanTester<'a>) -> Option<TitanTester<'a>> {
+        let draws = self.draws();
+        draws
+            .iter()
+            .any(|it| !it.is_empty())
+            .then(|| tester.with_draws(draws))
+    }
+
     /// Without a tester, whose types and functions are then not known, each message is named after its type.
     pub fn exchange(
         &self,

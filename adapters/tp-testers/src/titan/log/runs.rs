@@ -63,7 +63,7 @@ pub fn logged_runs(files: &[PathBuf]) -> Result<Vec<LoggedRun>, String> {
             .for_each(|it| it.take_components(&mut parallel));
     }
     for run in &mut runs {
-        let missing = run.missing().map(|it| format!("the log of its component {it} is not there; keep the logs of all components in one directory, or merge them with ttcn3_logmerge"));
+        let missing = run.missing().map(|it| format!("the log of its component {it} is not there; log with `FileMask := LOG_ALL`, and keep the logs of all components in one directory or merge them with ttcn3_logmerge"));
         run.gap = run.gap.take().or(missing);
     }
     Ok(runs)
@@ -161,7 +161,7 @@ impl LoggedRun {
     }
 
     /// What `rnd` has returned in the main test component, and in the others in the order of their creation.
-    pub(in crate::titan) fn draws(&self) -> Vec<Vec<String>> {
+    pub(super) fn draws(&self) -> Vec<Vec<String>> {
         let drawn = |line: &Line| match &line.event {
             Event::Drawn(number) => Some(number.clone()),
             _ => None,
