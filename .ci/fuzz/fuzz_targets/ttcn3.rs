@@ -8,6 +8,7 @@
 // The reader's items are visible in a module of this name.
 #[path = "../../../adapters/tp-testers/src/titan/source"]
 mod titan {
+    mod executions;
     mod outline;
     mod subtypes;
     mod tokens;

@@ -412,3 +412,23 @@ fn text_whose_brackets_do_not_match_is_written_as_a_string() {
     assert_eq!(parse_value("f(a]").to_string(), r#""f(a]""#);
     assert_eq!(parse_value("f(a[1])").to_string(), "f(a[1])");
 }
+
+#[test]
+fn other_fields_are_free_at_any_depth_only_if_asked() {
+    let sent = values("head := {id := 1, more := {a := 2, b := 3}}, items := {{k := 4, v := 5}}");
+    let fits = |text, others| {
+        match_arguments_with(&templates(text), &sent, &mut Bindings::default(), others).is_ok()
+    };
+    for text in ["head := {more := {b := 3}}", "items := {{v := 5}}"] {
+        assert!(fits(text, OtherFields::Free), "{text}");
+        assert!(!fits(text, OtherFields::Omitted), "{text}");
+    }
+    for text in [
+        "head := {more := {b := 2}}",
+        "head := {more := {c := 3}}",
+        "head := {id := omit}",
+        "items := {}",
+    ] {
+        assert!(!fits(text, OtherFields::Free), "{text}");
+    }
+}

@@ -15,6 +15,8 @@ mod reports;
 mod sandbox;
 mod shards;
 mod titan;
+mod titan_layers;
+mod titan_logs;
 mod watching;
 
 use sandbox::Sandbox;

@@ -145,7 +145,12 @@ fn write_heading(out: &mut dyn Write, group: &Group, unit: &str, style: Style) -
     if group.findings.len() > scenarios {
         count += &format!(", {} times", group.findings.len());
     }
+    let mut results = group.findings.iter().map(|it| it.0);
     let meaning = match tp_suite::rules().find(|it| it.code.name == group.code) {
+        // The clauses are those of SIP, and a log may be of any protocol.
+        Some(rule) if results.all(|it| is_of_log(&it.path, it.test_case.as_deref())) => {
+            rule.summary.to_owned()
+        }
         Some(rule) => format!("{} ({})", rule.summary, rule.clause),
         None => explain::find(group.code)
             .map(|it| wording::first_sentence(&it))

@@ -1,11 +1,11 @@
 //! Explains a failed validation where the chart and the suite do not speak of the same things.
 
 use itertools::Itertools;
-use tp_validity::{Action, Evidence, Status, Validation};
+use tp_validity::{Action, Evidence, Finding, Status, Validation};
 
 use super::chart::Mention;
 use super::data::Misfit;
-use super::run::PreparedTestCase;
+use super::run::{PreparedTestCase, SET_THEM, unset_parameters};
 use super::words::{list, nearest_first, toml_key, toml_list, toml_string};
 
 /// A chart that the test case is valid for is left alone, even if it names what no run comes to.
@@ -21,7 +21,17 @@ pub(super) fn explain(prepared: &PreparedTestCase, validation: &mut Validation) 
         .messages
         .iter()
         .filter(|it| !prepared.is_shown_call(it));
-    if let Some((message, help)) = mentions.into_iter().find_map(|it| misfit(prepared, it)) {
+    let unset = || {
+        validation
+            .findings
+            .iter()
+            .find_map(|it| unset_parameter(prepared, it))
+    };
+    if let Some((message, help)) = mentions
+        .into_iter()
+        .find_map(|it| misfit(prepared, it))
+        .or_else(unset)
+    {
         let runs = validation.runs;
         *validation = Validation::broken(message, Evidence::default());
         validation.runs = runs;
@@ -31,7 +41,7 @@ pub(super) fn explain(prepared: &PreparedTestCase, validation: &mut Validation) 
     for finding in &mut validation.findings {
         if let Some(Action::Send(sent)) = &finding.faulty_action
             && !prepared.chart.has_port(&sent.port)
-            && let Some(lines) = for_other_port(prepared, &sent.port)
+            && let Some(lines) = for_other_port(prepared, &sent.port, finding)
         {
             finding.help = format!(
                 "{}; or if `{}` is no concern of the chart, add to tpv.toml:\n{lines}",
@@ -39,6 +49,50 @@ pub(super) fn explain(prepared: &PreparedTestCase, validation: &mut Validation) 
             );
         }
     }
+}
+
+/// The module and the name of the function or test case in which the run of a finding took its last step.
+fn last_behaviour<'a>(
+    prepared: &PreparedTestCase<'a>,
+    finding: &Finding,
+) -> Option<(&'a str, &'a str)> {
+    let place = finding.evidence.place.as_ref()?;
+    let line = place.source.position(place.span.start).line;
+    prepared
+        .closure()
+        .behaviour_at(place.source.name(), line as usize)
+}
+
+/// A test case is not to blame if it reads a module parameter that only its `.cfg` file would set.
+fn unset_parameter(prepared: &PreparedTestCase, finding: &Finding) -> Option<(String, String)> {
+    if !finding.message.contains("nbound") {
+        return None;
+    }
+    let (module, name) = last_behaviour(prepared, finding)?;
+    let words = prepared
+        .closure()
+        .reached(&prepared.test_case.identifier, &|_, _| false);
+    let own = prepared
+        .closure()
+        .module(module)?
+        .outline
+        .behaviours
+        .get(name)?;
+    let mut unset = unset_parameters(prepared);
+    // With no `.cfg` file at all, the value may have been handed down from any function.
+    unset.retain(|it| {
+        own.contains(*it)
+            || prepared.settings.config.is_empty()
+                && prepared.settings.parameters.is_empty()
+                && words.contains(it.as_str())
+    });
+    unset.first()?;
+    let message = format!(
+        "{}; these module parameters have no value: {}",
+        finding.message,
+        list(unset)
+    );
+    Some((message, SET_THEM.to_owned()))
 }
 
 /// The message and the help.
@@ -89,6 +143,13 @@ fn misfit(prepared: &PreparedTestCase, mention: &Mention) -> Option<(String, Str
         .cloned()
         .collect_vec();
     let target = prepared.naming().likely_target(&carried, name);
+    let function = function_for(prepared, name).filter(|_| *is_send);
+    let call = function.map(|it| {
+        format!(
+            "if it stands for a call, add to tpv.toml:\n[titan.calls]\n{it} = {}",
+            toml_string(name)
+        )
+    });
     let help = target.map(|it| {
         format!(
             "if this is what it stands for, add to tpv.toml:\n[titan.messages]\n{} = {}",
@@ -101,8 +162,21 @@ fn misfit(prepared: &PreparedTestCase, mention: &Mention) -> Option<(String, Str
             "{cannot}: {}",
             prepared.naming().unknown(&carried, name, verb)
         ),
-        help.unwrap_or_default(),
+        call.or(help).unwrap_or_default(),
     ))
+}
+
+/// The external function, of those that the test case may call, whose name ends in that of a message.
+fn function_for<'a>(prepared: &PreparedTestCase<'a>, message: &str) -> Option<&'a String> {
+    let reached = prepared
+        .closure()
+        .reached(&prepared.test_case.identifier, &|_, _| false);
+    let ending = format!("_{}", message.to_lowercase());
+    let mut functions = prepared.closure().outlines().flat_map(|it| &it.functions);
+    let found = functions.find(|(name, it)| {
+        it.is_external && reached.contains(name.as_str()) && name.to_lowercase().ends_with(&ending)
+    });
+    Some(found?.0)
 }
 
 fn unknown_port(prepared: &PreparedTestCase, port: &str) -> Option<(String, String)> {
@@ -187,7 +261,7 @@ fn unknown_port(prepared: &PreparedTestCase, port: &str) -> Option<(String, Stri
 }
 
 /// The lines that would hide the sends on a port. None if the test case has no other.
-fn for_other_port(prepared: &PreparedTestCase, port: &str) -> Option<String> {
+fn for_other_port(prepared: &PreparedTestCase, port: &str, finding: &Finding) -> Option<String> {
     prepared.chart.messages.first()?;
     let ignore = prepared
         .settings
@@ -195,7 +269,22 @@ fn for_other_port(prepared: &PreparedTestCase, port: &str) -> Option<String> {
         .iter()
         .map(String::as_str)
         .chain([port]);
-    Some(format!("[titan]\nignore = {}", toml_list(ignore)))
+    let mut lines = format!("[titan]\nignore = {}", toml_list(ignore));
+    if let Some((_, function)) =
+        last_behaviour(prepared, finding).filter(|it| it.1 != prepared.test_case.identifier)
+    {
+        let skip = prepared
+            .settings
+            .skip
+            .iter()
+            .map(String::as_str)
+            .chain([function]);
+        lines += &format!(
+            "\n# or, if it waits for an answer there, this or a function that calls it:\nskip = {}",
+            toml_list(skip)
+        );
+    }
+    Some(lines)
 }
 
 /// The types of the components that the test case may create.

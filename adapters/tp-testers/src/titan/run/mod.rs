@@ -17,6 +17,7 @@ mod scheduler;
 mod start;
 mod state;
 
+pub(super) use not_begun::{SET_THEM, unset_parameters};
 pub(super) use port_names::{Component, PortNames, element_name};
 pub(super) use prepared::PreparedTestCase;
 pub(super) use replacements::is_send_function;

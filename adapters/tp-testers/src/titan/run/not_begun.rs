@@ -6,13 +6,15 @@ use super::prepared::PreparedTestCase;
 use crate::source_lines::display_path;
 use crate::titan::words::{list, toml_key};
 
+pub(in crate::titan) const SET_THEM: &str = "name the suite's `.cfg` file as `config` under [titan] in tpv.toml, or set them under [titan.parameters]";
+
 /// `logs` has that of each attempt to start it.
 pub(super) fn why_not_begun(prepared: &PreparedTestCase, logs: &[String]) -> String {
     let log = logs.first().map_or("", |it| it);
     let test_case = prepared.test_case;
     let name = &test_case.identifier;
     if let Some(cause) = configuration_error(prepared, log) {
-        return format!("Titan refuses the module parameters: {cause}\n{log}");
+        return format!("Titan refuses the module parameters: {cause}");
     } else if let Some(error) = log.lines().find(|it| {
         it.contains("Dynamic test case error") && !it.contains("because it has parameters")
     }) {
@@ -87,6 +89,18 @@ pub(super) fn why_not_begun(prepared: &PreparedTestCase, logs: &[String]) -> Str
 
 /// The advice for an `error` that may come from a module parameter with no value.
 fn for_unbound(prepared: &PreparedTestCase, error: &str) -> String {
+    let unset = unset_parameters(prepared);
+    match error.contains("nbound") && !unset.is_empty() {
+        true => format!(
+            "; these module parameters have no value: {}; {SET_THEM}",
+            list(unset)
+        ),
+        false => String::new(),
+    }
+}
+
+/// The module parameters that have no default, and that neither a `.cfg` file nor `tpv.toml` sets.
+pub(in crate::titan) fn unset_parameters<'a>(prepared: &PreparedTestCase<'a>) -> Vec<&'a String> {
     let is_set = |name: &str| {
         let mut words = prepared
             .configuration
@@ -107,21 +121,8 @@ fn for_unbound(prepared: &PreparedTestCase, error: &str) -> String {
                 .outlines()
                 .all(|it| !it.with_default.contains(*name))
     };
-    let unset = prepared
-        .build
-        .declarations
-        .constants
-        .iter()
-        .map(|it| &it.name)
-        .filter(lacks_value)
-        .collect_vec();
-    match error.contains("nbound") && !unset.is_empty() {
-        true => format!(
-            "; these module parameters have no value: {}; name the suite's `.cfg` file as `config` under [titan] in tpv.toml, or set them under [titan.parameters]",
-            list(unset)
-        ),
-        false => String::new(),
-    }
+    let constants = prepared.build.declarations.constants.iter();
+    constants.map(|it| &it.name).filter(lacks_value).collect()
 }
 
 /// Titan's complaint about the suite's `.cfg` files, with its place in them.
@@ -133,6 +134,20 @@ fn configuration_error(prepared: &PreparedTestCase, log: &str) -> Option<String>
         .lines()
         .find(is_complaint)
         .filter(|_| !prepared.configuration.text.is_empty())?;
+    if let Some(at) = complaint.find("Error while setting parameter") {
+        let complaint = &complaint[at..];
+        let field = complaint.split('\'').nth(1).unwrap_or_default();
+        let name = field
+            .split(['.', '['])
+            .find(|it| prepared.is_module_parameter(it));
+        let places = name
+            .map(|it| prepared.configuration.assignments(it))
+            .unwrap_or_default();
+        return Some(match places.is_empty() {
+            true => complaint.to_owned(),
+            false => format!("{complaint} It is set at {}", places.join(" and ")),
+        });
+    }
     let placed = complaint.split_once("line ").and_then(|(_, rest)| {
         let (number, cause) = rest.split_at(rest.find(|it: char| !it.is_ascii_digit())?);
         Some(format!(

@@ -63,6 +63,19 @@ impl Configuration {
         Some(format!("{}:{line}", display_path(path)))
     }
 
+    /// `FILE:LINE` for each line that gives a value to the module parameter `name`, or to a part of it.
+    pub fn assignments(&self, name: &str) -> Vec<String> {
+        let assigns = |line: &str| {
+            let before = line.split_once(":=").or(line.split_once("&="));
+            let is_in_name = |it: char| it.is_ascii_alphanumeric() || it == '_';
+            before.is_some_and(|it| {
+                it.0.split(|it| !is_in_name(it)).any(|it| it == name) && !it.0.contains(['#', '/'])
+            })
+        };
+        let lines = self.text.lines().zip(1..).filter(|it| assigns(it.0));
+        lines.filter_map(|it| self.origin(it.1)).collect()
+    }
+
     fn add(
         &mut self,
         path: &Path,
