@@ -209,3 +209,21 @@ fn many_test_cases_without_charts_are_one_line() {
     assert!(done.output.lines().count() < 8, "{}", done.output);
     done.exits(0).says("200 test cases");
 }
+
+#[test]
+#[ignore = "needs Titan"]
+fn a_chart_that_names_the_components_port_does_not_blame_the_test_case() {
+    let module = r#"module M {
+      type port P message { inout charstring }
+      type component C { port P own }
+      type component S { port P wire }
+      testcase ask() runs on C system S { map(self:own, system:wire); own.receive; setverdict(pass) }
+    }"#;
+    let chart = "msc ask; own: in hello from env; condition pass; endmsc;";
+    let sandbox = Sandbox::new(&[("M.ttcn", module), ("ask.msc", chart)]);
+    let done = sandbox.tpv("validate .").exits(2);
+    done.says("its port of that name to `wire`")
+        .says("own = \"own\"");
+    sandbox.write("tpv.toml", "[titan.ports]\nown = \"own\"\n");
+    sandbox.tpv("validate .").exits(0);
+}

@@ -5,7 +5,7 @@ use tp_validity::{Action, Evidence, Finding, Status, Validation};
 
 use super::chart::Mention;
 use super::data::Misfit;
-use super::run::{PreparedTestCase, SET_THEM, unset_parameters};
+use super::run::{PreparedTestCase, SET_THEM, Side, unset_parameters};
 use super::words::{list, nearest_first, toml_key, toml_list, toml_string};
 
 /// A chart that the test case is valid for is left alone, even if it names what no run comes to.
@@ -103,6 +103,9 @@ fn misfit(prepared: &PreparedTestCase, mention: &Mention) -> Option<(String, Str
         name,
         ..
     } = mention;
+    if let Some(found) = mapped_to_other_name(prepared, port) {
+        return Some(found);
+    }
     let sides = prepared.sides(port);
     let Some(best) = sides.first() else {
         return unknown_port(prepared, port);
@@ -177,6 +180,36 @@ fn function_for<'a>(prepared: &PreparedTestCase<'a>, message: &str) -> Option<&'
         it.is_external && reached.contains(name.as_str()) && name.to_lowercase().ends_with(&ending)
     });
     Some(found?.0)
+}
+
+/// The chart has used the name of a component's port, where it needs that of the system's.
+fn mapped_to_other_name(prepared: &PreparedTestCase, port: &str) -> Option<(String, String)> {
+    let mappings = || prepared.closure().outlines().flat_map(|it| &it.mappings);
+    let may_be_connected =
+        |it: &Side| !prepared.settings.emulations.is_empty() && it.port_type.is_internal;
+    if prepared.settings.ports.contains_key(port)
+        || mappings().any(|it| it.1 == port)
+        || prepared.sides(port).iter().any(may_be_connected)
+    {
+        return None;
+    }
+    let system = mappings()
+        .filter(|it| it.0 == port)
+        .map(|it| &it.1)
+        .unique()
+        .collect_vec();
+    system.first()?;
+    Some((
+        format!(
+            "the test case has no system port `{port}`, but maps its port of that name to {}",
+            list(system)
+        ),
+        format!(
+            "rename the instance after the system port, or add to tpv.toml:\n[titan.ports]\n{} = {}",
+            toml_key(port),
+            toml_string(port)
+        ),
+    ))
 }
 
 fn unknown_port(prepared: &PreparedTestCase, port: &str) -> Option<(String, String)> {

@@ -19,7 +19,7 @@ mod state;
 
 pub(super) use not_begun::{SET_THEM, unset_parameters};
 pub(super) use port_names::{Component, PortNames, element_name};
-pub(super) use prepared::PreparedTestCase;
+pub(super) use prepared::{PreparedTestCase, Side};
 pub(super) use replacements::is_send_function;
 pub(super) use scheduler::Order;
 pub(super) use state::TitanRun;

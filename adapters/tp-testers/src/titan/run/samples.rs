@@ -7,6 +7,9 @@ use msc_semantics::value::Value;
 
 use crate::titan::words::list;
 
+/// How Titan logs a field that a template does not define.
+const NO_TEMPLATE: &str = "<uninitialized template>";
+
 /// By the member and its port, what the chart has given of the last message that came there.
 #[derive(Default)]
 pub(super) struct Samples(HashMap<(usize, String), Value>);
@@ -21,6 +24,12 @@ impl Samples {
         let (port, details) = event.strip_prefix("Matching on port ")?.split_once(' ')?;
         let key = (member, port.to_owned());
         let given = self.0.get(&key)?;
+        if details.contains(NO_TEMPLATE) {
+            self.0.remove(&key);
+            return Some(format!(
+                "tpv: the template leaves fields as {NO_TEMPLATE}, so no message matches it"
+            ));
+        }
         // Titan writes `.a.b := 1 with 2 unmatched` for each field that differs.
         let pieces = details
             .split(" unmatched")
@@ -88,5 +97,18 @@ mod tests {
                 .contains("leaves out `head.v` and `items[0].b` of")
         );
         assert_eq!(samples.remark(3, &failed), None);
+    }
+
+    #[test]
+    fn the_chart_is_not_asked_for_a_field_that_the_template_lacks() {
+        let mut samples = Samples::default();
+        samples.note_delivery(3, "p", parse_value("{id := 1}"));
+        let event = "Matching on port p .note := omit with <uninitialized template> unmatched";
+        assert!(
+            samples
+                .remark(3, event)
+                .unwrap()
+                .contains("no message matches")
+        );
     }
 }

@@ -211,14 +211,18 @@ fn parameters(tokens: &[&str]) -> Vec<Parameter> {
     items(within_reach(tokens)).map(parameter).collect()
 }
 
-/// `tokens` follow the opening bracket of a `map`.
+/// `tokens` follow the opening bracket of a `map`. Where a variable holds the system, its name or else
+/// the usual order tells which end that is.
 fn mapping(tokens: &[&str]) -> Option<(String, String)> {
     let ends = items(within_reach(tokens)).map(|end| {
         let colon = end.iter().position(|it| *it == ":")?;
-        Some((end[0] == "system", (*end.get(colon + 1)?).to_owned()))
+        Some((
+            end[0].to_lowercase().contains("system"),
+            (*end.get(colon + 1)?).to_owned(),
+        ))
     });
     match &ends.collect::<Option<Vec<_>>>()?[..] {
-        [(false, own), (true, system)] | [(true, system), (false, own)] => {
+        [(true, system), (false, own)] | [(_, own), (_, system)] => {
             Some((own.clone(), system.clone()))
         }
         _ => None,
