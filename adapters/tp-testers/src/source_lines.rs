@@ -1,7 +1,7 @@
 //! Finds the line of a test case's source that a finding points to.
 
 use std::collections::HashMap;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use std::sync::{Arc, Mutex};
 use std::{env, fs};
 
@@ -32,8 +32,16 @@ impl SourceLines {
 /// The path relative to the working directory, if it is inside that.
 pub(crate) fn display_path(path: &Path) -> String {
     let here = env::current_dir().unwrap_or_default();
-    let path = path.strip_prefix(here).unwrap_or(path);
-    path.display().to_string()
+    let mut short = PathBuf::new();
+    for part in path.strip_prefix(here).unwrap_or(path).components() {
+        // After a symbolic link, `..` does not lead back.
+        if part == Component::ParentDir && short.file_name().is_some() && !short.is_symlink() {
+            short.pop();
+        } else {
+            short.push(part);
+        }
+    }
+    short.display().to_string()
 }
 
 fn read(path: &Path) -> Option<Arc<Source>> {

@@ -68,8 +68,8 @@ impl MessageForm {
                     let is_free = free.iter().any(|it| it.name == *name);
                     match fixed.iter().find(|it| it.0 == *name) {
                         Some((_, wanted))
-                            if !wanted.stands_for(value)
-                                && !(is_free && is_part_of(wanted, value)) =>
+                            if !(wanted.stands_for(value)
+                                || is_free && is_part_of(wanted, value)) =>
                         {
                             return None;
                         }
