@@ -23,6 +23,7 @@ pub mod junit;
 pub mod list;
 mod markup;
 pub mod merge;
+pub mod png;
 pub mod pomsets;
 mod record;
 mod replay;

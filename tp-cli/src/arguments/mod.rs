@@ -113,10 +113,11 @@ Examples:
   tpv synth call.msc > call.tc
   tpv synth call.msc --to python > call.py")]
     Synth(Synth),
-    /// Draw the charts of a file as SVG
+    /// Draw the charts of a file as SVG or PNG
     #[command(after_help = "\
 Examples:
   tpv render call.msc -o call.svg
+  tpv render call.msc -o call.png
   tpv render document.mpr --chart Setup > setup.svg")]
     Render(Render),
     /// Lay out charts in the standard way
@@ -230,8 +231,8 @@ pub struct Synth {
 
 #[derive(Args)]
 pub struct Render {
-    /// The file to write [default: standard output]
-    #[arg(long, short, value_name = "FILE.svg")]
+    /// The file to write, as PNG if its name ends in .png and else as SVG [default: standard output]
+    #[arg(long, short, value_name = "FILE")]
     pub output: Option<PathBuf>,
     #[command(flatten)]
     pub input: ChartFile,

@@ -82,10 +82,33 @@ pub fn render(arguments: &Render) -> Result<(), Failure> {
         None => terminal::print(|out| out.write_all(picture.as_bytes())),
         Some(path) => {
             tp_suite::check_output(path, std::slice::from_ref(&arguments.input.file))?;
-            tp_suite::write_atomically(path, |out| out.write_all(picture.as_bytes()))
+            let is_png = path
+                .extension()
+                .is_some_and(|it| it.eq_ignore_ascii_case("png"));
+            let bytes = if is_png {
+                as_png(&picture)?
+            } else {
+                picture.into_bytes()
+            };
+            tp_suite::write_atomically(path, |out| out.write_all(&bytes))
                 .map_err(|error| Failure::cannot_write(path, &error))
         }
     }
+}
+
+fn as_png(svg: &str) -> Result<Vec<u8>, Failure> {
+    let png = tp_report::png::from_svg(svg).map_err(|error| {
+        Failure::new(error.to_string())
+            .with_help("write SVG, or draw one chart with `--chart NAME`")
+    })?;
+    if !png.missing.is_empty() {
+        let missing = String::from_iter(&png.missing);
+        let remark = format!(
+            "no font here has `{missing}`, so boxes are drawn; install one that has, or write SVG"
+        );
+        terminal::remark("warning", &remark);
+    }
+    Ok(png.bytes)
 }
 
 fn open(input: &ChartFile) -> Result<OpenFile, Failure> {

@@ -58,3 +58,56 @@ fn a_background_loop_stands_out_in_the_report_too() {
         }
     }
 }
+
+/// The width, and the pixels as red, green, blue and alpha.
+fn png_of(sandbox: &Sandbox, name: &str) -> (usize, Vec<u8>) {
+    let file = std::fs::File::open(sandbox.path(name)).unwrap();
+    let mut reader = png::Decoder::new(std::io::BufReader::new(file))
+        .read_info()
+        .unwrap();
+    let mut pixels = vec![0; reader.output_buffer_size().unwrap()];
+    let frame = reader.next_frame(&mut pixels).unwrap();
+    (frame.width as usize, pixels)
+}
+
+#[test]
+fn a_png_has_the_text_and_the_colours_at_twice_the_size() {
+    let chart = |name| {
+        format!(
+            "msc a; p: out {name} to env; time x [1]; label x; in b from env; condition pass; endmsc;"
+        )
+    };
+    let sandbox = Sandbox::new(&[("a.msc", &chart("ONE")), ("b.msc", &chart("TWO"))]);
+    let done =
+        sandbox.sh("tpv render a.msc -o a.PNG && tpv render b.msc -o b.png && tpv render a.msc");
+    let ((width, pixels), other) = (png_of(&sandbox, "a.PNG"), png_of(&sandbox, "b.png"));
+    done.exits(0).says(&format!(" width=\"{}\"", width / 2));
+    assert!(other.0 == width && other.1 != pixels);
+    let (pass, time) = ([0xd2, 0xf4, 0xdc, 255], [0xa3, 0x3d, 0, 255]);
+    for colour in [pass, time] {
+        assert!(pixels.chunks(4).any(|it| it == colour), "{colour:?}");
+    }
+}
+
+#[test]
+fn a_png_tells_of_a_character_that_no_font_has() {
+    let sandbox = Sandbox::new(&[("a.msc", "msc a; p: out m(\"é\u{1e4d0}\") to env; endmsc;")]);
+    let done = sandbox.tpv("render a.msc -o a.png").exits(0);
+    done.says("no font here has `\u{1e4d0}`");
+}
+
+#[test]
+fn a_picture_that_is_too_large_for_a_png_leaves_the_file_alone() {
+    let sends: String = (0..400)
+        .map(|it| format!("p{it}: out m to env; "))
+        .collect();
+    let sandbox = Sandbox::new(&[
+        ("a.msc", &format!("msc a; {sends} endmsc;")),
+        ("a.png", "old"),
+    ]);
+    sandbox
+        .tpv("render a.msc -o a.png")
+        .exits(2)
+        .says("too large for a PNG");
+    assert_eq!(sandbox.read("a.png"), "old");
+}

@@ -126,7 +126,7 @@ impl Builder<'_> {
             }
             remarks.extend(self.frame_times.of_events.remove(event).unwrap_or_default());
             for (text, span) in remarks {
-                let remark = self.on_outer_side(written.instance, Symbol::Remark, &text);
+                let remark = self.on_outer_side(written.instance, Symbol::Time, &text);
                 self.sequence.push(remark, self.mark([span]));
             }
         }

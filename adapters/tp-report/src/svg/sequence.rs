@@ -78,6 +78,8 @@ pub(super) enum Symbol {
     StopTimer,
     Timeout,
     Remark,
+    /// A time constraint, or the label that one refers to.
+    Time,
 }
 
 #[derive(Clone, Copy)]

@@ -54,8 +54,13 @@ impl Painter<'_> {
         let (event, canvas) = ((self.columns.x[axis], y), &mut self.canvas);
         let start = self.columns.clearance(axis, side);
         let out = |distance: i64| event.0 + side.sign() * (start + distance);
-        if symbol == Symbol::Remark {
-            let text = canvas.text("faint", label, (out(label.width / 2), y));
+        if let Symbol::Remark | Symbol::Time = symbol {
+            let class = if symbol == Symbol::Time {
+                "time"
+            } else {
+                "faint"
+            };
+            let text = canvas.text(class, label, (out(label.width / 2), y));
             return PlacedRow::with_text(y, text, Area::around(event, 0, 7));
         }
         let x = out(SYMBOL_WIDTH / 2);

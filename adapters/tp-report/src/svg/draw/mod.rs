@@ -35,9 +35,11 @@ fn row<'a>(painter: &mut Painter<'a>, row: &'a Row) -> PlacedRow {
     let placed = match row.kind {
         RowKind::Message(arrow, ref label) => painter.message(arrow, label),
         RowKind::Beside(axis, side, symbol, ref label) => match symbol {
-            Symbol::StartTimer | Symbol::StopTimer | Symbol::Timeout | Symbol::Remark => {
-                painter.timer(axis, side, symbol, label)
-            }
+            Symbol::StartTimer
+            | Symbol::StopTimer
+            | Symbol::Timeout
+            | Symbol::Remark
+            | Symbol::Time => painter.timer(axis, side, symbol, label),
             _ => painter.arrow(axis, side, symbol, label),
         },
         RowKind::Across(ref axes, shape, ref text) => painter.across(axes, shape, text),
