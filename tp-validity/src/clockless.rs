@@ -6,7 +6,7 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use msc_semantics::value::{OtherFields, Template, Value};
+use msc_semantics::value::{Argument, OtherFields, Template, Value};
 
 use crate::table_state::TableState;
 use crate::{DeviationKind, Evidence, InnerType, Message, Run, Step, Tester, TesterError};
@@ -99,6 +99,10 @@ impl Tester for Watched<'_> {
         path: &[String],
     ) -> Option<InnerType> {
         self.tester.inner_type(port, name, at, field, path)
+    }
+
+    fn completed(&self, message: &Message) -> Option<Vec<Argument<Value>>> {
+        self.tester.completed(message)
     }
 
     fn other_fields(&self) -> OtherFields {

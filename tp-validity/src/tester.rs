@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use msc_semantics::Verdict;
-use msc_semantics::value::{OtherFields, Template, Value};
+use msc_semantics::value::{Argument, OtherFields, Template, Value};
 use msc_syntax::{Place, code};
 
 use crate::table_state::TableState;
@@ -114,6 +114,12 @@ pub trait Tester: Sync {
         _field: Option<&str>,
         _path: &[String],
     ) -> Option<InnerType> {
+        None
+    }
+
+    /// The parameters of a message from the SUT as the test case gets them, if it adds fields to records.
+    #[doc(hidden)]
+    fn completed(&self, _message: &Message) -> Option<Vec<Argument<Value>>> {
         None
     }
 

@@ -2,8 +2,8 @@
 
 use std::ops::Deref;
 
-use msc_semantics::value::{OtherFields, Template, Value};
-use tp_validity::{InnerType, Run, Tester, TesterError};
+use msc_semantics::value::{Argument, OtherFields, Template, Value};
+use tp_validity::{InnerType, Message, Run, Tester, TesterError};
 
 pub(crate) struct Paced<'a, T> {
     pub tester: T,
@@ -91,6 +91,10 @@ impl<T: Deref<Target: Tester> + Sync> Tester for Paced<'_, T> {
         path: &[String],
     ) -> Option<InnerType> {
         self.tester.inner_type(port, name, at, field, path)
+    }
+
+    fn completed(&self, message: &Message) -> Option<Vec<Argument<Value>>> {
+        self.tester.completed(message)
     }
 
     fn other_fields(&self) -> OtherFields {

@@ -137,6 +137,15 @@ impl Purpose {
             .map(|instance| instance.name.as_str())
     }
 
+    /// The instances that are no ports.
+    #[doc(hidden)]
+    pub fn sut_instances(&self) -> impl Iterator<Item = &str> {
+        let instances = self.graph.chart.instances.iter();
+        instances
+            .filter(|it| !it.is_port)
+            .map(|it| it.name.as_str())
+    }
+
     /// The bound at which an unbounded loop was cut, if one was.
     pub fn loop_bound(&self) -> Option<u32> {
         self.graph.chart.loop_bound

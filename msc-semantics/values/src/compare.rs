@@ -169,6 +169,9 @@ pub(crate) fn pair_fields<'a, 'b, A>(
     if by_name.len() < came.len() {
         return None;
     }
+    // A record with free fields has all of its own, so this is another alternative or a misspelt name.
+    let is_free =
+        others == OtherFields::Free && wanted.iter().all(|it| by_name.contains_key(it.0.as_str()));
     let pairs = wanted
         .iter()
         .map(|(name, field)| {
@@ -182,7 +185,7 @@ pub(crate) fn pair_fields<'a, 'b, A>(
         .collect::<Option<Vec<_>>>()?;
     // Without this, `{ok := omit, error := omit}` would match both `ok:_` and `error:_`.
     let is_blank = !pairs.is_empty() && pairs.iter().all(|(_, _, field)| field.is_omit());
-    let may_drop = |field: &Value| others == OtherFields::Free || field.is_omit() && !is_blank;
+    let may_drop = |field: &Value| is_free || field.is_omit() && !is_blank;
     by_name.into_values().all(may_drop).then_some(pairs)
 }
 

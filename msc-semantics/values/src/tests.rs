@@ -427,6 +427,7 @@ fn other_fields_are_free_at_any_depth_only_if_asked() {
         "head := {more := {b := 2}}",
         "head := {more := {c := 3}}",
         "head := {id := omit}",
+        "head := {di := 2 ifpresent}",
         "items := {}",
     ] {
         assert!(!fits(text, OtherFields::Free), "{text}");

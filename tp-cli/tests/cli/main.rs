@@ -17,6 +17,7 @@ mod shards;
 mod titan;
 mod titan_layers;
 mod titan_logs;
+mod titan_stand_ins;
 mod watching;
 
 use sandbox::Sandbox;

@@ -194,7 +194,7 @@ impl<'a> Referee<'a> {
 
     /// Lets the purpose go on with `message`. False if that does not match `receive`.
     fn take_receive(&mut self, receive: &Expectation, message: &Message) -> Played<bool> {
-        let Ok(progress) = receive.after(&message.arguments) else {
+        let Ok(progress) = self.sampler().after_receive(receive, message) else {
             return Ok(false);
         };
         let (purpose, plan) = (self.pair.purpose, &mut self.run_state.plan);

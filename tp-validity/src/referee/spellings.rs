@@ -1,7 +1,7 @@
 //! A test case with types sends whole values, of which a chart writes what matters, in one of several ways.
 
 use msc_semantics::play::{Direction, Expectation, Progress};
-use msc_semantics::value::{Mismatch, OtherFields, may_fit_with};
+use msc_semantics::value::{Mismatch, OtherFields, Template, Value, may_fit_with};
 
 use super::{Played, Referee, Sampler, offered};
 use crate::{Message, Step};
@@ -14,6 +14,23 @@ impl Sampler<'_> {
         message: &Message,
     ) -> Result<Progress, Mismatch> {
         send.after_with(&message.arguments, self.other_fields())
+    }
+
+    /// What is left once the SUT has sent `message` for `receive`. A variable gets the whole record that the
+    /// test case has got, or it could send back anything in the fields that the chart leaves out.
+    pub(super) fn after_receive(
+        self,
+        receive: &Expectation,
+        message: &Message,
+    ) -> Result<Progress, Mismatch> {
+        let as_written = receive.after(&message.arguments)?;
+        let mut templates = receive.template().arguments.into_iter().flatten();
+        let tester = self
+            .tester
+            .filter(|_| templates.any(|it| binds_record(&it.value)));
+        let whole = tester.and_then(|it| it.completed(message));
+        let progress = whole.and_then(|it| receive.after_with(&it, OtherFields::Free).ok());
+        Ok(progress.unwrap_or(as_written))
     }
 
     fn other_fields(self) -> OtherFields {
@@ -66,5 +83,21 @@ impl Referee<'_> {
             .flatten();
         let nearer = nearest.filter(|it| distance(it) < own);
         Ok(Step::Send(nearer.unwrap_or(usual)))
+    }
+}
+
+/// Whether it gives a variable a record, of which the chart may write only a part.
+fn binds_record(template: &Template) -> bool {
+    fn has_fields(template: &Template) -> bool {
+        matches!(
+            template,
+            Template::Record(_)
+                | Template::List(_)
+                | Template::Value(Value::Record(_) | Value::List(_))
+        ) || template.parts().into_iter().any(has_fields)
+    }
+    match template {
+        Template::Bind(inner, _) => has_fields(inner),
+        _ => template.parts().into_iter().any(binds_record),
     }
 }

@@ -41,6 +41,11 @@ WRAP(_ZN11Module_List14start_functionEPKcS1_R8Text_Buf, void, start_function, co
      const char* function, Text_Buf& arguments) {
   if (!is_emulation) return real_start_function(module, function, arguments);
   TTCN_Runtime::function_started(arguments);
+  // Titan stops a component with an exception.
+  struct Running {
+    Running() { say({"emulating", "begun"}); }
+    ~Running() { say({"emulating", "ended"}); }
+  } running;
   for (;;) TTCN_Snapshot::take_new(true);
 }
 

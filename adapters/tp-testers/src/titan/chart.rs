@@ -4,11 +4,15 @@ use itertools::Itertools;
 use msc_semantics::Purpose;
 use msc_semantics::play::Direction;
 use msc_semantics::value::{Argument, Template};
+use msc_syntax::Place;
 use tp_validity::Message;
 
 #[derive(Clone, Default)]
 pub(super) struct Chart {
     pub messages: Vec<Mention>,
+    /// The instances that count as the SUT, and where the chart is.
+    pub others: Vec<String>,
+    pub place: Option<Place>,
 }
 
 /// A send or a receive of the chart.
@@ -31,6 +35,8 @@ impl Chart {
         });
         Self {
             messages: messages.collect(),
+            others: purpose.sut_instances().map(str::to_owned).collect(),
+            place: Some(purpose.place().clone()),
         }
     }
 
@@ -52,6 +58,7 @@ impl Chart {
             });
         Self {
             messages: messages.collect(),
+            ..Self::default()
         }
     }
 

@@ -1,6 +1,7 @@
 //! Explains a failed validation where the chart and the suite do not speak of the same things.
 
 use itertools::Itertools;
+use msc_semantics::value::Template;
 use tp_validity::{Action, Evidence, Finding, Status, Validation};
 
 use super::chart::Mention;
@@ -8,19 +9,17 @@ use super::data::Misfit;
 use super::run::{PreparedTestCase, SET_THEM, Side, unset_parameters};
 use super::words::{list, nearest_first, toml_key, toml_list, toml_string};
 
-/// A chart that the test case is valid for is left alone, even if it names what no run comes to.
+/// A chart that the test case is valid for is left alone, even if it names what no run comes to. The
+/// exception is a `complement`, which any send matches if a name in it is misspelt.
 pub(super) fn explain(prepared: &PreparedTestCase, validation: &mut Validation) {
-    if !matches!(
+    let has_failed = matches!(
         validation.status,
         Status::Invalid | Status::Error | Status::Undecided
-    ) {
-        return;
-    }
-    let mentions = prepared
-        .chart
-        .messages
-        .iter()
-        .filter(|it| !prepared.is_shown_call(it));
+    );
+    let mentions = prepared.chart.messages.iter().filter(|it| {
+        let may_hide = it.is_send && it.arguments.iter().any(|it| has_complement(&it.value));
+        (has_failed || may_hide) && !prepared.is_shown_call(it)
+    });
     let unset = || {
         validation
             .findings
@@ -48,6 +47,14 @@ pub(super) fn explain(prepared: &PreparedTestCase, validation: &mut Validation) 
                 finding.help, sent.port
             );
         }
+    }
+}
+
+fn has_complement(template: &Template) -> bool {
+    match template {
+        Template::Complement(_) => true,
+        Template::IfPresent(inner) => has_complement(inner),
+        _ => template.parts().into_iter().any(has_complement),
     }
 }
 
@@ -264,9 +271,10 @@ fn unknown_port(prepared: &PreparedTestCase, port: &str) -> Option<(String, Stri
         list(&system)
     );
     let between = declared.iter().filter(|it| {
-        prepared
-            .port_type(&it.port_type)
-            .is_some_and(|it| it.is_internal && !it.is_procedural)
+        !prepared.settings.is_emulation(&it.component, "")
+            && prepared
+                .port_type(&it.port_type)
+                .is_some_and(|it| it.is_internal && !it.is_procedural)
     });
     let between = nearest_first(port, between.map(|it| &it.name).filter(is_used).unique());
     if !between.is_empty() {
@@ -283,10 +291,20 @@ fn unknown_port(prepared: &PreparedTestCase, port: &str) -> Option<(String, Stri
     };
     let all = || system.iter().chain(&between);
     let target = all().find(fits).or(all().next()).map_or("PORT", |it| it);
+    // Each instance needs a port of its own, so one that is taken is that of another component.
+    let is_taken = prepared.settings.ports.values().any(|it| it == target);
+    let several = if is_taken || between.iter().any(|it| *it == target) {
+        format!(
+            "\n# or, if several components have that port: {}",
+            toml_string(&format!("COMPONENT.{target}"))
+        )
+    } else {
+        String::new()
+    };
     Some((
         message,
         format!(
-            "rename the instance, or add to tpv.toml:\n[titan.ports]\n{} = {}",
+            "rename the instance, or add to tpv.toml:\n[titan.ports]\n{} = {}{several}",
             toml_key(port),
             toml_string(target)
         ),
@@ -296,6 +314,9 @@ fn unknown_port(prepared: &PreparedTestCase, port: &str) -> Option<(String, Stri
 /// The lines that would hide the sends on a port. None if the test case has no other.
 fn for_other_port(prepared: &PreparedTestCase, port: &str, finding: &Finding) -> Option<String> {
     prepared.chart.messages.first()?;
+    if prepared.chart.others.iter().any(|it| it == port) {
+        return None;
+    }
     let ignore = prepared
         .settings
         .ignore

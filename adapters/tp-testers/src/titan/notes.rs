@@ -68,7 +68,36 @@ pub(super) fn stand_ins(prepared: &PreparedTestCase) -> Vec<Diagnostic> {
                 place,
             )
         });
-    notes.chain(doubt).collect()
+    notes
+        .chain(doubt)
+        .chain(unwatched(prepared, &reached))
+        .collect()
+}
+
+/// An instance with no verdict counts as the SUT, so a test case need not do what is drawn on it.
+fn unwatched(prepared: &PreparedTestCase, reached: &HashSet<&str>) -> Vec<Diagnostic> {
+    let is_port = |name: &&String| {
+        let names = prepared.port_names().declared_names(name);
+        let mut ports = prepared.build.declarations.ports.iter();
+        let is_own = |component: &str| {
+            reached.contains(component) && !prepared.settings.is_emulation(component, "")
+        };
+        prepared.settings.ports.contains_key(*name)
+            || ports.any(|it| names.contains(&it.name) && is_own(&it.component))
+    };
+    let note = |name: &String| {
+        let text = format!(
+            "the instance `{name}` counts as the SUT, though the test case has a port of that name; if it is that port, write `{name}: instance port;`"
+        );
+        Some(STAND_IN.diagnostic(Severity::Note, text, prepared.chart.place.clone()?))
+    };
+    prepared
+        .chart
+        .others
+        .iter()
+        .filter(is_port)
+        .filter_map(note)
+        .collect()
 }
 
 fn function(prepared: &PreparedTestCase, function: &Function) -> Option<String> {
@@ -160,7 +189,15 @@ fn ports(prepared: &PreparedTestCase) -> Vec<Note> {
     }));
     for pattern in &prepared.settings.ignore {
         let declared = prepared.sides(pattern).first().and_then(|it| place(it.key));
-        if !prepared.chart.has_port(pattern) {
+        let own = prepared.build.declarations.ports.iter().map(|it| &it.name);
+        let system = prepared
+            .closure()
+            .outlines()
+            .flat_map(|it| &it.mappings)
+            .map(|it| &it.1);
+        let mut names = own.chain(system).chain(prepared.settings.ports.keys());
+        let is_known = declared.is_some() || names.any(|it| fits(pattern, it));
+        if is_known && !prepared.chart.has_port(pattern) {
             notes.push((
                 declared,
                 format!("what the test case sends on `{pattern}` is ignored"),

@@ -48,6 +48,16 @@ impl TitanSettings {
     pub fn add(&mut self, other: &Self) {
         self.config.extend_from_slice(&other.config);
         for (own, other) in [
+            (&mut self.results, &other.results),
+            (&mut self.calls, &other.calls),
+        ] {
+            // `MODULE.NAME` would be the closer match, and win.
+            own.retain(|key, _| {
+                key.split_once('.')
+                    .is_none_or(|it| !other.contains_key(it.1))
+            });
+        }
+        for (own, other) in [
             (&mut self.ports, &other.ports),
             (&mut self.messages, &other.messages),
             (&mut self.parameters, &other.parameters),

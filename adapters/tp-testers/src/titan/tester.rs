@@ -4,12 +4,12 @@ use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use msc_semantics::Purpose;
-use msc_semantics::value::{OtherFields, Template, Value};
+use msc_semantics::value::{Argument, OtherFields, Template, Value};
 use msc_syntax::Diagnostic;
 use tp_validity::{InnerType, Message, Run, Tester, TesterError, Validation};
 
 use super::chart::Chart;
-use super::data::Field;
+use super::data::{Field, notation};
 use super::run::{Order, PreparedTestCase, TitanRun};
 use super::settings::TitanSettings;
 use super::suite::{TitanSuite, TitanTestCase};
@@ -244,6 +244,38 @@ impl Tester for TitanTester<'_> {
             optional_variants: computer.optional_variants(&part),
             enumerated_values: types.enumerated_values(&part.key),
             limits: part.limits,
+        })
+    }
+
+    fn completed(&self, message: &Message) -> Option<Vec<Argument<Value>>> {
+        let prepared = self.prepared().ok()?;
+        let (naming, incoming) = (prepared.naming(), &prepared.face(&message.port)?.incoming);
+        let (carried, given) = naming
+            .value(incoming, &message.name, &message.arguments)
+            .ok()?;
+        let text = notation::write(
+            naming.types,
+            &carried.key,
+            &prepared.computer().complete(&carried.key, &given),
+        )
+        .ok()?;
+        let spellings =
+            naming.spellings(carried, &notation::read(naming.types, &carried.key, &text));
+        let mut spellings = spellings.into_iter().filter(|it| it.0 == message.name);
+        spellings.find_map(|(_, whole)| {
+            let completed = message.arguments.iter().enumerate().map(|(at, given)| {
+                let by_name = whole
+                    .iter()
+                    .find(|it| it.name.is_some() && it.name == given.name);
+                let found = by_name.or(whole
+                    .get(at)
+                    .filter(|it| it.name.is_none() || given.name.is_none()))?;
+                Some(Argument {
+                    name: given.name.clone(),
+                    value: found.value.clone(),
+                })
+            });
+            completed.collect()
         })
     }
 

@@ -137,7 +137,10 @@ pub(in crate::titan) fn check_template(
             "{whole} is no value of the type `{}`",
             ttcn3_name(key)
         )),
-        (_, Template::Bind(inner, _)) => return inside(place, inner),
+        (_, Template::Bind(inner, _) | Template::IfPresent(inner)) => return inside(place, inner),
+        (Type::Record(_) | Type::Union(_), Template::Complement(inner)) => {
+            return inside(place, inner);
+        }
         (_, Template::OneOf(choices)) => {
             return choices.iter().try_for_each(|it| inside(place, it));
         }

@@ -95,6 +95,7 @@ impl LoggedRun {
         };
         let chart = Chart {
             messages: elements.map(mention).collect(),
+            ..Chart::default()
         };
         let no_labels = HashMap::new();
         let names = PortNames {
@@ -177,6 +178,7 @@ impl Reader<'_> {
                     id,
                     port,
                     message: told,
+                    is_received: true,
                 } if taken.insert((owner, port, id)) => {
                     let arrived = queued.remove(&(owner, port, id));
                     time = arrived.as_ref().map_or(time, |it| it.1);

@@ -47,6 +47,8 @@ pub(super) enum Event {
         id: String,
         port: String,
         message: Option<Message>,
+        /// Otherwise a port that is cleared or stopped has dropped it, or an earlier line has told of its receipt.
+        is_received: bool,
     },
     /// What `rnd` has returned, to six places.
     Drawn(String),
@@ -220,6 +222,7 @@ fn event(text: &str) -> Option<Event> {
             id,
             port: own(port),
             message: message(port, rest),
+            is_received: true,
         }
     } else if let Some(rest) = text.strip_prefix("Message with id ") {
         let (id, port) = rest.split_once(" was extracted from the queue of ")?;
@@ -227,6 +230,7 @@ fn event(text: &str) -> Option<Event> {
             id: own(id),
             port: own(port.trim_end_matches('.')),
             message: None,
+            is_received: false,
         }
     } else if let Some(rest) = text.strip_prefix("Function rnd() returned ") {
         Event::Drawn(rest.trim_end_matches('.').parse::<f64>().ok()?.to_string())

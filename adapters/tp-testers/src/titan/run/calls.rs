@@ -5,7 +5,7 @@ use tp_validity::{Message, Step, TesterError};
 
 use super::connections::ID;
 use super::prepared::Location;
-use super::replacements::{is_open_function, is_send_function, text_for};
+use super::replacements::{is_close_function, is_open_function, is_send_function, text_for};
 use super::state::TitanRun;
 use crate::source_lines::display_path;
 use crate::titan::build::{Function, Slot};
@@ -19,6 +19,23 @@ struct Call<'a> {
     /// The name of the port that it is given, if any.
     port: &'a str,
     inputs: Vec<(&'a Slot, Value)>,
+}
+
+impl Call<'_> {
+    /// The connection that it is about.
+    fn id(&self) -> Option<&Value> {
+        let mut inputs = self.inputs.iter();
+        Some(&inputs.find(|it| it.0.name == ID || it.0.name == "id")?.1)
+    }
+}
+
+/// The length of the first octet string in a value, which a send function reports as sent.
+fn octets(value: &Value) -> Option<usize> {
+    match value {
+        Value::Octets(digits) => Some(digits.len() / 2),
+        Value::Record(fields) => fields.iter().find_map(|it| octets(&it.1)),
+        _ => None,
+    }
 }
 
 impl TitanRun<'_> {
@@ -64,12 +81,27 @@ impl TitanRun<'_> {
         let result = replacements
             .result(function)
             .or_else(|| self.usual_result(&call));
-        result
-            .iter()
-            .for_each(|it| self.connections.note_result((member, port), it));
-        let outputs = function
-            .outputs()
-            .map(|it| Some((it, replacements.output(function, it))));
+        match (call.id().filter(|_| is_close_function(function)), &result) {
+            (Some(id), _) => self.connections.close((member, port), id),
+            (None, Some(result)) if is_open_function(function) => {
+                self.connections.note_opened((member, port), result)
+            }
+            _ => {}
+        }
+        let output = |slot: &Slot| {
+            let is_count = is_send_function(function)
+                && matches!(prepared.types().get(&slot.key), Type::Basic(Basic::Integer));
+            let count = || {
+                call.inputs
+                    .iter()
+                    .find_map(|it| octets(&it.1))
+                    .filter(|_| is_count)
+            };
+            replacements
+                .output(function, slot)
+                .or_else(|| Some(Value::Integer(count()?.into())))
+        };
+        let outputs = function.outputs().map(|it| Some((it, output(it))));
         let mut texts = vec![
             if self.shown_call.is_some() {
                 "shown"
@@ -137,7 +169,7 @@ impl TitanRun<'_> {
             .find_map(|(slot, value)| Some((outgoing().find(|it| it.key == slot.key)?, value)));
         Some(match sent {
             Some((carried, value)) => {
-                self.connections.note_use((call.member, call.port), value);
+                self.use_connection((call.member, call.port), value)?;
                 self.send(&port, carried, value)
             }
             None => self.as_message(call, Some(&port), call.function.name.clone()),
@@ -153,11 +185,7 @@ impl TitanRun<'_> {
             .as_ref()
             .filter(|_| call.function.is_control_function())?
             .key;
-        let given = call
-            .inputs
-            .iter()
-            .find(|it| it.0.name == ID || it.0.name == "id")
-            .map(|it| &it.1);
+        let given = call.id();
         let is_udp = call
             .inputs
             .iter()

@@ -1,9 +1,9 @@
 //! The connection ids of a test port with control functions, such as IPL4asp.
 //!
 //! A chart need not follow them. A message that leaves out its `connId` comes on the connection that was
-//! opened or used last on its port.
+//! opened or used last on its port. Nothing passes on one that the test case has closed.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use msc_semantics::value::Value;
 
@@ -23,16 +23,53 @@ pub(super) struct Connections(HashMap<(usize, String), Ids>);
 #[derive(Default)]
 struct Ids {
     highest: u64,
-    current: u64,
+    /// Those that have been opened or used, with the last one at the end.
+    used: Vec<u64>,
+    closed: HashSet<u64>,
+    /// Whether the test case has sent since the SUT last did.
+    awaits_answer: bool,
+}
+
+impl Ids {
+    /// The last one that is still open, or else the last.
+    fn current(&self) -> u64 {
+        let open = self.used.iter().rfind(|it| !self.closed.contains(it));
+        open.or(self.used.last()).copied().unwrap_or_default()
+    }
+
+    fn note_use(&mut self, id: u64) {
+        self.highest = self.highest.max(id);
+        self.used.retain(|it| *it != id);
+        self.used.push(id);
+    }
+
+    /// An answer comes where the request went, even if the test case opens another connection meanwhile.
+    fn note_opened(&mut self, id: u64) {
+        let asked = self.awaits_answer.then(|| self.current());
+        self.closed.remove(&id);
+        self.note_use(id);
+        asked.into_iter().for_each(|it| self.note_use(it));
+    }
 }
 
 impl Connections {
     /// Each port counts from 1, as the real ones do, so the ids do not depend on the schedule.
     pub fn open(&mut self, port: Port) -> Value {
         let ids = self.0.entry((port.0, port.1.to_owned())).or_default();
-        ids.highest += 1;
-        ids.current = ids.highest;
-        Value::Integer(ids.current.into())
+        ids.note_opened(ids.highest + 1);
+        Value::Integer(ids.highest.into())
+    }
+
+    pub fn close(&mut self, port: Port, id: &Value) {
+        if let Some(ids) = self.0.get_mut(&(port.0, port.1.to_owned())) {
+            ids.closed.extend(number(id));
+        }
+    }
+
+    /// The id in a record, if the test case has closed that connection.
+    pub fn closed_one(&self, port: Port, value: &Value) -> Option<u64> {
+        let ids = self.0.get(&(port.0, port.1.to_owned()))?;
+        id_of(value).filter(|it| ids.closed.contains(it))
     }
 
     /// Whether `id` has been given out on the port.
@@ -42,22 +79,24 @@ impl Connections {
             .is_some_and(|(ids, id)| (1..=ids.highest).contains(&id))
     }
 
-    /// Follows a record that has passed through the port, or that a control function has given.
-    pub fn note_use(&mut self, port: Port, value: &Value) {
+    pub fn note_send(&mut self, port: Port, value: &Value) {
         if let Some((ids, id)) = self
             .0
             .get_mut(&(port.0, port.1.to_owned()))
             .zip(id_of(value))
         {
-            (ids.current, ids.highest) = (id, ids.highest.max(id));
+            ids.note_use(id);
+            ids.awaits_answer = true;
         }
     }
 
-    /// As [`Self::note_use`], for the first id of a port too.
-    pub fn note_result(&mut self, port: Port, value: &Value) {
-        if id_of(value).is_some() {
-            self.0.entry((port.0, port.1.to_owned())).or_default();
-            self.note_use(port, value);
+    /// Follows the result of a function that opens a connection.
+    pub fn note_opened(&mut self, port: Port, result: &Value) {
+        if let Some(id) = id_of(result) {
+            self.0
+                .entry((port.0, port.1.to_owned()))
+                .or_default()
+                .note_opened(id);
         }
     }
 
@@ -74,13 +113,11 @@ impl Connections {
         value: &mut Value,
         opens: bool,
     ) {
-        let Some(current) = self
-            .0
-            .get(&(port.0, port.1.to_owned()))
-            .map(|it| it.current)
-        else {
+        let Some(ids) = self.0.get_mut(&(port.0, port.1.to_owned())) else {
             return;
         };
+        ids.awaits_answer = false;
+        let current = ids.current();
         match (types.get(key), &mut *value) {
             (Type::Union(_), Value::Record(chosen)) => {
                 for (name, inner) in chosen {
@@ -98,7 +135,11 @@ impl Connections {
                 };
                 fields.push((ID.to_owned(), id));
             }
-            _ => self.note_use(port, value),
+            _ => match id_of(value) {
+                Some(id) if opens => ids.note_opened(id),
+                Some(id) => ids.note_use(id),
+                None => {}
+            },
         }
     }
 }

@@ -16,6 +16,12 @@ impl TitanRun<'_> {
         }
         let Message { port, name, .. } = message;
         let has_ended = |member| self.scheduler.has_ended(member);
+        if self.links.lacks_emulation(port) {
+            let loss =
+                format!("loses `{name}`, since the emulation behind `{port}` does not run then");
+            self.pending.push_back(Step::Undefined(loss));
+            return Ok(());
+        }
         let Some(link) = self.links.receiver(port, &has_ended)? else {
             let loss = format!("loses `{name}`, since no port is mapped to `{port}` then");
             self.pending.push_back(Step::Undefined(loss));
@@ -41,6 +47,14 @@ impl TitanRun<'_> {
         let (carried, mut value) = value.map_err(|cause| refuse(&cause))?;
         self.connections
             .fill_in((link.member, &link.own), types, &carried.key, &mut value);
+        if let Some(id) = self
+            .connections
+            .closed_one((link.member, &link.own), &value)
+        {
+            let loss = format!("loses `{name}`, since it has closed connection {id} by then");
+            self.pending.push_back(Step::Undefined(loss));
+            return Ok(());
+        }
         self.samples
             .note_delivery(link.member, &link.own, value.clone());
         let value = self.prepared.computer().complete(&carried.key, &value);

@@ -40,7 +40,9 @@ impl<'a> PreparedTestCase<'a> {
                 port_type,
                 is_own,
             };
-            if !port_type.is_internal {
+            // The port behind a translation port has the other face.
+            let translates = port_type.has_two_faces && port_type.provider.is_none();
+            if !port_type.is_internal && !translates {
                 // The system may have the port from a component type that it extends.
                 let is_elsewhere = Some(&declared.component) != self.test_case.system.as_ref();
                 sides.push((

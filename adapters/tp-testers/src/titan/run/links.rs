@@ -29,6 +29,8 @@ struct Member {
     reference: String,
     component: Component,
     is_emulation: bool,
+    /// For an emulation, whether it has been started and not stopped. None before its first start.
+    is_running: Option<bool>,
     /// The key of each port's type.
     port_types: HashMap<String, String>,
 }
@@ -90,6 +92,7 @@ impl<'a> Links<'a> {
             reference: reference.to_owned(),
             component,
             is_emulation,
+            is_running: None,
             port_types,
         });
         for ends in std::mem::take(&mut self.pending) {
@@ -218,6 +221,31 @@ impl<'a> Links<'a> {
 
     pub fn forget_last_sender(&mut self) {
         self.last_sender = None;
+    }
+
+    pub fn set_running(&mut self, index: usize, is_running: bool) {
+        if let Some(member) = self.members.iter_mut().find(|it| it.index == index) {
+            member.is_running = Some(is_running);
+        }
+    }
+
+    /// Whether a port leads only to emulations that are stopped, or that were asked and never started.
+    pub fn lacks_emulation(&self, port: &str) -> bool {
+        // Right after a send, an emulation that has been started may not have had its turn.
+        let is_idle = |link: &Link| {
+            self.by_reference(&link.peer).is_some_and(|it| {
+                it.is_emulation
+                    && !it
+                        .is_running
+                        .unwrap_or(!self.askers.get(port).is_some_and(|it| !it.0.is_empty()))
+            })
+        };
+        let mut links = self
+            .links
+            .iter()
+            .filter(|it| it.chart_port == port)
+            .peekable();
+        self.last_sender.is_none() && links.peek().is_some() && links.all(is_idle)
     }
 
     /// The one link that leads to the chart's port. None if there is none now.

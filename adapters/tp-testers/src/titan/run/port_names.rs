@@ -46,7 +46,9 @@ impl PortNames<'_> {
                 .map(|it| it.0.clone())
         };
         let as_element = |name: &str| {
-            Some(element_name(name)).filter(|it| it != name && self.chart.has_port(it))
+            Some(element_name(name)).filter(|it| {
+                it != name && self.chart.has_port(it) && !self.settings.ports.contains_key(it)
+            })
         };
         let qualified = names.iter().find_map(|it| configured(true, it));
         let plain = || {
@@ -55,9 +57,14 @@ impl PortNames<'_> {
                 .find_map(|it| configured(false, it).or_else(|| as_element(it)))
         };
         let usual = system_port.unwrap_or(own);
+        let usual = self.labels.get(usual).map_or(usual, |it| it);
         qualified
             .or_else(plain)
-            .unwrap_or_else(|| self.labels.get(usual).map_or(usual, |it| it).to_owned())
+            .unwrap_or_else(|| match self.settings.ports.contains_key(usual) {
+                // The settings have given that name to another port.
+                true => format!("{}.{usual}", component.shown()),
+                false => usual.to_owned(),
+            })
     }
 
     pub fn is_ignored(self, chart_port: &str, own: &str, system_port: Option<&str>) -> bool {
@@ -98,6 +105,13 @@ impl PortNames<'_> {
 }
 
 impl Component {
+    fn shown(&self) -> String {
+        match self.name.is_empty() {
+            true => format!("{}#{}", self.type_name, self.number),
+            false => self.name.clone(),
+        }
+    }
+
     fn is_called(&self, owner: &str) -> bool {
         !self.name.is_empty() && fits(owner, &self.name)
             || owner == self.type_name

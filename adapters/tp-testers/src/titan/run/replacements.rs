@@ -282,13 +282,23 @@ pub(super) fn text_for(
 
 /// Whether a control function passes data to the SUT, so that the chart must see its calls.
 pub(in crate::titan) fn is_send_function(function: &Function) -> bool {
+    let is_verb = |it: String| {
+        it.starts_with("send") && it != "sender" || matches!(&*it, "write" | "transmit")
+    };
     function.is_control_function()
-        && words(function).any(|it| it.starts_with("send") || it == "write")
+        && function.inputs().next().is_some()
+        && words(function).any(is_verb)
 }
 
 /// Whether a control function opens a connection, or a socket for some.
 pub(super) fn is_open_function(function: &Function) -> bool {
     words(function).any(|it| matches!(&*it, "connect" | "listen" | "open" | "bind" | "accept"))
+}
+
+/// Whether a control function closes a connection.
+pub(super) fn is_close_function(function: &Function) -> bool {
+    function.is_control_function()
+        && words(function).any(|it| matches!(&*it, "close" | "abort" | "disconnect"))
 }
 
 fn words(function: &Function) -> impl Iterator<Item = String> {

@@ -31,16 +31,18 @@ impl Samples {
             ));
         }
         // Titan writes `.a.b := 1 with 2 unmatched` for each field that differs.
+        // For a union with another alternative it is `.a{ b := 1 } with { c := 2 } unmatched`.
         let pieces = details
             .split(" unmatched")
             .filter_map(|it| it.split_once(" := "));
         let paths = pieces
-            .map(|it| it.0.trim_matches([' ', '.', ':']))
+            .filter_map(|it| it.0.split('{').next())
+            .map(|it| it.trim_matches([' ', '.', ':']))
             .collect_vec();
         if paths.is_empty()
             || paths
                 .iter()
-                .any(|it| it.contains(' ') || is_given(given, it))
+                .any(|it| it.is_empty() || it.contains(' ') || is_given(given, it))
         {
             return None;
         }

@@ -119,6 +119,7 @@ impl<'a> TitanRun<'a> {
             ["call", function, port, file, line, ref arguments @ ..] => {
                 self.answer_call(member, function, port, arguments, Location::new(file, line))?;
             }
+            ["emulating", state] => self.links.set_running(member, state == "begun"),
             ["draw"] => {
                 let drawn = self
                     .links
@@ -205,9 +206,23 @@ impl<'a> TitanRun<'a> {
         }
         notation::check_depth(value).map_err(TesterError::Broken)?;
         let value = notation::read(prepared.types(), key, value);
-        self.connections.note_use((member, &link.own), &value);
         self.location = Some(location);
-        Ok(Some(self.send(&link.chart_port, carried, &value)))
+        let is_sent = self.use_connection((member, &link.own), &value);
+        Ok(is_sent.map(|()| self.send(&link.chart_port, carried, &value)))
+    }
+
+    /// None if a send is lost, as it is with a real test port.
+    pub(super) fn use_connection(&mut self, port: (usize, &str), sent: &Value) -> Option<()> {
+        if let Some(id) = self.connections.closed_one(port, sent) {
+            let remark = format!(
+                "tpv: a send on `{}` is lost, since the test case has closed connection {id}\n",
+                port.1
+            );
+            self.log.push(remark.as_bytes());
+            return None;
+        }
+        self.connections.note_send(port, sent);
+        Some(())
     }
 
     pub(super) fn send(&mut self, port: &str, carried: &CarriedType, value: &Value) -> Step {
