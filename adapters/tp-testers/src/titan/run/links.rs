@@ -237,7 +237,7 @@ impl<'a> Links<'a> {
                 it.is_emulation
                     && !it
                         .is_running
-                        .unwrap_or(!self.askers.get(port).is_some_and(|it| !it.0.is_empty()))
+                        .unwrap_or(self.askers.get(port).is_none_or(|it| it.0.is_empty()))
             })
         };
         let mut links = self
