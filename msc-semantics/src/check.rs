@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use crate::chart::{Chart, Event, MessageKind};
 use crate::library::{ChartId, Library};
 use crate::limits::TOO_COMPLEX;
-use crate::unfold::{self, Budget, Mode, unfold};
+use crate::unfold::{self, Budget, Mode, misread, unfold};
 use crate::{
     Branch, ChartRole, Checked, CheckedChart, Directory, Neighbours, Options, Purpose, limits,
     order, purpose,
@@ -181,6 +181,7 @@ impl Checker<'_> {
             diagnostics.extend(self.add_horizon(chart, purpose));
         }
         checked.well_formed = checked.purpose.is_some();
+        misread::drop_repeats(&mut diagnostics, checked.well_formed);
         let diagnostics = diagnostics.into_iter();
         (self.diagnostics).extend(diagnostics.map(|it| moved_into_file(it, &checked.model)));
     }

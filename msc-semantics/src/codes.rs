@@ -8,7 +8,7 @@ pub use crate::limits::TOO_COMPLEX;
 use crate::order::{cycle, race};
 pub use crate::purpose::data_faults::{INCOMPLETE_GUARDS, INVALID_VALUE, OVERLAPPING_GUARDS};
 pub use crate::unfold::expressions::MALFORMED_EXPRESSION;
-use crate::unfold::{emit, misspelt, ports, runs};
+use crate::unfold::{emit, misread, misspelt, ports, runs};
 use crate::well_formed::{contradictions, identical, variables, verdicts, wf1, wf2};
 use crate::{branch_graph, build, check, report, unsupported};
 
@@ -46,6 +46,10 @@ pub const TOPICS: &[(&str, &[Code])] = &[
             check::PLAIN_CHART,
             build::verdicts::MISSPELT_VERDICT,
             misspelt::MISSPELT_NAME,
+            misread::READ_AS_TEXT,
+            misread::ENDS_DIFFER,
+            misread::GOES_ON_AFTER_FAIL,
+            misread::OPERAND_NEVER_TAKEN,
             ports::NO_PORTS,
             wf1::INDISTINGUISHABLE_BRANCHES,
             wf2::TESTER_CHOICE,

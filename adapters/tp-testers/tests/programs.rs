@@ -88,7 +88,11 @@ fn a_timeout_that_is_rounded_down_elapses_whole() {
 #[test]
 fn an_exit_with_no_verdict_leaves_its_status_and_log() {
     let (story, evidence) = play(&script("echo oh >&2; exit 3"), &[]);
-    assert_eq!(story, "undefined: exits with no verdict");
+    let never_speaks =
+        "undefined: exits with no verdict, and has written no line of the tester protocol";
+    assert!(story.starts_with(never_speaks), "{story}");
+    let speaks = script(r#"echo '{"type":"send","port":"p","message":"m"}'"#);
+    assert_eq!(play(&speaks, &[]).0, "p!m undefined: exits with no verdict");
     assert_eq!(evidence.exit.as_deref(), Some("exit status 3"));
     assert_eq!(evidence.log, "oh");
     let (_, evidence) = play(&script("kill -USR1 $$"), &[]);

@@ -22,17 +22,20 @@ enum Mistake {
     Sender,
     Receiver,
     Keyword,
+    /// Both ends are on one instance.
+    Owner,
     Spelling,
     Name,
 }
 
 /// Each mistake and how an error words it, from the likeliest to the least likely.
-const MISTAKES: [(Mistake, &str); 7] = [
+const MISTAKES: [(Mistake, &str); 8] = [
     (Mistake::Comma, "it has a comma in its name"),
     (Mistake::InstanceName, "the name after the comma differs"),
     (Mistake::Sender, "it is on another instance"),
     (Mistake::Receiver, "it is on another instance"),
     (Mistake::Keyword, "the keywords do not fit"),
+    (Mistake::Owner, "both are on one instance"),
     (Mistake::Spelling, "the name differs"),
     (Mistake::Name, "the name differs"),
 ];
@@ -193,10 +196,14 @@ impl Builder<'_> {
             Mistake::Sender => later.is_send,
             Mistake::Receiver => !later.is_send,
             Mistake::Comma | Mistake::InstanceName => earlier.identity.instance_name.is_none(),
-            Mistake::Spelling | Mistake::Name => {
+            Mistake::Spelling => {
                 earlier.identity.name.is_empty() || (later.is_known && !earlier.is_known)
             }
-            Mistake::Keyword => false,
+            // A name that another message has too was left in a copy of that.
+            Mistake::Name => {
+                earlier.identity.name.is_empty() || (earlier.is_known && !later.is_known)
+            }
+            Mistake::Keyword | Mistake::Owner => false,
         };
         let (wrong, right) = match is_earlier_wrong {
             true => (earlier, later),
@@ -205,8 +212,14 @@ impl Builder<'_> {
         let fixed = self.other_end(right, wrong.message);
         let edit = Edit::replace(wrong.event.span, &fixed);
         let label = format!("likely its partner, but {difference}");
-        self.unmatched_error(wrong)
-            .with_related(self.file.place(right.event.span), label)
+        let error = self
+            .unmatched_error(wrong)
+            .with_related(self.file.place(right.event.span), label);
+        if mistake == Mistake::Owner {
+            let owner = written_name(self.instance_name(right.peer()));
+            return error.with_help(format!("did you mean `{owner}: {fixed}`?"));
+        }
+        error
             .with_help(format!("did you mean `{fixed}`?"))
             .with_fix(format!("Change to `{fixed}`"), vec![edit])
     }
@@ -336,7 +349,7 @@ impl<'chart> Unmatched<'chart> {
             Mistake::InstanceName => identity.instance_name = None,
             Mistake::Sender => identity.sender = InstanceId::MAX,
             Mistake::Receiver => identity.receiver = InstanceId::MAX,
-            Mistake::Keyword => {
+            Mistake::Keyword | Mistake::Owner => {
                 identity.kind = crate::chart::MessageKind::Out;
                 identity.sender = self.identity.sender.min(self.identity.receiver);
                 identity.receiver = self.identity.sender.max(self.identity.receiver);
@@ -358,6 +371,9 @@ impl<'chart> Unmatched<'chart> {
             Mistake::Keyword => self.event.instance == other.peer(),
             Mistake::Spelling => {
                 msc_syntax::suggest(self.identity.name, [other.identity.name]).is_some()
+            }
+            Mistake::Owner => {
+                self.event.instance == other.event.instance && self.frame == other.frame
             }
             Mistake::Name => self.frame == other.frame,
             Mistake::InstanceName | Mistake::Sender | Mistake::Receiver => true,

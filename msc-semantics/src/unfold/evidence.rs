@@ -27,6 +27,8 @@ pub(super) struct Evidence {
     pub asked_states: BTreeMap<String, Place>,
     /// Whether something has been met that means nothing until the variables and ports are known.
     pub needs_known: bool,
+    /// For each chart, the number of its first event among the purpose's, where it is first used.
+    pub first_events: std::collections::BTreeMap<crate::library::ChartId, u32>,
     /// The variables that actions assign, each with the instance and the place of the action.
     pub assigned: Vec<(String, InstanceId, Place)>,
     /// Whether a parameter may have an expression in it.

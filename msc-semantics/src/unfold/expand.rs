@@ -157,6 +157,10 @@ impl<'a> Expander<'a> {
         let place = model.place(model.name.span);
         let marker = self.links.marker(None);
         let top = Site { marker, scope: 0 };
+        self.evidence
+            .first_events
+            .entry(id)
+            .or_insert(self.chart.events.len() as u32);
         let mut within = Use {
             id,
             model,

@@ -1,6 +1,8 @@
 //! `misspelt-name`: a name that is legal as it stands, but does nothing, and is close to one that
 //! would change the traces.
 
+use std::collections::BTreeSet;
+
 use msc_syntax::tree::SubstitutionKind;
 use msc_syntax::{Place, code, suggest};
 use rustc_hash::FxHashSet;
@@ -10,7 +12,7 @@ use super::expand::{Expander, Use};
 use crate::chart::{self, ConditionKind, Frame, Item, Operator, Reference, Target};
 use crate::library::ChartId;
 use crate::report::did_you_mean;
-use crate::unfolded::InstanceId;
+use crate::unfolded::{Event, EventKind, InstanceId};
 
 code!(pub(crate) MISSPELT_NAME, "misspelt-name", Warning);
 
@@ -106,6 +108,35 @@ impl Expander<'_> {
                 let message = format!("`{}` is only the name of a state", name.text);
                 let warning = MISSPELT_NAME.warning(message, within.model.place(name.span));
                 self.report_once(within, did_you_mean(warning, meant));
+            }
+        }
+    }
+
+    /// Warns of a timer that is stopped and never started, beside one that it may have meant.
+    pub fn check_stopped_timers(&mut self) {
+        let (all, instances) = (&self.chart.events, &self.chart.instances);
+        let events = || {
+            all.iter()
+                .filter(|it| instances[it.instance as usize].is_port)
+        };
+        let starts = events().filter(|it| matches!(it.kind, EventKind::StartTimer { .. }));
+        let started = BTreeSet::from_iter(starts.map(Event::name));
+        let stops = events().filter(|it| matches!(it.kind, EventKind::StopTimer { .. }));
+        let mut reported = FxHashSet::default();
+        for stop in stops.filter(|it| !started.contains(it.name()) && reported.insert(it.name())) {
+            let others = started
+                .iter()
+                .copied()
+                .filter(|it| !are_numbered_alike(stop.name(), it));
+            if let Some(meant) = self.report.suggest(stop.name(), others) {
+                let warning = MISSPELT_NAME
+                    .warning(
+                        format!("no timer `{}` is started", stop.name()),
+                        stop.place.clone(),
+                    )
+                    .with_label(format!("this leaves `{meant}` running"))
+                    .with_help(format!("did you mean `{meant}`?"));
+                self.report.push(warning);
             }
         }
     }

@@ -23,6 +23,7 @@ mod guards;
 mod hmsc;
 mod links;
 mod loops;
+pub(crate) mod misread;
 pub(crate) mod misspelt;
 pub(crate) mod ports;
 mod references;
@@ -164,6 +165,8 @@ impl Expander<'_> {
         if is_purpose {
             self.choose_ports();
             self.check_states();
+            self.check_stopped_timers();
+            self.check_readings();
             if !self.options.names_ports() {
                 self.check_kinds();
             }

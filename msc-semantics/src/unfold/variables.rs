@@ -181,7 +181,7 @@ impl Expander<'_> {
         variables
     }
 
-    fn port_events(&self) -> impl Iterator<Item = &Event> + Clone {
+    pub fn port_events(&self) -> impl Iterator<Item = &Event> + Clone {
         let instances = &self.chart.instances;
         self.chart
             .events

@@ -8,6 +8,7 @@ mod frame_times;
 mod guards;
 mod limits;
 mod meaning;
+mod misreadings;
 mod mistakes;
 mod order;
 mod ports;

@@ -277,7 +277,7 @@ fn what_has_no_meaning_is_refused_in_a_purpose_only() {
 #[test]
 fn what_the_tester_cannot_see_may_be_anything() {
     check(
-        "s: instance; s: starttimer T [n]; action k := 2; out a(k) to p; p: in a from s; condition pass;",
-        &["p?a => pass"],
+        "s: instance; s: starttimer T [n]; action k := 2; out a(k) to p; p: in a(_) from s; condition pass;",
+        &["p?a(_) => pass"],
     );
 }

@@ -34,7 +34,7 @@ fn an_expression_in_a_bound_variable_is_never_compared_as_text() {
     );
     check(
         "in a(_ =: n) from env; out b(k + 1) to env; condition pass;",
-        &["p?a(_ =: n) p!b(k + 1) => pass"],
+        &["read-as-text", "p?a(_ =: n) p!b(k + 1) => pass"],
     );
 }
 

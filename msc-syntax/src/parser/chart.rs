@@ -13,7 +13,7 @@ use crate::{Edit, Span, TokenRole};
 impl Parser<'_> {
     pub(super) fn chart(&mut self, document: Option<usize>, level: usize) {
         let start = self.offset();
-        let errors_before = self.diagnostics.len() - usize::from(self.is_muted);
+        let errors_before = self.mistake_count() - usize::from(self.is_muted);
         self.scope = Scope::default();
         let has_virtuality = !self.current.is_any(&[K::Msc, K::SubMsc]);
         let virtuality = has_virtuality.then(|| self.bump_keyword());
@@ -39,7 +39,7 @@ impl Parser<'_> {
         self.chart_end(&mut chart, head, level);
         chart.span = self.since(start);
         chart.instances = std::mem::take(&mut self.scope.declared);
-        chart.has_syntax_errors = self.is_halted || self.diagnostics.len() > errors_before;
+        chart.has_syntax_errors = self.is_halted || self.mistake_count() > errors_before;
         if let Some(document) = document {
             let child = Child::Chart(self.tree.charts.len());
             self.tree.documents[document].children.push(child);

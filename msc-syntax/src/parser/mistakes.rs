@@ -1,6 +1,7 @@
 //! Reporting the mistakes that any production can meet, and getting past them.
 
 use super::keywords::STATEMENT_KEYWORDS;
+use super::scope::Habit;
 use super::{Failed, Outcome, Parser};
 use crate::codes::{LIMIT_EXCEEDED, SYNTAX_ERROR};
 use crate::lexer::{self, Keyword, Kind};
@@ -113,7 +114,10 @@ impl Parser<'_> {
             .with_label(format!("add `{symbol}` here"))
             .with_help(help)
             .with_fix(format!("Insert `{symbol}`"), vec![edit]);
-        self.report(error)
+        match symbol == ';' && self.current.starts_line {
+            true => self.report_habit(Habit::NoSemicolon, error),
+            false => self.report(error),
+        }
     }
 
     /// Reports that `right` should stand in place of the text at `span`.

@@ -7,10 +7,12 @@
 mod chart;
 mod composition;
 mod condition;
+mod conflict;
 mod cursor;
 mod document;
 mod event;
 mod frame;
+mod habits;
 mod hmsc;
 mod keywords;
 mod mistakes;
@@ -88,6 +90,7 @@ struct Parser<'a> {
     joined_names: Vec<(Span, Box<str>)>,
     layout: Option<Layout>,
     diagnostics: Vec<Diagnostic>,
+    habits: Vec<scope::Noticed>,
     /// Whether the current statement has had its error.
     is_muted: bool,
     /// Whether the rest of the file is left unread.
@@ -113,6 +116,7 @@ impl<'a> Parser<'a> {
             joined_names: Vec::new(),
             layout,
             diagnostics: Vec::new(),
+            habits: Vec::new(),
             is_muted: false,
             is_halted: false,
             nesting: 0,
@@ -126,6 +130,10 @@ impl<'a> Parser<'a> {
         match crate::decode::check_size(self.source.name(), self.text.len()) {
             Ok(()) => self.file(),
             Err(too_large) => self.diagnostics.push(too_large),
+        }
+        self.count_habits();
+        if let Some(conflict) = conflict::merge_conflict(self.source, &self.diagnostics) {
+            self.diagnostics = vec![conflict];
         }
         self.diagnostics.sort_by_key(|it| it.primary.place.span);
         self.joined_names.sort_by_key(|it| it.0);

@@ -98,3 +98,22 @@ impl Frames {
         self.open.iter().any(|&(open, _)| open == operator)
     }
 }
+
+/// A mistake that someone who makes it once makes on every line.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Habit {
+    Arrow,
+    Else,
+    Verb,
+    NoSemicolon,
+}
+
+/// The error of a habit.
+pub(super) struct Noticed {
+    pub habit: Habit,
+    /// Its place among the diagnostics.
+    pub index: usize,
+    pub repeats: usize,
+    /// Whether the file may have a `call`.
+    pub has_calls: bool,
+}

@@ -23,6 +23,9 @@ impl Parser<'_> {
     pub(super) fn statement(&mut self, block: &mut Block) -> bool {
         self.count_item();
         self.is_muted = false;
+        if self.skip_arrow() {
+            return true;
+        }
         let start = self.offset();
         let prefix = self.prefix();
         self.fix_statement_start(prefix.is_some());
@@ -219,11 +222,13 @@ impl Parser<'_> {
             self.current.keyword = Some(K::Instance);
         }
         if self.current.kind != Kind::Word
+            || self.is_legal_but_foreign() && self.fix_foreign_keyword()
             || self.current.is_any(STATEMENT_KEYWORDS)
             || self.current.is_any(&[K::End, K::Begin, K::External])
             || self.current.is_any(DOCUMENT_KEYWORDS)
             || self.at_event()
             || self.forgotten_keyword().is_some()
+            || self.fix_foreign_keyword()
         {
             return;
         }

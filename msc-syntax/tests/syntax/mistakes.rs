@@ -193,3 +193,25 @@ fn data() {
         .map(chart),
     );
 }
+
+#[test]
+fn habits_from_other_notations() {
+    check(
+        "habits",
+        [
+            "p -> q: m(1);\nq -->> p: all is well\np<-env: n\n",
+            "p: alt begin;\nin a from env;\nelse;\nin b from env;\nelse\nin c from env;\nalt end;",
+            "p: send m to q;\nq: receive m from p;\nq: recv n from env;",
+            "p: out m to q\nq: in m from p\nq: condition pass\n",
+            "p: stop;\n<<<<<<< ours\nq: out m to p;\n=======\nq: out n to p;\n>>>>>>> theirs\n",
+        ]
+        .map(chart),
+    );
+}
+
+#[test]
+fn each_chart_with_a_habit_counts_as_broken() {
+    let parsed = parse("msc a;\np -> q: m\nendmsc;\nmsc b;\np -> q: m\nendmsc;");
+    assert_eq!(parsed.diagnostics.len(), 1);
+    assert!(parsed.tree.charts.iter().all(|it| it.has_syntax_errors));
+}

@@ -214,6 +214,9 @@ enum RunState {
     },
 }
 
+const NEVER_SPEAKS: &str = "exits with no verdict, and has written no line of the tester protocol, in which a \
+                            program tells tpv what it does; `tpv synth CHART --to python` writes one that does";
+
 impl ProgramRun<'_> {
     fn ended_early(&mut self) -> Result<Step, TesterError> {
         if self.state == RunState::Reset {
@@ -231,7 +234,11 @@ impl ProgramRun<'_> {
         let (program, has_begun) = (&self.program.words[0], self.state != RunState::Started);
         match explain_exit(program, &self.session.process, has_begun) {
             Some(fault) => Err(TesterError::Broken(fault)),
-            None => Ok(Step::Undefined("exits with no verdict".to_owned())),
+            // A traceback through our helper shows that its author knows of the protocol.
+            None if has_begun || self.session.process.log.tail().contains("tpv.py") => {
+                Ok(Step::Undefined("exits with no verdict".to_owned()))
+            }
+            None => Ok(Step::Undefined(NEVER_SPEAKS.to_owned())),
         }
     }
 

@@ -223,7 +223,23 @@ fn expire(
                     start.place.clone(),
                     "only some branches come from this start",
                 ),
-            None => error.with_label("never started, or stopped or expired already"),
+            None => {
+                let starts = chart
+                    .events
+                    .iter()
+                    .filter(|it| matches!(it.kind, EventKind::StartTimer { .. }));
+                let mut started = starts
+                    .filter(|it| it.instance == timeout.instance)
+                    .map(Event::name);
+                let meant = msc_syntax::suggest(timer, started.clone())
+                    .filter(|_| started.all(|it| it != timer));
+                match meant {
+                    Some(meant) => error
+                        .with_label("no timer of this name is started")
+                        .with_help(format!("did you mean `{meant}`?")),
+                    None => error.with_label("never started, or stopped or expired already"),
+                }
+            }
         }));
     };
     let window = |start: VertexId| match event_of(start).kind {
