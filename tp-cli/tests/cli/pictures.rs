@@ -91,9 +91,9 @@ fn a_png_has_the_text_and_the_colours_at_twice_the_size() {
 
 #[test]
 fn a_png_tells_of_a_character_that_no_font_has() {
-    let sandbox = Sandbox::new(&[("a.msc", "msc a; p: out m(\"é\u{1e4d0}\") to env; endmsc;")]);
+    let sandbox = Sandbox::new(&[("a.msc", "msc a; p: out m(\"é\u{10fffd}\") to env; endmsc;")]);
     let done = sandbox.tpv("render a.msc -o a.png").exits(0);
-    done.says("no font here has `\u{1e4d0}`");
+    done.says("no font here has `\u{10fffd}`");
 }
 
 #[test]
