@@ -6,10 +6,8 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use msc_semantics::value::{Argument, OtherFields, Template, Value};
-
 use crate::table_state::TableState;
-use crate::{DeviationKind, Evidence, InnerType, Message, Run, Step, Tester, TesterError};
+use crate::{DeviationKind, Evidence, Message, Run, Step, Tester, TesterError};
 
 /// What `judge` says of `tester`; or, if that proves to keep no clock, of it with whole timeouts.
 pub(crate) fn allowing_for<T>(tester: &dyn Tester, judge: impl Fn(&dyn Tester) -> T) -> T {
@@ -43,6 +41,8 @@ struct WatchedRun<'a> {
 }
 
 impl Tester for Watched<'_> {
+    crate::forward_knowledge_of_messages!(tester);
+
     fn start(&self) -> Result<Box<dyn Run + '_>, TesterError> {
         Ok(Box::new(WatchedRun {
             watched: self,
@@ -52,79 +52,8 @@ impl Tester for Watched<'_> {
         }))
     }
 
-    fn foreign_messages(&self, port: &str) -> Vec<String> {
-        self.tester.foreign_messages(port)
-    }
-
-    fn accepted_messages(&self, port: &str) -> Vec<String> {
-        self.tester.accepted_messages(port)
-    }
-
-    fn is_member(&self, port: &str, name: &str, class: &str) -> bool {
-        self.tester.is_member(port, name, class)
-    }
-
-    fn members(&self, port: &str, class: &str, is_free: &dyn Fn(&str) -> bool) -> Vec<String> {
-        self.tester.members(port, class, is_free)
-    }
-
-    fn sample(&self, port: &str, message: &str, at: usize, field: Option<&str>) -> Option<Value> {
-        self.tester.sample(port, message, at, field)
-    }
-
-    fn domain(&self, port: &str, name: &str, at: usize, field: Option<&str>) -> Option<Template> {
-        self.tester.domain(port, name, at, field)
-    }
-
-    fn admits(&self, port: &str, name: &str, at: usize, field: Option<&str>, it: &Value) -> bool {
-        self.tester.admits(port, name, at, field, it)
-    }
-
-    fn enumerated_values(
-        &self,
-        port: &str,
-        message: &str,
-        at: usize,
-        field: Option<&str>,
-    ) -> Vec<Value> {
-        self.tester.enumerated_values(port, message, at, field)
-    }
-
-    fn inner_type(
-        &self,
-        port: &str,
-        name: &str,
-        at: usize,
-        field: Option<&str>,
-        path: &[String],
-    ) -> Option<InnerType> {
-        self.tester.inner_type(port, name, at, field, path)
-    }
-
-    fn completed(&self, message: &Message) -> Option<Vec<Argument<Value>>> {
-        self.tester.completed(message)
-    }
-
-    fn other_fields(&self) -> OtherFields {
-        self.tester.other_fields()
-    }
-
     fn rescheduled(&self) -> Option<Box<dyn Tester + '_>> {
         self.tester.rescheduled()
-    }
-
-    fn optional_variants(
-        &self,
-        port: &str,
-        message: &str,
-        at: usize,
-        field: Option<&str>,
-    ) -> Vec<Value> {
-        self.tester.optional_variants(port, message, at, field)
-    }
-
-    fn takes_quick_answers(&self) -> bool {
-        self.tester.takes_quick_answers()
     }
 
     fn may_come_quickly(&self, message: &str) -> bool {

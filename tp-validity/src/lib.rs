@@ -10,6 +10,7 @@ mod clockless;
 mod deviation;
 mod digest;
 pub mod explain;
+mod forward;
 mod notation;
 mod options;
 mod outcome;

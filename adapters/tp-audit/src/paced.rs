@@ -2,8 +2,7 @@
 
 use std::ops::Deref;
 
-use msc_semantics::value::{Argument, OtherFields, Template, Value};
-use tp_validity::{InnerType, Message, Run, Tester, TesterError};
+use tp_validity::{Run, Tester, TesterError};
 
 pub(crate) struct Paced<'a, T> {
     pub tester: T,
@@ -11,6 +10,8 @@ pub(crate) struct Paced<'a, T> {
 }
 
 impl<T: Deref<Target: Tester> + Sync> Tester for Paced<'_, T> {
+    tp_validity::forward_knowledge_of_messages!(tester);
+
     fn start(&self) -> Result<Box<dyn Run + '_>, TesterError> {
         self.tester.start()
     }
@@ -25,83 +26,5 @@ impl<T: Deref<Target: Tester> + Sync> Tester for Paced<'_, T> {
             tester,
             is_quick: self.is_quick,
         }))
-    }
-
-    fn foreign_messages(&self, port: &str) -> Vec<String> {
-        self.tester.foreign_messages(port)
-    }
-
-    fn accepted_messages(&self, port: &str) -> Vec<String> {
-        self.tester.accepted_messages(port)
-    }
-
-    fn is_member(&self, port: &str, name: &str, class: &str) -> bool {
-        self.tester.is_member(port, name, class)
-    }
-
-    fn members(&self, port: &str, class: &str, is_free: &dyn Fn(&str) -> bool) -> Vec<String> {
-        self.tester.members(port, class, is_free)
-    }
-
-    fn sample(&self, port: &str, name: &str, at: usize, field: Option<&str>) -> Option<Value> {
-        self.tester.sample(port, name, at, field)
-    }
-
-    fn optional_variants(
-        &self,
-        port: &str,
-        name: &str,
-        at: usize,
-        field: Option<&str>,
-    ) -> Vec<Value> {
-        self.tester.optional_variants(port, name, at, field)
-    }
-
-    fn domain(&self, port: &str, name: &str, at: usize, field: Option<&str>) -> Option<Template> {
-        self.tester.domain(port, name, at, field)
-    }
-
-    fn admits(
-        &self,
-        port: &str,
-        name: &str,
-        at: usize,
-        field: Option<&str>,
-        value: &Value,
-    ) -> bool {
-        self.tester.admits(port, name, at, field, value)
-    }
-
-    fn enumerated_values(
-        &self,
-        port: &str,
-        name: &str,
-        at: usize,
-        field: Option<&str>,
-    ) -> Vec<Value> {
-        self.tester.enumerated_values(port, name, at, field)
-    }
-
-    fn inner_type(
-        &self,
-        port: &str,
-        name: &str,
-        at: usize,
-        field: Option<&str>,
-        path: &[String],
-    ) -> Option<InnerType> {
-        self.tester.inner_type(port, name, at, field, path)
-    }
-
-    fn completed(&self, message: &Message) -> Option<Vec<Argument<Value>>> {
-        self.tester.completed(message)
-    }
-
-    fn other_fields(&self) -> OtherFields {
-        self.tester.other_fields()
-    }
-
-    fn takes_quick_answers(&self) -> bool {
-        self.tester.takes_quick_answers()
     }
 }

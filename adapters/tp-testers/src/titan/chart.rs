@@ -10,8 +10,8 @@ use tp_validity::Message;
 #[derive(Clone, Default)]
 pub(super) struct Chart {
     pub messages: Vec<Mention>,
-    /// The instances that count as the SUT, and where the chart is.
-    pub others: Vec<String>,
+    pub sut_instances: Vec<String>,
+    /// Where its name stands. None for the messages of a log.
     pub place: Option<Place>,
 }
 
@@ -35,7 +35,7 @@ impl Chart {
         });
         Self {
             messages: messages.collect(),
-            others: purpose.sut_instances().map(str::to_owned).collect(),
+            sut_instances: purpose.sut_instances().map(str::to_owned).collect(),
             place: Some(purpose.place().clone()),
         }
     }

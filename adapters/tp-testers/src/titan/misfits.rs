@@ -1,5 +1,7 @@
 //! Explains a failed validation where the chart and the suite do not speak of the same things.
 
+use std::collections::HashSet;
+
 use itertools::Itertools;
 use msc_semantics::value::Template;
 use tp_validity::{Action, Evidence, Finding, Status, Validation};
@@ -50,6 +52,13 @@ pub(super) fn explain(prepared: &PreparedTestCase, validation: &mut Validation) 
     }
 }
 
+/// The words of the test case and of all that it may call, whether or not the settings replace that.
+fn reached_words<'a>(prepared: &PreparedTestCase<'a>) -> HashSet<&'a str> {
+    prepared
+        .closure()
+        .reached(&prepared.test_case.identifier, &|_, _| false)
+}
+
 fn has_complement(template: &Template) -> bool {
     match template {
         Template::Complement(_) => true,
@@ -76,9 +85,7 @@ fn unset_parameter(prepared: &PreparedTestCase, finding: &Finding) -> Option<(St
         return None;
     }
     let (module, name) = last_behaviour(prepared, finding)?;
-    let words = prepared
-        .closure()
-        .reached(&prepared.test_case.identifier, &|_, _| false);
+    let words = reached_words(prepared);
     let own = prepared
         .closure()
         .module(module)?
@@ -178,9 +185,7 @@ fn misfit(prepared: &PreparedTestCase, mention: &Mention) -> Option<(String, Str
 
 /// The external function, of those that the test case may call, whose name ends in that of a message.
 fn function_for<'a>(prepared: &PreparedTestCase<'a>, message: &str) -> Option<&'a String> {
-    let reached = prepared
-        .closure()
-        .reached(&prepared.test_case.identifier, &|_, _| false);
+    let reached = reached_words(prepared);
     let ending = format!("_{}", message.to_lowercase());
     let mut functions = prepared.closure().outlines().flat_map(|it| &it.functions);
     let found = functions.find(|(name, it)| {
@@ -191,7 +196,7 @@ fn function_for<'a>(prepared: &PreparedTestCase<'a>, message: &str) -> Option<&'
 
 /// The chart has used the name of a component's port, where it needs that of the system's.
 fn mapped_to_other_name(prepared: &PreparedTestCase, port: &str) -> Option<(String, String)> {
-    let mappings = || prepared.closure().outlines().flat_map(|it| &it.mappings);
+    let mappings = || prepared.closure().mappings();
     let may_be_connected =
         |it: &Side| !prepared.settings.emulations.is_empty() && it.port_type.is_internal;
     if prepared.settings.ports.contains_key(port)
@@ -222,10 +227,8 @@ fn mapped_to_other_name(prepared: &PreparedTestCase, port: &str) -> Option<(Stri
 fn unknown_port(prepared: &PreparedTestCase, port: &str) -> Option<(String, String)> {
     let declared = &prepared.build.declarations.ports;
     let names = prepared.port_names().declared_names(port);
-    let reached = prepared
-        .closure()
-        .reached(&prepared.test_case.identifier, &|_, _| false);
-    let mappings = || prepared.closure().outlines().flat_map(|it| &it.mappings);
+    let reached = reached_words(prepared);
+    let mappings = || prepared.closure().mappings();
     // The component's port may be a parameter of the function that maps it, so that its type is not known.
     if mappings().any(|it| names.contains(&it.1)) {
         return None;
@@ -314,7 +317,7 @@ fn unknown_port(prepared: &PreparedTestCase, port: &str) -> Option<(String, Stri
 /// The lines that would hide the sends on a port. None if the test case has no other.
 fn for_other_port(prepared: &PreparedTestCase, port: &str, finding: &Finding) -> Option<String> {
     prepared.chart.messages.first()?;
-    if prepared.chart.others.iter().any(|it| it == port) {
+    if prepared.chart.sut_instances.iter().any(|it| it == port) {
         return None;
     }
     let ignore = prepared
@@ -343,9 +346,7 @@ fn for_other_port(prepared: &PreparedTestCase, port: &str, finding: &Finding) ->
 
 /// The types of the components that the test case may create.
 fn created<'a>(prepared: &PreparedTestCase<'a>) -> Vec<&'a String> {
-    let reached = prepared
-        .closure()
-        .reached(&prepared.test_case.identifier, &|_, _| false);
+    let reached = reached_words(prepared);
     let created = prepared.closure().outlines().flat_map(|it| &it.created);
     created
         .filter(|it| reached.contains(it.as_str()))

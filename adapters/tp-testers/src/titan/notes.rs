@@ -93,7 +93,7 @@ fn unwatched(prepared: &PreparedTestCase, reached: &HashSet<&str>) -> Vec<Diagno
     };
     prepared
         .chart
-        .others
+        .sut_instances
         .iter()
         .filter(is_port)
         .filter_map(note)
@@ -190,11 +190,7 @@ fn ports(prepared: &PreparedTestCase) -> Vec<Note> {
     for pattern in &prepared.settings.ignore {
         let declared = prepared.sides(pattern).first().and_then(|it| place(it.key));
         let own = prepared.build.declarations.ports.iter().map(|it| &it.name);
-        let system = prepared
-            .closure()
-            .outlines()
-            .flat_map(|it| &it.mappings)
-            .map(|it| &it.1);
+        let system = prepared.closure().mappings().map(|it| &it.1);
         let mut names = own.chain(system).chain(prepared.settings.ports.keys());
         let is_known = declared.is_some() || names.any(|it| fits(pattern, it));
         if is_known && !prepared.chart.has_port(pattern) {

@@ -9,7 +9,7 @@ use msc_syntax::Diagnostic;
 use tp_validity::{InnerType, Message, Run, Tester, TesterError, Validation};
 
 use super::chart::Chart;
-use super::data::{Field, notation};
+use super::data::Field;
 use super::run::{Order, PreparedTestCase, TitanRun};
 use super::settings::TitanSettings;
 use super::suite::{TitanSuite, TitanTestCase};
@@ -253,14 +253,9 @@ impl Tester for TitanTester<'_> {
         let (carried, given) = naming
             .value(incoming, &message.name, &message.arguments)
             .ok()?;
-        let text = notation::write(
-            naming.types,
-            &carried.key,
-            &prepared.computer().complete(&carried.key, &given),
-        )
-        .ok()?;
-        let spellings =
-            naming.spellings(carried, &notation::read(naming.types, &carried.key, &text));
+        let (computer, key) = (prepared.computer(), &carried.key);
+        let delivered = computer.whole(key, &computer.complete(key, &given))?;
+        let spellings = naming.spellings(carried, &delivered);
         let mut spellings = spellings.into_iter().filter(|it| it.0 == message.name);
         spellings.find_map(|(_, whole)| {
             let completed = message.arguments.iter().enumerate().map(|(at, given)| {

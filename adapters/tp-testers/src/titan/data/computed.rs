@@ -64,7 +64,8 @@ impl Computer<'_> {
             .collect()
     }
 
-    fn whole(self, key: &str, given: &Value) -> Option<Value> {
+    /// `given` as the test case gets it, with a sample or `omit` in each field that it lacks.
+    pub fn whole(self, key: &str, given: &Value) -> Option<Value> {
         Some(read(self.types, key, &write(self.types, key, given).ok()?))
     }
 

@@ -13,7 +13,7 @@ impl<'a> PreparedTestCase<'a> {
     pub fn sides(&self, port: &str) -> Vec<Side<'a>> {
         let declarations = &self.build.declarations;
         let of_name = |name: &str| {
-            let mappings = self.closure().outlines().flat_map(|it| &it.mappings);
+            let mappings = self.closure().mappings();
             let own = mappings
                 .filter(|it| it.1 == name)
                 .map(|it| &it.0)

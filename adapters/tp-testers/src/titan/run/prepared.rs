@@ -103,7 +103,7 @@ impl<'a> PreparedTestCase<'a> {
 
         let is_parallel = closure.creates_components(&test_case.identifier);
         let directory = test_case.path.parent().unwrap_or(Path::new(""));
-        let mappings = closure.outlines().flat_map(|it| &it.mappings);
+        let mappings = closure.mappings();
         Ok(Self {
             launch: Launch {
                 toolchain: build.toolchain(),

@@ -77,6 +77,11 @@ impl<'a> Closure<'a> {
         self.modules().map(|it| &it.outline)
     }
 
+    /// For each `map`, the component's port and the system's.
+    pub fn mappings(self) -> impl Iterator<Item = &'a (String, String)> + Clone {
+        self.outlines().flat_map(|it| &it.mappings)
+    }
+
     pub fn module(self, name: &str) -> Option<&'a Module> {
         self.modules().find(|it| it.outline.name == name)
     }
